@@ -1,0 +1,1 @@
+"""Check models of propositional abduction."""

@@ -1,0 +1,76 @@
+"""A time limit and a cancellation flag, shared by every step of a solve."""
+
+import threading
+import time
+from collections.abc import Callable
+from typing import Self
+
+
+class Interrupted(Exception):
+    """The budget ran out or was cancelled, so the question asked has no answer."""
+
+
+class Budget:
+    """Limits work to `seconds` from now (None for no limit). Any thread may call `cancel`.
+
+    Use it in a `with` block, so that its timer ends with the work.
+    """
+
+    def __init__(self, seconds: float | None = None) -> None:
+        self.cancelled = False
+        self.sat_calls = 0
+        self._deadline = None if seconds is None else time.monotonic() + seconds
+        self._timed_out = False
+        self._timer: threading.Timer | None = None
+        self._lock = threading.Lock()
+        self._interrupt: Callable[[], None] | None = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._timer:
+            self._timer.cancel()
+            self._timer = None
+
+    @property
+    def remaining(self) -> float | None:
+        """Seconds left, or None without a limit."""
+        return None if self._deadline is None else max(0.0, self._deadline - time.monotonic())
+
+    @property
+    def spent(self) -> bool:
+        if self.cancelled or self._timed_out:
+            return True
+        return self._deadline is not None and time.monotonic() >= self._deadline
+
+    def check(self) -> None:
+        """Raise `Interrupted` if the work should stop."""
+        if self.spent:
+            raise Interrupted
+
+    def cancel(self) -> None:
+        self.cancelled = True
+        self._interrupt_native_call()
+
+    def watch(self, interrupt: Callable[[], None] | None) -> None:
+        """Name the function that stops the native call about to start, or None once it has ended.
+
+        Call `check` after naming one: an earlier cancellation does not call it.
+        """
+        with self._lock:
+            self._interrupt = interrupt
+        if self._timer is None and interrupt and (remaining := self.remaining) is not None:
+            self._timer = threading.Timer(min(remaining, threading.TIMEOUT_MAX), self._time_out)
+            self._timer.daemon = True
+            self._timer.start()
+
+    def _time_out(self) -> None:
+        self._timed_out = True
+        self._interrupt_native_call()
+
+    def _interrupt_native_call(self) -> None:
+        # The lock keeps the native solver from being freed while it is interrupted.
+        with self._lock:
+            if self._interrupt:
+                self._interrupt()

@@ -1,0 +1,75 @@
+"""An abduction problem, and what solving one gives."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Literal, NamedTuple, TypeAlias
+
+from pap_solver.formula import Formula
+
+Cost: TypeAlias = int | Fraction
+Status: TypeAlias = Literal["optimal", "no-solution", "inconsistent", "timeout"]
+Standing: TypeAlias = Literal["every", "some", "none"]
+"""How many of the cheapest irredundant explanations hold a hypothesis."""
+
+
+class Hypothesis(NamedTuple):
+    """A formula that may be assumed, as a whole, at an exact non-negative cost."""
+
+    formula: Formula
+    cost: Cost = 1
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A theory, hypotheses and manifestations. Answers refer to them by position."""
+
+    rules: tuple[Formula, ...] = ()
+    hypotheses: tuple[Hypothesis, ...] = ()
+    manifestations: tuple[Formula, ...] = ()
+
+    def cost_of(self, chosen: Iterable[int]) -> Cost:
+        return sum(self.hypotheses[index].cost for index in chosen)
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """Hypotheses, in ascending positions, that explain the manifestations with none to spare."""
+
+    cost: Cost
+    hypotheses: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Stats:
+    """The work of one solve. Only AbHS and AbHS+ count `inconsistent_candidates`."""
+
+    iterations: int = 0
+    sat_calls: int = 0
+    sets_new: int = 0
+    sets_reused: int = 0
+    seconds: float = 0.0
+    inconsistent_candidates: int | None = None
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A verdict. On `timeout`, `explanation` is the best valid one found, and `lower_bound` is proved."""
+
+    status: Status
+    explanation: Explanation | None = None
+    lower_bound: Cost = 0
+    stats: Stats = field(default_factory=Stats)
+
+
+@dataclass(frozen=True)
+class Ranking:
+    """Irredundant explanations, cheapest first.
+
+    `complete` is true once it is proved that there are no others. `timed_out` is true if the budget
+    ended before the list was as long as asked for.
+    """
+
+    explanations: tuple[Explanation, ...]
+    complete: bool
+    timed_out: bool = False

@@ -1,0 +1,49 @@
+import random
+from itertools import product
+
+import pytest
+
+from pap_solver import Budget, at_least, at_most, exactly, not_
+from pap_solver.encoding import Encoder
+from pap_solver.formula import MAX_DEPTH, Compound, evaluate
+from pap_solver.sat import Sat
+from tests.truth_tables import ATOMS, holds, random_formula
+
+
+def assert_encodes(formula, rows):
+    encoder = Encoder()
+    with Sat() as sat:
+        sat.add_all(encoder.clauses(formula), Budget())
+        for row in rows:
+            literals = [encoder.variable(atom) * (1 if value else -1) for atom, value in row.items()]
+            assert sat.solve(literals, Budget()) == holds(formula, row), (formula, row)
+            assert evaluate(formula, row.get) == holds(formula, row)
+
+
+def test_clauses_have_exactly_the_models_of_the_formula():
+    rng = random.Random(0)
+    rows = [dict(zip(ATOMS, row, strict=True)) for row in product((False, True), repeat=len(ATOMS))]
+    for _ in range(300):
+        formula = random_formula(rng, 3)
+        assert_encodes(formula, rows)
+        assert_encodes(not_(formula), rows)
+
+
+@pytest.mark.parametrize("counting", [at_most, at_least, exactly])
+@pytest.mark.parametrize("bound", [1, 2, 60, 118, 119])
+def test_large_counts_with_repeated_operands(counting, bound):
+    rng = random.Random(bound)
+    atoms = [f"x{i}" for i in range(118)]
+    formula = counting(bound, *atoms, "x0", not_("x1"))
+    sizes = [size for size in range(bound - 3, bound + 3) if 0 <= size <= len(atoms)] * 4
+    rows = [dict.fromkeys(atoms, False) | dict.fromkeys(rng.sample(atoms, size), True) for size in sizes]
+    assert_encodes(formula, rows)
+    assert_encodes(not_(formula), rows)
+
+
+@pytest.mark.parametrize("op", ["xor", "exactly", "implies"])
+def test_the_deepest_formula_encodes_in_linear_size(op):
+    formula = "a"
+    for level in range(MAX_DEPTH):
+        formula = Compound(op, (formula, f"x{level}"), 1)
+    assert len(Encoder().clauses(formula)) < 10 * MAX_DEPTH
