@@ -1,0 +1,1 @@
+"""The `pap-lsp` command: options, running the checks, and reporting them."""

@@ -1,0 +1,211 @@
+"""The flags, and which of them fit together."""
+
+import argparse
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal, InvalidOperation
+from fractions import Fraction
+from typing import Any, NoReturn
+
+from pap_lsp.cli.exit_status import UsageError
+
+ALGORITHMS = ("auto", "hyper", "hyper-star", "abhs", "abhs-plus", "qmaxhs")
+FORMATS = ("text", "json", "github", "sarif")
+CONVERSIONS = ("pap", "abd", "qdimacs", "dot")
+STDIN = "-"
+
+_QUESTIONS = ("explanations", "explain", "standing", "why_not", "next_checks")
+_FLAGS_OF_MODE = {
+    "check": ("format", "timeout", "strict", "algorithm", *_QUESTIONS, "watch", "jobs", "scheduler"),
+    "convert": ("max_cost", "timeout"),
+    "reformat": ("check",),
+    "serve": ("stdio", "client_process_id"),
+}
+_EXCLUSIVE = (("watch", "jobs"), ("watch", "scheduler"), ("jobs", "scheduler"))
+_MOST_COST_DIGITS = 1000
+
+_USAGE = """\
+pap-lsp [--stdio]
+       pap-lsp --check [OPTION ...] [PATH ...]
+       pap-lsp --convert {pap,abd,qdimacs,dot} FILE
+       pap-lsp --reformat [--check] [PATH ...]"""
+_DESCRIPTION = """\
+Finds the cheapest explanation of a model's manifestations, or why there is none.
+Without --check, --convert or --reformat, serves an editor over LSP on stdio."""
+_EPILOG = """\
+exit status:
+  0  all passed
+  1  a model has an error
+  2  bad usage or an unreadable path
+  3  no error, but a time-out left a model undecided"""
+
+
+@dataclass(frozen=True)
+class Options:
+    """The command line, validated. Fields are named after their flags."""
+
+    mode: str = "check"
+    paths: Sequence[str] = (".",)
+    check: bool = False
+    format: str = "text"
+    timeout: float = 60.0
+    strict: bool = False
+    algorithm: str = "auto"
+    explanations: int | None = None
+    explain: str | None = None
+    standing: bool = False
+    why_not: str | None = None
+    next_checks: bool = False
+    watch: bool = False
+    jobs: int = 1
+    scheduler: str | None = None
+    reformat: bool = False
+    convert: str | None = None
+    max_cost: Fraction | None = None
+    stdio: bool = False
+    client_process_id: int | None = None
+    version: bool = False
+
+
+def parse_options(arguments: Sequence[str]) -> Options:
+    """Raises `UsageError`, or `SystemExit` once it has printed the help."""
+    end_of_flags = arguments.index("--") if "--" in arguments else len(arguments)
+    # Paths are what the flags leave over, so that they may stand anywhere among them.
+    namespace, paths = _parser().parse_known_args(arguments[:end_of_flags])
+    for word in paths:
+        if word.startswith("-") and word != STDIN:
+            flag = word.partition("=")[0]
+            flags = map(_flag, Options.__annotations__.keys() - {"mode", "paths"})
+            raise UsageError(f"unknown option {flag}.{suggestion(flag, flags)}")
+    paths += arguments[end_of_flags + 1 :]
+    given = vars(namespace)
+    mode = next((name for name in ("version", "convert", "reformat", "check") if name in given), "serve")
+    if mode != "version":
+        _require_flags_to_fit(mode, given)
+        _require_paths_to_fit(mode, given, paths)
+    return Options(mode, paths or ["."], **given)
+
+
+def suggestion(word: str, candidates: Iterable[str]) -> str:
+    """A sentence, after a space, that names the nearest candidate; empty if none is near."""
+    from difflib import get_close_matches
+
+    by_folded = {candidate.casefold(): candidate for candidate in candidates}
+    nearest = get_close_matches(word.casefold(), by_folded, n=1)
+    return f" Did you mean {by_folded[nearest[0]]}?" if nearest else ""
+
+
+def _flag(name: str) -> str:
+    return "--clientProcessId" if name == "client_process_id" else "--" + name.replace("_", "-")
+
+
+def _require_flags_to_fit(mode: str, given: Mapping[str, Any]) -> None:
+    for name in given:
+        if name != mode and name not in _FLAGS_OF_MODE[mode]:
+            if mode == "serve":
+                needed = next(other for other, flags in _FLAGS_OF_MODE.items() if name in flags)
+                raise UsageError(f"{_flag(name)} needs --{needed}.")
+            raise UsageError(f"{_flag(name)} does not go with --{mode}.")
+    for first, second in _EXCLUSIVE:
+        if first in given and second in given:
+            raise UsageError(f"--{first} does not go with --{second}.")
+    if given.get("format") in ("github", "sarif"):
+        for name in (*_QUESTIONS, "watch"):
+            if name in given:
+                raise UsageError(f"{_flag(name)} needs --format text or json.")
+    if given.get("convert") == "qdimacs" and "max_cost" not in given:
+        raise UsageError("--convert qdimacs needs --max-cost K.")
+    if "max_cost" in given and given["convert"] != "qdimacs":
+        raise UsageError("--max-cost needs --convert qdimacs.")
+
+
+def _require_paths_to_fit(mode: str, given: Mapping[str, Any], paths: Sequence[str]) -> None:
+    if mode == "serve" and paths:
+        raise UsageError(f"to solve a model, add --check: pap-lsp --check {paths[0]}")
+    if mode == "convert" and len(paths) != 1:
+        raise UsageError("--convert takes exactly one FILE, after the format.")
+    if paths.count(STDIN) > 1:
+        raise UsageError("stdin (-) can be read only once.")
+    if "watch" in given and STDIN in paths:
+        raise UsageError("--watch cannot follow stdin (-).")
+
+
+def _seconds(text: str) -> float:
+    try:
+        if 0 <= (seconds := float(text)) < math.inf:
+            return seconds
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"expected a number of seconds, or 0 for no limit, not '{text}'.")
+
+
+def _count(text: str) -> int:
+    if text.isdecimal() and len(text) < 19 and int(text) > 0:
+        return int(text)
+    raise argparse.ArgumentTypeError(f"expected a whole number from 1, not '{text}'.")
+
+
+def _cost(text: str) -> Fraction:
+    try:
+        if (cost := Decimal(text)).is_finite() and cost >= 0 and abs(cost.adjusted()) < _MOST_COST_DIGITS:
+            return Fraction(cost)
+    except InvalidOperation:
+        pass
+    raise argparse.ArgumentTypeError(f"expected a cost such as 2 or 0.25, not '{text}'.")
+
+
+def _one_of(*choices: str) -> dict[str, Any]:
+    def choose(text: str) -> str:
+        if text.lower() in choices:
+            return text.lower()
+        hint = suggestion(text, choices) or f" Choose from {', '.join(choices)}."
+        raise argparse.ArgumentTypeError(f"'{text}' is unknown.{hint}")
+
+    return {"type": choose, "metavar": "NAME"}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise UsageError(message.removeprefix("argument "))
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="pap-lsp",
+        usage=_USAGE,
+        description=_DESCRIPTION,
+        epilog=_EPILOG,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        argument_default=argparse.SUPPRESS,
+        allow_abbrev=False,
+    )
+    on = "store_true"
+    parser.add_argument("--version", action=on, help="show the version and exit")
+
+    add = parser.add_argument_group("checking").add_argument
+    add("--check", action=on, help="solve each file, each model under each folder, or stdin (-); default .")
+    add("--format", **_one_of(*FORMATS), help="text (default), json, github or sarif")
+    add("--timeout", type=_seconds, metavar="SECONDS", help="per file; default 60, 0 for none")
+    add("--strict", action=on, help="warnings fail too")
+    add("--algorithm", **_one_of(*ALGORITHMS), help=", ".join(("auto (default)", *ALGORITHMS[1:])))
+    add("--watch", action=on, help="check again whenever a model changes")
+    add("--jobs", type=_count, metavar="N", help="use N processes")
+    add("--scheduler", metavar="ADDRESS", help="use the Dask cluster at this address")
+
+    add = parser.add_argument_group("asking for more, with --check").add_argument
+    add("--explanations", type=_count, metavar="N", help="list the N cheapest explanations")
+    add("--explain", metavar="NAME", help="show how this manifestation is derived")
+    add("--standing", action=on, help="is each hypothesis in every cheapest explanation, some or none?")
+    add("--why-not", metavar="NAME", help="what assuming this hypothesis costs, or what rules it out")
+    add("--next-checks", action=on, help="what to observe to tell the leading explanations apart")
+
+    add = parser.add_argument_group("converting and formatting").add_argument
+    add("--convert", **_one_of(*CONVERSIONS), help="write FILE to stdout as pap, abd, qdimacs or dot")
+    add("--max-cost", type=_cost, metavar="K", help="qdimacs: true if an explanation costs at most K")
+    add("--reformat", action=on, help="rewrite .pap files in the standard layout; with --check, only report")
+
+    add = parser.add_argument_group("serving (editors add these)").add_argument
+    add("--stdio", action=on, help="serve on stdio, which is the default")
+    add("--clientProcessId", dest="client_process_id", type=_count, metavar="PID", help="end when it ends")
+    return parser

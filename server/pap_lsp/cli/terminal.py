@@ -1,0 +1,99 @@
+"""Writing to a terminal or a log, so that users' text stays text."""
+
+import io
+import os
+import re
+import sys
+import unicodedata
+from dataclasses import dataclass
+from typing import Literal, TextIO, TypeAlias
+
+Tone: TypeAlias = Literal["strong", "faint", "good", "error", "warning", "accent"]
+
+_SGR_CODES = {"strong": "1", "faint": "2", "good": "1;32", "error": "1;31", "warning": "1;33", "accent": "36"}
+# Persian, Indic scripts and emoji are spelt with these two invisible characters.
+_JOINERS = "\u200c\u200d"
+_WORKFLOW_COMMAND = re.compile(r"^([^\S\n]*):(?=:)|#(?=#\[)", re.MULTILINE)
+
+
+def escape_controls(text: str) -> str:
+    """Spell out what could move the cursor, break the line, reorder it or hide in it."""
+    if text.isprintable():
+        return text
+    return "".join(char if _is_harmless(char) else ascii(char)[1:-1] for char in text)
+
+
+def _is_harmless(char: str) -> bool:
+    return char.isprintable() or char in _JOINERS or unicodedata.category(char) == "Zs"
+
+
+def cell_width(text: str) -> int:
+    """The columns that printable text takes on a terminal."""
+    if text.isascii():
+        return len(text)
+    from rich.cells import cell_len
+
+    return cell_len(text)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" + ("" if count == 1 else "s")
+
+
+@dataclass(frozen=True)
+class Style:
+    """What an output stream can show. `width` is None where lines are not to be wrapped."""
+
+    colour: bool = False
+    encoding: str = "utf-8"
+    width: int | None = None
+
+    def plain(self, text: str) -> str:
+        """The text on one line, with an escape for each character that cannot be shown as it is."""
+        return escape_controls(text).encode(self.encoding, "backslashreplace").decode(self.encoding)
+
+    def paint(self, text: str, tone: Tone) -> str:
+        return f"\x1b[{_SGR_CODES[tone]}m{text}\x1b[0m" if self.colour and text else text
+
+    def glyph(self, preferred: str, fallback: str) -> str:
+        return preferred if self.plain(preferred) == preferred else fallback
+
+
+def style_of(stream: TextIO) -> Style:
+    on_terminal = stream.isatty()
+    wants_colour = bool(os.environ.get("FORCE_COLOR")) or (on_terminal and _understands_escapes())
+    width = os.get_terminal_size(stream.fileno()).columns if on_terminal else 0
+    return Style(wants_colour and not os.environ.get("NO_COLOR"), stream.encoding, width or None)
+
+
+def _understands_escapes() -> bool:
+    if sys.platform == "win32":
+        from rich.console import detect_legacy_windows
+
+        return not detect_legacy_windows()
+    return os.environ.get("TERM") != "dumb"
+
+
+def prepare_streams() -> None:
+    """Stand in for streams that the caller closed, and let no character stop a report."""
+    for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
+        stream = getattr(sys, name)
+        if stream is None:
+            setattr(sys, name, open(os.devnull, mode, encoding="utf-8"))  # noqa: SIM115
+        elif mode == "w" and isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+
+
+def defuse(lines: str) -> str:
+    """Escape what GitHub Actions would obey in a log: `::` at a line's start, and `##[` anywhere."""
+    return _WORKFLOW_COMMAND.sub(lambda found: r"\x23" if found[1] is None else found[1] + r"\x3a", lines)
+
+
+def write(text: str) -> None:
+    """Results go to stdout at once, so that they keep their order among the notes on stderr."""
+    sys.stdout.write(text)
+    sys.stdout.flush()
+
+
+def note(message: str) -> None:
+    print(defuse(f"pap-lsp: {escape_controls(message)}"), file=sys.stderr, flush=True)
