@@ -1,0 +1,138 @@
+"""What a file states, and where."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal, NamedTuple, TypeAlias, overload
+
+from pap_lsp.language.printing import print_formula, print_name
+from pap_lsp.language.spans import Span
+from pap_solver.formula import Formula
+from pap_solver.problem import Cost
+
+Format: TypeAlias = Literal["pap", "abd", "atms"]
+Kind: TypeAlias = Literal["rule", "hypothesis", "manifestation"]
+KINDS: tuple[Kind, ...] = ("rule", "hypothesis", "manifestation")
+
+
+class Occurrence(NamedTuple):
+    """An atom where it is written. The span takes in any quotes."""
+
+    name: str
+    span: Span
+
+
+class Parts(NamedTuple):
+    """Where a statement and its parts are written, and its comment. `cost` is the number alone."""
+
+    whole: Span
+    formula: Span
+    atoms: tuple[Occurrence, ...]
+    label: Span | None = None
+    cost: Span | None = None
+    doc: str = ""
+
+
+@dataclass(frozen=True)
+class Statement:
+    """A rule, hypothesis or manifestation. `index` counts those of its kind in its file.
+
+    Its spans and comment are found on first use, by reading its lines again.
+    """
+
+    kind: Kind
+    path: str
+    index: int
+    line: int
+    formula: Formula
+    label: str | None
+    cost: Cost | None
+    locate: Callable[[], Parts] = field(compare=False, repr=False)
+
+    @cached_property
+    def parts(self) -> Parts:
+        return self.locate()
+
+    @property
+    def name(self) -> str:
+        return print_formula(self.formula) if self.label is None else self.label
+
+    @property
+    def reference(self) -> str:
+        """The name as `expect explanation` needs it written."""
+        return print_formula(self.formula) if self.label is None else print_name(self.label)
+
+    @property
+    def span(self) -> Span:
+        return self.parts.whole
+
+    @property
+    def name_span(self) -> Span:
+        return self.parts.label or self.parts.formula
+
+    @property
+    def atoms(self) -> tuple[Occurrence, ...]:
+        return self.parts.atoms
+
+    @property
+    def doc(self) -> str:
+        return self.parts.doc
+
+
+class Statements(Sequence[Statement]):
+    """Statements of one kind, each made when it is asked for."""
+
+    def __init__(self, count: int, make: Callable[[int], Statement]) -> None:
+        self._positions = range(count)
+        self._make = make
+
+    def __len__(self) -> int:
+        return len(self._positions)
+
+    def __iter__(self) -> Iterator[Statement]:
+        return map(self._make, self._positions)
+
+    @overload
+    def __getitem__(self, position: int) -> Statement: ...
+    @overload
+    def __getitem__(self, position: slice) -> list[Statement]: ...
+    def __getitem__(self, position: int | slice) -> Statement | list[Statement]:
+        if isinstance(position, slice):
+            return list(map(self._make, self._positions[position]))
+        return self._make(self._positions[position])
+
+
+@dataclass(frozen=True)
+class Include:
+    """An `include` line. `target` is the path as written, and its span takes in the quotes."""
+
+    path: str
+    span: Span
+    target: str
+    target_span: Span
+
+
+@dataclass(frozen=True)
+class Reference:
+    """A hypothesis as `expect explanation` names it. A lone name may be a label or an atom."""
+
+    formula: Formula
+    span: Span
+    atoms: tuple[Occurrence, ...]
+
+    @property
+    def name(self) -> str:
+        return print_formula(self.formula)
+
+
+ExpectationKind: TypeAlias = Literal["cost", "cost-at-most", "explanation", "unique", "no-explanation"]
+
+
+@dataclass(frozen=True)
+class Expectation:
+    path: str
+    span: Span
+    kind: ExpectationKind
+    cost: Cost | None = None
+    cost_span: Span | None = None
+    references: tuple[Reference, ...] = ()
