@@ -1,0 +1,81 @@
+"""The algorithms of Ignatiev, Morgado and Marques-Silva, arXiv:1604.08229, as baselines.
+
+Importing this package loads none of them.
+"""
+
+import time
+from collections.abc import Callable
+from importlib import import_module
+
+from pap_solver.budget import Budget, Interrupted
+from pap_solver.paper.search import Search, Unavailable
+from pap_solver.problem import Cost, Explanation, Problem, Solution, Stats, Status
+
+__all__ = ["ALGORITHMS", "Unavailable", "qdimacs", "require", "solve"]
+
+# Each is a module and its function, which gives the positions of a cheapest explanation, or None.
+_IMPLEMENTATIONS = {
+    "hyper": ("hyper", "hyper"),
+    "hyper-star": ("hyper_star", "hyper_star"),
+    "abhs": ("abhs", "abhs"),
+    "abhs-plus": ("abhs", "abhs_plus"),
+    "qmaxhs": ("qmaxhs", "qmaxhs"),
+}
+ALGORITHMS = tuple(_IMPLEMENTATIONS)
+
+
+def require(algorithm: str) -> None:
+    """Raise `Unavailable` if the algorithm needs something that is not installed."""
+    from importlib.util import find_spec
+    from shutil import which
+
+    if algorithm not in ALGORITHMS:
+        raise ValueError(f"unknown algorithm {algorithm!r}: choose from {', '.join(ALGORITHMS)}")
+    if algorithm in ("abhs", "abhs-plus") and not find_spec("highspy"):
+        raise Unavailable(
+            f"{algorithm} needs the HiGHS solver, which is not installed: "
+            "run `pip install highspy` in pap-lsp's environment"
+        )
+    if algorithm == "qmaxhs" and not which("depqbf"):
+        raise Unavailable(
+            "qmaxhs needs the program depqbf, which is not on PATH: "
+            "on Debian or Ubuntu, run `apt install depqbf`"
+        )
+
+
+def solve(algorithm: str, problem: Problem, budget: Budget | None = None) -> Solution:
+    """The cheapest explanation. A time-out gives a lower bound alone: no earlier candidate explains."""
+    from pap_solver.paper.clauses import is_consistent
+
+    require(algorithm)
+    module, function = _IMPLEMENTATIONS[algorithm]
+    run: Callable[[Problem, Search], list[int] | None]
+    run = getattr(import_module(f"{__name__}.{module}"), function)
+    search = Search(budget or Budget(), inconsistent_candidates=0 if module == "abhs" else None)
+    start, earlier_calls = time.perf_counter(), search.budget.sat_calls
+    status: Status
+    explanation = None
+    try:
+        if (chosen := run(problem, search)) is not None:
+            explanation = Explanation(problem.cost_of(chosen), tuple(sorted(chosen)))
+            status, lower_bound = "optimal", explanation.cost
+        else:
+            status = "no-solution" if is_consistent(problem, search.budget) else "inconsistent"
+            lower_bound = 0
+    except Interrupted:
+        status, lower_bound = "timeout", search.lower_bound
+    stats = Stats(
+        iterations=search.iterations,
+        sat_calls=search.budget.sat_calls - earlier_calls,
+        sets_new=search.sets,
+        seconds=time.perf_counter() - start,
+        inconsistent_candidates=search.inconsistent_candidates,
+    )
+    return Solution(status, explanation, lower_bound, stats)
+
+
+def qdimacs(problem: Problem, max_cost: Cost) -> str:
+    """A QBF, as QDIMACS text, that is true exactly when some explanation costs at most `max_cost`."""
+    from pap_solver.paper.qbf import bounded_model
+
+    return bounded_model(problem, max_cost)

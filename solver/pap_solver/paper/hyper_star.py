@@ -1,0 +1,76 @@
+"""Hyper*: Hyper with the paper's four additional optimisations."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from math import ceil
+
+from pap_solver.budget import Budget
+from pap_solver.encoding import Encoder
+from pap_solver.formula import Formula, not_
+from pap_solver.paper.clauses import Clauses, encode
+from pap_solver.paper.hyper import hyper_loop
+from pap_solver.paper.maxsat import MaxSat
+from pap_solver.paper.search import Search
+from pap_solver.problem import Problem
+from pap_solver.sat import Sat
+
+_REDUCED_SHARE = Fraction(1, 5)
+_FIRST_SETS = 100
+
+
+def hyper_star(problem: Problem, search: Search) -> list[int] | None:
+    budget = search.budget
+    formulas = [*problem.manifestations, *(hypothesis.formula for hypothesis in problem.hypotheses)]
+    known = entailed(problem.rules, formulas, budget)
+    kept = [i for i, hypothesis in enumerate(problem.hypotheses) if hypothesis.formula not in known]
+    hypotheses = tuple(problem.hypotheses[i] for i in kept)
+    manifestations = tuple(formula for formula in problem.manifestations if formula not in known)
+    pap = Clauses(Problem(problem.rules, hypotheses, manifestations), budget)
+    chosen = hyper_loop(pap, search, cheapest_correction_sets(pap, budget), partly_reduced)
+    return None if chosen is None else [kept[i] for i in chosen]
+
+
+def entailed(rules: Sequence[Formula], formulas: Sequence[Formula], budget: Budget) -> set[Formula]:
+    """Those of the formulas that follow from the rules."""
+    encoder = Encoder()
+    with Sat() as sat:
+        sat.add_all(encode(rules, encoder, budget), budget)
+        denials: dict[int, Formula] = {}
+        for formula in dict.fromkeys(formulas):
+            selector, clauses = encoder.guarded(not_(formula))
+            sat.add_all(clauses, budget)
+            denials[selector] = formula
+        # One model that denies many formulas saves a call for each of them.
+        sat.prefer(list(denials))
+        while denials:
+            sat.add(list(denials))
+            if not sat.solve((), budget):
+                break
+            model = set(sat.model())
+            for selector in model.intersection(denials):
+                del denials[selector]
+                sat.add([-selector])
+    return set(denials.values())
+
+
+def cheapest_correction_sets(pap: Clauses, budget: Budget) -> list[list[int]]:
+    """The cheapest MCSes of T ∧ H ∧ ¬M, in which H is soft."""
+    found: list[list[int]] = []
+    with MaxSat(pap.encoder.top, pap.weights, budget) as maxsat:
+        maxsat.hard.add_all(pap.theory + pap.hypotheses + pap.denial, budget)
+        while len(found) < _FIRST_SETS and (model := maxsat.cheapest()) is not None:
+            found.append(pap.falsified(model))
+            maxsat.hard.add(found[-1])
+    return found
+
+
+def partly_reduced(falsified: list[int], checker: Sat, pap: Clauses, budget: Budget) -> list[int]:
+    """Linear search towards an MCS, over the cheapest share of a counterexample's hypotheses."""
+    to_try = sorted(falsified, key=pap.weights.__getitem__)[: ceil(_REDUCED_SHARE * len(falsified))]
+    remaining = set(falsified)
+    for tried in to_try:
+        if tried in remaining:
+            satisfied = [r for r in pap.weights if r not in remaining]
+            if checker.solve([*satisfied, tried], budget):
+                remaining = set(pap.falsified(set(checker.model())))
+    return sorted(remaining)
