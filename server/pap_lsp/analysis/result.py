@@ -1,0 +1,133 @@
+"""The RESULT of checking one model: plain immutable values, laid out as its JSON form is."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, is_dataclass
+from fractions import Fraction
+from typing import Any, Literal, TypeAlias
+
+from pap_lsp.language import print_cost
+from pap_solver.problem import Cost, Standing, Stats
+
+Status: TypeAlias = Literal["optimal", "no-solution", "inconsistent", "timeout", "invalid"]
+Severity: TypeAlias = Literal["error", "warning", "hint"]
+
+
+@dataclass(frozen=True)
+class RelatedPlace:
+    path: str
+    line: int
+    column: int
+    end_line: int
+    end_column: int
+    message: str
+
+
+@dataclass(frozen=True)
+class Diagnostic:
+    """Lines and columns count from 1, in characters, and the end is exclusive. Messages are plain text."""
+
+    code: str
+    severity: Severity
+    message: str
+    path: str
+    line: int
+    column: int
+    end_line: int
+    end_column: int
+    related: tuple[RelatedPlace, ...] = ()
+
+
+@dataclass(frozen=True)
+class NamedExplanation:
+    cost: Cost
+    hypotheses: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class PartialAnswer:
+    """The most manifestations that can be explained together, and their cheapest explanation."""
+
+    explained: tuple[str, ...]
+    unexplained: tuple[str, ...]
+    cost: Cost
+    hypotheses: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class HypothesisStanding:
+    hypothesis: str
+    standing: Standing
+
+
+@dataclass(frozen=True)
+class Result:
+    """The fields after `stats` are None, and absent from the JSON, unless they were asked for and found."""
+
+    path: str
+    status: Status
+    cost: Cost | None
+    lower_bound: Cost | None
+    explanation: tuple[str, ...] | None
+    explanations: tuple[NamedExplanation, ...]
+    diagnostics: tuple[Diagnostic, ...]
+    stats: Stats = field(default_factory=Stats)
+    explanations_complete: bool | None = None
+    partial: PartialAnswer | None = None
+    standing: tuple[HypothesisStanding, ...] | None = None
+
+    @property
+    def errors(self) -> tuple[Diagnostic, ...]:
+        return tuple(found for found in self.diagnostics if found.severity == "error")
+
+    @property
+    def warnings(self) -> tuple[Diagnostic, ...]:
+        return tuple(found for found in self.diagnostics if found.severity == "warning")
+
+    @property
+    def undecided(self) -> bool:
+        """Whether time ran out on the verdict, on an `expect`, or on something else that was asked for."""
+        return self.status == "timeout" or any(found.code == "timeout" for found in self.diagnostics)
+
+    @property
+    def passed(self) -> bool:
+        return not self.errors and not self.undecided
+
+    def to_json(self, indent: int | None = None) -> str:
+        return exact_json(self, indent)
+
+
+def json_value(value: object) -> Any:
+    """Dictionaries and lists for dataclasses and tuples. Costs stay exact, so some are `Fraction`s."""
+    if value is None or isinstance(value, str | int | float):
+        return value
+    if is_dataclass(value):
+        members = ((member, getattr(value, member.name)) for member in fields(value))
+        return {
+            member.name: json_value(item)
+            for member, item in members
+            if item is not None or member.default is not None
+        }
+    if isinstance(value, Mapping):
+        return {key: json_value(item) for key, item in value.items()}
+    return list(map(json_value, value)) if isinstance(value, tuple | list) else value
+
+
+def exact_json(value: object, indent: int | None = None) -> str:
+    """ASCII JSON in which costs keep every digit, which `json` cannot do for anything but integers."""
+    return _write(json_value(value), "" if indent is None else "\n", " " * (indent or 0))
+
+
+def _write(value: object, margin: str, step: str) -> str:
+    inner = margin + step
+    if isinstance(value, dict) and value:
+        items = [f"{json.dumps(key)}: {_write(item, inner, step)}" for key, item in value.items()]
+        opening, closing = "{", "}"
+    elif isinstance(value, list) and value:
+        items = [_write(item, inner, step) for item in value]
+        opening, closing = "[", "]"
+    elif type(value) is int:
+        return str(value)
+    else:
+        return print_cost(value) if isinstance(value, Fraction) else json.dumps(value)
+    return opening + inner + f",{inner or ' '}".join(items) + margin + closing

@@ -1,0 +1,1 @@
+"""Why a problem has no explanation, and which of its hypotheses are useless."""

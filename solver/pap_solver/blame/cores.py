@@ -1,0 +1,142 @@
+"""Minimal sets of formulas that cannot all hold."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import chain
+from typing import NamedTuple
+
+from pap_solver.budget import Budget, Interrupted
+from pap_solver.encoding import Cnf, Encoder
+from pap_solver.formula import Formula
+from pap_solver.sat import Sat
+
+_FORMULAS_BETWEEN_CHECKS = 1000
+_ALWAYS = -1
+
+
+class Core(NamedTuple):
+    """Ascending positions of formulas that conflict. `minimal` is false if time ran out while shrinking."""
+
+    members: tuple[int, ...]
+    minimal: bool
+
+
+def minimal_core(formulas: Sequence[Formula], given: Sequence[Formula], budget: Budget) -> Core | None:
+    """Some of `formulas` that cannot hold together with `given`, or None if all can. Prefers early ones.
+
+    Raises `Interrupted` only if time runs out before any conflict is proved.
+    """
+    encoder = Encoder()
+    groups = _encode(formulas, encoder, budget)
+    hard = list(chain.from_iterable(_encode(given, encoder, budget)))
+    first_selector = encoder.top + 1
+    with Sat() as sat:
+        sat.add_all(hard, budget)
+        guarded = (
+            (-selector, *clause) for selector, group in enumerate(groups, first_selector) for clause in group
+        )
+        sat.add_all(guarded, budget)
+        if sat.solve(range(first_selector, first_selector + len(groups)), budget):
+            return None
+        members = sorted(selector - first_selector for selector in sat.core())
+        search = _Deletion(sat, first_selector, members)
+        try:
+            search.run(_Rotation({member: groups[member] for member in members}, hard), budget)
+        except Interrupted:
+            return Core(search.members(), minimal=False)
+        return Core(search.members(), minimal=True)
+
+
+def _encode(formulas: Sequence[Formula], encoder: Encoder, budget: Budget) -> list[Cnf]:
+    groups: list[Cnf] = []
+    for start in range(0, len(formulas), _FORMULAS_BETWEEN_CHECKS):
+        budget.check()
+        groups += map(encoder.clauses, formulas[start : start + _FORMULAS_BETWEEN_CHECKS])
+    return groups
+
+
+class _Deletion:
+    """Tries to do without each member of a core in turn, from the last."""
+
+    def __init__(self, sat: Sat, first_selector: int, members: list[int]) -> None:
+        self.sat = sat
+        self.first_selector = first_selector
+        self.untried = members
+        self.needed: set[int] = set()
+
+    def members(self) -> tuple[int, ...]:
+        return tuple(sorted(self.needed.union(self.untried)))
+
+    def run(self, rotation: "_Rotation", budget: Budget) -> None:
+        sat, first = self.sat, self.first_selector
+        while self.untried:
+            *others, last = self.untried
+            if sat.solve([first + member for member in others], budget):
+                for member in rotation.also_needed(last, sat.model(), self.needed, budget):
+                    sat.add((first + member,))
+                self.untried = [member for member in others if member not in self.needed]
+            else:
+                kept = sorted(selector - first for selector in sat.core())
+                for member in set(self.untried).difference(kept):
+                    sat.add((-first - member,))
+                    rotation.dropped.add(member)
+                self.untried = kept
+
+
+class _Rotation:
+    """Model rotation: an assignment that fails one member alone proves it needed, and so may its neighbours.
+
+    It saves a SAT call for each link of a chain of rules, which would make long chains quadratic.
+    """
+
+    def __init__(self, groups: dict[int, Cnf], hard: Cnf) -> None:
+        self.dropped: set[int] = set()
+        self.groups = groups
+        self.containing: dict[int, list[tuple[int, tuple[int, ...]]]] = defaultdict(list)
+        for member, clauses in (*groups.items(), (_ALWAYS, hard)):
+            for clause in clauses:
+                for literal in clause:
+                    self.containing[literal].append((member, clause))
+
+    def also_needed(self, member: int, model: list[int], needed: set[int], budget: Budget) -> list[int]:
+        """Add to `needed` this member, which is all that the model fails, and others. Returns the new ones."""
+        true = set(model)
+        found = [member]
+        needed.add(member)
+        # Each frame holds the flip that led to it, and the flips left to try from there.
+        frames = [(0, self._repairs(member, true))]
+        while frames:
+            arrival, repairs = frames[-1]
+            if not repairs:
+                frames.pop()
+                _flip(true, -arrival)
+                continue
+            literal = repairs.pop()
+            _flip(true, literal)
+            if (failed := self._only_failure(-literal, true, needed)) is None:
+                _flip(true, -literal)
+                continue
+            budget.check()
+            needed.add(failed)
+            found.append(failed)
+            frames.append((literal, self._repairs(failed, true)))
+        return found
+
+    def _repairs(self, member: int, true: set[int]) -> list[int]:
+        """The literals that every failed clause of the member has."""
+        failed = [set(clause) for clause in self.groups[member] if true.isdisjoint(clause)]
+        return sorted(set.intersection(*failed)) if failed else []
+
+    def _only_failure(self, falsified: int, true: set[int], needed: set[int]) -> int | None:
+        failed = None
+        for member, clause in self.containing[falsified]:
+            if member != failed and member not in self.dropped and true.isdisjoint(clause):
+                if failed is not None or member == _ALWAYS or member in needed:
+                    return None
+                failed = member
+        return failed
+
+
+def _flip(true: set[int], literal: int) -> None:
+    true.discard(-literal)
+    true.add(literal)
