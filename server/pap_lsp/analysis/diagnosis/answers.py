@@ -1,0 +1,150 @@
+"""The answers as plain values, laid out as their JSON is. Lines count from 1."""
+
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+from pap_solver.problem import Cost, Status
+
+
+@dataclass(frozen=True)
+class Citation:
+    """A statement and its place. The name is its label, else the formula again."""
+
+    name: str
+    formula: str
+    path: str
+    line: int
+
+
+@dataclass(frozen=True)
+class Step:
+    """The conclusion follows from the rules and from the earlier steps whose numbers are in `uses`.
+
+    A step of kind `assumption` cites its hypothesis instead. `rule` cites one rule, `cases` a minimal set of
+    them, and `logic` none.
+    """
+
+    number: int
+    kind: Literal["assumption", "rule", "cases", "logic"]
+    conclusion: str
+    rules: tuple[Citation, ...]
+    uses: tuple[int, ...]
+    hypothesis: Citation | None = None
+
+
+@dataclass(frozen=True)
+class Share:
+    """The part of the model's explanation that gives one manifestation."""
+
+    cost: Cost
+    hypotheses: tuple[str, ...]
+    steps: tuple[Step, ...]
+
+
+@dataclass(frozen=True)
+class Obstacle:
+    """A reason why there is no explanation, with the statements that it rests on as its `causes`."""
+
+    message: str
+    path: str
+    line: int
+    causes: "tuple[Obstacle, ...]" = ()
+
+
+@dataclass(frozen=True)
+class Derivation:
+    """How one manifestation follows. The fields from `status` to `steps` are about explaining it alone."""
+
+    manifestation: str
+    path: str
+    line: int
+    status: Status
+    cost: Cost | None
+    hypotheses: tuple[str, ...] | None
+    steps: tuple[Step, ...]
+    share: Share | None
+    obstacles: tuple[Obstacle, ...]
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """An explanation, and by how much it is dearer than the cheapest."""
+
+    cost: Cost
+    extra_cost: Cost
+    hypotheses: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Conflict:
+    """Statements that cannot all hold together with the hypothesis in question. None can be left out."""
+
+    rules: tuple[Citation, ...]
+    hypotheses: tuple[Citation, ...]
+    manifestations: tuple[Citation, ...]
+
+
+@dataclass(frozen=True)
+class WhyNot:
+    """What assuming a hypothesis comes to.
+
+    | `verdict` | Meaning |
+    | `chosen`, `tied`, `dearer` | `cheapest` is the cheapest explanation that holds it, and needs it. |
+    | `passenger` | `cheapest` would do without it. `needing` is the cheapest that would not, if any. |
+    | `impossible`, `contradicted`, `blocked` | It is in `conflict` with rules, manifestations or hypotheses. |
+    | `unexplained` | There is no explanation, with it or without. |
+
+    `gives` lists the manifestations that it entails alone. `timed_out` leaves it open whether any needs it.
+    """
+
+    hypothesis: str
+    path: str
+    line: int
+    verdict: Literal[
+        "chosen", "tied", "dearer", "passenger", "impossible", "contradicted", "blocked", "unexplained"
+    ]
+    cheapest: Candidate | None
+    needing: Candidate | None
+    conflict: Conflict | None
+    gives: tuple[str, ...]
+    timed_out: bool
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The statement that records an outcome, and the leading explanations, from 1, that it keeps and not."""
+
+    statement: str
+    keeps: tuple[int, ...]
+    rules_out: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Check:
+    """Something to look for: an atom or its negation.
+
+    `silent` lists the explanations that say nothing of it. Seeing it rules them out only as they stand:
+    with more hypotheses they might explain it too.
+    """
+
+    atom: str
+    observation: str
+    role: Literal["symptom", "state", "hypothesis"]
+    seen: Outcome
+    absent: Outcome
+    silent: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class NextChecks:
+    """The leading explanations, and checks that tell them apart, best first.
+
+    `complete` is true if it is proved that there are no other explanations.
+    """
+
+    explanations: tuple[Candidate, ...]
+    complete: bool
+    checks: tuple[Check, ...]
+
+
+Answer: TypeAlias = Derivation | WhyNot | NextChecks
