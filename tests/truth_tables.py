@@ -107,3 +107,23 @@ def random_problem(seed):
             random_formula(rng, rng.choice((0, 0, 1, 2))) for _ in range(rng.choice((0, 1, 1, 1, 2, 2, 3)))
         ),
     )
+
+
+def random_clause(rng, sizes, atoms):
+    literals = [
+        atom if rng.random() < 0.5 else Compound("not", (atom,))
+        for atom in rng.sample(atoms, rng.choice(sizes))
+    ]
+    return literals[0] if len(literals) == 1 else Compound("or", tuple(literals))
+
+
+def random_clausal_problem(seed):
+    """A problem of short clauses and many ties, whose explanations usually take several hypotheses."""
+    rng, atoms = random.Random(seed), (*ATOMS, "f", "g")
+    return Problem(
+        tuple(random_clause(rng, (2, 2, 3, 3, 3, 6), atoms) for _ in range(rng.randint(3, 9))),
+        tuple(
+            Hypothesis(random_clause(rng, (1, 1, 2), atoms), rng.choice((0, 1, 1, 1, 2, 3))) for _ in range(8)
+        ),
+        tuple(random_clause(rng, (1, 1, 2), atoms) for _ in range(rng.randint(1, 3))),
+    )

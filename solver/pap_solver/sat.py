@@ -5,15 +5,15 @@ from collections.abc import Iterable, Sequence
 from itertools import islice
 from typing import Literal, Self, TypeAlias
 
-from pysat.solvers import Glucose3, Glucose4, Minisat22
+from pysat.solvers import Glucose3, Glucose4, Minisat22, MinisatGH
 
 from pap_solver.budget import Budget
 
 Clause: TypeAlias = Sequence[int]
-Engine: TypeAlias = Literal["glucose3", "glucose4", "minisat"]
+Engine: TypeAlias = Literal["glucose3", "glucose4", "minisat", "minisat-gh"]
 
 # PySAT's CaDiCaL is left out: it holds the GIL and cannot be interrupted.
-_ENGINES = {"glucose3": Glucose3, "glucose4": Glucose4, "minisat": Minisat22}
+_ENGINES = {"glucose3": Glucose3, "glucose4": Glucose4, "minisat": Minisat22, "minisat-gh": MinisatGH}
 _CLAUSES_BETWEEN_CHECKS = 5000
 # Python handles Ctrl-C only between native calls, so a long search is made in slices.
 _CONFLICTS_PER_SLICE = 20_000
@@ -80,5 +80,23 @@ class Sat:
         return self._native.get_core() or []
 
     def prefer(self, literals: Sequence[int]) -> None:
-        """Have the search try these values first."""
+        """Have the search try these values first. Only `minisat-gh` keeps them beyond one search."""
         self._native.set_phases(literals)
+
+    def decide_first(self, variables: Sequence[int]) -> None:
+        """Have the search decide these variables in this order, for the next 2,000 conflicts or so."""
+        count = len(variables)
+        self._native.set_activities(
+            {variable: 1e50 * (count - rank) for rank, variable in enumerate(variables)}
+        )
+
+    @property
+    def conflicts(self) -> int:
+        """Conflicts so far: a measure of effort that, unlike time, is the same on every run."""
+        conflicts: int = self._native.accum_stats()["conflicts"]
+        return conflicts
+
+    @property
+    def propagations(self) -> int:
+        propagations: int = self._native.accum_stats()["propagations"]
+        return propagations

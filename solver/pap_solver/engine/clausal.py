@@ -1,0 +1,190 @@
+"""The current problem as clauses, brought up to date by encoding only what changed."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from itertools import chain, compress, count
+from math import lcm
+from typing import TypeAlias
+
+from pap_solver.budget import Budget
+from pap_solver.encoding import Cnf, Encoder
+from pap_solver.engine.alignment import align
+from pap_solver.formula import Formula, not_
+from pap_solver.problem import Problem
+
+Literals: TypeAlias = tuple[int, ...]
+Key: TypeAlias = int
+"""Identifies a hypothesis, from 1, for as long as its formula stays in the problem."""
+
+_CLAUSES_BETWEEN_CHECKS = 10_000
+
+
+@dataclass(frozen=True)
+class Switch:
+    """Clauses, and a literal that puts them in force: their own if they are one unit, else a selector."""
+
+    clauses: Cnf
+    literal: int
+    guarded: Cnf
+
+
+@dataclass(frozen=True, eq=False)
+class Goal:
+    """A manifestation."""
+
+    holds: Switch
+    fails: Switch
+
+
+@dataclass
+class Changes:
+    """How one version differs from the one before."""
+
+    clauses_added: Cnf = field(default_factory=list)
+    clauses_removed: Cnf = field(default_factory=list)
+    facts_lost: set[int] = field(default_factory=set)
+    hypotheses_added: list[Key] = field(default_factory=list)
+    hypotheses_removed: list[Key] = field(default_factory=list)
+    # Weights are first multiplied by `rescaled`, then changed by these amounts.
+    rescaled: int = 1
+    weights_moved: dict[Key, int] = field(default_factory=dict)
+    goals_added: list[Goal] = field(default_factory=list)
+    goals_removed: list[Goal] = field(default_factory=list)
+
+    @property
+    def touches_rules(self) -> bool:
+        return bool(self.clauses_added or self.clauses_removed)
+
+    @property
+    def is_large(self) -> bool:
+        """Whether following it in a SAT solver would take too long to go without interruption."""
+        return len(self.clauses_added) + len(self.hypotheses_added) > _CLAUSES_BETWEEN_CHECKS
+
+
+class ClausalProblem:
+    def __init__(self) -> None:
+        self.problem = Problem()
+        self.encoder = Encoder()
+        self.keys: list[Key] = []
+        self.hypotheses: dict[Key, Switch] = {}
+        # A weight is a cost times `scale`, which makes it whole.
+        self.weights: dict[Key, int] = {}
+        self.scale = 1
+        self.goals: list[Goal] = []
+        # Removed manifestations stay here, so that an undo finds their patches.
+        self.known_goals: dict[Formula, Goal] = {}
+        # Literals that T gives by unit propagation.
+        self.facts: set[int] = set()
+        self.rules_with: defaultdict[int, Cnf] = defaultdict(list)
+        self.hypotheses_with: defaultdict[int, list[tuple[Key, Literals]]] = defaultdict(list)
+        self.clause_count = 0
+        self._rule_clauses: list[Cnf] = []
+        self._last_key = 0
+
+    def theory(self) -> Iterator[Literals]:
+        return chain.from_iterable(self._rule_clauses)
+
+    def weight_of(self, chosen: Iterable[Key]) -> int:
+        return sum(map(self.weights.__getitem__, chosen))
+
+    def positions(self, chosen: Iterable[Key]) -> tuple[int, ...]:
+        return tuple(compress(count(), map(set(chosen).__contains__, self.keys)))
+
+    def update(self, problem: Problem, budget: Budget) -> Changes:
+        """Become this problem. Only a large update can be interrupted, which leaves the object unusable."""
+        changes = Changes()
+        if problem.rules is not self.problem.rules:
+            self._update_rules(problem, changes, budget)
+        if problem.hypotheses != self.problem.hypotheses:
+            self._update_hypotheses(problem, changes, budget)
+        old_goals = dict.fromkeys(self.goals)
+        self.goals = align(
+            self.problem.manifestations, self.goals, problem.manifestations, self._goal, budget
+        )[0]
+        new_goals = dict.fromkeys(self.goals)
+        changes.goals_added = [goal for goal in new_goals if goal not in old_goals]
+        changes.goals_removed = [goal for goal in old_goals if goal not in new_goals]
+        self.problem = problem
+        return changes
+
+    def _update_rules(self, problem: Problem, changes: Changes, budget: Budget) -> None:
+        aligned = align(self.problem.rules, self._rule_clauses, problem.rules, self.encoder.clauses, budget)
+        self._rule_clauses = aligned.values
+        added = changes.clauses_added = list(chain.from_iterable(aligned.added))
+        removed = changes.clauses_removed = list(chain.from_iterable(aligned.removed))
+        self.clause_count += len(added) - len(removed)
+        rules_with = self.rules_with
+        for start in range(0, len(added), _CLAUSES_BETWEEN_CHECKS):
+            if start:
+                budget.check()
+            for clause in added[start : start + _CLAUSES_BETWEEN_CHECKS]:
+                for literal in clause:
+                    rules_with[literal].append(clause)
+        gone = set(map(id, removed))
+        for literal in set(chain.from_iterable(removed)):
+            rules_with[literal] = [clause for clause in rules_with[literal] if id(clause) not in gone]
+
+        old_facts = self.facts
+        if not old_facts or any(not old_facts.isdisjoint(clause) for clause in removed):
+            self.facts = set()
+            self._propagate(
+                [clause for clause in (self.theory() if old_facts else added) if len(clause) == 1]
+            )
+            changes.facts_lost = old_facts - self.facts
+        else:
+            self._propagate(list(added))
+
+    def _propagate(self, pending: Cnf) -> None:
+        facts = self.facts
+        while pending:
+            clause = pending.pop()
+            if facts.isdisjoint(clause):
+                unrefuted = [literal for literal in clause if -literal not in facts]
+                if len(unrefuted) == 1:
+                    facts.add(unrefuted[0])
+                    pending += self.rules_with.get(-unrefuted[0], ())
+
+    def _update_hypotheses(self, problem: Problem, changes: Changes, budget: Budget) -> None:
+        old_formulas = [formula for formula, _ in self.problem.hypotheses]
+        formulas = [formula for formula, _ in problem.hypotheses]
+        self.keys, changes.hypotheses_added, changes.hypotheses_removed = align(
+            old_formulas, self.keys, formulas, self._add_hypothesis, budget
+        )
+        for key in changes.hypotheses_removed:
+            for clause in self.hypotheses.pop(key).clauses:
+                for literal in clause:
+                    self.hypotheses_with[literal].remove((key, clause))
+
+        costs = [cost for _, cost in problem.hypotheses]
+        scale = lcm(self.scale, *(cost.denominator for cost in set(costs)))
+        changes.rescaled, self.scale = scale // self.scale, scale
+        old_weights = self.weights
+        if changes.rescaled != 1:
+            old_weights = {key: weight * changes.rescaled for key, weight in old_weights.items()}
+        self.weights = dict(zip(self.keys, [int(cost * scale) for cost in costs], strict=True))
+        changes.weights_moved = {
+            key: weight - old
+            for key, old in old_weights.items()
+            if (weight := self.weights.get(key, old)) != old
+        }
+
+    def _add_hypothesis(self, formula: Formula) -> Key:
+        key = self._last_key = self._last_key + 1
+        switch = self.hypotheses[key] = self._switch(formula)
+        for clause in switch.clauses:
+            for literal in clause:
+                self.hypotheses_with[literal].append((key, clause))
+        return key
+
+    def _goal(self, formula: Formula) -> Goal:
+        if formula not in self.known_goals:
+            self.known_goals[formula] = Goal(self._switch(formula), self._switch(not_(formula)))
+        return self.known_goals[formula]
+
+    def _switch(self, formula: Formula) -> Switch:
+        clauses = self.encoder.clauses(formula)
+        if len(clauses) == 1 and len(clauses[0]) == 1:
+            return Switch(clauses, clauses[0][0], [])
+        selector = self.encoder.fresh()
+        return Switch(clauses, selector, [(-selector, *clause) for clause in clauses])

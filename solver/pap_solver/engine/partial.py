@@ -1,0 +1,33 @@
+"""The most manifestations that can be explained together."""
+
+from collections.abc import Sequence
+from contextlib import closing
+
+from pap_solver.budget import Budget
+from pap_solver.engine.maxsat import MaxSat
+from pap_solver.engine.search import Search
+from pap_solver.engine.workspace import Workspace
+
+
+def most_explainable(workspace: Workspace, budget: Budget) -> list[int]:
+    """Positions of manifestations: all but a smallest hitting set of the groups that cannot be explained."""
+    goals = workspace.clausal.goals
+
+    def explainable(positions: Sequence[int]) -> bool:
+        with closing(Search(workspace, [goals[position] for position in positions])) as search:
+            return search.find([], budget) is not None
+
+    with closing(MaxSat()) as maxsat:
+        given_up = {position: maxsat.fresh() for position in range(len(goals)) if explainable([position])}
+        for variable in given_up.values():
+            maxsat.add_weight(variable, 1)
+        for _ in filter(None, maxsat.descend(budget)):
+            model = set(maxsat.sat.model())
+            kept = [position for position, variable in given_up.items() if variable not in model]
+            if explainable(kept):
+                return kept
+            for position in list(kept):
+                if not explainable(others := [other for other in kept if other != position]):
+                    kept = others
+            maxsat.sat.add([given_up[position] for position in kept])
+    return []

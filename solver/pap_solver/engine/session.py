@@ -1,0 +1,134 @@
+"""Carries the main search, its bounds and its explanation from one version of a problem to the next."""
+
+from collections import deque
+from collections.abc import Callable, Iterable, Sequence
+from fractions import Fraction
+from math import ceil
+from typing import NamedTuple
+
+from pap_solver.budget import Budget
+from pap_solver.engine.clausal import Changes, Key
+from pap_solver.engine.lesson import Lesson
+from pap_solver.engine.search import Search
+from pap_solver.engine.workspace import Workspace
+from pap_solver.problem import Cost, Explanation, Problem
+
+_VERSIONS_REMEMBERED = 4
+# Removed statements leave variables behind. Past this many, and as many as were live, start afresh.
+_MOST_STALE_VARIABLES = 2000
+
+
+class _Solved(NamedTuple):
+    problem: Problem
+    explanation: Explanation
+
+
+class Session:
+    def __init__(self) -> None:
+        self._history: deque[_Solved] = deque(maxlen=_VERSIONS_REMEMBERED)
+        self._start()
+
+    def _start(self) -> None:
+        self.workspace = Workspace()
+        self.clausal = self.workspace.clausal
+        self.search = Search(self.workspace, [])
+        # A weight under which no explanation lies, proved before the last edits.
+        self._floor = 0
+        # The last optimal explanation, to be tried first so that it stays while it is optimal.
+        self._shown: list[Key] | None = None
+        self._live_variables: int | None = None
+
+    def close(self) -> None:
+        self.search.close()
+        self.workspace.close()
+
+    def reset(self) -> None:
+        self.close()
+        self._start()
+
+    @property
+    def lower_bound(self) -> int:
+        return max(self._floor, self.search.lower_bound)
+
+    def cost(self, weight: int) -> Cost:
+        whole, remainder = divmod(weight, self.clausal.scale)
+        return Fraction(weight, self.clausal.scale) if remainder else whole
+
+    def explanation(self, chosen: list[Key]) -> Explanation:
+        return Explanation(self.cost(self.clausal.weight_of(chosen)), self.clausal.positions(chosen))
+
+    def keys(self, positions: Iterable[int]) -> list[Key]:
+        return [self.clausal.keys[position] for position in positions]
+
+    def update(self, problem: Problem, budget: Budget) -> None:
+        if problem is self.clausal.problem:
+            return
+        live = self._live_variables
+        if live is not None and self.clausal.encoder.top > 2 * live + _MOST_STALE_VARIABLES:
+            self._start_afresh(problem, budget)
+            return
+        try:
+            lower_bound = self.lower_bound
+            changes, weakened = self.workspace.update(problem, budget)
+            self._floor = self._carried_bound(lower_bound, changes)
+            self._follow(changes, weakened)
+        except BaseException:
+            self.reset()
+            raise
+        if live is None or changes.is_large:
+            self._live_variables = self.clausal.encoder.top
+
+    def _start_afresh(self, problem: Problem, budget: Budget) -> None:
+        old = self.clausal.problem
+        shown = self._shown and [key for key in self._shown if key in self.clausal.weights]
+        positions = self.clausal.positions(shown or ())
+        self.reset()
+        self.update(problem, budget)
+        if shown:
+            formulas = [formula for formula, _ in problem.hypotheses]
+            kept = [old.hypotheses[position].formula for position in positions]
+            self._shown = self.keys({formulas.index(formula) for formula in kept if formula in formulas})
+
+    def _carried_bound(self, bound: int, changes: Changes) -> int:
+        if changes.touches_rules or changes.goals_removed:
+            return 0
+        bound = bound * changes.rescaled + sum(min(0, amount) for amount in changes.weights_moved.values())
+        return max(0, min([bound, *(self.clausal.weights[key] for key in changes.hypotheses_added)]))
+
+    def _follow(self, changes: Changes, weakened: set[Lesson]) -> None:
+        search = self.search
+        best = search.best
+        if changes.touches_rules or changes.goals_added or changes.goals_removed:
+            best = None
+        elif best and changes.hypotheses_removed and not set(changes.hypotheses_removed).isdisjoint(best):
+            best = None
+        if search.hitter.survives(changes, weakened, self.workspace.lessons):
+            search.hitter.follow(changes)
+        else:
+            search.close()
+            self.search = Search(self.workspace, self.clausal.goals)
+        self.search.best = best
+
+    def minimise(self, budget: Budget, on_bound: Callable[[], None] = lambda: None) -> list[Key] | None:
+        """A cheapest explanation of the current problem, or None if there is none."""
+        search = self.search
+        if self._shown is not None and search.best != self._shown:
+            self._try_shown(self._shown, budget)
+        for problem, explanation in self._history:
+            if problem == self.clausal.problem:
+                self._floor = max(self._floor, ceil(explanation.cost * self.clausal.scale))
+                if search.best is None or self.clausal.weight_of(search.best) > self._floor:
+                    search.best = self.keys(explanation.hypotheses)
+                break
+        search.minimise(budget, self._floor, on_bound)
+        if search.best is not None:
+            self._shown = search.best
+            self._floor = self.clausal.weight_of(search.best)
+            if not self._history or self._history[0].problem is not self.clausal.problem:
+                self._history.appendleft(_Solved(self.clausal.problem, self.explanation(search.best)))
+        return search.best
+
+    def _try_shown(self, shown: Sequence[Key], budget: Budget) -> None:
+        remaining = [key for key in shown if key in self.clausal.weights]
+        if self.workspace.checker(budget).explains(remaining, self.clausal.goals, budget):
+            self.search.offer(remaining, budget)

@@ -1,0 +1,27 @@
+"""Which of an explanation's hypotheses give a manifestation."""
+
+from collections.abc import Sequence
+
+from pap_solver.budget import Budget
+from pap_solver.engine.clausal import Goal, Key
+from pap_solver.engine.workspace import Workspace
+
+
+def support(workspace: Workspace, explanation: Sequence[Key], goal: Goal, budget: Budget) -> list[Key]:
+    """A minimal part of the explanation that entails the goal."""
+    checker = workspace.checker(budget)
+    if not checker.entails(explanation, goal, budget):
+        raise ValueError("these hypotheses do not explain every manifestation")
+    part = checker.core(explanation)
+    # The only member of a set to hit is needed, which saves a SAT call.
+    members = set(part)
+    hits = (
+        members.intersection(each.hypotheses) for each in workspace.lessons.about([goal]) if not each.escapes
+    )
+    needed = {key for hit in hits if len(hit) == 1 for key in hit}
+    for key in list(part):
+        if key in part and key not in needed:
+            others = [other for other in part if other != key]
+            if checker.entails(others, goal, budget):
+                part = checker.core(others)
+    return part

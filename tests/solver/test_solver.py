@@ -1,0 +1,102 @@
+from dataclasses import replace
+from itertools import combinations
+
+import pytest
+
+from pap_solver import Solver
+from tests.truth_tables import Table, assert_correct, random_clausal_problem, random_problem
+
+PROBLEMS = [*map(random_problem, range(500)), *map(random_clausal_problem, range(300))]
+
+
+@pytest.fixture
+def solver():
+    with Solver() as solver:
+        yield solver
+
+
+def each_problem(solver, step=1):
+    """Every other problem meets a cold solver, the rest one that has just solved an unrelated problem."""
+    for number, problem in enumerate(PROBLEMS[::step]):
+        if number % 2:
+            solver.close()
+        yield problem, Table(problem)
+
+
+def test_verdicts_match_truth_tables(solver):
+    statuses = set()
+    for problem, _ in each_problem(solver):
+        solution = solver.solve(problem)
+        assert_correct(problem, solution)
+        statuses.add(solution.status)
+    assert statuses == {"optimal", "no-solution", "inconsistent"}
+
+
+@pytest.mark.parametrize("count", [1, 3, 100])
+def test_rankings_match_truth_tables(solver, count):
+    for problem, table in each_problem(solver, step=2):
+        expected = table.irredundant()
+        first = solver.solve(problem).explanation
+        ranking = solver.rank(problem, count)
+        found = [explanation.hypotheses for explanation in ranking.explanations]
+        assert [each.cost for each in ranking.explanations] == list(map(problem.cost_of, expected[:count]))
+        assert len(set(found)) == len(found) and set(found) <= set(expected)
+        assert ranking.complete == (len(expected) <= count)
+        assert ranking.explanations[:1] == ((first,) if first else ())
+
+
+def test_ties_and_standings_match_truth_tables(solver):
+    for problem, table in each_problem(solver):
+        cost = table.verdict()[1]
+        cheapest = [chosen for chosen in table.irredundant() if problem.cost_of(chosen) == cost]
+        counts = [sum(index in chosen for chosen in cheapest) for index in range(len(problem.hypotheses))]
+        expected = [
+            "none" if not count else "every" if count == len(cheapest) else "some" for count in counts
+        ]
+        assert list(solver.standings(problem)) == expected, problem
+        assert solver.has_tie(problem) == (len(cheapest) > 1), problem
+        assert_correct(problem, solver.solve(problem))
+
+
+def test_assuming_a_hypothesis_matches_truth_tables(solver):
+    for problem, table in each_problem(solver, step=3):
+        explanations = table.explanations()
+        for index in range(len(problem.hypotheses)):
+            costs = [problem.cost_of(chosen) for chosen in explanations if index in chosen]
+            found = solver.solve_assuming(problem, index).explanation
+            assert (found and found.cost) == min(costs, default=None), problem
+            if found:
+                chosen = set(found.hypotheses)
+                assert index in chosen and table.explains(chosen)
+                assert not any(table.explains(chosen - {other}) for other in chosen - {index})
+
+
+def restricted(problem, positions):
+    return replace(problem, manifestations=tuple(problem.manifestations[i] for i in positions))
+
+
+def test_partial_answers_match_truth_tables(solver):
+    for problem, table in each_problem(solver, step=2):
+        if not table.theory:
+            continue
+        everything = range(len(problem.manifestations))
+        largest = max(
+            size
+            for size in range(len(everything) + 1)
+            for positions in combinations(everything, size)
+            if Table(restricted(problem, positions)).explanations()
+        )
+        positions, solution = solver.most_explainable(problem)
+        assert len(positions) == largest, problem
+        assert_correct(restricted(problem, positions), solution)
+
+
+def test_supports_are_minimal(solver):
+    for problem, table in each_problem(solver):
+        if found := solver.solve(problem).explanation:
+            assert solver.explains(problem, found.hypotheses)
+            for position, part in enumerate(solver.supports(problem, found.hypotheses)):
+                assert set(part) <= set(found.hypotheses)
+                assert Table(restricted(problem, [position])).is_irredundant(part), problem
+        everything = range(len(problem.hypotheses))
+        assert solver.explains(problem, everything) == table.explains(everything)
