@@ -6,7 +6,6 @@ from pap_solver.problem import Cost
 
 SYMBOLS = {"iff": "<->", "implies": "->", "or": "|", "xor": "^", "and": "&"}
 BINDING = {"iff": 1, "implies": 2, "or": 3, "xor": 4, "and": 5, "not": 6}
-_LONGEST_EXCERPT = 40
 
 
 def quote(text: str) -> str:
@@ -53,7 +52,7 @@ def _print(formula: Formula, outer_binding: int) -> str:
     return f"({text})" if BINDING[op] <= outer_binding else text
 
 
-def excerpt(text: str) -> str:
+def excerpt(text: str, longest: int = 40) -> str:
     """The user's text for a message: short, in single quotes, with anything invisible spelt out."""
-    shown = text if len(text) <= _LONGEST_EXCERPT else text[:_LONGEST_EXCERPT] + "..."
+    shown = text if len(text) <= longest else text[:longest] + "..."
     return "'" + "".join(char if char.isprintable() else f"<U+{ord(char):04X}>" for char in shown) + "'"

@@ -102,3 +102,15 @@ def apply_edits(text: str, edits: Iterable[Edit]) -> str:
         joined = lines[span.line][: span.column] + new + lines[span.end_line][span.end_column :]
         lines[span.line : span.end_line + 1] = split_lines(joined)
     return line_end_of(text).join(lines)
+
+
+class Rejected(Exception):
+    """Ends the reading of one statement or file. Its reader records the fault."""
+
+    def __init__(self, message: str, span: Span, fix: Fix | None = None, code: FaultCode = "syntax") -> None:
+        super().__init__(message)
+        self.fault = Fault(code, message, span, fix)
+
+
+def replacement(title: str, span: Span, text: str) -> Fix:
+    return Fix(title, (Edit(span, text),))

@@ -111,6 +111,9 @@ class Include:
     target: str
     target_span: Span
 
+    def placed(self, path: str, lines: int) -> "Include":
+        return Include(path, self.span.moved(lines), self.target, self.target_span.moved(lines))
+
 
 @dataclass(frozen=True)
 class Reference:
@@ -124,6 +127,10 @@ class Reference:
     def name(self) -> str:
         return print_formula(self.formula)
 
+    def moved(self, lines: int) -> "Reference":
+        atoms = tuple(Occurrence(name, span.moved(lines)) for name, span in self.atoms)
+        return Reference(self.formula, self.span.moved(lines), atoms)
+
 
 ExpectationKind: TypeAlias = Literal["cost", "cost-at-most", "explanation", "unique", "no-explanation"]
 
@@ -136,3 +143,8 @@ class Expectation:
     cost: Cost | None = None
     cost_span: Span | None = None
     references: tuple[Reference, ...] = ()
+
+    def placed(self, path: str, lines: int) -> "Expectation":
+        cost_span = self.cost_span and self.cost_span.moved(lines)
+        references = tuple(reference.moved(lines) for reference in self.references)
+        return Expectation(path, self.span.moved(lines), self.kind, self.cost, cost_span, references)

@@ -1,0 +1,108 @@
+"""Bytes to text, remembering how to turn the text back into the same bytes."""
+
+import codecs
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from pap_lsp.language.archives import Archive, archive_of, pack, unpack
+from pap_lsp.language.pap.tokens import scan
+from pap_lsp.language.spans import FILE_START, Fault, Rejected, Span
+from pap_lsp.language.statements import Format
+from pap_solver.budget import Budget
+
+# UTF-32 comes first, since its little-endian mark starts with that of UTF-16.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32-le",
+    codecs.BOM_UTF32_BE: "utf-32-be",
+    codecs.BOM_UTF8: "utf-8",
+    codecs.BOM_UTF16_LE: "utf-16-le",
+    codecs.BOM_UTF16_BE: "utf-16-be",
+}
+_OTHER_CONTAINERS = {b"PK\x03\x04": "zip", b"BZh91AY": "bzip2", b"\x28\xb5\x2f\xfd": "Zstandard"}
+_COMMENT_STARTS: dict[Format, tuple[str, ...]] = {"pap": ("#",), "abd": ("c", "C"), "atms": ("%", "#")}
+
+
+@dataclass(frozen=True)
+class Decoded:
+    """A file's text, with its own line ends. `is_legacy` means that its code page is a guess."""
+
+    text: str
+    encoding: str = "utf-8"
+    mark: bytes = b""
+    archive: Archive | None = None
+    is_legacy: bool = False
+
+    def encode(self, text: str) -> bytes:
+        """Another text, stored as this one was."""
+        return pack(self.mark + text.encode(self.encoding), self.archive)
+
+
+def decode(data: bytes, path: str, budget: Budget) -> Decoded:
+    """Raises `Rejected` if the bytes are no text. Check a legacy text with `legacy_fault`."""
+    archive, data = archive_of(data), unpack(data, path, budget)
+    mark = next((mark for mark in _MARKS if data.startswith(mark)), b"")
+    encoding, data = _MARKS.get(mark) or _unmarked_encoding(data), data[len(mark) :]
+    try:
+        return Decoded(data.decode(encoding), encoding, mark, archive)
+    except UnicodeDecodeError as error:
+        if encoding == "utf-8" and not mark:
+            return _legacy(data, archive)
+        span = _span_after(data[: error.start].decode(encoding))
+        message = f"This file's encoding is {encoding.upper()}, but it is damaged or cut short here."
+        raise Rejected(message, span, code="encoding") from None
+
+
+def legacy_fault(lines: Sequence[str], format: Format, budget: Budget) -> Fault | None:
+    """The first character of a legacy text whose meaning depends on which code page it is in.
+
+    Comments mean nothing, and a no-break space is the same byte in all the Windows and ISO pages.
+    """
+    for number, line in enumerate(lines):
+        if line.isascii():
+            continue
+        budget.check()
+        code = _without_comment(line, format).replace("\xa0", " ")
+        if (column := next((at for at, char in enumerate(code) if not char.isascii()), None)) is not None:
+            message = (
+                "This file's encoding is not UTF-8 but a legacy code page, and this character differs from "
+                f"one page to another (in Windows-1252 it is {code[column]!r}). Save the file as UTF-8."
+            )
+            return Fault("encoding", message, Span(number, column, number, column + 1))
+    return None
+
+
+def _unmarked_encoding(data: bytes) -> str:
+    if container := next((name for start, name in _OTHER_CONTAINERS.items() if data.startswith(start)), None):
+        message = f"This is a {container} archive, not text. Unpack it, or use gzip or xz."
+        raise Rejected(message, FILE_START, code="encoding")
+    if (zero := data.find(0)) < 0:
+        return "utf-8"
+    # Models are mostly ASCII, which in UTF-16 makes every other byte zero.
+    even, odd = data[:4096:2], data[1:4096:2]
+    for zeros, others, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if zeros.count(0) > len(zeros) // 2 and others.count(0) <= len(others) // 20:
+            return encoding
+    message = "This file holds a zero byte, so it is not text, or not in one encoding. Save it as UTF-8."
+    raise Rejected(message, _span_after(data[:zero].decode("utf-8", "replace")), code="encoding")
+
+
+def _legacy(data: bytes, archive: Archive | None) -> Decoded:
+    """Either page gives back the same bytes, so a wrong guess harms no comment on rewriting."""
+    try:
+        return Decoded(data.decode("cp1252"), "cp1252", archive=archive, is_legacy=True)
+    except UnicodeDecodeError:
+        return Decoded(data.decode("latin-1"), "latin-1", archive=archive, is_legacy=True)
+
+
+def _without_comment(line: str, format: Format) -> str:
+    if format == "pap" and '"' in line:
+        return line[: next((token.column for token in scan(line, 0) if token.kind == "comment"), None)]
+    for marker in _COMMENT_STARTS[format]:
+        line = line.partition(marker)[0]
+    return line
+
+
+def _span_after(text: str) -> Span:
+    line = text.count("\n") + text.count("\r") - text.count("\r\n")
+    column = len(text) - max(text.rfind("\n"), text.rfind("\r")) - 1
+    return Span(line, column, line, column + 1)

@@ -1,0 +1,165 @@
+"""Why the parser stopped at a token, in terms of what the writer probably meant."""
+
+from collections.abc import Iterable, Sequence
+
+from pap_lsp.language.names import COUNTING_WORDS, STATEMENT_KEYWORDS
+from pap_lsp.language.pap.tokens import Token
+from pap_lsp.language.pap.typos import unreadable
+from pap_lsp.language.printing import excerpt, quote
+from pap_lsp.language.spans import Edit, Fix, Rejected, Span, replacement
+
+_SYNONYMS = {
+    "fact": "rule",
+    "hyp": "hypothesis",
+    "assume": "hypothesis",
+    "observe": "manifestation",
+    "observation": "manifestation",
+    "symptom": "manifestation",
+    "import": "include",
+}
+_OPERATOR_WORDS = {"implies": "->", "iff": "<->"}
+_LONGEST_MISSPELLING = 20
+
+
+def closest(word: str, candidates: Iterable[str]) -> str | None:
+    from difflib import get_close_matches
+
+    matches = get_close_matches(word[:_LONGEST_MISSPELLING], list(candidates), n=1, cutoff=0.7)
+    return matches[0] if matches else None
+
+
+def misspelt(token: Token, meant: str, what: str = "a keyword") -> Rejected:
+    fix = replacement(f"Change to '{meant}'", token.span, meant)
+    return Rejected(f"{excerpt(token.text)} is not {what}. Did you mean '{meant}'?", token.span, fix)
+
+
+def reserved_word(token: Token, use: str = "") -> Rejected:
+    message = f"'{token.text}' is a reserved word. {use}".rstrip() + " As a name it needs double quotes."
+    return Rejected(message, token.span, replacement("Put the name in quotes", token.span, quote(token.text)))
+
+
+def unexpected(token: Token, message: str) -> Rejected:
+    """Reject with this message, unless the token has a fault of its own."""
+    if token.kind != "error":
+        return Rejected(message, token.span)
+    fault = unreadable(token)
+    return Rejected(fault.message, fault.span, fault.fix)
+
+
+def missing_keyword(tokens: Sequence[Token]) -> Rejected:
+    first = tokens[0]
+    if first.is_symbol("cost"):
+        return Rejected("A cost goes on the line on which its hypothesis ends.", first.span)
+    if first.kind == "name" and not (len(tokens) > 1 and tokens[1].is_binary):
+        meant = _SYNONYMS.get(first.word) or closest(first.word, STATEMENT_KEYWORDS)
+        if meant and len(tokens) > 1 and not tokens[1].is_symbol(":", ",", "cost"):
+            return misspelt(first, meant)
+    keyword = None
+    if any(token.is_symbol("cost") for token in tokens):
+        keyword = "hypothesis"
+    elif any(token.is_symbol("->", "<->") for token in tokens):
+        keyword = "rule"
+    start = Span(first.line, first.column, first.line, first.column)
+    fix = replacement(f"Add '{keyword}'", start, f"{keyword} ") if keyword else None
+    message = (
+        "A keyword is missing: a statement starts with 'rule', 'hypothesis', 'manifestation', 'include' or "
+        "'expect', and a comment with '#'."
+    )
+    if first.kind == "error":
+        return unexpected(first, message)
+    return Rejected(message, first.span, fix)
+
+
+def missing_operand(tokens: Sequence[Token], position: int) -> Rejected:
+    """A formula should start at this position, which may be the end."""
+    before = tokens[position - 1]
+    message = f"A name or formula is missing after {excerpt(before.text)}."
+    if position == len(tokens):
+        return Rejected(message, before.span)
+    token, after = tokens[position], tokens[position + 1 : position + 2]
+    is_operand_next = bool(after) and (after[0].kind in ("name", "constant") or after[0].is_symbol("(", "!"))
+    if token.is_symbol(":") and position == 1:
+        fix = replacement("Remove ':'", before.span.end.to(token.span), "" if _is_spaced(tokens, 1) else " ")
+        return Rejected(f"No colon follows '{before.value}'. A colon ends a label.", token.span, fix)
+    if token.text == "-" and is_operand_next:
+        fix = replacement("Change to '!'", token.span, "!")
+        return Rejected("Write '!' for 'not', not '-'.", token.span, fix)
+    if token.kind == "number":
+        return Rejected(
+            "A number is not a formula. Write 'true' or 'false', or put a name in double quotes.", token.span
+        )
+    if token.text.isalpha() and not is_operand_next and not (after and after[0].kind == "number"):
+        return reserved_word(token)
+    return unexpected(token, message)
+
+
+def missing_operator(tokens: Sequence[Token], position: int) -> Rejected:
+    """A formula ends before this token, and nothing else may follow it."""
+    before, token, after = tokens[position - 1], tokens[position], tokens[position + 1 : position + 2]
+    if token.is_symbol(","):
+        return _comma_for_and(tokens, position)
+    if token.is_symbol(")"):
+        return Rejected("This ')' closes nothing.", token.span)
+    if token.is_symbol(":"):
+        return Rejected("A label is one name, and comes straight after the keyword.", token.span)
+    if token.is_symbol("<="):
+        return Rejected("'<=' is not an operator. Write 'cause -> effect', or '<->'.", token.span)
+    if token.is_symbol("cost"):
+        return Rejected("Only a hypothesis has a cost.", token.span)
+    if token.is_symbol("(") and before.kind == "name":
+        if meant := closest(before.word, COUNTING_WORDS):
+            return misspelt(before, meant, "a way to count")
+        message = "An atom takes no arguments. Add an operator, or put the whole name in double quotes."
+        return Rejected(message, before.span.to(token.span))
+    if token.word in _OPERATOR_WORDS and after:
+        return misspelt(token, _OPERATOR_WORDS[token.word], "an operator")
+    if tokens[0].value == "hypothesis":
+        if token.kind == "number" and not after:
+            fix = replacement("Add 'cost'", token.span, f"cost {token.text}")
+            return Rejected("The word 'cost' is missing before this number.", token.span, fix)
+        if token.kind == "name" and after and after[0].kind == "number" and closest(token.word, ["cost"]):
+            return misspelt(token, "cost")
+    message = f"An operator is missing before {excerpt(token.text)}."
+    if before.kind == token.kind == "name":
+        message += " A name with spaces needs double quotes, and a label needs a colon."
+    return trailing(tokens, position, message)
+
+
+def trailing(tokens: Sequence[Token], position: int, message: str = "") -> Rejected:
+    """The statement is whole before this token."""
+    token = tokens[position]
+    start = position + (token.text in (";", ".") and position + 1 < len(tokens))
+    if tokens[start].is_symbol(*STATEMENT_KEYWORDS) and start + 1 < len(tokens):
+        second = tokens[start]
+        gap = tokens[position - 1].span.end.to(Span(second.line, 0, second.line, second.column))
+        fix = replacement("Start a new line", gap, "\n") if gap.line == gap.end_line else None
+        return Rejected("Each statement needs a line of its own.", second.span, fix)
+    return unexpected(token, message or f"The statement should end before {excerpt(token.text)}.")
+
+
+def _is_spaced(tokens: Sequence[Token], position: int) -> bool:
+    """Whether space follows this token."""
+    return position + 1 == len(tokens) or tokens[position].span[2:] != tokens[position + 1].span[:2]
+
+
+def _comma_for_and(tokens: Sequence[Token], position: int) -> Rejected:
+    """In `a, b -> c` a comma can only mean 'and'. Anywhere else it may mean 'or', or a list."""
+    comma = tokens[position]
+    arrow = next((at for at in range(position, len(tokens)) if tokens[at].is_symbol("->")), None)
+    if arrow is None or tokens[0].value == "expect":
+        message = "A comma does not join formulas. Write '&' or '|', or give each its own statement."
+        return Rejected(message, comma.span)
+    fix = None
+    if not any(
+        token.kind == "counting" or token.is_symbol("|", "^", "<->", "->") for token in tokens[:arrow]
+    ):
+        commas = [at for at in range(position, arrow) if tokens[at].is_symbol(",")]
+        edits = [
+            Edit(
+                tokens[at].span,
+                " " * (not _is_spaced(tokens, at - 1)) + "&" + " " * (not _is_spaced(tokens, at)),
+            )
+            for at in commas
+        ]
+        fix = Fix("Change ',' to '&'", tuple(edits))
+    return Rejected("Join conditions with '&', not with a comma.", comma.span, fix)

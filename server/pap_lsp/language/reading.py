@@ -1,0 +1,87 @@
+"""What the readers of the three formats share, and how little of a file is read again after an edit."""
+
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from itertools import compress, count
+from operator import ne
+from typing import Protocol, TypeAlias
+
+from pap_lsp.language.statements import Kind, Parts
+from pap_lsp.language.table import Table, Value
+from pap_solver.budget import Budget
+from pap_solver.formula import Compound, Formula, Operator
+
+STEPS_BETWEEN_CHECKS = 256
+LONGEST_PLAIN_LINE = 10_000
+"""A fast path checks no budget and no limit, so it takes only lines too short to need them."""
+
+Located: TypeAlias = tuple[Kind, int, Parts]
+"""A statement's kind, the line that the table has for it, and its parts."""
+
+# Skips the Python-level constructor of a named tuple.
+new_compound: Callable[[type[Compound], tuple[Operator, tuple[Formula, ...], int]], Compound] = tuple.__new__
+
+
+class Lookup(dict[str, Value]):
+    """A dictionary that computes what it lacks, so that `map` can drive it at C speed."""
+
+    def __init__(self, compute: Callable[[str], Value]) -> None:
+        self._compute = compute
+
+    def __missing__(self, key: str) -> Value:
+        value = self[key] = self._compute(key)
+        return value
+
+
+class NotPlain(Exception):
+    """A fast path cannot vouch for this text, so the full parser must read it."""
+
+
+class Reader(Protocol):
+    """Reads one format. It remembers what each statement's text gave, and gives the same objects again."""
+
+    dialect: Hashable
+    """Two readers with equal dialects read any lines alike."""
+
+    remembered: int
+    """Characters of text that it remembers."""
+
+    def starts_afresh(self, lines: Sequence[str], line: int) -> bool:
+        """Whether no statement can run into this line, judging by it and the one above alone."""
+
+    def read(self, lines: Sequence[str], start: int, stop: int, table: Table, budget: Budget) -> None:
+        """Add what these lines state to the table. Both ends must start afresh."""
+
+    def finish(self, lines: Sequence[str], table: Table) -> Table:
+        """The table with whatever depends on the whole file."""
+
+    def label(self, table: Table, kind: Kind, index: int) -> str | None:
+        """A statement's label."""
+
+    def locate(self, lines: Sequence[str], start: int, stop: int, table: Table) -> Iterator[Located]:
+        """The parts of each statement of the finished table in one block of lines, in order."""
+
+    def needle(self, atom: str) -> str:
+        """Text that any line naming the atom must hold, if the line is in NFC."""
+
+
+def block_around(reader: Reader, lines: Sequence[str], start: int, stop: int) -> tuple[int, int]:
+    """Widen a range of lines until both of its ends start afresh."""
+    while start > 0 and not reader.starts_afresh(lines, start):
+        start -= 1
+    while stop < len(lines) and not reader.starts_afresh(lines, stop):
+        stop += 1
+    return start, stop
+
+
+def reread(reader: Reader, old: Sequence[str], table: Table, new: Sequence[str], budget: Budget) -> Table:
+    """The table of the new lines, given that of the old ones."""
+    shorter = min(len(old), len(new))
+    head = next(compress(count(), map(ne, old, new)), shorter)
+    backwards = map(ne, reversed(old), reversed(new))
+    tail = min(next(compress(range(shorter - head), backwards), shorter), shorter - head)
+    # One line of margin, so that both ends are judged by lines that the versions share.
+    start, stop = block_around(reader, new, max(head - 1, 0), min(len(new) - tail + 1, len(new)))
+    changed = Table.empty()
+    reader.read(new, start, stop, changed, budget)
+    shift = len(new) - len(old)
+    return table.spliced(start, stop - shift, changed, shift)

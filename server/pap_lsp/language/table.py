@@ -1,0 +1,78 @@
+"""What a reader finds in a file, in columns.
+
+Values hold no position, and their line numbers are kept beside them. So after an edit the new table is
+spliced from the old one and the few lines read again, with no Python loop over the rest.
+"""
+
+from bisect import bisect_left
+from dataclasses import dataclass, field
+from itertools import repeat
+from operator import add
+from typing import Any, Generic, NamedTuple, TypeVar
+
+from pap_lsp.language.limits import MAX_ERRORS
+from pap_lsp.language.spans import Fault
+from pap_lsp.language.statements import Kind
+from pap_solver.formula import Formula
+from pap_solver.problem import Hypothesis
+
+Value = TypeVar("Value")
+
+
+@dataclass(frozen=True)
+class Column(Generic[Value]):
+    """Values in source order, and the line on which each starts."""
+
+    values: list[Value] = field(default_factory=list)
+    lines: list[int] = field(default_factory=list)
+
+    def add(self, value: Value, line: int) -> None:
+        self.values.append(value)
+        self.lines.append(line)
+
+    def between(self, start: int, stop: int) -> range:
+        """The positions of the values that start on these lines."""
+        return range(bisect_left(self.lines, start), bisect_left(self.lines, stop))
+
+    def spliced(self, start: int, stop: int, new: "Column[Value]", shift: int) -> "Column[Value]":
+        """A copy with `new` in place of these lines' values, and the later ones moved down by `shift`."""
+        old = self.between(start, stop)
+        if not (old or new.lines or shift):
+            return self
+        values, lines = self.values.copy(), self.lines[: old.start] + new.lines
+        values[old.start : old.stop] = new.values
+        lines += map(add, self.lines[old.stop :], repeat(shift)) if shift else self.lines[old.stop :]
+        return Column(values, lines)
+
+
+class TooManyErrors(Exception):
+    """Stops a reader."""
+
+
+class Table(NamedTuple):
+    """Spans in `others` and `faults` count from the line recorded beside them."""
+
+    rules: Column[Formula]
+    hypotheses: Column[Hypothesis]
+    manifestations: Column[Formula]
+    labels: Column[str]
+    others: Column[Any]
+    faults: Column[Fault]
+
+    @classmethod
+    def empty(cls) -> "Table":
+        return cls(Column(), Column(), Column(), Column(), Column(), Column())
+
+    def of_kind(self, kind: Kind) -> Column[Any]:
+        if kind == "hypothesis":
+            return self.hypotheses
+        return self.rules if kind == "rule" else self.manifestations
+
+    def add_fault(self, fault: Fault, line: int) -> None:
+        self.faults.add(fault, line)
+        if len(self.faults.lines) > MAX_ERRORS:
+            raise TooManyErrors
+
+    def spliced(self, start: int, stop: int, new: "Table", shift: int) -> "Table":
+        columns: zip[tuple[Any, Any]] = zip(self, new, strict=True)
+        return Table._make(old.spliced(start, stop, fresh, shift) for old, fresh in columns)
