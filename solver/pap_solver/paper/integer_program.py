@@ -27,7 +27,7 @@ class IntegerProgram:
         self._weights, self._budget = weights, budget
         self._columns = {selector: column for column, selector in enumerate(weights)}
         self._clauses: list[list[int]] = []
-        self._highs = highs = highspy.Highs()
+        self._highs = highs = highspy.Highs()  # type: ignore[no-untyped-call]
         for option, value in _OPTIONS.items():
             highs.setOptionValue(option, value)
         count = len(weights)
