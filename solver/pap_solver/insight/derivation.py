@@ -1,0 +1,154 @@
+"""Proofs that hypotheses give manifestations, in steps that a person can follow."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+from pap_solver.blame.cores import minimal_core
+from pap_solver.budget import Budget, Interrupted
+from pap_solver.formula import Formula, and_, atoms_of, not_
+from pap_solver.insight.propagation import Propagation, Reason
+from pap_solver.insight.values import forced_values
+from pap_solver.problem import Problem
+
+_FIRST_NEIGHBOURHOOD = 4
+
+
+@dataclass(frozen=True)
+class Step:
+    """A hypothesis assumed, or what follows from rules and the earlier steps at the positions in `uses`.
+
+    Several rules mean reasoning by cases, and then no rule and no earlier step can be left out.
+    """
+
+    conclusion: Formula
+    rules: tuple[int, ...] = ()
+    uses: tuple[int, ...] = ()
+    hypothesis: int | None = None
+
+
+def derive(problem: Problem, chosen: Sequence[int], goals: Sequence[Formula], budget: Budget) -> list[Step]:
+    """Steps that conclude each goal, from hypotheses that explain them. No conclusion is drawn twice."""
+    assumed = {problem.hypotheses[index].formula: index for index in chosen}
+    # Rules are keyed by position, and hypotheses by its complement, which is negative.
+    statements = {~index: formula for formula, index in assumed.items()} | dict(enumerate(problem.rules))
+    prover = _Prover(statements, budget)
+    if not all(goal in assumed or prover.reaches(goal) for goal in goals):
+        core = minimal_members(problem.rules, [*assumed, not_(and_(*goals))], budget)
+        if core is None:
+            raise ValueError("the hypotheses do not entail the goals")
+        keys = [*(~index for index in assumed.values()), *core]
+        prover = _Prover({key: statements[key] for key in keys}, budget)
+        prover.reason_by_cases([goal for goal in goals if goal not in assumed])
+
+    steps: list[Step] = []
+    positions: dict[Formula, int] = {}
+    pending: list[tuple[Formula, Reason | None]] = [(goal, None) for goal in reversed(goals)]
+    while pending:
+        budget.check()
+        formula, reason = pending.pop()
+        if formula in positions:
+            continue
+        if formula in assumed:
+            step = Step(formula, hypothesis=assumed[formula])
+        else:
+            is_expanded, reason = reason is not None, reason or prover.reason(formula)
+            premises = [*(statements[key] for key in reason.statements if key < 0), *reason.literals]
+            if not is_expanded:
+                pending += [(formula, reason), *((premise, None) for premise in reversed(premises))]
+                continue
+            rules = tuple(key for key in reason.statements if key >= 0)
+            step = Step(formula, rules, tuple(sorted({positions[premise] for premise in premises})))
+        positions[formula] = len(steps)
+        steps.append(step)
+    return steps
+
+
+def minimal_members(
+    formulas: Sequence[Formula], given: Sequence[Formula], budget: Budget
+) -> tuple[int, ...] | None:
+    """A conflict as `minimal_core` finds it, but never one that is not minimal."""
+    core = minimal_core(formulas, given, budget)
+    if core and not core.minimal:
+        raise Interrupted
+    return None if core is None else core.members
+
+
+class _Prover:
+    """Propagation, helped over each gap by the smallest argument by cases that lies near it."""
+
+    def __init__(self, statements: Mapping[int, Formula], budget: Budget) -> None:
+        self._statements = statements
+        self._budget = budget
+        self._propagation = Propagation(statements, budget)
+        self._compounds: dict[Formula, Reason] = {}
+        self._mentions: defaultdict[str, list[int]] = defaultdict(list)
+
+    def reaches(self, goal: Formula) -> bool:
+        """Whether the literals found so far settle the goal."""
+        if isinstance(goal, str) or (goal.op == "not" and isinstance(goal.args[0], str)):
+            return self._propagation.known(atoms_of(goal)[0]) == goal
+        if goal not in self._compounds and (reason := self._argument(goal, [])):
+            self._compounds[goal] = reason
+        return goal in self._compounds
+
+    def reason(self, formula: Formula) -> Reason:
+        return self._compounds.get(formula) or self._propagation.reason(formula)
+
+    def reason_by_cases(self, goals: Sequence[Formula]) -> None:
+        """Reach every goal. Literals far from the goals come first, so that propagation does the most."""
+        for key, formula in self._statements.items():
+            for atom in atoms_of(formula):
+                self._mentions[atom].append(key)
+        (values,) = forced_values(self._statements.values(), [()], self._budget)
+        nearest_first = [
+            *atoms_of(and_(*goals)),
+            *(atom for key in self._around(and_(*goals)) for atom in atoms_of(self._statements[key])),
+        ]
+        for atom in reversed(dict.fromkeys(nearest_first)):
+            if atom in values and self._propagation.known(atom) is None:
+                literal = atom if values[atom] else not_(atom)
+                self._propagation.learn(literal, self._nearest_argument(literal))
+        for goal in goals:
+            if not self.reaches(goal):
+                self._compounds[goal] = self._nearest_argument(goal)
+
+    def _around(self, formula: Formula) -> Iterator[int]:
+        """The statements that atoms of unknown value link to the formula, nearest first."""
+        atoms = list(dict.fromkeys(atoms_of(formula)))
+        seen_atoms, seen_keys = set(atoms), set()
+        for atom in atoms:
+            if self._propagation.known(atom) is not None:
+                continue
+            for key in self._mentions[atom]:
+                if key not in seen_keys:
+                    self._budget.check()
+                    seen_keys.add(key)
+                    yield key
+                    linked = atoms_of(self._statements[key])
+                    atoms += [other for other in linked if other not in seen_atoms]
+                    seen_atoms.update(linked)
+
+    def _nearest_argument(self, goal: Formula) -> Reason:
+        """Widening the search by doubling keeps its cost in step with the argument, not with the model."""
+        around = self._around(goal)
+        keys = list(islice(around, _FIRST_NEIGHBOURHOOD))
+        while (reason := self._argument(goal, keys)) is None:
+            further = list(islice(around, len(keys)))
+            assert further, "the goal is entailed, and only linked statements can bear on it"
+            keys += further
+        return reason
+
+    def _argument(self, goal: Formula, keys: Sequence[int]) -> Reason | None:
+        """A minimal set of these statements and of known literals that entails the goal."""
+        formulas = [self._statements[key] for key in keys]
+        known = map(self._propagation.known, dict.fromkeys(atoms_of(and_(goal, *formulas))))
+        literals = [literal for literal in known if literal is not None]
+        needed = minimal_members(formulas, [not_(goal), *literals], self._budget)
+        if needed is None:
+            return None
+        used = minimal_members(literals, [not_(goal), *(formulas[index] for index in needed)], self._budget)
+        return Reason(
+            tuple(sorted(keys[index] for index in needed)), tuple(literals[index] for index in used or ())
+        )

@@ -1,0 +1,158 @@
+"""What becomes of the explanations if a hypothesis is assumed."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+from pap_solver.budget import Budget, Interrupted
+from pap_solver.encoding import Encoder
+from pap_solver.formula import Compound, Formula, and_, not_
+from pap_solver.insight.derivation import minimal_members
+from pap_solver.problem import Explanation, Hypothesis, Problem, Solution
+from pap_solver.sat import Sat
+from pap_solver.solver import Solver
+
+Verdict: TypeAlias = Literal[
+    "chosen", "tied", "dearer", "passenger", "impossible", "contradicted", "blocked", "unexplained"
+]
+
+
+@dataclass(frozen=True)
+class Conflict:
+    """A minimal set of statements that cannot hold together with the hypothesis."""
+
+    rules: tuple[int, ...]
+    hypotheses: tuple[int, ...] = ()
+    manifestations: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True)
+class Assessment:
+    """`cheapest` holds the hypothesis, and is redundant just if that is a `passenger`.
+
+    In that case `needing` is the cheapest irredundant explanation that holds it. If that is None, there is no
+    such explanation, unless `timed_out`. `gives` has the manifestations that the hypothesis entails alone.
+    """
+
+    verdict: Verdict
+    cheapest: Explanation | None = None
+    needing: Explanation | None = None
+    conflict: Conflict | None = None
+    gives: tuple[int, ...] = ()
+    timed_out: bool = False
+
+
+def assess(
+    solver: Solver, problem: Problem, hypothesis: int, best: Explanation | None, budget: Budget
+) -> Assessment:
+    """Compares assuming the hypothesis with `best`, a cheapest explanation, or None if there is none."""
+    formula = problem.hypotheses[hypothesis].formula
+    if (conflict := _conflict(problem, formula, problem.manifestations, budget)) is not None:
+        rules, observed = conflict
+        # If the rules contradict the manifestations anyway, the hypothesis is not to blame.
+        if (
+            best is None
+            and minimal_members((), [*problem.rules, *problem.manifestations], budget) is not None
+        ):
+            return Assessment("unexplained")
+        verdict: Verdict = "contradicted" if observed else "impossible"
+        return Assessment(verdict, conflict=Conflict(rules, manifestations=observed))
+    gives = _entailed(problem, formula, budget)
+    if best is None:
+        return Assessment("unexplained", gives=gives)
+    if hypothesis in best.hypotheses:
+        return Assessment("chosen", best, gives=gives)
+
+    cheapest = decided(solver.solve_assuming(problem, hypothesis, budget))
+    if cheapest is None:
+        others = [problem.hypotheses[index].formula for index in best.hypotheses]
+        conflict = _conflict(problem, formula, others, budget)
+        assert conflict is not None, "adding a consistent hypothesis to an explanation gives another"
+        rivals = tuple(best.hypotheses[index] for index in conflict[1])
+        return Assessment("blocked", conflict=Conflict(conflict[0], rivals), gives=gives)
+
+    rest = [index for index in cheapest.hypotheses if index != hypothesis]
+    if solver.explains(problem, rest, budget):
+        try:
+            needing = _cheapest_needing(problem, hypothesis, budget)
+        except Interrupted:
+            if budget.cancelled:
+                raise
+            return Assessment("passenger", cheapest, gives=gives, timed_out=True)
+        if needing is None or needing.cost > cheapest.cost:
+            return Assessment("passenger", cheapest, needing, gives=gives)
+        cheapest = needing
+    return Assessment("tied" if cheapest.cost == best.cost else "dearer", cheapest, gives=gives)
+
+
+def decided(solution: Solution) -> Explanation | None:
+    """The cheapest explanation, or None if it is proved that there is none."""
+    if solution.status == "timeout":
+        raise Interrupted
+    return solution.explanation
+
+
+def _conflict(
+    problem: Problem, assumed: Formula, others: Sequence[Formula], budget: Budget
+) -> tuple[tuple[int, ...], tuple[int, ...]] | None:
+    """Rules, and as few of the others as will do, that contradict the assumption."""
+    needed = minimal_members(others, [*problem.rules, assumed], budget)
+    if needed is None:
+        return None
+    rules = minimal_members(problem.rules, [assumed, *(others[index] for index in needed)], budget)
+    return rules or (), needed
+
+
+def _entailed(problem: Problem, assumed: Formula, budget: Budget) -> tuple[int, ...]:
+    encoder, entailed = Encoder(), []
+    with Sat() as sat:
+        sat.add_all(
+            (clause for rule in (*problem.rules, assumed) for clause in encoder.clauses(rule)), budget
+        )
+        for position, manifestation in enumerate(problem.manifestations):
+            denied, clauses = encoder.guarded(not_(manifestation))
+            sat.add_all(clauses, budget)
+            if not sat.solve([denied], budget):
+                entailed.append(position)
+    return tuple(entailed)
+
+
+def _cheapest_needing(problem: Problem, hypothesis: int, budget: Budget) -> Explanation | None:
+    """The cheapest explanation that would fail without the hypothesis.
+
+    It fails if the rest has a model in which a manifestation is false. That is a demand for consistency, so
+    it can be made by rules over a second copy of the atoms, which every other hypothesis speaks of too.
+    """
+    others = [index for index in range(len(problem.hypotheses)) if index != hypothesis]
+    rules = [*problem.rules, problem.hypotheses[hypothesis].formula]
+    doubled = Problem(
+        (
+            *_renamed(rules, "1", budget),
+            *_renamed([*problem.rules, not_(and_(*problem.manifestations))], "2", budget),
+        ),
+        tuple(
+            Hypothesis(and_(_rename(formula, "1"), _rename(formula, "2")), cost)
+            for formula, cost in (problem.hypotheses[index] for index in others)
+        ),
+        _renamed(problem.manifestations, "1", budget),
+    )
+    with Solver() as solver:
+        found = decided(solver.solve(doubled, budget))
+    if found is None:
+        return None
+    chosen = tuple(sorted([hypothesis, *(others[index] for index in found.hypotheses)]))
+    return Explanation(problem.cost_of(chosen), chosen)
+
+
+def _renamed(formulas: Sequence[Formula], prefix: str, budget: Budget) -> tuple[Formula, ...]:
+    renamed = []
+    for formula in formulas:
+        budget.check()
+        renamed.append(_rename(formula, prefix))
+    return tuple(renamed)
+
+
+def _rename(formula: Formula, prefix: str) -> Formula:
+    if isinstance(formula, str):
+        return prefix + formula
+    return Compound(formula.op, tuple([_rename(operand, prefix) for operand in formula.args]), formula.bound)
