@@ -1,8 +1,9 @@
 """From bytes to statements with their places, and back."""
 
+from pap_lsp.language.disk import Disk
 from pap_lsp.language.document import Document
 from pap_lsp.language.formats import ARCHIVE_SUFFIXES, MODEL_SUFFIXES, format_of, guess_format
-from pap_lsp.language.loader import Buffers, Loader, load
+from pap_lsp.language.loader import Buffers, Loader, load, record
 from pap_lsp.language.model import Model
 from pap_lsp.language.names import COUNTING_WORDS, RESERVED, STATEMENT_KEYWORDS, is_bare, normalize
 from pap_lsp.language.pap.tokens import Token, TokenKind, tokenize
@@ -37,6 +38,7 @@ __all__ = [
     "RESERVED",
     "STATEMENT_KEYWORDS",
     "Buffers",
+    "Disk",
     "Document",
     "Edit",
     "Expectation",
@@ -66,6 +68,7 @@ __all__ = [
     "print_cost",
     "print_formula",
     "print_name",
+    "record",
     "split_lines",
     "text_at",
     "tokenize",

@@ -1,20 +1,21 @@
 """Follows includes from a root file to a whole model."""
 
 import os
-import stat
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from itertools import chain, islice
 from typing import TypeAlias
 
 from pap_lsp.language import limits
-from pap_lsp.language.archives import read_bytes
+from pap_lsp.language.disk import Disk, Recording
 from pap_lsp.language.document import Document
 from pap_lsp.language.formats import MODEL_SUFFIXES, format_of
 from pap_lsp.language.model import Model, Stretch
 from pap_lsp.language.names import normalize
 from pap_lsp.language.parsing import capped
 from pap_lsp.language.printing import excerpt, quote
-from pap_lsp.language.sources import Source
+from pap_lsp.language.sources import IncludesOnly, Source
 from pap_lsp.language.spans import Fault, Rejected, Related, replacement
 from pap_lsp.language.statements import Format, Include, Statement
 from pap_solver.budget import Budget
@@ -29,9 +30,10 @@ _SPARE_SOURCES = 8
 class Loader:
     """Loads one version of a model after another, reading only what changed. For one thread at a time."""
 
-    def __init__(self, buffers: Buffers | None = None) -> None:
+    def __init__(self, buffers: Buffers | None = None, disk: Disk | None = None) -> None:
+        self._disk = disk or Disk()
         self._buffers = buffers or (lambda _: None)
-        self._sources: dict[str, Source] = {}
+        self._sources: dict[str, Source] = defaultdict(Source)
 
     def load(
         self,
@@ -41,7 +43,7 @@ class Loader:
         format: Format | None = None,
     ) -> Model:
         """The model at this path, or in `content`. Raises `Interrupted`, or `OSError` for the root file."""
-        walk = _Walk(self._buffers, self._sources, budget or Budget())
+        walk = _Walk(self._buffers, self._disk, self._sources, budget or Budget())
         model = walk.load(path, content, format)
         # A few spare files outlive an include line that is being retyped.
         for key in [key for key in self._sources if key not in walk.paths][:-_SPARE_SOURCES]:
@@ -55,11 +57,20 @@ def load(
     return Loader().load(path, content, budget, format)
 
 
+def record(path: str) -> Disk:
+    """All that loading this model would ask of the disk, to pickle. Only its include lines are parsed."""
+    recording = Recording()
+    with suppress(OSError):
+        _Walk(lambda _: None, recording, defaultdict(IncludesOnly), Budget()).load(path, None, None)
+    recording.close()
+    return recording
+
+
 class _Walk:
     """One pass over the includes. A file's key is its real path, so a link to it is the same file."""
 
-    def __init__(self, buffers: Buffers, sources: dict[str, Source], budget: Budget) -> None:
-        self.buffers, self.sources, self.budget = buffers, sources, budget
+    def __init__(self, buffers: Buffers, disk: Disk, sources: dict[str, Source], budget: Budget) -> None:
+        self.buffers, self.disk, self.sources, self.budget = buffers, disk, sources, budget
         self.paths: dict[str, str] = {}
         self.trail: list[str] = []
         self.documents: dict[str, Document] = {}
@@ -72,7 +83,7 @@ class _Walk:
     def load(self, path: str, content: str | bytes | None, format: Format | None) -> Model:
         key = self.depend_on(path)
         if content is None and (content := self.buffered(path, key)) is None:
-            content = read_bytes(path, self.budget)
+            content = self.disk.read(path, self.budget)
         self.visit(path, key, content, format, None)
         self.faults += islice(_duplicate_labels(self.stretches), limits.MAX_ERRORS + 1)
         return Model(
@@ -86,7 +97,7 @@ class _Walk:
         )
 
     def depend_on(self, path: str) -> str:
-        key = os.path.realpath(path)
+        key = self.disk.real_path(path)
         self.dependencies.update((os.path.abspath(path), key))
         return os.path.normcase(key)
 
@@ -97,8 +108,7 @@ class _Walk:
     def visit(
         self, path: str, key: str, content: str | bytes, format: Format | None, entry: Include | None
     ) -> None:
-        source = self.sources[key] = self.sources.pop(key) if key in self.sources else Source()
-        document = self.documents[path] = source.read(content, path, format, self.budget)
+        document = self.documents[path] = self.sources[key].read(content, path, format, self.budget)
         self.paths[key] = path
         self.faults += document.faults
         self.trail.append(key)
@@ -122,7 +132,7 @@ class _Walk:
                 include, f"only {', '.join(MODEL_SUFFIXES)} files can be included, compressed or not"
             )
         try:
-            path = _resolve(include)
+            path = _resolve(include, self.disk)
             key = self.depend_on(path)
         except ValueError:
             raise _refusal(include, "no file can have this name") from None
@@ -140,20 +150,20 @@ class _Walk:
 
     def stored(self, include: Include, path: str) -> bytes:
         try:
-            if not stat.S_ISREG(os.stat(path).st_mode):
+            if not self.disk.is_regular(path):
                 raise _refusal(include, "it is not a regular file")
-            return read_bytes(path, self.budget)
+            return self.disk.read(path, self.budget)
         except FileNotFoundError:
-            raise _not_found(include, path) from None
+            raise _not_found(include, path, self.disk) from None
         except OSError as error:
             raise _refusal(include, (error.strerror or "it cannot be read").lower()) from None
 
 
-def _resolve(include: Include) -> str:
+def _resolve(include: Include, disk: Disk) -> str:
     """The path in its shortest form, unless a linked folder gives `..` another meaning."""
     joined = os.path.join(os.path.dirname(include.path), include.target)
     short = os.path.normpath(joined)
-    return short if ".." not in joined or os.path.realpath(short) == os.path.realpath(joined) else joined
+    return short if ".." not in joined or disk.real_path(short) == disk.real_path(joined) else joined
 
 
 def _shown(path: str) -> str:
@@ -165,11 +175,11 @@ def _refusal(include: Include, cause: str, meant: str | None = None) -> Rejected
     return Rejected(f"Cannot include {_shown(include.target)}: {cause}.", include.target_span, fix, "include")
 
 
-def _not_found(include: Include, path: str) -> Rejected:
+def _not_found(include: Include, path: str, disk: Disk) -> Rejected:
     """Paths written on Windows may have backslashes, or the wrong letter case."""
     folder, name = os.path.split(include.target.replace("\\", "/"))
     try:
-        names = os.listdir(os.path.join(os.path.dirname(include.path), folder) or ".")
+        names = disk.names_in(os.path.join(os.path.dirname(include.path), folder) or ".")
     except OSError:
         names = []
     alike = [

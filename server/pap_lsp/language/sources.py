@@ -1,12 +1,15 @@
 """One file's content, from wherever it came, to its document."""
 
+from contextlib import suppress
 from dataclasses import replace
+from itertools import chain
 
 from pap_lsp.language.decoding import decode, legacy_fault
 from pap_lsp.language.document import Document
-from pap_lsp.language.formats import format_of
-from pap_lsp.language.parsing import Parser, unreadable
-from pap_lsp.language.spans import Rejected
+from pap_lsp.language.formats import format_of, guess_format
+from pap_lsp.language.pap.reader import chunks
+from pap_lsp.language.parsing import Parser, parse, unreadable
+from pap_lsp.language.spans import Rejected, split_lines
 from pap_lsp.language.statements import Format
 from pap_solver.budget import Budget
 
@@ -38,3 +41,20 @@ class Source:
         if decoded.is_legacy and (fault := legacy_fault(document.lines, document.format, budget)):
             return replace(document, faults=(fault.placed(path, 0),))
         return document
+
+
+class IncludesOnly(Source):
+    """Gives a document with the file's includes and nothing else, at little cost."""
+
+    def read(self, content: str | bytes, path: str, format: Format | None, budget: Budget) -> Document:
+        format, text = format or format_of(path), ""
+        if format in ("pap", None):
+            with suppress(Rejected):
+                text = content if isinstance(content, str) else decode(content, path, budget).text
+        lines = split_lines(text if (format or guess_format(text)) == "pap" else "")
+        kept = (
+            lines[start:stop]
+            for start, stop in chunks(lines, 0, len(lines))
+            if "include" in lines[start].lower()
+        )
+        return parse("\n".join(chain.from_iterable(kept)), path, "pap", budget=budget)

@@ -20,12 +20,11 @@ from pap_solver.problem import Cost
 
 @dataclass(frozen=True)
 class Claim:
-    """A rule, hypothesis or manifestation, with the tokens of its parts."""
+    """A rule, hypothesis or manifestation, with the tokens of its label and cost."""
 
     kind: Kind
     label: Token | None
     formula: Formula
-    formula_tokens: Sequence[Token]
     cost: Cost
     cost_token: Token | None
 
@@ -128,10 +127,10 @@ def _claim(tokens: Sequence[Token], budget: Budget) -> Claim:
     start = 3 if label else 1
     formula, end = parse_formula(tokens, start, budget)
     if end == len(tokens):
-        return Claim(kind, label, formula, tokens[start:], 1, None)
+        return Claim(kind, label, formula, 1, None)
     if kind != "hypothesis" or not tokens[end].is_symbol("cost"):
         raise near_misses.missing_operator(tokens, end)
-    return Claim(kind, label, formula, tokens[start:end], _final_cost(tokens, end + 1), tokens[-1])
+    return Claim(kind, label, formula, _final_cost(tokens, end + 1), tokens[-1])
 
 
 def _final_cost(tokens: Sequence[Token], position: int) -> Cost:
