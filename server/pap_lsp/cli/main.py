@@ -1,17 +1,15 @@
 """The entry point. Each mode imports what it needs, and no more, because start-up time matters."""
 
 import contextlib
-import gc
 import os
 import signal
 import sys
 from typing import NoReturn
 
 from pap_lsp.cli.exit_status import ExitStatus, UsageError
+from pap_lsp.cli.memory import tune_collector
 from pap_lsp.cli.options import Options, parse_options
 from pap_lsp.cli.terminal import note, prepare_streams, write
-
-_ALLOCATIONS_BETWEEN_COLLECTIONS = 100_000
 
 
 class _Terminated(KeyboardInterrupt):
@@ -33,11 +31,6 @@ def main() -> NoReturn:
             stream.flush()
     # An orderly exit would free a large model's millions of objects one by one.
     os._exit(status)
-
-
-def tune_collector() -> None:
-    """Models are millions of long-lived objects with few cycles, so frequent collections only cost time."""
-    gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS, 20, 20)
 
 
 def _terminate(*_: object) -> NoReturn:
@@ -64,7 +57,19 @@ def _run(options: Options) -> int:
 
         write(f"pap-lsp {version('pap-lsp')}\n")
         return ExitStatus.PASSED
-    return _serve(options)
+    if options.mode == "serve":
+        return _serve(options)
+    if options.mode == "convert":
+        from pap_lsp.cli.convert import convert
+
+        return convert(options)
+    if options.mode == "reformat":
+        from pap_lsp.cli.reformat import reformat
+
+        return reformat(options)
+    from pap_lsp.cli.check import check
+
+    return check(options)
 
 
 def _serve(options: Options) -> int:

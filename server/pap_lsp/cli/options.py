@@ -3,12 +3,14 @@
 import argparse
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
-from decimal import Decimal, InvalidOperation
-from fractions import Fraction
-from typing import Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
 from pap_lsp.cli.exit_status import UsageError
+
+if TYPE_CHECKING:
+    from pap_solver.problem import Cost
 
 ALGORITHMS = ("auto", "hyper", "hyper-star", "abhs", "abhs-plus", "qmaxhs")
 FORMATS = ("text", "json", "github", "sarif")
@@ -23,7 +25,6 @@ _FLAGS_OF_MODE = {
     "serve": ("stdio", "client_process_id"),
 }
 _EXCLUSIVE = (("watch", "jobs"), ("watch", "scheduler"), ("jobs", "scheduler"))
-_MOST_COST_DIGITS = 1000
 
 _USAGE = """\
 pap-lsp [--stdio]
@@ -62,7 +63,7 @@ class Options:
     scheduler: str | None = None
     reformat: bool = False
     convert: str | None = None
-    max_cost: Fraction | None = None
+    max_cost: "Cost | None" = None
     stdio: bool = False
     client_process_id: int | None = None
     version: bool = False
@@ -77,7 +78,7 @@ def parse_options(arguments: Sequence[str]) -> Options:
         if word.startswith("-") and word != STDIN:
             flag = word.partition("=")[0]
             flags = map(_flag, Options.__annotations__.keys() - {"mode", "paths"})
-            raise UsageError(f"unknown option {flag}.{suggestion(flag, flags)}")
+            raise UsageError(f"unknown option {flag}.{_suggestion(flag, flags)}")
     paths += arguments[end_of_flags + 1 :]
     given = vars(namespace)
     mode = next((name for name in ("version", "convert", "reformat", "check") if name in given), "serve")
@@ -87,13 +88,10 @@ def parse_options(arguments: Sequence[str]) -> Options:
     return Options(mode, paths or ["."], **given)
 
 
-def suggestion(word: str, candidates: Iterable[str]) -> str:
-    """A sentence, after a space, that names the nearest candidate; empty if none is near."""
-    from difflib import get_close_matches
+def _suggestion(word: str, candidates: Iterable[str]) -> str:
+    from pap_lsp.analysis.wording import suggestion
 
-    by_folded = {candidate.casefold(): candidate for candidate in candidates}
-    nearest = get_close_matches(word.casefold(), by_folded, n=1)
-    return f" Did you mean {by_folded[nearest[0]]}?" if nearest else ""
+    return suggestion(word, candidates)
 
 
 def _flag(name: str) -> str:
@@ -132,11 +130,9 @@ def _require_paths_to_fit(mode: str, given: Mapping[str, Any], paths: Sequence[s
 
 
 def _seconds(text: str) -> float:
-    try:
+    with suppress(ValueError):
         if 0 <= (seconds := float(text)) < math.inf:
             return seconds
-    except ValueError:
-        pass
     raise argparse.ArgumentTypeError(f"expected a number of seconds, or 0 for no limit, not '{text}'.")
 
 
@@ -146,12 +142,13 @@ def _count(text: str) -> int:
     raise argparse.ArgumentTypeError(f"expected a whole number from 1, not '{text}'.")
 
 
-def _cost(text: str) -> Fraction:
-    try:
-        if (cost := Decimal(text)).is_finite() and cost >= 0 and abs(cost.adjusted()) < _MOST_COST_DIGITS:
-            return Fraction(cost)
-    except InvalidOperation:
-        pass
+def _cost(text: str) -> "Cost":
+    from pap_lsp.language.costs import read_cost
+    from pap_lsp.language.spans import FILE_START, Rejected
+
+    with suppress(Rejected):
+        if (cost := read_cost(text, FILE_START)) is not None:
+            return cost
     raise argparse.ArgumentTypeError(f"expected a cost such as 2 or 0.25, not '{text}'.")
 
 
@@ -159,7 +156,7 @@ def _one_of(*choices: str) -> dict[str, Any]:
     def choose(text: str) -> str:
         if text.lower() in choices:
             return text.lower()
-        hint = suggestion(text, choices) or f" Choose from {', '.join(choices)}."
+        hint = _suggestion(text, choices) or f" Choose from {', '.join(choices)}."
         raise argparse.ArgumentTypeError(f"'{text}' is unknown.{hint}")
 
     return {"type": choose, "metavar": "NAME"}

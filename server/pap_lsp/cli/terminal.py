@@ -97,3 +97,10 @@ def write(text: str) -> None:
 
 def note(message: str) -> None:
     print(defuse(f"pap-lsp: {escape_controls(message)}"), file=sys.stderr, flush=True)
+
+
+def write_bytes(data: bytes) -> None:
+    """For a file's content, whose encoding and line ends are not the terminal's business."""
+    # Under `python -u` the stream is raw, and one write may take only a part.
+    with open(sys.stdout.fileno(), "wb", closefd=False) as stream:
+        stream.write(data)

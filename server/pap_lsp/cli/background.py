@@ -1,0 +1,51 @@
+"""Work on another thread, so that the calling one can notice Ctrl-C in the midst of a SAT call."""
+
+import threading
+from collections.abc import Callable
+from typing import Generic, Self, TypeVar
+
+from pap_solver import Budget
+
+T = TypeVar("T")
+
+HEARTBEAT_SECONDS = 0.1
+GRACE_SECONDS = 1.0
+"""How long cancelled work gets to stop the programs that it started, and to remove its files."""
+
+
+class Background(Generic[T]):
+    """Runs `work` for at most `seconds` (0 for no limit). Leaving the `with` block cancels it."""
+
+    def __init__(self, work: Callable[[Budget], T], seconds: float) -> None:
+        self._work = work
+        self._budget = Budget(seconds or None)
+        self._finished = threading.Event()
+        self._error: BaseException | None = None
+
+    def __enter__(self) -> Self:
+        threading.Thread(target=self._run, daemon=True).start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if not self._finished.is_set():
+            self._budget.cancel()
+            self._finished.wait(GRACE_SECONDS)
+
+    def _run(self) -> None:
+        try:
+            with self._budget:
+                self._value = self._work(self._budget)
+        except BaseException as error:
+            self._error = error
+        self._finished.set()
+
+    def finishes_soon(self) -> bool:
+        """Wait for the work, but no longer than a heartbeat."""
+        return self._finished.wait(HEARTBEAT_SECONDS)
+
+    def result(self) -> T:
+        while not self.finishes_soon():
+            pass
+        if self._error:
+            raise self._error
+        return self._value

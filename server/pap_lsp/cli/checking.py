@@ -1,0 +1,92 @@
+"""Checking one file. Whatever goes wrong with it becomes its outcome, so that the other files go on."""
+
+from dataclasses import replace
+
+from pap_lsp.analysis.analyser import Analyser
+from pap_lsp.analysis.options import Options as Questions
+from pap_lsp.analysis.options import UnknownName
+from pap_lsp.analysis.outcome import Analysis
+from pap_lsp.analysis.result import Diagnostic, Result
+from pap_lsp.cli import reports
+from pap_lsp.cli.memory import keep_until_exit
+from pap_lsp.cli.tasks import Outcome, Task
+from pap_solver import Budget
+
+
+def check_task(task: Task, budget: Budget, is_last: bool = False) -> Outcome:
+    analyser = Analyser()
+    outcome, analysis = check_with(analyser, task, budget)
+    if is_last:
+        keep_until_exit(analyser, analysis)
+    else:
+        analyser.close()
+    return outcome
+
+
+def check_with(analyser: Analyser, task: Task, budget: Budget) -> tuple[Outcome, Analysis | None]:
+    """There is no analysis if the check itself failed."""
+    try:
+        analysis, complaint = _analyse(analyser, task, budget)
+        return replace(_outcome_of(task, analysis.result, analysis), complaint=complaint), analysis
+    except _Unreadable as error:
+        outcome = _outcome_of(task, _failure(task, "unreadable", f"Cannot read this file: {error}."))
+        report = "" if task.options.format == "text" else outcome.report
+        return Outcome(report, unreadable=True, complaint=f"cannot read {task.path}: {error}"), None
+    except Exception as error:
+        return failed_outcome(task, describe_failure(error)), None
+
+
+def failed_outcome(task: Task, message: str) -> Outcome:
+    return _outcome_of(task, _failure(task, "internal-error", message))
+
+
+def describe_failure(error: BaseException) -> str:
+    from traceback import extract_tb
+
+    from pap_solver.paper import Unavailable
+
+    if isinstance(error, MemoryError):
+        return "There was not enough memory for this model."
+    if isinstance(error, Unavailable):
+        return f"{error}."
+    origin = "".join(f", in {frame.name}" for frame in extract_tb(error.__traceback__)[-1:])
+    return f"pap-lsp failed on this file, through no fault of the model: {error!r:.300}{origin}."
+
+
+class _Unreadable(Exception):
+    pass
+
+
+def _analyse(analyser: Analyser, task: Task, budget: Budget) -> tuple[Analysis, str | None]:
+    options = task.options
+    questions = Questions(
+        algorithm=options.algorithm,
+        explanations=options.explanations,
+        explain=options.explain,
+        standing=options.standing,
+        why_not=options.why_not,
+        next_checks=options.next_checks,
+        partial=True,
+    )
+    try:
+        return analyser.check(task.path, task.content, questions, budget), None
+    except OSError as error:
+        raise _Unreadable(error.strerror or str(error)) from error
+    except UnknownName as error:
+        nameless = replace(questions, explain=None, why_not=None)
+        return analyser.check(task.path, task.content, nameless, budget), f"{task.path}: {error}"
+
+
+def _failure(task: Task, code: str, message: str) -> Result:
+    diagnostic = Diagnostic(code, "error", message, task.path, 1, 1, 1, 1)
+    return Result(task.path, "invalid", None, None, None, (), (diagnostic,))
+
+
+def _outcome_of(task: Task, result: Result, analysis: Analysis | None = None) -> Outcome:
+    return Outcome(
+        reports.render(task.options.format, result, analysis, task.style),
+        errors=len(result.errors),
+        # A time-out has an exit status of its own, also under --strict.
+        warnings=sum(found.code != "timeout" for found in result.warnings),
+        undecided=result.undecided,
+    )

@@ -1,0 +1,59 @@
+"""`--convert`: one model, in another format, on stdout."""
+
+import sys
+from functools import partial
+
+from pap_lsp.analysis.outcome import pending
+from pap_lsp.cli.background import Background
+from pap_lsp.cli.exit_status import ExitStatus, UsageError
+from pap_lsp.cli.memory import keep_until_exit
+from pap_lsp.cli.options import Options
+from pap_lsp.cli.reports.findings import finding_blocks
+from pap_lsp.cli.tasks import Task, tasks_for
+from pap_lsp.cli.terminal import defuse, note, style_of, write_bytes
+from pap_lsp.language import Model, load
+from pap_solver import Budget, Interrupted
+
+
+def convert(options: Options) -> ExitStatus:
+    (task,) = tasks_for(options.paths, options)
+    with Background(partial(_converted, task), options.timeout) as work:
+        try:
+            text, status = work.result()
+        except Interrupted:
+            note(f"time ran out before {task.path} was converted: raise --timeout.")
+            return ExitStatus.UNDECIDED
+    write_bytes(text.encode())
+    return status
+
+
+def _converted(task: Task, budget: Budget) -> tuple[str, ExitStatus]:
+    try:
+        model = load(task.path, task.content, budget)
+    except OSError as error:
+        raise UsageError(f"cannot read {task.path}: {error.strerror}") from error
+    keep_until_exit(model)
+    for block in finding_blocks(pending(model), style_of(sys.stderr)):
+        print(defuse("\n".join(block)), end="\n\n", file=sys.stderr)
+    if not model.valid:
+        note(f"{task.path} has errors, so it was not converted.")
+        return "", ExitStatus.FAILED
+    if task.options.convert == "dot":
+        return _drawn(model, budget)
+    if task.options.convert == "qdimacs":
+        from pap_solver.paper import qdimacs
+
+        return qdimacs(model.problem, task.options.max_cost or 0), ExitStatus.PASSED
+    from pap_lsp.language.writers import write_abd, write_pap
+
+    return (write_pap if task.options.convert == "pap" else write_abd)(model), ExitStatus.PASSED
+
+
+def _drawn(model: Model, budget: Budget) -> tuple[str, ExitStatus]:
+    from pap_lsp.analysis.analyser import Analyser
+    from pap_lsp.analysis.diagnosis.graph import draw
+
+    analyser = Analyser()
+    analysis = analyser.verdict(model, budget)
+    keep_until_exit(analyser, analysis)
+    return draw(analysis, budget).dot, ExitStatus.PASSED

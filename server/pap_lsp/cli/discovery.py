@@ -1,0 +1,73 @@
+"""Finding the models that the paths on the command line stand for."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import PurePath
+
+from pap_lsp.cli.options import STDIN
+
+_ENVIRONMENT_MARKERS = ("pyvenv.cfg", "conda-meta")
+
+
+@dataclass(frozen=True)
+class Discovery:
+    """`files` also holds the paths that cannot be read, so that each is reported in its turn."""
+
+    files: list[str]
+    folders: list[str]
+
+
+def discover(paths: Iterable[str], is_wanted: Callable[[str], object]) -> Discovery:
+    """Each file once, in the order given, and folders sorted. Only files in folders need to be wanted."""
+    files: dict[str, str] = {}
+    folders: list[str] = []
+    for path in paths:
+        is_folder = path != STDIN and os.path.isdir(path)
+        for file in _walk(path, is_wanted, folders) if is_folder else [path]:
+            files.setdefault(_identity(file), file)
+    return Discovery(list(files.values()), folders)
+
+
+def _identity(file: str) -> str:
+    # The last part is not resolved: a link to a model has includes relative to its own folder.
+    folder, name = os.path.split(file)
+    return file if file == STDIN else os.path.join(os.path.realpath(folder), name)
+
+
+def _walk(top: str, is_wanted: Callable[[str], object], folders: list[str]) -> Iterator[str]:
+    roots = [PurePath(os.path.realpath(top))]
+    pending = [(top, True)]
+    while pending:
+        path, is_folder = pending.pop()
+        if not is_folder:
+            yield path
+            continue
+        if path != top and os.path.islink(path):
+            # A link that leads into or above a tree already being walked would repeat it, or loop.
+            target = PurePath(os.path.realpath(path))
+            if any(target.is_relative_to(root) or root.is_relative_to(target) for root in roots):
+                continue
+            roots.append(target)
+        try:
+            pending += sorted(_children(path, is_wanted), reverse=True)
+            folders.append(path)
+        except OSError:
+            yield path
+
+
+def _children(folder: str, is_wanted: Callable[[str], object]) -> Iterator[tuple[str, bool]]:
+    for name in os.listdir(folder):
+        path = name if folder == os.curdir else os.path.join(folder, name)
+        if name.startswith("."):
+            continue
+        if os.path.isdir(path):
+            if name != "node_modules" and not _is_environment(path):
+                yield path, True
+        # Reading a pipe or a device could block for ever; a broken link is worth its error.
+        elif is_wanted(name) and (os.path.isfile(path) or not os.path.exists(path)):
+            yield path, False
+
+
+def _is_environment(folder: str) -> bool:
+    return any(os.path.exists(os.path.join(folder, marker)) for marker in _ENVIRONMENT_MARKERS)

@@ -1,0 +1,128 @@
+"""`--format text`: the verdict, the explanation, the answers to any questions, and the findings."""
+
+from collections.abc import Iterator, Sequence
+
+from pap_lsp.analysis.outcome import Analysis
+from pap_lsp.analysis.result import Result
+from pap_lsp.analysis.wording import listed
+from pap_lsp.cli.reports.findings import finding_blocks, headline
+from pap_lsp.cli.reports.layout import table, wrapped
+from pap_lsp.cli.terminal import Style, Tone, counted, defuse
+from pap_lsp.language import print_cost
+
+_MOST_MANIFESTATIONS = 50
+_STANDINGS = {
+    "every": "in every cheapest explanation",
+    "some": "in some cheapest explanations",
+    "none": "in none",
+}
+
+
+def text_report(result: Result, analysis: Analysis | None, style: Style) -> str:
+    """Without an analysis, the result holds only why the check failed."""
+    if analysis is None:
+        blocks = [[_title(result, "not checked", style)]]
+        blocks += [headline(one.severity, one.code, one.message, style) for one in result.diagnostics]
+    else:
+        blocks = [
+            [_title(result, _verdict(analysis), style), *_explanation(analysis, style)],
+            *finding_blocks(analysis, style),
+            _partial_answer(result, style),
+            _ranking(result, style),
+            _standing(result, style),
+            *_diagnoses(result, style),
+        ]
+    return defuse("".join("\n".join(block) + "\n\n" for block in blocks if block))
+
+
+def _title(result: Result, verdict: str, style: Style) -> str:
+    tone: Tone
+    if result.errors:
+        sign, tone = style.glyph("✗", "FAILED"), "error"
+    elif result.undecided:
+        sign, tone = "?", "warning"
+    else:
+        sign, tone = style.glyph("✓", "ok"), "good"
+    return f"{style.paint(sign, tone)} {style.paint(style.plain(result.path), 'strong')}: {verdict}"
+
+
+def _verdict(analysis: Analysis) -> str:
+    result, model = analysis.result, analysis.model
+    if result.status != "optimal":
+        verdict = analysis.summary[0].lower() + analysis.summary[1:]
+    elif not model.problem.manifestations:
+        verdict = "the rules are consistent, and there is no manifestation to explain"
+    elif result.explanation:
+        verdict = f"the cheapest explanation has cost {print_cost(result.cost or 0)}"
+    else:
+        verdict = "the rules alone explain everything, at cost 0"
+    if failed := sum(one.code == "expectation-failed" for one in result.errors):
+        return f"{verdict} ({counted(failed, 'expectation')} failed)"
+    return verdict + ", as expected" * bool(model.expectations and result.passed)
+
+
+def _explanation(analysis: Analysis, style: Style) -> Iterator[str]:
+    model = analysis.model
+    if analysis.chosen:
+        yield _heading(
+            "Assume" if analysis.status == "optimal" else "The best found so far is to assume", style
+        )
+        yield from table(((one.name, f"cost {print_cost(one.cost or 0)}") for one in analysis.chosen), style)
+    if supports := analysis.supports[:_MOST_MANIFESTATIONS]:
+        yield _heading("Then", style)
+        givers = (listed(support, lambda at: model.hypotheses[at].name) for support in supports)
+        rows = zip(model.manifestations, givers, strict=False)
+        yield from table(((one.name, f"follows from {by or 'the rules alone'}") for one, by in rows), style)
+    if hidden := len(analysis.supports) - len(supports):
+        yield style.paint(f"    and {counted(hidden, 'more manifestation')}: see --format json", "faint")
+
+
+def _partial_answer(result: Result, style: Style) -> list[str]:
+    if not (partial := result.partial) or not partial.explained:
+        return []
+    total = len(partial.explained) + len(partial.unexplained)
+    rows = [
+        ("assume", f"{_joined(partial.hypotheses)}, at cost {print_cost(partial.cost)}"),
+        ("explained", _joined(partial.explained)),
+        ("left over", _joined(partial.unexplained)),
+    ]
+    heading = f"At best, {len(partial.explained):,} of the {total:,} manifestations can be explained"
+    return [_heading(heading, style), *table(rows, style)]
+
+
+def _ranking(result: Result, style: Style) -> list[str]:
+    if result.explanations_complete is None or not result.explanations:
+        return []
+    rows = [
+        (f"{rank}. cost {print_cost(one.cost)}", _joined(one.hypotheses))
+        for rank, one in enumerate(result.explanations, 1)
+    ]
+    ending = "There are no others." if result.explanations_complete else "There may be others."
+    return [_heading("Explanations, cheapest first", style), *table(rows, style), f"    {ending}"]
+
+
+def _standing(result: Result, style: Style) -> list[str]:
+    if not result.standing:
+        return []
+    rows = [_heading("Standing of each hypothesis", style)]
+    for standing, words in _STANDINGS.items():
+        if members := [one.hypothesis for one in result.standing if one.standing == standing]:
+            rows += wrapped(f"    {words}: ", style.plain(_joined(members)), style, indent=6)
+    return rows
+
+
+def _diagnoses(result: Result, style: Style) -> Iterator[list[str]]:
+    for answer in filter(None, (result.derivation, result.why_not, result.next_checks)):
+        from pap_lsp.analysis.diagnosis.reports import as_text
+
+        text = as_text(answer, ascii_only=not style.glyph("└", ""))
+        title, *rows = (f"  {style.plain(row)}".rstrip() for row in text.split("\n"))
+        yield [style.paint(title, "strong"), *rows]
+
+
+def _heading(words: str, style: Style) -> str:
+    return "  " + style.paint(f"{words}:", "strong")
+
+
+def _joined(names: Sequence[str]) -> str:
+    return ", ".join(names) or "nothing"

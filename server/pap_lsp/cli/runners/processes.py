@@ -1,0 +1,126 @@
+"""`--jobs`: worker processes, each with a pipe of its own and one file at a time.
+
+The standard pools lose every pending file when one worker dies. Here a pipe that ends tells which
+file was lost, and tells a worker that the command has gone.
+"""
+
+import contextlib
+import multiprocessing
+import os
+import signal
+import sys
+import time
+from collections import deque
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from multiprocessing.connection import Connection, wait
+from multiprocessing.process import BaseProcess
+from typing import NoReturn
+
+from pap_lsp.cli.background import GRACE_SECONDS, HEARTBEAT_SECONDS
+from pap_lsp.cli.checking import failed_outcome
+from pap_lsp.cli.memory import tune_collector
+from pap_lsp.cli.runners.serial import run_serially
+from pap_lsp.cli.tasks import Batches, Outcome, Task
+
+# A forked worker starts with everything imported. Only on Linux is forking safe.
+_FORKS = sys.platform == "linux"
+
+
+@dataclass
+class _Worker:
+    process: BaseProcess
+    pipe: Connection
+    index: int | None = None
+
+
+def run_in_processes(tasks: Sequence[Task], jobs: int) -> Batches:
+    pending = deque(enumerate(tasks))
+    workers: list[_Worker] = []
+
+    def hand_out(worker: _Worker) -> None:
+        worker.index = None
+        if pending:
+            worker.index, task = pending.popleft()
+            # If the worker has just died, the next wait tells.
+            with contextlib.suppress(OSError):
+                worker.pipe.send(task)
+
+    try:
+        while pending or any(worker.index is not None for worker in workers):
+            while pending and len(workers) < jobs:
+                with _ctrl_c_postponed():
+                    workers.append(_start([worker.pipe for worker in workers]))
+                hand_out(workers[-1])
+            busy = [(worker, worker.index) for worker in workers if worker.index is not None]
+            ready = wait([worker.pipe for worker, _ in busy], HEARTBEAT_SECONDS)
+            batch: dict[int, Outcome] = {}
+            for worker, index in busy:
+                if worker.pipe in ready:
+                    try:
+                        batch[index] = worker.pipe.recv()
+                        hand_out(worker)
+                    except (EOFError, OSError):
+                        _stop([worker])
+                        workers.remove(worker)
+                        batch[index] = failed_outcome(tasks[index], _cause_of_death(worker.process))
+            yield batch
+    finally:
+        _stop(workers)
+
+
+@contextlib.contextmanager
+def _ctrl_c_postponed() -> Iterator[None]:
+    """A worker that Ctrl-C reached before it could ignore it would print a traceback."""
+    if sys.platform != "win32":
+        signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        if sys.platform != "win32":
+            signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])
+
+
+def _start(other_pipes: list[Connection]) -> _Worker:
+    context = multiprocessing.get_context("fork") if _FORKS else multiprocessing.get_context("spawn")
+    ours, theirs = context.Pipe()
+    inherited = [*other_pipes, ours] if _FORKS else []
+    process = context.Process(target=_work, args=(theirs, inherited))
+    process.start()
+    theirs.close()
+    return _Worker(process, ours)
+
+
+def _stop(workers: Sequence[_Worker]) -> None:
+    for worker in workers:
+        worker.pipe.close()
+    deadline = time.monotonic() + GRACE_SECONDS
+    for worker in workers:
+        worker.process.join(max(0.0, deadline - time.monotonic()))
+        worker.process.kill()
+        worker.process.join()
+
+
+def _cause_of_death(process: BaseProcess) -> str:
+    code = process.exitcode or 0
+    if code >= 0:
+        return f"The process checking this file ended with status {code}."
+    advice = " It may have run out of memory." if -code == signal.SIGKILL else ""
+    return f"The process checking this file was ended by signal {-code} ({signal.strsignal(-code)}).{advice}"
+
+
+def _work(pipe: Connection, inherited: Sequence[Connection]) -> NoReturn:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    tune_collector()
+    for other in inherited:
+        other.close()
+    tasks = iter(pipe.recv, None)
+    with contextlib.suppress(EOFError, OSError), contextlib.closing(run_serially(tasks)) as batches:
+        for batch in batches:
+            if batch:
+                pipe.send(*batch.values())
+            # Nothing is sent to a busy worker, so a readable pipe is one that has ended.
+            elif pipe.poll():
+                break
+    os._exit(0)

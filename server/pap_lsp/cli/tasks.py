@@ -1,0 +1,57 @@
+"""What goes to whoever checks a file, and what comes back. Both can cross to another machine."""
+
+import sys
+from collections.abc import Generator, Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import TypeAlias
+
+from pap_lsp.cli.options import STDIN, Options
+from pap_lsp.cli.terminal import Style, note, style_of
+from pap_lsp.language.limits import MAX_FILE_BYTES
+
+STDIN_NAME = "<stdin>"
+
+
+@dataclass(frozen=True)
+class Task:
+    """`content` stands in for the file at `path`."""
+
+    path: str
+    options: Options
+    style: Style
+    content: bytes | None = None
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """One file's part of the report, already written out, and what counts towards the exit status.
+
+    A `complaint` is a line for stderr: the path cannot be read, or a question names nothing in it.
+    """
+
+    report: str
+    errors: int = 0
+    warnings: int = 0
+    undecided: bool = False
+    unreadable: bool = False
+    complaint: str | None = None
+
+
+Batches: TypeAlias = Generator[Mapping[int, Outcome], None, None]
+"""The outcomes that have come in, by their task's position: at least one batch, maybe empty, a heartbeat."""
+
+
+def tasks_for(files: Iterable[str], options: Options) -> list[Task]:
+    style = style_of(sys.stdout)
+    shared = replace(options, paths=())
+    return [
+        Task(STDIN_NAME, shared, style, read_stdin()) if file == STDIN else Task(file, shared, style)
+        for file in files
+    ]
+
+
+def read_stdin() -> bytes:
+    if sys.stdin.isatty():
+        note("reading a model from the keyboard: end it with Ctrl-D.")
+    # One byte past the limit is enough for the loader to refuse it.
+    return sys.stdin.buffer.read(MAX_FILE_BYTES + 1)
