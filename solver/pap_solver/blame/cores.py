@@ -99,7 +99,7 @@ class _Rotation:
                     self.containing[literal].append((member, clause))
 
     def also_needed(self, member: int, model: list[int], needed: set[int], budget: Budget) -> list[int]:
-        """Add to `needed` this member, which is all that the model fails, and others. Returns the new ones."""
+        """Add to `needed` this member, which alone fails in the model, and others. Returns the new ones."""
         true = set(model)
         found = [member]
         needed.add(member)
@@ -111,7 +111,8 @@ class _Rotation:
                 frames.pop()
                 _flip(true, -arrival)
                 continue
-            literal = repairs.pop()
+            if (literal := repairs.pop()) == -arrival:
+                continue
             _flip(true, literal)
             if (failed := self._only_failure(-literal, true, needed)) is None:
                 _flip(true, -literal)

@@ -1,0 +1,200 @@
+"""The analysis of one document, in stages, with everything that can be reused after an edit."""
+
+import time
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Self
+
+from pap_lsp.analysis.expectations import unmet
+from pap_lsp.analysis.findings import Finding
+from pap_lsp.analysis.options import Options
+from pap_lsp.analysis.outcome import Analysis, bounds, pending, timeout_finding, unread
+from pap_lsp.analysis.wording import names, places
+from pap_lsp.language import Format, Loader, Model
+from pap_solver import Budget, Explanation, Interrupted, Problem, Solution, Solver
+
+if TYPE_CHECKING:
+    from pap_lsp.analysis.lints.linter import Linter
+    from pap_solver.blame.causes import Cause
+    from pap_solver.blame.probes import Prober
+    from pap_solver.blame.theory import Theory
+
+_MOST_NAMES_IN_A_HINT = 20
+
+
+class Analyser:
+    """Each stage adds to the analysis before it, and none raises `Interrupted`.
+
+    One thread at a time may use it. It holds native memory until it is closed.
+    """
+
+    def __init__(self, loader: Loader | None = None) -> None:
+        self.loader = loader or Loader()
+        self.solver = Solver()
+        self._last_cause: tuple[Problem, Sequence[int], Cause] | None = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self.solver.close()
+        if "theory" in vars(self):
+            self.theory.close()
+
+    @cached_property
+    def theory(self) -> "Theory":
+        from pap_solver.blame.theory import Theory
+
+        return Theory()
+
+    @cached_property
+    def _prober(self) -> "Prober":
+        from pap_solver.blame.probes import Prober
+
+        return Prober(self.theory)
+
+    @cached_property
+    def _linter(self) -> "Linter":
+        from pap_lsp.analysis.lints.linter import Linter
+
+        return Linter()
+
+    def check(
+        self,
+        path: str,
+        content: str | bytes | None = None,
+        options: Options | None = None,
+        budget: Budget | None = None,
+        format: Format | None = None,
+    ) -> Analysis:
+        """Read the model and run every stage. Raises `OSError`, `Unavailable` or `UnknownName`."""
+        options, budget, started = options or Options(), budget or Budget(), time.monotonic()
+        try:
+            model = self.loader.load(path, content, budget, format)
+        except Interrupted:
+            return unread(path, time.monotonic() - started)
+        analysis = self.verdict(model, budget, algorithm=options.algorithm, started=started)
+        return self.answer(self.review(self.lint(analysis, budget), budget), options, budget)
+
+    def verdict(
+        self,
+        model: Model,
+        budget: Budget,
+        on_progress: Callable[[Analysis], None] | None = None,
+        algorithm: str = "auto",
+        started: float | None = None,
+    ) -> Analysis:
+        """The status, with its errors or hints, and every `expect` but `unique`.
+
+        `on_progress` gets the bounds as they move, and a proved failure before its cause is sought.
+        """
+        started = time.monotonic() if started is None else started
+        unsolved = pending(model)
+        if not model.valid:
+            return unsolved
+
+        def report(solution: Solution) -> None:
+            if on_progress:
+                on_progress(replace(unsolved, solution=solution))
+
+        if algorithm == "auto":
+            solution = self.solver.solve(model.problem, budget, report if on_progress else None)
+        else:
+            from pap_solver import paper
+
+            solution = paper.solve(algorithm, model.problem, budget)
+        solution = replace(
+            solution, stats=replace(solution.stats, seconds=round(time.monotonic() - started, 6))
+        )
+        analysis = replace(unsolved, solution=solution)
+        if solution.status == "timeout":
+            warning = timeout_finding(model, f"Time ran out: {bounds(solution)}.")
+            analysis = analysis if budget.cancelled else analysis.adding([warning])
+        elif solution.explanation:
+            analysis = self.showing(analysis, solution.explanation, budget)
+        else:
+            report(solution)
+            analysis = analysis.adding(self._errors(model, solution, budget))
+        return analysis.adding(unmet(analysis, self.solver, budget, unique=False))
+
+    def _errors(self, model: Model, solution: Solution, budget: Budget) -> Sequence[Finding]:
+        if solution.status == "inconsistent":
+            return self.obstacles(model, (), budget)
+        errors = self.obstacles(model, range(len(model.manifestations)), budget)
+        if any(expectation.kind == "no-explanation" for expectation in model.expectations):
+            return [replace(error, code="expected-no-solution", fixes=()) for error in errors]
+        return errors
+
+    def obstacles(self, model: Model, manifestations: Sequence[int], budget: Budget) -> tuple[Finding, ...]:
+        """Why these manifestations, which must have no explanation, have none."""
+        from pap_lsp.analysis.obstacles import errors
+        from pap_solver.blame.causes import find_cause
+
+        if self._last_cause and self._last_cause[:2] == (model.problem, manifestations):
+            cause = self._last_cause[2]
+        else:
+            cause = find_cause(model.problem, manifestations, self.theory, self.solver, budget)
+            self._last_cause = None if budget.spent else (model.problem, manifestations, cause)
+        return tuple(errors(model, cause))
+
+    def showing(self, analysis: Analysis, explanation: Explanation, budget: Budget) -> Analysis:
+        """The analysis with this explanation on show, and its hints in place of any others."""
+        assert analysis.solution
+        model = analysis.model
+        supports: tuple[tuple[int, ...], ...] = ()
+        with suppress(Interrupted):
+            supports = self.solver.supports(model.problem, explanation.hypotheses, budget)
+        others = (finding for finding in analysis.found if finding.code != "explanation")
+        hints = (_hint(model, position, support) for position, support in enumerate(supports))
+        solution = replace(analysis.solution, explanation=explanation)
+        return replace(analysis, solution=solution, supports=supports, found=(*others, *hints))
+
+    def lint(self, analysis: Analysis, budget: Budget) -> Analysis:
+        """Add the warnings that need no SAT call."""
+        if _has_own_statements(analysis):
+            with suppress(Interrupted):
+                return analysis.adding(self._linter.warnings(analysis.model, budget))
+        return analysis
+
+    def review(self, analysis: Analysis, budget: Budget) -> Analysis:
+        """Judge `expect unique`, and add the warnings that need SAT calls."""
+        analysis = analysis.adding(unmet(analysis, self.solver, budget, unique=True))
+        is_consistent = analysis.explanation or analysis.status == "no-solution"
+        if is_consistent and _has_own_statements(analysis):
+            from pap_lsp.analysis.lints.hypotheses import decided_by_the_rules
+
+            with suppress(Interrupted):
+                return analysis.adding(decided_by_the_rules(analysis.model, self._prober, budget))
+        return analysis
+
+    def answer(self, analysis: Analysis, options: Options, budget: Budget) -> Analysis:
+        """Add what the options ask for. Raises `UnknownName`."""
+        if analysis.solution is None or options == Options(options.algorithm):
+            return analysis
+        from pap_lsp.analysis.questions import answer
+
+        return answer(self, analysis, options, budget)
+
+    def why_no_explanation(self, analysis: Analysis, budget: Budget, *, uri_of: Callable[[str], str]) -> str:
+        """A Markdown report, with the best partial answer."""
+        from pap_lsp.analysis.no_explanation import report
+
+        return report(self.answer(analysis, Options(partial=True), budget), uri_of)
+
+
+def _has_own_statements(analysis: Analysis) -> bool:
+    """Only `.pap` files get warnings on their modelling, as programs write the other formats."""
+    return analysis.model.valid and analysis.model.root.format == "pap"
+
+
+def _hint(model: Model, position: int, support: Sequence[int]) -> Finding:
+    manifestation = model.manifestations[position]
+    givers = names(model.hypotheses, support, _MOST_NAMES_IN_A_HINT)
+    message = f"Explained by {givers}." if support else "Follows from the rules alone."
+    related = places(model.hypotheses, support[:_MOST_NAMES_IN_A_HINT])
+    return Finding("explanation", message, manifestation.path, manifestation.span, related)

@@ -1,0 +1,87 @@
+"""The warnings that need no SAT call."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from os.path import basename
+
+from pap_lsp.analysis.findings import Finding
+from pap_lsp.analysis.lints.hypotheses import unused, useless
+from pap_lsp.analysis.lints.limits import MOST_WARNINGS, capped
+from pap_lsp.analysis.lints.usage import Usage, canonical
+from pap_lsp.analysis.wording import place, quoted
+from pap_lsp.language import Edit, Fix, Kind, Model, Related, Span, Statement, print_cost, print_name
+from pap_solver import Budget
+
+
+class Linter:
+    """Follows one document through its edits."""
+
+    def __init__(self) -> None:
+        self._usage = Usage()
+
+    def warnings(self, model: Model, budget: Budget) -> list[Finding]:
+        self._usage.update(model.problem, budget)
+        return [
+            *capped(self._typos(model, budget)),
+            *capped(self._duplicates(model, budget)),
+            *capped(unused(model, self._usage.unconnected_hypotheses())),
+        ]
+
+    def _typos(self, model: Model, budget: Budget) -> Iterator[Finding]:
+        occurrences = self._usage.occurrences
+        resembled = defaultdict(list)
+        for name, other in self._usage.spellings.alike():
+            if occurrences[name] == 1:
+                resembled[name].append(other)
+        for name in sorted(resembled)[: 4 * MOST_WARNINGS]:
+            budget.check()
+            other = min(resembled[name], key=lambda candidate: (-occurrences[candidate], candidate))
+            if finding := _typo(model, name, other):
+                yield finding
+
+    def _duplicates(self, model: Model, budget: Budget) -> Iterator[Finding]:
+        kinds: dict[Kind, Sequence[Statement]] = {
+            "rule": model.rules,
+            "hypothesis": model.hypotheses,
+            "manifestation": model.manifestations,
+        }
+        for kind, statements in kinds.items():
+            groups = defaultdict(list)
+            for position in self._usage.maybe_repeated(kind):
+                budget.check()
+                statement = statements[position]
+                groups[canonical(statement.formula)].append(statement)
+            for group in groups.values():
+                # The one to keep is the cheapest, and else one that other models may include too.
+                kept, *repeats = sorted(group, key=lambda one: (one.cost or 0, one.path == model.root.path))
+                yield from filter(None, (_duplicate(model, repeat, kept) for repeat in repeats))
+
+
+def _typo(model: Model, name: str, other: str) -> Finding | None:
+    statement, *_ = model.mentions(name)
+    uses = model.mentions(other)
+    # Names side by side differ on purpose, and a library is not to blame for how a case spells its names.
+    is_side_by_side = statement in uses
+    is_imitated = statement.path != model.root.path and all(use.path == model.root.path for use in uses)
+    if is_side_by_side or is_imitated or model.documents[statement.path].format != "pap":
+        return None
+    span = _span_of(name, statement)
+    message = f"{quoted(name)} is used only here. Did you mean {quoted(other)}?"
+    related = Related(uses[0].path, _span_of(other, uses[0]), f"{quoted(other)} is used here")
+    fix = Fix(f"Change to {quoted(other)}", (Edit(span, print_name(other)),))
+    return Finding("possible-typo", message, statement.path, span, (related,), (fix,))
+
+
+def _span_of(name: str, statement: Statement) -> Span:
+    return next((atom.span for atom in statement.atoms if atom.name == name), statement.span)
+
+
+def _duplicate(model: Model, repeat: Statement, kept: Statement) -> Finding | None:
+    # Two causes, each with a name of its own, may well have the same effect.
+    are_rivals = repeat.kind == "hypothesis" and repeat.label is not None and kept.label is not None
+    if are_rivals or model.documents[repeat.path].format != "pap":
+        return None
+    where = f"on line {kept.line + 1}" if kept.path == repeat.path else f"in {quoted(basename(kept.path))}"
+    cheaper = f", which costs only {print_cost(kept.cost or 0)}" * (kept.cost != repeat.cost)
+    message = f"This {repeat.kind} repeats the one {where}{cheaper}."
+    return useless(model, repeat, "duplicate-statement", message, [place(kept, f"The same {kept.kind}")])

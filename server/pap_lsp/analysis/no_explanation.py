@@ -1,0 +1,69 @@
+"""The editor's report on why there is no explanation, in Markdown."""
+
+from collections.abc import Callable, Iterator, Sequence
+from os.path import basename
+
+from pap_lsp.analysis.findings import Finding
+from pap_lsp.analysis.markdown import code, escape, link
+from pap_lsp.analysis.outcome import Analysis
+from pap_lsp.analysis.result import PartialAnswer
+from pap_lsp.analysis.wording import listed, shortened
+from pap_lsp.language import Related, print_cost, text_at
+
+_CAUSES = ("inconsistent-theory", "refuted-manifestation", "no-solution", "expected-no-solution")
+_MOST_ITEMS = 50
+
+
+def report(analysis: Analysis, uri_of: Callable[[str], str]) -> str:
+    return "\n\n".join(_paragraphs(analysis, uri_of)) + "\n"
+
+
+def _paragraphs(analysis: Analysis, uri_of: Callable[[str], str]) -> Iterator[str]:
+    def as_written(finding: Finding) -> Related:
+        lines = analysis.model.documents[finding.path].lines
+        return Related(finding.path, finding.span, " ".join(text_at(lines, finding.span).split()))
+
+    def bullets(places: Sequence[Related], show: Callable[[str], str]) -> str:
+        items = [
+            f"- {show(text)} ({link(f'{basename(path)}, line {span.line + 1}', uri_of(path), span.line + 1)})"
+            for path, span, text in places[:_MOST_ITEMS]
+        ]
+        return "\n".join(items + [f"- and {len(places) - _MOST_ITEMS:,} more"] * (len(places) > _MOST_ITEMS))
+
+    blamed = [finding for finding in analysis.found if finding.code in _CAUSES]
+    if not blamed:
+        yield f"# {escape(analysis.summary)}"
+        yield "This report is for models that are proved to have no explanation, and this one is not."
+        return
+    yield "# Why there is no explanation"
+    statements = bullets(list(map(as_written, blamed)), lambda text: code(shortened(text)))
+    if analysis.status == "inconsistent":
+        yield "The rules contradict each other, so nothing can be explained until that is mended."
+        yield from (
+            escape(blamed[0].message) if len(blamed) == 1 else "These cannot all be true:",
+            statements,
+        )
+        return
+    yield from (escape(blamed[0].message), statements)
+    if blamed[0].related:
+        yield from ("## What stands in the way", bullets(blamed[0].related, escape))
+    yield "## The best partial answer"
+    yield from _partial_answer(analysis.answers.get("partial"))
+
+
+def _partial_answer(partial: PartialAnswer | None) -> Iterator[str]:
+    def names(some: Sequence[str]) -> str:
+        return listed(some, lambda name: code(shortened(name)), _MOST_ITEMS)
+
+    if partial is None:
+        yield "Time ran out before it was found."
+    elif not partial.explained:
+        yield "No manifestation can be explained, even alone."
+    else:
+        total = len(partial.explained) + len(partial.unexplained)
+        yield f"At most {len(partial.explained):,} of the {total:,} manifestations can be explained together."
+        yield (
+            f"- Explained: {names(partial.explained)}\n"
+            f"- By: {names(partial.hypotheses) or 'the rules alone'}, at cost {print_cost(partial.cost)}\n"
+            f"- Left over: {names(partial.unexplained)}"
+        )

@@ -1,0 +1,178 @@
+"""Why there is no explanation, in the words of someone who maintains the machine and not the solver."""
+
+from collections.abc import Sequence
+
+from pap_lsp.analysis.findings import Finding
+from pap_lsp.analysis.fixes import adding_hypothesis
+from pap_lsp.analysis.wording import MOST_LISTED, listed, names, place, places, quoted, the_rules
+from pap_lsp.language import Fix, Model, Related, Statement
+from pap_solver.blame.causes import Cause, Excluded, Refuted, Unexplained, Unreached
+from pap_solver.blame.situations import Value
+from pap_solver.blame.theory import Conflict
+from pap_solver.formula import Formula, not_
+
+# Of findings, and of their related places all told.
+_MOST_PLACES = 10_000
+_MOST_SITUATION_PLACES = 20
+_MOST_LOOSE_ENDS = 2
+_UNFINISHED = "Time ran out while narrowing this down, so some of them may be innocent."
+
+
+def errors(model: Model, cause: Cause) -> list[Finding]:
+    """A cause without any manifestation lies in the rules alone."""
+    return _on_manifestations(model, cause) if cause.manifestations else _on_rules(model, cause)
+
+
+def _on_rules(model: Model, conflict: Cause) -> list[Finding]:
+    rules = model.rules
+    if not isinstance(conflict, Refuted):
+        message = "The rules contradict each other. Time ran out before it was known which ones."
+        return [_on(rules[0], "inconsistent-theory", message)]
+    members = conflict.rules
+    if not conflict.minimal:
+        message = f"The rules contradict each other, somewhere among {len(members):,} of them. {_UNFINISHED}"
+        return [_on(rules[members[0]], "inconsistent-theory", message, places(rules, members[1:MOST_LISTED]))]
+    if len(members) == 1:
+        return [_on(rules[members[0]], "inconsistent-theory", "This rule can never be true.")]
+    everyone = places(rules, members[:_MOST_PLACES])
+    shown = max(1, min(MOST_LISTED, _MOST_PLACES // len(members)))
+    findings = []
+    for rank, here in enumerate(everyone):
+        if len(members) > MOST_LISTED:
+            message = f"This is one of {len(members):,} rules that cannot all be true."
+            related = everyone[rank + 1 : rank + 1 + shown] or everyone[:shown]
+        else:
+            others = members[:rank] + members[rank + 1 :]
+            message = f"This rule contradicts {the_rules(rules, others)}"
+            message += "." if len(others) == 1 else ", taken together."
+            related = everyone[:rank] + everyone[rank + 1 :]
+        message += " Changing or removing any one of them ends this conflict."
+        findings.append(Finding("inconsistent-theory", message, here.path, here.span, related))
+    return findings
+
+
+def _on_manifestations(model: Model, cause: Cause) -> list[Finding]:
+    blamed, code = cause.manifestations, "no-solution"
+    related: Sequence[Related] = ()
+    fixes: tuple[Fix, ...] = ()
+    match cause:
+        case Refuted():
+            code = "refuted-manifestation"
+            message, related = _refuted(model, cause), places(model.rules, cause.rules[:_MOST_PLACES])
+        case Unreached():
+            message, related = _unreached(model, cause)
+            fixes = _new_hypotheses(model, blamed[0], cause.situation.values)
+        case Excluded():
+            message, related = _excluded(model, cause), _clashing(model, cause.clash)
+            fixes = _new_hypotheses(model, blamed[0], ()) if len(blamed) == 1 else ()
+        case Unexplained():
+            message = f"Nothing explains {_together(model, blamed)}. Time ran out before it was known why."
+            blamed = blamed[:1]
+    shown = tuple(related[: max(1, _MOST_PLACES // len(blamed))])
+    return [_on(model.manifestations[at], code, message, shown, fixes) for at in blamed[:_MOST_PLACES]]
+
+
+def _on(
+    statement: Statement,
+    code: str,
+    message: str,
+    related: tuple[Related, ...] = (),
+    fixes: tuple[Fix, ...] = (),
+) -> Finding:
+    return Finding(code, message, statement.path, statement.span, related, fixes)
+
+
+def _together(model: Model, manifestations: Sequence[int]) -> str:
+    return names(model.manifestations, manifestations) + " together" * (len(manifestations) > 1)
+
+
+def _refuted(model: Model, cause: Refuted) -> str:
+    subject = _together(model, cause.manifestations)
+    if not cause.minimal:
+        return f"The rules do not allow {subject}. {_UNFINISHED}"
+    if cause.rules:
+        verb = "is" if len(cause.manifestations) == 1 else "are"
+        return f"{subject} {verb} ruled out by {the_rules(model.rules, cause.rules)}, whatever is assumed."
+    if len(cause.manifestations) == 1:
+        return f"{subject} can never be true."
+    return f"The manifestations {names(model.manifestations, cause.manifestations)} contradict each other."
+
+
+def _unreached(model: Model, cause: Unreached) -> tuple[str, list[Related]]:
+    manifestation = model.manifestations[cause.manifestations[0]]
+    subject = quoted(manifestation.name)
+    # That the manifestation's own atom has the wrong value goes without saying.
+    values = [value for value in cause.situation.values if _opposite(value) != manifestation.formula]
+    loose_ends = [value for value in cause.situation.values if value.loose_end]
+    if cause.clash:
+        message = f"No hypotheses that can hold together lead to {subject}."
+    else:
+        message = f"No hypothesis leads to {subject}."
+    if values:
+        message += f" It is still false when {listed(values, _state)}."
+    if loose_ends:
+        message += f" No rule or hypothesis makes {listed(loose_ends, _opposite_state, 4)}."
+    related = [
+        place(model.rules[value.rule], f"This rule does not help when {_state(value)}")
+        for value in values[:_MOST_SITUATION_PLACES]
+        if value.rule is not None
+    ]
+    if cause.clash:
+        message += f" Assuming more does not help: {_clash(model, cause.clash)}"
+        related += _clashing(model, cause.clash)
+    return message, related
+
+
+def _state(value: Value) -> str:
+    return f"{quoted(value.atom)} is {'true' if value.value else 'false'}"
+
+
+def _opposite_state(value: Value) -> str:
+    return f"{quoted(value.atom)} {'false' if value.value else 'true'}"
+
+
+def _opposite(value: Value) -> Formula:
+    return not_(value.atom) if value.value else value.atom
+
+
+def _new_hypotheses(model: Model, position: int, values: Sequence[Value]) -> tuple[Fix, ...]:
+    manifestation = model.manifestations[position]
+    missing = [_opposite(value) for value in values if value.loose_end][:_MOST_LOOSE_ENDS]
+    document = model.documents[manifestation.path]
+    formulas = dict.fromkeys((*missing, manifestation.formula)) if document.format == "pap" else ()
+    return tuple(adding_hypothesis(document, formula) for formula in formulas)
+
+
+def _excluded(model: Model, cause: Excluded) -> str:
+    def source(rank: int) -> str:
+        manifestation = quoted(model.manifestations[cause.manifestations[rank]].name)
+        verb = " would follow" if rank == 0 else ""
+        return f"{manifestation}{verb} from {names(model.hypotheses, cause.needs[rank], 4)}"
+
+    count, clash = len(cause.manifestations), _clash(model, cause.clash)
+    if count == 1:
+        return f"{source(0)}, but {clash} Nothing else explains it."
+    sources = "; ".join(map(source, range(min(count, 3)))) + "; and so on" * (count > 3)
+    return (
+        f"{names(model.manifestations, cause.manifestations)} cannot be explained together, "
+        f"though {'each can alone' if count == 2 else 'any fewer can'}. "
+        f"{sources}. But {clash} No other choice of hypotheses works either."
+    )
+
+
+def _clash(model: Model, clash: Conflict) -> str:
+    hypotheses = names(model.hypotheses, clash.formulas)
+    rules = the_rules(model.rules, clash.rules)
+    if len(clash.formulas) == 1:
+        sentence = (
+            f"{hypotheses} is ruled out by {rules}." if clash.rules else f"{hypotheses} can never be true."
+        )
+    else:
+        verb = "exclude each other" if len(clash.formulas) == 2 else "cannot all hold"
+        sentence = f"{hypotheses} {verb}" + (f", because of {rules}." if clash.rules else ".")
+    return sentence if clash.minimal else f"{sentence} {_UNFINISHED}"
+
+
+def _clashing(model: Model, clash: Conflict) -> tuple[Related, ...]:
+    most = _MOST_PLACES // 2
+    return places(model.hypotheses, clash.formulas[:most]) + places(model.rules, clash.rules[:most])

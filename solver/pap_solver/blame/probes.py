@@ -1,0 +1,104 @@
+"""Which of many formulas a theory refutes, with bounded effort, and with reuse across edits."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import compress, count
+
+from pap_solver.blame.theory import Theory
+from pap_solver.budget import Budget
+from pap_solver.engine.alignment import align
+from pap_solver.formula import Formula, evaluate
+
+# Effort is counted, never timed, so that a model gets the same answers on every machine.
+_CONFLICTS_PER_CALL = 1000
+_MOST_UNDECIDED_CALLS = 3
+_CLAUSE_VISITS = 4_000_000
+_FEWEST_CALLS = 16
+_MOST_WITNESSES = 2000
+_MOST_RULES_TO_RECHECK = 50
+
+
+@dataclass(frozen=True, eq=False)
+class _Witness:
+    """A model of the theory, and the formulas that it is known to satisfy. Atoms that it lacks are false."""
+
+    variables: dict[str, int]
+    values: bytes
+    satisfied: list[Formula]
+
+    def is_true(self, atom: str) -> bool:
+        variable = self.variables.get(atom, 0)
+        return 0 < variable <= len(self.values) and bool(self.values[variable - 1])
+
+    def satisfies(self, formula: Formula) -> bool:
+        return evaluate(formula, self.is_true)
+
+
+class Prober:
+    """Keeps each answer until an edit undoes its proof: a witness that fails a rule, or a lost rule."""
+
+    def __init__(self, theory: Theory) -> None:
+        self._theory = theory
+        self._rules: Sequence[Formula] = ()
+        self._witnesses: list[_Witness] = []
+        self._possible: set[Formula] = set()
+        self._refuted: dict[Formula, tuple[Formula, ...]] = {}
+
+    def refuted(
+        self, rules: Sequence[Formula], groups: Iterable[Sequence[Formula]], most: int, budget: Budget
+    ) -> dict[Formula, list[int]]:
+        """Formulas that these consistent rules refute, each with the positions of minimal rules that do.
+
+        The search in each group ends at about `most`, or when its effort is spent. A group is quickest
+        where its formulas tend to hold together.
+        """
+        self._follow(rules, budget)
+        for formulas in groups:
+            if unknown := [f for f in formulas if f not in self._possible and f not in self._refuted]:
+                self._theory.update(rules, budget)
+                room = most - sum(map(self._refuted.__contains__, formulas))
+                self._probe(list(dict.fromkeys(unknown)), room, budget)
+        used = {rule for refuting in self._refuted.values() for rule in refuting}
+        found = list(compress(count(), map(used.__contains__, rules))) if used else []
+        positions = {rules[position]: position for position in reversed(found)}
+        return {formula: sorted(map(positions.__getitem__, by)) for formula, by in self._refuted.items()}
+
+    def _follow(self, rules: Sequence[Formula], budget: Budget) -> None:
+        if rules is self._rules and len(self._witnesses) <= _MOST_WITNESSES:
+            return
+        _, added, removed = align(self._rules, list(self._rules), rules, lambda rule: rule, budget)
+        self._rules = rules
+        if len(added) > _MOST_RULES_TO_RECHECK or len(self._witnesses) > _MOST_WITNESSES:
+            self._witnesses, self._possible = [], set()
+        for witness in [witness for witness in self._witnesses if not all(map(witness.satisfies, added))]:
+            self._witnesses.remove(witness)
+            self._possible.difference_update(witness.satisfied)
+        gone = set(removed)
+        self._refuted = {formula: by for formula, by in self._refuted.items() if gone.isdisjoint(by)}
+
+    def _probe(self, formulas: list[Formula], room: int, budget: Budget) -> None:
+        theory = self._theory
+        unknown = dict(zip(formulas, theory.switches(formulas, budget), strict=True))
+        undecided = 0
+        for _ in range(max(_FEWEST_CALLS, _CLAUSE_VISITS // theory.size)):
+            if not unknown or room <= 0 or undecided == _MOST_UNDECIDED_CALLS:
+                return
+            formula, switch = next(iter(unknown.items()))
+            theory.sat.prefer([literal for literal, _ in unknown.values()])
+            answer = theory.attempt([switch], budget, _CONFLICTS_PER_CALL)
+            if answer:
+                model = theory.sat.model()
+                true = set(model)
+                satisfied = [other for other, (literal, _) in unknown.items() if literal in true]
+                self._witnesses.append(
+                    _Witness(theory.encoder.atoms, bytes(map((0).__lt__, model)), satisfied)
+                )
+                self._possible.update(satisfied)
+                for other in satisfied:
+                    del unknown[other]
+            elif answer is None:
+                undecided += 1
+            elif (conflict := theory.conflict([formula], budget)) and conflict.minimal:
+                self._refuted[formula] = tuple(self._rules[at] for at in conflict.rules)
+                room -= 1
+            unknown.pop(formula, None)
