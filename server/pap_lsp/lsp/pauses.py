@@ -1,0 +1,41 @@
+"""Keeps the interpreter from stalling the event loop while other threads work on large models."""
+
+import asyncio
+import gc
+import sys
+
+# A request takes the GIL several times, and each time waits this long for a busy thread.
+_SWITCH_SECONDS = 0.0005
+_YOUNG_OBJECTS = 10_000
+_YOUNG_COLLECTIONS = 3
+_NEVER = 1 << 30
+_QUIET_SECONDS = 3.0
+_GROWTH = 1.25
+
+
+def shorten_pauses() -> None:
+    """Switch threads sooner, and leave full garbage collections, which scan every model, to `Sweeper`."""
+    sys.setswitchinterval(_SWITCH_SECONDS)
+    gc.freeze()
+    gc.set_threshold(_YOUNG_OBJECTS, _YOUNG_COLLECTIONS, _NEVER)
+
+
+class Sweeper:
+    """Collects old garbage once the client has been quiet for a while, if the heap has grown."""
+
+    def __init__(self) -> None:
+        self._blocks = sys.getallocatedblocks()
+        self._timer: asyncio.TimerHandle | None = None
+
+    def postpone(self) -> None:
+        if self._timer:
+            self._timer.cancel()
+        self._timer = asyncio.get_running_loop().call_later(_QUIET_SECONDS, self._sweep)
+
+    def expect_garbage(self) -> None:
+        self._blocks = 0
+
+    def _sweep(self) -> None:
+        if sys.getallocatedblocks() > self._blocks * _GROWTH:
+            gc.collect()
+            self._blocks = sys.getallocatedblocks()

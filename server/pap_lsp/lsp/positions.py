@@ -1,0 +1,36 @@
+"""Columns in characters, as the rest of the program counts, to and from the client's code units."""
+
+from typing import Any
+
+from lsprotocol import types
+
+_SURROGATES = dict.fromkeys(range(0xD800, 0xE000), "\ufffd")
+_CODECS = {"utf-8": ("utf-8", 1), "utf-16": ("utf-16-le", 2)}
+
+
+def to_units(line: str, column: int, encoding: str) -> int:
+    """How many code units the first `column` characters of the line take."""
+    if encoding not in _CODECS or line.isascii():
+        return column
+    codec, width = _CODECS[encoding]
+    return len(line[:column].encode(codec, "surrogatepass")) // width
+
+
+def to_column(line: str, units: int, encoding: str) -> int:
+    """The column at that many code units: at most the line's end, and never inside a character."""
+    line = line.rstrip("\r\n")
+    if encoding not in _CODECS or line.isascii():
+        return min(units, len(line))
+    codec, width = _CODECS[encoding]
+    # A lone surrogate cannot be encoded, so a character that is as wide stands in for it.
+    encoded = line[:units].translate(_SURROGATES).encode(codec)
+    return len(encoded[: units * width].decode(codec, "ignore"))
+
+
+def position_json(position: types.Position) -> dict[str, int]:
+    return {"line": position.line, "character": position.character}
+
+
+def location_json(location: types.Location) -> dict[str, Any]:
+    ends = {"start": position_json(location.range.start), "end": position_json(location.range.end)}
+    return {"uri": location.uri, "range": ends}
