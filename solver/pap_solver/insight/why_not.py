@@ -6,15 +6,18 @@ from typing import Literal, TypeAlias
 
 from pap_solver.budget import Budget, Interrupted
 from pap_solver.encoding import Encoder
-from pap_solver.formula import Compound, Formula, and_, not_
+from pap_solver.formula import Formula, not_
 from pap_solver.insight.derivation import minimal_members
-from pap_solver.problem import Explanation, Hypothesis, Problem, Solution
+from pap_solver.insight.necessity import cheapest_needing, decided
+from pap_solver.problem import Explanation, Problem
 from pap_solver.sat import Sat
 from pap_solver.solver import Solver
 
 Verdict: TypeAlias = Literal[
     "chosen", "tied", "dearer", "passenger", "impossible", "contradicted", "blocked", "unexplained"
 ]
+
+_SECONDS_FOR_NEEDING = 5
 
 
 @dataclass(frozen=True)
@@ -74,7 +77,7 @@ def assess(
     rest = [index for index in cheapest.hypotheses if index != hypothesis]
     if solver.explains(problem, rest, budget):
         try:
-            needing = _cheapest_needing(problem, hypothesis, budget)
+            needing = _needing_in_time(problem, hypothesis, budget)
         except Interrupted:
             if budget.cancelled:
                 raise
@@ -83,13 +86,6 @@ def assess(
             return Assessment("passenger", cheapest, needing, gives=gives)
         cheapest = needing
     return Assessment("tied" if cheapest.cost == best.cost else "dearer", cheapest, gives=gives)
-
-
-def decided(solution: Solution) -> Explanation | None:
-    """The cheapest explanation, or None if it is proved that there is none."""
-    if solution.status == "timeout":
-        raise Interrupted
-    return solution.explanation
 
 
 def _conflict(
@@ -117,42 +113,12 @@ def _entailed(problem: Problem, assumed: Formula, budget: Budget) -> tuple[int, 
     return tuple(entailed)
 
 
-def _cheapest_needing(problem: Problem, hypothesis: int, budget: Budget) -> Explanation | None:
-    """The cheapest explanation that would fail without the hypothesis.
-
-    It fails if the rest has a model in which a manifestation is false. That is a demand for consistency, so
-    it can be made by rules over a second copy of the atoms, which every other hypothesis speaks of too.
-    """
-    others = [index for index in range(len(problem.hypotheses)) if index != hypothesis]
-    rules = [*problem.rules, problem.hypotheses[hypothesis].formula]
-    doubled = Problem(
-        (
-            *_renamed(rules, "1", budget),
-            *_renamed([*problem.rules, not_(and_(*problem.manifestations))], "2", budget),
-        ),
-        tuple(
-            Hypothesis(and_(_rename(formula, "1"), _rename(formula, "2")), cost)
-            for formula, cost in (problem.hypotheses[index] for index in others)
-        ),
-        _renamed(problem.manifestations, "1", budget),
-    )
-    with Solver() as solver:
-        found = decided(solver.solve(doubled, budget))
-    if found is None:
-        return None
-    chosen = tuple(sorted([hypothesis, *(others[index] for index in found.hypotheses)]))
-    return Explanation(problem.cost_of(chosen), chosen)
-
-
-def _renamed(formulas: Sequence[Formula], prefix: str, budget: Budget) -> tuple[Formula, ...]:
-    renamed = []
-    for formula in formulas:
-        budget.check()
-        renamed.append(_rename(formula, prefix))
-    return tuple(renamed)
-
-
-def _rename(formula: Formula, prefix: str) -> Formula:
-    if isinstance(formula, str):
-        return prefix + formula
-    return Compound(formula.op, tuple([_rename(operand, prefix) for operand in formula.args]), formula.bound)
+def _needing_in_time(problem: Problem, hypothesis: int, budget: Budget) -> Explanation | None:
+    """Proving that none needs it can mean trying every explanation, so this aside has a limit of its own."""
+    with Budget(_SECONDS_FOR_NEEDING) as effort:
+        budget.watch(effort.cancel)
+        try:
+            budget.check()
+            return cheapest_needing(problem, hypothesis, effort)
+        finally:
+            budget.watch(None)

@@ -1,7 +1,7 @@
 from collections import Counter
 from typing import get_args
 
-from pap_solver import Budget, Solver, not_
+from pap_solver import Budget, Hypothesis, Problem, Solver, and_, implies, not_
 from pap_solver.insight.why_not import Verdict, assess
 from tests.solver.insight.problems import mixed_problem
 from tests.truth_tables import Table
@@ -77,3 +77,26 @@ def test_assessments_match_the_truth_table():
                 needed_passengers += found.needing is not None
     assert set(verdicts) == set(get_args(Verdict))
     assert needed_passengers > 5
+
+
+def test_a_bystander_is_known_without_trying_every_explanation():
+    causes = [(f"{cause}{n}", f"m{n}") for n in range(40) for cause in "ab"]
+    problem = Problem(
+        (*(implies(*pair) for pair in causes), implies("idle", not_("a0"))),
+        tuple(map(Hypothesis, ["idle", *(cause for cause, _ in causes)])),
+        tuple(f"m{n}" for n in range(40)),
+    )
+    found = assessed(problem, 0)
+    assert (found.verdict, found.needing, found.timed_out) == ("passenger", None, False)
+
+
+def test_running_out_of_time_is_not_taken_for_proof_that_none_needs_it(monkeypatch):
+    monkeypatch.setattr("pap_solver.insight.why_not._SECONDS_FOR_NEEDING", 0)
+    problem = Problem((implies(and_("a", "b"), "m"),), tuple(map(Hypothesis, "abm", (1, 2, 1))), ("m",))
+    found = assessed(problem, 0)
+    assert (found.verdict, found.needing, found.timed_out) == ("passenger", None, True)
+
+
+def assessed(problem, hypothesis):
+    with Solver() as solver:
+        return assess(solver, problem, hypothesis, solver.solve(problem).explanation, Budget())

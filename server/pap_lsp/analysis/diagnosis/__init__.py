@@ -1,1 +1,1 @@
-"""Answers to act on: how a manifestation follows, why not another hypothesis, what to check, and a picture."""
+"""Answers to act on: how a manifestation follows, why not a hypothesis, what to check, and a picture."""

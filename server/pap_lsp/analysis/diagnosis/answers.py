@@ -88,11 +88,10 @@ class Conflict:
 class WhyNot:
     """What assuming a hypothesis comes to.
 
-    | `verdict` | Meaning |
-    | `chosen`, `tied`, `dearer` | `cheapest` is the cheapest explanation that holds it, and needs it. |
-    | `passenger` | `cheapest` would do without it. `needing` is the cheapest that would not, if any. |
-    | `impossible`, `contradicted`, `blocked` | It is in `conflict` with rules, manifestations or hypotheses. |
-    | `unexplained` | There is no explanation, with it or without. |
+    - `chosen`, `tied`, `dearer`: `cheapest` is the cheapest explanation that holds it, and needs it.
+    - `passenger`: `cheapest` would do without it. `needing` is the cheapest that would not, if any.
+    - `impossible`, `contradicted`, `blocked`: it is in `conflict` with rules, manifestations or hypotheses.
+    - `unexplained`: there is no explanation, with it or without.
 
     `gives` lists the manifestations that it entails alone. `timed_out` leaves it open whether any needs it.
     """

@@ -1,0 +1,58 @@
+"""The marks that differ between a Markdown report and a terminal's, so that each is worded once."""
+
+import os
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+
+from pap_lsp.analysis import markdown
+from pap_lsp.analysis.diagnosis.answers import Citation
+from pap_lsp.language import print_cost
+from pap_solver.problem import Cost
+
+_LONGEST_CODE = 300
+_LONGEST_LIST = 30
+
+
+@dataclass(frozen=True)
+class Style:
+    """Markdown if it has a way to link to files, else plain text. Users' text must pass through it."""
+
+    uri_of: Callable[[str], str] | None = None
+    ascii_only: bool = False
+
+    def heading(self, text: str, level: int = 1) -> str:
+        return f"{'#' * level} {text}" if self.uri_of else text
+
+    def words(self, text: str) -> str:
+        return markdown.escape(text) if self.uri_of else markdown.printable(text)
+
+    def code(self, text: str) -> str:
+        text = shortened(text, _LONGEST_CODE)
+        return markdown.code(text) if self.uri_of else markdown.printable(text)
+
+    def place(self, path: str, line: int) -> str:
+        if self.uri_of:
+            return markdown.link(f"{os.path.basename(path)}:{line}", self.uri_of(path), line)
+        return f"{markdown.printable(path)}:{line}"
+
+    def citation(self, cited: Citation) -> str:
+        text = cited.formula if cited.name == cited.formula else f"{cited.name}: {cited.formula}"
+        return f"{self.code(text)} ({self.place(cited.path, cited.line)})"
+
+    def names(self, names: Sequence[str]) -> str:
+        return listed(map(self.code, names))
+
+    def explanation(self, hypotheses: Sequence[str], cost: Cost) -> str:
+        return f"{self.names(hypotheses) or 'the rules alone'} (cost {print_cost(cost)})"
+
+
+def shortened(text: str, length: int) -> str:
+    return text if len(text) <= length else text[: length - 3] + "..."
+
+
+def listed(items: Iterable[object]) -> str:
+    """As in "a, b and c"."""
+    words = list(map(str, items))
+    if len(words) > _LONGEST_LIST:
+        words[_LONGEST_LIST - 1 :] = [f"{len(words) - _LONGEST_LIST + 1} more"]
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))

@@ -1,0 +1,73 @@
+import pytest
+
+from pap_lsp.analysis.diagnosis.next_checks import next_checks, recording_fixes
+from pap_lsp.analysis.diagnosis.reports import as_text
+from pap_lsp.analysis.diagnosis.values import atom_values
+from pap_lsp.language import apply_edits
+from pap_solver import Budget
+from tests.analysis.diagnosis.asking import analysed, ask
+
+TIE = """\
+rule leak -> m & "wet floor"
+rule clog -> m
+hypothesis leak
+hypothesis clog
+manifestation m  # Seen today.
+expect cost 1
+"""
+
+
+@pytest.mark.parametrize("line_end", ["\n", "\r\n"])
+def test_recording_an_outcome_settles_the_tie(line_end):
+    text = TIE.replace("\n", line_end)
+    with analysed(text) as (analyser, analysis):
+        answer = next_checks(analyser, analysis, Budget())
+        check = answer.checks[0]
+        fixes = recording_fixes(analysis.model, check)
+    assert (check.atom, check.role, answer.complete) == ("wet floor", "symptom", True)
+    statements = ('manifestation "wet floor"', 'rule !"wet floor"')
+    for fix, outcome, statement in zip(fixes, (check.seen, check.absent), statements, strict=True):
+        edited = apply_edits(text, fix.edits)
+        assert edited == text.replace("expect", f"{statement}{line_end}expect")
+        (kept,) = outcome.keeps
+        left = ask(next_checks, edited)
+        assert left.explanations == (answer.explanations[kept - 1],)
+        assert "nothing to tell apart" in as_text(left)
+
+
+def test_an_outcome_goes_at_the_end_of_a_file_that_includes_its_manifestations(tmp_path):
+    (tmp_path / "tie.pap").write_text(TIE)
+    text = 'include "tie.pap"\n\n'
+    with analysed(text, str(tmp_path / "case.pap")) as (analyser, analysis):
+        seen, _ = recording_fixes(analysis.model, next_checks(analyser, analysis, Budget()).checks[0])
+    assert apply_edits(text, seen.edits) == 'include "tie.pap"\nmanifestation "wet floor"\n\n'
+
+
+def test_other_formats_get_checks_but_no_edits():
+    with analysed("A -> m.\nB -> m.\nB -> sign.\nm -> obs.", "m.atms") as (analyser, analysis):
+        check = next_checks(analyser, analysis, Budget()).checks[0]
+        assert (check.atom, recording_fixes(analysis.model, check)) == ("sign", ())
+
+
+def test_a_predicted_absence_is_a_check_too():
+    model = "rule a -> m & !lit\nrule b -> m\nhypothesis a\nhypothesis b\nmanifestation m"
+    check = ask(next_checks, model).checks[0]
+    assert (check.seen.statement, check.absent.statement) == ("manifestation !lit", "rule lit")
+
+
+@pytest.mark.parametrize(("ties", "compared"), [(2, 5), (7, 7), (20, 12)])
+def test_more_than_five_are_compared_only_if_they_tie(ties, compared):
+    faults = [f"rule h{n} -> m\nhypothesis h{n} cost {1 if n < ties else 2}" for n in range(ties + 4)]
+    answer = ask(next_checks, "\n".join([*faults, "manifestation m"]))
+    assert (len(answer.explanations), answer.complete) == (compared, False)
+
+
+def test_no_explanation_leaves_nothing_to_check():
+    assert "There is no explanation" in as_text(ask(next_checks, "manifestation m"))
+
+
+def test_atom_values_leave_out_what_is_open():
+    with analysed("rule h -> m & !off\nrule other -> m\nhypothesis h\nmanifestation m") as (_, analysis):
+        assert atom_values(analysis, Budget()) == {"h": True, "m": True, "off": False}
+    with analysed("rule fact\nmanifestation m") as (_, analysis):
+        assert atom_values(analysis, Budget()) == {}
