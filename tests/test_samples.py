@@ -1,0 +1,43 @@
+from pathlib import Path
+
+import pytest
+
+from pap_lsp.analysis.analyser import Analyser
+from pap_lsp.language import format_of
+from pap_lsp.language.formatter import format_text
+
+SAMPLES = Path(__file__).parents[1] / "samples"
+MODELS = sorted(path.relative_to(SAMPLES).as_posix() for path in SAMPLES.rglob("*") if format_of(str(path)))
+FAILING = {
+    "failing/exclusive.pap": "no-solution",
+    "failing/expectation.pap": "expectation-failed",
+    "failing/inconsistent.pap": "inconsistent-theory",
+    "failing/refuted.pap": "refuted-manifestation",
+    "failing/syntax.pap": "syntax",
+    "failing/unreachable.pap": "no-solution",
+}
+
+
+def check(name):
+    with Analyser() as analyser:
+        return analyser.check(str(SAMPLES / name))
+
+
+@pytest.mark.parametrize("name", [name for name in MODELS if name not in FAILING])
+def test_passes_without_warnings(name):
+    analysis = check(name)
+    assert (analysis.result.errors, analysis.result.warnings, analysis.result.passed) == ((), (), True)
+    assert analysis.model.expectations or not analysis.model.manifestations or not name.endswith(".pap")
+
+
+@pytest.mark.parametrize(("name", "code"), FAILING.items())
+def test_fails_with_its_own_code_alone(name, code):
+    result = check(name).result
+    assert {found.code for found in result.errors + result.warnings} == {code}
+    assert (SAMPLES / name).read_text().startswith(f"# Fails with {code}:")
+
+
+@pytest.mark.parametrize("name", [name for name in MODELS if name.endswith(".pap") and "syntax" not in name])
+def test_is_in_the_standard_layout(name):
+    text = (SAMPLES / name).read_text()
+    assert format_text(text) == text
