@@ -1,0 +1,51 @@
+import { window, workspace } from "vscode";
+import type { ExtensionContext } from "vscode";
+import { registerCommands } from "./commands";
+import { thisHost } from "./server/host";
+import { PrivateCopy } from "./server/private-copy";
+import { Supervisor } from "./server/supervisor";
+import { Verdicts } from "./verdicts";
+import { GraphView } from "./views/graph";
+import { showGutterMarks } from "./views/gutter";
+import { ReportView } from "./views/report";
+import { showStatusBar } from "./views/status-bar";
+
+let running: Supervisor | undefined;
+
+export function activate(context: ExtensionContext): void {
+  const host = thisHost();
+  const log = window.createOutputChannel("PAP", { log: true });
+  const verdicts = new Verdicts();
+  const reports = new ReportView(context.extensionUri, verdicts);
+  const graph = new GraphView(context.extensionUri, verdicts);
+  const privateCopy = new PrivateCopy(
+    host,
+    context.globalStorageUri.fsPath,
+    context.asAbsolutePath("dist/wheel"),
+  );
+  const server = new Supervisor(host, privateCopy, {
+    log,
+    verdicts,
+    onReport: (model, pending) => reports.show(model, pending),
+  });
+
+  context.subscriptions.push(
+    log,
+    reports,
+    graph,
+    showStatusBar(server, verdicts),
+    showGutterMarks(context.extensionUri, verdicts),
+    registerCommands(context, server, graph, log),
+    workspace.onDidCloseTextDocument(({ uri }) => verdicts.forget(uri.toString())),
+    workspace.onDidGrantWorkspaceTrust(() => server.restart()),
+    workspace.onDidChangeConfiguration((change) => {
+      if (change.affectsConfiguration("pap.serverPath")) void server.restart();
+    }),
+  );
+  running = server;
+  void server.restart();
+}
+
+export async function deactivate(): Promise<void> {
+  await running?.stop();
+}

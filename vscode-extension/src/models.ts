@@ -1,0 +1,39 @@
+/** Which editors hold models, and going to a place in one. */
+import { Range, TextEditorRevealType, Uri, ViewColumn, window } from "vscode";
+import type { TextDocument, TextEditor } from "vscode";
+import { MODEL_LANGUAGES, MODEL_SCHEMES } from "./protocol";
+
+export function isModel(document: TextDocument): boolean {
+  return MODEL_LANGUAGES.includes(document.languageId) && MODEL_SCHEMES.includes(document.uri.scheme);
+}
+
+export function visibleModels(): TextEditor[] {
+  return window.visibleTextEditors.filter((editor) => isModel(editor.document));
+}
+
+let lastFocused: TextEditor | undefined;
+
+/** The model in focus or, while a report, the graph or the log has the focus, the one beside it. */
+export function currentModel(): TextEditor | undefined {
+  const active = window.activeTextEditor;
+  if (active?.viewColumn !== undefined) {
+    lastFocused = active;
+    return isModel(active.document) ? active : undefined;
+  }
+  const visible = visibleModels();
+  return visible.find((editor) => editor === lastFocused) ?? visible[0];
+}
+
+export function fileName(uri: Uri): string {
+  return uri.path.slice(uri.path.lastIndexOf("/") + 1);
+}
+
+/** Shows a line (counted from 0) where models are shown, so that the panel that asked stays in view. */
+export async function goToLine(uri: string, line: number): Promise<void> {
+  const target = Uri.parse(uri);
+  const showing = visibleModels().find((editor) => editor.document.uri.toString() === target.toString());
+  const viewColumn = (showing ?? currentModel())?.viewColumn ?? ViewColumn.One;
+  const selection = new Range(line, 0, line, 0);
+  const editor = await window.showTextDocument(target, { viewColumn, selection, preview: false });
+  editor.revealRange(selection, TextEditorRevealType.InCenterIfOutsideViewport);
+}

@@ -1,0 +1,66 @@
+/** The language client for one run of the server. */
+import { homedir } from "node:os";
+import { Uri, workspace } from "vscode";
+import type { LogOutputChannel } from "vscode";
+import { CloseAction, ErrorAction, LanguageClient, TransportKind } from "vscode-languageclient/node";
+import { isReport, MODEL_LANGUAGES, MODEL_SCHEMES } from "../protocol";
+import type { Explanation, Status } from "../protocol";
+import type { Verdicts } from "../verdicts";
+
+export interface Listeners {
+  log: LogOutputChannel;
+  verdicts: Verdicts;
+  /** Shows a report on a model. `pending` gives undefined if the command turns out to have none. */
+  onReport(model: Uri, pending: Promise<string | undefined>): Promise<void>;
+}
+
+/** The stock client raises several notifications for one failure, none of which says what to do. */
+class QuietClient extends LanguageClient {
+  override error(message: string, data?: unknown): void {
+    super.error(message, data, false);
+  }
+}
+
+export function createClient(executable: string, listeners: Listeners, onExit: () => void): LanguageClient {
+  const { log, verdicts } = listeners;
+  const settings = workspace.getConfiguration("pap");
+  const cwd = (workspace.isTrusted && workspace.workspaceFolders?.[0]?.uri.fsPath) || homedir();
+  const client = new QuietClient(
+    "pap",
+    "pap-lsp",
+    { command: executable, transport: TransportKind.stdio, options: { cwd } },
+    {
+      documentSelector: MODEL_LANGUAGES.flatMap((language) =>
+        MODEL_SCHEMES.map((scheme) => ({ language, scheme })),
+      ),
+      outputChannel: log,
+      initializationOptions: {
+        timeout: settings.get("timeout"),
+        solveOn: settings.get("solveOn"),
+        showsReports: true,
+      },
+      initializationFailedHandler: () => false,
+      errorHandler: {
+        error: () => ({ action: ErrorAction.Continue }),
+        closed: () => {
+          onExit();
+          return { action: CloseAction.DoNotRestart, message: "The server has stopped." };
+        },
+      },
+      middleware: {
+        executeCommand: async (command, args, next) => {
+          const answer = Promise.resolve<unknown>(next(command, args));
+          const uri = (args[0] as { uri?: string } | undefined)?.uri;
+          const markdown = answer.then((value) => (isReport(value) ? value.markdown : undefined));
+          await (uri ? listeners.onReport(Uri.parse(uri), markdown) : markdown);
+          return answer;
+        },
+      },
+    },
+  );
+  client.onNotification("pap/status", (status: Status) => verdicts.recordStatus(status));
+  client.onNotification("pap/explanation", (explanation: Explanation) =>
+    verdicts.recordExplanation(explanation),
+  );
+  return client;
+}

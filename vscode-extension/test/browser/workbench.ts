@@ -1,0 +1,206 @@
+/** VS Code in Chromium, driven and read as a user would. Every selector of its page is in this file. */
+import assert from "node:assert/strict";
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import path from "node:path";
+import { chromium } from "playwright-core";
+import type { FrameLocator, Page } from "playwright-core";
+import { programsOnPath, thisHost } from "../../src/server/host";
+import { startCodeServer } from "./code-server";
+import type { Setup } from "./code-server";
+import { PATIENCE_MILLISECONDS, sees, until } from "./until";
+
+export const CHECKOUT_SERVER = path.resolve("../.venv/bin/pap-lsp");
+
+const OFFLINE = [
+  ...["background-networking", "component-update", "sync", "quic"].map((feature) => `--disable-${feature}`),
+  "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+];
+const STEP_MILLISECONDS = 10_000;
+
+interface Options extends Setup {
+  /** The workspace. Its first file is opened. */
+  files?: Record<string, string>;
+  viewport?: { width: number; height: number };
+  scale?: number;
+}
+
+/** Runs `use` in a new VS Code, and leaves nothing behind but, on failure, a screenshot in build/. */
+export async function inVsCode(
+  options: Options,
+  use: (workbench: Workbench) => Promise<void>,
+): Promise<void> {
+  const cleanUps: (() => unknown)[] = [];
+  try {
+    const home = mkdtempSync(path.join(tmpdir(), "pap-editor-"));
+    cleanUps.push(() => rmSync(home, { recursive: true, force: true, maxRetries: 10 }));
+    const folder = path.join(home, "my models");
+    mkdirSync(folder);
+    for (const [name, text] of Object.entries(options.files ?? {})) {
+      mkdirSync(path.dirname(path.join(folder, name)), { recursive: true });
+      writeFileSync(path.join(folder, name), text, { mode: 0o755 });
+    }
+    const server = await startCodeServer(home, options);
+    cleanUps.push(() => server.stop());
+    const browser = await chromium.launch({ executablePath: findChromium(), args: OFFLINE });
+    cleanUps.push(() => browser.close());
+    const viewport = options.viewport ?? { width: 1500, height: 900 };
+    const page = await browser.newPage({ viewport, deviceScaleFactor: options.scale ?? 1 });
+    page.setDefaultTimeout(PATIENCE_MILLISECONDS);
+
+    // Without the host and port in the file's URI, diagnostics never reach its editor.
+    const opened = Object.keys(options.files ?? {}).slice(0, 1);
+    const payload = opened.map((name) => [
+      "openFile",
+      `vscode-remote://${server.address}${path.join(folder, name)}`,
+    ]);
+    const query = `folder=${encodeURIComponent(folder)}&payload=${encodeURIComponent(JSON.stringify(payload))}`;
+    try {
+      await page.goto(`http://${server.address}/?${query}`);
+      await page.locator(".statusbar-item").first().waitFor();
+      await use(new Workbench(page, home, folder));
+    } catch (error) {
+      await page.screenshot({ path: `build/${path.basename(home)}.png` }).catch(() => undefined);
+      throw error;
+    }
+  } finally {
+    for (const cleanUp of cleanUps.reverse()) await cleanUp();
+  }
+}
+
+function findChromium(): string {
+  const found = ["chromium", "chromium-browser", "google-chrome"].flatMap((name) =>
+    programsOnPath(thisHost(), name),
+  );
+  return process.env.CHROMIUM ?? found[0] ?? assert.fail("Install Chromium, or name it in $CHROMIUM.");
+}
+
+const plain = (texts: string[]) => texts.map((text) => text.replace(/[\s\u200b]+/g, " ").trim());
+
+export class Workbench {
+  constructor(
+    readonly page: Page,
+    readonly home: string,
+    readonly folder: string,
+  ) {}
+
+  private get editor() {
+    return this.page.locator(".editor-group-container").first();
+  }
+
+  private async texts(selector: string): Promise<string[]> {
+    return plain(await this.page.locator(selector).allTextContents());
+  }
+
+  readonly status = async () => (await this.texts('.statusbar-item[id$="pap-lsp.status"]')).join();
+  readonly cursorLine = async () =>
+    Number(/Ln (\d+)/.exec((await this.texts('[id="status.editor.selection"]')).join())?.[1]);
+  readonly activeTab = async () =>
+    plain(await this.editor.locator(".tab.active .label-name").allTextContents()).join();
+  readonly lens = async () => (await this.texts(".codelens-decoration")).join();
+  readonly notifications = async () => (await this.texts(".notification-list-item-message")).join("\n");
+  readonly log = async () => (await this.texts(".part.panel .view-line")).join(" ");
+  readonly squiggledLines = () => this.linesWith(".squiggly-error");
+  readonly markedLines = () => this.linesWith('.glyph-margin-widgets [class*="TextEditorDecorationType"]');
+  /** The lines of the model that show an inlay hint, hints included. */
+  readonly hintedLines = () => this.texts('.view-line:has([class*="dyn-rule"])');
+
+  /** The numbers of the lines that are level with such an element. */
+  private linesWith(selector: string): Promise<number[]> {
+    return this.editor.evaluate((editor, selector) => {
+      const marks = [...editor.querySelectorAll(selector)].map((mark) => mark.getBoundingClientRect());
+      return [...editor.querySelectorAll(".line-numbers")]
+        .filter((number) => {
+          const { top, bottom } = number.getBoundingClientRect();
+          return marks.some(
+            (mark) => top < mark.top + mark.height / 2 && mark.top + mark.height / 2 < bottom,
+          );
+        })
+        .map((number) => Number(number.textContent))
+        .sort((a, b) => a - b);
+    }, selector);
+  }
+
+  /** Runs a command from the palette, which is opened again until the command is there. */
+  async run(command: string): Promise<void> {
+    await until(async () => {
+      await this.page.keyboard.press("Escape");
+      await this.page.keyboard.press("F1");
+      await this.page.locator(".quick-input-box input").fill(`>${command}`, { timeout: STEP_MILLISECONDS });
+      await this.pick(command, STEP_MILLISECONDS);
+    });
+  }
+
+  async pick(label: string, timeout = PATIENCE_MILLISECONDS): Promise<void> {
+    await this.page
+      .locator(".quick-input-list .label-name")
+      .getByText(label, { exact: true })
+      .first()
+      .click({ timeout });
+  }
+
+  async press(button: string): Promise<void> {
+    await this.page.getByRole("button", { name: button, exact: true }).first().click();
+  }
+
+  async clickStatus(): Promise<void> {
+    await this.page.locator('.statusbar-item[id$="pap-lsp.status"]').click();
+  }
+
+  /** Puts the cursor in the second word of the first line that starts with this text. */
+  async goTo(start: string): Promise<void> {
+    const line = this.editor.locator(".view-line", {
+      hasText: new RegExp(`^${start.replaceAll(" ", "\\s")}`),
+    });
+    await line.first().click({ position: { x: 2, y: 5 } });
+    await this.page.keyboard.press("Control+ArrowRight");
+    await this.page.keyboard.press("ArrowRight");
+    await this.page.keyboard.press("ArrowRight");
+  }
+
+  async append(line: string): Promise<void> {
+    await this.editor
+      .locator(".view-line")
+      .first()
+      .click({ position: { x: 2, y: 5 } });
+    await this.page.keyboard.press("Control+End");
+    await this.page.keyboard.type(`${line}\n`);
+  }
+
+  async deleteLine(start: string): Promise<void> {
+    await this.goTo(start);
+    await this.page.keyboard.press("Control+Shift+K");
+  }
+
+  async useLightBulb(action: string): Promise<void> {
+    const row = this.page.locator(".action-widget .monaco-list-row", { hasText: action }).first();
+    await until(async () => {
+      await this.page.keyboard.press("Escape");
+      const bulb = this.editor
+        .locator('[class*="codicon-gutter-lightbulb"], .lightBulbWidget')
+        .locator("visible=true");
+      await bulb.first().click({ timeout: STEP_MILLISECONDS });
+      // The menu ignores the pointer until it moves.
+      await row.hover({ force: true, timeout: STEP_MILLISECONDS });
+      await row.click({ timeout: STEP_MILLISECONDS });
+    });
+  }
+
+  /** The page of the report or graph that is in view. */
+  get panel(): FrameLocator {
+    return this.page
+      .locator("iframe.webview")
+      .locator("visible=true")
+      .contentFrame()
+      .locator("#active-frame")
+      .contentFrame();
+  }
+
+  readonly panelText = async () =>
+    plain([await this.panel.locator("body").innerText({ timeout: STEP_MILLISECONDS })]).join();
+
+  async open(file: string): Promise<void> {
+    await this.page.locator(".explorer-folders-view").getByText(file, { exact: true }).dblclick();
+    await sees(this.activeTab, file);
+  }
+}

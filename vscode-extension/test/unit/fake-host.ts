@@ -1,0 +1,19 @@
+import type { Host } from "../../src/server/host";
+
+/** A machine that has exactly these programs, each of which prints the text given, or fails if it is empty. */
+export function fakeHost(
+  platform: NodeJS.Platform,
+  searchPath: string,
+  programs: Record<string, string>,
+): Host {
+  return {
+    platform,
+    home: { win32: "C:\\Users\\A B", darwin: "/Users/a b" }[platform as string] ?? "/home/a b",
+    searchPath,
+    isExecutable: (file) => file in programs,
+    run: ([program = ""]) => {
+      const output = programs[program];
+      return output ? Promise.resolve(output) : Promise.reject(new Error("failed"));
+    },
+  };
+}

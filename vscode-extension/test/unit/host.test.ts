@@ -1,0 +1,28 @@
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { thisHost } from "../../src/server/host";
+
+const host = thisHost();
+const node = (script: string) => [process.execPath, "-e", script];
+
+test("a program's failure is its last line, or else its status", async () => {
+  await assert.rejects(host.run(node("console.error('one\\nno network'); process.exit(1)")), {
+    message: "no network",
+  });
+  await assert.rejects(host.run(node("process.exit(3)")), /ended with status 3/);
+});
+
+test("a program can be cancelled", async () => {
+  const abort = new AbortController();
+  const options = { signal: abort.signal, onOutput: () => abort.abort() };
+  await assert.rejects(host.run(node("console.log(1); setInterval(() => {}, 1000)"), options), {
+    name: "AbortError",
+  });
+});
+
+test("a folder or a plain file is not executable", () => {
+  assert.deepEqual(
+    [process.execPath, __dirname, __filename].map((file) => host.isExecutable(file)),
+    [true, false, false],
+  );
+});
