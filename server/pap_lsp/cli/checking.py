@@ -8,13 +8,15 @@ from pap_lsp.analysis.options import UnknownName
 from pap_lsp.analysis.outcome import Analysis
 from pap_lsp.analysis.result import Diagnostic, Result
 from pap_lsp.cli import reports
+from pap_lsp.cli.exit_status import describe_failure
 from pap_lsp.cli.memory import keep_until_exit
 from pap_lsp.cli.tasks import Outcome, Task
+from pap_lsp.language import Loader
 from pap_solver import Budget
 
 
 def check_task(task: Task, budget: Budget, is_last: bool = False) -> Outcome:
-    analyser = Analyser()
+    analyser = Analyser(Loader(disk=task.disk))
     outcome, analysis = check_with(analyser, task, budget)
     if is_last:
         keep_until_exit(analyser, analysis)
@@ -38,19 +40,6 @@ def check_with(analyser: Analyser, task: Task, budget: Budget) -> tuple[Outcome,
 
 def failed_outcome(task: Task, message: str) -> Outcome:
     return _outcome_of(task, _failure(task, "internal-error", message))
-
-
-def describe_failure(error: BaseException) -> str:
-    from traceback import extract_tb
-
-    from pap_solver.paper import Unavailable
-
-    if isinstance(error, MemoryError):
-        return "There was not enough memory for this model."
-    if isinstance(error, Unavailable):
-        return f"{error}."
-    origin = "".join(f", in {frame.name}" for frame in extract_tb(error.__traceback__)[-1:])
-    return f"pap-lsp failed on this file, through no fault of the model: {error!r:.300}{origin}."
 
 
 class _Unreadable(Exception):

@@ -1,16 +1,14 @@
 """`--convert`: one model, in another format, on stdout."""
 
-import sys
 from functools import partial
 
-from pap_lsp.analysis.outcome import pending
 from pap_lsp.cli.background import Background
 from pap_lsp.cli.exit_status import ExitStatus, UsageError
 from pap_lsp.cli.memory import keep_until_exit
 from pap_lsp.cli.options import Options
-from pap_lsp.cli.reports.findings import finding_blocks
+from pap_lsp.cli.reports.findings import show_faults
 from pap_lsp.cli.tasks import Task, tasks_for
-from pap_lsp.cli.terminal import defuse, note, style_of, write_bytes
+from pap_lsp.cli.terminal import note, write_bytes
 from pap_lsp.language import Model, load
 from pap_solver import Budget, Interrupted
 
@@ -33,8 +31,7 @@ def _converted(task: Task, budget: Budget) -> tuple[str, ExitStatus]:
     except OSError as error:
         raise UsageError(f"cannot read {task.path}: {error.strerror}") from error
     keep_until_exit(model)
-    for block in finding_blocks(pending(model), style_of(sys.stderr)):
-        print(defuse("\n".join(block)), end="\n\n", file=sys.stderr)
+    show_faults(model.faults, model.documents)
     if not model.valid:
         note(f"{task.path} has errors, so it was not converted.")
         return "", ExitStatus.FAILED

@@ -1,5 +1,6 @@
-"""How the command ends."""
+"""How the command ends, and what it says when that is badly."""
 
+import os
 from enum import IntEnum
 
 
@@ -16,3 +17,19 @@ class ExitStatus(IntEnum):
 
 class UsageError(Exception):
     """The command cannot do what was asked. The message says why, in one line."""
+
+
+def describe_failure(error: BaseException) -> str:
+    """What went wrong inside, in a sentence. `PAP_LSP_TRACEBACK` asks for the traceback too."""
+    from traceback import extract_tb, print_exception
+
+    from pap_solver.paper import Unavailable
+
+    if os.environ.get("PAP_LSP_TRACEBACK"):
+        print_exception(error)
+    if isinstance(error, MemoryError):
+        return "There was not enough memory for this model."
+    if isinstance(error, Unavailable):
+        return f"{error}."
+    origin = "".join(f", in {frame.name}" for frame in extract_tb(error.__traceback__)[-1:])
+    return f"This is a fault in pap-lsp, not in the model: {error!r:.300}{origin}."

@@ -4,28 +4,31 @@ import contextlib
 import os
 import signal
 import sys
+from collections.abc import Sequence
 from typing import NoReturn
 
-from pap_lsp.cli.exit_status import ExitStatus, UsageError
+from pap_lsp.cli.exit_status import ExitStatus, UsageError, describe_failure
 from pap_lsp.cli.memory import tune_collector
 from pap_lsp.cli.options import Options, parse_options
 from pap_lsp.cli.terminal import note, prepare_streams, write
 
 
-class _Terminated(KeyboardInterrupt):
-    """SIGTERM, which unwinds as Ctrl-C does."""
-
-
 def main() -> NoReturn:
-    tune_collector()
-    prepare_streams()
-    signal.signal(signal.SIGTERM, _terminate)
+    endings = [ExitStatus.INTERRUPTED]
+
+    def unwind_as_for_ctrl_c(*_: object) -> NoReturn:
+        endings.append(ExitStatus.TERMINATED)
+        raise KeyboardInterrupt
+
     try:
-        status = _run_and_report_errors()
-    except KeyboardInterrupt as interruption:
-        status = ExitStatus.TERMINATED if isinstance(interruption, _Terminated) else ExitStatus.INTERRUPTED
-    except BrokenPipeError:
-        status = ExitStatus.PIPE_CLOSED
+        signal.signal(signal.SIGTERM, unwind_as_for_ctrl_c)
+        tune_collector()
+        prepare_streams()
+        status = run(sys.argv[1:])
+    except KeyboardInterrupt:
+        status = endings[-1]
+    except OSError as error:
+        status = ExitStatus.PIPE_CLOSED if isinstance(error, BrokenPipeError) else ExitStatus.UNUSABLE
     for stream in (sys.stdout, sys.stderr):
         with contextlib.suppress(OSError, ValueError, KeyboardInterrupt):
             stream.flush()
@@ -33,13 +36,10 @@ def main() -> NoReturn:
     os._exit(status)
 
 
-def _terminate(*_: object) -> NoReturn:
-    raise _Terminated
-
-
-def _run_and_report_errors() -> int:
+def run(arguments: Sequence[str]) -> int:
+    """The exit status. Raises only `KeyboardInterrupt`, or `OSError` if there is nowhere left to write."""
     try:
-        return _run(parse_options(sys.argv[1:]))
+        return _run(parse_options(arguments))
     except SystemExit as request:
         return request.code if isinstance(request.code, int) else int(bool(request.code))
     except BrokenPipeError:
@@ -48,6 +48,8 @@ def _run_and_report_errors() -> int:
         note(str(error))
     except OSError as error:
         note(error.strerror or str(error))
+    except Exception as error:
+        note(describe_failure(error))
     return ExitStatus.UNUSABLE
 
 

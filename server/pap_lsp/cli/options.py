@@ -112,6 +112,8 @@ def _require_flags_to_fit(mode: str, given: Mapping[str, Any]) -> None:
         for name in (*_QUESTIONS, "watch"):
             if name in given:
                 raise UsageError(f"{_flag(name)} needs --format text or json.")
+    if given.get("scheduler") == "":
+        raise UsageError("--scheduler needs an address, such as tcp://HOST:8786.")
     if given.get("convert") == "qdimacs" and "max_cost" not in given:
         raise UsageError("--convert qdimacs needs --max-cost K.")
     if "max_cost" in given and given["convert"] != "qdimacs":
@@ -125,6 +127,8 @@ def _require_paths_to_fit(mode: str, given: Mapping[str, Any], paths: Sequence[s
         raise UsageError("--convert takes exactly one FILE, after the format.")
     if paths.count(STDIN) > 1:
         raise UsageError("stdin (-) can be read only once.")
+    if mode == "reformat" and STDIN in paths and len(paths) > 1:
+        raise UsageError("--reformat takes stdin (-) or paths, not both.")
     if "watch" in given and STDIN in paths:
         raise UsageError("--watch cannot follow stdin (-).")
 

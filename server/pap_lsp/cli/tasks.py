@@ -7,6 +7,7 @@ from typing import TypeAlias
 
 from pap_lsp.cli.options import STDIN, Options
 from pap_lsp.cli.terminal import Style, note, style_of
+from pap_lsp.language.disk import Disk
 from pap_lsp.language.limits import MAX_FILE_BYTES
 
 STDIN_NAME = "<stdin>"
@@ -14,12 +15,13 @@ STDIN_NAME = "<stdin>"
 
 @dataclass(frozen=True)
 class Task:
-    """`content` stands in for the file at `path`."""
+    """`content` stands in for the file at `path`, and `disk` for this machine's files."""
 
     path: str
     options: Options
     style: Style
     content: bytes | None = None
+    disk: Disk | None = None
 
 
 @dataclass(frozen=True)

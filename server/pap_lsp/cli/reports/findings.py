@@ -1,16 +1,19 @@
 """Errors and warnings for the text report, each with the source that it is about."""
 
 import re
+import sys
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import groupby
+from typing import TypeAlias
 
-from pap_lsp.analysis.findings import Finding
-from pap_lsp.analysis.outcome import Analysis
+from pap_lsp.analysis.findings import Finding, finding_of
 from pap_lsp.cli.reports.excerpt import Mark, excerpt
 from pap_lsp.cli.reports.layout import wrapped
-from pap_lsp.cli.terminal import Style, Tone, counted
-from pap_lsp.language import Model
+from pap_lsp.cli.terminal import Style, Tone, counted, defuse, style_of
+from pap_lsp.language import Document, Fault
+
+Documents: TypeAlias = Mapping[str, Document]
 
 # One cause gives a finding on each statement involved. An editor needs them all; a reader needs one.
 _SHARED_CAUSES = ("inconsistent-theory", "refuted-manifestation", "no-solution", "expected-no-solution")
@@ -24,20 +27,24 @@ _HEADINGS: dict[str, tuple[str, Tone]] = {
 }
 
 
-def finding_blocks(analysis: Analysis, style: Style) -> Iterator[list[str]]:
-    """Errors come before warnings. The copies on `include` lines are left out, as each file is shown."""
-    own = set(map(id, analysis.found))
-    shown = [one for one in analysis.findings if id(one) in own and one.code != "explanation"]
+def show_faults(faults: Iterable[Fault], documents: Documents) -> None:
+    """On stderr, for the modes whose stdout is a model."""
+    for block in finding_blocks(map(finding_of, faults), documents, style_of(sys.stderr)):
+        print(defuse("\n".join(block)), end="\n\n", file=sys.stderr)
+
+
+def finding_blocks(findings: Iterable[Finding], documents: Documents, style: Style) -> Iterator[list[str]]:
+    """Findings of a kind stand together, and warnings come last."""
     by_code: dict[str, list[Finding]] = defaultdict(list)
-    for finding in sorted(shown, key=lambda one: one.severity == "warning"):
+    for finding in sorted(findings, key=lambda one: one.severity == "warning"):
         by_code[finding.code].append(finding)
-    for code, findings in by_code.items():
+    for code, alike in by_code.items():
         if code in _SHARED_CAUSES:
-            yield _block(findings, analysis.model, style)
+            yield _block(alike, documents, style)
             continue
-        for finding in findings[:_MOST_OF_ONE_CODE]:
-            yield _block([finding], analysis.model, style)
-        if hidden := len(findings[_MOST_OF_ONE_CODE:]):
+        for finding in alike[:_MOST_OF_ONE_CODE]:
+            yield _block([finding], documents, style)
+        if hidden := len(alike[_MOST_OF_ONE_CODE:]):
             yield [style.paint(f"{hidden:,} more of {code} not shown: --format json lists them.", "faint")]
 
 
@@ -48,7 +55,7 @@ def headline(severity: str, code: str, message: str, style: Style) -> list[str]:
     return [style.paint(label, tone) + first.removeprefix(label), *rest]
 
 
-def _block(findings: Sequence[Finding], model: Model, style: Style) -> list[str]:
+def _block(findings: Sequence[Finding], documents: Documents, style: Style) -> list[str]:
     first = findings[0]
     message = first.message
     marks = {(one.path, one.span): Mark(one.path, one.span) for one in findings}
@@ -58,13 +65,13 @@ def _block(findings: Sequence[Finding], model: Model, style: Style) -> list[str]
         label = "" if _ONLY_NAMES_THE_STATEMENT.fullmatch(label) else label
         marks.setdefault((path, span), Mark(path, span, label, is_primary=False))
     rows = headline(first.severity, first.code, message, style)
-    rows += _excerpts(list(marks.values()), model, _HEADINGS[first.severity][1], style)
+    rows += _excerpts(list(marks.values()), documents, _HEADINGS[first.severity][1], style)
     for fix in first.fixes if first.code != "expectation-failed" else ():
         rows += wrapped("  possible fix: ", style.plain(fix.title), style)
     return rows
 
 
-def _excerpts(marks: Sequence[Mark], model: Model, tone: Tone, style: Style) -> Iterator[str]:
+def _excerpts(marks: Sequence[Mark], documents: Documents, tone: Tone, style: Style) -> Iterator[str]:
     shown = marks[:_MOST_MARKS]
     rank = {path: number for number, path in enumerate(dict.fromkeys(mark.path for mark in shown))}
     gutter = 1 + max(len(str(mark.span.end_line + 1)) for mark in shown)
@@ -74,7 +81,7 @@ def _excerpts(marks: Sequence[Mark], model: Model, tone: Tone, style: Style) -> 
         line, column, *_ = next((mark for mark in here if mark.is_primary), here[0]).span
         arrow = style.paint(style.glyph(" ┌─", "-->"), "faint")
         yield f"{'':{gutter}}{arrow} {style.plain(path)}:{line + 1}:{column + 1}"
-        document = model.documents.get(path)
+        document = documents.get(path)
         if document and document.text:
             for mark in here:
                 yield from excerpt(mark, document.lines, gutter, tone, style)

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
+from pap_lsp.analysis.diagnosis.answers import Answer
+from pap_lsp.analysis.findings import Finding
 from pap_lsp.analysis.outcome import Analysis
 from pap_lsp.analysis.result import Result
 from pap_lsp.analysis.wording import listed
@@ -26,7 +28,7 @@ def text_report(result: Result, analysis: Analysis | None, style: Style) -> str:
     else:
         blocks = [
             [_title(result, _verdict(analysis), style), *_explanation(analysis, style)],
-            *finding_blocks(analysis, style),
+            *finding_blocks(_findings(analysis), analysis.model.documents, style),
             _partial_answer(result, style),
             _ranking(result, style),
             _standing(result, style),
@@ -77,6 +79,12 @@ def _explanation(analysis: Analysis, style: Style) -> Iterator[str]:
         yield style.paint(f"    and {counted(hidden, 'more manifestation')}: see --format json", "faint")
 
 
+def _findings(analysis: Analysis) -> Iterator[Finding]:
+    """Without the copies on `include` lines, as the included text itself is shown."""
+    originals = set(map(id, analysis.found))
+    return (one for one in analysis.findings if id(one) in originals and one.code != "explanation")
+
+
 def _partial_answer(result: Result, style: Style) -> list[str]:
     if not (partial := result.partial) or not partial.explained:
         return []
@@ -112,7 +120,8 @@ def _standing(result: Result, style: Style) -> list[str]:
 
 
 def _diagnoses(result: Result, style: Style) -> Iterator[list[str]]:
-    for answer in filter(None, (result.derivation, result.why_not, result.next_checks)):
+    answers: list[Answer | None] = [result.derivation, result.why_not, result.next_checks]
+    for answer in filter(None, answers):
         from pap_lsp.analysis.diagnosis.reports import as_text
 
         text = as_text(answer, ascii_only=not style.glyph("└", ""))

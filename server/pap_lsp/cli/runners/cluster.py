@@ -1,0 +1,146 @@
+"""`--scheduler`: the checks run on a Dask cluster, which gets each model and its includes with the task."""
+
+import logging
+import queue
+import time
+import uuid
+from collections import deque
+from collections.abc import Iterator, Sequence
+from contextlib import closing, suppress
+from dataclasses import replace
+from importlib.metadata import PackageNotFoundError, version
+from typing import Any
+
+from pap_lsp.cli.background import GRACE_SECONDS, HEARTBEAT_SECONDS
+from pap_lsp.cli.checking import failed_outcome
+from pap_lsp.cli.exit_status import UsageError, describe_failure
+from pap_lsp.cli.runners.serial import run_serially
+from pap_lsp.cli.tasks import Batches, Outcome, Task
+from pap_lsp.cli.terminal import note
+from pap_lsp.language import record
+
+try:
+    import distributed
+except ImportError:
+    raise UsageError(
+        "--scheduler needs Dask, which is not installed: "
+        "run `pip install distributed` in pap-lsp's environment."
+    ) from None
+
+_CLIENT: Any = distributed.Client
+_CONNECTING_SECONDS = 5
+_SECONDS_BETWEEN_CENSUSES = 2
+# Enough to keep the workers busy, without holding a whole suite in the scheduler's memory.
+_TASKS_PER_THREAD = 4
+
+
+def run_on_cluster(tasks: Sequence[Task], address: str) -> Batches:
+    # Dask logs tracebacks for the failures that are put into words here.
+    logging.disable()
+    try:
+        client = _CLIENT(address, timeout=_CONNECTING_SECONDS, set_as_default=False)
+    except Exception as error:
+        raise UsageError(f"cannot reach a Dask scheduler at {address}: {error}") from error
+    try:
+        _require_same_version(client)
+        yield from _Dispatch(client, tasks).batches()
+    except OSError as error:
+        raise UsageError(f"lost the connection to the Dask scheduler at {address}.") from error
+    finally:
+        # The scheduler cancels the tasks of a client that has gone.
+        with suppress(Exception):
+            client.close(timeout=GRACE_SECONDS)
+
+
+def _require_same_version(client: Any) -> None:
+    ours = version("pap-lsp")
+    try:
+        found = {"the scheduler": client.run_on_scheduler(version, "pap-lsp")}
+    except PackageNotFoundError:
+        found = {"the scheduler": None}
+    for worker, theirs in client.run(version, "pap-lsp", on_error="return").items():
+        # A worker that has just been lost gives some other error, and is no obstacle.
+        if isinstance(theirs, str | PackageNotFoundError):
+            found[f"the worker {worker}"] = theirs
+    for machine, theirs in found.items():
+        if theirs != ours:
+            has = f"version {theirs}" if isinstance(theirs, str) else "none"
+            raise UsageError(f"the whole cluster needs pap-lsp {ours} installed, but {machine} has {has}.")
+
+
+class _Dispatch:
+    """Dask retries the tasks of a lost worker, and gives up on all that were on several that it lost.
+
+    One of those may have caused the losses, so each gets another try with the cluster to itself.
+    """
+
+    def __init__(self, client: Any, tasks: Sequence[Task]) -> None:
+        self._client, self._tasks = client, tasks
+        self._pending = deque(range(len(tasks)))
+        self._suspects: deque[int] = deque()
+        self._suspected: set[int] = set()
+        self._running: dict[Any, int] = {}
+        self._finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        self._threads = 1
+        self._next_census = 0.0
+
+    def batches(self) -> Batches:
+        while self._pending or self._running or self._suspects:
+            self._count_threads()
+            while self._pending and len(self._running) < _TASKS_PER_THREAD * max(1, self._threads):
+                self._submit(self._pending.popleft())
+            if not self._running:
+                self._submit(self._suspects.popleft())
+            yield dict(self._arrival())
+
+    def _count_threads(self) -> None:
+        if self._client.status != "running":
+            raise ConnectionError
+        if time.monotonic() >= self._next_census:
+            before, self._threads = self._threads, sum(self._client.nthreads().values())
+            self._next_census = time.monotonic() + _SECONDS_BETWEEN_CENSUSES
+            if before and not self._threads:
+                note("the cluster has no worker; waiting for one.")
+
+    def _submit(self, index: int) -> None:
+        task = self._tasks[index]
+        shipped = replace(task, disk=record(task.path, task.content))
+        future = self._client.submit(_check_on_worker, shipped, key=f"pap-check-{uuid.uuid4().hex}")
+        self._running[future] = index
+        future.add_done_callback(self._finished.put)
+
+    def _arrival(self) -> Iterator[tuple[int, Outcome]]:
+        try:
+            future = self._finished.get(timeout=HEARTBEAT_SECONDS)
+        except queue.Empty:
+            return
+        index = self._running.pop(future)
+        try:
+            outcome = future.result()
+        except distributed.KilledWorker:
+            if index not in self._suspected:
+                self._suspected.add(index)
+                self._suspects.append(index)
+                return
+            outcome = failed_outcome(self._tasks[index], "Every worker that tried this file died.")
+        except (OSError, distributed.CancelledError) as error:
+            raise ConnectionError from error
+        except Exception as error:
+            outcome = failed_outcome(self._tasks[index], describe_failure(error))
+        if outcome is None:
+            self._pending.append(index)
+        else:
+            yield index, outcome
+
+
+def _check_on_worker(task: Task) -> Outcome | None:
+    """Dask cannot stop a running task, so this one gives up, with None, once nobody wants it."""
+    worker = distributed.get_worker()
+    state = worker.state.tasks[worker.get_current_task()]
+    with closing(run_serially([task])) as batches:
+        for batch in batches:
+            if batch:
+                return batch[0]
+            if state.state == "cancelled":
+                break
+    return None
