@@ -77,6 +77,7 @@ class Editor:
 
     def __init__(self, folder):
         self.folder = folder
+        self.patience = PATIENCE
         self.tabs = {}
         self.received = defaultdict(list)
         self._arrival = asyncio.Event()
@@ -104,19 +105,29 @@ class Editor:
         return self.tabs[uri]
 
     def configure(self, **settings):
-        self.client.set_configuration(settings, section="pap")
-        self.client.workspace_did_change_configuration(types.DidChangeConfigurationParams({}))
+        self.client.workspace_did_change_configuration(types.DidChangeConfigurationParams({"pap": settings}))
 
     async def request(self, method, params):
         return await asyncio.wait_for(self.client.protocol.send_request_async(method, params), PATIENCE)
 
-    async def until(self, find, patience=PATIENCE):
+    async def until(self, find):
         """The first true value of `find()`, which is asked again whenever a message arrives."""
-        async with asyncio.timeout(patience):
+        async with asyncio.timeout(self.patience):
             while not (found := find()):
                 self._arrival.clear()
                 await self._arrival.wait()
         return found
+
+    @property
+    def messages(self):
+        return [shown.message for shown in self.received[types.WINDOW_SHOW_MESSAGE]]
+
+    async def falls_idle(self):
+        """Wait until the server uses no CPU. It must not take as long as a solve may."""
+        async with asyncio.timeout(8):
+            used = None
+            while used != (used := sum(self.process.cpu_times()[:2])):
+                await asyncio.sleep(0.25)
 
     async def exit_status(self):
         return await asyncio.wait_for(self.client._server.wait(), PATIENCE)
@@ -230,8 +241,7 @@ class Tab:
             [change] = action.edit.document_changes
             assert (change.text_document.uri, change.text_document.version) == (self.uri, self.version)
             return self.apply(change.edits)
-        command = action if isinstance(action, types.Command) else action.command
-        return await self.command(command.command, **command.arguments[0])
+        return await self.command(action.command, **action.arguments[0])
 
     def _position_at(self, offset):
         *before, line = re.split("\r\n|\r|\n", self.text[:offset])

@@ -13,6 +13,7 @@ from pygls.io_ import run_async
 from pap_lsp.lsp import synchronising, text
 from pap_lsp.lsp.configuring import Configuration
 from pap_lsp.lsp.features import actions, commands, hints, lens
+from pap_lsp.lsp.features.reports import remove_reports
 from pap_lsp.lsp.lifetime import exit_soon, watch_process
 from pap_lsp.lsp.pauses import shorten_pauses
 from pap_lsp.lsp.server import Server
@@ -49,6 +50,7 @@ async def _serve(client_process_id: int | None) -> int:
     finally:
         listening.cancel()
         _close_all(server)
+        remove_reports()
     # Input may end in mid-message.
     with contextlib.suppress(asyncio.CancelledError, asyncio.IncompleteReadError):
         await listening

@@ -1,7 +1,7 @@
 """Code actions: quick fixes, and the questions that can be asked at the cursor."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, TypeAlias
 
 from lsprotocol import types
 
@@ -9,6 +9,7 @@ from pap_lsp.analysis.diagnosis.next_checks import recording_fixes
 from pap_lsp.analysis.fixes import pin_fixes
 from pap_lsp.analysis.markdown import printable
 from pap_lsp.analysis.outcome import Analysis
+from pap_lsp.analysis.wording import shortened
 from pap_lsp.language import Fix, Model, Span, Statement
 from pap_lsp.lsp.diagnostics import diagnostic_of
 from pap_lsp.lsp.document import OpenDocument
@@ -17,7 +18,10 @@ from pap_lsp.lsp.features.targets import case_of, statements_under
 from pap_lsp.lsp.positions import position_json
 from pap_lsp.lsp.revision import Revision
 from pap_lsp.lsp.server import Server
-from pap_lsp.lsp.wording import file_name, short
+from pap_lsp.lsp.wording import file_name
+
+# A question is a bare command, which every client takes: lsprotocol's misread one inside a code action.
+Action: TypeAlias = types.Command | types.CodeAction
 
 _BEST_CHECKS = 2
 _MOST_FIXES = 50
@@ -27,7 +31,7 @@ def register(server: Server) -> None:
     server.feature(types.TEXT_DOCUMENT_CODE_ACTION)(_actions)
 
 
-async def _actions(server: Server, params: types.CodeActionParams) -> list[types.Command | types.CodeAction]:
+async def _actions(server: Server, params: types.CodeActionParams) -> list[Action]:
     document = server.document(params.text_document.uri)
     revision, model = await document.parsed()
     await revision.verdict_if_quick()
@@ -35,12 +39,14 @@ async def _actions(server: Server, params: types.CodeActionParams) -> list[types
         *server.cursor(model.root, params.range.start), *server.cursor(model.root, params.range.end)
     )
     is_asked = params.context.trigger_kind != types.CodeActionTriggerKind.Automatic
-    actions = list(_Menu(document, revision, model, selection).actions(is_asked))
-    if only := params.context.only:
-        actions = [action for action in actions if action.kind in only or "" in only]
-    if server.supports("text_document.code_action.code_action_literal_support"):
-        return list(actions)
-    return [action.command for action in actions if action.command]
+    actions = _Menu(document, revision, model, selection).actions(is_asked)
+    only = params.context.only
+    kinds: list[type] = [] if only else [types.Command]
+    if server.supports("text_document.code_action.code_action_literal_support") and (
+        not only or types.CodeActionKind.QuickFix in only
+    ):
+        kinds.append(types.CodeAction)
+    return [action for action in actions if type(action) in kinds]
 
 
 class _Menu:
@@ -54,7 +60,7 @@ class _Menu:
         self.selection = selection
         self.statements = statements_under(model.root, selection)
 
-    def actions(self, is_asked: bool) -> Iterator[types.CodeAction]:
+    def actions(self, is_asked: bool) -> Iterator[Action]:
         analysis = self.revision.analysis
         if analysis:
             yield from self._quick_fixes(analysis)
@@ -66,7 +72,7 @@ class _Menu:
         if analysis and is_apt:
             yield from self._about_verdict(analysis)
 
-    def _quick_fixes(self, analysis: Analysis) -> Iterator[types.CodeAction]:
+    def _quick_fixes(self, analysis: Analysis) -> Iterator[Action]:
         root = self.model.root.path
         nearby = [
             found
@@ -83,9 +89,9 @@ class _Menu:
                     action.is_preferred = True
                 yield action
 
-    def _about_statement(self, statement: Statement) -> Iterator[types.CodeAction]:
+    def _about_statement(self, statement: Statement) -> Iterator[Action]:
         position = position_json(self.server.position(self.model.root, *statement.span[:2]))
-        name = short(statement.name)
+        name = shortened(statement.name)
         if statement.kind == "manifestation":
             yield self._running(
                 f"Explain manifestation {name}", commands.EXPLAIN_MANIFESTATION, position=position
@@ -98,7 +104,7 @@ class _Menu:
             if (where or self.model.manifestations) and not is_chosen:
                 yield self._running(f"Why not {name}{where}?", commands.WHY_NOT, position=position)
 
-    def _about_verdict(self, analysis: Analysis) -> Iterator[types.CodeAction]:
+    def _about_verdict(self, analysis: Analysis) -> Iterator[Action]:
         ranking = self.revision.ranking
         if analysis.status in ("no-solution", "inconsistent"):
             yield self._running("Why is there no explanation?", commands.WHY_NO_EXPLANATION)
@@ -122,9 +128,9 @@ class _Menu:
     def _touches(self, span: Span) -> bool:
         return span.line <= self.selection.end_line and self.selection.line <= span.end_line
 
-    def _running(self, title: str, command: str, **arguments: Any) -> types.CodeAction:
+    def _running(self, title: str, command: str, **arguments: Any) -> types.Command:
         arguments = {"uri": self.document.uri, **arguments}
-        return types.CodeAction(title, command=types.Command(title, command, arguments=[arguments]))
+        return types.Command(title, command, arguments=[arguments])
 
     def _editing(self, fix: Fix) -> types.CodeAction:
         edits = [types.TextEdit(self.server.range(self.model.root, span), text) for span, text in fix.edits]

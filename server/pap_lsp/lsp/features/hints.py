@@ -9,7 +9,7 @@ from pap_lsp.analysis.outcome import Analysis
 from pap_lsp.language import Span, Statement, print_cost
 from pap_lsp.lsp.revision import Revision
 from pap_lsp.lsp.server import Server
-from pap_lsp.lsp.wording import listed
+from pap_lsp.lsp.wording import few
 
 _STANDINGS = {"every": "in every cheapest", "some": "in some cheapest", "none": "in no cheapest"}
 
@@ -59,14 +59,14 @@ def _on_includes(analysis: Analysis) -> Iterator[tuple[Span, str]]:
     for hypothesis in analysis.chosen:
         if include := analysis.model.included_by.get(hypothesis.path):
             names[include.span].append(f"{hypothesis.name} (cost {print_cost(hypothesis.cost or 0)})")
-    return ((span, f"✓ {listed(chosen)}") for span, chosen in names.items())
+    return ((span, f"✓ {few(chosen)}") for span, chosen in names.items())
 
 
 def _on_manifestations(analysis: Analysis, lines: range) -> Iterator[tuple[Span, str]]:
     for manifestation, support in zip(analysis.model.manifestations, analysis.supports, strict=False):
         if _may_show(analysis, manifestation, lines):
             names = [analysis.model.hypotheses[position].name for position in support]
-            yield manifestation.span, f"← {listed(names) or 'the rules alone'}"
+            yield manifestation.span, f"← {few(names) or 'the rules alone'}"
 
 
 def _may_show(analysis: Analysis, statement: Statement, lines: range) -> bool:

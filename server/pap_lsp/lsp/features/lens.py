@@ -2,13 +2,12 @@
 
 from lsprotocol import types
 
-from pap_lsp.analysis.markdown import printable
 from pap_lsp.analysis.outcome import Analysis
 from pap_lsp.language import print_cost
 from pap_lsp.lsp.features.commands import CANCEL, SHOW_ALTERNATIVE, SOLVE, WHY_NO_EXPLANATION
 from pap_lsp.lsp.revision import Revision
 from pap_lsp.lsp.server import Server
-from pap_lsp.lsp.wording import bounds, listed
+from pap_lsp.lsp.wording import bounds
 
 _TOP = types.Range(types.Position(0, 0), types.Position(0, 0))
 _UNSOLVED = {"deferred": "Not solved yet", "cancelled": "Cancelled", "error": "Internal error"}
@@ -35,7 +34,7 @@ def _content(revision: Revision) -> tuple[list[str], str, dict[str, int]]:
     if revision.reason:
         so_far = bounds(analysis) if revision.reason == "cancelled" else ""
         return [_UNSOLVED[revision.reason], so_far, "solve"], SOLVE, {}
-    summary = printable(analysis.summary)
+    summary = analysis.summary
     match analysis.status:
         case "optimal":
             return [*_alternative(revision, analysis), _reuse(analysis)], SHOW_ALTERNATIVE, {"step": 1}
@@ -48,14 +47,13 @@ def _content(revision: Revision) -> tuple[list[str], str, dict[str, int]]:
 
 
 def _alternative(revision: Revision, analysis: Analysis) -> list[str]:
-    summary, ranking, shown = printable(analysis.summary), revision.ranking, analysis.explanation
+    summary, ranking, shown = analysis.summary, revision.ranking, analysis.explanation
     if ranking is None or shown is None:
         return [summary, "has ties" if revision.has_tie else ""]
     costs = [explanation.cost for explanation in ranking.explanations]
     if shown.cost > costs[0]:
-        names = listed([hypothesis.name for hypothesis in analysis.chosen])
         return [
-            f"Cost {print_cost(shown.cost)}: {names}",
+            summary,
             f"alternative {revision.index + 1} of {len(costs)}{'+' * (not ranking.complete)}",
             f"{print_cost(shown.cost - costs[0])} dearer than the cheapest",
         ]

@@ -13,6 +13,7 @@ from pap_lsp.analysis.diagnosis.next_checks import next_checks
 from pap_lsp.analysis.diagnosis.reports import as_reply, as_text
 from pap_lsp.analysis.diagnosis.why_not import why_not
 from pap_lsp.analysis.outcome import Analysis
+from pap_lsp.analysis.wording import shortened
 from pap_lsp.language import Kind, Model, Span, Statement
 from pap_lsp.lsp.document import OpenDocument
 from pap_lsp.lsp.features.reports import show_report
@@ -20,7 +21,6 @@ from pap_lsp.lsp.features.targets import case_of, statements_under
 from pap_lsp.lsp.positions import location_json
 from pap_lsp.lsp.revision import Revision
 from pap_lsp.lsp.server import Server
-from pap_lsp.lsp.wording import short
 from pap_solver import Budget
 
 _INVALID = "The model has errors. Mend them first."
@@ -48,7 +48,7 @@ async def explain_manifestation(document: OpenDocument, arguments: dict[str, Any
     position = model.position_of(target)
     answer = await document.ask(
         revision,
-        f"Explaining {short(target.name)}",
+        f"Explaining {shortened(target.name)}",
         lambda analyser, analysis, budget: explain(analyser, analysis, position, budget),
     )
     return _reply(document.server, answer)
@@ -67,7 +67,7 @@ async def why_not_hypothesis(document: OpenDocument, arguments: dict[str, Any]) 
     position = model.position_of(file.hypotheses[target.index])
     answer = await case.ask(
         revision,
-        f"Trying {short(target.name)}",
+        f"Trying {shortened(target.name)}",
         lambda analyser, analysis, budget: why_not(analyser, analysis, position, budget),
     )
     return _reply(server, answer)

@@ -36,7 +36,11 @@ def show_report(server: Server, markdown: str, text: str) -> None:
     server.window_show_document(params).add_done_callback(fall_back)
 
 
+def remove_reports() -> None:
+    if _folder.cache_info().currsize:
+        _folder().cleanup()
+
+
 @cache
 def _folder() -> tempfile.TemporaryDirectory[str]:
-    """It is removed when the process ends."""
     return tempfile.TemporaryDirectory(prefix="pap-lsp-", ignore_cleanup_errors=True)

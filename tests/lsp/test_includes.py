@@ -1,0 +1,87 @@
+"""Includes follow unsaved buffers and the disk."""
+
+from lsprotocol import types
+
+from tests.lsp.editor import CAPABLE, running_editor
+from tests.lsp.models import CAR
+
+LIBRARY = CAR.split("manifestation")[0]
+CASE = 'include "library.pap"\nmanifestation no_crank\n'
+
+
+async def test_an_include_follows_the_unsaved_buffer_and_returns_to_the_disk(editor):
+    (editor.folder / "middle.pap").write_text('include "library.pap"\n')
+    (editor.folder / "library.pap").write_text(LIBRARY)
+    case = editor.open(CASE.replace("library", "middle"))
+    await case.done(cost=2)
+    library = editor.open(LIBRARY, "library.pap")
+    await library.done()
+    assert len(case.notifications()) == 2, "opening the same text must not solve again"
+
+    library.replace("cost 2", "cost 1")
+    await case.done(cost=1)
+    library.append("rule $\n")
+    await case.done(status="invalid")
+    assert case.marks() == [("syntax", 'include "middle.pap"')]
+    [related] = case.published.diagnostics[0].related_information
+    assert (related.location.uri, library.text_at(related.location.range)) == (library.uri, "$")
+
+    library.close()
+    await case.done(cost=2)
+
+
+async def test_a_buffer_that_was_never_saved_or_is_reached_through_a_link(editor):
+    (editor.folder / "library.pap").symlink_to("real.pap")
+    case = editor.open(CASE)
+    await case.done(status="invalid")
+    real = editor.open(LIBRARY, "real.pap")
+    await case.done(cost=2)
+    real.replace("cost 2", "cost 1")
+    await case.done(cost=1)
+
+
+async def test_without_the_clients_help_a_file_that_appears_is_replaced_and_goes(editor):
+    library = editor.folder / "library.pap"
+    case = editor.open(CASE)
+    await case.done(status="invalid")
+    library.write_text(LIBRARY)
+    await case.done(cost=2)
+    draft = editor.folder / "draft"
+    draft.write_text(LIBRARY.replace("cost 2", "cost 1"))
+    draft.replace(library)
+    await case.done(cost=1)
+    library.unlink()
+    await case.done(status="invalid")
+
+
+async def test_a_client_that_watches_is_relied_on_inside_its_workspace_alone(tmp_path):
+    workspace = tmp_path / "workspace"
+    workspace.mkdir()
+    inside, outside = workspace / "library.pap", tmp_path / "outside.pap"
+    inside.write_text(LIBRARY)
+    watching = CAPABLE["workspace"] | {"didChangeWatchedFiles": {"dynamicRegistration": True}}
+    async with running_editor(workspace, CAPABLE | {"workspace": watching}) as editor:
+        [request] = await editor.until(lambda: editor.received[types.CLIENT_REGISTER_CAPABILITY])
+        assert {"globPattern": "**/*.pap"} in request.registrations[0].register_options["watchers"]
+        case = editor.open(CASE)
+        await case.done(cost=2)
+        inside.write_text(LIBRARY.replace("cost 2", "cost 1.5"))
+        event = types.FileEvent(inside.as_uri(), types.FileChangeType.Changed)
+        editor.client.workspace_did_change_watched_files(types.DidChangeWatchedFilesParams([event]))
+        await case.done(cost=1.5)
+
+        case.append('include "../outside.pap"\n')
+        await case.done(status="invalid")
+        outside.write_text("rule !flat_battery\n")
+        await case.done(cost=3)
+
+
+async def test_hints_and_why_not_reach_hypotheses_in_a_library(editor):
+    library = editor.open(LIBRARY, "library.pap")
+    case = editor.open(CASE, "case.pap")
+    await case.done()
+    assert [hint.label for hint in await case.hints()] == ["✓ flat_battery (cost 2)", "← flat_battery"]
+    assert case.notifications("pap/explanation")[-1]["hypotheses"][0]["uri"] == library.uri
+    actions = await library.actions("hypothesis broken_starter")
+    reply = await library.run(actions["Why not broken_starter in case.pap?"])
+    assert (reply["verdict"], reply["cheapest"]["extra_cost"]) == ("dearer", 1)

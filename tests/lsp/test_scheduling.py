@@ -1,0 +1,167 @@
+"""The faults that users of other solver-backed editors report, and cancellation."""
+
+import asyncio
+import sys
+from pathlib import Path
+
+import pytest
+from lsprotocol import types
+from pygls.exceptions import JsonRpcException
+
+from tests.lsp.editor import running_editor
+from tests.lsp.models import CAR, HARD, pigeonhole
+
+FAULTY_SERVER = (sys.executable, "-u", str(Path(__file__).with_name("faulty_server.py")))
+# The verdict is easy, but every other question about `doomed` is a pigeonhole problem.
+HARD_AFTERWARDS = CAR + "hypothesis doomed cost 50\nrule doomed -> no_crank\n" + pigeonhole(12, "!doomed | ")
+
+
+async def test_a_trivial_edit_after_100_hard_ones_is_answered(editor):
+    tab = editor.open(HARD)
+    await tab.latest(state="solving")
+    for number in range(100):
+        tab.append(f"rule extra{number} -> effect\n")
+        await asyncio.sleep(0.002 * (number % 3))
+    tab.replace("!easy", "easy")
+    assert (await tab.done())["explanation"] == ["cause"]
+    assert [status["version"] for status in editor.received["pap/status"] if status["state"] == "done"] == [
+        102
+    ]
+
+
+async def test_no_cpu_is_burnt_after_a_verdict(editor):
+    tab = editor.open(HARD_AFTERWARDS)
+    assert (await tab.done())["cost"] == 2
+    await editor.falls_idle()
+
+
+async def test_a_time_out_gives_a_warning_and_no_cpu_is_burnt_after_it(editor):
+    editor.configure(timeout=0.5)
+    tab = editor.open(HARD)
+    await tab.done(status="timeout")
+    assert tab.marks() == [("timeout", "manifestation effect")]
+    assert (await tab.lens()).arguments[0]["timeout"] == 0
+    await editor.falls_idle()
+
+
+async def test_closing_a_document_ends_its_solve_and_its_threads(editor):
+    await editor.falls_idle()
+    threads = editor.process.num_threads()
+    tab = editor.open(HARD)
+    await tab.latest(state="solving")
+    tab.close()
+    await editor.falls_idle()
+    assert editor.process.num_threads() <= threads
+
+
+@pytest.mark.parametrize(("addition", "codes"), [("rule (\n", ["syntax"]), (HARD, [])])
+async def test_the_old_verdict_goes_at_a_syntax_error_or_a_long_solve(editor, addition, codes):
+    tab = editor.open(CAR)
+    await tab.done()
+    tab.append(addition)
+    await editor.until(lambda: tab.published.version == tab.version)
+    assert [code for code, _ in tab.marks()] == codes
+    assert not await tab.hints()
+    assert "flat_battery" not in (await tab.lens()).title
+    assert all(status["result"]["explanation"] is None for status in tab.notifications())
+
+
+async def test_edits_in_mid_solve_never_leave_two_solves_running(tmp_path):
+    async with running_editor(tmp_path, command=FAULTY_SERVER) as editor:
+        tab = editor.open(HARD)
+        for number in range(5):
+            await tab.latest(state="solving")
+            await asyncio.sleep(0.05)
+            tab.append(f"rule extra{number}\n")
+        tab.replace("!easy", "easy")
+        assert (await tab.done())["status"] == "optimal"
+        await editor.falls_idle()
+
+
+async def test_the_time_limit_covers_reading(editor):
+    editor.configure(timeout=0.01)
+    tab = editor.open(CAR + "".join(f"rule a{number} & b -> a{number + 1}\n" for number in range(100_000)))
+    result = await tab.done(status="timeout")
+    assert result["stats"]["sat_calls"] == 0
+    assert "being read" in result["diagnostics"][0]["message"]
+    await editor.falls_idle()
+
+
+async def test_the_time_limit_covers_encoding(editor):
+    editor.configure(timeout=0.3)
+    atoms = ", ".join(f"a{number}" for number in range(200))
+    tab = editor.open(CAR + "".join(f"rule atmost(9, b{number}, {atoms})\n" for number in range(300)))
+    assert (await tab.done(status="timeout"))["stats"]["sat_calls"] == 0
+
+
+async def test_an_internal_error_or_stray_output_ends_no_later_solve(tmp_path):
+    async with running_editor(tmp_path, command=FAULTY_SERVER) as editor:
+        tab = editor.open(CAR)
+        await tab.done()
+        tab.append("rule crash\n")
+        assert (await tab.done(reason="error"))["status"] == "timeout"
+        assert tab.marks() == []
+        assert "the solver broke" in editor.messages[0]
+        for old, new in [("crash", "late_crash"), ("late_crash", "chatter")]:
+            tab.replace(old, new)
+            assert (await tab.done())["cost"] == 2
+            assert len(await tab.hints()) == 3
+
+
+async def test_hard_documents_do_not_starve_an_easy_one(editor):
+    hard = [editor.open(HARD, f"hard{number}.pap") for number in range(3)]
+    for tab in hard:
+        await tab.latest(state="solving")
+    assert (await editor.open(CAR).done())["cost"] == 2
+    assert all(tab.notifications()[-1]["state"] == "solving" for tab in hard)
+
+
+async def test_a_long_solve_shows_progress_with_bounds_and_can_be_cancelled_there(editor):
+    tab = editor.open(HARD)
+    [begin, *_] = await editor.until(lambda: editor.received[types.PROGRESS])
+    assert begin.value.items() >= {"kind": "begin", "title": "Solving model.pap", "cancellable": True}.items()
+    assert begin.value["message"].startswith("cost at least")
+    editor.client.window_work_done_progress_cancel(types.WorkDoneProgressCancelParams(begin.token))
+    assert (await tab.done(reason="cancelled"))["status"] == "timeout"
+    await editor.until(lambda: editor.received[types.PROGRESS][-1].value["kind"] == "end")
+
+
+async def test_the_lens_cancels_a_solve_and_starts_it_again(editor):
+    tab = editor.open(HARD)
+    await tab.run(await tab.lens())
+    await tab.done(reason="cancelled")
+    assert tab.marks() == []
+    await editor.falls_idle()
+    await tab.run(await tab.lens())
+    await tab.latest(state="solving")
+    await tab.command("pap.solve", timeout=0.1)
+    await tab.done(status="timeout", reason=None)
+
+
+@pytest.mark.parametrize(("ending", "code"), [("request", -32800), ("command", -32800), ("edit", -32801)])
+async def test_a_hard_question_can_be_ended(editor, ending, code):
+    tab = editor.open(HARD_AFTERWARDS)
+    await tab.done()
+    place = tab.position("doomed")
+    arguments = [{"uri": tab.uri, "position": {"line": place.line, "character": place.character}}]
+    params = types.ExecuteCommandParams("pap.whyNot", arguments)
+    response = editor.client.protocol.send_request(types.WORKSPACE_EXECUTE_COMMAND, params, msg_id=ending)
+    await editor.until(lambda: any("Trying" in str(each.value) for each in editor.received[types.PROGRESS]))
+    if ending == "request":
+        editor.client.cancel_request(types.CancelParams(ending))
+    elif ending == "command":
+        await tab.command("pap.cancel")
+    else:
+        tab.replace("cost 2", "cost 1")
+    with pytest.raises(JsonRpcException) as raised:
+        await asyncio.wait_for(asyncio.wrap_future(response), 10)
+    assert raised.value.code == code
+    assert (await tab.done())["status"] == "optimal"
+    await editor.falls_idle()
+
+
+async def test_a_hard_question_has_the_time_limit(editor):
+    tab = editor.open(HARD_AFTERWARDS)
+    await tab.done()
+    editor.configure(timeout=0.2)
+    assert "Time ran out" in (await tab.command("pap.whyNot", position=tab.position("doomed")))["markdown"]
