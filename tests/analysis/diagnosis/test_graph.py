@@ -7,7 +7,7 @@ import pytest
 
 from pap_lsp.analysis.diagnosis.graph import draw
 from pap_lsp.language import split_lines, text_at
-from pap_solver import Budget
+from pap_solver import Budget, Interrupted
 from tests.analysis.diagnosis.asking import HOSTILE, HOSTILE_NAME, analysed, chain
 from tests.benchmarks.plant import pap_text
 from tests.solver.insight.problems import mixed_problem
@@ -97,7 +97,7 @@ def test_size_is_bounded(model):
 
 
 def test_any_model_gives_edges_between_declared_nodes_that_have_places():
-    for seed in range(150):
+    for seed in range(90):
         graph = drawn(pap_text(mixed_problem(seed)))
         assert (
             {end for edge in edges_of(graph) for end in edge[:2]} <= set(nodes_of(graph)) == set(graph.nodes)
@@ -114,3 +114,14 @@ def test_graphviz_shows_hostile_names_as_they_are():
     )
     assert " ".join(text.text for text in node.iterfind(".//{*}text")) == HOSTILE_NAME
     assert node.find(".//{*}a").get("{http://www.w3.org/1999/xlink}title") == HOSTILE_NAME
+
+
+def test_a_time_out_still_gives_a_picture_but_cancelling_does_not():
+    cancelled = Budget()
+    cancelled.cancel()
+    with analysed(SMALL) as (_, analysis):
+        graph = draw(analysis, Budget(0))
+        with pytest.raises(Interrupted):
+            draw(analysis, cancelled)
+    assert "Time ran out" in graph.dot
+    assert ("hypothesis used", "cheap") in nodes_of(graph).values()

@@ -49,6 +49,23 @@ def test_other_formats_get_checks_but_no_edits():
         assert (check.atom, recording_fixes(analysis.model, check)) == ("sign", ())
 
 
+def test_an_explanation_that_is_silent_is_told_from_one_that_is_contradicted():
+    model = """
+        rule a -> m & lit
+        rule b -> m & !lit
+        rule c -> m
+        hypothesis a cost 1
+        hypothesis b cost 2
+        hypothesis c cost 3
+        manifestation m
+    """
+    assert as_text(ask(next_checks, model)).split("\n\n")[3].splitlines()[:3] == [
+        "Check lit",
+        "- If so, that rules out explanation 2, and explanation 3 is not enough. Add: manifestation lit",
+        "- If not, that rules out explanation 1. Add: rule !lit",
+    ]
+
+
 def test_a_predicted_absence_is_a_check_too():
     model = "rule a -> m & !lit\nrule b -> m\nhypothesis a\nhypothesis b\nmanifestation m"
     check = ask(next_checks, model).checks[0]

@@ -1,11 +1,23 @@
 """Random problems that have explanations."""
 
+import operator
 import random
-from functools import cache
+from functools import cache, reduce
 from itertools import count, islice
 
 from pap_solver import Hypothesis, Problem, and_, implies, not_
-from tests.truth_tables import Table, random_problem
+from tests import truth_tables
+
+
+class Table(truth_tables.Table):
+    """Remembers each formula's rows, as these tests ask about the same few again and again."""
+
+    def __init__(self, problem):
+        self.rows_of = cache(super().models)
+        super().__init__(problem)
+
+    def models(self, *formulas):
+        return reduce(operator.and_, map(self.rows_of, formulas), self.rows_of())
 
 
 def causal_problem(seed):
@@ -22,7 +34,7 @@ def causal_problem(seed):
 
 
 def mixed_problem(seed):
-    return random_problem(seed) if seed % 3 else causal_problem(seed)
+    return truth_tables.random_problem(seed) if seed % 3 else causal_problem(seed)
 
 
 @cache

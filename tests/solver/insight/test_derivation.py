@@ -4,8 +4,8 @@ import pytest
 
 from pap_solver import Budget, Hypothesis, Interrupted, Problem, and_, iff, implies, not_, or_, xor
 from pap_solver.insight.derivation import Step, derive
-from tests.solver.insight.problems import explained_problems
-from tests.truth_tables import Table, random_formula
+from tests.solver.insight.problems import Table, explained_problems
+from tests.truth_tables import random_formula
 
 
 def assert_proof(table, chosen, goals):
@@ -32,6 +32,13 @@ def assert_proof(table, chosen, goals):
     return steps
 
 
+def assert_rules_are_minimal(table, steps, goal):
+    cited = {rule for step in steps for rule in step.rules}
+    for spare in cited:
+        others = [table.problem.rules[rule] for rule in cited - {spare}]
+        assert table.models(*others, not_(goal)) & table.hypotheses[0], table.problem
+
+
 def test_each_step_follows_from_what_it_cites():
     for table in explained_problems(400):
         for chosen in table.irredundant():
@@ -52,7 +59,10 @@ def test_steps_follow_in_theories_that_need_cases():
         if rows := table.assuming([0]):
             for goal in goals:
                 if not rows & table.models(not_(goal)):
-                    by_cases += any(len(step.rules) > 1 for step in assert_proof(table, [0], [goal]))
+                    steps = assert_proof(table, [0], [goal])
+                    if any(len(step.rules) > 1 for step in steps):
+                        assert_rules_are_minimal(table, steps, goal)
+                        by_cases += 1
     assert by_cases > 100
 
 

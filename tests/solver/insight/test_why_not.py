@@ -3,8 +3,7 @@ from typing import get_args
 
 from pap_solver import Budget, Hypothesis, Problem, Solver, and_, implies, not_
 from pap_solver.insight.why_not import Verdict, assess
-from tests.solver.insight.problems import mixed_problem
-from tests.truth_tables import Table
+from tests.solver.insight.problems import Table, mixed_problem
 
 
 def expected_verdict(table, hypothesis, best):

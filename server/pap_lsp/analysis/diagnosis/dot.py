@@ -63,10 +63,11 @@ class Drawing:
     def finish(self, caption: Iterable[str]) -> Graph:
         ids = {key: f"n{number}" for number, key in enumerate(self.nodes, 1)}
         sources = self.nodes.keys() - {head for _, head in self.edges}
+        title = _quoted([*caption, " "])
         lines = [
             "digraph model {",
             f"  graph [rankdir={'LR' if len(sources) > _MOST_SOURCES_ACROSS else 'TB'}, nodesep=0.2, "
-            f"ranksep=0.3, pad=0.15, fontname=Helvetica, fontsize=12, labelloc=t, label={_quoted(caption)}]",
+            f"ranksep=0.3, pad=0.15, fontname=Helvetica, fontsize=12, labelloc=t, label={title}]",
             '  node [fontname=Helvetica, fontsize=11, height=0.25, width=0.3, margin="0.08,0.04", '
             'color="#999999", fontcolor="#555555", fillcolor=white]',
             '  edge [fontname=Helvetica, fontsize=9, arrowsize=0.6, color="#aaaaaa", fontcolor="#555555"]',

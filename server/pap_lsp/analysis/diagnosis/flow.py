@@ -1,11 +1,18 @@
 """Which atoms lead into a rule and which come out of it, going by how it is written."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from pap_solver.formula import FALSE, Formula
 
-_COUNTS = {"atmost": "at most", "atleast": "at least", "exactly": "exactly"}
+_PREMISES = {"and": "all of", "or": "any of"}
+_CONSTRAINTS = {
+    "not": "never",
+    "xor": "xor",
+    "atmost": "at most {}",
+    "atleast": "at least {}",
+    "exactly": "exactly {}",
+}
 
 
 class Flow(NamedTuple):
@@ -17,25 +24,43 @@ class Flow(NamedTuple):
 
 
 def flow_of(rule: Formula) -> Flow:
-    if isinstance(rule, str) or rule.op == "and" or (rule.op == "not" and isinstance(rule.args[0], str)):
+    if isinstance(rule, str) or atom_of(rule) is not None:
         return Flow({}, negations(rule), "fact")
-    if rule.op in ("implies", "iff"):
-        inputs, outputs = negations(*rule.args[:-1]), negations(rule.args[-1])
-        if rule.op == "iff" or rule.args[-1] == FALSE:
-            return Flow(inputs, outputs, "just if" if rule.op == "iff" else "never")
-        premise = rule.args[0]
-        words = {"and": "all of", "or": "any of"}
-        return Flow(inputs, outputs, "" if isinstance(premise, str) else words.get(premise.op, ""))
+    if rule.op == "and":
+        parts = [flow_of(part) for part in rule.args]
+        inputs = dict(pair for part in parts for pair in part.inputs.items())
+        outputs = dict(pair for part in parts for pair in part.outputs.items())
+        return Flow(inputs, outputs, "" if inputs else "fact")
+    if rule.op == "implies":
+        return _implication(rule.args[:-1], rule.args[-1])
+    if rule.op == "iff":
+        # A lone literal beside a longer formula is being defined.
+        *others, defined = rule.args if atom_of(rule.args[-1]) is not None else rule.args[::-1]
+        return Flow(negations(*others), negations(defined), "just if")
     if rule.op == "or":
         atoms = negations(rule)
         return Flow(
             {atom: False for atom, negated in atoms.items() if negated},
             {atom: False for atom, negated in atoms.items() if not negated},
         )
-    word = (
-        f"{_COUNTS[rule.op]} {rule.bound}" if rule.op in _COUNTS else "never" if rule.op == "not" else "xor"
-    )
-    return Flow(negations(*rule.args), {}, word)
+    return Flow(negations(*rule.args), {}, _CONSTRAINTS[rule.op].format(rule.bound))
+
+
+def _implication(premises: Sequence[Formula], conclusion: Formula) -> Flow:
+    inputs = negations(*premises)
+    if conclusion == FALSE:
+        return Flow(inputs, {}, "never")
+    if not isinstance(conclusion, str) and conclusion.op in ("implies", "iff"):
+        inner = flow_of(conclusion)
+        return Flow(inputs | inner.inputs, inner.outputs)
+    word = "" if isinstance(premises[0], str) else _PREMISES.get(premises[0].op, "")
+    return Flow(inputs, negations(conclusion), word)
+
+
+def atom_of(formula: Formula) -> str | None:
+    """The atom of a literal; None for any other formula."""
+    inner = formula.args[0] if not isinstance(formula, str) and formula.op == "not" else formula
+    return inner if isinstance(inner, str) else None
 
 
 def negations(*formulas: Formula) -> dict[str, bool]:

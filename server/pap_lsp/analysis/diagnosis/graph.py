@@ -9,7 +9,7 @@ from pap_lsp.analysis.diagnosis.flow import flow_of, negations
 from pap_lsp.analysis.diagnosis.sketch import MOST_ATOMS_OF_A_STATEMENT, Sketch
 from pap_lsp.analysis.diagnosis.style import shortened
 from pap_lsp.analysis.outcome import Analysis
-from pap_solver import Budget, Problem
+from pap_solver import Budget, Interrupted, Problem
 from pap_solver.formula import atoms_of
 from pap_solver.insight.derivation import derive
 
@@ -42,8 +42,14 @@ def draw(analysis: Analysis, budget: Budget) -> Graph:
             sketch.link_end(statement)
     for rule in rules:
         sketch.link_rule(rule)
-    if shown:
-        sketch.highlight(derive(problem, chosen, problem.manifestations[:_MOST_OF_A_KIND], budget))
+    try:
+        if shown:
+            sketch.highlight(derive(problem, chosen, problem.manifestations[:_MOST_OF_A_KIND], budget))
+    except Interrupted:
+        if budget.cancelled:
+            raise
+        caption[1:] = ["Time ran out before the derivation was found"]
+        sketch.drawing.used.update(sketch.ends[model.hypotheses[index]] for index in chosen[:_MOST_OF_A_KIND])
     return sketch.drawing.finish(caption)
 
 
@@ -60,7 +66,9 @@ def _upstream(problem: Problem, budget: Budget) -> tuple[list[int], list[int]]:
     """The rules nearest the manifestations, or a library's first, and the hypotheses that they mention."""
     causes: defaultdict[str, list[int]] = defaultdict(list)
     for position, rule in enumerate(problem.rules):
-        budget.check()
+        # A model that used up its time on the search still gets a picture.
+        if budget.cancelled:
+            raise Interrupted
         for atom in flow_of(rule).outputs:
             causes[atom].append(position)
     rules = [] if problem.manifestations else list(range(len(problem.rules))[:_MOST_RULES])

@@ -10,16 +10,16 @@ from pap_lsp.analysis.diagnosis.answers import (
     Conflict,
     Derivation,
     NextChecks,
+    Obstacle,
     WhyNot,
 )
 from pap_lsp.analysis.diagnosis.steps import as_list, as_tree
-from pap_lsp.analysis.diagnosis.style import Style, listed
+from pap_lsp.analysis.diagnosis.style import Style, numbered
 from pap_lsp.analysis.result import json_value
 from pap_lsp.language import print_cost
 
 _MOST_CHECKS = 3
 _MOST_ALIKE = 5
-_MOST_OBSTACLES = 20
 _CONFLICTS = {
     "impossible": "The rules contradict it.",
     "contradicted": "It contradicts what was seen.",
@@ -61,7 +61,7 @@ def _derivation(answer: Derivation, style: Style) -> Iterator[str]:
         yield "Time ran out before its cheapest explanation on its own was found."
     elif answer.hypotheses is None or answer.cost is None:
         yield "It cannot be explained."
-        yield "\n".join(_obstacles(answer, style))
+        yield style.bullets([_obstacle(obstacle, style) for obstacle in answer.obstacles])
     elif share and share.cost == answer.cost:
         yield "On its own, it has no cheaper explanation."
     else:
@@ -69,12 +69,10 @@ def _derivation(answer: Derivation, style: Style) -> Iterator[str]:
         yield lay_out(answer.steps, style)
 
 
-def _obstacles(answer: Derivation, style: Style) -> Iterator[str]:
-    for obstacle in answer.obstacles[:_MOST_OBSTACLES]:
-        for mark, item in (("-", obstacle), *(("  -", cause) for cause in obstacle.causes)):
-            yield f"{mark} {style.words(item.message)} ({style.place(item.path, item.line)})"
-    if len(answer.obstacles) > _MOST_OBSTACLES:
-        yield f"- and {len(answer.obstacles) - _MOST_OBSTACLES} more"
+def _obstacle(obstacle: Obstacle, style: Style) -> str:
+    text = f"{style.words(obstacle.message)} ({style.place(obstacle.path, obstacle.line)})"
+    causes = style.bullets([_obstacle(cause, style) for cause in obstacle.causes], "  ")
+    return f"{text}\n{causes}".rstrip()
 
 
 def _why_not(answer: WhyNot, style: Style) -> Iterator[str]:
@@ -90,10 +88,8 @@ def _why_not(answer: WhyNot, style: Style) -> Iterator[str]:
     elif answer.verdict == "dearer":
         yield f"It costs more. The cheapest explanation with it is {_compared(answer.cheapest, style)}."
     else:
-        yield (
-            f"It adds nothing. The cheapest explanation with it is {_compared(answer.cheapest, style)}, "
-            "and that does just as well without it."
-        )
+        yield "It adds nothing: the cheapest explanation with it does just as well without it."
+        yield f"That is {_compared(answer.cheapest, style)}."
         if answer.needing:
             yield f"The cheapest explanation that needs it is {_compared(answer.needing, style)}."
         elif answer.timed_out:
@@ -112,10 +108,10 @@ def _conflict(verdict: str, conflict: Conflict, style: Style) -> Iterator[str]:
         "hypothesis": conflict.hypotheses,
         "manifestation": conflict.manifestations,
     }
-    items = [f"- {kind} {style.citation(cited)}" for kind, citations in kinds.items() for cited in citations]
+    items = [f"{kind} {style.citation(cited)}" for kind, citations in kinds.items() for cited in citations]
     if items:
         yield f"{_CONFLICTS[verdict]} It cannot hold together with{' all of' * (len(items) > 1)}:"
-        yield "\n".join(items)
+        yield style.bullets(items)
     else:
         yield "It contradicts itself."
 
@@ -147,18 +143,22 @@ def _next_checks(answer: NextChecks, style: Style) -> Iterator[str]:
         splits.setdefault(check.seen.keeps, []).append(check)
     shown = list(splits.values())[:_MOST_CHECKS]
     for best, *alike in shown:
-        yield from _check(best, alike[:_MOST_ALIKE], style)
+        yield _check(best, alike[:_MOST_ALIKE], style)
     if not shown:
         yield "They agree on every atom, so no single check tells them apart."
-    elif any(best.silent for best, *_ in shown):
-        yield "An explanation that fails to predict what is seen may come back, with more hypotheses."
 
 
-def _check(check: Check, alike: list[Check], style: Style) -> Iterator[str]:
-    lines = [
-        f"- If {case}, that rules out {listed(outcome.rules_out)}. Add: {style.code(outcome.statement)}"
-        for case, outcome in (("so", check.seen), ("not", check.absent))
+def _check(check: Check, alike: list[Check], style: Style) -> str:
+    effects = []
+    if denying := sorted(set(check.seen.rules_out).difference(check.silent)):
+        effects.append(f"that rules out {numbered('explanation', denying)}")
+    if silent := check.silent:
+        effects.append(f"{numbered('explanation', silent)} {'are' if len(silent) > 1 else 'is'} not enough")
+    items = [
+        f"If so, {', and '.join(effects)}. Add: {style.code(check.seen.statement)}",
+        f"If not, that rules out {numbered('explanation', check.absent.rules_out)}. "
+        f"Add: {style.code(check.absent.statement)}",
     ]
     if alike:
-        lines.append(f"- The same split comes from {style.names([other.observation for other in alike])}.")
-    yield "\n".join([style.heading(f"Check {style.code(check.observation)}", 2), *lines])
+        items.append(f"The same split comes from {style.names([other.observation for other in alike])}.")
+    return style.heading(f"Check {style.code(check.observation)}", 2) + "\n" + style.bullets(items)

@@ -5,7 +5,7 @@ from collections.abc import Hashable, Iterable, Sequence
 from itertools import islice
 
 from pap_lsp.analysis.diagnosis.dot import Drawing, Node
-from pap_lsp.analysis.diagnosis.flow import flow_of, negations
+from pap_lsp.analysis.diagnosis.flow import atom_of, flow_of, negations
 from pap_lsp.language import Model, Statement, print_cost, print_formula
 from pap_solver import Formula
 from pap_solver.insight.derivation import Step
@@ -66,7 +66,7 @@ class Sketch:
     def _assume(self, step: Step, hypothesis: Statement) -> Hashable:
         if hypothesis not in self.ends:
             return _ELIDED
-        atom = _atom_of(step.conclusion)
+        atom = atom_of(step.conclusion)
         key = self.ends[hypothesis] if atom is None else self._atom(atom, hypothesis)
         self.drawing.highlight(self.ends[hypothesis], key, _is_denial(step.conclusion))
         return key
@@ -74,7 +74,7 @@ class Sketch:
     def _infer(self, step: Step, premises: dict[Hashable, Step]) -> Hashable:
         stating = (end for end in self.ends if end.formula == step.conclusion and end.kind == "manifestation")
         source = self.model.rules[step.rules[-1]] if step.rules else None
-        atom = _atom_of(step.conclusion)
+        atom = atom_of(step.conclusion)
         via = key = self.ends[next(stating)] if atom is None else self._atom(atom, source)
         if len(step.rules) == 1:
             via = self._rule(step.rules[0])
@@ -122,11 +122,5 @@ def _nearest(steps: Sequence[Step], goals: Iterable[int]) -> set[int]:
     return set(order)
 
 
-def _atom_of(formula: Formula) -> str | None:
-    """The atom of a literal; None for any other formula."""
-    inner = formula.args[0] if not isinstance(formula, str) and formula.op == "not" else formula
-    return inner if isinstance(inner, str) else None
-
-
 def _is_denial(formula: Formula) -> bool:
-    return _atom_of(formula) not in (None, formula)
+    return atom_of(formula) not in (None, formula)

@@ -4,19 +4,17 @@ from collections import Counter, deque
 from collections.abc import Sequence
 
 from pap_lsp.analysis.diagnosis.answers import Step
-from pap_lsp.analysis.diagnosis.style import Style, listed
+from pap_lsp.analysis.diagnosis.style import MOST_MARKDOWN_ITEMS, Style, numbered
 
-# An editor is slow to lay out a longer list.
-_MOST_LISTED = 1000
 # Without a limit, the indentation of a chain would grow with the square of its length.
 _DEEPEST_BRANCH = 12
 _BRANCHES = {False: ("├─ ", "│  ", "└─ "), True: ("|- ", "|  ", "`- ")}
 
 
 def as_list(steps: Sequence[Step], style: Style) -> str:
-    if len(steps) <= _MOST_LISTED:
+    if len(steps) <= MOST_MARKDOWN_ITEMS:
         return "\n".join(_item(step, style) for step in steps)
-    half = _MOST_LISTED // 2
+    half = MOST_MARKDOWN_ITEMS // 2
     gap = (
         f"Steps {half + 1} to {len(steps) - half} are left out here. `pap-lsp --check --explain` prints all."
     )
@@ -28,13 +26,13 @@ def _item(step: Step, style: Style) -> str:
     if step.hypothesis:
         return f"{mark}Assume {style.citation(step.hypothesis)}."
     claim = mark + style.code(step.conclusion)
-    claim += f" follows from step{'s' * (len(step.uses) > 1)} {listed(step.uses)}" if step.uses else " holds"
+    claim += f" follows from {numbered('step', step.uses)}" if step.uses else " holds"
     if step.kind == "logic":
         return f"{claim}." if step.uses else f"{claim} in any case."
     if step.kind == "rule":
         return f"{claim}, by the rule {style.citation(step.rules[0])}."
-    rules = (f"{' ' * len(mark)}- {style.citation(rule)}" for rule in step.rules)
-    return "\n".join([f"{claim} in every case that these rules allow, and each of them is needed:", *rules])
+    rules = style.bullets([style.citation(rule) for rule in step.rules], " " * len(mark))
+    return f"{claim} in every case that these rules allow, and each of them is needed:\n{rules}"
 
 
 def as_tree(steps: Sequence[Step], style: Style) -> str:

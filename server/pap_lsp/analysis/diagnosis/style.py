@@ -1,16 +1,19 @@
 """The marks that differ between a Markdown report and a terminal's, so that each is worded once."""
 
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from pap_lsp.analysis import markdown
 from pap_lsp.analysis.diagnosis.answers import Citation
+from pap_lsp.analysis.wording import listed
 from pap_lsp.language import print_cost
 from pap_solver.problem import Cost
 
 _LONGEST_CODE = 300
 _LONGEST_LIST = 30
+MOST_MARKDOWN_ITEMS = 1000
+"""An editor is slow to lay out a longer list."""
 
 
 @dataclass(frozen=True)
@@ -39,8 +42,13 @@ class Style:
         text = cited.formula if cited.name == cited.formula else f"{cited.name}: {cited.formula}"
         return f"{self.code(text)} ({self.place(cited.path, cited.line)})"
 
+    def bullets(self, items: Sequence[str], indent: str = "") -> str:
+        if self.uri_of and len(items) > MOST_MARKDOWN_ITEMS:
+            items = [*items[:MOST_MARKDOWN_ITEMS], f"and {len(items) - MOST_MARKDOWN_ITEMS:,} more"]
+        return "\n".join(f"{indent}- {item}" for item in items)
+
     def names(self, names: Sequence[str]) -> str:
-        return listed(map(self.code, names))
+        return listed(names, self.code, _LONGEST_LIST)
 
     def explanation(self, hypotheses: Sequence[str], cost: Cost) -> str:
         return f"{self.names(hypotheses) or 'the rules alone'} (cost {print_cost(cost)})"
@@ -50,9 +58,5 @@ def shortened(text: str, length: int) -> str:
     return text if len(text) <= length else text[: length - 3] + "..."
 
 
-def listed(items: Iterable[object]) -> str:
-    """As in "a, b and c"."""
-    words = list(map(str, items))
-    if len(words) > _LONGEST_LIST:
-        words[_LONGEST_LIST - 1 :] = [f"{len(words) - _LONGEST_LIST + 1} more"]
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+def numbered(noun: str, numbers: Sequence[int]) -> str:
+    return f"{noun}{'s' * (len(numbers) > 1)} {listed(numbers, str, _LONGEST_LIST)}"
