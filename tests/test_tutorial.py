@@ -1,0 +1,33 @@
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+TUTORIAL = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")
+COMMANDS = dict(re.findall(r"(?ms)^```console\n\$ (.*?)\n(.*?)^```", TUTORIAL))
+EXCERPTS = re.findall(r"(?ms)\]\(\.\./(samples/[^)]+)\)[^\[]*?^```pap\n(.*?)^```", TUTORIAL)
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_each_command_prints_what_the_tutorial_shows(command, monkeypatch):
+    monkeypatch.setenv("PYTHONIOENCODING", "utf-8")
+    monkeypatch.setenv("NO_COLOR", "1")
+    program, *arguments = shlex.split(command)
+    run = subprocess.run(
+        [sys.executable, "-m", "pap_lsp", *arguments], cwd=ROOT, capture_output=True, encoding="utf-8"
+    )
+    assert (program, run.returncode, run.stdout) == ("pap-lsp", 0, COMMANDS[command])
+
+
+def test_each_excerpt_is_from_the_sample_linked_above_it():
+    for path, excerpt in EXCERPTS:
+        assert set(excerpt.splitlines()) <= set((ROOT / path).read_text(encoding="utf-8").splitlines())
+
+
+def test_no_block_escapes_these_tests():
+    assert (len(COMMANDS), len(EXCERPTS)) == (TUTORIAL.count("```console"), TUTORIAL.count("```pap"))
+    assert COMMANDS
