@@ -40,7 +40,7 @@ class IntegerProgram:
 
         self._abandoned = abandoned = Event()
         for callback in (highs.cbMipInterrupt, highs.cbSimplexInterrupt):
-            callback.subscribe(lambda event: event.interrupt(budget.spent or abandoned.is_set()))
+            callback.subscribe(lambda event: event.interrupt(abandoned.is_set()))
 
     def add(self, clause: list[int]) -> None:
         self._clauses.append(clause)
@@ -65,15 +65,26 @@ class IntegerProgram:
         return None if any(map(true.isdisjoint, self._clauses)) else picked
 
     def _run(self) -> None:
-        self._budget.check()
-        if (remaining := self._budget.remaining) is not None:
-            # Presolve and the heuristics heed this limit, but make no callbacks.
+        """Run HiGHS on a thread, and wait for it or for the budget, whichever ends first.
+
+        HiGHS can go for seconds without a callback, so an interrupted run is left to stop by itself.
+        """
+        budget, woken = self._budget, Event()
+        if (remaining := budget.remaining) is not None:
+            # Its inner searches heed this limit, but make no callbacks.
             self._highs.setOptionValue("time_limit", remaining)
-        # On this thread, Ctrl-C would be raised inside a callback, in the midst of native code.
-        with ThreadPoolExecutor(1) as thread:
-            try:
-                thread.submit(self._highs.run).result()
-            except BaseException:
-                self._abandoned.set()
-                raise
-        self._budget.check()
+        thread = ThreadPoolExecutor(1)
+        try:
+            budget.watch(woken.set)
+            budget.check()
+            run = thread.submit(self._highs.run)
+            run.add_done_callback(lambda _: woken.set())
+            woken.wait()
+            budget.check()
+            run.result()
+        except BaseException:
+            self._abandoned.set()
+            raise
+        finally:
+            budget.watch(None)
+            thread.shutdown(wait=False)
