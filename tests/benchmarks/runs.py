@@ -1,11 +1,21 @@
 """Run solver commands on model files under a time limit, and keep one record per run."""
 
 import json
+import os
 import shlex
+import signal
 import subprocess
+import sys
 import time
+from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
+
+PAP_LSP = shlex.join([str(Path(sys.executable).with_name("pap-lsp"))])
+
+_running: set[int] = set()
 
 
 @dataclass(frozen=True)
@@ -20,13 +30,38 @@ class Run:
 
 def run_solver(solver: str, command: str, model: Path, limit: float) -> Run:
     """Run `command`, in which `{}` stands for the model. The limit covers the whole process."""
-    words = [str(model) if word == "{}" else word for word in shlex.split(command)]
+    words = [word.replace("{}", str(model)) for word in shlex.split(command)]
     start = time.perf_counter()
-    try:
-        output = subprocess.run(words, capture_output=True, text=True, timeout=limit).stdout
-    except subprocess.TimeoutExpired:
-        output = ""
-    return Run(solver, model.name, time.perf_counter() - start, output or None)
+    # In a group of its own, a wrapper script cannot leave its solver running to slow the next run.
+    with subprocess.Popen(
+        words, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, process_group=0
+    ) as process:
+        _running.add(process.pid)
+        try:
+            output = process.communicate(timeout=limit)[0].decode(errors="replace")
+        except subprocess.TimeoutExpired:
+            output = ""
+        finally:
+            _stop(process.pid)
+        return Run(solver, model.name, time.perf_counter() - start, output or None)
+
+
+def run_all(tasks: Iterable[tuple[str, str, Path]], limit: float, jobs: int) -> Iterator[Run]:
+    """Run each (solver, command, model), `jobs` at a time. Closing the iterator stops them all."""
+    with ThreadPoolExecutor(jobs) as pool:
+        futures = [pool.submit(run_solver, *task, limit) for task in tasks]
+        try:
+            yield from (future.result() for future in as_completed(futures))
+        finally:
+            pool.shutdown(wait=False, cancel_futures=True)
+            for group in list(_running):
+                _stop(group)
+
+
+def _stop(group: int) -> None:
+    _running.discard(group)
+    with suppress(ProcessLookupError, PermissionError):
+        os.killpg(group, signal.SIGKILL)
 
 
 def append_run(log: Path, run: Run) -> None:
