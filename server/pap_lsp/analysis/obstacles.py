@@ -61,7 +61,7 @@ def _on_manifestations(model: Model, cause: Cause) -> list[Finding]:
             message, related = _refuted(model, cause), places(model.rules, cause.rules[:_MOST_PLACES])
         case Unreached():
             message, related = _unreached(model, cause)
-            fixes = _new_hypotheses(model, blamed[0], cause.situation.values)
+            fixes = _new_hypotheses(model, blamed[0], cause.situation)
         case Excluded():
             message, related = _excluded(model, cause), _clashing(model, cause.clash)
             fixes = _new_hypotheses(model, blamed[0], ()) if len(blamed) == 1 else ()
@@ -102,8 +102,8 @@ def _unreached(model: Model, cause: Unreached) -> tuple[str, list[Related]]:
     manifestation = model.manifestations[cause.manifestations[0]]
     subject = quoted(manifestation.name)
     # That the manifestation's own atom has the wrong value goes without saying.
-    values = [value for value in cause.situation.values if _opposite(value) != manifestation.formula]
-    loose_ends = [value for value in cause.situation.values if value.loose_end]
+    values = [value for value in cause.situation if _opposite(value) != manifestation.formula]
+    loose_ends = [value for value in cause.situation if value.loose_end]
     if cause.clash:
         message = f"No hypotheses that can hold together lead to {subject}."
     else:

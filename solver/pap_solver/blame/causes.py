@@ -1,15 +1,18 @@
 """Why a consistent theory has no explanation for its manifestations."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from pap_solver.blame.situations import Situation, Situations
+from pap_solver.blame.patches import ClauseIndex, Patches
+from pap_solver.blame.situations import Value, situation
 from pap_solver.blame.theory import Conflict, Theory
 from pap_solver.budget import Budget, Interrupted
 from pap_solver.formula import not_
 from pap_solver.problem import Hypothesis, Problem, Solution
 from pap_solver.solver import Solver
+
+_QUICK_CONFLICTS = 1000
 
 
 @dataclass(frozen=True)
@@ -25,11 +28,11 @@ class Refuted:
 class Unreached:
     """No hypotheses lead to the manifestation.
 
-    If the situation defies hypotheses, `clash` says why assuming those that bear on it is no way out.
+    If some hypotheses would rule out every such situation, `clash` says why they cannot be assumed.
     """
 
     manifestations: tuple[int]
-    situation: Situation
+    situation: tuple[Value, ...]
     clash: Conflict | None = None
 
 
@@ -59,107 +62,134 @@ def find_cause(
     problem: Problem, manifestations: Sequence[int], theory: Theory, solver: Solver, budget: Budget
 ) -> Cause:
     """A minimal part of these manifestations, which must have no explanation, and what stands in its way."""
-    search = _Search(problem, tuple(manifestations), theory, solver, budget)
+    suspects = list(manifestations)
     try:
         theory.update(problem.rules, budget)
-        return search.refuted() or search.unreached() or search.excluded()
+        if conflict := theory.conflict([problem.manifestations[at] for at in suspects], budget):
+            return Refuted(tuple(suspects[at] for at in conflict.formulas), conflict.rules, conflict.minimal)
+        inquiry = _Inquiry(problem, suspects, theory, solver, budget)
+        return inquiry.unreached() or inquiry.excluded()
     except Interrupted:
-        return Unexplained(search.suspects)
+        return Unexplained(tuple(suspects))
 
 
-class _Search:
+class _Inquiry:
+    """Narrows `suspects` in place, so that they are proved to have no explanation whenever time runs out."""
+
     def __init__(
-        self, problem: Problem, suspects: tuple[int, ...], theory: Theory, solver: Solver, budget: Budget
+        self, problem: Problem, suspects: list[int], theory: Theory, solver: Solver, budget: Budget
     ) -> None:
         self.problem = problem
-        # Always proved to have no explanation.
         self.suspects = suspects
         self.theory = theory
         self.solver = solver
         self.budget = budget
-
-    def refuted(self) -> Refuted | None:
-        formulas = [self.problem.manifestations[suspect] for suspect in self.suspects]
-        if (conflict := self.theory.conflict(formulas, self.budget)) is None:
-            return None
-        return Refuted(tuple(self.suspects[at] for at in conflict.formulas), conflict.rules, conflict.minimal)
+        self.hypotheses = theory.switches((formula for formula, _ in problem.hypotheses), budget)
+        denials = theory.switches((not_(problem.manifestations[at]) for at in suspects), budget)
+        self.denials = dict(zip(suspects, denials, strict=True))
+        self.index = ClauseIndex(theory, self.hypotheses)
+        # Hypotheses that entail each manifestation, whether or not they can be assumed.
+        self.needs: dict[int, Sequence[int]] = {}
 
     def unreached(self) -> Unreached | None:
+        """The first manifestation that is false in a situation that no hypothesis rules out."""
         theory, budget = self.theory, self.budget
-        self.hypotheses = theory.switches((formula for formula, _ in self.problem.hypotheses), budget)
-        denials = theory.switches((not_(self.problem.manifestations[at]) for at in self.suspects), budget)
-        self.denials = dict(zip(self.suspects, denials, strict=True))
-        self.situations = Situations(theory, self.hypotheses, budget)
+        all_can_hold = theory.attempt(self.hypotheses, budget, _QUICK_CONFLICTS)
         for suspect, denial in self.denials.items():
-            if situation := self.situations.despite_every_hypothesis(denial):
-                return Unreached((suspect,), situation)
+            if not all_can_hold:
+                with Patches(self.index, denial, budget) as patches:
+                    if (obstacles := patches.obstacles()) is None:
+                        return Unreached((suspect,), situation(self.index, denial, patches.last(), budget))
+                self.needs[suspect] = obstacles
+            elif theory.allows([denial, *self.hypotheses], budget):
+                return Unreached((suspect,), situation(self.index, denial, set(theory.sat.model()), budget))
         return None
 
     def excluded(self) -> Excluded | Unreached:
-        needs: dict[int, tuple[int, ...]] = {}
         for suspect in self.suspects:
-            need = self._explanation_of([suspect]) if len(self.suspects) > 1 else None
-            if need is None:
-                self.suspects = (suspect,)
-                return self._alone(suspect)
-            needs[suspect] = need
+            if not self._can_hold(self.needs[suspect]):
+                if len(self.suspects) == 1 or (need := self._explanation_of([suspect])) is None:
+                    self.suspects[:] = [suspect]
+                    return self._alone(suspect)
+                self.needs[suspect] = need
+        clashing = set(self._clash(self._needs_of(self.suspects)).formulas)
+        likely = [suspect for suspect in self.suspects if not clashing.isdisjoint(self.needs[suspect])]
+        if likely != self.suspects and not self._can_be_explained(likely):
+            self.suspects[:] = likely
+        self._shrink()
+        self.needs = {suspect: self._trimmed_need(suspect) for suspect in self.suspects}
+        clash = self._clash(self._needs_of(self.suspects))
+        return Excluded(tuple(self.suspects), tuple(map(tuple, self.needs.values())), clash)
 
-        def can_be_explained(some: Sequence[int]) -> bool:
-            together = {hypothesis for suspect in some for hypothesis in needs[suspect]}
-            if self.theory.allows([self.hypotheses[at] for at in sorted(together)], self.budget):
-                return True
-            return self._explanation_of(some) is not None
-
-        self._shrink(can_be_explained)
-        kept = tuple(needs[suspect] for suspect in self.suspects)
-        return Excluded(
-            self.suspects, kept, self._clash([hypothesis for need in kept for hypothesis in need])
-        )
-
-    def _shrink(self, can_be_explained: Callable[[Sequence[int]], bool]) -> None:
+    def _shrink(self) -> None:
         """Delete suspects from the end, in runs that double while they turn out to be innocent."""
         untried, run = len(self.suspects), 1
         while untried:
             run = min(run, untried)
             others = self.suspects[: untried - run] + self.suspects[untried:]
-            if not can_be_explained(others):
-                self.suspects, untried, run = others, untried - run, 2 * run
+            if not self._can_be_explained(others):
+                self.suspects[:], untried, run = others, untried - run, 2 * run
             elif run > 1:
                 run //= 2
             else:
                 untried -= 1
 
-    def _alone(self, suspect: int) -> Excluded | Unreached:
-        situation, obstacles = self.situations.despite_most_hypotheses(self.denials[suspect])
-        unreached = Unreached((suspect,), situation, self._clash(obstacles))
-        try:
-            need = self._explanation_without_some_rules(suspect)
-            return unreached if need is None else Excluded((suspect,), (need,), self._clash(need))
-        except Interrupted:
-            return unreached
+    def _trimmed_need(self, suspect: int) -> Sequence[int]:
+        need = self.needs[suspect]
+        for spare in need[::-1]:
+            others = [at for at in need if at != spare]
+            if not self.theory.allows(
+                [self.denials[suspect], *(self.hypotheses[at] for at in others)], self.budget
+            ):
+                need = others
+        return need
 
-    def _explanation_without_some_rules(self, suspect: int) -> tuple[int, ...] | None:
+    def _alone(self, suspect: int) -> Excluded | Unreached:
+        denial = self.denials[suspect]
+        with Patches(self.index, denial, self.budget) as patches:
+            patches.obstacles()
+            # What it needs is mostly found nearby, but only the whole region shows that there is nothing.
+            while (need := self._explanation_by_some_rules(suspect, patches)) is None and patches.grow():
+                pass
+            if need is not None:
+                return Excluded((suspect,), (need,), self._clash(need))
+            broken: set[int] = set()
+            while obstacles := patches.obstacles(broken):
+                broken.add(obstacles[-1])
+            values = situation(self.index, denial, patches.last(), self.budget)
+        return Unreached((suspect,), values, self._clash(self.needs[suspect]))
+
+    def _explanation_by_some_rules(self, suspect: int, region: Patches) -> tuple[int, ...] | None:
         """Hypotheses that give the manifestation through rules that they do not contradict.
 
         A contradiction entails anything, so this tells what it needs from what merely clashes nearby.
         """
-        problem = self.problem
-        rules, bearing = self.situations.bearing_on(self.denials[suspect])
-        optional = [Hypothesis(problem.hypotheses[at].formula, 0) for at in bearing]
-        optional += [Hypothesis(problem.rules[at], 0) for at in rules]
+        problem, near = self.problem, sorted(region.hypotheses)
+        optional = [problem.hypotheses[at].formula for at in near]
+        optional += [rule.formula for rule in self.theory.positions(region.rules)]
+        relaxed = Problem(
+            (), tuple(Hypothesis(each, 0) for each in optional), (problem.manifestations[suspect],)
+        )
         with Solver() as solver:
-            relaxed = Problem((), tuple(optional), (problem.manifestations[suspect],))
             chosen = _decided(solver.solve(relaxed, self.budget))
-        return None if chosen is None else tuple(bearing[at] for at in chosen if at < len(bearing))
+        return None if chosen is None else tuple(near[at] for at in chosen if at < len(near))
+
+    def _needs_of(self, some: Sequence[int]) -> list[int]:
+        return sorted({hypothesis for suspect in some for hypothesis in self.needs[suspect]})
+
+    def _can_hold(self, hypotheses: Sequence[int]) -> bool:
+        return self.theory.allows([self.hypotheses[at] for at in hypotheses], self.budget)
+
+    def _can_be_explained(self, some: Sequence[int]) -> bool:
+        return self._can_hold(self._needs_of(some)) or self._explanation_of(some) is not None
 
     def _explanation_of(self, some: Sequence[int]) -> tuple[int, ...] | None:
         return _decided(self.solver.solve_for(self.problem, some, self.budget))
 
     def _clash(self, hypotheses: Sequence[int]) -> Conflict:
-        positions = sorted(set(hypotheses))
-        found = self.theory.conflict([self.problem.hypotheses[at].formula for at in positions], self.budget)
+        found = self.theory.conflict([self.problem.hypotheses[at].formula for at in hypotheses], self.budget)
         assert found is not None, "hypotheses that give the manifestations and agree would explain them"
-        return found._replace(formulas=tuple(positions[at] for at in found.formulas))
+        return found._replace(formulas=tuple(hypotheses[at] for at in found.formulas))
 
 
 def _decided(solution: Solution) -> tuple[int, ...] | None:

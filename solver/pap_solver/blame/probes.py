@@ -84,7 +84,9 @@ class Prober:
             if not unknown or room <= 0 or undecided == _MOST_UNDECIDED_CALLS:
                 return
             formula, switch = next(iter(unknown.items()))
-            theory.sat.prefer([literal for literal, _ in unknown.values()])
+            wishes = [literal for literal, _ in unknown.values()]
+            theory.sat.prefer(wishes)
+            theory.sat.decide_first(list(map(abs, wishes)))
             answer = theory.attempt([switch], budget, _CONFLICTS_PER_CALL)
             if answer:
                 model = theory.sat.model()

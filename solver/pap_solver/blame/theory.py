@@ -49,7 +49,7 @@ class Theory:
 
     def _start(self) -> None:
         self.encoder = Encoder()
-        self.sat = Sat()
+        self.sat = Sat("minisat-gh")
         self.size = 0
         self._size_limit: int | None = None
         self._formulas: Sequence[Formula] = ()

@@ -1,7 +1,7 @@
 """The warnings that need no SAT call."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from os.path import basename
 
 from pap_lsp.analysis.findings import Finding
@@ -9,7 +9,8 @@ from pap_lsp.analysis.lints.hypotheses import unused, useless
 from pap_lsp.analysis.lints.limits import MOST_WARNINGS, capped
 from pap_lsp.analysis.lints.usage import Usage, canonical
 from pap_lsp.analysis.wording import place, quoted
-from pap_lsp.language import Edit, Fix, Kind, Model, Related, Span, Statement, print_cost, print_name
+from pap_lsp.language import Edit, Fix, Model, Related, Span, Statement, print_cost, print_name
+from pap_lsp.language.statements import KINDS
 from pap_solver import Budget
 
 
@@ -40,18 +41,11 @@ class Linter:
                 yield finding
 
     def _duplicates(self, model: Model, budget: Budget) -> Iterator[Finding]:
-        kinds: dict[Kind, Sequence[Statement]] = {
-            "rule": model.rules,
-            "hypothesis": model.hypotheses,
-            "manifestation": model.manifestations,
-        }
-        for kind, statements in kinds.items():
-            groups = defaultdict(list)
-            for position in self._usage.maybe_repeated(kind):
+        for kind in KINDS:
+            statements = model.of_kind(kind)
+            for positions in self._usage.maybe_repeated(kind):
                 budget.check()
-                statement = statements[position]
-                groups[canonical(statement.formula)].append(statement)
-            for group in groups.values():
+                group = (statements[position] for position in positions)
                 # The one to keep is the cheapest, and else one that other models may include too.
                 kept, *repeats = sorted(group, key=lambda one: (one.cost or 0, one.path == model.root.path))
                 yield from filter(None, (_duplicate(model, repeat, kept) for repeat in repeats))
@@ -80,6 +74,8 @@ def _duplicate(model: Model, repeat: Statement, kept: Statement) -> Finding | No
     # Two causes, each with a name of its own, may well have the same effect.
     are_rivals = repeat.kind == "hypothesis" and repeat.label is not None and kept.label is not None
     if are_rivals or model.documents[repeat.path].format != "pap":
+        return None
+    if canonical(repeat.formula) != canonical(kept.formula):
         return None
     where = f"on line {kept.line + 1}" if kept.path == repeat.path else f"in {quoted(basename(kept.path))}"
     cheaper = f", which costs only {print_cost(kept.cost or 0)}" * (kept.cost != repeat.cost)

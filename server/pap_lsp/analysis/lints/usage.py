@@ -1,7 +1,7 @@
 """Which atoms each statement uses and which statements repeat, kept up to date edit by edit."""
 
 from collections import defaultdict, deque
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import compress, count
 from operator import attrgetter, itemgetter
@@ -88,10 +88,13 @@ class Usage:
                 del links[atom]
                 self.spellings.remove(atom)
 
-    def maybe_repeated(self, kind: Kind) -> Iterator[int]:
-        """The positions of statements that share their fingerprint with another."""
-        fingerprints = map(attrgetter("fingerprint"), self._entries[kind] if self._repeated else ())
-        return compress(count(), map(self._repeated.__contains__, fingerprints))
+    def maybe_repeated(self, kind: Kind) -> Iterable[list[int]]:
+        """Groups of positions of statements with the same fingerprint."""
+        fingerprints = list(map(attrgetter("fingerprint"), self._entries[kind] if self._repeated else ()))
+        groups = defaultdict(list)
+        for position in compress(count(), map(self._repeated.__contains__, fingerprints)):
+            groups[fingerprints[position]].append(position)
+        return groups.values()
 
     def unconnected_hypotheses(self) -> Iterator[int]:
         """The positions of those that no chain of statements links to a manifestation."""

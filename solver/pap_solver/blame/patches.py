@@ -1,0 +1,125 @@
+"""Patches: partial assignments that falsify a manifestation, and satisfy every clause that they touch.
+
+Laid over any model of the theory, a patch gives another. So if it breaks no hypothesis either, no choice of
+hypotheses can rule it out, however they clash elsewhere. Where they have no patch, they are relevant.
+"""
+
+from collections import defaultdict, deque
+from collections.abc import Collection, Iterator, Sequence
+from typing import Self, TypeAlias
+
+from pap_solver.blame.theory import Rule, Switch, Theory
+from pap_solver.budget import Budget
+from pap_solver.sat import Sat
+
+Owner: TypeAlias = Rule | int
+"""A rule, or the position of a hypothesis."""
+
+_LONGEST_WRITTEN_OUT = 16
+_FIRST_REGION = 16
+
+
+class ClauseIndex:
+    """The clauses of a theory and of its hypotheses, by literal."""
+
+    def __init__(self, theory: Theory, hypotheses: Sequence[Switch]) -> None:
+        self.theory = theory
+        self._hypotheses_with: defaultdict[int, list[tuple[int, tuple[int, ...]]]] = defaultdict(list)
+        for position, hypothesis in enumerate(hypotheses):
+            for clause in hypothesis.clauses:
+                for literal in clause:
+                    self._hypotheses_with[literal].append((position, clause))
+
+    def touched(self, literal: int) -> Iterator[tuple[Owner, tuple[int, ...]]]:
+        """The clauses in which setting this literal falsifies one."""
+        for rule in self.theory.rules_with(-literal):
+            for clause in rule.clauses:
+                if -literal in clause:
+                    yield rule, clause
+        yield from self._hypotheses_with.get(-literal, ())
+
+
+class Patches:
+    """A dual-rail formula whose models are the patches: a variable per literal says that it is set.
+
+    It covers a region that grows outward from the denied manifestation, as far as each question needs.
+    """
+
+    def __init__(self, index: ClauseIndex, denial: Switch, budget: Budget) -> None:
+        self.rules: set[Rule] = set()
+        # The variable that protects each hypothesis in the region.
+        self.hypotheses: dict[int, int] = {}
+        self._index = index
+        self._budget = budget
+        self._sat = Sat()
+        self._rails: dict[int, int] = {}
+        self._satisfied: dict[tuple[int, ...], int] = {}
+        self._variables = 0
+        self._border: deque[int] = deque()
+        for clause in denial.clauses:
+            self._sat.add((self._satisfying(clause),))
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._sat.close()
+
+    def obstacles(self, breakable: Collection[int] = ()) -> list[int] | None:
+        """None if a patch breaks only these hypotheses, else others that no patch spares together."""
+        while True:
+            spared = {variable: at for at, variable in self.hypotheses.items() if at not in breakable}
+            if not self._sat.solve(list(spared), self._budget):
+                return sorted(spared[variable] for variable in self._sat.core())
+            if self.last().isdisjoint(self._border):
+                return None
+            self.grow()
+
+    def last(self) -> set[int]:
+        """The literals of the patch that `obstacles` has just found."""
+        true = set(self._sat.model())
+        return {literal for literal, rail in self._rails.items() if rail in true}
+
+    def grow(self) -> bool:
+        """Double the region. Returns whether there was more to take in."""
+        had_border = bool(self._border)
+        for _ in range(max(_FIRST_REGION, len(self._rails) - len(self._border))):
+            if not self._border:
+                break
+            self._budget.check()
+            literal = self._border.popleft()
+            for owner, clause in self._index.touched(literal):
+                self._require(literal, owner, clause)
+        return had_border
+
+    def _require(self, literal: int, owner: Owner, clause: tuple[int, ...]) -> None:
+        # A short clause is written out, which keeps the literal's own opposite out of the region.
+        if len(clause) <= _LONGEST_WRITTEN_OUT:
+            repairs = [self._rail(other) for other in clause if other != -literal]
+        else:
+            repairs = [self._satisfying(clause)]
+        if isinstance(owner, Rule):
+            self.rules.add(owner)
+        else:
+            if owner not in self.hypotheses:
+                self.hypotheses[owner] = self._fresh()
+            repairs.append(-self.hypotheses[owner])
+        self._sat.add((-self._rails[literal], *repairs))
+
+    def _fresh(self) -> int:
+        self._variables += 1
+        return self._variables
+
+    def _rail(self, literal: int) -> int:
+        if literal not in self._rails:
+            self._rails[literal] = self._fresh()
+            self._border.append(literal)
+            if -literal in self._rails:
+                self._sat.add((-self._rails[literal], -self._rails[-literal]))
+        return self._rails[literal]
+
+    def _satisfying(self, clause: tuple[int, ...]) -> int:
+        if clause not in self._satisfied:
+            name = self._satisfied[clause] = self._fresh()
+            self._sat.add((-name, *map(self._rail, clause)))
+        return self._satisfied[clause]
