@@ -1,0 +1,96 @@
+"""Finds the few lines that are worth reading, at the speed of a string search.
+
+A file is searched a page at a time, so that other threads get their turn and a caller may stop early.
+"""
+
+import re
+from collections.abc import Callable, Iterable, Iterator
+from functools import lru_cache
+from weakref import WeakKeyDictionary
+
+from pap_lsp.language import Document, Format, Statement, Token, is_bare, normalize, tokenize
+from pap_lsp.language.reading import block_around
+
+_PAGE_LINES = 2048
+_LONGEST_REMEMBERED_LINE = 200
+
+# What may not come just before a name, and just after it. In DIMACS, a number may have leading zeros.
+_EDGES: dict[Format, tuple[tuple[str, ...], str]] = {
+    "pap": ((r"\w", r"\w\."), r"\.?\w"),
+    "atms": ((r"\w",), r"\w"),
+    "abd": (("[1-9]",), "[0-9]"),
+}
+
+_pages: WeakKeyDictionary[Document, dict[int, str]] = WeakKeyDictionary()
+_remembered_tokens = lru_cache(maxsize=4096)(tokenize)
+
+
+def tokens_of(text: str) -> list[Token]:
+    """The tokens of a line, numbered as line 0. The list is shared, so it must not be changed."""
+    return _remembered_tokens(text) if len(text) <= _LONGEST_REMEMBERED_LINE else tokenize(text)
+
+
+def lines_naming(file: Document, name: str, after: str = "", first_line: int = 0) -> Iterator[int]:
+    """Every line that holds the name, and a few that only seem to. `after` is text that must lead it."""
+    needle = file.reader.needle(name)
+    pattern = re.escape(after + needle)
+    if is_bare(name):
+        befores, behind = _EDGES[file.format]
+        # Looking back from the end leaves the literal in front, which the search then skips to.
+        pattern += "".join(f"(?<!{before}{re.escape(needle)})" for before in befores) + f"(?!{behind})"
+    return _lines_matching(file, after + needle, pattern, first_line, str)
+
+
+def lines_holding(file: Document, text: str) -> Iterator[int]:
+    """Every line that holds this part of a name, in any letter case."""
+    needle = file.reader.needle(text).lower()
+    return _lines_matching(file, needle, re.escape(needle), 0, str.lower)
+
+
+def blocks_of(file: Document, lines: Iterable[int]) -> Iterator[range]:
+    """For ascending lines, the runs of lines that hold their statements, each once."""
+    block = range(0)
+    for line in lines:
+        if line not in block:
+            block = block_at(file, line)
+            yield block
+
+
+def block_at(file: Document, line: int) -> range:
+    return range(*block_around(file.reader, file.lines, line, line + 1))
+
+
+def statements_in(file: Document, block: range) -> Iterator[Statement]:
+    return file.statements(block.start, block.stop - 1)
+
+
+def loosely(query: str) -> Callable[[str], object]:
+    """A test of whether a name has the query's letters in order, in any letter case."""
+    letters = map(re.escape, normalize(query))
+    return re.compile("".join(f"[^{letter}]*+{letter}" for letter in letters), re.IGNORECASE).match
+
+
+def _lines_matching(
+    file: Document, needle: str, pattern: str, first_line: int, fold: Callable[[str], str]
+) -> Iterator[int]:
+    search = re.compile(pattern).search
+    for top in range(first_line - first_line % _PAGE_LINES, len(file.lines), _PAGE_LINES):
+        page = fold(_page(file, top))
+        line, start = top, 0
+        if needle not in page:
+            continue
+        while match := search(page, start):
+            line += page.count("\n", start, match.start())
+            if line >= first_line:
+                yield line
+            line, start = line + 1, page.find("\n", match.end()) + 1
+            if not start:
+                break
+
+
+def _page(file: Document, top: int) -> str:
+    """Lines in NFC, joined on first use and kept for as long as this version of the file is."""
+    pages = _pages.setdefault(file, {})
+    if top not in pages:
+        pages[top] = normalize("\n".join(file.lines[top : top + _PAGE_LINES]))
+    return pages[top]
