@@ -16,7 +16,7 @@ export interface Status {
   uri: string;
   version: number;
   state: "solving" | "done";
-  reason?: "deferred" | "cancelled";
+  reason?: "deferred" | "cancelled" | "error";
   result: Result;
 }
 
@@ -27,6 +27,7 @@ export interface Explanation {
   index: number;
   count: number;
   complete: boolean;
+  ties: boolean | null;
   cost: number | null;
   hypotheses: { name: string; uri: string; range: Range }[];
 }

@@ -1,6 +1,6 @@
 /** The language client for one run of the server. */
 import { homedir } from "node:os";
-import { Uri, workspace } from "vscode";
+import { CancellationError, Uri, workspace } from "vscode";
 import type { LogOutputChannel } from "vscode";
 import { CloseAction, ErrorAction, LanguageClient, TransportKind } from "vscode-languageclient/node";
 import { isReport, MODEL_LANGUAGES, MODEL_SCHEMES } from "../protocol";
@@ -49,7 +49,7 @@ export function createClient(executable: string, listeners: Listeners, onExit: (
       },
       middleware: {
         executeCommand: async (command, args, next) => {
-          const answer = Promise.resolve<unknown>(next(command, args));
+          const answer = Promise.resolve<unknown>(next(command, args)).catch(ignoreCancellation);
           const uri = (args[0] as { uri?: string } | undefined)?.uri;
           const markdown = answer.then((value) => (isReport(value) ? value.markdown : undefined));
           await (uri ? listeners.onReport(Uri.parse(uri), markdown) : markdown);
@@ -63,4 +63,8 @@ export function createClient(executable: string, listeners: Listeners, onExit: (
     verdicts.recordExplanation(explanation),
   );
   return client;
+}
+
+function ignoreCancellation(error: unknown): undefined {
+  if (!(error instanceof CancellationError)) throw error;
 }

@@ -92,7 +92,8 @@ export class GraphView {
 
   private async draw(model: Uri, signal: AbortSignal): Promise<void> {
     const graph = await commands.executeCommand<Graph | undefined>("pap.graph", { uri: model.toString() });
-    if (!graph) throw new Error("The server gave no answer.");
+    // An edit or a restart cut the request short, and will bring another.
+    if (!graph) return;
     const svg = await layOut(
       Uri.joinPath(this.extension, "dist", "layout-worker.js").fsPath,
       graph.dot,

@@ -10,6 +10,8 @@ export function showGutterMarks(extension: Uri, verdicts: Verdicts): Disposable 
   const mark = window.createTextEditorDecorationType({
     light: { gutterIconPath: Uri.joinPath(extension, "media", "chosen-light.svg") },
     dark: { gutterIconPath: Uri.joinPath(extension, "media", "chosen-dark.svg") },
+    isWholeLine: true,
+    backgroundColor: new ThemeColor("pap.chosenBackground"),
     overviewRulerColor: new ThemeColor("charts.green"),
     overviewRulerLane: OverviewRulerLane.Left,
   });

@@ -18,7 +18,10 @@ export function showStatusBar(server: Supervisor, verdicts: Verdicts): Disposabl
     const model = currentModel()?.document;
     void commands.executeCommand("setContext", "pap.hasModel", model !== undefined);
     if (!model) return item.hide();
-    const status = statusText(server.state, verdicts.current(model.uri.toString(), model.version));
+    const verdict = verdicts.current(model.uri.toString(), model.version);
+    const shown = verdict?.explanation;
+    void commands.executeCommand("setContext", "pap.canStep", shown && (shown.ties || shown.index > 0));
+    const status = statusText(server.state, verdict);
     item.text = status.text;
     item.tooltip = status.tooltip;
     item.backgroundColor = status.warning ? new ThemeColor("statusBarItem.warningBackground") : undefined;

@@ -29,6 +29,13 @@ const OUT_OF_DATE: StatusText = {
   actions: ["pap.solveModel"],
 };
 
+const FAILED: StatusText = {
+  text: "$(warning) Solving failed",
+  tooltip: "The server met an internal error. The log has the details.",
+  actions: ["pap.solveModel"],
+  warning: true,
+};
+
 export function statusText(server: ServerState, verdict: Verdict | undefined): StatusText {
   if (server !== "running") return NOT_RUNNING[server];
   if (!verdict) return OUT_OF_DATE;
@@ -63,6 +70,7 @@ export function statusText(server: ServerState, verdict: Verdict | undefined): S
       };
     case "timeout":
       if (reason === "deferred") return OUT_OF_DATE;
+      if (reason === "error") return FAILED;
       return {
         text: `${reason === "cancelled" ? "$(debug-stop) Cancelled" : "$(watch) Timed out"}${bounds(result)}`,
         tooltip: "Solving stopped before a cheapest explanation was proved.",

@@ -4,7 +4,7 @@ import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
 import { chromium } from "playwright-core";
-import type { FrameLocator, Page } from "playwright-core";
+import type { FrameLocator, Locator, Page } from "playwright-core";
 import { programsOnPath, thisHost } from "../../src/server/host";
 import { startCodeServer } from "./code-server";
 import type { Setup } from "./code-server";
@@ -152,17 +152,23 @@ export class Workbench {
     const line = this.editor.locator(".view-line", {
       hasText: new RegExp(`^${start.replaceAll(" ", "\\s")}`),
     });
-    await line.first().click({ position: { x: 2, y: 5 } });
+    await this.clickStartOf(line);
     await this.page.keyboard.press("Control+ArrowRight");
     await this.page.keyboard.press("ArrowRight");
     await this.page.keyboard.press("ArrowRight");
   }
 
+  /** The pointer is moved off before and after, since a tooltip under it would cover the text. */
+  private async clickStartOf(line: Locator): Promise<void> {
+    await until(async () => {
+      await this.page.mouse.move(0, 0);
+      await line.first().click({ position: { x: 2, y: 5 }, timeout: STEP_MILLISECONDS });
+    });
+    await this.page.mouse.move(0, 0);
+  }
+
   async append(line: string): Promise<void> {
-    await this.editor
-      .locator(".view-line")
-      .first()
-      .click({ position: { x: 2, y: 5 } });
+    await this.clickStartOf(this.editor.locator(".view-line"));
     await this.page.keyboard.press("Control+End");
     await this.page.keyboard.type(`${line}\n`);
   }
@@ -198,6 +204,14 @@ export class Workbench {
 
   readonly panelText = async () =>
     plain([await this.panel.locator("body").innerText({ timeout: STEP_MILLISECONDS })]).join();
+
+  /** Saves the window below its title bar, which names a temporary folder. */
+  async saveScreenshot(file: string): Promise<void> {
+    await this.page.mouse.move(0, 0);
+    const { width, height } = this.page.viewportSize() ?? assert.fail("no viewport");
+    const { y } = (await this.page.locator(".part.editor").boundingBox()) ?? assert.fail("no editor");
+    await this.page.screenshot({ path: file, clip: { x: 0, y, width, height: height - y } });
+  }
 
   async open(file: string): Promise<void> {
     await this.page.locator(".explorer-folders-view").getByText(file, { exact: true }).dblclick();

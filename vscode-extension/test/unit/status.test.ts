@@ -11,6 +11,7 @@ const second: Explanation = {
   index: 1,
   count: 3,
   complete: false,
+  ties: false,
   cost: 3.5,
   hypotheses: [],
 };
@@ -41,6 +42,7 @@ const cases: [string, Status][] = [
   ["Inconsistent", status({ status: "inconsistent" })],
   ["Not solved: errors", status({ status: "invalid" }, { reason: "deferred" })],
   ["Timed out: cost 4 to 9", status({ lower_bound: 4, cost: 9 })],
+  ["Solving failed", status({}, { reason: "error" })],
   ["Cancelled", status({}, { reason: "cancelled" })],
   ["Out of date", status({}, { reason: "deferred" })],
 ];
