@@ -16,12 +16,10 @@ from pap_solver import Budget
 
 
 def check_task(task: Task, budget: Budget, is_last: bool = False) -> Outcome:
-    analyser = Analyser(Loader(disk=task.disk))
-    outcome, analysis = check_with(analyser, task, budget)
+    with Analyser(Loader(disk=task.disk)) as analyser:
+        outcome, analysis = check_with(analyser, task, budget)
     if is_last:
         keep_until_exit(analyser, analysis)
-    else:
-        analyser.close()
     return outcome
 
 

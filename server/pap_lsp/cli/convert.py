@@ -36,7 +36,7 @@ def _converted(task: Task, budget: Budget) -> tuple[str, ExitStatus]:
         note(f"{task.path} has errors, so it was not converted.")
         return "", ExitStatus.FAILED
     if task.options.convert == "dot":
-        return _drawn(model, budget)
+        return _drawn(model, budget), ExitStatus.PASSED
     if task.options.convert == "qdimacs":
         from pap_solver.paper import qdimacs
 
@@ -46,11 +46,12 @@ def _converted(task: Task, budget: Budget) -> tuple[str, ExitStatus]:
     return (write_pap if task.options.convert == "pap" else write_abd)(model), ExitStatus.PASSED
 
 
-def _drawn(model: Model, budget: Budget) -> tuple[str, ExitStatus]:
+def _drawn(model: Model, budget: Budget) -> str:
     from pap_lsp.analysis.analyser import Analyser
     from pap_lsp.analysis.diagnosis.graph import draw
 
-    analyser = Analyser()
-    analysis = analyser.verdict(model, budget)
-    keep_until_exit(analyser, analysis)
-    return draw(analysis, budget).dot, ExitStatus.PASSED
+    with Analyser() as analyser:
+        analysis = analyser.verdict(model, budget)
+    if analysis.status == "timeout":
+        raise Interrupted
+    return draw(analysis, budget).dot

@@ -41,7 +41,7 @@ def summary(outcomes: Sequence[Outcome], total: int, strict: bool, style: Style)
     ]
     if skipped := total - len(outcomes):
         parts.append(style.paint(f"{skipped:,} not checked", "warning"))
-    line = f"{counted(total, 'model')}: {', '.join(parts)}"
+    line = counted(total, "model") + ": " * bool(parts) + ", ".join(parts)
     if warnings := sum(outcome.warnings for outcome in outcomes):
         line += f"; {style.paint(counted(warnings, 'warning'), 'warning')}"
         line += ", which --strict counts as failure" if strict else ""

@@ -15,11 +15,17 @@ from pap_lsp.cli.terminal import style_of, write
 def transcribe(batches: Batches, tasks: Sequence[Task], outcomes: dict[int, Outcome]) -> None:
     """Fill `outcomes`, so that the caller has them even after an interruption."""
     awaited = 0
+    annotated: set[str] = set()
 
     def show(index: int) -> None:
         outcome = outcomes[index]
-        if tasks[index].options.format not in reports.DOCUMENT_FORMATS:
+        if tasks[index].options.format == "text":
             bar.write(outcome.report)
+        elif tasks[index].options.format == "github":
+            # Every model that includes a faulty file reports the same fault.
+            lines = outcome.report.splitlines(keepends=True)
+            bar.write("".join(line for line in lines if line not in annotated))
+            annotated.update(lines)
         if outcome.complaint:
             bar.note(outcome.complaint)
 

@@ -60,7 +60,7 @@ def _block(findings: Sequence[Finding], documents: Documents, style: Style) -> l
     message = first.message
     marks = {(one.path, one.span): Mark(one.path, one.span) for one in findings}
     if first.code == "inconsistent-theory" and len(findings) > 1:
-        message = "These rules cannot all be true. Changing or removing any one of them ends this conflict."
+        message = "These rules cannot all be true. Changing or removing any one ends this conflict."
     for path, span, label in first.related:
         label = "" if _ONLY_NAMES_THE_STATEMENT.fullmatch(label) else label
         marks.setdefault((path, span), Mark(path, span, label, is_primary=False))

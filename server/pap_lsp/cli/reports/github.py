@@ -1,5 +1,7 @@
 """`--format github`: workflow commands, which GitHub Actions shows as annotations."""
 
+import re
+
 from pap_lsp.analysis.result import Diagnostic, Result
 from pap_lsp.cli.reports.places import portable_path
 from pap_lsp.cli.terminal import escape_controls
@@ -13,7 +15,9 @@ def annotations(result: Result) -> str:
 
 
 def _annotation(found: Diagnostic) -> str:
-    properties = {"file": _shown(found.path), "line": found.line, "endLine": found.end_line}
+    # The path must stay exact for GitHub to find the file, and it has escapes for line ends.
+    file = re.sub(r"[^\r\n]+", lambda part: escape_controls(part[0]), portable_path(found.path).as_posix())
+    properties = {"file": file, "line": found.line, "endLine": found.end_line}
     # GitHub refuses columns on an annotation of several lines.
     if found.line == found.end_line:
         properties |= {"col": found.column, "endColumn": found.end_column}

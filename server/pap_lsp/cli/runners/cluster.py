@@ -28,6 +28,7 @@ except ImportError:
     ) from None
 
 _CLIENT: Any = distributed.Client
+_OUR_VERSION = version("pap-lsp")
 _CONNECTING_SECONDS = 5
 _SECONDS_BETWEEN_CENSUSES = 2
 # Enough to keep the workers busy, without holding a whole suite in the scheduler's memory.
@@ -36,7 +37,7 @@ _TASKS_PER_THREAD = 4
 
 def run_on_cluster(tasks: Sequence[Task], address: str) -> Batches:
     # Dask logs tracebacks for the failures that are put into words here.
-    logging.disable()
+    logging.getLogger("distributed").setLevel(logging.CRITICAL + 1)
     try:
         client = _CLIENT(address, timeout=_CONNECTING_SECONDS, set_as_default=False)
     except Exception as error:
@@ -53,7 +54,6 @@ def run_on_cluster(tasks: Sequence[Task], address: str) -> Batches:
 
 
 def _require_same_version(client: Any) -> None:
-    ours = version("pap-lsp")
     try:
         found = {"the scheduler": client.run_on_scheduler(version, "pap-lsp")}
     except PackageNotFoundError:
@@ -63,9 +63,9 @@ def _require_same_version(client: Any) -> None:
         if isinstance(theirs, str | PackageNotFoundError):
             found[f"the worker {worker}"] = theirs
     for machine, theirs in found.items():
-        if theirs != ours:
+        if theirs != _OUR_VERSION:
             has = f"version {theirs}" if isinstance(theirs, str) else "none"
-            raise UsageError(f"the whole cluster needs pap-lsp {ours} installed, but {machine} has {has}.")
+            raise UsageError(f"the whole cluster needs pap-lsp {_OUR_VERSION}, but {machine} has {has}.")
 
 
 class _Dispatch:
@@ -104,7 +104,7 @@ class _Dispatch:
 
     def _submit(self, index: int) -> None:
         task = self._tasks[index]
-        shipped = replace(task, disk=record(task.path, task.content))
+        shipped = replace(task, disk=record(task.path))
         future = self._client.submit(_check_on_worker, shipped, key=f"pap-check-{uuid.uuid4().hex}")
         self._running[future] = index
         future.add_done_callback(self._finished.put)

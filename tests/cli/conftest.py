@@ -1,0 +1,44 @@
+import io
+import os
+import signal
+import sys
+
+import pytest
+
+from pap_lsp.cli.main import run
+from tests.cli.commands import Ran, start
+
+
+@pytest.fixture(autouse=True)
+def scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("FORCE_COLOR", raising=False)
+    monkeypatch.delenv("NO_COLOR", raising=False)
+
+
+@pytest.fixture
+def cli(capfd, monkeypatch):
+    """Runs the command in this process."""
+
+    def call(*arguments, stdin=b""):
+        data = stdin.encode() if isinstance(stdin, str) else stdin
+        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(data)))
+        return Ran(run(list(map(str, arguments))), *capfd.readouterr())
+
+    return call
+
+
+@pytest.fixture
+def spawn():
+    """Starts the command as a process, which does not outlive the test."""
+    started = []
+
+    def call(*arguments, **keywords):
+        started.append(start(*arguments, **keywords))
+        return started[-1]
+
+    yield call
+    for process in started:
+        with process:
+            if process.poll() is None:
+                os.killpg(process.pid, signal.SIGKILL)

@@ -1,0 +1,104 @@
+import os
+import signal
+import socket
+from contextlib import closing
+
+import psutil
+import pytest
+
+from tests.cli.commands import CRASH_ON_POISON, GOOD, HARD, finish, wait_until, write_files
+from tests.cli.runners.loopback import loopback_cluster
+
+pytest.importorskip("distributed")
+
+
+@pytest.fixture(scope="module")
+def client(tmp_path_factory):
+    with loopback_cluster(tmp_path_factory.mktemp("cluster"), preload=[CRASH_ON_POISON]) as client:
+        yield client
+
+
+@pytest.fixture
+def on_cluster(client):
+    client.wait_for_workers(2, timeout=60)
+    return ["--check", "--format", "json", "--scheduler", client.scheduler.address]
+
+
+def busy_workers(client):
+    def process_if_busy(dask_worker):
+        return dask_worker.state.executing_count and os.getpid()
+
+    return list(filter(None, client.run(process_if_busy).values()))
+
+
+def test_serial_processes_and_cluster_agree(cli, spawn, on_cluster, corpus):
+    sample = list(map(str, sorted((corpus / "horn").iterdir(), reverse=True)[::25]))
+    serial = cli("--check", "--format", "json", *sample)
+    assert [(file["path"], file["status"]) for file in serial.files] == [(path, "optimal") for path in sample]
+    assert finish(spawn("--check", "--format", "json", "--jobs", "2", *sample)).untimed == serial.untimed
+    assert cli(*on_cluster, *sample).untimed == serial.untimed
+
+
+def test_includes_travel_with_the_model(cli, on_cluster):
+    """The workers run in another folder, where these relative paths lead nowhere."""
+    write_files(
+        {
+            "lib/rules.pap": GOOD,
+            "cases/twice.pap": 'include "../lib/rules.pap"\ninclude "../alias/rules.pap"\n',
+            "cases/lost.pap": 'include "../lib/RULES.pap"\n',
+        }
+    )
+    os.symlink("lib", "alias")
+    paths, stdin = ["cases", "missing.pap", "-"], 'include "lib/rules.pap"'
+    remote = cli(*on_cluster, *paths, stdin=stdin)
+    assert [file["cost"] for file in remote.files] == [None, 2, None, 2]
+    assert remote.untimed == cli("--check", "--format", "json", *paths, stdin=stdin).untimed
+
+
+def test_ctrl_c_frees_the_workers(spawn, client, on_cluster):
+    write_files({"hard.pap": HARD})
+    process = spawn(*on_cluster, "--timeout", "0")
+    wait_until(lambda: busy_workers(client))
+    process.send_signal(signal.SIGINT)
+    assert finish(process, seconds=10) == (130, "", "")
+    wait_until(lambda: not busy_workers(client), seconds=10)
+
+
+def test_a_lost_worker_loses_no_file(spawn, client, on_cluster):
+    write_files({"a.pap": HARD} | {f"b{number}.pap": GOOD for number in range(9)})
+    process = spawn(*on_cluster, "--timeout", "1.5")
+    psutil.Process(wait_until(lambda: busy_workers(client))[0]).kill()
+    ran = finish(process)
+    assert (ran.status, [file["status"] for file in ran.files]) == (3, ["timeout"] + ["optimal"] * 9)
+
+
+def test_a_file_that_kills_its_workers_costs_no_other(cli, on_cluster):
+    write_files({"a_poison.pap": GOOD} | {f"b{number}.pap": GOOD for number in range(9)})
+    ran = cli(*on_cluster)
+    assert (ran.status, [file["status"] for file in ran.files]) == (1, ["invalid"] + ["optimal"] * 9)
+    assert ran.files[0]["diagnostics"][0]["code"] == "internal-error"
+
+
+def test_a_cluster_with_another_version_is_refused(cli, on_cluster, monkeypatch):
+    monkeypatch.setattr("pap_lsp.cli.runners.cluster._OUR_VERSION", "99")
+    status, out, err = cli(*on_cluster, "-", stdin=GOOD)
+    assert (status, out) == (2, "")
+    assert "needs pap-lsp 99" in err
+
+
+def test_an_unreachable_scheduler_is_a_clear_error(cli, monkeypatch):
+    monkeypatch.setattr("pap_lsp.cli.runners.cluster._CONNECTING_SECONDS", 0.2)
+    with closing(socket.socket()) as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
+        status, out, err = cli("--check", "--scheduler", address, "-", stdin=GOOD)
+    assert (status, out) == (2, "")
+    assert f"cannot reach a Dask scheduler at {address}" in err
+
+
+def test_without_dask_the_message_says_what_to_install(spawn):
+    write_files({"a.pap": GOOD})
+    without_dask = "import sys\nsys.modules['distributed'] = None"
+    status, out, err = finish(spawn("--check", "--scheduler", "nowhere", prelude=without_dask))
+    assert (status, out, err.count("\n")) == (2, "", 1)
+    assert "pip install distributed" in err
