@@ -2,6 +2,8 @@ from pathlib import Path
 
 import pytest
 import pytest_asyncio
+from lsprotocol import types
+from pygls.exceptions import JsonRpcInvalidParams
 
 from tests.lsp.editor import running_editor
 
@@ -28,3 +30,6 @@ async def editor(shared_editor, tmp_path):
     for tab in list(shared_editor.tabs.values()):
         tab.close()
     shared_editor.configure()
+    # An answer comes after all that the server still had to say about this test.
+    with pytest.raises(JsonRpcInvalidParams):
+        await shared_editor.request(types.WORKSPACE_EXECUTE_COMMAND, types.ExecuteCommandParams("nothing"))

@@ -1,5 +1,3 @@
-import re
-
 from lsprotocol import types
 
 from tests.lsp.models import CAR, TIED
@@ -28,10 +26,10 @@ async def test_hints_mark_the_chosen_and_what_they_explain(editor):
 async def test_the_lens_gives_verdict_cost_and_reuse(editor):
     tab = editor.open(CAR)
     await tab.done()
-    assert (await tab.lens()).title == "Cost 2: flat_battery · 0% reused"
+    assert (await tab.lens()).title == "Cost 2: flat_battery"
     tab.replace("cost 2", "cost 2.5")
     await tab.done()
-    assert (await tab.lens()).title == "Cost 2.5: flat_battery · 100% reused"
+    assert (await tab.lens()).title == "Cost 2.5: flat_battery · 100% of the work reused"
     tab.append("manifestation smoke\n")
     await tab.done()
     lens = await tab.lens()
@@ -44,15 +42,15 @@ async def test_clicking_the_lens_steps_through_the_alternatives_and_the_hints_fo
     [first] = set((await tab.done())["explanation"]) - {"frost"}
     [second] = {"rain", "sprinkler"} - {first}
     await tab.latest("pap/explanation", index=0, count=3, complete=True, ties=True)
-    assert re.match(f"Cost 3: {first} and frost · 1 of 2 ties", (await tab.lens()).title)
+    assert (await tab.lens()).title == f"Cost 3: {first} and frost · 1 of 2 ties · next"
 
     await tab.run(await tab.lens())
     shown = await tab.latest("pap/explanation", index=1, cost=3)
     assert [each["name"] for each in shown["hypotheses"]] == [second, "frost"]
     assert await hinted(tab) == {
-        f"hypothesis {first} cost 2": "not chosen · cost 2 · in some cheapest",
-        f"hypothesis {second} cost 2": "✓ chosen · cost 2 · in some cheapest",
-        "hypothesis frost cost 1": "✓ chosen · cost 1 · in every cheapest",
+        f"hypothesis {first} cost 2": "in some ties",
+        f"hypothesis {second} cost 2": "✓ chosen · cost 2 of 3 · in some ties",
+        "hypothesis frost cost 1": "✓ chosen · cost 1 of 3 · in every tie",
         "manifestation wet": f"← {second}",
         "manifestation cold": "← frost",
     }
@@ -73,7 +71,10 @@ async def test_the_tie_on_show_stays_for_as_long_as_it_is_a_cheapest(editor):
     tab.replace("rule", "hypothesis hail cost 9\nrule hail -> wet\nrule")
     assert (await tab.done())["explanation"] == stepped
     tab.append(f"rule !{stepped[0]}\n")
-    assert stepped[0] not in (await tab.done())["explanation"]
+    other = (await tab.done())["explanation"]
+    assert stepped[0] not in other
+    tab.replace(f"rule !{stepped[0]}\n", "")
+    assert (await tab.done())["explanation"] == other
 
 
 async def test_stepping_goes_on_past_the_first_ten(editor):

@@ -165,3 +165,22 @@ async def test_a_hard_question_has_the_time_limit(editor):
     await tab.done()
     editor.configure(timeout=0.2)
     assert "Time ran out" in (await tab.command("pap.whyNot", position=tab.position("doomed")))["markdown"]
+
+
+async def test_cancelling_a_solve_ends_the_question_that_waits_for_it(editor):
+    tab = editor.open(HARD)
+    question = asyncio.create_task(tab.command("pap.nextChecks"))
+    await editor.until(lambda: editor.received[types.PROGRESS])
+    await tab.command("pap.cancel")
+    with pytest.raises(JsonRpcException, match="Cancelled"):
+        await question
+    await tab.done(reason="cancelled")
+    await editor.falls_idle()
+
+
+async def test_a_question_after_time_ran_out_in_reading(editor):
+    editor.configure(timeout=1e-6)
+    tab = editor.open(CAR)
+    await tab.done(status="timeout")
+    reply = await tab.command("pap.explainManifestation", position=tab.position("manifestation"))
+    assert "Time ran out" in reply["markdown"]

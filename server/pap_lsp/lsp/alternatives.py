@@ -6,16 +6,21 @@ from pap_lsp.analysis.analyser import Analyser
 from pap_lsp.analysis.outcome import Analysis
 from pap_solver import Budget, Explanation, Hypothesis, Interrupted, Ranking
 
-BATCH = 10
 
-
-def ranking_with(analyser: Analyser, analysis: Analysis, count: int, budget: Budget) -> Ranking:
-    """The cheapest explanations, among them the one on show, which may be a tie that comes later."""
-    ranking, shown = analyser.solver.rank(analysis.model.problem, count, budget), analysis.explanation
-    if shown is None or shown in ranking.explanations:
-        return ranking
-    explanations = sorted([*ranking.explanations, shown], key=lambda explanation: explanation.cost)
-    return replace(ranking, explanations=tuple(explanations))
+def extended(
+    known: Ranking | None, analyser: Analyser, analysis: Analysis, count: int, budget: Budget
+) -> Ranking:
+    """At least `count` explanations, with the one on show. Ties that the user has seen keep their order."""
+    assert analysis.explanation
+    ranking = analyser.solver.rank(analysis.model.problem, count, budget)
+    listed = dict.fromkeys(
+        [*(known.explanations if known else ()), *ranking.explanations, analysis.explanation]
+    )
+    return replace(
+        ranking,
+        explanations=tuple(sorted(listed, key=lambda explanation: explanation.cost)),
+        complete=ranking.complete or bool(known and known.complete),
+    )
 
 
 def stepped(
@@ -27,7 +32,7 @@ def stepped(
     if known is None or (step > 0 and shown == known.explanations[-1] and not known.complete):
         # Each further explanation of a hard model may cost a whole solve, so ask for one at a time.
         wanted = len(known.explanations) + 1 if known else 2
-        known = ranking_with(analyser, analysis, wanted, budget)
+        known = extended(known, analyser, analysis, wanted, budget)
         if known.timed_out:
             raise Interrupted
     explanations = known.explanations
@@ -57,3 +62,9 @@ def keep_on_show(
     except (ValueError, Interrupted):
         pass
     return analysis
+
+
+def on_show(analysis: Analysis) -> tuple[Hypothesis, ...]:
+    """The chosen hypotheses by content, which outlives their positions."""
+    positions = analysis.explanation.hypotheses if analysis.explanation else ()
+    return tuple(analysis.model.problem.hypotheses[position] for position in positions)

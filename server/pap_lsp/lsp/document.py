@@ -9,7 +9,7 @@ from pygls.exceptions import JsonRpcContentModified, JsonRpcRequestCancelled
 from pygls.uris import to_fs_path
 
 from pap_lsp.analysis.analyser import Analyser
-from pap_lsp.analysis.outcome import Analysis
+from pap_lsp.analysis.outcome import Analysis, pending
 from pap_lsp.language import Model
 from pap_lsp.lsp.buffer import Buffer
 from pap_lsp.lsp.progress import Progress
@@ -38,9 +38,11 @@ class OpenDocument:
         self.revision = Revision(item.version, Buffer.of(item.text))
         self.preferred: tuple[Hypothesis, ...] | None = None
         """The alternative that the user stepped to. It stays on show for as long as it is a cheapest."""
+        self.reviews_quickly = True
         self.reader = Reader(self.path, item.language_id, server.unsaved_text)
         self.analyser = Worker(Analyser, Analyser.close)
         self.publisher = Publisher(server, self.uri)
+        self._solving: asyncio.Task[None] | None = None
 
     def edit(self, version: int, buffer: Buffer) -> None:
         self._begin(Revision(version, buffer, "change"), None)
@@ -50,11 +52,11 @@ class OpenDocument:
         self._begin(Revision(self.revision.version, self.revision.buffer, cause), timeout)
 
     def cancel(self) -> None:
-        """Stop solving. A solve that is under way still reports its bounds."""
-        if self.revision.decided.is_set():
-            self.revision.stop()
-        elif self.revision.budget:
-            self.revision.budget.cancel()
+        """Stop all work. A solve that is under way still reports its bounds."""
+        revision = self.revision
+        revision.stop(but=None if revision.decided.is_set() else self._solving)
+        if revision.budget:
+            revision.budget.cancel()
 
     def close(self) -> None:
         self.revision.stop()
@@ -82,7 +84,10 @@ class OpenDocument:
         await revision.decided.wait()
         async with revision.turn:
             analysis, task = revision.analysis, asyncio.current_task()
-            assert analysis and task
+            assert analysis and revision.model and task
+            if analysis.model is not revision.model:
+                # The solve ended before the text had been read.
+                analysis = pending(revision.model)
             with self.server.settings.budget() as budget, Progress(self.server, title, task.cancel):
                 return await self.analyser.run(lambda analyser: question(analyser, analysis, budget), budget)
 
@@ -103,4 +108,4 @@ class OpenDocument:
     def _begin(self, revision: Revision, timeout: float | None) -> None:
         self.revision.stop()
         self.revision = revision
-        revision.start(solve(self, revision, timeout))
+        self._solving = revision.start(solve(self, revision, timeout))

@@ -10,9 +10,9 @@ from pap_lsp.analysis.analyser import Analyser
 from pap_lsp.analysis.diagnosis.next_checks import next_checks
 from pap_lsp.analysis.diagnosis.values import atom_values
 from pap_lsp.analysis.outcome import Analysis
-from pap_lsp.lsp.alternatives import BATCH, ranking_with
+from pap_lsp.lsp.alternatives import extended
 from pap_lsp.lsp.revision import Revision
-from pap_solver import Budget, Interrupted
+from pap_solver import Budget, Interrupted, Ranking
 from pap_solver.problem import Standing
 
 if TYPE_CHECKING:
@@ -20,8 +20,10 @@ if TYPE_CHECKING:
 
 Answer = TypeVar("Answer")
 
+_RANKED = 10
 _STEP_SECONDS = 0.5
 _TOTAL_SECONDS = 1.0
+_QUICK_SECONDS = 0.05
 # On a large model the work waits for a pause in the typing: the next key would only cancel it.
 _PAUSE_SECONDS = 0.15
 
@@ -34,18 +36,24 @@ async def review(document: "OpenDocument", revision: Revision) -> None:
         return
     if not revision.is_small:
         await asyncio.sleep(_PAUSE_SECONDS)
-    # The user has asked for `expect unique`, so that gets as long as a solve does.
-    is_asked = any(expected.kind == "unique" for expected in revision.model.expectations)
+    timeout = document.server.settings.timeout
 
-    def with_warnings(analyser: Analyser, analysis: Analysis, budget: Budget) -> Analysis:
-        analysis = analyser.lint(analysis, budget)
-        return analysis if analysis.status == "timeout" else analyser.review(analysis, budget)
+    def with_solver(analyser: Analyser, analysis: Analysis, budget: Budget) -> Analysis:
+        started = time.thread_time()
+        reviewed = analyser.review(analysis, budget)
+        document.reviews_quickly = time.thread_time() - started < _QUICK_SECONDS
+        return reviewed
 
-    seconds = document.server.settings.timeout if is_asked else _STEP_SECONDS
-    if reviewed := await _attempt(document, revision, with_warnings, seconds):
-        revision.analysis, revision.reviewed = reviewed, True
-        if revision.decided.is_set():
-            document.publisher.diagnostics(revision, reviewed)
+    linted = await _attempt(document, revision, Analyser.lint, timeout)
+    revision.analysis = linted or revision.analysis
+    if linted and linted.status != "timeout":
+        # The user has asked for `expect unique`, so that gets as long as a solve does.
+        is_asked = any(expected.kind == "unique" for expected in revision.model.expectations)
+        reviewed = await _attempt(document, revision, with_solver, timeout if is_asked else _TOTAL_SECONDS)
+        revision.analysis = reviewed or revision.analysis
+    revision.reviewed = True
+    if revision.decided.is_set():
+        document.publisher.diagnostics(revision)
 
 
 async def follow_up(document: "OpenDocument", revision: Revision) -> None:
@@ -59,6 +67,9 @@ async def follow_up(document: "OpenDocument", revision: Revision) -> None:
         seconds = min(_STEP_SECONDS, deadline - time.monotonic())
         return await _attempt(document, revision, job, seconds) if seconds > 0 else None
 
+    def ranking(analyser: Analyser, analysis: Analysis, budget: Budget) -> Ranking:
+        return extended(revision.ranking, analyser, analysis, _RANKED, budget)
+
     revision.has_tie = await step(lambda analyser, _, budget: analyser.solver.has_tie(problem, budget))
     if revision.has_tie:
         revision.standings = await step(
@@ -68,10 +79,7 @@ async def follow_up(document: "OpenDocument", revision: Revision) -> None:
         revision.standings = _standings_without_tie(revision)
     await find_values(document, revision)
     if revision.has_tie or revision.is_small:
-        ranking = await step(
-            lambda analyser, analysis, budget: ranking_with(analyser, analysis, BATCH, budget)
-        )
-        revision.ranking = revision.ranking or ranking
+        revision.ranking = await step(ranking) or revision.ranking
     document.publisher.explanation(revision)
     if revision.has_tie or revision.is_small:
         revision.checks = await step(next_checks) or revision.checks

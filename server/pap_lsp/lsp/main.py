@@ -25,9 +25,7 @@ def serve(client_process_id: int | None) -> int:
     logging.basicConfig(format="pap-lsp: %(message)s")
     logging.getLogger("pygls").setLevel(logging.ERROR)
     logging.getLogger("pygls.protocol.json_rpc").addFilter(_is_unexpected)
-    status = asyncio.run(_serve(client_process_id))
-    exit_soon(status)
-    return status
+    return asyncio.run(_serve(client_process_id))
 
 
 async def _serve(client_process_id: int | None) -> int:
@@ -54,7 +52,9 @@ async def _serve(client_process_id: int | None) -> int:
     # Input may end in mid-message.
     with contextlib.suppress(asyncio.CancelledError, asyncio.IncompleteReadError):
         await listening
-    return 0 if server.protocol.is_shut_down else 1
+    status = 0 if server.protocol.is_shut_down else 1
+    exit_soon(status)
+    return status
 
 
 def _assembled(leave: Callable[[], None]) -> Server:

@@ -6,18 +6,17 @@ import sys
 
 # A request takes the GIL several times, and each time waits this long for a busy thread.
 _SWITCH_SECONDS = 0.0005
-_YOUNG_OBJECTS = 10_000
-_YOUNG_COLLECTIONS = 3
+_YOUNG_OBJECTS = 30_000
 _NEVER = 1 << 30
 _QUIET_SECONDS = 3.0
 _GROWTH = 1.25
 
 
 def shorten_pauses() -> None:
-    """Switch threads sooner, and leave full garbage collections, which scan every model, to `Sweeper`."""
+    """Switch threads sooner, and collect only young garbage: the rest means scanning every model."""
     sys.setswitchinterval(_SWITCH_SECONDS)
     gc.freeze()
-    gc.set_threshold(_YOUNG_OBJECTS, _YOUNG_COLLECTIONS, _NEVER)
+    gc.set_threshold(_YOUNG_OBJECTS, _NEVER, _NEVER)
 
 
 class Sweeper:

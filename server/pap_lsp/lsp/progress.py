@@ -32,6 +32,8 @@ class Progress:
     def __exit__(self, *_: object) -> None:
         if self._task:
             self._task.cancel()
+            # The task's traceback leads back here, and a cycle would outlive the revision.
+            self._task = None
 
     async def _show(self) -> None:
         await asyncio.sleep(_DELAY_SECONDS)

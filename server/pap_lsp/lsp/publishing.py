@@ -28,7 +28,7 @@ class Publisher:
     def verdict(self, revision: Revision) -> None:
         """Diagnostics go first, so that a client has them when it sees `done`."""
         assert revision.analysis
-        self.diagnostics(revision, revision.analysis)
+        self.diagnostics(revision)
         self.status(revision, "done", revision.analysis)
         self.explanation(revision)
 
@@ -43,11 +43,15 @@ class Publisher:
         reason = {"reason": revision.reason} if revision.reason else {}
         self._notify("pap/status", revision, state=state, result=analysis.result, **reason)
 
-    def diagnostics(self, revision: Revision, analysis: Analysis) -> None:
+    def diagnostics(self, revision: Revision, undecided: Analysis | None = None) -> None:
+        analysis = revision.analysis or undecided
+        assert analysis
         model, lines = analysis.model, revision.buffer.lines
         findings = [finding for finding in analysis.findings if finding.path == model.root.path]
         if not revision.reviewed and model is revision.model:
-            findings += surviving_warnings(self._findings, self._lines, lines)
+            fresh = {(finding.code, finding.span) for finding in findings}
+            carried = surviving_warnings(self._findings, self._lines, lines)
+            findings += [finding for finding in carried if (finding.code, finding.span) not in fresh]
         self._findings, self._lines = findings, lines
         self._publish([diagnostic_of(self._server, model, finding) for finding in findings], revision.version)
 

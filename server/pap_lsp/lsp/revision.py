@@ -77,8 +77,8 @@ class Revision:
         task.add_done_callback(self._tasks.discard)
         return task
 
-    def stop(self) -> None:
-        for task in self._tasks:
+    def stop(self, but: asyncio.Task[Any] | None = None) -> None:
+        for task in self._tasks - {but}:
             task.cancel()
 
     def decide(self) -> None:

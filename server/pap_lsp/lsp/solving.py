@@ -11,7 +11,7 @@ from lsprotocol import types
 from pap_lsp.analysis.analyser import Analyser
 from pap_lsp.analysis.outcome import Analysis, pending, unread
 from pap_lsp.language import Model
-from pap_lsp.lsp.alternatives import keep_on_show
+from pap_lsp.lsp.alternatives import keep_on_show, on_show
 from pap_lsp.lsp.follow_up import follow_up, review
 from pap_lsp.lsp.progress import Progress
 from pap_lsp.lsp.revision import Revision
@@ -22,8 +22,8 @@ if TYPE_CHECKING:
     from pap_lsp.lsp.document import OpenDocument
 
 _TICK_SECONDS = 0.2
-# A small model's verdict waits this long at most for its warnings, so that they come in one message.
-_HOLD_SECONDS = 0.1
+# Where warnings take only milliseconds, the verdict waits for them, but no longer than this.
+_HOLD_SECONDS = 0.5
 
 log = logging.getLogger(__name__)
 
@@ -47,7 +47,7 @@ async def solve(document: "OpenDocument", revision: Revision, timeout: float | N
         document.server.tell(message, types.MessageType.Error)
 
     reviewing = revision.start(review(document, revision))
-    if revision.is_small:
+    if revision.is_small and document.reviews_quickly:
         await asyncio.wait([reviewing], timeout=_HOLD_SECONDS)
     revision.decide()
     document.publisher.verdict(revision)
@@ -68,13 +68,15 @@ class _Solve:
 
     async def run(self, is_due: bool) -> None:
         title = f"Solving {file_name(self.document.path)}"
-        with Progress(self.document.server, title, self.budget.cancel) as progress:
+        with Progress(self.document.server, title, self.document.cancel) as progress:
             ticking = asyncio.create_task(self._tick(progress))
             try:
                 analysis = await self._decide(is_due)
             finally:
                 ticking.cancel()
         self.revision.analysis = analysis
+        if self.document.preferred and analysis.status == "optimal":
+            self.document.preferred = on_show(analysis)
         if analysis.status == "timeout" and (self.budget.cancelled or not is_due):
             self.revision.reason = "cancelled" if is_due else "deferred"
 

@@ -7,7 +7,7 @@ from lsprotocol import types
 from pygls.exceptions import JsonRpcInvalidParams
 
 from pap_lsp.analysis.markdown import escape, printable
-from pap_lsp.lsp.alternatives import stepped
+from pap_lsp.lsp.alternatives import on_show, stepped
 from pap_lsp.lsp.document import OpenDocument
 from pap_lsp.lsp.features import questions
 from pap_lsp.lsp.follow_up import find_values
@@ -83,11 +83,9 @@ async def _step(document: OpenDocument, revision: Revision, step: int) -> None:
         "Finding an alternative",
         lambda analyser, analysis, budget: stepped(analyser, analysis, revision.ranking, step, budget),
     )
-    assert analysis.explanation
     revision.analysis, revision.ranking, revision.values = analysis, ranking, None
-    hypotheses = analysis.model.problem.hypotheses
-    document.preferred = tuple(hypotheses[position] for position in analysis.explanation.hypotheses)
-    document.publisher.diagnostics(revision, analysis)
+    document.preferred = on_show(analysis)
+    document.publisher.diagnostics(revision)
     document.publisher.explanation(revision)
     await find_values(document, revision)
     if len(ranking.explanations) == 1:

@@ -11,7 +11,7 @@ from pap_lsp.lsp.revision import Revision
 from pap_lsp.lsp.server import Server
 from pap_lsp.lsp.wording import few
 
-_STANDINGS = {"every": "in every cheapest", "some": "in some cheapest", "none": "in no cheapest"}
+_STANDINGS = {"every": "in every tie", "some": "in some ties", "none": "in no cheapest explanation"}
 
 
 def register(server: Server) -> None:
@@ -42,15 +42,16 @@ def _on_hypotheses(revision: Revision, analysis: Analysis, lines: range) -> Iter
     assert analysis.explanation
     chosen, standings = set(analysis.explanation.hypotheses), revision.standings or ()
     rivals = {position for position, standing in enumerate(standings) if standing != "none"}
+    mark = "✓ chosen" if analysis.status == "optimal" else "✓ best so far"
+    of_total = f" of {print_cost(analysis.explanation.cost)}" * (len(chosen) > 1)
+    names = _STANDINGS if revision.has_tie else _STANDINGS | {"every": "in the cheapest explanation"}
     for position in chosen | rivals:
         hypothesis = analysis.model.hypotheses[position]
         if _may_show(analysis, hypothesis, lines):
-            mark = "✓ chosen" if analysis.status == "optimal" else "✓ best so far"
-            words = [mark if position in chosen else "not chosen"]
-            words.append(f"cost {print_cost(analysis.model.problem.hypotheses[position].cost)}")
-            # With a single cheapest explanation on show, the standings would only repeat the ticks.
+            words = [mark, f"cost {print_cost(hypothesis.cost or 0)}{of_total}"] if position in chosen else []
+            # With the only cheapest explanation on show, the standings would just repeat the ticks.
             if standings and (revision.has_tie or revision.index):
-                words.append(_STANDINGS[standings[position]])
+                words.append(names[standings[position]])
             yield hypothesis.span, " · ".join(words)
 
 

@@ -8,6 +8,7 @@ from pap_lsp.lsp.features.commands import CANCEL, SHOW_ALTERNATIVE, SOLVE, WHY_N
 from pap_lsp.lsp.revision import Revision
 from pap_lsp.lsp.server import Server
 from pap_lsp.lsp.wording import bounds
+from pap_solver.problem import Cost
 
 _TOP = types.Range(types.Position(0, 0), types.Position(0, 0))
 _UNSOLVED = {"deferred": "Not solved yet", "cancelled": "Cancelled", "error": "Internal error"}
@@ -37,7 +38,8 @@ def _content(revision: Revision) -> tuple[list[str], str, dict[str, int]]:
     summary = analysis.summary
     match analysis.status:
         case "optimal":
-            return [*_alternative(revision, analysis), _reuse(analysis)], SHOW_ALTERNATIVE, {"step": 1}
+            place = _place(revision)
+            return [summary, _reuse(analysis), *place, "next" * bool(place)], SHOW_ALTERNATIVE, {"step": 1}
         case "timeout":
             return ["Timed out", bounds(analysis), "solve without a limit"], SOLVE, {"timeout": 0}
         case "invalid":
@@ -46,22 +48,17 @@ def _content(revision: Revision) -> tuple[list[str], str, dict[str, int]]:
             return [summary, _reuse(analysis), "why?"], WHY_NO_EXPLANATION, {}
 
 
-def _alternative(revision: Revision, analysis: Analysis) -> list[str]:
-    summary, ranking, shown = analysis.summary, revision.ranking, analysis.explanation
-    if ranking is None or shown is None:
-        return [summary, "has ties" if revision.has_tie else ""]
-    costs = [explanation.cost for explanation in ranking.explanations]
-    if shown.cost > costs[0]:
-        return [
-            summary,
-            f"alternative {revision.index + 1} of {len(costs)}{'+' * (not ranking.complete)}",
-            f"{print_cost(shown.cost - costs[0])} dearer than the cheapest",
-        ]
-    ties = costs.count(costs[0])
-    if ties == 1:
-        return [summary, "has ties" if revision.has_tie else ""]
-    may_be_more = ties == len(costs) and not ranking.complete
-    return [summary, f"{revision.index + 1} of {ties}{'+' * may_be_more} ties"]
+def _place(revision: Revision) -> list[str]:
+    """Where the explanation on show stands among the others; nothing if it is the only cheapest."""
+    ranking, index = revision.ranking, revision.index
+    costs: list[Cost] = [explanation.cost for explanation in ranking.explanations] if ranking else [0]
+    ties, more = costs.count(costs[0]), "" if ranking and ranking.complete else "+"
+    if index >= ties:
+        dearer = print_cost(costs[index] - costs[0])
+        return [f"alternative {index + 1} of {len(costs)}{more}", f"{dearer} dearer than the cheapest"]
+    if ties > 1:
+        return [f"{index + 1} of {ties}{more * (ties == len(costs))} ties"]
+    return ["has ties"] if revision.has_tie else []
 
 
 def _reuse(analysis: Analysis) -> str:
@@ -70,4 +67,4 @@ def _reuse(analysis: Analysis) -> str:
         return ""
     stats = analysis.solution.stats
     total = stats.sets_reused + stats.sets_new
-    return f"{100 * stats.sets_reused // total}% reused" if total else ""
+    return f"{100 * stats.sets_reused // total}% of the work reused" if stats.sets_reused else ""
