@@ -75,6 +75,10 @@ def minimal_members(
     return None if core is None else core.members
 
 
+def _is_literal(formula: Formula) -> bool:
+    return isinstance(formula, str) or (formula.op == "not" and isinstance(formula.args[0], str))
+
+
 class _Prover:
     """Propagation, helped over each gap by the smallest argument by cases that lies near it."""
 
@@ -87,9 +91,13 @@ class _Prover:
 
     def reaches(self, goal: Formula) -> bool:
         """Whether the literals found so far settle the goal."""
-        if isinstance(goal, str) or (goal.op == "not" and isinstance(goal.args[0], str)):
+        if isinstance(goal, str) or _is_literal(goal):
             return self._propagation.known(atoms_of(goal)[0]) == goal
-        if goal not in self._compounds and (reason := self._argument(goal, [])):
+        if goal.op == "and" and all(map(_is_literal, goal.args)):
+            # Shrinking would take a SAT call for each literal, only to keep them all.
+            if all(map(self.reaches, goal.args)):
+                self._compounds[goal] = Reason((), goal.args)
+        elif goal not in self._compounds and (reason := self._argument(goal, [])):
             self._compounds[goal] = reason
         return goal in self._compounds
 

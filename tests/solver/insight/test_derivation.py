@@ -110,6 +110,13 @@ def test_a_long_chain_after_cases():
     assert [len(step.rules) for step in steps] == [0, 3, *[1] * 5000]
 
 
+def test_a_wide_conjunction_takes_no_sat_call():
+    parts, budget = [f"a{n}" for n in range(100)], Budget()
+    problem = Problem(tuple(implies("h", part) for part in parts), (Hypothesis("h"),))
+    assert derive(problem, [0], [and_(*parts)], budget)[-1].uses == tuple(range(1, 101))
+    assert budget.sat_calls == 0
+
+
 def test_stops_when_cancelled():
     budget = Budget()
     budget.cancel()

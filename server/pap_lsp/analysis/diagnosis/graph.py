@@ -29,7 +29,8 @@ def draw(analysis: Analysis, budget: Budget) -> Graph:
     if is_small:
         rules, hypotheses = range(len(problem.rules)), range(len(problem.hypotheses))
     elif shown and problem.manifestations:
-        caption.append("A large model: only the derivation is drawn")
+        is_cut = max(len(chosen), len(problem.manifestations)) > _MOST_OF_A_KIND
+        caption.append(f"A large model: only {'part of ' * is_cut}the derivation is drawn")
     else:
         rules, hypotheses = _upstream(problem, budget)
         caption.append("A large model: only a part is drawn")
