@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Hashable, Iterator, Sequence
-from typing import Any, NamedTuple, TypeAlias
+from functools import partial
+from typing import Any, TypeAlias
 
+from pap_lsp.language.abd_header import find_header, header_faults
 from pap_lsp.language.costs import read_cost
-from pap_lsp.language.limits import MAX_ERRORS
 from pap_lsp.language.printing import excerpt
 from pap_lsp.language.reading import (
     LONGEST_PLAIN_LINE,
@@ -13,6 +14,7 @@ from pap_lsp.language.reading import (
     Located,
     Lookup,
     NotPlain,
+    check_clause_length,
     new_compound,
 )
 from pap_lsp.language.spans import FILE_START, Fault, Rejected, Span, replacement
@@ -24,58 +26,26 @@ from pap_solver.problem import Cost, Hypothesis
 
 _WORD = re.compile(r"[^\s\ufeff]+")
 _LITERAL = re.compile(r"([-+]?)0*+([1-9][0-9]*+)")
-_HEADER = re.compile(r"(?ai:p (wcnf|cnf)) [0-9]+ 0*([0-9]{1,30})(?: (\S+))?")
-_HEADER_FORMS = "'p wcnf VARIABLES CLAUSES TOP' or 'p cnf VARIABLES CLAUSES'"
 
-
-class _Header(NamedTuple):
-    is_weighted: bool = True
-    top: Cost | None = None
-    clauses: int = 0
-
-
-_Word: TypeAlias = tuple[str, Span]
 _Found: TypeAlias = tuple[Kind, Any, Parts]
-
-
-def _read_header(line: str) -> _Header:
-    """Spans count from the header's own line."""
-    span = Span(0, 0, 0, len(line))
-    if match := _HEADER.fullmatch(" ".join(line.lstrip("\ufeff").split(maxsplit=5))):
-        is_weighted = match[1].lower() == "wcnf"
-        top = read_cost(match[3], span) if match[3] and is_weighted else None
-        if not match[3] or top is not None:
-            return _Header(is_weighted, top, int(match[2]))
-    raise Rejected(f"The header must read {_HEADER_FORMS}.", span)
-
-
-def _find_header(lines: Sequence[str]) -> _Header:
-    """The header, if a sound one comes before the clauses."""
-    for line in lines:
-        initial = line.lstrip("\ufeff").lstrip()[:1].lower()
-        if initial == "p":
-            try:
-                return _read_header(line)
-            except Rejected:
-                break
-        if initial not in ("", "c", "m"):
-            break
-    return _Header()
+# Also a fault, the span of a header, or the number of a line that starts between clauses.
+_Scanned: TypeAlias = _Found | Fault | Span | int
 
 
 def _literal(word: str) -> Formula:
     if not (match := _LITERAL.fullmatch(word)):
         raise NotPlain
-    return Compound("not", ("x" + match[2],)) if match[1] == "-" else "x" + match[2]
+    sign, number = match.groups()
+    return new_compound(Compound, ("not", ("x" + number,), 0)) if sign == "-" else "x" + number
 
 
 class AbdReader:
     def __init__(self, lines: Sequence[str]) -> None:
-        is_weighted, top, _ = _find_header(lines)
+        is_weighted, top, _ = find_header(lines)
         self.dialect: Hashable = ("abd", is_weighted, top)
         self._is_weighted, self._top = is_weighted, top
         self._literal = Lookup(_literal).__getitem__
-        self._cost = Lookup(lambda word: _cost(word, top, FILE_START)).__getitem__
+        self._cost = Lookup(partial(_cost, top=top, span=FILE_START)).__getitem__
         self._clauses: dict[str, Any] = {}
         self.remembered = 0
 
@@ -123,94 +93,82 @@ class AbdReader:
             if isinstance(found, int):
                 return found
             if isinstance(found, Fault):
-                table.add_fault(found.placed("", -start), start)
+                table.add_fault(found.placed("", -start), start, is_final=found.code == "limit")
             elif isinstance(found, Span):
                 table.others.add(None, found.line)
             else:
                 table.of_kind(found[0]).add(found[1], found[2].whole.line)
         return stop
 
-    def _scan(
-        self, lines: Sequence[str], start: int, stop: int, budget: Budget
-    ) -> Iterator[_Found | Fault | Span | int]:
-        """Statements, faults, the span of each header, and each line that starts between clauses."""
-        words: list[_Word] = []
+    def _scan(self, lines: Sequence[str], start: int, stop: int, budget: Budget) -> Iterator[_Scanned]:
+        """An error costs its clause and the rest of its line."""
+        words: list[Occurrence] = []
         for number in range(start, stop):
-            for position, match in enumerate(_WORD.finditer(lines[number])):
-                if position % STEPS_BETWEEN_CHECKS == 0:
-                    budget.check()
-                word, span = match[0].lower(), Span(number, match.start(), number, match.end())
-                if word == "c" or (position == 0 and word[0] == "c"):
-                    break
-                if word[0] in "%#/":
-                    marker = span._replace(end_column=span.column + (2 if word.startswith("//") else 1))
-                    fix = replacement("Start the comment with 'c'", marker, "c ")
-                    yield Fault("syntax", "In this format a comment starts with 'c'.", marker, fix)
-                    break
-                is_header = position == 0 and word[0] == "p"
-                if words and (is_header or word in ("m", "h")):
-                    yield _unfinished(words, "")
-                    words = []
-                if is_header:
-                    yield span
-                    break
-                words.append((match[0], span))
-                if word == "0" and (len(words) > 1 or not self._is_weighted):
-                    try:
-                        yield from self._statements(words)
-                    except Rejected as rejection:
-                        yield rejection.fault
-                    words = []
+            try:
+                yield from self._scan_line(lines[number], number, words, budget)
+            except Rejected as rejection:
+                words.clear()
+                yield rejection.fault
             if not words:
                 yield number + 1
         if words:
             yield _unfinished(words, " The file may be cut short.")
 
-    def _statements(self, words: Sequence[_Word]) -> list[_Found]:
+    def _scan_line(
+        self, line: str, number: int, words: list[Occurrence], budget: Budget
+    ) -> Iterator[_Scanned]:
+        """`words` are those of the clause that is still open."""
+        for position, match in enumerate(_WORD.finditer(line)):
+            if position % STEPS_BETWEEN_CHECKS == 0:
+                budget.check()
+            word, span = match[0].lower(), Span(number, match.start(), number, match.end())
+            if word == "c" or (position == 0 and word[0] == "c"):
+                return
+            if word[0] in "%#/":
+                marker = span._replace(end_column=span.column + (2 if word.startswith("//") else 1))
+                fix = replacement("Start the comment with 'c'", marker, "c ")
+                raise Rejected("In this format a comment starts with 'c'.", marker, fix)
+            is_header = position == 0 and word[0] == "p"
+            if words and (is_header or word in ("m", "h")):
+                yield _unfinished(words, "")
+                words.clear()
+            if is_header:
+                yield span
+                return
+            is_first = not words and (self._is_weighted or word in ("m", "h"))
+            if is_first and word != "m":
+                _cost(word, self._top, span)
+            elif not is_first and word != "0" and not _LITERAL.fullmatch(word):
+                raise Rejected(f"{excerpt(match[0])} is not a literal: a whole number such as 7 or -7.", span)
+            words.append(Occurrence(word, span))
+            check_clause_length(len(words), span)
+            if word == "0" and not is_first:
+                yield from self._statements(words)
+                words.clear()
+
+    def _statements(self, words: Sequence[Occurrence]) -> Iterator[_Found]:
         """What one clause or `m` line states, given its words up to its 0."""
-        (first, first_span), whole = words[0], words[0][1].to(words[-1][1])
-        is_marked = first.lower() in ("m", "h")
-        has_weight = self._is_weighted and not is_marked
-        cost = None if is_marked else _cost(first, self._top, first_span) if has_weight else 1
-        literals, atoms = [], []
-        for word, span in words[is_marked or has_weight : -1]:
-            try:
-                literals.append(literal := self._literal(word))
-            except NotPlain:
-                message = f"{excerpt(word)} is not a literal, which is a whole number such as 7 or -7."
-                raise Rejected(message, span) from None
-            atoms.append(Occurrence(str(literal if isinstance(literal, str) else literal.args[0]), span))
-        if first.lower() == "m":
-            pairs = zip(literals, atoms, strict=True)
-            return [("manifestation", each, Parts(atom.span, atom.span, (atom,))) for each, atom in pairs]
-        clause = literals[0] if len(literals) == 1 else Compound("or", tuple(literals))
-        formula_span = atoms[0].span.to(atoms[-1].span) if atoms else whole
-        parts = Parts(whole, formula_span, tuple(atoms))
-        if cost is None:
-            return [("rule", clause, parts)]
-        return [
-            ("hypothesis", Hypothesis(clause, cost), parts._replace(cost=first_span if has_weight else None))
-        ]
+        first, whole = words[0], words[0].span.to(words[-1].span)
+        has_prefix = self._is_weighted or first.name in ("m", "h")
+        literals = tuple(self._literal(word.name) for word in words[has_prefix:-1])
+        atoms = tuple(Occurrence("x" + word.lstrip("+-0"), span) for word, span in words[has_prefix:-1])
+        if first.name == "m":
+            for literal, atom in zip(literals, atoms, strict=True):
+                yield "manifestation", literal, Parts(atom.span, atom.span, (atom,))
+            return
+        clause = literals[0] if len(literals) == 1 else Compound("or", literals)
+        parts = Parts(whole, atoms[0].span.to(atoms[-1].span) if atoms else whole, atoms)
+        if not has_prefix:
+            yield "hypothesis", Hypothesis(clause), parts
+        elif (cost := self._cost(first.name)) is None:
+            yield "rule", clause, parts
+        else:
+            yield "hypothesis", Hypothesis(clause, cost), parts._replace(cost=first.span)
 
     def finish(self, lines: Sequence[str], table: Table) -> Table:
-        """Judge the headers."""
         faults = Column(table.faults.values.copy(), table.faults.lines.copy())
-        clauses = len(table.rules.lines) + len(table.hypotheses.lines)
-        first = min([*table.others.lines[:1], *table.rules.lines[:1], *table.hypotheses.lines[:1]], default=0)
-        for line in table.others.lines[: MAX_ERRORS + 1]:
-            span = Span(0, 0, 0, len(lines[line]))
-            try:
-                header = _read_header(lines[line])
-                if line != first or header != _find_header(lines):
-                    raise Rejected("A file has one header, which comes before its clauses.", span)
-                if clauses < header.clauses and not table.faults.lines:
-                    message = (
-                        f"The header declares {header.clauses:,} clauses, but the file has {clauses:,}. "
-                        "It may be cut short."
-                    )
-                    raise Rejected(message, span, code="truncated")
-            except Rejected as rejection:
-                faults.add(rejection.fault, line)
+        for fault, line in header_faults(lines, table):
+            faults.add(fault, line)
         return table._replace(faults=faults)
 
     def label(self, table: Table, kind: Kind, index: int) -> str | None:
@@ -239,5 +197,5 @@ def _cost(word: str, top: Cost | None, span: Span) -> Cost | None:
     return None if top is not None and weight >= top else weight
 
 
-def _unfinished(words: Sequence[_Word], cause: str) -> Fault:
-    return Fault("syntax", f"This clause has no 0 at its end.{cause}", words[0][1].to(words[-1][1]))
+def _unfinished(words: Sequence[Occurrence], cause: str) -> Fault:
+    return Fault("syntax", f"This clause has no 0 at its end.{cause}", words[0].span.to(words[-1].span))

@@ -13,6 +13,7 @@ from pap_lsp.language.reading import (
     Located,
     Lookup,
     NotPlain,
+    check_clause_length,
     new_compound,
 )
 from pap_lsp.language.spans import Fault, Rejected, Span, replacement
@@ -23,6 +24,7 @@ from pap_solver.formula import FALSE, Compound, Formula
 from pap_solver.problem import Hypothesis
 
 _TOKEN = re.compile(r"[%#].*|->|[^\s\ufeff,.%#>-]+|[^\s\ufeff]", re.DOTALL)
+_MARKS = (",", "->", ".")
 _GOALS = ("obs", "explain")
 _FORM = "A rule reads 'a, b -> c.' and a fact 'a.'"
 
@@ -169,7 +171,7 @@ def _read_slowly(lines: Sequence[str], start: int, stop: int, table: Table, budg
         if isinstance(found, int):
             return found
         if isinstance(found, Fault):
-            table.add_fault(found.placed("", -start), start)
+            table.add_fault(found.placed("", -start), start, is_final=found.code == "limit")
             continue
         line, body = found.span.line, tuple(atom.name for atom in found.body)
         for atom in found.atoms:
@@ -184,25 +186,28 @@ def _read_slowly(lines: Sequence[str], start: int, stop: int, table: Table, budg
 
 
 def _scan(lines: Sequence[str], start: int, stop: int, budget: Budget) -> Iterator[_Rule | Fault | int]:
-    """Rules, faults, and each line that starts between rules."""
+    """Rules, faults, and each line that starts between rules. An error costs the rest of its line."""
     tokens: list[Occurrence] = []
     for number in range(start, stop):
-        for position, match in enumerate(_TOKEN.finditer(lines[number])):
-            if position % STEPS_BETWEEN_CHECKS == 0:
-                budget.check()
-            if match[0][0] in "%#":
-                break
-            token = Occurrence(normalize(match[0]), Span(number, match.start(), number, match.end()))
-            if position == 0 and len(tokens) > 1 and tokens[-2].name == "->" and token.name != ".":
-                yield _missing_stop(tokens[-1], "")
-                tokens = []
-            tokens.append(token)
-            if token.name == ".":
-                try:
-                    yield _rule(tokens)
-                except Rejected as rejection:
-                    yield rejection.fault
-                tokens = []
+        try:
+            for position, match in enumerate(_TOKEN.finditer(lines[number])):
+                if position % STEPS_BETWEEN_CHECKS == 0:
+                    budget.check()
+                if match[0][0] in "%#":
+                    break
+                token = Occurrence(normalize(match[0]), Span(number, match.start(), number, match.end()))
+                if position == 0 and _marks_after(tokens) == (".",) and token.name != ".":
+                    yield _missing_stop(tokens[-1], "")
+                    tokens = []
+                _check_next(tokens, token)
+                tokens.append(token)
+                if token.name == ".":
+                    *body, head = (each for each in tokens if each.name not in _MARKS)
+                    yield _Rule(body, head, tokens[0].span.to(token.span))
+                    tokens = []
+        except Rejected as rejection:
+            yield rejection.fault
+            tokens = []
         if not tokens:
             yield number + 1
     if tokens:
@@ -214,21 +219,20 @@ def _missing_stop(last: Occurrence, cause: str) -> Fault:
     return Fault("syntax", f"This rule has no '.' at its end.{cause}", last.span, fix)
 
 
-def _rule(tokens: Sequence[Occurrence]) -> _Rule:
-    """The rule that these tokens spell, up to its full stop: names, with one mark after each."""
-    start = int(tokens[0].name == "->")
-    names, marks = tokens[start::2], tokens[start + 1 :: 2]
-    has_body = False
-    for position, name in enumerate(names):
-        if not _is_name(name.name):
-            raise Rejected(
-                f"{excerpt(name.name)} is not a name of letters, digits and '_'. {_FORM}", name.span
-            )
-        mark = marks[position]
-        is_head = start == 1 or (has_body and marks[position - 1].name == "->")
-        allowed = (".",) if is_head else (",", "->") if has_body else (",", "->", ".")
-        if mark.name not in allowed:
-            expected = " or ".join(f"'{each}'" for each in allowed)
-            raise Rejected(f"Expected {expected}, not {excerpt(mark.name)}. {_FORM}", mark.span)
-        has_body = True
-    return _Rule(list(names[:-1]), names[-1], tokens[0].span.to(tokens[-1].span))
+def _marks_after(tokens: Sequence[Occurrence]) -> tuple[str, ...]:
+    """The marks that may follow this start of a rule. There are none where a name must."""
+    if not tokens or tokens[-1].name in _MARKS:
+        return ()
+    if len(tokens) == 1:
+        return _MARKS
+    return (".",) if tokens[-2].name == "->" else (",", "->")
+
+
+def _check_next(tokens: Sequence[Occurrence], token: Occurrence) -> None:
+    check_clause_length(len(tokens) + 1, token.span)
+    if marks := _marks_after(tokens):
+        if token.name not in marks:
+            expected = " or ".join(f"'{mark}'" for mark in marks)
+            raise Rejected(f"Expected {expected}, not {excerpt(token.name)}. {_FORM}", token.span)
+    elif not _is_name(token.name) and (tokens or token.name != "->"):
+        raise Rejected(f"{excerpt(token.name)} is not a name of letters, digits and '_'. {_FORM}", token.span)

@@ -37,6 +37,16 @@ class Decoded:
         return pack(self.mark + text.encode(self.encoding), self.archive)
 
 
+class Undecodable(Rejected):
+    """The bytes stop being text. `text` is what came before, and a mark at the place."""
+
+    def __init__(self, message: str, before: str) -> None:
+        line = before.count("\n") + before.count("\r") - before.count("\r\n")
+        column = len(before) - max(before.rfind("\n"), before.rfind("\r")) - 1
+        super().__init__(message, Span(line, column, line, column + 1), code="encoding")
+        self.text = before + "\ufffd"
+
+
 def decode(data: bytes, path: str, budget: Budget) -> Decoded:
     """Raises `Rejected` if the bytes are no text. Check a legacy text with `legacy_fault`."""
     archive, data = archive_of(data), unpack(data, path, budget)
@@ -47,9 +57,8 @@ def decode(data: bytes, path: str, budget: Budget) -> Decoded:
     except UnicodeDecodeError as error:
         if encoding == "utf-8" and not mark:
             return _legacy(data, archive)
-        span = _span_after(data[: error.start].decode(encoding))
         message = f"This file's encoding is {encoding.upper()}, but it is damaged or cut short here."
-        raise Rejected(message, span, code="encoding") from None
+        raise Undecodable(message, data[: error.start].decode(encoding)) from None
 
 
 def legacy_fault(lines: Sequence[str], format: Format, budget: Budget) -> Fault | None:
@@ -83,7 +92,7 @@ def _unmarked_encoding(data: bytes) -> str:
         if zeros.count(0) > len(zeros) // 2 and others.count(0) <= len(others) // 20:
             return encoding
     message = "This file holds a zero byte, so it is not text, or not in one encoding. Save it as UTF-8."
-    raise Rejected(message, _span_after(data[:zero].decode("utf-8", "replace")), code="encoding")
+    raise Undecodable(message, data[:zero].decode("utf-8", "replace"))
 
 
 def _legacy(data: bytes, archive: Archive | None) -> Decoded:
@@ -100,9 +109,3 @@ def _without_comment(line: str, format: Format) -> str:
     for marker in _COMMENT_STARTS[format]:
         line = line.partition(marker)[0]
     return line
-
-
-def _span_after(text: str) -> Span:
-    line = text.count("\n") + text.count("\r") - text.count("\r\n")
-    column = len(text) - max(text.rfind("\n"), text.rfind("\r")) - 1
-    return Span(line, column, line, column + 1)

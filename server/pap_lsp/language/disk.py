@@ -12,11 +12,23 @@ from pap_solver.budget import Budget
 Answer = TypeVar("Answer")
 
 
+def stamp(path: str) -> tuple[int, ...]:
+    """What changes when a file is saved, for a watcher to compare. Empty if there is no file."""
+    try:
+        status = os.stat(path)
+    except (OSError, ValueError):
+        return ()
+    return status.st_mtime_ns, status.st_ctime_ns, status.st_size, status.st_ino
+
+
 class Disk:
     """This machine's files. A question raises `OSError` as the system does."""
 
     def real_path(self, path: str) -> str:
-        return self._ask("real path", path, os.path.realpath)
+        try:
+            return self._ask("real path", path, os.path.realpath)
+        except OSError:
+            return path
 
     def is_regular(self, path: str) -> bool:
         return self._ask("is regular", path, lambda path: stat.S_ISREG(os.stat(path).st_mode))

@@ -28,6 +28,6 @@ def guess_format(text: str) -> Format:
     for line in lines:
         if re.match(r"(?i)p\s+w?cnf\b|(?:[mh]\s+)?-?[0-9][-+.0-9e\s]*$", line):
             return "abd"
-        if not re.match(r"c\b|[%#]|$", line) and re.match(r"[^%#]*\.\s*(?:[%#]|$)", line):
+        if not re.match(r"c\b(?!\s*(?:,|->|\.))|[%#]|$", line) and re.match(r"[^%#]*\.\s*(?:[%#]|$)", line):
             return "atms"
     return "pap"

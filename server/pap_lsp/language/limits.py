@@ -5,7 +5,7 @@ from pap_solver.formula import MAX_DEPTH
 MAX_NESTING = MAX_DEPTH
 """Levels of different operators in a formula. A chain of one operator is one level."""
 
-MAX_OPEN_PARENTHESES = 150_000
+MAX_OPEN_PARENTHESES = 100_000
 
 MAX_FILE_BYTES = 64 * 2**20
 """Of one file, both as stored and decompressed. A text from an editor is measured in characters."""
@@ -14,13 +14,17 @@ MAX_ARCHIVE_MEMORY = 256 * 2**20
 """What an xz header may ask for. The strongest preset needs 65 MiB."""
 
 MAX_LINES = 4_000_000
-MAX_STATEMENT_CHARACTERS = 8_000_000
+MAX_STATEMENT_CHARACTERS = 4_000_000
+
+MAX_CLAUSE_TOKENS = 100_000
+"""Of one clause in `.abd`, or one rule in `.atms`."""
+
 MAX_INCLUDE_DEPTH = 100
 
 MAX_COUNTED = 10_000
 """Operands of one counting constraint."""
 
-MAX_COUNTING_SIZE = 1_000_000
+MAX_COUNTING_SIZE = 10_000_000
 """Operands times the smaller of k and operands - k, which bounds the size of the encoding."""
 
 MAX_BOUND_DIGITS = 18

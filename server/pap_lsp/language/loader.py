@@ -57,11 +57,11 @@ def load(
     return Loader().load(path, content, budget, format)
 
 
-def record(path: str) -> Disk:
+def record(path: str, content: str | bytes | None = None) -> Disk:
     """All that loading this model would ask of the disk, to pickle. Only its include lines are parsed."""
     recording = Recording()
     with suppress(OSError):
-        _Walk(lambda _: None, recording, defaultdict(IncludesOnly), Budget()).load(path, None, None)
+        _Walk(lambda _: None, recording, defaultdict(IncludesOnly), Budget()).load(path, content, None)
     recording.close()
     return recording
 

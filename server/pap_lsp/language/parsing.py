@@ -12,10 +12,11 @@ from pap_lsp.language.pap.reader import PapReader
 from pap_lsp.language.reading import Reader, reread
 from pap_lsp.language.spans import FILE_START, Fault, split_lines
 from pap_lsp.language.statements import Format
-from pap_lsp.language.table import Table, TooManyErrors
+from pap_lsp.language.table import StopReading, Table
 from pap_solver.budget import Budget
 
 _SPARE_REMEMBERED_CHARACTERS = 50_000
+_MANY_NEW_OBJECTS = 20_000
 
 
 class Parser:
@@ -28,7 +29,11 @@ class Parser:
     def parse(self, text: str, path: str, format: Format | None, budget: Budget) -> Document:
         format = format or format_of(path) or guess_format(text)
         previous = self._previous
-        if previous and (previous.path, previous.format, previous.text) == (path, format, text):
+        if (
+            previous
+            and previous.draft
+            and (previous.path, previous.format, previous.text) == (path, format, text)
+        ):
             return previous
         if fault := _size_fault(text):
             return unreadable(path, format, fault)
@@ -61,14 +66,14 @@ class Parser:
         """The table, and whether it covers every line."""
         previous = self._previous
         if previous and previous.draft and previous.reader.dialect == reader.dialect:
-            with suppress(TooManyErrors):
+            with suppress(StopReading):
                 table = reread(reader, previous.lines, previous.draft, lines, budget)
                 if len(table.faults.lines) <= limits.MAX_ERRORS:
                     return table, True
         table = Table.empty()
         try:
             reader.read(lines, 0, len(lines), table, budget)
-        except TooManyErrors:
+        except StopReading:
             return table, False
         return table, True
 
@@ -84,9 +89,10 @@ def parse(
     return Parser(previous).parse(text, path, format, budget or Budget())
 
 
-def unreadable(path: str, format: Format, fault: Fault) -> Document:
-    """A document with this fault and no text."""
-    return Document(path, format, "", [""], (fault.placed(path, 0),), PapReader(), Table.empty(), None)
+def unreadable(path: str, format: Format, fault: Fault, text: str = "") -> Document:
+    """A document with this fault and no statements."""
+    faults = (fault.placed(path, 0),)
+    return Document(path, format, text, split_lines(text), faults, PapReader(), Table.empty(), None)
 
 
 def capped(faults: list[Fault]) -> tuple[Fault, ...]:
@@ -134,5 +140,9 @@ def _collector_paused() -> Iterator[None]:
     try:
         yield
     finally:
+        # This files the new objects with the oldest, which spares two more passes.
+        if gc.get_count()[0] > _MANY_NEW_OBJECTS and not gc.get_freeze_count():
+            gc.freeze()
+            gc.unfreeze()
         if was_enabled:
             gc.enable()

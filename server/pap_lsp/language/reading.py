@@ -5,6 +5,8 @@ from itertools import compress, count
 from operator import ne
 from typing import Protocol, TypeAlias
 
+from pap_lsp.language.limits import MAX_CLAUSE_TOKENS
+from pap_lsp.language.spans import Rejected, Span
 from pap_lsp.language.statements import Kind, Parts
 from pap_lsp.language.table import Table, Value
 from pap_solver.budget import Budget
@@ -34,6 +36,12 @@ class Lookup(dict[str, Value]):
 
 class NotPlain(Exception):
     """A fast path cannot vouch for this text, so the full parser must read it."""
+
+
+def check_clause_length(tokens: int, span: Span) -> None:
+    if tokens > MAX_CLAUSE_TOKENS:
+        message = f"This statement is longer than the limit of {MAX_CLAUSE_TOKENS:,} words and marks."
+        raise Rejected(message, span, code="limit")
 
 
 class Reader(Protocol):

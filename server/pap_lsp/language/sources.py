@@ -4,7 +4,7 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import chain
 
-from pap_lsp.language.decoding import decode, legacy_fault
+from pap_lsp.language.decoding import Undecodable, decode, legacy_fault
 from pap_lsp.language.document import Document
 from pap_lsp.language.formats import format_of, guess_format
 from pap_lsp.language.pap.reader import chunks
@@ -36,10 +36,11 @@ class Source:
         try:
             decoded = decode(data, path, budget)
         except Rejected as rejection:
-            return unreadable(path, format or "pap", rejection.fault)
+            text = rejection.text if isinstance(rejection, Undecodable) else ""
+            return unreadable(path, format or "pap", rejection.fault, text)
         document = self._parser.parse(decoded.text, path, format, budget)
         if decoded.is_legacy and (fault := legacy_fault(document.lines, document.format, budget)):
-            return replace(document, faults=(fault.placed(path, 0),))
+            return replace(document, faults=(fault.placed(path, 0),), draft=None)
         return document
 
 

@@ -45,8 +45,8 @@ class Column(Generic[Value]):
         return Column(values, lines)
 
 
-class TooManyErrors(Exception):
-    """Stops a reader."""
+class StopReading(Exception):
+    """The table has enough faults, and the rest of the file is not worth its time."""
 
 
 class Table(NamedTuple):
@@ -68,10 +68,10 @@ class Table(NamedTuple):
             return self.hypotheses
         return self.rules if kind == "rule" else self.manifestations
 
-    def add_fault(self, fault: Fault, line: int) -> None:
+    def add_fault(self, fault: Fault, line: int, is_final: bool = False) -> None:
         self.faults.add(fault, line)
-        if len(self.faults.lines) > MAX_ERRORS:
-            raise TooManyErrors
+        if is_final or len(self.faults.lines) > MAX_ERRORS:
+            raise StopReading
 
     def spliced(self, start: int, stop: int, new: "Table", shift: int) -> "Table":
         columns: zip[tuple[Any, Any]] = zip(self, new, strict=True)

@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import count
 from typing import cast
 
 from pap_lsp.language import limits
@@ -85,9 +86,9 @@ def parse_formula(tokens: Sequence[Token], start: int, budget: Budget) -> tuple[
     groups = [_Group(tokens[start - 1])]
     term: _Term | None = None
     negated = False
-    position = start
+    position, steps = start, count(1)
     while position < len(tokens):
-        if position % STEPS_BETWEEN_CHECKS < 4 < position:
+        if next(steps) % STEPS_BETWEEN_CHECKS == 0:
             budget.check()
         token, group = tokens[position], groups[-1]
         if term is None:
@@ -115,7 +116,6 @@ def parse_formula(tokens: Sequence[Token], start: int, budget: Budget) -> tuple[
             term = groups.pop().close(term, token)
         elif token.is_symbol(",") and group.counting:
             group.counted.append(group.reduce(term).finish(token))
-            _check_counting_size(group.counting, len(group.counted), 0)
             term = None
         elif token.is_symbol("cost"):
             break
@@ -150,14 +150,10 @@ def _read_bound(tokens: Sequence[Token], position: int) -> int:
     return int(number.text)
 
 
-def _check_counting_size(word: Token, count: int, bound: int) -> None:
-    if count > limits.MAX_COUNTED:
-        message = f"This counts more formulas than the limit of {limits.MAX_COUNTED:,}."
-    elif count * min(bound, count - bound) > limits.MAX_COUNTING_SIZE:
+def _check_counting_size(word: Token, operands: int, bound: int) -> None:
+    if operands * min(bound, operands - bound) > limits.MAX_COUNTING_SIZE:
         message = (
-            f"Counting {bound:,} of {count:,} formulas is too large: their number, times the smaller of "
-            f"k and their number less k, passes the limit of {limits.MAX_COUNTING_SIZE:,}."
+            f"Counting {bound:,} of {operands:,} formulas is too large: for k of n, n times the smaller of "
+            f"k and n - k passes the limit of {limits.MAX_COUNTING_SIZE:,}."
         )
-    else:
-        return
-    raise Rejected(message, word.span, code="limit")
+        raise Rejected(message, word.span, code="limit")

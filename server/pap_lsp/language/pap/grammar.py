@@ -1,16 +1,14 @@
-"""Lines to statements: where each ends, and what it says."""
+"""The tokens of a statement to what it says."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias, cast
 
-from pap_lsp.language import limits
 from pap_lsp.language.costs import read_cost
 from pap_lsp.language.pap import near_misses, typos
 from pap_lsp.language.pap.formulas import parse_formula
-from pap_lsp.language.pap.tokens import EXPECT_WORDS, Token, scan, unquote
+from pap_lsp.language.pap.tokens import EXPECT_WORDS, Token, unquote
 from pap_lsp.language.printing import excerpt, quote
-from pap_lsp.language.reading import STEPS_BETWEEN_CHECKS
 from pap_lsp.language.spans import Fault, Fix, Rejected, Span, replacement, text_at
 from pap_lsp.language.statements import KINDS, Expectation, Include, Kind, Occurrence, Reference
 from pap_solver.budget import Budget
@@ -38,45 +36,6 @@ def occurrences(tokens: Sequence[Token]) -> tuple[Occurrence, ...]:
 
 def span_of(tokens: Sequence[Token]) -> Span:
     return tokens[0].span.to(tokens[-1].span)
-
-
-def split_statements(lines: Sequence[str], budget: Budget) -> Iterator[list[Token] | Fault]:
-    """The tokens of each statement, without comments. Only the first line may start with a keyword."""
-    tokens: list[Token] = []
-    depth = size = 0
-    for number, line in enumerate(lines):
-        budget.check()
-        for position, token in enumerate(scan(line, number)):
-            if token.kind == "comment":
-                continue
-            if token.kind == "error" and token.value == "remark":
-                yield typos.foreign_comment(token)
-                continue
-            if position == 0:
-                if tokens and depth <= 0 and not (token.is_binary or tokens[-1].is_binary):
-                    yield tokens
-                    tokens, depth, size = [], 0, 0
-                size += len(line)
-            elif position % STEPS_BETWEEN_CHECKS == 0:
-                budget.check()
-            if token.kind == "punctuation":
-                depth += (token.value == "(") - (token.value == ")")
-            if size > limits.MAX_STATEMENT_CHARACTERS or depth > limits.MAX_OPEN_PARENTHESES:
-                yield _too_large(token, depth)
-                return
-            tokens.append(token)
-    if tokens:
-        yield tokens
-
-
-def _too_large(token: Token, depth: int) -> Fault:
-    if depth > limits.MAX_OPEN_PARENTHESES:
-        message = f"Parentheses are nested deeper than the limit of {limits.MAX_OPEN_PARENTHESES:,}."
-    else:
-        message = (
-            f"This statement is longer than the limit of {limits.MAX_STATEMENT_CHARACTERS:,} characters."
-        )
-    return Fault("limit", message, token.span)
 
 
 def parse_statement(tokens: list[Token], lines: Sequence[str], budget: Budget) -> Iterator[Parsed]:

@@ -5,8 +5,9 @@ from itertools import chain, compress, count, pairwise
 from typing import Any, TypeAlias, cast
 
 from pap_lsp.language.limits import MAX_ERRORS
-from pap_lsp.language.pap.grammar import Claim, occurrences, parse_statement, span_of, split_statements
+from pap_lsp.language.pap.grammar import Claim, occurrences, parse_statement, span_of
 from pap_lsp.language.pap.plain import PlainParser
+from pap_lsp.language.pap.splitting import split_statements
 from pap_lsp.language.pap.tokens import Token, is_blank_or_comment, scan, starts_statement
 from pap_lsp.language.reading import STEPS_BETWEEN_CHECKS, Located, NotPlain
 from pap_lsp.language.spans import Fault

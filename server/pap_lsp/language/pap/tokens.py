@@ -113,7 +113,7 @@ def scan(text: str, line: int) -> Iterator[Token]:
             kind, value = "comment", written
         else:
             kind, value = "error", group
-        yield Token(kind, value, written, line, match.start())
+        yield tuple.__new__(Token, (kind, value, written, line, match.start()))
 
 
 def tokenize(text: str, line: int = 0) -> list[Token]:

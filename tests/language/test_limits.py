@@ -1,0 +1,30 @@
+import pytest
+
+from pap_lsp.language import limits, load, print_formula
+from pap_lsp.language.writers import write_abd
+from tests.language.oversized import OVERSIZED, counting, nested
+
+
+@pytest.mark.parametrize("what", OVERSIZED)
+def test_input_past_a_limit_is_refused(tmp_path, what):
+    model = load(str(OVERSIZED[what](tmp_path)))
+    assert not model.valid and len(model.faults) <= limits.MAX_ERRORS + 1
+    assert model.faults[-1].code == "limit" and "limit of" in model.faults[-1].message
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        nested(limits.MAX_NESTING),
+        counting(10**17, limits.MAX_COUNTED),
+        "hypothesis a cost 1e149\nhypothesis b cost 1e-150\nrule a",
+    ],
+    ids=["nesting", "counting", "cost"],
+)
+def test_input_at_a_limit_is_read_printed_and_encoded(text):
+    model = load("model.pap", text)
+    assert model.valid and load("again.abd", write_abd(model)).valid
+    assert (
+        load("again.pap", f"rule {print_formula(model.problem.rules[0])}").problem.rules
+        == model.problem.rules
+    )
