@@ -70,7 +70,7 @@ def default_table(n: int, limit: float) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--limit", type=float, default=35.0, help="seconds for each cell; default: 35")
+    parser.add_argument("--limit", type=float, default=50.0, help="seconds for each cell; default: 50")
     limit = parser.parse_args().limit
     try:
         for family in FAMILIES:

@@ -35,7 +35,7 @@ def measure(path: Path) -> tuple[Run, float]:
     result = path.with_suffix(".json")
     with result.open("wb") as file:
         start = time.perf_counter()
-        process = subprocess.Popen(command, stdout=file)
+        process = subprocess.Popen(command, stdout=file, stderr=subprocess.DEVNULL)
         _, process.returncode, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - start
     run = Run("pap-lsp", path.name, seconds, result.read_text(encoding="utf-8") or None)
