@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Self
 
+from pap_lsp.analysis.briefly import briefly
 from pap_lsp.analysis.expectations import unmet
 from pap_lsp.analysis.findings import Finding
 from pap_lsp.analysis.options import Options
@@ -119,16 +120,23 @@ class Analyser:
             analysis = self.showing(analysis, solution.explanation, budget)
         else:
             report(solution)
-            analysis = analysis.adding(self._errors(model, solution, budget))
+            analysis = analysis.adding(self._errors(analysis, budget))
         return analysis.adding(unmet(analysis, self.solver, budget, unique=False))
 
-    def _errors(self, model: Model, solution: Solution, budget: Budget) -> Sequence[Finding]:
-        if solution.status == "inconsistent":
-            return self.obstacles(model, (), budget)
-        errors = self.obstacles(model, range(len(model.manifestations)), budget)
-        if any(expectation.kind == "no-explanation" for expectation in model.expectations):
-            return [replace(error, code="expected-no-solution", fixes=()) for error in errors]
-        return errors
+    def _errors(self, analysis: Analysis, budget: Budget) -> Sequence[Finding]:
+        expects_none = any(
+            expectation.kind == "no-explanation" for expectation in analysis.model.expectations
+        )
+        if analysis.status != "no-solution" or not expects_none:
+            return self._blame(analysis, budget)
+        with briefly(budget) as brief:
+            return [
+                replace(one, code="expected-no-solution", fixes=()) for one in self._blame(analysis, brief)
+            ]
+
+    def _blame(self, analysis: Analysis, budget: Budget) -> Sequence[Finding]:
+        suspects = len(analysis.model.manifestations) if analysis.status == "no-solution" else 0
+        return self.obstacles(analysis.model, range(suspects), budget)
 
     def obstacles(self, model: Model, manifestations: Sequence[int], budget: Budget) -> tuple[Finding, ...]:
         """Why these manifestations, which must have no explanation, have none."""
@@ -174,7 +182,7 @@ class Analyser:
 
     def answer(self, analysis: Analysis, options: Options, budget: Budget) -> Analysis:
         """Add what the options ask for. Raises `UnknownName`."""
-        if analysis.solution is None or options == Options(options.algorithm):
+        if analysis.solution is None or not options.has_questions(analysis.status):
             return analysis
         from pap_lsp.analysis.questions import answer
 
@@ -184,7 +192,8 @@ class Analyser:
         """A Markdown report, with the best partial answer."""
         from pap_lsp.analysis.no_explanation import report
 
-        return report(self.answer(analysis, Options(partial=True), budget), uri_of)
+        blamed = self._blame(analysis, budget) if analysis.status in ("no-solution", "inconsistent") else ()
+        return report(self.answer(analysis, Options(partial=True), budget), blamed, uri_of)
 
 
 def _has_own_statements(analysis: Analysis) -> bool:

@@ -34,7 +34,10 @@ CODES: dict[str, tuple[Severity, str]] = {
 
 @dataclass(frozen=True)
 class Finding:
-    """The message is plain text of bounded length, and may quote the user's. Fixes edit `path`."""
+    """The message is plain text of bounded length, and may quote the user's. Fixes edit `path`.
+
+    A remark is only a hint, whatever its code.
+    """
 
     code: str
     message: str
@@ -43,10 +46,11 @@ class Finding:
     related: tuple[Related, ...] = ()
     fixes: tuple[Fix, ...] = ()
     tags: tuple[Tag, ...] = ()
+    is_remark: bool = False
 
     @property
     def severity(self) -> Severity:
-        return CODES[self.code][0]
+        return "hint" if self.is_remark else CODES[self.code][0]
 
 
 def finding_of(fault: Fault) -> Finding:

@@ -10,15 +10,14 @@ from pap_lsp.analysis.result import PartialAnswer
 from pap_lsp.analysis.wording import listed, shortened
 from pap_lsp.language import Related, print_cost, text_at
 
-_CAUSES = ("inconsistent-theory", "refuted-manifestation", "no-solution", "expected-no-solution")
 _MOST_ITEMS = 50
 
 
-def report(analysis: Analysis, uri_of: Callable[[str], str]) -> str:
-    return "\n\n".join(_paragraphs(analysis, uri_of)) + "\n"
+def report(analysis: Analysis, blamed: Sequence[Finding], uri_of: Callable[[str], str]) -> str:
+    return "\n\n".join(_paragraphs(analysis, blamed, uri_of)) + "\n"
 
 
-def _paragraphs(analysis: Analysis, uri_of: Callable[[str], str]) -> Iterator[str]:
+def _paragraphs(analysis: Analysis, blamed: Sequence[Finding], uri_of: Callable[[str], str]) -> Iterator[str]:
     def as_written(finding: Finding) -> Related:
         lines = analysis.model.documents[finding.path].lines
         return Related(finding.path, finding.span, " ".join(text_at(lines, finding.span).split()))
@@ -30,7 +29,6 @@ def _paragraphs(analysis: Analysis, uri_of: Callable[[str], str]) -> Iterator[st
         ]
         return "\n".join(items + [f"- and {len(places) - _MOST_ITEMS:,} more"] * (len(places) > _MOST_ITEMS))
 
-    blamed = [finding for finding in analysis.found if finding.code in _CAUSES]
     if not blamed:
         yield f"# {escape(analysis.summary)}"
         yield "This report is for models that are proved to have no explanation, and this one is not."

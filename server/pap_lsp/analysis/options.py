@@ -1,6 +1,7 @@
 """What to ask of a check, beyond the verdict."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Literal
 
 
 class UnknownName(ValueError):
@@ -9,7 +10,10 @@ class UnknownName(ValueError):
 
 @dataclass(frozen=True)
 class Options:
-    """Each question adds a field to the result. The time limit is the budget's."""
+    """Each question adds a field to the result. The time limit is the budget's.
+
+    `if-quick` is for offering the partial answer unasked: it gets little time, and is left out in silence.
+    """
 
     algorithm: str = "auto"
     explanations: int | None = None
@@ -17,4 +21,9 @@ class Options:
     standing: bool = False
     why_not: str | None = None
     next_checks: bool = False
-    partial: bool = False
+    partial: bool | Literal["if-quick"] = False
+
+    def has_questions(self, status: str) -> bool:
+        """Whether there is more to find out, given this verdict."""
+        relevant = self if status == "no-solution" else replace(self, partial=False)
+        return relevant != Options(self.algorithm)

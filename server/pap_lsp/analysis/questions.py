@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from pap_lsp.analysis.briefly import briefly
 from pap_lsp.analysis.findings import Finding
 from pap_lsp.analysis.options import Options, UnknownName
 from pap_lsp.analysis.outcome import Analysis, timeout_finding
@@ -53,10 +54,11 @@ def answer(analyser: "Analyser", analysis: Analysis, options: Options, budget: B
         from pap_lsp.analysis.diagnosis.next_checks import next_checks
 
         ask("next_checks", "the best next check", lambda: next_checks(analyser, analysis, budget))
-    if options.partial and analysis.status == "no-solution":
-        # It is offered unasked, so it must not turn a decided model into an undecided one.
-        with suppress(Interrupted):
-            answers["partial"] = _partial(solver, model, budget)
+    if options.partial == "if-quick" and analysis.status == "no-solution":
+        with suppress(Interrupted), briefly(budget) as brief:
+            answers["partial"] = _partial(solver, model, brief)
+    elif options.partial and analysis.status == "no-solution":
+        ask("partial", "the best partial answer", lambda: _partial(solver, model, budget))
     return replace(analysis, answers=answers).adding(unanswered)
 
 

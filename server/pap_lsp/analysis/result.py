@@ -4,11 +4,13 @@ import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, is_dataclass
 from fractions import Fraction
-from typing import Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
-from pap_lsp.analysis.diagnosis.answers import Derivation, NextChecks, WhyNot
 from pap_lsp.language import print_cost
 from pap_solver.problem import Cost, Standing, Stats
+
+if TYPE_CHECKING:
+    from pap_lsp.analysis.diagnosis.answers import Derivation, NextChecks, WhyNot
 
 Status: TypeAlias = Literal["optimal", "no-solution", "inconsistent", "timeout", "invalid"]
 Severity: TypeAlias = Literal["error", "warning", "hint"]
@@ -76,9 +78,9 @@ class Result:
     explanations_complete: bool | None = None
     partial: PartialAnswer | None = None
     standing: tuple[HypothesisStanding, ...] | None = None
-    derivation: Derivation | None = None
-    why_not: WhyNot | None = None
-    next_checks: NextChecks | None = None
+    derivation: "Derivation | None" = None
+    why_not: "WhyNot | None" = None
+    next_checks: "NextChecks | None" = None
 
     @property
     def errors(self) -> tuple[Diagnostic, ...]:

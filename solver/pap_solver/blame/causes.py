@@ -1,18 +1,19 @@
 """Why a consistent theory has no explanation for its manifestations."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
 from pap_solver.blame.patches import ClauseIndex, Patches
 from pap_solver.blame.situations import Value, situation
-from pap_solver.blame.theory import Conflict, Theory
+from pap_solver.blame.theory import Conflict, Switch, Theory
 from pap_solver.budget import Budget, Interrupted
 from pap_solver.formula import not_
 from pap_solver.problem import Hypothesis, Problem, Solution
 from pap_solver.solver import Solver
 
 _QUICK_CONFLICTS = 1000
+_MOST_OPTIONAL_RULES = 200
 
 
 @dataclass(frozen=True)
@@ -92,10 +93,10 @@ class _Inquiry:
         self.needs: dict[int, Sequence[int]] = {}
 
     def unreached(self) -> Unreached | None:
-        """The first manifestation that is false in a situation that no hypothesis rules out."""
+        """A manifestation that is false in a situation that no hypothesis rules out."""
         theory, budget = self.theory, self.budget
         all_can_hold = theory.attempt(self.hypotheses, budget, _QUICK_CONFLICTS)
-        for suspect, denial in self.denials.items():
+        for suspect, denial in sorted(self.denials.items(), key=lambda item: self._is_mentioned(item[1])):
             if not all_can_hold:
                 with Patches(self.index, denial, budget) as patches:
                     if (obstacles := patches.obstacles()) is None:
@@ -104,6 +105,10 @@ class _Inquiry:
             elif theory.allows([denial, *self.hypotheses], budget):
                 return Unreached((suspect,), situation(self.index, denial, set(theory.sat.model()), budget))
         return None
+
+    def _is_mentioned(self, denial: Switch) -> bool:
+        """One that nothing mentions is the plainest fault, and the quickest to find."""
+        return any(any(self.index.touched(literal)) for clause in denial.clauses for literal in clause)
 
     def excluded(self) -> Excluded | Unreached:
         for suspect in self.suspects:
@@ -145,30 +150,37 @@ class _Inquiry:
         return need
 
     def _alone(self, suspect: int) -> Excluded | Unreached:
-        denial = self.denials[suspect]
+        denial, clash = self.denials[suspect], self._clash(self.needs[suspect])
         with Patches(self.index, denial, self.budget) as patches:
             patches.obstacles()
-            # What it needs is mostly found nearby, but only the whole region shows that there is nothing.
-            while (need := self._explanation_by_some_rules(suspect, patches)) is None and patches.grow():
-                pass
+            need = self._explanation_despite(set(clash.rules), suspect, patches)
+            if need is None:
+                while len(patches.rules) <= _MOST_OPTIONAL_RULES and patches.grow():
+                    pass
+                if len(patches.rules) <= _MOST_OPTIONAL_RULES:
+                    need = self._explanation_despite(range(len(self.problem.rules)), suspect, patches)
             if need is not None:
                 return Excluded((suspect,), (need,), self._clash(need))
             broken: set[int] = set()
             while obstacles := patches.obstacles(broken):
                 broken.add(obstacles[-1])
-            values = situation(self.index, denial, patches.last(), self.budget)
-        return Unreached((suspect,), values, self._clash(self.needs[suspect]))
+            return Unreached((suspect,), situation(self.index, denial, patches.last(), self.budget), clash)
 
-    def _explanation_by_some_rules(self, suspect: int, region: Patches) -> tuple[int, ...] | None:
-        """Hypotheses that give the manifestation through rules that they do not contradict.
+    def _explanation_despite(
+        self, optional: Container[int], suspect: int, region: Patches
+    ) -> tuple[int, ...] | None:
+        """Hypotheses in the region that would explain the manifestation if some optional rules were gone.
 
         A contradiction entails anything, so this tells what it needs from what merely clashes nearby.
         """
         problem, near = self.problem, sorted(region.hypotheses)
-        optional = [problem.hypotheses[at].formula for at in near]
-        optional += [rule.formula for rule in self.theory.positions(region.rules)]
+        rules = self.theory.positions(region.rules).values()
+        choices = [problem.hypotheses[at].formula for at in near]
+        choices += [problem.rules[at] for at in rules if at in optional][:_MOST_OPTIONAL_RULES]
         relaxed = Problem(
-            (), tuple(Hypothesis(each, 0) for each in optional), (problem.manifestations[suspect],)
+            tuple(problem.rules[at] for at in rules if at not in optional),
+            tuple(Hypothesis(choice, 0) for choice in choices),
+            (problem.manifestations[suspect],),
         )
         with Solver() as solver:
             chosen = _decided(solver.solve(relaxed, self.budget))

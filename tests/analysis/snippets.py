@@ -1,0 +1,64 @@
+"""Tests as data: a model with carets under each expected finding."""
+
+import re
+from textwrap import dedent
+
+from pap_lsp.analysis.analyser import Analyser
+from pap_lsp.analysis.options import Options
+from pap_lsp.language import apply_edits
+from pap_solver import Budget
+
+CARETS = re.compile(r"( *)(\^+) ([a-z-]+)(?:: (.*))?")
+
+
+def tidy(text):
+    return dedent(text).lstrip("\n")
+
+
+def analyse(text, path="model.pap", budget=None, **options):
+    with Analyser() as analyser:
+        return analyser.check(str(path), tidy(text), Options(**options), budget)
+
+
+def check(snippet, path="model.pap", hints=False, **options):
+    """A line `^^^ code: words` expects that finding on the line above, with those words in its message."""
+    lines, expected = [], []
+    for line in tidy(snippet).split("\n"):
+        if match := CARETS.fullmatch(line):
+            span = (len(lines) - 1, match.start(2), len(lines) - 1, match.end(2))
+            expected.append((span, match[3], match[4] or ""))
+        else:
+            lines.append(line)
+    analysis = analyse("\n".join(lines), path, **options)
+    own = [found for found in analysis.findings if found.path == str(path)]
+    actual = sorted((one.span, one.code, one.message) for one in own if hints or one.code != "explanation")
+    assert [one[:2] for one in actual] == [one[:2] for one in sorted(expected)], actual
+    for (*_, message), (*_, words) in zip(actual, sorted(expected), strict=True):
+        assert words in message
+    return analysis
+
+
+def findings(analysis, code):
+    return [finding for finding in analysis.findings if finding.code == code]
+
+
+def related_lines(analysis, code):
+    lines = analysis.model.root.lines
+    return [lines[related.span.line] for related in findings(analysis, code)[0].related]
+
+
+def fixed(analysis, fix):
+    return apply_edits(analysis.model.root.text, fix.edits)
+
+
+class CountedBudget(Budget):
+    """Runs out after it has been consulted so many times, which puts a time-out at a repeatable point."""
+
+    def __init__(self, checks):
+        super().__init__()
+        self.checks_left = checks
+
+    @property
+    def spent(self):
+        self.checks_left -= 1
+        return self.checks_left < 0
