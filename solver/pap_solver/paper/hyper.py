@@ -1,6 +1,7 @@
 """Hyper, the paper's Algorithm 3."""
 
 from collections.abc import Callable, Iterable
+from contextlib import closing
 from typing import TypeAlias
 
 from pap_solver.budget import Budget
@@ -23,7 +24,7 @@ def hyper_loop(
     """The loop itself. Hyper* gives it sets to start from, and a way to shrink the others."""
     budget = search.budget
     prefer_unpicked = {-r: weight for r, weight in pap.weights.items()}
-    with MaxSat(pap.encoder.top, prefer_unpicked, budget) as hitter, Sat("glucose3") as checker:
+    with closing(MaxSat(pap.encoder.top, prefer_unpicked, budget)) as hitter, Sat("glucose3") as checker:
         hitter.hard.add_all(pap.theory + pap.manifestations + pap.hypotheses, budget)
         checker.add_all(pap.theory + pap.hypotheses + pap.denial, budget)
         for to_hit in first_sets:

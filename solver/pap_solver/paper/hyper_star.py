@@ -1,6 +1,7 @@
 """Hyper*: Hyper with the paper's four additional optimisations."""
 
 from collections.abc import Sequence
+from contextlib import closing
 from fractions import Fraction
 from math import ceil
 
@@ -33,7 +34,7 @@ def hyper_star(problem: Problem, search: Search) -> list[int] | None:
 def entailed(rules: Sequence[Formula], formulas: Sequence[Formula], budget: Budget) -> set[Formula]:
     """Those of the formulas that follow from the rules."""
     encoder = Encoder()
-    with Sat() as sat:
+    with Sat("minisat-gh") as sat:
         sat.add_all(encode(rules, encoder, budget), budget)
         denials: dict[int, Formula] = {}
         for formula in dict.fromkeys(formulas):
@@ -56,7 +57,7 @@ def entailed(rules: Sequence[Formula], formulas: Sequence[Formula], budget: Budg
 def cheapest_correction_sets(pap: Clauses, budget: Budget) -> list[list[int]]:
     """The cheapest MCSes of T ∧ H ∧ ¬M, in which H is soft."""
     found: list[list[int]] = []
-    with MaxSat(pap.encoder.top, pap.weights, budget) as maxsat:
+    with closing(MaxSat(pap.encoder.top, pap.weights, budget)) as maxsat:
         maxsat.hard.add_all(pap.theory + pap.hypotheses + pap.denial, budget)
         while len(found) < _FIRST_SETS and (model := maxsat.cheapest()) is not None:
             found.append(pap.falsified(model))

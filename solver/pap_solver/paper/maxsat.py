@@ -1,7 +1,6 @@
 """Incremental, exact MaxSAT: PySAT's RC2, with its SAT calls made by `Sat`."""
 
 from collections.abc import Mapping, Sequence
-from typing import Self
 
 from pysat.examples.rc2 import RC2
 from pysat.formula import WCNF
@@ -29,12 +28,6 @@ class MaxSat:
         self._rc2 = RC2(formula, trim=_MOST_CORE_TRIMS)
         self._rc2.oracle.delete()
         self._rc2.oracle = _Oracle(self.hard, budget)
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.close()
 
     def close(self) -> None:
         self._rc2.delete()

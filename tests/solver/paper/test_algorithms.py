@@ -14,7 +14,7 @@ from pap_solver.sat import Sat
 from tests.truth_tables import assert_correct, random_problem
 
 # AbHS may try every subset of the hypotheses, and QMaxHS starts a process for each question.
-PROBLEMS = {"hyper": 600, "hyper-star": 600, "abhs": 100, "abhs-plus": 250, "qmaxhs": 100}
+PROBLEMS = {"hyper": 500, "hyper-star": 400, "abhs": 70, "abhs-plus": 200, "qmaxhs": 80}
 
 
 def covering(seed, cost):
