@@ -39,13 +39,16 @@ def plant(rules: int, symptoms: int = 10, seed: int = 0) -> Problem:
 def unit_rules(unit, rng):
     for layer in range(1, LAYERS + 1):
         for effect in range(WIDTH):
-            for cause in range(CAUSES):
-                choices = WIDTH if layer > 1 else COMMON_FAULTS + RARE_FAULTS * (cause > 0)
-                body = [
+            bodies = []
+            while len(bodies) < CAUSES:
+                choices = WIDTH if layer > 1 else COMMON_FAULTS + RARE_FAULTS * bool(bodies)
+                body = sorted(
                     atom(unit - (unit > 0 and rng.random() < SHARE_FROM_UPSTREAM), layer - 1, index)
                     for index in rng.sample(range(choices), rng.choice(BODY_SIZES))
-                ]
-                yield implies(and_(*body) if len(body) > 1 else body[0], atom(unit, layer, effect))
+                )
+                if body not in bodies:
+                    bodies.append(body)
+                    yield implies(and_(*body) if len(body) > 1 else body[0], atom(unit, layer, effect))
     for rare in range(COMMON_FAULTS, COMMON_FAULTS + EXCLUSIONS):
         yield implies(and_(atom(unit, 0, rng.randrange(rare)), atom(unit, 0, rare)), FALSE)
 
