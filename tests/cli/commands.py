@@ -38,8 +38,7 @@ HARD = _pigeonhole(14) + GOOD
 CRASH_ON_POISON = """
 import os, signal
 from pap_lsp.analysis.analyser import Analyser
-honest = Analyser.check
-def check(self, path, *arguments):
+def check(self, path, *arguments, honest=Analyser.check):
     if "poison" in path:
         os.kill(os.getpid(), signal.SIGKILL)
     return honest(self, path, *arguments)

@@ -8,18 +8,10 @@ import watchfiles
 
 from pap_lsp.cli.background import HEARTBEAT_SECONDS
 from pap_lsp.cli.terminal import note
-from pap_lsp.language.disk import Disk
+from pap_lsp.language.disk import Disk, stamp
 
 _SECONDS_BETWEEN_POLLS = 1.0
 _LONGEST_BURST_MILLISECONDS = 400
-
-
-def stamp(path: str) -> tuple[int, ...]:
-    try:
-        status = os.stat(path)
-    except (OSError, ValueError):
-        return ()
-    return status.st_mtime_ns, status.st_ctime_ns, status.st_size, status.st_ino
 
 
 class StampingDisk(Disk):

@@ -16,10 +16,12 @@ from pap_solver import Budget
 
 
 def check_task(task: Task, budget: Budget, is_last: bool = False) -> Outcome:
-    with Analyser(Loader(disk=task.disk)) as analyser:
-        outcome, analysis = check_with(analyser, task, budget)
+    analyser = Analyser(Loader(disk=task.disk))
+    outcome, analysis = check_with(analyser, task, budget)
     if is_last:
-        keep_until_exit(analyser, analysis)
+        keep_until_exit(analysis, analyser.close)
+    else:
+        analyser.close()
     return outcome
 
 
@@ -27,7 +29,7 @@ def check_with(analyser: Analyser, task: Task, budget: Budget) -> tuple[Outcome,
     """There is no analysis if the check itself failed."""
     try:
         analysis, complaint = _analyse(analyser, task, budget)
-        return replace(_outcome_of(task, analysis.result, analysis), complaint=complaint), analysis
+        return _outcome_of(task, analysis.result, analysis)._replace(complaint=complaint), analysis
     except _Unreadable as error:
         outcome = _outcome_of(task, _failure(task, "unreadable", f"Cannot read this file: {error}."))
         report = "" if task.options.format == "text" else outcome.report
@@ -53,7 +55,7 @@ def _analyse(analyser: Analyser, task: Task, budget: Budget) -> tuple[Analysis, 
         standing=options.standing,
         why_not=options.why_not,
         next_checks=options.next_checks,
-        partial=True,
+        partial="if-quick",
     )
     try:
         return analyser.check(task.path, task.content, questions, budget), None

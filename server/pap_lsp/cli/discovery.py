@@ -2,16 +2,14 @@
 
 import os
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
-from pathlib import PurePath
+from typing import NamedTuple
 
 from pap_lsp.cli.options import STDIN
 
 _ENVIRONMENT_MARKERS = ("pyvenv.cfg", "conda-meta")
 
 
-@dataclass(frozen=True)
-class Discovery:
+class Discovery(NamedTuple):
     """`files` also holds the paths that cannot be read, so that each is reported in its turn."""
 
     files: list[str]
@@ -36,7 +34,7 @@ def _identity(file: str) -> str:
 
 
 def _walk(top: str, is_wanted: Callable[[str], object], folders: list[str]) -> Iterator[str]:
-    roots = [PurePath(os.path.realpath(top))]
+    roots = [_prefix_of(top)]
     pending = [(top, True)]
     while pending:
         path, is_folder = pending.pop()
@@ -45,8 +43,8 @@ def _walk(top: str, is_wanted: Callable[[str], object], folders: list[str]) -> I
             continue
         if path != top and os.path.islink(path):
             # A link that leads into or above a tree already being walked would repeat it, or loop.
-            target = PurePath(os.path.realpath(path))
-            if any(target.is_relative_to(root) or root.is_relative_to(target) for root in roots):
+            target = _prefix_of(path)
+            if any(target.startswith(root) or root.startswith(target) for root in roots):
                 continue
             roots.append(target)
         try:
@@ -54,6 +52,11 @@ def _walk(top: str, is_wanted: Callable[[str], object], folders: list[str]) -> I
             folders.append(path)
         except OSError:
             yield path
+
+
+def _prefix_of(folder: str) -> str:
+    """What the real path of everything inside the folder starts with."""
+    return os.path.join(os.path.realpath(folder), "")
 
 
 def _children(folder: str, is_wanted: Callable[[str], object]) -> Iterator[tuple[str, bool]]:

@@ -4,8 +4,7 @@ import argparse
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn
 
 from pap_lsp.cli.exit_status import UsageError
 
@@ -42,8 +41,7 @@ exit status:
   3  no error, but a time-out left a model undecided"""
 
 
-@dataclass(frozen=True)
-class Options:
+class Options(NamedTuple):
     """The command line, validated. Fields are named after their flags."""
 
     mode: str = "check"
@@ -77,7 +75,7 @@ def parse_options(arguments: Sequence[str]) -> Options:
     for word in paths:
         if word.startswith("-") and word != STDIN:
             flag = word.partition("=")[0]
-            flags = map(_flag, Options.__annotations__.keys() - {"mode", "paths"})
+            flags = map(_flag, set(Options._fields) - {"mode", "paths"})
             raise UsageError(f"unknown option {flag}.{_suggestion(flag, flags)}")
     paths += arguments[end_of_flags + 1 :]
     given = vars(namespace)

@@ -2,8 +2,7 @@
 
 import sys
 from collections.abc import Generator, Iterable, Mapping
-from dataclasses import dataclass, replace
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from pap_lsp.cli.options import STDIN, Options
 from pap_lsp.cli.terminal import Style, note, style_of
@@ -13,8 +12,7 @@ from pap_lsp.language.limits import MAX_FILE_BYTES
 STDIN_NAME = "<stdin>"
 
 
-@dataclass(frozen=True)
-class Task:
+class Task(NamedTuple):
     """`content` stands in for the file at `path`, and `disk` for this machine's files."""
 
     path: str
@@ -24,8 +22,7 @@ class Task:
     disk: Disk | None = None
 
 
-@dataclass(frozen=True)
-class Outcome:
+class Outcome(NamedTuple):
     """One file's part of the report, already written out, and what counts towards the exit status.
 
     A `complaint` is a line for stderr: the path cannot be read, or a question names nothing in it.
@@ -45,7 +42,7 @@ Batches: TypeAlias = Generator[Mapping[int, Outcome], None, None]
 
 def tasks_for(files: Iterable[str], options: Options) -> list[Task]:
     style = style_of(sys.stdout)
-    shared = replace(options, paths=())
+    shared = options._replace(paths=())
     return [
         Task(STDIN_NAME, shared, style, read_stdin()) if file == STDIN else Task(file, shared, style)
         for file in files

@@ -5,8 +5,7 @@ import os
 import re
 import sys
 import unicodedata
-from dataclasses import dataclass
-from typing import Literal, TextIO, TypeAlias
+from typing import Literal, NamedTuple, TextIO, TypeAlias
 
 Tone: TypeAlias = Literal["strong", "faint", "good", "error", "warning", "accent"]
 
@@ -40,8 +39,7 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" + ("" if count == 1 else "s")
 
 
-@dataclass(frozen=True)
-class Style:
+class Style(NamedTuple):
     """What an output stream can show. `width` is None where lines are not to be wrapped."""
 
     colour: bool = False

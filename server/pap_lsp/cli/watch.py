@@ -9,7 +9,7 @@ from typing import NoReturn
 
 from pap_lsp.analysis.analyser import Analyser
 from pap_lsp.analysis.wording import listed
-from pap_lsp.cli.changes import FolderWatch, StampingDisk, stamp
+from pap_lsp.cli.changes import FolderWatch, StampingDisk
 from pap_lsp.cli.checking import check_with
 from pap_lsp.cli.discovery import discover
 from pap_lsp.cli.options import Options
@@ -18,6 +18,7 @@ from pap_lsp.cli.tasks import Batches, Outcome, Task, tasks_for
 from pap_lsp.cli.terminal import note
 from pap_lsp.cli.transcript import conclude, transcribe
 from pap_lsp.language import Loader, format_of
+from pap_lsp.language.disk import stamp
 from pap_solver import Budget
 
 _MOST_WARM_MODELS = 32
@@ -30,8 +31,7 @@ def watch(options: Options) -> NoReturn:
         if suite.is_settled:
             conclude([suite.outcomes[file] for file in suite.files], len(suite.files), options)
             note("watching for changes; Ctrl-C ends.")
-            while not suite.has_changed():
-                pass
+            suite.await_change()
         note(f"{time.strftime('%H:%M:%S')} {listed(suite.news, str, 4)}")
 
 
@@ -60,25 +60,35 @@ class _Suite:
         self.is_settled = True
         transcribe(self._until_changed(tasks), tasks, {})
 
-    def has_changed(self) -> bool:
+    def await_change(self) -> None:
+        self._follow()
+        while not self._has_changed():
+            pass
+
+    def _has_changed(self) -> bool:
+        return self._watch.stirs() and self._survey()
+
+    def _follow(self) -> None:
         reached = (path for stamps in list(self._stamps.values()) for path in list(stamps))
         self._watch.follow([*self._folders, *map(os.path.dirname, (*self._options.paths, *reached))])
-        return self._watch.stirs() and self._survey()
 
     def _until_changed(self, tasks: Sequence[Task]) -> Batches:
         with closing(run_serially(tasks, self._check)) as batches:
             for batch in batches:
                 self.outcomes.update((tasks[index].path, outcome) for index, outcome in batch.items())
                 yield batch
-                if not batch and self.has_changed():
-                    self.is_settled = False
-                    return
+                if not batch:
+                    self._follow()
+                    if self._has_changed():
+                        self.is_settled = False
+                        return
 
     def _survey(self) -> bool:
         """Drop the outcomes that are out of date, and say whether anything has changed."""
         found = discover(self._options.paths, format_of)
         added, removed = set(found.files).difference(self.files), set(self.files).difference(found.files)
         self.files, self._folders = found.files, found.folders
+        self._follow()
         stamp_now = cache(stamp)
         changed_by = {
             file: path

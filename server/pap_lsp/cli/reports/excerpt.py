@@ -1,7 +1,7 @@
 """Source lines, with marks under the text in question."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from pap_lsp.cli.terminal import Style, Tone, cell_width
 from pap_lsp.language import Span
@@ -13,8 +13,7 @@ _CONTEXT_CELLS = 20
 _MOST_LINES_OF_A_SPAN = 4
 
 
-@dataclass(frozen=True)
-class Mark:
+class Mark(NamedTuple):
     """A place to point at. `^` marks the finding itself, and `-` what bears on it."""
 
     path: str

@@ -1,8 +1,8 @@
 """`--format text`: the verdict, the explanation, the answers to any questions, and the findings."""
 
 from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
 
-from pap_lsp.analysis.diagnosis.answers import Answer
 from pap_lsp.analysis.findings import Finding
 from pap_lsp.analysis.outcome import Analysis
 from pap_lsp.analysis.result import Result
@@ -11,6 +11,9 @@ from pap_lsp.cli.reports.findings import finding_blocks, headline
 from pap_lsp.cli.reports.layout import table, wrapped
 from pap_lsp.cli.terminal import Style, Tone, counted, defuse
 from pap_lsp.language import print_cost
+
+if TYPE_CHECKING:
+    from pap_lsp.analysis.diagnosis.answers import Answer
 
 _MOST_MANIFESTATIONS = 50
 _STANDINGS = {
@@ -82,7 +85,10 @@ def _explanation(analysis: Analysis, style: Style) -> Iterator[str]:
 def _findings(analysis: Analysis) -> Iterator[Finding]:
     """Without the copies on `include` lines, as the included text itself is shown."""
     originals = set(map(id, analysis.found))
-    return (one for one in analysis.findings if id(one) in originals and one.code != "explanation")
+    wanted = (
+        one for one in analysis.findings if one.severity != "hint" or one.code == "expected-no-solution"
+    )
+    return (one for one in wanted if id(one) in originals)
 
 
 def _partial_answer(result: Result, style: Style) -> list[str]:

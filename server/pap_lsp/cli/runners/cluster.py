@@ -7,7 +7,7 @@ import uuid
 from collections import deque
 from collections.abc import Iterator, Sequence
 from contextlib import closing, suppress
-from dataclasses import replace
+from functools import partial
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
@@ -104,8 +104,9 @@ class _Dispatch:
 
     def _submit(self, index: int) -> None:
         task = self._tasks[index]
-        shipped = replace(task, disk=record(task.path))
-        future = self._client.submit(_check_on_worker, shipped, key=f"pap-check-{uuid.uuid4().hex}")
+        shipped = task._replace(disk=record(task.path, task.content))
+        # As an argument, Dask would search the task for keys of its own.
+        future = self._client.submit(partial(_check_on_worker, shipped), key=f"pap-check-{uuid.uuid4().hex}")
         self._running[future] = index
         future.add_done_callback(self._finished.put)
 
