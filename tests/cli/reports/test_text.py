@@ -4,7 +4,7 @@ import pytest
 
 from pap_lsp.cli.reports.layout import table
 from pap_lsp.cli.terminal import Style
-from tests.cli.commands import BROKEN, GOOD, ROOT, finish, write_files
+from tests.cli.commands import BROKEN, GOOD, HARD, ROOT, finish, write_files
 
 
 def report(cli, model):
@@ -96,3 +96,10 @@ def test_a_terminal_without_unicode_gets_a_report(spawn, encoding):
     assert "ok \\u6f22.pap" in out
     assert " 1 | rule \\u6f22 & & b\n   |               ^\n" in out
     assert "\\u25" not in out
+
+
+def test_a_time_out_gives_the_bound_and_the_remedy(cli):
+    out = cli("--check", "--timeout", "0.3", "-", stdin=HARD).out
+    assert out.startswith("? <stdin>: undecided")
+    assert "at least 0" in out
+    assert "Raise --timeout" in out

@@ -66,9 +66,16 @@ def _block(findings: Sequence[Finding], documents: Documents, style: Style) -> l
         marks.setdefault((path, span), Mark(path, span, label, is_primary=False))
     rows = headline(first.severity, first.code, message, style)
     rows += _excerpts(list(marks.values()), documents, _HEADINGS[first.severity][1], style)
-    for fix in first.fixes if first.code != "expectation-failed" else ():
-        rows += wrapped("  possible fix: ", style.plain(fix.title), style)
+    for remedy in _remedies(first):
+        rows += wrapped("  possible fix: ", style.plain(remedy), style)
     return rows
+
+
+def _remedies(finding: Finding) -> list[str]:
+    if finding.code == "timeout":
+        return ["Raise --timeout, or give 0 for no limit"]
+    # Changing an expectation to match is rarely the cure for a failed one.
+    return [] if finding.code == "expectation-failed" else [fix.title for fix in finding.fixes]
 
 
 def _excerpts(marks: Sequence[Mark], documents: Documents, tone: Tone, style: Style) -> Iterator[str]:

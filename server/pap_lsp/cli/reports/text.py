@@ -16,6 +16,12 @@ if TYPE_CHECKING:
     from pap_lsp.analysis.diagnosis.answers import Answer
 
 _MOST_MANIFESTATIONS = 50
+_VERDICTS = {
+    "no-solution": "no explanation",
+    "inconsistent": "the rules contradict each other",
+    "timeout": "undecided, as time ran out",
+    "invalid": "not solved, as the model has errors",
+}
 _STANDINGS = {
     "every": "in every cheapest explanation",
     "some": "in some cheapest explanations",
@@ -54,7 +60,7 @@ def _title(result: Result, verdict: str, style: Style) -> str:
 def _verdict(analysis: Analysis) -> str:
     result, model = analysis.result, analysis.model
     if result.status != "optimal":
-        verdict = analysis.summary[0].lower() + analysis.summary[1:]
+        verdict = _VERDICTS[result.status]
     elif not model.problem.manifestations:
         verdict = "the rules are consistent, and there is no manifestation to explain"
     elif result.explanation:
