@@ -2,8 +2,9 @@
 
 import random
 from fractions import Fraction
-from functools import reduce
+from functools import cache, reduce
 from itertools import combinations, product
+from operator import and_
 
 from pap_solver.formula import FALSE, TRUE, Compound, atoms_of
 from pap_solver.problem import Hypothesis, Problem
@@ -29,21 +30,30 @@ def holds(formula, row):
     return MEANINGS[formula.op]([holds(operand, row) for operand in formula.args], formula.bound)
 
 
+@cache
+def rows_over(atoms):
+    return [dict(zip(atoms, row, strict=True)) for row in product((False, True), repeat=len(atoms))]
+
+
+@cache
+def rows_where(formula, atoms):
+    return sum(1 << number for number, row in enumerate(rows_over(atoms)) if holds(formula, row))
+
+
 class Table:
     """A problem's truth table. A set of rows is an integer with one bit per row."""
 
     def __init__(self, problem):
         self.problem = problem
         formulas = [*problem.rules, *(h.formula for h in problem.hypotheses), *problem.manifestations]
-        atoms = sorted({atom for formula in formulas for atom in atoms_of(formula)})
-        values = product((False, True), repeat=len(atoms))
-        self.rows = [dict(zip(atoms, row, strict=True)) for row in values]
+        self.atoms = tuple(sorted({atom for formula in formulas for atom in atoms_of(formula)}))
+        self.rows = rows_over(self.atoms)
         self.theory = self.models(*problem.rules)
         self.hypotheses = [self.models(h.formula) for h in problem.hypotheses]
         self.observed = self.models(*problem.manifestations)
 
     def models(self, *formulas):
-        return sum(1 << i for i, row in enumerate(self.rows) if all(holds(f, row) for f in formulas))
+        return reduce(and_, (rows_where(f, self.atoms) for f in formulas), (1 << len(self.rows)) - 1)
 
     def assuming(self, chosen):
         return reduce(lambda rows, index: rows & self.hypotheses[index], chosen, self.theory)

@@ -7,6 +7,7 @@ nothing but atoms, and come and go independently. To deny a formula, encode its 
 
 from collections.abc import Iterable
 from itertools import combinations
+from operator import neg
 from typing import TypeAlias
 
 from pap_solver.formula import Compound, Formula
@@ -19,41 +20,71 @@ _LARGEST_SEQUENTIAL_COUNTER = 2000
 _MOST_COPIED_LITERALS = 4
 
 
+class _Literals(dict[Formula, int]):
+    """Gives atoms and negated atoms their literal on first use, and raises KeyError for other formulas."""
+
+    def __init__(self, atoms: dict[str, int]) -> None:
+        self.atoms = atoms
+        self.top = 0
+
+    def __missing__(self, formula: Formula) -> int:
+        if isinstance(formula, str):
+            literal = self.atoms[formula] = self.top = self.top + 1
+        elif formula.op == "not" and isinstance(formula.args[0], str):
+            literal = -self[formula.args[0]]
+        else:
+            raise KeyError
+        self[formula] = literal
+        return literal
+
+
 class Encoder:
     """Numbers atoms and auxiliary variables, from 1, in the order that it meets them."""
 
     def __init__(self) -> None:
         self.atoms: dict[str, int] = {}
-        self.top = 0
-        self._literals: dict[Formula, int] = {}
+        self._literals = _Literals(self.atoms)
+        self._literal = self._literals.__getitem__
+
+    @property
+    def top(self) -> int:
+        """The last variable in use."""
+        return self._literals.top
+
+    @top.setter
+    def top(self, variable: int) -> None:
+        self._literals.top = variable
 
     def fresh(self) -> int:
-        self.top += 1
-        return self.top
+        self._literals.top += 1
+        return self._literals.top
 
     def variable(self, atom: str) -> int:
-        if (variable := self.atoms.get(atom)) is None:
-            variable = self.atoms[atom] = self._literals[atom] = self.fresh()
-            self._literals[Compound("not", (atom,))] = -variable
-        return variable
+        return self._literal(atom)
 
     def literal(self, formula: Formula) -> int | None:
         """The literal of an atom or a negated atom; None for any other formula."""
-        if isinstance(formula, str):
-            return self.variable(formula)
-        if formula.op == "not" and isinstance(atom := formula.args[0], str):
-            return -self.variable(atom)
-        return None
+        try:
+            return self._literal(formula)
+        except KeyError:
+            return None
 
     def clauses(self, formula: Formula) -> Cnf:
         """Clauses that assert the formula."""
-        if isinstance(formula, str):
-            return [(self.variable(formula),)]
-        if formula.op == "or":
-            try:
-                return [tuple(map(self._literals.__getitem__, formula.args))]
-            except KeyError:
-                pass
+        literal = self._literal
+        # Large models consist of plain clauses and Horn rules, which need no translation.
+        try:
+            if isinstance(formula, str) or (op := formula.op) == "not":
+                return [(literal(formula),)]
+            if op == "or":
+                return [tuple(map(literal, formula.args))]
+            if op == "implies" and len(formula.args) == 2:
+                body, head = formula.args
+                if isinstance(body, str) or body.op != "and":
+                    return [(-literal(body), literal(head))]
+                return [(*map(neg, map(literal, body.args)), literal(head))]
+        except KeyError:
+            pass
         translation = _Translation(self)
         return translation.asserting(formula, True) + translation.definitions
 

@@ -3,29 +3,27 @@ from itertools import combinations
 
 import pytest
 
-from pap_solver import Solver
 from tests.truth_tables import Table, assert_correct, random_clausal_problem, random_problem
 
 PROBLEMS = [*map(random_problem, range(500)), *map(random_clausal_problem, range(300))]
 
 
 @pytest.fixture
-def solver():
-    with Solver() as solver:
-        yield solver
+def problems(solver, strategy):
+    """A share of the problems. Half meet a cold solver, half one that has just solved an unrelated problem."""
+
+    def each(step=1):
+        for number, problem in enumerate(PROBLEMS[strategy::4][::step]):
+            if number % 2:
+                solver.close()
+            yield problem, Table(problem)
+
+    return each
 
 
-def each_problem(solver, step=1):
-    """Every other problem meets a cold solver, the rest one that has just solved an unrelated problem."""
-    for number, problem in enumerate(PROBLEMS[::step]):
-        if number % 2:
-            solver.close()
-        yield problem, Table(problem)
-
-
-def test_verdicts_match_truth_tables(solver):
+def test_verdicts_match_truth_tables(solver, problems):
     statuses = set()
-    for problem, _ in each_problem(solver):
+    for problem, _ in problems():
         solution = solver.solve(problem)
         assert_correct(problem, solution)
         statuses.add(solution.status)
@@ -33,8 +31,8 @@ def test_verdicts_match_truth_tables(solver):
 
 
 @pytest.mark.parametrize("count", [1, 3, 100])
-def test_rankings_match_truth_tables(solver, count):
-    for problem, table in each_problem(solver, step=2):
+def test_rankings_match_truth_tables(solver, problems, count):
+    for problem, table in problems(step=2):
         expected = table.irredundant()
         first = solver.solve(problem).explanation
         ranking = solver.rank(problem, count)
@@ -45,8 +43,8 @@ def test_rankings_match_truth_tables(solver, count):
         assert ranking.explanations[:1] == ((first,) if first else ())
 
 
-def test_ties_and_standings_match_truth_tables(solver):
-    for problem, table in each_problem(solver):
+def test_ties_and_standings_match_truth_tables(solver, problems):
+    for problem, table in problems():
         cost = table.verdict()[1]
         cheapest = [chosen for chosen in table.irredundant() if problem.cost_of(chosen) == cost]
         counts = [sum(index in chosen for chosen in cheapest) for index in range(len(problem.hypotheses))]
@@ -58,8 +56,8 @@ def test_ties_and_standings_match_truth_tables(solver):
         assert_correct(problem, solver.solve(problem))
 
 
-def test_assuming_a_hypothesis_matches_truth_tables(solver):
-    for problem, table in each_problem(solver, step=3):
+def test_assuming_a_hypothesis_matches_truth_tables(solver, problems):
+    for problem, table in problems(step=3):
         explanations = table.explanations()
         for index in range(len(problem.hypotheses)):
             costs = [problem.cost_of(chosen) for chosen in explanations if index in chosen]
@@ -75,8 +73,8 @@ def restricted(problem, positions):
     return replace(problem, manifestations=tuple(problem.manifestations[i] for i in positions))
 
 
-def test_partial_answers_match_truth_tables(solver):
-    for problem, table in each_problem(solver, step=2):
+def test_partial_answers_match_truth_tables(solver, problems):
+    for problem, table in problems(step=2):
         if not table.theory:
             continue
         everything = range(len(problem.manifestations))
@@ -91,8 +89,8 @@ def test_partial_answers_match_truth_tables(solver):
         assert_correct(restricted(problem, positions), solution)
 
 
-def test_supports_are_minimal(solver):
-    for problem, table in each_problem(solver):
+def test_supports_are_minimal(solver, problems):
+    for problem, table in problems():
         if found := solver.solve(problem).explanation:
             assert solver.explains(problem, found.hypotheses)
             for position, part in enumerate(solver.supports(problem, found.hypotheses)):

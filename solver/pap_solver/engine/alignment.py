@@ -41,8 +41,14 @@ def align(
     for batch_start in range(start, new_end, _STATEMENTS_BETWEEN_CHECKS):
         if len(added) >= _STATEMENTS_BETWEEN_CHECKS:
             budget.check()
-        for key in new_keys[batch_start : min(batch_start + _STATEMENTS_BETWEEN_CHECKS, new_end)]:
-            if spare and (equal := spare.get(key)):
+        batch = new_keys[batch_start : min(batch_start + _STATEMENTS_BETWEEN_CHECKS, new_end)]
+        if not spare:
+            made = list(map(make, batch))
+            values += made
+            added += made
+            continue
+        for key in batch:
+            if equal := spare.get(key):
                 values.append(equal.pop())
             else:
                 values.append(value := make(key))

@@ -26,7 +26,7 @@ def successors(
                 return
             latest = search.best
         search.hitter.exclude(latest)
-        if search.find([], budget) is None:
+        if search.find(budget) is None:
             yield None
 
 

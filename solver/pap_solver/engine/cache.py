@@ -7,7 +7,7 @@ from pap_solver.engine.clausal import Changes, ClausalProblem, Goal, Key, Litera
 from pap_solver.engine.lesson import RULE, Escape, Lesson, broken_rest
 
 MOST_LESSONS = 20_000
-MOST_LITERALS = 4_000_000
+MOST_LITERALS = 16_000_000
 
 
 class LessonCache:
@@ -26,6 +26,12 @@ class LessonCache:
     def about(self, goals: Iterable[Goal]) -> Iterator[Lesson]:
         wanted = set(goals)
         return (lesson for lesson in self._sizes if lesson.goal in wanted)
+
+    def sole_hitters(self, chosen: Iterable[Key], goals: Iterable[Goal]) -> set[Key]:
+        """Hypotheses known to be needed, being the only chosen member of a set to hit."""
+        members = set(chosen)
+        hits = (members.intersection(lesson.hypotheses) for lesson in self.about(goals) if not lesson.escapes)
+        return {key for hit in hits if len(hit) == 1 for key in hit}
 
     def add(self, lesson: Lesson) -> None:
         size = len(lesson.patch) + len(lesson.hypotheses) + sum(len(rest) + 1 for _, rest in lesson.escapes)

@@ -5,6 +5,7 @@ from itertools import chain
 
 from pap_solver.budget import Budget
 from pap_solver.engine.clausal import Changes, ClausalProblem, Goal, Key
+from pap_solver.engine.lesson import Lesson, Patch
 from pap_solver.sat import Sat
 
 
@@ -15,6 +16,7 @@ class Checker:
         self.clausal = clausal
         self.sat = Sat("minisat-gh")
         self._goals: set[Goal] = set()
+        self._reasons: dict[Goal, set[int]] = {}
         try:
             self.sat.add_all(clausal.theory(), budget)
             self.sat.add_all(self._switched(clausal.keys, clausal.goals), budget)
@@ -52,18 +54,52 @@ class Checker:
         return self.sat.solve([*(goal.holds.literal for goal in goals), *self._literals(chosen)], budget)
 
     def entails(self, chosen: Iterable[Key], goal: Goal, budget: Budget) -> bool:
-        """If not, `model` is a counterexample."""
-        return not self.sat.solve([*self._literals(chosen), goal.fails.literal], budget)
+        """If so, `reason` tells which hypotheses suffice. If not, `model` is a counterexample."""
+        literals = self._literals(chosen)
+        if (reason := self._reasons.get(goal)) is not None and reason.issubset(literals):
+            return True
+        if self.sat.solve([goal.fails.literal, *literals], budget):
+            return False
+        self._reasons[goal] = set(self.sat.core()).intersection(literals)
+        return True
+
+    def reason(self, chosen: Iterable[Key], goal: Goal) -> list[Key]:
+        """Those of the hypotheses that the goal was last found to follow from."""
+        return self._among(chosen, self._reasons[goal])
 
     def explains(self, chosen: Sequence[Key], goals: Iterable[Goal], budget: Budget) -> bool:
         return all(self.entails(chosen, goal, budget) for goal in goals) and self.is_consistent(
             chosen, (), budget
         )
 
+    def stay_near(self, model: Sequence[int]) -> None:
+        """Have counterexamples differ little from this model."""
+        self.sat.prefer(model)
+        self.sat.decide_first([])
+
+    def spare_first(self, order: Iterable[Key]) -> None:
+        """Have counterexamples satisfy as many hypotheses as they can, the earlier before the later."""
+        literals = self._literals(order)
+        self.sat.prefer(literals[::-1])
+        self.sat.decide_first(list(map(abs, literals)))
+
+    def whole_lesson(self, goal: Goal) -> Lesson:
+        """The last counterexample, whole, as a patch. This is Hyper's set to hit."""
+        model, facts = self.sat.model(), self.clausal.facts
+        falsified = [
+            key
+            for key, switch in self.clausal.hypotheses.items()
+            if model[abs(literal := switch.literal) - 1] != literal and -literal not in facts
+        ]
+        return Lesson(goal, Patch(model), tuple(falsified))
+
     def model(self) -> set[int]:
         return set(self.sat.model())
 
     def core(self, chosen: Iterable[Key]) -> list[Key]:
         """Those of the hypotheses that the last unsatisfiable call used."""
-        used, hypotheses = set(self.sat.core()), self.clausal.hypotheses
+        return self._among(chosen, set(self.sat.core()))
+
+    def _among(self, chosen: Iterable[Key], used: set[int]) -> list[Key]:
+        hypotheses = self.clausal.hypotheses
         return [key for key in chosen if hypotheses[key].literal in used]

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import chain, compress, count
 from math import lcm
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from pap_solver.budget import Budget
 from pap_solver.encoding import Cnf, Encoder
@@ -20,8 +20,7 @@ Key: TypeAlias = int
 _CLAUSES_BETWEEN_CHECKS = 10_000
 
 
-@dataclass(frozen=True)
-class Switch:
+class Switch(NamedTuple):
     """Clauses, and a literal that puts them in force: their own if they are one unit, else a selector."""
 
     clauses: Cnf

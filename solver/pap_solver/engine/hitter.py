@@ -94,7 +94,7 @@ class Hitter:
     def learn(self, lesson: Lesson) -> None:
         self.lessons.add(lesson)
         clause = [*map(self.selector, lesson.hypotheses), *map(self._escape, lesson.escapes)]
-        self.maxsat.sat.add(clause)
+        self.maxsat.require_one(clause)
 
     def _escape(self, escape: Escape) -> int:
         if (name := self._escapes.get(escape)) is None:
@@ -110,9 +110,40 @@ class Hitter:
             self._escapes[escape] = name
         return name
 
+    def residuals(self, keys: Iterable[Key]) -> dict[Key, int]:
+        """What each hypothesis would add to the lower bound."""
+        weights, selectors, weight = self.clausal.weights, self.selectors, self.maxsat.weight
+        return {key: weight(selectors[key]) if key in selectors else weights[key] for key in keys}
+
     def exclude(self, keys: Iterable[Key]) -> None:
         """Never choose all of these together."""
         self.maxsat.sat.add([-self.selector(key) for key in keys])
+
+    def require_one(self, keys: Iterable[Key]) -> None:
+        self.maxsat.require_one([self.selector(key) for key in keys])
+
+    def learn_clash(self, keys: list[Key]) -> None:
+        """Note that these hypotheses contradict T and the goals."""
+        self.clashes.append(keys)
+        self.exclude(keys)
+
+    def extend(self, kept: Iterable[Key], budget: Budget, conflicts: int) -> bool | None:
+        """Look for a candidate that holds these hypotheses and, of the others, few and cheap ones."""
+        sat, selectors = self.maxsat.sat, self.selectors
+        dearest_first = [selectors[key] for key in sorted(selectors, key=self.clausal.weights.__getitem__)][
+            ::-1
+        ]
+        sat.prefer([-selector for selector in dearest_first])
+        sat.decide_first(dearest_first)
+        try:
+            return sat.attempt([selectors[key] for key in kept], budget, conflicts)
+        finally:
+            sat.decide_first([])
+
+    def core(self, kept: Iterable[Key]) -> list[Key]:
+        """Those of the hypotheses that kept `extend` from succeeding."""
+        used = set(self.maxsat.sat.core())
+        return [key for key in kept if self.selectors[key] in used]
 
     def candidate(self) -> tuple[list[Key], list[int]]:
         """The hypotheses of the last model, and its X if the hitter holds T."""

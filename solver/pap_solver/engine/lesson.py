@@ -7,7 +7,7 @@ explanation. That clause is one that the patch *breaks*: it falsifies a literal 
 
 from array import array
 from bisect import bisect_left
-from collections.abc import Collection, Container, Iterable
+from collections.abc import Collection, Container
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -16,20 +16,20 @@ from pap_solver.engine.clausal import ClausalProblem, Goal, Key, Literals
 RULE: Key = 0
 """Stands for the hypothesis of a clause that is always in force."""
 
-_BISECTION_COST = 10
+_BISECTION_COST = 20
 
 
 class Patch:
-    """A set of literals, stored compactly."""
+    """A set of literals, given in the order of their variables and stored compactly."""
 
     __slots__ = ("_literals",)
 
-    def __init__(self, literals: Iterable[int]) -> None:
-        self._literals = array("i", sorted(literals))
+    def __init__(self, literals: list[int]) -> None:
+        self._literals = array("i", literals)
 
     def __contains__(self, literal: object) -> bool:
         assert isinstance(literal, int)
-        position = bisect_left(self._literals, literal)
+        position = bisect_left(self._literals, abs(literal), key=abs)
         return position < len(self._literals) and self._literals[position] == literal
 
     def __len__(self) -> int:
@@ -135,4 +135,4 @@ def lesson_from(
             hypotheses[key] = None
         else:
             escapes[Escape(key, rest)] = None
-    return Lesson(goal, Patch(patch), tuple(hypotheses), tuple(escapes))
+    return Lesson(goal, Patch(sorted(patch, key=abs)), tuple(hypotheses), tuple(escapes))

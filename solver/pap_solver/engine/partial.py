@@ -15,7 +15,7 @@ def most_explainable(workspace: Workspace, budget: Budget) -> list[int]:
 
     def explainable(positions: Sequence[int]) -> bool:
         with closing(Search(workspace, [goals[position] for position in positions])) as search:
-            return search.find([], budget) is not None
+            return search.find(budget) is not None
 
     with closing(MaxSat()) as maxsat:
         given_up = {position: maxsat.fresh() for position in range(len(goals)) if explainable([position])}

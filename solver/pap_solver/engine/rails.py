@@ -1,7 +1,7 @@
 """Search for patches that break no rule and as few hypotheses as possible."""
 
 from collections.abc import Iterable
-from itertools import compress
+from itertools import chain, compress
 
 from pap_solver.budget import Budget
 from pap_solver.engine.clausal import ClausalProblem, Goal, Key, Literals
@@ -10,6 +10,26 @@ from pap_solver.sat import Sat
 
 _LONGEST_DIRECT_CLAUSE = 5
 _LITERALS_BETWEEN_CHECKS = 256
+_CONFLICTS_PER_PATCH = 2000
+
+
+def reach_is_within(clausal: ClausalProblem, goals: Iterable[Goal], limit: int) -> bool:
+    """Whether the dual-rail formula for these goals would have at most about `limit` clauses."""
+    facts = clausal.facts
+    reached = {literal for goal in goals for clause in goal.fails.clauses for literal in clause}
+    pending = list(reached)
+    while pending and limit >= 0:
+        if (literal := pending.pop()) in facts or -literal in facts:
+            continue
+        assumable = [clause for _, clause in clausal.hypotheses_with.get(-literal, ())]
+        for clause in chain(clausal.rules_with.get(-literal, ()), assumable):
+            if facts.isdisjoint(clause):
+                limit -= 1
+                for other in clause:
+                    if other not in reached and other != -literal:
+                        reached.add(other)
+                        pending.append(other)
+    return limit >= 0
 
 
 class Rails:
@@ -100,13 +120,13 @@ class Rails:
     def spare_first(self, order: Iterable[Key]) -> None:
         self.sat.decide_first([self.broken[key] for key in order])
 
-    def find(self, goal: Goal, spared: Iterable[Key], budget: Budget, conflicts: int) -> Lesson | None | bool:
+    def find(self, goal: Goal, spared: Iterable[Key], budget: Budget) -> Lesson | None:
+        """A patch that breaks none of the spared hypotheses, unless there is none or it is hard to find."""
         broken = self.broken
         assumptions = [self._goals[goal], *[-broken[key] for key in spared if key in broken]]
-        answer = self.sat.attempt(assumptions, budget, conflicts)
-        if not answer:
-            return answer
+        if not self.sat.attempt(assumptions, budget, _CONFLICTS_PER_PATCH):
+            return None
         model = self.sat.model()
         hypotheses = tuple([key for key, variable in broken.items() if model[variable - 1] > 0])
         literals = filter(None, compress(self._meanings, map((0).__lt__, model)))
-        return Lesson(goal, Patch(literals), hypotheses)
+        return Lesson(goal, Patch(sorted(literals, key=abs)), hypotheses)

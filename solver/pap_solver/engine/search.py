@@ -5,8 +5,17 @@ from collections.abc import Callable, Sequence
 from pap_solver.budget import Budget
 from pap_solver.engine.clausal import Goal, Key
 from pap_solver.engine.hitter import Hitter
-from pap_solver.engine.lesson import Lesson, lesson_from
+from pap_solver.engine.maxsat import K
+from pap_solver.engine.refuter import Refuter
 from pap_solver.engine.workspace import Workspace
+
+# The hitter gets T once doing without has cost about as much as loading it would.
+_CLAUSES_PER_CLASH = K("CL", 10_000)
+_CLAUSES_PER_ITERATION = K("IT", 1000)
+_EFFORT_BEFORE_DIVE = K("DIVE", 8000)
+_EFFORT_PER_ITERATION = 200
+_DEEPEST_DIVE = 30
+_CONFLICTS_PER_DIVE_STEP = 2000
 
 
 class Search:
@@ -17,11 +26,13 @@ class Search:
         self.clausal = workspace.clausal
         self.hitter = Hitter(self.clausal, list(dict.fromkeys(goals)))
         self.best: list[Key] | None = None
-        self.required = required
-        for key in required:
-            self.hitter.maxsat.sat.add([self.hitter.selector(key)])
         self.iterations = 0
         self.lessons_found = 0
+        self._refuter = Refuter(workspace, self.hitter)
+        self._required = required
+        self._next_dive = _EFFORT_BEFORE_DIVE
+        for key in required:
+            self.hitter.require_one([key])
 
     def close(self) -> None:
         self.hitter.close()
@@ -30,32 +41,25 @@ class Search:
     def lower_bound(self) -> int:
         return max(0, self.hitter.maxsat.lower_bound)
 
-    def recall(self, budget: Budget) -> None:
-        """Teach the hitter the cached lessons that it lacks."""
-        hitter = self.hitter
-        if not hitter.has_theory:
-            hitter.load_theory(budget)
-        for lesson in self.workspace.lessons.about(hitter.goals):
-            if lesson not in hitter.lessons and (hitter.has_theory or not lesson.escapes):
-                budget.check()
-                hitter.learn(lesson)
-
     def minimise(self, budget: Budget, floor: int = 0, on_bound: Callable[[], None] = lambda: None) -> None:
         """Make `best` a cheapest explanation, or leave it None if there is none. None costs under `floor`."""
         if self._is_proved(floor):
             return
-        self.recall(budget)
-        for optimal in self.hitter.maxsat.descend(budget):
-            if optimal and (chosen := self._test_candidate(budget)) is not None:
-                self.offer(chosen, budget)
+        self._recall(budget)
+        for is_optimal in self.hitter.maxsat.descend(budget):
+            if is_optimal and (chosen := self._test_candidate(budget)) is not None:
+                self.offer(chosen, budget, floor)
+            if not self._is_proved(floor) and self._effort >= self._next_dive:
+                self._dive(budget, floor)
+                self._next_dive = 4 * self._effort
             on_bound()
             if self._is_proved(floor):
                 return
 
-    def find(self, assumptions: Sequence[int], budget: Budget) -> list[Key] | None:
-        """Any explanation that the hitter allows under these assumptions."""
-        self.recall(budget)
-        while self.hitter.maxsat.sat.solve(assumptions, budget):
+    def find(self, budget: Budget) -> list[Key] | None:
+        """Any explanation that the hitter allows."""
+        self._recall(budget)
+        while self.hitter.maxsat.sat.solve([], budget):
             if (chosen := self._test_candidate(budget)) is not None:
                 return chosen
         return None
@@ -64,68 +68,86 @@ class Search:
         """An explanation under these assumptions that costs no more than `best`, which must be optimal."""
         # The bound may have come from an earlier version: the hitter has to reach it too.
         self.minimise(budget, floor=-1)
-        self.recall(budget)
+        self._recall(budget)
         maxsat = self.hitter.maxsat
         while maxsat.sat.solve([*assumptions, *maxsat.optimality(budget)], budget):
             if (chosen := self._test_candidate(budget)) is not None:
                 return chosen
         return None
 
-    def offer(self, explanation: list[Key], budget: Budget) -> None:
+    def offer(self, explanation: list[Key], budget: Budget, floor: int = 0) -> None:
         """Keep a valid explanation, without its spare hypotheses, if it beats the best so far."""
         weight_of = self.clausal.weight_of
-        explanation = self.shrink(explanation, budget)
+        explanation = self.shrink(explanation, budget, floor)
         if self.best is None or weight_of(explanation) < weight_of(self.best):
             self.best = explanation
 
-    def shrink(self, explanation: list[Key], budget: Budget) -> list[Key]:
+    def shrink(self, explanation: list[Key], budget: Budget, floor: int = 0) -> list[Key]:
         """Drop what the explanation can do without, dearest first."""
-        checker, weights = self.workspace.checker(budget), self.clausal.weights
+        checker, weights, goals = self.workspace.checker(budget), self.clausal.weights, self.hitter.goals
         # Nothing can be dropped that would take the cost below the bound.
-        slack = self.clausal.weight_of(explanation) - self.lower_bound
-        for key in sorted(explanation, key=weights.__getitem__, reverse=True):
-            if weights[key] <= slack and key not in self.required:
+        slack = self.clausal.weight_of(explanation) - max(floor, self.lower_bound)
+        droppable = [key for key in explanation if weights[key] <= slack and key not in self._required]
+        needed = self.workspace.lessons.sole_hitters(explanation, goals) if droppable else set()
+        for key in sorted(droppable, key=weights.__getitem__, reverse=True):
+            if weights[key] <= slack and key not in needed:
                 others = [other for other in explanation if other != key]
-                if all(checker.entails(others, goal, budget) for goal in self.hitter.goals):
+                if all(checker.entails(others, goal, budget) for goal in goals):
                     explanation = others
                     slack -= weights[key]
         return explanation
 
+    @property
+    def _effort(self) -> int:
+        return self.hitter.maxsat.sat.conflicts + _EFFORT_PER_ITERATION * self.iterations
+
     def _is_proved(self, floor: int) -> bool:
-        return self.best is not None and self.clausal.weight_of(self.best) <= max(
-            floor, self.hitter.maxsat.lower_bound
-        )
+        bound = max(floor, self.hitter.maxsat.lower_bound)
+        return self.best is not None and self.clausal.weight_of(self.best) <= bound
+
+    def _recall(self, budget: Budget) -> None:
+        """Teach the hitter the cached lessons that it lacks."""
+        hitter = self.hitter
+        lacking = [
+            lesson for lesson in self.workspace.lessons.about(hitter.goals) if lesson not in hitter.lessons
+        ]
+        escapes = sum(1 for lesson in lacking if lesson.escapes)
+        if not hitter.has_theory and escapes * _CLAUSES_PER_ITERATION > self.clausal.clause_count:
+            hitter.load_theory(budget)
+        for lesson in lacking:
+            if hitter.has_theory or not lesson.escapes:
+                budget.check()
+                hitter.learn(lesson)
+
+    def _dive(self, budget: Budget, floor: int) -> None:
+        """Look for an upper bound: keep extending one candidate by cheap hypotheses until it explains."""
+        hitter, kept = self.hitter, list[Key]()
+        for _ in range(_DEEPEST_DIVE):
+            while not (extended := hitter.extend(kept, budget, _CONFLICTS_PER_DIVE_STEP)):
+                if extended is None or not (blamed := hitter.core(kept)):
+                    return
+                kept.remove(blamed[-1])
+            kept = hitter.candidate()[0]
+            if (chosen := self._test_candidate(budget)) is not None:
+                self.offer(chosen, budget, floor)
+                return
 
     def _test_candidate(self, budget: Budget) -> list[Key] | None:
         """The hitter's candidate if it is an explanation. Otherwise the hitter learns why not."""
         self.iterations += 1
-        hitter, clausal, checker = self.hitter, self.clausal, self.workspace.checker(budget)
+        hitter, checker = self.hitter, self.workspace.checker(budget)
         chosen, model = hitter.candidate()
-        checker.sat.prefer(model)
-        witness = {*model, *(clausal.hypotheses[key].literal for key in chosen)}
-        unexplained = []
-        for goal in hitter.goals:
-            if not checker.entails(chosen, goal, budget):
-                unexplained.append(goal)
-                self._learn(lesson_from(clausal, goal, checker.model(), witness))
-        if not unexplained:
-            return chosen
-        rails = self.workspace.rails()
-        rails.cover(unexplained, budget)
-        rails.spare_first(sorted(rails.broken, key=clausal.weights.__getitem__))
-        for goal in unexplained:
-            spared = list(chosen)
-            for _ in range(20):
-                lesson = rails.find(goal, spared, budget, 2000)
-                if not isinstance(lesson, Lesson):
-                    break
-                self._learn(lesson)
-                if not lesson.hypotheses:
-                    break
-                spared += lesson.hypotheses
-        return None
-
-    def _learn(self, lesson: Lesson) -> None:
-        self.lessons_found += 1
-        self.workspace.lessons.add(lesson)
-        self.hitter.learn(lesson)
+        refuted = False
+        for lesson in self._refuter.refute(chosen, model, budget):
+            refuted = True
+            self.lessons_found += 1
+            self.workspace.lessons.add(lesson)
+            hitter.learn(lesson)
+        if not hitter.has_theory:
+            if not checker.is_consistent(chosen, hitter.goals, budget):
+                refuted = True
+                hitter.learn_clash(checker.core(chosen))
+            wasted = len(hitter.clashes) * _CLAUSES_PER_CLASH + self.iterations * _CLAUSES_PER_ITERATION
+            if refuted and wasted > self.clausal.clause_count:
+                hitter.load_theory(budget)
+        return None if refuted else chosen

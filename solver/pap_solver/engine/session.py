@@ -131,4 +131,4 @@ class Session:
     def _try_shown(self, shown: Sequence[Key], budget: Budget) -> None:
         remaining = [key for key in shown if key in self.clausal.weights]
         if self.workspace.checker(budget).explains(remaining, self.clausal.goals, budget):
-            self.search.offer(remaining, budget)
+            self.search.offer(remaining, budget, self._floor)

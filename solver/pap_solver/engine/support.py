@@ -12,16 +12,11 @@ def support(workspace: Workspace, explanation: Sequence[Key], goal: Goal, budget
     checker = workspace.checker(budget)
     if not checker.entails(explanation, goal, budget):
         raise ValueError("these hypotheses do not explain every manifestation")
-    part = checker.core(explanation)
-    # The only member of a set to hit is needed, which saves a SAT call.
-    members = set(part)
-    hits = (
-        members.intersection(each.hypotheses) for each in workspace.lessons.about([goal]) if not each.escapes
-    )
-    needed = {key for hit in hits if len(hit) == 1 for key in hit}
+    part = checker.reason(explanation, goal)
+    needed = workspace.lessons.sole_hitters(part, [goal])
     for key in list(part):
         if key in part and key not in needed:
             others = [other for other in part if other != key]
             if checker.entails(others, goal, budget):
-                part = checker.core(others)
+                part = checker.reason(others, goal)
     return part

@@ -1,0 +1,134 @@
+"""Finds the lessons that refute a candidate, by the cheapest means that suits the problem.
+
+Hyper's whole counterexamples cost the least, and serve until one turns out to be padded. Then patches
+are cut from them, until that has cost as much as building the dual-rail formula, which gives minimal
+ones. Effort is counted in literals and clauses, never in seconds, so every run makes the same choices.
+"""
+
+import random
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+
+from pap_solver.budget import Budget
+from pap_solver.engine.checker import Checker
+from pap_solver.engine.clausal import Goal, Key
+from pap_solver.engine.hitter import Hitter
+from pap_solver.engine.lesson import Lesson, lesson_from
+from pap_solver.engine.maxsat import K
+from pap_solver.engine.rails import reach_is_within
+from pap_solver.engine.workspace import Workspace
+
+_LONGEST_CHAIN = K("CH", 20)
+_REACH_ALWAYS_AFFORDABLE = K("SMALL", 12_000)
+_UNPADDED_SHARE = 0.8
+_ROUNDS_BEFORE_ESCAPES = K("K2", 24)
+CARRY = K("CARRY", 0)
+
+
+class Refuter:
+    def __init__(self, workspace: Workspace, hitter: Hitter) -> None:
+        self._workspace = workspace
+        self._clausal = workspace.clausal
+        self._hitter = hitter
+        self._shuffle = random.Random(0).shuffle
+        self._rounds = 0
+        self._whole_counterexamples = 0
+        self._padded = False
+        self._on_rails = False
+        self._cutting_effort = 0
+        self._affordable_reach = 0
+
+    def refute(self, chosen: Sequence[Key], model: list[int], budget: Budget) -> Iterator[Lesson]:
+        """Lessons that rule the candidate out; none if it entails every goal. `model` is the hitter's X."""
+        self._rounds += 1
+        self._consider_rails()
+        checker, goals = self._workspace.checker(budget), self._hitter.goals
+        if self._hitter.has_theory and (self._padded or self._rounds > _ROUNDS_BEFORE_ESCAPES):
+            nearby = list(self._near(checker, chosen, model, budget))
+            yield from nearby
+            if not (goals := [lesson.goal for lesson in nearby]):
+                return
+        if self._on_rails:
+            rails = self._workspace.rails()
+            rails.cover(goals, budget)
+            lessons = self._chains(
+                goals, chosen, list(rails.broken), rails.spare_first, partial(rails.find, budget=budget)
+            )
+            if first := next(lessons, None):
+                yield first
+                yield from lessons
+                return
+        find = partial(self._from_counterexample, checker, budget=budget)
+        yield from self._chains(goals, chosen, self._clausal.keys, checker.spare_first, find)
+
+    def _consider_rails(self) -> None:
+        affordable = _REACH_ALWAYS_AFFORDABLE + self._cutting_effort
+        if not self._on_rails and affordable >= 1.5 * self._affordable_reach:
+            self._affordable_reach = affordable
+            self._on_rails = reach_is_within(self._clausal, self._hitter.goals, affordable)
+            self._padded |= self._on_rails
+
+    def _near(
+        self, checker: Checker, chosen: Sequence[Key], model: list[int], budget: Budget
+    ) -> Iterator[Lesson]:
+        """For each unexplained goal, a patch of few changes to X. It may break rules."""
+        checker.stay_near(model)
+        witness = {*model, *(self._clausal.hypotheses[key].literal for key in chosen)}
+        for goal in self._hitter.goals:
+            if not checker.entails(chosen, goal, budget):
+                yield lesson_from(self._clausal, goal, checker.model(), witness)
+
+    def _chains(
+        self,
+        goals: Sequence[Goal],
+        chosen: Sequence[Key],
+        breakable: Sequence[Key],
+        spare_first: Callable[[Sequence[Key]], None],
+        find: Callable[[Goal, Sequence[Key]], Lesson | None],
+    ) -> Iterator[Lesson]:
+        """Several sets to hit for each goal, each of which would raise the lower bound.
+
+        A set is paid for out of its members' unused weight. Those left with none join the candidate, so
+        the next set avoids them; and sets are made of the members with the most left.
+        """
+        residual = self._hitter.residuals(breakable)
+        order = list(breakable)
+        self._shuffle(order)
+        spare_first(sorted(order, key=residual.__getitem__))
+        spared = list(chosen)
+        for goal in goals:
+            if not CARRY:
+                spared = list(chosen)
+            for _ in range(_LONGEST_CHAIN):
+                if (lesson := find(goal, spared)) is None:
+                    break
+                yield lesson
+                if not lesson.hypotheses:
+                    return
+                least = min(map(residual.__getitem__, lesson.hypotheses))
+                for key in lesson.hypotheses:
+                    residual[key] -= least
+                    if not residual[key]:
+                        spared.append(key)
+
+    def _from_counterexample(
+        self, checker: Checker, goal: Goal, spared: Sequence[Key], budget: Budget
+    ) -> Lesson | None:
+        if checker.entails(spared, goal, budget):
+            return None
+        if self._padded:
+            lesson = lesson_from(self._clausal, goal, checker.model())
+            self._cutting_effort += 2 * len(lesson.patch) + self._clausal.encoder.top // 10
+            return lesson
+        whole = checker.whole_lesson(goal)
+        self._whole_counterexamples += 1
+        if not _is_power_of_four(self._whole_counterexamples):
+            return whole
+        cut = lesson_from(self._clausal, goal, checker.model())
+        is_sharper = len(cut.hypotheses) < _UNPADDED_SHARE * len(whole.hypotheses)
+        self._padded = is_sharper or len(cut.patch) * 10 < len(whole.patch)
+        return cut
+
+
+def _is_power_of_four(number: int) -> bool:
+    return number.bit_count() == 1 and number.bit_length() % 2 == 1

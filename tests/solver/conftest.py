@@ -1,0 +1,35 @@
+import pytest
+
+from pap_solver import Solver
+from pap_solver.engine import cache, refuter, search, session
+
+# Truth tables reach only tiny problems, so the thresholds are moved to send those down every path.
+STRATEGIES = {
+    "small": {},
+    "large": {
+        (refuter, "_REACH_ALWAYS_AFFORDABLE"): -(10**9),
+        (search, "_CLAUSES_PER_CLASH"): 0,
+        (search, "_CLAUSES_PER_ITERATION"): 0,
+    },
+    "hard": {
+        (refuter, "_REACH_ALWAYS_AFFORDABLE"): -(10**9),
+        (refuter, "_ROUNDS_BEFORE_ESCAPES"): 0,
+        (refuter, "_LONGEST_CHAIN"): 1,
+        (search, "_EFFORT_BEFORE_DIVE"): 0,
+    },
+    "crowded": {(cache, "MOST_LESSONS"): 2, (session, "_MOST_STALE_VARIABLES"): 0},
+}
+
+
+@pytest.fixture(params=STRATEGIES)
+def strategy(request, monkeypatch):
+    """Sets the thresholds, and gives the strategy's number."""
+    for (module, name), value in STRATEGIES[request.param].items():
+        monkeypatch.setattr(module, name, value)
+    return list(STRATEGIES).index(request.param)
+
+
+@pytest.fixture
+def solver():
+    with Solver() as solver:
+        yield solver

@@ -1,0 +1,156 @@
+import random
+from dataclasses import replace
+from fractions import Fraction
+
+import pytest
+from hypothesis import Phase, settings
+from hypothesis import strategies as st
+from hypothesis.stateful import RuleBasedStateMachine, initialize, rule, run_state_machine_as_test
+
+from pap_solver import Budget, Hypothesis, Interrupted, Problem, Solver, and_, implies, not_
+from pap_solver.engine import cache
+from pap_solver.engine.hitter import Hitter
+from pap_solver.engine.session import Session
+from tests.solver.edits import CancelledAfter, edited
+from tests.truth_tables import Table, assert_correct
+
+
+class Editing(RuleBasedStateMachine):
+    """One solver follows a problem through edits, undos, side questions and cancellations."""
+
+    def __init__(self):
+        super().__init__()
+        self.solver = Solver()
+        self.versions = [Problem()]
+        self.shown = None
+
+    def teardown(self):
+        self.solver.close()
+
+    @initialize(seed=st.integers(0, 10**6))
+    def open(self, seed):
+        self.rng = random.Random(seed)
+        self.edit(20)
+
+    @rule(count=st.sampled_from((1, 1, 1, 2, 3)))
+    def edit(self, count):
+        problem = self.versions[-1]
+        for _ in range(count):
+            problem = edited(self.rng, problem)
+        self.versions.append(problem)
+        self.solve()
+
+    @rule()
+    def undo(self):
+        self.versions.append(replace(self.rng.choice(self.versions[-4:])))
+        self.solve()
+
+    @rule(checks=st.integers(0, 25))
+    def edit_and_cancel(self, checks):
+        problem = edited(self.rng, self.versions[-1])
+        self.versions.append(problem)
+        solution = self.solver.solve(problem, CancelledAfter(checks))
+        if solution.status != "timeout":
+            assert_correct(problem, solution)
+            return
+        table = Table(problem)
+        assert table.verdict()[1] is None or solution.lower_bound <= table.verdict()[1]
+        assert not solution.explanation or table.is_irredundant(solution.explanation.hypotheses)
+
+    @rule(checks=st.integers(0, 60))
+    def ask_about_alternatives(self, checks):
+        problem, budget = self.versions[-1], CancelledAfter(checks)
+        costs = list(map(problem.cost_of, Table(problem).irredundant()))
+        try:
+            assert self.solver.has_tie(problem, budget) == (len(costs) > 1 and costs[0] == costs[1])
+            self.solver.standings(problem, budget)
+        except Interrupted:
+            return
+        found = self.solver.rank(problem, 3, budget).explanations
+        assert [explanation.cost for explanation in found] == costs[: len(found)]
+
+    def solve(self):
+        assert_correct(self.versions[-1], self.solver.solve(self.versions[-1]))
+
+
+def run_editing():
+    options = settings(
+        max_examples=40, stateful_step_count=40, phases=[Phase.generate], report_multiple_bugs=False
+    )
+    run_state_machine_as_test(Editing, settings=options)
+
+
+def test_the_warm_verdict_always_equals_the_truth_tables(strategy):
+    run_editing()
+
+
+@pytest.mark.parametrize(
+    ("owner", "name", "unsound"),
+    [
+        (cache, "_weaken", lambda *_: False),
+        (Session, "_carried_bound", lambda self, bound, changes: bound),
+        (Hitter, "survives", lambda self, changes, *_: not changes.goals_removed),
+    ],
+    ids=["sets always stand", "bounds always stand", "cores always stand"],
+)
+def test_an_unsound_cache_rule_is_caught(monkeypatch, owner, name, unsound):
+    monkeypatch.setattr(owner, name, unsound)
+    with pytest.raises(AssertionError):
+        run_editing()
+
+
+CAR = Problem(
+    (implies("battery", and_("no_crank", "dim")), implies("starter", "no_crank"), implies("bulb", "dim")),
+    (Hypothesis("battery", 3), Hypothesis("starter", 2), Hypothesis("bulb", 2)),
+    ("no_crank", "dim"),
+)
+
+
+def repriced(problem, position, cost):
+    hypotheses = list(problem.hypotheses)
+    hypotheses[position] = hypotheses[position]._replace(cost=cost)
+    return replace(problem, hypotheses=tuple(hypotheses))
+
+
+@pytest.mark.parametrize(
+    "after",
+    [
+        replace(CAR),
+        Problem(CAR.rules[::-1], CAR.hypotheses[::-1], CAR.manifestations[::-1]),
+        repriced(CAR, 0, Fraction(5, 2)),
+        repriced(CAR, 1, 9),
+        replace(CAR, hypotheses=CAR.hypotheses[:2]),
+        replace(CAR, hypotheses=(*CAR.hypotheses, Hypothesis("dim", 3))),
+    ],
+    ids=["same", "reordered", "chosen cheaper", "other dearer", "other removed", "dear one added"],
+)
+def test_edits_that_leave_the_proof_standing_need_no_sat_call(solver, after):
+    solver.solve(CAR)
+    solution = solver.solve(after)
+    assert_correct(after, solution)
+    assert solution.stats.sat_calls == 0
+
+
+def test_an_explanation_stays_while_it_is_optimal(solver):
+    tied = repriced(CAR, 0, 4)
+    for before, chosen in ((CAR, (0,)), (repriced(CAR, 0, 5), (1, 2))):
+        solver.solve(before)
+        assert solver.solve(tied).explanation.hypotheses == chosen
+        assert solver.solve(replace(tied, rules=(*tied.rules, not_("rain")))).explanation.hypotheses == chosen
+
+
+def test_sets_survive_a_cancelled_solve_and_an_undo(solver):
+    learnt = solver.solve(CAR).stats.sets_new
+    solver.solve(replace(CAR, manifestations=()))
+    cancelled = Budget()
+    cancelled.cancel()
+    assert solver.solve(repriced(CAR, 0, 7), cancelled).status == "timeout"
+    stats = solver.solve(repriced(CAR, 0, 5)).stats
+    assert (stats.sets_reused, stats.sets_new) == (learnt, 0)
+
+
+def test_what_is_kept_stays_bounded(solver):
+    for edit in range(3000):
+        solver.solve(replace(CAR, rules=(*CAR.rules, implies(f"cause{edit}", f"effect{edit}"))))
+    assert solver._session.clausal.encoder.top < 2100
+    assert len(solver._session.workspace.lessons) < 20
