@@ -4,7 +4,7 @@ import lzma
 
 import pytest
 
-from pap_lsp.language import load, parse
+from pap_lsp.language import apply_edits, load, parse
 from tests.language.texts import SAMPLES
 
 TEXT = "# Größe\nrule Überdruck -> b\nmanifestation b\n"
@@ -52,6 +52,7 @@ def test_a_legacy_code_page_in_comments_changes_nothing(path, text, page):
         (TEXT.encode("utf-16")[:-3], (2, 14), "UTF-16"),
         (codecs.BOM_UTF8 + b"rule a\nrule \xff", (1, 5), "UTF-8"),
         (b"rule a\nrule b\0\0\0", (1, 6), "zero byte"),
+        ("rule Über\n".encode() + "# café".encode("cp1252"), (1, 5), "in another"),
         (b"PK\x03\x04\0\0", (0, 0), "zip"),
     ],
 )
@@ -69,3 +70,18 @@ def test_an_archive_cut_or_damaged_anywhere_is_an_error(suffix, compress):
     for each in broken:
         (fault,) = load(f"model.abd.{suffix}", each).faults
         assert fault.code == "encoding" and "archive" in fault.message
+
+
+@pytest.mark.parametrize(("path", "text"), [("a.pap", "rule a"), ("a.abd", "h 1 0"), ("a.atms", "A -> b.")])
+def test_colour_codes_are_named_and_removed(path, text):
+    coloured = f"\x1b[1;32m{text}\x1b[0m"
+    (fault,) = parse(coloured, path).faults
+    assert "colour codes" in fault.message
+    assert apply_edits(coloured, fault.fix.edits) == text
+
+
+@pytest.mark.parametrize(
+    ("path", "codes"), [("a.pap", []), ("a.abd", ["truncated"]), ("a.atms", ["truncated"])]
+)
+def test_an_empty_export_gets_a_warning(path, codes):
+    assert [fault.code for fault in load(path, b"").faults] == codes

@@ -2,7 +2,7 @@
 
 import codecs
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from pap_lsp.language.archives import Archive, archive_of, pack, unpack
 from pap_lsp.language.pap.tokens import scan
@@ -22,8 +22,7 @@ _OTHER_CONTAINERS = {b"PK\x03\x04": "zip", b"BZh91AY": "bzip2", b"\x28\xb5\x2f\x
 _COMMENT_STARTS: dict[Format, tuple[str, ...]] = {"pap": ("#",), "abd": ("c", "C"), "atms": ("%", "#")}
 
 
-@dataclass(frozen=True)
-class Decoded:
+class Decoded(NamedTuple):
     """A file's text, with its own line ends. `is_legacy` means that its code page is a guess."""
 
     text: str
@@ -57,12 +56,15 @@ def decode(data: bytes, path: str, budget: Budget) -> Decoded:
     except UnicodeDecodeError as error:
         if encoding == "utf-8" and not mark:
             return _legacy(data, archive)
-        message = f"This file's encoding is {encoding.upper()}, but it is damaged or cut short here."
+        message = (
+            f"This file's encoding is {encoding.upper()}, but here it is damaged, cut short or in another "
+            "encoding. Type this character again."
+        )
         raise Undecodable(message, data[: error.start].decode(encoding)) from None
 
 
-def legacy_fault(lines: Sequence[str], format: Format, budget: Budget) -> Fault | None:
-    """The first character of a legacy text whose meaning depends on which code page it is in.
+def legacy_fault(lines: Sequence[str], encoding: str, format: Format, budget: Budget) -> Fault | None:
+    """The fault of a legacy text whose meaning depends on which code page it is in.
 
     Comments mean nothing, and a no-break space is the same byte in all the Windows and ISO pages.
     """
@@ -71,12 +73,26 @@ def legacy_fault(lines: Sequence[str], format: Format, budget: Budget) -> Fault 
             continue
         budget.check()
         code = _without_comment(line, format).replace("\xa0", " ")
-        if (column := next((at for at, char in enumerate(code) if not char.isascii()), None)) is not None:
-            message = (
-                "This file's encoding is not UTF-8 but a legacy code page, and this character differs from "
-                f"one page to another (in Windows-1252 it is {code[column]!r}). Save the file as UTF-8."
-            )
-            return Fault("encoding", message, Span(number, column, number, column + 1))
+        if (column := next((at for at, char in enumerate(code) if not char.isascii()), None)) is None:
+            continue
+        if _first_stray_byte([line], encoding) is None and (stray := _first_stray_byte(lines, encoding)):
+            message = "This file's encoding is UTF-8, but this character is in another. Type it again."
+            return Fault("encoding", message, stray)
+        message = (
+            "This file's encoding is not UTF-8 but a legacy code page, and this character differs from "
+            f"one page to another (in Windows-1252 it is {code[column]!r}). Save the file as UTF-8."
+        )
+        return Fault("encoding", message, Span(number, column, number, column + 1))
+    return None
+
+
+def _first_stray_byte(lines: Sequence[str], encoding: str) -> Span | None:
+    """Where lines that were read one character to a byte stop being UTF-8."""
+    for number, line in enumerate(lines):
+        try:
+            line.encode(encoding).decode()
+        except UnicodeDecodeError as error:
+            return Span(number, error.start, number, error.start + 1)
     return None
 
 

@@ -6,6 +6,7 @@ from contextlib import contextmanager, suppress
 
 from pap_lsp.language import limits
 from pap_lsp.language.archives import too_large
+from pap_lsp.language.colour_codes import blame_colour_codes
 from pap_lsp.language.document import Document
 from pap_lsp.language.formats import format_of, guess_format
 from pap_lsp.language.pap.reader import PapReader
@@ -43,11 +44,13 @@ class Parser:
         with _collector_paused():
             table, is_whole = self._read(reader, lines, budget)
             finished = reader.finish(lines, table)
-        faults = map(
-            Fault.placed, finished.faults.values, [path] * len(finished.faults.lines), finished.faults.lines
-        )
+        faults = _placed_faults(finished, path, lines)
+        if format != "pap" and not text.strip():
+            faults.append(
+                Fault("truncated", "This file is empty. It may be cut short.", FILE_START, path=path)
+            )
         draft = table if is_whole else None
-        self._previous = Document(path, format, text, lines, capped(list(faults)), reader, finished, draft)
+        self._previous = Document(path, format, text, lines, capped(faults), reader, finished, draft)
         return self._previous
 
     def _reader_for(self, format: Format, lines: Sequence[str], size: int) -> Reader:
@@ -109,6 +112,11 @@ def capped(faults: list[Fault]) -> tuple[Fault, ...]:
         *faults[: limits.MAX_ERRORS],
         Fault("limit", message, first_left_out.span, path=first_left_out.path),
     )
+
+
+def _placed_faults(table: Table, path: str, lines: Sequence[str]) -> list[Fault]:
+    faults = zip(table.faults.values, table.faults.lines, strict=True)
+    return blame_colour_codes([fault.placed(path, line) for fault, line in faults], lines)
 
 
 def _new_reader(format: Format, lines: Sequence[str]) -> Reader:

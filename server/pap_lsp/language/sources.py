@@ -39,7 +39,9 @@ class Source:
             text = rejection.text if isinstance(rejection, Undecodable) else ""
             return unreadable(path, format or "pap", rejection.fault, text)
         document = self._parser.parse(decoded.text, path, format, budget)
-        if decoded.is_legacy and (fault := legacy_fault(document.lines, document.format, budget)):
+        if decoded.is_legacy and (
+            fault := legacy_fault(document.lines, decoded.encoding, document.format, budget)
+        ):
             return replace(document, faults=(fault.placed(path, 0),), draft=None)
         return document
 

@@ -1,7 +1,6 @@
 """Places in a text, and what is wrong there. Lines and columns count from 0, in code points."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple, TypeAlias
 
 FaultCode: TypeAlias = Literal["syntax", "include", "encoding", "limit", "duplicate-label", "truncated"]
@@ -52,8 +51,7 @@ class Related(NamedTuple):
     message: str
 
 
-@dataclass(frozen=True)
-class Fault:
+class Fault(NamedTuple):
     """Something wrong with the input. The message is plain text, and may quote the user's."""
 
     code: FaultCode
@@ -72,7 +70,7 @@ class Fault:
         fix = self.fix and Fix(
             self.fix.title, tuple(Edit(span.moved(lines), text) for span, text in self.fix.edits)
         )
-        return replace(self, path=path, span=self.span.moved(lines), fix=fix)
+        return self._replace(path=path, span=self.span.moved(lines), fix=fix)
 
 
 def split_lines(text: str) -> list[str]:

@@ -102,8 +102,7 @@ class Statements(Sequence[Statement]):
         return self._make(self._positions[position])
 
 
-@dataclass(frozen=True)
-class Include:
+class Include(NamedTuple):
     """An `include` line. `target` is the path as written, and its span takes in the quotes."""
 
     path: str
@@ -115,8 +114,7 @@ class Include:
         return Include(path, self.span.moved(lines), self.target, self.target_span.moved(lines))
 
 
-@dataclass(frozen=True)
-class Reference:
+class Reference(NamedTuple):
     """A hypothesis as `expect explanation` names it. A lone name may be a label or an atom."""
 
     formula: Formula
@@ -135,8 +133,7 @@ class Reference:
 ExpectationKind: TypeAlias = Literal["cost", "cost-at-most", "explanation", "unique", "no-explanation"]
 
 
-@dataclass(frozen=True)
-class Expectation:
+class Expectation(NamedTuple):
     path: str
     span: Span
     kind: ExpectationKind

@@ -5,7 +5,6 @@ spliced from the old one and the few lines read again, with no Python loop over 
 """
 
 from bisect import bisect_left
-from dataclasses import dataclass, field
 from itertools import repeat
 from operator import add
 from typing import Any, Generic, NamedTuple, TypeVar
@@ -19,12 +18,12 @@ from pap_solver.problem import Hypothesis
 Value = TypeVar("Value")
 
 
-@dataclass(frozen=True)
 class Column(Generic[Value]):
     """Values in source order, and the line on which each starts."""
 
-    values: list[Value] = field(default_factory=list)
-    lines: list[int] = field(default_factory=list)
+    def __init__(self, values: list[Value] | None = None, lines: list[int] | None = None) -> None:
+        self.values = values or []
+        self.lines = lines or []
 
     def add(self, value: Value, line: int) -> None:
         self.values.append(value)

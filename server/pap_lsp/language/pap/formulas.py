@@ -2,7 +2,6 @@
 
 from collections import deque
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from itertools import count
 from typing import cast
 
@@ -18,14 +17,14 @@ from pap_solver.formula import FALSE, TRUE, Compound, Formula, Operator
 _OPERATORS = {symbol: cast(Operator, op) for op, symbol in SYMBOLS.items()}
 
 
-@dataclass(slots=True)
 class _Term:
     """A formula that may still grow: a chain of `op`, or one finished operand if `op` is None."""
 
-    operands: deque[Formula]
-    op: Operator | None = None
-    depth: int = 0
-    negated: bool = False
+    def __init__(
+        self, first: Formula, op: Operator | None = None, depth: int = 0, negated: bool = False
+    ) -> None:
+        self.operands = deque((first,))
+        self.op, self.depth, self.negated = op, depth, negated
 
     def finish(self, at: Token) -> tuple[Formula, int]:
         """The formula and its depth."""
@@ -42,19 +41,18 @@ class _Term:
         if may_merge and self.op == op and not self.negated:
             return self
         formula, depth = self.finish(at)
-        return _Term(deque((formula,)), op, depth + 1)
+        return _Term(formula, op, depth + 1)
 
 
-@dataclass(slots=True)
 class _Group:
     """What is read so far inside one pair of parentheses, or outside them all."""
 
-    opener: Token
-    negated: bool = False
-    counting: Token | None = None
-    bound: int = 0
-    counted: list[tuple[Formula, int]] = field(default_factory=list)
-    waiting: list[tuple[_Term, Token]] = field(default_factory=list)
+    def __init__(
+        self, opener: Token, negated: bool = False, counting: Token | None = None, bound: int = 0
+    ) -> None:
+        self.opener, self.negated, self.counting, self.bound = opener, negated, counting, bound
+        self.counted: list[tuple[Formula, int]] = []
+        self.waiting: list[tuple[_Term, Token]] = []
 
     def reduce(self, right: _Term, binding: int = 0) -> _Term:
         """Apply the waiting operators that bind at least this tightly."""
@@ -76,7 +74,7 @@ class _Group:
             operands, depths = zip(*self.counted, term.finish(closer), strict=True)
             _check_counting_size(self.counting, len(operands), self.bound)
             formula = Compound(cast(Operator, self.counting.value), operands, self.bound)
-            term = _Term(deque((formula,)), depth=max(depths) + 1)
+            term = _Term(formula, depth=max(depths) + 1)
         term.negated ^= self.negated
         return term
 
@@ -94,7 +92,7 @@ def parse_formula(tokens: Sequence[Token], start: int, budget: Budget) -> tuple[
         if term is None:
             if token.kind in ("name", "constant"):
                 leaf = token.value if token.kind == "name" else TRUE if token.value == "true" else FALSE
-                term, negated = _Term(deque((leaf,)), negated=negated), False
+                term, negated = _Term(leaf, negated=negated), False
             elif token.is_symbol("!"):
                 negated = not negated
             elif token.is_symbol("("):

@@ -1,8 +1,7 @@
 """The tokens of a statement to what it says."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from typing import TypeAlias, cast
+from typing import NamedTuple, TypeAlias, cast
 
 from pap_lsp.language.costs import read_cost
 from pap_lsp.language.pap import near_misses, typos
@@ -16,8 +15,7 @@ from pap_solver.formula import Formula
 from pap_solver.problem import Cost
 
 
-@dataclass(frozen=True)
-class Claim:
+class Claim(NamedTuple):
     """A rule, hypothesis or manifestation, with the tokens of its label and cost."""
 
     kind: Kind

@@ -68,11 +68,10 @@ EXPECT_WORDS = ("explanation", "unique", "no")
 
 # Wider than an identifier, so that a name with a stray character in it is one token with one error.
 _LETTER = r"[^\s\x00-/:-@\[-^`{-\x7f\ufeff¬∧⊕∨→↔⇒⇔⟶⟷←≤≠–—−“”„‘’«»]"
-_WORD = rf"{_LETTER}++(?:\.{_LETTER}++)*+"
 _TOKEN = re.compile(
     rf"""
       (?P<number>(?:[0-9]++(?:\.[0-9]++)?|\.[0-9]++)(?:[eE][-+]?[0-9]++)?+(?!\.?{_LETTER}))
-    | (?P<word>{_WORD})(?P<hyphen>(?:[-–]{_WORD})++)?
+    | (?P<word>{_LETTER}++(?:[-–.]{_LETTER}++)*+)
     | (?P<symbol><->|<=>|->|=>|<=|&&|\|\||!(?!=)|:(?!-)|[~¬&∧^⊕|∨→↔(),])
     | (?P<comment>\#.*)
     | (?P<quoted>"(?:[^"\\]++|\\.)*+")
@@ -104,7 +103,7 @@ def scan(text: str, line: int) -> Iterator[Token]:
             elif is_bare(value := normalize(written)):
                 kind = "name"
             else:
-                kind, value = "error", "word"
+                kind, value = "error", "hyphen" if "-" in written or "–" in written else "word"
         elif group == "quoted":
             kind, value = "name", normalize(unquote(written))
         elif group == "number":
