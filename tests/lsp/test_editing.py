@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 from lsprotocol import types
+from pygls.exceptions import JsonRpcInvalidParams
 
 from tests.lsp.editor import CAPABLE, PATIENCE, running_editor
 from tests.lsp.models import CAR, pigeonhole
@@ -147,3 +148,19 @@ async def test_a_request_sees_the_text_as_it_was_when_it_was_sent(editor):
     tab.replace("rule", "\nrule")
     actions = await asyncio.wait_for(asyncio.wrap_future(response), PATIENCE)
     assert actions[0].title == "Explain manifestation dim_lights"
+
+
+async def test_a_verdict_with_many_places_comes_whole_and_in_order(editor):
+    chain = "".join(f"rule a{number} -> a{number + 1}\n" for number in range(200))
+    tab = editor.open(f"rule a0\n{chain}rule !a200\n")
+    assert len((await tab.done())["diagnostics"]) == 202
+    assert tab.marks() == sorted(("inconsistent-theory", line) for line in tab.text.splitlines())
+    tab.replace("rule !a200", "".join(f"manifestation a{number}\n" for number in range(100)))
+    await tab.done(status="optimal")
+    assert len(await tab.hints()) == len(tab.marks()) == 100
+
+
+async def test_a_malformed_request_gets_an_error_and_the_server_goes_on(editor):
+    with pytest.raises(JsonRpcInvalidParams, match="malformed"):
+        await editor.request(types.TEXT_DOCUMENT_CODE_LENS, types.CodeLensParams(None))
+    assert (await editor.open(CAR).done())["cost"] == 2

@@ -53,10 +53,9 @@ class OpenDocument:
 
     def cancel(self) -> None:
         """Stop all work. A solve that is under way still reports its bounds."""
-        revision = self.revision
-        revision.stop(but=None if revision.decided.is_set() else self._solving)
-        if revision.budget:
-            revision.budget.cancel()
+        self.revision.stop(but=self._solving)
+        if self.revision.budget:
+            self.revision.budget.cancel()
 
     def close(self) -> None:
         self.revision.stop()

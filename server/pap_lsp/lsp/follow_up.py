@@ -12,7 +12,7 @@ from pap_lsp.analysis.diagnosis.values import atom_values
 from pap_lsp.analysis.outcome import Analysis
 from pap_lsp.lsp.alternatives import extended
 from pap_lsp.lsp.revision import Revision
-from pap_solver import Budget, Interrupted, Ranking
+from pap_solver import Budget, Interrupted, Problem, Ranking
 from pap_solver.problem import Standing
 
 if TYPE_CHECKING:
@@ -53,14 +53,18 @@ async def review(document: "OpenDocument", revision: Revision) -> None:
         revision.analysis = reviewed or revision.analysis
     revision.reviewed = True
     if revision.decided.is_set():
-        document.publisher.diagnostics(revision)
+        await document.publisher.diagnostics(revision)
 
 
-async def follow_up(document: "OpenDocument", revision: Revision) -> None:
+async def follow_up(document: "OpenDocument", revision: Revision, reviewing: asyncio.Task[None]) -> None:
+    await reviewing
+    if revision.analysis and revision.analysis.status == "optimal":
+        await _compare(document, revision, revision.analysis.model.problem)
+    revision.settled.set()
+
+
+async def _compare(document: "OpenDocument", revision: Revision, problem: Problem) -> None:
     """Find ties, standings, the values of atoms and what to check next, as far as time allows."""
-    if revision.analysis is None or revision.analysis.status != "optimal":
-        return
-    problem = revision.analysis.model.problem
     deadline = time.monotonic() + _TOTAL_SECONDS
 
     async def step(job: Callable[[Analyser, Analysis, Budget], Answer]) -> Answer | None:
@@ -80,7 +84,7 @@ async def follow_up(document: "OpenDocument", revision: Revision) -> None:
     await find_values(document, revision)
     if revision.has_tie or revision.is_small:
         revision.ranking = await step(ranking) or revision.ranking
-    document.publisher.explanation(revision)
+    await document.publisher.explanation(revision)
     if revision.has_tie or revision.is_small:
         revision.checks = await step(next_checks) or revision.checks
 

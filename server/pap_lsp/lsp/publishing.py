@@ -1,7 +1,9 @@
 """The notifications that tell the client about a document."""
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Literal
+import asyncio
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, TypeAlias
 
 from lsprotocol import types
 
@@ -9,61 +11,89 @@ from pap_lsp.analysis.findings import Finding
 from pap_lsp.analysis.outcome import Analysis
 from pap_lsp.lsp.diagnostics import diagnostic_of, surviving_warnings
 from pap_lsp.lsp.positions import location_json
-from pap_lsp.lsp.protocol import Exact
+from pap_lsp.lsp.protocol import Encoded, exactly, rendered
 from pap_lsp.lsp.revision import Revision
 
 if TYPE_CHECKING:
     from pap_lsp.lsp.server import Server
 
+Message: TypeAlias = tuple[str, Encoded]
+Topic: TypeAlias = Callable[[Revision, Analysis], Message]
+
 
 class Publisher:
-    """Remembers the findings on show, so that warnings do not blink while the user types."""
+    """Sends in order. Only a revision's own tasks call it, so nothing is sent once that has ended."""
 
     def __init__(self, server: "Server", uri: str) -> None:
         self._server = server
         self._uri = uri
-        self._findings: Sequence[Finding] = ()
-        self._lines: Sequence[str] = ()
+        self._order = asyncio.Lock()
+        # The findings on show, and the lines that they were found on.
+        self._shown: tuple[Sequence[Finding], Sequence[str]] = ((), ())
 
-    def verdict(self, revision: Revision) -> None:
-        """Diagnostics go first, so that a client has them when it sees `done`."""
-        assert revision.analysis
-        self.diagnostics(revision)
-        self.status(revision, "done", revision.analysis)
-        self.explanation(revision)
+    async def solving(self, revision: Revision, so_far: Analysis) -> None:
+        await self._send(revision, self._status, so_far=so_far)
 
-    def withdraw_verdict(self, revision: Revision, undecided: Analysis) -> None:
+    async def withdraw_verdict(self, revision: Revision, undecided: Analysis) -> None:
         """Take the last verdict off the screen, as this one is slow to come."""
-        self.diagnostics(revision, undecided)
-        if revision.model is None:
-            self.status(revision, "solving", undecided)
+        await self._send(revision, self._diagnostics, so_far=undecided)
         self._refresh()
 
-    def status(self, revision: Revision, state: Literal["solving", "done"], analysis: Analysis) -> None:
-        reason = {"reason": revision.reason} if revision.reason else {}
-        self._notify("pap/status", revision, state=state, result=analysis.result, **reason)
+    async def verdict(self, revision: Revision) -> None:
+        """Diagnostics go first, so that a client has them when it sees `done`."""
+        await self._send(revision, self._diagnostics, self._status, self._explanation)
+        self._refresh()
 
-    def diagnostics(self, revision: Revision, undecided: Analysis | None = None) -> None:
-        analysis = revision.analysis or undecided
-        assert analysis
+    async def diagnostics(self, revision: Revision) -> None:
+        await self._send(revision, self._diagnostics)
+
+    async def explanation(self, revision: Revision) -> None:
+        await self._send(revision, self._explanation)
+        self._refresh()
+
+    def clear(self) -> None:
+        self._server.text_document_publish_diagnostics(types.PublishDiagnosticsParams(self._uri, []))
+
+    async def _send(self, revision: Revision, *topics: Topic, so_far: Analysis | None = None) -> None:
+        async with self._order:
+            # The revision may learn more while another thread renders it.
+            snapshot, analysis = replace(revision), so_far or revision.analysis
+            assert analysis
+            for method, params in await rendered(
+                analysis, lambda: [each(snapshot, analysis) for each in topics]
+            ):
+                self._server.protocol.notify(method, params)
+
+    def _refresh(self) -> None:
+        if self._server.supports("workspace.inlay_hint.refresh_support"):
+            self._server.workspace_inlay_hint_refresh(None)
+        if self._server.supports("workspace.code_lens.refresh_support"):
+            self._server.workspace_code_lens_refresh(None)
+
+    def _diagnostics(self, revision: Revision, analysis: Analysis) -> Message:
         model, lines = analysis.model, revision.buffer.lines
         findings = [finding for finding in analysis.findings if finding.path == model.root.path]
         if not revision.reviewed and model is revision.model:
             fresh = {(finding.code, finding.span) for finding in findings}
-            carried = surviving_warnings(self._findings, self._lines, lines)
+            carried = surviving_warnings(*self._shown, lines)
             findings += [finding for finding in carried if (finding.code, finding.span) not in fresh]
-        self._findings, self._lines = findings, lines
-        self._publish([diagnostic_of(self._server, model, finding) for finding in findings], revision.version)
+        self._shown = findings, lines
+        diagnostics = [diagnostic_of(self._server, model, finding) for finding in findings]
+        params = types.PublishDiagnosticsParams(self._uri, diagnostics, revision.version)
+        return types.TEXT_DOCUMENT_PUBLISH_DIAGNOSTICS, self._server.protocol.encode(params)
 
-    def explanation(self, revision: Revision) -> None:
-        analysis, ranking = revision.analysis, revision.ranking
-        assert analysis
-        hypotheses = []
-        for chosen in analysis.chosen:
-            place = self._server.location(analysis.model.documents[chosen.path], chosen.span)
-            hypotheses.append({"name": chosen.name, **location_json(place)})
-        self._notify(
-            "pap/explanation",
+    def _status(self, revision: Revision, analysis: Analysis) -> Message:
+        state = "done" if analysis is revision.analysis else "solving"
+        reason = {"reason": revision.reason} if revision.reason else {}
+        return "pap/status", self._params(revision, state=state, result=analysis.result, **reason)
+
+    def _explanation(self, revision: Revision, analysis: Analysis) -> Message:
+        ranking, files = revision.ranking, analysis.model.documents
+        hypotheses = [
+            {"name": chosen.name, **location_json(self._server.location(files[chosen.path], chosen.span))}
+            for chosen in analysis.chosen
+        ]
+        return "pap/explanation", self._params(
             revision,
             index=revision.index,
             count=len(ranking.explanations) if ranking else int(analysis.explanation is not None),
@@ -72,20 +102,6 @@ class Publisher:
             cost=analysis.explanation and analysis.explanation.cost,
             hypotheses=hypotheses,
         )
-        self._refresh()
 
-    def clear(self) -> None:
-        self._publish([], None)
-
-    def _publish(self, diagnostics: list[types.Diagnostic], version: int | None) -> None:
-        params = types.PublishDiagnosticsParams(self._uri, diagnostics, version)
-        self._server.text_document_publish_diagnostics(params)
-
-    def _notify(self, method: str, revision: Revision, **fields: object) -> None:
-        self._server.protocol.notify(method, Exact({"uri": self._uri, "version": revision.version, **fields}))
-
-    def _refresh(self) -> None:
-        if self._server.supports("workspace.inlay_hint.refresh_support"):
-            self._server.workspace_inlay_hint_refresh(None)
-        if self._server.supports("workspace.code_lens.refresh_support"):
-            self._server.workspace_code_lens_refresh(None)
+    def _params(self, revision: Revision, **fields: object) -> Encoded:
+        return exactly({"uri": self._uri, "version": revision.version, **fields})

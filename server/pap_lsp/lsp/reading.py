@@ -3,8 +3,8 @@
 from collections.abc import Callable
 
 from pap_lsp.language import Format, Loader, Model, format_of
+from pap_lsp.language.disk import stamp
 from pap_lsp.lsp.revision import Revision
-from pap_lsp.lsp.watching import Stamp, stamp
 from pap_lsp.lsp.worker import Worker
 from pap_solver import Budget
 
@@ -15,7 +15,7 @@ class Reader:
     """`stamps` names the other files that the model rests on, each as it was just before it was read."""
 
     def __init__(self, path: str, language_id: str, unsaved: Callable[[str], str | None]) -> None:
-        self.stamps: dict[str, Stamp] = {}
+        self.stamps: dict[str, tuple[int, ...]] = {}
         self._path = path
         self._format = format_of(path) or _FORMATS.get(language_id.removeprefix("pap-"))
         self._unsaved = unsaved

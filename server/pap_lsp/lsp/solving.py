@@ -50,10 +50,8 @@ async def solve(document: "OpenDocument", revision: Revision, timeout: float | N
     if revision.is_small and document.reviews_quickly:
         await asyncio.wait([reviewing], timeout=_HOLD_SECONDS)
     revision.decide()
-    document.publisher.verdict(revision)
-    await reviewing
-    await follow_up(document, revision)
-    revision.settled.set()
+    await document.publisher.verdict(revision)
+    revision.start(follow_up(document, revision, reviewing))
 
 
 class _Solve:
@@ -69,7 +67,7 @@ class _Solve:
     async def run(self, is_due: bool) -> None:
         title = f"Solving {file_name(self.document.path)}"
         with Progress(self.document.server, title, self.document.cancel) as progress:
-            ticking = asyncio.create_task(self._tick(progress))
+            ticking = self.revision.start(self._tick(progress))
             try:
                 analysis = await self._decide(is_due)
             finally:
@@ -92,7 +90,7 @@ class _Solve:
             document.server.watch_includes()
         if not (model.valid and is_due):
             return pending(model)
-        document.publisher.status(self.revision, "solving", pending(model))
+        await document.publisher.solving(self.revision, pending(model))
         return await document.analyser.run(lambda analyser: self._verdict(analyser, model), self.budget)
 
     def _verdict(self, analyser: Analyser, model: Model) -> Analysis:
@@ -106,11 +104,13 @@ class _Solve:
     async def _tick(self, progress: Progress) -> None:
         await asyncio.sleep(_TICK_SECONDS)
         reported = _undecided(self.document, self.revision)
-        self.document.publisher.withdraw_verdict(self.revision, reported)
+        await self.document.publisher.withdraw_verdict(self.revision, reported)
+        if self.revision.model is None:
+            await self.document.publisher.solving(self.revision, reported)
         while True:
             if (so_far := self.so_far) and so_far is not reported:
                 reported = so_far
-                self.document.publisher.status(self.revision, "solving", so_far)
+                await self.document.publisher.solving(self.revision, so_far)
             progress.message = bounds(reported)
             await asyncio.sleep(_TICK_SECONDS)
 

@@ -5,38 +5,28 @@ import logging
 import os
 from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import TypeAlias
 
 from lsprotocol import types
 
-Stamp: TypeAlias = tuple[int, ...]
+from pap_lsp.language import ARCHIVE_SUFFIXES, MODEL_SUFFIXES
 
-_SUFFIXES = ("pap", "abd", "wcnf", "atms", "gz", "xz")
+_SUFFIXES = (*MODEL_SUFFIXES, *ARCHIVE_SUFFIXES)
 _RECHECK_MILLISECONDS = 2000
 
 CLIENT_WATCHING = types.Registration(
     id="pap-files",
     method=types.WORKSPACE_DID_CHANGE_WATCHED_FILES,
     register_options=types.DidChangeWatchedFilesRegistrationOptions(
-        [types.FileSystemWatcher(f"**/*.{suffix}") for suffix in _SUFFIXES]
+        [types.FileSystemWatcher(f"**/*{suffix}") for suffix in _SUFFIXES]
     ),
 )
 
 log = logging.getLogger(__name__)
 
 
-def stamp(path: str) -> Stamp:
-    """A value that changes when the file does."""
-    try:
-        status = os.stat(path)
-    except (OSError, ValueError):
-        return ()
-    return status.st_mtime_ns, status.st_ctime_ns, status.st_size, status.st_ino
-
-
 def client_sees(path: Path, roots: Iterable[Path]) -> bool:
     """Whether `CLIENT_WATCHING` covers the file: clients watch only their workspace folders."""
-    return path.suffix[1:] in _SUFFIXES and any(path.is_relative_to(root) for root in roots)
+    return path.suffix in _SUFFIXES and any(path.is_relative_to(root) for root in roots)
 
 
 class DiskWatcher:

@@ -1,5 +1,6 @@
 """`workspace/executeCommand`. Each command takes one object, with the document's `uri`."""
 
+import asyncio
 from collections.abc import Awaitable, Callable
 from typing import Any, TypeAlias
 
@@ -11,7 +12,7 @@ from pap_lsp.lsp.alternatives import on_show, stepped
 from pap_lsp.lsp.document import OpenDocument
 from pap_lsp.lsp.features import questions
 from pap_lsp.lsp.follow_up import find_values
-from pap_lsp.lsp.protocol import Exact
+from pap_lsp.lsp.protocol import Encoded, exactly
 from pap_lsp.lsp.revision import Revision
 from pap_lsp.lsp.server import Server
 from pap_lsp.lsp.settings import is_time_limit
@@ -38,7 +39,7 @@ def register(server: Server) -> None:
         server.command(name)(handler)
 
 
-async def _execute(server: Server, params: types.ExecuteCommandParams) -> Exact:
+async def _execute(server: Server, params: types.ExecuteCommandParams) -> Encoded | None:
     if params.command not in _HANDLERS:
         raise JsonRpcInvalidParams(f"There is no command {printable(params.command)}.")
     arguments = params.arguments[0] if params.arguments else None
@@ -46,14 +47,15 @@ async def _execute(server: Server, params: types.ExecuteCommandParams) -> Exact:
         raise JsonRpcInvalidParams(f"{params.command} takes one object, with the document's uri.")
     await server.configured.wait()
     try:
-        return Exact(await _HANDLERS[params.command](server.document(uri), arguments))
+        reply = await _HANDLERS[params.command](server.document(uri), arguments)
     except (Interrupted, questions.NoAnswer) as error:
         message = str(error) if isinstance(error, questions.NoAnswer) else _TOO_SLOW
         if params.command == GRAPH:
             raise JsonRpcInvalidParams(message) from None
         if params.command == SHOW_ALTERNATIVE or not server.client_shows_reports:
             server.tell(message)
-        return Exact(None if params.command == SHOW_ALTERNATIVE else {"markdown": escape(message) + "\n"})
+        reply = None if params.command == SHOW_ALTERNATIVE else {"markdown": escape(message) + "\n"}
+    return None if reply is None else await asyncio.to_thread(exactly, reply)
 
 
 async def _solve(document: OpenDocument, arguments: Arguments) -> None:
@@ -85,8 +87,8 @@ async def _step(document: OpenDocument, revision: Revision, step: int) -> None:
     )
     revision.analysis, revision.ranking, revision.values = analysis, ranking, None
     document.preferred = on_show(analysis)
-    document.publisher.diagnostics(revision)
-    document.publisher.explanation(revision)
+    await document.publisher.diagnostics(revision)
+    await document.publisher.explanation(revision)
     await find_values(document, revision)
     if len(ranking.explanations) == 1:
         raise questions.NoAnswer("This is the only explanation.")

@@ -7,6 +7,7 @@ from lsprotocol import types
 
 from pap_lsp.analysis.outcome import Analysis
 from pap_lsp.language import Span, Statement, print_cost
+from pap_lsp.lsp.protocol import Encoded, rendered
 from pap_lsp.lsp.revision import Revision
 from pap_lsp.lsp.server import Server
 from pap_lsp.lsp.wording import few
@@ -18,14 +19,20 @@ def register(server: Server) -> None:
     server.feature(types.TEXT_DOCUMENT_INLAY_HINT)(_hints)
 
 
-async def _hints(server: Server, params: types.InlayHintParams) -> list[types.InlayHint]:
+async def _hints(server: Server, params: types.InlayHintParams) -> Encoded:
     document = server.document(params.text_document.uri)
     revision = document.revision
     await revision.verdict_if_quick()
     analysis = revision.analysis
     if revision is not document.revision or analysis is None or analysis.explanation is None:
-        return []
+        return server.protocol.encode([])
     lines = range(params.range.start.line, params.range.end.line + 1)
+    return await rendered(
+        analysis, lambda: server.protocol.encode(_within(lines, server, revision, analysis))
+    )
+
+
+def _within(lines: range, server: Server, revision: Revision, analysis: Analysis) -> list[types.InlayHint]:
     labels = [
         *_on_hypotheses(revision, analysis, lines),
         *_on_includes(analysis),

@@ -1,5 +1,6 @@
 """The commands that ask about a verdict."""
 
+import asyncio
 from typing import Any
 
 from lsprotocol import types
@@ -51,7 +52,7 @@ async def explain_manifestation(document: OpenDocument, arguments: dict[str, Any
         f"Explaining {shortened(target.name)}",
         lambda analyser, analysis, budget: explain(analyser, analysis, position, budget),
     )
-    return _reply(document.server, answer)
+    return await _reply(document.server, answer)
 
 
 async def why_not_hypothesis(document: OpenDocument, arguments: dict[str, Any]) -> object:
@@ -70,13 +71,13 @@ async def why_not_hypothesis(document: OpenDocument, arguments: dict[str, Any]) 
         f"Trying {shortened(target.name)}",
         lambda analyser, analysis, budget: why_not(analyser, analysis, position, budget),
     )
-    return _reply(server, answer)
+    return await _reply(server, answer)
 
 
 async def what_to_check_next(document: OpenDocument, _: dict[str, Any]) -> object:
     revision, _model = await solvable(document)
     revision.checks = await document.ask(revision, "Comparing explanations", next_checks)
-    return _reply(document.server, revision.checks)
+    return await _reply(document.server, revision.checks)
 
 
 async def why_no_explanation(document: OpenDocument, _: dict[str, Any]) -> object:
@@ -114,8 +115,8 @@ def _statement_at(server: Server, model: Model, arguments: dict[str, Any], kind:
     raise NoAnswer(f"Put the cursor on a {kind} first.")
 
 
-def _reply(server: Server, answer: Answer) -> object:
-    reply = as_reply(answer, server.uri_of)
+async def _reply(server: Server, answer: Answer) -> object:
+    reply = await asyncio.to_thread(as_reply, answer, server.uri_of)
     if not server.client_shows_reports:
-        show_report(server, reply["markdown"], as_text(answer))
+        show_report(server, reply["markdown"], await asyncio.to_thread(as_text, answer))
     return reply
