@@ -161,6 +161,8 @@ async def test_a_verdict_with_many_places_comes_whole_and_in_order(editor):
 
 
 async def test_a_malformed_request_gets_an_error_and_the_server_goes_on(editor):
+    tab, position = editor.open(CAR), types.Position(0, 0)
+    object.__setattr__(position, "line", -1)
     with pytest.raises(JsonRpcInvalidParams, match="malformed"):
-        await editor.request(types.TEXT_DOCUMENT_CODE_LENS, types.CodeLensParams(None))
-    assert (await editor.open(CAR).done())["cost"] == 2
+        await editor.request(types.TEXT_DOCUMENT_HOVER, types.HoverParams(tab.id, position))
+    assert (await tab.done())["cost"] == 2
