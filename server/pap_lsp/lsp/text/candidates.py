@@ -9,9 +9,10 @@ from itertools import islice
 from pap_lsp.language import Document, Model, Span, Statement, format_of, print_cost, print_name
 from pap_lsp.lsp.text.mentions import mentions_on
 from pap_lsp.lsp.text.roles import role_of
-from pap_lsp.lsp.text.search import lines_holding, loosely
+from pap_lsp.lsp.text.search import blocks_of, lines_holding, loosely, statements_in
 from pap_lsp.lsp.text.slots import Slot
 from pap_solver import Budget
+from pap_solver.formula import atoms_of
 
 MOST_CANDIDATES = 200
 _MOST_LINES = 1000
@@ -38,15 +39,27 @@ def atoms(model: Model, slot: Slot) -> Iterator[Candidate]:
     names: dict[str, None] = {}
     for file in files:
         lines = range(len(file.lines)) if is_small(model) else lines_holding(file, slot.typed)
-        for mention in islice(mentions_on(file, islice(lines, _MOST_LINES)), _MOST_MENTIONS):
-            is_typed = file is model.root and _overlap(mention.span, slot.span)
-            if mention.symbol.space == "atom" and mention.keyword not in ("", "expect") and not is_typed:
-                names[mention.symbol.name] = None
+        written = _atoms_on(file, islice(lines, _MOST_LINES), slot if file is model.root else None)
+        names |= dict.fromkeys(islice(filter(matches, written), _MOST_MENTIONS))
         if len(names) > _MOST_MENTIONS:
             break
-    for name in _best(filter(matches, names), slot.typed):
+    for name in _best(names, slot.typed):
         role = role_of(files, name)
         yield Candidate(role, name, print_name(name) if model.root.format == "pap" else name, role)
+
+
+def _atoms_on(file: Document, lines: Iterable[int], slot: Slot | None) -> Iterator[str]:
+    """Without the word in the slot, which is no atom yet, nor words that may be half a keyword."""
+    if file.format == "pap":
+        for mention in mentions_on(file, lines):
+            is_typed = slot and _overlap(mention.span, slot.span)
+            if mention.symbol.space == "atom" and mention.keyword not in ("", "expect") and not is_typed:
+                yield mention.symbol.name
+        return
+    for block in blocks_of(file, lines):
+        typed = slot.typed if slot and slot.span.line in block else None
+        for statement in statements_in(file, block):
+            yield from (atom for atom in atoms_of(statement.formula) if atom != typed)
 
 
 def hypotheses(model: Model, slot: Slot, budget: Budget) -> Iterator[Candidate]:

@@ -13,9 +13,12 @@ from pap_lsp.lsp.text.background import in_thread
 from pap_lsp.lsp.text.cursor import Cursor, cursor_of
 from pap_lsp.lsp.text.mentions import labelled
 from pap_lsp.lsp.text.roles import Usage, is_literal_of, usage_of
+from pap_lsp.lsp.text.search import block_at, statements_in
 from pap_lsp.lsp.text.verdicts import strong, verdict_on
+from pap_solver.formula import atoms_of
 
 _MOST_OF_A_ROLE = 3
+_MOST_ATOMS = 1000
 _LONGEST_TITLE = 300
 _LONGEST_COMMENT = 2000
 
@@ -58,10 +61,12 @@ def _preferred_markup(server: Server) -> types.MarkupKind:
 
 
 def _card(cursor: Cursor, style: Style) -> _Card | None:
-    mention, here = cursor.mention(), cursor.file.statement_at(cursor.line, cursor.column)
+    mention, here = cursor.mention(), _statement_near(cursor)
     if mention is None:
-        # A plain rule without a comment would only be repeated.
-        return _of_statement(here, here.span, style) if here and (here.kind != "rule" or here.doc) else None
+        if here is None or _is_huge(here) or not here.span.touches(cursor.line, cursor.column):
+            return None
+        # A rule without a comment would only be repeated.
+        return _of_statement(here, here.span, style) if here.kind != "rule" or here.doc else None
     space, name = mention.symbol
     if space == "label":
         statement = labelled(cursor.model.documents.values(), name) if mention.listed else here
@@ -73,6 +78,23 @@ def _card(cursor: Cursor, style: Style) -> _Card | None:
     return _Card(mention.span, print_name(name), paragraphs, name, usage.hypotheses[:_MOST_OF_A_ROLE])
 
 
+def _statement_near(cursor: Cursor) -> Statement | None:
+    """In `.pap`, that of the cursor's block, since `statement_at` would read its neighbours again too."""
+    file = cursor.file
+    if file.format == "pap":
+        return next(statements_in(file, block_at(file, cursor.line)), None)
+    return file.statement_at(cursor.line, cursor.column)
+
+
+def _is_huge(statement: Statement) -> bool:
+    """Whether reading it again, for its span or its comment, would take longer than a hover may."""
+    return len(atoms_of(statement.formula)) > _MOST_ATOMS
+
+
+def _doc(statement: Statement) -> str:
+    return "" if _is_huge(statement) else shortened(statement.doc, _LONGEST_COMMENT)
+
+
 def _of_statement(statement: Statement, span: Span, style: Style) -> _Card:
     role = strong(statement.kind.capitalize(), style) + _cost(statement)
     hypotheses = [statement] if statement.kind == "hypothesis" else []
@@ -82,21 +104,20 @@ def _of_statement(statement: Statement, span: Span, style: Style) -> _Card:
 def _of_atom(atom: str, usage: Usage, here: Statement | None, style: Style) -> Iterator[str]:
     shown: list[Statement] = []
     for statements, noun in (
-        (usage.hypotheses, "hypotheses"),
-        (usage.manifestations, "manifestations"),
+        (usage.hypotheses, "hypotheses that use it"),
+        (usage.manifestations, "manifestations that use it"),
         (usage.deriving, "rules that derive it"),
     ):
         for statement in statements[:_MOST_OF_A_ROLE]:
             yield from _entry(_role(atom, statement, style), statement, style)
             shown.append(statement)
         if len(statements) > _MOST_OF_A_ROLE:
-            count = f"{len(statements):,}" if usage.complete else "more"
-            yield f"There are {count} {noun}{' in all' * usage.complete}."
+            yield f"There are {len(statements):,} {noun}." if usage.complete else f"There are more {noun}."
     if not shown:
         yield _without_role(usage, style)
-    if here and here.doc and here not in shown:
+    if here and here not in shown and (doc := _doc(here)):
         yield f"This {here.kind}:"
-        yield _comment(here, style)
+        yield _comment(doc, style)
 
 
 def _role(atom: str, statement: Statement, style: Style) -> str:
@@ -113,25 +134,23 @@ def _role(atom: str, statement: Statement, style: Style) -> str:
 
 def _without_role(usage: Usage, style: Style) -> str:
     if not usage.complete:
-        return "It is used in too many places to list."
+        return "Its role does not show in its first uses, and there are too many to read."
     if not (rules := usage.other_rules):
-        return "No sound statement uses it."
+        return "No valid statement uses it."
     place = style.place(rules[0].path, rules[0].line + 1)
-    used = f"one rule · {place}" if len(rules) == 1 else f"{len(rules)} rules, first at {place}"
-    return f"It is not a hypothesis, and no rule concludes it. Used in {used}"
+    used = "one rule" if len(rules) == 1 else f"{len(rules)} rules"
+    return f"Not a hypothesis, and no rule concludes it. Used in {used} · {place}"
 
 
 def _entry(role: str, statement: Statement, style: Style) -> Iterator[str]:
     yield f"{role} · {style.place(statement.path, statement.line + 1)}"
-    if statement.doc:
-        yield _comment(statement, style)
+    if doc := _doc(statement):
+        yield _comment(doc, style)
 
 
-def _comment(statement: Statement, style: Style) -> str:
+def _comment(doc: str, style: Style) -> str:
     """The comment as a quotation, with its line breaks."""
-    lines = [
-        style.words(line) for line in shortened(statement.doc, _LONGEST_COMMENT).expandtabs(4).split("\n")
-    ]
+    lines = [style.words(line) for line in doc.expandtabs(4).split("\n")]
     return "\n".join(f"> {line}  " for line in lines).rstrip() if style.uri_of else "\n".join(lines)
 
 

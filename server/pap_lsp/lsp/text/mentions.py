@@ -1,14 +1,17 @@
 """Where atoms and labels are written. In `.pap` this goes by tokens, so broken statements count too."""
 
 import re
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, TypeAlias
 
 from pap_lsp.language import Document, Span, Statement, Token
 from pap_lsp.lsp.text.search import block_at, blocks_of, lines_naming, statements_in, tokens_of
 
 _NUMBERED_HYPOTHESIS = re.compile(r"h([1-9][0-9]{0,17})")
+
+_Sieve: TypeAlias = Callable[[str, int, str], bool]
+"""A quick test of a name, its column and its spelling, which saves work on a long line."""
 
 
 class Symbol(NamedTuple):
@@ -38,7 +41,8 @@ class Mention:
 
 def mention_at(file: Document, line: int, column: int, model: Collection[Document]) -> Mention | None:
     """The name under a cursor, or else the one that ends there."""
-    touched = [each for each in mentions_on(file, [line]) if each.span.touches(line, column)]
+    nearby = mentions_on(file, [line], lambda _, start, text: start <= column <= start + len(text))
+    touched = [each for each in nearby if each.span.touches(line, column)]
     if not touched:
         return None
     mention = touched[-1]
@@ -54,7 +58,8 @@ def mentions_of(
             yield Mention(symbol, file, statement.name_span, statement.kind)
         return
     meaning = None
-    for mention in mentions_on(file, lines_naming(file, symbol.name) if lines is None else lines):
+    lines = lines_naming(file, symbol.name) if lines is None else lines
+    for mention in mentions_on(file, lines, lambda name, *_: name == symbol.name):
         if mention.listed and mention.symbol.name == symbol.name:
             meaning = meaning or listed_symbol(model, symbol.name)
             mention = replace(mention, symbol=meaning)
@@ -62,9 +67,9 @@ def mentions_of(
             yield mention
 
 
-def mentions_on(file: Document, lines: Iterable[int]) -> Iterator[Mention]:
-    """The names on these ascending lines, and perhaps others of their statements."""
-    return _in_pap(file, lines) if file.format == "pap" else _in_other_format(file, lines)
+def mentions_on(file: Document, lines: Iterable[int], matters: _Sieve = lambda *_: True) -> Iterator[Mention]:
+    """The names that matter on these ascending lines, and perhaps others of their statements."""
+    return _in_pap(file, lines, matters) if file.format == "pap" else _in_other_format(file, lines)
 
 
 def labelled(files: Iterable[Document], label: str) -> Statement | None:
@@ -85,7 +90,7 @@ def listed_symbol(model: Collection[Document], name: str) -> Symbol:
             return Symbol("label" if statement.kind == "hypothesis" else "atom", name)
         # A hypothesis that is being retyped keeps its label.
         if file.format == "pap":
-            for mention in _in_pap(file, broken_lines(file)):
+            for mention in mentions_on(file, broken_lines(file)):
                 if mention.symbol == Symbol("label", name) and mention.keyword == "hypothesis":
                     return mention.symbol
     return Symbol("atom", name)
@@ -96,7 +101,7 @@ def broken_lines(file: Document) -> list[int]:
     return [block.start for block in blocks_of(file, sorted(fault.span.line for fault in file.faults))]
 
 
-def keyword_of(file: Document, block: range) -> str:
+def _keyword_of(file: Document, block: range) -> str:
     """The keyword that starts this block of a `.pap` file, or an empty string."""
     tokens = tokens_of(file.lines[block.start])
     return tokens[0].value if tokens and tokens[0].kind == "keyword" else ""
@@ -110,18 +115,18 @@ def code_tokens(file: Document, lines: Iterable[int]) -> Iterator[Token]:
                 yield Token(kind, value, text, line, column)
 
 
-def _in_pap(file: Document, lines: Iterable[int]) -> Iterator[Mention]:
+def _in_pap(file: Document, lines: Iterable[int], matters: _Sieve) -> Iterator[Mention]:
     block, keyword = range(0), ""
     for line in lines:
         if line not in block:
             block = block_at(file, line)
-            if (keyword := keyword_of(file, block)) == "expect":
+            if (keyword := _keyword_of(file, block)) == "expect":
                 yield from _in_expectation(file, list(code_tokens(file, block)))
         if keyword not in ("expect", "include"):
-            for token in code_tokens(file, [line]):
-                if token.kind in ("name", "label"):
-                    symbol = Symbol("label" if token.kind == "label" else "atom", token.value)
-                    yield Mention(symbol, file, token.span, keyword)
+            for kind, name, text, _, column in tokens_of(file.lines[line]):
+                if kind in ("name", "label") and matters(name, column, text):
+                    symbol = Symbol("label" if kind == "label" else "atom", name)
+                    yield Mention(symbol, file, Span(line, column, line, column + len(text)), keyword)
 
 
 def _in_expectation(file: Document, tokens: list[Token]) -> Iterator[Mention]:

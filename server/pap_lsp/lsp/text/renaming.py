@@ -44,8 +44,8 @@ def edits_to_rename(
     files = workspace.scope(start.file, old)
     edits: dict[Document, list[Edit]] = {}
     for file in files:
-        # Such a file has no text, so it may hold the name unseen.
-        if file.faults and not file.text:
+        # Such a file may hold the name unseen.
+        if any(fault.code == "encoding" or not file.text for fault in file.faults):
             raise Refusal(f"Cannot rename {quoted(old.name)}: {file_name(file.path)} cannot be read.")
         for mention in workspace.mentions(file, old):
             budget.check()

@@ -1,9 +1,9 @@
 """The part that an atom plays in a model, found with a bounded effort however often it is used."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import compress, islice, repeat
-from operator import contains, itemgetter
+from operator import contains, indexOf, itemgetter
 from typing import Literal, TypeAlias
 from weakref import WeakKeyDictionary
 
@@ -83,8 +83,8 @@ def _telling_lines(file: Document, atom: str) -> Iterator[int]:
     needle = file.reader.needle(atom)
     for role in _ROLES:
         column = file.table.of_kind(role)
-        formulas = list(map(itemgetter(0), column.values)) if role == "hypothesis" else column.values
-        yield from (column.lines[formulas.index(each)] for each in (atom, not_(atom)) if each in formulas)
+        for literal in _formulas_of(file, role).intersection((atom, not_(atom))):
+            yield column.lines[indexOf(_each_formula(file, role), literal)]
         holding = map(contains, map(file.lines.__getitem__, column.lines), repeat(needle))
         yield from islice(compress(column.lines, holding), _MOST_READ // 10)
     for lead in ("-> ", "rule "):
@@ -94,6 +94,10 @@ def _telling_lines(file: Document, atom: str) -> Iterator[int]:
 def _formulas_of(file: Document, kind: Kind) -> frozenset[Formula]:
     known = _formulas.setdefault(file, {})
     if kind not in known:
-        values = file.table.of_kind(kind).values
-        known[kind] = frozenset(map(itemgetter(0), values) if kind == "hypothesis" else values)
+        known[kind] = frozenset(_each_formula(file, kind))
     return known[kind]
+
+
+def _each_formula(file: Document, kind: Kind) -> Iterable[Formula]:
+    values = file.table.of_kind(kind).values
+    return map(itemgetter(0), values) if kind == "hypothesis" else values

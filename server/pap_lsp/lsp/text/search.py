@@ -12,7 +12,7 @@ from pap_lsp.language import Document, Format, Statement, Token, is_bare, normal
 from pap_lsp.language.reading import block_around
 
 _PAGE_LINES = 2048
-_LONGEST_REMEMBERED_LINE = 200
+_LONGEST_SHORT_LINE = 200
 
 # What may not come just before a name, and just after it. In DIMACS, a number may have leading zeros.
 _EDGES: dict[Format, tuple[tuple[str, ...], str]] = {
@@ -22,12 +22,15 @@ _EDGES: dict[Format, tuple[tuple[str, ...], str]] = {
 }
 
 _pages: WeakKeyDictionary[Document, dict[int, str]] = WeakKeyDictionary()
-_remembered_tokens = lru_cache(maxsize=4096)(tokenize)
+# These go by content, so they outlive an edit.
+_short_line_tokens = lru_cache(maxsize=4096)(tokenize)
+_long_line_tokens = lru_cache(maxsize=4)(tokenize)
+_normalized = lru_cache(maxsize=64)(normalize)
 
 
 def tokens_of(text: str) -> list[Token]:
     """The tokens of a line, numbered as line 0. The list is shared, so it must not be changed."""
-    return _remembered_tokens(text) if len(text) <= _LONGEST_REMEMBERED_LINE else tokenize(text)
+    return (_short_line_tokens if len(text) <= _LONGEST_SHORT_LINE else _long_line_tokens)(text)
 
 
 def lines_naming(file: Document, name: str, after: str = "", first_line: int = 0) -> Iterator[int]:
@@ -37,7 +40,7 @@ def lines_naming(file: Document, name: str, after: str = "", first_line: int = 0
     if is_bare(name):
         befores, behind = _EDGES[file.format]
         # Looking back from the end leaves the literal in front, which the search then skips to.
-        pattern += "".join(f"(?<!{before}{re.escape(needle)})" for before in befores) + f"(?!{behind})"
+        pattern += f"(?!{behind})" + "".join(f"(?<!{before}{re.escape(needle)})" for before in befores)
     return _lines_matching(file, after + needle, pattern, first_line, str)
 
 
@@ -92,5 +95,6 @@ def _page(file: Document, top: int) -> str:
     """Lines in NFC, joined on first use and kept for as long as this version of the file is."""
     pages = _pages.setdefault(file, {})
     if top not in pages:
-        pages[top] = normalize("\n".join(file.lines[top : top + _PAGE_LINES]))
+        page = "\n".join(file.lines[top : top + _PAGE_LINES])
+        pages[top] = page if page.isascii() else _normalized(page)
     return pages[top]

@@ -3,11 +3,12 @@
 from collections.abc import Callable, Iterable, Iterator
 from functools import cache, partial
 from itertools import islice
-from typing import NamedTuple
+from typing import TypeAlias
 
 from lsprotocol import types
 
-from pap_lsp.language import Document, Model
+from pap_lsp.language import Document, Format, Model
+from pap_lsp.language.limits import MAX_LINES
 from pap_lsp.lsp.positions import to_units
 from pap_lsp.lsp.server import Server
 from pap_lsp.lsp.text.background import in_thread
@@ -17,7 +18,7 @@ from pap_lsp.lsp.text.search import tokens_of
 from pap_solver import Budget
 
 # A client asks again after every edit, while the solver needs the processor. A range reaches the rest.
-_MOST_LINES = 2000
+_MOST_LINES: dict[Format, int] = {"pap": 2000, "abd": 200, "atms": 200}
 _MOST_TOKENS = 20_000
 
 _TYPES = {
@@ -37,11 +38,8 @@ _LEGEND = list(dict.fromkeys(_TYPES.values()))
 _CODES = {kind: _LEGEND.index(name) for kind, name in _TYPES.items()}
 
 
-class _Piece(NamedTuple):
-    line: int
-    column: int
-    end_column: int
-    kind: str
+_Piece: TypeAlias = tuple[int, int, int, str]
+"""A line, two columns and a kind."""
 
 
 def register(server: Server) -> None:
@@ -51,7 +49,7 @@ def register(server: Server) -> None:
 
 
 async def _full(server: Server, params: types.SemanticTokensParams) -> types.SemanticTokens:
-    return await _tokens(server, params.text_document.uri, range(_MOST_LINES))
+    return await _tokens(server, params.text_document.uri, range(MAX_LINES))
 
 
 async def _range(server: Server, params: types.SemanticTokensRangeParams) -> types.SemanticTokens:
@@ -61,7 +59,7 @@ async def _range(server: Server, params: types.SemanticTokensRangeParams) -> typ
 
 async def _tokens(server: Server, uri: str, lines: range) -> types.SemanticTokens:
     _, model = await server.document(uri).parsed()
-    lines = range(lines.start, min(lines.stop, len(model.root.lines)))[:_MOST_LINES]
+    lines = range(lines.start, min(lines.stop, len(model.root.lines)))[: _MOST_LINES[model.root.format]]
 
     def encode(budget: Budget) -> list[int]:
         role = cache(partial(role_of, model.documents.values()))
@@ -78,7 +76,7 @@ def _in_pap(model: Model, lines: range, role: Callable[[str], str]) -> Iterator[
         for kind, value, text, _, column in tokens_of(file.lines[line]):
             shown = kind if kind != "name" else "label" if (line, column) in labels else role(value)
             if shown in _CODES:
-                yield _Piece(line, column, column + len(text), shown)
+                yield line, column, column + len(text), shown
 
 
 def _listed_labels(model: Model, lines: range) -> set[tuple[int, int]]:
@@ -96,7 +94,7 @@ def _listed_labels(model: Model, lines: range) -> set[tuple[int, int]]:
 def _in_other_format(model: Model, lines: range, role: Callable[[str], str]) -> Iterator[_Piece]:
     for mention in mentions_on(model.root, lines):
         if (span := mention.span).line in lines:
-            yield _Piece(span.line, span.column, span.end_column, role(mention.symbol.name))
+            yield span.line, span.column, span.end_column, role(mention.symbol.name)
 
 
 def _encoded(file: Document, pieces: Iterable[_Piece], encoding: str, budget: Budget) -> list[int]:
@@ -107,9 +105,10 @@ def _encoded(file: Document, pieces: Iterable[_Piece], encoding: str, budget: Bu
         if line != last_line:
             budget.check()
             last_column = 0
-        text = file.lines[line]
-        step = to_units(text[last_column:column], column - last_column, encoding)
-        length = to_units(text[column:end_column], end_column - column, encoding)
+        text, step, length = file.lines[line], column - last_column, end_column - column
+        if not text.isascii():
+            step = to_units(text[last_column:column], step, encoding)
+            length = to_units(text[column:end_column], length, encoding)
         data += line - last_line, step, length, _CODES[kind], 0
         last_line, last_column = line, column
     return data

@@ -38,8 +38,10 @@ def slot_at(file: Document, line: int, column: int) -> Slot | None:
     start, end = _word_around(begun, tokens, column)
     written = file.lines[line][start:column]
     is_quoted = written.startswith('"')
-    is_closed = is_quoted and end == column and begun[-1].kind != "error" and begun[-1].span.end_column == end
-    typed = unquote(written if is_closed else written + '"') if is_quoted else written
+    if is_quoted and begun[-1].kind != "error" and begun[-1].span.end_column == column:
+        # A list that opened on the closing quote would swallow the next Enter.
+        return None
+    typed = unquote(written + '"') if is_quoted else written
 
     above = range(block_at(file, line).start, line + 1)
     before = [token for token in code_tokens(file, above) if (token.line, token.column) < (line, start)]

@@ -17,7 +17,7 @@ from pap_lsp.lsp.text.workspace import Workspace, open_models
 from pap_lsp.lsp.wording import file_name
 from pap_solver import Budget
 
-_MOST_IN_DOCUMENT = 1000
+_MOST_IN_DOCUMENT = 500
 _MOST_IN_WORKSPACE = 200
 _LARGEST_CLOSED_FILE = 2**20
 _KINDS = {
