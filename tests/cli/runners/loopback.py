@@ -14,8 +14,8 @@ SETTINGS = {
 
 
 @contextmanager
-def loopback_cluster(folder, **worker_options):
-    """A client of two worker processes, which start in `folder` and are restarted if they die."""
+def loopback_cluster(folder, workers=2, **worker_options):
+    """A client of worker processes, which start in `folder` and are restarted if they die."""
     import dask.config
     from distributed import Client, LocalCluster
 
@@ -23,7 +23,7 @@ def loopback_cluster(folder, **worker_options):
         stack.enter_context(dask.config.set(SETTINGS))
         with chdir(folder):
             cluster = LocalCluster(
-                n_workers=2,
+                n_workers=workers,
                 threads_per_worker=1,
                 host="127.0.0.1",
                 dashboard_address=None,

@@ -1,3 +1,4 @@
+import logging
 import os
 import signal
 import socket
@@ -10,6 +11,12 @@ from tests.cli.commands import CRASH_ON_POISON, GOOD, HARD, finish, wait_until, 
 from tests.cli.runners.loopback import loopback_cluster
 
 pytest.importorskip("distributed")
+
+
+@pytest.fixture(autouse=True)
+def logging_restored():
+    yield
+    logging.disable(logging.NOTSET)
 
 
 @pytest.fixture(scope="module")
@@ -84,6 +91,15 @@ def test_a_cluster_with_another_version_is_refused(cli, on_cluster, monkeypatch)
     status, out, err = cli(*on_cluster, "-", stdin=GOOD)
     assert (status, out) == (2, "")
     assert "needs pap-lsp 99" in err
+
+
+def test_an_empty_cluster_is_waited_for_until_its_scheduler_goes(spawn, tmp_path):
+    write_files({"a.pap": GOOD})
+    with loopback_cluster(tmp_path, workers=0) as empty:
+        address = empty.scheduler.address
+        process = spawn("--check", "--scheduler", address)
+        assert "no worker" in process.stderr.readline()
+    assert finish(process) == (2, "", f"pap-lsp: lost the connection to the Dask scheduler at {address}.\n")
 
 
 def test_an_unreachable_scheduler_is_a_clear_error(cli, monkeypatch):

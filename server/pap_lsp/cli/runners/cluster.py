@@ -4,6 +4,7 @@ import logging
 import queue
 import time
 import uuid
+import warnings
 from collections import deque
 from collections.abc import Iterator, Sequence
 from contextlib import closing, suppress
@@ -37,7 +38,8 @@ _TASKS_PER_THREAD = 4
 
 def run_on_cluster(tasks: Sequence[Task], address: str) -> Batches:
     # Dask logs tracebacks for the failures that are put into words here.
-    logging.getLogger("distributed").setLevel(logging.CRITICAL + 1)
+    logging.disable()
+    warnings.filterwarnings("ignore", "Sending large graph")
     try:
         client = _CLIENT(address, timeout=_CONNECTING_SECONDS, set_as_default=False)
     except Exception as error:
