@@ -25,6 +25,7 @@ def refusal(path):
     with subprocess.Popen(
         [sys.executable, "-m", "pap_lsp", "--check", "--format", "json", path],
         stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (CAP, CAP)),
     ) as process:
         output = process.stdout.read()

@@ -55,11 +55,7 @@ def check_document(document):
 def check_pap(document):
     for line in document.lines:
         assert all(line.startswith(token.text, token.column) for token in tokenize(line))
-        try:
-            quick = PlainParser().parse(line)
-        except NotPlain:
-            continue
-        assert (*quick, ()) == parse_chunk([line], Budget())
+        check_fast_path(line)
     for formula in document.problem.rules:
         assert parse(f"rule {print_formula(formula)}", format="pap").problem.rules == (formula,)
     if document.valid:
@@ -67,6 +63,16 @@ def check_pap(document):
         assert format_text(formatted) == formatted
         assert meaning(parse(formatted, format="pap")) == meaning(document)
         assert comments(formatted) == comments(document.text)
+
+
+def check_fast_path(line):
+    """Whether the fast path takes the line. If it does, it must agree with the grammar."""
+    try:
+        quick = PlainParser().parse(line)
+    except NotPlain:
+        return False
+    assert (*quick, ()) == parse_chunk([line], Budget()), line
+    return True
 
 
 def check_warm(previous, text):

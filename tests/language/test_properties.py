@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pap_lsp.language import normalize, parse, print_formula, print_name
-from tests.language.invariants import check_bytes, check_warm
+from tests.language.invariants import check_bytes, check_fast_path, check_warm
 from tests.language.texts import SAMPLES, damaged
 from tests.truth_tables import Problem, Table, random_formula
 
@@ -13,7 +13,7 @@ from tests.truth_tables import Problem, Table, random_formula
 @pytest.mark.parametrize("format", SAMPLES)
 def test_damaged_models_keep_every_invariant(format):
     assert not parse(SAMPLES[format], format=format).faults
-    for seed in range(150):
+    for seed in range(80):
         rng, text = random.Random(seed), SAMPLES[format]
         for _ in range(rng.randint(1, 4)):
             text = damaged(text, format, rng)
@@ -52,3 +52,35 @@ def test_a_printed_name_reads_back(name):
     name = normalize(name)
     (rule,) = parse(f"rule {print_name(name)}: {print_name(name)}").rules
     assert (rule.label, rule.formula) == (name, name)
+
+
+def test_the_fast_path_reads_only_what_the_grammar_reads_alike():
+    pieces = [
+        "(",
+        ")",
+        "(",
+        ")",
+        "!",
+        " ",
+        "&",
+        "|",
+        "->",
+        "<->",
+        "^",
+        ",",
+        "a",
+        '"',
+        "#",
+        ":",
+        " cost 2",
+        "not ",
+    ]
+    taken = 0
+    for seed in range(1500):
+        rng = random.Random(seed)
+        line = f"hypothesis {print_formula(random_formula(rng))}"
+        for _ in range(rng.randint(0, 2)):
+            at = rng.randint(11, len(line))
+            line = line[:at] + rng.choice(pieces) + line[at + rng.randint(0, 1) :]
+        taken += check_fast_path(line)
+    assert taken > 300

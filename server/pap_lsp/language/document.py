@@ -14,6 +14,7 @@ from pap_lsp.language.reading import Reader, block_around
 from pap_lsp.language.spans import Fault
 from pap_lsp.language.statements import (
     KINDS,
+    Contents,
     Expectation,
     Format,
     Include,
@@ -28,7 +29,7 @@ from pap_solver.problem import Problem
 
 
 @dataclass(frozen=True, eq=False)
-class Document:
+class Document(Contents):
     """A file's own statements, without those that it includes.
 
     `draft` is the table before the reader finished it, from which the next version's is spliced. It is
@@ -45,28 +46,12 @@ class Document:
     draft: Table | None = field(repr=False)
     _located: dict[tuple[Kind, int], list[Parts]] = field(default_factory=dict, repr=False)
 
-    @property
-    def valid(self) -> bool:
-        return all(fault.severity != "error" for fault in self.faults)
-
     @cached_property
     def problem(self) -> Problem:
         table = self.table
         return Problem(
             tuple(table.rules.values), tuple(table.hypotheses.values), tuple(table.manifestations.values)
         )
-
-    @property
-    def rules(self) -> Sequence[Statement]:
-        return self.of_kind("rule")
-
-    @property
-    def hypotheses(self) -> Sequence[Statement]:
-        return self.of_kind("hypothesis")
-
-    @property
-    def manifestations(self) -> Sequence[Statement]:
-        return self.of_kind("manifestation")
 
     def of_kind(self, kind: Kind) -> Sequence[Statement]:
         return Statements(len(self.table.of_kind(kind).lines), partial(self.statement, kind))

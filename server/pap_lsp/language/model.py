@@ -9,7 +9,16 @@ from typing import Any, NamedTuple
 
 from pap_lsp.language.document import Document
 from pap_lsp.language.spans import Fault
-from pap_lsp.language.statements import KINDS, Expectation, Include, Kind, Reference, Statement, Statements
+from pap_lsp.language.statements import (
+    KINDS,
+    Contents,
+    Expectation,
+    Include,
+    Kind,
+    Reference,
+    Statement,
+    Statements,
+)
 from pap_solver.formula import Formula
 from pap_solver.problem import Problem
 
@@ -26,7 +35,7 @@ class Stretch(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
+class Model(Contents):
     """Included statements stand where their include line does.
 
     `included_by` gives the root's include line that reaches each other file, and `targets` the file to
@@ -42,10 +51,6 @@ class Model:
     stretches: tuple[Stretch, ...] = field(repr=False)
 
     @property
-    def valid(self) -> bool:
-        return all(fault.severity != "error" for fault in self.faults)
-
-    @property
     def expectations(self) -> tuple[Expectation, ...]:
         return self.root.expectations
 
@@ -54,18 +59,6 @@ class Model:
         if len(self.documents) == 1:
             return self.root.problem
         return Problem(*(tuple(chain.from_iterable(self._values(kind))) for kind in KINDS))
-
-    @property
-    def rules(self) -> Sequence[Statement]:
-        return self.of_kind("rule")
-
-    @property
-    def hypotheses(self) -> Sequence[Statement]:
-        return self.of_kind("hypothesis")
-
-    @property
-    def manifestations(self) -> Sequence[Statement]:
-        return self.of_kind("manifestation")
 
     def of_kind(self, kind: Kind) -> Sequence[Statement]:
         """The statements, at the positions that they have in the problem."""

@@ -1,12 +1,13 @@
 """What a file states, and where."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal, NamedTuple, TypeAlias, overload
 
 from pap_lsp.language.printing import print_formula, print_name
-from pap_lsp.language.spans import Span
+from pap_lsp.language.spans import Fault, Span
 from pap_solver.formula import Formula
 from pap_solver.problem import Cost
 
@@ -100,6 +101,31 @@ class Statements(Sequence[Statement]):
         if isinstance(position, slice):
             return list(map(self._make, self._positions[position]))
         return self._make(self._positions[position])
+
+
+class Contents(ABC):
+    """What a file and a whole model both offer."""
+
+    faults: tuple[Fault, ...]
+
+    @abstractmethod
+    def of_kind(self, kind: Kind) -> Sequence[Statement]: ...
+
+    @property
+    def valid(self) -> bool:
+        return all(fault.severity != "error" for fault in self.faults)
+
+    @property
+    def rules(self) -> Sequence[Statement]:
+        return self.of_kind("rule")
+
+    @property
+    def hypotheses(self) -> Sequence[Statement]:
+        return self.of_kind("hypothesis")
+
+    @property
+    def manifestations(self) -> Sequence[Statement]:
+        return self.of_kind("manifestation")
 
 
 class Include(NamedTuple):
