@@ -15,6 +15,7 @@ from pap_lsp.analysis.outcome import Analysis, bounds, pending, timeout_finding,
 from pap_lsp.analysis.wording import names, places
 from pap_lsp.language import Format, Loader, Model
 from pap_solver import Budget, Explanation, Interrupted, Problem, Solution, Solver
+from pap_solver.problem import Stats
 
 if TYPE_CHECKING:
     from pap_lsp.analysis.lints.linter import Linter
@@ -43,9 +44,12 @@ class Analyser:
         self.close()
 
     def close(self) -> None:
+        """Free what is kept. A later analysis starts cold."""
         self.solver.close()
         if "theory" in vars(self):
             self.theory.close()
+        for cache in ("theory", "_prober", "_linter"):
+            vars(self).pop(cache, None)
 
     @cached_property
     def theory(self) -> "Theory":
@@ -97,7 +101,7 @@ class Analyser:
         started = time.monotonic() if started is None else started
         unsolved = pending(model)
         if not model.valid:
-            return unsolved
+            return replace(unsolved, answers={"stats": _timed(Stats(), started)})
 
         def report(solution: Solution) -> None:
             if on_progress:
@@ -109,9 +113,7 @@ class Analyser:
             from pap_solver import paper
 
             solution = paper.solve(algorithm, model.problem, budget)
-        solution = replace(
-            solution, stats=replace(solution.stats, seconds=round(time.monotonic() - started, 6))
-        )
+        solution = replace(solution, stats=_timed(solution.stats, started))
         analysis = replace(unsolved, solution=solution)
         if solution.status == "timeout":
             warning = timeout_finding(model, f"Time ran out: {bounds(solution)}.")
@@ -194,6 +196,10 @@ class Analyser:
 
         blamed = self._blame(analysis, budget) if analysis.status in ("no-solution", "inconsistent") else ()
         return report(self.answer(analysis, Options(partial=True), budget), blamed, uri_of)
+
+
+def _timed(stats: Stats, started: float) -> Stats:
+    return replace(stats, seconds=round(time.monotonic() - started, 6))
 
 
 def _has_own_statements(analysis: Analysis) -> bool:

@@ -6,7 +6,7 @@ from os.path import basename
 from pap_lsp.analysis.findings import Finding
 from pap_lsp.analysis.markdown import code, escape, link
 from pap_lsp.analysis.outcome import Analysis
-from pap_lsp.analysis.result import PartialAnswer
+from pap_lsp.analysis.questions import PartialAnswer
 from pap_lsp.analysis.wording import listed, shortened
 from pap_lsp.language import Related, print_cost, text_at
 

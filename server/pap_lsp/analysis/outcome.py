@@ -20,7 +20,7 @@ class Analysis:
     """`solution` is None if the model is invalid, and its explanation is the one on show.
 
     `supports` has, for each manifestation, the chosen hypotheses that give it; it is empty if unknown.
-    `answers` has the optional fields of the result.
+    `answers` has further fields of the result, by name.
     """
 
     model: Model

@@ -2,20 +2,37 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from pap_lsp.analysis.briefly import briefly
 from pap_lsp.analysis.findings import Finding
 from pap_lsp.analysis.options import Options, UnknownName
 from pap_lsp.analysis.outcome import Analysis, timeout_finding
-from pap_lsp.analysis.result import HypothesisStanding, NamedExplanation, PartialAnswer
+from pap_lsp.analysis.result import NamedExplanation
 from pap_lsp.analysis.wording import quoted, suggestion
 from pap_lsp.language import Kind, Model, Statement, normalize, parse
 from pap_solver import Budget, Interrupted, Solver
+from pap_solver.problem import Cost, Standing
 
 if TYPE_CHECKING:
     from pap_lsp.analysis.analyser import Analyser
+
+
+@dataclass(frozen=True)
+class PartialAnswer:
+    """The most manifestations that can be explained together, and their cheapest explanation."""
+
+    explained: tuple[str, ...]
+    unexplained: tuple[str, ...]
+    cost: Cost
+    hypotheses: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class HypothesisStanding:
+    hypothesis: str
+    standing: Standing
 
 
 def answer(analyser: "Analyser", analysis: Analysis, options: Options, budget: Budget) -> Analysis:

@@ -7,10 +7,11 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from pap_lsp.language import print_cost
-from pap_solver.problem import Cost, Standing, Stats
+from pap_solver.problem import Cost, Stats
 
 if TYPE_CHECKING:
     from pap_lsp.analysis.diagnosis.answers import Derivation, NextChecks, WhyNot
+    from pap_lsp.analysis.questions import HypothesisStanding, PartialAnswer
 
 Status: TypeAlias = Literal["optimal", "no-solution", "inconsistent", "timeout", "invalid"]
 Severity: TypeAlias = Literal["error", "warning", "hint"]
@@ -48,22 +49,6 @@ class NamedExplanation:
 
 
 @dataclass(frozen=True)
-class PartialAnswer:
-    """The most manifestations that can be explained together, and their cheapest explanation."""
-
-    explained: tuple[str, ...]
-    unexplained: tuple[str, ...]
-    cost: Cost
-    hypotheses: tuple[str, ...]
-
-
-@dataclass(frozen=True)
-class HypothesisStanding:
-    hypothesis: str
-    standing: Standing
-
-
-@dataclass(frozen=True)
 class Result:
     """The fields after `stats` are None, and absent from the JSON, unless they were asked for and found."""
 
@@ -76,8 +61,8 @@ class Result:
     diagnostics: tuple[Diagnostic, ...]
     stats: Stats = field(default_factory=Stats)
     explanations_complete: bool | None = None
-    partial: PartialAnswer | None = None
-    standing: tuple[HypothesisStanding, ...] | None = None
+    partial: "PartialAnswer | None" = None
+    standing: "tuple[HypothesisStanding, ...] | None" = None
     derivation: "Derivation | None" = None
     why_not: "WhyNot | None" = None
     next_checks: "NextChecks | None" = None

@@ -12,7 +12,6 @@ from pap_solver.formula import not_
 from pap_solver.problem import Hypothesis, Problem, Solution
 from pap_solver.solver import Solver
 
-_QUICK_CONFLICTS = 1000
 _MOST_OPTIONAL_RULES = 200
 
 
@@ -94,17 +93,35 @@ class _Inquiry:
 
     def unreached(self) -> Unreached | None:
         """A manifestation that is false in a situation that no hypothesis rules out."""
-        theory, budget = self.theory, self.budget
-        all_can_hold = theory.attempt(self.hypotheses, budget, _QUICK_CONFLICTS)
+        generous = self._generous_choice(self.suspects)
         for suspect, denial in sorted(self.denials.items(), key=lambda item: self._is_mentioned(item[1])):
-            if not all_can_hold:
-                with Patches(self.index, denial, budget) as patches:
-                    if (obstacles := patches.obstacles()) is None:
-                        return Unreached((suspect,), situation(self.index, denial, patches.last(), budget))
-                self.needs[suspect] = obstacles
-            elif theory.allows([denial, *self.hypotheses], budget):
-                return Unreached((suspect,), situation(self.index, denial, set(theory.sat.model()), budget))
+            if (need := self._part_giving(suspect, generous)) is None:
+                with Patches(self.index, denial, self.budget) as patches:
+                    if (need := patches.obstacles()) is None:
+                        return Unreached(
+                            (suspect,), situation(self.index, denial, patches.last(), self.budget)
+                        )
+            self.needs[suspect] = need
         return None
+
+    def _generous_choice(self, some: Sequence[int]) -> list[int]:
+        """As many hypotheses as hold together with these manifestations: mostly enough to explain them."""
+        theory = self.theory
+        theory.favour(self.hypotheses)
+        theory.allows(
+            theory.switches((self.problem.manifestations[at] for at in some), self.budget), self.budget
+        )
+        true = set(theory.sat.model())
+        return [at for at, (literal, _) in enumerate(self.hypotheses) if literal in true]
+
+    def _part_giving(self, suspect: int, chosen: Sequence[int]) -> list[int] | None:
+        """Those of the chosen hypotheses that entail the manifestation, or None if they do not."""
+        if self.theory.allows(
+            [self.denials[suspect], *map(self.hypotheses.__getitem__, chosen)], self.budget
+        ):
+            return None
+        core = set(self.theory.sat.core())
+        return [at for at in chosen if self.hypotheses[at].literal in core]
 
     def _is_mentioned(self, denial: Switch) -> bool:
         """One that nothing mentions is the plainest fault, and the quickest to find."""
@@ -142,11 +159,11 @@ class _Inquiry:
     def _trimmed_need(self, suspect: int) -> Sequence[int]:
         need = self.needs[suspect]
         for spare in need[::-1]:
-            others = [at for at in need if at != spare]
-            if not self.theory.allows(
-                [self.denials[suspect], *(self.hypotheses[at] for at in others)], self.budget
+            if (
+                spare in need
+                and (rest := self._part_giving(suspect, [at for at in need if at != spare])) is not None
             ):
-                need = others
+                need = rest
         return need
 
     def _alone(self, suspect: int) -> Excluded | Unreached:
@@ -195,8 +212,15 @@ class _Inquiry:
     def _can_be_explained(self, some: Sequence[int]) -> bool:
         return self._can_hold(self._needs_of(some)) or self._explanation_of(some) is not None
 
-    def _explanation_of(self, some: Sequence[int]) -> tuple[int, ...] | None:
-        return _decided(self.solver.solve_for(self.problem, some, self.budget))
+    def _explanation_of(self, some: Sequence[int]) -> Sequence[int] | None:
+        """Any one will do, and the cheapest may be much harder to find."""
+        generous = self._generous_choice(some)
+        parts: set[int] = set()
+        for suspect in some:
+            if (part := self._part_giving(suspect, generous)) is None:
+                return _decided(self.solver.solve_for(self.problem, some, self.budget))
+            parts.update(part)
+        return sorted(parts)
 
     def _clash(self, hypotheses: Sequence[int]) -> Conflict:
         found = self.theory.conflict([self.problem.hypotheses[at].formula for at in hypotheses], self.budget)

@@ -1,8 +1,8 @@
 """Which of many formulas a theory refutes, with bounded effort, and with reuse across edits."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from itertools import compress, count
+from collections.abc import Callable, Sequence
+from itertools import chain, compress, count
+from typing import NamedTuple
 
 from pap_solver.blame.theory import Theory
 from pap_solver.budget import Budget
@@ -18,8 +18,7 @@ _MOST_WITNESSES = 2000
 _MOST_RULES_TO_RECHECK = 50
 
 
-@dataclass(frozen=True, eq=False)
-class _Witness:
+class _Witness(NamedTuple):
     """A model of the theory, and the formulas that it is known to satisfy. Atoms that it lacks are false."""
 
     variables: dict[str, int]
@@ -45,7 +44,7 @@ class Prober:
         self._refuted: dict[Formula, tuple[Formula, ...]] = {}
 
     def refuted(
-        self, rules: Sequence[Formula], groups: Iterable[Sequence[Formula]], most: int, budget: Budget
+        self, rules: Sequence[Formula], groups: Sequence[Sequence[Formula]], most: int, budget: Budget
     ) -> dict[Formula, list[int]]:
         """Formulas that these consistent rules refute, each with the positions of minimal rules that do.
 
@@ -55,6 +54,7 @@ class Prober:
         self._follow(rules, budget)
         for formulas in groups:
             if unknown := [f for f in formulas if f not in self._possible and f not in self._refuted]:
+                self._forget_all_but(set(chain(*groups)))
                 self._theory.update(rules, budget)
                 room = most - sum(map(self._refuted.__contains__, formulas))
                 self._probe(list(dict.fromkeys(unknown)), room, budget)
@@ -70,11 +70,21 @@ class Prober:
         self._rules = rules
         if len(added) > _MOST_RULES_TO_RECHECK or len(self._witnesses) > _MOST_WITNESSES:
             self._witnesses, self._possible = [], set()
-        for witness in [witness for witness in self._witnesses if not all(map(witness.satisfies, added))]:
-            self._witnesses.remove(witness)
-            self._possible.difference_update(witness.satisfied)
+        self._keep(lambda witness: all(map(witness.satisfies, added)))
         gone = set(removed)
         self._refuted = {formula: by for formula, by in self._refuted.items() if gone.isdisjoint(by)}
+
+    def _forget_all_but(self, formulas: set[Formula]) -> None:
+        self._keep(lambda witness: not formulas.isdisjoint(witness.satisfied))
+        self._refuted = {formula: by for formula, by in self._refuted.items() if formula in formulas}
+
+    def _keep(self, is_wanted: Callable[[_Witness], bool]) -> None:
+        witnesses, self._witnesses = self._witnesses, []
+        for witness in witnesses:
+            if is_wanted(witness):
+                self._witnesses.append(witness)
+            else:
+                self._possible.difference_update(witness.satisfied)
 
     def _probe(self, formulas: list[Formula], room: int, budget: Budget) -> None:
         theory = self._theory
@@ -84,9 +94,7 @@ class Prober:
             if not unknown or room <= 0 or undecided == _MOST_UNDECIDED_CALLS:
                 return
             formula, switch = next(iter(unknown.items()))
-            wishes = [literal for literal, _ in unknown.values()]
-            theory.sat.prefer(wishes)
-            theory.sat.decide_first(list(map(abs, wishes)))
+            theory.favour(unknown.values())
             answer = theory.attempt([switch], budget, _CONFLICTS_PER_CALL)
             if answer:
                 model = theory.sat.model()

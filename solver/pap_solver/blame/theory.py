@@ -127,6 +127,12 @@ class Theory:
         self._switches[formula] = switch
         return switch
 
+    def favour(self, switches: Iterable[Switch]) -> None:
+        """Have the next searches turn on as many of these as they can."""
+        literals = [literal for literal, _ in switches]
+        self.sat.prefer(literals)
+        self.sat.decide_first(list(map(abs, literals)))
+
     def allows(self, switches: Iterable[Switch], budget: Budget) -> bool:
         return self.sat.solve(self._assumptions(switches), budget)
 
