@@ -103,4 +103,4 @@ def is_running(process):
 
 def await_solving(processes):
     """Wait until each has computed for longer than starting and reading take."""
-    wait_until(lambda: all(process.cpu_times().user > 0.7 for process in processes))
+    wait_until(lambda: all(process.cpu_times().user > 1 for process in processes))

@@ -12,8 +12,8 @@ from pap_lsp.language import MODEL_SUFFIXES, format_of
 
 
 def check(options: Options) -> ExitStatus:
-    if options.algorithm != "auto" and options.scheduler is None:
-        _require(options.algorithm)
+    if options.questions.algorithm != "auto" and options.scheduler is None:
+        _require(options.questions.algorithm)
     if options.watch:
         from pap_lsp.cli.watch import watch
 

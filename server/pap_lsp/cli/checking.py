@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 from pap_lsp.analysis.analyser import Analyser
-from pap_lsp.analysis.options import Options as Questions
 from pap_lsp.analysis.options import UnknownName
 from pap_lsp.analysis.outcome import Analysis
 from pap_lsp.analysis.result import Diagnostic, Result
@@ -47,16 +46,7 @@ class _Unreadable(Exception):
 
 
 def _analyse(analyser: Analyser, task: Task, budget: Budget) -> tuple[Analysis, str | None]:
-    options = task.options
-    questions = Questions(
-        algorithm=options.algorithm,
-        explanations=options.explanations,
-        explain=options.explain,
-        standing=options.standing,
-        why_not=options.why_not,
-        next_checks=options.next_checks,
-        partial="if-quick",
-    )
+    questions = task.options.questions
     try:
         return analyser.check(task.path, task.content, questions, budget), None
     except OSError as error:

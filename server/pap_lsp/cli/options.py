@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn
 
+from pap_lsp.analysis.options import Options as Questions
 from pap_lsp.cli.exit_status import UsageError
 
 if TYPE_CHECKING:
@@ -42,7 +43,7 @@ exit status:
 
 
 class Options(NamedTuple):
-    """The command line, validated. Fields are named after their flags."""
+    """The command line, validated. Fields, and those of `questions`, are named after their flags."""
 
     mode: str = "check"
     paths: Sequence[str] = (".",)
@@ -50,12 +51,7 @@ class Options(NamedTuple):
     format: str = "text"
     timeout: float = 60.0
     strict: bool = False
-    algorithm: str = "auto"
-    explanations: int | None = None
-    explain: str | None = None
-    standing: bool = False
-    why_not: str | None = None
-    next_checks: bool = False
+    questions: Questions = Questions()
     watch: bool = False
     jobs: int = 1
     scheduler: str | None = None
@@ -75,7 +71,7 @@ def parse_options(arguments: Sequence[str]) -> Options:
     for word in paths:
         if word.startswith("-") and word != STDIN:
             flag = word.partition("=")[0]
-            flags = map(_flag, set(Options._fields) - {"mode", "paths"})
+            flags = map(_flag, {*Options._fields, *_FLAGS_OF_MODE["check"]} - {"mode", "paths", "questions"})
             raise UsageError(f"unknown option {flag}.{_suggestion(flag, flags)}")
     paths += arguments[end_of_flags + 1 :]
     given = vars(namespace)
@@ -83,7 +79,8 @@ def parse_options(arguments: Sequence[str]) -> Options:
     if mode != "version":
         _require_flags_to_fit(mode, given)
         _require_paths_to_fit(mode, given, paths)
-    return Options(mode, paths or ["."], **given)
+    asked = {name: given.pop(name) for name in ("algorithm", *_QUESTIONS) if name in given}
+    return Options(mode, paths or ["."], questions=Questions(partial="if-quick", **asked), **given)
 
 
 def _suggestion(word: str, candidates: Iterable[str]) -> str:

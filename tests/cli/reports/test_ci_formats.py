@@ -1,5 +1,7 @@
 import json
+import os
 import re
+import sys
 from importlib.resources import files
 from urllib.parse import unquote
 
@@ -114,3 +116,14 @@ class TestAwkwardNamesStayText:
         ran = cli("--check", "--format", "json")
         assert ran.files[0]["path"] == AWKWARD_PATH
         assert not RAW_CONTROLS.search(ran.out)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems refuse such a name")
+@pytest.mark.parametrize(
+    ("format", "shown"), [("text", "\\udce9"), ("json", "\\udce9"), ("github", "\\udce9"), ("sarif", "%E9")]
+)
+def test_a_file_name_that_is_not_utf_8_is_reported(cli, format, shown):
+    write_files({os.fsdecode(b"caf\xe9.pap"): BROKEN})
+    status, out, _ = cli("--check", "--format", format)
+    assert (status, "syntax" in out) == (1, True)
+    assert f"caf{shown}.pap" in out
