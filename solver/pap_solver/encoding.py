@@ -185,7 +185,8 @@ class _Translation:
     def counter(self, literals: list[int], bound: int) -> Cnf:
         from pysat.card import CardEnc, EncType
 
-        small = bound == 1 or len(literals) * min(bound, len(literals) - bound) <= _LARGEST_SEQUENTIAL_COUNTER
+        width = min(bound, len(literals) - bound)
+        small = width <= 3 or width * len(literals) <= _LARGEST_SEQUENTIAL_COUNTER
         kind = EncType.seqcounter if small else EncType.kmtotalizer
         encoded = CardEnc.atmost(literals, bound, top_id=self.encoder.top, encoding=kind)
         self.encoder.top = max(self.encoder.top, encoded.nv)

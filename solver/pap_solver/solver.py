@@ -22,7 +22,7 @@ class Solver:
     """
 
     def __init__(self) -> None:
-        self._session = Session()
+        self._opened: Session | None = None
 
     def __enter__(self) -> Self:
         return self
@@ -32,8 +32,14 @@ class Solver:
 
     def close(self) -> None:
         """Free everything kept. A later solve starts cold."""
-        self._session.close()
-        self._session = Session()
+        if self._opened:
+            self._opened.close()
+        self._opened = None
+
+    @property
+    def _session(self) -> Session:
+        self._opened = self._opened or Session()
+        return self._opened
 
     def solve(
         self,
@@ -52,12 +58,12 @@ class Solver:
         def solution(status: Status) -> Solution:
             best = session.search.best
             explanation = None if best is None else session.explanation(best)
-            lower_bound = session.lower_bound if status in ("optimal", "timeout") else 0
+            lower_bound = session.search.lower_bound if status in ("optimal", "timeout") else 0
             return Solution(status, explanation, session.cost(lower_bound), meter.stats())
 
         def report() -> None:
             nonlocal reported
-            if on_progress and reported != (bounds := (session.lower_bound, session.search.best)):
+            if on_progress and reported != (bounds := (session.search.lower_bound, session.search.best)):
                 reported = bounds
                 on_progress(solution("timeout"))
 
@@ -149,7 +155,7 @@ class Solver:
         except Interrupted:
             raise
         except BaseException:
-            self._session.reset()
+            self.close()
             raise
 
     def _status(self, found: bool, budget: Budget) -> Status:

@@ -20,7 +20,8 @@ def successors(
             # The cheapest explanation that contains none of the earlier ones is the next irredundant one.
             search.hitter.exclude(latest)
             search.best = None
-            search.minimise(budget, floor=workspace.clausal.weight_of(latest))
+            search.floor = workspace.clausal.weight_of(latest)
+            search.minimise(budget)
             yield search.best
             if search.best is None:
                 return
@@ -37,7 +38,7 @@ def _scope(search: Search) -> Iterator[int]:
     try:
         yield guard
     finally:
-        search.hitter.maxsat.sat.add([-guard])
+        search.hitter.maxsat.add([-guard])
 
 
 def _find_tie(search: Search, guard: int, wanted: list[int], budget: Budget) -> list[Key] | None:
@@ -45,7 +46,7 @@ def _find_tie(search: Search, guard: int, wanted: list[int], budget: Budget) -> 
     assert search.best is not None
     maxsat = search.hitter.maxsat
     with _scope(search) as question:
-        maxsat.sat.add([-question, *wanted])
+        maxsat.add([-question, *wanted])
         return search.find_cheapest([guard, question], budget)
 
 
@@ -73,7 +74,7 @@ def standings(search: Search, budget: Budget) -> dict[Key, Standing]:
         def record(explanation: list[Key]) -> None:
             in_some.update(explanation)
             in_every.intersection_update(explanation)
-            hitter.maxsat.sat.add([-guard, *(-hitter.selector(key) for key in explanation)])
+            hitter.maxsat.add([-guard, *(-hitter.selector(key) for key in explanation)])
 
         record(search.best)
         while tie := _find_tie(search, guard, [-hitter.selector(key) for key in sorted(in_every)], budget):

@@ -41,7 +41,7 @@ class Hitter:
 
     def _link(self, key: Key) -> None:
         for clause in self.clausal.hypotheses[key].clauses:
-            self.maxsat.sat.add([-self.selectors[key], *self._renumbered(clause)])
+            self.maxsat.add([-self.selectors[key], *self._renumbered(clause)])
 
     def _renumbered(self, clause: Literals) -> list[int]:
         literals = self._literals
@@ -55,9 +55,9 @@ class Hitter:
             return [literals[literal] for literal in clause]
 
     def load_theory(self, budget: Budget) -> None:
-        self.maxsat.sat.add_all(map(self._renumbered, self.clausal.theory()), budget)
+        self.maxsat.add_all(map(self._renumbered, self.clausal.theory()), budget)
         for goal in self.goals:
-            self.maxsat.sat.add_all(map(self._renumbered, goal.holds.clauses), budget)
+            self.maxsat.add_all(map(self._renumbered, goal.holds.clauses), budget)
         for key in self.selectors:
             self._link(key)
         self.has_theory = True
@@ -79,7 +79,7 @@ class Hitter:
         self.goals += changes.goals_added
         if self.has_theory:
             for clause in chain(changes.clauses_added, *(goal.holds.clauses for goal in changes.goals_added)):
-                maxsat.sat.add(self._renumbered(clause))
+                maxsat.add(self._renumbered(clause))
         if changes.rescaled != 1:
             maxsat.rescale(changes.rescaled)
         for key, amount in changes.weights_moved.items():
@@ -87,14 +87,14 @@ class Hitter:
                 maxsat.add_weight(self.selectors[key], amount)
         for key in changes.hypotheses_removed:
             if key in self.selectors:
-                maxsat.sat.add([-self.selectors.pop(key)])
+                maxsat.add([-self.selectors.pop(key)])
         # A clash with a removed hypothesis says nothing any more.
         self.clashes = [clash for clash in self.clashes if all(key in self.selectors for key in clash)]
 
     def learn(self, lesson: Lesson) -> None:
         self.lessons.add(lesson)
         clause = [*map(self.selector, lesson.hypotheses), *map(self._escape, lesson.escapes)]
-        self.maxsat.require_one(clause)
+        self.maxsat.add_set(clause)
 
     def _escape(self, escape: Escape) -> int:
         if (name := self._escapes.get(escape)) is None:
@@ -106,21 +106,21 @@ class Hitter:
             else:
                 name = self.maxsat.fresh()
                 for condition in conditions:
-                    self.maxsat.sat.add((-name, condition))
+                    self.maxsat.add((-name, condition))
             self._escapes[escape] = name
         return name
 
     def residuals(self, keys: Iterable[Key]) -> dict[Key, int]:
         """What each hypothesis would add to the lower bound."""
-        weights, selectors, weight = self.clausal.weights, self.selectors, self.maxsat.weight
+        weights, selectors, weight = self.clausal.weights, self.selectors, self.maxsat.weight_left
         return {key: weight(selectors[key]) if key in selectors else weights[key] for key in keys}
 
     def exclude(self, keys: Iterable[Key]) -> None:
         """Never choose all of these together."""
-        self.maxsat.sat.add([-self.selector(key) for key in keys])
+        self.maxsat.add([-self.selector(key) for key in keys])
 
     def require_one(self, keys: Iterable[Key]) -> None:
-        self.maxsat.require_one([self.selector(key) for key in keys])
+        self.maxsat.add_set([self.selector(key) for key in keys])
 
     def learn_clash(self, keys: list[Key]) -> None:
         """Note that these hypotheses contradict T and the goals."""
@@ -147,6 +147,6 @@ class Hitter:
 
     def candidate(self) -> tuple[list[Key], list[int]]:
         """The hypotheses of the last model, and its X if the hitter holds T."""
-        model = set(self.maxsat.sat.model())
+        model = self.maxsat.model()
         chosen = [key for key, selector in self.selectors.items() if selector in model]
         return chosen, [literal for literal, own in self._literals.items() if own in model]

@@ -1,26 +1,22 @@
 """Incremental core-guided MaxSAT (OLL) whose weights may change between solves."""
 
 import os
-from collections.abc import Iterator, Sequence
-
+from collections.abc import Iterable, Iterator
 from itertools import groupby
 
-from pysat.card import ITotalizer
-
 from pap_solver.budget import Budget
-from pap_solver.sat import Sat
+from pap_solver.engine.counter import Counter
+from pap_solver.sat import Clause, Sat
 
 K = lambda n, d: type(d)(os.environ.get(n, d))
-_FAILURES_BEFORE_KEEPING_CORE = K("MINZ", 8)
+_CONFLICTS_PER_STEP = 5000
 _CONFLICTS_PER_DROP = K("MC", 200)
-ALPHA = K("ALPHA", 1.0)
-FREE = K("FREE", 10000)
-_PIECE = K("PIECE", 64)
-_CONFLICTS_PER_STEP = 10_000
-STRAT = K("STRAT", 2)
-WCE = K("WCE", 1)
-MC = K("MC", 200)
-EXH = K("EXH", 0)
+_FAILURES_BEFORE_KEEPING_CORE = K("MINZ", 8)
+_FREE_PROPAGATIONS = K("FREE", 10_000)
+_PIECE = 64
+_FEWEST_CONFLICTS_BEFORE_RESTART = K("RS", 200)
+_CLAUSES_PER_CONFLICT = K("RC", 50)
+ENG = K("HENG", "glucose3")
 
 
 class MaxSat:
@@ -31,50 +27,82 @@ class MaxSat:
     """
 
     def __init__(self) -> None:
-        self.sat = Sat(K("HENG", "glucose3"))
-        self.top = 0
+        self.sat = Sat(ENG)
+        self.lower_bound = 0
+        self._top = 0
+        self._spare_variables: list[int] = []
+        self._clauses: list[Clause] = []
+        self._sets: set[tuple[int, ...]] = set()
+        self._pieces: dict[tuple[int, ...], int] = {}
+        self._objective: dict[int, int] = {}
+        self._earlier_conflicts = 0
+        self._forget_cores()
+        self.cores = self.restarts = 0
+
+    def _forget_cores(self) -> None:
         self.lower_bound = 0
         self._weights: dict[int, int] = {}
-        # For the literal "more than k of a core are true": the core's totalizer, and k.
-        self._counts: dict[int, tuple[ITotalizer, int]] = {}
+        # For the literal "more than k of a core are true": the core's counter, and k.
+        self._counts: dict[int, tuple[Counter, int]] = {}
         self._uncounted: list[tuple[list[int], int]] = []
-        self._required: set[tuple[int, ...]] = set()
-        self._pieces: dict[tuple[int, ...], int] = {}
+        self._counting_variables: list[int] = []
         self._spent_on_shrinking = 0
-        self.cores = 0
+        self._restart_at: int | None = None
 
     def close(self) -> None:
         self.sat.close()
         self._counts.clear()
 
-    def fresh(self) -> int:
-        self.top += 1
-        self.sat.prefer([-self.top])
-        return self.top
+    @property
+    def conflicts(self) -> int:
+        return self._earlier_conflicts + self.sat.conflicts
 
-    def require_one(self, literals: list[int]) -> None:
+    def fresh(self) -> int:
+        if self._spare_variables:
+            return self._spare_variables.pop()
+        self._top += 1
+        return self._top
+
+    def add(self, clause: Clause) -> None:
+        self._clauses.append(clause)
+        self.sat.add(clause)
+
+    def add_all(self, clauses: Iterable[Clause], budget: Budget) -> None:
+        self.sat.add_all(self._logged(clauses), budget)
+
+    def _logged(self, clauses: Iterable[Clause]) -> Iterator[Clause]:
+        for clause in clauses:
+            self._clauses.append(clause)
+            yield clause
+
+    def add_set(self, literals: Iterable[int]) -> None:
         """Add a clause that may be long, and is likely to turn up as a core."""
-        literals = sorted(set(literals))
-        self._required.add(tuple(literals))
-        if len(literals) > 2 * _PIECE:
+        clause = tuple(sorted(set(literals)))
+        self._sets.add(clause)
+        if len(clause) > 2 * _PIECE:
             # Watching a clause takes time quadratic in its length, and long sets have much in common.
-            pieces = groupby(literals, lambda literal: literal // _PIECE)
-            literals = [self._any_of(tuple(piece)) for _, piece in pieces]
-        self.sat.add(literals)
+            pieces = groupby(clause, lambda literal: literal // _PIECE)
+            clause = tuple(self._any_of(tuple(piece)) for _, piece in pieces)
+        self.add(clause)
 
     def _any_of(self, literals: tuple[int, ...]) -> int:
         if len(literals) == 1:
             return literals[0]
         if literals not in self._pieces:
-            self._pieces[literals] = self.fresh()
-            self.sat.add((-self.top, *literals))
+            name = self._pieces[literals] = self.fresh()
+            self.add((-name, *literals))
         return self._pieces[literals]
 
-    def weight(self, literal: int) -> int:
+    def weight_left(self, literal: int) -> int:
         return self._weights.get(literal, 0)
 
-    def add_weight(self, literal: int, amount: int) -> None:
-        """Make the literal dearer, or cheaper by a negative amount."""
+    def add_weight(self, variable: int, amount: int) -> None:
+        """Make the variable dearer, or cheaper by a negative amount. The cores found so far stay."""
+        self._objective[variable] = self._objective.get(variable, 0) + amount
+        self._shift_weight(variable, amount)
+
+    def _shift_weight(self, literal: int, amount: int) -> None:
+        # A negative weight on a literal is a constant and a positive weight on its negation.
         weights = self._weights
         opposite = weights.pop(-literal, 0)
         own = weights.pop(literal, 0) + amount
@@ -84,8 +112,12 @@ class MaxSat:
 
     def rescale(self, factor: int) -> None:
         self.lower_bound *= factor
+        self._objective = {variable: weight * factor for variable, weight in self._objective.items()}
         self._weights = {literal: weight * factor for literal, weight in self._weights.items()}
         self._uncounted = [(core, weight * factor) for core, weight in self._uncounted]
+
+    def model(self) -> set[int]:
+        return set(self.sat.model())
 
     def optimality(self, budget: Budget) -> list[int]:
         """Assumptions that leave exactly the models that cost `lower_bound`."""
@@ -93,19 +125,23 @@ class MaxSat:
         return [-literal for literal in self._weights]
 
     def descend(self, budget: Budget) -> Iterator[bool]:
-        """Work towards the optimum, yielding after each step whether the SAT solver holds an optimal model.
+        """Work towards the optimum, yielding after each step whether `model` is an optimal one.
 
         It ends if there is no model. Clauses and weights may be added between steps. Heavy literals are
         assumed first (stratification), and cores are counted only once no disjoint one is left.
         """
-        weights = self._weights
         level = None
         while True:
+            if self._restart_at is not None and self.sat.conflicts > self._restart_at:
+                self._restart(budget)
+                level = None
+            weights = self._weights
             ranked = sorted(weights, key=weights.__getitem__, reverse=True)
             if level is None:
-                level = weights[ranked[0]] // STRAT if ranked and STRAT else 0
+                level = weights[ranked[0]] // 2 if ranked else 0
             assumed = [-literal for literal in ranked if weights[literal] > level]
-            answer = self.sat.attempt(assumed, budget, _CONFLICTS_PER_STEP)
+            patience = _CONFLICTS_PER_STEP if self._restart_at is None else min(_CONFLICTS_PER_STEP, self._restart_at)
+            answer = self.sat.attempt(assumed, budget, patience)
             if answer is False:
                 if not (core := self._small_core(budget)):
                     return
@@ -113,43 +149,61 @@ class MaxSat:
             elif answer and self._uncounted:
                 self._count_cores(budget)
             elif answer:
-                model = self.sat.model()
-                violated = (
-                    literal for literal in ranked[len(assumed) :] if model[abs(literal) - 1] == literal
-                )
-                if heaviest := next(violated, 0):
-                    level = weights[heaviest] // STRAT
+                lighter = ranked[len(assumed) :]
+                if heaviest := next(filter(self.model().__contains__, lighter), 0) if lighter else 0:
+                    level = weights[heaviest] // 2
                 else:
                     level = None
+                    self._plan_restart()
                     yield True
                     continue
             yield False
 
-    def _small_core(self, budget: Budget) -> list[int]:
-        """The last core, less the literals that it can do without, tried lightest first.
+    def _plan_restart(self) -> None:
+        if self._restart_at is None:
+            rebuilding = (len(self._clauses) + 3 * len(self._counting_variables)) // _CLAUSES_PER_CONFLICT
+            self._restart_at = 3 * self.sat.conflicts + rebuilding + _FEWEST_CONFLICTS_BEFORE_RESTART
 
-        Most large cores are minimal already, so the search stops after a run of failures.
+    def _restart(self, budget: Budget) -> None:
+        """Find the cores anew. Those found while the clauses were few make every later proof far harder."""
+        sat = Sat(ENG)
+        try:
+            sat.add_all(self._clauses, budget)
+        except BaseException:
+            sat.close()
+            raise
+        self.restarts += 1
+        self._earlier_conflicts = self.conflicts
+        self.sat.close()
+        self.sat = sat
+        self._spare_variables += reversed(self._counting_variables)
+        self._forget_cores()
+        self._weights = {variable: weight for variable, weight in self._objective.items() if weight}
+
+    def _small_core(self, budget: Budget) -> list[int]:
+        """The last core, less literals that it can do without, tried lightest first.
+
+        Large cores are often minimal already, so this stops after a run of failures, and never takes
+        much more effort than finding cores has.
         """
-        core = sorted((-literal for literal in self.sat.core()), key=self._weights.__getitem__, reverse=True)
-        if tuple(sorted(core)) in self._required:
+        sat = self.sat
+        core = sorted((-literal for literal in sat.core()), key=self._weights.__getitem__, reverse=True)
+        if tuple(sorted(core)) in self._sets:
             return core
         needed: list[int] = []
         patience = _FAILURES_BEFORE_KEEPING_CORE
-        start = self.sat.propagations
-        allowance = (start - self._spent_on_shrinking) * ALPHA - self._spent_on_shrinking + FREE
-        while core and patience and len(needed) + len(core) > 1 and self.sat.propagations - start < allowance:
+        start = sat.propagations
+        allowance = start - 2 * self._spent_on_shrinking + _FREE_PROPAGATIONS
+        while core and patience and len(needed) + len(core) > 1 and sat.propagations - start < allowance:
             lightest = core.pop()
-            if (
-                self.sat.attempt([-literal for literal in needed + core], budget, _CONFLICTS_PER_DROP)
-                is False
-            ):
-                used = set(self.sat.core())
+            if sat.attempt([-literal for literal in needed + core], budget, _CONFLICTS_PER_DROP) is False:
+                used = set(sat.core())
                 core = [literal for literal in core if -literal in used]
                 patience = _FAILURES_BEFORE_KEEPING_CORE
             else:
                 needed.append(lightest)
                 patience -= 1
-        self._spent_on_shrinking += self.sat.propagations - start
+        self._spent_on_shrinking += sat.propagations - start
         return needed + core
 
     def _relax(self, core: list[int]) -> None:
@@ -163,8 +217,8 @@ class MaxSat:
             if not weights[literal]:
                 del weights[literal]
             if literal in self._counts:
-                totalizer, bound = self._counts[literal]
-                self._weigh_count(totalizer, bound + 1, least)
+                counter, bound = self._counts[literal]
+                self._weigh_count(counter, bound + 1, least)
         if len(core) == 1:
             self.sat.add(core)
         else:
@@ -174,27 +228,16 @@ class MaxSat:
         while self._uncounted:
             budget.check()
             core, weight = self._uncounted.pop()
-            totalizer = ITotalizer(core, 1, self.top)
-            self._take_clauses(totalizer)
-            self._weigh_count(totalizer, 1, weight)
-            bound = 1
-            while (
-                EXH and bound < len(core) and self.sat.attempt([-totalizer.rhs[bound]], budget, EXH) is False
-            ):
-                self._relax([totalizer.rhs[bound]])
-                bound += 1
+            self._weigh_count(Counter(core, self._counting_variable), 1, weight)
 
-    def _weigh_count(self, totalizer: ITotalizer, bound: int, weight: int) -> None:
-        if bound >= len(totalizer.lits):
-            return
-        if bound > totalizer.ubound:
-            totalizer.increase(bound, self.top)
-            self._take_clauses(totalizer)
-        self._counts[totalizer.rhs[bound]] = totalizer, bound
-        self.add_weight(totalizer.rhs[bound], weight)
+    def _weigh_count(self, counter: Counter, bound: int, weight: int) -> None:
+        if bound < counter.size:
+            literal, clauses = counter.more_than(bound)
+            for clause in clauses:
+                self.sat.add(clause)
+            self._counts[literal] = counter, bound
+            self._shift_weight(literal, weight)
 
-    def _take_clauses(self, totalizer: ITotalizer) -> None:
-        self.top = max(self.top, totalizer.top_id)
-        for clause in totalizer.cnf.clauses:
-            self.sat.add(clause)
-        totalizer.cnf.clauses.clear()
+    def _counting_variable(self) -> int:
+        self._counting_variables.append(variable := self.fresh())
+        return variable

@@ -17,17 +17,23 @@ def most_explainable(workspace: Workspace, budget: Budget) -> list[int]:
         with closing(Search(workspace, [goals[position] for position in positions])) as search:
             return search.find(budget) is not None
 
+    def minimal(group: list[int]) -> list[int]:
+        for position in list(group):
+            if not explainable(others := [other for other in group if other != position]):
+                group = others
+        return group
+
     with closing(MaxSat()) as maxsat:
         given_up = {position: maxsat.fresh() for position in range(len(goals)) if explainable([position])}
         for variable in given_up.values():
             maxsat.add_weight(variable, 1)
-        for _ in filter(None, maxsat.descend(budget)):
-            model = set(maxsat.sat.model())
+        for attempt, _ in enumerate(filter(None, maxsat.descend(budget))):
+            model = maxsat.model()
             kept = [position for position, variable in given_up.items() if variable not in model]
             if explainable(kept):
                 return kept
-            for position in list(kept):
-                if not explainable(others := [other for other in kept if other != position]):
-                    kept = others
-            maxsat.sat.add([given_up[position] for position in kept])
+            # Giving up any one often suffices, and finding that out is far cheaper than shrinking.
+            if attempt:
+                kept = minimal(kept)
+            maxsat.add([given_up[position] for position in kept])
     return []

@@ -1,6 +1,6 @@
 """Hyper's loop: the hitter proposes, the checker refutes, and patches teach the hitter."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from pap_solver.budget import Budget
 from pap_solver.engine.clausal import Goal, Key
@@ -26,6 +26,8 @@ class Search:
         self.clausal = workspace.clausal
         self.hitter = Hitter(self.clausal, list(dict.fromkeys(goals)))
         self.best: list[Key] | None = None
+        # A weight under which no explanation lies. The hitter's own bound may lag behind it.
+        self.floor = 0
         self.iterations = 0
         self.lessons_found = 0
         self._refuter = Refuter(workspace, self.hitter)
@@ -39,22 +41,26 @@ class Search:
 
     @property
     def lower_bound(self) -> int:
-        return max(0, self.hitter.maxsat.lower_bound)
+        return max(self.floor, self.hitter.maxsat.lower_bound)
 
-    def minimise(self, budget: Budget, floor: int = 0, on_bound: Callable[[], None] = lambda: None) -> None:
-        """Make `best` a cheapest explanation, or leave it None if there is none. None costs under `floor`."""
-        if self._is_proved(floor):
-            return
+    def minimise(self, budget: Budget, on_bound: Callable[[], None] = lambda: None) -> None:
+        """Make `best` a cheapest explanation, or leave it None if there is none."""
+        if not self._reaches_best(self.lower_bound):
+            for _ in self._steps(budget):
+                on_bound()
+                if self._reaches_best(self.lower_bound):
+                    return
+
+    def _steps(self, budget: Budget) -> Iterator[None]:
         self._recall(budget)
         for is_optimal in self.hitter.maxsat.descend(budget):
+            self.floor = self.lower_bound
             if is_optimal and (chosen := self._test_candidate(budget)) is not None:
-                self.offer(chosen, budget, floor)
-            if not self._is_proved(floor) and self._effort >= self._next_dive:
-                self._dive(budget, floor)
+                self.offer(chosen, budget)
+            if not self._reaches_best(self.floor) and self._effort >= self._next_dive:
+                self._dive(budget)
                 self._next_dive = 4 * self._effort
-            on_bound()
-            if self._is_proved(floor):
-                return
+            yield
 
     def find(self, budget: Budget) -> list[Key] | None:
         """Any explanation that the hitter allows."""
@@ -66,27 +72,27 @@ class Search:
 
     def find_cheapest(self, assumptions: Sequence[int], budget: Budget) -> list[Key] | None:
         """An explanation under these assumptions that costs no more than `best`, which must be optimal."""
-        # The bound may have come from an earlier version: the hitter has to reach it too.
-        self.minimise(budget, floor=-1)
+        maxsat, steps = self.hitter.maxsat, self._steps(budget)
+        while not self._reaches_best(maxsat.lower_bound):
+            next(steps)
         self._recall(budget)
-        maxsat = self.hitter.maxsat
         while maxsat.sat.solve([*assumptions, *maxsat.optimality(budget)], budget):
             if (chosen := self._test_candidate(budget)) is not None:
                 return chosen
         return None
 
-    def offer(self, explanation: list[Key], budget: Budget, floor: int = 0) -> None:
+    def offer(self, explanation: list[Key], budget: Budget) -> None:
         """Keep a valid explanation, without its spare hypotheses, if it beats the best so far."""
         weight_of = self.clausal.weight_of
-        explanation = self.shrink(explanation, budget, floor)
+        explanation = self.shrink(explanation, budget)
         if self.best is None or weight_of(explanation) < weight_of(self.best):
             self.best = explanation
 
-    def shrink(self, explanation: list[Key], budget: Budget, floor: int = 0) -> list[Key]:
+    def shrink(self, explanation: list[Key], budget: Budget) -> list[Key]:
         """Drop what the explanation can do without, dearest first."""
         checker, weights, goals = self.workspace.checker(budget), self.clausal.weights, self.hitter.goals
         # Nothing can be dropped that would take the cost below the bound.
-        slack = self.clausal.weight_of(explanation) - max(floor, self.lower_bound)
+        slack = self.clausal.weight_of(explanation) - self.lower_bound
         droppable = [key for key in explanation if weights[key] <= slack and key not in self._required]
         needed = self.workspace.lessons.sole_hitters(explanation, goals) if droppable else set()
         for key in sorted(droppable, key=weights.__getitem__, reverse=True):
@@ -99,10 +105,9 @@ class Search:
 
     @property
     def _effort(self) -> int:
-        return self.hitter.maxsat.sat.conflicts + _EFFORT_PER_ITERATION * self.iterations
+        return self.hitter.maxsat.conflicts + _EFFORT_PER_ITERATION * self.iterations
 
-    def _is_proved(self, floor: int) -> bool:
-        bound = max(floor, self.hitter.maxsat.lower_bound)
+    def _reaches_best(self, bound: int) -> bool:
         return self.best is not None and self.clausal.weight_of(self.best) <= bound
 
     def _recall(self, budget: Budget) -> None:
@@ -119,7 +124,7 @@ class Search:
                 budget.check()
                 hitter.learn(lesson)
 
-    def _dive(self, budget: Budget, floor: int) -> None:
+    def _dive(self, budget: Budget) -> None:
         """Look for an upper bound: keep extending one candidate by cheap hypotheses until it explains."""
         hitter, kept = self.hitter, list[Key]()
         for _ in range(_DEEPEST_DIVE):
@@ -129,7 +134,7 @@ class Search:
                 kept.remove(blamed[-1])
             kept = hitter.candidate()[0]
             if (chosen := self._test_candidate(budget)) is not None:
-                self.offer(chosen, budget, floor)
+                self.offer(chosen, budget)
                 return
 
     def _test_candidate(self, budget: Budget) -> list[Key] | None:

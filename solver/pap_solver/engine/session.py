@@ -32,8 +32,6 @@ class Session:
         self.workspace = Workspace()
         self.clausal = self.workspace.clausal
         self.search = Search(self.workspace, [])
-        # A weight under which no explanation lies, proved before the last edits.
-        self._floor = 0
         # The last optimal explanation, to be tried first so that it stays while it is optimal.
         self._shown: list[Key] | None = None
         self._live_variables: int | None = None
@@ -45,10 +43,6 @@ class Session:
     def reset(self) -> None:
         self.close()
         self._start()
-
-    @property
-    def lower_bound(self) -> int:
-        return max(self._floor, self.search.lower_bound)
 
     def cost(self, weight: int) -> Cost:
         whole, remainder = divmod(weight, self.clausal.scale)
@@ -68,10 +62,10 @@ class Session:
             self._start_afresh(problem, budget)
             return
         try:
-            lower_bound = self.lower_bound
+            lower_bound = self.search.lower_bound
             changes, weakened = self.workspace.update(problem, budget)
-            self._floor = self._carried_bound(lower_bound, changes)
             self._follow(changes, weakened)
+            self.search.floor = self._carried_bound(lower_bound, changes)
         except BaseException:
             self.reset()
             raise
@@ -116,14 +110,13 @@ class Session:
             self._try_shown(self._shown, budget)
         for problem, explanation in self._history:
             if problem == self.clausal.problem:
-                self._floor = max(self._floor, ceil(explanation.cost * self.clausal.scale))
-                if search.best is None or self.clausal.weight_of(search.best) > self._floor:
+                search.floor = max(search.floor, ceil(explanation.cost * self.clausal.scale))
+                if search.best is None or self.clausal.weight_of(search.best) > search.floor:
                     search.best = self.keys(explanation.hypotheses)
                 break
-        search.minimise(budget, self._floor, on_bound)
+        search.minimise(budget, on_bound)
         if search.best is not None:
             self._shown = search.best
-            self._floor = self.clausal.weight_of(search.best)
             if not self._history or self._history[0].problem is not self.clausal.problem:
                 self._history.appendleft(_Solved(self.clausal.problem, self.explanation(search.best)))
         return search.best
@@ -131,4 +124,4 @@ class Session:
     def _try_shown(self, shown: Sequence[Key], budget: Budget) -> None:
         remaining = [key for key in shown if key in self.clausal.weights]
         if self.workspace.checker(budget).explains(remaining, self.clausal.goals, budget):
-            self.search.offer(remaining, budget, self._floor)
+            self.search.offer(remaining, budget)
