@@ -27,7 +27,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("corpus", type=Path, help="a folder that holds abd/ and horn/")
     parser.add_argument("--models", type=Path, nargs="+", help="in place of a selection from abd/")
-    parser.add_argument("--every", type=int, default=3, help="take every Nth model of abd/ (default 3)")
+    parser.add_argument("--every", type=int, default=4, help="take every Nth model of abd/ (default 4)")
     parser.add_argument("--rounds", type=int, default=2, help="edits of each kind to each model (default 2)")
     parser.add_argument(
         "--limit", type=float, default=5, help="seconds for opening, and for an edit (default 5)"

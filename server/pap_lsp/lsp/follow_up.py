@@ -84,7 +84,7 @@ async def _compare(document: "OpenDocument", revision: Revision, problem: Proble
     await find_values(document, revision)
     if revision.has_tie or revision.is_small:
         revision.ranking = await step(ranking) or revision.ranking
-    await document.publisher.explanation(revision)
+    await document.publisher.ties(revision)
     if revision.has_tie or revision.is_small:
         revision.checks = await step(next_checks) or revision.checks
 

@@ -47,8 +47,13 @@ class Publisher:
     async def diagnostics(self, revision: Revision) -> None:
         await self._send(revision, self._diagnostics)
 
-    async def explanation(self, revision: Revision) -> None:
+    async def ties(self, revision: Revision) -> None:
         await self._send(revision, self._explanation)
+        if revision.has_tie:
+            self._refresh()
+
+    async def step(self, revision: Revision) -> None:
+        await self._send(revision, self._diagnostics, self._explanation)
         self._refresh()
 
     def clear(self) -> None:

@@ -87,8 +87,7 @@ async def _step(document: OpenDocument, revision: Revision, step: int) -> None:
     )
     revision.analysis, revision.ranking, revision.values = analysis, ranking, None
     document.preferred = on_show(analysis)
-    await document.publisher.diagnostics(revision)
-    await document.publisher.explanation(revision)
+    await document.publisher.step(revision)
     await find_values(document, revision)
     if len(ranking.explanations) == 1:
         raise questions.NoAnswer("This is the only explanation.")
