@@ -13,7 +13,7 @@ from pap_lsp.analysis.findings import Finding
 from pap_lsp.analysis.options import Options
 from pap_lsp.analysis.outcome import Analysis, bounds, pending, timeout_finding, unread
 from pap_lsp.analysis.wording import names, places
-from pap_lsp.language import Format, Loader, Model
+from pap_lsp.language import Loader, Model
 from pap_solver import Budget, Explanation, Interrupted, Problem, Solution, Solver
 from pap_solver.problem import Stats
 
@@ -75,12 +75,11 @@ class Analyser:
         content: str | bytes | None = None,
         options: Options | None = None,
         budget: Budget | None = None,
-        format: Format | None = None,
     ) -> Analysis:
         """Read the model and run every stage. Raises `OSError`, `Unavailable` or `UnknownName`."""
         options, budget, started = options or Options(), budget or Budget(), time.monotonic()
         try:
-            model = self.loader.load(path, content, budget, format)
+            model = self.loader.load(path, content, budget)
         except Interrupted:
             return unread(path, time.monotonic() - started)
         analysis = self.verdict(model, budget, algorithm=options.algorithm, started=started)
