@@ -28,6 +28,7 @@ export class Supervisor {
   private readonly stateChanged = new EventEmitter<void>();
   readonly onStateChange = this.stateChanged.event;
   private client?: LanguageClient;
+  private starting?: LanguageClient;
   private crashes: number[] = [];
   private queue = Promise.resolve();
 
@@ -61,6 +62,9 @@ export class Supervisor {
 
   /** One at a time, or two quick restarts would leave two servers. */
   private replaceServer(start: () => Promise<void>): Promise<void> {
+    // A server that hangs while starting would hold up the queue for ever.
+    void this.starting?.dispose().catch(() => undefined);
+    this.starting = undefined;
     this.queue = this.queue
       .then(async () => {
         this.enter("starting");
@@ -100,12 +104,16 @@ export class Supervisor {
     const client = createClient(executable, this.listeners, () => {
       if (this.client === client) this.recoverFromCrash();
     });
+    this.starting = client;
     try {
       await client.start();
       this.client = client;
       this.enter("running");
     } catch {
+      if (this.starting !== client) return;
       this.giveUp(`The server ${executable} did not start. The log has what it printed.`, "Show Log", remedy);
+    } finally {
+      this.starting = undefined;
     }
   }
 

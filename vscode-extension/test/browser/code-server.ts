@@ -24,15 +24,20 @@ const QUIET = {
   "workbench.secondarySideBar.defaultVisibility": "hidden",
   "chat.disableAIFeatures": true,
   "git.enabled": false,
+  "workbench.reduceMotion": "on",
+  "editor.cursorBlinking": "solid",
   "security.workspace.trust.startupPrompt": "never",
   // So that typed text arrives as typed.
   "editor.quickSuggestions": { other: "off" },
   "editor.suggestOnTriggerCharacters": false,
 };
 
+/** To the page, code-server is a remote machine, and `pap.serverPath` counts only in that machine's settings. */
 export function writeSettings(home: string, settings: Setup["settings"]): void {
-  mkdirSync(path.join(home, "data", "User"), { recursive: true });
-  writeFileSync(path.join(home, "data", "User", "settings.json"), JSON.stringify({ ...QUIET, ...settings }));
+  for (const level of ["User", "Machine"]) {
+    mkdirSync(path.join(home, "data", level), { recursive: true });
+    writeFileSync(path.join(home, "data", level, "settings.json"), JSON.stringify({ ...QUIET, ...settings }));
+  }
 }
 
 export async function startCodeServer(home: string, setup: Setup): Promise<CodeServer> {

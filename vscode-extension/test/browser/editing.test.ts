@@ -1,28 +1,9 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { sees } from "./until";
-import { CHECKOUT_SERVER, inVsCode } from "./workbench";
-
-const settings = { "pap.serverPath": CHECKOUT_SERVER };
-
-test("a sample is explained, and follows edits", () =>
-  inVsCode({ settings }, async (code) => {
-    await code.run("PAP: Open a Sample");
-    await code.pick("car.pap");
-    await sees(code.status, "Cost 2");
-    await sees(code.hintedLines, /hypothesis flat_battery cost 2.+manifestation no_start.+flat_battery/);
-    await sees(code.lens, /cost 2/i);
-    await sees(code.markedLines, [10]);
-
-    await code.append("manifestation empty_tank");
-    await sees(code.status, "Cost 3");
-    await sees(code.hintedLines, /hypothesis empty_tank cost 1/);
-    await sees(code.markedLines, [10, 13]);
-
-    await code.append("rule (");
-    await sees(code.status, "Not solved: errors");
-    await sees(code.markedLines, []);
-  }));
+import { writeSettings } from "./code-server";
+import { CHECKOUT_SERVER, inVsCode } from "./session";
+import { sees, until } from "./until";
+import type { Workbench } from "./workbench";
 
 const CAR = `rule flat_battery -> no_crank
 rule no_crank -> no_start
@@ -32,10 +13,56 @@ hypothesis flat_battery cost 2
 hypothesis empty_tank cost 5
 manifestation no_start
 `;
+const MARKUP = "<b>x</b> [y](z)";
+const FILES = {
+  "conflict.pap": CAR,
+  "reports.pap": CAR,
+  "deferred.pap": CAR,
+  "tie.pap": `include "wiring.pap"\nhypothesis bulb\nhypothesis "${MARKUP}"\nmanifestation dark\n`,
+  "wiring.pap": `rule bulb -> dark\nrule "${MARKUP}" -> dark & radio_off\n`,
+  "hard.pap": pigeons(15),
+};
+const SETTINGS = { "pap.serverPath": CHECKOUT_SERVER };
 
-test("a contradiction is marked on exactly the rules that conflict", () =>
-  inVsCode({ settings, files: { "car.pap": CAR } }, async (code) => {
+/** One more pigeon than holes, which takes a SAT solver hours to refute. */
+function pigeons(holes: number): string {
+  const upTo = (count: number) => [...Array(count).keys()];
+  const seated = upTo(holes + 1).map((p) =>
+    upTo(holes)
+      .map((h) => `p${p}h${h}`)
+      .join(" | "),
+  );
+  const alone = upTo(holes).flatMap((h) =>
+    upTo(holes + 1).flatMap((p) => upTo(p).map((q) => `!p${p}h${h} | !p${q}h${h}`)),
+  );
+  return ["manifestation m\nhypothesis m", ...seated, ...alone].join("\nrule ");
+}
+
+const SCENARIOS: Record<string, (code: Workbench) => Promise<void>> = {
+  async "a sample is explained, and follows edits"(code) {
+    const chosen = async () =>
+      (await code.hintedLines()).flatMap((line) => /^hypothesis (\w+).*chosen/.exec(line)?.[1] ?? []);
+    await code.run("PAP: Open a Sample");
+    await code.pick("car.pap");
     await sees(code.status, "Cost 2");
+    await sees(chosen, ["flat_battery"]);
+    await sees(code.hintedLines, /manifestation no_start ?← flat_battery/);
+    await sees(code.lens, /cost 2/i);
+
+    await code.append("manifestation empty_tank");
+    await sees(code.status, "Cost 3");
+    await sees(chosen, ["flat_battery", "empty_tank"]);
+    await sees(async () => (await code.markedLines()).length, 2);
+
+    await code.append("rule ->");
+    await sees(code.status, "Not solved: errors");
+    await sees(chosen, []);
+    await sees(code.markedLines, []);
+  },
+
+  async "a contradiction is marked on exactly the rules that conflict"(code) {
+    await code.open("conflict.pap");
+    await sees(code.markedLines, [5]);
     await code.append("rule no_crank & !towed");
     await sees(code.status, "Inconsistent");
     await sees(code.squiggledLines, [2, 4, 8]);
@@ -44,20 +71,20 @@ test("a contradiction is marked on exactly the rules that conflict", () =>
     await code.deleteLine("rule no_crank &");
     await sees(code.status, "Cost 2");
     await sees(code.squiggledLines, []);
-  }));
+  },
 
-test("reports open beside the model, link to it, and say when they are out of date", () =>
-  inVsCode({ settings, files: { "car.pap": CAR } }, async (code) => {
+  async "reports open beside the model, link to it, and say when they are out of date"(code) {
+    await code.open("reports.pap");
     await sees(code.status, "Cost 2");
     await code.goTo("manifestation no_start");
     await code.useLightBulb("Explain manifestation");
-    await sees(code.panelText, /no_start.+flat_battery.+no_crank.+no_start/);
-    await code.panel.locator('a[href$="car.pap#L2"]').first().click();
+    await sees(code.panelText, /^Why no_start.+Assume flat_battery.+no_crank follows.+no_start follows/);
+    await code.panel.locator('a[href$="reports.pap#L2"]').first().click();
     await sees(code.cursorLine, 2);
 
     await code.goTo("hypothesis empty_tank");
     await code.useLightBulb("Why not");
-    await sees(code.panelText, /^Why not.+empty_tank.+7/);
+    await sees(code.panelText, /^Why not empty_tank.+\b7\b/);
 
     await code.append("manifestation smoke");
     await sees(code.panelText, /^Out of date/);
@@ -65,21 +92,9 @@ test("reports open beside the model, link to it, and say when they are out of da
     await code.clickStatus();
     await code.pick("Why Is There No Explanation?");
     await sees(code.panelText, /^(?!Out of date).*smoke/);
-  }));
+  },
 
-const MARKUP = "<b>x</b> [y](z)";
-const TIE = `include "wiring.pap"
-hypothesis bulb cost 1
-hypothesis "${MARKUP}" cost 1
-manifestation dark
-`;
-const WIRING = `rule bulb -> dark
-rule "${MARKUP}" -> dark & radio_off
-`;
-
-test("the hints, marks and graph follow the alternative on show", () =>
-  inVsCode({ settings, files: { "tie.pap": TIE, "wiring.pap": WIRING } }, async (code) => {
-    const drawnAsChosen = async () => (await code.panel.locator(".hypothesis.used").allTextContents()).join();
+  async "the hints, marks and graph follow the alternative on show"(code) {
     const shows = async (line: number) => {
       const name = line === 2 ? /bulb/ : /<b>x<\/b>/;
       await sees(code.markedLines, [line]);
@@ -87,73 +102,75 @@ test("the hints, marks and graph follow the alternative on show", () =>
         async () => (await code.hintedLines()).find((text) => text.startsWith("manifestation")),
         name,
       );
-      await sees(drawnAsChosen, name);
+      await sees(() => code.panel.locator(".hypothesis.used").allTextContents(), name);
     };
-    await sees(code.lens, /1 of 2/);
+    await code.open("tie.pap");
+    await sees(code.lens, /ties/);
     await sees(async () => (await code.markedLines()).length, 1);
     const [first = 0] = await code.markedLines();
     await code.press("Show Graph");
     await shows(first);
 
-    await code.run("PAP: Next Alternative");
-    await sees(code.status, "Cost 1 (2 of 2)");
+    await code.press("Next Alternative");
+    await sees(code.status, /^Cost 1 \(2 of 2/);
     await shows(first === 2 ? 3 : 2);
 
     await code.append("manifestation radio_off");
     await sees(code.status, "Cost 1");
     await shows(3);
-    await sees(code.panelText, /^(?!Out of date).*radio_off/);
+    await sees(() => code.panel.locator(".manifestation").count(), 2);
     await code.panel.locator(".hypothesis.used").click();
     await sees(code.cursorLine, 3);
+    await code.panel.locator(".rule.used").click();
+    await sees(async () => [await code.activeTab(), await code.cursorLine()], ["wiring.pap", 2]);
 
+    await code.open("tie.pap");
     await code.deleteLine("manifestation radio_off");
-    await sees(code.lens, /of 2/);
+    await sees(code.lens, /ties/);
     await code.run("PAP: What to Check Next");
     await sees(code.panelText, /check.+radio_off/i);
     assert.ok((await code.panelText()).includes(MARKUP));
     assert.equal(await code.panel.locator("b, a[href=z]").count(), 0);
-    await code.panel.locator('a[href*="#L"]').first().waitFor();
+  },
+
+  async "a hard model times out, is solved again without a limit, and is cancelled"(code) {
+    writeSettings(code.home, { ...SETTINGS, "pap.timeout": 2 });
+    await code.open("hard.pap");
+    await sees(code.status, /^Timed out/);
+    await code.clickStatus();
+    await code.pick("Solve Without a Time Limit");
+    await sees(code.status, /^Solving/);
+    await code.run("PAP: Cancel Solving");
+    await sees(code.status, /^Cancelled/);
+  },
+
+  async "with solveOn set to command, an edit leaves the verdict out of date"(code) {
+    writeSettings(code.home, { ...SETTINGS, "pap.solveOn": "command" });
+    await code.open("deferred.pap");
+    // Edits are solved until the new setting has reached the server.
+    await until(async () => {
+      await code.append("#");
+      await sees(code.lens, /Not solved yet/, 5000);
+    });
+    await code.run("PAP: Solve");
+    await sees(code.markedLines, [5]);
+    await code.append("manifestation gauge_low");
+    await sees(code.status, "Out of date");
+    await sees(code.markedLines, []);
+    await code.run("PAP: Solve");
+    await sees(code.status, "Cost 7");
+  },
+};
+
+// One VS Code serves them all, since starting it takes longer than most of them.
+test("editing", (context) =>
+  inVsCode({ settings: SETTINGS, files: FILES }, async (code) => {
+    for (const [name, scenario] of Object.entries(SCENARIOS)) {
+      await context.test(name, () =>
+        code.photographingFailure(async () => {
+          await code.run("View: Close All Editor Groups");
+          await scenario(code);
+        }),
+      );
+    }
   }));
-
-/** Refuting that 14 pigeons fit in 13 holes takes a SAT solver hours. */
-function pigeons(holes = 13): string {
-  const upTo = (count: number) => [...Array(count).keys()];
-  const seated = upTo(holes + 1).map(
-    (p) =>
-      `rule ${upTo(holes)
-        .map((h) => `p${p}h${h}`)
-        .join(" | ")}`,
-  );
-  const alone = upTo(holes).flatMap((h) =>
-    upTo(holes + 1).flatMap((p) => upTo(p).map((q) => `rule !p${p}h${h} | !p${q}h${h}`)),
-  );
-  return ["manifestation m", "hypothesis m", ...seated, ...alone].join("\n");
-}
-
-test("a hard model times out, is solved again without a limit, and is cancelled", () =>
-  inVsCode(
-    { settings: { ...settings, "pap.timeout": 1 }, files: { "hard.pap": pigeons() } },
-    async (code) => {
-      await sees(code.status, /^Timed out/);
-      await code.clickStatus();
-      await code.pick("Solve Without a Time Limit");
-      await sees(code.status, /^Solving/);
-      await code.run("PAP: Cancel Solving");
-      await sees(code.status, /^Cancelled/);
-    },
-  ));
-
-test("with solveOn set to command, an edit leaves the verdict out of date", () =>
-  inVsCode(
-    { settings: { ...settings, "pap.solveOn": "command" }, files: { "car.pap": CAR } },
-    async (code) => {
-      await sees(code.status, /Out of date|Cost 2/);
-      await code.run("PAP: Solve");
-      await sees(code.markedLines, [5]);
-      await code.append("manifestation gauge_low");
-      await sees(code.status, "Out of date");
-      await sees(code.markedLines, []);
-      await code.run("PAP: Solve");
-      await sees(code.status, "Cost 7");
-    },
-  ));

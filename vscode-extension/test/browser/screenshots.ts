@@ -1,7 +1,7 @@
 /** Retakes the pictures in docs/images. Run it with `make screenshots`. */
 import { readFileSync } from "node:fs";
 import { sees } from "./until";
-import { CHECKOUT_SERVER, inVsCode } from "./workbench";
+import { CHECKOUT_SERVER, inVsCode } from "./session";
 import type { Workbench } from "./workbench";
 
 const files = { "car.pap": readFileSync("../samples/car.pap", "utf8") };

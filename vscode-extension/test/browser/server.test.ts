@@ -4,7 +4,7 @@ import path from "node:path";
 import { test } from "node:test";
 import { programsOnPath, thisHost } from "../../src/server/host";
 import { sees, until } from "./until";
-import { CHECKOUT_SERVER, inVsCode } from "./workbench";
+import { CHECKOUT_SERVER, inVsCode } from "./session";
 
 const MODEL = "rule rain -> wet\nhypothesis rain cost 2\nmanifestation wet\nexpect cost 9\n";
 const INSTALL_MILLISECONDS = 600_000;
@@ -12,10 +12,12 @@ const INSTALL_MILLISECONDS = 600_000;
 /** The real server. It notes its process id, and waits while there is a file named `hold`. */
 const WRAPPER = `#!/bin/sh
 here=$(dirname "$0")
-echo $$ > "$here/pid"
+echo $$ > "$here/pid.new" && mv "$here/pid.new" "$here/pid"
 while [ -e "$here/hold" ]; do sleep 0.1; done
 exec "${CHECKOUT_SERVER}" "$@"
 `;
+
+const ends = (pid: number) => until(() => assert.throws(() => process.kill(pid, 0)));
 
 function pathWithoutServer(): string {
   const taken = programsOnPath(thisHost(), "pap-lsp").map((file) => path.dirname(file));
@@ -44,9 +46,15 @@ test("after a crash or a restart no old mark remains, and the server comes back"
       writeFileSync(beside("hold"), "");
       await interrupt();
       await sees(shown, { status: "Starting", marks: [], squiggles: [], hints: 0, lens: false });
+      await ends(old);
+
+      // The new server hangs, and a restart must replace that one too.
+      await until(() => assert.notEqual(pid(), old));
+      const hanging = pid();
+      await code.run("PAP: Restart Server");
+      await ends(hanging);
       rmSync(beside("hold"));
       await sees(shown, solved);
-      await until(() => assert.throws(() => process.kill(old, 0)));
     }
   }));
 

@@ -1,79 +1,9 @@
-/** VS Code in Chromium, driven and read as a user would. Every selector of its page is in this file. */
+/** VS Code's page, driven and read as a user would. */
 import assert from "node:assert/strict";
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import path from "node:path";
-import { chromium } from "playwright-core";
 import type { FrameLocator, Locator, Page } from "playwright-core";
-import { programsOnPath, thisHost } from "../../src/server/host";
-import { startCodeServer } from "./code-server";
-import type { Setup } from "./code-server";
 import { PATIENCE_MILLISECONDS, sees, until } from "./until";
 
-export const CHECKOUT_SERVER = path.resolve("../.venv/bin/pap-lsp");
-
-const OFFLINE = [
-  ...["background-networking", "component-update", "sync", "quic"].map((feature) => `--disable-${feature}`),
-  "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
-];
 const STEP_MILLISECONDS = 10_000;
-
-interface Options extends Setup {
-  /** The workspace. Its first file is opened. */
-  files?: Record<string, string>;
-  viewport?: { width: number; height: number };
-  scale?: number;
-}
-
-/** Runs `use` in a new VS Code, and leaves nothing behind but, on failure, a screenshot in build/. */
-export async function inVsCode(
-  options: Options,
-  use: (workbench: Workbench) => Promise<void>,
-): Promise<void> {
-  const cleanUps: (() => unknown)[] = [];
-  try {
-    const home = mkdtempSync(path.join(tmpdir(), "pap-editor-"));
-    cleanUps.push(() => rmSync(home, { recursive: true, force: true, maxRetries: 10 }));
-    const folder = path.join(home, "my models");
-    mkdirSync(folder);
-    for (const [name, text] of Object.entries(options.files ?? {})) {
-      mkdirSync(path.dirname(path.join(folder, name)), { recursive: true });
-      writeFileSync(path.join(folder, name), text, { mode: 0o755 });
-    }
-    const server = await startCodeServer(home, options);
-    cleanUps.push(() => server.stop());
-    const browser = await chromium.launch({ executablePath: findChromium(), args: OFFLINE });
-    cleanUps.push(() => browser.close());
-    const viewport = options.viewport ?? { width: 1500, height: 900 };
-    const page = await browser.newPage({ viewport, deviceScaleFactor: options.scale ?? 1 });
-    page.setDefaultTimeout(PATIENCE_MILLISECONDS);
-
-    // Without the host and port in the file's URI, diagnostics never reach its editor.
-    const opened = Object.keys(options.files ?? {}).slice(0, 1);
-    const payload = opened.map((name) => [
-      "openFile",
-      `vscode-remote://${server.address}${path.join(folder, name)}`,
-    ]);
-    const query = `folder=${encodeURIComponent(folder)}&payload=${encodeURIComponent(JSON.stringify(payload))}`;
-    try {
-      await page.goto(`http://${server.address}/?${query}`);
-      await page.locator(".statusbar-item").first().waitFor();
-      await use(new Workbench(page, home, folder));
-    } catch (error) {
-      await page.screenshot({ path: `build/${path.basename(home)}.png` }).catch(() => undefined);
-      throw error;
-    }
-  } finally {
-    for (const cleanUp of cleanUps.reverse()) await cleanUp();
-  }
-}
-
-function findChromium(): string {
-  const found = ["chromium", "chromium-browser", "google-chrome"].flatMap((name) =>
-    programsOnPath(thisHost(), name),
-  );
-  return process.env.CHROMIUM ?? found[0] ?? assert.fail("Install Chromium, or name it in $CHROMIUM.");
-}
 
 const plain = (texts: string[]) => texts.map((text) => text.replace(/[\s\u200b]+/g, " ").trim());
 
@@ -95,8 +25,7 @@ export class Workbench {
   readonly status = async () => (await this.texts('.statusbar-item[id$="pap-lsp.status"]')).join();
   readonly cursorLine = async () =>
     Number(/Ln (\d+)/.exec((await this.texts('[id="status.editor.selection"]')).join())?.[1]);
-  readonly activeTab = async () =>
-    plain(await this.editor.locator(".tab.active .label-name").allTextContents()).join();
+  readonly activeTab = () => this.editor.locator(".tab.active").getAttribute("data-resource-name");
   readonly lens = async () => (await this.texts(".codelens-decoration")).join();
   readonly notifications = async () => (await this.texts(".notification-list-item-message")).join("\n");
   readonly log = async () => (await this.texts(".part.panel .view-line")).join(" ");
@@ -211,6 +140,15 @@ export class Workbench {
     const { width, height } = this.page.viewportSize() ?? assert.fail("no viewport");
     const { y } = (await this.page.locator(".part.editor").boundingBox()) ?? assert.fail("no editor");
     await this.page.screenshot({ path: file, clip: { x: 0, y, width, height: height - y } });
+  }
+
+  async photographingFailure(steps: () => Promise<void>): Promise<void> {
+    try {
+      await steps();
+    } catch (error) {
+      await this.page.screenshot({ path: `build/failure-${Date.now()}.png` }).catch(() => undefined);
+      throw error;
+    }
   }
 
   async open(file: string): Promise<void> {
