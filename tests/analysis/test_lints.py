@@ -37,15 +37,13 @@ def test_hypotheses_link_atoms_too():
     check("hypothesis a -> m\nhypothesis a\nmanifestation m")
 
 
-def test_a_library_s_hypotheses_are_not_held_against_a_case(tmp_path):
+def test_a_library_s_hypotheses_are_never_unused_nor_removed_for_one_case(tmp_path):
     library = "rule a | b -> m\nhypothesis a\nhypothesis b\nhypothesis idle\n"
     check(library)
     (tmp_path / "library.pap").write_text(library)
     analysis = analyse('include "library.pap"\nrule !a\nmanifestation m', tmp_path / "case.pap")
-    assert analysis.result.warnings == ()
-    assert [(one.severity, one.fixes) for one in findings(analysis, "impossible-hypothesis")] == [
-        ("hint", ())
-    ] * 2
+    assert [one.code for one in analysis.result.warnings] == ["impossible-hypothesis"] * 2
+    assert [one.fixes for one in findings(analysis, "impossible-hypothesis")] == [(), ()]
 
 
 def test_a_library_s_own_mistake_is_a_warning_in_each_case(tmp_path):

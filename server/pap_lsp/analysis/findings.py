@@ -34,10 +34,7 @@ CODES: dict[str, tuple[Severity, str]] = {
 
 @dataclass(frozen=True)
 class Finding:
-    """The message is plain text of bounded length, and may quote the user's. Fixes edit `path`.
-
-    A remark is only a hint, whatever its code.
-    """
+    """The message is plain text of bounded length, and may quote the user's. Fixes edit `path`."""
 
     code: str
     message: str
@@ -46,11 +43,10 @@ class Finding:
     related: tuple[Related, ...] = ()
     fixes: tuple[Fix, ...] = ()
     tags: tuple[Tag, ...] = ()
-    is_remark: bool = False
 
     @property
     def severity(self) -> Severity:
-        return "hint" if self.is_remark else CODES[self.code][0]
+        return CODES[self.code][0]
 
 
 def finding_of(fault: Fault) -> Finding:

@@ -120,12 +120,12 @@ def _on_include_lines(model: Model, findings: list[Finding]) -> list[Finding]:
     groups = defaultdict(list)
     for finding in findings:
         if finding.path != model.root.path and (include := model.included_by.get(finding.path)):
-            groups[include, finding.code, finding.is_remark].append(finding)
+            groups[include, finding.code].append(finding)
     echoes = []
-    for (include, code, is_remark), (first, *others) in groups.items():
+    for (include, code), (first, *others) in groups.items():
         more = f" (And {len(others):,} more like it.)" if others else ""
         file = os.path.basename(first.path)
         message = f"In {quoted(file)}, line {first.span.line + 1}: {first.message}{more}"
         related = (Related(one.path, one.span, one.message) for one in (first, *others[: MOST_LISTED - 1]))
-        echoes.append(Finding(code, message, include.path, include.span, tuple(related), is_remark=is_remark))
+        echoes.append(Finding(code, message, include.path, include.span, tuple(related)))
     return echoes

@@ -65,7 +65,7 @@ def _decided(model: Model, code: str, position: int, rules: Sequence[int]) -> Fi
     reason = f"{by_rules} {the_rules(model.rules, rules)}" if rules else by_itself
     message = f"{quoted(hypothesis.name)} {verdict}: {reason}."
     finding = useless(model, hypothesis, code, message, places(model.rules, rules[:_MOST_RULES_SHOWN]))
-    # A case that settles its library's hypothesis is diagnosis at work, and the next case may need it.
+    # When a case settles its library's hypothesis, the next case may need it: offer no removal.
     root = model.root.path
     is_settled_by_case = hypothesis.path != root and any(model.rules[at].path == root for at in rules)
-    return replace(finding, fixes=(), is_remark=True) if is_settled_by_case else finding
+    return replace(finding, fixes=(), tags=()) if is_settled_by_case else finding
