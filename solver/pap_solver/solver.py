@@ -87,6 +87,17 @@ class Solver:
         """The cheapest explanation of these manifestations alone. The cache for the whole is kept."""
         return self._solve_aside(problem, manifestations, [], budget or Budget())
 
+    def any_explanation(
+        self, problem: Problem, manifestations: Sequence[int], budget: Budget | None = None
+    ) -> tuple[int, ...] | None:
+        """Hypotheses that explain these manifestations, at any cost and perhaps with some to spare."""
+        budget, session = budget or Budget(), self._session
+        with self._working_on(problem, budget):
+            goals = [session.clausal.goals[position] for position in manifestations]
+            with closing(Search(session.workspace, goals)) as search:
+                chosen = search.find(budget)
+            return None if chosen is None else session.clausal.positions(chosen)
+
     def rank(self, problem: Problem, count: int, budget: Budget | None = None) -> Ranking:
         """The `count` cheapest irredundant explanations. The first is the one that `solve` gives."""
         if count < 1:

@@ -87,6 +87,8 @@ def test_partial_answers_match_truth_tables(solver, problems):
         positions, solution = solver.most_explainable(problem)
         assert len(positions) == largest, problem
         assert_correct(restricted(problem, positions), solution)
+        chosen = solver.any_explanation(problem, everything)
+        assert table.explains(chosen) if largest == len(everything) else chosen is None
 
 
 def test_supports_are_minimal(solver, problems):

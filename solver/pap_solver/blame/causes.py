@@ -9,7 +9,7 @@ from pap_solver.blame.situations import Value, situation
 from pap_solver.blame.theory import Conflict, Switch, Theory
 from pap_solver.budget import Budget, Interrupted
 from pap_solver.formula import not_
-from pap_solver.problem import Hypothesis, Problem, Solution
+from pap_solver.problem import Hypothesis, Problem
 from pap_solver.solver import Solver
 
 _MOST_OPTIONAL_RULES = 200
@@ -200,8 +200,11 @@ class _Inquiry:
             (problem.manifestations[suspect],),
         )
         with Solver() as solver:
-            chosen = _decided(solver.solve(relaxed, self.budget))
-        return None if chosen is None else tuple(near[at] for at in chosen if at < len(near))
+            solution = solver.solve(relaxed, self.budget)
+        if solution.status == "timeout":
+            raise Interrupted
+        found = solution.explanation
+        return None if found is None else tuple(near[at] for at in found.hypotheses if at < len(near))
 
     def _needs_of(self, some: Sequence[int]) -> list[int]:
         return sorted({hypothesis for suspect in some for hypothesis in self.needs[suspect]})
@@ -218,7 +221,7 @@ class _Inquiry:
         parts: set[int] = set()
         for suspect in some:
             if (part := self._part_giving(suspect, generous)) is None:
-                return _decided(self.solver.solve_for(self.problem, some, self.budget))
+                return self.solver.any_explanation(self.problem, some, self.budget)
             parts.update(part)
         return sorted(parts)
 
@@ -226,9 +229,3 @@ class _Inquiry:
         found = self.theory.conflict([self.problem.hypotheses[at].formula for at in hypotheses], self.budget)
         assert found is not None, "hypotheses that give the manifestations and agree would explain them"
         return found._replace(formulas=tuple(hypotheses[at] for at in found.formulas))
-
-
-def _decided(solution: Solution) -> tuple[int, ...] | None:
-    if solution.status == "timeout":
-        raise Interrupted
-    return None if solution.explanation is None else solution.explanation.hypotheses

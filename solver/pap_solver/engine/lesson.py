@@ -42,6 +42,10 @@ class Patch:
         return list(filter(literals.__contains__, self._literals))
 
 
+class TooLarge(Exception):
+    """A patch outgrew the limit set for it."""
+
+
 class Escape(NamedTuple):
     """A broken clause, which X violates if its hypothesis is chosen and the `rest` of it is false."""
 
@@ -80,7 +84,11 @@ def broken_rest(clause: Literals, patch: Container[int], facts: set[int]) -> Lit
 
 
 def lesson_from(
-    clausal: ClausalProblem, goal: Goal, counterexample: set[int], witness: set[int] | None = None
+    clausal: ClausalProblem,
+    goal: Goal,
+    counterexample: set[int],
+    witness: set[int] | None = None,
+    limit: int | None = None,
 ) -> Lesson:
     """Cut a patch out of a counterexample, taking only what the failure of the goal forces.
 
@@ -109,6 +117,8 @@ def lesson_from(
         if patch.isdisjoint(clause):
             satisfy(clause)
     while pending:
+        if limit is not None and len(patch) > limit:
+            raise TooLarge
         falsified = pending.pop()
         for clause in rules_with.get(falsified, ()):
             if patch.isdisjoint(clause):

@@ -13,7 +13,7 @@ from pap_solver.budget import Budget
 from pap_solver.engine.checker import Checker
 from pap_solver.engine.clausal import Goal, Key
 from pap_solver.engine.hitter import Hitter
-from pap_solver.engine.lesson import Lesson, lesson_from
+from pap_solver.engine.lesson import Lesson, TooLarge, lesson_from
 from pap_solver.engine.maxsat import K
 from pap_solver.engine.rails import reach_is_within
 from pap_solver.engine.workspace import Workspace
@@ -22,7 +22,7 @@ _LONGEST_CHAIN = K("CH", 20)
 _REACH_ALWAYS_AFFORDABLE = K("SMALL", 12_000)
 _UNPADDED_SHARE = 0.8
 _ROUNDS_BEFORE_ESCAPES = K("K2", 24)
-CARRY = K("CARRY", 0)
+_SMALL_PATCH = 200
 
 
 class Refuter:
@@ -33,6 +33,7 @@ class Refuter:
         self._shuffle = random.Random(0).shuffle
         self._rounds = 0
         self._whole_counterexamples = 0
+        self._probed: set[Goal] = set()
         self._padded = False
         self._on_rails = False
         self._cutting_effort = 0
@@ -95,10 +96,8 @@ class Refuter:
         order = list(breakable)
         self._shuffle(order)
         spare_first(sorted(order, key=residual.__getitem__))
-        spared = list(chosen)
         for goal in goals:
-            if not CARRY:
-                spared = list(chosen)
+            spared = list(chosen)
             for _ in range(_LONGEST_CHAIN):
                 if (lesson := find(goal, spared)) is None:
                     break
@@ -122,9 +121,14 @@ class Refuter:
             return lesson
         whole = checker.whole_lesson(goal)
         self._whole_counterexamples += 1
-        if not _is_power_of_four(self._whole_counterexamples):
+        is_sampled = _is_power_of_four(self._whole_counterexamples)
+        if goal in self._probed and not is_sampled:
             return whole
-        cut = lesson_from(self._clausal, goal, checker.model())
+        self._probed.add(goal)
+        try:
+            cut = lesson_from(self._clausal, goal, checker.model(), limit=None if is_sampled else _SMALL_PATCH)
+        except TooLarge:
+            return whole
         is_sharper = len(cut.hypotheses) < _UNPADDED_SHARE * len(whole.hypotheses)
         self._padded = is_sharper or len(cut.patch) * 10 < len(whole.patch)
         return cut

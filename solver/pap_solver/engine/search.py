@@ -10,9 +10,9 @@ from pap_solver.engine.refuter import Refuter
 from pap_solver.engine.workspace import Workspace
 
 # The hitter gets T once doing without has cost about as much as loading it would.
-_CLAUSES_PER_CLASH = K("CL", 10_000)
+_CLAUSES_PER_CLASH = K("CL", 25_000)
 _CLAUSES_PER_ITERATION = K("IT", 1000)
-_EFFORT_BEFORE_DIVE = K("DIVE", 8000)
+_EFFORT_BEFORE_DIVE = K("DIVE", 4000)
 _EFFORT_PER_ITERATION = 200
 _DEEPEST_DIVE = 30
 _CONFLICTS_PER_DIVE_STEP = 2000
