@@ -110,10 +110,10 @@ class Hitter:
             self._escapes[escape] = name
         return name
 
-    def residuals(self, keys: Iterable[Key]) -> dict[Key, int]:
+    def residuals(self) -> dict[Key, int]:
         """What each hypothesis would add to the lower bound."""
-        weights, selectors, weight = self.clausal.weights, self.selectors, self.maxsat.weight_left
-        return {key: weight(selectors[key]) if key in selectors else weights[key] for key in keys}
+        weight_left = self.maxsat.weight_left
+        return self.clausal.weights | {key: weight_left(selector) for key, selector in self.selectors.items()}
 
     def exclude(self, keys: Iterable[Key]) -> None:
         """Never choose all of these together."""

@@ -1,7 +1,7 @@
 """Search for patches that break no rule and as few hypotheses as possible."""
 
 from collections.abc import Iterable
-from itertools import chain, compress
+from itertools import compress
 
 from pap_solver.budget import Budget
 from pap_solver.engine.clausal import ClausalProblem, Goal, Key, Literals
@@ -11,25 +11,6 @@ from pap_solver.sat import Sat
 _LONGEST_DIRECT_CLAUSE = 5
 _LITERALS_BETWEEN_CHECKS = 256
 _CONFLICTS_PER_PATCH = 2000
-
-
-def reach_is_within(clausal: ClausalProblem, goals: Iterable[Goal], limit: int) -> bool:
-    """Whether the dual-rail formula for these goals would have at most about `limit` clauses."""
-    facts = clausal.facts
-    reached = {literal for goal in goals for clause in goal.fails.clauses for literal in clause}
-    pending = list(reached)
-    while pending and limit >= 0:
-        if (literal := pending.pop()) in facts or -literal in facts:
-            continue
-        assumable = [clause for _, clause in clausal.hypotheses_with.get(-literal, ())]
-        for clause in chain(clausal.rules_with.get(-literal, ()), assumable):
-            if facts.isdisjoint(clause):
-                limit -= 1
-                for other in clause:
-                    if other not in reached and other != -literal:
-                        reached.add(other)
-                        pending.append(other)
-    return limit >= 0
 
 
 class Rails:

@@ -7,7 +7,8 @@ ones. Effort is counted in literals and clauses, never in seconds, so every run 
 
 import random
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from functools import cached_property, partial
+from itertools import chain
 
 from pap_solver.budget import Budget
 from pap_solver.engine.checker import Checker
@@ -15,7 +16,7 @@ from pap_solver.engine.clausal import Goal, Key
 from pap_solver.engine.hitter import Hitter
 from pap_solver.engine.lesson import Lesson, TooLarge, lesson_from
 from pap_solver.engine.maxsat import K
-from pap_solver.engine.rails import reach_is_within
+from pap_solver.engine.reach import Reach
 from pap_solver.engine.workspace import Workspace
 
 _LONGEST_CHAIN = K("CH", 20)
@@ -23,6 +24,7 @@ _REACH_ALWAYS_AFFORDABLE = K("SMALL", 12_000)
 _UNPADDED_SHARE = 0.8
 _ROUNDS_BEFORE_ESCAPES = K("K2", 24)
 _SMALL_PATCH = 200
+_MOST_RUNS = 1000
 
 
 class Refuter:
@@ -30,19 +32,23 @@ class Refuter:
         self._workspace = workspace
         self._clausal = workspace.clausal
         self._hitter = hitter
-        self._shuffle = random.Random(0).shuffle
+        self._random = random.Random(0)
         self._rounds = 0
         self._whole_counterexamples = 0
         self._probed: set[Goal] = set()
         self._padded = False
         self._on_rails = False
         self._cutting_effort = 0
-        self._affordable_reach = 0
+
+    @cached_property
+    def _reach(self) -> Reach:
+        return Reach(self._clausal, self._hitter.goals)
 
     def refute(self, chosen: Sequence[Key], model: list[int], budget: Budget) -> Iterator[Lesson]:
         """Lessons that rule the candidate out; none if it entails every goal. `model` is the hitter's X."""
         self._rounds += 1
-        self._consider_rails()
+        if not self._on_rails and self._reach.is_within(_REACH_ALWAYS_AFFORDABLE + self._cutting_effort):
+            self._on_rails = self._padded = True
         checker, goals = self._workspace.checker(budget), self._hitter.goals
         if self._hitter.has_theory and (self._padded or self._rounds > _ROUNDS_BEFORE_ESCAPES):
             nearby = list(self._near(checker, chosen, model, budget))
@@ -61,13 +67,6 @@ class Refuter:
                 return
         find = partial(self._from_counterexample, checker, budget=budget)
         yield from self._chains(goals, chosen, self._clausal.keys, checker.spare_first, find)
-
-    def _consider_rails(self) -> None:
-        affordable = _REACH_ALWAYS_AFFORDABLE + self._cutting_effort
-        if not self._on_rails and affordable >= 1.5 * self._affordable_reach:
-            self._affordable_reach = affordable
-            self._on_rails = reach_is_within(self._clausal, self._hitter.goals, affordable)
-            self._padded |= self._on_rails
 
     def _near(
         self, checker: Checker, chosen: Sequence[Key], model: list[int], budget: Budget
@@ -92,10 +91,9 @@ class Refuter:
         A set is paid for out of its members' unused weight. Those left with none join the candidate, so
         the next set avoids them; and sets are made of the members with the most left.
         """
-        residual = self._hitter.residuals(breakable)
-        order = list(breakable)
-        self._shuffle(order)
-        spare_first(sorted(order, key=residual.__getitem__))
+        residual = self._hitter.residuals()
+        # Breaking ties differently in each round gives different sets.
+        spare_first(sorted(self._scrambled(breakable), key=residual.__getitem__))
         for goal in goals:
             spared = list(chosen)
             for _ in range(_LONGEST_CHAIN):
@@ -109,6 +107,13 @@ class Refuter:
                     residual[key] -= least
                     if not residual[key]:
                         spared.append(key)
+
+    def _scrambled(self, keys: Sequence[Key]) -> list[Key]:
+        """Shuffled in runs, of which there are few enough for this to be quick."""
+        length = len(keys) // _MOST_RUNS + 1
+        runs = [keys[start : start + length] for start in range(0, len(keys), length)]
+        self._random.shuffle(runs)
+        return list(chain.from_iterable(runs))
 
     def _from_counterexample(
         self, checker: Checker, goal: Goal, spared: Sequence[Key], budget: Budget

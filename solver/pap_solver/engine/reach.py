@@ -1,0 +1,32 @@
+"""Measures how much of a problem the patches for some goals can reach."""
+
+from collections.abc import Iterable
+from itertools import chain
+
+from pap_solver.engine.clausal import ClausalProblem, Goal
+
+
+class Reach:
+    """A search from the goals that goes only as far as each question needs."""
+
+    def __init__(self, clausal: ClausalProblem, goals: Iterable[Goal]) -> None:
+        self._clausal = clausal
+        self._reached = {literal for goal in goals for clause in goal.fails.clauses for literal in clause}
+        self._pending = list(self._reached)
+        self._clauses = 0
+
+    def is_within(self, limit: int) -> bool:
+        """Whether the dual-rail formula would have at most about `limit` clauses."""
+        clausal, reached, pending = self._clausal, self._reached, self._pending
+        facts = clausal.facts
+        while pending and self._clauses <= limit:
+            if (literal := pending.pop()) in facts or -literal in facts:
+                continue
+            assumable = [clause for _, clause in clausal.hypotheses_with.get(-literal, ())]
+            for clause in filter(facts.isdisjoint, chain(clausal.rules_with.get(-literal, ()), assumable)):
+                self._clauses += 1
+                for other in clause:
+                    if other not in reached and other != -literal:
+                        reached.add(other)
+                        pending.append(other)
+        return self._clauses <= limit
