@@ -5,6 +5,7 @@ from contextlib import closing, contextmanager
 
 from pap_solver.budget import Budget
 from pap_solver.engine.clausal import Key
+from pap_solver.engine.reach import Reach
 from pap_solver.engine.search import Search
 from pap_solver.engine.workspace import Workspace
 from pap_solver.problem import Standing
@@ -69,6 +70,10 @@ def standings(search: Search, budget: Budget) -> dict[Key, Standing]:
     assert search.best is not None
     hitter, weights = search.hitter, search.clausal.weights
     in_some, in_every = set(search.best), set(search.best)
+    # A free hypothesis that no patch can break is never needed.
+    free = {key for key, weight in weights.items() if not weight}
+    if free:
+        free &= Reach(search.clausal, hitter.goals).breakable()
     with _scope(search) as guard:
 
         def record(explanation: list[Key]) -> None:
@@ -79,13 +84,10 @@ def standings(search: Search, budget: Budget) -> dict[Key, Standing]:
         record(search.best)
         while tie := _find_tie(search, guard, [-hitter.selector(key) for key in sorted(in_every)], budget):
             record(search.shrink(tie, budget))
-        # A hypothesis that no patch can break is never needed.
-        rails = search.workspace.rails()
-        rails.cover(hitter.goals, budget)
-        unseen = [key for key in rails.broken if key not in in_some]
+        # One that costs something and is in no lesson would only add to the cost of a candidate.
+        unseen = [key for key in weights if key not in in_some and (key in hitter.selectors or key in free)]
         while unseen:
-            # One that costs something and is in no lesson would only add to the cost of a candidate.
-            wanted = [hitter.selector(key) for key in unseen if key in hitter.selectors or not weights[key]]
+            wanted = list(map(hitter.selector, unseen))
             if not (tie := _find_tie(search, guard, wanted, budget)):
                 break
             record(search.shrink(tie, budget))

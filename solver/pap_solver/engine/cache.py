@@ -3,8 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
-from pap_solver.engine.clausal import Changes, ClausalProblem, Goal, Key, Literals
-from pap_solver.engine.lesson import RULE, Escape, Lesson, broken_rest
+from pap_solver.engine.clausal import RULE, Changes, ClausalProblem, Goal, Key, Literals
+from pap_solver.engine.lesson import Escape, Lesson, broken_rest
 
 MOST_LESSONS = 20_000
 MOST_LITERALS = 16_000_000
@@ -59,11 +59,7 @@ class LessonCache:
 
 def _newly_breakable(clausal: ClausalProblem, changes: Changes) -> Iterator[tuple[Key, Literals]]:
     """The clauses that a patch may break now though it did not before."""
-    for clause in changes.clauses_added:
-        yield RULE, clause
-    for key in changes.hypotheses_added:
-        for clause in clausal.hypotheses[key].clauses:
-            yield key, clause
+    yield from clausal.new_clauses(changes)
     for fact in changes.facts_lost:
         for literal in (fact, -fact):
             for clause in clausal.rules_with.get(literal, ()):

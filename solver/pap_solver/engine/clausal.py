@@ -17,6 +17,9 @@ Literals: TypeAlias = tuple[int, ...]
 Key: TypeAlias = int
 """Identifies a hypothesis, from 1, for as long as its formula stays in the problem."""
 
+RULE: Key = 0
+"""Stands for the hypothesis of a clause that is always in force."""
+
 _CLAUSES_BETWEEN_CHECKS = 10_000
 
 
@@ -43,6 +46,7 @@ class Changes:
     clauses_added: Cnf = field(default_factory=list)
     clauses_removed: Cnf = field(default_factory=list)
     facts_lost: set[int] = field(default_factory=set)
+    gained_facts: bool = False
     hypotheses_added: list[Key] = field(default_factory=list)
     hypotheses_removed: list[Key] = field(default_factory=list)
     # Weights are first multiplied by `rescaled`, then changed by these amounts.
@@ -90,10 +94,18 @@ class ClausalProblem:
     def positions(self, chosen: Iterable[Key]) -> tuple[int, ...]:
         return tuple(compress(count(), map(set(chosen).__contains__, self.keys)))
 
+    def new_clauses(self, changes: Changes) -> Iterator[tuple[Key, Literals]]:
+        """The clauses that an edit added, each with its hypothesis."""
+        for clause in changes.clauses_added:
+            yield RULE, clause
+        for key in changes.hypotheses_added:
+            for clause in self.hypotheses[key].clauses:
+                yield key, clause
+
     def update(self, problem: Problem, budget: Budget) -> Changes:
         """Become this problem. Only a large update can be interrupted, which leaves the object unusable."""
         changes = Changes()
-        if problem.rules is not self.problem.rules:
+        if problem.rules != self.problem.rules:
             self._update_rules(problem, changes, budget)
         if problem.hypotheses != self.problem.hypotheses:
             self._update_hypotheses(problem, changes, budget)
@@ -124,7 +136,7 @@ class ClausalProblem:
         for literal in set(chain.from_iterable(removed)):
             rules_with[literal] = [clause for clause in rules_with[literal] if id(clause) not in gone]
 
-        old_facts = self.facts
+        old_facts, old_count = self.facts, len(self.facts)
         if not old_facts or any(not old_facts.isdisjoint(clause) for clause in removed):
             self.facts = set()
             self._propagate(
@@ -133,6 +145,7 @@ class ClausalProblem:
             changes.facts_lost = old_facts - self.facts
         else:
             self._propagate(list(added))
+        changes.gained_facts = len(self.facts) > old_count - len(changes.facts_lost)
 
     def _propagate(self, pending: Cnf) -> None:
         facts = self.facts

@@ -5,8 +5,8 @@ from itertools import chain
 
 from pap_solver.budget import Budget
 from pap_solver.engine.cache import LessonCache
-from pap_solver.engine.clausal import Changes, ClausalProblem, Goal, Key, Literals
-from pap_solver.engine.lesson import RULE, Escape, Lesson
+from pap_solver.engine.clausal import RULE, Changes, ClausalProblem, Goal, Key, Literals
+from pap_solver.engine.lesson import Escape, Lesson
 from pap_solver.engine.maxsat import MaxSat
 
 

@@ -11,10 +11,7 @@ from collections.abc import Collection, Container
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from pap_solver.engine.clausal import ClausalProblem, Goal, Key, Literals
-
-RULE: Key = 0
-"""Stands for the hypothesis of a clause that is always in force."""
+from pap_solver.engine.clausal import RULE, ClausalProblem, Goal, Key, Literals
 
 _BISECTION_COST = 20
 

@@ -140,7 +140,11 @@ class MaxSat:
             if level is None:
                 level = weights[ranked[0]] // 2 if ranked else 0
             assumed = [-literal for literal in ranked if weights[literal] > level]
-            patience = _CONFLICTS_PER_STEP if self._restart_at is None else min(_CONFLICTS_PER_STEP, self._restart_at)
+            patience = (
+                _CONFLICTS_PER_STEP
+                if self._restart_at is None
+                else min(_CONFLICTS_PER_STEP, self._restart_at)
+            )
             answer = self.sat.attempt(assumed, budget, patience)
             if answer is False:
                 if not (core := self._small_core(budget)):

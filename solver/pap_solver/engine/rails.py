@@ -4,13 +4,15 @@ from collections.abc import Iterable
 from itertools import compress
 
 from pap_solver.budget import Budget
-from pap_solver.engine.clausal import ClausalProblem, Goal, Key, Literals
+from pap_solver.engine.clausal import RULE, Changes, ClausalProblem, Goal, Key, Literals
 from pap_solver.engine.lesson import Lesson, Patch
 from pap_solver.sat import Sat
 
 _LONGEST_DIRECT_CLAUSE = 5
-_LITERALS_BETWEEN_CHECKS = 256
+_LITERALS_BETWEEN_CHECKS = 64
 _CONFLICTS_PER_PATCH = 2000
+# A removed rule stays in the formula, where it hides some patches but makes none wrong.
+_MOST_STALE_CLAUSES = 20
 
 
 class Rails:
@@ -21,93 +23,105 @@ class Rails:
     """
 
     def __init__(self, clausal: ClausalProblem) -> None:
-        self.clausal = clausal
-        self.sat = Sat("minisat-gh")
+        self.broken: dict[Key, int] = {}
+        """For each hypothesis that a patch can break, the variable that says so."""
+        self._clausal = clausal
+        self._sat = Sat("minisat-gh")
         self._rails: dict[int, int] = {}
         # The literal that each variable stands for, or 0.
         self._meanings: list[int] = []
         self._unexpanded: list[int] = []
-        self._touched: dict[tuple[Key, Literals], int] = {}
+        self._long_clauses: dict[Literals, int] = {}
         self._goals: dict[Goal, int] = {}
-        self.broken: dict[Key, int] = {}
         self._phased = 0
+        self._stale_clauses = 0
 
     def close(self) -> None:
-        self.sat.close()
+        self._sat.close()
 
-    def _fresh(self, meaning: int = 0) -> int:
-        self._meanings.append(meaning)
-        return len(self._meanings)
+    def survives(self, changes: Changes) -> bool:
+        is_stale = self._stale_clauses + len(changes.clauses_removed) > _MOST_STALE_CLAUSES
+        return not (is_stale or changes.is_large or changes.facts_lost or changes.gained_facts)
 
-    def _rail(self, literal: int) -> int:
-        if (rail := self._rails.get(literal)) is None:
-            rail = self._rails[literal] = self._fresh(literal)
-            if opposite := self._rails.get(-literal):
-                self.sat.add((-rail, -opposite))
-            if literal not in self.clausal.facts:
-                self._unexpanded.append(literal)
-        return rail
+    def follow(self, changes: Changes) -> None:
+        self._stale_clauses += len(changes.clauses_removed)
+        for key in changes.hypotheses_removed:
+            self.broken.pop(key, None)
+        for key, clause in self._clausal.new_clauses(changes):
+            for literal in clause:
+                if -literal in self._rails and -literal not in self._clausal.facts:
+                    self._protect(key, clause, literal)
 
     def cover(self, goals: Iterable[Goal], budget: Budget) -> None:
-        facts = self.clausal.facts
+        """Extend the formula to all that these goals reach. Call this before `find`."""
+        clausal = self._clausal
         for goal in goals:
             if goal not in self._goals:
                 selector = self._goals[goal] = self._fresh()
                 for clause in goal.fails.clauses:
-                    self.sat.add([-selector, *(self._rail(x) for x in clause if -x not in facts)])
+                    self._sat.add([-selector, *self._satisfiers(clause)])
         while self._unexpanded:
             budget.check()
-            for _ in range(_LITERALS_BETWEEN_CHECKS):
-                if self._unexpanded:
-                    self._expand(self._unexpanded.pop())
-        self.sat.prefer(range(-self._phased - 1, -len(self._meanings) - 1, -1))
+            batch = self._unexpanded[-_LITERALS_BETWEEN_CHECKS:]
+            del self._unexpanded[-_LITERALS_BETWEEN_CHECKS:]
+            for literal in batch:
+                for clause in clausal.rules_with.get(-literal, ()):
+                    self._protect(RULE, clause, -literal)
+                for key, clause in clausal.hypotheses_with.get(-literal, ()):
+                    self._protect(key, clause, -literal)
+        self._sat.prefer(range(-self._phased - 1, -len(self._meanings) - 1, -1))
         self._phased = len(self._meanings)
 
-    def _expand(self, literal: int) -> None:
-        """Require that each clause in which the literal falsifies another gets a true one."""
-        clausal, rails, add = self.clausal, self._rails, self.sat.add
-        facts, rail, falsified = clausal.facts, rails[literal], -literal
-        for clause in clausal.rules_with.get(falsified, ()):
-            if not facts.isdisjoint(clause):
-                continue
-            if len(clause) > _LONGEST_DIRECT_CLAUSE:
-                add((-rail, self._satisfied(0, clause)))
-                continue
-            repairs = [-rail]
-            for other in clause:
-                if other != falsified and -other not in facts:
-                    repairs.append(rails.get(other) or self._rail(other))
-            add(repairs)
-        for key, clause in clausal.hypotheses_with.get(falsified, ()):
-            if not facts.isdisjoint(clause):
-                continue
-            if clausal.hypotheses[key].literal == falsified:
-                self.broken[key] = rail
-                continue
-            if key not in self.broken:
-                self.broken[key] = self._fresh()
-            if len(clause) > _LONGEST_DIRECT_CLAUSE:
-                add((-rail, self.broken[key], self._satisfied(key, clause)))
-            else:
-                others = [self._rail(x) for x in clause if x != falsified and -x not in facts]
-                add((-rail, self.broken[key], *others))
-
-    def _satisfied(self, key: Key, clause: Literals) -> int:
-        if (name := self._touched.get((key, clause))) is None:
-            name = self._touched[key, clause] = self._fresh()
-            self.sat.add([-name, *(self._rail(x) for x in clause if -x not in self.clausal.facts)])
-        return name
-
     def spare_first(self, order: Iterable[Key]) -> None:
-        self.sat.decide_first([self.broken[key] for key in order])
+        self._sat.decide_first([self.broken[key] for key in order])
 
     def find(self, goal: Goal, spared: Iterable[Key], budget: Budget) -> Lesson | None:
         """A patch that breaks none of the spared hypotheses, unless there is none or it is hard to find."""
         broken = self.broken
         assumptions = [self._goals[goal], *[-broken[key] for key in spared if key in broken]]
-        if not self.sat.attempt(assumptions, budget, _CONFLICTS_PER_PATCH):
+        if not self._sat.attempt(assumptions, budget, _CONFLICTS_PER_PATCH):
             return None
-        model = self.sat.model()
+        model = self._sat.model()
         hypotheses = tuple([key for key, variable in broken.items() if model[variable - 1] > 0])
         literals = filter(None, compress(self._meanings, map((0).__lt__, model)))
         return Lesson(goal, Patch(sorted(literals, key=abs)), hypotheses)
+
+    def _protect(self, key: Key, clause: Literals, falsified: int) -> None:
+        """A patch that falsifies this literal must satisfy another, or break the clause's hypothesis."""
+        if not self._clausal.facts.isdisjoint(clause):
+            return
+        rail = self._rails[-falsified]
+        ways_out = [-rail]
+        if key != RULE:
+            if self._clausal.hypotheses[key].literal == falsified:
+                self.broken[key] = rail
+                return
+            if key not in self.broken:
+                self.broken[key] = self._fresh()
+            ways_out.append(self.broken[key])
+        if len(clause) <= _LONGEST_DIRECT_CLAUSE:
+            ways_out += self._satisfiers(clause, falsified)
+        else:
+            if clause not in self._long_clauses:
+                satisfied = self._long_clauses[clause] = self._fresh()
+                self._sat.add([-satisfied, *self._satisfiers(clause)])
+            ways_out.append(self._long_clauses[clause])
+        self._sat.add(ways_out)
+
+    def _satisfiers(self, clause: Literals, but: int = 0) -> list[int]:
+        rails, facts = self._rails, self._clausal.facts
+        return [
+            rails.get(each) or self._new_rail(each) for each in clause if each != but and -each not in facts
+        ]
+
+    def _new_rail(self, literal: int) -> int:
+        rail = self._rails[literal] = self._fresh(literal)
+        if opposite := self._rails.get(-literal):
+            self._sat.add((-rail, -opposite))
+        if literal not in self._clausal.facts:
+            self._unexpanded.append(literal)
+        return rail
+
+    def _fresh(self, meaning: int = 0) -> int:
+        self._meanings.append(meaning)
+        return len(self._meanings)

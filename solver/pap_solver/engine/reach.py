@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable
 from itertools import chain
+from math import inf
 
-from pap_solver.engine.clausal import ClausalProblem, Goal
+from pap_solver.engine.clausal import ClausalProblem, Goal, Key
 
 
 class Reach:
@@ -15,7 +16,14 @@ class Reach:
         self._pending = list(self._reached)
         self._clauses = 0
 
-    def is_within(self, limit: int) -> bool:
+    def breakable(self) -> set[Key]:
+        """The hypotheses in which a patch can falsify a literal."""
+        self.is_within(inf)
+        return {
+            key for literal in self._reached for key, _ in self._clausal.hypotheses_with.get(-literal, ())
+        }
+
+    def is_within(self, limit: float) -> bool:
         """Whether the dual-rail formula would have at most about `limit` clauses."""
         clausal, reached, pending = self._clausal, self._reached, self._pending
         facts = clausal.facts

@@ -47,7 +47,8 @@ class Refuter:
     def refute(self, chosen: Sequence[Key], model: list[int], budget: Budget) -> Iterator[Lesson]:
         """Lessons that rule the candidate out; none if it entails every goal. `model` is the hitter's X."""
         self._rounds += 1
-        if not self._on_rails and self._reach.is_within(_REACH_ALWAYS_AFFORDABLE + self._cutting_effort):
+        affordable = _REACH_ALWAYS_AFFORDABLE + self._cutting_effort
+        if not self._on_rails and (self._workspace.has_rails or self._reach.is_within(affordable)):
             self._on_rails = self._padded = True
         checker, goals = self._workspace.checker(budget), self._hitter.goals
         if self._hitter.has_theory and (self._padded or self._rounds > _ROUNDS_BEFORE_ESCAPES):
@@ -131,7 +132,9 @@ class Refuter:
             return whole
         self._probed.add(goal)
         try:
-            cut = lesson_from(self._clausal, goal, checker.model(), limit=None if is_sampled else _SMALL_PATCH)
+            cut = lesson_from(
+                self._clausal, goal, checker.model(), limit=None if is_sampled else _SMALL_PATCH
+            )
         except TooLarge:
             return whole
         is_sharper = len(cut.hypotheses) < _UNPADDED_SHARE * len(whole.hypotheses)

@@ -32,6 +32,7 @@ class Search:
         self.lessons_found = 0
         self._refuter = Refuter(workspace, self.hitter)
         self._required = required
+        self._lessons_withheld = 0
         self._next_dive = _EFFORT_BEFORE_DIVE
         for key in required:
             self.hitter.require_one([key])
@@ -111,14 +112,12 @@ class Search:
         return self.best is not None and self.clausal.weight_of(self.best) <= bound
 
     def _recall(self, budget: Budget) -> None:
-        """Teach the hitter the cached lessons that it lacks."""
+        """Teach the hitter the cached lessons that it lacks, but those with escapes only once it holds T."""
         hitter = self.hitter
         lacking = [
             lesson for lesson in self.workspace.lessons.about(hitter.goals) if lesson not in hitter.lessons
         ]
-        escapes = sum(1 for lesson in lacking if lesson.escapes)
-        if not hitter.has_theory and escapes * _CLAUSES_PER_ITERATION > self.clausal.clause_count:
-            hitter.load_theory(budget)
+        self._lessons_withheld = 0 if hitter.has_theory else sum(1 for each in lacking if each.escapes)
         for lesson in lacking:
             if hitter.has_theory or not lesson.escapes:
                 budget.check()
@@ -152,7 +151,9 @@ class Search:
             if not checker.is_consistent(chosen, hitter.goals, budget):
                 refuted = True
                 hitter.learn_clash(checker.core(chosen))
-            wasted = len(hitter.clashes) * _CLAUSES_PER_CLASH + self.iterations * _CLAUSES_PER_ITERATION
+            rounds = self.iterations + self._lessons_withheld
+            wasted = len(hitter.clashes) * _CLAUSES_PER_CLASH + rounds * _CLAUSES_PER_ITERATION
             if refuted and wasted > self.clausal.clause_count:
                 hitter.load_theory(budget)
+                self._recall(budget)
         return None if refuted else chosen

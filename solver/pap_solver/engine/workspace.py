@@ -29,13 +29,19 @@ class Workspace:
             self._drop_checker()
         elif self._checker:
             self._checker.extend(changes)
-        if changes.touches_rules or changes.hypotheses_added or changes.hypotheses_removed:
+        if self._rails and self._rails.survives(changes):
+            self._rails.follow(changes)
+        else:
             self._drop_rails()
         return changes, self.lessons.follow(self.clausal, changes)
 
     def checker(self, budget: Budget) -> Checker:
         self._checker = self._checker or Checker(self.clausal, budget)
         return self._checker
+
+    @property
+    def has_rails(self) -> bool:
+        return self._rails is not None
 
     def rails(self) -> Rails:
         self._rails = self._rails or Rails(self.clausal)
