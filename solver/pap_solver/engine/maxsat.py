@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable, Iterator
-from itertools import groupby
+from itertools import groupby, islice
 
 from pap_solver.budget import Budget
 from pap_solver.engine.counter import Counter
@@ -14,6 +14,7 @@ _CONFLICTS_PER_DROP = K("MC", 200)
 _FAILURES_BEFORE_KEEPING_CORE = K("MINZ", 8)
 _FREE_PROPAGATIONS = K("FREE", 10_000)
 _PIECE = 64
+_CLAUSES_PER_BATCH = 5000
 _FEWEST_CONFLICTS_BEFORE_RESTART = K("RS", 200)
 _CLAUSES_PER_CONFLICT = K("RC", 50)
 ENG = K("HENG", "glucose3")
@@ -68,12 +69,10 @@ class MaxSat:
         self.sat.add(clause)
 
     def add_all(self, clauses: Iterable[Clause], budget: Budget) -> None:
-        self.sat.add_all(self._logged(clauses), budget)
-
-    def _logged(self, clauses: Iterable[Clause]) -> Iterator[Clause]:
-        for clause in clauses:
-            self._clauses.append(clause)
-            yield clause
+        pending = iter(clauses)
+        while batch := list(islice(pending, _CLAUSES_PER_BATCH)):
+            self.sat.add_all(batch, budget)
+            self._clauses += batch
 
     def add_set(self, literals: Iterable[int]) -> None:
         """Add a clause that may be long, and is likely to turn up as a core."""

@@ -44,15 +44,15 @@ class Refuter:
     def _reach(self) -> Reach:
         return Reach(self._clausal, self._hitter.goals)
 
-    def refute(self, chosen: Sequence[Key], model: list[int], budget: Budget) -> Iterator[Lesson]:
-        """Lessons that rule the candidate out; none if it entails every goal. `model` is the hitter's X."""
+    def refute(self, chosen: Sequence[Key], budget: Budget) -> Iterator[Lesson]:
+        """Lessons that rule the candidate out; none if it entails every goal."""
         self._rounds += 1
         affordable = _REACH_ALWAYS_AFFORDABLE + self._cutting_effort
         if not self._on_rails and (self._workspace.has_rails or self._reach.is_within(affordable)):
             self._on_rails = self._padded = True
         checker, goals = self._workspace.checker(budget), self._hitter.goals
         if self._hitter.has_theory and (self._padded or self._rounds > _ROUNDS_BEFORE_ESCAPES):
-            nearby = list(self._near(checker, chosen, model, budget))
+            nearby = list(self._near(checker, chosen, self._hitter.witness(), budget))
             yield from nearby
             if not (goals := [lesson.goal for lesson in nearby]):
                 return

@@ -24,10 +24,11 @@ class Search:
     def __init__(self, workspace: Workspace, goals: Sequence[Goal], required: Sequence[Key] = ()) -> None:
         self.workspace = workspace
         self.clausal = workspace.clausal
-        self.hitter = Hitter(self.clausal, list(dict.fromkeys(goals)))
+        self.hitter = Hitter(self.clausal, goals)
         self.best: list[Key] | None = None
         # A weight under which no explanation lies. The hitter's own bound may lag behind it.
         self.floor = 0
+        self.wants_theory = False
         self.iterations = 0
         self.lessons_found = 0
         self._refuter = Refuter(workspace, self.hitter)
@@ -35,7 +36,7 @@ class Search:
         self._lessons_withheld = 0
         self._next_dive = _EFFORT_BEFORE_DIVE
         for key in required:
-            self.hitter.require_one([key])
+            self.hitter.require(key)
 
     def close(self) -> None:
         self.hitter.close()
@@ -114,6 +115,8 @@ class Search:
     def _recall(self, budget: Budget) -> None:
         """Teach the hitter the cached lessons that it lacks, but those with escapes only once it holds T."""
         hitter = self.hitter
+        if self.wants_theory and not hitter.has_theory:
+            hitter.load_theory(budget)
         lacking = [
             lesson for lesson in self.workspace.lessons.about(hitter.goals) if lesson not in hitter.lessons
         ]
@@ -125,13 +128,11 @@ class Search:
 
     def _dive(self, budget: Budget) -> None:
         """Look for an upper bound: keep extending one candidate by cheap hypotheses until it explains."""
-        hitter, kept = self.hitter, list[Key]()
+        kept: list[Key] = []
         for _ in range(_DEEPEST_DIVE):
-            while not (extended := hitter.extend(kept, budget, _CONFLICTS_PER_DIVE_STEP)):
-                if extended is None or not (blamed := hitter.core(kept)):
-                    return
-                kept.remove(blamed[-1])
-            kept = hitter.candidate()[0]
+            if not self.hitter.extend(kept, budget, _CONFLICTS_PER_DIVE_STEP):
+                return
+            kept = self.hitter.chosen()
             if (chosen := self._test_candidate(budget)) is not None:
                 self.offer(chosen, budget)
                 return
@@ -140,9 +141,9 @@ class Search:
         """The hitter's candidate if it is an explanation. Otherwise the hitter learns why not."""
         self.iterations += 1
         hitter, checker = self.hitter, self.workspace.checker(budget)
-        chosen, model = hitter.candidate()
+        chosen = hitter.chosen()
         refuted = False
-        for lesson in self._refuter.refute(chosen, model, budget):
+        for lesson in self._refuter.refute(chosen, budget):
             refuted = True
             self.lessons_found += 1
             self.workspace.lessons.add(lesson)
@@ -152,8 +153,8 @@ class Search:
                 refuted = True
                 hitter.learn_clash(checker.core(chosen))
             rounds = self.iterations + self._lessons_withheld
-            wasted = len(hitter.clashes) * _CLAUSES_PER_CLASH + rounds * _CLAUSES_PER_ITERATION
+            wasted = hitter.clashes * _CLAUSES_PER_CLASH + rounds * _CLAUSES_PER_ITERATION
             if refuted and wasted > self.clausal.clause_count:
-                hitter.load_theory(budget)
+                self.wants_theory = True
                 self._recall(budget)
         return None if refuted else chosen

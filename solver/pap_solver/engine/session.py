@@ -101,6 +101,7 @@ class Session:
         else:
             search.close()
             self.search = Search(self.workspace, self.clausal.goals)
+            self.search.wants_theory = search.wants_theory and not changes.is_large
         self.search.best = best
 
     def minimise(self, budget: Budget, on_bound: Callable[[], None] = lambda: None) -> list[Key] | None:
