@@ -2,7 +2,8 @@
 import { cp, readdir, readFile } from "node:fs/promises";
 import path from "node:path";
 
-const FIRST = "car.pap";
+// The most inviting come first, and those that fail on purpose last.
+const ORDER = [/^car\.pap$/, /^pump\b/, /^[^/\\]*$/, /^(?!failing\b)/, /^/];
 
 export interface Sample {
   label: string;
@@ -14,7 +15,7 @@ export interface Sample {
 export async function unpackSamples(carried: string, editable: string): Promise<Sample[]> {
   await cp(carried, editable, { recursive: true, force: false });
   const names = (await readdir(carried, { recursive: true })).filter((name) => name.endsWith(".pap"));
-  const rank = (name: string) => (name === FIRST ? 0 : name.split(path.sep).length);
+  const rank = (name: string) => ORDER.findIndex((pattern) => pattern.test(name));
   names.sort((a, b) => rank(a) - rank(b) || a.localeCompare(b));
   return Promise.all(
     names.map(async (name) => ({

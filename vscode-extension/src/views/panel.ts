@@ -21,7 +21,8 @@ export class Panel {
   /** Brings the panel into view, and leaves the focus in the model. */
   open(): void {
     const modelColumn = currentModel()?.viewColumn ?? ViewColumn.One;
-    const beside = modelColumn + 1;
+    // eslint-disable-next-line @typescript-eslint/no-unsafe-enum-assignment -- columns are numbered from 1
+    const beside: ViewColumn = modelColumn + 1;
     this.panel ??= this.create(beside);
     const column = this.panel.viewColumn;
     this.panel.reveal(column === undefined || column === modelColumn ? beside : column, true);

@@ -25,6 +25,7 @@ const QUIET = {
   "chat.disableAIFeatures": true,
   "git.enabled": false,
   "workbench.reduceMotion": "on",
+  "workbench.editor.useModal": "off",
   "editor.cursorBlinking": "solid",
   "security.workspace.trust.startupPrompt": "never",
   // So that typed text arrives as typed.

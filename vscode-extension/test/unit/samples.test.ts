@@ -6,7 +6,8 @@ import { unpackSamples } from "../../src/samples";
 import { scratch } from "./scratch";
 
 const FILES = {
-  "a/case.pap": "rule x",
+  "failing/a.pap": "",
+  "pump/case.pap": "rule x",
   "b.pap": "# Second\n",
   "car.pap": "# Why not?\n# More\n",
   "x.abd": "",
@@ -16,7 +17,7 @@ test("the car comes first, and each sample's first comment describes it", async 
   const samples = await unpackSamples(scratch(context, FILES), scratch(context));
   assert.deepEqual(
     samples.map(({ label, detail }) => `${label}:${detail}`),
-    ["car.pap:Why not?", "b.pap:Second", "a/case.pap:"],
+    ["car.pap:Why not?", "pump/case.pap:", "b.pap:Second", "failing/a.pap:"],
   );
 });
 
