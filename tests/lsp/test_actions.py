@@ -88,7 +88,10 @@ async def test_a_quick_fix_clears_its_diagnostic(editor, addition, needle, code,
 
 async def test_pinning_the_answer(editor):
     tab = editor.open(CAR)
-    await tab.run(await chosen_action(tab, "manifestation", "Pin"))
+    pin = await chosen_action(tab, "manifestation", "Pin")
+    assert pin.kind is None
+    assert list(await tab.actions("manifestation", only=[types.CodeActionKind.QuickFix]))[-1] == pin.title
+    await tab.run(pin)
     assert tab.text == CAR + "expect cost 2\nexpect explanation flat_battery\n"
     tab.replace("cost 2", "cost 1")
     await tab.done()

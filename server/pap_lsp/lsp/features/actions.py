@@ -46,7 +46,12 @@ async def _actions(server: Server, params: types.CodeActionParams) -> list[Actio
         not only or types.CodeActionKind.QuickFix in only
     ):
         kinds.append(types.CodeAction)
-    return [action for action in actions if type(action) in kinds]
+    offered = [action for action in actions if type(action) in kinds]
+    for action in offered:
+        # Menus put quick fixes first, which an edit that mends nothing should not be.
+        if isinstance(action, types.CodeAction) and not (only or action.diagnostics):
+            action.kind = None
+    return offered
 
 
 class _Menu:
