@@ -10,7 +10,7 @@ from itertools import combinations
 from operator import neg
 from typing import TypeAlias
 
-from pap_solver.formula import Compound, Formula
+from pap_solver.formula import Formula
 
 Cnf: TypeAlias = list[tuple[int, ...]]
 

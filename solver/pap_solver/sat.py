@@ -5,15 +5,15 @@ from collections.abc import Iterable, Sequence
 from itertools import islice
 from typing import Literal, Self, TypeAlias
 
-from pysat.solvers import Glucose3, Glucose4, Minisat22, MinisatGH
+from pysat.solvers import Glucose3, Minisat22, MinisatGH
 
 from pap_solver.budget import Budget
 
 Clause: TypeAlias = Sequence[int]
-Engine: TypeAlias = Literal["glucose3", "glucose4", "minisat", "minisat-gh"]
+Engine: TypeAlias = Literal["glucose3", "minisat", "minisat-gh"]
 
 # PySAT's CaDiCaL is left out: it holds the GIL and cannot be interrupted.
-_ENGINES = {"glucose3": Glucose3, "glucose4": Glucose4, "minisat": Minisat22, "minisat-gh": MinisatGH}
+_ENGINES = {"glucose3": Glucose3, "minisat": Minisat22, "minisat-gh": MinisatGH}
 _CLAUSES_BETWEEN_CHECKS = 5000
 # Python handles Ctrl-C only between native calls, so a long search is made in slices.
 _CONFLICTS_PER_SLICE = 20_000

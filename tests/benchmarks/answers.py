@@ -55,7 +55,7 @@ def explains(problem: Problem, chosen: Sequence[int]) -> bool:
     """Two SAT calls that share nothing with any algorithm but the encoding."""
     encoder, budget = Encoder(), Budget()
     assumed = [problem.hypotheses[position].formula for position in chosen]
-    with Sat("glucose4") as sat:
+    with Sat("glucose3") as sat:
         sat.add_all(encode([*problem.rules, *assumed], encoder, budget), budget)
         if not sat.solve((), budget):
             return False

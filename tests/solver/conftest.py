@@ -1,7 +1,7 @@
 import pytest
 
 from pap_solver import Solver
-from pap_solver.engine import cache, refuter, search, session
+from pap_solver.engine import cache, maxsat, refuter, search, session
 
 # Truth tables reach only tiny problems, so the thresholds are moved to send those down every path.
 STRATEGIES = {
@@ -15,7 +15,11 @@ STRATEGIES = {
         (refuter, "_REACH_ALWAYS_AFFORDABLE"): -(10**9),
         (refuter, "_ROUNDS_BEFORE_ESCAPES"): 0,
         (refuter, "_LONGEST_CHAIN"): 1,
-        (search, "_EFFORT_BEFORE_DIVE"): 0,
+        (search, "_EFFORT_BEFORE_COMPLETION"): 0,
+        (maxsat, "_FEWEST_CONFLICTS_BEFORE_RESTART"): -(10**9),
+        (maxsat, "_CONFLICTS_BEFORE_CHOOSING"): -1,
+        (maxsat, "_CLAUSES_PER_BATCH"): 1,
+        (maxsat, "_PIECE"): 1,
     },
     "crowded": {(cache, "MOST_LESSONS"): 2, (session, "_MOST_STALE_VARIABLES"): 0},
 }

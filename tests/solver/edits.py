@@ -29,7 +29,7 @@ def random_statement(rng, part):
 
 
 def edited(rng, problem):
-    """The problem with a statement added, repeated, changed, removed or repriced, or with a part reordered."""
+    """The problem with a statement added, repeated, changed, removed or repriced, or a part reordered."""
     part = rng.choice(("rules", "rules", "hypotheses", "hypotheses", "manifestations"))
     statements = list(getattr(problem, part))
     kind = (

@@ -59,3 +59,12 @@ def test_an_error_in_a_progress_callback_does_not_spoil_later_solves(solver):
         problem, solver.solve(problem, on_progress=lambda partial: bounds.append(partial.lower_bound))
     )
     assert bounds[-1] == 2
+
+
+def test_a_removed_rule_is_forgotten_wherever_the_last_solve_stopped(solver, strategy):
+    rules = (or_(not_("a"), not_("b")), implies("a", "m"), implies("b", "n"))
+    impossible = Problem(rules, (Hypothesis("a"), Hypothesis("b")), ("m", "n"))
+    for checks in range(60):
+        solver.close()
+        solver.solve(impossible, CancelledAfter(checks))
+        assert solver.solve(replace(impossible, rules=rules[1:])).explanation.hypotheses == (0, 1)

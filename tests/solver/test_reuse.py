@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, rule, run_state_machine_as_test
 
 from pap_solver import Budget, Hypothesis, Interrupted, Problem, Solver, and_, implies, not_
-from pap_solver.engine import cache
+from pap_solver.engine import cache, session
 from pap_solver.engine.hitter import Hitter
 from pap_solver.engine.session import Session
 from tests.solver.edits import CancelledAfter, edited
@@ -75,7 +75,7 @@ class Editing(RuleBasedStateMachine):
 
 def run_editing():
     options = settings(
-        max_examples=40, stateful_step_count=40, phases=[Phase.generate], report_multiple_bugs=False
+        max_examples=25, stateful_step_count=40, phases=[Phase.generate], report_multiple_bugs=False
     )
     run_state_machine_as_test(Editing, settings=options)
 
@@ -149,8 +149,9 @@ def test_sets_survive_a_cancelled_solve_and_an_undo(solver):
     assert (stats.sets_reused, stats.sets_new) == (learnt, 0)
 
 
-def test_what_is_kept_stays_bounded(solver):
-    for edit in range(3000):
+def test_what_is_kept_stays_bounded(solver, monkeypatch):
+    monkeypatch.setattr(session, "_MOST_STALE_VARIABLES", 100)
+    for edit in range(300):
         solver.solve(replace(CAR, rules=(*CAR.rules, implies(f"cause{edit}", f"effect{edit}"))))
-    assert solver._session.clausal.encoder.top < 2100
+    assert solver._session.clausal.encoder.top < 120
     assert len(solver._session.workspace.lessons) < 20

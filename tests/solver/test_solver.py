@@ -10,7 +10,7 @@ PROBLEMS = [*map(random_problem, range(500)), *map(random_clausal_problem, range
 
 @pytest.fixture
 def problems(solver, strategy):
-    """A share of the problems. Half meet a cold solver, half one that has just solved an unrelated problem."""
+    """A share of the problems. Half meet a cold solver, half one that has just solved another."""
 
     def each(step=1):
         for number, problem in enumerate(PROBLEMS[strategy::4][::step]):

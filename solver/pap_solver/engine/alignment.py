@@ -37,7 +37,8 @@ def align(
     spare: defaultdict[Key, list[Value]] = defaultdict(list)
     for position in reversed(range(start, old_end)):
         spare[old_keys[position]].append(old_values[position])
-    values, added = old_values[:start], []
+    values = old_values[:start]
+    added: list[Value] = []
     for batch_start in range(start, new_end, _STATEMENTS_BETWEEN_CHECKS):
         if len(added) >= _STATEMENTS_BETWEEN_CHECKS:
             budget.check()

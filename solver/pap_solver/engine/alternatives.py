@@ -19,15 +19,14 @@ def successors(
         latest = first
         for _ in range(count):
             # The cheapest explanation that contains none of the earlier ones is the next irredundant one.
-            search.hitter.exclude(latest)
-            search.best = None
+            search.exclude(latest)
             search.floor = workspace.clausal.weight_of(latest)
             search.minimise(budget)
             yield search.best
             if search.best is None:
                 return
             latest = search.best
-        search.hitter.exclude(latest)
+        search.exclude(latest)
         if search.find(budget) is None:
             yield None
 

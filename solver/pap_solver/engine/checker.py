@@ -83,6 +83,11 @@ class Checker:
         self.sat.prefer(literals[::-1])
         self.sat.decide_first(list(map(abs, literals)))
 
+    def satisfied(self) -> list[Key]:
+        """The hypotheses that the last model puts in force."""
+        model = self.model()
+        return [key for key, switch in self.clausal.hypotheses.items() if switch.literal in model]
+
     def whole_lesson(self, goal: Goal) -> Lesson:
         """The last counterexample, whole, as a patch. This is Hyper's set to hit."""
         model, facts = self.sat.model(), self.clausal.facts

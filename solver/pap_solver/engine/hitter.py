@@ -88,20 +88,6 @@ class Hitter:
         weight_left = self.maxsat.weight_left
         return self._clausal.weights | {key: weight_left(own) for key, own in self.selectors.items()}
 
-    def extend(self, kept: Sequence[Key], budget: Budget, conflicts: int) -> bool:
-        """Look for a model with as many of these hypotheses as will fit and, of the others, few and cheap ones."""
-        sat, selectors = self.maxsat.sat, self.selectors
-        by_weight = sorted(selectors, key=self._clausal.weights.__getitem__, reverse=True)
-        sat.prefer([-selectors[key] for key in by_weight])
-        sat.decide_first([selectors[key] for key in by_weight])
-        assumed = [selectors[key] for key in kept]
-        try:
-            while (answer := sat.attempt(assumed, budget, conflicts)) is False and (core := sat.core()):
-                assumed.remove(next(filter(set(core).__contains__, reversed(assumed))))
-        finally:
-            sat.decide_first([])
-        return bool(answer)
-
     def survives(self, changes: Changes, weakened: set[Lesson], cache: LessonCache) -> bool:
         """Whether everything that the hitter knows is still true after this edit."""
         if changes.goals_removed or changes.is_large:

@@ -101,9 +101,8 @@ def lesson_from(
     def satisfy(clause: Literals) -> bool:
         choice = 0
         for literal in clause:
-            if literal in counterexample:
-                if not choice or -literal not in hypotheses_with:
-                    choice = literal
+            if literal in counterexample and (not choice or -literal not in hypotheses_with):
+                choice = literal
         if choice:
             patch.add(choice)
             if choice not in facts:

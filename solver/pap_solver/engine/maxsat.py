@@ -1,23 +1,23 @@
 """Incremental core-guided MaxSAT (OLL) whose weights may change between solves."""
 
-import os
 from collections.abc import Iterable, Iterator
 from itertools import groupby, islice
 
 from pap_solver.budget import Budget
 from pap_solver.engine.counter import Counter
-from pap_solver.sat import Clause, Sat
+from pap_solver.sat import Clause, Engine, Sat
 
-K = lambda n, d: type(d)(os.environ.get(n, d))
-_CONFLICTS_PER_STEP = 5000
-_CONFLICTS_PER_DROP = K("MC", 200)
-_FAILURES_BEFORE_KEEPING_CORE = K("MINZ", 8)
-_FREE_PROPAGATIONS = K("FREE", 10_000)
+_CONFLICTS_PER_STEP = 2000
+_CONFLICTS_PER_DROP = 200
+_FAILURES_BEFORE_KEEPING_CORE = 8
+_FREE_PROPAGATIONS = 10_000
 _PIECE = 64
 _CLAUSES_PER_BATCH = 5000
-_FEWEST_CONFLICTS_BEFORE_RESTART = K("RS", 200)
-_CLAUSES_PER_CONFLICT = K("RC", 50)
-ENG = K("HENG", "glucose3")
+_FEWEST_CONFLICTS_BEFORE_RESTART = 200
+_CLAUSES_PER_CONFLICT = 50
+_CONFLICTS_BEFORE_CHOOSING = 500
+# Glucose is no faster here, and heeds an interrupt only when it restarts.
+_ENGINE: Engine = "minisat-gh"
 
 
 class MaxSat:
@@ -28,8 +28,7 @@ class MaxSat:
     """
 
     def __init__(self) -> None:
-        self.sat = Sat(ENG)
-        self.lower_bound = 0
+        self.sat = Sat(_ENGINE)
         self._top = 0
         self._spare_variables: list[int] = []
         self._clauses: list[Clause] = []
@@ -38,7 +37,6 @@ class MaxSat:
         self._objective: dict[int, int] = {}
         self._earlier_conflicts = 0
         self._forget_cores()
-        self.cores = self.restarts = 0
 
     def _forget_cores(self) -> None:
         self.lower_bound = 0
@@ -134,17 +132,15 @@ class MaxSat:
             if self._restart_at is not None and self.sat.conflicts > self._restart_at:
                 self._restart(budget)
                 level = None
+            if self.sat.conflicts > _CONFLICTS_BEFORE_CHOOSING:
+                # A few choices use up a count, where refusals would take one decision per variable.
+                self.sat.prefer([-each if each in self._weights else each for each in self._objective])
             weights = self._weights
             ranked = sorted(weights, key=weights.__getitem__, reverse=True)
             if level is None:
                 level = weights[ranked[0]] // 2 if ranked else 0
             assumed = [-literal for literal in ranked if weights[literal] > level]
-            patience = (
-                _CONFLICTS_PER_STEP
-                if self._restart_at is None
-                else min(_CONFLICTS_PER_STEP, self._restart_at)
-            )
-            answer = self.sat.attempt(assumed, budget, patience)
+            answer = self.sat.attempt(assumed, budget, _CONFLICTS_PER_STEP)
             if answer is False:
                 if not (core := self._small_core(budget)):
                     return
@@ -163,19 +159,19 @@ class MaxSat:
             yield False
 
     def _plan_restart(self) -> None:
-        if self._restart_at is None:
+        # Cores age by splitting weights, which equal weights never do.
+        if self._restart_at is None and len(set(self._objective.values())) > 1:
             rebuilding = (len(self._clauses) + 3 * len(self._counting_variables)) // _CLAUSES_PER_CONFLICT
             self._restart_at = 3 * self.sat.conflicts + rebuilding + _FEWEST_CONFLICTS_BEFORE_RESTART
 
     def _restart(self, budget: Budget) -> None:
         """Find the cores anew. Those found while the clauses were few make every later proof far harder."""
-        sat = Sat(ENG)
+        sat = Sat(_ENGINE)
         try:
             sat.add_all(self._clauses, budget)
         except BaseException:
             sat.close()
             raise
-        self.restarts += 1
         self._earlier_conflicts = self.conflicts
         self.sat.close()
         self.sat = sat
@@ -211,7 +207,6 @@ class MaxSat:
 
     def _relax(self, core: list[int]) -> None:
         """Use the knowledge that one of these weighted literals is true."""
-        self.cores += 1
         weights = self._weights
         least = min(map(weights.__getitem__, core))
         self.lower_bound += least

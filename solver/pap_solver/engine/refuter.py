@@ -15,14 +15,13 @@ from pap_solver.engine.checker import Checker
 from pap_solver.engine.clausal import Goal, Key
 from pap_solver.engine.hitter import Hitter
 from pap_solver.engine.lesson import Lesson, TooLarge, lesson_from
-from pap_solver.engine.maxsat import K
 from pap_solver.engine.reach import Reach
 from pap_solver.engine.workspace import Workspace
 
-_LONGEST_CHAIN = K("CH", 20)
-_REACH_ALWAYS_AFFORDABLE = K("SMALL", 12_000)
+_LONGEST_CHAIN = 20
+_REACH_ALWAYS_AFFORDABLE = 12_000
 _UNPADDED_SHARE = 0.8
-_ROUNDS_BEFORE_ESCAPES = K("K2", 24)
+_ROUNDS_BEFORE_ESCAPES = 24
 _SMALL_PATCH = 200
 _MOST_RUNS = 1000
 

@@ -5,17 +5,14 @@ from collections.abc import Callable, Iterator, Sequence
 from pap_solver.budget import Budget
 from pap_solver.engine.clausal import Goal, Key
 from pap_solver.engine.hitter import Hitter
-from pap_solver.engine.maxsat import K
 from pap_solver.engine.refuter import Refuter
 from pap_solver.engine.workspace import Workspace
 
 # The hitter gets T once doing without has cost about as much as loading it would.
-_CLAUSES_PER_CLASH = K("CL", 25_000)
-_CLAUSES_PER_ITERATION = K("IT", 1000)
-_EFFORT_BEFORE_DIVE = K("DIVE", 4000)
+_CLAUSES_PER_CLASH = 25_000
+_CLAUSES_PER_ITERATION = 1000
+_EFFORT_BEFORE_COMPLETION = 1500
 _EFFORT_PER_ITERATION = 200
-_DEEPEST_DIVE = 30
-_CONFLICTS_PER_DIVE_STEP = 2000
 
 
 class Search:
@@ -33,8 +30,9 @@ class Search:
         self.lessons_found = 0
         self._refuter = Refuter(workspace, self.hitter)
         self._required = required
+        self._excluded: list[list[Key]] = []
         self._lessons_withheld = 0
-        self._next_dive = _EFFORT_BEFORE_DIVE
+        self._next_completion = _EFFORT_BEFORE_COMPLETION
         for key in required:
             self.hitter.require(key)
 
@@ -44,6 +42,12 @@ class Search:
     @property
     def lower_bound(self) -> int:
         return max(self.floor, self.hitter.maxsat.lower_bound)
+
+    def exclude(self, explanation: list[Key]) -> None:
+        """From now on, look only for explanations that do not contain this one."""
+        self._excluded.append(explanation)
+        self.hitter.exclude(explanation)
+        self.best = None
 
     def minimise(self, budget: Budget, on_bound: Callable[[], None] = lambda: None) -> None:
         """Make `best` a cheapest explanation, or leave it None if there is none."""
@@ -55,20 +59,23 @@ class Search:
 
     def _steps(self, budget: Budget) -> Iterator[None]:
         self._recall(budget)
+        candidate: list[Key] = []
         for is_optimal in self.hitter.maxsat.descend(budget):
             self.floor = self.lower_bound
-            if is_optimal and (chosen := self._test_candidate(budget)) is not None:
-                self.offer(chosen, budget)
-            if not self._reaches_best(self.floor) and self._effort >= self._next_dive:
-                self._dive(budget)
-                self._next_dive = 4 * self._effort
+            if is_optimal:
+                candidate = self.hitter.chosen()
+                if self._explains(candidate, budget):
+                    self.offer(candidate, budget)
+            if not self._reaches_best(self.floor) and self._effort >= self._next_completion:
+                self._next_completion = 2 * self._effort
+                self._complete(candidate, budget)
             yield
 
     def find(self, budget: Budget) -> list[Key] | None:
         """Any explanation that the hitter allows."""
         self._recall(budget)
         while self.hitter.maxsat.sat.solve([], budget):
-            if (chosen := self._test_candidate(budget)) is not None:
+            if self._explains(chosen := self.hitter.chosen(), budget):
                 return chosen
         return None
 
@@ -79,7 +86,7 @@ class Search:
             next(steps)
         self._recall(budget)
         while maxsat.sat.solve([*assumptions, *maxsat.optimality(budget)], budget):
-            if (chosen := self._test_candidate(budget)) is not None:
+            if self._explains(chosen := self.hitter.chosen(), budget):
                 return chosen
         return None
 
@@ -126,22 +133,24 @@ class Search:
                 budget.check()
                 hitter.learn(lesson)
 
-    def _dive(self, budget: Budget) -> None:
-        """Look for an upper bound: keep extending one candidate by cheap hypotheses until it explains."""
-        kept: list[Key] = []
-        for _ in range(_DEEPEST_DIVE):
-            if not self.hitter.extend(kept, budget, _CONFLICTS_PER_DIVE_STEP):
+    def _complete(self, candidate: list[Key], budget: Budget) -> None:
+        """Look for an upper bound: add to the candidate all the hypotheses that fit, cheapest first."""
+        checker, goals = self.workspace.checker(budget), self.hitter.goals
+        checker.spare_first(sorted(self.clausal.keys, key=self.hitter.residuals().__getitem__))
+        while not checker.is_consistent(candidate, goals, budget):
+            if not (clash := checker.core(candidate)):
                 return
-            kept = self.hitter.chosen()
-            if (chosen := self._test_candidate(budget)) is not None:
-                self.offer(chosen, budget)
-                return
+            candidate = [key for key in candidate if key != clash[-1]]
+        generous = list(dict.fromkeys(candidate + checker.satisfied()))
+        if all(checker.entails(generous, goal, budget) for goal in goals):
+            used = {*self._required, *(key for goal in goals for key in checker.reason(generous, goal))}
+            if not any(map(used.issuperset, self._excluded)):
+                self.offer([key for key in generous if key in used], budget)
 
-    def _test_candidate(self, budget: Budget) -> list[Key] | None:
-        """The hitter's candidate if it is an explanation. Otherwise the hitter learns why not."""
+    def _explains(self, chosen: list[Key], budget: Budget) -> bool:
+        """Whether the hitter's last candidate is an explanation. If not, the hitter learns why."""
         self.iterations += 1
         hitter, checker = self.hitter, self.workspace.checker(budget)
-        chosen = hitter.chosen()
         refuted = False
         for lesson in self._refuter.refute(chosen, budget):
             refuted = True
@@ -157,4 +166,4 @@ class Search:
             if refuted and wasted > self.clausal.clause_count:
                 self.wants_theory = True
                 self._recall(budget)
-        return None if refuted else chosen
+        return not refuted

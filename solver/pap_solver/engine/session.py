@@ -92,9 +92,8 @@ class Session:
     def _follow(self, changes: Changes, weakened: set[Lesson]) -> None:
         search = self.search
         best = search.best
-        if changes.touches_rules or changes.goals_added or changes.goals_removed:
-            best = None
-        elif best and changes.hypotheses_removed and not set(changes.hypotheses_removed).isdisjoint(best):
+        lost_hypothesis = not set(changes.hypotheses_removed).isdisjoint(best or ())
+        if changes.touches_rules or changes.goals_added or changes.goals_removed or lost_hypothesis:
             best = None
         if search.hitter.survives(changes, weakened, self.workspace.lessons):
             search.hitter.follow(changes)
