@@ -75,7 +75,7 @@ class Editing(RuleBasedStateMachine):
 
 def run_editing():
     options = settings(
-        max_examples=25, stateful_step_count=40, phases=[Phase.generate], report_multiple_bugs=False
+        max_examples=60, stateful_step_count=40, phases=[Phase.generate], report_multiple_bugs=False
     )
     run_state_machine_as_test(Editing, settings=options)
 

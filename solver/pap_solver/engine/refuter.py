@@ -14,7 +14,7 @@ from pap_solver.budget import Budget
 from pap_solver.engine.checker import Checker
 from pap_solver.engine.clausal import Goal, Key
 from pap_solver.engine.hitter import Hitter
-from pap_solver.engine.lesson import Lesson, TooLarge, lesson_from
+from pap_solver.engine.lesson import Lesson, Patch, TooLarge, lesson_from
 from pap_solver.engine.reach import Reach
 from pap_solver.engine.workspace import Workspace
 
@@ -94,11 +94,16 @@ class Refuter:
         residual = self._hitter.residuals()
         # Breaking ties differently in each round gives different sets.
         spare_first(sorted(self._scrambled(breakable), key=residual.__getitem__))
+        patches: list[Patch] = []
         for goal in goals:
+            # One whole counterexample often refutes several goals, and more of them would say little new.
+            if not self._padded and any(goal.fails.literal in patch for patch in patches):
+                continue
             spared = list(chosen)
             for _ in range(_LONGEST_CHAIN):
                 if (lesson := find(goal, spared)) is None:
                     break
+                patches.append(lesson.patch)
                 yield lesson
                 if not lesson.hypotheses:
                     return
