@@ -137,15 +137,15 @@ class Search:
         """Look for an upper bound: add to the candidate all the hypotheses that fit, cheapest first."""
         checker, goals = self.workspace.checker(budget), self.hitter.goals
         checker.spare_first(sorted(self.clausal.keys, key=self.hitter.residuals().__getitem__))
-        while not checker.is_consistent(candidate, goals, budget):
+        while not checker.is_consistent([*self._required, *candidate], goals, budget):
             if not (clash := checker.core(candidate)):
                 return
             candidate = [key for key in candidate if key != clash[-1]]
-        generous = list(dict.fromkeys(candidate + checker.satisfied()))
+        generous = checker.satisfied()
         if all(checker.entails(generous, goal, budget) for goal in goals):
             used = {*self._required, *(key for goal in goals for key in checker.reason(generous, goal))}
             if not any(map(used.issuperset, self._excluded)):
-                self.offer([key for key in generous if key in used], budget)
+                self.offer(sorted(used), budget)
 
     def _explains(self, chosen: list[Key], budget: Budget) -> bool:
         """Whether the hitter's last candidate is an explanation. If not, the hitter learns why."""
