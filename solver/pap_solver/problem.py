@@ -28,6 +28,11 @@ class Problem:
     hypotheses: tuple[Hypothesis, ...] = ()
     manifestations: tuple[Formula, ...] = ()
 
+    def __post_init__(self) -> None:
+        # A list that its owner changed later would pass for the version already solved.
+        for part in ("rules", "hypotheses", "manifestations"):
+            object.__setattr__(self, part, tuple(getattr(self, part)))
+
     def cost_of(self, chosen: Iterable[int]) -> Cost:
         return sum(self.hypotheses[index].cost for index in chosen)
 

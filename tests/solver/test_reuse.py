@@ -155,3 +155,10 @@ def test_what_is_kept_stays_bounded(solver, monkeypatch):
         solver.solve(replace(CAR, rules=(*CAR.rules, implies(f"cause{edit}", f"effect{edit}"))))
     assert solver._session.clausal.encoder.top < 120
     assert len(solver._session.workspace.lessons) < 20
+
+
+def test_a_list_changed_between_solves_gives_a_new_verdict(solver):
+    rules = list(CAR.rules)
+    assert solver.solve(replace(CAR, rules=rules)).status == "optimal"
+    rules.append(not_("dim"))
+    assert solver.solve(replace(CAR, rules=rules)).status == "no-solution"

@@ -3,6 +3,7 @@ from itertools import combinations
 
 import pytest
 
+from pap_solver import Hypothesis, Problem
 from tests.truth_tables import Table, assert_correct, random_clausal_problem, random_problem
 
 PROBLEMS = [*map(random_problem, range(500)), *map(random_clausal_problem, range(300))]
@@ -100,3 +101,10 @@ def test_supports_are_minimal(solver, problems):
                 assert Table(restricted(problem, [position])).is_irredundant(part), problem
         everything = range(len(problem.hypotheses))
         assert solver.explains(problem, everything) == table.explains(everything)
+
+
+@pytest.mark.parametrize(("cost", "error"), [(0.1, TypeError), ("2", TypeError), (-1, ValueError)])
+def test_a_cost_that_is_inexact_or_negative_is_refused(solver, cost, error):
+    with pytest.raises(error, match="a cost"):
+        solver.solve(Problem((), (Hypothesis("a", cost),), ("a",)))
+    assert solver.solve(Problem((), (Hypothesis("a", 2),), ("a",))).lower_bound == 2

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from fractions import Fraction
 from itertools import chain, compress, count
 from math import lcm
 from typing import NamedTuple, TypeAlias
@@ -11,7 +12,7 @@ from pap_solver.budget import Budget
 from pap_solver.encoding import Cnf, Encoder
 from pap_solver.engine.alignment import align
 from pap_solver.formula import Formula, not_
-from pap_solver.problem import Problem
+from pap_solver.problem import Cost, Problem
 
 Literals: TypeAlias = tuple[int, ...]
 Key: TypeAlias = int
@@ -169,7 +170,7 @@ class ClausalProblem:
                     self.hypotheses_with[literal].remove((key, clause))
 
         costs = [cost for _, cost in problem.hypotheses]
-        scale = lcm(self.scale, *(cost.denominator for cost in set(costs)))
+        scale = lcm(self.scale, *map(_denominator, set(costs)))
         changes.rescaled, self.scale = scale // self.scale, scale
         old_weights = self.weights
         if changes.rescaled != 1:
@@ -200,3 +201,11 @@ class ClausalProblem:
             return Switch(clauses, clauses[0][0], [])
         selector = self.encoder.fresh()
         return Switch(clauses, selector, [(-selector, *clause) for clause in clauses])
+
+
+def _denominator(cost: Cost) -> int:
+    if not isinstance(cost, int | Fraction):
+        raise TypeError(f"a cost must be exact, an int or a Fraction, not {cost!r}")
+    if cost < 0:
+        raise ValueError(f"a cost cannot be negative, as {cost} is")
+    return cost.denominator
