@@ -14,7 +14,7 @@ Engine: TypeAlias = Literal["glucose3", "minisat", "minisat-gh"]
 
 # PySAT's CaDiCaL is left out: it holds the GIL and cannot be interrupted.
 _ENGINES = {"glucose3": Glucose3, "minisat": Minisat22, "minisat-gh": MinisatGH}
-_CLAUSES_BETWEEN_CHECKS = 5000
+_CLAUSES_BETWEEN_CHECKS = 1000
 # Python handles Ctrl-C only between native calls, so a long search is made in slices.
 _CONFLICTS_PER_SLICE = 20_000
 

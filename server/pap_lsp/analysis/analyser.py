@@ -1,6 +1,5 @@
 """The analysis of one document, in stages, with everything that can be reused after an edit."""
 
-import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -15,7 +14,6 @@ from pap_lsp.analysis.outcome import Analysis, bounds, pending, timeout_finding,
 from pap_lsp.analysis.wording import names, places
 from pap_lsp.language import Loader, Model
 from pap_solver import Budget, Explanation, Interrupted, Problem, Solution, Solver
-from pap_solver.problem import Stats
 
 if TYPE_CHECKING:
     from pap_lsp.analysis.lints.linter import Linter
@@ -24,6 +22,7 @@ if TYPE_CHECKING:
     from pap_solver.blame.theory import Theory
 
 _MOST_NAMES_IN_A_HINT = 20
+_MOST_PLACES_IN_A_HINT = 8
 
 
 class Analyser:
@@ -77,12 +76,12 @@ class Analyser:
         budget: Budget | None = None,
     ) -> Analysis:
         """Read the model and run every stage. Raises `OSError`, `Unavailable` or `UnknownName`."""
-        options, budget, started = options or Options(), budget or Budget(), time.monotonic()
+        options, budget = options or Options(), budget or Budget()
         try:
             model = self.loader.load(path, content, budget)
         except Interrupted:
-            return unread(path, time.monotonic() - started)
-        analysis = self.verdict(model, budget, algorithm=options.algorithm, started=started)
+            return unread(path)
+        analysis = self.verdict(model, budget, algorithm=options.algorithm)
         return self.answer(self.review(self.lint(analysis, budget), budget), options, budget)
 
     def verdict(
@@ -91,16 +90,14 @@ class Analyser:
         budget: Budget,
         on_progress: Callable[[Analysis], None] | None = None,
         algorithm: str = "auto",
-        started: float | None = None,
     ) -> Analysis:
         """The status, with its errors or hints, and every `expect` but `unique`.
 
         `on_progress` gets the bounds as they move, and a proved failure before its cause is sought.
         """
-        started = time.monotonic() if started is None else started
         unsolved = pending(model)
         if not model.valid:
-            return replace(unsolved, answers={"stats": _timed(Stats(), started)})
+            return unsolved
 
         def report(solution: Solution) -> None:
             if on_progress:
@@ -112,7 +109,7 @@ class Analyser:
             from pap_solver import paper
 
             solution = paper.solve(algorithm, model.problem, budget)
-        solution = replace(solution, stats=_timed(solution.stats, started))
+        solution = replace(solution, stats=replace(solution.stats, seconds=round(solution.stats.seconds, 6)))
         analysis = replace(unsolved, solution=solution)
         if solution.status == "timeout":
             warning = timeout_finding(model, f"Time ran out: {bounds(solution)}.")
@@ -197,10 +194,6 @@ class Analyser:
         return report(self.answer(analysis, Options(partial=True), budget), blamed, uri_of)
 
 
-def _timed(stats: Stats, started: float) -> Stats:
-    return replace(stats, seconds=round(time.monotonic() - started, 6))
-
-
 def _has_own_statements(analysis: Analysis) -> bool:
     """Only `.pap` files get warnings on their modelling, as programs write the other formats."""
     return analysis.model.valid and analysis.model.root.format == "pap"
@@ -210,5 +203,5 @@ def _hint(model: Model, position: int, support: Sequence[int]) -> Finding:
     manifestation = model.manifestations[position]
     givers = names(model.hypotheses, support, _MOST_NAMES_IN_A_HINT)
     message = f"Explained by {givers}." if support else "Follows from the rules alone."
-    related = places(model.hypotheses, support[:_MOST_NAMES_IN_A_HINT])
+    related = places(model.hypotheses, support[:_MOST_PLACES_IN_A_HINT])
     return Finding("explanation", message, manifestation.path, manifestation.span, related)

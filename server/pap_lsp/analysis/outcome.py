@@ -108,9 +108,9 @@ def pending(model: Model) -> Analysis:
     return Analysis(model, Solution("timeout") if model.valid else None, tuple(map(finding_of, model.faults)))
 
 
-def unread(path: str, seconds: float) -> Analysis:
+def unread(path: str) -> Analysis:
     """The analysis of a model that could not be read in time."""
-    solution = Solution("timeout", stats=Stats(seconds=round(seconds, 6)))
+    solution = Solution("timeout")
     model = load(path, "", format="pap")
     message = f"Time ran out while the model was being read: {bounds(solution)}."
     return Analysis(model, solution, (timeout_finding(model, message),))

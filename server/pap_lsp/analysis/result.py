@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, fields, is_dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
@@ -106,7 +107,12 @@ def json_value(value: object) -> Any:
 
 def exact_json(value: object, indent: int | None = None) -> str:
     """ASCII JSON in which costs keep every digit, which `json` cannot do for anything but integers."""
-    return _write(json_value(value), "" if indent is None else "\n", " " * (indent or 0))
+    plain = json_value(value)
+    if indent is None:
+        # `json` is many times faster, and refuses fractions rather than rounding them.
+        with suppress(TypeError):
+            return json.dumps(plain)
+    return _write(plain, "" if indent is None else "\n", " " * (indent or 0))
 
 
 def _write(value: object, margin: str, step: str) -> str:

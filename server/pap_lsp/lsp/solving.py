@@ -2,7 +2,6 @@
 
 import asyncio
 import logging
-import time
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -61,7 +60,6 @@ class _Solve:
         self.document = document
         self.revision = revision
         self.budget = budget
-        self.started = time.monotonic()
         self.so_far: Analysis | None = None
 
     async def run(self, is_due: bool) -> None:
@@ -85,7 +83,7 @@ class _Solve:
         except Interrupted:
             if self.budget.cancelled or not is_due:
                 return _undecided(document, self.revision)
-            return unread(document.path, time.monotonic() - self.started)
+            return unread(document.path)
         finally:
             document.server.watch_includes()
         if not (model.valid and is_due):
@@ -95,7 +93,7 @@ class _Solve:
 
     def _verdict(self, analyser: Analyser, model: Model) -> Analysis:
         """The one method here that runs on the solver's thread."""
-        analysis = analyser.verdict(model, self.budget, self._note, started=self.started)
+        analysis = analyser.verdict(model, self.budget, self._note)
         return keep_on_show(analyser, analysis, self.document.preferred, self.budget)
 
     def _note(self, so_far: Analysis) -> None:
@@ -116,4 +114,4 @@ class _Solve:
 
 
 def _undecided(document: "OpenDocument", revision: Revision) -> Analysis:
-    return pending(revision.model) if revision.model else replace(unread(document.path, 0), found=())
+    return pending(revision.model) if revision.model else replace(unread(document.path), found=())

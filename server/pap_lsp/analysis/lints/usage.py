@@ -15,7 +15,7 @@ from pap_solver.formula import atoms_of
 
 Key = TypeVar("Key")
 
-_STATEMENTS_BETWEEN_CHECKS = 500
+_STATEMENTS_BETWEEN_CHECKS = 50
 
 
 @dataclass(eq=False, slots=True)
