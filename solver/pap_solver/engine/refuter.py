@@ -23,6 +23,7 @@ _REACH_ALWAYS_AFFORDABLE = 12_000
 _UNPADDED_SHARE = 0.8
 _ROUNDS_BEFORE_ESCAPES = 24
 _SMALL_PATCH = 200
+_FIRST_FULL_SAMPLE = 64
 _MOST_RUNS = 1000
 
 
@@ -131,14 +132,15 @@ class Refuter:
             return lesson
         whole = checker.whole_lesson(goal)
         self._whole_counterexamples += 1
-        is_sampled = _is_power_of_four(self._whole_counterexamples)
+        count = self._whole_counterexamples
+        is_sampled = count >= _FIRST_FULL_SAMPLE and _is_power_of_four(count)
         if goal in self._probed and not is_sampled:
             return whole
         self._probed.add(goal)
+        # Cutting a large patch costs many SAT calls' worth, so early probes give up on one.
+        limit = max(_SMALL_PATCH, len(whole.patch) // 8) if count == 1 else _SMALL_PATCH
         try:
-            cut = lesson_from(
-                self._clausal, goal, checker.model(), limit=None if is_sampled else _SMALL_PATCH
-            )
+            cut = lesson_from(self._clausal, goal, checker.model(), limit=None if is_sampled else limit)
         except TooLarge:
             return whole
         is_sharper = len(cut.hypotheses) < _UNPADDED_SHARE * len(whole.hypotheses)
