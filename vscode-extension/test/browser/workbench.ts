@@ -91,7 +91,8 @@ export class Workbench {
   private async clickStartOf(line: Locator): Promise<void> {
     await until(async () => {
       await this.page.mouse.move(0, 0);
-      await line.first().click({ position: { x: 2, y: 5 }, timeout: STEP_MILLISECONDS });
+      // Low in the line, since a scrolled editor casts a shadow over the top of its first one.
+      await line.first().click({ position: { x: 2, y: 12 }, timeout: STEP_MILLISECONDS });
     });
     await this.page.mouse.move(0, 0);
   }
@@ -111,6 +112,9 @@ export class Workbench {
     const row = this.page.locator(".action-widget .monaco-list-row", { hasText: action }).first();
     await until(async () => {
       await this.page.keyboard.press("Escape");
+      // VS Code looks for actions again only when the cursor moves.
+      await this.page.keyboard.press("ArrowRight");
+      await this.page.keyboard.press("ArrowLeft");
       const bulb = this.editor
         .locator('[class*="codicon-gutter-lightbulb"], .lightBulbWidget')
         .locator("visible=true");
