@@ -56,10 +56,7 @@ class Solver:
         reported = (0, session.search.best)
 
         def solution(status: Status) -> Solution:
-            best = session.search.best
-            explanation = None if best is None else session.explanation(best)
-            lower_bound = session.search.lower_bound if status in ("optimal", "timeout") else 0
-            return Solution(status, explanation, session.cost(lower_bound), meter.stats())
+            return _solution(session, session.search, status, meter.stats())
 
         def report() -> None:
             nonlocal reported
@@ -187,10 +184,14 @@ class Solver:
                 with suppress(Interrupted):
                     search.minimise(budget)
                     status = self._status(search.best is not None, budget)
-                explanation = None if search.best is None else session.explanation(search.best)
-                lower_bound = search.lower_bound if status in ("optimal", "timeout") else 0
-                return Solution(status, explanation, session.cost(lower_bound), meter.stats())
+                return _solution(session, search, status, meter.stats())
         return Solution("timeout", stats=meter.stats())
+
+
+def _solution(session: Session, search: Search, status: Status, stats: Stats) -> Solution:
+    explanation = None if search.best is None else session.explanation(search.best)
+    lower_bound = search.lower_bound if status in ("optimal", "timeout") else 0
+    return Solution(status, explanation, session.cost(lower_bound), stats)
 
 
 class _Meter:

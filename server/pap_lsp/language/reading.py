@@ -1,8 +1,6 @@
 """What the readers of the three formats share, and how little of a file is read again after an edit."""
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
-from itertools import compress, count
-from operator import ne
 from typing import Protocol, TypeAlias
 
 from pap_lsp.language.limits import MAX_CLAUSE_TOKENS
@@ -10,6 +8,7 @@ from pap_lsp.language.spans import Rejected, Span
 from pap_lsp.language.statements import Kind, Parts
 from pap_lsp.language.table import Table, Value
 from pap_solver.budget import Budget
+from pap_solver.engine.alignment import common_ends
 from pap_solver.formula import Compound, Formula, Operator
 
 STEPS_BETWEEN_CHECKS = 256
@@ -83,10 +82,7 @@ def block_around(reader: Reader, lines: Sequence[str], start: int, stop: int) ->
 
 def reread(reader: Reader, old: Sequence[str], table: Table, new: Sequence[str], budget: Budget) -> Table:
     """The table of the new lines, given that of the old ones."""
-    shorter = min(len(old), len(new))
-    head = next(compress(count(), map(ne, old, new)), shorter)
-    backwards = map(ne, reversed(old), reversed(new))
-    tail = min(next(compress(range(shorter - head), backwards), shorter), shorter - head)
+    head, tail = common_ends(old, new)
     # One line of margin, so that both ends are judged by lines that the versions share.
     start, stop = block_around(reader, new, max(head - 1, 0), min(len(new) - tail + 1, len(new)))
     changed = Table.empty()

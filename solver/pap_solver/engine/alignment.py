@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from itertools import compress, count
+from itertools import compress
 from operator import ne
 from typing import Generic, NamedTuple, TypeVar
 
@@ -29,9 +29,7 @@ def align(
     budget: Budget,
 ) -> Alignment[Value]:
     """A value for each new key: that of an equal old key, else a newly made one."""
-    shortest = min(len(old_keys), len(new_keys))
-    start = _first_difference(old_keys, new_keys, shortest)
-    tail = min(_first_difference(reversed(old_keys), reversed(new_keys), shortest), shortest - start)
+    start, tail = common_ends(old_keys, new_keys)
     old_end, new_end = len(old_keys) - tail, len(new_keys) - tail
 
     spare: defaultdict[Key, list[Value]] = defaultdict(list)
@@ -58,5 +56,12 @@ def align(
     return Alignment(values, added, [value for unused in spare.values() for value in unused])
 
 
-def _first_difference(left: Iterable[Key], right: Iterable[Key], default: int) -> int:
-    return next(compress(count(), map(ne, left, right)), default)
+def common_ends(old: Sequence[Key], new: Sequence[Key], leaving: int = 0) -> tuple[int, int]:
+    """How many items both start with, and both end with, leaving that many of the shorter between."""
+    most = min(len(old), len(new)) - leaving
+    head = _first_difference(old, new, most)
+    return head, _first_difference(reversed(old), reversed(new), most - head)
+
+
+def _first_difference(left: Iterable[Key], right: Iterable[Key], most: int) -> int:
+    return next(compress(range(most), map(ne, left, right)), most)

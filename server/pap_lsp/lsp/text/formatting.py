@@ -1,14 +1,12 @@
 """Formats a `.pap` document as `--reformat` does. One with a syntax error is left alone."""
 
-from itertools import compress, count
-from operator import ne
-
 from lsprotocol import types
 
 from pap_lsp.language import Document, Edit, Span, line_end_of, split_lines
 from pap_lsp.language.formatter import format_document
 from pap_lsp.lsp.server import Server
 from pap_lsp.lsp.text.background import in_thread
+from pap_solver.engine.alignment import common_ends
 
 
 def register(server: Server) -> None:
@@ -30,8 +28,6 @@ def _difference(file: Document, text: str) -> Edit | None:
     if old == new:
         return None
     # Each side keeps at least one line, so the edit never has to add or remove a line end beside it.
-    spare = min(len(old), len(new)) - 1
-    head = min(next(compress(count(), map(ne, old, new)), spare), spare)
-    tail = min(next(compress(count(), map(ne, reversed(old), reversed(new))), spare), spare - head)
+    head, tail = common_ends(old, new, leaving=1)
     last = len(old) - tail - 1
     return Edit(Span(head, 0, last, len(old[last])), line_end_of(file.text).join(new[head : len(new) - tail]))
