@@ -6,6 +6,7 @@ import { currentModel } from "./models";
 import { unpackSamples } from "./samples";
 import type { Supervisor } from "./server/supervisor";
 import type { GraphView } from "./views/graph";
+import { showLog } from "./views/log";
 
 export function registerCommands(
   context: ExtensionContext,
@@ -42,7 +43,7 @@ export function registerCommands(
     "pap.showGraph": onModel((editor) => graph.open(editor.document)),
     "pap.restartServer": () => server.restart(),
     "pap.installServer": () => server.install(),
-    "pap.showLog": () => log.show(true),
+    "pap.showLog": () => showLog(log),
   };
   return Disposable.from(
     ...Object.entries(handlers).map(([id, handler]) => commands.registerCommand(id, handler)),

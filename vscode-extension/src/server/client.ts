@@ -17,7 +17,8 @@ export interface Listeners {
 /** The stock client raises several notifications for one failure, none of which says what to do. */
 class QuietClient extends LanguageClient {
   override error(message: string, data?: unknown): void {
-    super.error(message, data, false);
+    // The client's own stack would push what the server printed out of view.
+    super.error(message, data instanceof Error ? data.message : data, false);
   }
 }
 

@@ -75,6 +75,7 @@ test("a wrong path, then a server that cannot start, are each reported", () =>
       await sees(code.notifications, /did not start/);
       await code.press("Show Log");
       await sees(code.log, /No module named pysat/);
+      assert.doesNotMatch(await code.log(), /extension\.js/);
     },
   ));
 
