@@ -6,10 +6,13 @@ import pytest
 from hypothesis import Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, rule, run_state_machine_as_test
+from pysat.solvers import MinisatGH
 
-from pap_solver import Budget, Hypothesis, Interrupted, Problem, Solver, and_, implies, not_
-from pap_solver.engine import cache, session
-from pap_solver.engine.hitter import Hitter
+from pap_solver import Budget, Hypothesis, Interrupted, Problem, Solver, and_, implies, not_, or_
+from pap_solver.engine import cache, search, session
+from pap_solver.engine.blocks import Blocks
+from pap_solver.engine.clause_log import ClauseLog
+from pap_solver.engine.maxsat import MaxSat
 from pap_solver.engine.session import Session
 from tests.solver.edits import CancelledAfter, edited
 from tests.truth_tables import Table, assert_correct
@@ -70,7 +73,13 @@ class Editing(RuleBasedStateMachine):
         assert [explanation.cost for explanation in found] == costs[: len(found)]
 
     def solve(self):
-        assert_correct(self.versions[-1], self.solver.solve(self.versions[-1]))
+        problem = self.versions[-1]
+        assert_correct(problem, solution := self.solver.solve(problem))
+        if solution.explanation:
+            supports = self.solver.supports(problem, chosen := solution.explanation.hypotheses)
+            for manifestation, part in zip(problem.manifestations, supports, strict=True):
+                assert set(part) <= set(chosen)
+                assert Table(replace(problem, manifestations=(manifestation,))).is_irredundant(part)
 
 
 def run_editing():
@@ -89,9 +98,10 @@ def test_the_warm_verdict_always_equals_the_truth_tables(strategy):
     [
         (cache, "_weaken", lambda *_: False),
         (Session, "_carried_bound", lambda self, bound, changes: bound),
-        (Hitter, "survives", lambda self, changes, *_: not changes.goals_removed),
+        (MaxSat, "retract", ClauseLog.retract),
+        (Blocks, "survives", lambda *_: True),
     ],
-    ids=["sets always stand", "bounds always stand", "cores always stand"],
+    ids=["sets always stand", "bounds always stand", "cores always stand", "facts always stand"],
 )
 def test_an_unsound_cache_rule_is_caught(monkeypatch, owner, name, unsound):
     monkeypatch.setattr(owner, name, unsound)
@@ -129,6 +139,35 @@ def test_edits_that_leave_the_proof_standing_need_no_sat_call(solver, after):
     solution = solver.solve(after)
     assert_correct(after, solution)
     assert solution.stats.sat_calls == 0
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [
+        lambda problem: replace(problem, rules=problem.rules[1:]),
+        lambda problem: replace(problem, rules=(*problem.rules, implies("cause0", "effect1"))),
+        lambda problem: replace(problem, hypotheses=(*problem.hypotheses, Hypothesis("effect0", 9))),
+        lambda problem: replace(problem, manifestations=problem.manifestations[1:]),
+    ],
+    ids=["rule removed", "rule added", "hypothesis added", "manifestation removed"],
+)
+def test_an_edit_that_undoes_part_of_the_proof_reloads_few_clauses(solver, monkeypatch, edit):
+    rules = [implies(f"cause{index}", f"effect{index % 8}") for index in range(2400)]
+    hypotheses = [Hypothesis(f"cause{index}", 1 + index) for index in range(16)]
+    problem = Problem(rules, hypotheses, [f"effect{index}" for index in range(8)])
+    monkeypatch.setattr(search, "_CLAUSES_PER_ITERATION", 10**9)
+    assert solver.solve(problem).explanation.cost == 36
+    added, add = [], MinisatGH.add_clause
+    monkeypatch.setattr(MinisatGH, "add_clause", lambda native, clause: added.append(add(native, clause)))
+    warm = solver.solve(edit(problem))
+    assert 0 < len(added) < len(rules) / 4
+    with Solver() as cold:
+        assert warm.explanation.cost == cold.solve(edit(problem)).explanation.cost
+
+
+def test_a_false_rule_stays_when_its_twin_is_removed(solver):
+    for count, status in ((2, "inconsistent"), (1, "inconsistent"), (0, "optimal")):
+        assert solver.solve(replace(CAR, rules=(*CAR.rules, *[or_()] * count))).status == status
 
 
 def test_an_explanation_stays_while_it_is_optimal(solver):

@@ -4,21 +4,25 @@ from collections.abc import Iterable, Sequence
 from itertools import chain
 
 from pap_solver.budget import Budget
+from pap_solver.engine.blocks import Blocks
 from pap_solver.engine.clausal import Changes, ClausalProblem, Goal, Key
 from pap_solver.engine.lesson import Lesson, Patch
-from pap_solver.sat import Sat
+from pap_solver.engine.retractable import RetractableSat
 
 
 class Checker:
-    """Holds T for good, and every hypothesis and manifestation behind its switch."""
+    """Holds T, and every hypothesis and manifestation behind its switch."""
 
     def __init__(self, clausal: ClausalProblem, budget: Budget) -> None:
         self.clausal = clausal
-        self.sat = Sat("minisat-gh")
+        self.sat = RetractableSat(clausal.encoder.fresh)
         self._goals: set[Goal] = set()
         self._reasons: dict[Goal, set[int]] = {}
+        self.minimal: dict[Goal, list[Key]] = {}
+        """Hypotheses of which no proper part entails the goal. Only a new rule can change that."""
         try:
-            self.sat.add_all(clausal.theory(), budget)
+            self._theory = Blocks(clausal, self.sat)
+            self._theory.load(budget)
             self.sat.add_all(self._switched(clausal.keys, clausal.goals), budget)
         except BaseException:
             self.close()
@@ -27,12 +31,21 @@ class Checker:
     def close(self) -> None:
         self.sat.close()
 
-    def extend(self, changes: Changes) -> None:
-        """Follow an edit that removed no rule."""
-        for clause in chain(
-            changes.clauses_added, self._switched(changes.hypotheses_added, changes.goals_added)
-        ):
+    def survives(self, changes: Changes) -> bool:
+        return not changes.is_large and self._theory.survives(changes)
+
+    def follow(self, changes: Changes) -> None:
+        """Follow an edit that the checker survives. Call `catch_up` before asking it anything."""
+        self._theory.follow(changes)
+        if changes.clauses_removed:
+            self._reasons.clear()
+        if changes.clauses_added:
+            self.minimal.clear()
+        for clause in self._switched(changes.hypotheses_added, changes.goals_added):
             self.sat.add(clause)
+
+    def catch_up(self, budget: Budget) -> None:
+        self._theory.load(budget)
 
     def _switched(self, keys: Iterable[Key], goals: Iterable[Goal]) -> Iterable[Sequence[int]]:
         switches = [self.clausal.hypotheses[key] for key in keys]

@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeAlias
 
 from pap_solver.budget import Budget
 from pap_solver.encoding import Cnf, Encoder
-from pap_solver.engine.alignment import align
+from pap_solver.engine.alignment import align, common_ends
 from pap_solver.formula import Formula, not_
 from pap_solver.problem import Cost, Problem
 
@@ -138,7 +138,7 @@ class ClausalProblem:
             rules_with[literal] = [clause for clause in rules_with[literal] if id(clause) not in gone]
 
         old_facts, old_count = self.facts, len(self.facts)
-        if not old_facts or any(not old_facts.isdisjoint(clause) for clause in removed):
+        if not old_facts or any(map(self._may_give_fact, removed)):
             self.facts = set()
             self._propagate(
                 [clause for clause in (self.theory() if old_facts else added) if len(clause) == 1]
@@ -147,6 +147,10 @@ class ClausalProblem:
         else:
             self._propagate(list(added))
         changes.gained_facts = len(self.facts) > old_count - len(changes.facts_lost)
+
+    def _may_give_fact(self, clause: Literals) -> bool:
+        facts = self.facts
+        return not facts.isdisjoint(clause) and sum(-literal not in facts for literal in clause) == 1
 
     def _propagate(self, pending: Cnf) -> None:
         facts = self.facts
@@ -159,28 +163,33 @@ class ClausalProblem:
                     pending += self.rules_with.get(-unrefuted[0], ())
 
     def _update_hypotheses(self, problem: Problem, changes: Changes, budget: Budget) -> None:
-        old_formulas = [formula for formula, _ in self.problem.hypotheses]
-        formulas = [formula for formula, _ in problem.hypotheses]
-        self.keys, changes.hypotheses_added, changes.hypotheses_removed = align(
-            old_formulas, self.keys, formulas, self._add_hypothesis, budget
+        old, new = self.problem.hypotheses, problem.hypotheses
+        head, tail = common_ends(old, new)
+        was, now = slice(head, len(old) - tail), slice(head, len(new) - tail)
+        old_formulas, formulas = ([formula for formula, _ in part] for part in (old[was], new[now]))
+        keys, changes.hypotheses_added, changes.hypotheses_removed = align(
+            old_formulas, self.keys[was], formulas, self._add_hypothesis, budget
         )
+        self.keys[was] = keys
         for key in changes.hypotheses_removed:
+            del self.weights[key]
             for clause in self.hypotheses.pop(key).clauses:
                 for literal in clause:
                     self.hypotheses_with[literal].remove((key, clause))
+        self._reweigh(keys, [cost for _, cost in new[now]], changes)
 
-        costs = [cost for _, cost in problem.hypotheses]
+    def _reweigh(self, keys: list[Key], costs: list[Cost], changes: Changes) -> None:
         scale = lcm(self.scale, *map(_denominator, set(costs)))
         changes.rescaled, self.scale = scale // self.scale, scale
-        old_weights = self.weights
         if changes.rescaled != 1:
-            old_weights = {key: weight * changes.rescaled for key, weight in old_weights.items()}
-        self.weights = dict(zip(self.keys, [int(cost * scale) for cost in costs], strict=True))
+            self.weights = {key: weight * changes.rescaled for key, weight in self.weights.items()}
+        weights = dict(zip(keys, [int(cost * scale) for cost in costs], strict=True))
         changes.weights_moved = {
-            key: weight - old
-            for key, old in old_weights.items()
-            if (weight := self.weights.get(key, old)) != old
+            key: weights[key] - self.weights[key]
+            for key in filter(self.weights.__contains__, keys)
+            if weights[key] != self.weights[key]
         }
+        self.weights |= weights
 
     def _add_hypothesis(self, formula: Formula) -> Key:
         key = self._last_key = self._last_key + 1

@@ -1,25 +1,30 @@
 """Counts the true literals of a core, as far as is needed."""
 
-from collections.abc import Callable, Iterator
-
 from pysat.card import ITotalizer
+
+from pap_solver.engine.clause_log import ClauseLog
 
 
 class Counter:
-    """PySAT's incremental totalizer, on variables that the caller hands out."""
+    """PySAT's incremental totalizer, on variables and clauses that last until the solver is renewed."""
 
-    def __init__(self, literals: list[int], fresh: Callable[[], int]) -> None:
+    def __init__(self, literals: list[int], log: ClauseLog) -> None:
         self.size = len(literals)
-        self._fresh = fresh
+        self._log = log
         self._totalizer = ITotalizer(range(1, self.size + 1), 1)
         self._literals = [0, *literals]
 
-    def more_than(self, bound: int) -> tuple[int, Iterator[list[int]]]:
-        """A literal that is true where more than `bound` are, and the new clauses that make it so."""
+    def more_than(self, bound: int) -> int:
+        """A literal that is true where more than `bound` are."""
         totalizer, ours = self._totalizer, self._literals
         totalizer.increase(bound)
-        ours += [self._fresh() for _ in range(len(ours), totalizer.top_id + 1)]
         clauses, totalizer.cnf.clauses = totalizer.cnf.clauses, []
-        # Negative positions count from the end, so one list translates both signs.
-        translate = [*ours, *(-literal for literal in reversed(ours[1:]))].__getitem__
-        return ours[totalizer.rhs[bound]], (list(map(translate, clause)) for clause in clauses)
+        if clauses:
+            ours += [self._log.passing_variable() for _ in range(len(ours), totalizer.top_id + 1)]
+            # Negative positions count from the end, so one list translates both signs.
+            translate = [*ours, *(-literal for literal in reversed(ours[1:]))].__getitem__
+            add = self._log.sat.add
+            for clause in clauses:
+                add(list(map(translate, clause)))
+        literal: int = ours[totalizer.rhs[bound]]
+        return literal

@@ -2,13 +2,20 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
-from itertools import chain, compress
+from itertools import compress
 
 from pap_solver.budget import Budget
+from pap_solver.engine.blocks import Blocks
 from pap_solver.engine.cache import LessonCache
 from pap_solver.engine.clausal import RULE, Changes, ClausalProblem, Goal, Key, Literals
 from pap_solver.engine.lesson import Escape, Lesson
 from pap_solver.engine.maxsat import MaxSat
+
+# What is known of a goal is retracted with its group. Each group costs every search an assumption.
+_GOAL_GROUPS = 16
+_CLASHES = -1
+# Retractions leave variables behind. Past this many, and as many as there were, a new hitter is faster.
+_MOST_STALE_VARIABLES = 2000
 
 
 class _Renumbering(dict[int, int]):
@@ -33,13 +40,21 @@ class Hitter:
     def __init__(self, clausal: ClausalProblem, goals: Sequence[Goal]) -> None:
         self.goals = list(dict.fromkeys(goals))
         self.maxsat = MaxSat()
-        self.has_theory = False
         self.clashes = 0
         self.lessons: set[Lesson] = set()
         self.selectors: dict[Key, int] = {}
         self._clausal = clausal
         self._own = _Renumbering(self.maxsat.fresh)
         self._escapes: dict[Escape, int] = {}
+        self._theory: Blocks | None = None
+        self._goals_held: set[Goal] = set()
+        self._groups: dict[Goal, int] = {}
+        self._guards: dict[int, int] = {}
+        self._most_variables: int | None = None
+
+    @property
+    def has_theory(self) -> bool:
+        return self._theory is not None
 
     def close(self) -> None:
         self.maxsat.close()
@@ -47,26 +62,34 @@ class Hitter:
     def selector(self, key: Key) -> int:
         if (selector := self.selectors.get(key)) is None:
             selector = self.selectors[key] = self.maxsat.fresh()
-            self.maxsat.add_weight(selector, self._clausal.weights[key])
+            self.maxsat.objective.add_cost(selector, self._clausal.weights[key])
             if self.has_theory:
                 self._link(key)
         return selector
 
     def load_theory(self, budget: Budget) -> None:
-        clauses = chain(self._clausal.theory(), *(goal.holds.clauses for goal in self.goals))
-        self.maxsat.add_all(self._renumbered(clauses), budget)
-        for key in self.selectors:
-            self._link(key)
-        self.has_theory = True
+        """Add what it lacks of T and the goals. With `has_theory`, this must precede any search."""
+        if self._theory is None:
+            self._theory = Blocks(self._clausal, self.maxsat, self._renumbered)
+            for key in self.selectors:
+                self._link(key)
+        self._theory.load(budget)
+        for goal in self.goals:
+            if goal not in self._goals_held:
+                budget.check()
+                self.maxsat.add_to(self._guard(self._group(goal)), self._renumbered(goal.holds.clauses))
+                self._goals_held.add(goal)
 
     def learn(self, lesson: Lesson) -> None:
         self.lessons.add(lesson)
-        self.maxsat.add_set([*map(self.selector, lesson.hypotheses), *map(self._escape, lesson.escapes)])
+        literals = [*map(self.selector, lesson.hypotheses), *map(self._escape, lesson.escapes)]
+        clause = self.maxsat.clause_for_set(literals)
+        self.maxsat.add_to(self._guard(self._group(lesson.goal)), [clause])
 
     def learn_clash(self, keys: Iterable[Key]) -> None:
         """Note that these hypotheses contradict T and the goals."""
         self.clashes += 1
-        self.exclude(keys)
+        self.maxsat.add_to(self._guard(_CLASHES), [tuple(-self.selector(key) for key in keys)])
 
     def exclude(self, keys: Iterable[Key]) -> None:
         """Never choose all of these together."""
@@ -85,37 +108,54 @@ class Hitter:
 
     def residuals(self) -> dict[Key, int]:
         """What each hypothesis would add to the lower bound."""
-        weight_left = self.maxsat.weight_left
-        return self._clausal.weights | {key: weight_left(own) for key, own in self.selectors.items()}
+        left = self.maxsat.objective.weights
+        return self._clausal.weights | {key: left.get(own, 0) for key, own in self.selectors.items()}
 
-    def survives(self, changes: Changes, weakened: set[Lesson], cache: LessonCache) -> bool:
-        """Whether everything that the hitter knows is still true after this edit."""
-        if changes.goals_removed or changes.is_large:
-            return False
-        # Variables of its own mean that some of T was loaded, even if that was interrupted.
-        if changes.clauses_removed and (self._own or self.has_theory or self.clashes):
-            return False
+    def survives(self, changes: Changes) -> bool:
+        is_cluttered = self._most_variables is not None and self.maxsat.top > self._most_variables
+        return not (is_cluttered or changes.is_large) and (not self._theory or self._theory.survives(changes))
+
+    def follow(self, changes: Changes, weakened: set[Lesson], cache: LessonCache) -> None:
+        """Follow an edit that the hitter survives, by retracting whatever may no longer be true."""
+        maxsat = self.maxsat
+        if self.lessons and self._most_variables is None:
+            self._most_variables = 2 * maxsat.top + _MOST_STALE_VARIABLES
+        removed = set(changes.goals_removed)
+        self.goals = [goal for goal in self.goals if goal not in removed] + changes.goals_added
+        doubted = set(map(self._group, removed))
         if changes.touches_rules or changes.hypotheses_added:
             # Lessons that the cache has evicted were not checked against the edit.
-            return self.lessons.isdisjoint(weakened) and all(lesson in cache for lesson in self.lessons)
-        return True
-
-    def follow(self, changes: Changes) -> None:
-        """Follow an edit that the hitter survives."""
-        maxsat = self.maxsat
-        self.goals += changes.goals_added
-        if self.has_theory:
-            added = chain(changes.clauses_added, *(goal.holds.clauses for goal in changes.goals_added))
-            for clause in self._renumbered(added):
-                maxsat.add(clause)
+            doubted.update(
+                self._group(each.goal) for each in self.lessons if each in weakened or each not in cache
+            )
+        if changes.clauses_removed or removed:
+            doubted.add(_CLASHES)
+        self._retract(doubted)
+        if self._theory:
+            self._theory.follow(changes)
         if changes.rescaled != 1:
-            maxsat.rescale(changes.rescaled)
+            maxsat.objective.rescale(changes.rescaled)
         for key, amount in changes.weights_moved.items():
             if key in self.selectors:
-                maxsat.add_weight(self.selectors[key], amount)
+                maxsat.objective.add_cost(self.selectors[key], amount)
         for key in changes.hypotheses_removed:
             if key in self.selectors:
                 maxsat.add([-self.selectors.pop(key)])
+
+    def _group(self, goal: Goal) -> int:
+        return self._groups.setdefault(goal, len(self._groups) % _GOAL_GROUPS)
+
+    def _guard(self, group: int) -> int:
+        if group not in self._guards:
+            self._guards[group] = self.maxsat.open_group()
+        return self._guards[group]
+
+    def _retract(self, groups: set[int]) -> None:
+        if groups := groups & self._guards.keys():
+            for group in sorted(groups):
+                self.maxsat.retract(self._guards.pop(group))
+            self.lessons = {lesson for lesson in self.lessons if self._groups[lesson.goal] not in groups}
+            self._goals_held = {goal for goal in self._goals_held if self._groups[goal] not in groups}
 
     def _renumbered(self, clauses: Iterable[Literals]) -> Iterable[Literals]:
         return map(tuple, map(partial(map, self._own.__getitem__), clauses))

@@ -26,7 +26,7 @@ def most_explainable(workspace: Workspace, budget: Budget) -> list[int]:
     with closing(MaxSat()) as maxsat:
         given_up = {position: maxsat.fresh() for position in range(len(goals)) if explainable([position])}
         for variable in given_up.values():
-            maxsat.add_weight(variable, 1)
+            maxsat.objective.add_cost(variable, 1)
         for attempt, _ in enumerate(filter(None, maxsat.descend(budget))):
             model = maxsat.model()
             kept = [position for position, variable in given_up.items() if variable not in model]

@@ -122,7 +122,7 @@ class Search:
     def _recall(self, budget: Budget) -> None:
         """Teach the hitter the cached lessons that it lacks, but those with escapes only once it holds T."""
         hitter = self.hitter
-        if self.wants_theory and not hitter.has_theory:
+        if self.wants_theory:
             hitter.load_theory(budget)
         lacking = [
             lesson for lesson in self.workspace.lessons.about(hitter.goals) if lesson not in hitter.lessons

@@ -95,8 +95,8 @@ class Session:
         lost_hypothesis = not set(changes.hypotheses_removed).isdisjoint(best or ())
         if changes.touches_rules or changes.goals_added or changes.goals_removed or lost_hypothesis:
             best = None
-        if search.hitter.survives(changes, weakened, self.workspace.lessons):
-            search.hitter.follow(changes)
+        if search.hitter.survives(changes):
+            search.hitter.follow(changes, weakened, self.workspace.lessons)
         else:
             search.close()
             self.search = Search(self.workspace, self.clausal.goals)

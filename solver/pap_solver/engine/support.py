@@ -10,6 +10,13 @@ from pap_solver.engine.workspace import Workspace
 def support(workspace: Workspace, explanation: Sequence[Key], goal: Goal, budget: Budget) -> list[Key]:
     """A minimal part of the explanation that entails the goal."""
     checker = workspace.checker(budget)
+    earlier = checker.minimal.get(goal)
+    if (
+        earlier is not None
+        and set(explanation).issuperset(earlier)
+        and checker.entails(earlier, goal, budget)
+    ):
+        return earlier
     if not checker.entails(explanation, goal, budget):
         raise ValueError("these hypotheses do not explain every manifestation")
     part = checker.reason(explanation, goal)
@@ -19,4 +26,5 @@ def support(workspace: Workspace, explanation: Sequence[Key], goal: Goal, budget
             others = [other for other in part if other != key]
             if checker.entails(others, goal, budget):
                 part = checker.reason(others, goal)
+    checker.minimal[goal] = part
     return part

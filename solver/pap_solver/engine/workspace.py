@@ -25,10 +25,10 @@ class Workspace:
     def update(self, problem: Problem, budget: Budget) -> tuple[Changes, set[Lesson]]:
         """Follow an edit. Returns what changed, and the lessons that it weakened."""
         changes = self.clausal.update(problem, budget)
-        if changes.clauses_removed or changes.is_large:
+        if self._checker and self._checker.survives(changes):
+            self._checker.follow(changes)
+        else:
             self._drop_checker()
-        elif self._checker:
-            self._checker.extend(changes)
         if self._rails and self._rails.survives(changes):
             self._rails.follow(changes)
         else:
@@ -37,6 +37,7 @@ class Workspace:
 
     def checker(self, budget: Budget) -> Checker:
         self._checker = self._checker or Checker(self.clausal, budget)
+        self._checker.catch_up(budget)
         return self._checker
 
     @property
