@@ -19,9 +19,12 @@ class Solver:
 
     One thread at a time may use it. It holds native memory until it is closed. Methods that return a
     `Solution` or a `Ranking` report a spent budget in it; the others raise `Interrupted`.
+
+    With `expects_edits`, the first solve of a large problem is a little slower, and the second much faster.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, *, expects_edits: bool = False) -> None:
+        self._expects_edits = expects_edits
         self._opened: Session | None = None
 
     def __enter__(self) -> Self:
@@ -38,7 +41,7 @@ class Solver:
 
     @property
     def _session(self) -> Session:
-        self._opened = self._opened or Session()
+        self._opened = self._opened or Session(self._expects_edits)
         return self._opened
 
     def solve(

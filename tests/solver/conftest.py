@@ -1,7 +1,7 @@
 import pytest
 
 from pap_solver import Solver
-from pap_solver.engine import cache, clause_log, maxsat, refuter, search, session
+from pap_solver.engine import cache, clause_log, hitter, maxsat, refuter, search, session
 
 # Truth tables reach only tiny problems, so the thresholds are moved to send those down every path.
 STRATEGIES = {
@@ -19,8 +19,13 @@ STRATEGIES = {
         (maxsat, "_FEWEST_CONFLICTS_BEFORE_RESTART"): -(10**9),
         (maxsat, "_CONFLICTS_BEFORE_CHOOSING"): -1,
         (clause_log, "_PIECE"): 1,
+        (session, "_FEWEST_CLAUSES_FOR_GUARDS"): 0,
     },
-    "crowded": {(cache, "MOST_LESSONS"): 2, (session, "_MOST_STALE_VARIABLES"): 0},
+    "crowded": {
+        (cache, "MOST_LESSONS"): 2,
+        (session, "_MOST_STALE_VARIABLES"): 0,
+        (hitter, "_GOAL_GROUPS"): 2,
+    },
 }
 
 

@@ -23,7 +23,7 @@ class Editing(RuleBasedStateMachine):
 
     def __init__(self):
         super().__init__()
-        self.solver = Solver()
+        self.solver = Solver(expects_edits=True)
         self.versions = [Problem()]
         self.shown = None
 
@@ -99,7 +99,7 @@ def test_the_warm_verdict_always_equals_the_truth_tables(strategy):
         (cache, "_weaken", lambda *_: False),
         (Session, "_carried_bound", lambda self, bound, changes: bound),
         (MaxSat, "retract", ClauseLog.retract),
-        (Blocks, "survives", lambda *_: True),
+        (Blocks, "survives", lambda self, _: self._solver.has_guards),
     ],
     ids=["sets always stand", "bounds always stand", "cores always stand", "facts always stand"],
 )
@@ -151,15 +151,16 @@ def test_edits_that_leave_the_proof_standing_need_no_sat_call(solver, after):
     ],
     ids=["rule removed", "rule added", "hypothesis added", "manifestation removed"],
 )
-def test_an_edit_that_undoes_part_of_the_proof_reloads_few_clauses(solver, monkeypatch, edit):
+def test_an_edit_that_undoes_part_of_the_proof_reloads_few_clauses(monkeypatch, edit):
     rules = [implies(f"cause{index}", f"effect{index % 8}") for index in range(2400)]
     hypotheses = [Hypothesis(f"cause{index}", 1 + index) for index in range(16)]
     problem = Problem(rules, hypotheses, [f"effect{index}" for index in range(8)])
     monkeypatch.setattr(search, "_CLAUSES_PER_ITERATION", 10**9)
-    assert solver.solve(problem).explanation.cost == 36
     added, add = [], MinisatGH.add_clause
-    monkeypatch.setattr(MinisatGH, "add_clause", lambda native, clause: added.append(add(native, clause)))
-    warm = solver.solve(edit(problem))
+    with Solver(expects_edits=True) as solver:
+        assert solver.solve(problem).explanation.cost == 36
+        monkeypatch.setattr(MinisatGH, "add_clause", lambda native, clause: added.append(add(native, clause)))
+        warm = solver.solve(edit(problem))
     assert 0 < len(added) < len(rules) / 4
     with Solver() as cold:
         assert warm.explanation.cost == cold.solve(edit(problem)).explanation.cost

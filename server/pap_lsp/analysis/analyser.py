@@ -31,9 +31,9 @@ class Analyser:
     One thread at a time may use it. It holds native memory until it is closed.
     """
 
-    def __init__(self, loader: Loader | None = None) -> None:
+    def __init__(self, loader: Loader | None = None, expects_edits: bool = False) -> None:
         self.loader = loader or Loader()
-        self.solver = Solver()
+        self.solver = Solver(expects_edits=expects_edits)
         self._last_cause: tuple[Problem, Sequence[int], Cause] | None = None
 
     def __enter__(self) -> Self:

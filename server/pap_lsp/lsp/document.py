@@ -40,7 +40,7 @@ class OpenDocument:
         """The alternative that the user stepped to. It stays on show for as long as it is a cheapest."""
         self.reviews_quickly = True
         self.reader = Reader(self.path, item.language_id, server.unsaved_text)
-        self.analyser = Worker(Analyser, Analyser.close)
+        self.analyser = Worker(lambda: Analyser(expects_edits=True), Analyser.close)
         self.publisher = Publisher(server, self.uri)
         self._solving: asyncio.Task[None] | None = None
 

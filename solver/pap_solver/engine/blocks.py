@@ -38,7 +38,8 @@ class Blocks:
             solver.add(clause)
 
     def survives(self, changes: Changes) -> bool:
-        return self._facts.isdisjoint(changes.facts_lost)
+        can_retract = self._solver.has_guards or not changes.clauses_removed
+        return can_retract and self._facts.isdisjoint(changes.facts_lost)
 
     def follow(self, changes: Changes) -> None:
         """Follow an edit that the blocks survive. The solver may lack clauses until the next `load`."""

@@ -13,9 +13,9 @@ from pap_solver.engine.retractable import RetractableSat
 class Checker:
     """Holds T, and every hypothesis and manifestation behind its switch."""
 
-    def __init__(self, clausal: ClausalProblem, budget: Budget) -> None:
+    def __init__(self, clausal: ClausalProblem, has_guards: bool, budget: Budget) -> None:
         self.clausal = clausal
-        self.sat = RetractableSat(clausal.encoder.fresh)
+        self.sat = RetractableSat(clausal.encoder.fresh, has_guards)
         self._goals: set[Goal] = set()
         self._reasons: dict[Goal, set[int]] = {}
         self.minimal: dict[Goal, list[Key]] = {}

@@ -5,7 +5,7 @@ from itertools import chain, groupby
 
 from pap_solver.budget import Budget
 from pap_solver.engine.clausal import Literals
-from pap_solver.engine.retractable import RetractableSat, guarded
+from pap_solver.engine.retractable import RetractableSat
 from pap_solver.sat import Clause
 
 _PIECE = 64
@@ -14,8 +14,9 @@ _PIECE = 64
 class ClauseLog:
     """Clauses added straight to `sat` are not logged, and last until `renew`."""
 
-    def __init__(self) -> None:
-        self.sat = RetractableSat(self.fresh)
+    def __init__(self, has_guards: bool) -> None:
+        self.has_guards = has_guards
+        self.sat = RetractableSat(self.fresh, has_guards)
         self.top = 0
         self._spare_variables: list[int] = []
         self._passing_variables: list[int] = []
@@ -87,9 +88,9 @@ class ClauseLog:
 
     def renew(self, budget: Budget) -> None:
         """Replace the solver with one that holds the logged clauses alone."""
-        sat = RetractableSat(self.fresh)
+        sat = RetractableSat(self.fresh, self.has_guards)
         try:
-            sat.add_all(chain(self._lasting, *map(guarded, self._groups, self._groups.values())), budget)
+            sat.add_all(chain(self._lasting, *map(sat.guarded, self._groups, self._groups.values())), budget)
         except BaseException:
             sat.close()
             raise

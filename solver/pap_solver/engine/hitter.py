@@ -37,9 +37,9 @@ class Hitter:
     Once it holds T and the goals it is Hyper's hitter, and can use escapes.
     """
 
-    def __init__(self, clausal: ClausalProblem, goals: Sequence[Goal]) -> None:
+    def __init__(self, clausal: ClausalProblem, goals: Sequence[Goal], has_guards: bool) -> None:
         self.goals = list(dict.fromkeys(goals))
-        self.maxsat = MaxSat()
+        self.maxsat = MaxSat(has_guards)
         self.clashes = 0
         self.lessons: set[Lesson] = set()
         self.selectors: dict[Key, int] = {}
@@ -111,26 +111,19 @@ class Hitter:
         left = self.maxsat.objective.weights
         return self._clausal.weights | {key: left.get(own, 0) for key, own in self.selectors.items()}
 
-    def survives(self, changes: Changes) -> bool:
-        is_cluttered = self._most_variables is not None and self.maxsat.top > self._most_variables
-        return not (is_cluttered or changes.is_large) and (not self._theory or self._theory.survives(changes))
-
-    def follow(self, changes: Changes, weakened: set[Lesson], cache: LessonCache) -> None:
-        """Follow an edit that the hitter survives, by retracting whatever may no longer be true."""
+    def follow(self, changes: Changes, weakened: set[Lesson], cache: LessonCache) -> bool:
+        """Follow an edit, by retracting whatever may no longer be true. False if it needs a new hitter."""
         maxsat = self.maxsat
         if self.lessons and self._most_variables is None:
             self._most_variables = 2 * maxsat.top + _MOST_STALE_VARIABLES
+        if changes.is_large or (self._most_variables is not None and maxsat.top > self._most_variables):
+            return False
+        doubted = self._doubted_groups(changes, weakened, cache)
+        if (doubted and not maxsat.has_guards) or (self._theory and not self._theory.survives(changes)):
+            return False
+        self._retract(doubted)
         removed = set(changes.goals_removed)
         self.goals = [goal for goal in self.goals if goal not in removed] + changes.goals_added
-        doubted = set(map(self._group, removed))
-        if changes.touches_rules or changes.hypotheses_added:
-            # Lessons that the cache has evicted were not checked against the edit.
-            doubted.update(
-                self._group(each.goal) for each in self.lessons if each in weakened or each not in cache
-            )
-        if changes.clauses_removed or removed:
-            doubted.add(_CLASHES)
-        self._retract(doubted)
         if self._theory:
             self._theory.follow(changes)
         if changes.rescaled != 1:
@@ -141,6 +134,17 @@ class Hitter:
         for key in changes.hypotheses_removed:
             if key in self.selectors:
                 maxsat.add([-self.selectors.pop(key)])
+        return True
+
+    def _doubted_groups(self, changes: Changes, weakened: set[Lesson], cache: LessonCache) -> set[int]:
+        goals = set(changes.goals_removed)
+        if changes.touches_rules or changes.hypotheses_added:
+            # Lessons that the cache has evicted were not checked against the edit.
+            goals.update(each.goal for each in self.lessons if each in weakened or each not in cache)
+        groups = {self._groups[goal] for goal in goals if goal in self._groups}
+        if changes.clauses_removed or changes.goals_removed:
+            groups.add(_CLASHES)
+        return groups & self._guards.keys()
 
     def _group(self, goal: Goal) -> int:
         return self._groups.setdefault(goal, len(self._groups) % _GOAL_GROUPS)
@@ -151,7 +155,7 @@ class Hitter:
         return self._guards[group]
 
     def _retract(self, groups: set[int]) -> None:
-        if groups := groups & self._guards.keys():
+        if groups:
             for group in sorted(groups):
                 self.maxsat.retract(self._guards.pop(group))
             self.lessons = {lesson for lesson in self.lessons if self._groups[lesson.goal] not in groups}

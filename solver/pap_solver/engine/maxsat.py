@@ -19,8 +19,8 @@ _CONFLICTS_BEFORE_CHOOSING = 500
 class MaxSat(ClauseLog):
     """Minimises the objective, subject to the clauses."""
 
-    def __init__(self) -> None:
-        super().__init__()
+    def __init__(self, has_guards: bool = False) -> None:
+        super().__init__(has_guards)
         self.objective = Objective(self)
         # Cores to use again, in their first order, since a later one may hold an earlier one's count.
         self._set_aside: deque[Core] = deque()

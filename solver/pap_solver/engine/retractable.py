@@ -1,6 +1,6 @@
 """A SAT solver from which clauses can be taken back, so that an edit need not rebuild it."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import filterfalse, repeat
 from operator import add
 
@@ -10,20 +10,29 @@ from pap_solver.sat import Sat
 
 
 class RetractableSat(Sat):
-    """A group's clauses hold only where its guard does, and every search assumes all the open guards."""
+    """A group's clauses hold only where its guard does, and every search assumes all the open guards.
 
-    def __init__(self, fresh: Callable[[], int]) -> None:
+    Guards slow the search by about a tenth. Without them no group can be retracted.
+    """
+
+    def __init__(self, fresh: Callable[[], int], has_guards: bool) -> None:
         # Glucose is no faster here, and heeds an interrupt only when it restarts.
         super().__init__("minisat-gh")
+        self.has_guards = has_guards
         self.guards: dict[int, None] = {}
         self._fresh = fresh
 
     def open_group(self) -> int:
-        self.guards[guard := self._fresh()] = None
+        guard = self._fresh()
+        if self.has_guards:
+            self.guards[guard] = None
         return guard
 
     def add_to(self, guard: int, clauses: Iterable[Literals]) -> None:
-        self.add_all(guarded(guard, clauses), Budget())
+        self.add_all(self.guarded(guard, clauses), Budget())
+
+    def guarded(self, guard: int, clauses: Iterable[Literals]) -> Iterable[Literals]:
+        return map(add, clauses, repeat((-guard,))) if self.has_guards else clauses
 
     def retract(self, guard: int) -> None:
         del self.guards[guard]
@@ -38,7 +47,3 @@ class RetractableSat(Sat):
 
     def _search(self, assumptions: Sequence[int], budget: Budget, conflicts: int) -> bool | None:
         return super()._search([*self.guards, *assumptions], budget, conflicts)
-
-
-def guarded(guard: int, clauses: Iterable[Literals]) -> Iterator[Literals]:
-    return map(add, clauses, repeat((-guard,)))

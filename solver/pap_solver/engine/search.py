@@ -18,10 +18,16 @@ _EFFORT_PER_ITERATION = 200
 class Search:
     """Looks for explanations of some goals. It can be resumed after an interruption."""
 
-    def __init__(self, workspace: Workspace, goals: Sequence[Goal], required: Sequence[Key] = ()) -> None:
+    def __init__(
+        self,
+        workspace: Workspace,
+        goals: Sequence[Goal],
+        required: Sequence[Key] = (),
+        has_guards: bool = False,
+    ) -> None:
         self.workspace = workspace
         self.clausal = workspace.clausal
-        self.hitter = Hitter(self.clausal, goals)
+        self.hitter = Hitter(self.clausal, goals, has_guards)
         self.best: list[Key] | None = None
         # A weight under which no explanation lies. The hitter's own bound may lag behind it.
         self.floor = 0

@@ -16,6 +16,8 @@ from pap_solver.problem import Cost, Explanation, Problem
 _VERSIONS_REMEMBERED = 4
 # Removed statements leave variables behind. Past this many, and as many as were live, start afresh.
 _MOST_STALE_VARIABLES = 2000
+# A smaller problem is soon reloaded. Its first solve does without guards, and so breaks ties as in a batch.
+_FEWEST_CLAUSES_FOR_GUARDS = 1000
 
 
 class _Solved(NamedTuple):
@@ -24,7 +26,8 @@ class _Solved(NamedTuple):
 
 
 class Session:
-    def __init__(self) -> None:
+    def __init__(self, expects_edits: bool) -> None:
+        self._expects_edits = expects_edits
         self._history: deque[_Solved] = deque(maxlen=_VERSIONS_REMEMBERED)
         self._start()
 
@@ -95,11 +98,14 @@ class Session:
         lost_hypothesis = not set(changes.hypotheses_removed).isdisjoint(best or ())
         if changes.touches_rules or changes.goals_added or changes.goals_removed or lost_hypothesis:
             best = None
-        if search.hitter.survives(changes):
-            search.hitter.follow(changes, weakened, self.workspace.lessons)
-        else:
+        is_first, is_sizeable = (
+            self._live_variables is None,
+            self.clausal.clause_count >= _FEWEST_CLAUSES_FOR_GUARDS,
+        )
+        wants_guards = self.workspace.wants_guards = not is_first or (self._expects_edits and is_sizeable)
+        if is_first or not search.hitter.follow(changes, weakened, self.workspace.lessons):
             search.close()
-            self.search = Search(self.workspace, self.clausal.goals)
+            self.search = Search(self.workspace, self.clausal.goals, has_guards=wants_guards)
             self.search.wants_theory = search.wants_theory and not changes.is_large
         self.search.best = best
 

@@ -15,6 +15,8 @@ class Workspace:
     def __init__(self) -> None:
         self.clausal = ClausalProblem()
         self.lessons = LessonCache()
+        self.wants_guards = False
+        """Whether SAT solvers that are built from now on should be able to retract clauses."""
         self._checker: Checker | None = None
         self._rails: Rails | None = None
 
@@ -36,7 +38,7 @@ class Workspace:
         return changes, self.lessons.follow(self.clausal, changes)
 
     def checker(self, budget: Budget) -> Checker:
-        self._checker = self._checker or Checker(self.clausal, budget)
+        self._checker = self._checker or Checker(self.clausal, self.wants_guards, budget)
         self._checker.catch_up(budget)
         return self._checker
 
