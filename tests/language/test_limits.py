@@ -1,6 +1,9 @@
+import random
+
 import pytest
 
-from pap_lsp.language import limits, load, print_formula
+from pap_lsp.language import limits, load, parse, print_formula
+from pap_lsp.language.pap.parentheses import Parentheses
 from pap_lsp.language.writers import write_abd
 from tests.language.oversized import OVERSIZED, counting, nested
 
@@ -28,3 +31,23 @@ def test_input_at_a_limit_is_read_printed_and_encoded(text):
         load("again.pap", f"rule {print_formula(model.problem.rules[0])}").problem.rules
         == model.problem.rules
     )
+
+
+def test_the_early_refusal_of_nesting_never_overcounts(monkeypatch):
+    rng = random.Random(0)
+
+    def text(depth):
+        if not depth or rng.random() < 0.15:
+            return rng.choice(["a", "!a", '"!"'])
+        operands = [text(depth - 1) for _ in range(rng.choice([1, 2, 2, 3]))]
+        if rng.random() < 0.1:
+            return f"atmost(1, {', '.join(operands)})"
+        chain = "".join(f"{each} {rng.choice(['&', '&', '&', '|', '->', '^'])} " for each in operands[1:])
+        return f"{rng.choice(['', '', '', '!', '!!'])}({chain}{operands[0]})"
+
+    monkeypatch.setattr(limits, "MAX_NESTING", 3)
+    texts = [f"rule {text(4)}" for _ in range(1000)]
+    accepted = [parse(each).valid for each in texts]
+    monkeypatch.setattr(Parentheses, "follow", lambda *_: None)
+    assert accepted == [parse(each).valid for each in texts]
+    assert 100 < sum(accepted) < 900

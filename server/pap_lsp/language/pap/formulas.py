@@ -14,6 +14,10 @@ from pap_lsp.language.spans import Rejected, replacement
 from pap_solver.budget import Budget
 from pap_solver.formula import FALSE, TRUE, Compound, Formula, Operator
 
+TOO_DEEP = (
+    f"This formula is nested deeper than the limit of {limits.MAX_NESTING} levels. "
+    "Name a part of it with a rule such as 'part <-> ...'."
+)
 _OPERATORS = {symbol: cast(Operator, op) for op, symbol in SYMBOLS.items()}
 
 
@@ -29,11 +33,7 @@ class _Term:
     def finish(self, at: Token) -> tuple[Formula, int]:
         """The formula and its depth."""
         if (depth := self.depth + self.negated) > limits.MAX_NESTING:
-            message = (
-                f"This formula is nested deeper than the limit of {limits.MAX_NESTING} levels. "
-                "Name a part of it with a rule such as 'part <-> ...'."
-            )
-            raise Rejected(message, at.span, code="limit")
+            raise Rejected(TOO_DEEP, at.span, code="limit")
         formula = Compound(self.op, tuple(self.operands)) if self.op else self.operands[0]
         return Compound("not", (formula,)) if self.negated else formula, depth
 
