@@ -7,7 +7,7 @@ from typing import Self
 
 from pap_solver.budget import Budget, Interrupted
 from pap_solver.engine import alternatives
-from pap_solver.engine.partial import most_explainable
+from pap_solver.engine.partial import any_explanation, most_explainable
 from pap_solver.engine.search import Search
 from pap_solver.engine.session import Session
 from pap_solver.engine.support import support
@@ -93,9 +93,7 @@ class Solver:
         """Hypotheses that explain these manifestations, at any cost and perhaps with some to spare."""
         budget, session = budget or Budget(), self._session
         with self._working_on(problem, budget):
-            goals = [session.clausal.goals[position] for position in manifestations]
-            with closing(Search(session.workspace, goals)) as search:
-                chosen = search.find(budget)
+            chosen = any_explanation(session.workspace, manifestations, budget)
             return None if chosen is None else session.clausal.positions(chosen)
 
     def rank(self, problem: Problem, count: int, budget: Budget | None = None) -> Ranking:

@@ -11,6 +11,7 @@ import pytest
 import pap_lsp
 from pap_lsp import UnknownName, check
 from pap_lsp.analysis.result import exact_json
+from pap_solver import Solver
 from pap_solver.paper import ALGORITHMS
 
 ROOT = Path(__file__).parents[2]
@@ -109,3 +110,9 @@ def test_the_manual_s_examples():
     examples = doctest.DocTestParser().get_doctest(manual, {}, "python-api.md", None, 0)
     failed, attempted = doctest.DocTestRunner().run(examples)
     assert not failed and attempted > 20
+
+
+def test_a_misspelt_name_is_reported_before_any_solve(monkeypatch):
+    monkeypatch.setattr(Solver, "solve", lambda *_: pytest.fail("solved"))
+    with pytest.raises(UnknownName):
+        check(text=MODEL, why_not="Leek")

@@ -1,6 +1,6 @@
 import os
 
-from pap_lsp.cli.discovery import discover
+from pap_lsp.discovery import discover
 from pap_lsp.language import format_of
 from tests.cli.commands import write_files
 

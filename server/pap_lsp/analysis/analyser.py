@@ -81,6 +81,11 @@ class Analyser:
             model = self.loader.load(path, content, budget)
         except Interrupted:
             return unread(path)
+        if model.valid and (options.explain, options.why_not) != (None, None):
+            from pap_lsp.analysis.questions import subjects
+
+            # A misspelt name should not have to wait for the solver.
+            subjects(model, options)
         analysis = self.verdict(model, budget, algorithm=options.algorithm)
         return self.answer(self.review(self.lint(analysis, budget), budget), options, budget)
 

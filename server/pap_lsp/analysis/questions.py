@@ -38,8 +38,7 @@ class HypothesisStanding:
 def answer(analyser: "Analyser", analysis: Analysis, options: Options, budget: Budget) -> Analysis:
     """A question that time leaves open gets a warning and no answer."""
     model, solver = analysis.model, analyser.solver
-    manifestation = None if options.explain is None else find(model, "manifestation", options.explain)
-    hypothesis = None if options.why_not is None else find(model, "hypothesis", options.why_not)
+    manifestation, hypothesis = subjects(model, options)
     if options.explanations is not None:
         analysis = _with_ranking(analyser, analysis, options.explanations, budget)
     if analysis.status == "timeout":
@@ -77,6 +76,14 @@ def answer(analyser: "Analyser", analysis: Analysis, options: Options, budget: B
     elif options.partial and analysis.status == "no-solution":
         ask("partial", "the best partial answer", lambda: _partial(solver, model, budget))
     return replace(analysis, answers=answers).adding(unanswered)
+
+
+def subjects(model: Model, options: Options) -> tuple[int | None, int | None]:
+    """The positions of the manifestation and the hypothesis that are asked about. Raises `UnknownName`."""
+    return (
+        None if options.explain is None else find(model, "manifestation", options.explain),
+        None if options.why_not is None else find(model, "hypothesis", options.why_not),
+    )
 
 
 def find(model: Model, kind: Kind, name: str) -> int:

@@ -1,13 +1,13 @@
 """`--check`: find the models, and choose where to check them."""
 
 from pap_lsp.cli.checking import check_task
-from pap_lsp.cli.discovery import discover
 from pap_lsp.cli.exit_status import ExitStatus, UsageError
 from pap_lsp.cli.options import Options
 from pap_lsp.cli.runners.serial import run_serially
 from pap_lsp.cli.summary import exit_status
 from pap_lsp.cli.tasks import Batches, Outcome, Task, tasks_for
 from pap_lsp.cli.transcript import conclude, transcribe
+from pap_lsp.discovery import discover
 from pap_lsp.language import MODEL_SUFFIXES, format_of
 
 

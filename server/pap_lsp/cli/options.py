@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn
 
 from pap_lsp.analysis.options import Options as Questions
 from pap_lsp.cli.exit_status import UsageError
+from pap_lsp.discovery import STDIN
 
 if TYPE_CHECKING:
     from pap_solver.problem import Cost
@@ -15,7 +16,6 @@ if TYPE_CHECKING:
 ALGORITHMS = ("auto", "hyper", "hyper-star", "abhs", "abhs-plus", "qmaxhs")
 FORMATS = ("text", "json", "github", "sarif")
 CONVERSIONS = ("pap", "abd", "qdimacs", "dot")
-STDIN = "-"
 
 _QUESTIONS = ("explanations", "explain", "standing", "why_not", "next_checks")
 _FLAGS_OF_MODE = {

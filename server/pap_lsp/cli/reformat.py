@@ -3,12 +3,12 @@
 from collections import Counter
 from typing import Literal, TypeAlias
 
-from pap_lsp.cli.discovery import discover
 from pap_lsp.cli.exit_status import ExitStatus, UsageError, describe_failure
-from pap_lsp.cli.options import STDIN, Options
+from pap_lsp.cli.options import Options
 from pap_lsp.cli.reports.findings import show_faults
 from pap_lsp.cli.tasks import STDIN_NAME, read_stdin
 from pap_lsp.cli.terminal import counted, defuse, escape_controls, note, write, write_bytes
+from pap_lsp.discovery import STDIN, discover
 from pap_lsp.language import format_of
 from pap_lsp.language.decoding import decode
 from pap_lsp.language.disk import Disk

@@ -4,8 +4,9 @@ import sys
 from collections.abc import Generator, Iterable, Mapping
 from typing import NamedTuple, TypeAlias
 
-from pap_lsp.cli.options import STDIN, Options
+from pap_lsp.cli.options import Options
 from pap_lsp.cli.terminal import Style, note, style_of
+from pap_lsp.discovery import STDIN
 from pap_lsp.language.disk import Disk
 from pap_lsp.language.limits import MAX_FILE_BYTES
 

@@ -11,12 +11,12 @@ from pap_lsp.analysis.analyser import Analyser
 from pap_lsp.analysis.wording import listed
 from pap_lsp.cli.changes import FolderWatch, StampingDisk
 from pap_lsp.cli.checking import check_with
-from pap_lsp.cli.discovery import discover
 from pap_lsp.cli.options import Options
 from pap_lsp.cli.runners.serial import run_serially
 from pap_lsp.cli.tasks import Batches, Outcome, Task, tasks_for
 from pap_lsp.cli.terminal import note
 from pap_lsp.cli.transcript import conclude, transcribe
+from pap_lsp.discovery import discover
 from pap_lsp.language import Loader, format_of
 from pap_lsp.language.disk import stamp
 from pap_solver import Budget

@@ -1,12 +1,19 @@
-"""The most manifestations that can be explained together."""
+"""Which manifestations can be explained together."""
 
 from collections.abc import Sequence
 from contextlib import closing
 
 from pap_solver.budget import Budget
+from pap_solver.engine.clausal import Key
 from pap_solver.engine.maxsat import MaxSat
 from pap_solver.engine.search import Search
 from pap_solver.engine.workspace import Workspace
+
+
+def any_explanation(workspace: Workspace, positions: Sequence[int], budget: Budget) -> list[Key] | None:
+    """An explanation of the manifestations at these positions, at any cost."""
+    with closing(Search(workspace, [workspace.clausal.goals[position] for position in positions])) as search:
+        return search.find(budget)
 
 
 def most_explainable(workspace: Workspace, budget: Budget) -> list[int]:
@@ -14,8 +21,7 @@ def most_explainable(workspace: Workspace, budget: Budget) -> list[int]:
     goals = workspace.clausal.goals
 
     def explainable(positions: Sequence[int]) -> bool:
-        with closing(Search(workspace, [goals[position] for position in positions])) as search:
-            return search.find(budget) is not None
+        return any_explanation(workspace, positions, budget) is not None
 
     def minimal(group: list[int]) -> list[int]:
         for position in list(group):

@@ -8,7 +8,7 @@ from functools import cached_property
 
 from pygls.exceptions import JsonRpcContentModified
 
-from pap_lsp.cli.discovery import discover
+from pap_lsp.discovery import discover
 from pap_lsp.language import Disk, Document, Model, format_of
 from pap_lsp.language.sources import IncludesOnly, Source
 from pap_lsp.lsp.server import Server

@@ -1,11 +1,10 @@
-"""Finding the models that the paths on the command line stand for."""
+"""Finding the models that paths of files and folders stand for."""
 
 import os
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
-from pap_lsp.cli.options import STDIN
-
+STDIN = "-"
 _ENVIRONMENT_MARKERS = ("pyvenv.cfg", "conda-meta")
 
 
