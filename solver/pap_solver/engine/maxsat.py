@@ -1,7 +1,7 @@
 """Incremental core-guided MaxSAT, whose weights and clauses may change between solves."""
 
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from pap_solver.budget import Budget
 from pap_solver.engine.clause_log import ClauseLog
@@ -45,16 +45,19 @@ class MaxSat(ClauseLog):
     def model(self) -> set[int]:
         return set(self.sat.model())
 
-    def optimality(self, budget: Budget) -> list[int]:
-        """Assumptions that leave exactly the models that cost `lower_bound`."""
-        self.objective.count_cores(budget)
-        return [-literal for literal in self.objective.weights]
+    def has_model_at_bound(self, assumptions: Sequence[int], budget: Budget) -> bool:
+        """Whether a model with these literals costs just `lower_bound`. If so, `model` is one."""
+        objective = self.objective
+        while self.sat.solve([*assumptions, *(-literal for literal in objective.weights)], budget):
+            if not objective.count_exceeded_cores(self.model(), budget):
+                return True
+        return False
 
     def descend(self, budget: Budget) -> Iterator[bool]:
         """Work towards the optimum, yielding after each step whether `model` is an optimal one.
 
         It ends if there is no model. Clauses and weights may be added between steps. Heavy literals are
-        assumed first (stratification), and cores are counted only once no disjoint one is left.
+        assumed first (stratification), and a core is counted only once a model exceeds it.
         """
         objective, level = self.objective, None
         if self._set_aside:
@@ -77,11 +80,8 @@ class MaxSat(ClauseLog):
                 if not (core := self._small_core(budget)).literals:
                     return
                 self._use_proved(core)
-            elif answer and objective.uncounted:
-                objective.count_cores(budget)
-            elif answer:
-                lighter = ranked[len(assumed) :]
-                if heaviest := next(filter(self.model().__contains__, lighter), 0) if lighter else 0:
+            elif answer and not objective.count_exceeded_cores(model := self.model(), budget):
+                if heaviest := next(filter(model.__contains__, ranked[len(assumed) :]), 0):
                     level = weights[heaviest] // 2
                 else:
                     level = None

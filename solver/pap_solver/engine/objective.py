@@ -19,7 +19,8 @@ class Core:
 class Objective:
     """Each core moves weight into `lower_bound` and onto a count of the core's literals.
 
-    So every model costs `lower_bound` plus the `weights` of its true literals.
+    So a model costs `lower_bound` plus the `weights` of its true literals, unless it exceeds a core that
+    is still `uncounted`. Counts are large, and most are never needed.
     """
 
     def __init__(self, log: ClauseLog) -> None:
@@ -31,7 +32,7 @@ class Objective:
         self.lower_bound = 0
         self.weights = {variable: cost for variable, cost in self.costs.items() if cost}
         self.cores: list[Core] = []
-        self.uncounted: list[tuple[Core, int]] = []
+        self.uncounted: dict[Core, int] = {}
         # For the literal "more than k of a core are true": the core's counter, and k.
         self._counts: dict[int, tuple[Counter, int]] = {}
 
@@ -44,7 +45,7 @@ class Objective:
         self.lower_bound *= factor
         self.costs = {variable: cost * factor for variable, cost in self.costs.items()}
         self.weights = {literal: weight * factor for literal, weight in self.weights.items()}
-        self.uncounted = [(core, weight * factor) for core, weight in self.uncounted]
+        self.uncounted = {core: weight * factor for core, weight in self.uncounted.items()}
 
     def would_gain_from(self, core: Core) -> bool:
         return all(map(self.weights.__contains__, core.literals))
@@ -65,14 +66,16 @@ class Objective:
         if core.counter:
             self._weigh_count(core.counter, 1, least)
         elif len(core.literals) > 1:
-            self.uncounted.append((core, least))
+            self.uncounted[core] = least
 
-    def count_cores(self, budget: Budget) -> None:
-        while self.uncounted:
+    def count_exceeded_cores(self, model: set[int], budget: Budget) -> bool:
+        """Count the cores of which the model makes several literals true. Whether there was one."""
+        exceeded = [core for core in self.uncounted if len(model.intersection(core.literals)) > 1]
+        for core in reversed(exceeded):
             budget.check()
-            core, weight = self.uncounted.pop()
             core.counter = Counter(core.literals, self._log)
-            self._weigh_count(core.counter, 1, weight)
+            self._weigh_count(core.counter, 1, self.uncounted.pop(core))
+        return bool(exceeded)
 
     def _weigh_count(self, counter: Counter, bound: int, weight: int) -> None:
         if bound < counter.size:

@@ -91,7 +91,7 @@ class Search:
         while not self._reaches_best(maxsat.lower_bound):
             next(steps)
         self._recall(budget)
-        while maxsat.sat.solve([*assumptions, *maxsat.optimality(budget)], budget):
+        while maxsat.has_model_at_bound(assumptions, budget):
             if self._explains(chosen := self.hitter.chosen(), budget):
                 return chosen
         return None
