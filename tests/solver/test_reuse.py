@@ -1,3 +1,4 @@
+import gc
 import random
 from dataclasses import replace
 from fractions import Fraction
@@ -195,6 +196,20 @@ def test_what_is_kept_stays_bounded(solver, monkeypatch):
         solver.solve(replace(CAR, rules=(*CAR.rules, implies(f"cause{edit}", f"effect{edit}"))))
     assert solver._session.clausal.encoder.top < 120
     assert len(solver._session.workspace.lessons) < 20
+
+
+def test_a_closed_solver_leaves_nothing_for_the_cycle_collector(strategy):
+    """The server collects old cycles only when the user pauses."""
+    rng, problem = random.Random(strategy), CAR
+    gc.collect()
+    gc.disable()
+    try:
+        with Solver() as solver:
+            for _ in range(100):
+                solver.rank(problem := edited(rng, problem), 3)
+        assert gc.collect() == 0
+    finally:
+        gc.enable()
 
 
 def test_a_list_changed_between_solves_gives_a_new_verdict(solver):

@@ -24,9 +24,11 @@ class Blocks:
         self,
         clausal: ClausalProblem,
         solver: RetractableSat | ClauseLog,
+        fresh: Callable[[], int],
         renumbered: Callable[[Cnf], Iterable[Literals]] = iter,
     ) -> None:
         self._solver = solver
+        self._fresh = fresh
         self._renumbered = renumbered
         self._size = min(clausal.clause_count // _BLOCKS + 1, _LARGEST_BLOCK)
         self._facts = clausal.facts.copy()
@@ -69,7 +71,8 @@ class Blocks:
         return self._recent
 
     def _open(self) -> int:
-        self._loaded[guard := self._solver.open_group()] = []
+        self._solver.open_group(guard := self._fresh())
+        self._loaded[guard] = []
         return guard
 
     def _split(self, clauses: Cnf) -> list[Cnf]:

@@ -15,13 +15,13 @@ class Checker:
 
     def __init__(self, clausal: ClausalProblem, has_guards: bool, budget: Budget) -> None:
         self.clausal = clausal
-        self.sat = RetractableSat(clausal.encoder.fresh, has_guards)
+        self.sat = RetractableSat(has_guards)
         self._goals: set[Goal] = set()
         self._reasons: dict[Goal, set[int]] = {}
         self.minimal: dict[Goal, list[Key]] = {}
         """Hypotheses of which no proper part entails the goal. Only a new rule can change that."""
         try:
-            self._theory = Blocks(clausal, self.sat)
+            self._theory = Blocks(clausal, self.sat, clausal.encoder.fresh)
             self._theory.load(budget)
             self.sat.add_all(self._switched(clausal.keys, clausal.goals), budget)
         except BaseException:

@@ -16,7 +16,7 @@ class ClauseLog:
 
     def __init__(self, has_guards: bool) -> None:
         self.has_guards = has_guards
-        self.sat = RetractableSat(self.fresh, has_guards)
+        self.sat = RetractableSat(has_guards)
         self.top = 0
         self._spare_variables: list[int] = []
         self._passing_variables: list[int] = []
@@ -53,9 +53,9 @@ class ClauseLog:
         self._lasting.append(clause)
         self.sat.add(clause)
 
-    def open_group(self) -> int:
-        self._groups[guard := self.sat.open_group()] = []
-        return guard
+    def open_group(self, guard: int) -> None:
+        self._groups[guard] = []
+        self.sat.open_group(guard)
 
     def add_to(self, guard: int, clauses: Iterable[Literals]) -> None:
         self._groups[guard] += (added := list(clauses))
@@ -88,7 +88,7 @@ class ClauseLog:
 
     def renew(self, budget: Budget) -> None:
         """Replace the solver with one that holds the logged clauses alone."""
-        sat = RetractableSat(self.fresh, self.has_guards)
+        sat = RetractableSat(self.has_guards)
         try:
             sat.add_all(chain(self._lasting, *map(sat.guarded, self._groups, self._groups.values())), budget)
         except BaseException:

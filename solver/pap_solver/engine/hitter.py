@@ -29,6 +29,9 @@ class _Renumbering(dict[int, int]):
         self[-abs(literal)] = -own
         return self[literal]
 
+    def clauses(self, clauses: Iterable[Literals]) -> Iterable[Literals]:
+        return map(tuple, map(partial(map, self.__getitem__), clauses))
+
 
 class Hitter:
     """A MaxSAT problem over the hypotheses that lessons mention.
@@ -70,14 +73,14 @@ class Hitter:
     def load_theory(self, budget: Budget) -> None:
         """Add what it lacks of T and the goals. With `has_theory`, this must precede any search."""
         if self._theory is None:
-            self._theory = Blocks(self._clausal, self.maxsat, self._renumbered)
+            self._theory = Blocks(self._clausal, self.maxsat, self.maxsat.fresh, self._own.clauses)
             for key in self.selectors:
                 self._link(key)
         self._theory.load(budget)
         for goal in self.goals:
             if goal not in self._goals_held:
                 budget.check()
-                self.maxsat.add_to(self._guard(self._group(goal)), self._renumbered(goal.holds.clauses))
+                self.maxsat.add_to(self._guard(self._group(goal)), self._own.clauses(goal.holds.clauses))
                 self._goals_held.add(goal)
 
     def learn(self, lesson: Lesson) -> None:
@@ -151,7 +154,8 @@ class Hitter:
 
     def _guard(self, group: int) -> int:
         if group not in self._guards:
-            self._guards[group] = self.maxsat.open_group()
+            self._guards[group] = self.maxsat.fresh()
+            self.maxsat.open_group(self._guards[group])
         return self._guards[group]
 
     def _retract(self, groups: set[int]) -> None:
@@ -161,11 +165,8 @@ class Hitter:
             self.lessons = {lesson for lesson in self.lessons if self._groups[lesson.goal] not in groups}
             self._goals_held = {goal for goal in self._goals_held if self._groups[goal] not in groups}
 
-    def _renumbered(self, clauses: Iterable[Literals]) -> Iterable[Literals]:
-        return map(tuple, map(partial(map, self._own.__getitem__), clauses))
-
     def _link(self, key: Key) -> None:
-        for clause in self._renumbered(self._clausal.hypotheses[key].clauses):
+        for clause in self._own.clauses(self._clausal.hypotheses[key].clauses):
             self.maxsat.add((-self.selectors[key], *clause))
 
     def _escape(self, escape: Escape) -> int:

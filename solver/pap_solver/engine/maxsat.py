@@ -21,7 +21,7 @@ class MaxSat(ClauseLog):
 
     def __init__(self, has_guards: bool = False) -> None:
         super().__init__(has_guards)
-        self.objective = Objective(self)
+        self.objective = Objective()
         # Cores to use again, in their first order, since a later one may hold an earlier one's count.
         self._set_aside: deque[Core] = deque()
         self._spent_on_shrinking = 0
@@ -49,7 +49,7 @@ class MaxSat(ClauseLog):
         """Whether a model with these literals costs just `lower_bound`. If so, `model` is one."""
         objective = self.objective
         while self.sat.solve([*assumptions, *(-literal for literal in objective.weights)], budget):
-            if not objective.count_exceeded_cores(self.model(), budget):
+            if not objective.count_exceeded_cores(self.model(), self, budget):
                 return True
         return False
 
@@ -80,7 +80,7 @@ class MaxSat(ClauseLog):
                 if not (core := self._small_core(budget)).literals:
                     return
                 self._use_proved(core)
-            elif answer and not objective.count_exceeded_cores(model := self.model(), budget):
+            elif answer and not objective.count_exceeded_cores(model := self.model(), self, budget):
                 if heaviest := next(filter(model.__contains__, ranked[len(assumed) :]), 0):
                     level = weights[heaviest] // 2
                 else:

@@ -23,9 +23,8 @@ class Objective:
     is still `uncounted`. Counts are large, and most are never needed.
     """
 
-    def __init__(self, log: ClauseLog) -> None:
+    def __init__(self) -> None:
         self.costs: dict[int, int] = {}
-        self._log = log
         self.forget_cores()
 
     def forget_cores(self) -> None:
@@ -68,12 +67,12 @@ class Objective:
         elif len(core.literals) > 1:
             self.uncounted[core] = least
 
-    def count_exceeded_cores(self, model: set[int], budget: Budget) -> bool:
+    def count_exceeded_cores(self, model: set[int], log: ClauseLog, budget: Budget) -> bool:
         """Count the cores of which the model makes several literals true. Whether there was one."""
         exceeded = [core for core in self.uncounted if len(model.intersection(core.literals)) > 1]
         for core in reversed(exceeded):
             budget.check()
-            core.counter = Counter(core.literals, self._log)
+            core.counter = Counter(core.literals, log)
             self._weigh_count(core.counter, 1, self.uncounted.pop(core))
         return bool(exceeded)
 

@@ -1,6 +1,6 @@
 """A SAT solver from which clauses can be taken back, so that an edit need not rebuild it."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import filterfalse, repeat
 from operator import add
 
@@ -15,18 +15,16 @@ class RetractableSat(Sat):
     Guards slow the search by about a tenth. Without them no group can be retracted.
     """
 
-    def __init__(self, fresh: Callable[[], int], has_guards: bool) -> None:
+    def __init__(self, has_guards: bool) -> None:
         # Glucose is no faster here, and heeds an interrupt only when it restarts.
         super().__init__("minisat-gh")
         self.has_guards = has_guards
         self.guards: dict[int, None] = {}
-        self._fresh = fresh
 
-    def open_group(self) -> int:
-        guard = self._fresh()
+    def open_group(self, guard: int) -> None:
+        """Its guard must be a fresh variable."""
         if self.has_guards:
             self.guards[guard] = None
-        return guard
 
     def add_to(self, guard: int, clauses: Iterable[Literals]) -> None:
         self.add_all(self.guarded(guard, clauses), Budget())
