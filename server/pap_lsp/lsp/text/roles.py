@@ -13,7 +13,7 @@ from pap_solver.formula import Formula, atoms_of, not_
 
 Role: TypeAlias = Literal["hypothesis", "manifestation", "atom"]
 
-_MOST_READ = 100
+_MOST_READ = 50
 _ROLES: tuple[Literal["hypothesis", "manifestation"], ...] = ("hypothesis", "manifestation")
 
 _formulas: WeakKeyDictionary[Document, dict[Kind, frozenset[Formula]]] = WeakKeyDictionary()
