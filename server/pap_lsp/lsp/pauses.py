@@ -3,6 +3,11 @@
 import asyncio
 import gc
 import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from pap_solver import Budget
 
 # A request takes the GIL several times, and each time waits this long for a busy thread.
 _SWITCH_SECONDS = 0.0005
@@ -10,6 +15,10 @@ _YOUNG_OBJECTS = 30_000
 _NEVER = 1 << 30
 _QUIET_SECONDS = 3.0
 _GROWTH = 1.25
+_LONGEST_YIELD_SECONDS = 0.02
+
+_no_hurry = threading.Event()
+_no_hurry.set()
 
 
 def shorten_pauses() -> None:
@@ -17,6 +26,23 @@ def shorten_pauses() -> None:
     sys.setswitchinterval(_SWITCH_SECONDS)
     gc.freeze()
     gc.set_threshold(_YOUNG_OBJECTS, _NEVER, _NEVER)
+
+
+@contextmanager
+def in_a_hurry() -> Iterator[None]:
+    """Have solves stand aside for a short job, which would wait out their native calls at each switch."""
+    _no_hurry.clear()
+    try:
+        yield
+    finally:
+        _no_hurry.set()
+
+
+class YieldingBudget(Budget):
+    def check(self) -> None:
+        if not _no_hurry.is_set():
+            _no_hurry.wait(_LONGEST_YIELD_SECONDS)
+        super().check()
 
 
 class Sweeper:

@@ -5,6 +5,7 @@ import sys
 from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias, TypeGuard, get_args
 
+from pap_lsp.lsp.pauses import YieldingBudget
 from pap_solver import Budget
 
 SECTION = "pap"
@@ -24,7 +25,7 @@ class Settings:
 
     def budget(self, timeout: float | None = None) -> Budget:
         """A budget of that many seconds, or else of the setting."""
-        return Budget((self.timeout if timeout is None else timeout) or None)
+        return YieldingBudget((self.timeout if timeout is None else timeout) or None)
 
 
 def read_settings(given: object, fallback: Settings) -> tuple[Settings, list[str]]:

@@ -8,6 +8,7 @@ from lsprotocol import types
 from pap_lsp.analysis.diagnosis.style import Style, shortened
 from pap_lsp.analysis.markdown import code_block, printable
 from pap_lsp.language import Span, Statement, print_cost, print_formula, print_name
+from pap_lsp.lsp.pauses import in_a_hurry
 from pap_lsp.lsp.server import Server
 from pap_lsp.lsp.text.background import in_thread
 from pap_lsp.lsp.text.cursor import Cursor, cursor_of
@@ -41,7 +42,9 @@ def register(server: Server) -> None:
 async def _hover(server: Server, params: types.HoverParams) -> types.Hover | None:
     cursor, kind = await cursor_of(server, params), _preferred_markup(server)
     style = Style(server.uri_of if kind == types.MarkupKind.Markdown else None)
-    if (card := await in_thread(lambda _: _card(cursor, style))) is None:
+    with in_a_hurry():
+        card = await in_thread(lambda _: _card(cursor, style))
+    if card is None:
         return None
     title = shortened(card.title, _LONGEST_TITLE)
     paragraphs = [code_block(title) if style.uri_of else printable(title), *card.paragraphs]
