@@ -15,7 +15,6 @@ class ClauseLog:
     """Clauses added straight to `sat` are not logged, and last until `renew`."""
 
     def __init__(self, has_guards: bool) -> None:
-        self.has_guards = has_guards
         self.sat = RetractableSat(has_guards)
         self.top = 0
         self._spare_variables: list[int] = []
@@ -28,6 +27,10 @@ class ClauseLog:
 
     def close(self) -> None:
         self.sat.close()
+
+    @property
+    def has_guards(self) -> bool:
+        return self.sat.has_guards
 
     @property
     def conflicts(self) -> int:

@@ -98,10 +98,8 @@ class Session:
         lost_hypothesis = not set(changes.hypotheses_removed).isdisjoint(best or ())
         if changes.touches_rules or changes.goals_added or changes.goals_removed or lost_hypothesis:
             best = None
-        is_first, is_sizeable = (
-            self._live_variables is None,
-            self.clausal.clause_count >= _FEWEST_CLAUSES_FOR_GUARDS,
-        )
+        is_first = self._live_variables is None
+        is_sizeable = self.clausal.clause_count >= _FEWEST_CLAUSES_FOR_GUARDS
         wants_guards = self.workspace.wants_guards = not is_first or (self._expects_edits and is_sizeable)
         if is_first or not search.hitter.follow(changes, weakened, self.workspace.lessons):
             search.close()
