@@ -3,8 +3,9 @@ from pathlib import Path
 import pytest
 
 from pap_lsp.analysis.analyser import Analyser
-from pap_lsp.language import format_of
-from pap_lsp.language.formatter import format_text
+from pap_lsp.analysis.api import check_file
+from pap_lsp.formats.pap.formatter import format_text
+from pap_lsp.formats.registry import format_of
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 MODELS = sorted(path.relative_to(SAMPLES).as_posix() for path in SAMPLES.rglob("*") if format_of(str(path)))
@@ -20,7 +21,7 @@ FAILING = {
 
 def check(name):
     with Analyser() as analyser:
-        return analyser.check(str(SAMPLES / name))
+        return check_file(analyser, str(SAMPLES / name))
 
 
 @pytest.mark.parametrize("name", [name for name in MODELS if name not in FAILING])

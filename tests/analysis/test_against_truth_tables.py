@@ -5,10 +5,11 @@ from itertools import combinations
 
 from pap_lsp import check
 from pap_lsp.analysis.analyser import Analyser
+from pap_lsp.analysis.api import check_file
 from pap_solver import not_
 from tests.analysis.random_text import any_problem, as_text, decimal
 from tests.analysis.snippets import CountedBudget
-from tests.truth_tables import Table, random_formula, random_hypothesis
+from tests.truth_tables import Ledger, random_formula, random_hypothesis
 
 
 def positions(names):
@@ -25,11 +26,11 @@ def assert_minimal(members, fails):
 
 
 def with_manifestations(problem, some):
-    return Table(replace(problem, manifestations=tuple(problem.manifestations[i] for i in some)))
+    return Ledger(replace(problem, manifestations=tuple(problem.manifestations[i] for i in some)))
 
 
 def assert_right(result, problem, text):
-    table = Table(problem)
+    table = Ledger(problem)
 
     def contradicts(rules, *formulas):
         return not table.models(*(problem.rules[i] for i in rules), *formulas)
@@ -66,7 +67,7 @@ def assert_right(result, problem, text):
 
 
 def assert_useless_hypotheses_found(result, problem, text):
-    table = Table(problem)
+    table = Ledger(problem)
     for code, sign in (("impossible-hypothesis", lambda formula: formula), ("redundant-hypothesis", not_)):
         formulas = [sign(hypothesis.formula) for hypothesis in problem.hypotheses]
         refuted = [
@@ -96,7 +97,7 @@ def test_expectations():
     seen = Counter()
     for seed in range(100):
         problem, rng = any_problem(seed), random.Random(seed)
-        table, text = Table(problem), as_text(problem, seed).text
+        table, text = Ledger(problem), as_text(problem, seed).text
         status, cost = table.verdict()
         cheapest = [chosen for chosen in table.irredundant() if problem.cost_of(chosen) == cost]
         truths = {"expect no explanation": status == "no-solution", "expect unique": len(cheapest) == 1}
@@ -119,7 +120,7 @@ def test_expectations():
 def test_rankings_standings_and_partial_answers():
     for seed in range(80):
         problem = any_problem(seed)
-        table = Table(problem)
+        table = Ledger(problem)
         result = check(text=as_text(problem, seed).text, explanations=3, standing=True, partial=True)
         everything = table.irredundant()
         assert [one.cost for one in result.explanations] == [problem.cost_of(one) for one in everything[:3]]
@@ -160,9 +161,9 @@ def test_a_warm_analyser_agrees_with_a_cold_one_whatever_was_interrupted():
                 problem = edited(problem, rng)
                 text = as_text(problem, 0)
                 if rng.random() < 0.4:
-                    analyser.check("m.pap", text.text, budget=CountedBudget(rng.randrange(60)))
+                    check_file(analyser, "m.pap", text.text, budget=CountedBudget(rng.randrange(60)))
                 if rng.random() < 0.8:
-                    result = analyser.check("m.pap", text.text).result
+                    result = check_file(analyser, "m.pap", text.text).result
                     assert_right(result, problem, text)
                     assert_useless_hypotheses_found(result, problem, text)
                     assert warnings(result) == warnings(check(text=text.text))
@@ -172,13 +173,13 @@ def test_a_time_out_at_any_point_claims_nothing_false():
     seen = Counter()
     for seed in range(30):
         problem = any_problem(seed)
-        text, (status, cost) = as_text(problem, seed), Table(problem).verdict()
+        text, (status, cost) = as_text(problem, seed), Ledger(problem).verdict()
         for checks in range(seed % 6, 90, 6):
             result = check(text=text.text, budget=CountedBudget(checks))
             if result.status == "timeout":
                 assert result.undecided and not result.errors and coded(result, "timeout")
                 assert cost is None or result.lower_bound <= cost
-                assert result.explanation is None or Table(problem).explains(positions(result.explanation))
+                assert result.explanation is None or Ledger(problem).explains(positions(result.explanation))
             elif any("Time ran out" in error.message for error in result.errors):
                 assert result.status == status
                 seen[status] += 1

@@ -3,7 +3,7 @@ import pytest
 from pap_lsp.analysis.expectations import unmet
 from pap_lsp.analysis.fixes import pin_fixes
 from pap_lsp.analysis.outcome import Analysis
-from pap_lsp.language import load
+from pap_lsp.model.loader import load
 from pap_solver import Budget, Explanation, Solution, Solver
 from tests.analysis.snippets import analyse, check, findings, fixed
 

@@ -3,7 +3,8 @@ from pathlib import Path
 import pytest
 
 from pap_lsp.analysis.analyser import Analyser
-from pap_lsp.analysis.lints.limits import MOST_WARNINGS
+from pap_lsp.analysis.api import check_file
+from pap_lsp.analysis.findings import MOST_WARNINGS
 from pap_solver import Budget
 from tests.analysis.snippets import analyse, check, findings, fixed, related_lines
 
@@ -169,11 +170,11 @@ def test_a_generated_model_gets_only_the_first_warnings():
 def test_an_edit_rechecks_only_the_hypotheses_that_it_may_affect():
     text = "rule atmost(1, a, b, c)\nrule a | b | c -> m\nhypothesis a\nhypothesis b\nhypothesis c\n"
     with Analyser() as analyser:
-        analyser.check("m.pap", text)
+        check_file(analyser, "m.pap", text)
         verdict = analyser.verdict(analyser.loader.load("m.pap", text + "rule z -> m\n"), Budget())
         assert analyser.review(verdict, budget := Budget()).findings == ()
         assert budget.sat_calls == 0
-        assert [one.code for one in analyser.check("m.pap", text + "rule !b").findings] == [
+        assert [one.code for one in check_file(analyser, "m.pap", text + "rule !b").findings] == [
             "impossible-hypothesis"
         ]
-        assert analyser.check("m.pap", text).findings == ()
+        assert check_file(analyser, "m.pap", text).findings == ()

@@ -1,6 +1,8 @@
 import pytest
 
 from pap_lsp.analysis.analyser import Analyser
+from pap_lsp.analysis.api import check_file
+from pap_lsp.analysis.no_explanation import why_no_explanation
 from pap_solver import Budget
 from tests.analysis.snippets import analyse, check, findings, fixed, related_lines
 
@@ -164,8 +166,8 @@ def test_messages_stay_short_on_large_models(ending, errors):
 
 def report(text):
     with Analyser() as analyser:
-        analysis = analyser.check("m.pap", text)
-        return analyser.why_no_explanation(analysis, Budget(), uri_of=lambda path: f"file:///{path}")
+        analysis = check_file(analyser, "m.pap", text)
+        return why_no_explanation(analyser, analysis, Budget(), uri_of=lambda path: f"file:///{path}")
 
 
 def test_the_report_links_to_the_causes_and_offers_a_partial_answer():

@@ -4,10 +4,11 @@ from fractions import Fraction
 import pytest
 
 from pap_lsp.analysis.analyser import Analyser
-from pap_lsp.analysis.briefly import briefly
-from pap_lsp.analysis.options import Options
+from pap_lsp.analysis.api import check_file
+from pap_lsp.analysis.options import Options, briefly
 from pap_lsp.analysis.outcome import pending
-from pap_lsp.language import load
+from pap_lsp.analysis.questions import answer
+from pap_lsp.model.loader import load
 from pap_solver import Budget, Explanation
 from tests.analysis.snippets import analyse, check, findings
 
@@ -101,7 +102,7 @@ def test_a_failure_is_announced_before_its_cause_is_sought_and_outlasts_the_budg
 
 def test_the_hints_follow_the_explanation_on_show():
     with Analyser() as analyser:
-        analysis = analyser.check("m.pap", TIE)
+        analysis = check_file(analyser, "m.pap", TIE)
         for position, name in enumerate("ab"):
             analysis = analyser.showing(analysis, Explanation(1, (position,)), Budget())
             assert [hint.message for hint in analysis.findings] == [f"Explained by '{name}'."]
@@ -110,9 +111,9 @@ def test_the_hints_follow_the_explanation_on_show():
 
 def test_moving_a_failure_moves_its_error_without_a_sat_call():
     with Analyser() as analyser:
-        analyser.check("m.pap", "rule a -> m\nmanifestation m")
+        check_file(analyser, "m.pap", "rule a -> m\nmanifestation m")
         budget = Budget()
-        analysis = analyser.check("m.pap", "# note\nrule a -> m\nmanifestation m", budget=budget)
+        analysis = check_file(analyser, "m.pap", "# note\nrule a -> m\nmanifestation m", budget=budget)
     assert [(error.line, error.related[0].line) for error in analysis.result.errors] == [(3, 2)]
     assert budget.sat_calls == analysis.result.stats.sat_calls
 
@@ -144,16 +145,16 @@ def test_a_sample_of_the_horn_corpus(corpus):
         rows = [row for row in csv.DictReader(table, delimiter="\t") if row["file"].startswith("horn/")]
     for row in rows[::20]:
         with Analyser() as analyser:
-            result = analyser.check(str(corpus / row["file"])).result
+            result = check_file(analyser, str(corpus / row["file"])).result
         assert (result.status, str(result.cost), result.warnings) == ("optimal", row["cost"], ()), row["file"]
 
 
 def test_what_is_offered_unasked_ends_with_the_budget_and_leaves_the_model_decided():
     budget = Budget()
     with Analyser() as analyser:
-        analysis = analyser.check("m.pap", "manifestation m\nexpect no explanation")
+        analysis = check_file(analyser, "m.pap", "manifestation m\nexpect no explanation")
         with briefly(budget) as brief:
             budget.cancel()
             assert brief.spent
-        assert analyser.answer(analysis, Options(partial="if-quick"), budget).result.passed
-        assert analyser.answer(analysis, Options(partial=True), budget).result.undecided
+        assert answer(analyser, analysis, Options(partial="if-quick"), budget).result.passed
+        assert answer(analyser, analysis, Options(partial=True), budget).result.undecided

@@ -9,7 +9,9 @@ from fractions import Fraction
 from functools import cache
 from pathlib import Path
 
-from pap_lsp.language import format_of, load, print_cost
+from pap_lsp.formats.notation import print_cost
+from pap_lsp.formats.registry import format_of
+from pap_lsp.model.loader import load
 from pap_solver.budget import Budget
 from pap_solver.encoding import Encoder
 from pap_solver.formula import and_, not_

@@ -10,8 +10,8 @@ import tempfile
 from collections import Counter
 from pathlib import Path
 
-from pap_lsp.language import load
-from pap_lsp.language.writers import write_pap
+from pap_lsp.model.loader import load
+from pap_lsp.model.writers import write_pap
 from tests.benchmarks.edits_probes import hovers_and_cancellations, memory_after, replay, timed_open
 from tests.benchmarks.edits_script import KINDS
 from tests.benchmarks.tables import markdown_table

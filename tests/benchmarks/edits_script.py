@@ -3,8 +3,9 @@
 import random
 from dataclasses import dataclass
 
-from pap_lsp.language import apply_edits, parse, print_cost, print_name
-from pap_lsp.language.spans import Edit
+from pap_lsp.formats.notation import print_cost, print_name
+from pap_lsp.formats.parsing import parse
+from pap_lsp.source.spans import Edit, apply_edits
 
 KINDS = (
     "cost changed",

@@ -10,7 +10,7 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-from tests.language.oversized import OVERSIZED
+from tests.formats.oversized import OVERSIZED
 
 CAP = 2 * 10**9
 

@@ -7,7 +7,7 @@ import argparse
 import random
 import sys
 
-from pap_lsp.language.printing import print_cost, print_formula
+from pap_lsp.formats.notation import print_cost, print_formula
 from pap_solver.formula import FALSE, and_, implies
 from pap_solver.problem import Hypothesis, Problem
 

@@ -4,7 +4,7 @@ import random
 import statistics
 import time
 
-from pap_lsp.language import Loader
+from pap_lsp.model.loader import Loader
 
 EDITS = 30
 

@@ -37,12 +37,12 @@ HARD = _pigeonhole(14) + GOOD
 
 CRASH_ON_POISON = """
 import os, signal
-from pap_lsp.analysis.analyser import Analyser
-def check(self, path, *arguments, honest=Analyser.check):
+from pap_lsp.cli import checking
+def check(self, path, *arguments, honest=checking.check_file):
     if "poison" in path:
         os.kill(os.getpid(), signal.SIGKILL)
     return honest(self, path, *arguments)
-Analyser.check = check
+checking.check_file = check
 """
 
 

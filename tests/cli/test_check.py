@@ -3,7 +3,7 @@ from decimal import Decimal
 
 import pytest
 
-from pap_lsp.analysis.analyser import Analyser
+from pap_lsp.cli import checking
 from tests.cli.commands import BROKEN, GOOD, HARD, TIED, UNEXPLAINED, WARNED, write_files
 
 MODELS = {
@@ -87,14 +87,14 @@ def test_no_path_means_this_folder_and_no_model_is_an_error(cli, tmp_path, monke
 @pytest.mark.parametrize("format", ["text", "json", "github", "sarif"])
 @pytest.mark.parametrize("error", [KeyError("slip"), MemoryError(), RecursionError()])
 def test_an_internal_error_costs_only_its_own_file(cli, monkeypatch, error, format):
-    honest = Analyser.check
+    honest = checking.check_file
 
     def check(self, path, *arguments):
         if path == "warned.pap":
             raise error
         return honest(self, path, *arguments)
 
-    monkeypatch.setattr(Analyser, "check", check)
+    monkeypatch.setattr(checking, "check_file", check)
     status, out, err = cli("--check", "--format", format, "warned.pap", "good.pap")
     assert status == 1
     assert "internal-error" in out

@@ -1,7 +1,7 @@
 import os
 
-from pap_lsp.discovery import discover
-from pap_lsp.language import format_of
+from pap_lsp.formats.registry import format_of
+from pap_lsp.source.discovery import discover
 from tests.cli.commands import write_files
 
 

@@ -9,12 +9,12 @@ from pathlib import Path
 
 import atheris
 
-with atheris.instrument_imports(include=["pap_lsp.language"]):
+with atheris.instrument_imports(include=["pap_lsp.formats"]):
     # These are otherwise imported on first use, too late to be instrumented.
-    import pap_lsp.language.abd
-    import pap_lsp.language.atms  # noqa: F401
-    from tests.language.invariants import check_bytes
-    from tests.language.texts import PIECES, SAMPLES
+    import pap_lsp.formats.abd
+    import pap_lsp.formats.atms  # noqa: F401
+    from tests.formats.invariants import check_bytes
+    from tests.formats.texts import PIECES, SAMPLES
 
 
 def main():

@@ -4,22 +4,22 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
-from pap_lsp.analysis.briefly import briefly
 from pap_lsp.analysis.expectations import unmet
 from pap_lsp.analysis.findings import Finding
-from pap_lsp.analysis.options import Options
-from pap_lsp.analysis.outcome import Analysis, bounds, pending, timeout_finding, unread
+from pap_lsp.analysis.lints.hypotheses import decided_by_the_rules
+from pap_lsp.analysis.lints.linter import Linter
+from pap_lsp.analysis.obstacles import errors
+from pap_lsp.analysis.options import briefly
+from pap_lsp.analysis.outcome import Analysis, bounds, pending, timeout_finding
 from pap_lsp.analysis.wording import names, places
-from pap_lsp.language import Loader, Model
-from pap_solver import Budget, Explanation, Interrupted, Problem, Solution, Solver
-
-if TYPE_CHECKING:
-    from pap_lsp.analysis.lints.linter import Linter
-    from pap_solver.blame.causes import Cause
-    from pap_solver.blame.probes import Prober
-    from pap_solver.blame.theory import Theory
+from pap_lsp.model.loader import Loader
+from pap_lsp.model.model import Model
+from pap_solver import Budget, Explanation, Interrupted, Problem, Solution, Solver, paper
+from pap_solver.blame.causes import Cause, find_cause
+from pap_solver.blame.probes import Prober
+from pap_solver.blame.theory import Theory
 
 _MOST_NAMES_IN_A_HINT = 20
 _MOST_PLACES_IN_A_HINT = 8
@@ -51,43 +51,16 @@ class Analyser:
             vars(self).pop(cache, None)
 
     @cached_property
-    def theory(self) -> "Theory":
-        from pap_solver.blame.theory import Theory
-
+    def theory(self) -> Theory:
         return Theory()
 
     @cached_property
-    def _prober(self) -> "Prober":
-        from pap_solver.blame.probes import Prober
-
+    def _prober(self) -> Prober:
         return Prober(self.theory)
 
     @cached_property
-    def _linter(self) -> "Linter":
-        from pap_lsp.analysis.lints.linter import Linter
-
+    def _linter(self) -> Linter:
         return Linter()
-
-    def check(
-        self,
-        path: str,
-        content: str | bytes | None = None,
-        options: Options | None = None,
-        budget: Budget | None = None,
-    ) -> Analysis:
-        """Read the model and run every stage. Raises `OSError`, `Unavailable` or `UnknownName`."""
-        options, budget = options or Options(), budget or Budget()
-        try:
-            model = self.loader.load(path, content, budget)
-        except Interrupted:
-            return unread(path)
-        if model.valid and (options.explain, options.why_not) != (None, None):
-            from pap_lsp.analysis.questions import subjects
-
-            # A misspelt name should not have to wait for the solver.
-            subjects(model, options)
-        analysis = self.verdict(model, budget, algorithm=options.algorithm)
-        return self.answer(self.review(self.lint(analysis, budget), budget), options, budget)
 
     def verdict(
         self,
@@ -111,8 +84,6 @@ class Analyser:
         if algorithm == "auto":
             solution = self.solver.solve(model.problem, budget, report if on_progress else None)
         else:
-            from pap_solver import paper
-
             solution = paper.solve(algorithm, model.problem, budget)
         solution = replace(solution, stats=replace(solution.stats, seconds=round(solution.stats.seconds, 6)))
         analysis = replace(unsolved, solution=solution)
@@ -131,21 +102,19 @@ class Analyser:
             expectation.kind == "no-explanation" for expectation in analysis.model.expectations
         )
         if analysis.status != "no-solution" or not expects_none:
-            return self._blame(analysis, budget)
+            return self.blame(analysis, budget)
         with briefly(budget) as brief:
             return [
-                replace(one, code="expected-no-solution", fixes=()) for one in self._blame(analysis, brief)
+                replace(one, code="expected-no-solution", fixes=()) for one in self.blame(analysis, brief)
             ]
 
-    def _blame(self, analysis: Analysis, budget: Budget) -> Sequence[Finding]:
+    def blame(self, analysis: Analysis, budget: Budget) -> Sequence[Finding]:
+        """Why a model that is proved to have no explanation has none."""
         suspects = len(analysis.model.manifestations) if analysis.status == "no-solution" else 0
         return self.obstacles(analysis.model, range(suspects), budget)
 
     def obstacles(self, model: Model, manifestations: Sequence[int], budget: Budget) -> tuple[Finding, ...]:
         """Why these manifestations, which must have no explanation, have none."""
-        from pap_lsp.analysis.obstacles import errors
-        from pap_solver.blame.causes import find_cause
-
         if self._last_cause and self._last_cause[:2] == (model.problem, manifestations):
             cause = self._last_cause[2]
         else:
@@ -177,31 +146,14 @@ class Analyser:
         analysis = analysis.adding(unmet(analysis, self.solver, budget, unique=True))
         is_consistent = analysis.explanation or analysis.status == "no-solution"
         if is_consistent and _has_own_statements(analysis):
-            from pap_lsp.analysis.lints.hypotheses import decided_by_the_rules
-
             with suppress(Interrupted):
                 return analysis.adding(decided_by_the_rules(analysis.model, self._prober, budget))
         return analysis
 
-    def answer(self, analysis: Analysis, options: Options, budget: Budget) -> Analysis:
-        """Add what the options ask for. Raises `UnknownName`."""
-        if analysis.solution is None or not options.has_questions(analysis.status):
-            return analysis
-        from pap_lsp.analysis.questions import answer
-
-        return answer(self, analysis, options, budget)
-
-    def why_no_explanation(self, analysis: Analysis, budget: Budget, *, uri_of: Callable[[str], str]) -> str:
-        """A Markdown report, with the best partial answer."""
-        from pap_lsp.analysis.no_explanation import report
-
-        blamed = self._blame(analysis, budget) if analysis.status in ("no-solution", "inconsistent") else ()
-        return report(self.answer(analysis, Options(partial=True), budget), blamed, uri_of)
-
 
 def _has_own_statements(analysis: Analysis) -> bool:
     """Only `.pap` files get warnings on their modelling, as programs write the other formats."""
-    return analysis.model.valid and analysis.model.root.format == "pap"
+    return analysis.model.valid and analysis.model.root.traits.is_native
 
 
 def _hint(model: Model, position: int, support: Sequence[int]) -> Finding:

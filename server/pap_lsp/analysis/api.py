@@ -1,11 +1,13 @@
-"""The one call that checks a model from Python."""
+"""A whole check of one model, for the command line and for Python."""
 
 import os
 
 from pap_lsp.analysis.analyser import Analyser
 from pap_lsp.analysis.options import Options
+from pap_lsp.analysis.outcome import Analysis, unread
+from pap_lsp.analysis.questions import answer, subjects
 from pap_lsp.analysis.result import Result
-from pap_solver import Budget
+from pap_solver import Budget, Interrupted
 from pap_solver.paper import ALGORITHMS
 
 
@@ -43,4 +45,24 @@ def check(
     options = Options(algorithm, explanations, explain, standing, why_not, next_checks, partial)
     name = "<text>" if path is None else os.fspath(path)
     with Budget(timeout or None) as own_budget, Analyser() as analyser:
-        return analyser.check(name, text, options, budget or own_budget).result
+        return check_file(analyser, name, text, options, budget or own_budget).result
+
+
+def check_file(
+    analyser: Analyser,
+    path: str,
+    content: str | bytes | None = None,
+    options: Options | None = None,
+    budget: Budget | None = None,
+) -> Analysis:
+    """Read the model and run every stage. Raises `OSError`, `Unavailable` or `UnknownName`."""
+    options, budget = options or Options(), budget or Budget()
+    try:
+        model = analyser.loader.load(path, content, budget)
+    except Interrupted:
+        return unread(path)
+    if model.valid:
+        # A misspelt name should not have to wait for the solver.
+        subjects(model, options)
+    analysis = analyser.verdict(model, budget, algorithm=options.algorithm)
+    return answer(analyser, analyser.review(analyser.lint(analysis, budget), budget), options, budget)

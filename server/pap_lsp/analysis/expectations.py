@@ -6,7 +6,11 @@ from pap_lsp.analysis.findings import Finding
 from pap_lsp.analysis.fixes import true_expectations
 from pap_lsp.analysis.outcome import Analysis, bounds
 from pap_lsp.analysis.wording import names, quoted, suggestion
-from pap_lsp.language import Edit, Expectation, Fix, Model, print_cost
+from pap_lsp.formats.notation import print_cost
+from pap_lsp.formats.statements import Expectation
+from pap_lsp.model.model import Model
+from pap_lsp.model.names import resolve
+from pap_lsp.source.spans import Edit, Fix
 from pap_solver import Budget, Explanation, Interrupted, Solution, Solver
 
 
@@ -97,10 +101,10 @@ def _wrong_explanation(
     problem, best = model.problem, solution.explanation
     chosen = set()
     for reference in expectation.references:
-        if not (meanings := model.find_hypotheses(reference)):
+        if not (meanings := resolve(model, "hypothesis", reference.formula)):
             hint = suggestion(reference.name, (hypothesis.name for hypothesis in model.hypotheses))
             return f"{quoted(reference.name)} is not a hypothesis, and {_cheapest(model, solution)}.{hint}"
-        chosen.add(min(meanings, key=lambda position: problem.hypotheses[position].cost))
+        chosen.add(meanings[0])
     expected = Explanation(problem.cost_of(chosen), tuple(sorted(chosen)))
     if expected.cost < solution.lower_bound:
         fault = "that does not explain every manifestation"

@@ -1,11 +1,12 @@
 """What the analysis says about a place. Spans count from 0, as the language's do."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import islice
 from typing import Literal, TypeAlias
 
 from pap_lsp.analysis.result import Diagnostic, RelatedPlace, Severity
-from pap_lsp.language import Fault, Fix, Related, Span
+from pap_lsp.source.spans import Fix, Mistake, Related, Span
 
 Tag: TypeAlias = Literal["unnecessary"]
 
@@ -49,9 +50,9 @@ class Finding:
         return CODES[self.code][0]
 
 
-def finding_of(fault: Fault) -> Finding:
-    fixes = (fault.fix,) if fault.fix else ()
-    return Finding(fault.code, fault.message, fault.path, fault.span, fault.related, fixes)
+def finding_of(mistake: Mistake) -> Finding:
+    fixes = (mistake.fix,) if mistake.fix else ()
+    return Finding(mistake.code, mistake.message, mistake.path, mistake.span, mistake.related, fixes)
 
 
 def diagnostics_of(findings: Iterable[Finding]) -> tuple[Diagnostic, ...]:
@@ -70,3 +71,15 @@ def diagnostics_of(findings: Iterable[Finding]) -> tuple[Diagnostic, ...]:
 
 def _from_one(span: Span) -> tuple[int, int, int, int]:
     return span.line + 1, span.column + 1, span.end_line + 1, span.end_column + 1
+
+
+MOST_WARNINGS = 50
+"""Of each code."""
+
+
+def capped(findings: Iterable[Finding]) -> list[Finding]:
+    shown = list(islice(findings, MOST_WARNINGS + 1))
+    if len(shown) > MOST_WARNINGS:
+        shown.pop()
+        shown[-1] = replace(shown[-1], message=f"{shown[-1].message} More warnings like this are left out.")
+    return shown

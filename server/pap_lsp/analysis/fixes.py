@@ -4,17 +4,11 @@ from collections.abc import Sequence
 
 from pap_lsp.analysis.outcome import Analysis
 from pap_lsp.analysis.wording import quoted
-from pap_lsp.language import (
-    Document,
-    Edit,
-    Fix,
-    Reference,
-    Span,
-    Statement,
-    line_end_of,
-    print_cost,
-    print_formula,
-)
+from pap_lsp.formats.document import Document
+from pap_lsp.formats.notation import print_cost, print_formula
+from pap_lsp.formats.statements import Statement
+from pap_lsp.model.names import resolve
+from pap_lsp.source.spans import Edit, Fix, Span, line_end_of
 from pap_solver.formula import Formula
 
 
@@ -52,13 +46,13 @@ def _can_be_named(analysis: Analysis, hypothesis: Statement) -> bool:
     """Another hypothesis may have this one's atom as its label."""
     written = hypothesis.formula if hypothesis.label is None else hypothesis.label
     model = analysis.model
-    return model.position_of(hypothesis) in model.find_hypotheses(Reference(written, Span(0, 0, 0, 0), ()))
+    return model.position_of(hypothesis) in resolve(model, "hypothesis", written)
 
 
 def pin_fixes(analysis: Analysis) -> tuple[Fix, ...]:
     """An edit to the root file that adds the kinds of `expect` that it lacks, if there are any."""
     model = analysis.model
-    if model.root.format != "pap" or not model.problem.manifestations:
+    if not model.root.traits.is_native or not model.problem.manifestations:
         return ()
     present = {expectation.kind for expectation in model.expectations}
     lines = [text for kind, text in true_expectations(analysis).items() if kind not in present]

@@ -3,17 +3,27 @@
 from collections.abc import Callable, Iterator, Sequence
 from os.path import basename
 
+from pap_lsp.analysis.analyser import Analyser
 from pap_lsp.analysis.findings import Finding
-from pap_lsp.analysis.markdown import code, escape, link
+from pap_lsp.analysis.options import Options
 from pap_lsp.analysis.outcome import Analysis
-from pap_lsp.analysis.questions import PartialAnswer
+from pap_lsp.analysis.questions import answer
+from pap_lsp.analysis.result import PartialAnswer
 from pap_lsp.analysis.wording import listed, shortened
-from pap_lsp.language import Related, print_cost, text_at
+from pap_lsp.formats.notation import print_cost
+from pap_lsp.source.escaping import code, escape, link
+from pap_lsp.source.spans import Related, text_at
+from pap_solver import Budget
 
 _MOST_ITEMS = 50
 
 
-def report(analysis: Analysis, blamed: Sequence[Finding], uri_of: Callable[[str], str]) -> str:
+def why_no_explanation(
+    analyser: Analyser, analysis: Analysis, budget: Budget, uri_of: Callable[[str], str]
+) -> str:
+    """A report, with the best partial answer."""
+    blamed = analyser.blame(analysis, budget) if analysis.status in ("no-solution", "inconsistent") else ()
+    analysis = answer(analyser, analysis, Options(partial=True), budget)
     return "\n\n".join(_paragraphs(analysis, blamed, uri_of)) + "\n"
 
 

@@ -5,7 +5,9 @@ from collections.abc import Sequence
 from pap_lsp.analysis.findings import Finding
 from pap_lsp.analysis.fixes import adding_hypothesis
 from pap_lsp.analysis.wording import MOST_LISTED, listed, names, place, places, quoted, the_rules
-from pap_lsp.language import Fix, Model, Related, Statement
+from pap_lsp.formats.statements import Statement
+from pap_lsp.model.model import Model
+from pap_lsp.source.spans import Fix, Related
 from pap_solver.blame.causes import Cause, Excluded, Refuted, Unexplained, Unreached
 from pap_solver.blame.situations import Value
 from pap_solver.blame.theory import Conflict
@@ -139,7 +141,7 @@ def _new_hypotheses(model: Model, position: int, values: Sequence[Value]) -> tup
     manifestation = model.manifestations[position]
     missing = [_opposite(value) for value in values if value.loose_end][:_MOST_LOOSE_ENDS]
     document = model.documents[manifestation.path]
-    formulas = dict.fromkeys((*missing, manifestation.formula)) if document.format == "pap" else ()
+    formulas = dict.fromkeys((*missing, manifestation.formula)) if document.traits.is_native else ()
     return tuple(adding_hypothesis(document, formula) for formula in formulas)
 
 

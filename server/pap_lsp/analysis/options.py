@@ -1,7 +1,11 @@
-"""What to ask of a check, beyond the verdict."""
+"""What to ask of a check beyond the verdict, and how long a part of it may take."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Literal
+
+from pap_solver import Budget
 
 
 class UnknownName(ValueError):
@@ -27,3 +31,19 @@ class Options:
         """Whether there is more to find out, given this verdict."""
         relevant = self if status == "no-solution" else replace(self, partial=False)
         return relevant != Options(self.algorithm)
+
+
+_SECONDS = 2
+
+
+@contextmanager
+def briefly(budget: Budget) -> Iterator[Budget]:
+    """A budget that ends soon, or when this one does."""
+    with Budget(_SECONDS) as brief:
+        budget.watch(brief.cancel)
+        try:
+            if budget.spent:
+                brief.cancel()
+            yield brief
+        finally:
+            budget.watch(None)

@@ -10,8 +10,11 @@ from typing import Any
 from pap_lsp.analysis.findings import Finding, diagnostics_of, finding_of
 from pap_lsp.analysis.result import NamedExplanation, Result, Status
 from pap_lsp.analysis.wording import MOST_LISTED, listed, quoted, shortened
-from pap_lsp.language import Model, Related, Statement, load, print_cost
-from pap_lsp.language.spans import FILE_START
+from pap_lsp.formats.notation import print_cost
+from pap_lsp.formats.statements import Statement
+from pap_lsp.model.loader import load
+from pap_lsp.model.model import Model
+from pap_lsp.source.spans import FILE_START, Related
 from pap_solver.problem import Explanation, Solution, Stats
 
 
@@ -105,7 +108,9 @@ def timeout_finding(model: Model, message: str) -> Finding:
 
 def pending(model: Model) -> Analysis:
     """What is known of a model before it is solved."""
-    return Analysis(model, Solution("timeout") if model.valid else None, tuple(map(finding_of, model.faults)))
+    return Analysis(
+        model, Solution("timeout") if model.valid else None, tuple(map(finding_of, model.mistakes))
+    )
 
 
 def unread(path: str) -> Analysis:

@@ -5,14 +5,11 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, fields, is_dataclass
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
-from pap_lsp.language import print_cost
-from pap_solver.problem import Cost, Stats
-
-if TYPE_CHECKING:
-    from pap_lsp.analysis.diagnosis.answers import Derivation, NextChecks, WhyNot
-    from pap_lsp.analysis.questions import HypothesisStanding, PartialAnswer
+from pap_lsp.analysis.diagnosis.answers import Derivation, NextChecks, WhyNot
+from pap_lsp.formats.notation import print_cost
+from pap_solver.problem import Cost, Standing, Stats
 
 Status: TypeAlias = Literal["optimal", "no-solution", "inconsistent", "timeout", "invalid"]
 Severity: TypeAlias = Literal["error", "warning", "hint"]
@@ -50,6 +47,22 @@ class NamedExplanation:
 
 
 @dataclass(frozen=True)
+class PartialAnswer:
+    """The most manifestations that can be explained together, and their cheapest explanation."""
+
+    explained: tuple[str, ...]
+    unexplained: tuple[str, ...]
+    cost: Cost
+    hypotheses: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class HypothesisStanding:
+    hypothesis: str
+    standing: Standing
+
+
+@dataclass(frozen=True)
 class Result:
     """The fields after `stats` are None, and absent from the JSON, unless they were asked for and found."""
 
@@ -62,11 +75,11 @@ class Result:
     diagnostics: tuple[Diagnostic, ...]
     stats: Stats = field(default_factory=Stats)
     explanations_complete: bool | None = None
-    partial: "PartialAnswer | None" = None
-    standing: "tuple[HypothesisStanding, ...] | None" = None
-    derivation: "Derivation | None" = None
-    why_not: "WhyNot | None" = None
-    next_checks: "NextChecks | None" = None
+    partial: PartialAnswer | None = None
+    standing: tuple[HypothesisStanding, ...] | None = None
+    derivation: Derivation | None = None
+    why_not: WhyNot | None = None
+    next_checks: NextChecks | None = None
 
     @property
     def errors(self) -> tuple[Diagnostic, ...]:

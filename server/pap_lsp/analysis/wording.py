@@ -4,9 +4,10 @@ from collections.abc import Callable, Iterable, Sequence
 from itertools import islice
 from typing import TypeVar
 
-from pap_lsp.analysis.markdown import printable
-from pap_lsp.language import Related, Statement
-from pap_lsp.language.printing import excerpt
+from pap_lsp.formats.notation import excerpt
+from pap_lsp.formats.statements import Statement
+from pap_lsp.source.escaping import printable
+from pap_lsp.source.spans import Related
 
 T = TypeVar("T")
 

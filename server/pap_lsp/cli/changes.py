@@ -8,7 +8,7 @@ import watchfiles
 
 from pap_lsp.cli.background import HEARTBEAT_SECONDS
 from pap_lsp.cli.terminal import note
-from pap_lsp.language.disk import Disk, stamp
+from pap_lsp.source.disk import Disk, stamp
 
 _SECONDS_BETWEEN_POLLS = 1.0
 _LONGEST_BURST_MILLISECONDS = 400

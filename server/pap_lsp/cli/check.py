@@ -7,8 +7,8 @@ from pap_lsp.cli.runners.serial import run_serially
 from pap_lsp.cli.summary import exit_status
 from pap_lsp.cli.tasks import Batches, Outcome, Task, tasks_for
 from pap_lsp.cli.transcript import conclude, transcribe
-from pap_lsp.discovery import discover
-from pap_lsp.language import MODEL_SUFFIXES, format_of
+from pap_lsp.formats.registry import MODEL_SUFFIXES, format_of
+from pap_lsp.source.discovery import discover
 
 
 def check(options: Options) -> ExitStatus:

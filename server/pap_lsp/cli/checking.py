@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from pap_lsp.analysis.analyser import Analyser
+from pap_lsp.analysis.api import check_file
 from pap_lsp.analysis.options import UnknownName
 from pap_lsp.analysis.outcome import Analysis
 from pap_lsp.analysis.result import Diagnostic, Result
@@ -10,7 +11,7 @@ from pap_lsp.cli import reports
 from pap_lsp.cli.exit_status import describe_failure
 from pap_lsp.cli.memory import keep_until_exit
 from pap_lsp.cli.tasks import Outcome, Task
-from pap_lsp.language import Loader
+from pap_lsp.model.loader import Loader
 from pap_solver import Budget
 
 
@@ -48,12 +49,12 @@ class _Unreadable(Exception):
 def _analyse(analyser: Analyser, task: Task, budget: Budget) -> tuple[Analysis, str | None]:
     questions = task.options.questions
     try:
-        return analyser.check(task.path, task.content, questions, budget), None
+        return check_file(analyser, task.path, task.content, questions, budget), None
     except OSError as error:
         raise _Unreadable(error.strerror or str(error)) from error
     except UnknownName as error:
         nameless = replace(questions, explain=None, why_not=None)
-        return analyser.check(task.path, task.content, nameless, budget), f"{task.path}: {error}"
+        return check_file(analyser, task.path, task.content, nameless, budget), f"{task.path}: {error}"
 
 
 def _failure(task: Task, code: str, message: str) -> Result:

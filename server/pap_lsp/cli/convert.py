@@ -6,10 +6,11 @@ from pap_lsp.cli.background import Background
 from pap_lsp.cli.exit_status import ExitStatus, UsageError
 from pap_lsp.cli.memory import keep_until_exit
 from pap_lsp.cli.options import Options
-from pap_lsp.cli.reports.findings import show_faults
+from pap_lsp.cli.reports.findings import show_mistakes
 from pap_lsp.cli.tasks import Task, tasks_for
 from pap_lsp.cli.terminal import note, write_bytes
-from pap_lsp.language import Model, load
+from pap_lsp.model.loader import load
+from pap_lsp.model.model import Model
 from pap_solver import Budget, Interrupted
 
 
@@ -31,7 +32,7 @@ def _converted(task: Task, budget: Budget) -> tuple[str, ExitStatus]:
     except OSError as error:
         raise UsageError(f"cannot read {task.path}: {error.strerror}") from error
     keep_until_exit(model)
-    show_faults(model.faults, model.documents)
+    show_mistakes(model.mistakes, model.documents)
     if not model.valid:
         note(f"{task.path} has errors, so it was not converted.")
         return "", ExitStatus.FAILED
@@ -41,7 +42,7 @@ def _converted(task: Task, budget: Budget) -> tuple[str, ExitStatus]:
         from pap_solver.paper import qdimacs
 
         return qdimacs(model.problem, task.options.max_cost or 0), ExitStatus.PASSED
-    from pap_lsp.language.writers import write_abd, write_pap
+    from pap_lsp.model.writers import write_abd, write_pap
 
     return (write_pap if task.options.convert == "pap" else write_abd)(model), ExitStatus.PASSED
 

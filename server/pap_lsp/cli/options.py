@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn
 
 from pap_lsp.analysis.options import Options as Questions
 from pap_lsp.cli.exit_status import UsageError
-from pap_lsp.discovery import STDIN
+from pap_lsp.source.discovery import STDIN
 
 if TYPE_CHECKING:
     from pap_solver.problem import Cost
@@ -142,8 +142,8 @@ def _count(text: str) -> int:
 
 
 def _cost(text: str) -> "Cost":
-    from pap_lsp.language.costs import read_cost
-    from pap_lsp.language.spans import FILE_START, Rejected
+    from pap_lsp.formats.notation import read_cost
+    from pap_lsp.source.spans import FILE_START, Rejected
 
     with suppress(Rejected):
         if (cost := read_cost(text, FILE_START)) is not None:

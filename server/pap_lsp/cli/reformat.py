@@ -5,16 +5,16 @@ from typing import Literal, TypeAlias
 
 from pap_lsp.cli.exit_status import ExitStatus, UsageError, describe_failure
 from pap_lsp.cli.options import Options
-from pap_lsp.cli.reports.findings import show_faults
+from pap_lsp.cli.reports.findings import show_mistakes
 from pap_lsp.cli.tasks import STDIN_NAME, read_stdin
 from pap_lsp.cli.terminal import counted, defuse, escape_controls, note, write, write_bytes
-from pap_lsp.discovery import STDIN, discover
-from pap_lsp.language import format_of
-from pap_lsp.language.decoding import decode
-from pap_lsp.language.disk import Disk
-from pap_lsp.language.formatter import format_document
-from pap_lsp.language.rewriting import reformat_file
-from pap_lsp.language.sources import Source
+from pap_lsp.formats.pap.formatter import format_document
+from pap_lsp.formats.pap.rewriting import reformat_file
+from pap_lsp.formats.parsing import Source
+from pap_lsp.formats.registry import format_of
+from pap_lsp.source.decoding import decode
+from pap_lsp.source.discovery import STDIN, discover
+from pap_lsp.source.disk import Disk
 from pap_solver import Budget
 
 _Fate: TypeAlias = Literal["reformatted", "to reformat", "unchanged", "with errors", "not usable"]
@@ -45,9 +45,9 @@ def _reformat(path: str, only_check: bool) -> _Fate:
         note(f"cannot reformat {path}: only .pap files have a standard layout.")
         return "not usable"
     try:
-        changed, faults = reformat_file(path, write=not only_check)
-        if faults:
-            show_faults(faults, {path: Source().read(Disk().read(path, Budget()), path, "pap", Budget())})
+        changed, mistakes = reformat_file(path, write=not only_check)
+        if mistakes:
+            show_mistakes(mistakes, {path: Source().read(Disk().read(path, Budget()), path, "pap", Budget())})
             return "with errors"
     except Exception as error:
         cause = error.strerror if isinstance(error, OSError) else describe_failure(error)
@@ -66,7 +66,7 @@ def _filter_stdin(only_check: bool) -> _Fate:
     data, budget = read_stdin(), Budget()
     document = Source().read(data, STDIN_NAME, "pap", budget)
     if not document.valid:
-        show_faults(document.faults, {STDIN_NAME: document})
+        show_mistakes(document.mistakes, {STDIN_NAME: document})
         write_bytes(b"" if only_check else data)
         return "with errors"
     formatted = format_document(document, budget)

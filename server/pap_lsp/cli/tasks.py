@@ -6,9 +6,9 @@ from typing import NamedTuple, TypeAlias
 
 from pap_lsp.cli.options import Options
 from pap_lsp.cli.terminal import Style, note, style_of
-from pap_lsp.discovery import STDIN
-from pap_lsp.language.disk import Disk
-from pap_lsp.language.limits import MAX_FILE_BYTES
+from pap_lsp.source.discovery import STDIN
+from pap_lsp.source.disk import Disk
+from pap_lsp.source.limits import MAX_FILE_BYTES
 
 STDIN_NAME = "<stdin>"
 

@@ -16,9 +16,10 @@ from pap_lsp.cli.runners.serial import run_serially
 from pap_lsp.cli.tasks import Batches, Outcome, Task, tasks_for
 from pap_lsp.cli.terminal import note
 from pap_lsp.cli.transcript import conclude, transcribe
-from pap_lsp.discovery import discover
-from pap_lsp.language import Loader, format_of
-from pap_lsp.language.disk import stamp
+from pap_lsp.formats.registry import format_of
+from pap_lsp.model.loader import Loader
+from pap_lsp.source.discovery import discover
+from pap_lsp.source.disk import stamp
 from pap_solver import Budget
 
 _MOST_WARM_MODELS = 32

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 from lsprotocol import types
 
 from pap_lsp.analysis.findings import Finding
-from pap_lsp.analysis.markdown import printable
-from pap_lsp.language import Model
+from pap_lsp.model.model import Model
+from pap_lsp.source.escaping import printable
 
 if TYPE_CHECKING:
     from pap_lsp.lsp.server import Server

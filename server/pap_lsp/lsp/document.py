@@ -10,7 +10,6 @@ from pygls.uris import to_fs_path
 
 from pap_lsp.analysis.analyser import Analyser
 from pap_lsp.analysis.outcome import Analysis, pending
-from pap_lsp.language import Model
 from pap_lsp.lsp.buffer import Buffer
 from pap_lsp.lsp.progress import Progress
 from pap_lsp.lsp.publishing import Publisher
@@ -19,6 +18,7 @@ from pap_lsp.lsp.revision import Revision
 from pap_lsp.lsp.settings import SolveOn
 from pap_lsp.lsp.solving import solve
 from pap_lsp.lsp.worker import Worker
+from pap_lsp.model.model import Model
 from pap_solver import Budget, Interrupted
 from pap_solver.problem import Hypothesis
 

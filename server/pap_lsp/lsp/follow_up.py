@@ -7,8 +7,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, TypeVar
 
 from pap_lsp.analysis.analyser import Analyser
-from pap_lsp.analysis.diagnosis.next_checks import next_checks
-from pap_lsp.analysis.diagnosis.values import atom_values
+from pap_lsp.analysis.diagnosis.asking import atom_values, next_checks
 from pap_lsp.analysis.outcome import Analysis
 from pap_lsp.lsp.alternatives import extended
 from pap_lsp.lsp.revision import Revision

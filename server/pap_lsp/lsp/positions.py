@@ -1,4 +1,4 @@
-"""Columns in characters, as the rest of the program counts, to and from the client's code units."""
+"""Ledger in characters, as the rest of the program counts, to and from the client's code units."""
 
 from typing import Any
 

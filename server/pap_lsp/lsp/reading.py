@@ -2,13 +2,15 @@
 
 from collections.abc import Callable
 
-from pap_lsp.language import Format, Loader, Model, format_of
-from pap_lsp.language.disk import stamp
+from pap_lsp.formats.registry import format_of
 from pap_lsp.lsp.revision import Revision
 from pap_lsp.lsp.worker import Worker
+from pap_lsp.model.loader import Loader
+from pap_lsp.model.model import Model
+from pap_lsp.source.disk import stamp
 from pap_solver import Budget
 
-_FORMATS: dict[str, Format] = {"pap": "pap", "abd": "abd", "wcnf": "abd", "atms": "atms"}
+_FORMATS: dict[str, str] = {"pap": "pap", "abd": "abd", "wcnf": "abd", "atms": "atms"}
 
 
 class Reader:

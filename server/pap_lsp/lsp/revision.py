@@ -9,9 +9,9 @@ from typing import Any, Literal, TypeAlias, TypeVar
 
 from pap_lsp.analysis.diagnosis.answers import NextChecks
 from pap_lsp.analysis.outcome import Analysis
-from pap_lsp.language import Model
 from pap_lsp.lsp.buffer import Buffer
 from pap_lsp.lsp.settings import SolveOn
+from pap_lsp.model.model import Model
 from pap_solver import Budget, Ranking
 from pap_solver.problem import Standing
 

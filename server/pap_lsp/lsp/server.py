@@ -12,14 +12,15 @@ from pygls.exceptions import JsonRpcInvalidParams
 from pygls.lsp.server import LanguageServer
 from pygls.uris import to_fs_path
 
-from pap_lsp.analysis.markdown import printable
-from pap_lsp.language import Document, Span
+from pap_lsp.formats.document import Document
 from pap_lsp.lsp.document import OpenDocument
 from pap_lsp.lsp.pauses import Sweeper
 from pap_lsp.lsp.positions import to_column, to_units
 from pap_lsp.lsp.protocol import Protocol
 from pap_lsp.lsp.settings import Settings
 from pap_lsp.lsp.watching import DiskWatcher, client_sees
+from pap_lsp.source.escaping import printable
+from pap_lsp.source.spans import Span
 
 
 class Server(LanguageServer):

@@ -9,12 +9,12 @@ from lsprotocol import types
 
 from pap_lsp.analysis.analyser import Analyser
 from pap_lsp.analysis.outcome import Analysis, pending, unread
-from pap_lsp.language import Model
 from pap_lsp.lsp.alternatives import keep_on_show, on_show
 from pap_lsp.lsp.follow_up import follow_up, review
 from pap_lsp.lsp.progress import Progress
 from pap_lsp.lsp.revision import Revision
 from pap_lsp.lsp.wording import bounds, file_name
+from pap_lsp.model.model import Model
 from pap_solver import Budget, Interrupted
 
 if TYPE_CHECKING:

@@ -8,7 +8,8 @@ from pathlib import Path
 
 from lsprotocol import types
 
-from pap_lsp.language import ARCHIVE_SUFFIXES, MODEL_SUFFIXES
+from pap_lsp.formats.registry import MODEL_SUFFIXES
+from pap_lsp.source.archives import ARCHIVE_SUFFIXES
 
 _SUFFIXES = (*MODEL_SUFFIXES, *ARCHIVE_SUFFIXES)
 _RECHECK_MILLISECONDS = 2000

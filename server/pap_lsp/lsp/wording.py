@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from pap_lsp.analysis.outcome import Analysis
 from pap_lsp.analysis.wording import listed, shortened
-from pap_lsp.language import print_cost
+from pap_lsp.formats.notation import print_cost
 
 _MOST_NAMES = 4
 

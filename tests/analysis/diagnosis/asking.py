@@ -4,6 +4,7 @@ import textwrap
 from contextlib import contextmanager
 
 from pap_lsp.analysis.analyser import Analyser
+from pap_lsp.analysis.api import check_file
 from pap_solver import Budget
 
 HOSTILE = r'"<b>*x*</b> [a](b) `c` &amp; \\N \\ \" %s ::d"'
@@ -17,7 +18,7 @@ def uri_of(path):
 @contextmanager
 def analysed(text, path="m.pap"):
     with Analyser() as analyser:
-        analysis = analyser.check(path, textwrap.dedent(text).lstrip("\n"))
+        analysis = check_file(analyser, path, textwrap.dedent(text).lstrip("\n"))
         assert analysis.status != "invalid", analysis.findings
         yield analyser, analysis
 

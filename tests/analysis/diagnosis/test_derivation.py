@@ -4,7 +4,7 @@ import re
 import pytest
 from markdown_it import MarkdownIt
 
-from pap_lsp.analysis.diagnosis.derivation import explain
+from pap_lsp.analysis.diagnosis.asking import explain
 from pap_lsp.analysis.diagnosis.reports import as_markdown, as_reply, as_text
 from pap_solver import Budget, Interrupted
 from tests.analysis.diagnosis.asking import HOSTILE, analysed, ask, chain, uri_of

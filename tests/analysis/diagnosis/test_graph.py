@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 import pytest
 
 from pap_lsp.analysis.diagnosis.graph import draw
-from pap_lsp.language import split_lines, text_at
+from pap_lsp.source.spans import split_lines, text_at
 from pap_solver import Budget, Interrupted
 from tests.analysis.diagnosis.asking import HOSTILE, HOSTILE_NAME, analysed, chain
 from tests.benchmarks.plant import pap_text

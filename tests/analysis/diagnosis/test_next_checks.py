@@ -1,9 +1,8 @@
 import pytest
 
-from pap_lsp.analysis.diagnosis.next_checks import next_checks, recording_fixes
+from pap_lsp.analysis.diagnosis.asking import atom_values, next_checks, recording_fixes
 from pap_lsp.analysis.diagnosis.reports import as_text
-from pap_lsp.analysis.diagnosis.values import atom_values
-from pap_lsp.language import apply_edits
+from pap_lsp.source.spans import apply_edits
 from pap_solver import Budget
 from tests.analysis.diagnosis.asking import analysed, ask
 

@@ -1,7 +1,7 @@
 import pytest
 
+from pap_lsp.analysis.diagnosis.asking import why_not
 from pap_lsp.analysis.diagnosis.reports import as_markdown, as_text
-from pap_lsp.analysis.diagnosis.why_not import why_not
 from tests.analysis.diagnosis.asking import ask, uri_of
 
 MODEL = """

@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 
 from pap_lsp.cli.reports.excerpt import Mark, excerpt
 from pap_lsp.cli.terminal import Style, cell_width
-from pap_lsp.language import Span
+from pap_lsp.source.spans import Span
 
 
 def rows(lines, span, width=None, label=""):

@@ -1,7 +1,7 @@
 import pytest
 from lsprotocol import types
 
-from pap_lsp.language import STATEMENT_KEYWORDS
+from pap_lsp.formats.notation import STATEMENT_KEYWORDS
 
 MODEL = 'rule r: rain -> wet & "oil low"\nhypothesis rain\nhypothesis leak: pump.seal\nhypothesis !wet\n'
 OPERANDS = ['"oil low"', "pump.seal", "rain", "wet", "atmost", "atleast", "exactly", "true", "false"]

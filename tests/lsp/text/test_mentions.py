@@ -5,8 +5,9 @@ from pathlib import Path
 
 import pytest
 
-from pap_lsp.language import format_of, load
+from pap_lsp.formats.registry import format_of
 from pap_lsp.lsp.text.mentions import Symbol, mentions_of
+from pap_lsp.model.loader import load
 
 SAMPLES = Path(__file__).parents[3] / "samples"
 MODELS = sorted(str(path.relative_to(SAMPLES)) for path in SAMPLES.rglob("*.*") if format_of(path.name))

@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 from lsprotocol import types
 from pygls.exceptions import JsonRpcException
 
-from pap_lsp.language import normalize, parse, print_name
+from pap_lsp.formats.notation import normalize, print_name
+from pap_lsp.formats.parsing import parse
 from pap_lsp.lsp.text.mentions import Symbol, mentions_of
 from pap_lsp.lsp.text.renaming import read_name
 from tests.lsp.text.snippets import place
@@ -150,7 +151,8 @@ async def test_prepare_refuses_before_a_name_is_typed(stage):
 
 
 @pytest.mark.parametrize(
-    ("content", "message"), [(gzip.compress(b"rule a"), "compressed"), (b"\x1f\x8b\x08", "cannot be read")]
+    ("content", "message"),
+    [(gzip.compress(b"rule a", mtime=0), "compressed"), (b"\x1f\x8b\x08", "cannot be read")],
 )
 async def test_a_file_that_cannot_be_edited_stops_it(stage, tmp_path, content, message):
     (tmp_path / "library.pap.gz").write_bytes(content)

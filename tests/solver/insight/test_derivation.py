@@ -4,7 +4,7 @@ import pytest
 
 from pap_solver import Budget, Hypothesis, Interrupted, Problem, and_, iff, implies, not_, or_, xor
 from pap_solver.insight.derivation import Step, derive
-from tests.solver.insight.problems import Table, explained_problems
+from tests.solver.insight.problems import Ledger, explained_problems
 from tests.truth_tables import random_formula
 
 
@@ -53,7 +53,7 @@ def test_steps_follow_in_theories_that_need_cases():
         literals = [*"abcdef", *map(not_, "abcdef")]
         rules = [or_(*rng.sample(literals, rng.choice((2, 2, 3)))) for _ in range(9)]
         goals = [*literals, random_formula(rng), random_formula(rng)]
-        table = Table(
+        table = Ledger(
             Problem((*rules, random_formula(rng)), (Hypothesis(random_formula(rng)),), tuple(goals))
         )
         if rows := table.assuming([0]):

@@ -5,9 +5,9 @@ from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from pap_lsp.analysis.diagnosis.style import shortened
-from pap_lsp.analysis.markdown import printable
-from pap_lsp.language import Span
+from pap_lsp.analysis.style import shortened
+from pap_lsp.source.escaping import printable
+from pap_lsp.source.spans import Span
 
 _LINE_WIDTH = 26
 _LONGEST_LABEL = 70

@@ -4,11 +4,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import compress
 
-from pap_lsp.analysis.findings import Finding
+from pap_lsp.analysis.findings import MOST_WARNINGS, Finding, capped
 from pap_lsp.analysis.fixes import removing
-from pap_lsp.analysis.lints.limits import MOST_WARNINGS, capped
 from pap_lsp.analysis.wording import places, quoted, the_rules
-from pap_lsp.language import Model, Related, Statement
+from pap_lsp.formats.statements import Statement
+from pap_lsp.model.model import Model
+from pap_lsp.source.spans import Related
 from pap_solver import Budget, Formula
 from pap_solver.blame.probes import Prober
 from pap_solver.formula import not_
@@ -34,7 +35,7 @@ def unused(model: Model, unconnected: Iterable[int]) -> Iterator[Finding]:
     cases = {
         path
         for path, document in model.documents.items()
-        if document.format == "pap" and (document is model.root or document.manifestations)
+        if document.traits.is_native and (document is model.root or document.manifestations)
     }
     for position in unconnected if model.manifestations else ():
         if (hypothesis := model.hypotheses[position]).path in cases:
@@ -47,8 +48,8 @@ def unused(model: Model, unconnected: Iterable[int]) -> Iterator[Finding]:
 def decided_by_the_rules(model: Model, prober: Prober, budget: Budget) -> list[Finding]:
     """Impossible and redundant hypotheses, as far as a bounded search finds them. T must be consistent."""
     positions: Sequence[int] = range(len(model.hypotheses))
-    if any(document.format != "pap" for document in model.documents.values()):
-        positions = [at for at in positions if model.documents[model.hypotheses[at].path].format == "pap"]
+    if not all(document.traits.is_native for document in model.documents.values()):
+        positions = [at for at in positions if model.documents[model.hypotheses[at].path].traits.is_native]
     formulas = [model.problem.hypotheses[position].formula for position in positions]
     groups: list[Sequence[Formula]] = [formulas, list(map(not_, formulas))]
     refuted = prober.refuted(model.problem.rules, groups, MOST_WARNINGS + 1, budget)

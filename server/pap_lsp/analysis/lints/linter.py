@@ -4,13 +4,15 @@ from collections import defaultdict
 from collections.abc import Iterator
 from os.path import basename
 
-from pap_lsp.analysis.findings import Finding
+from pap_lsp.analysis.findings import MOST_WARNINGS, Finding, capped
 from pap_lsp.analysis.lints.hypotheses import unused, useless
-from pap_lsp.analysis.lints.limits import MOST_WARNINGS, capped
 from pap_lsp.analysis.lints.usage import Usage, canonical
 from pap_lsp.analysis.wording import place, quoted
-from pap_lsp.language import Edit, Fix, Model, Related, Span, Statement, print_cost, print_name
-from pap_lsp.language.statements import KINDS
+from pap_lsp.formats.notation import print_cost, print_name
+from pap_lsp.formats.statements import KINDS, Statement
+from pap_lsp.model.model import Model
+from pap_lsp.model.uses import uses
+from pap_lsp.source.spans import Edit, Fix, Related, Span
 from pap_solver import Budget
 
 
@@ -52,16 +54,16 @@ class Linter:
 
 
 def _typo(model: Model, name: str, other: str) -> Finding | None:
-    statement, *_ = model.mentions(name)
-    uses = model.mentions(other)
+    statement, *_ = uses(model, name)
+    others = uses(model, other)
     # Names side by side differ on purpose, and a library is not to blame for how a case spells its names.
-    is_side_by_side = statement in uses
-    is_imitated = statement.path != model.root.path and all(use.path == model.root.path for use in uses)
-    if is_side_by_side or is_imitated or model.documents[statement.path].format != "pap":
+    is_side_by_side = statement in others
+    is_imitated = statement.path != model.root.path and all(use.path == model.root.path for use in others)
+    if is_side_by_side or is_imitated or not model.documents[statement.path].traits.is_native:
         return None
     span = _span_of(name, statement)
     message = f"{quoted(name)} is used only here. Did you mean {quoted(other)}?"
-    related = Related(uses[0].path, _span_of(other, uses[0]), f"{quoted(other)} is used here")
+    related = Related(others[0].path, _span_of(other, others[0]), f"{quoted(other)} is used here")
     fix = Fix(f"Change to {quoted(other)}", (Edit(span, print_name(other)),))
     return Finding("possible-typo", message, statement.path, span, (related,), (fix,))
 
@@ -73,7 +75,7 @@ def _span_of(name: str, statement: Statement) -> Span:
 def _duplicate(model: Model, repeat: Statement, kept: Statement) -> Finding | None:
     # Two causes, each with a name of its own, may well have the same effect.
     are_rivals = repeat.kind == "hypothesis" and repeat.label is not None and kept.label is not None
-    if are_rivals or model.documents[repeat.path].format != "pap":
+    if are_rivals or not model.documents[repeat.path].traits.is_native:
         return None
     if canonical(repeat.formula) != canonical(kept.formula):
         return None

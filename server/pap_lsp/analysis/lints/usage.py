@@ -8,7 +8,7 @@ from operator import attrgetter, itemgetter
 from typing import TypeVar
 
 from pap_lsp.analysis.lints.spelling import Spellings
-from pap_lsp.language import Kind
+from pap_lsp.formats.statements import Kind
 from pap_solver import Budget, Formula, Problem
 from pap_solver.engine.alignment import align
 from pap_solver.formula import atoms_of

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from pap_lsp.cli.terminal import Style, Tone, cell_width
-from pap_lsp.language import Span
+from pap_lsp.source.spans import Span
 
 _TAB = "    "
 _WIDEST_SOURCE = 120

@@ -11,7 +11,8 @@ from pap_lsp.analysis.findings import Finding, finding_of
 from pap_lsp.cli.reports.excerpt import Mark, excerpt
 from pap_lsp.cli.reports.layout import wrapped
 from pap_lsp.cli.terminal import Style, Tone, counted, defuse, style_of
-from pap_lsp.language import Document, Fault
+from pap_lsp.formats.document import Document
+from pap_lsp.source.spans import Mistake
 
 Documents: TypeAlias = Mapping[str, Document]
 
@@ -27,9 +28,9 @@ _HEADINGS: dict[str, tuple[str, Tone]] = {
 }
 
 
-def show_faults(faults: Iterable[Fault], documents: Documents) -> None:
+def show_mistakes(mistakes: Iterable[Mistake], documents: Documents) -> None:
     """On stderr, for the modes whose stdout is a model."""
-    for block in finding_blocks(map(finding_of, faults), documents, style_of(sys.stderr)):
+    for block in finding_blocks(map(finding_of, mistakes), documents, style_of(sys.stderr)):
         print(defuse("\n".join(block)), end="\n\n", file=sys.stderr)
 
 

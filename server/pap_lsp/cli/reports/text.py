@@ -10,7 +10,7 @@ from pap_lsp.analysis.wording import listed
 from pap_lsp.cli.reports.findings import finding_blocks, headline
 from pap_lsp.cli.reports.layout import table, wrapped
 from pap_lsp.cli.terminal import Style, Tone, counted, defuse
-from pap_lsp.language import print_cost
+from pap_lsp.formats.notation import print_cost
 
 if TYPE_CHECKING:
     from pap_lsp.analysis.diagnosis.answers import Answer

@@ -18,7 +18,7 @@ from pap_lsp.cli.exit_status import UsageError, describe_failure
 from pap_lsp.cli.runners.serial import run_serially
 from pap_lsp.cli.tasks import Batches, Outcome, Task
 from pap_lsp.cli.terminal import note
-from pap_lsp.language import record
+from pap_lsp.model.loader import record
 
 try:
     import distributed

@@ -5,12 +5,11 @@ from typing import Any, TypeAlias
 
 from lsprotocol import types
 
-from pap_lsp.analysis.diagnosis.next_checks import recording_fixes
+from pap_lsp.analysis.diagnosis.asking import recording_fixes
 from pap_lsp.analysis.fixes import pin_fixes
-from pap_lsp.analysis.markdown import printable
 from pap_lsp.analysis.outcome import Analysis
 from pap_lsp.analysis.wording import shortened
-from pap_lsp.language import Fix, Model, Span, Statement
+from pap_lsp.formats.statements import Statement
 from pap_lsp.lsp.diagnostics import diagnostic_of
 from pap_lsp.lsp.document import OpenDocument
 from pap_lsp.lsp.features import commands
@@ -19,6 +18,9 @@ from pap_lsp.lsp.positions import position_json
 from pap_lsp.lsp.revision import Revision
 from pap_lsp.lsp.server import Server
 from pap_lsp.lsp.wording import file_name
+from pap_lsp.model.model import Model
+from pap_lsp.source.escaping import printable
+from pap_lsp.source.spans import Fix, Span
 
 # A question is a bare command, which every client takes: lsprotocol's misread one inside a code action.
 Action: TypeAlias = types.Command | types.CodeAction

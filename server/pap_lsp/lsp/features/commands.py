@@ -7,7 +7,6 @@ from typing import Any, TypeAlias
 from lsprotocol import types
 from pygls.exceptions import JsonRpcInvalidParams
 
-from pap_lsp.analysis.markdown import escape, printable
 from pap_lsp.lsp.alternatives import on_show, stepped
 from pap_lsp.lsp.document import OpenDocument
 from pap_lsp.lsp.features import questions
@@ -16,6 +15,7 @@ from pap_lsp.lsp.protocol import Encoded, exactly
 from pap_lsp.lsp.revision import Revision
 from pap_lsp.lsp.server import Server
 from pap_lsp.lsp.settings import is_time_limit
+from pap_lsp.source.escaping import escape, printable
 from pap_solver import Interrupted
 
 SOLVE = "pap.solve"

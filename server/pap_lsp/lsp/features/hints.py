@@ -6,11 +6,13 @@ from collections.abc import Iterator
 from lsprotocol import types
 
 from pap_lsp.analysis.outcome import Analysis
-from pap_lsp.language import Span, Statement, print_cost
+from pap_lsp.formats.notation import print_cost
+from pap_lsp.formats.statements import Statement
 from pap_lsp.lsp.protocol import Encoded, rendered
 from pap_lsp.lsp.revision import Revision
 from pap_lsp.lsp.server import Server
 from pap_lsp.lsp.wording import few
+from pap_lsp.source.spans import Span
 
 _STANDINGS = {"every": "in every tie", "some": "in some ties", "none": "in no cheapest explanation"}
 

@@ -3,7 +3,7 @@
 from lsprotocol import types
 
 from pap_lsp.analysis.outcome import Analysis
-from pap_lsp.language import print_cost
+from pap_lsp.formats.notation import print_cost
 from pap_lsp.lsp.features.commands import CANCEL, SHOW_ALTERNATIVE, SOLVE, WHY_NO_EXPLANATION
 from pap_lsp.lsp.revision import Revision
 from pap_lsp.lsp.server import Server

@@ -6,22 +6,23 @@ from typing import Any
 from lsprotocol import types
 from pygls.exceptions import JsonRpcInvalidParams
 
+from pap_lsp.analysis import no_explanation
 from pap_lsp.analysis.analyser import Analyser
 from pap_lsp.analysis.diagnosis.answers import Answer
-from pap_lsp.analysis.diagnosis.derivation import explain
+from pap_lsp.analysis.diagnosis.asking import explain, next_checks, why_not
 from pap_lsp.analysis.diagnosis.graph import draw
-from pap_lsp.analysis.diagnosis.next_checks import next_checks
 from pap_lsp.analysis.diagnosis.reports import as_reply, as_text
-from pap_lsp.analysis.diagnosis.why_not import why_not
 from pap_lsp.analysis.outcome import Analysis
 from pap_lsp.analysis.wording import shortened
-from pap_lsp.language import Kind, Model, Span, Statement
+from pap_lsp.formats.statements import Kind, Statement
 from pap_lsp.lsp.document import OpenDocument
 from pap_lsp.lsp.features.reports import show_report
 from pap_lsp.lsp.features.targets import case_of, statements_under
 from pap_lsp.lsp.positions import location_json
 from pap_lsp.lsp.revision import Revision
 from pap_lsp.lsp.server import Server
+from pap_lsp.model.model import Model
+from pap_lsp.source.spans import Span
 from pap_solver import Budget
 
 _INVALID = "The model has errors. Mend them first."
@@ -82,7 +83,7 @@ async def what_to_check_next(document: OpenDocument, _: dict[str, Any]) -> objec
 
 async def why_no_explanation(document: OpenDocument, _: dict[str, Any]) -> object:
     def question(analyser: Analyser, analysis: Analysis, budget: Budget) -> str:
-        return analyser.why_no_explanation(analysis, budget, uri_of=document.server.uri_of)
+        return no_explanation.why_no_explanation(analyser, analysis, budget, document.server.uri_of)
 
     revision, _model = await solvable(document)
     markdown = await document.ask(revision, "Finding what stands in the way", question)

@@ -2,8 +2,11 @@
 
 from itertools import islice
 
-from pap_lsp.language import Document, Model, Span, Statement
+from pap_lsp.formats.document import Document
+from pap_lsp.formats.statements import Statement
 from pap_lsp.lsp.document import OpenDocument
+from pap_lsp.model.model import Model
+from pap_lsp.source.spans import Span
 
 _MOST_STATEMENTS = 20
 

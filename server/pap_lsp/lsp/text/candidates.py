@@ -6,11 +6,16 @@ from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 
-from pap_lsp.language import Document, Model, Span, Statement, format_of, print_cost, print_name
+from pap_lsp.formats.document import Document
+from pap_lsp.formats.notation import print_cost, print_name
+from pap_lsp.formats.registry import format_of
+from pap_lsp.formats.statements import Statement
 from pap_lsp.lsp.text.mentions import mentions_on
 from pap_lsp.lsp.text.roles import role_of
-from pap_lsp.lsp.text.search import blocks_of, lines_holding, loosely, statements_in
 from pap_lsp.lsp.text.slots import Slot
+from pap_lsp.model.model import Model
+from pap_lsp.model.uses import blocks_of, lines_holding, loosely, statements_in
+from pap_lsp.source.spans import Span
 from pap_solver import Budget
 from pap_solver.formula import atoms_of
 

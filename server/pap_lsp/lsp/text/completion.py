@@ -3,14 +3,14 @@
 from lsprotocol import types
 
 from pap_lsp.analysis.wording import shortened
-from pap_lsp.language.printing import quote
+from pap_lsp.formats.notation import quote
 from pap_lsp.lsp.server import Server
 from pap_lsp.lsp.text import candidates
 from pap_lsp.lsp.text.background import in_thread
 from pap_lsp.lsp.text.candidates import MOST_CANDIDATES, Candidate
 from pap_lsp.lsp.text.cursor import Cursor, cursor_of
-from pap_lsp.lsp.text.search import loosely
 from pap_lsp.lsp.text.slots import Slot, slot_at
+from pap_lsp.model.uses import loosely
 from pap_solver import Budget
 
 _KINDS = {

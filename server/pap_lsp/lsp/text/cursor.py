@@ -5,10 +5,11 @@ from typing import Protocol
 
 from lsprotocol import types
 
-from pap_lsp.language import Document, Model
+from pap_lsp.formats.document import Document
 from pap_lsp.lsp.document import OpenDocument
 from pap_lsp.lsp.server import Server
 from pap_lsp.lsp.text.mentions import Mention, mention_at
+from pap_lsp.model.model import Model
 
 
 class AtPosition(Protocol):

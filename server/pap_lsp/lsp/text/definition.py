@@ -5,13 +5,14 @@ from itertools import chain, islice
 
 from lsprotocol import types
 
-from pap_lsp.language import Document, Model, Span
-from pap_lsp.language.spans import FILE_START
+from pap_lsp.formats.document import Document
 from pap_lsp.lsp.server import Server
 from pap_lsp.lsp.text.background import in_thread
 from pap_lsp.lsp.text.cursor import Cursor, cursor_of
 from pap_lsp.lsp.text.mentions import Mention, Symbol, broken_lines, mentions_of
 from pap_lsp.lsp.text.roles import is_literal_of, usage_of
+from pap_lsp.model.model import Model
+from pap_lsp.source.spans import FILE_START, Span
 
 _Place = tuple[Document, Span]
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 from lsprotocol import types
 
-from pap_lsp.language import Document
-from pap_lsp.language.pap.tokens import starts_statement
+from pap_lsp.formats.document import Document
+from pap_lsp.formats.pap.tokens import starts_statement
 from pap_lsp.lsp.server import Server
 from pap_lsp.lsp.text.background import in_thread
 

@@ -2,10 +2,11 @@
 
 from lsprotocol import types
 
-from pap_lsp.language import Document, Edit, Span, line_end_of, split_lines
-from pap_lsp.language.formatter import format_document
+from pap_lsp.formats.document import Document
+from pap_lsp.formats.pap.formatter import format_document
 from pap_lsp.lsp.server import Server
 from pap_lsp.lsp.text.background import in_thread
+from pap_lsp.source.spans import Edit, Span, line_end_of, split_lines
 from pap_solver.engine.alignment import common_ends
 
 

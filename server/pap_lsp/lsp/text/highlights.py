@@ -8,7 +8,7 @@ from pap_lsp.lsp.server import Server
 from pap_lsp.lsp.text.background import in_thread
 from pap_lsp.lsp.text.cursor import Cursor, cursor_of
 from pap_lsp.lsp.text.mentions import Mention, mentions_of
-from pap_lsp.lsp.text.search import lines_naming
+from pap_lsp.model.uses import lines_naming
 
 _MOST_LINES = 300
 _MOST_HIGHLIGHTS = 1000

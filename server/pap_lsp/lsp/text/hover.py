@@ -5,17 +5,19 @@ from dataclasses import dataclass
 
 from lsprotocol import types
 
-from pap_lsp.analysis.diagnosis.style import Style, shortened
-from pap_lsp.analysis.markdown import code_block, printable
-from pap_lsp.language import Span, Statement, print_cost, print_formula, print_name
+from pap_lsp.analysis.style import Style, shortened
+from pap_lsp.formats.notation import print_cost, print_formula, print_name
+from pap_lsp.formats.statements import Statement
 from pap_lsp.lsp.pauses import in_a_hurry
 from pap_lsp.lsp.server import Server
 from pap_lsp.lsp.text.background import in_thread
 from pap_lsp.lsp.text.cursor import Cursor, cursor_of
-from pap_lsp.lsp.text.mentions import labelled
 from pap_lsp.lsp.text.roles import Usage, is_literal_of, usage_of
-from pap_lsp.lsp.text.search import block_at, statements_in
 from pap_lsp.lsp.text.verdicts import strong, verdict_on
+from pap_lsp.model.names import labelled
+from pap_lsp.model.uses import block_at, statements_in
+from pap_lsp.source.escaping import code_block, printable
+from pap_lsp.source.spans import Span
 from pap_solver.formula import atoms_of
 
 _MOST_OF_A_ROLE = 3

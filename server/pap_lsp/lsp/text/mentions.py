@@ -1,14 +1,14 @@
 """Where atoms and labels are written. In `.pap` this goes by tokens, so broken statements count too."""
 
-import re
 from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple, TypeAlias
 
-from pap_lsp.language import Document, Span, Statement, Token
-from pap_lsp.lsp.text.search import block_at, blocks_of, lines_naming, statements_in, tokens_of
-
-_NUMBERED_HYPOTHESIS = re.compile(r"h([1-9][0-9]{0,17})")
+from pap_lsp.formats.document import Document
+from pap_lsp.formats.pap.tokens import Token
+from pap_lsp.model.names import labelled
+from pap_lsp.model.uses import block_at, blocks_of, lines_naming, statements_in, tokens_of
+from pap_lsp.source.spans import Span
 
 _Sieve: TypeAlias = Callable[[str, int, str], bool]
 """A quick test of a name, its column and its spelling, which saves work on a long line."""
@@ -72,17 +72,6 @@ def mentions_on(file: Document, lines: Iterable[int], matters: _Sieve = lambda *
     return _in_pap(file, lines, matters) if file.format == "pap" else _in_other_format(file, lines)
 
 
-def labelled(files: Iterable[Document], label: str) -> Statement | None:
-    """The statement with this label, which in `.abd` is not written but counted."""
-    for file in files:
-        if file.format == "abd" and (match := _NUMBERED_HYPOTHESIS.fullmatch(label)):
-            if int(match[1]) <= len(file.hypotheses):
-                return file.hypotheses[int(match[1]) - 1]
-        elif found := file.labelled(label):
-            return found[0]
-    return None
-
-
 def listed_symbol(model: Collection[Document], name: str) -> Symbol:
     """What a lone name in `expect explanation` means: a hypothesis's label, or else an atom."""
     for file in model:
@@ -97,8 +86,8 @@ def listed_symbol(model: Collection[Document], name: str) -> Symbol:
 
 
 def broken_lines(file: Document) -> list[int]:
-    """The first line of each block with a fault."""
-    return [block.start for block in blocks_of(file, sorted(fault.span.line for fault in file.faults))]
+    """The first line of each block with a mistake."""
+    return [block.start for block in blocks_of(file, sorted(mistake.span.line for mistake in file.mistakes))]
 
 
 def _keyword_of(file: Document, block: range) -> str:

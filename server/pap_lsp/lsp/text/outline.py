@@ -4,9 +4,11 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import chain, islice
 
-from pap_lsp.language import Document, Span, Statement, print_cost, print_formula, print_name
-from pap_lsp.language.statements import KINDS
+from pap_lsp.formats.document import Document
+from pap_lsp.formats.notation import print_cost, print_formula, print_name
+from pap_lsp.formats.statements import KINDS, Statement
 from pap_lsp.lsp.text.mentions import broken_lines, code_tokens
+from pap_lsp.source.spans import Span
 
 
 @dataclass(frozen=True)
@@ -29,8 +31,8 @@ def entries(file: Document, is_wanted: Callable[[str], object]) -> Iterator[Entr
 def _named_statements(file: Document) -> Iterator[Statement]:
     yield from file.manifestations
     yield from file.hypotheses
-    rules = file.table.rules
-    for line in file.table.labels.lines:
+    rules = file.ledger.rules
+    for line in file.ledger.labels.lines:
         yield from (file.statement("rule", index) for index in rules.between(line, line + 1))
 
 

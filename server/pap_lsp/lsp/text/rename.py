@@ -6,7 +6,8 @@ from contextlib import contextmanager
 from lsprotocol import types
 from pygls.exceptions import JsonRpcContentModified, JsonRpcInvalidParams
 
-from pap_lsp.language import Document, print_name
+from pap_lsp.formats.document import Document
+from pap_lsp.formats.notation import print_name
 from pap_lsp.lsp.server import Server
 from pap_lsp.lsp.text.background import in_thread
 from pap_lsp.lsp.text.cursor import Cursor, cursor_of

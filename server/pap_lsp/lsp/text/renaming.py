@@ -3,11 +3,14 @@
 from collections.abc import Iterator, Sequence
 
 from pap_lsp.analysis.wording import quoted
-from pap_lsp.language import ARCHIVE_SUFFIXES, Document, Edit, normalize, print_name, tokenize
-from pap_lsp.language.printing import quote
+from pap_lsp.formats.document import Document
+from pap_lsp.formats.notation import normalize, print_name, quote
+from pap_lsp.formats.pap.tokens import tokenize
 from pap_lsp.lsp.text.mentions import Mention, Symbol
 from pap_lsp.lsp.text.workspace import Workspace
 from pap_lsp.lsp.wording import file_name
+from pap_lsp.source.archives import ARCHIVE_SUFFIXES
+from pap_lsp.source.spans import Edit
 from pap_solver import Budget
 
 
@@ -45,7 +48,7 @@ def edits_to_rename(
     edits: dict[Document, list[Edit]] = {}
     for file in files:
         # Such a file may hold the name unseen.
-        if any(fault.code == "encoding" or not file.text for fault in file.faults):
+        if any(mistake.code == "encoding" or not file.text for mistake in file.mistakes):
             raise Refusal(f"Cannot rename {quoted(old.name)}: {file_name(file.path)} cannot be read.")
         for mention in workspace.mentions(file, old):
             budget.check()

@@ -7,8 +7,11 @@ from operator import contains, indexOf, itemgetter
 from typing import Literal, TypeAlias
 from weakref import WeakKeyDictionary
 
-from pap_lsp.language import Document, Kind, Model, Statement
-from pap_lsp.lsp.text.search import blocks_of, lines_naming, statements_in
+from pap_lsp.formats.document import Document
+from pap_lsp.formats.statements import Kind, Statement
+from pap_lsp.model.flow import concludes
+from pap_lsp.model.model import Model
+from pap_lsp.model.uses import blocks_of, lines_naming, statements_in
 from pap_solver.formula import Formula, atoms_of, not_
 
 Role: TypeAlias = Literal["hypothesis", "manifestation", "atom"]
@@ -63,26 +66,15 @@ def is_literal_of(formula: Formula, atom: str) -> bool:
 
 def _list_for(usage: Usage, statement: Statement, atom: str) -> list[Statement]:
     if statement.kind == "rule":
-        return usage.deriving if _concludes(statement.formula, atom) else usage.other_rules
+        return usage.deriving if concludes(statement.formula, atom) else usage.other_rules
     return usage.hypotheses if statement.kind == "hypothesis" else usage.manifestations
-
-
-def _concludes(formula: Formula, atom: str) -> bool:
-    """Whether the rule reads as a way for the atom to be true."""
-    if isinstance(formula, str):
-        return formula == atom
-    if formula.op == "implies":
-        return _concludes(formula.args[-1], atom)
-    if formula.op == "iff":
-        return atom in formula.args
-    return formula.op in ("and", "or") and any(_concludes(operand, atom) for operand in formula.args)
 
 
 def _telling_lines(file: Document, atom: str) -> Iterator[int]:
     """For an atom that is used too often to read every use: the lines most likely to give its role."""
     needle = file.reader.needle(atom)
     for role in _ROLES:
-        column = file.table.of_kind(role)
+        column = file.ledger.of_kind(role)
         for literal in _formulas_of(file, role).intersection((atom, not_(atom))):
             yield column.lines[indexOf(_each_formula(file, role), literal)]
         holding = map(contains, map(file.lines.__getitem__, column.lines), repeat(needle))
@@ -99,5 +91,5 @@ def _formulas_of(file: Document, kind: Kind) -> frozenset[Formula]:
 
 
 def _each_formula(file: Document, kind: Kind) -> Iterable[Formula]:
-    values = file.table.of_kind(kind).values
+    values = file.ledger.of_kind(kind).values
     return map(itemgetter(0), values) if kind == "hypothesis" else values

@@ -7,18 +7,19 @@ from typing import TypeAlias
 
 from lsprotocol import types
 
-from pap_lsp.language import Document, Format, Model
-from pap_lsp.language.limits import MAX_LINES
+from pap_lsp.formats.document import Document
 from pap_lsp.lsp.positions import to_units
 from pap_lsp.lsp.server import Server
 from pap_lsp.lsp.text.background import in_thread
 from pap_lsp.lsp.text.mentions import listed_symbol, mentions_on
 from pap_lsp.lsp.text.roles import role_of
-from pap_lsp.lsp.text.search import tokens_of
+from pap_lsp.model.model import Model
+from pap_lsp.model.uses import tokens_of
+from pap_lsp.source.limits import MAX_LINES
 from pap_solver import Budget
 
 # A client asks again after every edit, while the solver needs the processor. A range reaches the rest.
-_MOST_LINES: dict[Format, int] = {"pap": 2000, "abd": 200, "atms": 200}
+_MOST_LINES: dict[str, int] = {"pap": 2000, "abd": 200, "atms": 200}
 _MOST_TOKENS = 20_000
 
 _TYPES = {

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
-from pap_lsp.language import COUNTING_WORDS, STATEMENT_KEYWORDS, Document, Span, Token, normalize
-from pap_lsp.language.names import CONSTANT_WORDS
-from pap_lsp.language.pap.tokens import unquote
+from pap_lsp.formats.document import Document
+from pap_lsp.formats.notation import CONSTANT_WORDS, COUNTING_WORDS, STATEMENT_KEYWORDS, normalize
+from pap_lsp.formats.pap.tokens import Token, unquote
 from pap_lsp.lsp.text.mentions import code_tokens
-from pap_lsp.lsp.text.search import block_at, tokens_of
+from pap_lsp.model.uses import block_at, tokens_of
+from pap_lsp.source.spans import Span
 
 Wanted: TypeAlias = Literal["atom", "hypothesis", "path"] | None
 

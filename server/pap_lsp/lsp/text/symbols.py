@@ -7,14 +7,14 @@ from operator import attrgetter
 from lsprotocol import types
 
 from pap_lsp.analysis.wording import shortened
-from pap_lsp.language import Document, normalize
-from pap_lsp.language.printing import quote
+from pap_lsp.formats.document import Document
+from pap_lsp.formats.notation import normalize, quote
 from pap_lsp.lsp.server import Server
 from pap_lsp.lsp.text.background import in_thread
 from pap_lsp.lsp.text.outline import Entry, entries
-from pap_lsp.lsp.text.search import loosely
 from pap_lsp.lsp.text.workspace import Workspace, open_models
 from pap_lsp.lsp.wording import file_name
+from pap_lsp.model.uses import loosely
 from pap_solver import Budget
 
 _MOST_IN_DOCUMENT = 500

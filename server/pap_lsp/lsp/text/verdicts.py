@@ -2,14 +2,16 @@
 
 from dataclasses import dataclass
 
-from pap_lsp.analysis.diagnosis.style import Style
 from pap_lsp.analysis.outcome import Analysis
-from pap_lsp.language import Model, Statement, print_cost
+from pap_lsp.analysis.style import Style
+from pap_lsp.formats.notation import print_cost
+from pap_lsp.formats.statements import Statement
 from pap_lsp.lsp.document import OpenDocument
 from pap_lsp.lsp.features.targets import case_of
 from pap_lsp.lsp.revision import Revision
 from pap_lsp.lsp.text.cursor import Cursor
 from pap_lsp.lsp.wording import file_name
+from pap_lsp.model.model import Model
 
 _UNDECIDED = {
     None: "No verdict: the solve ran out of time.",

@@ -8,11 +8,14 @@ from functools import cached_property
 
 from pygls.exceptions import JsonRpcContentModified
 
-from pap_lsp.discovery import discover
-from pap_lsp.language import Disk, Document, Model, format_of
-from pap_lsp.language.sources import IncludesOnly, Source
+from pap_lsp.formats.document import Document
+from pap_lsp.formats.parsing import IncludesOnly, Source
+from pap_lsp.formats.registry import format_of
 from pap_lsp.lsp.server import Server
 from pap_lsp.lsp.text.mentions import Mention, Symbol, mentions_of
+from pap_lsp.model.model import Model
+from pap_lsp.source.discovery import discover
+from pap_lsp.source.disk import Disk
 from pap_solver import Budget
 
 

@@ -1,0 +1,62 @@
+"""The marks that differ between a Markdown report and a terminal's, so that each is worded once."""
+
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from pap_lsp.analysis.diagnosis.answers import Citation
+from pap_lsp.analysis.wording import listed
+from pap_lsp.formats.notation import print_cost
+from pap_lsp.source import escaping
+from pap_solver.problem import Cost
+
+_LONGEST_CODE = 300
+_LONGEST_LIST = 30
+MOST_MARKDOWN_ITEMS = 1000
+"""An editor is slow to lay out a longer list."""
+
+
+@dataclass(frozen=True)
+class Style:
+    """Markdown if it has a way to link to files, else plain text. Users' text must pass through it."""
+
+    uri_of: Callable[[str], str] | None = None
+    ascii_only: bool = False
+
+    def heading(self, text: str, level: int = 1) -> str:
+        return f"{'#' * level} {text}" if self.uri_of else text
+
+    def words(self, text: str) -> str:
+        return escaping.escape(text) if self.uri_of else escaping.printable(text)
+
+    def code(self, text: str) -> str:
+        text = shortened(text, _LONGEST_CODE)
+        return escaping.code(text) if self.uri_of else escaping.printable(text)
+
+    def place(self, path: str, line: int) -> str:
+        if self.uri_of:
+            return escaping.link(f"{os.path.basename(path)}:{line}", self.uri_of(path), line)
+        return f"{escaping.printable(path)}:{line}"
+
+    def citation(self, cited: Citation) -> str:
+        text = cited.formula if cited.name == cited.formula else f"{cited.name}: {cited.formula}"
+        return f"{self.code(text)} ({self.place(cited.path, cited.line)})"
+
+    def bullets(self, items: Sequence[str], indent: str = "") -> str:
+        if self.uri_of and len(items) > MOST_MARKDOWN_ITEMS:
+            items = [*items[:MOST_MARKDOWN_ITEMS], f"and {len(items) - MOST_MARKDOWN_ITEMS:,} more"]
+        return "\n".join(f"{indent}- {item}" for item in items)
+
+    def names(self, names: Sequence[str]) -> str:
+        return listed(names, self.code, _LONGEST_LIST)
+
+    def explanation(self, hypotheses: Sequence[str], cost: Cost) -> str:
+        return f"{self.names(hypotheses) or 'the rules alone'} (cost {print_cost(cost)})"
+
+
+def shortened(text: str, length: int) -> str:
+    return text if len(text) <= length else text[: length - 3] + "..."
+
+
+def numbered(noun: str, numbers: Sequence[int]) -> str:
+    return f"{noun}{'s' * (len(numbers) > 1)} {listed(numbers, str, _LONGEST_LIST)}"

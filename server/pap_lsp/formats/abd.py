@@ -1,0 +1,270 @@
+"""Reads `.abd` and `.wcnf`: weighted DIMACS clauses, and `m` lines of manifestations."""
+
+import re
+from collections.abc import Hashable, Iterator, Sequence
+from functools import partial
+from typing import Any, NamedTuple, TypeAlias
+
+from pap_lsp.formats.ledger import Column, Ledger
+from pap_lsp.formats.notation import excerpt, read_cost
+from pap_lsp.formats.reading import (
+    LONGEST_PLAIN_LINE,
+    STEPS_BETWEEN_CHECKS,
+    Located,
+    Lookup,
+    NotPlain,
+    check_clause_length,
+    new_compound,
+)
+from pap_lsp.formats.statements import Kind, Occurrence, Parts
+from pap_lsp.source.limits import MAX_ERRORS
+from pap_lsp.source.spans import FILE_START, Mistake, Rejected, Span, replacement
+from pap_solver.budget import Budget
+from pap_solver.formula import Compound, Formula
+from pap_solver.problem import Cost, Hypothesis
+
+_WORD = re.compile(r"[^\s\ufeff]+")
+_LITERAL = re.compile(r"([-+]?)0*+([1-9][0-9]*+)")
+
+_Found: TypeAlias = tuple[Kind, Any, Parts]
+# Also a mistake, the span of a header, or the number of a line that starts between clauses.
+_Scanned: TypeAlias = _Found | Mistake | Span | int
+
+
+def _literal(word: str) -> Formula:
+    if not (match := _LITERAL.fullmatch(word)):
+        raise NotPlain
+    sign, number = match.groups()
+    return new_compound(Compound, ("not", ("x" + number,), 0)) if sign == "-" else "x" + number
+
+
+def new_reader(lines: Sequence[str]) -> "AbdReader":
+    return AbdReader(lines)
+
+
+class AbdReader:
+    def __init__(self, lines: Sequence[str]) -> None:
+        is_weighted, top, _ = find_header(lines)
+        self.dialect: Hashable = ("abd", is_weighted, top)
+        self._is_weighted, self._top = is_weighted, top
+        self._literal = Lookup(_literal).__getitem__
+        self._cost = Lookup(partial(_cost, top=top, span=FILE_START)).__getitem__
+        self._clauses: dict[str, Any] = {}
+        self.remembered = 0
+
+    def starts_afresh(self, lines: Sequence[str], line: int) -> bool:
+        above = lines[line - 1]
+        words = above.rsplit(maxsplit=2)
+        ends_clause = len(words) > 1 and words[-1] == "0" and bool(_LITERAL.fullmatch(words[-2]))
+        return ends_clause and not any(letter in above for letter in "cCpP%#/")
+
+    def read(self, lines: Sequence[str], start: int, stop: int, ledger: Ledger, budget: Budget) -> None:
+        clauses, plain = self._clauses, self._plain
+        add_rule, add_line = ledger.rules.values.append, ledger.rules.lines.append
+        resume = start
+        for number in range(start, stop):
+            if number < resume:
+                continue
+            if number % STEPS_BETWEEN_CHECKS == 0:
+                budget.check()
+            line = lines[number]
+            if (value := clauses.get(line)) is None:
+                try:
+                    value = clauses[line] = plain(line)
+                except (NotPlain, Rejected):
+                    resume = self._read_slowly(lines, number, stop, ledger, budget)
+                    continue
+                self.remembered += len(line)
+            if isinstance(value, Hypothesis):
+                ledger.hypotheses.add(value, number)
+            else:
+                add_rule(value)
+                add_line(number)
+
+    def _plain(self, line: str) -> Formula | Hypothesis:
+        """The fast path, for a line that holds one whole clause."""
+        if len(line) > LONGEST_PLAIN_LINE or len(words := line.split()) < 2 or words.pop() != "0":
+            raise NotPlain
+        cost = self._cost(words.pop(0)) if self._is_weighted else 1
+        literals = tuple(map(self._literal, words))
+        clause = literals[0] if len(literals) == 1 else new_compound(Compound, ("or", literals, 0))
+        return clause if cost is None else Hypothesis(clause, cost)
+
+    def _read_slowly(
+        self, lines: Sequence[str], start: int, stop: int, ledger: Ledger, budget: Budget
+    ) -> int:
+        """Read up to the first line end between clauses, and give the number of the next line."""
+        for found in self._scan(lines, start, stop, budget):
+            if isinstance(found, int):
+                return found
+            if isinstance(found, Mistake):
+                ledger.add_mistake(found.placed("", -start), start, is_final=found.code == "limit")
+            elif isinstance(found, Span):
+                ledger.others.add(None, found.line)
+            else:
+                ledger.of_kind(found[0]).add(found[1], found[2].whole.line)
+        return stop
+
+    def _scan(self, lines: Sequence[str], start: int, stop: int, budget: Budget) -> Iterator[_Scanned]:
+        """An error costs its clause and the rest of its line."""
+        words: list[Occurrence] = []
+        for number in range(start, stop):
+            try:
+                yield from self._scan_line(lines[number], number, words, budget)
+            except Rejected as rejection:
+                words.clear()
+                yield rejection.mistake
+            if not words:
+                yield number + 1
+        if words:
+            yield _unfinished(words, " The file may be cut short.")
+
+    def _scan_line(
+        self, line: str, number: int, words: list[Occurrence], budget: Budget
+    ) -> Iterator[_Scanned]:
+        """`words` are those of the clause that is still open."""
+        for position, match in enumerate(_WORD.finditer(line)):
+            if position % STEPS_BETWEEN_CHECKS == 0:
+                budget.check()
+            word, span = match[0].lower(), Span(number, match.start(), number, match.end())
+            if word == "c" or (position == 0 and word[0] == "c"):
+                return
+            if word[0] in "%#/":
+                marker = span._replace(end_column=span.column + (2 if word.startswith("//") else 1))
+                fix = replacement("Start the comment with 'c'", marker, "c ")
+                raise Rejected("In this format a comment starts with 'c'.", marker, fix)
+            is_header = position == 0 and word[0] == "p"
+            if words and (is_header or word in ("m", "h")):
+                yield _unfinished(words, "")
+                words.clear()
+            if is_header:
+                yield span
+                return
+            is_first = not words and (self._is_weighted or word in ("m", "h"))
+            if is_first and word != "m":
+                _cost(word, self._top, span)
+            elif not is_first and word != "0" and not _LITERAL.fullmatch(word):
+                raise Rejected(f"{excerpt(match[0])} is not a literal: a whole number such as 7 or -7.", span)
+            words.append(Occurrence(word, span))
+            check_clause_length(len(words), span)
+            if word == "0" and not is_first:
+                yield from self._statements(words)
+                words.clear()
+
+    def _statements(self, words: Sequence[Occurrence]) -> Iterator[_Found]:
+        """What one clause or `m` line states, given its words up to its 0."""
+        first, whole = words[0], words[0].span.to(words[-1].span)
+        has_prefix = self._is_weighted or first.name in ("m", "h")
+        literals = tuple(self._literal(word.name) for word in words[has_prefix:-1])
+        atoms = tuple(Occurrence("x" + word.lstrip("+-0"), span) for word, span in words[has_prefix:-1])
+        if first.name == "m":
+            for literal, atom in zip(literals, atoms, strict=True):
+                yield "manifestation", literal, Parts(atom.span, atom.span, (atom,))
+            return
+        clause = literals[0] if len(literals) == 1 else Compound("or", literals)
+        parts = Parts(whole, atoms[0].span.to(atoms[-1].span) if atoms else whole, atoms)
+        if not has_prefix:
+            yield "hypothesis", Hypothesis(clause), parts
+        elif (cost := self._cost(first.name)) is None:
+            yield "rule", clause, parts
+        else:
+            yield "hypothesis", Hypothesis(clause, cost), parts._replace(cost=first.span)
+
+    def finish(self, lines: Sequence[str], ledger: Ledger) -> Ledger:
+        mistakes = Column(ledger.mistakes.values.copy(), ledger.mistakes.lines.copy())
+        for mistake, line in header_mistakes(lines, ledger):
+            mistakes.add(mistake, line)
+        return ledger._replace(mistakes=mistakes)
+
+    def label(self, ledger: Ledger, kind: Kind, index: int) -> str | None:
+        return f"h{index + 1}" if kind == "hypothesis" else None
+
+    def find_label(self, ledger: Ledger, label: str) -> tuple[Kind, int] | None:
+        match = re.fullmatch(r"h([1-9][0-9]{0,17})", label)
+        return (
+            ("hypothesis", int(match[1]) - 1)
+            if match and int(match[1]) <= len(ledger.hypotheses.lines)
+            else None
+        )
+
+    def locate(self, lines: Sequence[str], start: int, stop: int, ledger: Ledger) -> Iterator[Located]:
+        for found in self._scan(lines, start, stop, Budget()):
+            if not isinstance(found, int | Mistake | Span):
+                yield found[0], found[2].whole.line, found[2]
+
+    def needle(self, atom: str) -> str:
+        return atom[1:]
+
+
+def _cost(word: str, top: Cost | None, span: Span) -> Cost | None:
+    """The cost of a clause that starts with this word, or None if it is a rule."""
+    if word == "h":
+        return None
+    if (weight := read_cost(word, span)) is None:
+        hint = " Use a decimal point, not a comma." if "," in word else ""
+        raise Rejected(
+            f"A clause starts with its weight, a number that is not negative, or with 'h' or 'm'. "
+            f"This one starts with {excerpt(word)}.{hint}",
+            span,
+        )
+    return None if top is not None and weight >= top else weight
+
+
+def _unfinished(words: Sequence[Occurrence], cause: str) -> Mistake:
+    return Mistake("syntax", f"This clause has no 0 at its end.{cause}", words[0].span.to(words[-1].span))
+
+
+_HEADER = re.compile(r"(?ai:p (wcnf|cnf)) [0-9]+ 0*([0-9]{1,30})(?: (\S+))?")
+_HEADER_FORMS = "'p wcnf VARIABLES CLAUSES TOP' or 'p cnf VARIABLES CLAUSES'"
+
+
+class Header(NamedTuple):
+    is_weighted: bool = True
+    top: Cost | None = None
+    clauses: int = 0
+
+
+def _read_header(line: str) -> Header:
+    """Spans count from the header's own line."""
+    span = Span(0, 0, 0, len(line))
+    if match := _HEADER.fullmatch(" ".join(line.lstrip("\ufeff").split(maxsplit=5))):
+        is_weighted = match[1].lower() == "wcnf"
+        top = read_cost(match[3], span) if match[3] and is_weighted else None
+        if not match[3] or top is not None:
+            return Header(is_weighted, top, int(match[2]))
+    raise Rejected(f"The header must read {_HEADER_FORMS}.", span)
+
+
+def find_header(lines: Sequence[str]) -> Header:
+    """The header, if a sound one comes before the clauses."""
+    for line in lines:
+        initial = line.lstrip("\ufeff").lstrip()[:1].lower()
+        if initial == "p":
+            try:
+                return _read_header(line)
+            except Rejected:
+                break
+        if initial not in ("", "c", "m"):
+            break
+    return Header()
+
+
+def header_mistakes(lines: Sequence[str], ledger: Ledger) -> Iterator[tuple[Mistake, int]]:
+    """What is wrong with the `p` lines, which are the ledger's `others`, and the line of each mistake."""
+    clauses = len(ledger.rules.lines) + len(ledger.hypotheses.lines)
+    for position, line in enumerate(ledger.others.lines[: MAX_ERRORS + 1]):
+        span = Span(0, 0, 0, len(lines[line]))
+        try:
+            header = _read_header(lines[line])
+        except Rejected as rejection:
+            yield rejection.mistake, line
+            continue
+        if position or ledger.rules.between(0, line) or ledger.hypotheses.between(0, line):
+            yield Mistake("syntax", "A file has one header, which comes before its clauses.", span), line
+        elif ledger.mistakes.lines:
+            continue
+        elif header != find_header(lines):
+            yield Mistake("syntax", "The header must come before this file's manifestations.", span), line
+        elif clauses < header.clauses:
+            message = f"The header declares {header.clauses:,} clauses, but the file has {clauses:,}."
+            yield Mistake("truncated", f"{message} It may be cut short.", span), line

@@ -1,0 +1,77 @@
+"""What a reader finds in a file, in columns.
+
+Values hold no position, and their line numbers are kept beside them. So after an edit the new ledger is
+spliced from the old one and the few lines read again, with no Python loop over the rest.
+"""
+
+from bisect import bisect_left
+from itertools import repeat
+from operator import add
+from typing import Any, Generic, NamedTuple, TypeVar
+
+from pap_lsp.formats.statements import Kind
+from pap_lsp.source.limits import MAX_ERRORS
+from pap_lsp.source.spans import Mistake
+from pap_solver.formula import Formula
+from pap_solver.problem import Hypothesis
+
+Value = TypeVar("Value")
+
+
+class Column(Generic[Value]):
+    """Values in source order, and the line on which each starts."""
+
+    def __init__(self, values: list[Value] | None = None, lines: list[int] | None = None) -> None:
+        self.values = values or []
+        self.lines = lines or []
+
+    def add(self, value: Value, line: int) -> None:
+        self.values.append(value)
+        self.lines.append(line)
+
+    def between(self, start: int, stop: int) -> range:
+        """The positions of the values that start on these lines."""
+        return range(bisect_left(self.lines, start), bisect_left(self.lines, stop))
+
+    def spliced(self, start: int, stop: int, new: "Column[Value]", shift: int) -> "Column[Value]":
+        """A copy with `new` in place of these lines' values, and the later ones moved down by `shift`."""
+        old = self.between(start, stop)
+        if not (old or new.lines or shift):
+            return self
+        values, lines = self.values.copy(), self.lines[: old.start] + new.lines
+        values[old.start : old.stop] = new.values
+        lines += map(add, self.lines[old.stop :], repeat(shift)) if shift else self.lines[old.stop :]
+        return Column(values, lines)
+
+
+class StopReading(Exception):
+    """The ledger has enough mistakes, and the rest of the file is not worth its time."""
+
+
+class Ledger(NamedTuple):
+    """Spans in `others` and `mistakes` count from the line recorded beside them."""
+
+    rules: Column[Formula]
+    hypotheses: Column[Hypothesis]
+    manifestations: Column[Formula]
+    labels: Column[str]
+    others: Column[Any]
+    mistakes: Column[Mistake]
+
+    @classmethod
+    def empty(cls) -> "Ledger":
+        return cls(Column(), Column(), Column(), Column(), Column(), Column())
+
+    def of_kind(self, kind: Kind) -> Column[Any]:
+        if kind == "hypothesis":
+            return self.hypotheses
+        return self.rules if kind == "rule" else self.manifestations
+
+    def add_mistake(self, mistake: Mistake, line: int, is_final: bool = False) -> None:
+        self.mistakes.add(mistake, line)
+        if is_final or len(self.mistakes.lines) > MAX_ERRORS:
+            raise StopReading
+
+    def spliced(self, start: int, stop: int, new: "Ledger", shift: int) -> "Ledger":
+        columns: zip[tuple[Any, Any]] = zip(self, new, strict=True)
+        return Ledger._make(old.spliced(start, stop, fresh, shift) for old, fresh in columns)

@@ -1,0 +1,106 @@
+"""How names, numbers and formulas are written in `.pap`, which is also how every message writes them."""
+
+import re
+import unicodedata
+from fractions import Fraction
+
+from pap_lsp.source.limits import MAX_COST_DIGITS
+from pap_lsp.source.spans import Rejected, Span
+from pap_solver.formula import Formula
+from pap_solver.problem import Cost
+
+STATEMENT_KEYWORDS = ("rule", "hypothesis", "manifestation", "include", "expect")
+COUNTING_WORDS = ("atmost", "atleast", "exactly")
+CONSTANT_WORDS = ("true", "false")
+OPERATOR_WORDS = ("not", "and", "xor", "or")
+RESERVED = frozenset((*STATEMENT_KEYWORDS, "cost", *COUNTING_WORDS, *CONSTANT_WORDS, *OPERATOR_WORDS))
+
+
+def normalize(name: str) -> str:
+    return unicodedata.normalize("NFC", name)
+
+
+def is_bare(name: str) -> bool:
+    """Whether the name can be written without quotes: an identifier with inner dots, and not reserved."""
+    if name.isidentifier():
+        return name.lower() not in RESERVED
+    first, *others = name.split(".")
+    return first.isidentifier() and all(part and f"_{part}".isidentifier() for part in others)
+
+
+DECIMAL = re.compile(r"(?=\.?[0-9])([0-9]*+)(?:\.([0-9]++))?(?:[eE]([-+]?)([0-9]++))?")
+
+
+def read_cost(text: str, span: Span) -> Cost | None:
+    """The value of a non-negative decimal, or None if the text is not one."""
+    if not (match := DECIMAL.fullmatch(text)):
+        return None
+    whole, decimals, sign, power = match.groups("")
+    written = (whole + decimals).lstrip("0")
+    if not (digits := written.rstrip("0")):
+        return 0
+    # Cutting an absurd exponent short keeps it absurd, and keeps int() quick.
+    exponent = int(sign + (power.lstrip("0")[:12] or "0")) - len(decimals) + len(written) - len(digits)
+    if max(len(digits) + exponent, -exponent) > MAX_COST_DIGITS:
+        raise Rejected(
+            f"Written out in full, this cost passes the limit of {MAX_COST_DIGITS} digits "
+            "on each side of the decimal point.",
+            span,
+            code="limit",
+        )
+    scale: int = 10 ** abs(exponent)
+    return int(digits) * scale if exponent >= 0 else Fraction(int(digits), scale)
+
+
+SYMBOLS = {"iff": "<->", "implies": "->", "or": "|", "xor": "^", "and": "&"}
+BINDING = {"iff": 1, "implies": 2, "or": 3, "xor": 4, "and": 5, "not": 6}
+
+
+def quote(text: str) -> str:
+    return '"' + text.replace("\\", "\\\\").replace('"', '\\"') + '"'
+
+
+def print_name(name: str) -> str:
+    return name if is_bare(name) else quote(name)
+
+
+def print_cost(cost: Cost) -> str:
+    """The exact decimal, with no exponent, which is also a JSON number.
+
+    Raises `ValueError` for a fraction such as 1/3, which no sum of written costs can be.
+    """
+    if cost.denominator == 1:
+        return str(cost.numerator)
+    places = cost.denominator.bit_length()
+    scaled, remainder = divmod(abs(cost.numerator) * 10**places, cost.denominator)
+    if remainder:
+        raise ValueError(f"{cost} has no exact decimal form")
+    digits = str(scaled).zfill(places + 1)
+    return f"{'-' * (cost < 0)}{digits[:-places]}.{digits[-places:].rstrip('0')}"
+
+
+def print_formula(formula: Formula) -> str:
+    """The formula with the standard operators and no needless parentheses."""
+    return _print(formula, 0)
+
+
+def _print(formula: Formula, outer_binding: int) -> str:
+    if isinstance(formula, str):
+        return print_name(formula)
+    op, args, bound = formula
+    if op == "not":
+        return "!" + _print(args[0], BINDING[op])
+    if op in COUNTING_WORDS:
+        return f"{op}({', '.join([str(bound), *[_print(operand, 0) for operand in args]])})"
+    if not args:
+        return "true" if op in ("and", "iff") else "false"
+    if len(args) == 1:
+        return _print(args[0], outer_binding)
+    text = f" {SYMBOLS[op]} ".join([_print(operand, BINDING[op]) for operand in args])
+    return f"({text})" if BINDING[op] <= outer_binding else text
+
+
+def excerpt(text: str, longest: int = 40) -> str:
+    """The user's text for a message: short, in single quotes, with anything invisible spelt out."""
+    shown = text if len(text) <= longest else text[:longest] + "..."
+    return "'" + "".join(char if char.isprintable() else f"<U+{ord(char):04X}>" for char in shown) + "'"

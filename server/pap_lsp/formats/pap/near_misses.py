@@ -1,0 +1,233 @@
+"""Why the parser stopped at a token, in terms of what the writer probably meant."""
+
+import unicodedata
+from collections.abc import Iterable, Sequence
+
+from pap_lsp.formats.notation import COUNTING_WORDS, STATEMENT_KEYWORDS, excerpt, is_bare, normalize, quote
+from pap_lsp.formats.pap.tokens import Token
+from pap_lsp.source.spans import Edit, Fix, Mistake, Rejected, Span, replacement
+
+_SYNONYMS = {
+    "fact": "rule",
+    "hyp": "hypothesis",
+    "assume": "hypothesis",
+    "observe": "manifestation",
+    "observation": "manifestation",
+    "symptom": "manifestation",
+    "import": "include",
+}
+_OPERATOR_WORDS = {"implies": "->", "iff": "<->"}
+_LONGEST_MISSPELLING = 20
+
+
+def closest(word: str, candidates: Iterable[str]) -> str | None:
+    from difflib import get_close_matches
+
+    matches = get_close_matches(word[:_LONGEST_MISSPELLING], list(candidates), n=1, cutoff=0.7)
+    return matches[0] if matches else None
+
+
+def misspelt(token: Token, meant: str, what: str = "a keyword") -> Rejected:
+    fix = replacement(f"Change to '{meant}'", token.span, meant)
+    return Rejected(f"{excerpt(token.text)} is not {what}. Did you mean '{meant}'?", token.span, fix)
+
+
+def reserved_word(token: Token, use: str = "") -> Rejected:
+    message = f"'{token.text}' is a reserved word. {use}".rstrip() + " As a name it needs double quotes."
+    return Rejected(message, token.span, replacement("Put the name in quotes", token.span, quote(token.text)))
+
+
+def unexpected(token: Token, message: str) -> Rejected:
+    """Reject with this message, unless the token has a mistake of its own."""
+    if token.kind != "error":
+        return Rejected(message, token.span)
+    mistake = unreadable(token)
+    return Rejected(mistake.message, mistake.span, mistake.fix)
+
+
+def missing_keyword(tokens: Sequence[Token]) -> Rejected:
+    first = tokens[0]
+    if first.is_symbol("cost"):
+        return Rejected("A cost goes on the line on which its hypothesis ends.", first.span)
+    if first.kind == "name" and not (len(tokens) > 1 and tokens[1].is_binary):
+        meant = _SYNONYMS.get(first.word) or closest(first.word, STATEMENT_KEYWORDS)
+        if meant and len(tokens) > 1 and not tokens[1].is_symbol(":", ",", "cost"):
+            return misspelt(first, meant)
+    keyword = None
+    if any(token.is_symbol("cost") for token in tokens):
+        keyword = "hypothesis"
+    elif any(token.is_symbol("->", "<->") for token in tokens):
+        keyword = "rule"
+    start = Span(first.line, first.column, first.line, first.column)
+    fix = replacement(f"Add '{keyword}'", start, f"{keyword} ") if keyword else None
+    message = (
+        "A keyword is missing: a statement starts with 'rule', 'hypothesis', 'manifestation', 'include' or "
+        "'expect', and a comment with '#'."
+    )
+    if first.kind == "error":
+        return unexpected(first, message)
+    return Rejected(message, first.span, fix)
+
+
+def missing_operand(tokens: Sequence[Token], position: int) -> Rejected:
+    """A formula should start at this position, which may be the end."""
+    before = tokens[position - 1]
+    message = f"A name or formula is missing after {excerpt(before.text)}."
+    if position == len(tokens):
+        return Rejected(message, before.span)
+    token, after = tokens[position], tokens[position + 1 : position + 2]
+    is_operand_next = bool(after) and (after[0].kind in ("name", "constant") or after[0].is_symbol("(", "!"))
+    if token.is_symbol(":") and position == 1:
+        fix = replacement("Remove ':'", before.span.end.to(token.span), "" if _is_spaced(tokens, 1) else " ")
+        return Rejected(f"No colon follows '{before.value}'. A colon ends a label.", token.span, fix)
+    if token.text == "-" and is_operand_next:
+        fix = replacement("Change to '!'", token.span, "!")
+        return Rejected("Write '!' for 'not', not '-'.", token.span, fix)
+    if token.kind == "number":
+        return Rejected(
+            "A number is not a formula. Write 'true' or 'false', or put a name in double quotes.", token.span
+        )
+    if token.text.isalpha() and not is_operand_next and not (after and after[0].kind == "number"):
+        return reserved_word(token)
+    return unexpected(token, message)
+
+
+def missing_operator(tokens: Sequence[Token], position: int) -> Rejected:
+    """A formula ends before this token, and nothing else may follow it."""
+    before, token, after = tokens[position - 1], tokens[position], tokens[position + 1 : position + 2]
+    if token.is_symbol(","):
+        return _comma_for_and(tokens, position)
+    if token.is_symbol(")"):
+        return Rejected("This ')' closes nothing.", token.span)
+    if token.is_symbol(":"):
+        return Rejected("A label is one name, and comes straight after the keyword.", token.span)
+    if token.is_symbol("<="):
+        return Rejected("'<=' is not an operator. Write 'cause -> effect', or '<->'.", token.span)
+    if token.is_symbol("cost"):
+        return Rejected("Only a hypothesis has a cost.", token.span)
+    if token.is_symbol("(") and before.kind == "name":
+        if meant := closest(before.word, COUNTING_WORDS):
+            return misspelt(before, meant, "a way to count")
+        message = "An atom takes no arguments. Add an operator, or put the whole name in double quotes."
+        return Rejected(message, before.span.to(token.span))
+    if token.word in _OPERATOR_WORDS and after:
+        return misspelt(token, _OPERATOR_WORDS[token.word], "an operator")
+    if tokens[0].value == "hypothesis":
+        if token.kind == "number" and not after:
+            fix = replacement("Add 'cost'", token.span, f"cost {token.text}")
+            return Rejected("The word 'cost' is missing before this number.", token.span, fix)
+        if token.kind == "name" and after and after[0].kind == "number" and closest(token.word, ["cost"]):
+            return misspelt(token, "cost")
+    message = f"An operator is missing before {excerpt(token.text)}."
+    if before.kind == token.kind == "name":
+        message += " A name with spaces needs double quotes, and a label needs a colon."
+    return trailing(tokens, position, message)
+
+
+def trailing(tokens: Sequence[Token], position: int, message: str = "") -> Rejected:
+    """The statement is whole before this token."""
+    token = tokens[position]
+    start = position + (token.text in (";", ".") and position + 1 < len(tokens))
+    if tokens[start].is_symbol(*STATEMENT_KEYWORDS) and start + 1 < len(tokens):
+        second = tokens[start]
+        gap = tokens[position - 1].span.end.to(Span(second.line, 0, second.line, second.column))
+        fix = replacement("Start a new line", gap, "\n") if gap.line == gap.end_line else None
+        return Rejected("Each statement needs a line of its own.", second.span, fix)
+    return unexpected(token, message or f"The statement should end before {excerpt(token.text)}.")
+
+
+def _is_spaced(tokens: Sequence[Token], position: int) -> bool:
+    """Whether space follows this token."""
+    return position + 1 == len(tokens) or tokens[position].span[2:] != tokens[position + 1].span[:2]
+
+
+def _comma_for_and(tokens: Sequence[Token], position: int) -> Rejected:
+    """In `a, b -> c` a comma can only mean 'and'. Anywhere else it may mean 'or', or a list."""
+    comma = tokens[position]
+    arrow = next((at for at in range(position, len(tokens)) if tokens[at].is_symbol("->")), None)
+    if arrow is None or tokens[0].value == "expect":
+        message = "A comma does not join formulas. Write '&' or '|', or give each its own statement."
+        return Rejected(message, comma.span)
+    fix = None
+    if not any(
+        token.kind == "counting" or token.is_symbol("|", "^", "<->", "->") for token in tokens[:arrow]
+    ):
+        commas = [at for at in range(position, arrow) if tokens[at].is_symbol(",")]
+        edits = [
+            Edit(
+                tokens[at].span,
+                " " * (not _is_spaced(tokens, at - 1)) + "&" + " " * (not _is_spaced(tokens, at)),
+            )
+            for at in commas
+        ]
+        fix = Fix("Change ',' to '&'", tuple(edits))
+    return Rejected("Join conditions with '&', not with a comma.", comma.span, fix)
+
+
+_MEANT = {"⇒": "->", "⟶": "->", "⇔": "<->", "⟷": "<->", "==": "<->", "!=": "^", "≠": "^", "≤": "<="}
+_ADVICE = {
+    "<-": "Write the cause first, as in 'cause -> effect'.",
+    "+": "Write '|' for 'or'.",
+    "*": "Write '&' for 'and'.",
+    "=": "Write '<->' for 'is equivalent to'.",
+    "[": "Group with '(' and ')'.",
+    "{": "Group with '(' and ')'.",
+    "-": "Write '!' for 'not' and '->' for 'implies'.",
+}
+_ADVICE[":-"] = _ADVICE["←"] = _ADVICE["<-"]
+
+
+def foreign_comment(token: Token) -> Mistake:
+    marker = "%" if token.text.startswith("%") else token.text[:2]
+    span = Span(token.line, token.column, token.line, token.column + len(marker))
+    is_whole = marker != "/*" or token.text.rstrip().endswith("*/")
+    fix = replacement("Start the comment with '#'", span, "#") if is_whole else None
+    return Mistake("syntax", f"A comment starts with '#', not '{marker}'.", span, fix)
+
+
+def misspelt_name(token: Token) -> Mistake | None:
+    """The mistake of a token that is plainly meant as a name, else None."""
+    text, span = token.text, token.span
+    if token.value == "curly":
+        which = "single" if text[0] == text[-1] == "'" else "curly"
+        message = f'Names and paths take straight double quotes ("), not {which} quotes.'
+        return Mistake("syntax", message, span, replacement("Use straight quotes", span, quote(text[1:-1])))
+    if token.value == "hyphen":
+        joined = text.replace("-", "_").replace("–", "_")
+        meant = joined if is_bare(normalize(joined)) else quote(text)
+        message = (
+            f"A name cannot hold a hyphen: in {excerpt(text)}, use '_' or put the name in double quotes."
+        )
+        return Mistake("syntax", message, span, replacement(f"Change to {excerpt(meant)}", span, meant))
+    if token.value != "word":
+        return None
+    if hidden := [offset for offset, char in enumerate(text) if unicodedata.category(char) == "Cf"]:
+        spans = [Span(token.line, token.column + at, token.line, token.column + at + 1) for at in hidden]
+        fix = Fix("Remove the invisible character", tuple(Edit(each, "") for each in spans))
+        return Mistake("syntax", f"There is an invisible character in {excerpt(text)}.", span, fix)
+    if "\ufffd" in text:
+        message = f"{excerpt(text)} holds a character that was lost to the wrong encoding. Type it again."
+        return Mistake("encoding", message, span)
+    odd = next((char for char in normalize(text) if char != "." and not f"_{char}".isidentifier()), None)
+    cause = f"hold {excerpt(odd)}" if odd else f"start with {excerpt(text[0])}"
+    message = f"A name cannot {cause} unless it is in double quotes."
+    return Mistake("syntax", message, span, replacement("Put the name in quotes", span, quote(text)))
+
+
+def unreadable(token: Token) -> Mistake:
+    """The mistake of an error token that is neither a comment nor a name."""
+    text, span = token.text, token.span
+    if token.value == "unclosed":
+        return Mistake("syntax", "This quote is not closed on its line.", span)
+    if text in "“”„«»‘’":
+        return Mistake("syntax", 'Names and paths take straight double quotes ("), not curly quotes.', span)
+    meant = _MEANT.get(text)
+    if len(text) > 1 and text.endswith(">"):
+        meant = "<->" if text.startswith("<") else "->"
+    if meant:
+        fix = replacement(f"Change to '{meant}'", span, meant)
+        return Mistake("syntax", f"{excerpt(text)} is not an operator. Write '{meant}'.", span, fix)
+    if not text.isprintable():
+        fix = replacement("Remove the invisible character", span, "")
+        return Mistake("syntax", f"There is an invisible character here: {excerpt(text)}.", span, fix)
+    return Mistake("syntax", f"{excerpt(text)} has no meaning here. {_ADVICE.get(text, '')}".rstrip(), span)

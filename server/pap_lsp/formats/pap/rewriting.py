@@ -1,0 +1,61 @@
+"""Reformats a file in place."""
+
+import errno
+import os
+import stat
+import tempfile
+from contextlib import suppress
+from typing import NamedTuple
+
+from pap_lsp.formats.pap.formatter import format_document
+from pap_lsp.formats.parsing import Source
+from pap_lsp.source.decoding import decode
+from pap_lsp.source.disk import Disk
+from pap_lsp.source.spans import Mistake
+from pap_solver.budget import Budget
+
+
+class Reformatted(NamedTuple):
+    """Whether the layout differed from the standard one, or else the errors that stood in the way."""
+
+    changed: bool
+    mistakes: tuple[Mistake, ...] = ()
+
+
+def reformat_file(path: str, write: bool = True) -> Reformatted:
+    """Keeps the file's encoding, byte-order mark, line ends and compression. May raise `OSError`."""
+    budget = Budget()
+    data = Disk().read(path, budget)
+    document = Source().read(data, path, "pap", budget)
+    if not document.valid:
+        return Reformatted(False, document.mistakes)
+    formatted = format_document(document, budget)
+    if write and formatted != document.text:
+        replace_content(path, decode(data, path, budget).encode(formatted))
+    return Reformatted(formatted != document.text)
+
+
+def replace_content(path: str, data: bytes) -> None:
+    """Leaves the old content or the new, never a part. Permissions and symbolic links stay."""
+    target = os.path.realpath(path)
+    old = os.stat(target)
+    if not stat.S_ISREG(old.st_mode):
+        raise OSError(errno.EINVAL, "Not a regular file", path)
+    # Renaming would get round a read-only mark.
+    if not (old.st_mode & 0o222 and os.access(target, os.W_OK)):
+        raise PermissionError(errno.EACCES, "The file is read-only", path)
+    descriptor, temporary = tempfile.mkstemp(dir=os.path.dirname(target), prefix=".pap-", suffix=".tmp")
+    try:
+        with open(descriptor, "wb") as stream:
+            stream.write(data)
+            stream.flush()
+            os.fsync(descriptor)
+        if hasattr(os, "chown"):
+            with suppress(PermissionError):
+                os.chown(temporary, old.st_uid, old.st_gid)
+        os.chmod(temporary, stat.S_IMODE(old.st_mode))
+        os.replace(temporary, target)
+    except BaseException:
+        with suppress(OSError):
+            os.unlink(temporary)
+        raise

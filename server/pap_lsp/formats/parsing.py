@@ -1,0 +1,225 @@
+"""A file's content to its document, reusing the last version. Nothing in the content makes it raise."""
+
+import gc
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from functools import partial
+from itertools import chain
+
+from pap_lsp.formats.document import Document
+from pap_lsp.formats.ledger import Ledger, StopReading
+from pap_lsp.formats.pap.reader import PapReader, chunks
+from pap_lsp.formats.pap.tokens import scan
+from pap_lsp.formats.reading import Reader, reread
+from pap_lsp.formats.registry import FORMATS, format_of, guess_format
+from pap_lsp.source import limits
+from pap_lsp.source.archives import too_large
+from pap_lsp.source.decoding import Undecodable, decode, legacy_mistake
+from pap_lsp.source.spans import FILE_START, Edit, Fix, Mistake, Rejected, Span, split_lines
+from pap_solver.budget import Budget
+
+_SPARE_REMEMBERED_CHARACTERS = 50_000
+_MANY_NEW_OBJECTS = 20_000
+
+
+class Parser:
+    """Parses one version of a file after another. An interrupted parse still speeds up the next."""
+
+    def __init__(self, previous: Document | None = None) -> None:
+        self._previous = previous
+        self._reader = previous.reader if previous else None
+
+    def parse(self, text: str, path: str, format: str | None, budget: Budget) -> Document:
+        format = format or format_of(path) or guess_format(text)
+        previous = self._previous
+        if (
+            previous
+            and previous.draft
+            and (previous.path, previous.format, previous.text) == (path, format, text)
+        ):
+            return previous
+        if mistake := _size_mistake(text):
+            return unreadable(path, format, mistake)
+        budget.check()
+        lines = split_lines(text)
+        reader = self._reader_for(format, lines, len(text))
+        with _collector_paused():
+            ledger, is_whole = self._read(reader, lines, budget)
+            finished = reader.finish(lines, ledger)
+        mistakes = _placed_mistakes(finished, path, lines)
+        if not FORMATS[format].is_native and not text.strip():
+            mistakes.append(
+                Mistake("truncated", "This file is empty. It may be cut short.", FILE_START, path=path)
+            )
+        draft = ledger if is_whole else None
+        self._previous = Document(path, format, text, lines, capped(mistakes), reader, finished, draft)
+        return self._previous
+
+    def _reader_for(self, format: str, lines: Sequence[str], size: int) -> Reader:
+        """The last reader, unless it reads another dialect or mostly remembers text that is gone."""
+        fresh: Reader = FORMATS[format].load().new_reader(lines)
+        last = self._reader
+        if (
+            last
+            and last.dialect == fresh.dialect
+            and last.remembered <= 2 * size + _SPARE_REMEMBERED_CHARACTERS
+        ):
+            return last
+        self._reader = fresh
+        return fresh
+
+    def _read(self, reader: Reader, lines: Sequence[str], budget: Budget) -> tuple[Ledger, bool]:
+        """The ledger, and whether it covers every line."""
+        previous = self._previous
+        if previous and previous.draft and previous.reader.dialect == reader.dialect:
+            with suppress(StopReading):
+                ledger = reread(reader, previous.lines, previous.draft, lines, budget)
+                if len(ledger.mistakes.lines) <= limits.MAX_ERRORS:
+                    return ledger, True
+        ledger = Ledger.empty()
+        try:
+            reader.read(lines, 0, len(lines), ledger, budget)
+        except StopReading:
+            return ledger, False
+        return ledger, True
+
+
+def parse(
+    text: str,
+    path: str = "",
+    format: str | None = None,
+    previous: Document | None = None,
+    budget: Budget | None = None,
+) -> Document:
+    """One file, without its includes. With `previous`, only what differs from that version is read."""
+    return Parser(previous).parse(text, path, format, budget or Budget())
+
+
+def unreadable(path: str, format: str, mistake: Mistake, text: str = "") -> Document:
+    """A document with this mistake and no statements."""
+    mistakes = (mistake.placed(path, 0),)
+    return Document(path, format, text, split_lines(text), mistakes, PapReader(), Ledger.empty(), None)
+
+
+def capped(mistakes: list[Mistake]) -> tuple[Mistake, ...]:
+    """The mistakes, with one `limit` in place of those past the limit. Each file's are in source order."""
+    paths = {path: rank for rank, path in enumerate(dict.fromkeys(mistake.path for mistake in mistakes))}
+    mistakes = sorted(mistakes, key=lambda mistake: (paths[mistake.path], mistake.span))
+    if len(mistakes) <= limits.MAX_ERRORS:
+        return tuple(mistakes)
+    first_left_out = mistakes[limits.MAX_ERRORS]
+    message = (
+        f"There are more errors than the limit of {limits.MAX_ERRORS}. Those from here on are not shown."
+    )
+    return (
+        *mistakes[: limits.MAX_ERRORS],
+        Mistake("limit", message, first_left_out.span, path=first_left_out.path),
+    )
+
+
+def _placed_mistakes(ledger: Ledger, path: str, lines: Sequence[str]) -> list[Mistake]:
+    mistakes = zip(ledger.mistakes.values, ledger.mistakes.lines, strict=True)
+    return blame_colour_codes([mistake.placed(path, line) for mistake, line in mistakes], lines)
+
+
+def _size_mistake(text: str) -> Mistake | None:
+    if len(text) > limits.MAX_FILE_BYTES:
+        return too_large("This text")
+    if len(text) >= limits.MAX_LINES and max(text.count("\n"), text.count("\r")) >= limits.MAX_LINES:
+        return Mistake(
+            "limit", f"This file has more lines than the limit of {limits.MAX_LINES:,}.", FILE_START
+        )
+    return None
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Reading makes no cycles, and the collector's passes over all the new tuples would double its time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        # This files the new objects with the oldest, which spares two more passes.
+        if gc.get_count()[0] > _MANY_NEW_OBJECTS and not gc.get_freeze_count():
+            gc.freeze()
+            gc.unfreeze()
+        if was_enabled:
+            gc.enable()
+
+
+class Source:
+    """Reads one version of a file after another.
+
+    It compares content, since a time stamp can stay the same through two quick saves.
+    """
+
+    def __init__(self) -> None:
+        self._parser = Parser()
+        self._last: tuple[tuple[object, ...], Document] | None = None
+
+    def read(self, content: str | bytes, path: str, format: str | None, budget: Budget) -> Document:
+        if isinstance(content, str):
+            return self._parser.parse(content, path, format, budget)
+        version = (content, path, format)
+        if not self._last or self._last[0] != version:
+            self._last = version, self._read_bytes(content, path, format or format_of(path), budget)
+        return self._last[1]
+
+    def _read_bytes(self, data: bytes, path: str, format: str | None, budget: Budget) -> Document:
+        try:
+            decoded = decode(data, path, budget)
+        except Rejected as rejection:
+            text = rejection.text if isinstance(rejection, Undecodable) else ""
+            return unreadable(path, format or "pap", rejection.mistake, text)
+        document = self._parser.parse(decoded.text, path, format, budget)
+        if decoded.is_legacy and (
+            mistake := legacy_mistake(
+                document.lines, decoded.encoding, partial(_without_comment, document), budget
+            )
+        ):
+            return replace(document, mistakes=(mistake.placed(path, 0),), draft=None)
+        return document
+
+
+def _without_comment(document: Document, line: str) -> str:
+    if document.traits.is_native and '"' in line:
+        return line[: next((token.column for token in scan(line, 0) if token.kind == "comment"), None)]
+    for marker in document.traits.comment_marks:
+        line = line.partition(marker)[0]
+    return line
+
+
+class IncludesOnly(Source):
+    """Gives a document with the file's includes and nothing else, at little cost."""
+
+    def read(self, content: str | bytes, path: str, format: str | None, budget: Budget) -> Document:
+        format, text = format or format_of(path), ""
+        if format in ("pap", None):
+            with suppress(Rejected):
+                text = content if isinstance(content, str) else decode(content, path, budget).text
+        lines = split_lines(text if (format or guess_format(text)) == "pap" else "")
+        kept = (
+            lines[start:stop]
+            for start, stop in chunks(lines, 0, len(lines))
+            if "include" in lines[start].lower()
+        )
+        return parse("\n".join(chain.from_iterable(kept)), path, "pap", budget=budget)
+
+
+def blame_colour_codes(mistakes: list[Mistake], lines: Sequence[str]) -> list[Mistake]:
+    """The mistakes, with one that names the cause in place of the syntax errors on each coloured line."""
+    kept, coloured = [], set()
+    for mistake in mistakes:
+        line = mistake.span.line
+        if mistake.code != "syntax" or "\x1b[" not in lines[line]:
+            kept.append(mistake)
+        elif line not in coloured:
+            coloured.add(line)
+            codes = re.finditer(r"\x1b\[[0-9;]*[A-Za-z]?", lines[line])
+            edits = tuple(Edit(Span(line, code.start(), line, code.end()), "") for code in codes)
+            message, fix = "This line holds a terminal's colour codes.", Fix("Remove the colour codes", edits)
+            kept.append(Mistake("syntax", message, edits[0].span, fix, mistake.path))
+    return kept

@@ -1,0 +1,1 @@
+"""Places, files, their identity and their bytes. It knows no grammar."""

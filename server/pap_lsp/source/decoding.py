@@ -1,0 +1,118 @@
+"""Bytes to text, remembering how to turn the text back into the same bytes."""
+
+import codecs
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from pap_lsp.source.archives import Archive, archive_of, pack, unpack
+from pap_lsp.source.spans import FILE_START, Mistake, Rejected, Span
+from pap_solver.budget import Budget
+
+# UTF-32 comes first, since its little-endian mark starts with that of UTF-16.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32-le",
+    codecs.BOM_UTF32_BE: "utf-32-be",
+    codecs.BOM_UTF8: "utf-8",
+    codecs.BOM_UTF16_LE: "utf-16-le",
+    codecs.BOM_UTF16_BE: "utf-16-be",
+}
+_OTHER_CONTAINERS = {b"PK\x03\x04": "zip", b"BZh91AY": "bzip2", b"\x28\xb5\x2f\xfd": "Zstandard"}
+
+
+class Decoded(NamedTuple):
+    """A file's text, with its own line ends. `is_legacy` means that its code page is a guess."""
+
+    text: str
+    encoding: str = "utf-8"
+    mark: bytes = b""
+    archive: Archive | None = None
+    is_legacy: bool = False
+
+    def encode(self, text: str) -> bytes:
+        """Another text, stored as this one was."""
+        return pack(self.mark + text.encode(self.encoding), self.archive)
+
+
+class Undecodable(Rejected):
+    """The bytes stop being text. `text` is what came before, and a mark at the place."""
+
+    def __init__(self, message: str, before: str) -> None:
+        line = before.count("\n") + before.count("\r") - before.count("\r\n")
+        column = len(before) - max(before.rfind("\n"), before.rfind("\r")) - 1
+        super().__init__(message, Span(line, column, line, column + 1), code="encoding")
+        self.text = before + "\ufffd"
+
+
+def decode(data: bytes, path: str, budget: Budget) -> Decoded:
+    """Raises `Rejected` if the bytes are no text. Check a legacy text with `legacy_mistake`."""
+    archive, data = archive_of(data), unpack(data, path, budget)
+    mark = next((mark for mark in _MARKS if data.startswith(mark)), b"")
+    encoding, data = _MARKS.get(mark) or _unmarked_encoding(data), data[len(mark) :]
+    try:
+        return Decoded(data.decode(encoding), encoding, mark, archive)
+    except UnicodeDecodeError as error:
+        if encoding == "utf-8" and not mark:
+            return _legacy(data, archive)
+        message = (
+            f"This file's encoding is {encoding.upper()}, but here it is damaged, cut short or in another "
+            "encoding. Type this character again."
+        )
+        raise Undecodable(message, data[: error.start].decode(encoding)) from None
+
+
+def legacy_mistake(
+    lines: Sequence[str], encoding: str, without_comment: Callable[[str], str], budget: Budget
+) -> Mistake | None:
+    """The mistake of a legacy text whose meaning depends on which code page it is in.
+
+    Comments mean nothing, and a no-break space is the same byte in all the Windows and ISO pages.
+    """
+    for number, line in enumerate(lines):
+        if line.isascii():
+            continue
+        budget.check()
+        code = without_comment(line).replace("\xa0", " ")
+        if (column := next((at for at, char in enumerate(code) if not char.isascii()), None)) is None:
+            continue
+        if _first_stray_byte([line], encoding) is None and (stray := _first_stray_byte(lines, encoding)):
+            message = "This file's encoding is UTF-8, but this character is in another. Type it again."
+            return Mistake("encoding", message, stray)
+        message = (
+            "This file's encoding is not UTF-8 but a legacy code page, and this character differs from "
+            f"one page to another (in Windows-1252 it is {code[column]!r}). Save the file as UTF-8."
+        )
+        return Mistake("encoding", message, Span(number, column, number, column + 1))
+    return None
+
+
+def _first_stray_byte(lines: Sequence[str], encoding: str) -> Span | None:
+    """Where lines that were read one character to a byte stop being UTF-8."""
+    for number, line in enumerate(lines):
+        try:
+            line.encode(encoding).decode()
+        except UnicodeDecodeError as error:
+            return Span(number, error.start, number, error.start + 1)
+    return None
+
+
+def _unmarked_encoding(data: bytes) -> str:
+    if container := next((name for start, name in _OTHER_CONTAINERS.items() if data.startswith(start)), None):
+        message = f"This is a {container} archive, not text. Unpack it, or use gzip or xz."
+        raise Rejected(message, FILE_START, code="encoding")
+    if (zero := data.find(0)) < 0:
+        return "utf-8"
+    # Models are mostly ASCII, which in UTF-16 makes every other byte zero.
+    even, odd = data[:4096:2], data[1:4096:2]
+    for zeros, others, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if zeros.count(0) > len(zeros) // 2 and others.count(0) <= len(others) // 20:
+            return encoding
+    message = "This file holds a zero byte, so it is not text, or not in one encoding. Save it as UTF-8."
+    raise Undecodable(message, data[:zero].decode("utf-8", "replace"))
+
+
+def _legacy(data: bytes, archive: Archive | None) -> Decoded:
+    """Either page gives back the same bytes, so a wrong guess harms no comment on rewriting."""
+    try:
+        return Decoded(data.decode("cp1252"), "cp1252", archive=archive, is_legacy=True)
+    except UnicodeDecodeError:
+        return Decoded(data.decode("latin-1"), "latin-1", archive=archive, is_legacy=True)
