@@ -10,6 +10,7 @@ from pygls.uris import to_fs_path
 
 from pap_lsp.analysis.analyser import Analyser
 from pap_lsp.analysis.outcome import Analysis, pending
+from pap_lsp.ide.verdict import Verdict
 from pap_lsp.lsp.buffer import Buffer
 from pap_lsp.lsp.progress import Progress
 from pap_lsp.lsp.publishing import Publisher
@@ -62,6 +63,13 @@ class OpenDocument:
         self.reader.close()
         self.analyser.close()
         self.publisher.clear()
+
+    def verdict_at(self, line: int | None = None) -> Verdict | None:
+        """The current verdict of the case around the line, else of the active one. None while solving."""
+        now = self.revision
+        return now.analysis and Verdict(
+            now.analysis, now.reason, now.reviewed, now.has_tie, now.ranking, now.standings, now.values
+        )
 
     async def parsed(self) -> tuple[Revision, Model]:
         """The revision that is current now, and its model. This never waits for the solver."""

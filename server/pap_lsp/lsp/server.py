@@ -68,6 +68,12 @@ class Server(LanguageServer):
             if other is not document and not names.isdisjoint(map(_key, other.reader.stamps.copy())):
                 yield other
 
+    def subject_of(self, document: OpenDocument) -> OpenDocument:
+        """A library has nothing to explain, so questions in it go to the newest open model that uses it."""
+        candidates = (document, *reversed(list(self.dependents(document))))
+        models = ((each, each.revision.model) for each in candidates)
+        return next((each for each, model in models if model and model.manifestations), document)
+
     def check_disk(self) -> None:
         for document in self.documents.values():
             if document.reader.changed_on_disk():
