@@ -15,11 +15,13 @@ from pap_solver.formula import (
     or_,
     xor,
 )
+from pap_solver.probability import MAX_PROBABILITY_DIGITS, cost_of_probability
 from pap_solver.problem import Explanation, Hypothesis, Problem, Ranking, Solution
 from pap_solver.solver import Solver
 
 __all__ = [
     "FALSE",
+    "MAX_PROBABILITY_DIGITS",
     "TRUE",
     "Budget",
     "Explanation",
@@ -33,6 +35,7 @@ __all__ = [
     "and_",
     "at_least",
     "at_most",
+    "cost_of_probability",
     "exactly",
     "iff",
     "implies",

@@ -1,11 +1,14 @@
 """An abduction problem, and what solving one gives."""
 
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Literal, NamedTuple, TypeAlias
+from math import prod
+from typing import Literal, NamedTuple, Self, TypeAlias
 
-from pap_solver.formula import Formula
+from pap_solver.formula import FALSE, Formula
+from pap_solver.probability import cost_of_probability
 
 Cost: TypeAlias = int | Fraction
 Status: TypeAlias = Literal["optimal", "no-solution", "inconsistent", "timeout"]
@@ -27,14 +30,44 @@ class Problem:
     rules: tuple[Formula, ...] = ()
     hypotheses: tuple[Hypothesis, ...] = ()
     manifestations: tuple[Formula, ...] = ()
+    probabilities: tuple[Fraction | int, ...] | None = field(default=None, repr=False, compare=False)
+    """What the costs stand for, if `from_probabilities` made them. Solving looks only at the costs."""
 
     def __post_init__(self) -> None:
         # A list that its owner changed later would pass for the version already solved.
         for part in ("rules", "hypotheses", "manifestations"):
             object.__setattr__(self, part, tuple(getattr(self, part)))
+        if self.probabilities is not None and len(self.probabilities) != len(self.hypotheses):
+            raise ValueError("there must be one probability for each hypothesis")
+
+    @classmethod
+    def from_probabilities(
+        cls,
+        rules: Iterable[Formula],
+        hypotheses: Iterable[tuple[Formula, Fraction | int]],
+        manifestations: Iterable[Formula],
+    ) -> Self:
+        """A problem whose cheapest explanation is the likeliest, the hypotheses being independent.
+
+        A hypothesis of probability 0 keeps its position, as FALSE, which no explanation can hold.
+        """
+        pairs = list(hypotheses)
+        costed = (
+            Hypothesis(FALSE, 0) if chance == 0 else Hypothesis(formula, cost_of_probability(chance))
+            for formula, chance in pairs
+        )
+        return cls(tuple(rules), tuple(costed), tuple(manifestations), tuple(chance for _, chance in pairs))
 
     def cost_of(self, chosen: Iterable[int]) -> Cost:
         return sum(self.hypotheses[index].cost for index in chosen)
+
+    def probability_of(self, chosen: Iterable[int]) -> Fraction:
+        """The exact chance that these hypotheses all hold, before anything is observed."""
+        if self.probabilities is None:
+            raise ValueError("this problem has costs, not probabilities")
+        # Powers and a single reduction keep thousands of members quick.
+        powers = Counter(self.probabilities[index].as_integer_ratio() for index in chosen).items()
+        return Fraction(*(prod(ratio[side] ** power for ratio, power in powers) for side in (0, 1)))
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,8 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from fractions import Fraction
+from math import gcd, lcm
 from typing import Literal, TypeAlias
 
 from pap_solver.budget import Budget
@@ -32,11 +34,19 @@ class Check:
     silent: tuple[int, ...]
 
 
-def rank_checks(problem: Problem, rivals: Sequence[Explanation], budget: Budget) -> list[Check]:
+def rank_checks(
+    problem: Problem,
+    rivals: Sequence[Explanation],
+    budget: Budget,
+    weights: Sequence[Fraction | int] | None = None,
+) -> list[Check]:
     """A check for each atom on which the rivals disagree, best first.
 
     The best leaves the fewest of the cheapest rivals, whatever its outcome. Then it is not on a hypothesis,
     which would only restate the question; then it leaves the fewest of all rivals; then it is on a symptom.
+
+    With a weight for each rival, such as its probability, the best rules out the most weight, whatever its
+    outcome. A check on a hypothesis counts for half.
     """
     if len(rivals) < 2:
         return []
@@ -57,11 +67,19 @@ def rank_checks(problem: Problem, rivals: Sequence[Explanation], budget: Budget)
     least = min(rival.cost for rival in rivals)
     cheapest = {position for position, rival in enumerate(rivals) if rival.cost == least}
 
+    shares = None if weights is None else _shares(weights)
+
+    def doubt(check: Check) -> int:
+        if shares is None:
+            tied = len(cheapest.intersection(check.predicting))
+            return max(tied, len(cheapest) - tied)
+        predicted = sum(shares[position] for position in check.predicting)
+        return -min(predicted, sum(shares) - predicted) * (1 if check.role == "hypothesis" else 2)
+
     def weakness(check: Check) -> tuple[int, ...]:
-        tied = len(cheapest.intersection(check.predicting))
         overall = len(check.predicting)
         return (
-            max(tied, len(cheapest) - tied),
+            doubt(check),
             check.role == "hypothesis",
             max(overall, len(rivals) - overall),
             check.role == "state",
@@ -69,6 +87,14 @@ def rank_checks(problem: Problem, rivals: Sequence[Explanation], budget: Budget)
         )
 
     return sorted(checks, key=weakness)
+
+
+def _shares(weights: Sequence[Fraction | int]) -> list[int]:
+    """The smallest whole numbers in the same proportion. A product of many probabilities is very long."""
+    scale = lcm(*(weight.denominator for weight in weights))
+    whole = [weight.numerator * (scale // weight.denominator) for weight in weights]
+    common = gcd(*whole) or 1
+    return [weight // common for weight in whole]
 
 
 def _roles(problem: Problem, budget: Budget) -> dict[str, Role]:

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from fractions import Fraction
 
 from pap_solver import Budget, Explanation, Hypothesis, Problem, and_, implies, not_
 from pap_solver.insight.checks import rank_checks
@@ -59,3 +60,17 @@ def test_breaking_a_tie_comes_before_splitting_dearer_rivals():
     hypotheses = tuple(map(Hypothesis, "pqrs", (1, 1, 2, 2)))
     _, checks = checks_of(Ledger(Problem(tuple(rules), hypotheses, ("m",))))
     assert checks[0].atom == "cheap"
+
+
+def test_with_weights_the_check_that_halves_the_weight_comes_first():
+    rules = [implies(fault, "m") for fault in "pqrs"]
+    rules += [implies("p", "two"), implies("q", "two"), implies("p", "one")]
+    problem = Problem(tuple(rules), tuple(map(Hypothesis, "pqrs", (1, 2, 2, 2))), ("m",))
+    rivals = [Explanation(problem.cost_of([index]), (index,)) for index in range(4)]
+    weights = [Fraction(3, 100), *[Fraction(1, 100)] * 3]
+    assert rank_checks(problem, rivals, Budget())[0].atom == "two"
+    assert [check.atom for check in rank_checks(problem, rivals, Budget(), weights)][:3] == [
+        "one",
+        "two",
+        "p",
+    ]
