@@ -8,7 +8,7 @@ from tempfile import TemporaryDirectory
 from tests.benchmarks.startup import PAP_LSP, timed
 from tests.benchmarks.tables import markdown_table
 from tests.cli.commands import Ran
-from tests.cli.runners.loopback import loopback_cluster
+from tests.cli.loopback import loopback_cluster
 
 
 def main() -> None:

@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from pap_lsp.cli.main import run
+from pap_lsp.cli.command import run
 from tests.cli.commands import Ran, start
 
 

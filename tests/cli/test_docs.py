@@ -5,8 +5,8 @@ import pytest
 import yaml
 
 from pap_lsp.analysis.findings import CODES
-from pap_lsp.cli.options import parse_options
-from pap_lsp.cli.reports.sarif import RULES
+from pap_lsp.cli.flags import parse_flags
+from pap_lsp.cli.machine_reports import RULES
 from tests.cli.commands import ROOT, Ran
 
 MANUAL = (ROOT / "docs" / "cli.md").read_text(encoding="utf-8")
@@ -35,7 +35,7 @@ def test_the_pre_commit_hooks_are_valid_calls_on_the_right_files():
     hooks = yaml.safe_load((ROOT / ".pre-commit-hooks.yaml").read_text(encoding="utf-8"))
     names = ["a.pap", "B.PAP", "c.abd.xz", "d.atms", "e.paper"]
     assert {
-        parse_options(hook["entry"].split()[1:]).mode: [
+        parse_flags(hook["entry"].split()[1:]).mode: [
             name for name in names if re.search(hook["files"], name)
         ]
         for hook in hooks

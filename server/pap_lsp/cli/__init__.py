@@ -1,1 +1,1 @@
-"""The `pap-lsp` command: options, running the checks, and reporting them."""
+"""The `pap-lsp` command: its flags, running the checks, and reporting them."""

@@ -1,5 +1,7 @@
-"""Work on another thread, so that the calling one can notice Ctrl-C in the midst of a SAT call."""
+"""Heavy work: on another thread, so that Ctrl-C is noticed in a SAT call, and slow to free memory."""
 
+import atexit
+import gc
 import threading
 from collections.abc import Callable
 from typing import Generic, Self, TypeVar
@@ -8,6 +10,9 @@ from pap_solver import Budget
 
 T = TypeVar("T")
 
+# A large model is millions of long-lived objects with few cycles, which each collection would walk in vain.
+_ALLOCATIONS_BETWEEN_COLLECTIONS = 200_000
+# Ctrl-C seems immediate, and waking costs nothing.
 HEARTBEAT_SECONDS = 0.1
 GRACE_SECONDS = 1.0
 """How long cancelled work gets to stop the programs that it started, and to remove its files."""
@@ -49,3 +54,13 @@ class Background(Generic[T]):
         if self._error:
             raise self._error
         return self._value
+
+
+def tune_collector() -> None:
+    gc.enable()
+    gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS, 50, 10)
+
+
+def keep_until_exit(value: object, close: Callable[[], None] = lambda: None) -> None:
+    """Put off freeing and closing until an orderly exit, which the command skips."""
+    atexit.register(lambda _: close(), value)

@@ -2,6 +2,9 @@
 
 import os
 from enum import IntEnum
+from traceback import extract_tb, print_exception
+
+from pap_solver.paper import Unavailable
 
 
 class ExitStatus(IntEnum):
@@ -9,10 +12,8 @@ class ExitStatus(IntEnum):
     FAILED = 1
     UNUSABLE = 2
     UNDECIDED = 3
-    # As a shell reports a process that SIGINT, SIGPIPE or SIGTERM ended.
-    INTERRUPTED = 130
     PIPE_CLOSED = 141
-    TERMINATED = 143
+    """As a shell reports a process that SIGPIPE ended."""
 
 
 class UsageError(Exception):
@@ -21,10 +22,6 @@ class UsageError(Exception):
 
 def describe_failure(error: BaseException) -> str:
     """What went wrong inside, in a sentence. `PAP_LSP_TRACEBACK` asks for the traceback too."""
-    from traceback import extract_tb, print_exception
-
-    from pap_solver.paper import Unavailable
-
     if os.environ.get("PAP_LSP_TRACEBACK"):
         print_exception(error)
     if isinstance(error, MemoryError):

@@ -1,34 +1,32 @@
-"""The entry point. Each mode imports what it needs, and no more, because start-up time matters."""
+"""The entry point: signals and the end of the process. It loads next to nothing before it can take Ctrl-C."""
 
 import contextlib
+import gc
 import os
 import signal
 import sys
-from collections.abc import Sequence
 from typing import NoReturn
-
-from pap_lsp.cli.exit_status import ExitStatus, UsageError, describe_failure
-from pap_lsp.cli.memory import tune_collector
-from pap_lsp.cli.options import Options, parse_options
-from pap_lsp.cli.terminal import note, prepare_streams, write
 
 
 def main() -> NoReturn:
-    endings = [ExitStatus.INTERRUPTED]
+    endings = [signal.SIGINT]
 
-    def unwind_as_for_ctrl_c(*_: object) -> NoReturn:
-        endings.append(ExitStatus.TERMINATED)
+    def unwind(number: int, _: object) -> NoReturn:
+        endings.append(signal.Signals(number))
         raise KeyboardInterrupt
 
+    # An exception in the midst of an import may be printed instead of raised.
+    signal.signal(signal.SIGINT, lambda number, _: os._exit(_status_after(number)))
+    # Importing makes no garbage worth looking for.
+    gc.disable()
+    from pap_lsp.cli.command import run_as_process  # Loads PySAT.
+
     try:
-        signal.signal(signal.SIGTERM, unwind_as_for_ctrl_c)
-        tune_collector()
-        prepare_streams()
-        status = run(sys.argv[1:])
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        signal.signal(signal.SIGTERM, unwind)
+        status = run_as_process(sys.argv[1:])
     except KeyboardInterrupt:
-        status = endings[-1]
-    except OSError as error:
-        status = ExitStatus.PIPE_CLOSED if isinstance(error, BrokenPipeError) else ExitStatus.UNUSABLE
+        status = _status_after(endings[-1])
     for stream in (sys.stdout, sys.stderr):
         with contextlib.suppress(OSError, ValueError, KeyboardInterrupt):
             stream.flush()
@@ -36,48 +34,6 @@ def main() -> NoReturn:
     os._exit(status)
 
 
-def run(arguments: Sequence[str]) -> int:
-    """The exit status. Raises only `KeyboardInterrupt`, or `OSError` if there is nowhere left to write."""
-    try:
-        return _run(parse_options(arguments))
-    except SystemExit as request:
-        return request.code if isinstance(request.code, int) else int(bool(request.code))
-    except BrokenPipeError:
-        raise
-    except UsageError as error:
-        note(str(error))
-    except OSError as error:
-        note(error.strerror or str(error))
-    except Exception as error:
-        note(describe_failure(error))
-    return ExitStatus.UNUSABLE
-
-
-def _run(options: Options) -> int:
-    if options.mode == "version":
-        from importlib.metadata import version
-
-        write(f"pap-lsp {version('pap-lsp')}\n")
-        return ExitStatus.PASSED
-    if options.mode == "serve":
-        return _serve(options)
-    if options.mode == "convert":
-        from pap_lsp.cli.convert import convert
-
-        return convert(options)
-    if options.mode == "reformat":
-        from pap_lsp.cli.reformat import reformat
-
-        return reformat(options)
-    from pap_lsp.cli.check import check
-
-    return check(options)
-
-
-def _serve(options: Options) -> int:
-    if sys.stdin.isatty():
-        note("serving LSP on stdio, for an editor. To solve a model, run: pap-lsp --check FILE")
-        note("press Ctrl-C to leave.")
-    from pap_lsp.lsp.main import serve
-
-    return serve(options.client_process_id)
+def _status_after(signal_number: int) -> int:
+    """As a shell reports a process that this signal ended."""
+    return 128 + signal_number

@@ -3,10 +3,10 @@
 from collections import Counter
 from typing import Literal, TypeAlias
 
+from pap_lsp.cli.checking import STDIN_NAME, read_stdin
+from pap_lsp.cli.excerpts import show_mistakes
 from pap_lsp.cli.exit_status import ExitStatus, UsageError, describe_failure
-from pap_lsp.cli.options import Options
-from pap_lsp.cli.reports.findings import show_mistakes
-from pap_lsp.cli.tasks import STDIN_NAME, read_stdin
+from pap_lsp.cli.flags import Flags
 from pap_lsp.cli.terminal import counted, defuse, escape_controls, note, write, write_bytes
 from pap_lsp.formats.pap.formatter import format_document
 from pap_lsp.formats.pap.rewriting import reformat_file
@@ -28,13 +28,13 @@ _STATUSES: dict[_Fate, ExitStatus] = {
 }
 
 
-def reformat(options: Options) -> ExitStatus:
-    if STDIN in options.paths:
-        return _STATUSES[_filter_stdin(options.check)]
-    files = discover(options.paths, lambda name: format_of(name) == "pap").files
+def reformat(flags: Flags) -> ExitStatus:
+    if STDIN in flags.paths:
+        return _STATUSES[_filter_stdin(flags.check)]
+    files = discover(flags.paths, lambda name: format_of(name) == "pap").files
     if not files:
-        raise UsageError(f"found no .pap file under {', '.join(options.paths)}")
-    fates = Counter(_reformat(file, options.check) for file in files)
+        raise UsageError(f"found no .pap file under {', '.join(flags.paths)}")
+    fates = Counter(_reformat(file, flags.check) for file in files)
     tally = ", ".join(f"{fates[fate]:,} {fate}" for fate in _STATUSES if fates[fate])
     write(f"{counted(len(files), 'file')}: {tally}\n")
     return max(_STATUSES[fate] for fate in fates)

@@ -1,14 +1,17 @@
-"""Writing to a terminal or a log, so that users' text stays text."""
+"""Writing to a terminal or a log: users' text stays text, and is laid out by the columns that it takes."""
 
 import io
 import os
 import re
 import sys
 import unicodedata
+from collections.abc import Iterable
 from typing import Literal, NamedTuple, TextIO, TypeAlias
 
 Tone: TypeAlias = Literal["strong", "faint", "good", "error", "warning", "accent"]
 
+_WIDEST_PROSE = 120
+_WIDEST_ALIGNED_NAME = 32
 _SGR_CODES = {"strong": "1", "faint": "2", "good": "1;32", "error": "1;31", "warning": "1;33", "accent": "36"}
 # Persian, Indic scripts and emoji are spelt with these two invisible characters.
 _JOINERS = "\u200c\u200d"
@@ -39,7 +42,7 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" + ("" if count == 1 else "s")
 
 
-class Style(NamedTuple):
+class Terminal(NamedTuple):
     """What an output stream can show. `width` is None where lines are not to be wrapped."""
 
     colour: bool = False
@@ -57,11 +60,11 @@ class Style(NamedTuple):
         return preferred if self.plain(preferred) == preferred else fallback
 
 
-def style_of(stream: TextIO) -> Style:
+def terminal_of(stream: TextIO) -> Terminal:
     on_terminal = stream.isatty()
     wants_colour = bool(os.environ.get("FORCE_COLOR")) or (on_terminal and _understands_escapes())
     width = os.get_terminal_size(stream.fileno()).columns if on_terminal else 0
-    return Style(wants_colour and not os.environ.get("NO_COLOR"), stream.encoding, width or None)
+    return Terminal(wants_colour and not os.environ.get("NO_COLOR"), stream.encoding, width or None)
 
 
 def _understands_escapes() -> bool:
@@ -102,3 +105,31 @@ def write_bytes(data: bytes) -> None:
     # Under `python -u` the stream is raw, and one write may take only a part.
     with open(sys.stdout.fileno(), "wb", closefd=False) as stream:
         stream.write(data)
+
+
+def wrapped(lead: str, text: str, terminal: Terminal, indent: int | None = None) -> list[str]:
+    """`lead` and the text, broken between words on a terminal. Later lines stand under the text's start."""
+    if terminal.width is None:
+        return [lead + text]
+    width = min(terminal.width, _WIDEST_PROSE)
+    margin = " " * min(cell_width(lead) if indent is None else indent, width // 2)
+    first, *words = text.split(" ")
+    rows = [lead + first]
+    for word in words:
+        if cell_width(rows[-1]) + 1 + cell_width(word) > width:
+            rows.append(margin + word)
+        else:
+            rows[-1] += " " + word
+    return rows
+
+
+def table(pairs: Iterable[tuple[str, str]], terminal: Terminal) -> list[str]:
+    """Two indented columns. A very long name pushes its own row out, and no other."""
+    cells = [(terminal.plain(name), terminal.plain(text)) for name, text in pairs]
+    widths = [cell_width(name) for name, _ in cells]
+    column = max((width for width in widths if width <= _WIDEST_ALIGNED_NAME), default=0)
+    return [
+        row
+        for (name, text), width in zip(cells, widths, strict=True)
+        for row in wrapped(f"    {name}{' ' * (column - width)}  ", text, terminal)
+    ]

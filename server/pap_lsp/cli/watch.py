@@ -2,48 +2,63 @@
 
 import os
 import time
-from collections.abc import Sequence
+from collections.abc import Generator, Iterable, Sequence
 from contextlib import closing, suppress
 from functools import cache
 from typing import NoReturn
 
+import watchfiles
+
 from pap_lsp.analysis.analyser import Analyser
 from pap_lsp.analysis.wording import listed
-from pap_lsp.cli.changes import FolderWatch, StampingDisk
-from pap_lsp.cli.checking import check_with
-from pap_lsp.cli.options import Options
-from pap_lsp.cli.runners.serial import run_serially
-from pap_lsp.cli.tasks import Batches, Outcome, Task, tasks_for
+from pap_lsp.cli.background import HEARTBEAT_SECONDS
+from pap_lsp.cli.checking import Report, Task, check_with, run_serially, tasks_for
+from pap_lsp.cli.flags import Flags
 from pap_lsp.cli.terminal import note
-from pap_lsp.cli.transcript import conclude, transcribe
+from pap_lsp.cli.transcript import Transcript, conclude
 from pap_lsp.formats.registry import format_of
 from pap_lsp.model.loader import Loader
 from pap_lsp.source.discovery import discover
-from pap_lsp.source.disk import stamp
+from pap_lsp.source.disk import Disk, stamp
 from pap_solver import Budget
 
+_SECONDS_BETWEEN_POLLS = 1.0
+_LONGEST_BURST_MILLISECONDS = 400
 _MOST_WARM_MODELS = 32
 
 
-def watch(options: Options) -> NoReturn:
-    suite = _Suite(options)
+def watch(flags: Flags) -> NoReturn:
+    suite = _Suite(flags)
     while True:
         suite.check_pending()
         if suite.is_settled:
-            conclude([suite.outcomes[file] for file in suite.files], len(suite.files), options)
+            conclude([suite.reports[file] for file in suite.files], len(suite.files), flags)
             note("watching for changes; Ctrl-C ends.")
             suite.await_change()
         note(f"{time.strftime('%H:%M:%S')} {listed(suite.news, str, 4)}")
 
 
-class _Suite:
-    """The watched models. A model has an outcome only while that is current."""
+class StampingDisk(Disk):
+    """Stamps each file that a model reaches for before it is read, so that no later change is missed."""
 
-    def __init__(self, options: Options) -> None:
+    def __init__(self) -> None:
+        self.stamps: dict[str, tuple[int, ...]] = {}
+
+    def real_path(self, path: str) -> str:
+        real = super().real_path(path)
+        for name in (path, real):
+            self.stamps.setdefault(name, stamp(name))
+        return real
+
+
+class _Suite:
+    """The watched models. A model has a report only while that is current."""
+
+    def __init__(self, flags: Flags) -> None:
         self.files: Sequence[str] = ()
-        self.outcomes: dict[str, Outcome] = {}
+        self.reports: dict[str, Report] = {}
         self.news: Sequence[str] = ()
-        self._options = options
+        self._flags = flags
         self._folders: Sequence[str] = ()
         self._urgent: set[str] = set()
         self._stamps: dict[str, dict[str, tuple[int, ...]]] = {}
@@ -53,13 +68,24 @@ class _Suite:
         self.is_settled = False
 
     def check_pending(self) -> None:
-        """Check each model that has no outcome. A change on the way ends this early."""
-        pending = [file for file in self.files if file not in self.outcomes]
+        """Check each model that has no report. A change on the way ends this early."""
+        pending = [file for file in self.files if file not in self.reports]
         # What was just saved should not wait behind a hard model.
         pending.sort(key=lambda file: file not in self._urgent)
-        tasks = tasks_for(pending, self._options)
+        tasks = tasks_for(pending, self._flags)
         self.is_settled = True
-        transcribe(self._until_changed(tasks), tasks, {})
+        with (
+            Transcript(pending, self._flags) as transcript,
+            closing(run_serially(tasks, self._check)) as batches,
+        ):
+            for batch in batches:
+                self.reports.update((pending[index], report) for index, report in batch.items())
+                transcript.add(batch)
+                if not batch:
+                    self._follow()
+                    if self._has_changed():
+                        self.is_settled = False
+                        return
 
     def await_change(self) -> None:
         self._follow()
@@ -71,22 +97,11 @@ class _Suite:
 
     def _follow(self) -> None:
         reached = (path for stamps in list(self._stamps.values()) for path in list(stamps))
-        self._watch.follow([*self._folders, *map(os.path.dirname, (*self._options.paths, *reached))])
-
-    def _until_changed(self, tasks: Sequence[Task]) -> Batches:
-        with closing(run_serially(tasks, self._check)) as batches:
-            for batch in batches:
-                self.outcomes.update((tasks[index].path, outcome) for index, outcome in batch.items())
-                yield batch
-                if not batch:
-                    self._follow()
-                    if self._has_changed():
-                        self.is_settled = False
-                        return
+        self._watch.follow([*self._folders, *map(os.path.dirname, (*self._flags.paths, *reached))])
 
     def _survey(self) -> bool:
-        """Drop the outcomes that are out of date, and say whether anything has changed."""
-        found = discover(self._options.paths, format_of)
+        """Drop the reports that are out of date, and say whether anything has changed."""
+        found = discover(self._flags.paths, format_of)
         added, removed = set(found.files).difference(self.files), set(self.files).difference(found.files)
         self.files, self._folders = found.files, found.folders
         self._follow()
@@ -98,7 +113,7 @@ class _Suite:
             if stamp_now(path) != then
         }
         for file in (*removed, *changed_by):
-            self.outcomes.pop(file, None)
+            self.reports.pop(file, None)
             self._stamps.pop(file, None)
         for file in removed:
             with suppress(KeyError):
@@ -109,20 +124,70 @@ class _Suite:
         self.news = [f"{path} {cause}" for path, cause in sorted(causes.items())]
         return bool(causes)
 
-    def _check(self, task: Task, budget: Budget) -> Outcome:
+    def _check(self, task: Task, budget: Budget) -> Report:
         # While in use it is out of `_warm`, where a cancelled check that is slow to stop could meet another.
         analyser, disk = self._warm.pop(task.path) if task.path in self._warm else _cold_analyser()
         disk.stamps = self._stamps[task.path] = {}
-        outcome, analysis = check_with(analyser, task, budget)
+        report, analysis = check_with(analyser, task, budget)
         if analysis is None:
             analyser.close()
         else:
             self._warm[task.path] = analyser, disk
         if len(self._warm) > _MOST_WARM_MODELS:
             self._warm.pop(next(iter(self._warm)))[0].close()
-        return outcome
+        return report
 
 
 def _cold_analyser() -> tuple[Analyser, StampingDisk]:
     disk = StampingDisk()
     return Analyser(Loader(disk=disk)), disk
+
+
+class FolderWatch:
+    """Watches folders, not files, because many editors save by renaming a new file over the old."""
+
+    def __init__(self) -> None:
+        self._folders: set[str] = set()
+        self._events: Generator[set[tuple[watchfiles.Change, str]], None, None] | None = None
+        self._is_polling = False
+
+    def follow(self, folders: Iterable[str]) -> None:
+        """A folder that does not exist yet is awaited in the nearest one that does."""
+        existing = set(map(_nearest_existing, set(folders)))
+        if existing != self._folders:
+            self._folders, self._events = existing, None
+
+    def stirs(self) -> bool:
+        """Wait a moment, and say whether something may have changed."""
+        if self._is_polling:
+            time.sleep(_SECONDS_BETWEEN_POLLS)
+            return True
+        is_new = self._events is None
+        self._events = self._events or watchfiles.watch(
+            *self._folders,
+            watch_filter=None,
+            recursive=False,
+            debounce=_LONGEST_BURST_MILLISECONDS,
+            rust_timeout=round(HEARTBEAT_SECONDS * 1000),
+            yield_on_timeout=True,
+        )
+        try:
+            paths = {path for _, path in next(self._events)}
+        except FileNotFoundError:
+            paths = self._folders
+        except (OSError, RuntimeError) as error:
+            note(f"cannot watch for changes, so looking every second instead: {error}")
+            self._is_polling = True
+            return True
+        # A folder that was deleted and made again is no longer watched.
+        if not paths.isdisjoint(self._folders):
+            self._events = None
+        # Changes from before a watch began have sent no event.
+        return is_new or bool(paths)
+
+
+def _nearest_existing(folder: str) -> str:
+    folder = os.path.realpath(folder)
+    while not os.path.isdir(folder) and folder != os.path.dirname(folder):
+        folder = os.path.dirname(folder)
+    return folder

@@ -8,7 +8,7 @@ import psutil
 import pytest
 
 from tests.cli.commands import CRASH_ON_POISON, GOOD, HARD, finish, wait_until, write_files
-from tests.cli.runners.loopback import loopback_cluster
+from tests.cli.loopback import loopback_cluster
 
 pytest.importorskip("distributed")
 
@@ -87,7 +87,7 @@ def test_a_file_that_kills_its_workers_costs_no_other(cli, on_cluster):
 
 
 def test_a_cluster_with_another_version_is_refused(cli, on_cluster, monkeypatch):
-    monkeypatch.setattr("pap_lsp.cli.runners.cluster._OUR_VERSION", "99")
+    monkeypatch.setattr("pap_lsp.cli.cluster._OUR_VERSION", "99")
     status, out, err = cli(*on_cluster, "-", stdin=GOOD)
     assert (status, out) == (2, "")
     assert "needs pap-lsp 99" in err
@@ -103,7 +103,7 @@ def test_an_empty_cluster_is_waited_for_until_its_scheduler_goes(spawn, tmp_path
 
 
 def test_an_unreachable_scheduler_is_a_clear_error(cli, monkeypatch):
-    monkeypatch.setattr("pap_lsp.cli.runners.cluster._CONNECTING_SECONDS", 0.2)
+    monkeypatch.setattr("pap_lsp.cli.cluster._CONNECTING_SECONDS", 0.2)
     with closing(socket.socket()) as deaf:
         deaf.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"

@@ -17,11 +17,8 @@ from multiprocessing.connection import Connection, wait
 from multiprocessing.process import BaseProcess
 from typing import NoReturn
 
-from pap_lsp.cli.background import GRACE_SECONDS, HEARTBEAT_SECONDS
-from pap_lsp.cli.checking import failed_outcome
-from pap_lsp.cli.memory import tune_collector
-from pap_lsp.cli.runners.serial import run_serially
-from pap_lsp.cli.tasks import Batches, Outcome, Task
+from pap_lsp.cli.background import GRACE_SECONDS, HEARTBEAT_SECONDS, tune_collector
+from pap_lsp.cli.checking import Batches, Report, Task, failed_report, run_serially
 
 # A forked worker starts with everything imported. Only on Linux is forking safe.
 _FORKS = sys.platform == "linux"
@@ -54,7 +51,7 @@ def run_in_processes(tasks: Sequence[Task], jobs: int) -> Batches:
                 hand_out(workers[-1])
             busy = [(worker, worker.index) for worker in workers if worker.index is not None]
             ready = wait([worker.pipe for worker, _ in busy], HEARTBEAT_SECONDS)
-            batch: dict[int, Outcome] = {}
+            batch: dict[int, Report] = {}
             for worker, index in busy:
                 if worker.pipe in ready:
                     try:
@@ -63,7 +60,7 @@ def run_in_processes(tasks: Sequence[Task], jobs: int) -> Batches:
                     except (EOFError, OSError):
                         _stop([worker])
                         workers.remove(worker)
-                        batch[index] = failed_outcome(tasks[index], _cause_of_death(worker.process))
+                        batch[index] = failed_report(tasks[index], _cause_of_death(worker.process))
             yield batch
     finally:
         _stop(workers)

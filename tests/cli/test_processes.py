@@ -38,7 +38,7 @@ def test_a_worker_that_crashes_costs_only_its_own_file(spawn):
 
 def test_workers_that_are_not_forked_give_the_same(spawn, cli):
     write_files({"a.pap": GOOD, "b.pap": GOOD})
-    unforked = "import pap_lsp.cli.runners.processes as runner\nrunner._FORKS = False"
+    unforked = "import pap_lsp.cli.processes as runner\nrunner._FORKS = False"
     assert finish(spawn("--check", "--jobs", "2", prelude=unforked)) == cli("--check")
 
 

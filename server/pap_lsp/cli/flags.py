@@ -2,18 +2,20 @@
 
 import argparse
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
-from pap_lsp.analysis.options import Options as Questions
+from pap_lsp.analysis.options import Options
+from pap_lsp.analysis.wording import suggestion
 from pap_lsp.cli.exit_status import UsageError
+from pap_lsp.formats.notation import read_cost
 from pap_lsp.source.discovery import STDIN
+from pap_lsp.source.spans import FILE_START, Rejected
+from pap_solver import paper
+from pap_solver.problem import Cost
 
-if TYPE_CHECKING:
-    from pap_solver.problem import Cost
-
-ALGORITHMS = ("auto", "hyper", "hyper-star", "abhs", "abhs-plus", "qmaxhs")
+ALGORITHMS = ("auto", *paper.ALGORITHMS)
 FORMATS = ("text", "json", "github", "sarif")
 CONVERSIONS = ("pap", "abd", "qdimacs", "dot")
 
@@ -42,7 +44,7 @@ exit status:
   3  no error, but a time-out left a model undecided"""
 
 
-class Options(NamedTuple):
+class Flags(NamedTuple):
     """The command line, validated. Fields, and those of `questions`, are named after their flags."""
 
     mode: str = "check"
@@ -51,19 +53,19 @@ class Options(NamedTuple):
     format: str = "text"
     timeout: float = 60.0
     strict: bool = False
-    questions: Questions = Questions()
+    questions: Options = Options()
     watch: bool = False
     jobs: int = 1
     scheduler: str | None = None
     reformat: bool = False
     convert: str | None = None
-    max_cost: "Cost | None" = None
+    max_cost: Cost | None = None
     stdio: bool = False
     client_process_id: int | None = None
     version: bool = False
 
 
-def parse_options(arguments: Sequence[str]) -> Options:
+def parse_flags(arguments: Sequence[str]) -> Flags:
     """Raises `UsageError`, or `SystemExit` once it has printed the help."""
     end_of_flags = arguments.index("--") if "--" in arguments else len(arguments)
     # Paths are what the flags leave over, so that they may stand anywhere among them.
@@ -71,8 +73,8 @@ def parse_options(arguments: Sequence[str]) -> Options:
     for word in paths:
         if word.startswith("-") and word != STDIN:
             flag = word.partition("=")[0]
-            flags = map(_flag, {*Options._fields, *_FLAGS_OF_MODE["check"]} - {"mode", "paths", "questions"})
-            raise UsageError(f"unknown option {flag}.{_suggestion(flag, flags)}")
+            flags = map(_flag, {*Flags._fields, *_FLAGS_OF_MODE["check"]} - {"mode", "paths", "questions"})
+            raise UsageError(f"unknown option {flag}.{suggestion(flag, flags)}")
     paths += arguments[end_of_flags + 1 :]
     given = vars(namespace)
     mode = next((name for name in ("version", "convert", "reformat", "check") if name in given), "serve")
@@ -80,13 +82,7 @@ def parse_options(arguments: Sequence[str]) -> Options:
         _require_flags_to_fit(mode, given)
         _require_paths_to_fit(mode, given, paths)
     asked = {name: given.pop(name) for name in ("algorithm", *_QUESTIONS) if name in given}
-    return Options(mode, paths or ["."], questions=Questions(partial="if-quick", **asked), **given)
-
-
-def _suggestion(word: str, candidates: Iterable[str]) -> str:
-    from pap_lsp.analysis.wording import suggestion
-
-    return suggestion(word, candidates)
+    return Flags(mode, paths or ["."], questions=Options(partial="if-quick", **asked), **given)
 
 
 def _flag(name: str) -> str:
@@ -141,10 +137,7 @@ def _count(text: str) -> int:
     raise argparse.ArgumentTypeError(f"expected a whole number from 1, not '{text}'.")
 
 
-def _cost(text: str) -> "Cost":
-    from pap_lsp.formats.notation import read_cost
-    from pap_lsp.source.spans import FILE_START, Rejected
-
+def _cost(text: str) -> Cost:
     with suppress(Rejected):
         if (cost := read_cost(text, FILE_START)) is not None:
             return cost
@@ -155,7 +148,7 @@ def _one_of(*choices: str) -> dict[str, Any]:
     def choose(text: str) -> str:
         if text.lower() in choices:
             return text.lower()
-        hint = _suggestion(text, choices) or f" Choose from {', '.join(choices)}."
+        hint = suggestion(text, choices) or f" Choose from {', '.join(choices)}."
         raise argparse.ArgumentTypeError(f"'{text}' is unknown.{hint}")
 
     return {"type": choose, "metavar": "NAME"}

@@ -2,7 +2,7 @@ from importlib.metadata import version
 
 import pytest
 
-from pap_lsp.cli.options import ALGORITHMS, parse_options
+from pap_lsp.cli.flags import ALGORITHMS, parse_flags
 from pap_solver import paper
 from tests.cli.commands import GOOD, write_files
 
@@ -47,7 +47,7 @@ def test_bad_usage_is_one_clear_line(cli, line, words):
 
 
 def test_paths_may_stand_among_flags_and_after_two_dashes():
-    options = parse_options(["a", "--check", "b", "--timeout", "0", "c", "--", "--strict"])
+    options = parse_flags(["a", "--check", "b", "--timeout", "0", "c", "--", "--strict"])
     assert (options.paths, options.timeout, options.strict) == (["a", "b", "c", "--strict"], 0, False)
 
 

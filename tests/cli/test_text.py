@@ -2,8 +2,7 @@ from textwrap import dedent
 
 import pytest
 
-from pap_lsp.cli.reports.layout import table
-from pap_lsp.cli.terminal import Style
+from pap_lsp.cli.terminal import Terminal, table
 from tests.cli.commands import BROKEN, GOOD, HARD, ROOT, finish, write_files
 
 
@@ -84,7 +83,7 @@ def test_each_sample_gets_a_verdict_that_suits_its_folder(cli):
 
 
 def test_rows_wrap_under_their_own_column():
-    rows = table([("漢字", "one two three four five"), ("a", "six")], Style(width=24))
+    rows = table([("漢字", "one two three four five"), ("a", "six")], Terminal(width=24))
     assert rows == ["    漢字  one two three", "          four five", "    a     six"]
 
 

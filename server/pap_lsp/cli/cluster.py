@@ -13,10 +13,8 @@ from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
 from pap_lsp.cli.background import GRACE_SECONDS, HEARTBEAT_SECONDS
-from pap_lsp.cli.checking import failed_outcome
+from pap_lsp.cli.checking import Batches, Report, Task, failed_report, run_serially
 from pap_lsp.cli.exit_status import UsageError, describe_failure
-from pap_lsp.cli.runners.serial import run_serially
-from pap_lsp.cli.tasks import Batches, Outcome, Task
 from pap_lsp.cli.terminal import note
 from pap_lsp.model.loader import record
 
@@ -112,31 +110,31 @@ class _Dispatch:
         self._running[future] = index
         future.add_done_callback(self._finished.put)
 
-    def _arrival(self) -> Iterator[tuple[int, Outcome]]:
+    def _arrival(self) -> Iterator[tuple[int, Report]]:
         try:
             future = self._finished.get(timeout=HEARTBEAT_SECONDS)
         except queue.Empty:
             return
         index = self._running.pop(future)
         try:
-            outcome = future.result()
+            report = future.result()
         except distributed.KilledWorker:
             if index not in self._suspected:
                 self._suspected.add(index)
                 self._suspects.append(index)
                 return
-            outcome = failed_outcome(self._tasks[index], "Every worker that tried this file died.")
+            report = failed_report(self._tasks[index], "Every worker that tried this file died.")
         except (OSError, distributed.CancelledError) as error:
             raise ConnectionError from error
         except Exception as error:
-            outcome = failed_outcome(self._tasks[index], describe_failure(error))
-        if outcome is None:
+            report = failed_report(self._tasks[index], describe_failure(error))
+        if report is None:
             self._pending.append(index)
         else:
-            yield index, outcome
+            yield index, report
 
 
-def _check_on_worker(task: Task) -> Outcome | None:
+def _check_on_worker(task: Task) -> Report | None:
     """Dask cannot stop a running task, so this one gives up, with None, once nobody wants it."""
     worker = distributed.get_worker()
     state = worker.state.tasks[worker.get_current_task()]

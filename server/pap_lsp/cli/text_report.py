@@ -1,19 +1,16 @@
 """`--format text`: the verdict, the explanation, the answers to any questions, and the findings."""
 
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
 
+from pap_lsp.analysis.diagnosis.answers import Answer
+from pap_lsp.analysis.diagnosis.reports import as_text
 from pap_lsp.analysis.findings import Finding
 from pap_lsp.analysis.outcome import Analysis
 from pap_lsp.analysis.result import Result
 from pap_lsp.analysis.wording import listed
-from pap_lsp.cli.reports.findings import finding_blocks, headline
-from pap_lsp.cli.reports.layout import table, wrapped
-from pap_lsp.cli.terminal import Style, Tone, counted, defuse
+from pap_lsp.cli.excerpts import finding_blocks, headline
+from pap_lsp.cli.terminal import Terminal, Tone, counted, defuse, table, wrapped
 from pap_lsp.formats.notation import print_cost
-
-if TYPE_CHECKING:
-    from pap_lsp.analysis.diagnosis.answers import Answer
 
 _MOST_MANIFESTATIONS = 50
 _VERDICTS = {
@@ -29,32 +26,32 @@ _STANDINGS = {
 }
 
 
-def text_report(result: Result, analysis: Analysis | None, style: Style) -> str:
+def text_report(result: Result, analysis: Analysis | None, terminal: Terminal) -> str:
     """Without an analysis, the result holds only why the check failed."""
     if analysis is None:
-        blocks = [[_title(result, "not checked", style)]]
-        blocks += [headline(one.severity, one.code, one.message, style) for one in result.diagnostics]
+        blocks = [[_title(result, "not checked", terminal)]]
+        blocks += [headline(one.severity, one.code, one.message, terminal) for one in result.diagnostics]
     else:
         blocks = [
-            [_title(result, _verdict(analysis), style), *_explanation(analysis, style)],
-            *finding_blocks(_findings(analysis), analysis.model.documents, style),
-            _partial_answer(result, style),
-            _ranking(result, style),
-            _standing(result, style),
-            *_diagnoses(result, style),
+            [_title(result, _verdict(analysis), terminal), *_explanation(analysis, terminal)],
+            *finding_blocks(_findings(analysis), analysis.model.documents, terminal),
+            _partial_answer(result, terminal),
+            _ranking(result, terminal),
+            _standing(result, terminal),
+            *_diagnoses(result, terminal),
         ]
     return defuse("".join("\n".join(block) + "\n\n" for block in blocks if block))
 
 
-def _title(result: Result, verdict: str, style: Style) -> str:
+def _title(result: Result, verdict: str, terminal: Terminal) -> str:
     tone: Tone
     if result.errors:
-        sign, tone = style.glyph("✗", "FAILED"), "error"
+        sign, tone = terminal.glyph("✗", "FAILED"), "error"
     elif result.undecided:
         sign, tone = "?", "warning"
     else:
-        sign, tone = style.glyph("✓", "ok"), "good"
-    return f"{style.paint(sign, tone)} {style.paint(style.plain(result.path), 'strong')}: {verdict}"
+        sign, tone = terminal.glyph("✓", "ok"), "good"
+    return f"{terminal.paint(sign, tone)} {terminal.paint(terminal.plain(result.path), 'strong')}: {verdict}"
 
 
 def _verdict(analysis: Analysis) -> str:
@@ -72,32 +69,34 @@ def _verdict(analysis: Analysis) -> str:
     return verdict + ", as expected" * bool(model.expectations and result.passed)
 
 
-def _explanation(analysis: Analysis, style: Style) -> Iterator[str]:
+def _explanation(analysis: Analysis, terminal: Terminal) -> Iterator[str]:
     model = analysis.model
     if analysis.chosen:
         yield _heading(
-            "Assume" if analysis.status == "optimal" else "The best found so far is to assume", style
+            "Assume" if analysis.status == "optimal" else "The best found so far is to assume", terminal
         )
-        yield from table(((one.name, f"cost {print_cost(one.cost or 0)}") for one in analysis.chosen), style)
+        yield from table(
+            ((one.name, f"cost {print_cost(one.cost or 0)}") for one in analysis.chosen), terminal
+        )
     if supports := analysis.supports[:_MOST_MANIFESTATIONS]:
-        yield _heading("Then", style)
+        yield _heading("Then", terminal)
         givers = (listed(support, lambda at: model.hypotheses[at].name) for support in supports)
         rows = zip(model.manifestations, givers, strict=False)
-        yield from table(((one.name, f"follows from {by or 'the rules alone'}") for one, by in rows), style)
+        yield from table(
+            ((one.name, f"follows from {by or 'the rules alone'}") for one, by in rows), terminal
+        )
     if hidden := len(analysis.supports) - len(supports):
-        yield style.paint(f"    and {counted(hidden, 'more manifestation')}: see --format json", "faint")
+        yield terminal.paint(f"    and {counted(hidden, 'more manifestation')}: see --format json", "faint")
 
 
 def _findings(analysis: Analysis) -> Iterator[Finding]:
     """Without the copies on `include` lines, as the included text itself is shown."""
-    originals = set(map(id, analysis.found))
-    wanted = (
-        one for one in analysis.findings if one.severity != "hint" or one.code == "expected-no-solution"
-    )
-    return (one for one in wanted if id(one) in originals)
+    originals = set(analysis.found)
+    own = (one for one in analysis.findings if one in originals)
+    return (one for one in own if one.severity != "hint" or one.code == "expected-no-solution")
 
 
-def _partial_answer(result: Result, style: Style) -> list[str]:
+def _partial_answer(result: Result, terminal: Terminal) -> list[str]:
     if not (partial := result.partial) or not partial.explained:
         return []
     total = len(partial.explained) + len(partial.unexplained)
@@ -107,10 +106,10 @@ def _partial_answer(result: Result, style: Style) -> list[str]:
         ("left over", _joined(partial.unexplained)),
     ]
     heading = f"At best, {len(partial.explained):,} of the {total:,} manifestations can be explained"
-    return [_heading(heading, style), *table(rows, style)]
+    return [_heading(heading, terminal), *table(rows, terminal)]
 
 
-def _ranking(result: Result, style: Style) -> list[str]:
+def _ranking(result: Result, terminal: Terminal) -> list[str]:
     if result.explanations_complete is None or not result.explanations:
         return []
     rows = [
@@ -118,31 +117,29 @@ def _ranking(result: Result, style: Style) -> list[str]:
         for rank, one in enumerate(result.explanations, 1)
     ]
     ending = "There are no others." if result.explanations_complete else "There may be others."
-    return [_heading("Explanations, cheapest first", style), *table(rows, style), f"    {ending}"]
+    return [_heading("Explanations, cheapest first", terminal), *table(rows, terminal), f"    {ending}"]
 
 
-def _standing(result: Result, style: Style) -> list[str]:
+def _standing(result: Result, terminal: Terminal) -> list[str]:
     if not result.standing:
         return []
-    rows = [_heading("Standing of each hypothesis", style)]
+    rows = [_heading("Standing of each hypothesis", terminal)]
     for standing, words in _STANDINGS.items():
         if members := [one.hypothesis for one in result.standing if one.standing == standing]:
-            rows += wrapped(f"    {words}: ", style.plain(_joined(members)), style, indent=6)
+            rows += wrapped(f"    {words}: ", terminal.plain(_joined(members)), terminal, indent=6)
     return rows
 
 
-def _diagnoses(result: Result, style: Style) -> Iterator[list[str]]:
+def _diagnoses(result: Result, terminal: Terminal) -> Iterator[list[str]]:
     answers: list[Answer | None] = [result.derivation, result.why_not, result.next_checks]
     for answer in filter(None, answers):
-        from pap_lsp.analysis.diagnosis.reports import as_text
-
-        text = as_text(answer, ascii_only=not style.glyph("└", ""))
-        title, *rows = (f"  {style.plain(row)}".rstrip() for row in text.split("\n"))
-        yield [style.paint(title, "strong"), *rows]
+        text = as_text(answer, ascii_only=not terminal.glyph("└", ""))
+        title, *rows = (f"  {terminal.plain(row)}".rstrip() for row in text.split("\n"))
+        yield [terminal.paint(title, "strong"), *rows]
 
 
-def _heading(words: str, style: Style) -> str:
-    return "  " + style.paint(f"{words}:", "strong")
+def _heading(words: str, terminal: Terminal) -> str:
+    return "  " + terminal.paint(f"{words}:", "strong")
 
 
 def _joined(names: Sequence[str]) -> str:

@@ -2,13 +2,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pap_lsp.cli.reports.excerpt import Mark, excerpt
-from pap_lsp.cli.terminal import Style, cell_width
+from pap_lsp.cli.excerpts import Mark, excerpt
+from pap_lsp.cli.terminal import Terminal, cell_width
 from pap_lsp.source.spans import Span
 
 
 def rows(lines, span, width=None, label=""):
-    return excerpt(Mark("m.pap", Span(*span), label), lines, 1, "error", Style(width=width))
+    return excerpt(Mark("m.pap", Span(*span), label), lines, 1, "error", Terminal(width=width))
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,98 @@
+"""Doing what the flags ask: choosing the mode, and for `--check`, where the models are checked."""
+
+import sys
+from collections.abc import Sequence
+from contextlib import closing
+
+from pap_lsp.cli.background import tune_collector
+from pap_lsp.cli.checking import Batches, Task, check_task, run_serially, tasks_for
+from pap_lsp.cli.convert import convert
+from pap_lsp.cli.exit_status import ExitStatus, UsageError, describe_failure
+from pap_lsp.cli.flags import Flags, parse_flags
+from pap_lsp.cli.machine_reports import installed_version
+from pap_lsp.cli.reformat import reformat
+from pap_lsp.cli.terminal import note, prepare_streams, write
+from pap_lsp.cli.transcript import Transcript, conclude, exit_status
+from pap_lsp.formats.registry import MODEL_SUFFIXES, format_of
+from pap_lsp.source.discovery import discover
+from pap_solver import paper
+
+
+def run_as_process(arguments: Sequence[str]) -> int:
+    tune_collector()
+    try:
+        prepare_streams()
+        return run(arguments)
+    except OSError as error:
+        return ExitStatus.PIPE_CLOSED if isinstance(error, BrokenPipeError) else ExitStatus.UNUSABLE
+
+
+def run(arguments: Sequence[str]) -> int:
+    """The exit status. Raises only `KeyboardInterrupt`, or `OSError` if there is nowhere left to write."""
+    try:
+        return _run(parse_flags(arguments))
+    except SystemExit as request:
+        return request.code if isinstance(request.code, int) else int(bool(request.code))
+    except BrokenPipeError:
+        raise
+    except UsageError as error:
+        note(str(error))
+    except OSError as error:
+        note(error.strerror or str(error))
+    except Exception as error:
+        note(describe_failure(error))
+    return ExitStatus.UNUSABLE
+
+
+def _run(flags: Flags) -> int:
+    if flags.mode == "version":
+        write(f"pap-lsp {installed_version()}\n")
+        return ExitStatus.PASSED
+    return {"serve": _serve, "check": _check, "convert": convert, "reformat": reformat}[flags.mode](flags)
+
+
+def _serve(flags: Flags) -> int:
+    if sys.stdin.isatty():
+        note("serving LSP on stdio, for an editor. To solve a model, run: pap-lsp --check FILE")
+        note("press Ctrl-C to leave.")
+    from pap_lsp.lsp.main import serve  # Loads pygls.
+
+    return serve(flags.client_process_id)
+
+
+def _check(flags: Flags) -> int:
+    if flags.questions.algorithm != "auto" and flags.scheduler is None:
+        try:
+            paper.require(flags.questions.algorithm)
+        except paper.Unavailable as error:
+            raise UsageError(str(error)) from error
+    if flags.watch:
+        from pap_lsp.cli.watch import watch  # Loads watchfiles.
+
+        watch(flags)
+    files = discover(flags.paths, format_of).files
+    if not files:
+        raise UsageError(f"found no model ({', '.join(MODEL_SUFFIXES)}) under {', '.join(flags.paths)}")
+    tasks = tasks_for(files, flags)
+    transcript = Transcript([task.path for task in tasks], flags)
+    try:
+        with transcript, closing(_start(tasks, flags)) as batches:
+            for batch in batches:
+                transcript.add(batch)
+    finally:
+        # Hours of results are worth having, also from a run that was cut short.
+        if transcript.reports:
+            conclude(transcript.reports, len(tasks), flags)
+    return exit_status(transcript.reports, flags.strict)
+
+
+def _start(tasks: list[Task], flags: Flags) -> Batches:
+    if flags.scheduler is not None:
+        from pap_lsp.cli.cluster import run_on_cluster  # Loads Dask.
+
+        return run_on_cluster(tasks, flags.scheduler)
+    if flags.jobs > 1:
+        from pap_lsp.cli.processes import run_in_processes  # Loads multiprocessing.
+
+        return run_in_processes(tasks, flags.jobs)
+    return run_serially(tasks, lambda task, budget: check_task(task, budget, is_last=task is tasks[-1]))
