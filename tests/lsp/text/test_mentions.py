@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 from pap_lsp.formats.registry import format_of
-from pap_lsp.lsp.text.mentions import Symbol, mentions_of
 from pap_lsp.model.loader import load
+from pap_lsp.model.mentions import Symbol, mentions_of
 
 SAMPLES = Path(__file__).parents[3] / "samples"
 MODELS = sorted(str(path.relative_to(SAMPLES)) for path in SAMPLES.rglob("*.*") if format_of(path.name))

@@ -9,8 +9,8 @@ from pygls.exceptions import JsonRpcException
 
 from pap_lsp.formats.notation import normalize, print_name
 from pap_lsp.formats.parsing import parse
-from pap_lsp.lsp.text.mentions import Symbol, mentions_of
-from pap_lsp.lsp.text.renaming import read_name
+from pap_lsp.ide.rename import read_name
+from pap_lsp.model.mentions import Symbol, mentions_of
 from tests.lsp.text.snippets import place
 
 # The new name as typed, the text that each marked range then has, and the snippet.

@@ -9,7 +9,7 @@ from weakref import WeakKeyDictionary
 
 from pap_lsp.formats.document import Document
 from pap_lsp.formats.statements import Kind, Statement
-from pap_lsp.model.flow import concludes
+from pap_lsp.model.flow import atom_of, concludes
 from pap_lsp.model.model import Model
 from pap_lsp.model.uses import blocks_of, lines_naming, statements_in
 from pap_solver.formula import Formula, atoms_of, not_
@@ -47,7 +47,7 @@ def usage_of(model: Model, atom: str) -> Usage:
                 if atom in atoms_of(statement.formula):
                     _list_for(usage, statement, atom).append(statement)
     for statements in (usage.hypotheses, usage.manifestations):
-        statements.sort(key=lambda statement: not is_literal_of(statement.formula, atom))
+        statements.sort(key=lambda statement: atom_of(statement.formula) != atom)
     return usage
 
 
@@ -58,10 +58,6 @@ def role_of(files: Collection[Document], atom: str) -> Role:
         if not all(_formulas_of(file, role).isdisjoint(literals) for file in files):
             return role
     return "atom"
-
-
-def is_literal_of(formula: Formula, atom: str) -> bool:
-    return formula in (atom, not_(atom))
 
 
 def _list_for(usage: Usage, statement: Statement, atom: str) -> list[Statement]:

@@ -8,7 +8,7 @@ from typing import Literal, TypeAlias
 from pap_lsp.formats.document import Document
 from pap_lsp.formats.notation import CONSTANT_WORDS, COUNTING_WORDS, STATEMENT_KEYWORDS, normalize
 from pap_lsp.formats.pap.tokens import Token, unquote
-from pap_lsp.lsp.text.mentions import code_tokens
+from pap_lsp.model.mentions import code_tokens
 from pap_lsp.model.uses import block_at, tokens_of
 from pap_lsp.source.spans import Span
 
@@ -30,8 +30,8 @@ class Slot:
 
 
 def slot_at(file: Document, line: int, column: int) -> Slot | None:
-    if file.format != "pap":
-        return _in_atms(file.lines[line], line, column) if file.format == "atms" else None
+    if not file.traits.is_native:
+        return _in_other_format(file, line, column)
     tokens = tokens_of(file.lines[line])
     begun = [token for token in tokens if token.column < column]
     if begun and (begun[-1].kind == "comment" or _is_error(begun[-1], "remark")):
@@ -88,9 +88,9 @@ def _expected(before: Sequence[Token], line: int) -> tuple[Sequence[str], Wanted
     return ("cost",) if may_cost and not any(token.is_symbol("cost") for token in before) else (), None
 
 
-def _in_atms(text: str, line: int, column: int) -> Slot | None:
-    before = text[:column]
-    if "%" in before or "#" in before:
+def _in_other_format(file: Document, line: int, column: int) -> Slot | None:
+    before = file.lines[line][:column]
+    if any(mark in before for mark in file.traits.comment_marks):
         return None
     start = column - len(re.split(r"[\s,.>-]", before)[-1])
     return Slot(Span(line, start, line, column), normalize(before[start:]), wanted="atom")

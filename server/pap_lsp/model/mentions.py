@@ -53,7 +53,7 @@ def mentions_of(
     file: Document, symbol: Symbol, model: Collection[Document], lines: Iterable[int] | None = None
 ) -> Iterator[Mention]:
     """The symbol's mentions in source order. `model` holds the files that the file's `expect`s are about."""
-    if symbol.space == "label" and file.format != "pap":
+    if symbol.space == "label" and not file.traits.is_native:
         if statement := labelled([file], symbol.name):
             yield Mention(symbol, file, statement.name_span, statement.kind)
         return
@@ -67,9 +67,18 @@ def mentions_of(
             yield mention
 
 
+def mentions_in(
+    files: Collection[Document], symbol: Symbol, lines: Callable[[Document], Iterable[int]] | None = None
+) -> Iterator[Mention]:
+    """The symbol's mentions in the files of one model."""
+    return (
+        each for file in files for each in mentions_of(file, symbol, files, lines(file) if lines else None)
+    )
+
+
 def mentions_on(file: Document, lines: Iterable[int], matters: _Sieve = lambda *_: True) -> Iterator[Mention]:
     """The names that matter on these ascending lines, and perhaps others of their statements."""
-    return _in_pap(file, lines, matters) if file.format == "pap" else _in_other_format(file, lines)
+    return _in_pap(file, lines, matters) if file.traits.is_native else _in_other_format(file, lines)
 
 
 def listed_symbol(model: Collection[Document], name: str) -> Symbol:
@@ -78,10 +87,9 @@ def listed_symbol(model: Collection[Document], name: str) -> Symbol:
         if statement := labelled([file], name):
             return Symbol("label" if statement.kind == "hypothesis" else "atom", name)
         # A hypothesis that is being retyped keeps its label.
-        if file.format == "pap":
-            for mention in mentions_on(file, broken_lines(file)):
-                if mention.symbol == Symbol("label", name) and mention.keyword == "hypothesis":
-                    return mention.symbol
+        for mention in mentions_on(file, broken_lines(file)):
+            if mention.symbol == Symbol("label", name) and mention.keyword == "hypothesis":
+                return mention.symbol
     return Symbol("atom", name)
 
 

@@ -1,17 +1,17 @@
 """The edits that rename an atom or a label, or why they would change the meaning of a model."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from pap_lsp.analysis.wording import quoted
 from pap_lsp.formats.document import Document
 from pap_lsp.formats.notation import normalize, print_name, quote
 from pap_lsp.formats.pap.tokens import tokenize
-from pap_lsp.lsp.text.mentions import Mention, Symbol
-from pap_lsp.lsp.text.workspace import Workspace
-from pap_lsp.lsp.wording import file_name
+from pap_lsp.ide.cursor import Cursor
+from pap_lsp.ide.verdict import file_name
+from pap_lsp.ide.workspace import Workspace
+from pap_lsp.model.mentions import Mention, Symbol, mentions_of
 from pap_lsp.source.archives import ARCHIVE_SUFFIXES
 from pap_lsp.source.spans import Edit
-from pap_solver import Budget
 
 
 class Refusal(Exception):
@@ -30,19 +30,29 @@ def read_name(typed: str) -> str:
     return name
 
 
-def check_editable(mention: Mention) -> None:
+def target_of(cursor: Cursor) -> Mention:
+    """The name to rename. What its own model forbids is refused before the user types a new one."""
+    if (mention := cursor.mention()) is None:
+        raise Refusal("Only an atom or a label can be renamed.")
+    files = cursor.model.documents.values()
+    for file in files:
+        if first := next(mentions_of(file, mention.symbol, files), None):
+            _check_editable(first)
+    return mention
+
+
+def _check_editable(mention: Mention) -> None:
     file, name = mention.file, quoted(mention.symbol.name)
-    if file.format != "pap":
+    if not file.traits.is_native:
         cause = f"it is used in {file_name(file.path)}, and only .pap files can be edited this way"
         raise Refusal(f"Cannot rename {name}: {cause}.")
     if file.path.lower().endswith(ARCHIVE_SUFFIXES):
         raise Refusal(f"Cannot rename {name}: it is used in {file_name(file.path)}, which is compressed.")
 
 
-def edits_to_rename(
-    workspace: Workspace, start: Mention, name: str, budget: Budget
-) -> dict[Document, list[Edit]]:
+def edits_to_rename(cursor: Cursor, workspace: Workspace, typed: str) -> dict[Document, list[Edit]]:
     """Raises `Refusal` unless every model keeps its meaning."""
+    start, name = target_of(cursor), read_name(typed)
     old, new = start.symbol, Symbol(start.symbol.space, name)
     files = workspace.scope(start.file, old)
     edits: dict[Document, list[Edit]] = {}
@@ -50,9 +60,9 @@ def edits_to_rename(
         # Such a file may hold the name unseen.
         if any(mistake.code == "encoding" or not file.text for mistake in file.mistakes):
             raise Refusal(f"Cannot rename {quoted(old.name)}: {file_name(file.path)} cannot be read.")
-        for mention in workspace.mentions(file, old):
-            budget.check()
-            check_editable(mention)
+        for mention in workspace.mentions([file], old):
+            workspace.budget.check()
+            _check_editable(mention)
             edits.setdefault(file, []).append(Edit(mention.span, _spelling(mention, name)))
     if new != old:
         _check_free(workspace, files, new)
@@ -61,7 +71,7 @@ def edits_to_rename(
 
 
 def _check_free(workspace: Workspace, files: Sequence[Document], new: Symbol) -> None:
-    for mention in _mentions(workspace, files, new):
+    for mention in workspace.mentions(files, new):
         article = "An atom" if new.space == "atom" else "A label"
         raise Refusal(f"{article} named {quoted(new.name)} already exists, at {_place(mention)}.")
 
@@ -70,9 +80,9 @@ def _check_hypotheses_stay_apart(
     workspace: Workspace, files: Sequence[Document], old: Symbol, name: str
 ) -> None:
     """Atoms and labels live apart, but `expect explanation` names a hypothesis by either."""
-    ours = [each for each in _mentions(workspace, files, old) if _names_hypothesis(each)]
+    ours = [each for each in workspace.mentions(files, old) if _names_hypothesis(each)]
     rival = Symbol("atom" if old.space == "label" else "label", name)
-    for mention in _mentions(workspace, files, rival) if ours else ():
+    for mention in workspace.mentions(files, rival) if ours else ():
         # A hypothesis may be labelled with its own atom.
         is_same = any(each.file is mention.file and each.span.line == mention.span.line for each in ours)
         if _names_hypothesis(mention) and (mention.listed or not is_same):
@@ -86,10 +96,6 @@ def _names_hypothesis(mention: Mention) -> bool:
         return True
     statement = mention.file.statement_at(mention.span.line, mention.span.column)
     return statement is None or (statement.label is None and statement.formula == mention.symbol.name)
-
-
-def _mentions(workspace: Workspace, files: Sequence[Document], symbol: Symbol) -> Iterator[Mention]:
-    return (mention for file in files for mention in workspace.mentions(file, symbol))
 
 
 def _spelling(mention: Mention, name: str) -> str:

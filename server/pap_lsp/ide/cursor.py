@@ -1,0 +1,28 @@
+"""The place that a request is about, and the places that answer it."""
+
+from typing import NamedTuple
+
+from pap_lsp.formats.document import Document
+from pap_lsp.model.mentions import Mention, mention_at
+from pap_lsp.model.model import Model
+from pap_lsp.source.spans import Span
+
+
+class Place(NamedTuple):
+    file: Document
+    span: Span
+
+
+class Cursor(NamedTuple):
+    """A place in a model's root file."""
+
+    model: Model
+    line: int
+    column: int
+
+    @property
+    def file(self) -> Document:
+        return self.model.root
+
+    def mention(self) -> Mention | None:
+        return mention_at(self.file, self.line, self.column, self.model.documents.values())

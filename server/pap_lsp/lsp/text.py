@@ -1,0 +1,327 @@
+"""Requests that never wait for the solver. Each converts its arguments, calls `ide/`, and converts back."""
+
+import asyncio
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from itertools import islice
+from typing import Protocol, TypeVar
+
+from lsprotocol import types
+from pygls.exceptions import JsonRpcContentModified, JsonRpcInvalidParams
+
+from pap_lsp.analysis.style import Style
+from pap_lsp.analysis.wording import shortened
+from pap_lsp.formats.document import Document
+from pap_lsp.formats.notation import print_name
+from pap_lsp.ide import navigation
+from pap_lsp.ide.completion import complete
+from pap_lsp.ide.cursor import Cursor
+from pap_lsp.ide.folding import folds_of
+from pap_lsp.ide.formatting import formatting_edits
+from pap_lsp.ide.hover import card_at, with_verdict
+from pap_lsp.ide.outline import Entry, outline_of, search
+from pap_lsp.ide.rename import Refusal, edits_to_rename, target_of
+from pap_lsp.ide.semantic_tokens import Piece, pieces_on
+from pap_lsp.ide.verdict import file_name
+from pap_lsp.ide.workspace import Workspace
+from pap_lsp.lsp.pauses import in_a_hurry
+from pap_lsp.lsp.positions import to_units
+from pap_lsp.lsp.server import Server
+from pap_lsp.model.model import Model
+from pap_lsp.source.limits import MAX_LINES
+from pap_lsp.source.spans import Edit
+from pap_solver import Budget
+
+Answer = TypeVar("Answer")
+
+_MOST_REFERENCES = 2000
+_COMPLETION_KINDS = {
+    "keyword": types.CompletionItemKind.Keyword,
+    "atom": types.CompletionItemKind.Field,
+    "hypothesis": types.CompletionItemKind.Variable,
+    "manifestation": types.CompletionItemKind.Constant,
+    "file": types.CompletionItemKind.File,
+    "folder": types.CompletionItemKind.Folder,
+}
+_SYMBOL_KINDS = {
+    "include": types.SymbolKind.File,
+    "rule": types.SymbolKind.Function,
+    "hypothesis": types.SymbolKind.Variable,
+    "manifestation": types.SymbolKind.Constant,
+}
+_TOKEN_TYPES = {
+    "atom": "variable",
+    "hypothesis": "type",
+    "manifestation": "enumMember",
+    "label": "function",
+    "keyword": "keyword",
+    "constant": "keyword",
+    "counting": "macro",
+    "operator": "operator",
+    "number": "number",
+    "path": "string",
+    "comment": "comment",
+}
+_LEGEND = list(dict.fromkeys(_TOKEN_TYPES.values()))
+_TOKEN_CODES = {kind: _LEGEND.index(name) for kind, name in _TOKEN_TYPES.items()}
+
+
+def register(server: Server) -> None:
+    legend = types.SemanticTokensLegend(_LEGEND, [])
+    completion = types.CompletionOptions(trigger_characters=['"', "/", "."])
+    server.feature(types.TEXT_DOCUMENT_HOVER)(_hover)
+    server.feature(types.TEXT_DOCUMENT_COMPLETION, completion)(_completion)
+    server.feature(types.TEXT_DOCUMENT_DEFINITION)(_definition)
+    server.feature(types.TEXT_DOCUMENT_DOCUMENT_HIGHLIGHT)(_highlights)
+    server.feature(types.TEXT_DOCUMENT_REFERENCES)(_references)
+    server.feature(types.TEXT_DOCUMENT_DOCUMENT_LINK)(_links)
+    server.feature(types.TEXT_DOCUMENT_PREPARE_RENAME)(_prepare_rename)
+    server.feature(types.TEXT_DOCUMENT_RENAME)(_rename)
+    server.feature(types.TEXT_DOCUMENT_DOCUMENT_SYMBOL)(_document_symbols)
+    server.feature(types.WORKSPACE_SYMBOL)(_workspace_symbols)
+    server.feature(types.TEXT_DOCUMENT_FOLDING_RANGE)(_folding)
+    server.feature(types.TEXT_DOCUMENT_SEMANTIC_TOKENS_FULL, legend)(_all_tokens)
+    server.feature(types.TEXT_DOCUMENT_SEMANTIC_TOKENS_RANGE, legend)(_tokens_in_range)
+    server.feature(types.TEXT_DOCUMENT_FORMATTING)(_formatting)
+
+
+async def _hover(server: Server, params: types.HoverParams) -> types.Hover | None:
+    cursor, document = await _cursor(server, params), server.document(params.text_document.uri)
+    documents = server.client_capabilities.text_document
+    formats = documents and documents.hover and documents.hover.content_format
+    is_markdown = formats and formats[0] == types.MarkupKind.Markdown
+    style = Style(server.uri_of if is_markdown else None)
+    with in_a_hurry():
+        card = await _in_thread(lambda _: card_at(cursor, style))
+    if card is None:
+        return None
+    # Asked last, with no await after it, so that no edit can come between it and the reply.
+    if document.revision.model is cursor.model:
+        subject = server.subject_of(document)
+        card = with_verdict(
+            card, cursor.model, subject.verdict_at(cursor.line if subject is document else None), style
+        )
+    kind = types.MarkupKind.Markdown if is_markdown else types.MarkupKind.PlainText
+    return types.Hover(types.MarkupContent(kind, card.text(style)), server.range(cursor.file, card.span))
+
+
+async def _completion(server: Server, params: types.CompletionParams) -> types.CompletionList:
+    cursor = await _cursor(server, params)
+    completions, is_partial = await _in_thread(lambda budget: complete(cursor, budget))
+    items = [
+        types.CompletionItem(
+            label=each.label,
+            kind=_COMPLETION_KINDS[each.kind],
+            detail=each.detail or None,
+            sort_text=f"{rank:04}",
+            filter_text=each.filter_text,
+            text_edit=_text_edit(server, cursor.file, each.edit),
+        )
+        for rank, each in enumerate(completions)
+    ]
+    return types.CompletionList(is_incomplete=is_partial, items=items)
+
+
+async def _definition(server: Server, params: types.DefinitionParams) -> list[types.Location] | None:
+    cursor = await _cursor(server, params)
+    return [
+        server.location(*each) for each in await _in_thread(lambda _: navigation.definitions(cursor))
+    ] or None
+
+
+async def _highlights(
+    server: Server, params: types.DocumentHighlightParams
+) -> list[types.DocumentHighlight] | None:
+    cursor, kinds = await _cursor(server, params), types.DocumentHighlightKind
+    return [
+        types.DocumentHighlight(
+            server.range(each.file, each.span), kinds.Write if each.declares else kinds.Read
+        )
+        for each in await _in_thread(lambda _: navigation.highlights(cursor))
+    ] or None
+
+
+async def _references(server: Server, params: types.ReferenceParams) -> list[types.Location] | None:
+    cursor = await _cursor(server, params)
+
+    def find(workspace: Workspace) -> list[types.Location]:
+        found = navigation.references(cursor, workspace, params.context.include_declaration)
+        return [server.location(each.file, each.span) for each in islice(found, _MOST_REFERENCES + 1)]
+
+    locations = await _in_workspace(server, find, cursor.model)
+    if len(locations) > _MOST_REFERENCES:
+        server.tell(f"Only the first {_MOST_REFERENCES:,} references are listed.")
+    return locations[:_MOST_REFERENCES] or None
+
+
+async def _links(server: Server, params: types.DocumentLinkParams) -> list[types.DocumentLink]:
+    model = await _model(server, params)
+    links = navigation.links(model)
+    return [types.DocumentLink(server.range(model.root, span), server.uri_of(path)) for span, path in links]
+
+
+async def _prepare_rename(
+    server: Server, params: types.PrepareRenameParams
+) -> types.PrepareRenamePlaceholder:
+    cursor = await _cursor(server, params)
+    with _refusals_as_errors():
+        mention = await _in_thread(lambda _: target_of(cursor))
+    return types.PrepareRenamePlaceholder(
+        server.range(cursor.file, mention.span), print_name(mention.symbol.name)
+    )
+
+
+async def _rename(server: Server, params: types.RenameParams) -> types.WorkspaceEdit:
+    cursor = await _cursor(server, params)
+
+    def plan(workspace: Workspace) -> dict[Document, list[types.TextEdit]]:
+        edits = edits_to_rename(cursor, workspace, params.new_name)
+        return {file: [_text_edit(server, file, each) for each in edits[file]] for file in edits}
+
+    with _refusals_as_errors():
+        edits = await _in_workspace(server, plan, cursor.model)
+    changes = [types.TextDocumentEdit(_identifier(server, file), each) for file, each in edits.items()]
+    if server.supports("workspace.workspace_edit.document_changes"):
+        return types.WorkspaceEdit(document_changes=changes)
+    return types.WorkspaceEdit(changes={server.uri_of(file.path): each for file, each in edits.items()})
+
+
+def _identifier(server: Server, file: Document) -> types.OptionalVersionedTextDocumentIdentifier:
+    opened = server.document_at(file.path)
+    if opened and opened.revision.buffer.text != file.text:
+        raise JsonRpcContentModified("A file changed during the rename.")
+    version = opened.revision.version if opened else None
+    return types.OptionalVersionedTextDocumentIdentifier(server.uri_of(file.path), version)
+
+
+@contextmanager
+def _refusals_as_errors() -> Iterator[None]:
+    try:
+        yield
+    except Refusal as refusal:
+        raise JsonRpcInvalidParams(str(refusal)) from None
+
+
+async def _document_symbols(
+    server: Server, params: types.DocumentSymbolParams
+) -> list[types.DocumentSymbol] | list[types.SymbolInformation]:
+    file = (await _model(server, params)).root
+    outline = await _in_thread(lambda _: outline_of(file))
+    if server.supports("text_document.document_symbol.hierarchical_document_symbol_support"):
+        return [_symbol(server, file, entry) for entry in outline]
+    return [_flat_symbol(server, file, entry) for entry in outline]
+
+
+async def _workspace_symbols(
+    server: Server, params: types.WorkspaceSymbolParams
+) -> list[types.SymbolInformation]:
+    found = await _in_workspace(server, lambda workspace: search(workspace, params.query.strip()))
+    return [_flat_symbol(server, file, entry) for file, entry in found]
+
+
+def _symbol(server: Server, file: Document, entry: Entry) -> types.DocumentSymbol:
+    return types.DocumentSymbol(
+        name=shortened(entry.name),
+        detail=shortened(entry.detail),
+        kind=_SYMBOL_KINDS[entry.keyword],
+        range=server.range(file, entry.span),
+        selection_range=server.range(file, entry.name_span),
+    )
+
+
+def _flat_symbol(server: Server, file: Document, entry: Entry) -> types.SymbolInformation:
+    return types.SymbolInformation(
+        name=shortened(entry.name),
+        kind=_SYMBOL_KINDS[entry.keyword],
+        location=server.location(file, entry.name_span),
+        container_name=f"{entry.keyword} in {file_name(file.path)}",
+    )
+
+
+async def _folding(server: Server, params: types.FoldingRangeParams) -> list[types.FoldingRange]:
+    model = await _model(server, params)
+    folds = await _in_thread(lambda _: folds_of(model.root))
+    return [types.FoldingRange(line, last_line, kind=kind) for line, last_line, kind in folds]
+
+
+async def _all_tokens(server: Server, params: types.SemanticTokensParams) -> types.SemanticTokens:
+    return await _tokens(server, await _model(server, params), range(MAX_LINES))
+
+
+async def _tokens_in_range(server: Server, params: types.SemanticTokensRangeParams) -> types.SemanticTokens:
+    start, end = params.range.start, params.range.end
+    return await _tokens(
+        server, await _model(server, params), range(start.line, end.line + bool(end.character))
+    )
+
+
+async def _tokens(server: Server, model: Model, lines: range) -> types.SemanticTokens:
+    return await _in_thread(
+        lambda budget: _encoded(model.root, pieces_on(model, lines), server.encoding, budget)
+    )
+
+
+def _encoded(file: Document, pieces: Iterable[Piece], encoding: str, budget: Budget) -> types.SemanticTokens:
+    """Five numbers for each piece, with its place relative to the one before."""
+    data: list[int] = []
+    last_line = last_column = 0
+    for line, column, end_column, kind in (piece for piece in pieces if piece[3] in _TOKEN_CODES):
+        if line != last_line:
+            budget.check()
+            last_column = 0
+        text, step, length = file.lines[line], column - last_column, end_column - column
+        if not text.isascii():
+            step = to_units(text[last_column:column], step, encoding)
+            length = to_units(text[column:end_column], length, encoding)
+        data += line - last_line, step, length, _TOKEN_CODES[kind], 0
+        last_line, last_column = line, column
+    return types.SemanticTokens(data)
+
+
+async def _formatting(server: Server, params: types.DocumentFormattingParams) -> list[types.TextEdit] | None:
+    file = (await _model(server, params)).root
+    edits = await _in_thread(lambda budget: formatting_edits(file, budget))
+    return None if edits is None else [_text_edit(server, file, each) for each in edits]
+
+
+def _text_edit(server: Server, file: Document, edit: Edit) -> types.TextEdit:
+    return types.TextEdit(server.range(file, edit.span), edit.text)
+
+
+class _InDocument(Protocol):
+    text_document: types.TextDocumentIdentifier
+
+
+class _AtPosition(_InDocument, Protocol):
+    position: types.Position
+
+
+async def _model(server: Server, params: _InDocument) -> Model:
+    """That of the text as it was when the request came."""
+    return (await server.document(params.text_document.uri).parsed())[1]
+
+
+async def _cursor(server: Server, params: _AtPosition) -> Cursor:
+    model = await _model(server, params)
+    return Cursor(model, *server.cursor(model.root, params.position))
+
+
+async def _in_workspace(server: Server, job: Callable[[Workspace], Answer], *own: Model) -> Answer:
+    """The job sees each open document's current model, with what it includes as that is on disk now."""
+    server.check_disk()
+    models = []
+    for document in list(server.documents.values()):
+        # One that is closed meanwhile is read from disk like any other.
+        with suppress(JsonRpcContentModified):
+            models.append((await document.parsed())[1])
+    folders = [str(root) for root in server.roots]
+    return await _in_thread(lambda budget: job(Workspace(folders, [*models, *own], budget)))
+
+
+async def _in_thread(job: Callable[[Budget], Answer]) -> Answer:
+    """Keeps work that grows with a file off the event loop. Its budget is cancelled if the request is."""
+    budget = Budget()
+    try:
+        return await asyncio.to_thread(job, budget)
+    finally:
+        budget.cancel()
