@@ -11,7 +11,9 @@ def formatting_edits(file: Document, budget: Budget) -> list[Edit] | None:
     """One edit from the first line that differs to the last, so that marks on the others stay put."""
     if not (file.traits.is_native and file.valid):
         return None
-    old, new = file.lines, split_lines(format_document(file, budget))
+    # A client that sends the byte-order mark as text saves only what the text has.
+    mark = "\ufeff" * file.text.startswith("\ufeff")
+    old, new = file.lines, split_lines(mark + format_document(file, budget))
     if old == new:
         return []
     # Each side keeps at least one line, so the edit never has to add or remove a line end beside it.

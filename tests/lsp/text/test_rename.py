@@ -171,7 +171,10 @@ async def test_closed_files_as_people_save_them(bare_stage, tmp_path):
 
 
 async def test_a_file_reached_by_two_paths_is_edited_once(stage, tmp_path):
-    (tmp_path / "link.pap").symlink_to("library.pap")
+    try:
+        (tmp_path / "link.pap").symlink_to("library.pap")
+    except OSError:
+        pytest.skip("this account may not make symbolic links")
     scene = stage('--- library.pap\nrule a\n--- case.pap\ninclude "link.pap"\nrule ‸a')
     assert len((await scene.ask(types.TEXT_DOCUMENT_RENAME, new_name="b")).document_changes) == 2
 

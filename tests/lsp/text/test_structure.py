@@ -163,6 +163,23 @@ async def test_formatting_gives_the_standard_layout(stage, text):
     assert not await formatting(scene)
 
 
+@pytest.mark.parametrize(
+    ("text", "formatted"),
+    [
+        ("rule  a\n", "rule a\n"),
+        ("# Note\nrule  a\n", "# Note\nrule a\n"),
+        ("\n\nrule a\r\n", "rule a\n"),
+        ("\n", ""),
+    ],
+)
+async def test_formatting_keeps_a_byte_order_mark(stage, text, formatted):
+    scene = stage("‸")
+    scene.tab.rewrite("\ufeff" + text)
+    scene.tab.apply(await formatting(scene))
+    assert scene.tab.text.replace("\r", "") == "\ufeff" + formatted
+    assert not await formatting(scene)
+
+
 async def test_formatting_touches_only_the_lines_that_change(stage):
     await check_places(
         stage("rule a\nrule  b\n^^^^^^^\nrule c\n"),
