@@ -12,8 +12,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 import psutil
+import pytest
 
 ROOT = Path(__file__).parents[2]
+posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals, terminals, links or names")
 
 GOOD = "rule rain -> wet\nhypothesis rain cost 2\nmanifestation wet\n"
 WARNED = GOOD + "hypothesis comet\n"
@@ -40,7 +42,7 @@ import os, signal
 from pap_lsp.cli import checking
 def check(self, path, *arguments, honest=checking.check_file):
     if "poison" in path:
-        os.kill(os.getpid(), signal.SIGKILL)
+        os.kill(os.getpid(), getattr(signal, "SIGKILL", signal.SIGTERM))
     return honest(self, path, *arguments)
 checking.check_file = check
 """
@@ -60,22 +62,28 @@ class Ran(NamedTuple):
         return [{**file, "stats": {**file["stats"], "seconds": 0}} for file in self.files]
 
 
+def native(path):
+    return path.replace("/", os.sep)
+
+
 def write_files(files, folder="."):
     for name, text in files.items():
         path = Path(folder, name)
         path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_text(text, encoding="utf-8")
+        path.write_bytes(text.encode())
 
 
 def start(*arguments, prelude="", env=(), **streams):
     """The command as a process, in a group of its own. `prelude` is Python to run before it."""
     entry = ["-c", f"{prelude}\nfrom pap_lsp.cli.main import main\nmain()"] if prelude else ["-m", "pap_lsp"]
     ignored = ("NO_COLOR", "FORCE_COLOR", "PYTHONDONTWRITEBYTECODE", "PYTHONUNBUFFERED")
-    environment = {name: value for name, value in os.environ.items() if name not in ignored} | dict(env)
+    environment = {name: value for name, value in os.environ.items() if name not in ignored}
+    if os.name != "posix":
+        environment["PYTHONIOENCODING"] = "utf-8"
     pipes = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     return subprocess.Popen(
         [sys.executable, *entry, *arguments],
-        env=environment,
+        env=environment | dict(env),
         encoding="utf-8",
         start_new_session=True,
         **pipes | streams,

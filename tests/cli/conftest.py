@@ -1,8 +1,8 @@
 import io
-import os
-import signal
 import sys
+from contextlib import suppress
 
+import psutil
 import pytest
 
 from pap_lsp.cli.command import run
@@ -41,4 +41,7 @@ def spawn():
     for process in started:
         with process:
             if process.poll() is None:
-                os.killpg(process.pid, signal.SIGKILL)
+                with suppress(psutil.NoSuchProcess):
+                    for child in psutil.Process(process.pid).children(recursive=True):
+                        child.kill()
+                process.kill()

@@ -1,6 +1,7 @@
 """A Dask cluster on this machine alone."""
 
 import logging
+import os
 from contextlib import ExitStack, chdir, contextmanager
 
 SETTINGS = {
@@ -9,7 +10,7 @@ SETTINGS = {
     "distributed.deploy.lost-worker-timeout": "10 minutes",
     # These two save waiting for workers to restart.
     "distributed.scheduler.allowed-failures": 0,
-    "distributed.worker.multiprocessing-method": "forkserver",
+    "distributed.worker.multiprocessing-method": "forkserver" if os.name == "posix" else "spawn",
 }
 
 

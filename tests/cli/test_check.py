@@ -4,7 +4,7 @@ from decimal import Decimal
 import pytest
 
 from pap_lsp.cli import checking
-from tests.cli.commands import BROKEN, GOOD, HARD, TIED, UNEXPLAINED, WARNED, write_files
+from tests.cli.commands import BROKEN, GOOD, HARD, TIED, UNEXPLAINED, WARNED, native, write_files
 
 MODELS = {
     "good.pap": GOOD,
@@ -81,7 +81,7 @@ def test_no_path_means_this_folder_and_no_model_is_an_error(cli, tmp_path, monke
     assert (status, out) == (2, "")
     assert "found no model" in err
     write_files({"sub/a.pap": GOOD})
-    assert [file["path"] for file in cli("--check", "--format", "json").files] == ["sub/a.pap"]
+    assert [file["path"] for file in cli("--check", "--format", "json").files] == [native("sub/a.pap")]
 
 
 @pytest.mark.parametrize("format", ["text", "json", "github", "sarif"])

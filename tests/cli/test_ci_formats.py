@@ -8,7 +8,7 @@ from urllib.parse import unquote
 import jsonschema
 import pytest
 
-from tests.cli.commands import BROKEN, GOOD, ROOT, UNEXPLAINED, WARNED, write_files
+from tests.cli.commands import BROKEN, GOOD, ROOT, UNEXPLAINED, WARNED, posix_only, write_files
 
 AWKWARD_PATH = "::a,b%0A\n::error::'\"\x1b[2J\u202e #?.pap"
 AWKWARD_NAME = '"::error::%0A,\x1b[2J\u202e\x85\u2028[x](y){0}##[error]\\""'
@@ -76,6 +76,7 @@ def test_a_fault_in_a_library_is_reported_there_once(cli, format, place):
 
 
 @pytest.mark.parametrize("model", AWKWARD_MODELS)
+@posix_only
 class TestAwkwardNamesStayText:
     @pytest.fixture(autouse=True)
     def awkward_file(self, scratch_folder, model):
@@ -127,3 +128,10 @@ def test_a_file_name_that_is_not_utf_8_is_reported(cli, format, shown):
     status, out, _ = cli("--check", "--format", format)
     assert (status, "syntax" in out) == (1, True)
     assert f"caf{shown}.pap" in out
+
+
+def test_each_sarif_rule_has_what_code_scanning_requires(cli):
+    (run,) = json.loads(cli("--check", "--format", "sarif", "-", stdin=GOOD).out)["runs"]
+    for rule in run["tool"]["driver"]["rules"]:
+        lengths = [len(rule[part]["text"]) for part in ("shortDescription", "fullDescription", "help")]
+        assert 0 < lengths[0] <= lengths[1] < lengths[2] < 1024

@@ -7,7 +7,15 @@ from contextlib import closing
 import psutil
 import pytest
 
-from tests.cli.commands import CRASH_ON_POISON, GOOD, HARD, finish, wait_until, write_files
+from tests.cli.commands import (
+    CRASH_ON_POISON,
+    GOOD,
+    HARD,
+    finish,
+    posix_only,
+    wait_until,
+    write_files,
+)
 from tests.cli.loopback import loopback_cluster
 
 pytest.importorskip("distributed")
@@ -46,6 +54,7 @@ def test_serial_processes_and_cluster_agree(cli, spawn, on_cluster, corpus):
     assert cli(*on_cluster, *sample).untimed == serial.untimed
 
 
+@posix_only
 def test_includes_travel_with_the_model(cli, on_cluster):
     """The workers run in another folder, where these relative paths lead nowhere."""
     write_files(
@@ -62,6 +71,7 @@ def test_includes_travel_with_the_model(cli, on_cluster):
     assert remote.untimed == cli("--check", "--format", "json", *paths, stdin=stdin).untimed
 
 
+@posix_only
 def test_ctrl_c_frees_the_workers(spawn, client, on_cluster):
     write_files({"hard.pap": HARD})
     process = spawn(*on_cluster, "--timeout", "0")

@@ -2,11 +2,11 @@ import os
 
 from pap_lsp.formats.registry import format_of
 from pap_lsp.source.discovery import discover
-from tests.cli.commands import write_files
+from tests.cli.commands import posix_only, write_files
 
 
 def found(*paths):
-    return discover(paths, format_of).files
+    return [file.replace(os.sep, "/") for file in discover(paths, format_of).files]
 
 
 def test_folders_are_sorted_and_paths_keep_their_order():
@@ -26,6 +26,7 @@ def test_a_file_reached_twice_is_checked_once():
     assert found("m/a.pap", "m", "./m/../m/a.pap") == ["m/a.pap"]
 
 
+@posix_only
 def test_links_are_followed_but_not_in_circles_or_upwards():
     write_files(dict.fromkeys(["m/sub/a.pap", "elsewhere/b.pap", "above.pap"], ""))
     links = {
@@ -40,6 +41,7 @@ def test_links_are_followed_but_not_in_circles_or_upwards():
     assert found("m") == ["m/out/b.pap", "m/sub/a.pap"]
 
 
+@posix_only
 def test_a_broken_link_is_kept_and_a_pipe_is_not():
     os.symlink("gone", "broken.pap")
     os.mkfifo("pipe.pap")

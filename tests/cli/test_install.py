@@ -50,4 +50,4 @@ def test_the_installed_command_solves_a_sample(source, tmp_path, package):
     places = run(sys.executable, "-c", WHERE, env=env).splitlines()
     assert [place.startswith(str(target)) for place in places] == [True, True]
     shutil.copy(ROOT / "samples" / "car.pap", tmp_path)
-    assert "flat_battery  cost 2" in run(target / "bin" / "pap-lsp", "--check", "car.pap", env=env)
+    assert "flat_battery  cost 2" in run(next(target.glob("*/pap-lsp*")), "--check", "car.pap", env=env)

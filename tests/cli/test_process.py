@@ -1,7 +1,6 @@
 """What only a real process shows: signals, pipes, terminals and imports."""
 
 import os
-import pty
 import signal
 import subprocess
 from contextlib import suppress
@@ -9,7 +8,7 @@ from contextlib import suppress
 import psutil
 import pytest
 
-from tests.cli.commands import GOOD, HARD, await_solving, finish, write_files
+from tests.cli.commands import GOOD, HARD, await_solving, finish, posix_only, write_files
 
 
 @pytest.mark.parametrize(
@@ -21,6 +20,7 @@ from tests.cli.commands import GOOD, HARD, await_solving, finish, write_files
         ("--convert dot", signal.SIGINT, 130),
     ],
 )
+@posix_only
 def test_a_signal_ends_a_sat_call_cleanly(spawn, line, ending, status):
     write_files({"hard.pap": HARD})
     process = spawn(*line.split(), "hard.pap", "--timeout", "0")
@@ -29,6 +29,7 @@ def test_a_signal_ends_a_sat_call_cleanly(spawn, line, ending, status):
     assert finish(process, seconds=10) == (status, "", "")
 
 
+@posix_only
 def test_ctrl_c_keeps_the_results_so_far(spawn):
     write_files({"a.pap": GOOD, "b.pap": HARD})
     process = spawn("--check", "--format", "json")
@@ -61,7 +62,7 @@ def test_a_full_disk_is_no_success(spawn):
 
 def on_terminal(spawn, *arguments, until=None, env=()):
     """What a terminal shows. Ctrl-C is pressed once it shows `until`."""
-    screen, device = pty.openpty()
+    screen, device = os.openpty()
     process = spawn(
         *arguments, stdin=device, stdout=device, stderr=device, env={"TERM": "xterm", **dict(env)}
     )
@@ -79,12 +80,14 @@ def on_terminal(spawn, *arguments, until=None, env=()):
 @pytest.mark.parametrize(
     ("env", "is_coloured"), [({}, True), ({"NO_COLOR": "1"}, False), ({"TERM": "dumb"}, False)]
 )
+@posix_only
 def test_a_terminal_gets_colour_unless_it_declines(spawn, env, is_coloured):
     write_files({"a.pap": GOOD})
     status, shown = on_terminal(spawn, "--check", env=env)
     assert (status, "\x1b[1;32m✓" in shown) == (0, is_coloured)
 
 
+@posix_only
 def test_a_long_run_shows_progress_and_gives_the_cursor_back(spawn):
     write_files({"a.pap": GOOD, "[b]hard.pap": HARD})
     status, shown = on_terminal(spawn, "--check", "a.pap", "[b]hard.pap", until="[b]hard.pap")
@@ -93,6 +96,7 @@ def test_a_long_run_shows_progress_and_gives_the_cursor_back(spawn):
     assert shown.rindex("\x1b[?25h") > shown.rindex("\x1b[?25l")
 
 
+@posix_only
 def test_serving_on_a_terminal_says_so(spawn):
     status, shown = on_terminal(spawn, until="Ctrl-C")
     assert status == 130
@@ -100,6 +104,7 @@ def test_serving_on_a_terminal_says_so(spawn):
     assert "Traceback" not in shown
 
 
+@posix_only
 def test_ctrl_c_ends_a_running_server(spawn):
     process = spawn(stdin=subprocess.PIPE)
     request = '{"jsonrpc": "2.0", "id": 1, "method": "initialize", "params": {"capabilities": {}}}'
@@ -126,3 +131,30 @@ def test_checking_loads_no_heavy_library(spawn):
         "multiprocessing",
     }
     assert not loaded & heavy
+
+
+@pytest.mark.parametrize("module", ["pap_lsp.cli.command", "pysat"])
+def test_ctrl_c_while_the_command_is_loading_is_quiet(spawn, module):
+    pressed_on_import = f"""
+import signal, sys
+sys.addaudithook(lambda event, about: event == "import" and about[0] == {module!r} and signal.raise_signal(2))
+"""
+    assert finish(spawn("--check", prelude=pressed_on_import)) == (130, "", "")
+
+
+@pytest.mark.parametrize("line", ["--check", "--check --jobs 2", "--convert pap"])
+def test_a_stalled_pipe_on_stdin_runs_out_of_time(spawn, line):
+    process = spawn(*line.split(), "-", "--timeout", "0.3", stdin=subprocess.PIPE)
+    process.stdin.write(GOOD)
+    process.stdin.flush()
+    assert process.wait(20) == 3
+    assert "time ran out" in process.stdout.read() + process.stderr.read()
+
+
+@posix_only
+def test_a_named_pipe_is_read_unless_it_stalls(spawn):
+    os.mkfifo("stalled.pap")
+    os.mkfifo("fed.pap")
+    process = spawn("--check", "fed.pap", "stalled.pap", "--timeout", "1", "--format", "json")
+    write_files({"fed.pap": GOOD})
+    assert [file["status"] for file in finish(process, seconds=20).files] == ["optimal", "timeout"]

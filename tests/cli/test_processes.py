@@ -12,6 +12,7 @@ from tests.cli.commands import (
     await_solving,
     finish,
     is_running,
+    posix_only,
     wait_until,
     write_files,
 )
@@ -38,19 +39,18 @@ def test_a_worker_that_crashes_costs_only_its_own_file(spawn):
 
 def test_workers_that_are_not_forked_give_the_same(spawn, cli):
     write_files({"a.pap": GOOD, "b.pap": GOOD})
-    unforked = "import pap_lsp.cli.processes as runner\nrunner._FORKS = False"
+    unforked = "from pap_lsp.cli import host\nhost.SYSTEM = 'darwin'"
     assert finish(spawn("--check", "--jobs", "2", prelude=unforked)) == cli("--check")
 
 
-@pytest.mark.parametrize(
-    ("send", "ending", "status"), [(os.killpg, signal.SIGINT, 130), (os.kill, signal.SIGKILL, -9)]
-)
+@pytest.mark.parametrize(("send", "ending", "status"), [("killpg", "SIGINT", 130), ("kill", "SIGKILL", -9)])
+@posix_only
 def test_no_worker_outlives_the_command(spawn, send, ending, status):
     write_files({"a.pap": HARD, "b.pap": HARD, "c.pap": HARD})
     process = spawn("--check", "--jobs", "2", "--timeout", "0")
     command = psutil.Process(process.pid)
     workers = wait_until(lambda: len(children := command.children()) >= 2 and children)[-2:]
     await_solving(workers)
-    send(process.pid, ending)
+    getattr(os, send)(process.pid, getattr(signal, ending))
     assert finish(process, seconds=10) == (status, "", "")
     wait_until(lambda: not any(map(is_running, workers)), seconds=10)

@@ -1,4 +1,7 @@
+import os
 from pathlib import Path
+
+import pytest
 
 from tests.cli.commands import BROKEN, write_files
 
@@ -7,7 +10,7 @@ TIDY = "rule a -> b  # why\n"
 
 
 def contents():
-    return {path.name: path.read_text() for path in Path().iterdir()}
+    return {path.name: path.read_text(encoding="utf-8") for path in Path().iterdir()}
 
 
 def test_check_only_reports(cli):
@@ -51,3 +54,28 @@ def test_stdin_is_filtered_and_never_lost(cli):
     assert cli("--reformat", "-", stdin=UNTIDY) == (0, TIDY, "")
     assert cli("--reformat", "-", stdin=BROKEN)[:2] == (1, BROKEN)
     assert cli("--reformat", "--check", "-", stdin=UNTIDY) == (1, "would reformat <stdin>\n", "")
+
+
+def test_hard_links_stay_one_file(cli):
+    write_files({"a.pap": UNTIDY + "\n\n\n"})
+    os.link("a.pap", "b.pap")
+    assert cli("--reformat", "a.pap").status == 0
+    assert contents() == {"a.pap": TIDY, "b.pap": TIDY}
+    assert os.path.samefile("a.pap", "b.pap")
+
+
+@pytest.mark.parametrize("failing", [{1}, {2}, {2, 3}], ids=["the copy", "the file", "and putting it back"])
+def test_a_failed_write_to_a_hard_link_loses_nothing(cli, monkeypatch, failing):
+    calls = iter(range(1, 9))
+
+    def fsync(_):
+        if next(calls) in failing:
+            raise OSError(28, "No space left on device")
+
+    write_files({"a.pap": UNTIDY})
+    os.link("a.pap", "b.pap")
+    monkeypatch.setattr(os, "fsync", fsync)
+    status, _, err = cli("--reformat", "a.pap")
+    copies = set(contents()) - {"a.pap", "b.pap"}
+    assert (status, set(contents().values()), len(copies)) == (2, {UNTIDY}, len(failing) - 1)
+    assert all(copy in err for copy in copies)

@@ -3,7 +3,7 @@ from textwrap import dedent
 import pytest
 
 from pap_lsp.cli.terminal import Terminal, table
-from tests.cli.commands import BROKEN, GOOD, HARD, ROOT, finish, write_files
+from tests.cli.commands import BROKEN, GOOD, HARD, ROOT, finish, native, write_files
 
 
 def report(cli, model):
@@ -79,7 +79,7 @@ def test_each_sample_gets_a_verdict_that_suits_its_folder(cli):
     out = cli("--check", ROOT / "samples").out
     titles = [line for line in out.splitlines() if line.startswith(("✓", "✗", "?"))]
     assert f"{len(titles)} models" in out.splitlines()[-1]
-    assert all(title.startswith("✗" if "/samples/failing/" in title else "✓") for title in titles)
+    assert all(title.startswith("✗" if native("/samples/failing/") in title else "✓") for title in titles)
 
 
 def test_rows_wrap_under_their_own_column():

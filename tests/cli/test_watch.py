@@ -6,7 +6,7 @@ import signal
 import psutil
 import pytest
 
-from tests.cli.commands import GOOD, HARD, TIED, await_solving, write_files
+from tests.cli.commands import GOOD, HARD, TIED, await_solving, native, write_files
 
 pytestmark = pytest.mark.timeout(90)
 CASE = 'include "../lib/rules.pap"\n'
@@ -29,7 +29,7 @@ def titles(process):
 
 
 def costing(path, cost):
-    return f"✓ {path}: the cheapest explanation has cost {cost}"
+    return f"✓ {native(path)}: the cheapest explanation has cost {cost}"
 
 
 def save_by_renaming(path, text):
@@ -61,9 +61,10 @@ def test_each_kind_of_change_checks_again_what_it_touches(spawn):
     write_files({"lib/rules.pap": GOOD})
     assert titles(process) == [costing("cases/a.pap", 2), "2 models: 2 passed"]
 
-    process.send_signal(signal.SIGINT)
-    assert process.wait(10) == 130
-    assert "Traceback" not in process.stderr.read()
+    if os.name == "posix":
+        process.send_signal(signal.SIGINT)
+        assert process.wait(10) == 130
+        assert "Traceback" not in process.stderr.read()
 
 
 def test_a_second_check_reuses_the_first(spawn):

@@ -56,6 +56,15 @@ class Background(Generic[T]):
         return self._value
 
 
+def within(seconds: float, blocking_call: Callable[[], T]) -> T:
+    """Raises `Interrupted` after `seconds` (0 for no limit), and leaves the call behind on its thread."""
+    call = Background(lambda _: blocking_call(), 0).__enter__()
+    with Budget(seconds or None) as patience:
+        while not call.finishes_soon():
+            patience.check()
+    return call.result()
+
+
 def tune_collector() -> None:
     gc.enable()
     gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS, 50, 10)

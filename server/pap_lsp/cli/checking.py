@@ -1,7 +1,10 @@
 """Checking one file. Whatever goes wrong with it becomes its report, so that the other files go on."""
 
+import os
+import stat
 import sys
 from collections.abc import Callable, Generator, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple, TypeAlias
@@ -9,9 +12,10 @@ from typing import NamedTuple, TypeAlias
 from pap_lsp.analysis.analyser import Analyser
 from pap_lsp.analysis.api import check_file
 from pap_lsp.analysis.options import UnknownName
-from pap_lsp.analysis.outcome import Analysis
+from pap_lsp.analysis.outcome import Analysis, unread
 from pap_lsp.analysis.result import Diagnostic, Result
-from pap_lsp.cli.background import Background, keep_until_exit
+from pap_lsp.cli import host
+from pap_lsp.cli.background import Background, keep_until_exit, within
 from pap_lsp.cli.exit_status import describe_failure
 from pap_lsp.cli.flags import Flags
 from pap_lsp.cli.terminal import Terminal, note, terminal_of
@@ -20,9 +24,11 @@ from pap_lsp.model.loader import Loader
 from pap_lsp.source.discovery import STDIN
 from pap_lsp.source.disk import Disk
 from pap_lsp.source.limits import MAX_FILE_BYTES
-from pap_solver import Budget
+from pap_solver import Budget, Interrupted
 
 STDIN_NAME = "<stdin>"
+# What a pipe holds.
+_BYTES_IN_A_READ = 2**16
 
 
 class Task(NamedTuple):
@@ -33,6 +39,8 @@ class Task(NamedTuple):
     terminal: Terminal
     content: bytes | None = None
     disk: Disk | None = None
+    has_stalled: bool = False
+    """The file is a pipe that did not end in time."""
 
 
 class Report(NamedTuple):
@@ -51,19 +59,41 @@ Batches: TypeAlias = Generator[Mapping[int, Report], None, None]
 
 
 def tasks_for(files: Iterable[str], flags: Flags) -> list[Task]:
+    """Stdin and other pipes are read now: only this process can, and no budget ends a stalled read."""
     terminal = terminal_of(sys.stdout)
     shared = flags._replace(paths=())
-    return [
-        Task(STDIN_NAME, shared, terminal, read_stdin()) if file == STDIN else Task(file, shared, terminal)
-        for file in files
-    ]
+    tasks = (Task(file, shared, terminal) for file in files)
+    return [_with_content(task) if task.path == STDIN or _is_pipe(task.path) else task for task in tasks]
+
+
+def _is_pipe(path: str) -> bool:
+    with suppress(OSError, ValueError):
+        return stat.S_ISFIFO(os.stat(path).st_mode) and os.access(path, os.R_OK)
+    return False
+
+
+def _with_content(task: Task) -> Task:
+    is_stdin = task.path == STDIN
+    # Someone who types is not hurried.
+    seconds = 0 if is_stdin and sys.stdin.isatty() else task.flags.timeout
+    task = task._replace(path=STDIN_NAME) if is_stdin else task
+    try:
+        read = read_stdin if is_stdin else partial(Disk().read, task.path, Budget())
+        return task._replace(content=within(seconds, read))
+    except Interrupted:
+        return task._replace(has_stalled=True)
 
 
 def read_stdin() -> bytes:
     if sys.stdin.isatty():
-        note("reading a model from the keyboard: end it with Ctrl-D.")
+        note(f"reading a model from the keyboard: end it with {host.end_of_input_keys()}.")
+    # A stalled read of the buffered stream would hold a lock, which a forked worker would wait for.
+    stream = getattr(sys.stdin.buffer, "raw", sys.stdin.buffer)
+    data = bytearray()
     # One byte past the limit is enough for the loader to refuse it.
-    return sys.stdin.buffer.read(MAX_FILE_BYTES + 1)
+    while len(data) <= MAX_FILE_BYTES and (block := stream.read(_BYTES_IN_A_READ)):
+        data += block
+    return bytes(data)
 
 
 def check_task(task: Task, budget: Budget, is_last: bool = False) -> Report:
@@ -94,6 +124,8 @@ def failed_report(task: Task, message: str) -> Report:
 
 
 def _analyse(analyser: Analyser, task: Task, budget: Budget) -> tuple[Analysis, str | None]:
+    if task.has_stalled:
+        return unread(task.path), None
     questions = task.flags.questions
     try:
         return check_file(analyser, task.path, task.content, questions, budget), None

@@ -104,7 +104,7 @@ class _Dispatch:
 
     def _submit(self, index: int) -> None:
         task = self._tasks[index]
-        shipped = task._replace(disk=record(task.path, task.content))
+        shipped = task if task.has_stalled else task._replace(disk=record(task.path, task.content))
         # As an argument, Dask would search the task for keys of its own.
         future = self._client.submit(partial(_check_on_worker, shipped), key=f"pap-check-{uuid.uuid4().hex}")
         self._running[future] = index

@@ -4,6 +4,7 @@ import sys
 from collections.abc import Sequence
 from contextlib import closing
 
+from pap_lsp.cli import host
 from pap_lsp.cli.background import tune_collector
 from pap_lsp.cli.checking import Batches, Task, check_task, run_serially, tasks_for
 from pap_lsp.cli.convert import convert
@@ -11,7 +12,7 @@ from pap_lsp.cli.exit_status import ExitStatus, UsageError, describe_failure
 from pap_lsp.cli.flags import Flags, parse_flags
 from pap_lsp.cli.machine_reports import installed_version
 from pap_lsp.cli.reformat import reformat
-from pap_lsp.cli.terminal import note, prepare_streams, write
+from pap_lsp.cli.terminal import note, prepare_streams, write, write_for_programs
 from pap_lsp.cli.transcript import Transcript, conclude, exit_status
 from pap_lsp.formats.registry import MODEL_SUFFIXES, format_of
 from pap_lsp.source.discovery import discover
@@ -66,6 +67,8 @@ def _check(flags: Flags) -> int:
             paper.require(flags.questions.algorithm)
         except paper.Unavailable as error:
             raise UsageError(str(error)) from error
+    if flags.format != "text":
+        write_for_programs()
     if flags.watch:
         from pap_lsp.cli.watch import watch  # Loads watchfiles.
 
@@ -94,5 +97,5 @@ def _start(tasks: list[Task], flags: Flags) -> Batches:
     if flags.jobs > 1:
         from pap_lsp.cli.processes import run_in_processes  # Loads multiprocessing.
 
-        return run_in_processes(tasks, flags.jobs)
+        return run_in_processes(tasks, host.possible_jobs(flags.jobs))
     return run_serially(tasks, lambda task, budget: check_task(task, budget, is_last=task is tasks[-1]))

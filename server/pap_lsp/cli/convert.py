@@ -30,6 +30,8 @@ def convert(flags: Flags) -> ExitStatus:
 
 
 def _converted(task: Task, budget: Budget) -> tuple[str, ExitStatus]:
+    if task.has_stalled:
+        raise Interrupted
     try:
         model = load(task.path, task.content, budget)
     except OSError as error:

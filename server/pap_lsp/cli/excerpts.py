@@ -8,6 +8,7 @@ from itertools import groupby
 from typing import NamedTuple, TypeAlias
 
 from pap_lsp.analysis.findings import Finding, finding_of
+from pap_lsp.cli import host
 from pap_lsp.cli.terminal import Terminal, Tone, cell_width, counted, defuse, terminal_of, wrapped
 from pap_lsp.formats.document import Document
 from pap_lsp.source.spans import Mistake, Span
@@ -102,7 +103,7 @@ def _excerpts(marks: Sequence[Mark], documents: Documents, tone: Tone, terminal:
         here = list(group)
         line, column, *_ = next((mark for mark in here if mark.is_primary), here[0]).span
         arrow = terminal.paint(terminal.glyph(" ┌─", "-->"), "faint")
-        yield f"{'':{gutter}}{arrow} {terminal.plain(path)}:{line + 1}:{column + 1}"
+        yield f"{'':{gutter}}{arrow} {terminal.plain(host.as_written(path))}:{line + 1}:{column + 1}"
         document = documents.get(path)
         if document and document.text:
             for mark in here:

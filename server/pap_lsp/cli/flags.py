@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, NoReturn
 
 from pap_lsp.analysis.options import Options
 from pap_lsp.analysis.wording import suggestion
+from pap_lsp.cli import host
 from pap_lsp.cli.exit_status import UsageError
 from pap_lsp.formats.notation import read_cost
 from pap_lsp.source.discovery import STDIN
@@ -75,7 +76,7 @@ def parse_flags(arguments: Sequence[str]) -> Flags:
             flag = word.partition("=")[0]
             flags = map(_flag, {*Flags._fields, *_FLAGS_OF_MODE["check"]} - {"mode", "paths", "questions"})
             raise UsageError(f"unknown option {flag}.{suggestion(flag, flags)}")
-    paths += arguments[end_of_flags + 1 :]
+    paths = list(host.with_wildcards_expanded([*paths, *arguments[end_of_flags + 1 :]]))
     given = vars(namespace)
     mode = next((name for name in ("version", "convert", "reformat", "check") if name in given), "serve")
     if mode != "version":
@@ -170,6 +171,7 @@ def _parser() -> argparse.ArgumentParser:
         allow_abbrev=False,
     )
     on = "store_true"
+    name: dict[str, Any] = {"type": host.as_written, "metavar": "NAME"}
     parser.add_argument("--version", action=on, help="show the version and exit")
 
     add = parser.add_argument_group("checking").add_argument
@@ -184,9 +186,9 @@ def _parser() -> argparse.ArgumentParser:
 
     add = parser.add_argument_group("asking for more, with --check").add_argument
     add("--explanations", type=_count, metavar="N", help="list the N cheapest explanations")
-    add("--explain", metavar="NAME", help="show how this manifestation is derived")
+    add("--explain", **name, help="show how this manifestation is derived")
     add("--standing", action=on, help="is each hypothesis in every cheapest explanation, some or none?")
-    add("--why-not", metavar="NAME", help="what assuming this hypothesis costs, or what rules it out")
+    add("--why-not", **name, help="what assuming this hypothesis costs, or what rules it out")
     add("--next-checks", action=on, help="what to observe to tell the leading explanations apart")
 
     add = parser.add_argument_group("converting and formatting").add_argument

@@ -3,12 +3,15 @@
 import json
 import os
 import re
+import sys
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 from urllib.parse import quote
 
 from pap_lsp.analysis.findings import CODES
-from pap_lsp.analysis.result import Diagnostic, RelatedPlace, Result, exact_json
+from pap_lsp.analysis.result import Diagnostic, RelatedPlace, Result, exact_json, json_value
+from pap_lsp.cli import host
 from pap_lsp.cli.terminal import escape_controls
 
 _MESSAGE_ESCAPES = str.maketrans({"%": "%25", "\r": "%0D", "\n": "%0A"})
@@ -27,9 +30,17 @@ def installed_version() -> str:
 
 
 def _json(results: Sequence[Result], is_whole: bool) -> str:
-    return (
-        exact_json({"version": 1, **({} if is_whole else {"interrupted": True}), "files": results}, 2) + "\n"
-    )
+    files = results if sys.getfilesystemencoding() == "utf-8" else _with_paths_as_written(json_value(results))
+    return exact_json({"version": 1, **({} if is_whole else {"interrupted": True}), "files": files}, 2) + "\n"
+
+
+def _with_paths_as_written(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {
+            key: host.as_written(item) if key == "path" else _with_paths_as_written(item)
+            for key, item in value.items()
+        }
+    return list(map(_with_paths_as_written, value)) if isinstance(value, list) else value
 
 
 def _problems(result: Result) -> list[Diagnostic]:
@@ -43,7 +54,7 @@ def annotations(result: Result) -> list[str]:
 
 def _annotation(found: Diagnostic) -> str:
     # The path must stay exact for GitHub to find the file, and it has escapes for line ends.
-    file = re.sub(r"[^\r\n]+", lambda part: escape_controls(part[0]), portable_path(found.path).as_posix())
+    file = re.sub(r"[^\r\n]+", lambda part: escape_controls(part[0]), _posix_path(found.path))
     properties = {"file": file, "line": found.line, "endLine": found.end_line}
     # GitHub refuses columns on an annotation of several lines.
     if found.line == found.end_line:
@@ -59,7 +70,11 @@ def _annotation(found: Diagnostic) -> str:
 
 
 def _shown(path: str) -> str:
-    return escape_controls(portable_path(path).as_posix())
+    return escape_controls(_posix_path(path))
+
+
+def _posix_path(path: str) -> str:
+    return host.as_written(portable_path(path).as_posix())
 
 
 _SCHEMA = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"
@@ -67,11 +82,28 @@ RULES = {code: meaning for code, meaning in CODES.items() if meaning[0] != "hint
     "unreadable": ("error", "The file cannot be read."),
     "internal-error": ("error", "The check itself failed."),
 }
+_GENERAL_ADVICE = "The message says what to change. `pap-lsp --check FILE` shows it with the text concerned."
+_ADVICE = {
+    "inconsistent-theory": "Change or remove any one of the rules that are marked.",
+    "refuted-manifestation": "Check what was seen, and then the related rules, which forbid it.",
+    "no-solution": "Add a hypothesis or a rule that leads to them, or change a related rule.",
+    "expectation-failed": "Correct the model, or the `expect` if the new answer is right.",
+    "timeout": "Raise --timeout, or give 0 for no limit.",
+    "impossible-hypothesis": "If a finding excludes it, write that finding with `observed`, not `rule`.",
+    "unused-hypothesis": "Add a rule that says what it leads to, or remove it.",
+    "internal-error": "Set PAP_LSP_TRACEBACK=1 to see where.",
+}
 
 
 def _sarif_log(results: Sequence[Result], is_whole: bool) -> str:
     rules = [
-        {"id": code, "shortDescription": {"text": meaning}, "defaultConfiguration": {"level": severity}}
+        {
+            "id": code,
+            "shortDescription": {"text": meaning},
+            "fullDescription": {"text": meaning},
+            "help": {"text": f"{meaning} {_ADVICE.get(code, _GENERAL_ADVICE)}"},
+            "defaultConfiguration": {"level": severity},
+        }
         for code, (severity, meaning) in RULES.items()
     ]
     # Every model that includes a faulty file reports the same mistake.

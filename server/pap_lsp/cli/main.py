@@ -1,37 +1,38 @@
 """The entry point: signals and the end of the process. It loads next to nothing before it can take Ctrl-C."""
 
-import contextlib
 import gc
 import os
 import signal
 import sys
-from typing import NoReturn
 
 
-def main() -> NoReturn:
-    endings = [signal.SIGINT]
+def main() -> None:
+    """Never returns."""
+    endings: list[int] = [signal.SIGINT]
 
-    def unwind(number: int, _: object) -> NoReturn:
-        endings.append(signal.Signals(number))
+    def unwind(number: int, _: object) -> None:
+        endings.append(number)
         raise KeyboardInterrupt
 
     # An exception in the midst of an import may be printed instead of raised.
-    signal.signal(signal.SIGINT, lambda number, _: os._exit(_status_after(number)))
+    if (on_ctrl_c := signal.getsignal(signal.SIGINT)) != signal.SIG_IGN:
+        signal.signal(signal.SIGINT, lambda number, _: os._exit(_status_after(number)))
     # Importing makes no garbage worth looking for.
     gc.disable()
     from pap_lsp.cli.command import run_as_process  # Loads PySAT.
 
     try:
-        signal.signal(signal.SIGINT, signal.default_int_handler)
+        signal.signal(signal.SIGINT, on_ctrl_c)
         signal.signal(signal.SIGTERM, unwind)
         status = run_as_process(sys.argv[1:])
     except KeyboardInterrupt:
         status = _status_after(endings[-1])
-    for stream in (sys.stdout, sys.stderr):
-        with contextlib.suppress(OSError, ValueError, KeyboardInterrupt):
-            stream.flush()
-    # An orderly exit would free a large model's millions of objects one by one.
-    os._exit(status)
+    try:
+        sys.stderr.flush()
+        sys.stdout.flush()
+    finally:
+        # An orderly exit would free a large model's millions of objects one by one.
+        os._exit(status)
 
 
 def _status_after(signal_number: int) -> int:

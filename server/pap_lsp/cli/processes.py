@@ -17,11 +17,9 @@ from multiprocessing.connection import Connection, wait
 from multiprocessing.process import BaseProcess
 from typing import NoReturn
 
+from pap_lsp.cli import host
 from pap_lsp.cli.background import GRACE_SECONDS, HEARTBEAT_SECONDS, tune_collector
 from pap_lsp.cli.checking import Batches, Report, Task, failed_report, run_serially
-
-# A forked worker starts with everything imported. Only on Linux is forking safe.
-_FORKS = sys.platform == "linux"
 
 
 @dataclass
@@ -79,9 +77,9 @@ def _ctrl_c_postponed() -> Iterator[None]:
 
 
 def _start(other_pipes: list[Connection]) -> _Worker:
-    context = multiprocessing.get_context("fork") if _FORKS else multiprocessing.get_context("spawn")
+    context = multiprocessing.get_context("fork") if host.can_fork() else multiprocessing.get_context("spawn")
     ours, theirs = context.Pipe()
-    inherited = [*other_pipes, ours] if _FORKS else []
+    inherited = [*other_pipes, ours] if host.can_fork() else []
     process = context.Process(target=_work, args=(theirs, inherited))
     process.start()
     theirs.close()
@@ -102,7 +100,7 @@ def _cause_of_death(process: BaseProcess) -> str:
     code = process.exitcode or 0
     if code >= 0:
         return f"The process checking this file ended with status {code}."
-    advice = " It may have run out of memory." if -code == signal.SIGKILL else ""
+    advice = " It may have run out of memory." if not host.is_windows() and -code == signal.SIGKILL else ""
     return f"The process checking this file was ended by signal {-code} ({signal.strsignal(-code)}).{advice}"
 
 

@@ -5,8 +5,11 @@ import os
 import re
 import sys
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from typing import Literal, NamedTuple, TextIO, TypeAlias
+
+from pap_lsp.cli import host
 
 Tone: TypeAlias = Literal["strong", "faint", "good", "error", "warning", "accent"]
 
@@ -60,15 +63,23 @@ class Terminal(NamedTuple):
         return preferred if self.plain(preferred) == preferred else fallback
 
 
+def columns_of(stream: TextIO) -> int | None:
+    """None if the stream is no terminal, and 0 if it is one of unknown width."""
+    # The NUL device of Windows claims to be a terminal, but has no size.
+    with suppress(OSError):
+        if stream.isatty():
+            return os.get_terminal_size(stream.fileno()).columns
+    return None
+
+
 def terminal_of(stream: TextIO) -> Terminal:
-    on_terminal = stream.isatty()
-    wants_colour = bool(os.environ.get("FORCE_COLOR")) or (on_terminal and _understands_escapes())
-    width = os.get_terminal_size(stream.fileno()).columns if on_terminal else 0
+    width = columns_of(stream)
+    wants_colour = bool(os.environ.get("FORCE_COLOR")) or (width is not None and _understands_escapes())
     return Terminal(wants_colour and not os.environ.get("NO_COLOR"), stream.encoding, width or None)
 
 
 def _understands_escapes() -> bool:
-    if sys.platform == "win32":
+    if host.is_windows():
         from rich.console import detect_legacy_windows
 
         return not detect_legacy_windows()
@@ -85,11 +96,26 @@ def prepare_streams() -> None:
             stream.reconfigure(errors="backslashreplace")
 
 
+def write_for_programs() -> None:
+    """Programs expect UTF-8, whatever the locale."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
+
+
 def defuse(lines: str) -> str:
     """Escape what GitHub Actions would obey in a log: `::` at a line's start, and `##[` anywhere."""
     return _WORKFLOW_COMMAND.sub(lambda found: r"\x23" if found[1] is None else found[1] + r"\x3a", lines)
 
 
+@contextmanager
+def _noticing_a_closed_pipe() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise BrokenPipeError if host.means_closed_pipe(error) else error from None
+
+
+@_noticing_a_closed_pipe()
 def write(text: str) -> None:
     """Results go to stdout at once, so that they keep their order among the notes on stderr."""
     sys.stdout.write(text)
@@ -100,6 +126,7 @@ def note(message: str) -> None:
     print(defuse(f"pap-lsp: {escape_controls(message)}"), file=sys.stderr, flush=True)
 
 
+@_noticing_a_closed_pipe()
 def write_bytes(data: bytes) -> None:
     """For a file's content, whose encoding and line ends are not the terminal's business."""
     # Under `python -u` the stream is raw, and one write may take only a part.

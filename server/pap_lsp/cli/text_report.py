@@ -8,6 +8,7 @@ from pap_lsp.analysis.findings import Finding
 from pap_lsp.analysis.outcome import Analysis
 from pap_lsp.analysis.result import Result
 from pap_lsp.analysis.wording import listed
+from pap_lsp.cli import host
 from pap_lsp.cli.excerpts import finding_blocks, headline
 from pap_lsp.cli.terminal import Terminal, Tone, counted, defuse, table, wrapped
 from pap_lsp.formats.notation import print_cost
@@ -51,7 +52,8 @@ def _title(result: Result, verdict: str, terminal: Terminal) -> str:
         sign, tone = "?", "warning"
     else:
         sign, tone = terminal.glyph("✓", "ok"), "good"
-    return f"{terminal.paint(sign, tone)} {terminal.paint(terminal.plain(result.path), 'strong')}: {verdict}"
+    path = terminal.paint(terminal.plain(host.as_written(result.path)), "strong")
+    return f"{terminal.paint(sign, tone)} {path}: {verdict}"
 
 
 def _verdict(analysis: Analysis) -> str:

@@ -12,7 +12,7 @@ from pap_lsp.cli.checking import Report
 from pap_lsp.cli.exit_status import ExitStatus
 from pap_lsp.cli.flags import Flags
 from pap_lsp.cli.machine_reports import annotations, document
-from pap_lsp.cli.terminal import Terminal, Tone, counted, note, terminal_of, write
+from pap_lsp.cli.terminal import Terminal, Tone, columns_of, counted, note, terminal_of, write
 
 if TYPE_CHECKING:
     from rich.progress import Progress
@@ -43,7 +43,9 @@ class Transcript:
         self._turn = 0
         self._annotated: set[str] = set()
         self._start = time.monotonic()
-        self._next_draw = self._start + (_PATIENCE_SECONDS if sys.stderr.isatty() else math.inf)
+        self._next_draw = self._start + (
+            _PATIENCE_SECONDS if columns_of(sys.stderr) is not None else math.inf
+        )
         self._bar: Progress | None = None
         self._held: list[str] = []
 
@@ -80,7 +82,7 @@ class Transcript:
             self._make_way()
             note(report.complaint)
         # Text for the bar's own terminal waits for the next draw, to avoid flicker.
-        elif not (self._bar and sys.stdout.isatty()):
+        elif not (self._bar and columns_of(sys.stdout) is not None):
             self._write_held()
 
     def _draw_bar(self) -> None:
@@ -106,12 +108,12 @@ class Transcript:
 
 def conclude(reports: Sequence[Report], total: int, flags: Flags) -> None:
     """Print the summary, after the document if the format is one."""
-    stream = sys.stdout
     results = [report.result for report in reports]
-    if flags.format not in ("text", "github"):
+    if flags.format in ("text", "github"):
+        write(_summary(results, total, flags.strict, terminal_of(sys.stdout)) + "\n")
+    else:
         write(document(flags.format, results, is_whole=len(reports) == total))
-        stream = sys.stderr
-    print(_summary(results, total, flags.strict, terminal_of(stream)), file=stream, flush=True)
+        print(_summary(results, total, flags.strict, terminal_of(sys.stderr)), file=sys.stderr, flush=True)
 
 
 def _status_of(result: Result, strict: bool) -> ExitStatus:

@@ -36,7 +36,7 @@ def reformat_file(path: str, write: bool = True) -> Reformatted:
 
 
 def replace_content(path: str, data: bytes) -> None:
-    """Leaves the old content or the new, never a part. Permissions and symbolic links stay."""
+    """Leaves the old content or the new, never a part. Permissions and links of both kinds stay."""
     target = os.path.realpath(path)
     old = os.stat(target)
     if not stat.S_ISREG(old.st_mode):
@@ -44,12 +44,11 @@ def replace_content(path: str, data: bytes) -> None:
     # Renaming would get round a read-only mark.
     if not (old.st_mode & 0o222 and os.access(target, os.W_OK)):
         raise PermissionError(errno.EACCES, "The file is read-only", path)
-    descriptor, temporary = tempfile.mkstemp(dir=os.path.dirname(target), prefix=".pap-", suffix=".tmp")
+    if old.st_nlink > 1:
+        _overwrite(target, data)
+        return
+    temporary = _stored_beside(target, data)
     try:
-        with open(descriptor, "wb") as stream:
-            stream.write(data)
-            stream.flush()
-            os.fsync(descriptor)
         if hasattr(os, "chown"):
             with suppress(PermissionError):
                 os.chown(temporary, old.st_uid, old.st_gid)
@@ -59,3 +58,37 @@ def replace_content(path: str, data: bytes) -> None:
         with suppress(OSError):
             os.unlink(temporary)
         raise
+
+
+def _overwrite(target: str, data: bytes) -> None:
+    """Renaming would part the file from its other hard links. A copy is kept until it is whole again."""
+    with open(target, "rb") as stream:
+        before = stream.read()
+    copy = _stored_beside(target, before)
+    try:
+        _store(target, data)
+    except BaseException:
+        try:
+            _store(target, before)
+        except OSError as error:
+            raise OSError(error.errno, f"{error.strerror}. Its old content is in {copy}") from error
+        os.unlink(copy)
+        raise
+    os.unlink(copy)
+
+
+def _stored_beside(target: str, data: bytes) -> str:
+    descriptor, temporary = tempfile.mkstemp(dir=os.path.dirname(target), prefix=".pap-", suffix=".tmp")
+    try:
+        _store(descriptor, data)
+    except BaseException:
+        os.unlink(temporary)
+        raise
+    return temporary
+
+
+def _store(file: str | int, data: bytes) -> None:
+    with open(file, "r+b") as stream:
+        stream.write(data)
+        stream.truncate()
+        os.fsync(stream.fileno())
