@@ -6,8 +6,10 @@ import threading
 
 from pap_lsp.lsp.main import serve
 from pap_solver import Solver
+from pap_solver.blame.probes import Prober
 
 _solve, _has_tie = Solver.solve, Solver.has_tie
+_refuted = Prober.refuted
 _solving = threading.RLock()
 
 
@@ -32,6 +34,14 @@ def has_tie(self, problem, *arguments):
     return _has_tie(self, problem, *arguments)
 
 
+def refuted(self, rules, groups, most, budget):
+    """With the rule `vast`, this stands for a search that takes ten seconds, as on 150,000 rules."""
+    if "vast" in rules and budget.remaining is not None and budget.remaining < 10:
+        budget._time_out()
+        budget.check()
+    return _refuted(self, rules, groups, most, budget)
+
+
 if __name__ == "__main__":
-    Solver.solve, Solver.has_tie = solve, has_tie
+    Solver.solve, Solver.has_tie, Prober.refuted = solve, has_tie, refuted
     sys.exit(serve(None))

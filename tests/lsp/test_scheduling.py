@@ -108,6 +108,17 @@ async def test_an_internal_error_or_stray_output_ends_no_later_solve(tmp_path):
             assert len(await tab.hints()) == 3
 
 
+async def test_slow_warnings_get_as_long_as_a_solve_and_are_never_dropped_in_silence(tmp_path):
+    async with running_editor(tmp_path, command=FAULTY_SERVER) as editor:
+        tab = editor.open(CAR + "rule vast\nrule !corroded_earth\n" + pigeonhole(guard="true | "))
+        await tab.done()
+        await editor.until(lambda: ("impossible-hypothesis", "corroded_earth") in tab.marks())
+        editor.configure(timeout=9)
+        tab.append("rule more\n")
+        await tab.done()
+        await editor.until(lambda: any("all warnings" in each.message for each in tab.published.diagnostics))
+
+
 async def test_hard_documents_do_not_starve_an_easy_one(editor):
     hard = [editor.open(HARD, f"hard{number}.pap") for number in range(3)]
     for tab in hard:

@@ -1,5 +1,6 @@
-"""Ledger in characters, as the rest of the program counts, to and from the client's code units."""
+"""Columns in characters, as the rest of the program counts, to and from the client's code units."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from lsprotocol import types
@@ -25,6 +26,13 @@ def to_column(line: str, units: int, encoding: str) -> int:
     # A lone surrogate cannot be encoded, so a character that is as wide stands in for it.
     encoded = line[:units].translate(_SURROGATES).encode(codec)
     return len(encoded[: units * width].decode(codec, "ignore"))
+
+
+def locate(lines: Sequence[str], position: types.Position, encoding: str) -> tuple[int, int]:
+    """The line and the column in characters, both from 0. A place past the end is the end."""
+    if position.line >= len(lines):
+        return len(lines) - 1, len(lines[-1])
+    return position.line, to_column(lines[position.line], position.character, encoding)
 
 
 def position_json(position: types.Position) -> dict[str, int]:

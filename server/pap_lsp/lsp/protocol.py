@@ -1,7 +1,11 @@
-"""pygls's protocol, less the built-in handlers that we replace, and with messages encoded in advance."""
+"""Messages to and from the client: standard input and output, and pygls's protocol as we amend it."""
 
 import asyncio
+import contextlib
 import json
+import os
+import sys
+import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeVar
@@ -10,8 +14,8 @@ from lsprotocol import types
 from pygls.exceptions import JsonRpcException, JsonRpcInvalidParams
 from pygls.protocol import LanguageServerProtocol
 
-from pap_lsp.analysis.outcome import Analysis
 from pap_lsp.analysis.result import exact_json
+from pap_lsp.ide.verdict import Verdicts
 
 Made = TypeVar("Made")
 
@@ -23,7 +27,10 @@ _REPLACED = (
     types.WORKSPACE_EXECUTE_COMMAND,
     types.EXIT,
 )
+# Rendering this many takes a few milliseconds, about as long as handing them to a thread.
 _MOST_PLACES_ON_THE_LOOP = 60
+# What a pipe holds.
+_CHUNK_BYTES = 1 << 16
 
 
 @dataclass(frozen=True)
@@ -38,10 +45,12 @@ def exactly(value: object) -> Encoded:
     return Encoded(exact_json(value))
 
 
-async def rendered(analysis: Analysis, render: Callable[[], Made]) -> Made:
-    """Make messages about the analysis: on another thread if they are long enough to stall the event loop."""
-    places = sum(1 + len(finding.related) for finding in analysis.found[: _MOST_PLACES_ON_THE_LOOP + 1])
-    places += len(analysis.explanation.hypotheses) if analysis.explanation else 0
+async def rendered(verdicts: Verdicts, render: Callable[[], Made]) -> Made:
+    """Make messages about the verdicts: on another thread if they are long enough to stall the event loop."""
+    places = 0
+    for analysis in (verdict.analysis for verdict in verdicts.known.values()):
+        places += sum(1 + len(finding.related) for finding in analysis.found[: _MOST_PLACES_ON_THE_LOOP + 1])
+        places += len(analysis.explanation.hypotheses) if analysis.explanation else 0
     return await asyncio.to_thread(render) if places > _MOST_PLACES_ON_THE_LOOP else render()
 
 
@@ -77,3 +86,57 @@ class Protocol(LanguageServerProtocol):
                 self.writer.write(f"Content-Length: {len(body)}\r\n\r\n{body}".encode("ascii"))
                 return
         super()._send_data(data)
+
+
+class _InOrder(asyncio.StreamReader):
+    async def readexactly(self, n: int) -> bytes:
+        # Lets the last request's handler begin, and so see the text as it was before the next edit.
+        await asyncio.sleep(0)
+        return await super().readexactly(n)
+
+
+def read_stdin(on_input: Callable[[], object]) -> asyncio.StreamReader:
+    """Standard input as a stream.
+
+    A daemon thread reads it: Windows cannot poll a pipe, and pygls's own reader would keep the process
+    alive for as long as anything holds the other end.
+    """
+    loop = asyncio.get_running_loop()
+    reader = _InOrder()
+
+    def receive(chunk: bytes) -> None:
+        on_input()
+        reader.feed_data(chunk)
+
+    def pump() -> None:
+        # RuntimeError means that the loop has closed.
+        with contextlib.suppress(RuntimeError):
+            with contextlib.suppress(OSError):
+                while chunk := os.read(sys.stdin.fileno(), _CHUNK_BYTES):
+                    loop.call_soon_threadsafe(receive, chunk)
+            loop.call_soon_threadsafe(reader.feed_eof)
+
+    threading.Thread(target=pump, name="stdin", daemon=True).start()
+    return reader
+
+
+class Stdout:
+    """Takes standard output for messages alone: whatever else is printed goes to standard error."""
+
+    def __init__(self, on_broken: Callable[[], object]) -> None:
+        self._on_broken = on_broken
+        self._thread = threading.get_ident()
+        self._descriptor = os.dup(sys.stdout.fileno())
+        os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
+
+    def write(self, data: bytes) -> None:
+        assert threading.get_ident() == self._thread, "only the event loop may send messages"
+        pending = memoryview(data)
+        try:
+            while pending:
+                pending = pending[os.write(self._descriptor, pending) :]
+        except OSError:
+            self._on_broken()
+
+    def close(self) -> None:
+        os.close(self._descriptor)

@@ -1,32 +1,55 @@
-"""All that is known of a document between two changes."""
+"""One version of an open document: its text, and what is known of it."""
 
-import asyncio
-import contextlib
-import time
-from collections.abc import Coroutine, Mapping, Sequence
+import io
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal, TypeAlias, TypeVar
+from functools import cached_property
 
-from pap_lsp.analysis.diagnosis.answers import NextChecks
-from pap_lsp.analysis.outcome import Analysis
-from pap_lsp.lsp.buffer import Buffer
+from lsprotocol import types
+
+from pap_lsp.ide.verdict import Verdicts
+from pap_lsp.lsp.positions import locate
 from pap_lsp.lsp.settings import SolveOn
 from pap_lsp.model.model import Model
-from pap_solver import Budget, Ranking
-from pap_solver.problem import Standing
-
-Reason: TypeAlias = Literal["deferred", "cancelled", "error"]
-Answer = TypeVar("Answer")
-
-_SMALL_STATEMENTS = 1000
-_PATIENCE_SECONDS = 0.5
 
 
-@dataclass(eq=False)
+@dataclass(frozen=True)
+class Buffer:
+    """Lines with their ends, split at LF, CRLF and CR alone. The last line has no end, and may be empty.
+
+    pygls keeps a copy too, but splits it at form feeds and U+2028, which puts edits on the wrong line.
+    """
+
+    lines: Sequence[str]
+
+    @staticmethod
+    def of(text: str) -> "Buffer":
+        return Buffer(_split(text))
+
+    @cached_property
+    def text(self) -> str:
+        return "".join(self.lines)
+
+    def changed(self, change: types.TextDocumentContentChangeEvent, encoding: str) -> "Buffer":
+        if not isinstance(change, types.TextDocumentContentChangePartial):
+            return Buffer.of(change.text)
+        ends = (locate(self.lines, end, encoding) for end in (change.range.start, change.range.end))
+        (first, start), (last, end) = sorted(ends)
+        text = self.lines[first][:start] + change.text + self.lines[last][end:]
+        if first and text.startswith("\n") and self.lines[first - 1].endswith("\r"):
+            first -= 1
+            text = self.lines[first] + text
+        lines = list(self.lines)
+        replacement = _split(text)
+        lines[first : last + 1] = replacement if last == len(lines) - 1 else replacement[:-1]
+        return Buffer(lines)
+
+
+@dataclass(frozen=True, eq=False)
 class Revision:
-    """A change to the text or to an included file starts a new revision, which knows nothing yet.
+    """A change to the text or to an included file starts a new revision, so nothing in one is stale.
 
-    So whatever is read from a document's current revision cannot be stale. None means not known.
+    As more is found out, the document replaces it with a copy that has the same `token`.
     """
 
     version: int
@@ -34,68 +57,10 @@ class Revision:
     cause: SolveOn = "save"
     """What began it. Opening counts as saving."""
     model: Model | None = None
-    analysis: Analysis | None = None
-    """The verdict, with the explanation on show."""
-    reason: Reason | None = None
-    """Why there is no verdict, if not for lack of time."""
-    reviewed: bool = False
-    """Whether the analysis has its warnings."""
-    has_tie: bool | None = None
-    ranking: Ranking | None = None
-    standings: Sequence[Standing] | None = None
-    values: Mapping[str, bool] | None = None
-    checks: NextChecks | None = None
+    verdicts: Verdicts = field(default_factory=Verdicts)
+    token: object = field(default_factory=object)
 
-    budget: Budget | None = None
-    """That of the solve, once it has begun."""
-    turn: asyncio.Lock = field(default_factory=asyncio.Lock)
-    """Held by whoever works from the verdict, so that each builds on the analysis of the last."""
-    decided: asyncio.Event = field(default_factory=asyncio.Event)
-    settled: asyncio.Event = field(default_factory=asyncio.Event)
-    """Set once the work that follows the verdict is over."""
-    _patient_until: float = field(default_factory=lambda: time.monotonic() + _PATIENCE_SECONDS)
-    _tasks: set[asyncio.Task[Any]] = field(default_factory=set)
 
-    @property
-    def is_small(self) -> bool:
-        """Whether the model is small enough that all follow-up work is normally instant."""
-        if self.model is None:
-            return False
-        problem = self.model.problem
-        return len(problem.rules) + len(problem.hypotheses) + len(problem.manifestations) <= _SMALL_STATEMENTS
-
-    @property
-    def index(self) -> int:
-        """The place in the ranking of the explanation on show."""
-        shown = self.analysis and self.analysis.explanation
-        return self.ranking.explanations.index(shown) if self.ranking and shown else 0
-
-    def start(self, work: Coroutine[Any, Any, Answer]) -> asyncio.Task[Answer]:
-        """Run work that is cancelled when the revision ends."""
-        task = asyncio.create_task(work)
-        self._tasks.add(task)
-        task.add_done_callback(self._tasks.discard)
-        return task
-
-    def stop(self, but: asyncio.Task[Any] | None = None) -> None:
-        for task in self._tasks - {but}:
-            task.cancel()
-
-    def decide(self) -> None:
-        self._patient_until = time.monotonic() + _PATIENCE_SECONDS
-        self.decided.set()
-
-    async def verdict_if_quick(self) -> None:
-        """Wait a moment for the verdict, so that what is on screen does not blink at each key."""
-        await self._wait_briefly(self.decided)
-        await self.details_if_quick()
-
-    async def details_if_quick(self) -> None:
-        """Wait a moment for what follows a small model's verdict. Without a verdict, do not wait."""
-        if self.decided.is_set() and self.is_small:
-            await self._wait_briefly(self.settled)
-
-    async def _wait_briefly(self, event: asyncio.Event) -> None:
-        with contextlib.suppress(TimeoutError):
-            async with asyncio.timeout(self._patient_until - time.monotonic()):
-                await event.wait()
+def _split(text: str) -> list[str]:
+    lines = io.StringIO(text, newline="").readlines()
+    return lines if lines and not text.endswith(("\n", "\r")) else [*lines, ""]

@@ -1,51 +1,28 @@
-"""The state that features share: open documents, settings, and what the client understands."""
+"""The open documents, kept in step with what the client opens, edits, saves and closes, and with the disk."""
 
-import asyncio
 import os
-from collections.abc import Iterator
-from importlib.metadata import version
 from pathlib import Path
 
 from lsprotocol import types
-from pygls.capabilities import get_capability  # type: ignore[attr-defined]
-from pygls.exceptions import JsonRpcInvalidParams
-from pygls.lsp.server import LanguageServer
+from pygls.exceptions import JsonRpcException, JsonRpcInvalidParams
 from pygls.uris import to_fs_path
 
-from pap_lsp.formats.document import Document
+from pap_lsp.lsp.connection import Connection, file_key
 from pap_lsp.lsp.document import OpenDocument
 from pap_lsp.lsp.pauses import Sweeper
-from pap_lsp.lsp.positions import to_column, to_units
-from pap_lsp.lsp.protocol import Protocol
-from pap_lsp.lsp.settings import Settings
-from pap_lsp.lsp.watching import DiskWatcher, client_sees
+from pap_lsp.lsp.reading import CLIENT_WATCHING, DiskWatcher, Reader, client_sees
+from pap_lsp.lsp.settings import Configuration
 from pap_lsp.source.escaping import printable
-from pap_lsp.source.spans import Span
 
 
-class Server(LanguageServer):
-    protocol: Protocol
-
+class Server(Connection):
     def __init__(self) -> None:
-        super().__init__("pap-lsp", version("pap-lsp"), protocol_cls=Protocol)
+        super().__init__()
         self.documents: dict[str, OpenDocument] = {}
-        self.settings = Settings()
-        self.configured = asyncio.Event()
-        self.client_watches = False
-        self.client_shows_reports = False
+        self.configuration = Configuration(self, self._retry_undecided)
         self.sweeper = Sweeper()
-        self._by_path: dict[str, OpenDocument] = {}
+        self._client_watches = False
         self._watcher = DiskWatcher(self.check_disk)
-
-    def add(self, document: OpenDocument) -> None:
-        self.documents[document.uri] = document
-        self._index_paths()
-
-    def remove(self, document: OpenDocument) -> None:
-        del self.documents[document.uri]
-        self._index_paths()
-        document.close()
-        self.sweeper.expect_garbage()
 
     def document(self, uri: str) -> OpenDocument:
         """The open document, however its URI is spelt. Raises an error for the client if there is none."""
@@ -54,25 +31,22 @@ class Server(LanguageServer):
         raise JsonRpcInvalidParams(f"{printable(uri)} is not open.")
 
     def document_at(self, path: str) -> OpenDocument | None:
-        return self._by_path.get(_key(path))
+        return self.documents.get(self.open_uris.get(file_key(path), ""))
 
-    def unsaved_text(self, path: str) -> str | None:
-        """The text of the file, if it is open. Any thread may ask."""
-        document = self.document_at(path)
-        return document.revision.buffer.text if document else None
-
-    def dependents(self, document: OpenDocument) -> Iterator[OpenDocument]:
+    def dependents(self, document: OpenDocument) -> list[OpenDocument]:
         """The open documents that include this one, directly or not."""
-        names = _names(document.path)
-        for other in self.documents.values():
-            if other is not document and not names.isdisjoint(map(_key, other.reader.stamps.copy())):
-                yield other
+        names, others = (
+            _names(document.path),
+            (each for each in self.documents.values() if each is not document),
+        )
+        return [other for other in others if not names.isdisjoint(map(file_key, other.reader.stamps.copy()))]
 
     def subject_of(self, document: OpenDocument) -> OpenDocument:
         """A library has nothing to explain, so questions in it go to the newest open model that uses it."""
-        candidates = (document, *reversed(list(self.dependents(document))))
-        models = ((each, each.revision.model) for each in candidates)
-        return next((each for each, model in models if model and model.manifestations), document)
+        for each in (document, *reversed(self.dependents(document))):
+            if any(problem.manifestations for problem in each.revision.verdicts.problems.values()):
+                return each
+        return document
 
     def check_disk(self) -> None:
         for document in self.documents.values():
@@ -81,58 +55,86 @@ class Server(LanguageServer):
 
     def watch_includes(self) -> None:
         files = {Path(path) for document in self.documents.values() for path in document.reader.stamps.copy()}
-        roots = self.roots if self.client_watches else []
+        roots = self.roots if self._client_watches else []
         self._watcher.watch(
             file for file in files if not (self.document_at(str(file)) or client_sees(file, roots))
         )
 
-    @property
-    def roots(self) -> list[Path]:
-        """The workspace's folders."""
-        uris = [folder.uri for folder in self.workspace.folders.values()] or [self.workspace.root_uri or ""]
-        return [Path(path) for uri in uris if (path := to_fs_path(uri))]
+    async def ask_client_to_watch(self) -> None:
+        if not self.supports("workspace.did_change_watched_files.dynamic_registration"):
+            return
+        try:
+            await self.client_register_capability_async(types.RegistrationParams([CLIENT_WATCHING]))
+        except JsonRpcException:
+            return
+        self._client_watches = True
+        self.watch_includes()
 
-    def supports(self, capability: str) -> bool:
-        """Whether the client declares it, as in `window.show_document.support`."""
-        return bool(get_capability(self.client_capabilities, capability))
+    def opened(self, params: types.DidOpenTextDocumentParams) -> None:
+        item = params.text_document
+        if earlier := self.documents.get(item.uri):
+            self._remove(earlier)
+        reader = Reader(
+            to_fs_path(item.uri) or item.uri, item.language_id, self._unsaved, self.watch_includes
+        )
+        document = self.documents[item.uri] = OpenDocument(self, self.configuration, reader, item)
+        self._index_paths()
+        document.reload("save")
+        for dependent in self.dependents(document):
+            # Merely looking at an included file should not restart a long solve.
+            files = model.documents.values() if (model := dependent.revision.model) else ()
+            if not any(file.text == item.text and self.document_at(file.path) is document for file in files):
+                dependent.reload("save")
 
-    def tell(self, message: str, kind: types.MessageType = types.MessageType.Info) -> None:
-        self.window_show_message(types.ShowMessageParams(kind, message))
+    def changed(self, params: types.DidChangeTextDocumentParams) -> None:
+        if document := self.documents.get(params.text_document.uri):
+            buffer = document.revision.buffer
+            for change in params.content_changes:
+                buffer = buffer.changed(change, self.encoding)
+            document.edit(params.text_document.version, buffer)
+            for dependent in self.dependents(document):
+                dependent.reload("change")
 
-    @property
-    def encoding(self) -> str:
-        return self.workspace.position_encoding or types.PositionEncodingKind.Utf16
+    def saved(self, params: types.DidSaveTextDocumentParams) -> None:
+        document = self.documents.get(params.text_document.uri)
+        if document and self.configuration.settings.solve_on == "save":
+            for affected in (document, *self.dependents(document)):
+                verdicts = affected.revision.verdicts.known.values()
+                if affected.revision.cause == "change" or any(verdict.reason for verdict in verdicts):
+                    affected.reload("save")
 
-    def cursor(self, file: Document, position: types.Position) -> tuple[int, int]:
-        """The line, and the column in characters. A place past the end is the end."""
-        if position.line >= len(file.lines):
-            return len(file.lines) - 1, len(file.lines[-1])
-        return position.line, to_column(file.lines[position.line], position.character, self.encoding)
+    def closed(self, params: types.DidCloseTextDocumentParams) -> None:
+        if document := self.documents.get(params.text_document.uri):
+            self._remove(document)
+            for dependent in self.dependents(document):
+                dependent.reload("save")
+            self.watch_includes()
 
-    def position(self, file: Document, line: int, column: int) -> types.Position:
-        text = file.lines[line] if line < len(file.lines) else ""
-        return types.Position(line, to_units(text, column, self.encoding))
+    def close_all(self) -> None:
+        for document in list(self.documents.values()):
+            self._remove(document)
 
-    def range(self, file: Document, span: Span) -> types.Range:
-        return types.Range(self.position(file, *span[:2]), self.position(file, *span[2:]))
+    def _remove(self, document: OpenDocument) -> None:
+        del self.documents[document.uri]
+        self._index_paths()
+        document.close()
+        self.sweeper.expect_garbage()
 
-    def location(self, file: Document, span: Span) -> types.Location:
-        return types.Location(self.uri_of(file.path), self.range(file, span))
-
-    def uri_of(self, path: str) -> str:
-        """For an open document, the URI as the client spells it. Any thread may ask."""
+    def _unsaved(self, path: str) -> str | None:
+        """The text of the file, if it is open. Any thread may ask."""
         document = self.document_at(path)
-        return document.uri if document else Path(os.path.abspath(path)).as_uri()
+        return document.revision.buffer.text if document else None
+
+    def _retry_undecided(self) -> None:
+        for document in self.documents.values():
+            if not document.revision.verdicts.are_decided:
+                document.reload("save")
 
     def _index_paths(self) -> None:
         documents = self.documents.values()
-        linked = {name: document for document in documents for name in _names(document.path)}
-        self._by_path = linked | {_key(document.path): document for document in documents}
-
-
-def _key(path: str) -> str:
-    return os.path.normcase(os.path.abspath(path))
+        linked = {name: document.uri for document in documents for name in _names(document.path)}
+        self.open_uris = linked | {file_key(document.path): document.uri for document in documents}
 
 
 def _names(path: str) -> set[str]:
-    return {_key(path), _key(os.path.realpath(path))}
+    return {file_key(path), file_key(os.path.realpath(path))}

@@ -1,14 +1,23 @@
-"""The user's settings. A bad one gives a message and falls back."""
+"""The user's settings, and getting them from the client. A bad one gives a message and falls back."""
 
+import asyncio
 import json
 import sys
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias, TypeGuard, get_args
 
+from lsprotocol import types
+from pygls.exceptions import JsonRpcException
+
+from pap_lsp.lsp.connection import Connection
 from pap_lsp.lsp.pauses import YieldingBudget
 from pap_solver import Budget
 
 SECTION = "pap"
+# The first solve waits for the settings, but not for ever.
+_FIRST_ANSWER_SECONDS = 1.0
 
 SolveOn: TypeAlias = Literal["change", "save", "command"]
 
@@ -60,3 +69,49 @@ def _complaint(name: str, wanted: str, given: object, used: object) -> str:
 
 def _shown(value: object) -> str:
     return json.dumps(value)[:60]
+
+
+class Configuration:
+    """The settings in force. The client's configuration overrides its initialisation options."""
+
+    def __init__(self, client: Connection, on_change: Callable[[], object]) -> None:
+        self.settings = self._initial = Settings()
+        self.is_known = asyncio.Event()
+        self._client, self._on_change = client, on_change
+        self._complaints: list[str] = []
+
+    def initialise(self, options: object) -> None:
+        self._client.shows_reports = isinstance(options, dict) and options.get("showsReports") is True
+        self._apply(options)
+        self._initial = self.settings
+        asyncio.get_running_loop().call_later(_FIRST_ANSWER_SECONDS, self.is_known.set)
+
+    async def start(self) -> None:
+        if self._client.supports("workspace.did_change_configuration.dynamic_registration"):
+            method = types.WORKSPACE_DID_CHANGE_CONFIGURATION
+            registration = types.Registration("pap-settings", method, {"section": SECTION})
+            self._client.client_register_capability(types.RegistrationParams([registration]))
+        await self._fetch()
+        self.is_known.set()
+
+    async def changed(self, params: types.DidChangeConfigurationParams) -> None:
+        if isinstance(params.settings, dict) and SECTION in params.settings:
+            self._apply(params.settings)
+        else:
+            await self._fetch()
+
+    async def _fetch(self) -> None:
+        if self._client.supports("workspace.configuration"):
+            request = types.ConfigurationParams([types.ConfigurationItem(section=SECTION)])
+            with suppress(JsonRpcException):
+                answers = await self._client.workspace_configuration_async(request)
+                self._apply(answers[0] if answers else None)
+
+    def _apply(self, given: object) -> None:
+        settings, complaints = read_settings(given, self._initial)
+        for complaint in complaints:
+            if complaint not in self._complaints:
+                self._client.tell(complaint, types.MessageType.Warning)
+        before, self.settings, self._complaints = self.settings, settings, complaints
+        if settings != before and self.is_known.is_set():
+            self._on_change()

@@ -1,44 +1,38 @@
 """The code lens with the verdict. There is always exactly one, on the first line, so the text never jumps."""
 
-from lsprotocol import types
-
 from pap_lsp.analysis.outcome import Analysis
 from pap_lsp.formats.notation import print_cost
-from pap_lsp.lsp.features.commands import CANCEL, SHOW_ALTERNATIVE, SOLVE, WHY_NO_EXPLANATION
-from pap_lsp.lsp.revision import Revision
-from pap_lsp.lsp.server import Server
-from pap_lsp.lsp.wording import bounds
+from pap_lsp.ide.actions import CANCEL, SHOW_ALTERNATIVE, SOLVE, WHY_NO_EXPLANATION, Command
+from pap_lsp.ide.verdict import Verdict, Verdicts
 from pap_solver.problem import Cost
 
-_TOP = types.Range(types.Position(0, 0), types.Position(0, 0))
 _UNSOLVED = {"deferred": "Not solved yet", "cancelled": "Cancelled", "error": "Internal error"}
 
 
-def register(server: Server) -> None:
-    server.feature(types.TEXT_DOCUMENT_CODE_LENS)(_lens)
+def lenses(verdicts: Verdicts) -> list[tuple[int, Command]]:
+    """Each lens, with its line."""
+    phrases, command, arguments = _content(verdicts.known.get(None))
+    return [(0, Command(" · ".join(filter(None, phrases)), command, arguments))]
 
 
-async def _lens(server: Server, params: types.CodeLensParams) -> list[types.CodeLens]:
-    document = server.document(params.text_document.uri)
-    await document.revision.verdict_if_quick()
-    phrases, command, arguments = _content(document.revision)
-    title = " · ".join(filter(None, phrases))
-    return [
-        types.CodeLens(_TOP, types.Command(title, command, arguments=[{"uri": document.uri, **arguments}]))
-    ]
+def bounds(analysis: Analysis) -> str:
+    lower = print_cost(analysis.solution.lower_bound if analysis.solution else 0)
+    if analysis.explanation is None:
+        return f"cost at least {lower}"
+    return f"cost between {lower} and {print_cost(analysis.explanation.cost)}"
 
 
-def _content(revision: Revision) -> tuple[list[str], str, dict[str, int]]:
-    analysis = revision.analysis
-    if analysis is None:
+def _content(verdict: Verdict | None) -> tuple[list[str], str, dict[str, object]]:
+    if verdict is None:
         return ["Solving…", "cancel"], CANCEL, {}
-    if revision.reason:
-        so_far = bounds(analysis) if revision.reason == "cancelled" else ""
-        return [_UNSOLVED[revision.reason], so_far, "solve"], SOLVE, {}
+    analysis = verdict.analysis
+    if verdict.reason:
+        so_far = bounds(analysis) if verdict.reason == "cancelled" else ""
+        return [_UNSOLVED[verdict.reason], so_far, "solve"], SOLVE, {}
     summary = analysis.summary
     match analysis.status:
         case "optimal":
-            place = _place(revision)
+            place = _place(verdict)
             return [summary, _reuse(analysis), *place, "next" * bool(place)], SHOW_ALTERNATIVE, {"step": 1}
         case "timeout":
             return ["Timed out", bounds(analysis), "solve without a limit"], SOLVE, {"timeout": 0}
@@ -48,9 +42,9 @@ def _content(revision: Revision) -> tuple[list[str], str, dict[str, int]]:
             return [summary, _reuse(analysis), "why?"], WHY_NO_EXPLANATION, {}
 
 
-def _place(revision: Revision) -> list[str]:
+def _place(verdict: Verdict) -> list[str]:
     """Where the explanation on show stands among the others; nothing if it is the only cheapest."""
-    ranking, index = revision.ranking, revision.index
+    ranking, index = verdict.ranking, verdict.index
     costs: list[Cost] = [explanation.cost for explanation in ranking.explanations] if ranking else [0]
     ties, more = costs.count(costs[0]), "" if ranking and ranking.complete else "+"
     if index >= ties:
@@ -58,7 +52,7 @@ def _place(revision: Revision) -> list[str]:
         return [f"alternative {index + 1} of {len(costs)}{more}", f"{dearer} dearer than the cheapest"]
     if ties > 1:
         return [f"{index + 1} of {ties}{more * (ties == len(costs))} ties"]
-    return ["has ties"] if revision.has_tie else []
+    return ["has ties"] if verdict.has_tie else []
 
 
 def _reuse(analysis: Analysis) -> str:

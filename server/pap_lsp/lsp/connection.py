@@ -1,0 +1,158 @@
+"""The client as features see it: what it understands, how it names places, and ways to show it things."""
+
+import asyncio
+import itertools
+import os
+import tempfile
+import uuid
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future
+from contextlib import contextmanager
+from importlib.metadata import version
+from pathlib import Path
+
+from lsprotocol import types
+from pygls.capabilities import get_capability  # type: ignore[attr-defined]
+from pygls.exceptions import JsonRpcException
+from pygls.lsp.server import LanguageServer
+from pygls.uris import to_fs_path
+
+from pap_lsp.analysis.findings import Finding
+from pap_lsp.formats.document import Document
+from pap_lsp.lsp.positions import locate, to_units
+from pap_lsp.lsp.protocol import Protocol
+from pap_lsp.model.model import Model
+from pap_lsp.source.escaping import printable
+from pap_lsp.source.spans import Span
+
+# An indicator for shorter work would only flicker.
+_PROGRESS_DELAY_SECONDS = 0.5
+TICK_SECONDS = 0.2
+"""Between signs of life: often enough to look live, and seldom enough to cost nothing."""
+
+
+class Connection(LanguageServer):
+    """`open_uris` has the client's own spelling for each open file, by its key."""
+
+    protocol: Protocol
+
+    def __init__(self) -> None:
+        super().__init__("pap-lsp", version("pap-lsp"), protocol_cls=Protocol)
+        self.open_uris: dict[str, str] = {}
+        self.shows_reports = False
+        self._reports: tempfile.TemporaryDirectory[str] | None = None
+        self._report_numbers = itertools.count(1)
+
+    def supports(self, capability: str) -> bool:
+        """Whether the client declares it, as in `window.show_document.support`."""
+        return bool(get_capability(self.client_capabilities, capability))
+
+    @property
+    def roots(self) -> list[Path]:
+        """The workspace's folders."""
+        uris = [folder.uri for folder in self.workspace.folders.values()] or [self.workspace.root_uri or ""]
+        return [Path(path) for uri in uris if (path := to_fs_path(uri))]
+
+    @property
+    def encoding(self) -> str:
+        return self.workspace.position_encoding or types.PositionEncodingKind.Utf16
+
+    def cursor(self, file: Document, position: types.Position) -> tuple[int, int]:
+        """The line, and the column in characters. A place past the end is the end."""
+        return locate(file.lines, position, self.encoding)
+
+    def position(self, file: Document, line: int, column: int) -> types.Position:
+        text = file.lines[line] if line < len(file.lines) else ""
+        return types.Position(line, to_units(text, column, self.encoding))
+
+    def range(self, file: Document, span: Span) -> types.Range:
+        return types.Range(self.position(file, *span[:2]), self.position(file, *span[2:]))
+
+    def location(self, file: Document, span: Span) -> types.Location:
+        return types.Location(self.uri_of(file.path), self.range(file, span))
+
+    def uri_of(self, path: str) -> str:
+        """For an open document, the URI as the client spells it. Any thread may ask."""
+        return self.open_uris.get(file_key(path)) or Path(os.path.abspath(path)).as_uri()
+
+    def diagnostic(self, model: Model, finding: Finding) -> types.Diagnostic:
+        severity = types.DiagnosticSeverity[finding.severity.capitalize()]
+        place, message = self.range(model.root, finding.span), printable(finding.message)
+        diagnostic = types.Diagnostic(place, message, severity, finding.code, source="pap")
+        if finding.related and self.supports("text_document.publish_diagnostics.related_information"):
+            diagnostic.related_information = [
+                types.DiagnosticRelatedInformation(
+                    self.location(model.documents[path], span), printable(text)
+                )
+                for path, span, text in finding.related
+                if path in model.documents
+            ]
+        if "unnecessary" in finding.tags and self.supports("text_document.publish_diagnostics.tag_support"):
+            diagnostic.tags = [types.DiagnosticTag.Unnecessary]
+        return diagnostic
+
+    def tell(self, message: str, kind: types.MessageType = types.MessageType.Info) -> None:
+        self.window_show_message(types.ShowMessageParams(kind, message))
+
+    @contextmanager
+    def showing_progress(
+        self, title: str, on_cancel: Callable[[], object], message: Callable[[], str | None] = lambda: None
+    ) -> Iterator[None]:
+        """Show the client's indicator while the block lasts, unless that is short or the client cannot."""
+        can_show = self.supports("window.work_done_progress")
+        tasks = [asyncio.create_task(self._show_progress(title, on_cancel, message))] if can_show else []
+        try:
+            yield
+        finally:
+            # Nothing may keep the task: its traceback would hold the revision in a cycle.
+            while tasks:
+                tasks.pop().cancel()
+
+    async def _show_progress(
+        self, title: str, on_cancel: Callable[[], object], message: Callable[[], str | None]
+    ) -> None:
+        await asyncio.sleep(_PROGRESS_DELAY_SECONDS)
+        token, client = str(uuid.uuid4()), self.work_done_progress
+        try:
+            await client.create_async(token)
+        except JsonRpcException:
+            return
+        client.tokens[token].add_done_callback(lambda _: on_cancel())
+        client.begin(
+            token, types.WorkDoneProgressBegin(title, cancellable=True, message=(shown := message()))
+        )
+        try:
+            while True:
+                await asyncio.sleep(TICK_SECONDS)
+                if shown != (shown := message()):
+                    client.report(token, types.WorkDoneProgressReport(cancellable=True, message=shown))
+        finally:
+            client.end(token, types.WorkDoneProgressEnd())
+
+    def show_report(self, markdown: str, text: str) -> None:
+        """For a client that ignores what commands return: open the Markdown, or else show the text."""
+        if not self.supports("window.show_document.support"):
+            return self.tell(text)
+        try:
+            if self._reports is None:
+                self._reports = tempfile.TemporaryDirectory(prefix="pap-lsp-", ignore_cleanup_errors=True)
+            # A new name each time, or the editor might show the buffer that it already has.
+            file = Path(self._reports.name, f"report-{next(self._report_numbers)}.md")
+            file.write_text(markdown, encoding="utf-8", errors="replace")
+        except OSError:
+            return self.tell(text)
+
+        def fall_back(request: Future[types.ShowDocumentResult]) -> None:
+            if not request.cancelled() and (request.exception() or not request.result().success):
+                self.tell(text)
+
+        params = types.ShowDocumentParams(file.as_uri(), take_focus=True)
+        return self.window_show_document(params).add_done_callback(fall_back)
+
+    def remove_reports(self) -> None:
+        if self._reports:
+            self._reports.cleanup()
+
+
+def file_key(path: str) -> str:
+    return os.path.normcase(os.path.abspath(path))

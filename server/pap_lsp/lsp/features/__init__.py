@@ -1,1 +1,0 @@
-"""What the editor shows of a verdict, and what the user can ask about it."""
