@@ -1,18 +1,21 @@
 import pytest
 
 from pap_solver import Solver
-from pap_solver.engine import cache, clause_log, hitter, maxsat, refuter, search, session
+from pap_solver.engine import cache, clause_log, forced, hitter, maxsat, refuter, search, session, turns
+from pap_solver.engine.linear import relaxation, tree
 
 # Truth tables reach only tiny problems, so the thresholds are moved to send those down every path.
 STRATEGIES = {
     "small": {},
     "large": {
         (refuter, "_REACH_ALWAYS_AFFORDABLE"): -(10**9),
+        (forced, "_MOST_CHOICES"): -1,
         (search, "_CLAUSES_PER_CLASH"): 0,
         (search, "_CLAUSES_PER_ITERATION"): 0,
     },
     "hard": {
         (refuter, "_REACH_ALWAYS_AFFORDABLE"): -(10**9),
+        (forced, "_MOST_CHOICES"): -1,
         (refuter, "_ROUNDS_BEFORE_ESCAPES"): 0,
         (refuter, "_LONGEST_CHAIN"): 1,
         (search, "_EFFORT_BEFORE_COMPLETION"): 0,
@@ -25,6 +28,16 @@ STRATEGIES = {
         (cache, "MOST_LESSONS"): 2,
         (session, "_MOST_STALE_VARIABLES"): 0,
         (hitter, "_GOAL_GROUPS"): 2,
+    },
+    "linear": {
+        (search, "is_table"): lambda *_: True,
+        (relaxation, "_COLUMNS_PER_ROW"): 1,
+        (tree, "_FEWEST_COLUMNS_TO_NARROW"): 0,
+    },
+    "turns": {
+        (forced, "_MOST_CHOICES"): -1,
+        (turns, "_FIRST_LEAD"): 1,
+        (turns, "_TRIAL_SHARE"): 100,
     },
 }
 

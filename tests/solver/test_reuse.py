@@ -10,7 +10,7 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, rule, run_sta
 from pysat.solvers import MinisatGH
 
 from pap_solver import Budget, Hypothesis, Interrupted, Problem, Solver, and_, implies, not_, or_
-from pap_solver.engine import cache, search, session
+from pap_solver.engine import cache, forced, search, session
 from pap_solver.engine.blocks import Blocks
 from pap_solver.engine.clause_log import ClauseLog
 from pap_solver.engine.maxsat import MaxSat
@@ -157,6 +157,7 @@ def test_an_edit_that_undoes_part_of_the_proof_reloads_few_clauses(monkeypatch, 
     hypotheses = [Hypothesis(f"cause{index}", 1 + index) for index in range(16)]
     problem = Problem(rules, hypotheses, [f"effect{index}" for index in range(8)])
     monkeypatch.setattr(search, "_CLAUSES_PER_ITERATION", 10**9)
+    monkeypatch.setattr(forced, "_MOST_CHOICES", -1)
     added, add = [], MinisatGH.add_clause
     with Solver(expects_edits=True) as solver:
         assert solver.solve(problem).explanation.cost == 36

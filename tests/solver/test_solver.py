@@ -14,7 +14,7 @@ def problems(solver, strategy):
     """A share of the problems. Half meet a cold solver, half one that has just solved another."""
 
     def each(step=1):
-        for number, problem in enumerate(PROBLEMS[strategy::4][::step]):
+        for number, problem in enumerate(PROBLEMS[strategy % 4 :: 4][::step]):
             if number % 2:
                 solver.close()
             yield problem, Ledger(problem)

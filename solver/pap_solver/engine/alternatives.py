@@ -1,14 +1,18 @@
 """Questions about explanations other than the first."""
 
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from collections.abc import Iterable, Iterator
+from contextlib import closing
 
 from pap_solver.budget import Budget
-from pap_solver.engine.clausal import Key
+from pap_solver.engine.clausal import Key, Literals
+from pap_solver.engine.linear.hitter import LinearHitter
 from pap_solver.engine.reach import Reach
 from pap_solver.engine.search import Search
 from pap_solver.engine.workspace import Workspace
 from pap_solver.problem import Standing
+
+# A ranking is sought in batches that double, since its caller may stop early. Most want ten at most.
+_FIRST_BATCH = 10
 
 
 def successors(
@@ -16,11 +20,13 @@ def successors(
 ) -> Iterator[list[Key] | None]:
     """Up to `count` irredundant explanations after the cheapest, in cost order, then None if that is all."""
     with closing(Search(workspace, workspace.clausal.goals)) as search:
-        latest = first
-        for _ in range(count):
+        latest, batch_end = first, 0
+        for done in range(count):
+            if done == batch_end:
+                batch_end = min(count, max(_FIRST_BATCH, 2 * done))
             # The cheapest explanation that contains none of the earlier ones is the next irredundant one.
-            search.exclude(latest)
-            search.floor = workspace.clausal.weight_of(latest)
+            search.exclude(latest, ahead=batch_end - done - 1)
+            search.floor = max(search.floor, workspace.clausal.weight_of(latest))
             search.minimise(budget)
             yield search.best
             if search.best is None:
@@ -31,33 +37,63 @@ def successors(
             yield None
 
 
-@contextmanager
-def _scope(search: Search) -> Iterator[int]:
-    """A literal to guard clauses that hold only for one question."""
-    guard = search.hitter.maxsat.fresh()
-    try:
-        yield guard
-    finally:
-        search.hitter.maxsat.add([-guard])
+class _Ties:
+    """Finds cheapest explanations under clauses over keys, which only grow, and hold until it is closed."""
+
+    def __init__(self, search: Search, budget: Budget) -> None:
+        assert search.best is not None
+        self._search, self._budget = search, budget
+        self._weight = search.clausal.weight_of(search.best)
+        maxsat, steps = search.hitter.maxsat, search.steps(budget)
+        search.recall(budget)
+        # Cores answer only once they have proved the optimum themselves.
+        while not search.turns.is_linear and not search.reaches_best(maxsat.lower_bound):
+            next(steps)
+        search.recall(budget)
+        self._linear = LinearHitter(search.clausal) if search.turns.is_linear else None
+        self._clauses_shared = 0
+        self._activation = maxsat.fresh()
+
+    def close(self) -> None:
+        self._search.hitter.maxsat.add([-self._activation])
+
+    def require(self, clause: Literals) -> None:
+        if self._linear:
+            self._linear.add([clause])
+        else:
+            hitter = self._search.hitter
+            hitter.maxsat.add([-self._activation, *hitter.over_selectors(clause)])
+
+    def is_ruled_out(self, key: Key) -> bool:
+        """Whether the cores prove the optimum without this hypothesis, which could only add its cost."""
+        return self._linear is None and key not in self._search.hitter.selectors
+
+    def find(self) -> list[Key] | None:
+        search, budget, linear = self._search, self._budget, self._linear
+        if linear is None:
+            while search.hitter.maxsat.has_model_at_bound([self._activation], budget):
+                if search.explains(chosen := search.hitter.chosen(), budget):
+                    return chosen
+            return None
+        while not linear.is_exhausted:
+            linear.add(search.linear.clauses[self._clauses_shared :])
+            self._clauses_shared = len(search.linear.clauses)
+            candidate = linear.step(self._weight + 1, budget)
+            if candidate is not None and search.accepts(candidate, budget):
+                return candidate
+        return None
 
 
-def _find_tie(search: Search, guard: int, wanted: list[int], budget: Budget) -> list[Key] | None:
-    """A cheapest explanation in which one of the wanted selector literals holds."""
-    assert search.best is not None
-    maxsat = search.hitter.maxsat
-    with _scope(search) as question:
-        maxsat.add([-question, *wanted])
-        return search.find_cheapest([guard, question], budget)
+def _not_all(keys: Iterable[Key]) -> Literals:
+    return tuple(-key for key in sorted(keys))
 
 
 def has_tie(search: Search, budget: Budget) -> bool:
     """Whether a cheapest irredundant explanation differs from the search's best."""
     assert search.best is not None
-    with _scope(search) as guard:
-        return (
-            _find_tie(search, guard, [-search.hitter.selector(key) for key in search.best], budget)
-            is not None
-        )
+    with closing(_Ties(search, budget)) as ties:
+        ties.require(_not_all(search.best))
+        return ties.find() is not None
 
 
 def standings(search: Search, budget: Budget) -> dict[Key, Standing]:
@@ -67,28 +103,33 @@ def standings(search: Search, budget: Budget) -> dict[Key, Standing]:
     hypotheses. Only a free hypothesis can ride along unneeded, which may take further questions.
     """
     assert search.best is not None
-    hitter, weights = search.hitter, search.clausal.weights
-    in_some, in_every = set(search.best), set(search.best)
-    # A free hypothesis that no patch can break is never needed.
-    free = {key for key, weight in weights.items() if not weight}
-    if free:
-        free &= Reach(search.clausal, hitter.goals).breakable()
-    with _scope(search) as guard:
+    weights = search.clausal.weights
+    found, in_some, in_every = [search.best], set(search.best), set(search.best)
 
-        def record(explanation: list[Key]) -> None:
-            in_some.update(explanation)
-            in_every.intersection_update(explanation)
-            hitter.maxsat.add([-guard, *(-hitter.selector(key) for key in explanation)])
+    def record_next(ties: _Ties) -> bool:
+        if (tie := ties.find()) is None:
+            return False
+        found.append(explanation := search.shrink(tie, budget))
+        in_some.update(explanation)
+        in_every.intersection_update(explanation)
+        return True
 
-        record(search.best)
-        while tie := _find_tie(search, guard, [-hitter.selector(key) for key in sorted(in_every)], budget):
-            record(search.shrink(tie, budget))
-        # One that costs something and is in no lesson would only add to the cost of a candidate.
-        unseen = [key for key in weights if key not in in_some and (key in hitter.selectors or key in free)]
-        while unseen:
-            wanted = list(map(hitter.selector, unseen))
-            if not (tie := _find_tie(search, guard, wanted, budget)):
-                break
-            record(search.shrink(tie, budget))
-            unseen = [key for key in unseen if key not in in_some]
+    with closing(_Ties(search, budget)) as ties:
+        ties.require(_not_all(in_every))
+        while record_next(ties):
+            ties.require(_not_all(in_every))
+    if len(found) > 1:
+        # A free hypothesis that no patch can break is never needed.
+        free = {key for key, weight in weights.items() if not weight}
+        if free:
+            free &= Reach(search.clausal, search.hitter.goals).breakable()
+        with closing(_Ties(search, budget)) as ties:
+            unseen = [key for key in weights if key in free or (weights[key] and not ties.is_ruled_out(key))]
+            for explanation in found:
+                ties.require(_not_all(explanation))
+            while unseen := [key for key in unseen if key not in in_some]:
+                ties.require(tuple(unseen))
+                if not record_next(ties):
+                    break
+                ties.require(_not_all(found[-1]))
     return {key: "every" if key in in_every else "some" for key in in_some}

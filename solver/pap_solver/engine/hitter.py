@@ -54,6 +54,8 @@ class Hitter:
         self._groups: dict[Goal, int] = {}
         self._guards: dict[int, int] = {}
         self._most_variables: int | None = None
+        # What it knows beside lessons, as clauses over keys, each with the groups that it rests on.
+        self._constraints: dict[Literals, set[int]] = {}
 
     @property
     def has_theory(self) -> bool:
@@ -92,14 +94,31 @@ class Hitter:
     def learn_clash(self, keys: Iterable[Key]) -> None:
         """Note that these hypotheses contradict T and the goals."""
         self.clashes += 1
-        self.maxsat.add_to(self._guard(_CLASHES), [tuple(-self.selector(key) for key in keys)])
+        guard, clause = self._guard(_CLASHES), tuple(-key for key in keys)
+        self._constraints[clause] = {guard}
+        self.maxsat.add_to(guard, [self.over_selectors(clause)])
 
-    def exclude(self, keys: Iterable[Key]) -> None:
-        """Never choose all of these together."""
-        self.maxsat.add([-self.selector(key) for key in keys])
+    def impose(self, clause: Literals) -> None:
+        """Add for good a clause over keys, in which a negative one says that it is not chosen."""
+        self._constraints[clause] = set()
+        self.maxsat.add(self.over_selectors(clause))
 
-    def require(self, key: Key) -> None:
-        self.maxsat.add([self.selector(key)])
+    def over_selectors(self, clause: Literals) -> Literals:
+        return tuple(self.selector(key) if key > 0 else -self.selector(-key) for key in clause)
+
+    def constraints(self) -> Iterable[Literals]:
+        """Clauses over keys that hold beside the lessons."""
+        return self._constraints
+
+    def objection(self, candidate: Sequence[Key], budget: Budget) -> Literals | None:
+        """A clause over keys that rules out another hitter's candidate, or None if it has a model."""
+        sat, chosen = self.maxsat.sat, self.over_selectors(tuple(candidate))
+        keys, members = {own: key for key, own in self.selectors.items()}, set(chosen)
+        if sat.solve([*(-own for own in keys if own not in members), *chosen], budget):
+            return None
+        clause = tuple(sorted(-keys[own] if own > 0 else keys[-own] for own in sat.core()))
+        self._constraints[clause] = sat.guards_used()
+        return clause
 
     def chosen(self) -> list[Key]:
         """The hypotheses of the last model."""
@@ -137,7 +156,17 @@ class Hitter:
         for key in changes.hypotheses_removed:
             if key in self.selectors:
                 maxsat.add([-self.selectors.pop(key)])
+        if doubted or changes.clauses_removed or changes.hypotheses_removed:
+            self._revise_constraints()
         return True
+
+    def _revise_constraints(self) -> None:
+        live = {*self._guards.values(), *self.maxsat.sat.guards}
+        self._constraints = {
+            tuple(key for key in clause if abs(key) in self.selectors): guards
+            for clause, guards in self._constraints.items()
+            if guards <= live and all(-key in self.selectors for key in clause if key < 0)
+        }
 
     def _doubted_groups(self, changes: Changes, weakened: set[Lesson], cache: LessonCache) -> set[int]:
         goals = set(changes.goals_removed)

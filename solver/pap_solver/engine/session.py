@@ -101,10 +101,11 @@ class Session:
         is_first = self._live_variables is None
         is_sizeable = self.clausal.clause_count >= _FEWEST_CLAUSES_FOR_GUARDS
         wants_guards = self.workspace.wants_guards = not is_first or (self._expects_edits and is_sizeable)
-        if is_first or not search.hitter.follow(changes, weakened, self.workspace.lessons):
+        if is_first:
             search.close()
             self.search = Search(self.workspace, self.clausal.goals, has_guards=wants_guards)
-            self.search.wants_theory = search.wants_theory and not changes.is_large
+        else:
+            search.follow(changes, weakened, wants_guards)
         self.search.best = best
 
     def minimise(self, budget: Budget, on_bound: Callable[[], None] = lambda: None) -> list[Key] | None:
