@@ -4,7 +4,7 @@ import json
 import os
 import shutil
 import subprocess
-import sys
+import sysconfig
 from pathlib import Path
 
 import pytest
@@ -17,7 +17,7 @@ def test_neovim_shows_the_explanation_its_derivation_and_a_conflict(tmp_path):
     (tmp_path / "wet.pap").write_text(MODEL)
     report = tmp_path / "report.json"
     environment = os.environ | {
-        "SERVER": str(Path(sys.executable).with_name("pap-lsp")),
+        "SERVER": shutil.which("pap-lsp", path=sysconfig.get_path("scripts")),
         "SCRIPT": str(Path(__file__).with_name("neovim_smoke.lua")),
         "REPORT": str(report),
         "XDG_CACHE_HOME": str(tmp_path),
@@ -26,7 +26,7 @@ def test_neovim_shows_the_explanation_its_derivation_and_a_conflict(tmp_path):
     command = ["nvim", "--headless", "--clean", "-n", "wet.pap", "-c", "lua dofile(vim.env.SCRIPT)"]
     subprocess.run(command, cwd=tmp_path, env=environment, stdin=subprocess.DEVNULL, timeout=280, check=True)
 
-    seen = json.loads(report.read_text())
+    seen = json.loads(report.read_text("utf-8"))
     assert "problem" not in seen
     assert list(seen["explanation"]) == ["4"]
     assert "rain" in seen["explanation"]["4"]

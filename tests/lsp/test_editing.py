@@ -14,7 +14,7 @@ SAMPLES = Path(__file__).parents[2] / "samples"
 
 
 async def test_a_sample_through_every_verdict_and_back(editor):
-    tab = editor.open((SAMPLES / "car.pap").read_text().split("# Expectations")[0])
+    tab = editor.open((SAMPLES / "car.pap").read_text("utf-8").split("# Expectations")[0])
     explained = [("explanation", "manifestation dim_lights"), ("explanation", "manifestation no_start")]
 
     async def verdict():

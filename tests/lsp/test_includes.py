@@ -1,5 +1,8 @@
 """Includes follow unsaved buffers and the disk."""
 
+from fnmatch import fnmatchcase
+
+import pytest
 from lsprotocol import types
 
 from tests.lsp.editor import CAPABLE, running_editor
@@ -7,6 +10,22 @@ from tests.lsp.models import CAR
 
 LIBRARY = CAR.split("manifestation")[0]
 CASE = 'include "library.pap"\nmanifestation no_crank\n'
+WATCHING = CAPABLE | {
+    "workspace": CAPABLE["workspace"] | {"didChangeWatchedFiles": {"dynamicRegistration": True}}
+}
+
+
+async def report(editor, path, change):
+    """Tell the server of a change as VS Code would: only if one of its watchers matches."""
+    [request] = await editor.until(lambda: editor.received[types.CLIENT_REGISTER_CAPABILITY])
+    kind = {"Created": 1, "Changed": 2, "Deleted": 4}[change]
+    watchers = request.registrations[0].register_options["watchers"]
+    if is_heard := any(
+        fnmatchcase(path.as_posix(), each["globPattern"]) and each.get("kind", 7) & kind for each in watchers
+    ):
+        event = types.FileEvent(path.as_uri(), types.FileChangeType[change])
+        editor.client.workspace_did_change_watched_files(types.DidChangeWatchedFilesParams([event]))
+    return is_heard
 
 
 async def test_an_include_follows_the_unsaved_buffer_and_returns_to_the_disk(editor):
@@ -31,7 +50,10 @@ async def test_an_include_follows_the_unsaved_buffer_and_returns_to_the_disk(edi
 
 
 async def test_a_buffer_that_was_never_saved_or_is_reached_through_a_link(editor):
-    (editor.folder / "library.pap").symlink_to("real.pap")
+    try:
+        (editor.folder / "library.pap").symlink_to("real.pap")
+    except OSError:
+        pytest.skip("this user may not make links")
     case = editor.open(CASE)
     await case.done(status="invalid")
     real = editor.open(LIBRARY, "real.pap")
@@ -59,8 +81,7 @@ async def test_a_client_that_watches_is_relied_on_inside_its_workspace_alone(tmp
     workspace.mkdir()
     inside, outside = workspace / "library.pap", tmp_path / "outside.pap"
     inside.write_text(LIBRARY)
-    watching = CAPABLE["workspace"] | {"didChangeWatchedFiles": {"dynamicRegistration": True}}
-    async with running_editor(workspace, CAPABLE | {"workspace": watching}) as editor:
+    async with running_editor(workspace, WATCHING) as editor:
         [request] = await editor.until(lambda: editor.received[types.CLIENT_REGISTER_CAPABILITY])
         assert {"globPattern": "**/*.pap"} in request.registrations[0].register_options["watchers"]
         case = editor.open(CASE)
@@ -74,6 +95,33 @@ async def test_a_client_that_watches_is_relied_on_inside_its_workspace_alone(tmp
         await case.done(status="invalid")
         outside.write_text("rule !flat_battery\n")
         await case.done(cost=3)
+
+
+async def test_a_folder_of_included_files_is_renamed_and_comes_back(tmp_path):
+    folder = tmp_path / "parts"
+    (folder / "deep").mkdir(parents=True)
+    (folder / "deep" / "library.pap").write_text(LIBRARY)
+    async with running_editor(tmp_path, WATCHING) as editor:
+        case = editor.open(CASE.replace("library", "parts/deep/library"))
+        await case.done(cost=2)
+        moved = folder.rename(tmp_path / "old")
+        assert await report(editor, folder, "Deleted")
+        await case.done(status="invalid")
+        moved.rename(folder)
+        assert await report(editor, folder, "Created")
+        await case.done(cost=2)
+
+
+@pytest.mark.parametrize("start", ["untitled:", "untitled://", "file:", "file://localhost"])
+async def test_includes_start_from_the_folder_in_any_form_of_uri(editor, start):
+    folder = editor.folder / "my #1 é"
+    folder.mkdir()
+    (folder / "library.pap").write_text(LIBRARY)
+    case = editor.open(CASE, (folder / "new.pap").as_uri().replace("file://", start))
+    await case.done(cost=2)
+    library = editor.open(LIBRARY.replace("cost 2", "cost 1"), case.uri.replace("new.pap", "library.pap"))
+    await case.done(cost=1)
+    assert (await case.latest("pap/explanation", cost=1))["hypotheses"][0]["uri"] == library.uri
 
 
 async def test_hints_and_why_not_reach_hypotheses_in_a_library(editor):

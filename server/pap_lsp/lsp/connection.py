@@ -3,7 +3,6 @@
 import asyncio
 import itertools
 import os
-import tempfile
 import uuid
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
@@ -15,12 +14,12 @@ from lsprotocol import types
 from pygls.capabilities import get_capability  # type: ignore[attr-defined]
 from pygls.exceptions import JsonRpcException
 from pygls.lsp.server import LanguageServer
-from pygls.uris import to_fs_path
 
 from pap_lsp.analysis.findings import Finding
 from pap_lsp.formats.document import Document
 from pap_lsp.lsp.positions import locate, to_units
 from pap_lsp.lsp.protocol import Protocol
+from pap_lsp.lsp.system import TemporaryFolder, path_of, uri_for
 from pap_lsp.model.model import Model
 from pap_lsp.source.escaping import printable
 from pap_lsp.source.spans import Span
@@ -40,7 +39,7 @@ class Connection(LanguageServer):
         super().__init__("pap-lsp", version("pap-lsp"), protocol_cls=Protocol)
         self.open_uris: dict[str, str] = {}
         self.shows_reports = False
-        self._reports: tempfile.TemporaryDirectory[str] | None = None
+        self._reports: TemporaryFolder | None = None
         self._report_numbers = itertools.count(1)
 
     def supports(self, capability: str) -> bool:
@@ -51,7 +50,7 @@ class Connection(LanguageServer):
     def roots(self) -> list[Path]:
         """The workspace's folders."""
         uris = [folder.uri for folder in self.workspace.folders.values()] or [self.workspace.root_uri or ""]
-        return [Path(path) for uri in uris if (path := to_fs_path(uri))]
+        return [Path(path) for uri in uris if (path := path_of(uri))]
 
     @property
     def encoding(self) -> str:
@@ -73,7 +72,7 @@ class Connection(LanguageServer):
 
     def uri_of(self, path: str) -> str:
         """For an open document, the URI as the client spells it. Any thread may ask."""
-        return self.open_uris.get(file_key(path)) or Path(os.path.abspath(path)).as_uri()
+        return self.open_uris.get(file_key(path)) or uri_for(os.path.abspath(path))
 
     def diagnostic(self, model: Model, finding: Finding) -> types.Diagnostic:
         severity = types.DiagnosticSeverity[finding.severity.capitalize()]
@@ -134,10 +133,9 @@ class Connection(LanguageServer):
         if not self.supports("window.show_document.support"):
             return self.tell(text)
         try:
-            if self._reports is None:
-                self._reports = tempfile.TemporaryDirectory(prefix="pap-lsp-", ignore_cleanup_errors=True)
+            self._reports = self._reports or TemporaryFolder()
             # A new name each time, or the editor might show the buffer that it already has.
-            file = Path(self._reports.name, f"report-{next(self._report_numbers)}.md")
+            file = Path(self._reports.path, f"report-{next(self._report_numbers)}.md")
             file.write_text(markdown, encoding="utf-8", errors="replace")
         except OSError:
             return self.tell(text)
@@ -151,7 +149,7 @@ class Connection(LanguageServer):
 
     def remove_reports(self) -> None:
         if self._reports:
-            self._reports.cleanup()
+            self._reports.remove()
 
 
 def file_key(path: str) -> str:

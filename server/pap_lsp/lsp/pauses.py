@@ -7,14 +7,16 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from pap_lsp.lsp.system import switch_seconds
 from pap_solver import Budget
 
-# A request takes the GIL several times, and each time waits this long for a busy thread.
-_SWITCH_SECONDS = 0.0005
+# Fewer, longer collections of young garbage cost less in all, and each still takes only milliseconds.
 _YOUNG_OBJECTS = 30_000
 _NEVER = 1 << 30
+# A full collection stalls everything, so it waits for a real pause, and for enough garbage to be worth it.
 _QUIET_SECONDS = 3.0
 _GROWTH = 1.25
+# Longer than a hover takes, and short enough that a cancellation still feels instant.
 _LONGEST_YIELD_SECONDS = 0.02
 
 _no_hurry = threading.Event()
@@ -23,7 +25,7 @@ _no_hurry.set()
 
 def shorten_pauses() -> None:
     """Switch threads sooner, and collect only young garbage: the rest means scanning every model."""
-    sys.setswitchinterval(_SWITCH_SECONDS)
+    sys.setswitchinterval(switch_seconds())
     gc.freeze()
     gc.set_threshold(_YOUNG_OBJECTS, _NEVER, _NEVER)
 

@@ -6,12 +6,18 @@ import json
 import os
 import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from enum import Enum
+from typing import Any, TypeVar, get_args, get_origin
 
 from lsprotocol import types
-from pygls.exceptions import JsonRpcException, JsonRpcInvalidParams
+from pygls.exceptions import (
+    JsonRpcException,
+    JsonRpcInvalidParams,
+    JsonRpcInvalidRequest,
+    JsonRpcServerNotInitialized,
+)
 from pygls.protocol import LanguageServerProtocol
 
 from pap_lsp.analysis.result import exact_json
@@ -55,6 +61,13 @@ async def rendered(verdicts: Verdicts, render: Callable[[], Made]) -> Made:
 
 
 class Protocol(LanguageServerProtocol):
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        # A client may know a later version of LSP, whose new values must not fail a whole message.
+        for kind in filter(_is_enum, vars(types).values()):
+            self._converter.register_structure_hook(kind, _member_if_known)
+        self._converter.register_structure_hook_func(_is_list_of_enum, _known_members)
+
     def _register_builtin_features(self) -> None:
         super()._register_builtin_features()  # type: ignore[no-untyped-call]
         for method in _REPLACED:
@@ -74,9 +87,30 @@ class Protocol(LanguageServerProtocol):
             return super().structure_message(data)
         except JsonRpcException:
             if "id" in data and "method" in data:
-                error = JsonRpcInvalidParams(f"The params of {data['method']} are malformed.")
+                malformed = JsonRpcInvalidParams(f"The params of {data['method']} are malformed.")
+                error = self._out_of_turn(data["method"]) or malformed
                 self._send_response(data["id"], error=error.to_response_error())
             raise
+
+    def handle_message(self, message: Any) -> None:
+        if not (hasattr(message, "method") and (error := self._out_of_turn(message.method))):
+            super().handle_message(message)
+        elif hasattr(message, "id"):
+            self._send_response(message.id, error=error.to_response_error())
+
+    def _out_of_turn(self, method: str) -> JsonRpcException | None:
+        """The error that LSP gives a request at this stage. A notification is dropped instead."""
+        if method == types.EXIT:
+            return None
+        if self._shutdown:
+            return JsonRpcInvalidRequest("The server has been shut down.")
+        if method == types.INITIALIZE:
+            return (
+                None
+                if self._workspace is None
+                else JsonRpcInvalidRequest("The server is initialised already.")
+            )
+        return JsonRpcServerNotInitialized("Send initialize first.") if self._workspace is None else None
 
     def _send_data(self, data: Any) -> None:
         for key, payload in (("method", "params"), ("id", "result")):
@@ -86,6 +120,23 @@ class Protocol(LanguageServerProtocol):
                 self.writer.write(f"Content-Length: {len(body)}\r\n\r\n{body}".encode("ascii"))
                 return
         super()._send_data(data)
+
+
+def _is_enum(kind: Any) -> bool:
+    return isinstance(kind, type) and issubclass(kind, Enum)
+
+
+def _is_list_of_enum(kind: Any) -> bool:
+    return get_origin(kind) in (list, Sequence) and _is_enum(get_args(kind)[0])
+
+
+def _member_if_known(value: object, kind: type[Enum]) -> object:
+    return next((member for member in kind if member.value == value), value)
+
+
+def _known_members(values: list[object], kind: Any) -> list[object]:
+    members = (_member_if_known(value, get_args(kind)[0]) for value in values)
+    return [member for member in members if isinstance(member, Enum)]
 
 
 class _InOrder(asyncio.StreamReader):

@@ -25,7 +25,11 @@ CLIENT_WATCHING = types.Registration(
     id="pap-files",
     method=types.WORKSPACE_DID_CHANGE_WATCHED_FILES,
     register_options=types.DidChangeWatchedFilesRegistrationOptions(
-        [types.FileSystemWatcher(f"**/*{suffix}") for suffix in _SUFFIXES]
+        [
+            *(types.FileSystemWatcher(f"**/*{suffix}") for suffix in _SUFFIXES),
+            # When a folder comes, goes or is renamed, a client reports the folder alone.
+            types.FileSystemWatcher("**/*", types.WatchKind.Create | types.WatchKind.Delete),
+        ]
     ),
 )
 

@@ -5,13 +5,13 @@ from pathlib import Path
 
 from lsprotocol import types
 from pygls.exceptions import JsonRpcException, JsonRpcInvalidParams
-from pygls.uris import to_fs_path
 
 from pap_lsp.lsp.connection import Connection, file_key
 from pap_lsp.lsp.document import OpenDocument
 from pap_lsp.lsp.pauses import Sweeper
 from pap_lsp.lsp.reading import CLIENT_WATCHING, DiskWatcher, Reader, client_sees
 from pap_lsp.lsp.settings import Configuration
+from pap_lsp.lsp.system import path_of
 from pap_lsp.source.escaping import printable
 
 
@@ -26,7 +26,7 @@ class Server(Connection):
 
     def document(self, uri: str) -> OpenDocument:
         """The open document, however its URI is spelt. Raises an error for the client if there is none."""
-        if found := self.documents.get(uri) or self.document_at(to_fs_path(uri) or uri):
+        if found := self.documents.get(uri) or self.document_at(path_of(uri) or uri):
             return found
         raise JsonRpcInvalidParams(f"{printable(uri)} is not open.")
 
@@ -74,9 +74,7 @@ class Server(Connection):
         item = params.text_document
         if earlier := self.documents.get(item.uri):
             self._remove(earlier)
-        reader = Reader(
-            to_fs_path(item.uri) or item.uri, item.language_id, self._unsaved, self.watch_includes
-        )
+        reader = Reader(path_of(item.uri) or item.uri, item.language_id, self._unsaved, self.watch_includes)
         document = self.documents[item.uri] = OpenDocument(self, self.configuration, reader, item)
         self._index_paths()
         document.reload("save")
