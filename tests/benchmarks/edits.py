@@ -12,14 +12,16 @@ from pathlib import Path
 
 from pap_lsp.model.loader import load
 from pap_lsp.model.writers import write_pap
+from tests.benchmarks.edits_afresh import races
 from tests.benchmarks.edits_probes import hovers_and_cancellations, memory_after, replay, timed_open
 from tests.benchmarks.edits_script import KINDS
 from tests.benchmarks.tables import markdown_table
 from tests.lsp.editor import running_editor
 from tests.lsp.models import CAR, HARD
 
-PARTS = ("abd", "horn", "latency", "memory")
+PARTS = ("afresh", "abd", "horn", "latency", "memory")
 _SLOW_TO_OPEN = 0.5
+_MUCH_SLOWER = 1.3
 _MOST_HARD_MODELS = 3
 
 
@@ -39,8 +41,10 @@ def main():
 
 async def run(options):
     hard = []
+    models = options.models or sorted((options.corpus / "abd").iterdir())[:: options.every]
+    if "afresh" in options.parts:
+        against_afresh(models, options)
     if "abd" in options.parts:
-        models = options.models or sorted((options.corpus / "abd").iterdir())[:: options.every]
         hard = await abd_edits(models, options)
     if {"horn", "memory"} & set(options.parts):
         largest = max(
@@ -52,6 +56,23 @@ async def run(options):
         await latencies(sorted(hard, key=lambda path: -path.stat().st_size)[:_MOST_HARD_MODELS])
     if "memory" in options.parts:
         await memory(largest, options)
+
+
+def against_afresh(models, options):
+    """An edit that neither solver decides within the limit says nothing of their speeds, and is left out."""
+    by_model = []
+    for number, model in enumerate(models, 1):
+        print(f"{number}/{len(models)} {model.name}", file=sys.stderr)
+        by_model.append(list(races(load(str(model)).problem, options.rounds, options.limit, _SLOW_TO_OPEN)))
+    decided, rows = [race for each in by_model for race in each if race.is_decided], []
+    print(f"{sum(map(bool, by_model))} models are solved in {_SLOW_TO_OPEN} to {options.limit} s.\n")
+    for name, kinds in [*((kind, [kind]) for kind in KINDS), ("**all of these**", KINDS)]:
+        if gains := [race.afresh / race.warm for race in decided if race.kind in kinds]:
+            slower = sum(gain < 1 / _MUCH_SLOWER for gain in gains)
+            rows.append([name, len(gains), f"{statistics.median(gains):.1f}", f"{min(gains):.2f}", slower])
+    print_table(
+        ["Edit", "Edits", "Median of afresh / edit", "Least", f"Over {_MUCH_SLOWER} times slower"], rows
+    )
 
 
 async def abd_edits(models, options):
