@@ -1,7 +1,8 @@
 """Questions about explanations other than the first."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import closing
+from itertools import chain
 
 from pap_solver.budget import Budget
 from pap_solver.engine.clausal import Key, Literals
@@ -51,7 +52,6 @@ class _Ties:
             next(steps)
         search.recall(budget)
         self._linear = LinearHitter(search.clausal) if search.turns.is_linear else None
-        self._clauses_shared = 0
         self._activation = maxsat.fresh()
 
     def close(self) -> None:
@@ -66,18 +66,25 @@ class _Ties:
 
     def is_ruled_out(self, key: Key) -> bool:
         """Whether the cores prove the optimum without this hypothesis, which could only add its cost."""
-        return self._linear is None and key not in self._search.hitter.selectors
+        search = self._search
+        return self._linear is None and key not in search.hitter.selectors and search.clausal.weights[key] > 0
 
-    def find(self) -> list[Key] | None:
-        search, budget, linear = self._search, self._budget, self._linear
-        if linear is None:
-            while search.hitter.maxsat.has_model_at_bound([self._activation], budget):
-                if search.explains(chosen := search.hitter.chosen(), budget):
+    def find(self, without: Collection[Key] = ()) -> list[Key] | None:
+        """A cheapest explanation that meets the clauses, and this once lacks these hypotheses."""
+        search, budget, hitter = self._search, self._budget, self._search.hitter
+        if (linear := self._linear) is None:
+            absent = [-hitter.selector(key) for key in without if not self.is_ruled_out(key)]
+            while hitter.maxsat.has_model_at_bound([self._activation, *absent], budget):
+                if search.explains(chosen := hitter.chosen(), budget):
                     return chosen
             return None
+        if without:
+            clauses, linear = linear.clauses, LinearHitter(search.clausal, without)
+            linear.add(clauses)
+        shared = 0
         while not linear.is_exhausted:
-            linear.add(search.linear.clauses[self._clauses_shared :])
-            self._clauses_shared = len(search.linear.clauses)
+            linear.add(search.linear.clauses[shared:])
+            shared = len(search.linear.clauses)
             candidate = linear.step(self._weight + 1, budget)
             if candidate is not None and search.accepts(candidate, budget):
                 return candidate
@@ -96,40 +103,61 @@ def has_tie(search: Search, budget: Budget) -> bool:
         return ties.find() is not None
 
 
+def _witnesses(search: Search, budget: Budget) -> tuple[list[list[Key]], set[Key]]:
+    """The hypotheses that every cheapest explanation holds, after enough of those to show it."""
+    assert search.best is not None
+    found, in_every = [search.best], set(search.best)
+    with closing(_Ties(search, budget)) as ties:
+        ties.require(_not_all(in_every))
+        while (tie := ties.find()) is not None:
+            found.append(search.shrink(tie, budget))
+            in_every.intersection_update(found[-1])
+            ties.require(_not_all(in_every))
+    return found, in_every
+
+
 def standings(search: Search, budget: Budget) -> dict[Key, Standing]:
     """The hypotheses that some cheapest irredundant explanation holds.
 
     Each question asks for an explanation that changes the answer, so there are at most as many as
     hypotheses. Only a free hypothesis can ride along unneeded, which may take further questions.
     """
-    assert search.best is not None
-    weights = search.clausal.weights
-    found, in_some, in_every = [search.best], set(search.best), set(search.best)
-
-    def record_next(ties: _Ties) -> bool:
-        if (tie := ties.find()) is None:
-            return False
-        found.append(explanation := search.shrink(tie, budget))
-        in_some.update(explanation)
-        in_every.intersection_update(explanation)
-        return True
-
-    with closing(_Ties(search, budget)) as ties:
-        ties.require(_not_all(in_every))
-        while record_next(ties):
-            ties.require(_not_all(in_every))
+    found, in_every = _witnesses(search, budget)
+    weights, in_some = search.clausal.weights, set(chain.from_iterable(found))
     if len(found) > 1:
         # A free hypothesis that no patch can break is never needed.
-        free = {key for key, weight in weights.items() if not weight}
-        if free:
-            free &= Reach(search.clausal, search.hitter.goals).breakable()
+        idle = {key for key, weight in weights.items() if not weight}
+        if idle:
+            idle -= Reach(search.clausal, search.hitter.goals).breakable()
         with closing(_Ties(search, budget)) as ties:
-            unseen = [key for key in weights if key in free or (weights[key] and not ties.is_ruled_out(key))]
+            unseen = [key for key in weights if key not in idle and not ties.is_ruled_out(key)]
             for explanation in found:
                 ties.require(_not_all(explanation))
             while unseen := [key for key in unseen if key not in in_some]:
                 ties.require(tuple(unseen))
-                if not record_next(ties):
+                if (tie := ties.find()) is None:
                     break
-                ties.require(_not_all(found[-1]))
+                in_some.update(explanation := search.shrink(tie, budget))
+                ties.require(_not_all(explanation))
     return {key: "every" if key in in_every else "some" for key in in_some}
+
+
+def earliest_tie(search: Search, budget: Budget) -> list[Key]:
+    """Make the search's best the cheapest explanation with the least sum of 2 ** position, and return it.
+
+    Which that is depends on the problem alone, and not on what was solved before.
+    """
+    found, in_every = _witnesses(search, budget)
+    positions = {key: position for position, key in enumerate(search.clausal.keys)}
+    earliest = set(min(found, key=lambda each: sorted(map(positions.__getitem__, each), reverse=True)))
+    if len(found) > 1:
+        without: list[Key] = []
+        with closing(_Ties(search, budget)) as ties:
+            for key in reversed(search.clausal.keys):
+                if key in earliest:
+                    if key in in_every or (tie := ties.find([*without, key])) is None:
+                        continue
+                    earliest = set(search.shrink(tie, budget))
+                without.append(key)
+    search.best = sorted(earliest)
+    return search.best

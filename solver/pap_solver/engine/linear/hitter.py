@@ -25,9 +25,10 @@ _SECONDS_BETWEEN_CHECKS = 0.01
 class LinearHitter:
     """In its clauses, a key says that the hypothesis is chosen, and its negative that it is not."""
 
-    def __init__(self, clausal: ClausalProblem) -> None:
+    def __init__(self, clausal: ClausalProblem, without: Iterable[Key] = ()) -> None:
         self.clauses: list[Literals] = []
         self._clausal = clausal
+        self._without = set(without)
         self._known: set[Literals] = set()
         self._proofs: deque[Proof] = deque(maxlen=_PROOFS_REMEMBERED)
         self._tree: Tree | None = None
@@ -75,8 +76,15 @@ class LinearHitter:
             _load_libraries(budget)
             from pap_solver.engine.linear.tree import Tree
 
-            self._weights = self._clausal.weights.copy()
-            self._tree = Tree(self._weights, self.clauses, self._best_shortcut(ceiling))
+            self._weights = {
+                key: each for key, each in self._clausal.weights.items() if key not in self._without
+            }
+            self._tree = Tree(
+                self._weights,
+                max(self._clausal.weights, default=0),
+                self.clauses,
+                self._best_shortcut(ceiling),
+            )
         tree, self._ceiling = self._tree, ceiling
         earlier = tree.work
         choice = None if tree.is_exhausted else tree.step(ceiling, budget)

@@ -171,10 +171,10 @@ class Relaxation:
         return part
 
 
-def whole_space(weights: dict[int, int]) -> Relaxation:
+def whole_space(weights: dict[int, int], last_key: int) -> Relaxation:
     """Every choice among these keys, before any clause."""
     keys = sorted(weights)
-    taken = np.zeros(max(keys, default=0) + 1, np.bool_)
+    taken = np.zeros(last_key + 1, np.bool_)
     matrix = from_clauses([], len(keys))
     return Relaxation(matrix, np.array(keys, np.int64), taken, [weights[key] for key in keys], 0, 0)
 

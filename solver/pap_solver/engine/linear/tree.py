@@ -40,10 +40,17 @@ class _Node:
 
 
 class Tree:
-    """Finds the choices of keys that meet the clauses and weigh less than a ceiling, which may only fall."""
+    """Finds the choices of keys that meet the clauses and weigh less than a ceiling, which may only fall.
+
+    Clauses may name any key up to the last, but one that has no weight is never chosen.
+    """
 
     def __init__(
-        self, weights: dict[int, int], clauses: Sequence[Sequence[int]], shortcut: Shortcut | None = None
+        self,
+        weights: dict[int, int],
+        last_key: int,
+        clauses: Sequence[Sequence[int]],
+        shortcut: Shortcut | None = None,
     ) -> None:
         self.work = 0
         self._nodes = 0
@@ -52,7 +59,7 @@ class Tree:
         self._weights = {key: weight // self._unit for key, weight in weights.items()}
         self._ceiling = sum(self._weights.values()) + 1
         self._clauses, self._shortcut = clauses, shortcut
-        whole = whole_space(self._weights)
+        whole = whole_space(self._weights, last_key)
         self._heaviest = max(self._weights.values(), default=0) or 1
         self._prices = np.zeros(len(whole.taken))
         self._prices[whole.keys] = [self._weights[key] / self._heaviest for key in whole.keys.tolist()]
