@@ -1,17 +1,16 @@
 """The default solver, which keeps what it learns from one version of a problem to the next."""
 
-import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from typing import Self
 
 from pap_solver.budget import Budget, Interrupted
-from pap_solver.engine import alternatives
-from pap_solver.engine.partial import any_explanation, most_explainable
-from pap_solver.engine.search import Search
+from pap_solver.engine.clausal import Goal, Key
 from pap_solver.engine.session import Session
-from pap_solver.engine.support import support
-from pap_solver.problem import Explanation, Problem, Ranking, Solution, Standing, Stats, Status
+from pap_solver.parts.partition import Partition
+from pap_solver.parts.ranking import successors
+from pap_solver.parts.solving import Solving, Task
+from pap_solver.problem import Explanation, Problem, Ranking, Solution, Standing
 
 
 class Solver:
@@ -25,7 +24,7 @@ class Solver:
 
     def __init__(self, *, expects_edits: bool = False) -> None:
         self._expects_edits = expects_edits
-        self._opened: Session | None = None
+        self._opened: Partition | None = None
 
     def __enter__(self) -> Self:
         return self
@@ -40,9 +39,13 @@ class Solver:
         self._opened = None
 
     @property
-    def _session(self) -> Session:
-        self._opened = self._opened or Session(self._expects_edits)
+    def _partition(self) -> Partition:
+        self._opened = self._opened or Partition(self._expects_edits)
         return self._opened
+
+    @property
+    def _session(self) -> Session:
+        return self._partition.whole
 
     def solve(
         self,
@@ -54,26 +57,12 @@ class Solver:
 
         `on_progress` gets the answer that a time-out would give, whenever a bound moves.
         """
-        budget, session = budget or Budget(), self._session
-        meter = _Meter(budget)
-        reported = (0, session.search.best)
-
-        def solution(status: Status) -> Solution:
-            return _solution(session, session.search, status, meter.stats())
-
-        def report() -> None:
-            nonlocal reported
-            if on_progress and reported != (bounds := (session.search.lower_bound, session.search.best)):
-                reported = bounds
-                on_progress(solution("timeout"))
-
-        with suppress(Interrupted), self._working_on(problem, budget):
-            meter.follow(session.search)
-            with suppress(Interrupted):
-                found = session.minimise(budget, report) is not None
-                return solution(self._status(found, budget))
-            return solution("timeout")
-        return Solution("timeout", stats=meter.stats())
+        budget = budget or Budget()
+        solving = Solving(self._partition, budget)
+        report = (lambda: on_progress(solving.solution("timeout"))) if on_progress else None
+        with suppress(Interrupted), self._working_on(problem, budget) as partition:
+            return solving.solution(solving.run(list(map(Task, partition.parts)), on_bound=report))
+        return solving.solution("timeout")
 
     def solve_assuming(self, problem: Problem, hypothesis: int, budget: Budget | None = None) -> Solution:
         """The cheapest explanation that holds this hypothesis, and no other that it can do without."""
@@ -91,130 +80,140 @@ class Solver:
         self, problem: Problem, manifestations: Sequence[int], budget: Budget | None = None
     ) -> tuple[int, ...] | None:
         """Hypotheses that explain these manifestations, at any cost and perhaps with some to spare."""
-        budget, session = budget or Budget(), self._session
-        with self._working_on(problem, budget):
-            chosen = any_explanation(session.workspace, manifestations, budget)
-            return None if chosen is None else session.clausal.positions(chosen)
+        budget = budget or Budget()
+        with self._working_on(problem, budget) as partition:
+            if partition.is_known_inconsistent(budget):
+                return None
+            chosen: list[Key] = []
+            for part, goals in zip(partition.parts, partition.share_goals(manifestations), strict=True):
+                if goals or not partition.is_split:
+                    if (found := part.any_explanation(goals, budget)) is None:
+                        return None
+                    chosen += found
+            return partition.whole.clausal.positions(chosen)
 
     def rank(self, problem: Problem, count: int, budget: Budget | None = None) -> Ranking:
         """The `count` cheapest irredundant explanations. The first is the one that `solve` gives."""
         if count < 1:
             raise ValueError("count must be at least 1")
-        budget, session = budget or Budget(), self._session
+        budget = budget or Budget()
         found: list[Explanation] = []
-        with suppress(Interrupted), self._working_on(problem, budget):
-            if (first := session.minimise(budget)) is None:
+        with suppress(Interrupted), self._working_on(problem, budget) as partition:
+            if not self._has_explanation(budget):
                 return Ranking((), complete=True)
-            found.append(session.explanation(first))
-            for chosen in alternatives.successors(session.workspace, first, count - 1, budget):
-                if chosen is None:
-                    return Ranking(tuple(found), complete=True)
-                found.append(session.explanation(chosen))
+            whole, parts = partition.whole, partition.parts
+            found.append(whole.explanation([key for part in parts for key in part.best or ()]))
+            with closing(successors(parts, count - 1, whole.clausal.weight_of, budget)) as later:
+                for chosen in later:
+                    if chosen is None:
+                        return Ranking(tuple(found), complete=True)
+                    found.append(whole.explanation(chosen))
         return Ranking(tuple(found), complete=False, timed_out=len(found) < count)
 
     def has_tie(self, problem: Problem, budget: Budget | None = None) -> bool:
         """Whether several irredundant explanations have the minimum cost."""
-        budget, session = budget or Budget(), self._session
-        with self._working_on(problem, budget):
-            return session.minimise(budget) is not None and alternatives.has_tie(session.search, budget)
+        budget = budget or Budget()
+        with self._working_on(problem, budget) as partition:
+            return self._has_explanation(budget) and any(part.has_tie(budget) for part in partition.parts)
 
     def standings(self, problem: Problem, budget: Budget | None = None) -> tuple[Standing, ...]:
         """The standing of each hypothesis."""
-        budget, session = budget or Budget(), self._session
-        with self._working_on(problem, budget):
-            held = {} if session.minimise(budget) is None else alternatives.standings(session.search, budget)
-            return tuple(held.get(key, "none") for key in session.clausal.keys)
+        budget = budget or Budget()
+        with self._working_on(problem, budget) as partition:
+            held: dict[Key, Standing] = {}
+            for part in partition.parts if self._has_explanation(budget) else ():
+                held |= part.standings(budget)
+            return tuple(held.get(key, "none") for key in partition.whole.clausal.keys)
 
     def explains(self, problem: Problem, chosen: Sequence[int], budget: Budget | None = None) -> bool:
         """Whether these hypotheses are an explanation."""
-        budget, session = budget or Budget(), self._session
-        with self._working_on(problem, budget):
-            return session.workspace.checker(budget).explains(
-                session.keys(chosen), session.clausal.goals, budget
-            )
+        budget = budget or Budget()
+        with self._working_on(problem, budget) as partition:
+            shares, others = partition.share_keys(partition.whole.keys(chosen))
+            return all(
+                part.explains(share, budget) for part, share in zip(partition.parts, shares, strict=True)
+            ) and (not partition.is_split or partition.is_consistent(budget, others))
 
     def supports(
         self, problem: Problem, chosen: Sequence[int], budget: Budget | None = None
     ) -> tuple[tuple[int, ...], ...]:
         """For each manifestation, a minimal part of this explanation that gives it."""
-        budget, session = budget or Budget(), self._session
-        with self._working_on(problem, budget):
-            positions = dict(zip(session.keys(chosen), chosen, strict=True))
-            parts = (
-                support(session.workspace, list(positions), goal, budget) for goal in session.clausal.goals
-            )
-            return tuple(tuple(sorted(positions[key] for key in part)) for part in parts)
+        budget = budget or Budget()
+        with self._working_on(problem, budget) as partition:
+            positions = dict(zip(partition.whole.keys(chosen), chosen, strict=True))
+            found: dict[Goal, list[Key]] = {}
+            for part, share in zip(partition.parts, partition.share_keys(list(positions))[0], strict=True):
+                found |= part.supports(share, budget)
+            goals = partition.whole.clausal.goals
+            return tuple(tuple(sorted(map(positions.__getitem__, found[goal]))) for goal in goals)
 
     def most_explainable(
         self, problem: Problem, budget: Budget | None = None
     ) -> tuple[tuple[int, ...], Solution]:
         """A largest set of manifestations that can be explained together, and its cheapest explanation."""
         budget = budget or Budget()
-        with self._working_on(problem, budget):
-            positions = tuple(most_explainable(self._session.workspace, budget))
+        with self._working_on(problem, budget) as partition:
+            parts = () if partition.is_known_inconsistent(budget) else partition.parts
+            kept = {goal for part in parts for goal in part.most_explainable(budget)}
+            positions = tuple(at for at, goal in enumerate(partition.whole.clausal.goals) if goal in kept)
         return positions, self.solve_for(problem, positions, budget)
 
+    def unexplainable_part(
+        self, problem: Problem, manifestations: Sequence[int], budget: Budget
+    ) -> Sequence[int]:
+        """Of manifestations that have no explanation, those of one part that has none, if T is consistent."""
+        with self._working_on(problem, budget) as partition:
+            every = partition.whole.clausal.goals
+            asked = [
+                each
+                for each in zip(partition.parts, partition.share_goals(manifestations), strict=True)
+                if each[1]
+            ]
+            for part, goals in asked if len(asked) > 1 else ():
+                if part.any_explanation(goals, budget) is None:
+                    held = set(goals)
+                    return [position for position in manifestations if every[position] in held]
+            return manifestations
+
     @contextmanager
-    def _working_on(self, problem: Problem, budget: Budget) -> Iterator[None]:
-        """Bring the session up to date. After an error, or Ctrl-C, its state is not trusted again."""
+    def _working_on(self, problem: Problem, budget: Budget) -> Iterator[Partition]:
+        """Bring the parts up to date. After an error, or Ctrl-C, their state is not trusted again."""
         try:
             budget.check()
-            self._session.update(problem, budget)
-            yield
+            self._partition.update(problem, budget)
+            yield self._partition
         except Interrupted:
             raise
         except BaseException:
             self.close()
             raise
 
-    def _status(self, found: bool, budget: Budget) -> Status:
-        if found:
-            return "optimal"
-        consistent = self._session.workspace.checker(budget).is_consistent((), (), budget)
-        return "no-solution" if consistent else "inconsistent"
+    def _has_explanation(self, budget: Budget) -> bool:
+        """Solves every part, unless one has no explanation."""
+        partition = self._partition
+        if partition.is_known_inconsistent(budget):
+            return False
+        for part in partition.parts:
+            if part.minimise(budget) is None:
+                return False
+            part.rest(budget)
+        return True
 
     def _solve_aside(
-        self, problem: Problem, manifestations: Sequence[int], required: Sequence[int], budget: Budget
+        self, problem: Problem, manifestations: Sequence[int], assumed: Sequence[int], budget: Budget
     ) -> Solution:
-        session, meter = self._session, _Meter(budget)
-        with suppress(Interrupted), self._working_on(problem, budget):
-            goals = [session.clausal.goals[position] for position in manifestations]
-            with closing(Search(session.workspace, goals, session.keys(required))) as search:
-                meter.follow(search)
-                status: Status = "timeout"
-                with suppress(Interrupted):
-                    search.minimise(budget)
-                    status = self._status(search.best is not None, budget)
-                return _solution(session, search, status, meter.stats())
-        return Solution("timeout", stats=meter.stats())
-
-
-def _solution(session: Session, search: Search, status: Status, stats: Stats) -> Solution:
-    explanation = None if search.best is None else session.explanation(search.best)
-    lower_bound = search.lower_bound if status in ("optimal", "timeout") else 0
-    return Solution(status, explanation, session.cost(lower_bound), stats)
-
-
-class _Meter:
-    """Measures the work of one solve on a search that may have done earlier ones."""
-
-    def __init__(self, budget: Budget) -> None:
-        self._budget = budget
-        self._earlier_sat_calls = budget.sat_calls
-        self._start = time.perf_counter()
-        self._search: Search | None = None
-        self._reused = 0
-
-    def follow(self, search: Search) -> None:
-        self._search = search
-        self._reused = sum(1 for _ in search.workspace.lessons.about(search.hitter.goals))
-        search.iterations = search.lessons_found = 0
-
-    def stats(self) -> Stats:
-        return Stats(
-            iterations=self._search.iterations if self._search else 0,
-            sat_calls=self._budget.sat_calls - self._earlier_sat_calls,
-            sets_new=self._search.lessons_found if self._search else 0,
-            sets_reused=self._reused,
-            seconds=time.perf_counter() - self._start,
-        )
+        solving = Solving(self._partition, budget)
+        with suppress(Interrupted), self._working_on(problem, budget) as partition:
+            shares, extra = partition.share_keys(partition.whole.keys(assumed))
+            questions = zip(partition.parts, partition.share_goals(manifestations), shares, strict=True)
+            tasks = [
+                Task(part, goals, required)
+                for part, goals, required in questions
+                if goals or required or not partition.is_split
+            ]
+            try:
+                return solving.solution(solving.run(tasks, extra))
+            finally:
+                for task in tasks:
+                    task.close()
+        return solving.solution("timeout")

@@ -15,6 +15,7 @@ from pap_solver.engine.blocks import Blocks
 from pap_solver.engine.clause_log import ClauseLog
 from pap_solver.engine.maxsat import MaxSat
 from pap_solver.engine.session import Session
+from pap_solver.parts import regions
 from tests.solver.edits import CancelledAfter, edited
 from tests.truth_tables import Ledger, assert_correct
 
@@ -158,6 +159,7 @@ def test_an_edit_that_undoes_part_of_the_proof_reloads_few_clauses(monkeypatch, 
     problem = Problem(rules, hypotheses, [f"effect{index}" for index in range(8)])
     monkeypatch.setattr(search, "_CLAUSES_PER_ITERATION", 10**9)
     monkeypatch.setattr(forced, "_MOST_CHOICES", -1)
+    monkeypatch.setattr(regions, "BATCH_SIZE", 10**9)  # One session holds all eight parts.
     added, add = [], MinisatGH.add_clause
     with Solver(expects_edits=True) as solver:
         assert solver.solve(problem).explanation.cost == 36

@@ -67,6 +67,7 @@ def find_cause(
         theory.update(problem.rules, budget)
         if conflict := theory.conflict([problem.manifestations[at] for at in suspects], budget):
             return Refuted(tuple(suspects[at] for at in conflict.formulas), conflict.rules, conflict.minimal)
+        suspects[:] = solver.unexplainable_part(problem, suspects, budget)
         inquiry = _Inquiry(problem, suspects, theory, solver, budget)
         return inquiry.unreached() or inquiry.excluded()
     except Interrupted:

@@ -7,8 +7,17 @@ from pap_solver.engine.clausal import Goal, Key
 from pap_solver.engine.workspace import Workspace
 
 
-def support(workspace: Workspace, explanation: Sequence[Key], goal: Goal, budget: Budget) -> list[Key]:
-    """A minimal part of the explanation that entails the goal."""
+def supports(
+    workspace: Workspace, explanation: Sequence[Key], is_irredundant: bool, budget: Budget
+) -> list[list[Key]]:
+    """For each goal, a minimal part of the explanation that entails it."""
+    goals = workspace.clausal.goals
+    if is_irredundant and len(set(goals)) == 1:
+        return [list(explanation)] * len(goals)
+    return [_support(workspace, explanation, goal, budget) for goal in goals]
+
+
+def _support(workspace: Workspace, explanation: Sequence[Key], goal: Goal, budget: Budget) -> list[Key]:
     checker = workspace.checker(budget)
     earlier = checker.minimal.get(goal)
     if (

@@ -15,6 +15,8 @@ class Workspace:
     def __init__(self) -> None:
         self.clausal = ClausalProblem()
         self.lessons = LessonCache()
+        self.changes = Changes()
+        """What the last edit changed."""
         self.wants_guards = False
         """Whether SAT solvers that are built from now on should be able to retract clauses."""
         self._checker: Checker | None = None
@@ -26,7 +28,7 @@ class Workspace:
 
     def update(self, problem: Problem, budget: Budget) -> tuple[Changes, set[Lesson]]:
         """Follow an edit. Returns what changed, and the lessons that it weakened."""
-        changes = self.clausal.update(problem, budget)
+        changes = self.changes = self.clausal.update(problem, budget)
         if self._checker and self._checker.survives(changes):
             self._checker.follow(changes)
         else:

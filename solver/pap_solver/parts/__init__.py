@@ -1,0 +1,1 @@
+"""Independent parts of a problem, each solved by a session of its own."""
