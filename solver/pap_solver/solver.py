@@ -102,7 +102,7 @@ class Solver:
             if not self._has_explanation(budget):
                 return Ranking((), complete=True)
             whole, parts = partition.whole, partition.parts
-            found.append(whole.explanation([key for part in parts for key in part.best or ()]))
+            found.append(self._cheapest())
             with closing(successors(parts, count - 1, whole.clausal.weight_of, budget)) as later:
                 for chosen in later:
                     if chosen is None:
@@ -115,6 +115,19 @@ class Solver:
         budget = budget or Budget()
         with self._working_on(problem, budget) as partition:
             return self._has_explanation(budget) and any(part.has_tie(budget) for part in partition.parts)
+
+    def earliest_tie(self, problem: Problem, budget: Budget | None = None) -> Explanation | None:
+        """The cheapest explanation with the least sum of 2 ** position, which `solve` gives from then on.
+
+        Which that is depends on the problem alone, and not on what was solved before.
+        """
+        budget = budget or Budget()
+        with self._working_on(problem, budget) as partition:
+            if not self._has_explanation(budget):
+                return None
+            for part in partition.parts:
+                part.take_earliest_tie(budget)
+            return self._cheapest()
 
     def standings(self, problem: Problem, budget: Budget | None = None) -> tuple[Standing, ...]:
         """The standing of each hypothesis."""
@@ -198,6 +211,9 @@ class Solver:
                 return False
             part.rest(budget)
         return True
+
+    def _cheapest(self) -> Explanation:
+        return self._session.explanation([key for part in self._partition.parts for key in part.best or ()])
 
     def _solve_aside(
         self, problem: Problem, manifestations: Sequence[int], assumed: Sequence[int], budget: Budget

@@ -82,6 +82,12 @@ def assert_alternatives(solver, problem, count, budget):
     assert solver.standings(problem, budget) == tuple(
         "none" if not held else "every" if held == len(cheapest) else "some" for held in counts
     ), problem
+    earliest = solver.earliest_tie(problem, budget)
+    assert (earliest and earliest.hypotheses) == min(cheapest, key=lambda each: each[::-1], default=None), (
+        problem
+    )
+    assert solver.solve(problem).explanation == earliest
+    assert solver.rank(problem, 1).explanations == ((earliest,) if earliest else ())
 
 
 def assert_side_questions(solver, problem, rng):
@@ -188,6 +194,14 @@ def test_an_explanation_stays_when_parts_are_joined(solver, splitting):
         joined = replace(problem, rules=(*problem.rules, or_(*problem.manifestations, "other")))
         assert solver.solve(joined).explanation == shown
         assert solver.solve(problem).explanation == shown
+
+
+@pytest.mark.parametrize("count", [3, 100], ids=["whole", "in parts"])
+def test_the_earliest_tie_follows_a_reordering(solver, count):
+    problem = pairs(count)
+    for hypotheses in (problem.hypotheses, problem.hypotheses[::-1]):
+        earliest = solver.earliest_tie(replace(problem, hypotheses=hypotheses))
+        assert earliest.hypotheses == tuple(range(0, 2 * count, 2))
 
 
 def test_a_hard_part_leaves_the_bounds_of_the_others(solver):

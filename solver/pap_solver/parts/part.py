@@ -41,6 +41,7 @@ class Part:
         self.best: list[Key] | None = None
         """Once it is solved, a cheapest explanation, or None if there is none."""
         self._earlier = earlier
+        self._is_earliest = False
         self._has_tie: bool | None = None
         self._standings: dict[Key, Standing] | None = None
         self._supports: tuple[set[Key], dict[Goal, list[Key]]] | None = None
@@ -140,10 +141,18 @@ class Part:
         return self._supports[1]
 
     def has_tie(self, budget: Budget) -> bool:
-        """This and the next two questions are for a part that is solved and has an explanation."""
+        """This and the questions below are for a part that is solved and has an explanation."""
         if self._has_tie is None:
             self._has_tie = alternatives.has_tie(self._solved_search(budget), budget)
         return self._has_tie
+
+    def take_earliest_tie(self, budget: Budget) -> None:
+        if not self._is_earliest and self.has_tie(budget):
+            self.best = self.outward(alternatives.earliest_tie(self._solved_search(budget), budget))
+            self._is_earliest = True
+            # So that the session keeps it after an edit.
+            self.session.minimise(budget)
+            self.rest(budget)
 
     def standings(self, budget: Budget) -> dict[Key, Standing]:
         if self._standings is None:
