@@ -1,7 +1,9 @@
 """Check models of propositional abduction: `check("car.pap").explanation`."""
 
 from importlib import import_module
-from typing import TYPE_CHECKING
+
+# Importing `typing` would put off the command's guard against Ctrl-C.
+TYPE_CHECKING = False
 
 if TYPE_CHECKING:
     from pap_lsp.analysis.api import check

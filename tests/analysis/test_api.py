@@ -28,10 +28,15 @@ EVERYTHING = {"explanations": 5, "explain": "wet", "why_not": "rain", "standing"
 
 def test_the_json_has_the_fixed_fields_and_exact_costs():
     result = json.loads(check("m.pap", text=MODEL).to_json(), parse_float=Decimal)
-    assert " ".join(result) == "path status cost lower_bound explanation explanations diagnostics stats"
+    assert (
+        " ".join(result)
+        == "path status cost lower_bound explanation explanations diagnostics stats probability cases"
+    )
     assert " ".join(result["stats"]) == "iterations sat_calls sets_new sets_reused seconds"
     assert result["cost"] == result["lower_bound"] == Decimal("100000000000000000000.1")
-    assert result["explanations"] == [{"cost": result["cost"], "hypotheses": result["explanation"]}]
+    assert result["explanations"] == [
+        {"cost": result["cost"], "hypotheses": result["explanation"], "probability": None}
+    ]
     assert result["diagnostics"][-1] | {"message": ""} == {
         **{"code": "unused-hypothesis", "severity": "warning", "message": "", "path": "m.pap"},
         **{"line": 6, "column": 12, "end_line": 6, "end_column": 13, "related": []},

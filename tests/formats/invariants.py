@@ -30,7 +30,7 @@ def check_bytes(data, format):
     check_document(model.root)
     if model.valid:
         assert load("again.pap", write_pap(model)).valid
-        assert not load("again.abd", write_abd(model)).mistakes
+        assert {each.code for each in load("again.abd", write_abd(model)).mistakes} <= {"empty"}
     lines = list(model.root.lines)
     del lines[len(data) % len(lines)]
     check_warm(model.root, "\n".join(lines))

@@ -83,7 +83,7 @@ def test_colour_codes_are_named_and_removed(path, text):
 
 
 @pytest.mark.parametrize(
-    ("path", "codes"), [("a.pap", []), ("a.abd", ["truncated"]), ("a.atms", ["truncated"])]
+    ("path", "codes"), [("a.pap", ["empty"]), ("a.abd", ["truncated"]), ("a.atms", ["truncated"])]
 )
 def test_an_empty_export_gets_a_warning(path, codes):
     assert [mistake.code for mistake in load(path, b"").mistakes] == codes

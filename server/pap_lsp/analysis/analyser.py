@@ -12,8 +12,10 @@ from pap_lsp.analysis.lints.hypotheses import decided_by_the_rules
 from pap_lsp.analysis.lints.linter import Linter
 from pap_lsp.analysis.obstacles import errors
 from pap_lsp.analysis.options import briefly
-from pap_lsp.analysis.outcome import Analysis, bounds, pending, timeout_finding
-from pap_lsp.analysis.wording import names, places
+from pap_lsp.analysis.outcome import Analysis, pending, timeout_finding
+from pap_lsp.analysis.scale import Scale
+from pap_lsp.analysis.wording import members, places
+from pap_lsp.formats.notation import quoted
 from pap_lsp.model.loader import Loader
 from pap_lsp.model.model import Model
 from pap_solver import Budget, Explanation, Interrupted, Problem, Solution, Solver, paper
@@ -88,7 +90,7 @@ class Analyser:
         solution = replace(solution, stats=replace(solution.stats, seconds=round(solution.stats.seconds, 6)))
         analysis = replace(unsolved, solution=solution)
         if solution.status == "timeout":
-            warning = timeout_finding(model, f"Time ran out: {bounds(solution)}.")
+            warning = timeout_finding(model, f"Time ran out: {unsolved.scale.bounds_in_words(solution)}.")
             analysis = analysis if budget.cancelled else analysis.adding([warning])
         elif solution.explanation:
             analysis = self.showing(analysis, solution.explanation, budget)
@@ -136,7 +138,8 @@ class Analyser:
 
     def lint(self, analysis: Analysis, budget: Budget) -> Analysis:
         """Add the warnings that need no SAT call."""
-        if _has_own_statements(analysis):
+        # Only `.pap` files get warnings on their modelling, as programs write the other formats.
+        if analysis.model.valid and analysis.model.root.traits.is_native:
             with suppress(Interrupted):
                 return analysis.adding(self._linter.warnings(analysis.model, budget))
         return analysis
@@ -145,20 +148,17 @@ class Analyser:
         """Judge `expect unique`, and add the warnings that need SAT calls."""
         analysis = analysis.adding(unmet(analysis, self.solver, budget, unique=True))
         is_consistent = analysis.explanation or analysis.status == "no-solution"
-        if is_consistent and _has_own_statements(analysis):
+        if is_consistent and analysis.model.root.traits.is_native:
             with suppress(Interrupted):
                 return analysis.adding(decided_by_the_rules(analysis.model, self._prober, budget))
         return analysis
 
 
-def _has_own_statements(analysis: Analysis) -> bool:
-    """Only `.pap` files get warnings on their modelling, as programs write the other formats."""
-    return analysis.model.valid and analysis.model.root.traits.is_native
-
-
 def _hint(model: Model, position: int, support: Sequence[int]) -> Finding:
     manifestation = model.manifestations[position]
-    givers = names(model.hypotheses, support, _MOST_NAMES_IN_A_HINT)
+    named = [model.hypotheses[at] for at in support]
+    defaults = [each.name for each in named if each.is_default_mode]
+    givers = members([each.name for each in named], defaults, quoted, _MOST_NAMES_IN_A_HINT)
     message = f"Explained by {givers}." if support else "Follows from the rules alone."
-    related = places(model.hypotheses, support[:_MOST_PLACES_IN_A_HINT])
+    related = places(model.hypotheses, Scale(model).leading(support)[:_MOST_PLACES_IN_A_HINT])
     return Finding("explanation", message, manifestation.path, manifestation.span, related)

@@ -1,12 +1,17 @@
 """A whole check of one model, for the command line and for Python."""
 
 import os
+from collections.abc import Sequence
 
 from pap_lsp.analysis.analyser import Analyser
-from pap_lsp.analysis.options import Options
-from pap_lsp.analysis.outcome import Analysis, unread
-from pap_lsp.analysis.questions import answer, subjects
+from pap_lsp.analysis.options import Options, UnknownName, limited
+from pap_lsp.analysis.outcome import Analysis, pending, unread
 from pap_lsp.analysis.result import Result
+from pap_lsp.analysis.wording import suggestion
+from pap_lsp.formats.notation import normalize, quoted
+from pap_lsp.formats.statements import Kind
+from pap_lsp.model.model import Model
+from pap_lsp.model.names import resolve_typed
 from pap_solver import Budget, Interrupted
 from pap_solver.paper import ALGORITHMS
 
@@ -24,15 +29,16 @@ def check(
     next_checks: bool = False,
     partial: bool = False,
     budget: Budget | None = None,
+    cases: Sequence[str] = (),
 ) -> Result:
     """Solve the model at `path`, or in `text`, as `pap-lsp --check` does with the flags of these names.
 
-    With both, `text` stands in for the file. A `timeout` of 0 or None means no limit. A `budget` replaces
-    the timeout, and lets another thread cancel.
+    With both, `text` stands in for the file. `timeout` is for each case, and 0 or None is no limit. A
+    `budget` replaces it, and lets another thread cancel.
 
     Whatever is wrong with the model is in the result. Raises `OSError` if `path` cannot be read,
-    `UnknownName` if `explain` or `why_not` names nothing, and `Unavailable` if the algorithm needs
-    something that is not installed.
+    `UnknownName` if `explain`, `why_not` or one of `cases` names nothing, and `Unavailable` if the algorithm
+    needs something that is not installed.
     """
     if path is None and text is None:
         raise TypeError("check() needs a path or a text")
@@ -42,10 +48,14 @@ def check(
         raise ValueError("explanations must be at least 1")
     if timeout is not None and not timeout >= 0:
         raise ValueError("timeout must not be negative")
-    options = Options(algorithm, explanations, explain, standing, why_not, next_checks, partial)
+    picked = (cases,) if isinstance(cases, str) else tuple(cases)
+    limit = None if budget else timeout
+    options = Options(
+        algorithm, explanations, explain, standing, why_not, next_checks, partial, limit, picked
+    )
     name = "<text>" if path is None else os.fspath(path)
-    with Budget(timeout or None) as own_budget, Analyser() as analyser:
-        return check_file(analyser, name, text, options, budget or own_budget).result
+    with Analyser() as analyser:
+        return check_file(analyser, name, text, options, budget).result
 
 
 def check_file(
@@ -55,14 +65,52 @@ def check_file(
     options: Options | None = None,
     budget: Budget | None = None,
 ) -> Analysis:
-    """Read the model and run every stage. Raises `OSError`, `Unavailable` or `UnknownName`."""
+    """Read the model, and check it and its cases. Raises `OSError`, `Unavailable` or `UnknownName`."""
     options, budget = options or Options(), budget or Budget()
-    try:
-        model = analyser.loader.load(path, content, budget)
-    except Interrupted:
-        return unread(path)
-    if model.valid:
+    with limited(budget, options.timeout) as own:
+        try:
+            model = analyser.loader.load(path, content, own, settings=options.settings)
+        except Interrupted:
+            return unread(path)
+        if not model.valid:
+            return pending(model)
+        cases = picked_cases(model, options.cases)
         # A misspelt name should not have to wait for the solver.
-        subjects(model, options)
+        require_subjects([model, *cases], options)
+        analysis = check_model(analyser, model, options, own) if options.shared else pending(model)
+    return analysis.with_cases(_check_case(analyser, case, options, budget) for case in cases)
+
+
+def check_model(analyser: Analyser, model: Model, options: Options, budget: Budget) -> Analysis:
+    """Run every stage on one problem."""
     analysis = analyser.verdict(model, budget, algorithm=options.algorithm)
-    return answer(analyser, analyser.review(analyser.lint(analysis, budget), budget), options, budget)
+    analysis = analyser.review(analyser.lint(analysis, budget), budget)
+    has_nothing_to_explain = model.cases and not model.manifestations
+    if has_nothing_to_explain or not options.has_questions(analysis.status):
+        return analysis
+    # The solver's insight package takes as long to load as a small model takes to check.
+    from pap_lsp.analysis.questions import answer
+
+    return answer(analyser, analysis, options, budget)
+
+
+def picked_cases(model: Model, names: Sequence[str]) -> Sequence[Model]:
+    """The cases with these names, in the file's order, or else all. Raises `UnknownName`."""
+    known, wanted = {each.case.name: each for each in model.cases if each.case}, set(map(normalize, names))
+    for name in sorted(wanted - known.keys()):
+        raise UnknownName(f"There is no case named {quoted(name)}.{suggestion(name, known)}")
+    return [each for name, each in known.items() if name in wanted or not wanted]
+
+
+def require_subjects(models: Sequence[Model], options: Options) -> None:
+    """Raise `UnknownName` unless each name that is asked about is in one of the problems."""
+    asked: dict[Kind, str | None] = {"manifestation": options.explain, "hypothesis": options.why_not}
+    for kind, name in asked.items():
+        if name is not None and not any(resolve_typed(model, kind, name) for model in models):
+            hint = suggestion(name, (each.name for each in (models[0].whole or models[0]).of_kind(kind)))
+            raise UnknownName(f"There is no {kind} named {quoted(normalize(name))}.{hint}")
+
+
+def _check_case(analyser: Analyser, case: Model, options: Options, budget: Budget) -> Analysis:
+    with limited(budget, options.timeout) as own:
+        return check_model(analyser, case, options, own)

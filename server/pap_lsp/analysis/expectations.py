@@ -1,17 +1,20 @@
 """Judges each `expect`. One that a time-out leaves open gets a warning, and neither passes nor fails."""
 
 from collections.abc import Iterator
+from fractions import Fraction
 
 from pap_lsp.analysis.findings import Finding
 from pap_lsp.analysis.fixes import true_expectations
-from pap_lsp.analysis.outcome import Analysis, bounds
-from pap_lsp.analysis.wording import names, quoted, suggestion
-from pap_lsp.formats.notation import print_cost
+from pap_lsp.analysis.outcome import Analysis
+from pap_lsp.analysis.scale import Scale, highest_probability
+from pap_lsp.analysis.wording import members, suggestion
+from pap_lsp.formats.notation import print_cost, print_probability, quoted, rounded
 from pap_lsp.formats.statements import Expectation
 from pap_lsp.model.model import Model
 from pap_lsp.model.names import resolve
 from pap_lsp.source.spans import Edit, Fix
 from pap_solver import Budget, Explanation, Interrupted, Solution, Solver
+from pap_solver.problem import Cost, Problem
 
 
 def unmet(analysis: Analysis, solver: Solver, budget: Budget, *, unique: bool) -> Iterator[Finding]:
@@ -47,37 +50,69 @@ def _failure(
         actual = _tie(model, solution, solver, budget)
     elif expectation.kind == "explanation":
         return _wrong_explanation(expectation, model, solution, solver, budget)
+    elif model.problem.hypotheses and model.has_probabilities != expectation.kind.startswith("probability"):
+        actual = f"this model has {'probabilities' if model.has_probabilities else 'costs'} instead"
+    elif expectation.kind.startswith("probability"):
+        actual = _wrong_probability(expectation, model, solution)
     else:
         actual = _wrong_cost(expectation, model, solution)
-    return actual and f"Expected {_wish(expectation)}, but {actual}."
+    return actual and f"Expected {_wish(expectation, model)}, but {actual}."
 
 
-def _wish(expectation: Expectation) -> str:
+def _wish(expectation: Expectation, model: Model) -> str:
     cost = print_cost(expectation.cost or 0)
     return {
         "cost": f"cost {cost}",
         "cost-at-most": f"a cost of at most {cost}",
+        "probability": expectation.wish,
+        "probability-at-least": f"a probability of at least {print_probability(expectation.cost or 0, None)}",
         "explanation": "this explanation",
-        "unique": "a single cheapest explanation",
+        "unique": f"a single {Scale(model).best} explanation",
         "no-explanation": "no explanation",
     }[expectation.kind]
 
 
 def _described(model: Model, explanation: Explanation) -> str:
-    hypotheses = names(model.hypotheses, explanation.hypotheses) or "the rules alone"
-    return f"{hypotheses}, at cost {print_cost(explanation.cost)}"
+    return f"{_members(model, explanation)}, at {Scale(model).of(explanation.hypotheses)}"
 
 
-def _cheapest(model: Model, solution: Solution) -> str:
+def _members(model: Model, explanation: Explanation) -> str:
+    named = Scale(model).named(explanation.hypotheses)
+    return members(named.hypotheses, named.default_modes, quoted) or "the rules alone"
+
+
+def _best(model: Model, solution: Solution) -> str:
     if solution.status == "optimal" and solution.explanation:
-        return f"the cheapest explanation is {_described(model, solution.explanation)}"
-    return bounds(solution)
+        return f"the {Scale(model).best} explanation is {_described(model, solution.explanation)}"
+    return Scale(model).bounds_in_words(solution)
+
+
+def _wrong_probability(expectation: Expectation, model: Model, solution: Solution) -> str | None:
+    """The likeliest explanation's probability lies between `least` and `most`, which a proof makes equal."""
+    expected, best = expectation.cost or 0, solution.explanation
+    least: Cost = (Scale(model).probability(best.hypotheses) or 1) if best else 0
+    most: Cost = least if solution.status == "optimal" else highest_probability(solution.lower_bound)
+    if expectation.kind == "probability":
+        least, most = (Fraction(rounded(each, expectation.digits)) for each in (least, most))
+        is_met, is_missed = least == most == expected, not least <= expected <= most
+    else:
+        is_met, is_missed = least >= expected, most < expected
+    if is_missed:
+        # Six digits may look just like what was expected.
+        is_close = solution.status == "optimal" and print_probability(least) == print_probability(expected)
+        return (
+            _best(model, solution)
+            + f" ({print_probability(least, expectation.digits + 3)} more exactly)" * is_close
+        )
+    if is_met and best:
+        return None
+    raise Interrupted
 
 
 def _wrong_cost(expectation: Expectation, model: Model, solution: Solution) -> str | None:
     expected, best = expectation.cost or 0, solution.explanation
     if expected < solution.lower_bound or (expectation.kind == "cost" and best and best.cost < expected):
-        return _cheapest(model, solution)
+        return _best(model, solution)
     if solution.status == "optimal" or (
         expectation.kind == "cost-at-most" and best and best.cost <= expected
     ):
@@ -91,8 +126,9 @@ def _tie(model: Model, solution: Solution, solver: Solver, budget: Budget) -> st
     if not solver.has_tie(model.problem, budget):
         return None
     tied = solver.rank(model.problem, 2, budget).explanations
-    examples = "; or ".join(names(model.hypotheses, explanation.hypotheses) for explanation in tied)
-    return f"several cost {print_cost(solution.lower_bound)}" + f": {examples}" * (len(tied) == 2)
+    examples = "; or ".join(_members(model, explanation) for explanation in tied)
+    weight = Scale(model).of(solution.explanation.hypotheses if solution.explanation else ())
+    return f"several {'have ' * model.has_probabilities}{weight}" + f": {examples}" * (len(tied) == 2)
 
 
 def _wrong_explanation(
@@ -103,25 +139,54 @@ def _wrong_explanation(
     for reference in expectation.references:
         if not (meanings := resolve(model, "hypothesis", reference.formula)):
             hint = suggestion(reference.name, (hypothesis.name for hypothesis in model.hypotheses))
-            return f"{quoted(reference.name)} is not a hypothesis, and {_cheapest(model, solution)}.{hint}"
+            return f"{quoted(reference.name)} is not a hypothesis, and {_best(model, solution)}.{hint}"
         chosen.add(meanings[0])
     expected = Explanation(problem.cost_of(chosen), tuple(sorted(chosen)))
-    if expected.cost < solution.lower_bound:
-        fault = "that does not explain every manifestation"
+    if solution.status == "optimal" and best and _is_met_with_default_modes(model, expected, best, budget):
+        return None
+    has_defaults = len(Scale(model).leading(range(len(problem.hypotheses)))) < len(problem.hypotheses)
+    if any(model.hypotheses[position].probability == 0 for position in chosen):
+        fault = "what has probability 0 is never assumed"
     elif best and best.cost < expected.cost:
-        fault = "it need not cost that much"
+        fault = "that is not the likeliest" if model.has_probabilities else "it need not cost that much"
+    elif expected.cost < solution.lower_bound and not has_defaults:
+        fault = "that does not explain every manifestation"
     elif solution.status != "optimal":
         raise Interrupted
     elif expected == best or solver.explains(problem, expected.hypotheses, budget):
         return None
     else:
-        fault = "that is not an explanation"
-    return f"Expected {_described(model, expected)}, but {fault}: {_cheapest(model, solution)}."
+        fault = (
+            f"that is not a {Scale(model).best} explanation" if has_defaults else "that is not an explanation"
+        )
+    return f"Expected {_described(model, expected)}, but {fault}: {_best(model, solution)}."
+
+
+def _is_met_with_default_modes(
+    model: Model, expected: Explanation, best: Explanation, budget: Budget
+) -> bool:
+    """Whether adding only default modes makes it a best explanation."""
+    scale, problem, listed = Scale(model), model.problem, set(expected.hypotheses)
+    if listed.issubset(best.hypotheses) and listed.issuperset(scale.leading(best.hypotheses)):
+        return True
+    everyone = range(len(problem.hypotheses))
+    defaults = sorted(set(everyone).difference(scale.leading(everyone), listed))
+    if not defaults or expected.cost > best.cost:
+        return False
+    assumed = tuple(problem.hypotheses[position].formula for position in expected.hypotheses)
+    rest = Problem(
+        problem.rules + assumed, tuple(problem.hypotheses[at] for at in defaults), problem.manifestations
+    )
+    with Solver() as solver:
+        solution = solver.solve(rest, budget)
+    if solution.status == "timeout":
+        raise Interrupted
+    return solution.explanation is not None and solution.explanation.cost + expected.cost == best.cost
 
 
 def _corrections(expectation: Expectation, analysis: Analysis) -> tuple[Fix, ...]:
     truths = true_expectations(analysis)
     if not truths or (expectation.kind == "unique" and analysis.status == "optimal"):
         return ()
-    text = truths.get(expectation.kind) or next(iter(truths.values()))
+    text = truths.get(expectation.kind.partition("-at-")[0]) or next(iter(truths.values()))
     return (Fix(f"Change to {quoted(text)}", (Edit(expectation.span, text),)),)

@@ -1,21 +1,45 @@
 """Quick fixes, as edits to `.pap` text."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
 
 from pap_lsp.analysis.outcome import Analysis
-from pap_lsp.analysis.wording import quoted
+from pap_lsp.analysis.wording import noun_of
 from pap_lsp.formats.document import Document
-from pap_lsp.formats.notation import print_cost, print_formula
+from pap_lsp.formats.notation import SHOWN_DIGITS, print_cost, print_formula, print_probability, quoted
 from pap_lsp.formats.statements import Statement
+from pap_lsp.model.model import Model
 from pap_lsp.model.names import resolve
+from pap_lsp.source.limits import MAX_COST_DIGITS
 from pap_lsp.source.spans import Edit, Fix, Span, line_end_of
 from pap_solver.formula import Formula
 
+# It must have some probability, and the comment asks for a better one.
+_GUESS = " probability 0.01  # a guess: put the real figure here"
+# An `expect` could not spell out a smaller one within the limit on digits.
+_LEAST_PINNED = Fraction(1, 10 ** (MAX_COST_DIGITS - SHOWN_DIGITS))
+_INDENT = "    "
 
-def adding_hypothesis(document: Document, formula: Formula) -> Fix:
+
+def adding_hypothesis(model: Model, document: Document, formula: Formula) -> Fix:
+    """It goes outside every block, where all cases can use it."""
     text = print_formula(formula)
-    after = document.hypotheses[-1].span.end_line if document.hypotheses else None
-    return Fix(f"Add the hypothesis {quoted(text)}", (_insertion(document, after, [f"hypothesis {text}"]),))
+    shared = (each for each in reversed(document.hypotheses) if not document.block_at(each.line))
+    last = next(shared, None)
+    after = None if last is None else last.span.end_line
+    edit = _insertion(document, after, [f"hypothesis {text}" + _GUESS * model.has_probabilities])
+    return Fix(f"Add the hypothesis {quoted(text)}", (edit,))
+
+
+def appending(model: Model, spans: Iterable[Span], lines: Sequence[str]) -> Edit:
+    """New lines in the root, below the last of these places in the model's case, or outside all cases."""
+    root, case = model.root, model.case
+    after = max((span.end_line for span in spans if root.block_at(span.line) == case), default=None)
+    if case:
+        after, lines = case.span.end_line - 1 if after is None else after, [_INDENT + line for line in lines]
+    elif after is None:
+        after = max((number for number, text in enumerate(root.lines) if text.strip()), default=0)
+    return _insertion(root, after, lines)
 
 
 def removing(document: Document, statement: Statement) -> Fix:
@@ -25,7 +49,7 @@ def removing(document: Document, statement: Statement) -> Fix:
         span = Span(first, 0, last + 1, 0)
     else:
         span = Span(first, 0, last, len(document.lines[last]))
-    return Fix(f"Remove the {statement.kind} {quoted(statement.name)}", (Edit(span, ""),))
+    return Fix(f"Remove the {noun_of(statement)} {quoted(statement.name)}", (Edit(span, ""),))
 
 
 def true_expectations(analysis: Analysis) -> dict[str, str]:
@@ -34,10 +58,15 @@ def true_expectations(analysis: Analysis) -> dict[str, str]:
         return {"no-explanation": "expect no explanation"}
     if analysis.status != "optimal" or not analysis.solution or not analysis.explanation:
         return {}
-    statements = {"cost": f"expect cost {print_cost(analysis.solution.lower_bound)}"}
-    is_cheapest = analysis.explanation.cost == analysis.solution.lower_bound
-    if is_cheapest and all(_can_be_named(analysis, hypothesis) for hypothesis in analysis.chosen):
-        references = ", ".join(hypothesis.reference for hypothesis in analysis.chosen)
+    shown, best = analysis.explanation, analysis.solution.lower_bound
+    is_best, probability = shown.cost == best, analysis.scale.probability(shown.hypotheses)
+    statements = {}
+    if probability is None:
+        statements["cost"] = f"expect cost {print_cost(best)}"
+    elif is_best and probability >= _LEAST_PINNED:
+        statements["probability"] = f"expect probability {print_probability(probability)}"
+    if is_best and all(_can_be_named(analysis, hypothesis) for hypothesis in analysis.leading):
+        references = ", ".join(hypothesis.reference for hypothesis in analysis.leading)
         statements["explanation"] = f"expect explanation {references}".rstrip()
     return statements
 
@@ -56,8 +85,8 @@ def pin_fixes(analysis: Analysis) -> tuple[Fix, ...]:
         return ()
     present = {expectation.kind for expectation in model.expectations}
     lines = [text for kind, text in true_expectations(analysis).items() if kind not in present]
-    after = model.expectations[-1].span.end_line if model.expectations else None
-    return (Fix("Pin this answer with 'expect'", (_insertion(model.root, after, lines),)),) if lines else ()
+    spans = (expectation.span for expectation in model.expectations)
+    return (Fix("Pin this answer with 'expect'", (appending(model, spans, lines),)),) if lines else ()
 
 
 def _insertion(document: Document, after: int | None, lines: Sequence[str]) -> Edit:

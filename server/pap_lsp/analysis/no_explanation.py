@@ -9,8 +9,8 @@ from pap_lsp.analysis.options import Options
 from pap_lsp.analysis.outcome import Analysis
 from pap_lsp.analysis.questions import answer
 from pap_lsp.analysis.result import PartialAnswer
-from pap_lsp.analysis.wording import listed, shortened
-from pap_lsp.formats.notation import print_cost
+from pap_lsp.analysis.wording import members, shortened, weight
+from pap_lsp.formats.notation import listed
 from pap_lsp.source.escaping import code, escape, link
 from pap_lsp.source.spans import Related, text_at
 from pap_solver import Budget
@@ -33,10 +33,10 @@ def _paragraphs(analysis: Analysis, blamed: Sequence[Finding], uri_of: Callable[
         return Related(finding.path, finding.span, " ".join(text_at(lines, finding.span).split()))
 
     def bullets(places: Sequence[Related], show: Callable[[str], str]) -> str:
-        items = [
-            f"- {show(text)} ({link(f'{basename(path)}, line {span.line + 1}', uri_of(path), span.line + 1)})"
-            for path, span, text in places[:_MOST_ITEMS]
-        ]
+        items = []
+        for path, span, text in places[:_MOST_ITEMS]:
+            where = f"{basename(path)}, {analysis.model.documents[path].where(span)}"
+            items.append(f"- {show(text)} ({link(where, uri_of(path), span.line + 1)})")
         return "\n".join(items + [f"- and {len(places) - _MOST_ITEMS:,} more"] * (len(places) > _MOST_ITEMS))
 
     if not blamed:
@@ -68,10 +68,13 @@ def _partial_answer(partial: PartialAnswer | None) -> Iterator[str]:
     elif not partial.explained:
         yield "No manifestation can be explained, even alone."
     else:
+        chosen = members(
+            partial.hypotheses, partial.default_modes, lambda name: code(shortened(name)), _MOST_ITEMS
+        )
         total = len(partial.explained) + len(partial.unexplained)
         yield f"At most {len(partial.explained):,} of the {total:,} manifestations can be explained together."
         yield (
             f"- Explained: {names(partial.explained)}\n"
-            f"- By: {names(partial.hypotheses) or 'the rules alone'}, at cost {print_cost(partial.cost)}\n"
+            f"- By: {chosen or 'the rules alone'}, at {weight(partial.cost, partial.probability)}\n"
             f"- Left over: {names(partial.unexplained)}"
         )

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from pap_lsp.analysis.findings import Finding
+from pap_lsp.analysis.findings import Finding, finding_on
 from pap_lsp.analysis.fixes import adding_hypothesis
-from pap_lsp.analysis.wording import MOST_LISTED, listed, names, place, places, quoted, the_rules
-from pap_lsp.formats.statements import Statement
+from pap_lsp.analysis.wording import names, noun_of, place, places, the_rules
+from pap_lsp.formats.notation import MOST_LISTED, listed, quoted
 from pap_lsp.model.model import Model
 from pap_lsp.source.spans import Fix, Related
 from pap_solver.blame.causes import Cause, Excluded, Refuted, Unexplained, Unreached
@@ -29,27 +29,37 @@ def _on_rules(model: Model, conflict: Cause) -> list[Finding]:
     rules = model.rules
     if not isinstance(conflict, Refuted):
         message = "The rules contradict each other. Time ran out before it was known which ones."
-        return [_on(rules[0], "inconsistent-theory", message)]
+        return [finding_on(rules[0], "inconsistent-theory", message)]
     members = conflict.rules
     if not conflict.minimal:
         message = f"The rules contradict each other, somewhere among {len(members):,} of them. {_UNFINISHED}"
-        return [_on(rules[members[0]], "inconsistent-theory", message, places(rules, members[1:MOST_LISTED]))]
+        return [
+            finding_on(
+                rules[members[0]], "inconsistent-theory", message, places(rules, members[1:MOST_LISTED])
+            )
+        ]
     if len(members) == 1:
-        return [_on(rules[members[0]], "inconsistent-theory", "This rule can never be true.")]
+        return [
+            finding_on(
+                rules[members[0]],
+                "inconsistent-theory",
+                f"This {noun_of(rules[members[0]])} can never be true.",
+            )
+        ]
     everyone = places(rules, members[:_MOST_PLACES])
     shown = max(1, min(MOST_LISTED, _MOST_PLACES // len(members)))
     findings = []
-    for rank, here in enumerate(everyone):
+    for rank in range(len(everyone)):
         if len(members) > MOST_LISTED:
             message = f"This is one of {len(members):,} rules that cannot all be true."
             related = everyone[rank + 1 : rank + 1 + shown] or everyone[:shown]
         else:
             others = members[:rank] + members[rank + 1 :]
-            message = f"This rule contradicts {the_rules(rules, others)}"
+            message = f"This {noun_of(rules[members[rank]])} contradicts {the_rules(rules, others)}"
             message += "." if len(others) == 1 else ", taken together."
             related = everyone[:rank] + everyone[rank + 1 :]
         message += " Changing or removing any one of them ends this conflict."
-        findings.append(Finding("inconsistent-theory", message, here.path, here.span, related))
+        findings.append(finding_on(rules[members[rank]], "inconsistent-theory", message, related))
     return findings
 
 
@@ -71,17 +81,7 @@ def _on_manifestations(model: Model, cause: Cause) -> list[Finding]:
             message = f"Nothing explains {_together(model, blamed)}. Time ran out before it was known why."
             blamed = blamed[:1]
     shown = tuple(related[: max(1, _MOST_PLACES // len(blamed))])
-    return [_on(model.manifestations[at], code, message, shown, fixes) for at in blamed[:_MOST_PLACES]]
-
-
-def _on(
-    statement: Statement,
-    code: str,
-    message: str,
-    related: tuple[Related, ...] = (),
-    fixes: tuple[Fix, ...] = (),
-) -> Finding:
-    return Finding(code, message, statement.path, statement.span, related, fixes)
+    return [finding_on(model.manifestations[at], code, message, shown, fixes) for at in blamed[:_MOST_PLACES]]
 
 
 def _together(model: Model, manifestations: Sequence[int]) -> str:
@@ -142,7 +142,7 @@ def _new_hypotheses(model: Model, position: int, values: Sequence[Value]) -> tup
     missing = [_opposite(value) for value in values if value.loose_end][:_MOST_LOOSE_ENDS]
     document = model.documents[manifestation.path]
     formulas = dict.fromkeys((*missing, manifestation.formula)) if document.traits.is_native else ()
-    return tuple(adding_hypothesis(document, formula) for formula in formulas)
+    return tuple(adding_hypothesis(model, document, formula) for formula in formulas)
 
 
 def _excluded(model: Model, cause: Excluded) -> str:
@@ -165,7 +165,9 @@ def _excluded(model: Model, cause: Excluded) -> str:
 def _clash(model: Model, clash: Conflict) -> str:
     hypotheses = names(model.hypotheses, clash.formulas)
     rules = the_rules(model.rules, clash.rules)
-    if len(clash.formulas) == 1:
+    if len(clash.formulas) == 1 and model.hypotheses[clash.formulas[0]].probability == 0:
+        sentence = f"{hypotheses} has probability 0."
+    elif len(clash.formulas) == 1:
         sentence = (
             f"{hypotheses} is ruled out by {rules}." if clash.rules else f"{hypotheses} can never be true."
         )

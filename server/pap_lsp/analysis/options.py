@@ -1,10 +1,11 @@
 """What to ask of a check beyond the verdict, and how long a part of it may take."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass, field
 from typing import Literal
 
+from pap_lsp.formats.statements import ImportSettings
 from pap_solver import Budget
 
 
@@ -14,7 +15,7 @@ class UnknownName(ValueError):
 
 @dataclass(frozen=True)
 class Options:
-    """Each question adds a field to the result. The time limit is the budget's.
+    """Each question adds a field to the result. `timeout` is in seconds, for each case and for the rest.
 
     `if-quick` is for offering the partial answer unasked: it gets little time, and is left out in silence.
     """
@@ -26,24 +27,39 @@ class Options:
     why_not: str | None = None
     next_checks: bool = False
     partial: bool | Literal["if-quick"] = False
+    timeout: float | None = None
+    cases: tuple[str, ...] = ()
+    """Those to check. None named means all."""
+    shared: bool = True
+    """Whether to solve the statements outside the cases, which one of several workers is enough for."""
+    settings: ImportSettings = field(default_factory=ImportSettings)
 
     def has_questions(self, status: str) -> bool:
         """Whether there is more to find out, given this verdict."""
-        relevant = self if status == "no-solution" else replace(self, partial=False)
-        return relevant != Options(self.algorithm)
+        asked = (self.explanations, self.explain, self.why_not) != (None, None, None)
+        return asked or self.standing or self.next_checks or (bool(self.partial) and status == "no-solution")
 
 
+# Long enough for most models, and short beside the time limit.
 _SECONDS = 2
 
 
+def briefly(budget: Budget) -> AbstractContextManager[Budget]:
+    """A short allowance for what is offered unasked, so that it cannot use up the time limit."""
+    return limited(budget, _SECONDS)
+
+
 @contextmanager
-def briefly(budget: Budget) -> Iterator[Budget]:
-    """A budget that ends soon, or when this one does."""
-    with Budget(_SECONDS) as brief:
-        budget.watch(brief.cancel)
+def limited(budget: Budget, seconds: float | None) -> Iterator[Budget]:
+    """A budget that ends after that long, or when this one does. No seconds means this one."""
+    if not seconds:
+        yield budget
+        return
+    with Budget(seconds) as inner:
+        budget.watch(inner.cancel)
         try:
             if budget.spent:
-                brief.cancel()
-            yield brief
+                inner.cancel()
+            yield inner
         finally:
             budget.watch(None)

@@ -8,9 +8,10 @@ from functools import cached_property
 from typing import Any
 
 from pap_lsp.analysis.findings import Finding, diagnostics_of, finding_of
-from pap_lsp.analysis.result import NamedExplanation, Result, Status
-from pap_lsp.analysis.wording import MOST_LISTED, listed, quoted, shortened
-from pap_lsp.formats.notation import print_cost
+from pap_lsp.analysis.result import Result, Status
+from pap_lsp.analysis.scale import Scale
+from pap_lsp.analysis.wording import members, shortened, weight
+from pap_lsp.formats.notation import MOST_LISTED, quoted
 from pap_lsp.formats.statements import Statement
 from pap_lsp.model.loader import load
 from pap_lsp.model.model import Model
@@ -31,6 +32,14 @@ class Analysis:
     found: tuple[Finding, ...] = ()
     supports: tuple[tuple[int, ...], ...] = ()
     answers: dict[str, Any] = field(default_factory=dict)
+    cases: "tuple[Analysis, ...]" = ()
+
+    def with_cases(self, cases: "Iterable[Analysis]") -> "Analysis":
+        return replace(self, cases=tuple(cases))
+
+    @property
+    def scale(self) -> Scale:
+        return Scale(self.model)
 
     def adding(self, findings: Iterable[Finding]) -> "Analysis":
         return replace(self, found=(*self.found, *findings))
@@ -48,6 +57,11 @@ class Analysis:
         positions = self.explanation.hypotheses if self.explanation else ()
         return tuple(self.model.hypotheses[position] for position in positions)
 
+    @property
+    def leading(self) -> tuple[Statement, ...]:
+        """The chosen hypotheses that people are told of first: all but default modes."""
+        return tuple(hypothesis for hypothesis in self.chosen if not hypothesis.is_default_mode)
+
     @cached_property
     def findings(self) -> tuple[Finding, ...]:
         """By file and place, the root first. Those of included files also show on the `include` line."""
@@ -61,17 +75,21 @@ class Analysis:
 
     @cached_property
     def result(self) -> Result:
-        solution, explanation = self.solution, self.explanation
-        shown = explanation and NamedExplanation(explanation.cost, tuple(one.name for one in self.chosen))
+        solution, scale = self.solution, self.scale
+        shown = self.explanation and scale.named(self.explanation.hypotheses)
+        bound = solution.lower_bound if solution and self.status in ("optimal", "timeout") else None
         result = Result(
             path=self.model.root.path,
             status=self.status,
             cost=shown.cost if shown else None,
-            lower_bound=solution.lower_bound if solution and self.status in ("optimal", "timeout") else None,
+            lower_bound=bound and scale.reported(bound, is_lower_bound=self.status == "timeout"),
             explanation=shown.hypotheses if shown else None,
             explanations=(shown,) if shown else (),
-            diagnostics=diagnostics_of(self.findings),
+            diagnostics=diagnostics_of(self.findings, self.model.documents),
             stats=solution.stats if solution else Stats(),
+            name=self.model.case and self.model.case.name,
+            probability=shown.probability if shown else None,
+            cases=tuple(case.result for case in self.cases),
         )
         return replace(result, **self.answers)
 
@@ -85,39 +103,46 @@ class Analysis:
         if self.status == "no-solution":
             return "No explanation"
         if self.status == "timeout":
-            return f"Undecided: {bounds(self.solution)}"
+            return f"Undecided: {self.scale.bounds_in_words(self.solution)}"
         if not self.model.problem.manifestations:
-            return "Library: the rules are consistent"
-        chosen = listed(self.chosen, lambda one: shortened(one.name)) or "the rules alone suffice"
-        return f"Cost {shortened(print_cost(sum(one.cost or 0 for one in self.chosen)))}: {chosen}"
-
-
-def bounds(solution: Solution) -> str:
-    lower = print_cost(solution.lower_bound)
-    if solution.explanation is None:
-        return f"any explanation costs at least {lower}, and none has been found"
-    upper = print_cost(solution.explanation.cost)
-    return f"the cheapest explanation costs at least {lower} and at most {upper}"
+            if self.model.cases:
+                return "The statements outside the cases are consistent"
+            return (
+                "Nothing to explain: the rules are consistent"
+                if self.model.case
+                else "Library: the rules are consistent"
+            )
+        assert self.explanation
+        shown = self.scale.named(self.explanation.hypotheses)
+        chosen = members(shown.hypotheses, shown.default_modes, shortened) or "the rules alone suffice"
+        return f"{shortened(weight(shown.cost, shown.probability)).capitalize()}: {chosen}"
 
 
 def timeout_finding(model: Model, message: str) -> Finding:
-    first = model.manifestations[0] if model.manifestations else None
+    """It stands on the first manifestation: in a case, the first of its own."""
+    own = model.own("manifestation")
+    if model.case and not own:
+        return Finding("timeout", message, model.case.path, model.case.name_span)
+    first = model.manifestations[own[0]] if own else None
     path, span = (first.path, first.span) if first else (model.root.path, FILE_START)
     return Finding("timeout", message, path, span)
 
 
 def pending(model: Model) -> Analysis:
-    """What is known of a model before it is solved."""
-    return Analysis(
-        model, Solution("timeout") if model.valid else None, tuple(map(finding_of, model.mistakes))
-    )
+    """What is known of a model before it is solved. What reading found is the file's, and no case's."""
+    notes = (note for document in model.documents.values() for note in document.notes)
+    found = [
+        *map(finding_of, model.mistakes),
+        *(Finding("table", text, path, span, is_note=True) for path, span, text in notes),
+    ]
+    return Analysis(model, Solution("timeout") if model.valid else None, () if model.case else tuple(found))
 
 
 def unread(path: str) -> Analysis:
     """The analysis of a model that could not be read in time."""
     solution = Solution("timeout")
     model = load(path, "", format="pap")
-    message = f"Time ran out while the model was being read: {bounds(solution)}."
+    message = f"Time ran out while the model was being read: {Scale(model).bounds_in_words(solution)}."
     return Analysis(model, solution, (timeout_finding(model, message),))
 
 
@@ -125,12 +150,16 @@ def _on_include_lines(model: Model, findings: list[Finding]) -> list[Finding]:
     groups = defaultdict(list)
     for finding in findings:
         if finding.path != model.root.path and (include := model.included_by.get(finding.path)):
-            groups[include, finding.code].append(finding)
+            groups[include, finding.code, finding.is_note].append(finding)
     echoes = []
-    for (include, code), (first, *others) in groups.items():
+    for (include, code, is_note), (first, *others) in groups.items():
         more = f" (And {len(others):,} more like it.)" if others else ""
         file = os.path.basename(first.path)
-        message = f"In {quoted(file)}, line {first.span.line + 1}: {first.message}{more}"
+        message = f"In {quoted(file)}, {model.documents[first.path].where(first.span)}: {first.message}{more}"
+        if is_note:
+            message = " ".join(one.message for one in (first, *others[: MOST_LISTED - 1]))
         related = (Related(one.path, one.span, one.message) for one in (first, *others[: MOST_LISTED - 1]))
-        echoes.append(Finding(code, message, include.path, include.span, tuple(related)))
+        echoes.append(
+            Finding(code, message, include.path, include.span, tuple(related), is_echo=True, is_note=is_note)
+        )
     return echoes

@@ -7,23 +7,22 @@ from dataclasses import replace
 from pap_lsp.analysis.analyser import Analyser
 from pap_lsp.analysis.diagnosis.asking import explain, names_of, next_checks, why_not
 from pap_lsp.analysis.findings import Finding
-from pap_lsp.analysis.options import Options, UnknownName, briefly
+from pap_lsp.analysis.options import Options, briefly
 from pap_lsp.analysis.outcome import Analysis, timeout_finding
-from pap_lsp.analysis.result import HypothesisStanding, NamedExplanation, PartialAnswer
-from pap_lsp.analysis.wording import quoted, suggestion
-from pap_lsp.formats.notation import normalize
-from pap_lsp.formats.statements import Kind
+from pap_lsp.analysis.result import HypothesisStanding, PartialAnswer
+from pap_lsp.analysis.scale import Scale
 from pap_lsp.model.model import Model
 from pap_lsp.model.names import resolve_typed
 from pap_solver import Budget, Interrupted, Solver
 
 
 def answer(analyser: Analyser, analysis: Analysis, options: Options, budget: Budget) -> Analysis:
-    """A question that time leaves open gets a warning and no answer. Raises `UnknownName`."""
+    """A question that time leaves open gets a warning and no answer."""
     if analysis.solution is None or not options.has_questions(analysis.status):
         return analysis
     model, solver = analysis.model, analyser.solver
-    manifestations, hypotheses = subjects(model, options)
+    manifestations = [] if options.explain is None else resolve_typed(model, "manifestation", options.explain)
+    hypotheses = [] if options.why_not is None else resolve_typed(model, "hypothesis", options.why_not)
     if options.explanations is not None:
         analysis = _with_ranking(analyser, analysis, options.explanations, budget)
     if analysis.status == "timeout":
@@ -59,20 +58,6 @@ def answer(analyser: Analyser, analysis: Analysis, options: Options, budget: Bud
     return replace(analysis, answers=answers).adding(unanswered)
 
 
-def subjects(model: Model, options: Options) -> tuple[list[int], list[int]]:
-    """The positions of the manifestations and hypotheses that are asked about. Raises `UnknownName`."""
-    return _find(model, "manifestation", options.explain), _find(model, "hypothesis", options.why_not)
-
-
-def _find(model: Model, kind: Kind, name: str | None) -> list[int]:
-    if name is None:
-        return []
-    if positions := resolve_typed(model, kind, name):
-        return positions
-    hint = suggestion(name, (statement.name for statement in model.of_kind(kind)))
-    raise UnknownName(f"There is no {kind} named {quoted(normalize(name))}.{hint}")
-
-
 def _with_ranking(analyser: Analyser, analysis: Analysis, count: int, budget: Budget) -> Analysis:
     if analysis.status != "optimal":
         return replace(analysis, answers={"explanations_complete": analysis.status != "timeout"})
@@ -80,8 +65,7 @@ def _with_ranking(analyser: Analyser, analysis: Analysis, count: int, budget: Bu
     ranking = analyser.solver.rank(model.problem, count, budget)
     answers: dict[str, object] = {"explanations_complete": ranking.complete}
     if found := ranking.explanations:
-        named = (NamedExplanation(one.cost, names_of(model.hypotheses, one.hypotheses)) for one in found)
-        answers["explanations"] = tuple(named)
+        answers["explanations"] = tuple(analysis.scale.named(one.hypotheses) for one in found)
         # Another algorithm may have picked another of the ties.
         if found[0] != analysis.explanation:
             analysis = analyser.showing(analysis, found[0], budget)
@@ -101,9 +85,12 @@ def _partial(solver: Solver, model: Model, budget: Budget) -> PartialAnswer:
     if solution.status != "optimal" or solution.explanation is None:
         raise Interrupted
     unexplained = sorted(set(range(len(model.manifestations))).difference(explained))
+    named = Scale(model).named(solution.explanation.hypotheses)
     return PartialAnswer(
         names_of(model.manifestations, sorted(explained)),
         names_of(model.manifestations, unexplained),
-        solution.explanation.cost,
-        names_of(model.hypotheses, solution.explanation.hypotheses),
+        named.cost,
+        named.hypotheses,
+        named.probability,
+        named.default_modes,
     )

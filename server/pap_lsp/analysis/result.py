@@ -4,15 +4,23 @@ import json
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, fields, is_dataclass
+from decimal import Decimal
 from fractions import Fraction
-from typing import Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
-from pap_lsp.analysis.diagnosis.answers import Derivation, NextChecks, WhyNot
-from pap_lsp.formats.notation import print_cost
+from pap_lsp.formats.notation import print_cost, print_probability, rounded
 from pap_solver.problem import Cost, Standing, Stats
+
+if TYPE_CHECKING:
+    from pap_lsp.analysis.diagnosis.answers import Derivation, NextChecks, WhyNot
 
 Status: TypeAlias = Literal["optimal", "no-solution", "inconsistent", "timeout", "invalid"]
 Severity: TypeAlias = Literal["error", "warning", "hint"]
+
+# A field that is in the JSON even when it is None.
+_ALWAYS = {"always": True}
+# All that a reader's double can hold. A product of many probabilities has thousands of digits.
+_PROBABILITY_DIGITS = 17
 
 
 @dataclass(frozen=True)
@@ -23,11 +31,15 @@ class RelatedPlace:
     end_line: int
     end_column: int
     message: str
+    sheet: str | None = None
 
 
 @dataclass(frozen=True)
 class Diagnostic:
-    """Lines and columns count from 1, in characters, and the end is exclusive. Messages are plain text."""
+    """Lines and columns count from 1, in characters, and the end is exclusive. Messages are plain text.
+
+    In a table, they are the cell's row and column instead, and a workbook's cell has a `sheet`.
+    """
 
     code: str
     severity: Severity
@@ -38,12 +50,17 @@ class Diagnostic:
     end_line: int
     end_column: int
     related: tuple[RelatedPlace, ...] = ()
+    sheet: str | None = None
 
 
 @dataclass(frozen=True)
 class NamedExplanation:
+    """`default_modes` repeats those of its hypotheses that are default modes, if there are any."""
+
     cost: Cost
     hypotheses: tuple[str, ...]
+    probability: Fraction | None = field(default=None, metadata=_ALWAYS)
+    default_modes: tuple[str, ...] | None = None
 
 
 @dataclass(frozen=True)
@@ -54,6 +71,8 @@ class PartialAnswer:
     unexplained: tuple[str, ...]
     cost: Cost
     hypotheses: tuple[str, ...]
+    probability: Fraction | None = None
+    default_modes: tuple[str, ...] | None = None
 
 
 @dataclass(frozen=True)
@@ -64,7 +83,9 @@ class HypothesisStanding:
 
 @dataclass(frozen=True)
 class Result:
-    """The fields after `stats` are None, and absent from the JSON, unless they were asked for and found."""
+    """The fields from `explanations_complete` to `next_checks` are None, and absent from the JSON, unless
+    they were asked for and found. Only a case has a `name`. The properties take in the `cases`.
+    """
 
     path: str
     status: Status
@@ -77,22 +98,26 @@ class Result:
     explanations_complete: bool | None = None
     partial: PartialAnswer | None = None
     standing: tuple[HypothesisStanding, ...] | None = None
-    derivation: Derivation | None = None
-    why_not: WhyNot | None = None
-    next_checks: NextChecks | None = None
+    derivation: "Derivation | None" = None
+    why_not: "WhyNot | None" = None
+    next_checks: "NextChecks | None" = None
+    name: str | None = None
+    probability: Fraction | None = field(default=None, metadata=_ALWAYS)
+    cases: "tuple[Result, ...]" = ()
 
     @property
     def errors(self) -> tuple[Diagnostic, ...]:
-        return tuple(found for found in self.diagnostics if found.severity == "error")
+        return self._of_severity("error")
 
     @property
     def warnings(self) -> tuple[Diagnostic, ...]:
-        return tuple(found for found in self.diagnostics if found.severity == "warning")
+        return self._of_severity("warning")
 
     @property
     def undecided(self) -> bool:
         """Whether time ran out on the verdict, on an `expect`, or on something else that was asked for."""
-        return self.status == "timeout" or any(found.code == "timeout" for found in self.diagnostics)
+        timed_out = self.status == "timeout" or any(found.code == "timeout" for found in self.diagnostics)
+        return timed_out or any(case.undecided for case in self.cases)
 
     @property
     def passed(self) -> bool:
@@ -100,6 +125,11 @@ class Result:
 
     def to_json(self, indent: int | None = None) -> str:
         return exact_json(self, indent)
+
+    def _of_severity(self, severity: Severity) -> tuple[Diagnostic, ...]:
+        return tuple(
+            found for each in (self, *self.cases) for found in each.diagnostics if found.severity == severity
+        )
 
 
 def json_value(value: object) -> Any:
@@ -109,13 +139,19 @@ def json_value(value: object) -> Any:
     if is_dataclass(value):
         members = ((member, getattr(value, member.name)) for member in fields(value))
         return {
-            member.name: json_value(item)
+            member.name: _json_member(member.name, item)
             for member, item in members
-            if item is not None or member.default is not None
+            if item is not None or member.default is not None or member.metadata
         }
     if isinstance(value, Mapping):
-        return {key: json_value(item) for key, item in value.items()}
+        return {key: _json_member(key, item) for key, item in value.items()}
     return list(map(json_value, value)) if isinstance(value, tuple | list) else value
+
+
+def _json_member(key: object, value: object) -> Any:
+    if key == "probability" and isinstance(value, int | Fraction):
+        return rounded(value, _PROBABILITY_DIGITS)
+    return json_value(value)
 
 
 def exact_json(value: object, indent: int | None = None) -> str:
@@ -136,6 +172,8 @@ def _write(value: object, margin: str, step: str) -> str:
     elif isinstance(value, list) and value:
         items = [_write(item, inner, step) for item in value]
         opening, closing = "[", "]"
+    elif isinstance(value, Decimal):
+        return print_probability(value)
     elif type(value) is int:
         return str(value)
     else:

@@ -4,11 +4,10 @@ import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from pap_lsp.analysis.diagnosis.answers import Citation
-from pap_lsp.analysis.wording import listed
-from pap_lsp.formats.notation import print_cost
+from pap_lsp.analysis.diagnosis.answers import Candidate, Citation, Share
+from pap_lsp.analysis.wording import members, weight
+from pap_lsp.formats.notation import listed, quoted
 from pap_lsp.source import escaping
-from pap_solver.problem import Cost
 
 _LONGEST_CODE = 300
 _LONGEST_LIST = 30
@@ -33,14 +32,18 @@ class Style:
         text = shortened(text, _LONGEST_CODE)
         return escaping.code(text) if self.uri_of else escaping.printable(text)
 
-    def place(self, path: str, line: int) -> str:
+    def place(self, path: str, line: int, sheet: str | None = None) -> str:
+        if sheet is not None:
+            return self.words(
+                f"{os.path.basename(path) if self.uri_of else path}, row {line} of {quoted(sheet)}"
+            )
         if self.uri_of:
             return escaping.link(f"{os.path.basename(path)}:{line}", self.uri_of(path), line)
         return f"{escaping.printable(path)}:{line}"
 
     def citation(self, cited: Citation) -> str:
         text = cited.formula if cited.name == cited.formula else f"{cited.name}: {cited.formula}"
-        return f"{self.code(text)} ({self.place(cited.path, cited.line)})"
+        return f"{self.code(text)} ({self.place(cited.path, cited.line, cited.sheet)})"
 
     def bullets(self, items: Sequence[str], indent: str = "") -> str:
         if self.uri_of and len(items) > MOST_MARKDOWN_ITEMS:
@@ -50,8 +53,9 @@ class Style:
     def names(self, names: Sequence[str]) -> str:
         return listed(names, self.code, _LONGEST_LIST)
 
-    def explanation(self, hypotheses: Sequence[str], cost: Cost) -> str:
-        return f"{self.names(hypotheses) or 'the rules alone'} (cost {print_cost(cost)})"
+    def explanation(self, found: Share | Candidate, remark: str = "") -> str:
+        chosen = members(found.hypotheses, found.default_modes, self.code, _LONGEST_LIST)
+        return f"{chosen or 'the rules alone'} ({weight(found.cost, found.probability)}{remark})"
 
 
 def shortened(text: str, length: int) -> str:

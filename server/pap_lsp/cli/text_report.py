@@ -7,11 +7,10 @@ from pap_lsp.analysis.diagnosis.reports import as_text
 from pap_lsp.analysis.findings import Finding
 from pap_lsp.analysis.outcome import Analysis
 from pap_lsp.analysis.result import Result
-from pap_lsp.analysis.wording import listed
 from pap_lsp.cli import host
 from pap_lsp.cli.excerpts import finding_blocks, headline
 from pap_lsp.cli.terminal import Terminal, Tone, counted, defuse, table, wrapped
-from pap_lsp.formats.notation import print_cost
+from pap_lsp.formats.notation import listed, print_cost
 
 _MOST_MANIFESTATIONS = 50
 _VERDICTS = {

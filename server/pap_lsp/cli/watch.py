@@ -10,12 +10,12 @@ from typing import NoReturn
 import watchfiles
 
 from pap_lsp.analysis.analyser import Analyser
-from pap_lsp.analysis.wording import listed
 from pap_lsp.cli.background import HEARTBEAT_SECONDS
 from pap_lsp.cli.checking import Report, Task, check_with, run_serially, tasks_for
 from pap_lsp.cli.flags import Flags
 from pap_lsp.cli.terminal import note
 from pap_lsp.cli.transcript import Transcript, conclude
+from pap_lsp.formats.notation import listed
 from pap_lsp.formats.registry import format_of
 from pap_lsp.model.loader import Loader
 from pap_lsp.source.discovery import discover

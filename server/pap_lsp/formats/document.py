@@ -3,33 +3,59 @@
 import heapq
 from bisect import bisect_left, bisect_right
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from itertools import chain
 from operator import attrgetter
+from typing import NamedTuple, TypeVar
 
 from pap_lsp.formats.ledger import Ledger
-from pap_lsp.formats.reading import Reader, block_around
+from pap_lsp.formats.notation import excerpt
+from pap_lsp.formats.reading import SourceMap, block_around
 from pap_lsp.formats.registry import FORMATS, Format
 from pap_lsp.formats.statements import (
     KINDS,
+    Case,
+    Component,
     Contents,
     Expectation,
     Include,
+    Instance,
     Kind,
     Parts,
     Statement,
     Statements,
 )
-from pap_lsp.source.spans import Mistake
+from pap_lsp.formats.weights import written_formula
+from pap_lsp.source import limits
+from pap_lsp.source.spans import Mistake, Related, Span
 from pap_solver.formula import atoms_of
 from pap_solver.problem import Problem
+
+_Placeable = TypeVar("_Placeable", Include, Expectation, Instance)
+
+
+class Cell(NamedTuple):
+    """A place in a table, counted from 1. A delimited text has no sheet."""
+
+    sheet: str | None
+    row: int
+    column: int
+
+    @property
+    def name(self) -> str:
+        """As a spreadsheet has it: B7."""
+        letters, rest = "", self.column
+        while rest:
+            rest, digit = divmod(rest - 1, 26)
+            letters = chr(ord("A") + digit) + letters
+        return f"{letters}{self.row}"
 
 
 @dataclass(frozen=True, eq=False)
 class Document(Contents):
-    """A file's own statements, without those that it includes.
+    """The statements written in a file, those of its cases and components too, without its includes.
 
     `draft` is the ledger before the reader finished it, from which the next version's is spliced. It is
     None if reading stopped early.
@@ -40,9 +66,12 @@ class Document(Contents):
     text: str = field(repr=False)
     lines: Sequence[str] = field(repr=False)
     mistakes: tuple[Mistake, ...]
-    reader: Reader = field(repr=False)
+    reader: SourceMap = field(repr=False)
     ledger: Ledger = field(repr=False)
     draft: Ledger | None = field(repr=False)
+    notes: tuple[Related, ...] = ()
+    """How an imported file was understood."""
+    cells: Callable[[Span], Cell | None] | None = field(default=None, repr=False)
     _located: dict[tuple[Kind, int], list[Parts]] = field(default_factory=dict, repr=False)
 
     @property
@@ -61,13 +90,41 @@ class Document(Contents):
 
     @cached_property
     def includes(self) -> tuple[Include, ...]:
-        others = zip(self.ledger.others.values, self.ledger.others.lines, strict=True)
-        return tuple(each.placed(self.path, line) for each, line in others if isinstance(each, Include))
+        return self._placed(Include)
 
     @cached_property
     def expectations(self) -> tuple[Expectation, ...]:
-        others = zip(self.ledger.others.values, self.ledger.others.lines, strict=True)
-        return tuple(each.placed(self.path, line) for each, line in others if isinstance(each, Expectation))
+        return self._placed(Expectation)
+
+    @cached_property
+    def instances(self) -> tuple[Instance, ...]:
+        return self._placed(Instance)
+
+    @cached_property
+    def blocks(self) -> tuple[Case | Component, ...]:
+        return tuple(block._replace(path=self.path) for block in self.ledger.blocks.values)
+
+    @property
+    def cases(self) -> tuple[Case, ...]:
+        return tuple(block for block in self.blocks if isinstance(block, Case))
+
+    @property
+    def components(self) -> tuple[Component, ...]:
+        return tuple(block for block in self.blocks if isinstance(block, Component))
+
+    def block_at(self, line: int) -> Case | Component | None:
+        """The case or component whose braces take in this line."""
+        above = bisect_right(self.ledger.blocks.lines, line) if self.traits.is_native else 0
+        return self.blocks[above - 1] if above and line <= self.blocks[above - 1].span.end_line else None
+
+    def cell_of(self, span: Span) -> Cell | None:
+        return self.cells(span) if self.cells else None
+
+    def where(self, span: Span) -> str:
+        """As in "line 3", or "cell B7 of the sheet 'FMEA'"."""
+        if (cell := self.cell_of(span)) is None:
+            return f"line {span.line + 1}"
+        return f"cell {cell.name}" + ("" if cell.sheet is None else f" of the sheet {excerpt(cell.sheet)}")
 
     @property
     def labels(self) -> tuple[str, ...]:
@@ -77,14 +134,25 @@ class Document(Contents):
     def atoms(self) -> Counter[str]:
         """How often each atom occurs."""
         problem = self.problem
-        formulas = chain(problem.rules, (each.formula for each in problem.hypotheses), problem.manifestations)
+        formulas = chain(problem.rules, map(written_formula, problem.hypotheses), problem.manifestations)
         return Counter(chain.from_iterable(map(atoms_of, formulas)))
 
     def statement(self, kind: Kind, index: int) -> Statement:
         column = self.ledger.of_kind(kind)
-        formula, cost = column.values[index] if kind == "hypothesis" else (column.values[index], None)
-        label, locate = self.reader.label(self.ledger, kind, index), partial(self._locate, kind, index)
-        return Statement(kind, self.path, index, column.lines[index], formula, label, cost, locate)
+        line, value = column.lines[index], column.values[index]
+        formula, hypothesis = (written_formula(value), value) if kind == "hypothesis" else (value, None)
+        label, keyword = self.reader.label(self.ledger, kind, index), self.ledger.keywords.on(line) or kind
+        return Statement(
+            kind,
+            self.path,
+            index,
+            line,
+            formula,
+            label,
+            keyword,
+            hypothesis,
+            partial(self._locate, kind, index),
+        )
 
     def statements(self, first_line: int = 0, last_line: int | None = None) -> Iterator[Statement]:
         """The statements that start on these lines, both included, in source order."""
@@ -96,7 +164,7 @@ class Document(Contents):
         return heapq.merge(*by_kind, key=attrgetter("line"))
 
     def statement_at(self, line: int, column: int) -> Statement | None:
-        """The statement under a cursor. In `.atms`, a hypothesis wins over the rule that holds it."""
+        """The statement under a cursor. A hypothesis wins over a rule that holds it, as in `modes`."""
         for kind in reversed(KINDS):
             for index in self._reaching(kind, line):
                 if (statement := self.statement(kind, index)).span.touches(line, column):
@@ -106,6 +174,10 @@ class Document(Contents):
     def labelled(self, label: str) -> Statement | None:
         found = self.reader.find_label(self.ledger, label)
         return self.statement(*found) if found else None
+
+    def _placed(self, wanted: type[_Placeable]) -> tuple[_Placeable, ...]:
+        others = zip(self.ledger.others.values, self.ledger.others.lines, strict=True)
+        return tuple(each.placed(self.path, line) for each, line in others if isinstance(each, wanted))
 
     def _reaching(self, kind: Kind, line: int) -> range:
         """The statements that start on this line, or on the last line above it that starts any."""
@@ -123,3 +195,19 @@ class Document(Contents):
                 found.setdefault((each_kind, each_line), []).append(parts)
             self._located.update(found)
         return self._located[kind, line][index - bisect_left(lines, line)]
+
+
+def capped(mistakes: list[Mistake]) -> tuple[Mistake, ...]:
+    """The mistakes, with one `limit` in place of those past the limit. Each file's are in source order."""
+    paths = {path: rank for rank, path in enumerate(dict.fromkeys(mistake.path for mistake in mistakes))}
+    mistakes = sorted(mistakes, key=lambda mistake: (paths[mistake.path], mistake.span))
+    if len(mistakes) <= limits.MAX_ERRORS:
+        return tuple(mistakes)
+    first_left_out = mistakes[limits.MAX_ERRORS]
+    message = (
+        f"There are more errors than the limit of {limits.MAX_ERRORS}. Those from here on are not shown."
+    )
+    return (
+        *mistakes[: limits.MAX_ERRORS],
+        Mistake("limit", message, first_left_out.span, path=first_left_out.path),
+    )

@@ -9,7 +9,7 @@ from itertools import repeat
 from operator import add
 from typing import Any, Generic, NamedTuple, TypeVar
 
-from pap_lsp.formats.statements import Kind
+from pap_lsp.formats.statements import Case, Component, Kind
 from pap_lsp.source.limits import MAX_ERRORS
 from pap_lsp.source.spans import Mistake
 from pap_solver.formula import Formula
@@ -33,6 +33,11 @@ class Column(Generic[Value]):
         """The positions of the values that start on these lines."""
         return range(bisect_left(self.lines, start), bisect_left(self.lines, stop))
 
+    def on(self, line: int) -> Value | None:
+        """The first value that starts on this line."""
+        at = bisect_left(self.lines, line)
+        return self.values[at] if at < len(self.lines) and self.lines[at] == line else None
+
     def spliced(self, start: int, stop: int, new: "Column[Value]", shift: int) -> "Column[Value]":
         """A copy with `new` in place of these lines' values, and the later ones moved down by `shift`."""
         old = self.between(start, stop)
@@ -49,18 +54,23 @@ class StopReading(Exception):
 
 
 class Ledger(NamedTuple):
-    """Spans in `others` and `mistakes` count from the line recorded beside them."""
+    """Spans in `others` and `mistakes` count from the line recorded beside them.
+
+    `keywords` has those that differ from their statements' kinds. Only a finished ledger has `blocks`.
+    """
 
     rules: Column[Formula]
     hypotheses: Column[Hypothesis]
     manifestations: Column[Formula]
     labels: Column[str]
+    keywords: Column[str]
     others: Column[Any]
+    blocks: Column[Case | Component]
     mistakes: Column[Mistake]
 
     @classmethod
     def empty(cls) -> "Ledger":
-        return cls(Column(), Column(), Column(), Column(), Column(), Column())
+        return cls._make(Column() for _ in cls._fields)
 
     def of_kind(self, kind: Kind) -> Column[Any]:
         if kind == "hypothesis":

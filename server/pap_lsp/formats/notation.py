@@ -2,13 +2,18 @@
 
 import re
 import unicodedata
+from collections.abc import Callable, Sequence
+from decimal import MAX_EMAX, MIN_EMIN, ROUND_HALF_UP, Context, Decimal
 from fractions import Fraction
+from typing import TypeVar
 
 from pap_lsp.source.limits import MAX_COST_DIGITS
 from pap_lsp.source.spans import Rejected, Span
 from pap_solver.formula import Formula
 from pap_solver.problem import Cost
 
+CONTEXTUAL_KEYWORDS = ("observed", "modes", "case", "component", "instance")
+"""Each starts a statement only where no atom could stand: at a line's start, before an operand."""
 STATEMENT_KEYWORDS = ("rule", "hypothesis", "manifestation", "include", "expect")
 COUNTING_WORDS = ("atmost", "atleast", "exactly")
 CONSTANT_WORDS = ("true", "false")
@@ -43,7 +48,7 @@ def read_cost(text: str, span: Span) -> Cost | None:
     exponent = int(sign + (power.lstrip("0")[:12] or "0")) - len(decimals) + len(written) - len(digits)
     if max(len(digits) + exponent, -exponent) > MAX_COST_DIGITS:
         raise Rejected(
-            f"Written out in full, this cost passes the limit of {MAX_COST_DIGITS} digits "
+            f"Written out in full, this number passes the limit of {MAX_COST_DIGITS} digits "
             "on each side of the decimal point.",
             span,
             code="limit",
@@ -79,6 +84,23 @@ def print_cost(cost: Cost) -> str:
     return f"{'-' * (cost < 0)}{digits[:-places]}.{digits[-places:].rstrip('0')}"
 
 
+SHOWN_DIGITS = 6
+"""Of a probability, for people. Inputs rarely have over three."""
+
+
+def rounded(value: Cost, digits: int, rounding: str = ROUND_HALF_UP) -> Decimal:
+    """To that many significant digits."""
+    context = Context(digits, rounding, Emin=MIN_EMIN, Emax=MAX_EMAX)
+    return context.divide(value.numerator, value.denominator).normalize(context)
+
+
+def print_probability(probability: Cost | Decimal, digits: int | None = SHOWN_DIGITS) -> str:
+    """A JSON number, with an exponent where zeros would have to be counted. No `digits` means all of them."""
+    if not isinstance(probability, Decimal):
+        probability = rounded(probability, digits or probability.denominator.bit_length() + 1)
+    return format(probability, "f" if probability.adjusted() >= -4 else "e")
+
+
 def print_formula(formula: Formula) -> str:
     """The formula with the standard operators and no needless parentheses."""
     return _print(formula, 0)
@@ -104,3 +126,21 @@ def excerpt(text: str, longest: int = 40) -> str:
     """The user's text for a message: short, in single quotes, with anything invisible spelt out."""
     shown = text if len(text) <= longest else text[:longest] + "..."
     return "'" + "".join(char if char.isprintable() else f"<U+{ord(char):04X}>" for char in shown) + "'"
+
+
+Item = TypeVar("Item")
+# These keep a message readable, however large the model is.
+MOST_LISTED = 8
+LONGEST_NAME = 80
+
+
+def quoted(text: str) -> str:
+    return excerpt(text, LONGEST_NAME)
+
+
+def listed(items: Sequence[Item], word: Callable[[Item], str], most: int = MOST_LISTED) -> str:
+    """As in "a, b and c", or "a, b and 7 more"."""
+    words = list(map(word, items if len(items) <= most else items[: most - 1]))
+    if len(words) < len(items):
+        words.append(f"{len(items) - len(words):,} more")
+    return " and ".join(filter(None, (", ".join(words[:-1]), *words[-1:])))

@@ -7,13 +7,15 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import partial
 from itertools import chain
+from typing import NamedTuple, cast
 
-from pap_lsp.formats.document import Document
+from pap_lsp.formats.document import Document, capped
+from pap_lsp.formats.importing import Imported
 from pap_lsp.formats.ledger import Ledger, StopReading
 from pap_lsp.formats.pap.reader import PapReader, chunks
 from pap_lsp.formats.pap.tokens import scan
 from pap_lsp.formats.reading import Reader, reread
-from pap_lsp.formats.registry import FORMATS, format_of, guess_format
+from pap_lsp.formats.registry import FORMATS, format_by_signature, format_of, guess_format
 from pap_lsp.source import limits
 from pap_lsp.source.archives import too_large
 from pap_lsp.source.decoding import Undecodable, decode, legacy_mistake
@@ -29,7 +31,7 @@ class Parser:
 
     def __init__(self, previous: Document | None = None) -> None:
         self._previous = previous
-        self._reader = previous.reader if previous else None
+        self._reader = cast(Reader, previous.reader) if previous and previous.draft else None
 
     def parse(self, text: str, path: str, format: str | None, budget: Budget) -> Document:
         format = format or format_of(path) or guess_format(text)
@@ -45,7 +47,7 @@ class Parser:
         budget.check()
         lines = split_lines(text)
         reader = self._reader_for(format, lines, len(text))
-        with _collector_paused():
+        with collector_paused():
             ledger, is_whole = self._read(reader, lines, budget)
             finished = reader.finish(lines, ledger)
         mistakes = _placed_mistakes(finished, path, lines)
@@ -73,7 +75,7 @@ class Parser:
     def _read(self, reader: Reader, lines: Sequence[str], budget: Budget) -> tuple[Ledger, bool]:
         """The ledger, and whether it covers every line."""
         previous = self._previous
-        if previous and previous.draft and previous.reader.dialect == reader.dialect:
+        if previous and previous.draft and cast(Reader, previous.reader).dialect == reader.dialect:
             with suppress(StopReading):
                 ledger = reread(reader, previous.lines, previous.draft, lines, budget)
                 if len(ledger.mistakes.lines) <= limits.MAX_ERRORS:
@@ -103,22 +105,6 @@ def unreadable(path: str, format: str, mistake: Mistake, text: str = "") -> Docu
     return Document(path, format, text, split_lines(text), mistakes, PapReader(), Ledger.empty(), None)
 
 
-def capped(mistakes: list[Mistake]) -> tuple[Mistake, ...]:
-    """The mistakes, with one `limit` in place of those past the limit. Each file's are in source order."""
-    paths = {path: rank for rank, path in enumerate(dict.fromkeys(mistake.path for mistake in mistakes))}
-    mistakes = sorted(mistakes, key=lambda mistake: (paths[mistake.path], mistake.span))
-    if len(mistakes) <= limits.MAX_ERRORS:
-        return tuple(mistakes)
-    first_left_out = mistakes[limits.MAX_ERRORS]
-    message = (
-        f"There are more errors than the limit of {limits.MAX_ERRORS}. Those from here on are not shown."
-    )
-    return (
-        *mistakes[: limits.MAX_ERRORS],
-        Mistake("limit", message, first_left_out.span, path=first_left_out.path),
-    )
-
-
 def _placed_mistakes(ledger: Ledger, path: str, lines: Sequence[str]) -> list[Mistake]:
     mistakes = zip(ledger.mistakes.values, ledger.mistakes.lines, strict=True)
     return blame_colour_codes([mistake.placed(path, line) for mistake, line in mistakes], lines)
@@ -135,7 +121,7 @@ def _size_mistake(text: str) -> Mistake | None:
 
 
 @contextmanager
-def _collector_paused() -> Iterator[None]:
+def collector_paused() -> Iterator[None]:
     """Reading makes no cycles, and the collector's passes over all the new tuples would double its time."""
     was_enabled = gc.isenabled()
     gc.disable()
@@ -150,6 +136,13 @@ def _collector_paused() -> Iterator[None]:
             gc.enable()
 
 
+class Unlinked(NamedTuple):
+    """What an importer read. It becomes a document once the model's other files are known."""
+
+    format: str
+    content: object
+
+
 class Source:
     """Reads one version of a file after another.
 
@@ -158,14 +151,31 @@ class Source:
 
     def __init__(self) -> None:
         self._parser = Parser()
-        self._last: tuple[tuple[object, ...], Document] | None = None
+        self._last: tuple[tuple[object, ...], Document | Unlinked] | None = None
 
     def read(self, content: str | bytes, path: str, format: str | None, budget: Budget) -> Document:
-        if isinstance(content, str):
+        """A fault tree or table is read as if it were a model's only file."""
+        found = self.read_unlinked(content, path, format, budget)
+        if isinstance(found, Document):
+            return found
+        document: Document = (
+            FORMATS[found.format].load().link([Imported(path, found.content, is_root=True)], budget)[0]
+        )
+        return document
+
+    def read_unlinked(
+        self, content: str | bytes, path: str, format: str | None, budget: Budget
+    ) -> Document | Unlinked:
+        format = format or format_of(path) or format_by_signature(content)
+        is_imported = format is not None and FORMATS[format].is_imported
+        if isinstance(content, str) and not is_imported:
             return self._parser.parse(content, path, format, budget)
         version = (content, path, format)
         if not self._last or self._last[0] != version:
-            self._last = version, self._read_bytes(content, path, format or format_of(path), budget)
+            if format and is_imported:
+                self._last = version, _import(content, path, format, budget)
+            else:
+                self._last = version, self._read_bytes(cast(bytes, content), path, format, budget)
         return self._last[1]
 
     def _read_bytes(self, data: bytes, path: str, format: str | None, budget: Budget) -> Document:
@@ -184,6 +194,14 @@ class Source:
         return document
 
 
+def _import(content: str | bytes, path: str, format: str, budget: Budget) -> Document | Unlinked:
+    try:
+        with collector_paused():
+            return Unlinked(format, FORMATS[format].load().read(content, path, budget))
+    except Rejected as rejection:
+        return unreadable(path, format, rejection.mistake, getattr(rejection, "text", ""))
+
+
 def _without_comment(document: Document, line: str) -> str:
     if document.traits.is_native and '"' in line:
         return line[: next((token.column for token in scan(line, 0) if token.kind == "comment"), None)]
@@ -195,12 +213,12 @@ def _without_comment(document: Document, line: str) -> str:
 class IncludesOnly(Source):
     """Gives a document with the file's includes and nothing else, at little cost."""
 
-    def read(self, content: str | bytes, path: str, format: str | None, budget: Budget) -> Document:
+    def read_unlinked(self, content: str | bytes, path: str, format: str | None, budget: Budget) -> Document:
         format, text = format or format_of(path), ""
-        if format in ("pap", None):
+        if format is None or FORMATS[format].is_native:
             with suppress(Rejected):
                 text = content if isinstance(content, str) else decode(content, path, budget).text
-        lines = split_lines(text if (format or guess_format(text)) == "pap" else "")
+        lines = split_lines(text if FORMATS[format or guess_format(text)].is_native else "")
         kept = (
             lines[start:stop]
             for start, stop in chunks(lines, 0, len(lines))

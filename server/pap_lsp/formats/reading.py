@@ -1,4 +1,4 @@
-"""What the readers of the three formats share, and how little of a file is read again after an edit."""
+"""What the readers of lines share, and how little of a file is read again after an edit."""
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import Protocol, TypeAlias
@@ -43,23 +43,11 @@ def check_clause_length(tokens: int, span: Span) -> None:
         raise Rejected(message, span, code="limit")
 
 
-class Reader(Protocol):
-    """Reads one format. It remembers what each statement's text gave, and gives the same objects again."""
-
-    dialect: Hashable
-    """Two readers with equal dialects read any lines alike."""
-
-    remembered: int
-    """Characters of text that it remembers."""
+class SourceMap(Protocol):
+    """The way from a ledger back to the text that it was read from."""
 
     def starts_afresh(self, lines: Sequence[str], line: int) -> bool:
         """Whether no statement can run into this line, judging by it and the one above alone."""
-
-    def read(self, lines: Sequence[str], start: int, stop: int, ledger: Ledger, budget: Budget) -> None:
-        """Add what these lines state to the ledger. Both ends must start afresh."""
-
-    def finish(self, lines: Sequence[str], ledger: Ledger) -> Ledger:
-        """The ledger with whatever depends on the whole file."""
 
     def label(self, ledger: Ledger, kind: Kind, index: int) -> str | None:
         """A statement's label."""
@@ -70,11 +58,27 @@ class Reader(Protocol):
     def locate(self, lines: Sequence[str], start: int, stop: int, ledger: Ledger) -> Iterator[Located]:
         """The parts of each statement of the finished ledger in one block of lines, in order."""
 
-    def needle(self, atom: str) -> str:
-        """Text that any line naming the atom must hold, if the line is in NFC."""
+    def needle(self, atom: str) -> str | None:
+        """Text that any line in NFC that names the atom must hold. None if names are not spelt out."""
 
 
-def block_around(reader: Reader, lines: Sequence[str], start: int, stop: int) -> tuple[int, int]:
+class Reader(SourceMap, Protocol):
+    """Reads one format. It remembers what each statement's text gave, and gives the same objects again."""
+
+    dialect: Hashable
+    """Two readers with equal dialects read any lines alike."""
+
+    remembered: int
+    """Characters of text that it remembers."""
+
+    def read(self, lines: Sequence[str], start: int, stop: int, ledger: Ledger, budget: Budget) -> None:
+        """Add what these lines state to the ledger. Both ends must start afresh."""
+
+    def finish(self, lines: Sequence[str], ledger: Ledger) -> Ledger:
+        """The ledger with whatever depends on the whole file."""
+
+
+def block_around(reader: SourceMap, lines: Sequence[str], start: int, stop: int) -> tuple[int, int]:
     """Widen a range of lines until both of its ends start afresh."""
     while start > 0 and not reader.starts_afresh(lines, start):
         start -= 1

@@ -12,13 +12,22 @@ from pap_lsp.source.spans import split_lines
 
 @dataclass(frozen=True)
 class Format:
-    """`module` has `new_reader(lines)`, which gives a `Reader`."""
+    """`module` has `new_reader(lines)`, which gives a `Reader`, or else is an importer: see `importing`."""
 
     module: str
     suffixes: tuple[str, ...]
     comment_marks: tuple[str, ...] = ()
     is_native: bool = False
     """Our own language, which people write: only it has includes, gets warnings and takes quick fixes."""
+
+    settings: tuple[str, ...] = ()
+    """The `ImportSettings` that it heeds. Only an importer has any."""
+    signatures: tuple[str, ...] = ()
+    """What its text may start with, by which a file with no telling name is known."""
+
+    @property
+    def is_imported(self) -> bool:
+        return bool(self.settings)
 
     def load(self) -> Any:
         """A reader compiles patterns or loads libraries on import, which other checks should not wait for."""
@@ -29,9 +38,17 @@ FORMATS = {
     "pap": Format("pap.reader", (".pap",), ("#",), is_native=True),
     "abd": Format("abd", (".abd", ".wcnf"), ("c", "C")),
     "atms": Format("atms", (".atms",), ("%", "#")),
+    "tree": Format("trees", (".xml", ".opsa"), settings=("time",), signatures=("<?xml", "<opsa-mef")),
+    "table": Format(
+        "tables.importer",
+        (".csv", ".tsv", ".xlsx", ".xls", ".ods"),
+        settings=("sheet", "fault", "symptom", "probability", "cost"),
+    ),
 }
 _BY_SUFFIX = {suffix: name for name, format in FORMATS.items() for suffix in format.suffixes}
-MODEL_SUFFIXES = tuple(_BY_SUFFIX)
+ALL_SUFFIXES = tuple(_BY_SUFFIX)
+MODEL_SUFFIXES = tuple(suffix for suffix, name in _BY_SUFFIX.items() if not FORMATS[name].is_imported)
+"""What a folder yields. Most of its XML files and sheets are no models, so those must be named."""
 # Far more than any header or opening comment.
 _CHARACTERS_TO_GUESS_BY = 200_000
 
@@ -42,6 +59,18 @@ def format_of(path: str) -> str | None:
     if name.endswith(ARCHIVE_SUFFIXES):
         name = name.rpartition(".")[0]
     return _BY_SUFFIX.get(name[name.rfind(".") :])
+
+
+def is_model(path: str) -> bool:
+    return (name := format_of(path)) is not None and not FORMATS[name].is_imported
+
+
+def format_by_signature(content: str | bytes) -> str | None:
+    start = (
+        content[:64] if isinstance(content, str) else content[:64].decode(errors="ignore").replace("\0", "")
+    )
+    start = start.lstrip("\ufeff").lstrip()
+    return next((name for name, format in FORMATS.items() if start.startswith(format.signatures)), None)
 
 
 def guess_format(text: str) -> str:

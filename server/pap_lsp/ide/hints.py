@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from pap_lsp.analysis.outcome import Analysis
-from pap_lsp.analysis.wording import listed, shortened
-from pap_lsp.formats.notation import print_cost
+from pap_lsp.analysis.wording import shortened
+from pap_lsp.formats.notation import listed, print_cost
 from pap_lsp.formats.statements import Statement
 from pap_lsp.ide.verdict import Verdict, Verdicts
 from pap_lsp.source.spans import Span

@@ -2,9 +2,8 @@
 
 from collections.abc import Sequence
 
-from pap_lsp.analysis.wording import quoted
 from pap_lsp.formats.document import Document
-from pap_lsp.formats.notation import normalize, print_name, quote
+from pap_lsp.formats.notation import normalize, print_name, quote, quoted
 from pap_lsp.formats.pap.tokens import tokenize
 from pap_lsp.ide.cursor import Cursor
 from pap_lsp.ide.verdict import file_name

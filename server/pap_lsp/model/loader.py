@@ -1,37 +1,48 @@
-"""Follows includes from a root file to a whole model."""
+"""The one walk over includes, from a root file to a whole model."""
 
 import os
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from itertools import chain, islice
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from pap_lsp.formats.document import Document
-from pap_lsp.formats.notation import excerpt, normalize, quote
-from pap_lsp.formats.parsing import IncludesOnly, Source, capped
-from pap_lsp.formats.registry import MODEL_SUFFIXES, format_of
-from pap_lsp.formats.statements import Include, Statement
-from pap_lsp.model.model import Model, Stretch
+from pap_lsp.formats.importing import Imported
+from pap_lsp.formats.notation import excerpt, quote
+from pap_lsp.formats.parsing import IncludesOnly, Source, Unlinked, collector_paused
+from pap_lsp.formats.registry import ALL_SUFFIXES, FORMATS, format_of
+from pap_lsp.formats.statements import ImportSettings, Include
+from pap_lsp.model.lowering import Lowering
+from pap_lsp.model.model import Model
 from pap_lsp.source import limits
 from pap_lsp.source.disk import Disk, Recording
-from pap_lsp.source.spans import Mistake, Rejected, Related, replacement
+from pap_lsp.source.spans import FILE_START, Mistake, Rejected, replacement
 from pap_solver.budget import Budget
 
 Buffers: TypeAlias = Callable[[str], str | None]
 """The unsaved text of the file at an absolute path, if an editor has it open."""
 
 _LONGEST_PATH_SHOWN = 200
+# These outlive an include line that is being retyped.
 _SPARE_SOURCES = 8
+_NO_SETTINGS = ImportSettings()
 
 
 class Loader:
-    """Loads one version of a model after another, reading only what changed. For one thread at a time."""
+    """Loads one version of a model after another, reading only what changed. For one thread at a time.
 
-    def __init__(self, buffers: Buffers | None = None, disk: Disk | None = None) -> None:
-        self._disk = disk or Disk()
-        self._buffers = buffers or (lambda _: None)
-        self._sources: dict[str, Source] = defaultdict(Source)
+    With `includes_only` it gives models with their files and no statements, and keeps all that it has read.
+    """
+
+    def __init__(
+        self, buffers: Buffers | None = None, disk: Disk | None = None, includes_only: bool = False
+    ) -> None:
+        self.disk = disk or Disk()
+        self.buffers = buffers or (lambda _: None)
+        self.sources: dict[str, Source] = defaultdict(IncludesOnly if includes_only else Source)
+        self._includes_only = includes_only
+        self._linked: dict[str, tuple[list[Imported[Any]], Sequence[Document]]] = {}
+        self._lowering = Lowering()
 
     def load(
         self,
@@ -39,129 +50,203 @@ class Loader:
         content: str | bytes | None = None,
         budget: Budget | None = None,
         format: str | None = None,
+        settings: ImportSettings = _NO_SETTINGS,
     ) -> Model:
         """The model at this path, or in `content`. Raises `Interrupted`, or `OSError` for the root file."""
-        walk = _Walk(self._buffers, self._disk, self._sources, budget or Budget())
-        model = walk.load(path, content, format)
-        # A few spare files outlive an include line that is being retyped.
-        for key in [key for key in self._sources if key not in walk.paths][:-_SPARE_SOURCES]:
-            del self._sources[key]
-        return model
+        walk = _Walk(self, budget or Budget())
+        walk.start(path, content, format, settings)
+        linked = {document.path: document for document in self._link(walk)}
+        documents = {
+            path: file if isinstance(file, Document) else linked[path] for path, file in walk.files.items()
+        }
+        mistakes = [*(each for document in documents.values() for each in document.mistakes), *walk.errors()]
+        files = Model(
+            documents[path],
+            documents,
+            tuple(mistakes),
+            walk.included_by,
+            walk.targets,
+            frozenset(walk.dependencies),
+        )
+        if self._includes_only:
+            return files
+        for key in [key for key in self.sources if key not in walk.paths][:-_SPARE_SOURCES]:
+            del self.sources[key]
+        with collector_paused():
+            return self._lowering.lower(files, walk.order, walk.budget)
+
+    def _link(self, walk: "_Walk") -> Iterator[Document]:
+        """The documents of the imported files, made again only if a file or its settings have changed."""
+        groups: dict[str, list[Imported[Any]]] = defaultdict(list)
+        for position, (path, file) in enumerate(walk.files.items()):
+            if isinstance(file, Unlinked):
+                groups[file.format].append(
+                    Imported(path, file.content, tuple(walk.settings[path]), position == 0)
+                )
+        for format, files in groups.items():
+            if format not in self._linked or self._linked[format][0] != files:
+                with collector_paused():
+                    self._linked[format] = files, FORMATS[format].load().link(files, walk.budget)
+            yield from self._linked[format][1]
 
 
 def load(
-    path: str, content: str | bytes | None = None, budget: Budget | None = None, format: str | None = None
+    path: str,
+    content: str | bytes | None = None,
+    budget: Budget | None = None,
+    format: str | None = None,
+    settings: ImportSettings = _NO_SETTINGS,
 ) -> Model:
-    return Loader().load(path, content, budget, format)
+    return Loader().load(path, content, budget, format, settings)
 
 
 def record(path: str, content: str | bytes | None = None) -> Disk:
     """All that loading this model would ask of the disk, to pickle. Only its include lines are parsed."""
     recording = Recording()
     with suppress(OSError):
-        _Walk(lambda _: None, recording, defaultdict(IncludesOnly), Budget()).load(path, content, None)
+        Loader(disk=recording, includes_only=True).load(path, content)
     recording.close()
     return recording
 
 
 class _Walk:
-    """One pass over the includes. A file's key is its real path, so a link to it is the same file."""
+    """One pass over the includes. A file counts once, under the first path that reaches it."""
 
-    def __init__(self, buffers: Buffers, disk: Disk, sources: dict[str, Source], budget: Budget) -> None:
-        self.buffers, self.disk, self.sources, self.budget = buffers, disk, sources, budget
+    def __init__(self, loader: Loader, budget: Budget) -> None:
+        self.buffers, self.disk, self.sources, self.budget = (
+            loader.buffers,
+            loader.disk,
+            loader.sources,
+            budget,
+        )
         self.paths: dict[str, str] = {}
-        self.trail: list[str] = []
-        self.documents: dict[str, Document] = {}
-        self.mistakes: list[Mistake] = []
+        self.files: dict[str, Document | Unlinked] = {}
+        self.settings: dict[str, dict[ImportSettings, None]] = defaultdict(dict)
         self.included_by: dict[str, Include] = {}
         self.targets: dict[Include, str] = {}
         self.dependencies: set[str] = set()
-        self.stretches: list[Stretch] = []
+        self.order: list[tuple[str, range]] = []
+        self._trail: list[str] = []
+        self._followed: set[tuple[Include, str]] = set()
+        self._errors: dict[Include | None, Mistake] = {}
 
-    def load(self, path: str, content: str | bytes | None, format: str | None) -> Model:
-        key = self.depend_on(path)
-        if content is None and (content := self.buffered(path, key)) is None:
+    def errors(self) -> list[Mistake]:
+        """An include that one link to its file leads nowhere from may lead somewhere from another."""
+        return [mistake for include, mistake in self._errors.items() if include not in self.targets]
+
+    def start(
+        self, path: str, content: str | bytes | None, format: str | None, settings: ImportSettings
+    ) -> None:
+        key = self._depend_on(path)
+        if content is None and (content := self._buffered(path)) is None:
             content = self.disk.read(path, self.budget)
-        self.visit(path, key, content, format, None)
-        self.mistakes += islice(_duplicate_labels(self.stretches), limits.MAX_ERRORS + 1)
-        return Model(
-            self.documents[path],
-            self.documents,
-            capped(self.mistakes),
-            self.included_by,
-            self.targets,
-            frozenset(self.dependencies),
-            tuple(self.stretches),
-        )
+        self._visit(path, key, content, format, None)
+        self.settings[path][settings] = None
+        if message := _misfit(settings, self.files[path].format):
+            self._errors[None] = Mistake(
+                "include", f"{message[0].upper()}{message[1:]}.", FILE_START, path=path
+            )
 
-    def depend_on(self, path: str) -> str:
-        key = self.disk.real_path(path)
-        self.dependencies.update((os.path.abspath(path), key))
-        return os.path.normcase(key)
+    def _depend_on(self, path: str) -> str:
+        self.dependencies.update((os.path.abspath(path), self.disk.real_path(path)))
+        return self.disk.identity(path)
 
-    def buffered(self, path: str, key: str) -> str | None:
+    def _buffered(self, path: str) -> str | None:
         text = self.buffers(os.path.abspath(path))
-        return self.buffers(key) if text is None else text
+        return self.buffers(self.disk.real_path(path)) if text is None else text
 
-    def visit(
+    def _visit(
         self, path: str, key: str, content: str | bytes, format: str | None, entry: Include | None
     ) -> None:
-        document = self.documents[path] = self.sources[key].read(content, path, format, self.budget)
-        self.paths[key] = path
-        self.mistakes += document.mistakes
-        self.trail.append(key)
-        start = 0
-        for include in document.includes:
-            self.budget.check()
-            if len(self.mistakes) > limits.MAX_ERRORS:
-                break
-            self.stretches.append(Stretch(document, start, include.span.line))
-            start = include.span.line
-            try:
-                self.follow(include, entry or include)
-            except Rejected as rejection:
-                self.mistakes.append(rejection.mistake.placed(path, 0))
-        self.stretches.append(Stretch(document, start, len(document.lines)))
-        self.trail.pop()
+        file = self.files[path] = self.sources[key].read_unlinked(content, path, format, self.budget)
+        self.paths[key], start = path, 0
+        for include in file.includes if isinstance(file, Document) else ():
+            self.order.append((path, range(start, start := include.span.line)))
+            self._follow(include, path, key, entry or include)
+        self.order.append((path, range(start, limits.MAX_FILE_BYTES)))
 
-    def follow(self, include: Include, entry: Include) -> None:
+    def _follow(self, include: Include, including: str, key: str, entry: Include) -> None:
+        """Follow an include of the file with this key, which was reached as `including`."""
+        self.budget.check()
+        if len(self._errors) > limits.MAX_ERRORS:
+            return
+        self._trail.append(key)
+        try:
+            self._include(include, including, entry)
+        except Rejected as rejection:
+            self._errors.setdefault(include, rejection.mistake.placed(include.path, 0))
+        self._trail.pop()
+
+    def _include(self, include: Include, including: str, entry: Include) -> None:
         if not (format := format_of(include.target)):
             raise _refusal(
-                include, f"only {', '.join(MODEL_SUFFIXES)} files can be included, compressed or not"
+                include, f"only {', '.join(ALL_SUFFIXES)} files can be included, compressed or not"
             )
+        if message := _misfit(include.settings, format):
+            raise _refusal(include, message)
+        path, key = self._located(include, including)
+        if (include, key) in self._followed:
+            return
+        self._followed.add((include, key))
+        if key in self._trail:
+            cycle = [self.paths[each] for each in (*self._trail[self._trail.index(key) :], key)]
+            raise _refusal(include, f"the includes form a cycle, {' -> '.join(map(_shown, cycle))}")
+        if len(self._trail) > limits.MAX_INCLUDE_DEPTH and key not in self.paths:
+            message = f"Includes are nested deeper than the limit of {limits.MAX_INCLUDE_DEPTH} files."
+            raise Rejected(message, include.target_span, code="limit")
+        if key not in self.paths:
+            content = self._buffered(path)
+            self._visit(
+                path,
+                key,
+                self._stored(include, including, path) if content is None else content,
+                format,
+                entry,
+            )
+            self.included_by[path] = entry
+        elif path != self.paths[key] and isinstance(file := self.files[self.paths[key]], Document):
+            # Another link to the file may have includes beside it that are not beside the file itself.
+            for inner in file.includes:
+                self._follow(inner, path, key, entry)
+        self.targets.setdefault(include, self.paths[key])
+        self.settings[self.paths[key]][include.settings] = None
+
+    def _located(self, include: Include, including: str) -> tuple[str, str]:
+        """The path that the include leads to, and its key."""
         try:
-            path = _resolve(include, self.disk)
-            key = self.depend_on(path)
+            places = [(path, self._depend_on(path)) for path in self.disk.locate(including, include.target)]
         except ValueError:
             raise _refusal(include, "no file can have this name") from None
-        if key in self.trail:
-            cycle = [self.paths[each] for each in (*self.trail[self.trail.index(key) :], key)]
-            raise _refusal(include, f"the includes form a cycle, {' -> '.join(map(_shown, cycle))}")
-        if key not in self.paths:
-            if len(self.trail) > limits.MAX_INCLUDE_DEPTH:
-                message = f"Includes are nested deeper than the limit of {limits.MAX_INCLUDE_DEPTH} files."
-                raise Rejected(message, include.target_span, code="limit")
-            content = self.buffered(path, key)
-            self.visit(path, key, self.stored(include, path) if content is None else content, format, entry)
-            self.included_by[path] = entry
-        self.targets[include] = self.paths[key]
+        except OSError as error:
+            raise _refusal(include, (error.strerror or "it cannot be found").lower()) from None
+        return next(filter(self._exists, places), places[0]) if len(places) > 1 else places[0]
 
-    def stored(self, include: Include, path: str) -> bytes:
+    def _exists(self, place: tuple[str, str]) -> bool:
+        with suppress(OSError):
+            return self._buffered(place[0]) is not None or self.disk.is_regular(place[0])
+        return False
+
+    def _stored(self, include: Include, including: str, path: str) -> bytes:
         try:
             if not self.disk.is_regular(path):
                 raise _refusal(include, "it is not a regular file")
             return self.disk.read(path, self.budget)
         except FileNotFoundError:
-            raise _not_found(include, path, self.disk) from None
+            alike = self.disk.respellings(including, include.target)
         except OSError as error:
             raise _refusal(include, (error.strerror or "it cannot be read").lower()) from None
+        if len(alike) == 1 and alike[0] != include.target:
+            raise _refusal(include, f"there is no such file, but there is {_shown(alike[0])}", alike[0])
+        raise _refusal(include, f"there is no file {_shown(path)}")
 
 
-def _resolve(include: Include, disk: Disk) -> str:
-    """The path in its shortest form, unless a linked folder gives `..` another meaning."""
-    joined = os.path.join(os.path.dirname(include.path), include.target)
-    short = os.path.normpath(joined)
-    return short if ".." not in joined or disk.real_path(short) == disk.real_path(joined) else joined
+def _misfit(settings: ImportSettings, format: str) -> str | None:
+    """What is wrong, if a setting would go unheeded."""
+    for word in settings.given:
+        if word not in FORMATS[format].settings:
+            heeding = next(other for other in FORMATS.values() if word in other.settings)
+            return f"'{word}' applies only to {', '.join(heeding.suffixes)} files, or to their include lines"
+    return None
 
 
 def _shown(path: str) -> str:
@@ -171,40 +256,3 @@ def _shown(path: str) -> str:
 def _refusal(include: Include, cause: str, meant: str | None = None) -> Rejected:
     fix = replacement(f"Change to {_shown(meant)}", include.target_span, quote(meant)) if meant else None
     return Rejected(f"Cannot include {_shown(include.target)}: {cause}.", include.target_span, fix, "include")
-
-
-def _not_found(include: Include, path: str, disk: Disk) -> Rejected:
-    """Paths written on Windows may have backslashes, or the wrong letter case."""
-    folder, name = os.path.split(include.target.replace("\\", "/"))
-    try:
-        names = disk.names_in(os.path.join(os.path.dirname(include.path), folder) or ".")
-    except OSError:
-        names = []
-    alike = [
-        os.path.join(folder, each) for each in names if normalize(each).lower() == normalize(name).lower()
-    ]
-    if len(alike) == 1 and alike[0] != include.target:
-        return _refusal(include, f"there is no such file, but there is {_shown(alike[0])}", alike[0])
-    return _refusal(include, f"there is no file {_shown(path)}")
-
-
-def _duplicate_labels(stretches: Sequence[Stretch]) -> Iterator[Mistake]:
-    columns = [document.ledger.labels.values for document in {stretch.document for stretch in stretches}]
-    if len(set(chain.from_iterable(columns))) == sum(map(len, columns)):
-        return
-    first_uses: dict[str, tuple[Document, int]] = {}
-    for document, start, stop in stretches:
-        labels = document.ledger.labels
-        for index in labels.between(start, stop):
-            label, use = labels.values[index], (document, labels.lines[index])
-            if (first_use := first_uses.setdefault(label, use)) is not use:
-                first, again = _statement_on(*first_use), _statement_on(*use)
-                related = Related(first.path, first.name_span, "It is first used here.")
-                message = f"The label {excerpt(label)} is already in use. Each label names one statement."
-                yield Mistake(
-                    "duplicate-label", message, again.name_span, path=again.path, related=(related,)
-                )
-
-
-def _statement_on(document: Document, line: int) -> Statement:
-    return next(document.statements(line, line))

@@ -1,15 +1,14 @@
-"""A root file with all that it includes, as one problem."""
+"""A root file with all that it includes, as one problem. Each of its cases is a model too."""
 
-from bisect import bisect_right
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
-from itertools import accumulate, chain
-from typing import Any, NamedTuple
+from functools import cached_property, partial
 
 from pap_lsp.formats.document import Document
 from pap_lsp.formats.statements import (
     KINDS,
+    Case,
+    Component,
     Contents,
     Expectation,
     Include,
@@ -17,25 +16,16 @@ from pap_lsp.formats.statements import (
     Statement,
     Statements,
 )
+from pap_lsp.formats.weights import Likely, written_formula
+from pap_lsp.model.layout import Layout
 from pap_lsp.source.spans import Mistake
 from pap_solver.formula import Formula
 from pap_solver.problem import Problem
 
 
-class Stretch(NamedTuple):
-    """Lines of one file that no include interrupts."""
-
-    document: Document
-    start: int
-    stop: int
-
-    def indices(self, kind: Kind) -> range:
-        return self.document.ledger.of_kind(kind).between(self.start, self.stop)
-
-
 @dataclass(frozen=True, eq=False)
 class Model(Contents):
-    """Included statements stand where their include line does.
+    """Included statements stand where their include line does, and an instance's where its line does.
 
     `included_by` gives the root's include line that reaches each other file, and `targets` the file to
     which each include line leads. `dependencies` are the absolute paths whose change may change the model.
@@ -47,51 +37,53 @@ class Model(Contents):
     included_by: Mapping[str, Include]
     targets: Mapping[Include, str]
     dependencies: frozenset[str]
-    stretches: tuple[Stretch, ...] = field(repr=False)
-
-    @property
-    def expectations(self) -> tuple[Expectation, ...]:
-        return self.root.expectations
+    components: Mapping[str, Component] = field(default_factory=dict, repr=False)
+    layout: Layout = field(default=Layout(()), repr=False)
+    expectations: tuple[Expectation, ...] = ()
+    case: Case | None = None
+    """The case that this model is. Its statements follow those outside every case."""
+    cases: tuple["Model", ...] = field(default=(), repr=False)
+    whole: "Model | None" = field(default=None, repr=False)
+    """In a file with cases, the statements of all of them at once: for counting uses, never for solving."""
 
     @cached_property
     def problem(self) -> Problem:
-        if len(self.documents) == 1:
-            return self.root.problem
-        return Problem(*(tuple(chain.from_iterable(self._values(kind))) for kind in KINDS))
+        return Problem(*map(self.layout.values, KINDS))
+
+    @property
+    def has_probabilities(self) -> bool:
+        """A valid model's hypotheses all have one, or none has."""
+        return any(isinstance(hypothesis, Likely) for hypothesis in self.problem.hypotheses[:1])
 
     def of_kind(self, kind: Kind) -> Sequence[Statement]:
         """The statements, at the positions that they have in the problem."""
-        indices, offsets = self._layout[kind]
+        return Statements(self.layout.size(kind), partial(self.layout.statement, kind))
 
-        def make(position: int) -> Statement:
-            stretch = bisect_right(offsets, position) - 1
-            return self.stretches[stretch].document.statement(
-                kind, indices[stretch][position - offsets[stretch]]
-            )
-
-        return Statements(offsets[-1], make)
+    def own(self, kind: Kind) -> range:
+        """The positions of a case's own statements. Outside cases, that is all of them."""
+        return range(self.layout.segments[0].size(kind) if self.case else 0, self.layout.size(kind))
 
     def position_of(self, statement: Statement) -> int:
-        for stretch, indices, offset in zip(self.stretches, *self._layout[statement.kind], strict=False):
-            if stretch.document.path == statement.path and statement.index in indices:
-                return offset + statement.index - indices.start
-        raise ValueError("the statement is not in this model")
+        if (position := self.layout.position_of(statement)) is None:
+            raise ValueError("the statement is not in this model")
+        return position
+
+    def holds(self, statement: Statement) -> bool:
+        """False for one that is written in a component, or in another case."""
+        return self.layout.position_of(statement) is not None
+
+    def statements_at(self, path: str, line: int) -> list[Statement]:
+        """What a line gives: its own statements, all that an instance makes, or a body's copies."""
+        return list(self.layout.made_by(path, line))
+
+    def case_at(self, line: int) -> "Model | None":
+        """The case around this line of the root."""
+        block = self.root.block_at(line)
+        return next((model for model in self.cases if model.case == block), None)
 
     def formulas(self, kind: Kind) -> Sequence[Formula]:
-        if kind == "hypothesis":
-            return [formula for formula, _ in self.problem.hypotheses]
-        return self.problem.rules if kind == "rule" else self.problem.manifestations
+        values = self.layout.values(kind)
+        return list(map(written_formula, values)) if kind == "hypothesis" else values
 
-    def labels(self, kind: Kind) -> Iterator[str | None]:
-        for (document, _, _), indices in zip(self.stretches, self._layout[kind][0], strict=True):
-            yield from (document.reader.label(document.ledger, kind, index) for index in indices)
-
-    @cached_property
-    def _layout(self) -> dict[Kind, tuple[list[range], list[int]]]:
-        """For each kind and stretch: its indices in its file, and the position of the first."""
-        indices = {kind: [stretch.indices(kind) for stretch in self.stretches] for kind in KINDS}
-        return {kind: (ranges, [0, *accumulate(map(len, ranges))]) for kind, ranges in indices.items()}
-
-    def _values(self, kind: Kind) -> Iterator[list[Any]]:
-        for stretch, indices in zip(self.stretches, self._layout[kind][0], strict=True):
-            yield stretch.document.ledger.of_kind(kind).values[indices.start : indices.stop]
+    def labels(self, kind: Kind) -> Iterable[str | None]:
+        return self.layout.labels(kind)

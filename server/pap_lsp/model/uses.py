@@ -4,15 +4,18 @@ A file is searched a page at a time, so that other threads get their turn and a 
 """
 
 import re
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
+from itertools import chain
 from weakref import WeakKeyDictionary
 
 from pap_lsp.formats.document import Document
 from pap_lsp.formats.notation import is_bare, normalize
 from pap_lsp.formats.pap.tokens import Token, tokenize
 from pap_lsp.formats.reading import block_around
-from pap_lsp.formats.statements import Statement
+from pap_lsp.formats.statements import KINDS, Statement
+from pap_lsp.model.instances import Expansion
 from pap_lsp.model.model import Model
 from pap_solver.formula import atoms_of
 
@@ -26,6 +29,7 @@ _EDGES: dict[str, tuple[tuple[str, ...], str]] = {
     "abd": (("[1-9]",), "[0-9]"),
 }
 
+_indexes: WeakKeyDictionary[Document, dict[str, list[int]]] = WeakKeyDictionary()
 _pages: WeakKeyDictionary[Document, dict[int, str]] = WeakKeyDictionary()
 # These go by content, so they outlive an edit.
 _short_line_tokens = lru_cache(maxsize=4096)(tokenize)
@@ -34,8 +38,13 @@ _normalized = lru_cache(maxsize=64)(normalize)
 
 
 def uses(model: Model, atom: str) -> list[Statement]:
-    """The statements that hold the atom, file by file."""
-    return [statement for file in model.documents.values() for statement in uses_in(file, atom)]
+    """The model's statements that hold the atom: those that are written, then those that instances make."""
+    written = (statement for file in model.documents.values() for statement in uses_in(file, atom))
+    expansions = (segment for segment in model.layout.leaves() if isinstance(segment, Expansion))
+    return [
+        *filter(model.holds, written),
+        *(each for expansion in expansions for each in expansion.holding(atom)),
+    ]
 
 
 def uses_in(file: Document, atom: str) -> list[Statement]:
@@ -51,7 +60,8 @@ def tokens_of(text: str) -> list[Token]:
 
 def lines_naming(file: Document, name: str, after: str = "", first_line: int = 0) -> Iterator[int]:
     """Every line that holds the name, and a few that only seem to. `after` is text that must lead it."""
-    needle = file.reader.needle(name)
+    if (needle := file.reader.needle(name)) is None:
+        return (line for line in _imported_lines(file).get(name, ()) if line >= first_line)
     pattern = re.escape(after + needle)
     if is_bare(name):
         befores, behind = _EDGES[file.format]
@@ -62,7 +72,9 @@ def lines_naming(file: Document, name: str, after: str = "", first_line: int = 0
 
 def lines_holding(file: Document, text: str) -> Iterator[int]:
     """Every line that holds this part of a name, in any letter case."""
-    needle = file.reader.needle(text).lower()
+    if (needle := file.reader.needle(text.lower())) is None:
+        holding = (lines for name, lines in _imported_lines(file).items() if text.lower() in name.lower())
+        return iter(sorted(set(chain.from_iterable(holding))))
     return _lines_matching(file, needle, re.escape(needle), 0, str.lower)
 
 
@@ -87,6 +99,19 @@ def loosely(query: str) -> Callable[[str], object]:
     """A test of whether a name has the query's letters in order, in any letter case."""
     letters = map(re.escape, normalize(query))
     return re.compile("".join(f"[^{letter}]*+{letter}" for letter in letters), re.IGNORECASE).match
+
+
+def _imported_lines(file: Document) -> dict[str, list[int]]:
+    """For a file whose text does not spell its names out: each atom's statements' lines, ascending."""
+    if file not in _indexes:
+        index = defaultdict(set)
+        for kind in KINDS:
+            column = file.ledger.of_kind(kind)
+            for value, line in zip(column.values, column.lines, strict=True):
+                for atom in atoms_of(value.formula if kind == "hypothesis" else value):
+                    index[atom].add(line)
+        _indexes[file] = {atom: sorted(lines) for atom, lines in index.items()}
+    return _indexes[file]
 
 
 def _lines_matching(

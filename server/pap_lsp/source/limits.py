@@ -20,6 +20,10 @@ MAX_CLAUSE_TOKENS = 100_000
 """Of one clause in `.abd`, or one rule in `.atms`."""
 
 MAX_INCLUDE_DEPTH = 100
+MAX_COMPONENT_DEPTH = 100
+
+MAX_EXPANDED_STATEMENTS = 1_000_000
+"""That all of a model's instances make. Their text is limited as a file's is."""
 
 MAX_COUNTED = 10_000
 """Operands of one counting constraint."""

@@ -3,7 +3,20 @@
 from collections.abc import Iterable, Sequence
 from typing import Literal, NamedTuple, TypeAlias
 
-MistakeCode: TypeAlias = Literal["syntax", "include", "encoding", "limit", "duplicate-label", "truncated"]
+MistakeCode: TypeAlias = Literal[
+    "syntax",
+    "include",
+    "encoding",
+    "limit",
+    "duplicate-label",
+    "truncated",
+    "empty",
+    "mixed-weights",
+    "component",
+    "unsupported",
+    "table",
+    "tree",
+]
 
 
 class Span(NamedTuple):
@@ -63,14 +76,15 @@ class Mistake(NamedTuple):
 
     @property
     def severity(self) -> Literal["error", "warning"]:
-        return "warning" if self.code == "truncated" else "error"
+        return "warning" if self.code in ("truncated", "empty") else "error"
 
     def placed(self, path: str, lines: int) -> "Mistake":
         """The same mistake in this file, that many lines further down."""
         fix = self.fix and Fix(
             self.fix.title, tuple(Edit(span.moved(lines), text) for span, text in self.fix.edits)
         )
-        return self._replace(path=path, span=self.span.moved(lines), fix=fix)
+        related = tuple(each._replace(path=each.path or path) for each in self.related)
+        return self._replace(path=path, span=self.span.moved(lines), fix=fix, related=related)
 
 
 def split_lines(text: str) -> list[str]:

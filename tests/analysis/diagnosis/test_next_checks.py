@@ -24,7 +24,7 @@ def test_recording_an_outcome_settles_the_tie(line_end):
         check = answer.checks[0]
         fixes = recording_fixes(analysis.model, check)
     assert (check.atom, check.role, answer.complete) == ("wet floor", "symptom", True)
-    statements = ('manifestation "wet floor"', 'rule !"wet floor"')
+    statements = ('manifestation "wet floor"', 'observed !"wet floor"')
     for fix, outcome, statement in zip(fixes, (check.seen, check.absent), statements, strict=True):
         edited = apply_edits(text, fix.edits)
         assert edited == text.replace("expect", f"{statement}{line_end}expect")
@@ -61,14 +61,14 @@ def test_an_explanation_that_is_silent_is_told_from_one_that_is_contradicted():
     assert as_text(ask(next_checks, model)).split("\n\n")[3].splitlines()[:3] == [
         "Check lit",
         "- If so, that rules out explanation 2, and explanation 3 is not enough. Add: manifestation lit",
-        "- If not, that rules out explanation 1. Add: rule !lit",
+        "- If not, that rules out explanation 1. Add: observed !lit",
     ]
 
 
 def test_a_predicted_absence_is_a_check_too():
     model = "rule a -> m & !lit\nrule b -> m\nhypothesis a\nhypothesis b\nmanifestation m"
     check = ask(next_checks, model).checks[0]
-    assert (check.seen.statement, check.absent.statement) == ("manifestation !lit", "rule lit")
+    assert (check.seen.statement, check.absent.statement) == ("manifestation !lit", "observed lit")
 
 
 @pytest.mark.parametrize(("ties", "compared"), [(2, 5), (7, 7), (20, 12)])

@@ -1,6 +1,10 @@
-"""The answers as plain values, laid out as their JSON is. Lines count from 1."""
+"""The answers as plain values, laid out as their JSON is. Lines count from 1.
+
+Only a model with probabilities gives a `probability`. `default_modes` repeats the hypotheses that are such.
+"""
 
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Literal, TypeAlias
 
 from pap_solver.problem import Cost, Status
@@ -14,6 +18,7 @@ class Citation:
     formula: str
     path: str
     line: int
+    sheet: str | None = None
 
 
 @dataclass(frozen=True)
@@ -39,6 +44,8 @@ class Share:
     cost: Cost
     hypotheses: tuple[str, ...]
     steps: tuple[Step, ...]
+    probability: Fraction | None = None
+    default_modes: tuple[str, ...] | None = None
 
 
 @dataclass(frozen=True)
@@ -64,6 +71,8 @@ class Derivation:
     steps: tuple[Step, ...]
     share: Share | None
     obstacles: tuple[Obstacle, ...]
+    probability: Fraction | None = None
+    default_modes: tuple[str, ...] | None = None
 
 
 @dataclass(frozen=True)
@@ -73,6 +82,8 @@ class Candidate:
     cost: Cost
     extra_cost: Cost
     hypotheses: tuple[str, ...]
+    probability: Fraction | None = None
+    default_modes: tuple[str, ...] | None = None
 
 
 @dataclass(frozen=True)
@@ -107,6 +118,10 @@ class WhyNot:
     conflict: Conflict | None
     gives: tuple[str, ...]
     timed_out: bool
+    probability: Cost | None = None
+    """That of the hypothesis itself."""
+    best: Candidate | None = None
+    """With probabilities, the likeliest explanation, to compare with."""
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """The questions that take a solver to answer: how a manifestation follows, why not, and what to check."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from pap_lsp.analysis.analyser import Analyser
 from pap_lsp.analysis.diagnosis.answers import (
@@ -17,11 +18,13 @@ from pap_lsp.analysis.diagnosis.answers import (
     WhyNot,
 )
 from pap_lsp.analysis.findings import Finding
+from pap_lsp.analysis.fixes import appending
 from pap_lsp.analysis.outcome import Analysis
+from pap_lsp.analysis.scale import Scale
 from pap_lsp.formats.notation import print_formula
 from pap_lsp.formats.statements import Statement
 from pap_lsp.model.model import Model
-from pap_lsp.source.spans import Edit, Fix, Span, line_end_of
+from pap_lsp.source.spans import Fix
 from pap_solver import Budget, Interrupted, not_
 from pap_solver.insight import checks, derivation
 from pap_solver.insight.necessity import decided
@@ -47,16 +50,16 @@ def explain(analyser: Analyser, analysis: Analysis, manifestation: int, budget: 
             raise Interrupted
     elif solution.explanation is None:
         obstacles = tuple(map(_obstacle, analyser.obstacles(model, [manifestation], budget)))
-    elif share and share.cost == solution.explanation.cost:
+    elif share and model.problem.cost_of(supports[manifestation]) == solution.explanation.cost:
         alone = share
     else:
         alone = _derived(model, solution.explanation.hypotheses, manifestation, budget)
 
-    target = cite(model.manifestations[manifestation])
-    cost, hypotheses, steps = (alone.cost, alone.hypotheses, alone.steps) if alone else (None, None, ())
-    return Derivation(
-        target.name, target.path, target.line, solution.status, cost, hypotheses, steps, share, obstacles
+    target = cite(model, model.manifestations[manifestation])
+    found = Derivation(
+        target.name, target.path, target.line, solution.status, None, None, (), share, obstacles
     )
+    return replace(found, **vars(alone)) if alone else found
 
 
 def _derived(model: Model, chosen: Sequence[int], manifestation: int, budget: Budget) -> Share:
@@ -65,14 +68,15 @@ def _derived(model: Model, chosen: Sequence[int], manifestation: int, budget: Bu
     for number, step in enumerate(proof, 1):
         budget.check()
         steps.append(_named_step(model, number, step))
-    return Share(problem.cost_of(chosen), names_of(model.hypotheses, sorted(chosen)), tuple(steps))
+    named = Scale(model).named(sorted(chosen))
+    return Share(named.cost, named.hypotheses, tuple(steps), named.probability, named.default_modes)
 
 
 def _named_step(model: Model, number: int, step: derivation.Step) -> Step:
     conclusion = print_formula(step.conclusion)
     if step.hypothesis is not None:
-        return Step(number, "assumption", conclusion, (), (), cite(model.hypotheses[step.hypothesis]))
-    rules, uses = cite_all(model.rules, step.rules), tuple(used + 1 for used in step.uses)
+        return Step(number, "assumption", conclusion, (), (), cite(model, model.hypotheses[step.hypothesis]))
+    rules, uses = cite_all(model, model.rules, step.rules), tuple(used + 1 for used in step.uses)
     return Step(number, "cases" if len(rules) > 1 else "rule" if rules else "logic", conclusion, rules, uses)
 
 
@@ -91,11 +95,11 @@ def why_not(analyser: Analyser, analysis: Analysis, hypothesis: int, budget: Bud
     conflict = None
     if found.conflict:
         conflict = Conflict(
-            cite_all(model.rules, found.conflict.rules),
-            cite_all(model.hypotheses, found.conflict.hypotheses),
-            cite_all(model.manifestations, found.conflict.manifestations),
+            cite_all(model, model.rules, found.conflict.rules),
+            cite_all(model, model.hypotheses, found.conflict.hypotheses),
+            cite_all(model, model.manifestations, found.conflict.manifestations),
         )
-    target, least_cost = cite(model.hypotheses[hypothesis]), best.cost if best else 0
+    target, least_cost = cite(model, model.hypotheses[hypothesis]), best.cost if best else 0
     return WhyNot(
         target.name,
         target.path,
@@ -106,6 +110,8 @@ def why_not(analyser: Analyser, analysis: Analysis, hypothesis: int, budget: Bud
         conflict,
         names_of(model.manifestations, found.gives),
         found.timed_out,
+        model.hypotheses[hypothesis].probability,
+        candidate(model, best, least_cost) if best and model.has_probabilities else None,
     )
 
 
@@ -123,28 +129,26 @@ def next_checks(analyser: Analyser, analysis: Analysis, budget: Budget) -> NextC
         rivals = tuple(rival for rival in ranking.explanations if rival.cost == rivals[0].cost)
     if ranking.timed_out:
         raise Interrupted
+    chances = (
+        [analysis.scale.probability(rival.hypotheses) or 0 for rival in rivals]
+        if model.has_probabilities
+        else None
+    )
     return NextChecks(
         tuple(candidate(model, rival, rivals[0].cost) for rival in rivals),
         ranking.complete and rivals == ranking.explanations,
-        tuple(map(_named_check, checks.rank_checks(model.problem, rivals, budget))),
+        tuple(map(_named_check, checks.rank_checks(model.problem, rivals, budget, chances))),
     )
 
 
 def recording_fixes(model: Model, check: Check) -> tuple[Fix, ...]:
-    """Edits to a .pap root that add the outcome, seen and absent, below its last manifestation."""
+    """Edits to a .pap root that add the outcome, seen and absent, below the problem's last manifestation."""
     root = model.root
     if not root.traits.is_native:
         return ()
-    if root.manifestations:
-        line = root.manifestations[-1].span.end_line
-    else:
-        line = max((number for number, text in enumerate(root.lines) if text.strip()), default=0)
-    end = len(root.lines[line])
+    spans = [statement.span for statement in root.manifestations]
     return tuple(
-        Fix(
-            f"Record that {check.observation} {verb}",
-            (Edit(Span(line, end, line, end), line_end_of(root.text) + outcome.statement),),
-        )
+        Fix(f"Record that {check.observation} {verb}", (appending(model, spans, [outcome.statement]),))
         for verb, outcome in (("was seen", check.seen), ("is ruled out", check.absent))
     )
 
@@ -158,7 +162,7 @@ def _named_check(check: checks.Check) -> Check:
         observation,
         check.role,
         Outcome(f"manifestation {observation}", keeps=predicting, rules_out=others),
-        Outcome(f"rule {opposite}", keeps=others, rules_out=predicting),
+        Outcome(f"observed {opposite}", keeps=others, rules_out=predicting),
         _numbers(check.silent),
     )
 
@@ -176,12 +180,15 @@ def atom_values(analysis: Analysis, budget: Budget) -> dict[str, bool]:
     return forced_values(problem.rules, [assumed], budget)[0]
 
 
-def cite(statement: Statement) -> Citation:
-    return Citation(statement.name, print_formula(statement.formula), statement.path, statement.line + 1)
+def cite(model: Model, statement: Statement) -> Citation:
+    document = model.documents[statement.path]
+    cell = document.cell_of(statement.span) if document.cells else None
+    line, sheet = (cell.row, cell.sheet) if cell else (statement.line + 1, None)
+    return Citation(statement.name, print_formula(statement.formula), statement.path, line, sheet)
 
 
-def cite_all(statements: Sequence[Statement], positions: Iterable[int]) -> tuple[Citation, ...]:
-    return tuple(cite(statements[position]) for position in positions)
+def cite_all(model: Model, statements: Sequence[Statement], positions: Iterable[int]) -> tuple[Citation, ...]:
+    return tuple(cite(model, statements[position]) for position in positions)
 
 
 def names_of(statements: Sequence[Statement], positions: Iterable[int]) -> tuple[str, ...]:
@@ -189,5 +196,6 @@ def names_of(statements: Sequence[Statement], positions: Iterable[int]) -> tuple
 
 
 def candidate(model: Model, explanation: Explanation, least_cost: Cost) -> Candidate:
-    names = names_of(model.hypotheses, explanation.hypotheses)
-    return Candidate(explanation.cost, explanation.cost - least_cost, names)
+    scale = Scale(model)
+    named, extra = scale.named(explanation.hypotheses), scale.reported(explanation.cost - least_cost)
+    return Candidate(named.cost, extra, named.hypotheses, named.probability, named.default_modes)

@@ -5,10 +5,12 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
 from itertools import islice
 
+from pap_lsp.analysis.diagnosis.asking import cite
 from pap_lsp.analysis.diagnosis.dot import Drawing, Graph, Node
 from pap_lsp.analysis.outcome import Analysis
 from pap_lsp.analysis.style import shortened
-from pap_lsp.formats.notation import print_cost, print_formula
+from pap_lsp.analysis.wording import noun_of
+from pap_lsp.formats.notation import print_formula
 from pap_lsp.formats.statements import Statement
 from pap_lsp.model.flow import atom_of, flow_of, negations
 from pap_lsp.model.model import Model
@@ -29,7 +31,9 @@ def draw(analysis: Analysis, budget: Budget) -> Graph:
     is_small = _is_small(problem)
     sketch, caption = Sketch(model), [shortened(analysis.summary, _LONGEST_CAPTION)]
     rules: Sequence[int] = ()
-    hypotheses: Sequence[int] = chosen[:_MOST_OF_A_KIND]
+    hypotheses: Sequence[int] = list(dict.fromkeys([*analysis.scale.leading(chosen), *chosen]))[
+        :_MOST_OF_A_KIND
+    ]
     if is_small:
         rules, hypotheses = range(len(problem.rules)), range(len(problem.hypotheses))
     elif shown and problem.manifestations:
@@ -54,7 +58,9 @@ def draw(analysis: Analysis, budget: Budget) -> Graph:
         if budget.cancelled:
             raise
         caption[1:] = ["Time ran out before the derivation was found"]
-        sketch.drawing.used.update(sketch.ends[model.hypotheses[index]] for index in chosen[:_MOST_OF_A_KIND])
+        sketch.drawing.used.update(
+            sketch.ends[model.hypotheses[index]] for index in hypotheses if index in chosen
+        )
     return sketch.drawing.finish(caption)
 
 
@@ -110,7 +116,7 @@ class Sketch:
         nodes, text = self.drawing.nodes, print_formula(statement.formula)
         is_bare = isinstance(statement.formula, str) and statement.label is None
         key = statement.formula if is_bare and statement.formula not in nodes else statement
-        lines = (statement.name, *([] if statement.cost is None else [f"cost {print_cost(statement.cost)}"]))
+        lines = (statement.name, *filter(None, [statement.weight]))
         nodes[key] = Node(statement.kind, lines, f"{statement.kind} {text}", (statement.path, statement.span))
         self.ends[statement] = key
 
@@ -189,8 +195,9 @@ class Sketch:
         if position not in self.drawing.nodes:
             rule = self.model.rules[position]
             file = "line " if rule.path == self.model.root.path else f"{os.path.basename(rule.path)}:"
-            lines = (rule.label or f"{file}{rule.line + 1}", flow_of(rule.formula).word)
-            tooltip = f"rule {print_formula(rule.formula)}"
+            word = "observed" if rule.keyword == "observed" else flow_of(rule.formula).word
+            lines = (rule.label or f"{file}{cite(self.model, rule).line}", word)
+            tooltip = f"{noun_of(rule)} {print_formula(rule.formula)}"
             self.drawing.nodes[position] = Node("rule", lines, tooltip, (rule.path, rule.span))
         return position
 

@@ -12,19 +12,22 @@ from pap_lsp.analysis.diagnosis.answers import (
     Derivation,
     NextChecks,
     Obstacle,
+    Share,
     Step,
     WhyNot,
 )
 from pap_lsp.analysis.result import json_value
+from pap_lsp.analysis.scale import less_likely
 from pap_lsp.analysis.style import MOST_MARKDOWN_ITEMS, Style, numbered
 from pap_lsp.formats.notation import print_cost
+from pap_solver.problem import Cost
 
 _MOST_CHECKS = 3
 _MOST_ALIKE = 5
 _CONFLICTS = {
     "impossible": "The rules contradict it.",
     "contradicted": "It contradicts what was seen.",
-    "blocked": "No explanation can hold it. It clashes with the cheapest, and with every other in some way.",
+    "blocked": "No explanation can hold it. It clashes with the {}, and with every other in some way.",
 }
 
 
@@ -54,19 +57,21 @@ def _report(answer: Answer, style: Style) -> str:
 
 def _derivation(answer: Derivation, style: Style) -> Iterator[str]:
     lay_out, share = as_list if style.uri_of else as_tree, answer.share
+    best = _best((share or answer).probability)
     yield style.heading(f"Why {style.code(answer.manifestation)}?")
     if share:
-        yield f"In this explanation it comes from {style.explanation(share.hypotheses, share.cost)}."
+        yield f"In this explanation it comes from {style.explanation(share)}."
         yield lay_out(share.steps, style)
     if answer.status == "timeout":
-        yield "Time ran out before its cheapest explanation on its own was found."
+        yield f"Time ran out before its {best} explanation on its own was found."
     elif answer.hypotheses is None or answer.cost is None:
         yield "It cannot be explained."
         yield style.bullets([_obstacle(obstacle, style) for obstacle in answer.obstacles])
     elif share and share.cost == answer.cost:
-        yield "On its own, it has no cheaper explanation."
+        yield f"On its own, it has no {best.removesuffix('st')}r explanation."
     else:
-        yield f"On its own, its cheapest explanation is {style.explanation(answer.hypotheses, answer.cost)}."
+        alone = Share(answer.cost, answer.hypotheses, answer.steps, answer.probability, answer.default_modes)
+        yield f"On its own, its {best} explanation is {style.explanation(alone)}."
         yield lay_out(answer.steps, style)
 
 
@@ -76,23 +81,41 @@ def _obstacle(obstacle: Obstacle, style: Style) -> str:
     return f"{text}\n{causes}".rstrip()
 
 
+def _best(probability: Cost | None) -> str:
+    return "cheapest" if probability is None else "likeliest"
+
+
 def _why_not(answer: WhyNot, style: Style) -> Iterator[str]:
+    def compared(candidate: Candidate) -> str:
+        if not (answer.best and answer.best.probability and candidate.probability):
+            extra = f"{print_cost(candidate.extra_cost)} more" if candidate.extra_cost else "no more"
+            return style.explanation(candidate, f", {extra} than the cheapest")
+        words = less_likely(candidate.probability, answer.best.probability)
+        return style.explanation(
+            candidate, f", {words} {'as' if words == 'as likely' else 'than'} the likeliest"
+        )
+
+    best, has_costs = _best(answer.probability), answer.probability is None
     yield style.heading(f"Why not {style.code(answer.hypothesis)}?")
-    if answer.conflict:
-        yield from _conflict(answer.verdict, answer.conflict, style)
+    if answer.probability == 0:
+        yield "Its probability is 0, so it is never assumed."
+    elif answer.conflict:
+        yield from _conflict(_CONFLICTS[answer.verdict].format(best), answer.conflict, style)
     elif answer.cheapest is None:
         yield "The model has no explanation, with it or without."
     elif answer.verdict == "chosen":
-        yield f"It is chosen. The explanation is {_candidate(answer.cheapest, style)}."
+        yield f"It is chosen. The explanation is {style.explanation(answer.cheapest)}."
     elif answer.verdict == "tied":
-        yield f"It ties. An equally cheap explanation is {_candidate(answer.cheapest, style)}."
+        equally = "cheap" if has_costs else "likely"
+        yield f"It ties. An equally {equally} explanation is {style.explanation(answer.cheapest)}."
     elif answer.verdict == "dearer":
-        yield f"It costs more. The cheapest explanation with it is {_compared(answer.cheapest, style)}."
+        worse = "costs more" if has_costs else "is less likely"
+        yield f"It {worse}. The {best} explanation with it is {compared(answer.cheapest)}."
     else:
-        yield "It adds nothing: the cheapest explanation with it does just as well without it."
-        yield f"That is {_compared(answer.cheapest, style)}."
+        yield f"It adds nothing: the {best} explanation with it does just as well without it."
+        yield f"That is {compared(answer.cheapest)}."
         if answer.needing:
-            yield f"The cheapest explanation that needs it is {_compared(answer.needing, style)}."
+            yield f"The {best} explanation that needs it is {compared(answer.needing)}."
         elif answer.timed_out:
             yield "Time ran out before it was decided whether another explanation needs it."
         else:
@@ -103,7 +126,7 @@ def _why_not(answer: WhyNot, style: Style) -> Iterator[str]:
         yield "By itself it gives none of the manifestations."
 
 
-def _conflict(verdict: str, conflict: Conflict, style: Style) -> Iterator[str]:
+def _conflict(opening: str, conflict: Conflict, style: Style) -> Iterator[str]:
     kinds = {
         "rule": conflict.rules,
         "hypothesis": conflict.hypotheses,
@@ -111,21 +134,10 @@ def _conflict(verdict: str, conflict: Conflict, style: Style) -> Iterator[str]:
     }
     items = [f"{kind} {style.citation(cited)}" for kind, citations in kinds.items() for cited in citations]
     if items:
-        yield f"{_CONFLICTS[verdict]} It cannot hold together with{' all of' * (len(items) > 1)}:"
+        yield f"{opening} It cannot hold together with{' all of' * (len(items) > 1)}:"
         yield style.bullets(items)
     else:
         yield "It contradicts itself."
-
-
-def _candidate(candidate: Candidate, style: Style) -> str:
-    return style.explanation(candidate.hypotheses, candidate.cost)
-
-
-def _compared(candidate: Candidate, style: Style) -> str:
-    extra = f"{print_cost(candidate.extra_cost)} more" if candidate.extra_cost else "no more"
-    return (
-        f"{style.names(candidate.hypotheses)} (cost {print_cost(candidate.cost)}, {extra} than the cheapest)"
-    )
 
 
 def _next_checks(answer: NextChecks, style: Style) -> Iterator[str]:
@@ -133,12 +145,12 @@ def _next_checks(answer: NextChecks, style: Style) -> Iterator[str]:
     rivals = answer.explanations
     if len(rivals) < 2:
         only = (
-            f"The only explanation is {_candidate(rivals[0], style)}" if rivals else "There is no explanation"
+            f"The only explanation is {style.explanation(rivals[0])}" if rivals else "There is no explanation"
         )
         yield f"{only}, so there is nothing to tell apart."
         return
     yield "All the explanations:" if answer.complete else "The leading explanations:"
-    yield "\n".join(f"{number}. {_candidate(rival, style)}" for number, rival in enumerate(rivals, 1))
+    yield "\n".join(f"{number}. {style.explanation(rival)}" for number, rival in enumerate(rivals, 1))
     splits: dict[tuple[int, ...], list[Check]] = {}
     for check in answer.checks:
         splits.setdefault(check.seen.keeps, []).append(check)
@@ -230,7 +242,7 @@ def as_tree(steps: Sequence[Step], style: Style) -> str:
 def _ground(step: Step, style: Style) -> str:
     if cited := step.hypothesis:
         label = "" if cited.name == cited.formula else f" as {style.code(cited.name)}"
-        return f"assumed{label} ({style.place(cited.path, cited.line)})"
+        return f"assumed{label} ({style.place(cited.path, cited.line, cited.sheet)})"
     if step.kind == "cases":
         return "by cases, with all of:"
     if step.kind == "logic":

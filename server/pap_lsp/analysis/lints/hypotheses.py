@@ -4,41 +4,55 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import compress
 
-from pap_lsp.analysis.findings import MOST_WARNINGS, Finding, capped
+from pap_lsp.analysis.findings import MOST_WARNINGS, Finding, capped, finding_on
 from pap_lsp.analysis.fixes import removing
-from pap_lsp.analysis.wording import places, quoted, the_rules
-from pap_lsp.formats.statements import Statement
+from pap_lsp.analysis.wording import places, the_rules
+from pap_lsp.formats.notation import quoted
+from pap_lsp.formats.statements import Component, Statement
 from pap_lsp.model.model import Model
 from pap_lsp.source.spans import Related
 from pap_solver import Budget, Formula
 from pap_solver.blame.probes import Prober
-from pap_solver.formula import not_
+from pap_solver.formula import atoms_of, not_
 
+# More would fill an editor's hover.
 _MOST_RULES_SHOWN = 30
+# One check may rule out a good part of a sheet, and each hint takes a few SAT calls.
+_MOST_HINTS = 200
 _SENTENCES = {
     "impossible-hypothesis": ("can never be assumed", "it is ruled out by", "it is never true"),
     "redundant-hypothesis": ("need never be assumed", "it already follows from", "it is always true"),
 }
+_HINTS = {"impossible-hypothesis": "ruled-out", "redundant-hypothesis": "confirmed"}
 
 
 def useless(
     model: Model, statement: Statement, code: str, message: str, related: Sequence[Related]
 ) -> Finding:
     """A warning on a statement that the model would be the same without."""
-    fix = removing(model.documents[statement.path], statement)
+    finding = finding_on(statement, code, message, related)
+    if statement.body:
+        return finding
     span = statement.span if code == "duplicate-statement" else statement.name_span
-    return Finding(code, message, statement.path, span, tuple(related), (fix,), ("unnecessary",))
+    if statement.keyword == "modes":
+        return replace(finding, span=span)
+    return replace(
+        finding,
+        span=span,
+        fixes=(removing(model.documents[statement.path], statement),),
+        tags=("unnecessary",),
+    )
 
 
 def unused(model: Model, unconnected: Iterable[int]) -> Iterator[Finding]:
-    """A library's hypotheses serve all the cases that include it, so any one case may leave some idle."""
-    cases = {
+    """A library's hypotheses serve all the models that include it, so one of those may leave some idle."""
+    with_symptoms = {
         path
         for path, document in model.documents.items()
         if document.traits.is_native and (document is model.root or document.manifestations)
     }
-    for position in unconnected if model.manifestations else ():
-        if (hypothesis := model.hypotheses[position]).path in cases:
+    for position in filter(model.own("hypothesis").__contains__, unconnected):
+        if (hypothesis := model.hypotheses[position]).path in with_symptoms:
             message = (
                 f"{quoted(hypothesis.name)} cannot explain anything: no rule links it to a manifestation."
             )
@@ -46,27 +60,67 @@ def unused(model: Model, unconnected: Iterable[int]) -> Iterator[Finding]:
 
 
 def decided_by_the_rules(model: Model, prober: Prober, budget: Budget) -> list[Finding]:
-    """Impossible and redundant hypotheses, as far as a bounded search finds them. T must be consistent."""
+    """Hypotheses that T excludes or entails, as far as a bounded search finds them. T must be consistent.
+
+    That earns a warning, unless an observation has a part in it.
+    """
+    if model.case and not (model.own("rule") or model.own("hypothesis")):
+        return []
+    has_observations = any("observed" in each.ledger.keywords.values for each in model.documents.values())
     positions: Sequence[int] = range(len(model.hypotheses))
-    if not all(document.traits.is_native for document in model.documents.values()):
+    if not (has_observations or all(document.traits.is_native for document in model.documents.values())):
         positions = [at for at in positions if model.documents[model.hypotheses[at].path].traits.is_native]
-    formulas = [model.problem.hypotheses[position].formula for position in positions]
+    formulas = list(map(model.formulas("hypothesis").__getitem__, positions))
     groups: list[Sequence[Formula]] = [formulas, list(map(not_, formulas))]
-    refuted = prober.refuted(model.problem.rules, groups, MOST_WARNINGS + 1, budget)
+    most = MOST_WARNINGS + _MOST_HINTS * has_observations
+    refuted = prober.refuted(model.problem.rules, groups, most + 1, budget)
     findings = []
     for code, group in zip(_SENTENCES, groups, strict=True) if refuted else ():
         hits = compress(zip(positions, group, strict=True), map(refuted.__contains__, group))
-        findings += capped(_decided(model, code, at, refuted[formula]) for at, formula in hits)
+        found = list(
+            dict.fromkeys(filter(None, (_decided(model, code, at, refuted[formula]) for at, formula in hits)))
+        )
+        findings += capped(each for each in found if each.code == code)
+        findings += capped((each for each in found if each.code != code), _MOST_HINTS)
     return findings
 
 
-def _decided(model: Model, code: str, position: int, rules: Sequence[int]) -> Finding:
-    hypothesis = model.hypotheses[position]
+def _decided(model: Model, code: str, position: int, positions: Sequence[int]) -> Finding | None:
+    own_rules = model.own("rule")
+    if position not in model.own("hypothesis") and not any(at in own_rules for at in positions):
+        # It is no matter of this case's, and has been said outside it.
+        return None
+    hypothesis, rules = model.hypotheses[position], [model.rules[at] for at in positions]
+    if observed := [at for at, rule in zip(positions, rules, strict=True) if rule.keyword == "observed"]:
+        verdict = _HINTS[code].replace("-", " ")
+        message = f"{quoted(hypothesis.name)} is {verdict} by {the_rules(model.rules, observed)}."
+        related = places(model.rules, list(dict.fromkeys([*observed, *positions]))[:_MOST_RULES_SHOWN])
+        return replace(finding_on(hypothesis, _HINTS[code], message, related), span=hypothesis.name_span)
+    if hypothesis.probability == 0 or not model.documents[hypothesis.path].traits.is_native:
+        return None
+    if bodies := _in_one_body(model, [hypothesis, *rules]):
+        hypothesis, *rules = bodies
     verdict, by_rules, by_itself = _SENTENCES[code]
-    reason = f"{by_rules} {the_rules(model.rules, rules)}" if rules else by_itself
-    message = f"{quoted(hypothesis.name)} {verdict}: {reason}."
-    finding = useless(model, hypothesis, code, message, places(model.rules, rules[:_MOST_RULES_SHOWN]))
-    # When a case settles its library's hypothesis, the next case may need it: offer no removal.
+    reason = f"{by_rules} {the_rules(rules, range(len(rules)))}" if rules else by_itself
+    related = places(rules, range(len(rules))[:_MOST_RULES_SHOWN])
+    finding = useless(model, hypothesis, code, f"{quoted(hypothesis.name)} {verdict}: {reason}.", related)
+    # When one model or case settles a hypothesis that it shares, the next may need it: offer no removal.
     root = model.root.path
-    is_settled_by_case = hypothesis.path != root and any(model.rules[at].path == root for at in rules)
-    return replace(finding, fixes=(), tags=()) if is_settled_by_case else finding
+    is_shared = hypothesis.path != root or position not in model.own("hypothesis")
+    return (
+        replace(finding, fixes=(), tags=())
+        if is_shared and any(rule.path == root for rule in rules)
+        else finding
+    )
+
+
+def _in_one_body(model: Model, statements: Sequence[Statement]) -> list[Statement]:
+    """What the statements copy, if one instance made them all and its arguments have no part in them."""
+    bodies = [each.body for each in statements if each.body]
+    if len(bodies) < len(statements) or len({(each.path, each.line) for each in statements}) > 1:
+        return []
+    first, *others = (model.documents[each.path].block_at(each.line) for each in bodies)
+    if not isinstance(first, Component) or any(other != first for other in others):
+        return []
+    parameters = {name for name, _ in first.parameters}
+    return bodies if all(parameters.isdisjoint(atoms_of(each.formula)) for each in bodies) else []

@@ -1,15 +1,15 @@
 """The warnings that need no SAT call."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from os.path import basename
 
 from pap_lsp.analysis.findings import MOST_WARNINGS, Finding, capped
 from pap_lsp.analysis.lints.hypotheses import unused, useless
 from pap_lsp.analysis.lints.usage import Usage, canonical
-from pap_lsp.analysis.wording import place, quoted
-from pap_lsp.formats.notation import print_cost, print_name
-from pap_lsp.formats.statements import KINDS, Statement
+from pap_lsp.analysis.wording import noun_of, place
+from pap_lsp.formats.notation import print_cost, print_name, quoted
+from pap_lsp.formats.statements import KINDS, Case, Statement
 from pap_lsp.model.model import Model
 from pap_lsp.model.uses import uses
 from pap_lsp.source.spans import Edit, Fix, Related, Span
@@ -20,20 +20,33 @@ class Linter:
     """Follows one document through its edits."""
 
     def __init__(self) -> None:
-        self._usage = Usage()
+        # An atom counts as used, and a shared hypothesis as linked, if it is so in any case.
+        self._in_file = Usage()
+        self._in_case = Usage()
+        self._misspelt: tuple[Model, list[Finding]] | None = None
 
     def warnings(self, model: Model, budget: Budget) -> list[Finding]:
-        self._usage.update(model.problem, budget)
+        """Those on the model's own statements: a case's, or the ones outside every case."""
+        whole = model.whole or model
+        if not self._misspelt or self._misspelt[0] is not whole:
+            self._in_file.update(whole.problem, budget)
+            self._misspelt = whole, capped(_once_each(self._typos(whole, budget)))
+        usage = self._in_case if model.whole else self._in_file
+        usage.update(model.problem, budget)
+        may_be_unused = model.manifestations and model.own("hypothesis")
+        unconnected = (
+            (usage if model.case else self._in_file).unconnected_hypotheses() if may_be_unused else ()
+        )
         return [
-            *capped(self._typos(model, budget)),
-            *capped(self._duplicates(model, budget)),
-            *capped(unused(model, self._usage.unconnected_hypotheses())),
+            *(finding for finding in self._misspelt[1] if _case_of(model, finding) == model.case),
+            *capped(_once_each(_duplicates(model, usage, budget))),
+            *capped(_once_each(unused(model, unconnected))),
         ]
 
     def _typos(self, model: Model, budget: Budget) -> Iterator[Finding]:
-        occurrences = self._usage.occurrences
+        occurrences = self._in_file.occurrences
         resembled = defaultdict(list)
-        for name, other in self._usage.spellings.alike():
+        for name, other in self._in_file.spellings.alike():
             if occurrences[name] == 1:
                 resembled[name].append(other)
         for name in sorted(resembled)[: 4 * MOST_WARNINGS]:
@@ -42,28 +55,44 @@ class Linter:
             if finding := _typo(model, name, other):
                 yield finding
 
-    def _duplicates(self, model: Model, budget: Budget) -> Iterator[Finding]:
-        for kind in KINDS:
-            statements = model.of_kind(kind)
-            for positions in self._usage.maybe_repeated(kind):
-                budget.check()
-                group = (statements[position] for position in positions)
-                # The one to keep is the cheapest, and else one that other models may include too.
-                kept, *repeats = sorted(group, key=lambda one: (one.cost or 0, one.path == model.root.path))
-                yield from filter(None, (_duplicate(model, repeat, kept) for repeat in repeats))
+
+def _once_each(findings: Iterable[Finding]) -> Iterator[Finding]:
+    """One for each place, however many instances or modes lead there."""
+    seen = set()
+    for finding in findings:
+        if (finding.path, finding.span) not in seen:
+            seen.add((finding.path, finding.span))
+            yield finding
+
+
+def _case_of(model: Model, finding: Finding) -> Case | None:
+    block = model.root.block_at(finding.span.line) if finding.path == model.root.path else None
+    return block if isinstance(block, Case) else None
 
 
 def _typo(model: Model, name: str, other: str) -> Finding | None:
-    statement, *_ = uses(model, name)
-    others = uses(model, other)
-    # Names side by side differ on purpose, and a library is not to blame for how a case spells its names.
+    (statement, *_), others = uses(model, name), uses(model, other)
+    # Names side by side differ on purpose, and a library is not to blame for how its user spells its names.
     is_side_by_side = statement in others
     is_imitated = statement.path != model.root.path and all(use.path == model.root.path for use in others)
     if is_side_by_side or is_imitated or not model.documents[statement.path].traits.is_native:
         return None
+    example = others[0]
+    if statement.body and all(atom.name != name for atom in statement.atoms):
+        # A local name can be a slip only for another of its instance, and the slip is then the component's.
+        local = max(
+            (atom.name for atom in statement.body.atoms if name.endswith(f".{atom.name}")),
+            key=len,
+            default="",
+        )
+        prefix, statement = name.removesuffix(local), statement.body
+        sibling = next((use.body for use in others if use.body), None)
+        if not (local and sibling and other.startswith(prefix)):
+            return None
+        name, other, example = local, other.removeprefix(prefix), sibling
     span = _span_of(name, statement)
     message = f"{quoted(name)} is used only here. Did you mean {quoted(other)}?"
-    related = Related(others[0].path, _span_of(other, others[0]), f"{quoted(other)} is used here")
+    related = Related(example.path, _span_of(other, example), f"{quoted(other)} is used here")
     fix = Fix(f"Change to {quoted(other)}", (Edit(span, print_name(other)),))
     return Finding("possible-typo", message, statement.path, span, (related,), (fix,))
 
@@ -72,7 +101,28 @@ def _span_of(name: str, statement: Statement) -> Span:
     return next((atom.span for atom in statement.atoms if atom.name == name), statement.span)
 
 
+def _duplicates(model: Model, usage: Usage, budget: Budget) -> Iterator[Finding]:
+    for kind in KINDS:
+        statements, own = model.of_kind(kind), model.own(kind)
+        for positions in usage.maybe_repeated(kind) if own else ():
+            budget.check()
+            if positions[-1] in own:
+                group = ((statements[position], position in own) for position in positions)
+                # The one to keep is the cheapest, and else one that other models may include too.
+                (kept, _), *repeats = sorted(
+                    group, key=lambda one: (one[0].cost or 0, one[0].path == model.root.path)
+                )
+                yield from filter(
+                    None, (_duplicate(model, repeat, kept) for repeat, is_own in repeats if is_own)
+                )
+
+
 def _duplicate(model: Model, repeat: Statement, kept: Statement) -> Finding | None:
+    if repeat.body or kept.body:
+        # Instances may well state the same of an argument that they share. Only a body can repeat itself.
+        if not (repeat.body and kept.body) or repeat.body == kept.body or repeat.line != kept.line:
+            return None
+        repeat, kept = repeat.body, kept.body
     # Two causes, each with a name of its own, may well have the same effect.
     are_rivals = repeat.kind == "hypothesis" and repeat.label is not None and kept.label is not None
     if are_rivals or not model.documents[repeat.path].traits.is_native:
@@ -80,6 +130,8 @@ def _duplicate(model: Model, repeat: Statement, kept: Statement) -> Finding | No
     if canonical(repeat.formula) != canonical(kept.formula):
         return None
     where = f"on line {kept.line + 1}" if kept.path == repeat.path else f"in {quoted(basename(kept.path))}"
-    cheaper = f", which costs only {print_cost(kept.cost or 0)}" * (kept.cost != repeat.cost)
-    message = f"This {repeat.kind} repeats the one {where}{cheaper}."
-    return useless(model, repeat, "duplicate-statement", message, [place(kept, f"The same {kept.kind}")])
+    better = f"has {kept.weight}" if model.has_probabilities else f"costs only {print_cost(kept.cost or 0)}"
+    message = (
+        f"This {noun_of(repeat)} repeats the one {where}{f', which {better}' * (kept.cost != repeat.cost)}."
+    )
+    return useless(model, repeat, "duplicate-statement", message, [place(kept, f"The same {noun_of(kept)}")])

@@ -1,38 +1,48 @@
 """The tokens of a statement to what it says."""
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple, TypeAlias, cast
+from typing import Any, NamedTuple, TypeAlias
 
-from pap_lsp.formats.notation import excerpt, quote, read_cost
+from pap_lsp.formats.notation import excerpt, quote
 from pap_lsp.formats.pap import near_misses
+from pap_lsp.formats.pap.blocks import Closing, Opening, parse_instance, parse_opening
 from pap_lsp.formats.pap.formulas import parse_formula
-from pap_lsp.formats.pap.tokens import EXPECT_WORDS, Token, unquote
-from pap_lsp.formats.statements import KINDS, Expectation, Include, Kind, Occurrence, Reference
-from pap_lsp.source.spans import Fix, Mistake, Rejected, Span, replacement, text_at
+from pap_lsp.formats.pap.numbers import must_end, read_number, read_weight
+from pap_lsp.formats.pap.tokens import EXPECT_WORDS, Token, occurrences, span_of, unquote
+from pap_lsp.formats.statements import (
+    Expectation,
+    ExpectationKind,
+    ImportSettings,
+    Include,
+    Instance,
+    Reference,
+)
+from pap_lsp.formats.weights import MEASURES, Weight, weigh
+from pap_lsp.source.limits import MAX_COUNTED
+from pap_lsp.source.spans import Mistake, Rejected, replacement, text_at
 from pap_solver.budget import Budget
 from pap_solver.formula import Formula
-from pap_solver.problem import Cost
+from pap_solver.problem import Hypothesis
+
+
+class Member(NamedTuple):
+    """A formula with its weight. Its tokens are the formula's."""
+
+    formula: Formula
+    tokens: Sequence[Token]
+    weight: Weight | None = None
 
 
 class Claim(NamedTuple):
-    """A rule, hypothesis or manifestation, with the tokens of its label and cost."""
+    """A statement of one formula, or `modes` with a member for each. `hypotheses` are its weighed members."""
 
-    kind: Kind
+    keyword: str
     label: Token | None
-    formula: Formula
-    cost: Cost
-    cost_token: Token | None
+    members: Sequence[Member]
+    hypotheses: Sequence[Hypothesis] = ()
 
 
-Parsed: TypeAlias = Claim | Include | Expectation | Mistake
-
-
-def occurrences(tokens: Sequence[Token]) -> tuple[Occurrence, ...]:
-    return tuple(Occurrence(token.value, token.span) for token in tokens if token.kind == "name")
-
-
-def span_of(tokens: Sequence[Token]) -> Span:
-    return tokens[0].span.to(tokens[-1].span)
+Parsed: TypeAlias = Claim | Include | Expectation | Instance | Opening | Closing | Mistake
 
 
 def parse_statement(tokens: list[Token], lines: Sequence[str], budget: Budget) -> Iterator[Parsed]:
@@ -43,13 +53,19 @@ def parse_statement(tokens: list[Token], lines: Sequence[str], budget: Budget) -
         fix = replacement("Put the path in quotes", span, quote(path)) if is_one_word else None
         yield Mistake("syntax", "The path after 'include' goes in double quotes.", span, fix)
         return
+    if tokens[0].text == "}" or (tokens[-1].text == "}" and all(token.text != "{" for token in tokens)):
+        yield from _closing(tokens)
+        return
     is_sound = True
     for position, token in enumerate(tokens):
-        is_cost = position > 0 and tokens[position - 1].is_symbol("cost", "<=")
+        is_cost = position > 0 and tokens[position - 1].word in (*MEASURES, "<=", ">=", "time")
         if token.kind == "error" and not is_cost and (mistake := near_misses.misspelt_name(token)):
             yield mistake
             is_sound = False
             tokens[position] = token._replace(kind="name")
+    if tokens[0].is_symbol("case", "component"):
+        yield from parse_opening(tokens)
+        return
     ending = tokens.pop() if len(tokens) > 1 and tokens[-1].text in (".", ";") else None
     try:
         parsed = _parse(tokens, budget)
@@ -64,18 +80,33 @@ def parse_statement(tokens: list[Token], lines: Sequence[str], budget: Budget) -
         )
 
 
-def _parse(tokens: Sequence[Token], budget: Budget) -> Claim | Include | Expectation:
-    if tokens[0].is_symbol(*KINDS):
-        return _claim(tokens, budget)
-    if tokens[0].is_symbol("include"):
-        return _include(tokens)
-    if tokens[0].is_symbol("expect"):
-        return _expectation(tokens, budget)
+def _closing(tokens: Sequence[Token]) -> Iterator[Parsed]:
+    """A `}` that is not alone still ends its block, so that it is one error."""
+    brace = tokens[0] if tokens[0].text == "}" else tokens[-1]
+    if len(tokens) > 1:
+        gap = None if brace is tokens[0] else tokens[-2].span.end.to(brace.span)
+        fix = gap and replacement("Put '}' on its own line", gap, "\n}")
+        yield Mistake("syntax", "A '}' stands alone on its line.", brace.span, fix)
+    yield Closing(brace.span)
+
+
+def _parse(tokens: Sequence[Token], budget: Budget) -> Parsed:
+    match tokens[0].value if tokens[0].kind == "keyword" else "":
+        case "rule" | "observed" | "hypothesis" | "manifestation":
+            return _claim(tokens, budget)
+        case "modes":
+            return _modes(tokens)
+        case "instance":
+            return parse_instance(tokens, budget)
+        case "include":
+            return _include(tokens)
+        case "expect":
+            return _expectation(tokens, budget)
     raise near_misses.missing_keyword(tokens)
 
 
 def _claim(tokens: Sequence[Token], budget: Budget) -> Claim:
-    kind, label = cast(Kind, tokens[0].value), None
+    keyword, label = tokens[0].value, None
     if len(tokens) > 2 and tokens[2].is_symbol(":"):
         label = tokens[1]
         if label.kind != "name":
@@ -84,69 +115,80 @@ def _claim(tokens: Sequence[Token], budget: Budget) -> Claim:
             raise near_misses.unexpected(label, "A label is a name, or any text in double quotes.")
     start = 3 if label else 1
     formula, end = parse_formula(tokens, start, budget)
-    if end == len(tokens):
-        return Claim(kind, label, formula, 1, None)
-    if kind != "hypothesis" or not tokens[end].is_symbol("cost"):
+    weight, after = read_weight(tokens, end) if keyword == "hypothesis" else (None, end)
+    if after < len(tokens) and not weight:
         raise near_misses.missing_operator(tokens, end)
-    return Claim(kind, label, formula, _final_cost(tokens, end + 1), tokens[-1])
+    must_end(tokens, after)
+    hypotheses = weigh([formula], [weight], span_of(tokens), False) if keyword == "hypothesis" else ()
+    return Claim(keyword, label, [Member(formula, tokens[start:end], weight)], hypotheses)
 
 
-def _final_cost(tokens: Sequence[Token], position: int) -> Cost:
-    """The number at this position, which must end the statement."""
-    if position == len(tokens) or tokens[position].kind != "number":
-        raise _missing_cost(tokens, position)
-    number, *rest = tokens[position:]
-    if len(rest) > 1 and rest[0].is_symbol(",") and rest[1].kind == "number":
-        span, decimals = span_of(tokens[position:]), rest[1].text
-        # 1,500 is one and a half to some writers, and fifteen hundred to others.
-        is_ambiguous = len(decimals) == 3 and len(number.text) <= 3 and number.text != "0"
-        is_decimal = len(rest) == 2 and (number.text + decimals).isdigit() and not is_ambiguous
-        meant = f"{number.text}.{decimals}"
-        fix = replacement(f"Change to {excerpt(meant)}", span, meant) if is_decimal else None
-        raise Rejected("A cost has no comma: use a decimal point, and no thousands separator.", span, fix)
-    if rest and rest[0].kind == "number":
-        raise Rejected("A cost is one number, with no spaces in it.", span_of(tokens[position:]))
-    if rest:
-        raise near_misses.trailing(tokens, position + 1)
-    return cast(Cost, read_cost(number.text, number.span))
-
-
-def _missing_cost(tokens: Sequence[Token], position: int) -> Rejected:
-    before, *rest = tokens[position - 1 :]
-    if not rest:
-        return Rejected(f"A number is missing after '{before.text}'.", before.span)
-    if rest[0].text in ("-", "−", ":-"):
-        return Rejected("A cost cannot be negative.", span_of(rest))
-    if len(rest) == 2 and rest[1].kind == "number":
-        fix: Fix | None
-        if rest[0].text in (":", "=", "==", "+"):
-            fix = replacement(
-                f"Remove '{rest[0].text}'", before.span.end.to(rest[1].span), f" {rest[1].text}"
+def _modes(tokens: Sequence[Token]) -> Claim:
+    members: dict[str, Member] = {}
+    end, default = 0, None
+    while end < len(tokens):
+        if members and not tokens[end].is_symbol(","):
+            raise near_misses.missing_operator(tokens, end)
+        if end + 1 == len(tokens) or (name := tokens[end + 1]).kind != "name":
+            raise near_misses.unexpected(tokens[: end + 2][-1], "A mode's name is missing here.")
+        weight, end = read_weight(tokens, end + 2, in_list=True)
+        if name.value in members:
+            raise Rejected(f"The mode {excerpt(name.value)} is listed twice.", name.span)
+        if len(members) == MAX_COUNTED:
+            raise Rejected(
+                f"There are more modes than the limit of {MAX_COUNTED:,}.", name.span, code="limit"
             )
-            return Rejected(
-                f"The number follows '{before.text}' with no '{rest[0].text}'.", rest[0].span, fix
-            )
-        if tokens[0].value == "expect":
-            fix = replacement("Change to '<='", rest[0].span, "<=") if rest[0].text == "≤" else None
-            return Rejected("Write 'expect cost N' or 'expect cost <= N'.", rest[0].span, fix)
-    return Rejected("A cost is a plain decimal number, such as 2, 0.25 or 1e3.", span_of(rest))
+        if not weight and (end == len(tokens) or tokens[end].is_symbol(",")):
+            if default is not None:
+                message = f"Only one mode may go without a probability or cost, as {excerpt(default)} does."
+                raise Rejected(message, name.span)
+            default = name.value
+        members[name.value] = Member(name.value, [name], weight)
+    weights = [member.weight for member in members.values()]
+    return Claim("modes", None, list(members.values()), weigh(list(members), weights, span_of(tokens), True))
 
 
 def _include(tokens: Sequence[Token]) -> Include:
     if len(tokens) == 1 or tokens[1].kind != "name":
         raise near_misses.unexpected(tokens[:2][-1], "A path in double quotes is missing after 'include'.")
-    if len(tokens) > 2:
-        raise near_misses.trailing(tokens, 2)
-    return Include("", span_of(tokens), unquote(tokens[1].text), tokens[1].span)
+    settings: dict[str, Any] = {}
+    end = 2
+    while end < len(tokens):
+        if (word := tokens[end].word) not in ImportSettings._fields:
+            meant = near_misses.closest(word, ImportSettings._fields) if tokens[end].text.isalpha() else None
+            raise near_misses.misspelt(tokens[end], meant) if meant else near_misses.trailing(tokens, end)
+        if word in settings:
+            raise Rejected(f"'{word}' is given twice.", tokens[end].span)
+        settings[word], end = read_number(tokens, end + 1, word) if word == "time" else _texts(tokens, end)
+    return Include("", span_of(tokens), unquote(tokens[1].text), tokens[1].span, ImportSettings(**settings))
+
+
+def _texts(tokens: Sequence[Token], start: int) -> tuple[str | tuple[str, ...], int]:
+    """The name after a setting's word, or the names if it takes several, and the position after them."""
+    word, texts, end = tokens[start].word, list[str](), start
+    takes_several = ImportSettings._field_defaults[word] == ()
+    while not texts or (takes_several and end < len(tokens) and tokens[end].is_symbol(",")):
+        if end + 1 == len(tokens) or tokens[end + 1].kind != "name":
+            noun = "sheet" if word == "sheet" else "column"
+            raise Rejected(
+                f"The name of a {noun}, in double quotes, must follow '{tokens[end].text}'.", tokens[end].span
+            )
+        texts.append(tokens[end + 1].value)
+        end += 2
+    return tuple(texts) if takes_several else texts[0], end
 
 
 def _expectation(tokens: Sequence[Token], budget: Budget) -> Expectation:
     span, words = span_of(tokens), [token.word for token in tokens[1:3]]
     match words:
         case ["cost", "<="]:
-            return Expectation("", span, "cost-at-most", _final_cost(tokens, 3), tokens[-1].span)
+            return _expected_number(tokens, 3, "cost-at-most")
         case ["cost", *_]:
-            return Expectation("", span, "cost", _final_cost(tokens, 2), tokens[-1].span)
+            return _expected_number(tokens, 2, "cost")
+        case ["probability", ">="]:
+            return _expected_number(tokens, 3, "probability-at-least")
+        case ["probability", *_]:
+            return _expected_number(tokens, 2, "probability")
         case ["explanation", *_]:
             return Expectation("", span, "explanation", references=tuple(_references(tokens, budget)))
         case ["unique"]:
@@ -159,7 +201,16 @@ def _expectation(tokens: Sequence[Token], budget: Budget) -> Expectation:
             raise near_misses.misspelt(tokens[2], "explanation")
         case [word, *_] if word != "no" and (meant := near_misses.closest(word, ["cost", *EXPECT_WORDS])):
             raise near_misses.misspelt(tokens[1], meant)
-    raise Rejected("After 'expect' comes 'cost', 'explanation', 'unique' or 'no explanation'.", span)
+    raise Rejected(
+        "After 'expect' comes 'cost', 'probability', 'explanation', 'unique' or 'no explanation'.", span
+    )
+
+
+def _expected_number(tokens: Sequence[Token], start: int, kind: ExpectationKind) -> Expectation:
+    value, end = read_number(tokens, start, tokens[1].word)
+    must_end(tokens, end)
+    digits = len(tokens[start].word.partition("e")[0].replace(".", "").lstrip("0")) or 1
+    return Expectation("", span_of(tokens), kind, value, span_of(tokens[start:end]), digits=digits)
 
 
 def _references(tokens: Sequence[Token], budget: Budget) -> Iterator[Reference]:

@@ -2,9 +2,19 @@
 
 import unicodedata
 from collections.abc import Iterable, Sequence
+from difflib import get_close_matches
 
-from pap_lsp.formats.notation import COUNTING_WORDS, STATEMENT_KEYWORDS, excerpt, is_bare, normalize, quote
+from pap_lsp.formats.notation import (
+    CONTEXTUAL_KEYWORDS,
+    COUNTING_WORDS,
+    STATEMENT_KEYWORDS,
+    excerpt,
+    is_bare,
+    normalize,
+    quote,
+)
 from pap_lsp.formats.pap.tokens import Token
+from pap_lsp.formats.weights import MEASURES
 from pap_lsp.source.spans import Edit, Fix, Mistake, Rejected, Span, replacement
 
 _SYNONYMS = {
@@ -13,6 +23,7 @@ _SYNONYMS = {
     "assume": "hypothesis",
     "observe": "manifestation",
     "observation": "manifestation",
+    "mode": "modes",
     "symptom": "manifestation",
     "import": "include",
 }
@@ -21,8 +32,6 @@ _LONGEST_MISSPELLING = 20
 
 
 def closest(word: str, candidates: Iterable[str]) -> str | None:
-    from difflib import get_close_matches
-
     matches = get_close_matches(word[:_LONGEST_MISSPELLING], list(candidates), n=1, cutoff=0.7)
     return matches[0] if matches else None
 
@@ -47,14 +56,18 @@ def unexpected(token: Token, message: str) -> Rejected:
 
 def missing_keyword(tokens: Sequence[Token]) -> Rejected:
     first = tokens[0]
-    if first.is_symbol("cost"):
-        return Rejected("A cost goes on the line on which its hypothesis ends.", first.span)
+    if first.word in CONTEXTUAL_KEYWORDS and len(tokens) == 1:
+        return Rejected(f"A name or formula is missing after {excerpt(first.text)}.", first.span)
+    if first.is_symbol("cost") or (
+        first.word == "probability" and len(tokens) > 1 and tokens[1].kind == "number"
+    ):
+        return Rejected(f"A {first.word} goes on the line on which its hypothesis ends.", first.span)
     if first.kind == "name" and not (len(tokens) > 1 and tokens[1].is_binary):
-        meant = _SYNONYMS.get(first.word) or closest(first.word, STATEMENT_KEYWORDS)
-        if meant and len(tokens) > 1 and not tokens[1].is_symbol(":", ",", "cost"):
+        meant = _SYNONYMS.get(first.word) or closest(first.word, STATEMENT_KEYWORDS + CONTEXTUAL_KEYWORDS)
+        if meant and meant != first.word and len(tokens) > 1 and not tokens[1].is_symbol(":", ",", "cost"):
             return misspelt(first, meant)
     keyword = None
-    if any(token.is_symbol("cost") for token in tokens):
+    if any(token.word in MEASURES for token in tokens[1:]):
         keyword = "hypothesis"
     elif any(token.is_symbol("->", "<->") for token in tokens):
         keyword = "rule"
@@ -103,8 +116,8 @@ def missing_operator(tokens: Sequence[Token], position: int) -> Rejected:
         return Rejected("A label is one name, and comes straight after the keyword.", token.span)
     if token.is_symbol("<="):
         return Rejected("'<=' is not an operator. Write 'cause -> effect', or '<->'.", token.span)
-    if token.is_symbol("cost"):
-        return Rejected("Only a hypothesis has a cost.", token.span)
+    if token.word in MEASURES:
+        return Rejected(f"Only a hypothesis has a {token.word}.", token.span)
     if token.is_symbol("(") and before.kind == "name":
         if meant := closest(before.word, COUNTING_WORDS):
             return misspelt(before, meant, "a way to count")
@@ -112,12 +125,20 @@ def missing_operator(tokens: Sequence[Token], position: int) -> Rejected:
         return Rejected(message, before.span.to(token.span))
     if token.word in _OPERATOR_WORDS and after:
         return misspelt(token, _OPERATOR_WORDS[token.word], "an operator")
-    if tokens[0].value == "hypothesis":
-        if token.kind == "number" and not after:
-            fix = replacement("Add 'cost'", token.span, f"cost {token.text}")
-            return Rejected("The word 'cost' is missing before this number.", token.span, fix)
-        if token.kind == "name" and after and after[0].kind == "number" and closest(token.word, ["cost"]):
-            return misspelt(token, "cost")
+    if tokens[0].is_symbol("hypothesis", "modes"):
+        if token.kind == "number" and (not after or after[0].text in ("%", ",")):
+            word = "probability" if after and after[0].text == "%" else "cost"
+            # Either word could be meant before a number between 0 and 1.
+            is_plain = word == "probability" or not token.text.startswith(("0.", "."))
+            fix = replacement(f"Add '{word}'", token.span, f"{word} {token.text}") if is_plain else None
+            words = f"'{word}'" if is_plain else "'cost' or 'probability'"
+            return Rejected(f"The word {words} is missing before this number.", token.span, fix)
+        if token.kind == "name" and after and after[0].kind == "number":
+            meant = "probability" if "probability".startswith(token.word) else closest(token.word, MEASURES)
+            if meant:
+                return misspelt(token, meant)
+    if tokens[0].is_symbol("modes"):
+        return unexpected(token, "Each mode is one name, with a comma before the next.")
     message = f"An operator is missing before {excerpt(token.text)}."
     if before.kind == token.kind == "name":
         message += " A name with spaces needs double quotes, and a label needs a colon."

@@ -4,14 +4,16 @@ It reads a part of the language just as the grammar does, and raises `NotPlain` 
 """
 
 import re
+from contextlib import suppress
 from typing import cast
 
 from pap_lsp.formats.notation import is_bare, read_cost
 from pap_lsp.formats.pap.tokens import scan
 from pap_lsp.formats.reading import LONGEST_PLAIN_LINE, Lookup, NotPlain, new_compound
+from pap_lsp.formats.weights import Likely
 from pap_lsp.source.spans import FILE_START, Rejected
 from pap_solver.formula import Compound, Formula, Operator
-from pap_solver.problem import Hypothesis
+from pap_solver.problem import Cost, Hypothesis
 
 # Few enough to stay within the limits on nesting and counting.
 _MOST_GROUPS = 20
@@ -39,11 +41,19 @@ def _literal(text: str) -> Formula:
     return Compound("not", (_name(text[1:]),)) if text.startswith("!") else _name(text)
 
 
+def _number(text: str) -> Cost:
+    with suppress(Rejected):
+        if (number := read_cost(text.strip(), FILE_START)) is not None:
+            return number
+    raise NotPlain
+
+
 class PlainParser:
     """Statements that it reads share their literals."""
 
     def __init__(self) -> None:
         self._literal = Lookup(_literal).__getitem__
+        self._number = Lookup(_number).__getitem__
 
     def parse(self, line: str) -> tuple[str, str | None, Formula | Hypothesis]:
         """The keyword, the label and the formula or hypothesis."""
@@ -61,13 +71,12 @@ class PlainParser:
         if keyword != "hypothesis":
             return keyword, label, formula(text)
         text, has_cost, number = text.partition(" cost ")
-        try:
-            cost = read_cost(number.strip(), FILE_START) if has_cost else 1
-        except Rejected:
-            raise NotPlain from None
-        if cost is None:
-            raise NotPlain
-        return keyword, label, Hypothesis(formula(text), cost)
+        if not has_cost and " probability " in text:
+            text, _, number = text.partition(" probability ")
+            if (probability := self._number(number)) > 1:
+                raise NotPlain
+            return keyword, label, Likely.of(formula(text), probability)
+        return keyword, label, Hypothesis(formula(text), self._number(number) if has_cost else 1)
 
     def _formula(self, text: str) -> Formula:
         for symbol, op in _LOOSEST_FIRST:

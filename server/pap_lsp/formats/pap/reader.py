@@ -2,22 +2,34 @@
 
 from collections.abc import Hashable, Iterator, Sequence
 from itertools import chain, compress, count, pairwise
-from typing import Any, TypeAlias, cast
+from typing import Any, TypeAlias
 
 from pap_lsp.formats.ledger import Ledger
-from pap_lsp.formats.pap.grammar import Claim, occurrences, parse_statement, span_of
+from pap_lsp.formats.pap.blocks import with_blocks
+from pap_lsp.formats.pap.grammar import Claim, parse_statement
 from pap_lsp.formats.pap.plain import PlainParser
 from pap_lsp.formats.pap.splitting import split_statements
-from pap_lsp.formats.pap.tokens import Token, is_blank_or_comment, scan, starts_statement
+from pap_lsp.formats.pap.tokens import (
+    Token,
+    doc_comment,
+    is_blank_or_comment,
+    occurrences,
+    span_of,
+    starts_statement,
+)
 from pap_lsp.formats.reading import STEPS_BETWEEN_CHECKS, Located, NotPlain
 from pap_lsp.formats.statements import KINDS, Kind, Parts
 from pap_lsp.source.limits import MAX_ERRORS
 from pap_lsp.source.spans import Mistake
 from pap_solver.budget import Budget
-from pap_solver.problem import Hypothesis
+from pap_solver.formula import Compound
 
-# What a chunk states: a keyword or "other" (or "" for nothing), a label, a value and any mistakes.
+# What a chunk states: a kind and its value, or "other" and values by column, or "". Then any mistakes.
 _Entry: TypeAlias = tuple[str, str | None, Any, tuple[Mistake, ...]]
+
+
+_COLUMNS = {"rule": "rules", "hypothesis": "hypotheses", "manifestation": "manifestations"}
+_KIND_OF: dict[str, Kind] = {**{kind: kind for kind in KINDS}, "observed": "rule", "modes": "hypothesis"}
 
 
 def chunks(lines: Sequence[str], start: int, stop: int) -> Iterator[tuple[int, int]]:
@@ -46,22 +58,21 @@ class PapReader:
 
     def read(self, lines: Sequence[str], start: int, stop: int, ledger: Ledger, budget: Budget) -> None:
         entries = self._entries
-        columns: dict[str, Any] = {
-            "rule": ledger.rules,
-            "hypothesis": ledger.hypotheses,
-            "manifestation": ledger.manifestations,
-            "other": ledger.others,
-        }
+        columns = {kind: getattr(ledger, name) for kind, name in _COLUMNS.items()}
         for step, (first, end) in enumerate(chunks(lines, start, stop)):
             if step % STEPS_BETWEEN_CHECKS == 0:
                 budget.check()
             text = lines[first] if end == first + 1 else "\n".join(lines[first:end])
             if (entry := entries.get(text)) is None:
+                budget.check()
                 entry = entries[text] = self._parse(text, budget)
                 self.remembered += len(text)
             keyword, label, value, mistakes = entry
-            if keyword:
+            if keyword in columns:
                 columns[keyword].add(value, first)
+            elif keyword:
+                for column, each in value:
+                    getattr(ledger, column).add(each, first)
             if label is not None:
                 ledger.labels.add(label, first)
             for mistake in mistakes:
@@ -76,12 +87,10 @@ class PapReader:
         return parse_chunk(text.split("\n"), budget)
 
     def finish(self, lines: Sequence[str], ledger: Ledger) -> Ledger:
-        return ledger
+        return with_blocks(lines, ledger)
 
     def label(self, ledger: Ledger, kind: Kind, index: int) -> str | None:
-        line = ledger.of_kind(kind).lines[index]
-        found = ledger.labels.between(line, line + 1)
-        return ledger.labels.values[found[0]] if found else None
+        return ledger.labels.on(ledger.of_kind(kind).lines[index])
 
     def find_label(self, ledger: Ledger, label: str) -> tuple[Kind, int] | None:
         if label not in ledger.labels.values:
@@ -92,19 +101,23 @@ class PapReader:
     def locate(self, lines: Sequence[str], start: int, stop: int, ledger: Ledger) -> Iterator[Located]:
         chunk = lines[start:stop]
         tokens = next(found for found in split_statements(chunk, Budget()) if isinstance(found, list))
-        has_label = len(tokens) > 2 and tokens[2].is_symbol(":")
-        has_cost = tokens[-2].is_symbol("cost")
         tokens = [Token(*token[:3], token.line + start, token.column) for token in tokens]
-        formula = tokens[3 if has_label else 1 : -2 if has_cost else None]
-        parts = Parts(
-            whole=span_of(tokens),
-            formula=span_of(formula),
-            atoms=occurrences(formula),
-            label=tokens[1].span if has_label else None,
-            cost=tokens[-1].span if has_cost else None,
-            doc=_doc_comment(lines, start, tokens[-1].line),
-        )
-        yield cast(Kind, tokens[0].value), start, parts
+        claim = next(parse_statement(tokens, lines, Budget()))
+        assert isinstance(claim, Claim)
+        whole, doc = span_of(tokens), doc_comment(lines, start, tokens[-1].line)
+        if claim.keyword == "modes":
+            names = [member.tokens[0] for member in claim.members]
+            yield "rule", start, Parts(whole, span_of(names), occurrences(names), doc=doc)
+        for _, written, weight in claim.members:
+            formula, number = span_of(written), weight.span if weight else None
+            if claim.keyword == "modes":
+                whole = formula.to(number or formula)
+            label = claim.label.span if claim.label else None
+            yield (
+                _KIND_OF[claim.keyword],
+                start,
+                Parts(whole, formula, occurrences(written), label, number, doc),
+            )
 
     def needle(self, atom: str) -> str:
         return atom.partition('"')[0].partition("\\")[0]
@@ -112,7 +125,7 @@ class PapReader:
 
 def parse_chunk(lines: Sequence[str], budget: Budget) -> _Entry:
     keyword, label = "", None
-    value: object = None
+    value: Any = None
     mistakes: list[Mistake] = []
     found = chain.from_iterable(
         [each] if isinstance(each, Mistake) else parse_statement(each, lines, budget)
@@ -124,17 +137,25 @@ def parse_chunk(lines: Sequence[str], budget: Budget) -> _Entry:
             if len(mistakes) > MAX_ERRORS:
                 break
         elif isinstance(parsed, Claim):
-            keyword, label = parsed.kind, parsed.label.value if parsed.label else None
-            value = Hypothesis(parsed.formula, parsed.cost) if keyword == "hypothesis" else parsed.formula
+            label = parsed.label.value if parsed.label else None
+            keyword, value = _entry_of(parsed)
+        elif not keyword:
+            keyword, value = "other", [("others", parsed)]
         else:
-            keyword, value = "other", parsed
+            earlier = value if keyword == "other" else [(_COLUMNS[keyword], value)]
+            keyword, value = "other", [*earlier, ("others", parsed)]
     return keyword, label, value, tuple(mistakes)
 
 
-def _doc_comment(lines: Sequence[str], first: int, last: int) -> str:
-    """The comment lines directly above a statement, then the comments on its own lines."""
-    while first > 0 and lines[first - 1].lstrip().startswith("#"):
-        first -= 1
-    commented = (line for line in lines[first : last + 1] if "#" in line)
-    comments = (token.text for line in commented for token in scan(line, 0) if token.kind == "comment")
-    return "\n".join(comment.lstrip("#").strip() for comment in comments).strip()
+def _entry_of(claim: Claim) -> tuple[str, Any]:
+    formulas = tuple(member.formula for member in claim.members)
+    # Whether each is a parameter depends on the block around it.
+    named = [weight for _, _, weight in claim.members if weight and isinstance(weight.value, str)]
+    if claim.keyword in KINDS and not named:
+        return claim.keyword, claim.hypotheses[0] if claim.hypotheses else formulas[0]
+    values: list[tuple[str, object]] = [("hypotheses", each) for each in claim.hypotheses]
+    values += [("others", weight) for weight in named]
+    if claim.keyword != "hypothesis":
+        rule = formulas[0] if claim.keyword == "observed" else Compound("exactly", formulas, 1)
+        values += ("rules", rule), ("keywords", claim.keyword)
+    return "other", values

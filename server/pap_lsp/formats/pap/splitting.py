@@ -38,7 +38,7 @@ def split_statements(lines: Sequence[str], budget: Budget) -> Iterator[list[Toke
             if kind == "error" and value == "remark":
                 yield foreign_comment(token)
                 continue
-            if position == 0 and tokens and not (parentheses.open or token.is_binary or tokens[-1].is_binary):
+            if position == 0 and tokens and not (parentheses.open or _continues(tokens, token)):
                 yield tokens
                 tokens = []
             tokens.append(token)
@@ -47,6 +47,12 @@ def split_statements(lines: Sequence[str], budget: Budget) -> Iterator[list[Toke
                 return
     if tokens:
         yield tokens
+
+
+def _continues(tokens: Sequence[Token], token: Token) -> bool:
+    """Whether the first token of a line belongs to the statement above it."""
+    is_in_list = tokens[0].is_symbol("modes") and tokens[-1].is_symbol(",")
+    return token.is_binary or tokens[-1].is_binary or is_in_list or token.text == "{"
 
 
 class _Levels(NamedTuple):

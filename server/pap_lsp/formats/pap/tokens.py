@@ -1,15 +1,28 @@
 """Splits a line into tokens. No token spans lines, and any text has tokens."""
 
 import re
-from collections.abc import Iterator
-from typing import Literal, NamedTuple, TypeAlias
+from collections.abc import Iterator, Sequence
+from typing import Literal, NamedTuple, TypeAlias, cast
 
-from pap_lsp.formats.notation import CONSTANT_WORDS, COUNTING_WORDS, STATEMENT_KEYWORDS, is_bare, normalize
+from pap_lsp.formats.notation import (
+    CONSTANT_WORDS,
+    CONTEXTUAL_KEYWORDS,
+    COUNTING_WORDS,
+    STATEMENT_KEYWORDS,
+    is_bare,
+    normalize,
+)
+from pap_lsp.formats.statements import ImportSettings, Occurrence
 from pap_lsp.source.spans import Span
 
 TokenKind: TypeAlias = Literal[
     "keyword",
     "label",
+    "case",
+    "component",
+    "instance",
+    "parameter",
+    "text",
     "name",
     "path",
     "number",
@@ -64,7 +77,7 @@ _FIXED: dict[str, tuple[TokenKind, str]] = {
     **{word: ("constant", word) for word in CONSTANT_WORDS},
     **{word: ("counting", word) for word in COUNTING_WORDS},
 }
-EXPECT_WORDS = ("explanation", "unique", "no")
+EXPECT_WORDS = ("explanation", "unique", "no", "probability")
 
 # Wider than an identifier, so that a name with a stray character in it is one token with one error.
 _LETTER = r"[^\s\x00-/:-@\[-^`{-\x7f\ufeff¬∧⊕∨→↔⇒⇔⟶⟷←≤≠–—−“”„‘’«»]"
@@ -77,14 +90,24 @@ _TOKEN = re.compile(
     | (?P<quoted>"(?:[^"\\]++|\\.)*+")
     | (?P<curly>[“”„«"][^“”„«»"]*+[“”»"]|[‘’'][^‘’']*+[‘’'])
     | (?P<unclosed>".*)
-    | (?P<remark>(?://|/\*|(?<![0-9])%).*)
+    | (?P<remark>(?://|/\*|(?<![0-9])(?!(?<=[0-9]\s)%\s*+(?:[,)\#]|\Z))%).*)
     | (?P<stray><[-=]++>|[-–—−=]++\ ?>|<-|:-|[!>=]=|[^\s\ufeff])
     """,
     re.VERBOSE | re.DOTALL,
 )
 _ESCAPE = re.compile(r'\\(["\\])')
 
-starts_statement = re.compile(rf"[\s\ufeff]*+(?ai:{'|'.join(STATEMENT_KEYWORDS)})(?![-–.]?{_LETTER})").match
+_WORD_END = rf"(?![-–.]?{_LETTER})"
+# All that can come after an atom. Before anything else, a contextual keyword cannot be one.
+_AFTER_ATOM = rf"\Z|[#),:&|^∧⊕∨→↔<]|[-=]>|(?ai:and|x?or|cost){_WORD_END}|(?ai:probability)\s++[.0-9]"
+starts_statement = re.compile(
+    rf"""[\s\ufeff]*+(?:
+      (?ai:{"|".join(STATEMENT_KEYWORDS)}){_WORD_END}
+    | (?ai:{"|".join(CONTEXTUAL_KEYWORDS)}){_WORD_END}[\s\ufeff]*+(?!{_AFTER_ATOM})
+    | \}}
+    )""",
+    re.VERBOSE,
+).match
 is_blank_or_comment = re.compile(r"[\s\ufeff]*+(?:#|\Z)").match
 
 
@@ -94,12 +117,15 @@ def unquote(text: str) -> str:
 
 def scan(text: str, line: int) -> Iterator[Token]:
     """A line's tokens, without the kinds that depend on their neighbours."""
+    is_first = True
     for match in _TOKEN.finditer(text):
         group, written = match.lastgroup or "", match[0]
         kind: TokenKind
         if group in ("word", "symbol"):
             if fixed := _FIXED.get(written.lower()):
                 kind, value = fixed
+            elif is_first and written.lower() in CONTEXTUAL_KEYWORDS and starts_statement(text):
+                kind, value = "keyword", written.lower()
             elif is_bare(value := normalize(written)):
                 kind = "name"
             else:
@@ -112,21 +138,66 @@ def scan(text: str, line: int) -> Iterator[Token]:
             kind, value = "comment", written
         else:
             kind, value = "error", group
+        is_first = False
         yield tuple.__new__(Token, (kind, value, written, line, match.start()))
 
 
 def tokenize(text: str, line: int = 0) -> list[Token]:
     """The tokens of one line of a `.pap` file, even a broken one."""
     tokens = list(scan(text, line))
-    if len(tokens) < 2 or tokens[0].kind != "keyword":
-        return tokens
-    keyword, first = tokens[0].value, tokens[1]
-    if keyword == "expect":
-        for position, token in enumerate(tokens[1 : 3 if first.word == "no" else 2], 1):
-            if token.word in EXPECT_WORDS:
-                tokens[position] = token._replace(kind="keyword", value=token.word)
-    elif keyword == "include" and first.text.startswith('"') and first.kind == "name":
-        tokens[1] = first._replace(kind="path", value=unquote(first.text))
-    elif first.kind == "name" and len(tokens) > 2 and tokens[2].is_symbol(":"):
-        tokens[1] = first._replace(kind="label")
+    keyword = tokens[0].value if tokens and tokens[0].kind == "keyword" else ""
+    for position, token in enumerate(tokens):
+        if token.kind in ("name", "error") and (kind := _kind_in_context(keyword, tokens, position)):
+            value = (
+                unquote(token.text)
+                if kind == "path"
+                else token.word
+                if kind in ("keyword", "punctuation")
+                else token.value
+            )
+            tokens[position] = token._replace(kind=kind, value=value)
     return tokens
+
+
+def _kind_in_context(keyword: str, tokens: Sequence[Token], position: int) -> TokenKind | None:
+    token, before = tokens[position], tokens[position - 1] if position else None
+    after = tokens[position + 1].text if position + 1 < len(tokens) else ""
+    if token.kind == "error":
+        marks = {"": "}", "case": "{", "component": "{", "instance": "=", "expect": ">="}
+        is_mark = token.text == ("%" if before and before.kind == "number" else marks.get(keyword))
+        return "punctuation" if is_mark else None
+    if before is None:
+        return None
+    if keyword == "expect":
+        return "keyword" if token.word in EXPECT_WORDS and position == 1 + before.is_symbol("no") else None
+    if keyword == "include":
+        if token.text.startswith('"'):
+            return "path" if position == 1 else "text"
+        return "keyword" if position > 1 and token.word in ImportSettings._fields else None
+    if keyword in ("case", "component", "instance") and position == 1:
+        return cast(TokenKind, keyword)
+    if keyword == "instance":
+        return "component" if before.text == "=" and position == 3 else "parameter" if after == ":" else None
+    if keyword == "component":
+        return "parameter"
+    if keyword and position == 1 and after == ":":
+        return "label"
+    ends_operand = before.kind in ("name", "constant") or before.is_symbol(")")
+    return "keyword" if token.word == "probability" and ends_operand else None
+
+
+def span_of(tokens: Sequence[Token]) -> Span:
+    return tokens[0].span.to(tokens[-1].span)
+
+
+def occurrences(tokens: Sequence[Token]) -> tuple[Occurrence, ...]:
+    return tuple(Occurrence(token.value, token.span) for token in tokens if token.kind == "name")
+
+
+def doc_comment(lines: Sequence[str], first: int, last: int) -> str:
+    """The comment lines directly above a statement, then the comments on its own lines."""
+    while first > 0 and lines[first - 1].lstrip().startswith("#"):
+        first -= 1
+    commented = (line for line in lines[first : last + 1] if "#" in line)
+    comments = (token.text for line in commented for token in scan(line, 0) if token.kind == "comment")
+    return "\n".join(comment.lstrip("#").strip() for comment in comments).strip()

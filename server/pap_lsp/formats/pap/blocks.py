@@ -1,0 +1,276 @@
+"""Cases and components: their first lines, the instances of components, and matching their braces."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from pap_lsp.formats.ledger import Column, Ledger
+from pap_lsp.formats.notation import excerpt, print_name, quote
+from pap_lsp.formats.pap import near_misses
+from pap_lsp.formats.pap.formulas import parse_formula
+from pap_lsp.formats.pap.numbers import FORMS, must_end, read_argument
+from pap_lsp.formats.pap.tokens import Token, doc_comment, is_blank_or_comment, occurrences, span_of
+from pap_lsp.formats.statements import Argument, Case, Component, Expectation, Include, Instance, Occurrence
+from pap_lsp.formats.weights import Weight
+from pap_lsp.source.spans import Fix, Mistake, Rejected, Related, Span, replacement
+from pap_solver.budget import Budget
+
+_USAGES = {
+    "case": 'case "no flow" {',
+    "component": "component valve(inflow) {",
+    "instance": "instance main = valve(tank_full)",
+}
+
+
+class Opening(NamedTuple):
+    """The first line of a block. A broken one still opens it, so that its `}` is no second error."""
+
+    keyword: str
+    span: Span
+    brace: Span
+    name: Occurrence | None = None
+    parameters: tuple[Occurrence, ...] = ()
+
+
+class Closing(NamedTuple):
+    span: Span
+
+
+def parse_opening(tokens: Sequence[Token]) -> Iterator[Opening | Mistake]:
+    keyword, last = tokens[0].value, tokens[-1]
+    opening = Opening(keyword, span_of(tokens), last.span)
+    try:
+        opening = opening._replace(name=_name(tokens, 1))
+        parameters, end = _parameters(tokens) if keyword == "component" else ((), 2)
+        opening = opening._replace(parameters=parameters)
+        _check_brace(tokens, end)
+    except Rejected as rejection:
+        yield rejection.mistake
+    if last.text != "}":
+        yield opening
+
+
+def parse_instance(tokens: Sequence[Token], budget: Budget) -> Instance:
+    name = _name(tokens, 1)
+    _require(tokens, 2, "=")
+    component = _name(tokens, 3)
+    _require(tokens, 4, "(")
+    arguments: list[Argument] = []
+    position = 5
+    while not _ends_list(tokens, position, 4):
+        parameter = None
+        if tokens[position].kind == "name" and _text(tokens, position + 1) in (":", "="):
+            parameter = _name(tokens, position)
+            _require(tokens, position + 1, ":")
+            position += 2
+        elif arguments and arguments[-1].parameter:
+            raise Rejected(
+                "Arguments without a name come before those with one.",
+                tokens[position].span,
+                code="component",
+            )
+        is_number = position < len(tokens) and tokens[position].kind == "number"
+        value, end = read_argument(tokens, position) if is_number else parse_formula(tokens, position, budget)
+        written = tokens[position:end]
+        arguments.append(Argument(parameter, value, span_of(written), occurrences(written)))
+        position = _past_comma(tokens, end)
+    must_end(tokens, position + 1)
+    return Instance(
+        name.name, "", span_of(tokens), name.span, component.name, component.span, tuple(arguments)
+    )
+
+
+def _text(tokens: Sequence[Token], position: int) -> str:
+    return tokens[position].text if position < len(tokens) else ""
+
+
+def _name(tokens: Sequence[Token], position: int) -> Occurrence:
+    token = tokens[min(position, len(tokens) - 1)]
+    if position < len(tokens) and token.kind == "name":
+        return Occurrence(token.value, token.span)
+    if position < len(tokens) and token.text.isalnum():
+        fix = replacement("Put the name in quotes", token.span, quote(token.text))
+        raise Rejected(f"As a name, {excerpt(token.text)} needs double quotes.", token.span, fix)
+    raise Rejected(f"A name is missing here, as in '{_USAGES[tokens[0].value]}'.", token.span)
+
+
+def _require(tokens: Sequence[Token], position: int, mark: str) -> None:
+    if (found := _text(tokens, position)) == mark:
+        return
+    before, fix = tokens[position - 1], None
+    if found in (":", "="):
+        fix = replacement(f"Change to '{mark}'", tokens[position].span, mark) if mark != "(" else None
+    elif mark == "(" and found in ("", "{"):
+        fix = replacement("Add '()'", before.span.end, "()")
+    elif mark == "=" and _text(tokens, position + 1) == "(":
+        fix = replacement("Add '='", before.span.end, " =")
+    message = f"'{mark}' must follow {excerpt(before.text)}, as in '{_USAGES[tokens[0].value]}'."
+    raise Rejected(message, before.span, fix)
+
+
+def _ends_list(tokens: Sequence[Token], position: int, opener: int) -> bool:
+    if _text(tokens, position) in ("", "{"):
+        raise Rejected("This '(' is never closed.", tokens[opener].span)
+    return tokens[position].is_symbol(")")
+
+
+def _past_comma(tokens: Sequence[Token], position: int) -> int:
+    if _text(tokens, position) not in (",", ")", "{", ""):
+        raise near_misses.unexpected(
+            tokens[position], f"A comma is missing before {excerpt(tokens[position].text)}."
+        )
+    return position + (_text(tokens, position) == ",")
+
+
+def _parameters(tokens: Sequence[Token]) -> tuple[tuple[Occurrence, ...], int]:
+    _require(tokens, 2, "(")
+    parameters: dict[str, Occurrence] = {}
+    position = 3
+    while not _ends_list(tokens, position, 2):
+        parameter = _name(tokens, position)
+        if parameters.setdefault(parameter.name, parameter) is not parameter:
+            raise Rejected(
+                f"There is already a parameter {excerpt(parameter.name)}.", parameter.span, code="component"
+            )
+        position = _past_comma(tokens, position + 1)
+    return tuple(parameters.values()), position + 1
+
+
+def _check_brace(tokens: Sequence[Token], position: int) -> None:
+    before, message = tokens[position - 1], f"A {tokens[0].value}'s first line ends with '{{'"
+    fix: Fix | None
+    if position == len(tokens) or (position == len(tokens) - 1 and tokens[position].text == ":"):
+        fix = replacement("Add '{'", before.span.end.to(tokens[-1].span), " {")
+        raise Rejected(f"{message}.", before.span, fix)
+    brace = tokens[position]
+    if brace.text != "{":
+        words = tokens[1:-1]
+        is_phrase = (
+            tokens[0].value == "case"
+            and tokens[-1].text == "{"
+            and all(each.text.isalnum() for each in words)
+        )
+        phrase = quote(" ".join(each.text for each in words))
+        fix = replacement("Put the name in quotes", span_of(words), phrase) if is_phrase else None
+        raise Rejected(f"{message}, and a name with spaces needs double quotes.", brace.span, fix)
+    if brace.line > before.line:
+        fix = replacement("Move '{' up", before.span.end.to(brace.span), " {")
+        raise Rejected(f"{message}.", brace.span, fix if position == len(tokens) - 1 else None)
+    if position + 1 < len(tokens):
+        raise Rejected(
+            f"{message}, and each statement in it needs a line of its own.", tokens[position + 1].span
+        )
+
+
+def with_blocks(lines: Sequence[str], ledger: Ledger) -> Ledger:
+    """The ledger with its cases and components, and with what is wrong with them."""
+    matcher = _Matcher(lines, ledger)
+    for entry, line in zip(ledger.others.values, ledger.others.lines, strict=True):
+        matcher.meet(entry, line)
+    matcher.close_unclosed(len(lines))
+    if not (matcher.blocks.lines or matcher.mistakes):
+        return ledger
+    mistakes = Column(
+        ledger.mistakes.values + matcher.mistakes, ledger.mistakes.lines + [0] * len(matcher.mistakes)
+    )
+    return ledger._replace(blocks=matcher.blocks, mistakes=mistakes)
+
+
+class _Matcher:
+    """Blocks do not nest, so a missing `}` does not spread past the next one."""
+
+    def __init__(self, lines: Sequence[str], ledger: Ledger) -> None:
+        self.lines, self.ledger = lines, ledger
+        self.blocks: Column[Case | Component] = Column()
+        self.mistakes: list[Mistake] = []
+        self._open: tuple[Opening, int] | None = None
+        # Where each missing `}` is reported, and the first line of the block that showed it to be missing.
+        self._unclosed: list[tuple[int, int]] = []
+        self._cases: dict[str, Span] = {}
+
+    def meet(self, entry: object, line: int) -> None:
+        keyword = self._open[0].keyword if self._open else ""
+        if isinstance(entry, Opening):
+            self.close_unclosed(line)
+            self._open = entry, line
+        elif isinstance(entry, Closing):
+            self._meet_closing(entry.span.moved(line))
+        elif isinstance(entry, Weight):
+            self._check_parameter(entry, entry.span.moved(line))
+        elif isinstance(entry, Include) and keyword == "case":
+            self.mistakes.append(
+                Mistake("syntax", "An include goes outside every case.", entry.span.moved(line))
+            )
+        elif isinstance(entry, Include | Expectation) and keyword == "component":
+            self._refuse_in_component(line)
+
+    def close_unclosed(self, stop: int) -> None:
+        if self._open is None:
+            return
+        opening, start = self._open
+        written = [line for line in range(start, stop) if not is_blank_or_comment(self.lines[line])]
+        last = max((line for line in written if self.lines[line][:1].isspace()), default=written[-1])
+        end = Span(last, len(self.lines[last]), last, len(self.lines[last]))
+        if opening.name and not self.ledger.mistakes.between(start, start + 1):
+            self._unclosed.append((len(self.mistakes), stop))
+            message = f"This {opening.keyword} has no '}}' to end it."
+            self.mistakes.append(
+                Mistake("syntax", message, opening.brace.moved(start), replacement("Add '}'", end, "\n}"))
+            )
+        self._close(end)
+
+    def _meet_closing(self, brace: Span) -> None:
+        if self._open:
+            self._close(brace)
+        elif self._unclosed:
+            position, inner = self._unclosed.pop()
+            message = "A case or component cannot stand inside another."
+            self.mistakes[position] = Mistake("syntax", message, self._line(inner))
+        # A misspelt `case` or `component` has had its error.
+        elif not any(self.lines[line].rstrip().endswith("{") for line in self.ledger.mistakes.lines):
+            fix = replacement("Remove '}'", brace, "")
+            self.mistakes.append(Mistake("syntax", "This '}' ends no case or component.", brace, fix))
+
+    def _close(self, end: Span) -> None:
+        assert self._open
+        (opening, start), self._open = self._open, None
+        name, name_span = opening.name or ("", opening.span)
+        span, name_span = opening.span.moved(start).to(end), name_span.moved(start)
+        doc = doc_comment(self.lines, start, start)
+        if opening.keyword == "case":
+            self.blocks.add(Case(name, "", span, name_span, doc), start)
+            if opening.name and (first := self._cases.setdefault(name, name_span)) != name_span:
+                message = f"There is already a case named {excerpt(name)}, on line {first.line + 1}."
+                related = (Related("", first, "It is first used here."),)
+                self.mistakes.append(Mistake("duplicate-label", message, name_span, related=related))
+            return
+        parameters = tuple(parameter.moved(start) for parameter in opening.parameters)
+        self.blocks.add(Component(name, "", span, name_span, doc, parameters), start)
+        seen, keywords = self.ledger.manifestations, self.ledger.keywords
+        for at in seen.between(start, end.line + 1):
+            self._refuse_in_component(seen.lines[at])
+        for at in keywords.between(start, end.line + 1):
+            if keywords.values[at] == "observed":
+                self._refuse_in_component(keywords.lines[at])
+
+    def _refuse_in_component(self, line: int) -> None:
+        message = "A component holds only rules, hypotheses, modes and instances. Move this statement out."
+        self.mistakes.append(Mistake("component", message, self._line(line)))
+
+    def _check_parameter(self, weight: Weight, span: Span) -> None:
+        if not self._open or self._open[0].keyword != "component":
+            self.mistakes.append(Mistake("syntax", FORMS[weight.measure], span))
+        elif weight.value not in (names := [name for name, _ in self._open[0].parameters]):
+            message = f"{excerpt(str(weight.value))} is neither a number nor a parameter of this component."
+            self.mistakes.append(unknown_name(message, str(weight.value), names, span))
+
+    def _line(self, number: int) -> Span:
+        text = self.lines[number]
+        return Span(number, len(text) - len(text.lstrip()), number, len(text.rstrip()))
+
+
+def unknown_name(message: str, name: str, known: Sequence[str], span: Span) -> Mistake:
+    """A `component` error, with a fix if a known name is near this one."""
+    if meant := near_misses.closest(name, known):
+        fix = replacement(f"Change to {excerpt(meant)}", span, print_name(meant))
+        return Mistake("component", f"{message} Did you mean {excerpt(meant)}?", span, fix)
+    return Mistake("component", message, span)

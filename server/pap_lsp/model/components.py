@@ -1,0 +1,264 @@
+"""Checks components and the arguments of their instances, and measures what they would expand to."""
+
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from itertools import groupby
+from operator import attrgetter
+from typing import NamedTuple
+
+from pap_lsp.formats.document import Document
+from pap_lsp.formats.notation import excerpt, print_cost
+from pap_lsp.formats.pap.blocks import unknown_name
+from pap_lsp.formats.statements import Argument, Component, Instance
+from pap_lsp.formats.weights import Pending, written_formula
+from pap_lsp.source import limits
+from pap_lsp.source.spans import Mistake, Rejected, Related, Span, replacement
+from pap_solver.formula import Formula
+from pap_solver.problem import Cost, Hypothesis
+
+
+@dataclass
+class Size:
+    """Of an expansion. A parameter's `uses` and `depths` await its argument's size.
+
+    `names` counts local names, each of which grows by the instance's name.
+    """
+
+    statements: int = 0
+    characters: int = 0
+    names: int = 0
+    depth: int = 0
+    uses: Counter[str] = field(default_factory=Counter)
+    depths: dict[str, int] = field(default_factory=dict)
+
+    def add_formula(
+        self, formula: Formula, parameters: Collection[str], times: int = 1, depth: int = 0
+    ) -> None:
+        self.characters += times
+        self.depth = max(self.depth, depth)
+        if not isinstance(formula, str):
+            for operand in formula.args:
+                self.add_formula(operand, parameters, times, depth + 1)
+        elif formula in parameters:
+            self.uses[formula] += times
+            self.depths[formula] = max(self.depths.get(formula, 0), depth)
+        else:
+            self.characters += times * len(formula)
+            self.names += times
+
+    def add_call(self, call: "Call", parameters: Collection[str]) -> None:
+        inner = call.template.size
+        self.statements += inner.statements + 1
+        self.characters += inner.characters + inner.names * (len(call.name) + 1)
+        self.names += inner.names
+        self.depth = max(self.depth, inner.depth)
+        for parameter, times in inner.uses.items():
+            argument = call.arguments[parameter]
+            assert not isinstance(argument, int | Fraction)
+            self.add_formula(argument, parameters, times, inner.depths[parameter])
+
+
+class Line(NamedTuple):
+    """One statement of a body, that many lines below its component's first."""
+
+    component: str
+    offset: int
+    keyword: str
+    label: str | None
+    rules: Sequence[Formula]
+    hypotheses: Sequence[Hypothesis]
+
+
+@dataclass(eq=False)
+class Template:
+    """A component, ready to be copied. It holds no place, so it outlives edits elsewhere in its file.
+
+    `roles` says of each parameter that is used whether it is a "formula", a "cost" or a "probability".
+    """
+
+    parameters: tuple[str, ...]
+    parts: "list[Line | Call]" = field(default_factory=list)
+    roles: dict[str, str] = field(default_factory=dict)
+    size: Size = field(default_factory=Size)
+    levels: int = 1
+
+
+class Call(NamedTuple):
+    """An instance whose arguments fit. Those that its component never uses are left out."""
+
+    name: str
+    template: Template
+    arguments: Mapping[str, Formula | Cost]
+
+
+class Components:
+    """The components of one model. Each is checked once, so that a mistake in a body shows once."""
+
+    def __init__(self, documents: Mapping[str, Document], earlier: "Components | None") -> None:
+        self.declared: dict[str, Component] = {}
+        self.mistakes: list[Mistake] = []
+        self._documents = documents
+        self._templates: dict[str, Template | None] = {}
+        self._trail: list[str] = []
+        self._by_content: dict[object, Template] = {}
+        self._earlier = earlier._by_content if earlier else {}
+        for document in documents.values():
+            for component in filter(attrgetter("name"), document.components):
+                if (first := self.declared.setdefault(component.name, component)) is not component:
+                    self.mistakes.append(repeated("a component", component, first))
+        for name in self.declared:
+            self._template(name)
+
+    def template_of(self, name: str) -> Template | None:
+        """None if there is no such component, or it has a mistake."""
+        return self._templates.get(name)
+
+    def call(self, instance: Instance, around: Template | None = None) -> Call | None:
+        """None if the instance, or its component, has a mistake, which is then in `mistakes`."""
+        try:
+            template = self._callee(instance)
+            return Call(instance.name, template, _bound(instance, template, around)) if template else None
+        except Rejected as rejection:
+            self.mistakes.append(rejection.mistake.placed(instance.path, 0))
+            return None
+
+    def _callee(self, instance: Instance) -> Template | None:
+        name, span = instance.component, instance.component_span
+        if name not in self.declared:
+            raise _rejected(
+                unknown_name(f"There is no component {excerpt(name)}.", name, list(self.declared), span)
+            )
+        if name in self._trail:
+            circle = " -> ".join(map(excerpt, [*self._trail[self._trail.index(name) :], name]))
+            raise Rejected(f"A component cannot hold itself: {circle}.", span, code="component")
+        template = None if len(self._trail) >= limits.MAX_COMPONENT_DEPTH else self._template(name)
+        if len(self._trail) + (template.levels if template else 1) > limits.MAX_COMPONENT_DEPTH:
+            message = f"Components are nested deeper than the limit of {limits.MAX_COMPONENT_DEPTH} levels."
+            raise Rejected(message, span, code="limit")
+        return template
+
+    def _template(self, name: str) -> Template | None:
+        if name not in self._templates:
+            self._trail.append(name)
+            self._templates[name] = self._compile(self.declared[name])
+            self._trail.pop()
+        return self._templates[name]
+
+    def _compile(self, component: Component) -> Template | None:
+        document, first, last = self._documents[component.path], component.span.line, component.span.end_line
+        template, known = Template(tuple(name for name, _ in component.parameters)), len(self.mistakes)
+        parts: dict[int, Line | Call | None] = {}
+        for line, statements in groupby(document.statements(first, last), attrgetter("line")):
+            written = list(statements)
+            rules = [each.formula for each in written if each.kind == "rule"]
+            hypotheses = [each.hypothesis for each in written if each.hypothesis]
+            parts[line] = Line(
+                component.name, line - first, written[0].keyword, written[0].label, rules, hypotheses
+            )
+        others, names = document.ledger.others, dict[str, Instance]()
+        for at in others.between(first, last + 1):
+            if isinstance(others.values[at], Instance):
+                instance = others.values[at].placed(component.path, others.lines[at])
+                if (earlier := names.setdefault(instance.name, instance)) is not instance:
+                    self.mistakes.append(repeated("an instance", instance, earlier))
+                parts[others.lines[at]] = self.call(instance, template)
+        for line in sorted(parts):
+            if part := parts[line]:
+                self._add(part, template, component)
+        is_broken = any(first <= mistake.span.line <= last for mistake in document.mistakes)
+        if None in parts.values() or len(self.mistakes) > known or is_broken:
+            return None
+        calls = (part.template for part in template.parts if isinstance(part, Call))
+        content = (tuple(document.lines[first : last + 1]), *calls)
+        return self._by_content.setdefault(content, self._earlier.get(content, template))
+
+    def _add(self, part: Line | Call, template: Template, component: Component) -> None:
+        size, parameters = template.size, template.parameters
+        template.parts.append(part)
+        if isinstance(part, Call):
+            size.add_call(part, parameters)
+            template.levels = max(template.levels, part.template.levels + 1)
+            weights = [
+                (part.arguments[name], role)
+                for name, role in part.template.roles.items()
+                if role != "formula"
+            ]
+        else:
+            size.statements += len(part.rules) + len(part.hypotheses)
+            for formula in (*part.rules, *map(written_formula, part.hypotheses), *filter(None, [part.label])):
+                size.add_formula(formula, () if formula is part.label else parameters)
+            pending = (each.weight for each in part.hypotheses if isinstance(each, Pending))
+            weights = [(weight.value, weight.measure) for weight in pending if weight]
+        for name, role in [*((name, "formula") for name in size.uses), *weights]:
+            if (
+                name in parameters
+                and isinstance(name, str)
+                and (known := template.roles.setdefault(name, role)) != role
+            ):
+                message = f"The parameter {excerpt(name)} is used both as a {known} and as a {role}."
+                span = component.parameters[parameters.index(name)].span
+                if (mistake := Mistake("component", message, span, path=component.path)) not in self.mistakes:
+                    self.mistakes.append(mistake)
+
+
+def repeated(noun: str, again: Component | Instance, first: Component | Instance) -> Mistake:
+    related = Related(first.path, first.name_span, "It is first used here.")
+    message = f"There is already {noun} named {excerpt(again.name)}."
+    return Mistake("component", message, again.name_span, path=again.path, related=(related,))
+
+
+def _bound(instance: Instance, template: Template, around: Template | None) -> dict[str, Formula | Cost]:
+    """The argument of each parameter that is used. Raises `Rejected`."""
+    parameters, component = template.parameters, excerpt(instance.component)
+    given: dict[str, Argument] = {}
+    for position, argument in enumerate(instance.arguments):
+        if argument.parameter is None and position >= len(parameters):
+            raise _wrong(
+                f"{component} takes {_arguments(parameters)}, so this one is too many.", argument.span
+            )
+        name, span = argument.parameter or (parameters[position], argument.span)
+        if name not in parameters:
+            unused = [each for each in parameters if each not in given]
+            raise _rejected(
+                unknown_name(f"{component} has no parameter {excerpt(name)}.", name, unused, span)
+            )
+        if given.setdefault(name, argument) is not argument:
+            raise _wrong(f"The parameter {excerpt(name)} already has its argument.", span)
+    if missing := [name for name in parameters if name not in given]:
+        message = (
+            f"{component} takes {_arguments(parameters)}, and the one for {excerpt(missing[0])} is missing."
+        )
+        raise _wrong(message, instance.component_span)
+    for name, role in template.roles.items():
+        _check_role(name, role, given[name], around.parameters if around else ())
+    return {name: given[name].value for name in template.roles}
+
+
+def _check_role(parameter: str, role: str, argument: Argument, passed_on: Collection[str]) -> None:
+    value, span, stands = argument.value, argument.span, f"{excerpt(parameter)} stands for a {role}"
+    if not isinstance(value, int | Fraction):
+        if role != "formula" and value not in passed_on:
+            raise _wrong(f"{stands}, so its argument must be a number.", span)
+    elif role == "formula":
+        raise _wrong(f"{stands}, so its argument cannot be a number.", span)
+    elif role == "probability" and value > 1:
+        meant = f"{print_cost(value)}%"
+        fix = replacement(f"Change to {excerpt(meant)}", span, meant) if value <= 100 else None
+        raise Rejected(f"{stands}, which is at most 1, or 100%.", span, fix, "component")
+
+
+def _arguments(parameters: Sequence[str]) -> str:
+    listed = excerpt(", ".join(parameters), 120)
+    return (
+        f"{len(parameters)} argument{'s' * (len(parameters) > 1)}, {listed}" if parameters else "no argument"
+    )
+
+
+def _wrong(message: str, span: Span) -> Rejected:
+    return Rejected(message, span, code="component")
+
+
+def _rejected(mistake: Mistake) -> Rejected:
+    return Rejected(mistake.message, mistake.span, mistake.fix, mistake.code)

@@ -1,0 +1,207 @@
+"""Copies a component's statements for an instance, and keeps the way back from each copy."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property, partial
+from itertools import chain
+from typing import Any, NamedTuple
+
+from pap_lsp.formats.document import Document
+from pap_lsp.formats.reading import Lookup, new_compound
+from pap_lsp.formats.statements import KINDS, Component, Instance, Kind, Parts, Statement
+from pap_lsp.formats.weights import Pending, reformulated, weigh, written_formula
+from pap_lsp.model.components import Call, Line, Size
+from pap_lsp.source.spans import FILE_START, Rejected
+from pap_solver.budget import Budget
+from pap_solver.formula import Compound, Formula, atoms_of
+from pap_solver.problem import Hypothesis
+
+_CHAINS = ("and", "or", "xor", "iff")
+
+
+class Origin(NamedTuple):
+    """A body's line, the place among its statements of one kind, and what its local names start with."""
+
+    line: Line
+    member: int
+    prefix: str
+
+    @property
+    def label(self) -> str | None:
+        return None if self.line.label is None else self.prefix + self.line.label
+
+
+class Copy:
+    """What one instance makes. It holds no place, so its formulas outlive an edit elsewhere."""
+
+    def __init__(self, call: Call) -> None:
+        self.call = call
+        self.size = Size()
+        self.size.add_call(call, ())
+        self.values: dict[Kind, list[Any]] = {}
+        self.origins: dict[Kind, list[Origin]] = {}
+        self.refusals: dict[str, Line] = {}
+        """Why weights that its arguments completed make no sense, each with the body's line."""
+
+    def make(self, budget: Budget) -> None:
+        if self.values:
+            return
+        self.values, self.origins = {kind: [] for kind in KINDS}, {kind: [] for kind in KINDS}
+        try:
+            self._expand(self.call, self.call.arguments, "", budget)
+        except BaseException:
+            self.values = {}
+            raise
+
+    @cached_property
+    def written_labels(self) -> list[str]:
+        labels = (origin.label for origin in chain.from_iterable(self.origins.values()))
+        return [label for label in labels if label is not None]
+
+    @cached_property
+    def atoms(self) -> frozenset[str]:
+        formulas = chain(self.values["rule"], map(written_formula, self.values["hypothesis"]))
+        return frozenset(chain.from_iterable(map(atoms_of, formulas)))
+
+    def _expand(self, call: Call, arguments: Mapping[str, Any], outer: str, budget: Budget) -> None:
+        budget.check()
+        prefix = f"{outer}{call.name}."
+        names: Lookup[Any] = Lookup(prefix.__add__)
+        names.update(arguments)
+        for part in call.template.parts:
+            if isinstance(part, Call):
+                passed = {
+                    name: value if isinstance(value, int | Fraction) else _substituted(value, names)
+                    for name, value in part.arguments.items()
+                }
+                self._expand(part, passed, prefix, budget)
+                continue
+            for rule in part.rules:
+                self.values["rule"].append(_substituted(rule, names))
+                self.origins["rule"].append(Origin(part, 0, prefix))
+            for member, hypothesis in enumerate(self._hypotheses(part, names) if part.hypotheses else ()):
+                self.values["hypothesis"].append(hypothesis)
+                self.origins["hypothesis"].append(Origin(part, member, prefix))
+
+    def _hypotheses(self, line: Line, names: Mapping[str, Any]) -> Iterable[Hypothesis]:
+        formulas = [_substituted(written_formula(each), names) for each in line.hypotheses]
+        weights = [each.weight for each in line.hypotheses if isinstance(each, Pending)]
+        if not weights:
+            return map(reformulated, line.hypotheses, formulas)
+        bound = [
+            each._replace(value=names[each.value]) if each and isinstance(each.value, str) else each
+            for each in weights
+        ]
+        try:
+            return weigh(formulas, bound, FILE_START, line.keyword == "modes")
+        except Rejected as rejection:
+            self.refusals[rejection.mistake.message] = line
+            return ()
+
+
+def _substituted(formula: Formula, names: Mapping[str, Formula]) -> Formula:
+    """The formula that the parser would give for the same text with the arguments written in."""
+    if isinstance(formula, str):
+        return names[formula]
+    op, written, bound = formula
+    operands: list[Formula] = []
+    for position, each in enumerate(written, 1):
+        operand = names[each] if isinstance(each, str) else _substituted(each, names)
+        if isinstance(operand, str) or operand.op != op or not operand.args:
+            operands.append(operand)
+        elif op == "not":
+            return operand.args[0]
+        elif op in _CHAINS or (op == "implies" and position == len(written)):
+            operands += operand.args
+        else:
+            operands.append(operand)
+    return new_compound(Compound, (op, tuple(operands), bound))
+
+
+class Bodies(NamedTuple):
+    """Where the components are written in this version of the model."""
+
+    documents: Mapping[str, Document]
+    components: Mapping[str, Component]
+
+    def place_of(self, line: Line) -> tuple[str, int]:
+        component = self.components[line.component]
+        return component.path, component.span.line + line.offset
+
+    def statement(self, line: Line, kind: Kind, member: int = 0) -> Statement:
+        path, number = self.place_of(line)
+        document = self.documents[path]
+        return document.statement(kind, document.ledger.of_kind(kind).between(number, number + 1)[member])
+
+
+@dataclass(eq=False, slots=True)
+class Expansion:
+    """The segment of an instance. The spans of `written` count from `line`."""
+
+    path: str
+    line: int
+    written: Instance
+    copy: Copy
+    bodies: Bodies
+
+    @property
+    def instance(self) -> Instance:
+        return self.written.placed(self.path, self.line)
+
+    def size(self, kind: Kind) -> int:
+        return len(self.copy.values[kind])
+
+    def values(self, kind: Kind) -> Sequence[Any]:
+        return self.copy.values[kind]
+
+    def labels(self, kind: Kind) -> Iterable[str | None]:
+        return (origin.label for origin in self.copy.origins[kind])
+
+    def written_labels(self) -> Sequence[str]:
+        return self.copy.written_labels
+
+    def statement(self, kind: Kind, position: int) -> Statement:
+        origin, value = self.copy.origins[kind][position], self.copy.values[kind][position]
+        formula, hypothesis = (written_formula(value), value) if kind == "hypothesis" else (value, None)
+        body = self.bodies.statement(origin.line, kind, origin.member)
+        locate = partial(self._parts, body)
+        return Statement(
+            kind,
+            self.path,
+            position,
+            self.line,
+            formula,
+            origin.label,
+            body.keyword,
+            hypothesis,
+            locate,
+            body,
+        )
+
+    def position_of(self, statement: Statement) -> int | None:
+        return (
+            statement.index
+            if statement.line == self.line and statement.path == self.path and statement.body
+            else None
+        )
+
+    def made_by(self, path: str, line: int) -> Iterator[Statement]:
+        is_own_line = (path, line) == (self.path, self.line)
+        if is_own_line or self.bodies.documents[path].block_at(line):
+            for kind, origins in self.copy.origins.items():
+                for position, origin in enumerate(origins):
+                    if is_own_line or self.bodies.place_of(origin.line) == (path, line):
+                        yield self.statement(kind, position)
+
+    def holding(self, atom: str) -> Iterator[Statement]:
+        for kind in KINDS if atom in self.copy.atoms else ():
+            for position, value in enumerate(self.copy.values[kind]):
+                if atom in atoms_of(value.formula if kind == "hypothesis" else value):
+                    yield self.statement(kind, position)
+
+    def _parts(self, body: Statement) -> Parts:
+        """Its atoms are those that the instance's line spells out."""
+        instance = self.instance
+        atoms = tuple(atom for argument in instance.arguments for atom in argument.atoms)
+        return Parts(instance.span, instance.name_span, atoms, doc=body.doc)

@@ -1,0 +1,125 @@
+"""The source map: which statement stands at each position of a problem, and the reverse."""
+
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import accumulate, chain
+from typing import Any, NamedTuple, Protocol
+
+from pap_lsp.formats.document import Document
+from pap_lsp.formats.statements import KINDS, Kind, Statement
+
+
+class Segment(Protocol):
+    """Statements that stand together in a problem. Positions count those of one kind in it."""
+
+    def size(self, kind: Kind) -> int: ...
+
+    def values(self, kind: Kind) -> Sequence[Any]:
+        """Formulas, or hypotheses, as the solver takes them."""
+
+    def labels(self, kind: Kind) -> Iterable[str | None]: ...
+
+    def written_labels(self) -> Sequence[str]:
+        """Those that must be unique, which a format's own numbering need not be."""
+
+    def statement(self, kind: Kind, position: int) -> Statement: ...
+
+    def position_of(self, statement: Statement) -> int | None: ...
+
+    def made_by(self, path: str, line: int) -> Iterator[Statement]:
+        """The statements that this line gives."""
+
+
+class Stretch(NamedTuple):
+    """Lines of one file that no include, instance or block interrupts."""
+
+    document: Document
+    lines: range
+    indices: Mapping[Kind, range]
+
+    @classmethod
+    def of(cls, document: Document, start: int, stop: int) -> "Stretch":
+        indices = {kind: document.ledger.of_kind(kind).between(start, stop) for kind in KINDS}
+        return cls(document, range(start, stop), indices)
+
+    def size(self, kind: Kind) -> int:
+        return len(self.indices[kind])
+
+    def values(self, kind: Kind) -> Sequence[Any]:
+        return self.document.ledger.of_kind(kind).values[self.indices[kind].start : self.indices[kind].stop]
+
+    def labels(self, kind: Kind) -> Iterable[str | None]:
+        document = self.document
+        return (document.reader.label(document.ledger, kind, index) for index in self.indices[kind])
+
+    def written_labels(self) -> Sequence[str]:
+        labels = self.document.ledger.labels
+        found = labels.between(self.lines.start, self.lines.stop)
+        return labels.values[found.start : found.stop]
+
+    def statement(self, kind: Kind, position: int) -> Statement:
+        return self.document.statement(kind, self.indices[kind][position])
+
+    def position_of(self, statement: Statement) -> int | None:
+        indices = self.indices[statement.kind]
+        is_ours = statement.path == self.document.path and statement.index in indices and not statement.body
+        return statement.index - indices.start if is_ours else None
+
+    def made_by(self, path: str, line: int) -> Iterator[Statement]:
+        if path == self.document.path and line in self.lines:
+            yield from (
+                each for each in self.document.statements(line, line) if self.position_of(each) is not None
+            )
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """Segments, one after another. It is a segment itself, so that all cases can share one."""
+
+    segments: Sequence[Segment]
+
+    def size(self, kind: Kind) -> int:
+        return self._offsets[kind][-1]
+
+    def values(self, kind: Kind) -> tuple[Any, ...]:
+        return self._values[kind]
+
+    def labels(self, kind: Kind) -> Iterable[str | None]:
+        return chain.from_iterable(segment.labels(kind) for segment in self.segments)
+
+    def written_labels(self) -> Sequence[str]:
+        return [label for segment in self.segments for label in segment.written_labels()]
+
+    def statement(self, kind: Kind, position: int) -> Statement:
+        offsets = self._offsets[kind]
+        at = bisect_right(offsets, position) - 1
+        return self.segments[at].statement(kind, position - offsets[at])
+
+    def position_of(self, statement: Statement) -> int | None:
+        for segment, offset in zip(self.segments, self._offsets[statement.kind], strict=False):
+            if (position := segment.position_of(statement)) is not None:
+                return offset + position
+        return None
+
+    def made_by(self, path: str, line: int) -> Iterator[Statement]:
+        return chain.from_iterable(segment.made_by(path, line) for segment in self.segments)
+
+    def leaves(self) -> Iterator[Segment]:
+        for segment in self.segments:
+            yield from segment.leaves() if isinstance(segment, Layout) else (segment,)
+
+    @cached_property
+    def _offsets(self) -> dict[Kind, list[int]]:
+        return {kind: [0, *accumulate(segment.size(kind) for segment in self.segments)] for kind in KINDS}
+
+    @cached_property
+    def _values(self) -> dict[Kind, tuple[Any, ...]]:
+        def joined(kind: Kind) -> tuple[Any, ...]:
+            values: list[Any] = []
+            for segment in self.segments:
+                values += segment.values(kind)
+            return tuple(values)
+
+        return {kind: joined(kind) for kind in KINDS}
