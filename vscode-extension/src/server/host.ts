@@ -44,9 +44,14 @@ export function programsOnPath(host: Host, name: string, extraFolders: string[] 
 function isExecutable(file: string): boolean {
   try {
     accessSync(file, constants.X_OK);
-    return statSync(file).isFile();
   } catch {
     return false;
+  }
+  try {
+    return statSync(file).isFile();
+  } catch (error) {
+    // A program from the Microsoft Store is an alias, which Windows runs but does not let Node follow.
+    return (error as NodeJS.ErrnoException).code !== "ENOENT";
   }
 }
 

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import fs from "node:fs";
 import { test } from "node:test";
 import { thisHost } from "../../src/server/host";
 
@@ -25,4 +26,16 @@ test("a folder or a plain file is not executable", () => {
     [process.execPath, __dirname, __filename].map((file) => host.isExecutable(file)),
     [true, false, false],
   );
+});
+
+test("a Microsoft Store alias, which cannot be followed, is executable, but a dangling link is not", (context) => {
+  const whenStatFails = (code: string) => {
+    const stat = context.mock.method(fs, "statSync", () => {
+      throw Object.assign(new Error(code), { code });
+    });
+    const answer = host.isExecutable(process.execPath);
+    stat.mock.restore();
+    return answer;
+  };
+  assert.deepEqual(["EACCES", "EPERM", "UNKNOWN", "ENOENT"].map(whenStatFails), [true, true, true, false]);
 });
