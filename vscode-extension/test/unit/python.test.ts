@@ -35,6 +35,25 @@ test("without a suitable Python, the cause and the remedy are named", async () =
   assert.match(await choose("linux", "/bin", { "/bin/python3": "python 3 11 False" }), /python3-venv/);
 });
 
+test("a Python for which pip would have to compile the SAT solver is refused, with the remedy", async () => {
+  const only = (platform: string) =>
+    choose("win32", "C:\\Py", { "C:\\Py\\python.exe": `python 3 13 True ${platform}\r\n` });
+  assert.match(await only("win-arm64"), /python-sat, has no wheel for ARM Python.+installer \(64-bit\)/);
+  assert.match(await only("win32"), /python-sat, has no wheel for 32-bit Python/);
+  assert.equal(await only("win-amd64"), "C:\\Py\\python.exe");
+});
+
+test("on Windows for ARM, an x64 Python that only the launcher knows is found", async () => {
+  const programs = {
+    "C:\\Windows\\py.exe": "python 3 13 True win-arm64\r\n",
+    "C:\\Windows\\py.exe -0p":
+      " -V:3.13-arm64 *  C:\\Arm\\python.exe\r\n -V:3.12          C:\\Program Files\\Py\\python.exe\r\n",
+    "C:\\Arm\\python.exe": "python 3 13 True win-arm64\r\n",
+    "C:\\Program Files\\Py\\python.exe": "python 3 12 True win-amd64\r\n",
+  };
+  assert.equal(await choose("win32", "C:\\Windows", programs), "C:\\Program Files\\Py\\python.exe");
+});
+
 test("this machine's Python passes the probe", async () => {
   assert.ok("command" in (await findPython(thisHost())));
 });
