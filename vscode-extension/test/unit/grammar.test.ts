@@ -20,6 +20,7 @@ const LETTERS: Record<string, string> = {
   "keyword.operator": "o",
   "entity.name": "L",
   "variable.other": "a",
+  "variable.parameter": "p",
   "string.quoted": "s",
   "constant.numeric": "n",
   "constant.language": "t",
@@ -82,6 +83,75 @@ KKKKKK kkkkkk
 
   | continued
   o aaaaaaaaa
+
+hypothesis leak probability 2.5% # a year
+KKKKKKKKKK aaaa kkkkkkkkkkk nnnn cccccccc
+
+hypothesis probability Probability 1e-3
+KKKKKKKKKK aaaaaaaaaaa kkkkkkkkkkk nnnn
+
+hypothesis l: probability | (a & not probability) probability p
+KKKKKKKKKK L  aaaaaaaaaaa o  a o ooo aaaaaaaaaaa  kkkkkkkkkkk a
+
+rule case -> observed & modes | component ^ instance -> time & sheet
+KKKK aaaa oo aaaaaaaa o aaaaa o aaaaaaaaa o aaaaaaaa oo aaaa o aaaaa
+
+    modes ok, "stuck shut" probability 2%, worn cost 3
+    KKKKK aa  ssssssssssss kkkkkkkkkkk nn  aaaa kkkk n
+
+Observed gauge: !low
+KKKKKKKK LLLLL  oaaa
+
+observed !"Motor is hot"
+KKKKKKKK ossssssssssssss
+
+observed (order or android)
+KKKKKKKK  aaaaa oo aaaaaaa
+
+observed order
+KKKKKKKK aaaaa
+
+case "no flow" { # Monday
+KKKK LLLLLLLLL   cccccccc
+
+component valve(inflow, commanded) {
+KKKKKKKKK LLLLL aaaaaa  aaaaaaaaa
+
+instance trim = valve(main.outflow, commanded: open & !shut)
+KKKKKKKK LLLL o LLLLL aaaaaaaaaaaa  ppppppppp  aaaa o oaaaa
+
+expect probability >= 0.02
+KKKKKK kkkkkkkkkkk oo nnnn
+
+expect explanation probability, case
+KKKKKK kkkkkkkkkkk aaaaaaaaaaa  aaaa
+
+    instance # ends a long rule
+    aaaaaaaa cccccccccccccccccc
+
+    observed -> case
+    aaaaaaaa oo aaaa
+
+    case and modes
+    aaaa ooo aaaaa
+
+    modes, component)
+    aaaaa  aaaaaaaaa
+
+    component cost 2
+    aaaaaaaaa kkkk n
+
+    observed probability 0.1
+    aaaaaaaa kkkkkkkkkkk nnn
+
+    case.open & observed_x
+    aaaaaaaaa o aaaaaaaaaa
+
+include "tree.xml" TIME 24 # hours
+KKKKKKK ssssssssss kkkk nn ccccccc
+
+include "f.xlsx" sheet "FMEA" fault "Teil", "Art" symptom "time" probability "p" cost "c"
+KKKKKKK ssssssss kkkkk ssssss kkkkk ssssss  sssss kkkkkkk ssssss kkkkkkkkkkk sss kkkk sss
 `;
 
 for (const example of CASES.trim().split("\n\n")) {
