@@ -2,6 +2,7 @@
 import path from "node:path";
 import { commands, Disposable, Uri, window } from "vscode";
 import type { ExtensionContext, LogOutputChannel, TextEditor } from "vscode";
+import { startModel } from "./importing/start-model";
 import { currentModel } from "./models";
 import { unpackSamples } from "./samples";
 import type { Supervisor } from "./server/supervisor";
@@ -17,9 +18,7 @@ export function registerCommands(
   const onModel = (action: (editor: TextEditor) => unknown) => async () => {
     const editor = currentModel();
     if (!editor) return void window.showInformationMessage("Open a model first, or run PAP: Open a Sample.");
-    // If there is no server, the restart says why and what to do.
-    if (!(await server.isRunning())) await server.restart();
-    if (await server.isRunning()) await action(editor);
+    if (await server.ensureRunning()) await action(editor);
   };
   const forward = (command: string, more: (editor: TextEditor) => object = () => ({})) =>
     onModel((editor) =>
@@ -29,8 +28,9 @@ export function registerCommands(
     position: { line: active.line, character: active.character },
   });
 
-  const handlers: Record<string, () => unknown> = {
+  const handlers: Record<string, (file?: Uri) => unknown> = {
     "pap.openSample": () => openSample(context),
+    "pap.startModel": (file) => startModel(server, file),
     "pap.solveModel": forward("pap.solve"),
     "pap.solveWithoutLimit": forward("pap.solve", () => ({ timeout: 0 })),
     "pap.cancelSolve": forward("pap.cancel"),

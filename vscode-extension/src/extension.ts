@@ -1,6 +1,9 @@
 import { window, workspace } from "vscode";
 import type { ExtensionContext } from "vscode";
+import { followCursor } from "./cases/cursor";
+import { showCasesAsTests } from "./cases/testing";
 import { registerCommands } from "./commands";
+import { isModel } from "./models";
 import { thisHost } from "./server/host";
 import { PrivateCopy } from "./server/private-copy";
 import { Supervisor } from "./server/supervisor";
@@ -35,7 +38,10 @@ export function activate(context: ExtensionContext): void {
     graph,
     showStatusBar(server, verdicts),
     showGutterMarks(context.extensionUri, verdicts),
+    followCursor(verdicts),
+    showCasesAsTests(server, verdicts),
     registerCommands(context, server, graph, log),
+    workspace.onDidOpenTextDocument((document) => isModel(document) && server.wake()),
     workspace.onDidCloseTextDocument(({ uri }) => verdicts.forget(uri.toString())),
     workspace.onDidGrantWorkspaceTrust(() => server.restart()),
     workspace.onDidChangeConfiguration((change) => {
@@ -43,7 +49,8 @@ export function activate(context: ExtensionContext): void {
     }),
   );
   running = server;
-  void server.restart();
+  // Listing a workspace's cases needs no server, so none is started, or asked for, until a model opens.
+  if (workspace.textDocuments.some(isModel)) server.wake();
 }
 
 export async function deactivate(): Promise<void> {

@@ -1,6 +1,7 @@
 /** Which editors hold models, and going to a place in one. */
-import { Range, TextEditorRevealType, Uri, ViewColumn, window } from "vscode";
+import { Range, TextEditorRevealType, Uri, ViewColumn, window, workspace } from "vscode";
 import type { TextDocument, TextEditor } from "vscode";
+import type { Range as ServerRange } from "vscode-languageclient";
 import { MODEL_LANGUAGES, MODEL_SCHEMES } from "./protocol";
 
 export function isModel(document: TextDocument): boolean {
@@ -22,6 +23,14 @@ export function currentModel(): TextEditor | undefined {
   }
   const visible = visibleModels();
   return visible.find((editor) => editor === lastFocused) ?? visible[0];
+}
+
+export function openDocument(uri: Uri): TextDocument | undefined {
+  return workspace.textDocuments.find((document) => document.uri.toString() === uri.toString());
+}
+
+export function rangeOf({ start, end }: ServerRange): Range {
+  return new Range(start.line, start.character, end.line, end.character);
 }
 
 export function fileName(uri: Uri): string {

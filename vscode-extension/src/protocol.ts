@@ -1,4 +1,4 @@
-/** What the server adds to LSP. docs/protocol.md is the reference. */
+/** What the server adds to LSP. docs/protocol.md is the reference. An older server lacks the optional fields. */
 import type { Location, Range } from "vscode-languageclient";
 
 export const MODEL_LANGUAGES = ["pap", "pap-abd", "pap-atms"];
@@ -9,6 +9,9 @@ export interface Result {
   cost: number | null;
   lower_bound: number | null;
   explanation: string[] | null;
+  /** With probabilities, `cost` and `lower_bound` are logarithms, which nobody is shown. */
+  probability?: number | null;
+  cases?: (Result & { name: string })[];
 }
 
 /** The notification `pap/status`. */
@@ -17,6 +20,7 @@ export interface Status {
   version: number;
   state: "solving" | "done";
   reason?: "deferred" | "cancelled" | "error";
+  weights?: "cost" | "probability";
   result: Result;
 }
 
@@ -29,7 +33,26 @@ export interface Explanation {
   complete: boolean;
   ties: boolean | null;
   cost: number | null;
-  hypotheses: { name: string; uri: string; range: Range }[];
+  probability?: number | null;
+  case?: string | null;
+  /** `default` marks a default mode, such as `ok`. */
+  hypotheses: { name: string; uri: string; range: Range; default?: boolean }[];
+}
+
+export interface Case {
+  name: string;
+  range: Range;
+  state: "solving" | "passed" | "failed" | "undecided";
+  summary: string;
+  failures: { message: string; range: Range }[];
+}
+
+/** The notification `pap/cases`. */
+export interface Cases {
+  uri: string;
+  version: number;
+  active: string | null;
+  cases: Case[];
 }
 
 /** The answer to `pap.graph`. */

@@ -1,23 +1,42 @@
-import type { Explanation, Status } from "./protocol";
+import type { Case, Cases, Explanation, Status } from "./protocol";
 
 export interface Verdict {
   status: Status;
+  /** Always about the active case. */
   explanation?: Explanation;
+  activeCase?: Case;
 }
 
 /** The server's latest word on each open model. */
 export class Verdicts {
-  private readonly byUri = new Map<string, Verdict>();
+  private readonly byUri = new Map<string, Pick<Verdict, "status" | "explanation">>();
+  private readonly casesByUri = new Map<string, Cases>();
   private readonly listeners: (() => void)[] = [];
+  private readonly caseListeners: ((uri: string) => void)[] = [];
 
   /** The verdict on exactly this version of the text, so that no view can show a stale one. */
   current(uri: string, version: number): Verdict | undefined {
-    const verdict = this.byUri.get(uri);
-    return verdict?.status.version === version ? verdict : undefined;
+    const { status, explanation } = this.byUri.get(uri) ?? {};
+    if (status?.version !== version) return undefined;
+    const known = this.cases(uri, version);
+    const activeCase = known?.cases.find(({ name }) => name === known.active);
+    const isOnShow = explanation && (explanation.case ?? undefined) === activeCase?.name;
+    return { status, ...(isOnShow && { explanation }), ...(activeCase && { activeCase }) };
+  }
+
+  /** The cases of exactly this version of the text. */
+  cases(uri: string, version: number): Cases | undefined {
+    const cases = this.casesByUri.get(uri);
+    return cases?.version === version ? cases : undefined;
   }
 
   onChange(listener: () => void): void {
     this.listeners.push(listener);
+  }
+
+  /** For changes to one model's cases alone. */
+  onCases(listener: (uri: string) => void): void {
+    this.caseListeners.push(listener);
   }
 
   recordStatus(status: Status): void {
@@ -33,16 +52,25 @@ export class Verdicts {
     }
   }
 
+  recordCases(cases: Cases): void {
+    this.casesByUri.set(cases.uri, cases);
+    this.announce([cases.uri]);
+  }
+
   forget(uri: string): void {
+    this.casesByUri.delete(uri);
     if (this.byUri.delete(uri)) this.announce();
   }
 
   clear(): void {
+    const withCases = [...this.casesByUri.keys()];
     this.byUri.clear();
-    this.announce();
+    this.casesByUri.clear();
+    this.announce(withCases);
   }
 
-  private announce(): void {
+  private announce(withChangedCases: string[] = []): void {
+    for (const uri of withChangedCases) for (const listener of this.caseListeners) listener(uri);
     for (const listener of this.listeners) listener();
   }
 }

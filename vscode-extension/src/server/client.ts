@@ -4,7 +4,7 @@ import { CancellationError, Uri, workspace } from "vscode";
 import type { LogOutputChannel } from "vscode";
 import { CloseAction, ErrorAction, LanguageClient, TransportKind } from "vscode-languageclient/node";
 import { isReport, MODEL_LANGUAGES, MODEL_SCHEMES } from "../protocol";
-import type { Explanation, Status } from "../protocol";
+import type { Cases, Explanation, Status } from "../protocol";
 import type { Verdicts } from "../verdicts";
 
 export interface Listeners {
@@ -63,6 +63,7 @@ export function createClient(executable: string, listeners: Listeners, onExit: (
   client.onNotification("pap/explanation", (explanation: Explanation) =>
     verdicts.recordExplanation(explanation),
   );
+  client.onNotification("pap/cases", (cases: Cases) => verdicts.recordCases(cases));
   return client;
 }
 

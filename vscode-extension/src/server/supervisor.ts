@@ -30,6 +30,7 @@ export class Supervisor {
   private client?: LanguageClient;
   private starting?: LanguageClient;
   private crashes: number[] = [];
+  private isAwake = false;
   private queue = Promise.resolve();
 
   constructor(
@@ -46,9 +47,15 @@ export class Supervisor {
     return this.replaceServer(() => this.installAndStart());
   }
 
-  /** Resolves once any start or install under way has ended. */
-  async isRunning(): Promise<boolean> {
+  /** Starts the server, unless that has been tried. */
+  wake(): void {
+    if (!this.isAwake) void this.restart();
+  }
+
+  /** Whether a server runs, after a new try if none did. A try that fails says why, and what to do. */
+  async ensureRunning(): Promise<boolean> {
     await this.queue;
+    if (this.state !== "running") await this.restart();
     return this.state === "running";
   }
 
@@ -62,6 +69,7 @@ export class Supervisor {
 
   /** One at a time, or two quick restarts would leave two servers. */
   private replaceServer(start: () => Promise<void>): Promise<void> {
+    this.isAwake = true;
     // A server that hangs while starting would hold up the queue for ever.
     void this.starting?.dispose().catch(() => undefined);
     this.starting = undefined;

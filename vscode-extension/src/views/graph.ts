@@ -1,4 +1,5 @@
-/** The graph of the explanation on show. It follows edits, alternatives and the model in focus. */
+/** The graph of the explanation on show. It follows edits, alternatives, the active case and the model in focus. */
+import { isDeepStrictEqual } from "node:util";
 import { commands, Disposable, Uri, window, workspace } from "vscode";
 import type { TextDocument } from "vscode";
 import { messageOf } from "../errors";
@@ -70,7 +71,7 @@ export class GraphView {
     const model = this.model;
     if (!model) return;
     const verdict = this.verdicts.current(model.uri.toString(), model.version);
-    if (verdict && verdict === this.drawn) return;
+    if (verdict && isDeepStrictEqual(verdict, this.drawn)) return;
     this.drawn = verdict;
     this.drawing?.abort();
     if (verdict?.status.state !== "done" || verdict.status.reason === "deferred") {
@@ -82,7 +83,7 @@ export class GraphView {
     const { signal } = (this.drawing = new AbortController());
     const slow = setTimeout(() => signal.aborted || this.panel.showNotice("Drawing…"), 1000);
     try {
-      await this.draw(model.uri, signal);
+      await this.draw(model.uri, verdict.activeCase?.name, signal);
     } catch (error) {
       if (!signal.aborted) this.panel.showNotice(`The graph could not be drawn. ${messageOf(error)}`);
     } finally {
@@ -90,7 +91,7 @@ export class GraphView {
     }
   }
 
-  private async draw(model: Uri, signal: AbortSignal): Promise<void> {
+  private async draw(model: Uri, caseName: string | undefined, signal: AbortSignal): Promise<void> {
     const graph = await commands.executeCommand<Graph | undefined>("pap.graph", { uri: model.toString() });
     // An edit or a restart cut the request short, and will bring another.
     if (!graph) return;
@@ -101,6 +102,6 @@ export class GraphView {
     );
     signal.throwIfAborted();
     this.nodes = graph.nodes;
-    this.panel.show(`Graph: ${fileName(model)}`, svg);
+    this.panel.show(`Graph: ${caseName ?? fileName(model)}`, svg);
   }
 }

@@ -1,4 +1,4 @@
-/** Marks in the gutter and the scroll bar beside the hypotheses of the explanation on show. */
+/** Marks in the gutter and the scroll bar beside the hypotheses of the explanation on show, but for default modes. */
 import { Disposable, OverviewRulerLane, Range, ThemeColor, Uri, window, workspace } from "vscode";
 import { isModel, visibleModels } from "../models";
 import type { Verdicts } from "../verdicts";
@@ -26,7 +26,9 @@ export function showGutterMarks(extension: Uri, verdicts: Verdicts): Disposable 
   const draw = () => {
     clearTimeout(timer);
     timer = undefined;
-    const chosen = explanations().flatMap((explanation) => explanation?.hypotheses ?? []);
+    const chosen = explanations()
+      .flatMap((explanation) => explanation?.hypotheses ?? [])
+      .filter((hypothesis) => !hypothesis.default);
     for (const editor of window.visibleTextEditors) {
       const here = chosen.filter(({ uri }) => Uri.parse(uri).toString() === editor.document.uri.toString());
       editor.setDecorations(

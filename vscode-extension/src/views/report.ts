@@ -1,7 +1,7 @@
 /** Derivations and other reports, beside the model. */
 import { ProgressLocation, window, workspace } from "vscode";
 import type { Disposable, TextDocument, Uri } from "vscode";
-import { fileName, goToLine } from "../models";
+import { fileName, goToLine, openDocument } from "../models";
 import type { Status } from "../protocol";
 import type { Verdicts } from "../verdicts";
 import { Panel } from "./panel";
@@ -32,7 +32,7 @@ export class ReportView {
   }
 
   async show(uri: Uri, pending: Promise<string | undefined>): Promise<void> {
-    const model = workspace.textDocuments.find((document) => document.uri.toString() === uri.toString());
+    const model = openDocument(uri);
     const version = model?.version ?? 0;
     const markdown = await window.withProgress(
       { location: ProgressLocation.Window, title: "PAP" },

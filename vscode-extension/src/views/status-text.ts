@@ -1,16 +1,22 @@
 /** The words of the status bar item. */
-import type { Result } from "../protocol";
+import type { Case, Explanation, Result, Status } from "../protocol";
 import type { ServerState } from "../server/supervisor";
 import type { Verdict } from "../verdicts";
+import { withoutIcons } from "./labels";
+import { COSTS, PROBABILITIES } from "./weights";
+import type { Weights } from "./weights";
 
 export interface StatusText {
-  /** Never holds a name from the model: VS Code would read `$(…)` in it as an icon. */
+  /** Starts with an icon. */
   text: string;
   tooltip: string;
   /** The commands that suit this state, most useful first. */
   actions: string[];
   warning?: boolean;
 }
+
+// Leaves the status bar room for the verdict.
+const LONGEST_CASE_NAME = 30;
 
 const NOT_RUNNING: Record<Exclude<ServerState, "running">, StatusText> = {
   starting: { text: "$(loading~spin) Starting", tooltip: "The server is starting.", actions: [] },
@@ -39,17 +45,55 @@ const FAILED: StatusText = {
 export function statusText(server: ServerState, verdict: Verdict | undefined): StatusText {
   if (server !== "running") return NOT_RUNNING[server];
   if (!verdict) return OUT_OF_DATE;
-  const { state, reason, result } = verdict.status;
+  const { status, explanation, activeCase } = verdict;
+  if (!activeCase) return aboutResult(status, explanation);
+  const result = status.result.cases?.find(({ name }) => name === activeCase.name);
+  return aboutCase(
+    activeCase,
+    aboutResult({ ...status, result: result ?? unsolved(status.result) }, explanation),
+  );
+}
+
+/** Stands for a case that has no result, since the one outside the cases says nothing of it. */
+function unsolved({ status }: Result): Result {
+  return {
+    status: status === "invalid" ? status : "timeout",
+    cost: null,
+    lower_bound: null,
+    explanation: null,
+  };
+}
+
+function aboutCase({ name, state, failures }: Case, verdict: StatusText): StatusText {
+  const [, icon = "", words = ""] = /^(\S+) (.*)/.exec(verdict.text) ?? [];
+  const characters = Array.from(name);
+  const short =
+    characters.length > LONGEST_CASE_NAME ? `${characters.slice(0, LONGEST_CASE_NAME).join("")}…` : name;
+  const hasFailed = state === "failed";
+  const details = [`Case "${name}".`, verdict.tooltip, ...failures.map(({ message }) => message)];
+  return {
+    ...verdict,
+    text: `${hasFailed ? "$(error)" : icon} ${withoutIcons(short)}${hasFailed ? " fails" : ""} · ${words}`,
+    tooltip: details.join("\n"),
+  };
+}
+
+function aboutResult(
+  { state, reason, result, weights: kind }: Status,
+  explanation?: Explanation,
+): StatusText {
+  const weights = kind === "probability" || typeof result.probability === "number" ? PROBABILITIES : COSTS;
+  const bounds = weights.bounds(result).replace(/^(?=.)/, ": ");
   if (state === "solving") {
     return {
-      text: `$(loading~spin) Solving${bounds(result)}`,
-      tooltip: "Looking for the cheapest explanation.",
+      text: `$(loading~spin) Solving${bounds}`,
+      tooltip: `Looking for the ${weights.best} explanation.`,
       actions: ["pap.cancelSolve"],
     };
   }
   switch (result.status) {
     case "optimal":
-      return explained(verdict);
+      return explained(result, explanation, weights);
     case "no-solution":
       return {
         text: "$(circle-slash) No explanation",
@@ -72,33 +116,37 @@ export function statusText(server: ServerState, verdict: Verdict | undefined): S
       if (reason === "deferred") return OUT_OF_DATE;
       if (reason === "error") return FAILED;
       return {
-        text: `${reason === "cancelled" ? "$(debug-stop) Cancelled" : "$(watch) Timed out"}${bounds(result)}`,
-        tooltip: "Solving stopped before a cheapest explanation was proved.",
+        text: `${reason === "cancelled" ? "$(debug-stop) Cancelled" : "$(watch) Timed out"}${bounds}`,
+        tooltip: `Solving stopped before a ${weights.best} explanation was proved.`,
         actions: ["pap.solveModel", "pap.solveWithoutLimit"],
         warning: reason !== "cancelled",
       };
   }
 }
 
-function explained({ status: { result }, explanation }: Verdict): StatusText {
-  const cost = explanation?.cost ?? result.cost;
-  const names = explanation?.hypotheses.map(({ name }) => name) ?? result.explanation ?? [];
+function explained(result: Result, explanation: Explanation | undefined, weights: Weights): StatusText {
+  const least = result.cost ?? 0;
   const actions = ["pap.showGraph", "pap.nextAlternative", "pap.previousAlternative", "pap.showNextChecks"];
-  const assumed = names.length > 0 ? `Assumes ${abridged(names)}.` : "No hypothesis is needed.";
+  const assumed = explanation ? ` ${assumptions(explanation)}` : "";
   if (!explanation || explanation.index === 0) {
-    return { text: `$(pass) Cost ${String(cost)}`, tooltip: `The cheapest explanation. ${assumed}`, actions };
+    const tooltip = `The ${weights.best} explanation.${assumed}`;
+    return { text: `$(pass) ${weights.headline(least)}`, tooltip, actions };
   }
+  const weight = weights.of(explanation.cost ?? least).replace(/^./, (initial) => initial.toUpperCase());
   const place = `${explanation.index + 1} of ${explanation.count}${explanation.complete ? "" : "+"}`;
   return {
-    text: `$(arrow-swap) Cost ${String(cost)} (${place})`,
-    tooltip: `An alternative; the cheapest costs ${String(result.cost)}. ${assumed}`,
+    text: `$(arrow-swap) ${weight} (${place})`,
+    tooltip: `An alternative; the ${weights.best} has ${weights.of(least)}.${assumed}`,
     actions,
   };
 }
 
-function bounds({ lower_bound: lower, cost: upper }: Result): string {
-  if (upper !== null) return `: cost ${lower ?? 0} to ${upper}`;
-  return lower ? `: cost ≥ ${lower}` : "";
+function assumptions({ hypotheses }: Explanation): string {
+  const names = hypotheses.filter((hypothesis) => !hypothesis.default).map(({ name }) => name);
+  const defaults = hypotheses.length - names.length;
+  if (defaults === 0) return names.length > 0 ? `Assumes ${abridged(names)}.` : "No hypothesis is needed.";
+  const modes = `${defaults} default ${defaults === 1 ? "mode" : "modes"}`;
+  return names.length > 0 ? `Assumes ${abridged(names)}, with ${modes}.` : `Assumes only ${modes}.`;
 }
 
 function abridged(names: string[], most = 10): string {

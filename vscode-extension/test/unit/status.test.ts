@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import type { Explanation, Result, Status } from "../../src/protocol";
+import type { Case, Explanation, Result, Status } from "../../src/protocol";
 import { Verdicts } from "../../src/verdicts";
 import { statusText } from "../../src/views/status-text";
 
@@ -76,4 +76,71 @@ test("an explanation that arrives after a newer solve has begun is dropped", () 
     verdicts.recordExplanation(second);
     assert.deepEqual(verdicts.current(uri, newer.version), { status: newer });
   }
+});
+
+const likely = (probability: number) =>
+  ({ status: "optimal", cost: Number((-Math.log(probability)).toFixed(9)), probability }) as const;
+const solving = { state: "solving", weights: "probability" } as const;
+const withProbabilities: [string, Status][] = [
+  ["Likeliest: probability 0.02", status(likely(0.02))],
+  ["Likeliest: probability 1", status(likely(1))],
+  ["Likeliest: probability 0.001", status(likely(0.001))],
+  ["Likeliest: probability 1.23e-7", status(likely(1.234e-7))],
+  ["Likeliest: probability 1e-400", status({ status: "optimal", cost: 400 * Math.LN10, probability: 0 })],
+  ["Solving: probability ≤ 0.1", status({ lower_bound: Math.LN10 }, solving)],
+  ["Solving: probability 0.01 to 0.1", status({ lower_bound: Math.LN10, cost: 2 * Math.LN10 }, solving)],
+];
+for (const [expected, latest] of withProbabilities) {
+  test(`the status bar says ${expected}`, () => assert.equal(words(after(latest)), expected));
+}
+
+const range = { start: { line: 0, character: 0 }, end: { line: 0, character: 0 } };
+const tooltip = (verdicts: Verdicts) => statusText("running", verdicts.current(uri, 1)).tooltip;
+
+test("an alternative shows its probability, and leads with the modes that are not the default", () => {
+  const verdicts = after(status(likely(0.02)));
+  const hypotheses = ["a.ok", "b.ok", "c.stuck"].map((name) => ({
+    name,
+    uri,
+    range,
+    default: /ok/.test(name),
+  }));
+  verdicts.recordExplanation({ ...second, ...likely(0.005), hypotheses });
+  assert.equal(words(verdicts), "Probability 0.005 (2 of 3+)");
+  assert.equal(
+    tooltip(verdicts),
+    "An alternative; the likeliest has probability 0.02. Assumes c.stuck, with 2 default modes.",
+  );
+});
+
+function choose(verdicts: Verdicts, active: string, state: Case["state"] = "passed"): Verdicts {
+  const cases = [{ name: active, range, state, summary: "", failures: [] }];
+  verdicts.recordCases({ uri, version: 1, active, cases });
+  return verdicts;
+}
+
+const twoCases = status({
+  ...likely(1),
+  cases: [
+    { ...status(likely(0.02)).result, name: "no flow" },
+    { ...status({ status: "no-solution" }).result, name: "$(bug)" },
+  ],
+});
+
+test("the status bar follows the active case, whose name stays text", () => {
+  const verdicts = after(twoCases);
+  assert.equal(words(choose(verdicts, "no flow")), "no flow · Likeliest: probability 0.02");
+  assert.equal(words(choose(verdicts, "$(bug)", "failed")), "\\$(bug) fails · No explanation");
+});
+
+test("a case without a result never borrows the one outside the cases", () => {
+  const verdicts = after({ ...twoCases, state: "solving" });
+  assert.equal(words(choose(verdicts, "new", "solving")), "new · Solving");
+});
+
+test("one case's explanation is not shown for another", () => {
+  const verdicts = choose(after(twoCases), "no flow");
+  verdicts.recordExplanation({ ...second, case: "no flow" });
+  assert.equal(verdicts.current(uri, 1)?.explanation?.index, 1);
+  assert.equal(choose(verdicts, "$(bug)").current(uri, 1)?.explanation, undefined);
 });

@@ -1,0 +1,6 @@
+/** Users' names, for places where VS Code would read markup in them. */
+
+/** In a label, `$(name)` draws an icon. */
+export function withoutIcons(text: string): string {
+  return text.replace(/\$\([\w~-]+\)/g, "\\$&");
+}
