@@ -10,6 +10,7 @@ import { Supervisor } from "./server/supervisor";
 import { Verdicts } from "./verdicts";
 import { GraphView } from "./views/graph";
 import { showGutterMarks } from "./views/gutter";
+import { revealLensOnOpening } from "./views/lens";
 import { ReportView } from "./views/report";
 import { showStatusBar } from "./views/status-bar";
 
@@ -38,6 +39,7 @@ export function activate(context: ExtensionContext): void {
     graph,
     showStatusBar(server, verdicts),
     showGutterMarks(context.extensionUri, verdicts),
+    revealLensOnOpening(),
     followCursor(verdicts),
     showCasesAsTests(server, verdicts),
     registerCommands(context, server, graph, log),

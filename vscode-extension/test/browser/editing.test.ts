@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
-import { test } from "node:test";
 import { writeSettings } from "./code-server";
-import { CHECKOUT_SERVER, inVsCode } from "./session";
+import { testScenarios } from "./scenarios";
+import type { Scenarios } from "./scenarios";
+import { CHECKOUT_SERVER } from "./session";
 import { sees, until } from "./until";
-import type { Workbench } from "./workbench";
 
 const CAR = `rule flat_battery -> no_crank
 rule no_crank -> no_start
@@ -18,6 +18,7 @@ const FILES = {
   "conflict.pap": CAR,
   "reports.pap": CAR,
   "deferred.pap": CAR,
+  "long.pap": CAR.replace("cost 2", "cost 3") + "#\n".repeat(200),
   "tie.pap": `include "wiring.pap"\nhypothesis bulb\nhypothesis "${MARKUP}"\nmanifestation dark\n`,
   "wiring.pap": `rule bulb -> dark\nrule "${MARKUP}" -> dark & radio_off\n`,
   "hard.pap": pigeons(15),
@@ -38,7 +39,7 @@ function pigeons(holes: number): string {
   return ["manifestation m\nhypothesis m", ...seated, ...alone].join("\nrule ");
 }
 
-const SCENARIOS: Record<string, (code: Workbench) => Promise<void>> = {
+const SCENARIOS: Scenarios = {
   async "a sample is explained, and follows edits"(code) {
     const chosen = async () =>
       (await code.hintedLines()).flatMap((line) => /^hypothesis (\w+).*chosen/.exec(line)?.[1] ?? []);
@@ -133,6 +134,27 @@ const SCENARIOS: Record<string, (code: Workbench) => Promise<void>> = {
     assert.equal(await code.panel.locator("b, a[href=z]").count(), 0);
   },
 
+  async "the lens is in view when a model opens at its top, and a view further down stays"(code) {
+    await code.open("long.pap");
+    await sees(code.lens, /cost 3/i);
+    // The view is saved without a lens, as it is when the server is slow to start.
+    writeSettings(code.home, { ...SETTINGS, "editor.codeLens": false });
+    await sees(() => code.page.locator(".codelens-decoration").count(), 0);
+    await code.open("conflict.pap");
+    writeSettings(code.home, SETTINGS);
+    await sees(code.lens, /cost 2/i);
+    await code.open("long.pap");
+    await sees(code.lens, /cost 3/i);
+    await sees(code.isLensInView, true);
+
+    await code.append("manifestation gauge_low");
+    await code.open("conflict.pap");
+    await sees(code.status, "Cost 2");
+    await code.open("long.pap");
+    await sees(code.status, "Cost 8");
+    await sees(code.hintedLines, /^manifestation gauge_low/);
+  },
+
   async "a hard model times out, is solved again without a limit, and is cancelled"(code) {
     writeSettings(code.home, { ...SETTINGS, "pap.timeout": 2 });
     await code.open("hard.pap");
@@ -162,15 +184,4 @@ const SCENARIOS: Record<string, (code: Workbench) => Promise<void>> = {
   },
 };
 
-// One VS Code serves them all, since starting it takes longer than most of them.
-test("editing", (context) =>
-  inVsCode({ settings: SETTINGS, files: FILES }, async (code) => {
-    for (const [name, scenario] of Object.entries(SCENARIOS)) {
-      await context.test(name, () =>
-        code.photographingFailure(async () => {
-          await code.run("View: Close All Editor Groups");
-          await scenario(code);
-        }),
-      );
-    }
-  }));
+testScenarios("editing", { settings: SETTINGS, files: FILES }, SCENARIOS);

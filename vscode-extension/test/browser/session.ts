@@ -19,9 +19,9 @@ const CHROMIUM_FLAGS = [
   "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ];
 
-interface Options extends Setup {
+export interface Options extends Setup {
   /** The workspace. Its first file is opened. */
-  files?: Record<string, string>;
+  files?: Record<string, string | Buffer>;
   viewport?: { width: number; height: number };
   scale?: number;
 }

@@ -34,6 +34,14 @@ export class Workbench {
   /** The lines of the model that show an inlay hint, hints included. */
   readonly hintedLines = () => this.texts('.view-line:has([class*="dyn-rule"])');
 
+  readonly isLensInView = () =>
+    this.editor.evaluate((editor) => {
+      const [lens, frame] = [".codelens-decoration", ".overflow-guard"].map((part) =>
+        editor.querySelector(part),
+      );
+      return Boolean(lens && frame && lens.getBoundingClientRect().top >= frame.getBoundingClientRect().top);
+    });
+
   /** The numbers of the lines that are level with such an element. */
   private linesWith(selector: string): Promise<number[]> {
     return this.editor.evaluate((editor, selector) => {
