@@ -64,7 +64,9 @@ def broken_line(count):
 def alarmed_line(count):
     """Valves in series, each with an alarm that sounds in one mode and is otherwise explained by a glitch."""
     problem = valves(count, True)
-    alarms = [implies(f"v{at}.{cause}", f"v{at}.alarm") for at in range(count) for cause in ("shut", "glitch")]
+    alarms = [
+        implies(f"v{at}.{cause}", f"v{at}.alarm") for at in range(count) for cause in ("shut", "glitch")
+    ]
     glitches = [Hypothesis(f"v{at}.glitch", 13) for at in range(count)]
     seen = [f"v{at}.alarm" for at in range(0, count, 4)]
     return Problem((*problem.rules, *alarms), (*problem.hypotheses, *glitches), seen)

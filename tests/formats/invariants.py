@@ -19,7 +19,15 @@ from pap_solver.formula import atoms_of
 def contents(document):
     """All that a document says, for comparing."""
     statements = [(statement, statement.parts) for statement in document.statements()]
-    return document.problem, document.mistakes, document.includes, document.expectations, statements
+    return (
+        document.blocks,
+        document.instances,
+        document.problem,
+        document.mistakes,
+        document.includes,
+        document.expectations,
+        statements,
+    )
 
 
 def check_bytes(data, format):
@@ -28,8 +36,10 @@ def check_bytes(data, format):
     disk.close()
     model = Loader(disk=disk).load(path, data)
     check_document(model.root)
+    for mistake in model.mistakes:
+        assert_inside(model.root.lines, mistake.span)
     if model.valid:
-        assert load("again.pap", write_pap(model)).valid
+        assert all(load("again.pap", write_pap(model, flat)).valid for flat in (False, True))
         assert {each.code for each in load("again.abd", write_abd(model)).mistakes} <= {"empty"}
     lines = list(model.root.lines)
     del lines[len(data) % len(lines)]
@@ -92,7 +102,19 @@ def meaning(document):
         for each in document.expectations
     ]
     targets = [include.target for include in document.includes]
-    return document.valid, document.problem, document.labels, targets, expectations
+    instances = [
+        (each.name, each.component, [argument.value for argument in each.arguments])
+        for each in document.instances
+    ]
+    return (
+        document.valid,
+        [block.name for block in document.blocks],
+        instances,
+        document.problem,
+        document.labels,
+        targets,
+        expectations,
+    )
 
 
 def comments(text):

@@ -25,6 +25,20 @@ def counting(bound, operands):
     return f"rule atmost({bound}, {', '.join(f'a{number}' for number in range(operands))})"
 
 
+def doubling(body):
+    levels = (
+        f"component c{level + 1}(x) {{\n{body.replace('inner', f'c{level}')}\n}}\n" for level in range(60)
+    )
+    return "component c0(x) {\nrule x\n}\n" + "".join(levels) + "instance top = c60(a)"
+
+
+def component_chain(levels):
+    return (
+        "".join(f"component c{level}() {{\ninstance i = c{level + 1}()\n}}\n" for level in range(levels))
+        + f"component c{levels}() {{\n}}"
+    )
+
+
 def include_chain(folder):
     for number in range(limits.MAX_INCLUDE_DEPTH + 1):
         (folder / f"{number}.pap").write_text(f'include "{number + 1}.pap"')
@@ -52,6 +66,10 @@ OVERSIZED = {
     "the same, to the left": saved("a.pap", lambda: "rule " + "(" * 99_000 + "a" + " & a) | a)" * 49_500),
     "open parentheses": saved("a.pap", lambda: "rule " + "(" * (limits.MAX_OPEN_PARENTHESES + 1)),
     "include depth": include_chain,
+    "instances that double": saved("a.pap", lambda: doubling("instance l = inner(x)\ninstance r = inner(x)")),
+    "arguments that double": saved("a.pap", lambda: doubling("instance i = inner(x & x)")),
+    "arguments that nest": saved("a.pap", lambda: doubling("instance i = inner(a & (b | c & x))")),
+    "component depth": saved("a.pap", lambda: component_chain(limits.MAX_COMPONENT_DEPTH)),
     "counted formulas": saved("a.pap", lambda: counting(1, limits.MAX_COUNTED + 1)),
     "300,000 counted formulas": saved("a.pap", lambda: counting(1, 300_000)),
     "counting size": saved("a.pap", lambda: counting(4000, 8000)),

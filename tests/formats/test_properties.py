@@ -74,6 +74,8 @@ def test_the_fast_path_reads_only_what_the_grammar_reads_alike():
         "#",
         ":",
         " cost 2",
+        " probability 0.5",
+        " probability ",
         "not ",
     ]
     taken = 0

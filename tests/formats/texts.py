@@ -18,6 +18,17 @@ manifestation leak
 expect cost <= 2
 expect explanation seal_worn, h
 expect no explanation
+component part(inlet, c) {
+    modes ok, worn cost c,
+        blocked cost 2
+    rule flows: ok -> (outlet <-> inlet)
+}
+instance first = part(a | b, c: 3)
+case "one" {
+    observed seen: !first.outlet
+    instance second = part(first.outlet, 1)
+    expect probability >= 2%
+}
 """,
     "abd": """\
 c A comment.
@@ -46,7 +57,8 @@ e1, e2 -> obs.
 PIECES = {
     "pap": "rule hypothesis manifestation include expect cost unique explanation no true atmost(1, "
     'exactly not and ( ) ( ) , : ! & | ^ -> <-> <= - " \\ # // % . ; 2 0.5 1e '
-    "a b e\u0301 “ ” \u200b \ufeff \u2028 😀",
+    "observed modes case component instance probability { } = "
+    "part 5% a b e\u0301 “ ” \u200b \ufeff \u2028 😀",
     "abd": "p wcnf cnf c m h 0 0 0 1 -1 7 10 2.5 1e400 - x % \ufeff",
     "atms": "a B C obs explain false -> -> , . . % - > e\u0301 ( \ufeff",
 }

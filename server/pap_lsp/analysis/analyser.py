@@ -85,6 +85,8 @@ class Analyser:
 
         if algorithm == "auto":
             solution = self.solver.solve(model.problem, budget, report if on_progress else None)
+            if model.case and solution.status == "optimal":
+                solution = self._with_own_tie(model.problem, solution, budget)
         else:
             solution = paper.solve(algorithm, model.problem, budget)
         solution = replace(solution, stats=replace(solution.stats, seconds=round(solution.stats.seconds, 6)))
@@ -98,6 +100,13 @@ class Analyser:
             report(solution)
             analysis = analysis.adding(self._errors(analysis, budget))
         return analysis.adding(unmet(analysis, self.solver, budget, unique=False))
+
+    def _with_own_tie(self, problem: Problem, solution: Solution, budget: Budget) -> Solution:
+        """The solver's choice among ties depends on the cases before, which --case and --jobs change."""
+        try:
+            return replace(solution, explanation=self.solver.earliest_tie(problem, budget))
+        except Interrupted:
+            return solution
 
     def _errors(self, analysis: Analysis, budget: Budget) -> Sequence[Finding]:
         expects_none = any(

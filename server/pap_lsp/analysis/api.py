@@ -77,6 +77,8 @@ def check_file(
         cases = picked_cases(model, options.cases)
         # A misspelt name should not have to wait for the solver.
         require_subjects([model, *cases], options)
+        if options.share is not None:
+            cases = [cases[at] for at in options.share if at < len(cases)]
         analysis = check_model(analyser, model, options, own) if options.shared else pending(model)
     return analysis.with_cases(_check_case(analyser, case, options, budget) for case in cases)
 

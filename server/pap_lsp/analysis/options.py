@@ -32,6 +32,8 @@ class Options:
     """Those to check. None named means all."""
     shared: bool = True
     """Whether to solve the statements outside the cases, which one of several workers is enough for."""
+    share: range | None = None
+    """The positions among those cases of the ones that are one worker's to check."""
     settings: ImportSettings = field(default_factory=ImportSettings)
 
     def has_questions(self, status: str) -> bool:

@@ -1,0 +1,26 @@
+"""What 3b1f456 read means the same, and what it pickled still loads. `record.py` made the files there."""
+
+import json
+import pickle
+from pathlib import Path
+
+from tests.released.record import MODELS, meaning, pickled_results
+
+RECORDED = Path(__file__).with_name("version_1")
+
+
+def test_models_that_use_the_later_keywords_as_names_mean_the_same():
+    rows = [json.loads(line) for line in (RECORDED / "models.jsonl").read_text().splitlines()]
+    assert len(rows) == MODELS and all(recorded[0] != "invalid" for _, recorded in rows)
+    for text, recorded in rows:
+        assert meaning(text) == recorded, text
+
+
+def test_pickled_results_load_with_the_later_fields():
+    for old, new in zip(
+        pickle.loads((RECORDED / "results.pickle").read_bytes()), pickled_results(), strict=True
+    ):
+        assert (old.probability, old.cases, old.passed) == (None, (), new.passed)
+        for field in ("explanations", "diagnostics", "derivation", "why_not", "standing", "partial"):
+            assert getattr(old, field) == getattr(new, field)
+        assert json.loads(old.to_json()).keys() == json.loads(new.to_json()).keys()
