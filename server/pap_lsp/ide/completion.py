@@ -1,39 +1,63 @@
-"""Completion of keywords, names and include paths. The effort is bounded however large the model."""
+"""Completion of keywords, names, paths and include settings. The effort is bounded on any model."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from itertools import islice
+from functools import lru_cache
+from itertools import chain, compress, islice, pairwise, repeat
+from operator import contains
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 from pap_lsp.analysis.wording import shortened
 from pap_lsp.formats.document import Document
-from pap_lsp.formats.notation import print_cost, print_name, quote
-from pap_lsp.formats.registry import format_of
-from pap_lsp.formats.statements import Statement
+from pap_lsp.formats.notation import print_formula, print_name, quote
+from pap_lsp.formats.parsing import Source, Unlinked
+from pap_lsp.formats.registry import FORMATS, format_of
+from pap_lsp.formats.statements import Component
 from pap_lsp.ide.cursor import Cursor
-from pap_lsp.ide.roles import role_of
-from pap_lsp.ide.slots import Slot, slot_at
+from pap_lsp.ide.roles import formulas_of, role_of
+from pap_lsp.ide.signatures import signature_of, still_to_give
+from pap_lsp.ide.slots import Slot, arguments_before, parameter_named, slot_at
 from pap_lsp.model.mentions import mentions_on
 from pap_lsp.model.model import Model
-from pap_lsp.model.uses import blocks_of, lines_holding, loosely, statements_in
+from pap_lsp.model.scopes import Block, Symbol, owner_of
+from pap_lsp.model.uses import blocks_of, imported_atoms, lines_holding, loosely, statements_in
+from pap_lsp.source.disk import Disk, stamp
 from pap_lsp.source.spans import Edit, Span
 from pap_solver import Budget
 from pap_solver.formula import atoms_of
 
+# More than anyone scrolls through, and few enough to send at each key.
 _MOST_CANDIDATES = 200
+# Each of these takes some tens of milliseconds to read.
 _MOST_LINES = 1000
-_MOST_MENTIONS = 10_000
+_MOST_NAMES = 10_000
+# The order where something seen is named: a tree's top gates, its other gates and a table's symptoms, the
+# model's own atoms, and last the imported faults.
+_IMPORTED_TIERS, _OWN_TIER = (0, 1, 3), 2
+
 _MEANINGS = {
     "rule": "what is known to hold",
-    "hypothesis": "what may be assumed, at a cost",
+    "hypothesis": "what may be assumed, with a cost or a probability",
     "manifestation": "what must be explained",
-    "include": "the statements of another file",
+    "include": "the statements of another file, a fault tree or a table",
     "expect": "a check on the answer",
+    "observed": "what was seen, and needs no explaining",
+    "modes": "hypotheses of which exactly one holds",
+    "case": "one incident, solved with the statements outside cases",
+    "component": "statements to copy for each like part",
+    "instance": "a copy of a component",
     "atmost": "atmost(k, a, b, ...)",
     "atleast": "atleast(k, a, b, ...)",
     "exactly": "exactly(k, a, b, ...)",
+    "time": "the mission time, in hours",
+    "sheet": "the sheet to read",
+    "fault": "the columns that name a fault",
+    "symptom": "the columns that hold symptoms",
 }
+
+_imported: WeakKeyDictionary[Document, list[tuple[list[str], list[str]]]] = WeakKeyDictionary()
 
 
 class Candidate(NamedTuple):
@@ -59,22 +83,26 @@ def complete(cursor: Cursor, budget: Budget) -> tuple[list[Completion], bool]:
     """What may be written at the cursor, best first, and whether typing more could bring others."""
     if (slot := slot_at(cursor.file, cursor.line, cursor.column)) is None:
         return [], False
-    names = list(_SOURCES[slot.wanted](cursor.model, slot, budget)) if slot.wanted else []
+    names = list(_SOURCES[slot.wanted](cursor, slot, budget)) if slot.wanted else []
     words = filter(loosely(slot.typed), slot.keywords)
     offered = names[:_MOST_CANDIDATES] + [Candidate("keyword", w, w, _MEANINGS.get(w, "")) for w in words]
-    is_partial = len(names) > _MOST_CANDIDATES or (slot.wanted == "atom" and not _is_small(cursor.model))
+    is_partial = slot.wanted in ("atom", "argument") and not _is_small(cursor.model)
+    is_partial |= len(names) > _MOST_CANDIDATES or (slot.is_quoted and slot.wanted != "path")
     return [_completion(each, slot, cursor.column) for each in offered], is_partial
 
 
 def _completion(candidate: Candidate, slot: Slot, column: int) -> Completion:
     kind, name, text, detail = candidate
-    span = slot.span
+    span, filter_text = slot.span, quote(name) if slot.is_quoted else name
     if kind == "file":
         text = quote(name)
     elif kind == "folder":
         # The path goes on, so the cursor stays before the closing quote.
         text, span = quote(name)[:-1], span._replace(end_column=max(span.end_column - 1, column))
-    filter_text = quote(name) if slot.is_quoted else name
+    elif slot.is_quoted and not filter_text.startswith(slot.written):
+        # Editors drop what lacks the typed letters in order, and rank the rest by their own measure. With
+        # the typed text in front all match alike, and the list is asked for again as more is typed.
+        filter_text = f"{slot.written} {name}"
     return Completion(kind, shortened(candidate.text), detail, filter_text, Edit(span, text))
 
 
@@ -83,90 +111,233 @@ def _is_small(model: Model) -> bool:
     return sum(len(file.lines) for file in model.documents.values()) <= _MOST_LINES
 
 
-def _atoms(model: Model, slot: Slot, budget: Budget) -> Iterator[Candidate]:
-    files, matches = model.documents.values(), loosely(slot.typed)
-    names: dict[str, None] = {}
-    for file in files:
-        budget.check()
-        lines = range(len(file.lines)) if _is_small(model) else lines_holding(file, slot.typed)
-        written = _atoms_on(file, islice(lines, _MOST_LINES), slot if file is model.root else None)
-        names |= dict.fromkeys(islice(filter(matches, written), _MOST_MENTIONS))
-        if len(names) > _MOST_MENTIONS:
-            break
-    for name in _best(names, slot.typed):
-        role = role_of(files, name)
-        if model.root.traits.is_native:
-            yield Candidate(role, name, print_name(name), role)
-        elif model.root.reader.needle(name) == name:
-            # A format that numbers its atoms has no names to complete.
-            yield Candidate(role, name, name, role)
+def _matcher(slot: Slot) -> Callable[[str], object]:
+    """In quotes a name must hold each typed word, in any order, and elsewhere the typed letters in order."""
+    words = slot.typed.lower().split()
+    return (
+        (lambda name: all(word in name.lower() for word in words)) if slot.is_quoted else loosely(slot.typed)
+    )
 
 
-def _atoms_on(file: Document, lines: Iterable[int], slot: Slot | None) -> Iterator[str]:
-    """Without the word in the slot, which is no atom yet, nor words that may be half a keyword."""
-    if file.traits.is_native:
-        for mention in mentions_on(file, lines):
-            is_typed = slot and _overlap(mention.span, slot.span)
-            if mention.symbol.space == "atom" and mention.keyword not in ("", "expect") and not is_typed:
-                yield mention.symbol.name
+def _best(names: Iterable[str], typed: str, tier: Callable[[str], int] = lambda _: 0) -> list[str]:
+    """By tier: those that start with the typed text, those that hold it, the rest. One more than fits."""
+    part = typed.lower()
+
+    def rank(name: str) -> tuple[object, ...]:
+        return tier(name), not name.lower().startswith(part), part not in name.lower(), name
+
+    return sorted(names, key=rank)[: _MOST_CANDIDATES + 1]
+
+
+def _atoms(cursor: Cursor, slot: Slot, budget: Budget) -> Iterator[Candidate]:
+    """The atoms, parameters and instances in sight, or after an instance's name and a dot, its own."""
+    scopes, file, matches = cursor.scopes, cursor.file, _matcher(slot)
+    *passed, last = scopes.readings(slot.typed, cursor.block)[0]
+    block = scopes.block_of(last, cursor.block)
+    if passed and block is None:
         return
-    for block in blocks_of(file, lines):
-        typed = slot.typed if slot and slot.span.line in block else None
-        for statement in statements_in(file, block):
-            yield from (atom for atom in atoms_of(statement.formula) if atom != typed)
+    qualified = "".join(f"{each.name}." for each in passed).__add__
+    written = map(qualified, _written(cursor, slot, block, bool(passed), budget))
+    tiers = dict.fromkeys(islice(filter(matches, written), _MOST_NAMES), _OWN_TIER)
+    tiers |= {} if isinstance(block, Component) else _in_imports(cursor.model, slot)
+    instances = {qualified(name): name for name in scopes.instance_names(last.owner)}
+    instances = {
+        name: instances[name] for name in islice(filter(matches, instances), _MOST_NAMES) if name not in tiers
+    }
+    is_seen = bool(slot.before) and slot.before[0].is_symbol("manifestation", "observed")
+
+    for name in _best([*tiers, *instances], slot.typed, lambda name: tiers.get(name, _OWN_TIER) * is_seen):
+        kind: str
+        if name in instances:
+            component = scopes.instances(Symbol("instance", instances[name], last.owner), block)[0].component
+            kind, detail = "instance", f"instance of {print_name(component)}" if component else "instance"
+        else:
+            symbol = scopes.readings(name, cursor.block)[0][-1]
+            kind = detail = "parameter" if symbol.space == "parameter" else role_of(scopes, symbol)
+        if file.traits.is_native:
+            yield Candidate(kind, name, print_name(name), detail)
+        elif file.reader.needle(name) == name:
+            # A format that numbers its atoms has no names to complete.
+            yield Candidate(kind, name, name, detail)
 
 
-def _hypotheses(model: Model, slot: Slot, budget: Budget) -> Iterator[Candidate]:
-    """Those that the `expect` does not list yet."""
-    root, matches = model.root, loosely(slot.typed)
-    others = (each for each in mentions_on(root, [slot.span.line]) if not _overlap(each.span, slot.span))
-    listed = {each.symbol.name for each in others if each.listed}
-    found: dict[str, Statement] = {}
-    for hypothesis in model.hypotheses:
+def _written(cursor: Cursor, slot: Slot, block: Block, is_outside: bool, budget: Budget) -> Iterator[str]:
+    """The atoms that the block can name, as it writes them. Its parameters mean nothing outside it."""
+    model, owner = cursor.model, owner_of(block)
+    for file in model.documents.values():
         budget.check()
-        name = hypothesis.formula if hypothesis.label is None else hypothesis.label
-        name = name if isinstance(name, str) else hypothesis.name
+        lines: Iterable[int]
+        if isinstance(block, Component):
+            lines = range(block.span.line, block.span.end_line + 1) if file.path == block.path else ()
+        elif file.traits.is_imported:
+            continue
+        else:
+            longest = max(slot.typed.split(), key=len, default="")
+            lines = range(len(file.lines)) if _is_small(model) else lines_holding(file, longest)
+            lines = (line for line in lines if owner_of(file.block_at(line)) is None)
+        lines, is_here = islice(lines, _MOST_LINES), file is model.root
+        if not file.traits.is_native:
+            for run in blocks_of(file, lines):
+                typed = slot.typed if is_here and slot.span.line in run else None
+                yield from (
+                    a for each in statements_in(file, run) for a in atoms_of(each.formula) if a != typed
+                )
+            continue
+        for mention in mentions_on(file, lines, cursor.scopes):
+            space, _, its_owner = mention.symbol
+            is_offered = space == "atom" or (space == "parameter" and its_owner == owner and not is_outside)
+            # The word in the slot is no atom yet, and one before any keyword may be half of a keyword.
+            if (
+                is_offered
+                and mention.keyword not in ("", "expect")
+                and not (is_here and _is_typed(mention.whole.span, slot))
+            ):
+                yield mention.whole.name
+
+
+def _in_imports(model: Model, slot: Slot) -> dict[str, int]:
+    """The matching names of trees and tables, with their tiers. A long list is searched at C speed."""
+    found: dict[str, int] = {}
+    typed = slot.typed.lower()
+    for file in model.documents.values():
+        for tier, (names, lowered) in zip(
+            _IMPORTED_TIERS, _names_by_tier(file) if file.traits.is_imported else (), strict=False
+        ):
+            matching = (
+                filter(_matcher(slot), names)
+                if len(names) <= _MOST_LINES
+                else _holding(names, lowered, typed)
+            )
+            found |= dict.fromkeys(matching, tier)
+    return found
+
+
+def _holding(names: list[str], lowered: list[str], typed: str) -> Iterator[str]:
+    """Enough of the names that start with the typed text, and of those that hold each of its words."""
+    for word in typed.split():
+        holds = list(map(contains, lowered, repeat(word)))
+        names, lowered = list(compress(names, holds)), list(compress(lowered, holds))
+    starting = compress(names, map(str.startswith, lowered, repeat(typed)))
+    return chain(islice(starting, _MOST_LINES), names[:_MOST_LINES])
+
+
+def _names_by_tier(file: Document) -> list[tuple[list[str], list[str]]]:
+    """Each list of names, and the same in lower case."""
+    if file not in _imported:
+        faults, tops = formulas_of(file, "hypothesis"), formulas_of(file, "manifestation")
+        tiers: tuple[list[str], ...] = ([], [], [])
+        for atom, holders in imported_atoms(file).items():
+            is_top = atom in tops or (not file.cells and len(holders) == 1)
+            tiers[2 if atom in faults else 0 if is_top else 1].append(atom)
+        _imported[file] = [(names, list(map(str.lower, names))) for names in tiers]
+    return _imported[file]
+
+
+def _arguments(cursor: Cursor, slot: Slot, budget: Budget) -> Iterator[Candidate]:
+    """The parameters that have no argument yet, by name. Until one is named, atoms too."""
+    arguments = arguments_before(slot.before) or []
+    if component := cursor.scopes.components.get(slot.before[3].value):
+        for name in filter(_matcher(slot), still_to_give(component, arguments)):
+            yield Candidate(
+                "parameter", name, f"{print_name(name)}: ", f"parameter of {print_name(component.name)}"
+            )
+    if not any(map(parameter_named, arguments)):
+        yield from _atoms(cursor, slot, budget)
+
+
+def _components(cursor: Cursor, slot: Slot, budget: Budget) -> Iterator[Candidate]:
+    components = cursor.scopes.components
+    others = (name for name in components if name and name != owner_of(cursor.block))
+    for name in _best(filter(_matcher(slot), others), slot.typed):
+        yield Candidate("component", name, print_name(name), shortened(signature_of(components[name]).text))
+
+
+def _weights(cursor: Cursor, slot: Slot, budget: Budget) -> Iterator[Candidate]:
+    """In a component, a parameter may stand for a number."""
+    if isinstance(block := cursor.block, Component):
+        for name in filter(_matcher(slot), dict(block.parameters)):
+            yield Candidate("parameter", name, print_name(name), "parameter")
+
+
+def _hypotheses(cursor: Cursor, slot: Slot, budget: Budget) -> Iterator[Candidate]:
+    """Those of the case around the cursor that the `expect` does not list yet."""
+    model, matches = cursor.model.case_at(cursor.line) or cursor.model, _matcher(slot)
+    others = mentions_on(cursor.file, [slot.span.line], cursor.scopes)
+    listed = {each.whole.name for each in others if each.listed and not _is_typed(each.whole.span, slot)}
+    found: dict[str, int] = {}
+    for position, (label, formula) in enumerate(
+        zip(model.labels("hypothesis"), model.formulas("hypothesis"), strict=True)
+    ):
+        name = label if label is not None else formula if isinstance(formula, str) else print_formula(formula)
         is_crowded_out = len(found) > _MOST_CANDIDATES and not name.lower().startswith(slot.typed.lower())
         if name not in listed and not is_crowded_out and matches(name):
-            found[name] = hypothesis
-        if len(found) > _MOST_LINES:
+            found[name] = position
+        if len(found) > _MOST_LINES or budget.cancelled:
             break
     for name in _best(found, slot.typed):
-        detail = f"hypothesis, cost {print_cost(found[name].cost or 0)}"
-        yield Candidate("hypothesis", name, found[name].reference, detail)
+        hypothesis = model.hypotheses[found[name]]
+        yield Candidate("hypothesis", name, hypothesis.reference, f"hypothesis, {hypothesis.weight}")
 
 
-def _paths(model: Model, slot: Slot, budget: Budget) -> Iterator[Candidate]:
-    """Models and folders in the folder that is typed so far, each with the whole of its path."""
-    file = model.root
+def _paths(cursor: Cursor, slot: Slot, budget: Budget) -> Iterator[Candidate]:
+    """What can be included from the folder that is typed so far, each with the whole of its path."""
     lead, slash, typed = slot.typed.rpartition("/")
-    folder = os.path.join(os.path.dirname(file.path), lead + slash)
-    matches, names = loosely(typed), []
-    with suppress(OSError, ValueError), os.scandir(folder or os.curdir) as children:
+    disk, matches, names = Disk(), loosely(typed), []
+    with (
+        suppress(OSError, ValueError),
+        os.scandir(disk.locate(cursor.file.path, f"{lead}{slash}.")[0]) as children,
+    ):
         for child in children:
             budget.check()
-            is_hidden = child.name.startswith(".") and not typed.startswith(".")
+            # Excel marks a workbook that is open with a file whose name starts with `~$`.
+            is_hidden = child.name.startswith((".", "~$")) and not typed.startswith(child.name[0])
             if matches(child.name) and not is_hidden and child.name.isprintable():
                 if os.path.isdir(child):
                     names.append(child.name + "/")
-                elif format_of(child.name) and os.path.abspath(child) != os.path.abspath(file.path):
+                elif format_of(child.name) and disk.identity(child.path) != disk.identity(cursor.file.path):
                     names.append(child.name)
     for name in _best(names, typed):
         kind = "folder" if name.endswith("/") else "file"
         yield Candidate(kind, lead + slash + name, name, kind)
 
 
-_SOURCES = {"atom": _atoms, "hypothesis": _hypotheses, "path": _paths}
+def _settings(cursor: Cursor, slot: Slot, budget: Budget) -> Iterator[Candidate]:
+    """A table's sheets or columns. The line is half typed, so the model does not have the table."""
+    tokens = slot.before
+    word = next(token.value for token in reversed(tokens) if token.kind == "keyword")
+    sheet = next((b.value for a, b in pairwise(tokens) if a.is_symbol("sheet")), None)
+    format = format_of(tokens[1].value)
+    with suppress(OSError, ValueError):
+        path = Disk().locate(cursor.file.path, tokens[1].value)[0]
+        if format and word in FORMATS[format].settings and (table := _unlinked(path, stamp(path))):
+            values = FORMATS[format].load().setting_values(table.content, word, sheet)
+            for name in filter(_matcher(slot), dict.fromkeys(values)):
+                yield Candidate("text", name, quote(name), "sheet" if word == "sheet" else "column")
 
 
-def _best(names: Iterable[str], typed: str) -> list[str]:
-    """Those that start with the typed text, then those that hold it, then the rest. One more than fits."""
-    part = typed.lower()
-    ranked = sorted(
-        names, key=lambda name: (not name.lower().startswith(part), part not in name.lower(), name)
+@lru_cache(maxsize=1)
+def _unlinked(path: str, version: object) -> Unlinked | None:
+    """Kept, since each key that is typed asks again."""
+    disk, budget = Disk(), Budget()
+    found = (
+        Source().read_unlinked(disk.read(path, budget), path, None, budget) if disk.is_regular(path) else None
     )
-    return ranked[: _MOST_CANDIDATES + 1]
+    return found if isinstance(found, Unlinked) else None
 
 
-def _overlap(span: Span, typed: Span) -> bool:
-    return span.line == typed.line and span.column == typed.column < typed.end_column
+def _is_typed(span: Span, slot: Slot) -> bool:
+    """Whether it is the word in the slot, or a keyword that looks like an atom until its operand is typed."""
+    if slot.before and span == slot.before[0].span:
+        return True
+    return span.line == slot.span.line and span.column == slot.span.column < slot.span.end_column
+
+
+_SOURCES = {
+    "atom": _atoms,
+    "argument": _arguments,
+    "hypothesis": _hypotheses,
+    "component": _components,
+    "weight": _weights,
+    "path": _paths,
+    "setting": _settings,
+}

@@ -1,11 +1,14 @@
 """The place that a request is about, and the places that answer it."""
 
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from pap_lsp.formats.document import Document
 from pap_lsp.model.mentions import Mention, mention_at
 from pap_lsp.model.model import Model
-from pap_lsp.source.spans import Span
+from pap_lsp.model.scopes import Block, Scopes
+from pap_lsp.source.spans import FILE_START, Span
 
 
 class Place(NamedTuple):
@@ -13,7 +16,8 @@ class Place(NamedTuple):
     span: Span
 
 
-class Cursor(NamedTuple):
+@dataclass(frozen=True)
+class Cursor:
     """A place in a model's root file."""
 
     model: Model
@@ -24,5 +28,19 @@ class Cursor(NamedTuple):
     def file(self) -> Document:
         return self.model.root
 
+    @property
+    def block(self) -> Block:
+        return self.file.block_at(self.line)
+
+    @cached_property
+    def scopes(self) -> Scopes:
+        return Scopes(self.model.documents.values())
+
     def mention(self) -> Mention | None:
-        return mention_at(self.file, self.line, self.column, self.model.documents.values())
+        return mention_at(self.file, self.line, self.column, self.scopes)
+
+
+def is_in_workbook(file: Document, span: Span = FILE_START) -> bool:
+    """A workbook's text is only a rendering of it, so an editor cannot open it at that place."""
+    cell = file.cell_of(span)
+    return cell is not None and cell.sheet is not None

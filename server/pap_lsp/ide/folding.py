@@ -1,4 +1,4 @@
-"""Folding: paragraphs, runs of comments or includes, and statements over several lines."""
+"""Folding: blocks, paragraphs, runs of comments or includes, and statements over several lines."""
 
 import re
 from collections.abc import Iterator
@@ -7,6 +7,7 @@ from typing import NamedTuple
 from pap_lsp.formats.document import Document
 from pap_lsp.formats.pap.tokens import starts_statement
 
+# A client asks again after every edit, and few keep more than some thousands of folds.
 _MOST_LINES = 10_000
 _MOST_FOLDS = 1000
 
@@ -27,15 +28,23 @@ class Fold(NamedTuple):
 
 
 def folds_of(file: Document) -> list[Fold]:
-    """No two start on one line, since an editor would offer only one of them."""
-    shape = "".join(_shape_of(file))
-    folds = {
-        match.start(1): Fold(match.start(1), match.end() - 1)
-        for match in _PARAGRAPH.finditer(shape)
-        if len(match[1]) > 1
-    }
+    """No two start on one line, since an editor would offer only one of them. A block's `}` stays in view."""
+    shape, folds = list(_shape_of(file)), {}
+    for block in file.blocks if file.traits.is_native else ():
+        first, last = block.span.line, block.span.end_line
+        last -= file.lines[last].lstrip().startswith("}")
+        if first < last and first < len(shape):
+            folds[first] = Fold(first, last)
+        # No paragraph runs into a block or out of it.
+        for edge in (first, block.span.end_line):
+            shape[edge : edge + 1] = "b" * (edge < len(shape))
+    text = "".join(shape)
+    for match in _PARAGRAPH.finditer(text):
+        is_whole_body = folds.get(match.start(1) - 1) == Fold(match.start(1) - 1, match.end() - 1)
+        if len(match[1]) > 1 and not is_whole_body:
+            folds[match.start(1)] = Fold(match.start(1), match.end() - 1)
     for pattern, kind in _FOLDS:
-        for match in pattern.finditer(shape):
+        for match in pattern.finditer(text):
             folds[match.start()] = Fold(match.start(), match.end() - 1, kind)
     return [folds[line] for line in sorted(folds)[:_MOST_FOLDS]]
 
@@ -50,6 +59,6 @@ def _shape_of(file: Document) -> Iterator[str]:
         elif not file.traits.is_native:
             yield "s"
         elif starts_statement(text):
-            yield "i" if text[0] in "iI" else "s"
+            yield "i" if text.lower().startswith("include") else "s"
         else:
             yield "+"

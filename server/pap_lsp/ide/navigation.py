@@ -3,47 +3,76 @@
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
-from pap_lsp.ide.cursor import Cursor, Place
+from pap_lsp.formats.statements import Statement
+from pap_lsp.ide.cursor import Cursor, Place, is_in_workbook
 from pap_lsp.ide.roles import usage_of
 from pap_lsp.ide.workspace import Workspace
 from pap_lsp.model.flow import atom_of
-from pap_lsp.model.mentions import Mention, Symbol, broken_lines, mentions_in, mentions_of
+from pap_lsp.model.mentions import Mention, lines_mentioning, mentions_in, mentions_of
 from pap_lsp.model.model import Model
-from pap_lsp.model.uses import lines_naming
+from pap_lsp.model.scopes import Block, sees
+from pap_lsp.model.uses import broken_lines
 from pap_lsp.source.spans import FILE_START, Span
 
+# Several screens to each side of the cursor.
 _MOST_HIGHLIGHTED_LINES = 300
 _MOST_HIGHLIGHTS = 1000
 
 
 def definitions(cursor: Cursor) -> list[Place]:
-    """Atoms are not declared, so an atom's is where it is assumed, or else derived."""
+    """What is defined in a workbook leads to the line that includes it."""
     model = cursor.model
     for include in cursor.file.includes:
         if include.span.touches(cursor.line, cursor.column) and include in model.targets:
             return [Place(model.documents[model.targets[include]], FILE_START)]
     if (mention := cursor.mention()) is None:
         return []
-    if mention.symbol.space == "label":
-        return _declarations(mentions_in(model.documents.values(), mention.symbol))
-    return _of_atom(model, mention.symbol)
+    viewer = cursor.scopes.block_of(mention.symbol, cursor.block)
+    if mention.symbol.space != "atom":
+        return _declarations(mentions_in(cursor.scopes, mention.symbol), viewer)
+    return list(dict.fromkeys(_openable(model, place) for place in _of_atom(cursor, mention, viewer)))
 
 
-def _of_atom(model: Model, symbol: Symbol) -> list[Place]:
-    usage, files = usage_of(model, symbol.name), model.documents.values()
+def _of_atom(cursor: Cursor, mention: Mention, viewer: Block) -> list[Place]:
+    """Atoms are not declared, so an atom's definition is where it is assumed, or else derived."""
+    model, scopes, symbol = cursor.model, cursor.scopes, mention.symbol
+    if symbol.owner is not None and viewer is None:
+        return []
+    usage = usage_of(model, scopes, symbol.name, viewer)
     whole = [each for each in usage.hypotheses if atom_of(each.formula) == symbol.name]
-    if not whole and (retyped := _declarations(mentions_in(files, symbol, broken_lines))):
+    if not whole and (retyped := _declarations(mentions_in(scopes, symbol, broken_lines), viewer)):
         return retyped
-    places = [
-        # The last, since a rule may have the atom on both sides of its arrow.
-        Place(model.documents[each.path], [span for name, span in each.atoms if name == symbol.name][-1])
-        for each in whole or usage.hypotheses or usage.deriving or usage.manifestations
-    ]
-    return places or [Place(each.file, each.span) for each in islice(mentions_in(files, symbol), 1)]
+    statements = whole or usage.hypotheses or usage.deriving or usage.manifestations
+    # A gate that only passes another on concludes both, but is the definition of one.
+    own = [each for each in statements if each.name_span == atom_span(each, symbol.name)]
+    is_imported = any(model.documents[each.path].traits.is_imported for each in own)
+    if places := [
+        Place(model.documents[each.path], atom_span(each, symbol.name))
+        for each in (own if is_imported else statements)
+    ]:
+        return places
+    written = (each for each in mentions_in(scopes, symbol) if sees(viewer, each.block))
+    return [Place(each.file, each.span) for each in islice(written, 1)]
 
 
-def _declarations(mentions: Iterable[Mention]) -> list[Place]:
-    return [Place(each.file, each.span) for each in mentions if each.declares]
+def atom_span(statement: Statement, atom: str) -> Span:
+    """Where the statement writes the atom last, since a rule may have it on both sides of its arrow."""
+    return next((span for name, span in reversed(statement.atoms) if name == atom), statement.name_span)
+
+
+def _declarations(mentions: Iterable[Mention], viewer: Block) -> list[Place]:
+    """Those in the viewer's sight, unless there are only others."""
+    declaring = [each for each in mentions if each.declares]
+    in_sight = [each for each in declaring if sees(viewer, each.block)]
+    return [Place(each.file, each.span) for each in in_sight or declaring]
+
+
+def _openable(model: Model, place: Place) -> Place:
+    if is_in_workbook(*place):
+        for include, path in model.targets.items():
+            if path == place.file.path:
+                return Place(model.documents[include.path], include.target_span)
+    return place
 
 
 def highlights(cursor: Cursor) -> list[Mention]:
@@ -51,19 +80,21 @@ def highlights(cursor: Cursor) -> list[Mention]:
     if (mention := cursor.mention()) is None:
         return []
     file, symbol, most = cursor.file, mention.symbol, _MOST_HIGHLIGHTED_LINES
-    lines = list(islice(lines_naming(file, symbol.name), most + 1))
+    lines = list(islice(lines_mentioning(file, symbol), most + 1))
     if len(lines) > most:
-        lines = list(
-            islice(lines_naming(file, symbol.name, first_line=max(cursor.line - most // 2, 0)), most)
-        )
-    return list(islice(mentions_of(file, symbol, cursor.model.documents.values(), lines), _MOST_HIGHLIGHTS))
+        lines = list(islice(lines_mentioning(file, symbol, max(cursor.line - most // 2, 0)), most))
+    return list(islice(mentions_of(file, symbol, cursor.scopes, lines), _MOST_HIGHLIGHTS))
 
 
 def references(cursor: Cursor, workspace: Workspace, with_declarations: bool) -> Iterator[Mention]:
-    """In the files that this one includes, and in those that include it."""
-    if mention := cursor.mention():
-        found = workspace.mentions(workspace.scope(cursor.file, mention.symbol), mention.symbol)
-        yield from (each for each in found if with_declarations or not each.declares)
+    """In the files that this one includes, and in those that include it, but for workbooks."""
+    if mention := workspace.mention_at(cursor):
+        for file in workspace.scope(cursor.file, mention.symbol):
+            for each in workspace.mentions([file], mention.symbol):
+                if is_in_workbook(file, each.span):
+                    break
+                if with_declarations or not each.declares:
+                    yield each
 
 
 def links(model: Model) -> Iterator[tuple[Span, str]]:

@@ -1,20 +1,24 @@
-"""The statements that people look for by name: manifestations, hypotheses and labelled rules."""
+"""What people look for by name: blocks, instances, what was seen, hypotheses and labelled rules."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from itertools import chain, islice
 from operator import attrgetter
 
 from pap_lsp.formats.document import Document
-from pap_lsp.formats.notation import normalize, print_cost, print_formula, print_name, quote
-from pap_lsp.formats.statements import KINDS, Statement
+from pap_lsp.formats.notation import normalize, print_formula, print_name, quote
+from pap_lsp.formats.statements import KINDS, Case, Component, Statement
+from pap_lsp.ide.cursor import is_in_workbook
+from pap_lsp.ide.signatures import signature_of
 from pap_lsp.ide.workspace import Workspace
-from pap_lsp.model.mentions import broken_lines, code_tokens
-from pap_lsp.model.uses import loosely
+from pap_lsp.model.uses import broken_lines, code_tokens, loosely
 from pap_lsp.source.spans import Span
 
+# An editor asks for the outline after every edit, and lays all of it out.
 _MOST_IN_DOCUMENT = 500
 _MOST_IN_WORKSPACE = 200
+# A search reads every closed file again at each key. This size takes about a tenth of a second.
 _LARGEST_CLOSED_FILE = 2**20
 
 
@@ -27,48 +31,23 @@ class Entry:
     detail: str
     span: Span
     name_span: Span
-
-
-def _entries(file: Document, is_wanted: Callable[[str], object]) -> Iterator[Entry]:
-    """Those with a wanted name, the likeliest to be sought first. Only they are located."""
-    sound = (_entry(each) for each in _named_statements(file) if is_wanted(each.reference))
-    return chain((each for each in _broken_entries(file) if is_wanted(each.name)), sound)
-
-
-def _named_statements(file: Document) -> Iterator[Statement]:
-    yield from file.manifestations
-    yield from file.hypotheses
-    rules = file.ledger.rules
-    for line in file.ledger.labels.lines:
-        yield from (file.statement("rule", index) for index in rules.between(line, line + 1))
-
-
-def _entry(statement: Statement) -> Entry:
-    details = [] if statement.label is None else [print_formula(statement.formula)]
-    details += [] if statement.cost is None else [f"cost {print_cost(statement.cost)}"]
-    detail = ", ".join(details) or statement.kind
-    return Entry(statement.kind, statement.reference, detail, statement.span, statement.name_span)
-
-
-def _broken_entries(file: Document) -> Iterator[Entry]:
-    """So that a statement stays in the outline while it is retyped."""
-    for line in broken_lines(file) if file.traits.is_native else ():
-        tokens = list(code_tokens(file, [line]))
-        if not tokens or not tokens[0].is_symbol(*KINDS) or any(file.statements(line, line)):
-            continue
-        keyword = tokens[0].value
-        wanted = ("label",) if keyword == "rule" else ("label", "name")
-        for name in islice((token for token in tokens if token.kind in wanted), 1):
-            yield Entry(
-                keyword, print_name(name.value), keyword, tokens[0].span.to(tokens[-1].span), name.span
-            )
+    children: Sequence["Entry"] = ()
 
 
 def outline_of(file: Document) -> list[Entry]:
+    """In source order, with a case's or a component's statements as its children."""
     includes = [
         Entry("include", quote(each.target), "include", each.span, each.target_span) for each in file.includes
     ]
-    return sorted([*includes, *islice(_entries(file, bool), _MOST_IN_DOCUMENT)], key=attrgetter("span"))
+    entries = sorted([*includes, *islice(_entries(file, bool), _MOST_IN_DOCUMENT)], key=attrgetter("span"))
+    blocks = {entry.span for entry in entries if entry.keyword in ("case", "component")}
+    inside: dict[Span | None, list[Entry]] = defaultdict(list)
+    for entry in entries:
+        block = file.block_at(entry.span.line)
+        inside[block.span if block and block.span in blocks and entry.span not in blocks else None].append(
+            entry
+        )
+    return [replace(entry, children=inside.get(entry.span, ())) for entry in inside[None]]
 
 
 def search(workspace: Workspace, query: str) -> list[tuple[Document, Entry]]:
@@ -81,10 +60,62 @@ def search(workspace: Workspace, query: str) -> list[tuple[Document, Entry]]:
         workspace.budget.check()
         return part in name.lower() or (len(loose) < _MOST_IN_WORKSPACE and matches(name))
 
-    files = workspace.files(_LARGEST_CLOSED_FILE)
-    found = ((file, entry) for file in files for entry in _entries(file, is_wanted))
-    for file, entry in found:
-        (close if part in entry.name.lower() else loose).append((file, entry))
-        if len(close) == _MOST_IN_WORKSPACE:
-            break
+    for file in workspace.files(_LARGEST_CLOSED_FILE):
+        if any(is_in_workbook(file, each.span) for each in file.hypotheses[:1]):
+            continue
+        for entry in _entries(file, is_wanted):
+            (close if part in entry.name.lower() else loose).append((file, entry))
+            if len(close) == _MOST_IN_WORKSPACE:
+                return close
     return [*close, *loose][:_MOST_IN_WORKSPACE]
+
+
+def _entries(file: Document, is_wanted: Callable[[str], object]) -> Iterator[Entry]:
+    """Those with a wanted name, the likeliest to be sought first. Only they are located."""
+    blocks = map(_of_block, file.blocks if file.traits.is_native else ())
+    instances = (
+        Entry("instance", print_name(each.name), print_name(each.component), each.span, each.name_span)
+        for each in file.instances
+    )
+    others = (each for each in chain(_broken_entries(file), blocks) if is_wanted(each.name))
+    sound = (_of_statement(each) for each in _named_statements(file) if is_wanted(each.reference))
+    return chain(others, sound, (each for each in instances if is_wanted(each.name)))
+
+
+def _named_statements(file: Document) -> Iterator[Statement]:
+    yield from file.manifestations
+    yield from file.hypotheses
+    rules, keywords = file.ledger.rules, file.ledger.keywords
+    observed = [
+        line for line, word in zip(keywords.lines, keywords.values, strict=True) if word == "observed"
+    ]
+    for line in dict.fromkeys(chain(observed, file.ledger.labels.lines)):
+        yield from (file.statement("rule", index) for index in rules.between(line, line + 1))
+
+
+def _of_block(block: Case | Component) -> Entry:
+    if isinstance(block, Case):
+        return Entry("case", print_name(block.name), "case", block.span, block.name_span)
+    name = print_name(block.name)
+    return Entry("component", name, signature_of(block).text.removeprefix(name), block.span, block.name_span)
+
+
+def _of_statement(statement: Statement) -> Entry:
+    details = [] if statement.label is None else [print_formula(statement.formula)]
+    detail = ", ".join(filter(None, [*details, statement.weight])) or statement.keyword
+    return Entry(statement.keyword, statement.reference, detail, statement.span, statement.name_span)
+
+
+def _broken_entries(file: Document) -> Iterator[Entry]:
+    """So that a statement stays in the outline while it is retyped."""
+    for line in broken_lines(file):
+        tokens = list(code_tokens(file, [line]))
+        is_sound = any(file.statements(line, line)) or any(each.span.line == line for each in file.instances)
+        if is_sound or not tokens or not tokens[0].is_symbol(*KINDS, "observed", "modes", "instance"):
+            continue
+        keyword = tokens[0].value
+        wanted = ("label",) if keyword == "rule" else ("label", "name", "instance")
+        for name in islice((token for token in tokens if token.kind in wanted), 1):
+            yield Entry(
+                keyword, print_name(name.value), keyword, tokens[0].span.to(tokens[-1].span), name.span
+            )

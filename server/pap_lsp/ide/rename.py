@@ -1,16 +1,22 @@
-"""The edits that rename an atom or a label, or why they would change the meaning of a model."""
+"""The edits that rename a symbol, or why they would change the meaning of a model."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
 
 from pap_lsp.formats.document import Document
 from pap_lsp.formats.notation import normalize, print_name, quote, quoted
 from pap_lsp.formats.pap.tokens import tokenize
+from pap_lsp.formats.parsing import parse
 from pap_lsp.ide.cursor import Cursor
 from pap_lsp.ide.verdict import file_name
 from pap_lsp.ide.workspace import Workspace
-from pap_lsp.model.mentions import Mention, Symbol, mentions_of
+from pap_lsp.model.mentions import Mention, mentions_of
+from pap_lsp.model.scopes import Space, Symbol
 from pap_lsp.source.archives import ARCHIVE_SUFFIXES
-from pap_lsp.source.spans import Edit
+from pap_lsp.source.spans import Edit, apply_edits
+
+# In a body, a parameter and a local atom are written alike.
+_RIVALS: dict[Space, tuple[Space, ...]] = {"atom": ("atom", "parameter"), "parameter": ("parameter", "atom")}
 
 
 class Refusal(Exception):
@@ -29,50 +35,61 @@ def read_name(typed: str) -> str:
     return name
 
 
-def target_of(cursor: Cursor) -> Mention:
+def target_of(cursor: Cursor, workspace: Workspace) -> Mention:
     """The name to rename. What its own model forbids is refused before the user types a new one."""
-    if (mention := cursor.mention()) is None:
-        raise Refusal("Only an atom or a label can be renamed.")
-    files = cursor.model.documents.values()
-    for file in files:
-        if first := next(mentions_of(file, mention.symbol, files), None):
+    if (mention := workspace.mention_at(cursor)) is None:
+        raise Refusal("Only an atom or a label, or a case, component, instance or parameter, can be renamed.")
+    for file in cursor.scopes.files:
+        if first := next(mentions_of(file, mention.symbol, cursor.scopes), None):
             _check_editable(first)
     return mention
 
 
-def _check_editable(mention: Mention) -> None:
-    file, name = mention.file, quoted(mention.symbol.name)
-    if not file.traits.is_native:
-        cause = f"it is used in {file_name(file.path)}, and only .pap files can be edited this way"
-        raise Refusal(f"Cannot rename {name}: {cause}.")
-    if file.path.lower().endswith(ARCHIVE_SUFFIXES):
-        raise Refusal(f"Cannot rename {name}: it is used in {file_name(file.path)}, which is compressed.")
-
-
 def edits_to_rename(cursor: Cursor, workspace: Workspace, typed: str) -> dict[Document, list[Edit]]:
     """Raises `Refusal` unless every model keeps its meaning."""
-    start, name = target_of(cursor), read_name(typed)
-    old, new = start.symbol, Symbol(start.symbol.space, name)
-    files = workspace.scope(start.file, old)
+    old, name = target_of(cursor, workspace).symbol, read_name(typed)
+    files, new = workspace.scope(cursor.file, old), old._replace(name=name)
     edits: dict[Document, list[Edit]] = {}
     for file in files:
         # Such a file may hold the name unseen.
-        if any(mistake.code == "encoding" or not file.text for mistake in file.mistakes):
+        if any(each.code == "encoding" or not file.text for each in file.mistakes) or (
+            file.traits.is_imported and not file.valid
+        ):
             raise Refusal(f"Cannot rename {quoted(old.name)}: {file_name(file.path)} cannot be read.")
         for mention in workspace.mentions([file], old):
             workspace.budget.check()
             _check_editable(mention)
-            edits.setdefault(file, []).append(Edit(mention.span, _spelling(mention, name)))
+            edits.setdefault(file, []).append(Edit(mention.whole.span, _spelling(mention, new)))
     if new != old:
         _check_free(workspace, files, new)
         _check_hypotheses_stay_apart(workspace, files, old, name)
-    return edits
+        _check_nothing_is_captured(workspace, files, edits, new)
+    # Only a component that holds itself has one symbol twice in a name.
+    return {file: list({edit.span: edit for edit in each}.values()) for file, each in edits.items()}
+
+
+def _check_editable(mention: Mention) -> None:
+    file, shown = mention.file, file_name(mention.file.path)
+    if file.traits.is_imported:
+        cause = f"it comes from {shown}, {file.where(mention.span)}. Change it there"
+    elif not file.traits.is_native:
+        cause = f"it is used in {shown}, and only .pap files can be edited this way"
+    elif file.path.lower().endswith(ARCHIVE_SUFFIXES):
+        cause = f"it is used in {shown}, which is compressed"
+    elif mention.is_ambiguous:
+        cause = (
+            f"{quoted(mention.whole.name)}, at {_place(mention)}, is something else in another case or model"
+        )
+    else:
+        return
+    raise Refusal(f"Cannot rename {quoted(mention.symbol.name)}: {cause}.")
 
 
 def _check_free(workspace: Workspace, files: Sequence[Document], new: Symbol) -> None:
-    for mention in workspace.mentions(files, new):
-        article = "An atom" if new.space == "atom" else "A label"
-        raise Refusal(f"{article} named {quoted(new.name)} already exists, at {_place(mention)}.")
+    for space in _RIVALS.get(new.space, [new.space]):
+        for mention in workspace.mentions(files, new._replace(space=space)):
+            article = "An" if space in ("atom", "instance") else "A"
+            raise Refusal(f"{article} {space} named {quoted(new.name)} already exists, at {_place(mention)}.")
 
 
 def _check_hypotheses_stay_apart(
@@ -80,7 +97,7 @@ def _check_hypotheses_stay_apart(
 ) -> None:
     """Atoms and labels live apart, but `expect explanation` names a hypothesis by either."""
     ours = [each for each in workspace.mentions(files, old) if _names_hypothesis(each)]
-    rival = Symbol("atom" if old.space == "label" else "label", name)
+    rival = Symbol("atom" if old.space == "label" else "label", name, old.owner)
     for mention in workspace.mentions(files, rival) if ours else ():
         # A hypothesis may be labelled with its own atom.
         is_same = any(each.file is mention.file and each.span.line == mention.span.line for each in ours)
@@ -89,17 +106,40 @@ def _check_hypotheses_stay_apart(
 
 
 def _names_hypothesis(mention: Mention) -> bool:
-    if mention.listed or mention.keyword != "hypothesis":
-        return mention.listed
-    if mention.symbol.space == "label":
-        return True
+    if mention.symbol.space not in ("atom", "label") or not (mention.listed or mention.declares):
+        return False
+    if mention.listed or mention.symbol.space == "label":
+        return mention.keyword in ("expect", "hypothesis")
     statement = mention.file.statement_at(mention.span.line, mention.span.column)
-    return statement is None or (statement.label is None and statement.formula == mention.symbol.name)
+    return statement is None or (statement.label is None and statement.formula == mention.whole.name)
 
 
-def _spelling(mention: Mention, name: str) -> str:
+def _check_nothing_is_captured(
+    workspace: Workspace, files: Sequence[Document], edits: Mapping[Document, list[Edit]], new: Symbol
+) -> None:
+    """Read the edited files again: the new name must be mentioned just where the old one was.
+
+    A dot in it may lead into an instance, and an instance's new name may be the start of other atoms.
+    """
+    versions = {
+        file: parse(apply_edits(file.text, each), file.path, file.format, budget=workspace.budget)
+        for file, each in edits.items()
+    }
+    found = workspace.with_versions(versions.values()).mentions(
+        [versions.get(each, each) for each in files], new
+    )
+    before = Counter((file.path, edit.span.line) for file, each in edits.items() for edit in each)
+    after = Counter((each.file.path, each.span.line) for each in found)
+    for path, line in (before - after) + (after - before):
+        raise Refusal(
+            f"The name {quoted(new.name)} would change the meaning of {file_name(path)}:{line + 1}."
+        )
+
+
+def _spelling(mention: Mention, new: Symbol) -> str:
     """Quotes stay where nothing else parts the name from its neighbour, as in `"a"and"b"`."""
-    line, span = mention.file.lines[mention.span.line], mention.span
+    name = ".".join((new if each == mention.symbol else each).name for each in mention.reading)
+    line, span = mention.file.lines[mention.span.line], mention.whole.span
     neighbours = line[max(span.column - 1, 0) : span.column] + line[span.end_column : span.end_column + 1]
     is_tight = line[span.column] == '"' and any(
         f"_{char}".isidentifier() or char == "." for char in neighbours
@@ -108,4 +148,9 @@ def _spelling(mention: Mention, name: str) -> str:
 
 
 def _place(mention: Mention) -> str:
-    return f"{file_name(mention.file.path)}:{mention.span.line + 1}"
+    file, span = mention.file, mention.span
+    return (
+        f"{file_name(file.path)}, {file.where(span)}"
+        if file.cells
+        else f"{file_name(file.path)}:{span.line + 1}"
+    )

@@ -1,69 +1,161 @@
 """The part that an atom plays in a model, found with a bounded effort however often it is used."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import compress, islice, repeat
-from operator import contains, indexOf, itemgetter
+from itertools import compress, islice, repeat, takewhile
+from operator import contains, indexOf
 from typing import Literal, TypeAlias
 from weakref import WeakKeyDictionary
 
 from pap_lsp.formats.document import Document
-from pap_lsp.formats.statements import Kind, Statement
+from pap_lsp.formats.statements import Component, Kind, Statement
 from pap_lsp.model.flow import atom_of, concludes
 from pap_lsp.model.model import Model
-from pap_lsp.model.uses import blocks_of, lines_naming, statements_in
+from pap_lsp.model.scopes import Block, Scopes, Symbol, sees
+from pap_lsp.model.uses import (
+    blocks_of,
+    expansions_of,
+    imported_atoms,
+    imported_uses,
+    lines_naming,
+    statements_in,
+    tokens_of,
+    written_formulas,
+)
 from pap_solver.formula import Formula, atoms_of, not_
 
-Role: TypeAlias = Literal["hypothesis", "manifestation", "atom"]
+Role: TypeAlias = Literal["hypothesis", "manifestation", "symptom", "event", "atom"]
+"""A table's atoms that are no faults are symptoms, and a tree's that are no basic events are events."""
 
+# Reading this many statements again takes about a millisecond.
 _MOST_READ = 50
 _ROLES: tuple[Literal["hypothesis", "manifestation"], ...] = ("hypothesis", "manifestation")
 
-_formulas: WeakKeyDictionary[Document, dict[Kind, frozenset[Formula]]] = WeakKeyDictionary()
+_formulas: WeakKeyDictionary[Document, dict[tuple[Kind, str | None], frozenset[Formula]]] = (
+    WeakKeyDictionary()
+)
 
 
 @dataclass
 class Usage:
-    """The sound statements that hold an atom. Unless it is `complete`, there may be others."""
+    """The sound statements that hold an atom. Unless it is `complete`, there may be others.
+
+    `instances` names those that take it as an argument, where what they make of it is not known.
+    """
 
     hypotheses: list[Statement] = field(default_factory=list)
     manifestations: list[Statement] = field(default_factory=list)
+    observations: list[Statement] = field(default_factory=list)
     deriving: list[Statement] = field(default_factory=list)
     other_rules: list[Statement] = field(default_factory=list)
+    instances: list[str] = field(default_factory=list)
     complete: bool = True
 
+    def add(self, statement: Statement, atom: str) -> None:
+        if statement.kind != "rule":
+            (self.hypotheses if statement.kind == "hypothesis" else self.manifestations).append(statement)
+        elif statement.keyword == "observed":
+            self.observations.append(statement)
+        else:
+            (self.deriving if concludes(statement.formula, atom) else self.other_rules).append(statement)
 
-def usage_of(model: Model, atom: str) -> Usage:
-    """Hypotheses and manifestations that are just the atom, or its negation, come first."""
+
+def usage_of(model: Model, scopes: Scopes, atom: str, viewer: Block) -> Usage:
+    """Of the atom as that block writes it. Outside components, what instances make counts too.
+
+    Hypotheses and manifestations that are just the atom, or its negation, come first.
+    """
     usage, allowance = Usage(), _MOST_READ
+    made_at: dict[tuple[str, int], str] = {}
+    if (prefix := scopes.readings(atom, viewer)[0][0]).space == "instance" and prefix.owner is None:
+        made_at = {
+            (each.path, each.line): ""
+            for each in scopes.instances(prefix, viewer)
+            if sees(viewer, each.block)
+        }
     for file in model.documents.values():
-        lines = list(islice(lines_naming(file, atom), allowance + 1))
+        if file.traits.is_imported:
+            _add_bounded(usage, _in_import(model, file, atom, viewer), atom)
+            continue
+        lines = list(islice(_lines_in_sight(model, file, atom, viewer), allowance + 1))
         if len(lines) > allowance:
             usage.complete = False
-            lines = sorted({*lines, *_telling_lines(file, atom)})
+            lines = sorted(
+                {*lines, *(n for n in _telling_lines(file, atom) if _is_in_sight(model, file, n, viewer))}
+            )
         allowance = max(allowance - len(lines), 0)
         for block in blocks_of(file, lines):
             for statement in statements_in(file, block):
                 if atom in atoms_of(statement.formula):
-                    _list_for(usage, statement, atom).append(statement)
+                    usage.add(statement, atom)
+            if name := _instance_on(file, block.start):
+                made_at[file.path, block.start] = name
+    for place, name in islice(made_at.items(), _MOST_READ):
+        if expansion := expansions_of(model.whole or model).get(place):
+            _add_bounded(usage, expansion.holding(atom), atom)
+        elif name:
+            usage.instances.append(name)
     for statements in (usage.hypotheses, usage.manifestations):
         statements.sort(key=lambda statement: atom_of(statement.formula) != atom)
     return usage
 
 
-def role_of(files: Collection[Document], atom: str) -> Role:
-    """Whether the atom or its negation is a whole hypothesis, or a whole manifestation."""
-    literals = (atom, not_(atom))
+def role_of(scopes: Scopes, symbol: Symbol) -> Role:
+    """Whether the atom or its negation is a whole hypothesis, or a whole manifestation, or else imported."""
+    literals = (symbol.name, not_(symbol.name))
     for role in _ROLES:
-        if not all(_formulas_of(file, role).isdisjoint(literals) for file in files):
+        files = (file for file in scopes.files if role == "hypothesis" or not file.traits.is_imported)
+        if not all(formulas_of(file, role, symbol.owner).isdisjoint(literals) for file in files):
             return role
+    for file in scopes.files:
+        if file.traits.is_imported and symbol.owner is None and symbol.name in imported_atoms(file):
+            return "symptom" if file.cells else "event"
     return "atom"
 
 
-def _list_for(usage: Usage, statement: Statement, atom: str) -> list[Statement]:
-    if statement.kind == "rule":
-        return usage.deriving if concludes(statement.formula, atom) else usage.other_rules
-    return usage.hypotheses if statement.kind == "hypothesis" else usage.manifestations
+def formulas_of(file: Document, kind: Kind, owner: str | None = None) -> frozenset[Formula]:
+    """Those written in the component of that name, or else outside all components."""
+    known = _formulas.setdefault(file, {})
+    if (kind, owner) not in known:
+        edges = [0, *(end for each in file.components for end in (each.span.line, each.span.end_line + 1))]
+        runs = list(map(range, edges, [*edges[1:], len(file.lines)]))
+        inside = [run for run, each in zip(runs[1::2], file.components, strict=True) if each.name == owner]
+        runs = runs[::2] if owner is None else inside
+        known[kind, owner] = frozenset().union(*(written_formulas(file, kind, run) for run in runs))
+    return known[kind, owner]
+
+
+def _add_bounded(usage: Usage, statements: Iterator[Statement], atom: str) -> None:
+    for statement in islice(statements, _MOST_READ):
+        usage.add(statement, atom)
+    usage.complete &= next(statements, None) is None
+
+
+def _in_import(model: Model, file: Document, atom: str, viewer: Block) -> Iterator[Statement]:
+    """A tree's top gate is a manifestation only where nothing includes it."""
+    if not isinstance(viewer, Component):
+        yield from (
+            each for each in imported_uses(file, atom) if each.kind != "manifestation" or file is model.root
+        )
+
+
+def _lines_in_sight(model: Model, file: Document, atom: str, viewer: Block) -> Iterator[int]:
+    if not isinstance(viewer, Component):
+        return (line for line in lines_naming(file, atom) if _is_in_sight(model, file, line, viewer))
+    lines = lines_naming(file, atom, first_line=viewer.span.line) if file.path == viewer.path else ()
+    return takewhile(viewer.span.end_line.__ge__, lines)
+
+
+def _is_in_sight(model: Model, file: Document, line: int, viewer: Block) -> bool:
+    """An included file's cases are no part of the model."""
+    block = file.block_at(line)
+    return sees(viewer, block) and (block is None or file is model.root or isinstance(block, Component))
+
+
+def _instance_on(file: Document, line: int) -> str | None:
+    if not file.traits.is_native or file.ledger.others.on(line) is None:
+        return None
+    return next((token.value for token in tokens_of(file.lines[line]) if token.kind == "instance"), None)
 
 
 def _telling_lines(file: Document, atom: str) -> Iterator[int]:
@@ -71,21 +163,9 @@ def _telling_lines(file: Document, atom: str) -> Iterator[int]:
     needle = file.reader.needle(atom)
     for role in _ROLES:
         column = file.ledger.of_kind(role)
-        for literal in _formulas_of(file, role).intersection((atom, not_(atom))):
-            yield column.lines[indexOf(_each_formula(file, role), literal)]
+        for literal in formulas_of(file, role).intersection((atom, not_(atom))):
+            yield column.lines[indexOf(written_formulas(file, role), literal)]
         holding = map(contains, map(file.lines.__getitem__, column.lines), repeat(needle))
         yield from islice(compress(column.lines, holding), _MOST_READ // 10)
     for lead in ("-> ", "rule "):
         yield from islice(lines_naming(file, atom, after=lead), _MOST_READ // 10)
-
-
-def _formulas_of(file: Document, kind: Kind) -> frozenset[Formula]:
-    known = _formulas.setdefault(file, {})
-    if kind not in known:
-        known[kind] = frozenset(_each_formula(file, kind))
-    return known[kind]
-
-
-def _each_formula(file: Document, kind: Kind) -> Iterable[Formula]:
-    values = file.ledger.of_kind(kind).values
-    return map(itemgetter(0), values) if kind == "hypothesis" else values

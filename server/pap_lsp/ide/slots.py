@@ -6,32 +6,54 @@ from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 from pap_lsp.formats.document import Document
-from pap_lsp.formats.notation import CONSTANT_WORDS, COUNTING_WORDS, STATEMENT_KEYWORDS, normalize
+from pap_lsp.formats.notation import (
+    CONSTANT_WORDS,
+    CONTEXTUAL_KEYWORDS,
+    COUNTING_WORDS,
+    STATEMENT_KEYWORDS,
+    normalize,
+)
 from pap_lsp.formats.pap.tokens import Token, unquote
-from pap_lsp.model.mentions import code_tokens
-from pap_lsp.model.uses import block_at, tokens_of
+from pap_lsp.formats.registry import FORMATS, format_of
+from pap_lsp.formats.statements import Component
+from pap_lsp.formats.weights import MEASURES
+from pap_lsp.model.mentions import split_at_commas
+from pap_lsp.model.scopes import Block
+from pap_lsp.model.uses import block_at, code_tokens, tokens_of
 from pap_lsp.source.spans import Span
 
-Wanted: TypeAlias = Literal["atom", "hypothesis", "path"] | None
+Wanted: TypeAlias = Literal["atom", "argument", "hypothesis", "component", "weight", "path", "setting"] | None
+_Expected: TypeAlias = tuple[Sequence[str], Wanted]
 
 _FORMULA_WORDS = (*COUNTING_WORDS, *CONSTANT_WORDS)
-_EXPECT_WORDS = ("cost", "explanation", "unique", "no explanation")
+_EXPECT_WORDS = ("cost", "probability", "explanation", "unique", "no explanation")
+_OUTSIDE_BLOCKS = (*STATEMENT_KEYWORDS, *CONTEXTUAL_KEYWORDS)
+_IN_CASE = tuple(word for word in _OUTSIDE_BLOCKS if word not in ("case", "component", "include"))
+_IN_COMPONENT = ("rule", "hypothesis", "modes", "instance")
 
 
 @dataclass(frozen=True)
 class Slot:
-    """`span` is the text that a completion replaces, and `typed` its part before the cursor, unquoted."""
+    """`span` is the text that a completion replaces, and `written` its part before the cursor.
+
+    `typed` is that part as a name or path, without quotes. `before` is the statement up to the span.
+    """
 
     span: Span
+    written: str
     typed: str
-    is_quoted: bool = False
     keywords: Sequence[str] = ()
     wanted: Wanted = None
+    before: Sequence[Token] = ()
+
+    @property
+    def is_quoted(self) -> bool:
+        return self.written.startswith('"')
 
 
 def slot_at(file: Document, line: int, column: int) -> Slot | None:
     if not file.traits.is_native:
-        return _in_other_format(file, line, column)
+        return None if file.traits.is_imported else _in_other_format(file, line, column)
     tokens = tokens_of(file.lines[line])
     begun = [token for token in tokens if token.column < column]
     if begun and (begun[-1].kind == "comment" or _is_error(begun[-1], "remark")):
@@ -44,11 +66,42 @@ def slot_at(file: Document, line: int, column: int) -> Slot | None:
         return None
     typed = unquote(written + '"') if is_quoted else written
 
-    above = range(block_at(file, line).start, line + 1)
-    before = [token for token in code_tokens(file, above) if (token.line, token.column) < (line, start)]
-    keywords, wanted = _expected(before, line)
+    before = statement_before(file, line, start)
+    keywords, wanted = _expected(before) if before else (_statement_keywords(file.block_at(line), line), None)
     typed = typed if wanted == "path" else normalize(typed)
-    return Slot(Span(line, start, line, end), typed, is_quoted, () if is_quoted else keywords, wanted)
+    return Slot(Span(line, start, line, end), written, typed, () if is_quoted else keywords, wanted, before)
+
+
+def statement_before(file: Document, line: int, column: int) -> list[Token]:
+    """The tokens of the statement that is being typed, up to this place. Empty if a new one starts here."""
+    tokens: list[Token] = []
+    depth = 0
+
+    def is_over(next_line: int) -> bool:
+        last = tokens[-1]
+        return last.line < next_line and depth <= 0 and not (last.is_binary or last.is_symbol(","))
+
+    for token in code_tokens(file, range(block_at(file, line).start, line + 1)):
+        if (token.line, token.column) >= (line, column):
+            break
+        if not tokens or (is_over(token.line) and not token.is_binary):
+            # The parser takes such a word for a keyword only once an operand follows it.
+            is_keyword = token.word in CONTEXTUAL_KEYWORDS
+            tokens, depth = [], 0
+            token = token._replace(kind="keyword", value=token.word) if is_keyword else token
+        tokens.append(token)
+        depth += token.is_symbol("(") - token.is_symbol(")")
+    return [] if not tokens or is_over(line) else tokens
+
+
+def arguments_before(statement: Sequence[Token]) -> list[list[Token]] | None:
+    """If these tokens end between an instance's parentheses, its arguments so far, the current one last."""
+    is_call = len(statement) > 4 and statement[0].is_symbol("instance") and statement[4].is_symbol("(")
+    return split_at_commas(statement[5:]) if is_call and _depth(statement) > 0 else None
+
+
+def parameter_named(argument: Sequence[Token]) -> str | None:
+    return argument[0].value if len(argument) > 1 and argument[1].is_symbol(":") else None
 
 
 def _word_around(begun: Sequence[Token], tokens: Sequence[Token], column: int) -> tuple[int, int]:
@@ -64,15 +117,24 @@ def _word_around(begun: Sequence[Token], tokens: Sequence[Token], column: int) -
     return last.column if _is_word(last) else column, column
 
 
-def _expected(before: Sequence[Token], line: int) -> tuple[Sequence[str], Wanted]:
-    if not before:
-        return STATEMENT_KEYWORDS, None
-    first, last = before[0], before[-1]
-    depth = sum(token.is_symbol("(") - token.is_symbol(")") for token in before)
-    if last.line < line and depth <= 0 and not last.is_binary:
-        return STATEMENT_KEYWORDS, None
+def _statement_keywords(block: Block, line: int) -> Sequence[str]:
+    if block is None or block.span.line == line:
+        return _OUTSIDE_BLOCKS
+    return _IN_COMPONENT if isinstance(block, Component) else _IN_CASE
+
+
+def _expected(before: Sequence[Token]) -> _Expected:
+    first, last, depth = before[0], before[-1], _depth(before)
     if first.is_symbol("include"):
-        return (), "path" if last is first else None
+        return _in_include(before)
+    if first.is_symbol("case", "component"):
+        return (), None
+    if first.is_symbol("instance"):
+        if (arguments := arguments_before(before)) is None:
+            return (), "component" if last.text == "=" else None
+        if not arguments[-1]:
+            is_named = any(map(parameter_named, arguments))
+            return () if is_named else _FORMULA_WORDS, "argument"
     if first.is_symbol("expect"):
         if last is first:
             return _EXPECT_WORDS, None
@@ -82,18 +144,38 @@ def _expected(before: Sequence[Token], line: int) -> tuple[Sequence[str], Wanted
             return (), "hypothesis"
     if last.is_symbol("(") and len(before) > 1 and before[-2].kind == "counting":
         return (), None
-    if last.kind == "operator" or last.is_symbol("(", ",", ":", *STATEMENT_KEYWORDS):
+    if first.is_symbol("modes") and (last is first or last.is_symbol(",")):
+        return (), "atom"
+    if last.kind == "operator" or last.is_symbol("(", ",", ":", *_OUTSIDE_BLOCKS):
         return _FORMULA_WORDS, "atom"
-    may_cost = first.is_symbol("hypothesis") and depth == 0 and last.kind != "counting"
-    return ("cost",) if may_cost and not any(token.is_symbol("cost") for token in before) else (), None
+    if not first.is_symbol("hypothesis", "modes") or depth or last.kind == "counting":
+        return (), None
+    if any(token.is_symbol(*MEASURES) for token in split_at_commas(before)[-1]):
+        return (), "weight" if last.is_symbol(*MEASURES) else None
+    return MEASURES, None
+
+
+def _in_include(before: Sequence[Token]) -> _Expected:
+    last = before[-1]
+    if len(before) == 1:
+        return (), "path"
+    if last.kind == "keyword" or last.is_symbol(","):
+        return (), None if last.is_symbol("time") else "setting"
+    format = format_of(before[1].value)
+    heeded = FORMATS[format].settings if format else ()
+    return [word for word in heeded if not any(token.is_symbol(word) for token in before)], None
 
 
 def _in_other_format(file: Document, line: int, column: int) -> Slot | None:
     before = file.lines[line][:column]
     if any(mark in before for mark in file.traits.comment_marks):
         return None
-    start = column - len(re.split(r"[\s,.>-]", before)[-1])
-    return Slot(Span(line, start, line, column), normalize(before[start:]), wanted="atom")
+    word = re.split(r"[\s,.>-]", before)[-1]
+    return Slot(Span(line, column - len(word), line, column), word, normalize(word), wanted="atom")
+
+
+def _depth(tokens: Sequence[Token]) -> int:
+    return sum(token.is_symbol("(") - token.is_symbol(")") for token in tokens)
 
 
 def _is_word(token: Token) -> bool:

@@ -1,17 +1,22 @@
 """The files that one request can see: those that are open, those in the workspace, and what they include."""
 
 import os
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Container, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from copy import copy
 from functools import cache, cached_property
 
 from pap_lsp.formats.document import Document
 from pap_lsp.formats.parsing import Source
 from pap_lsp.formats.registry import FORMATS, format_of
+from pap_lsp.formats.statements import Include
+from pap_lsp.ide.cursor import Cursor
 from pap_lsp.model.loader import Buffers, Loader
-from pap_lsp.model.mentions import Mention, Symbol, mentions_of
+from pap_lsp.model.mentions import Mention, lines_mentioning, mention_at, mentions_of
 from pap_lsp.model.model import Model
+from pap_lsp.model.scopes import Scopes, Symbol
+from pap_lsp.model.uses import broken_lines
 from pap_lsp.source.discovery import discover
 from pap_lsp.source.disk import Disk
 from pap_solver import Budget
@@ -20,11 +25,12 @@ from pap_solver import Budget
 class Workspace:
     """Reads a closed file when it is first needed, and is dropped after the request, so it is never stale.
 
-    Files are kept by their identity. Where the open models differ on a file, the last wins.
+    A file's key is its identity, with the settings of its include line, since one workbook may give each
+    model other names. Where the open models differ on a file, the last wins.
     """
 
     def __init__(self, folders: Sequence[str], models: Sequence[Model], budget: Budget) -> None:
-        self._folders, self.budget, self._key = folders, budget, cache(_key)
+        self._folders, self.budget, self._key = folders, budget, cache(Disk().identity)
         self._paths: dict[str, str] = {}
         self._targets: dict[str, list[str]] = {}
         self._loaded = {self._key(model.root.path): model.root for model in models}
@@ -32,24 +38,49 @@ class Workspace:
             self._note_includes(model)
             self._note_documents(model)
 
+    def with_versions(self, files: Iterable[Document]) -> "Workspace":
+        """The workspace as it would be with these versions of its files, which include what they did."""
+        changed = copy(self)
+        changed._loaded = self._loaded | {self._key(file.path): file for file in files}
+        return changed
+
     def files(self, largest_closed: int) -> Iterator[Document]:
         """Those of the open models, then the workspace's `.pap` files of up to that many bytes."""
-        yield from self._loaded.values()
+        yield from dict.fromkeys(self._loaded.values())
         for path in self._closed:
             with suppress(OSError):
                 if os.path.getsize(path) <= largest_closed:
                     yield Source().read(Disk().read(path, self.budget), path, None, self.budget)
 
+    def mention_at(self, cursor: Cursor) -> Mention | None:
+        """In a library, a name may pass an instance that only the models which include it have."""
+        mention = cursor.mention()
+        if mention and "." in mention.whole.name:
+            found = (
+                mention_at(cursor.file, cursor.line, cursor.column, each)
+                for each in self._scopes(cursor.file)
+            )
+            return max(filter(None, found), key=lambda each: len(each.reading), default=None)
+        return mention
+
     def mentions(self, files: Iterable[Document], symbol: Symbol) -> Iterator[Mention]:
-        """Each file's `expect`s are read with what that file includes."""
+        """Those that any model has. One that some model reads otherwise is ambiguous."""
         for file in files:
-            model = self._documents(_reached([self._key(file.path)], self._targets))
-            yield from mentions_of(file, symbol, model)
+            if symbol.space != "label" and next(lines_mentioning(file, symbol), None) is None:
+                continue
+            first, *others = (mentions_of(file, symbol, scopes) for scopes in self._scopes(file))
+            if not others:
+                yield from first
+                continue
+            found = [mention for each in (first, *others) for mention in each]
+            counts = Counter(mention.span for mention in found)
+            for span, mention in sorted({each.span: each for each in found}.items()):
+                yield mention._replace(is_ambiguous=mention.is_ambiguous or counts[span] <= len(others))
 
     def scope(self, start: Document, symbol: Symbol) -> list[Document]:
         """The files of every model in which the symbol is the one that it is in `start`.
 
-        Two models share an atom only if a file that both include has it too.
+        Two models share a name only if a file that both include has it too.
         """
         naming = [self._key(start.path)]
         scope = dict.fromkeys(naming)
@@ -60,53 +91,82 @@ class Workspace:
             naming = [key for key in fresh if any(self.mentions(self._documents([key]), symbol))]
         return self._documents(scope)
 
+    def _scopes(self, file: Document) -> list[Scopes]:
+        """One for each way in which the outermost models that hold the file differ in their instances."""
+        keys = [key for key, each in self._loaded.items() if each is file] if file.traits.is_imported else []
+        keys = keys or [self._key(file.path)]
+        roots = [key for key in _reached(keys, self._includers) if key not in self._includers] or keys
+        models = (self._documents(_reached([root], self._targets)) for root in roots)
+        arounds = dict.fromkeys(tuple(filter(_may_declare, model)) for model in models)
+        own = self._documents(_reached(keys, self._targets))
+        return [Scopes(own, around) for around in arounds]
+
     @cached_property
     def _closed(self) -> list[str]:
         def is_wanted(name: str) -> bool:
             self.budget.check()
-            return (format := format_of(name)) is not None and FORMATS[format].is_native
+            return _is_native(name)
 
         found = {self._key(path): path for path in reversed(discover(self._folders, is_wanted).files)}
         return [path for key, path in reversed(found.items()) if key not in self._loaded]
 
     @cached_property
     def _includers(self) -> dict[str, list[str]]:
+        loader = Loader(self._skipping(self._targets), includes_only=True)
         for path in self._closed:
             if self._key(path) not in self._targets:
                 with suppress(OSError):
-                    loader = Loader(self._skipping(self._targets))
                     self._note_includes(loader.load(path, budget=self.budget))
         includers = defaultdict(list)
         for key, targets in self._targets.items():
             for target in targets:
                 includers[target].append(key)
-        return includers
+        return dict(includers)
+
+    @cached_property
+    def _loader(self) -> Loader:
+        """Shared, so that the models which include one tree or table have it read once."""
+        return Loader()
 
     def _documents(self, keys: Collection[str]) -> list[Document]:
         for key in keys:
             if key not in self._loaded:
                 with suppress(OSError):
-                    loader = Loader(self._skipping(self._loaded))
-                    self._note_documents(loader.load(self._paths[key], budget=self.budget))
-        return [self._loaded[key] for key in keys if key in self._loaded]
+                    self._loader.buffers = self._skipping(self._loaded)
+                    self._note_documents(self._loader.load(self._paths[key], budget=self.budget))
+        return list(dict.fromkeys(self._loaded[key] for key in keys if key in self._loaded))
 
     def _skipping(self, known: Container[str]) -> Buffers:
-        """Has a loader take these files as empty, so that a library of many models is read once."""
-        return lambda path: "" if self._key(path) in known else None
+        """Has a loader take these `.pap` files as empty, so that a library of many models is read once."""
+        return lambda path: "" if self._key(path) in known and _is_native(path) else None
+
+    def _target_key(self, include: Include, path: str) -> str:
+        return self._key(path) + (repr(include.settings) if include.settings.given else "")
 
     def _note_includes(self, model: Model) -> None:
         for path, file in model.documents.items():
-            targets = [self._key(model.targets[each]) for each in file.includes if each in model.targets]
+            followed = (each for each in file.includes if each in model.targets)
+            targets = [self._target_key(each, model.targets[each]) for each in followed]
             self._targets.setdefault(self._key(path), targets)
-            self._paths.setdefault(self._key(path), path)
+        self._paths.setdefault(self._key(model.root.path), model.root.path)
+        for include, path in model.targets.items():
+            # Any other file is read through its includer, which says how.
+            self._paths.setdefault(
+                self._target_key(include, path), path if _is_native(path) else include.path
+            )
 
     def _note_documents(self, model: Model) -> None:
-        for path, file in model.documents.items():
-            self._loaded.setdefault(self._key(path), file)
+        self._loaded.setdefault(self._key(model.root.path), model.root)
+        for include, path in model.targets.items():
+            self._loaded.setdefault(self._target_key(include, path), model.documents[path])
 
 
-def _key(path: str) -> str:
-    return os.path.normcase(os.path.realpath(path))
+def _is_native(path: str) -> bool:
+    return (format := format_of(path)) is not None and FORMATS[format].is_native
+
+
+def _may_declare(file: Document) -> bool:
+    return bool(file.components or file.instances or broken_lines(file))
 
 
 def _reached(starts: Iterable[str], following: Mapping[str, list[str]]) -> list[str]:

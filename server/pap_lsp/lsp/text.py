@@ -22,6 +22,7 @@ from pap_lsp.ide.hover import card_at, with_verdict
 from pap_lsp.ide.outline import Entry, outline_of, search
 from pap_lsp.ide.rename import Refusal, edits_to_rename, target_of
 from pap_lsp.ide.semantic_tokens import Piece, pieces_on
+from pap_lsp.ide.signatures import signature_at
 from pap_lsp.ide.verdict import file_name
 from pap_lsp.ide.workspace import Workspace
 from pap_lsp.lsp.pauses import in_a_hurry
@@ -40,6 +41,12 @@ _COMPLETION_KINDS = {
     "atom": types.CompletionItemKind.Field,
     "hypothesis": types.CompletionItemKind.Variable,
     "manifestation": types.CompletionItemKind.Constant,
+    "symptom": types.CompletionItemKind.Constant,
+    "event": types.CompletionItemKind.Event,
+    "component": types.CompletionItemKind.Class,
+    "instance": types.CompletionItemKind.Module,
+    "parameter": types.CompletionItemKind.Property,
+    "text": types.CompletionItemKind.Value,
     "file": types.CompletionItemKind.File,
     "folder": types.CompletionItemKind.Folder,
 }
@@ -47,7 +54,12 @@ _SYMBOL_KINDS = {
     "include": types.SymbolKind.File,
     "rule": types.SymbolKind.Function,
     "hypothesis": types.SymbolKind.Variable,
+    "modes": types.SymbolKind.Variable,
     "manifestation": types.SymbolKind.Constant,
+    "observed": types.SymbolKind.Boolean,
+    "case": types.SymbolKind.Namespace,
+    "component": types.SymbolKind.Class,
+    "instance": types.SymbolKind.Object,
 }
 _TOKEN_TYPES = {
     "atom": "variable",
@@ -61,6 +73,13 @@ _TOKEN_TYPES = {
     "number": "number",
     "path": "string",
     "comment": "comment",
+    "symptom": "enumMember",
+    "event": "variable",
+    "text": "string",
+    "case": "function",
+    "component": "class",
+    "instance": "namespace",
+    "parameter": "parameter",
 }
 _LEGEND = list(dict.fromkeys(_TOKEN_TYPES.values()))
 _TOKEN_CODES = {kind: _LEGEND.index(name) for kind, name in _TOKEN_TYPES.items()}
@@ -71,6 +90,8 @@ def register(server: Server) -> None:
     completion = types.CompletionOptions(trigger_characters=['"', "/", "."])
     server.feature(types.TEXT_DOCUMENT_HOVER)(_hover)
     server.feature(types.TEXT_DOCUMENT_COMPLETION, completion)(_completion)
+    signatures = types.SignatureHelpOptions(trigger_characters=["(", ","], retrigger_characters=[":"])
+    server.feature(types.TEXT_DOCUMENT_SIGNATURE_HELP, signatures)(_signature_help)
     server.feature(types.TEXT_DOCUMENT_DEFINITION)(_definition)
     server.feature(types.TEXT_DOCUMENT_DOCUMENT_HIGHLIGHT)(_highlights)
     server.feature(types.TEXT_DOCUMENT_REFERENCES)(_references)
@@ -122,6 +143,28 @@ async def _completion(server: Server, params: types.CompletionParams) -> types.C
     return types.CompletionList(is_incomplete=is_partial, items=items)
 
 
+async def _signature_help(server: Server, params: types.SignatureHelpParams) -> types.SignatureHelp | None:
+    cursor = await _cursor(server, params)
+    if (signature := await _in_thread(lambda _: signature_at(cursor))) is None:
+        return None
+    text, doc, columns, active = signature
+    # Clients count these offsets in UTF-16, whichever encoding was agreed for positions.
+    has_offsets = server.supports(
+        "text_document.signature_help.signature_information.parameter_information.label_offset_support"
+    )
+    parameters = [
+        types.ParameterInformation(
+            (to_units(text, start, "utf-16"), to_units(text, end, "utf-16"))
+            if has_offsets
+            else text[start:end]
+        )
+        for start, end in columns
+    ]
+    # A place past the last parameter is the only way to mark none.
+    active = len(columns) if active is None else active
+    return types.SignatureHelp([types.SignatureInformation(text, doc or None, parameters)], 0, active)
+
+
 async def _definition(server: Server, params: types.DefinitionParams) -> list[types.Location] | None:
     cursor = await _cursor(server, params)
     return [
@@ -165,7 +208,7 @@ async def _prepare_rename(
 ) -> types.PrepareRenamePlaceholder:
     cursor = await _cursor(server, params)
     with _refusals_as_errors():
-        mention = await _in_thread(lambda _: target_of(cursor))
+        mention = await _in_workspace(server, lambda workspace: target_of(cursor, workspace), cursor.model)
     return types.PrepareRenamePlaceholder(
         server.range(cursor.file, mention.span), print_name(mention.symbol.name)
     )
@@ -209,7 +252,7 @@ async def _document_symbols(
     outline = await _in_thread(lambda _: outline_of(file))
     if server.supports("text_document.document_symbol.hierarchical_document_symbol_support"):
         return [_symbol(server, file, entry) for entry in outline]
-    return [_flat_symbol(server, file, entry) for entry in outline]
+    return [_flat_symbol(server, file, entry) for each in outline for entry in (each, *each.children)]
 
 
 async def _workspace_symbols(
@@ -226,6 +269,7 @@ def _symbol(server: Server, file: Document, entry: Entry) -> types.DocumentSymbo
         kind=_SYMBOL_KINDS[entry.keyword],
         range=server.range(file, entry.span),
         selection_range=server.range(file, entry.name_span),
+        children=[_symbol(server, file, child) for child in entry.children] or None,
     )
 
 

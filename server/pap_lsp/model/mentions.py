@@ -1,142 +1,168 @@
-"""Where atoms and labels are written. In `.pap` this goes by tokens, so broken statements count too."""
+"""Where names are written. In `.pap` this goes by tokens, so broken statements count too."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator
-from dataclasses import dataclass, replace
-from typing import Literal, NamedTuple, TypeAlias
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import accumulate, pairwise
+from typing import NamedTuple, TypeAlias
 
 from pap_lsp.formats.document import Document
 from pap_lsp.formats.pap.tokens import Token
-from pap_lsp.model.names import labelled
-from pap_lsp.model.uses import block_at, blocks_of, lines_naming, statements_in, tokens_of
+from pap_lsp.formats.statements import Occurrence, Statement
+from pap_lsp.model.scopes import Block, Reading, Scopes, Symbol, owner_of
+from pap_lsp.model.uses import (
+    block_at,
+    blocks_of,
+    code_tokens,
+    imported_uses,
+    lines_naming,
+    statements_in,
+    tokens_of,
+)
 from pap_lsp.source.spans import Span
 
 _Sieve: TypeAlias = Callable[[str, int, str], bool]
 """A quick test of a name, its column and its spelling, which saves work on a long line."""
 
-
-class Symbol(NamedTuple):
-    """An atom and a label may have the same name."""
-
-    space: Literal["atom", "label"]
-    name: str
+NAME_KINDS = frozenset(("name", "label", "parameter", "instance", "component", "case"))
 
 
-@dataclass(frozen=True)
-class Mention:
-    """`keyword` is that of its statement, if it has one. The span takes in any quotes.
+class Mention(NamedTuple):
+    """A symbol in a written name, which has one for each instance that it passes, and one for its end.
 
-    A name that stands alone in `expect explanation` is `listed`: the model decides what it means.
+    `part` is the symbol's place in the `reading` of the `whole` name. Spans take in any quotes. `keyword` is
+    that of its statement, if it has one. A name that stands alone in `expect explanation` is `listed`.
     """
 
-    symbol: Symbol
     file: Document
     span: Span
+    whole: Occurrence
+    reading: Reading
+    part: int
     keyword: str
     listed: bool = False
+    is_ambiguous: bool = False
+    """Whether the name is something else in another case, or in another model that includes the file."""
+
+    @property
+    def symbol(self) -> Symbol:
+        return self.reading[self.part]
+
+    @property
+    def is_last(self) -> bool:
+        return self.part == len(self.reading) - 1
+
+    @property
+    def block(self) -> Block:
+        return self.file.block_at(self.span.line)
 
     @property
     def declares(self) -> bool:
-        return not self.listed if self.symbol.space == "label" else self.keyword == "hypothesis"
+        match self.symbol.space:
+            case "atom":
+                return self.keyword in ("hypothesis", "modes")
+            case "label":
+                return not self.listed
+            case "parameter":
+                return self.keyword == "component"
+        return self.keyword == self.symbol.space and self.is_last
 
 
-def mention_at(file: Document, line: int, column: int, model: Collection[Document]) -> Mention | None:
+def mention_at(file: Document, line: int, column: int, scopes: Scopes) -> Mention | None:
     """The name under a cursor, or else the one that ends there."""
-    nearby = mentions_on(file, [line], lambda _, start, text: start <= column <= start + len(text))
-    touched = [each for each in nearby if each.span.touches(line, column)]
-    if not touched:
-        return None
-    mention = touched[-1]
-    return replace(mention, symbol=listed_symbol(model, mention.symbol.name)) if mention.listed else mention
+    nearby = mentions_on(file, [line], scopes, lambda _, start, text: start <= column <= start + len(text))
+    touched = (each for each in nearby if each.span.touches(line, column))
+    return max(touched, key=lambda each: each.span[:2], default=None)
 
 
 def mentions_of(
-    file: Document, symbol: Symbol, model: Collection[Document], lines: Iterable[int] | None = None
+    file: Document, symbol: Symbol, scopes: Scopes, lines: Iterable[int] | None = None
 ) -> Iterator[Mention]:
-    """The symbol's mentions in source order. `model` holds the files that the file's `expect`s are about."""
+    """The symbol's mentions in source order, perhaps only on these lines."""
     if symbol.space == "label" and not file.traits.is_native:
-        if statement := labelled([file], symbol.name):
-            yield Mention(symbol, file, statement.name_span, statement.kind)
+        if symbol.owner is None and (statement := file.labelled(symbol.name)):
+            name = Occurrence(symbol.name, statement.name_span)
+            yield Mention(file, name.span, name, (symbol,), 0, statement.kind)
         return
-    meaning = None
-    lines = lines_naming(file, symbol.name) if lines is None else lines
-    for mention in mentions_on(file, lines, lambda name, *_: name == symbol.name):
-        if mention.listed and mention.symbol.name == symbol.name:
-            meaning = meaning or listed_symbol(model, symbol.name)
-            mention = replace(mention, symbol=meaning)
-        if mention.symbol == symbol:
-            yield mention
+    if file.traits.is_imported and lines is None:
+        found = _in_import(file, symbol, scopes)
+    else:
+        lines = lines_mentioning(file, symbol) if lines is None else lines
+        found = mentions_on(file, lines, scopes, lambda name, *_: symbol.name in name)
+    yield from (mention for mention in found if mention.symbol == symbol)
 
 
 def mentions_in(
-    files: Collection[Document], symbol: Symbol, lines: Callable[[Document], Iterable[int]] | None = None
+    scopes: Scopes, symbol: Symbol, lines: Callable[[Document], Iterable[int]] | None = None
 ) -> Iterator[Mention]:
     """The symbol's mentions in the files of one model."""
-    return (
-        each for file in files for each in mentions_of(file, symbol, files, lines(file) if lines else None)
-    )
+    for file in scopes.files:
+        yield from mentions_of(file, symbol, scopes, lines(file) if lines else None)
 
 
-def mentions_on(file: Document, lines: Iterable[int], matters: _Sieve = lambda *_: True) -> Iterator[Mention]:
+def mentions_on(
+    file: Document, lines: Iterable[int], scopes: Scopes, matters: _Sieve = lambda *_: True
+) -> Iterator[Mention]:
     """The names that matter on these ascending lines, and perhaps others of their statements."""
-    return _in_pap(file, lines, matters) if file.traits.is_native else _in_other_format(file, lines)
+    if file.traits.is_native:
+        return _in_pap(file, lines, scopes, matters)
+    blocks = blocks_of(file, lines)
+    return (each for block in blocks for each in _in_statements(file, statements_in(file, block), scopes))
 
 
-def listed_symbol(model: Collection[Document], name: str) -> Symbol:
-    """What a lone name in `expect explanation` means: a hypothesis's label, or else an atom."""
-    for file in model:
-        if statement := labelled([file], name):
-            return Symbol("label" if statement.kind == "hypothesis" else "atom", name)
-        # A hypothesis that is being retyped keeps its label.
-        for mention in mentions_on(file, broken_lines(file)):
-            if mention.symbol == Symbol("label", name) and mention.keyword == "hypothesis":
-                return mention.symbol
-    return Symbol("atom", name)
+def lines_mentioning(file: Document, symbol: Symbol, first_line: int = 0) -> Iterator[int]:
+    """Every line that mentions the symbol, and some that only seem to."""
+    return lines_naming(file, symbol.name, first_line=first_line, as_part=_may_be_part(symbol))
 
 
-def broken_lines(file: Document) -> list[int]:
-    """The first line of each block with a mistake."""
-    return [block.start for block in blocks_of(file, sorted(mistake.span.line for mistake in file.mistakes))]
+def _may_be_part(symbol: Symbol) -> bool:
+    return symbol.space == "instance" or symbol.owner is not None
 
 
-def _keyword_of(file: Document, block: range) -> str:
-    """The keyword that starts this block of a `.pap` file, or an empty string."""
-    tokens = tokens_of(file.lines[block.start])
-    return tokens[0].value if tokens and tokens[0].kind == "keyword" else ""
-
-
-def code_tokens(file: Document, lines: Iterable[int]) -> Iterator[Token]:
-    """The tokens of these lines of a `.pap` file, without comments."""
+def _in_pap(file: Document, lines: Iterable[int], scopes: Scopes, matters: _Sieve) -> Iterator[Mention]:
+    statement, keyword = range(0), ""
     for line in lines:
-        for kind, value, text, _, column in tokens_of(file.lines[line]):
-            if kind != "comment":
-                yield Token(kind, value, text, line, column)
+        if line not in statement:
+            statement = block_at(file, line)
+            head = tokens_of(file.lines[statement.start])
+            keyword = head[0].value if head and head[0].kind == "keyword" else ""
+            if keyword == "expect":
+                yield from _in_expectation(file, list(code_tokens(file, statement)), scopes)
+        if keyword in ("expect", "include"):
+            continue
+        tokens, block = tokens_of(file.lines[line]), file.block_at(line)
+        for position, (kind, name, text, _, column) in enumerate(tokens):
+            if kind not in NAME_KINDS or not matters(name, column, text):
+                continue
+            readings: list[Reading]
+            if kind in ("component", "case", "instance"):
+                owner = {"case": file.path, "instance": owner_of(block)}.get(kind)
+                readings = [(Symbol(kind, name, owner),)]
+            elif keyword == "component":
+                readings = [(Symbol("parameter", name, owner_of(block)),)]
+            elif keyword == "instance" and any(
+                each.is_symbol(":") for each in tokens[position + 1 : position + 2]
+            ):
+                callee = next((each.value for each in head if each.kind == "component"), "")
+                readings = [(Symbol("parameter", name, callee),)]
+            else:
+                readings = scopes.readings(name, block, "label" if kind == "label" else "atom")
+            yield from _parts(
+                file, Occurrence(name, Span(line, column, line, column + len(text))), readings, keyword
+            )
 
 
-def _in_pap(file: Document, lines: Iterable[int], matters: _Sieve) -> Iterator[Mention]:
-    block, keyword = range(0), ""
-    for line in lines:
-        if line not in block:
-            block = block_at(file, line)
-            if (keyword := _keyword_of(file, block)) == "expect":
-                yield from _in_expectation(file, list(code_tokens(file, block)))
-        if keyword not in ("expect", "include"):
-            for kind, name, text, _, column in tokens_of(file.lines[line]):
-                if kind in ("name", "label") and matters(name, column, text):
-                    symbol = Symbol("label" if kind == "label" else "atom", name)
-                    yield Mention(symbol, file, Span(line, column, line, column + len(text)), keyword)
-
-
-def _in_expectation(file: Document, tokens: list[Token]) -> Iterator[Mention]:
+def _in_expectation(file: Document, tokens: list[Token], scopes: Scopes) -> Iterator[Mention]:
     if len(tokens) > 2 and tokens[1].is_symbol("explanation"):
-        for item in _split_at_commas(tokens[2:]):
+        block = file.block_at(tokens[0].line)
+        for item in split_at_commas(tokens[2:]):
             core = [token for token in item if not token.is_symbol("(", ")", "!")]
             is_lone = len(core) == 1 and sum(token.is_symbol("!") for token in item) % 2 == 0
-            for token in core:
-                if token.kind == "name":
-                    yield Mention(Symbol("atom", token.value), file, token.span, "expect", is_lone)
+            for token in (token for token in core if token.kind == "name"):
+                readings = (scopes.listed if is_lone else scopes.readings)(token.value, block)
+                yield from _parts(file, Occurrence(token.value, token.span), readings, "expect", is_lone)
 
 
-def _split_at_commas(tokens: Iterable[Token]) -> list[list[Token]]:
+def split_at_commas(tokens: Iterable[Token]) -> list[list[Token]]:
+    """The items of a list, which may hold commas in parentheses. There is always one, if only empty."""
     items: list[list[Token]] = [[]]
     depth = 0
     for token in tokens:
@@ -148,12 +174,42 @@ def _split_at_commas(tokens: Iterable[Token]) -> list[list[Token]]:
     return items
 
 
-def _in_other_format(file: Document, lines: Iterable[int]) -> Iterator[Mention]:
-    for block in blocks_of(file, lines):
-        # An `.atms` hypothesis lies inside a rule, so one atom may belong to two statements.
-        found: dict[Span, Mention] = {}
-        for statement in statements_in(file, block):
-            for name, span in statement.atoms:
-                if span not in found or statement.kind == "hypothesis":
-                    found[span] = Mention(Symbol("atom", name), file, span, statement.kind)
-        yield from map(found.__getitem__, sorted(found))
+def _in_import(file: Document, symbol: Symbol, scopes: Scopes) -> Iterator[Mention]:
+    """A cell or an element may give several statements, and counts once."""
+    seen: set[Span] = set()
+    for statement in imported_uses(file, symbol.name, _may_be_part(symbol)):
+        for mention in _in_statements(file, [statement], scopes):
+            if mention.symbol == symbol and mention.span not in seen:
+                seen.add(mention.span)
+                yield mention
+
+
+def _in_statements(file: Document, statements: Iterable[Statement], scopes: Scopes) -> Iterator[Mention]:
+    # An `.atms` hypothesis lies inside a rule, so one atom may belong to two statements.
+    kinds: dict[Occurrence, str] = {}
+    for statement in statements:
+        kinds |= {atom: statement.kind for atom in statement.atoms if kinds.get(atom) != "hypothesis"}
+    for atom in sorted(kinds, key=lambda atom: atom.span):
+        yield from _parts(file, atom, scopes.readings(atom.name, None), kinds[atom])
+
+
+def _parts(
+    file: Document, name: Occurrence, readings: Sequence[Reading], keyword: str, listed: bool = False
+) -> Iterator[Mention]:
+    seen: set[tuple[Symbol, Span]] = set()
+    for reading in readings:
+        for part, span in enumerate(_spans_of(reading, file, name.span)):
+            if (reading[part], span) not in seen:
+                seen.add((reading[part], span))
+                is_ambiguous = any(other[: part + 1] != reading[: part + 1] for other in readings)
+                yield Mention(file, span, name, reading, part, keyword, listed, is_ambiguous)
+
+
+def _spans_of(reading: Reading, file: Document, whole: Span) -> list[Span]:
+    """Escapes and accents may change a part's length, but not how many dots it has."""
+    if len(reading) == 1 or not file.traits.is_native:
+        return [whole] * len(reading)
+    pieces = file.lines[whole.line][whole.column : whole.end_column].split(".")
+    starts = list(accumulate((len(piece) + 1 for piece in pieces), initial=whole.column))
+    bounds = list(accumulate((symbol.name.count(".") + 1 for symbol in reading), initial=0))
+    return [Span(whole.line, starts[first], whole.line, starts[stop] - 1) for first, stop in pairwise(bounds)]

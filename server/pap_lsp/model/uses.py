@@ -1,11 +1,12 @@
 """The one index of where names are used. It finds the lines worth reading at the speed of a string search.
 
-A file is searched a page at a time, so that other threads get their turn and a caller may stop early.
+A file is searched a page at a time, so that other threads get their turn and a caller may stop early. A tree
+or table does not spell its names out, and changes rarely, so its atoms are listed once instead.
 """
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
 from itertools import chain
 from weakref import WeakKeyDictionary
@@ -14,23 +15,19 @@ from pap_lsp.formats.document import Document
 from pap_lsp.formats.notation import is_bare, normalize
 from pap_lsp.formats.pap.tokens import Token, tokenize
 from pap_lsp.formats.reading import block_around
-from pap_lsp.formats.statements import KINDS, Statement
+from pap_lsp.formats.statements import Kind, Statement
+from pap_lsp.formats.weights import written_formula
 from pap_lsp.model.instances import Expansion
 from pap_lsp.model.model import Model
-from pap_solver.formula import atoms_of
+from pap_solver.formula import Formula, atoms_of
 
 _PAGE_LINES = 2048
 _LONGEST_SHORT_LINE = 200
+_TELLING_FIRST: tuple[Kind, ...] = ("hypothesis", "manifestation", "rule")
 
-# What may not come just before a name, and just after it. In DIMACS, a number may have leading zeros.
-_EDGES: dict[str, tuple[tuple[str, ...], str]] = {
-    "pap": ((r"\w", r"\w\."), r"\.?\w"),
-    "atms": ((r"\w",), r"\w"),
-    "abd": (("[1-9]",), "[0-9]"),
-}
-
-_indexes: WeakKeyDictionary[Document, dict[str, list[int]]] = WeakKeyDictionary()
 _pages: WeakKeyDictionary[Document, dict[int, str]] = WeakKeyDictionary()
+_imported: WeakKeyDictionary[Document, Mapping[str, Sequence[int]]] = WeakKeyDictionary()
+_expansions: WeakKeyDictionary[Model, dict[tuple[str, int], Expansion]] = WeakKeyDictionary()
 # These go by content, so they outlive an edit.
 _short_line_tokens = lru_cache(maxsize=4096)(tokenize)
 _long_line_tokens = lru_cache(maxsize=4)(tokenize)
@@ -40,17 +37,55 @@ _normalized = lru_cache(maxsize=64)(normalize)
 def uses(model: Model, atom: str) -> list[Statement]:
     """The model's statements that hold the atom: those that are written, then those that instances make."""
     written = (statement for file in model.documents.values() for statement in uses_in(file, atom))
-    expansions = (segment for segment in model.layout.leaves() if isinstance(segment, Expansion))
-    return [
-        *filter(model.holds, written),
-        *(each for expansion in expansions for each in expansion.holding(atom)),
-    ]
+    made = (each for expansion in expansions_of(model).values() for each in expansion.holding(atom))
+    return [*filter(model.holds, written), *made]
 
 
 def uses_in(file: Document, atom: str) -> list[Statement]:
+    if file.traits.is_imported:
+        return sorted(imported_uses(file, atom), key=lambda statement: statement.line)
     blocks = blocks_of(file, lines_naming(file, atom))
     candidates = (statement for block in blocks for statement in statements_in(file, block))
     return [statement for statement in candidates if atom in atoms_of(statement.formula)]
+
+
+def expansions_of(model: Model) -> Mapping[tuple[str, int], Expansion]:
+    """What each instance makes, by its path and line."""
+    if model not in _expansions:
+        leaves = model.layout.leaves()
+        _expansions[model] = {(each.path, each.line): each for each in leaves if isinstance(each, Expansion)}
+    return _expansions[model]
+
+
+def written_formulas(file: Document, kind: Kind, lines: range | None = None) -> Iterable[Formula]:
+    column = file.ledger.of_kind(kind)
+    found = range(len(column.lines)) if lines is None else column.between(lines.start, lines.stop)
+    values = column.values[found.start : found.stop]
+    return map(written_formula, values) if kind == "hypothesis" else values
+
+
+def imported_atoms(file: Document) -> Mapping[str, Sequence[int]]:
+    """Each atom of a tree or table, with a number for each statement that holds it."""
+    if file not in _imported:
+        index: dict[str, list[int]] = defaultdict(list)
+        formulas = chain.from_iterable(written_formulas(file, kind) for kind in _TELLING_FIRST)
+        for number, formula in enumerate(formulas):
+            for atom in atoms_of(formula):
+                index[atom].append(number)
+        _imported[file] = index
+    return _imported[file]
+
+
+def imported_uses(file: Document, name: str, as_part: bool = False) -> Iterator[Statement]:
+    """The statements of a tree or table that hold the atom, rules last."""
+    index = imported_atoms(file)
+    atoms = [atom for atom in index if name in atom and "." in atom] if as_part else [name]
+    for number in dict.fromkeys(chain.from_iterable(index.get(atom, ()) for atom in atoms)):
+        for kind in _TELLING_FIRST:
+            if number < (count := len(file.ledger.of_kind(kind).lines)):
+                yield file.statement(kind, number)
+                break
+            number -= count
 
 
 def tokens_of(text: str) -> list[Token]:
@@ -58,13 +93,30 @@ def tokens_of(text: str) -> list[Token]:
     return (_short_line_tokens if len(text) <= _LONGEST_SHORT_LINE else _long_line_tokens)(text)
 
 
-def lines_naming(file: Document, name: str, after: str = "", first_line: int = 0) -> Iterator[int]:
-    """Every line that holds the name, and a few that only seem to. `after` is text that must lead it."""
+def code_tokens(file: Document, lines: Iterable[int]) -> Iterator[Token]:
+    """The tokens of these lines of a `.pap` file, without comments."""
+    for line in lines:
+        for kind, value, text, _, column in tokens_of(file.lines[line]):
+            if kind != "comment":
+                yield Token(kind, value, text, line, column)
+
+
+def lines_naming(
+    file: Document, name: str, after: str = "", first_line: int = 0, as_part: bool = False
+) -> Iterator[int]:
+    """Every line that holds the name, and a few that only seem to. `after` is text that must lead it.
+
+    With `as_part`, it may also stand between the dots of a longer name.
+    """
     if (needle := file.reader.needle(name)) is None:
-        return (line for line in _imported_lines(file).get(name, ()) if line >= first_line)
+        lines = {statement.line for statement in imported_uses(file, name, as_part)}
+        return (line for line in sorted(lines) if line >= first_line)
     pattern = re.escape(after + needle)
     if is_bare(name):
-        befores, behind = _EDGES[file.format]
+        # What may not come just before the name, and just after it. A number may have leading zeros.
+        befores, behind = (["[1-9]"], "[0-9]") if needle.isdigit() else ([r"\w"], r"\w")
+        if file.traits.is_native and not as_part:
+            befores, behind = [r"\w", r"\w\."], r"\.?\w"
         # Looking back from the end leaves the literal in front, which the search then skips to.
         pattern += f"(?!{behind})" + "".join(f"(?<!{before}{re.escape(needle)})" for before in befores)
     return _lines_matching(file, after + needle, pattern, first_line, str)
@@ -72,10 +124,14 @@ def lines_naming(file: Document, name: str, after: str = "", first_line: int = 0
 
 def lines_holding(file: Document, text: str) -> Iterator[int]:
     """Every line that holds this part of a name, in any letter case."""
-    if (needle := file.reader.needle(text.lower())) is None:
-        holding = (lines for name, lines in _imported_lines(file).items() if text.lower() in name.lower())
-        return iter(sorted(set(chain.from_iterable(holding))))
+    needle = (file.reader.needle(text) or "").lower()
     return _lines_matching(file, needle, re.escape(needle), 0, str.lower)
+
+
+def broken_lines(file: Document) -> list[int]:
+    """The first line of each `.pap` statement with a mistake."""
+    lines = sorted(mistake.span.line for mistake in file.mistakes) if file.traits.is_native else ()
+    return [block.start for block in blocks_of(file, lines)]
 
 
 def blocks_of(file: Document, lines: Iterable[int]) -> Iterator[range]:
@@ -99,19 +155,6 @@ def loosely(query: str) -> Callable[[str], object]:
     """A test of whether a name has the query's letters in order, in any letter case."""
     letters = map(re.escape, normalize(query))
     return re.compile("".join(f"[^{letter}]*+{letter}" for letter in letters), re.IGNORECASE).match
-
-
-def _imported_lines(file: Document) -> dict[str, list[int]]:
-    """For a file whose text does not spell its names out: each atom's statements' lines, ascending."""
-    if file not in _indexes:
-        index = defaultdict(set)
-        for kind in KINDS:
-            column = file.ledger.of_kind(kind)
-            for value, line in zip(column.values, column.lines, strict=True):
-                for atom in atoms_of(value.formula if kind == "hypothesis" else value):
-                    index[atom].add(line)
-        _indexes[file] = {atom: sorted(lines) for atom, lines in index.items()}
-    return _indexes[file]
 
 
 def _lines_matching(

@@ -15,6 +15,7 @@ import textwrap
 from dataclasses import dataclass, field
 
 from lsprotocol import types
+from markdown_it import MarkdownIt
 
 from tests.lsp.editor import Tab
 
@@ -115,3 +116,18 @@ def decoded(scene, tokens):
         span = types.Range(types.Position(line, column), types.Position(line, column + length))
         pieces.append(f"{scene.tab.text_at(span)}={legend[kind]}")
     return " ".join(pieces)
+
+
+async def settled(scene):
+    """Hints wait for all that follows a small model's verdict, which a hover never does."""
+    for tab in scene.editor.tabs.values():
+        await tab.done()
+        await tab.hints()
+
+
+def shown(hover):
+    """The text that a reader sees."""
+    markdown = MarkdownIt()
+    markdown.validateLink = lambda url: True
+    parts = [part for block in markdown.parse(hover.contents.value) for part in block.children or [block]]
+    return "".join(part.content for part in parts)

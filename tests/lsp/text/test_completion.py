@@ -1,7 +1,7 @@
 import pytest
 from lsprotocol import types
 
-from pap_lsp.formats.notation import STATEMENT_KEYWORDS
+from pap_lsp.formats.notation import CONTEXTUAL_KEYWORDS, STATEMENT_KEYWORDS
 
 MODEL = 'rule r: rain -> wet & "oil low"\nhypothesis rain\nhypothesis leak: pump.seal\nhypothesis !wet\n'
 OPERANDS = ['"oil low"', "pump.seal", "rain", "wet", "atmost", "atleast", "exactly", "true", "false"]
@@ -15,7 +15,7 @@ FILES = """\
 
 # What is typed below the model, and the labels on offer.
 OFFERS = {
-    "‸": STATEMENT_KEYWORDS,
+    "‸": STATEMENT_KEYWORDS + CONTEXTUAL_KEYWORDS,
     "HY‸": ["hypothesis"],
     "rule a\n  ru‸": ["rule"],
     "rule ‸": OPERANDS,
@@ -30,11 +30,11 @@ OFFERS = {
     "rule pse‸": ["pump.seal"],
     "rule novel‸": [],
     'rule "oil low"‸': [],
-    "hypothesis wet ‸": ["cost"],
+    "hypothesis wet ‸": ["cost", "probability"],
     "hypothesis wet cost ‸": [],
     "hypothesis wet cost 2.‸": [],
     "rule wet # ‸": [],
-    "expect ‸": ["cost", "explanation", "unique", "no explanation"],
+    "expect ‸": ["cost", "probability", "explanation", "unique", "no explanation"],
     "expect no ‸": ["explanation"],
     "expect cost <= ‸": [],
     "expect explanation ‸": ["!wet", "leak", "rain"],

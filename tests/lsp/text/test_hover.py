@@ -2,10 +2,9 @@ import re
 
 import pytest
 from lsprotocol import types
-from markdown_it import MarkdownIt
 
 from tests.lsp.models import HARD, TIED
-from tests.lsp.text.snippets import place
+from tests.lsp.text.snippets import place, settled, shown
 
 # What the hover must say, in this order, and the snippet.
 HOVERS = {
@@ -71,21 +70,6 @@ HOVERS = {
     "atms": (["Hypothesis, cost 1", "Rain is chosen"], "--- lawn.atms\nRa‸in -> wet.\nwet -> obs."),
     "untitled": (["Hypothesis", "is chosen"], "--- untitled:Untitled-1\nhypothesis ‸a\nmanifestation a"),
 }
-
-
-async def settled(scene):
-    """Hints wait for all that follows a small model's verdict, which a hover never does."""
-    for tab in scene.editor.tabs.values():
-        await tab.done()
-        await tab.hints()
-
-
-def shown(hover):
-    """The text that a reader sees."""
-    markdown = MarkdownIt()
-    markdown.validateLink = lambda url: True
-    parts = [part for block in markdown.parse(hover.contents.value) for part in block.children or [block]]
-    return "".join(part.content for part in parts)
 
 
 @pytest.mark.parametrize("case", HOVERS)

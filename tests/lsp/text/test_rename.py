@@ -10,7 +10,8 @@ from pygls.exceptions import JsonRpcException
 from pap_lsp.formats.notation import normalize, print_name
 from pap_lsp.formats.parsing import parse
 from pap_lsp.ide.rename import read_name
-from pap_lsp.model.mentions import Symbol, mentions_of
+from pap_lsp.model.mentions import mentions_of
+from pap_lsp.model.scopes import Scopes, Symbol
 from tests.lsp.text.snippets import place
 
 # The new name as typed, the text that each marked range then has, and the snippet.
@@ -188,4 +189,4 @@ def test_any_name_can_be_typed_as_printed_and_found_again(name):
     written = print_name(name)
     assert read_name(written) == name
     file = parse(f"rule {written}->!{written}\nhypothesis ({written})", format="pap")
-    assert len(list(mentions_of(file, Symbol("atom", name), [file]))) == 3
+    assert len(list(mentions_of(file, Symbol("atom", name), Scopes([file])))) == 3
