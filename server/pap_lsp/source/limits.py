@@ -19,6 +19,17 @@ MAX_STATEMENT_CHARACTERS = 4_000_000
 MAX_CLAUSE_TOKENS = 100_000
 """Of one clause in `.abd`, or one rule in `.atms`."""
 
+MAX_TABLE_ROWS = 2**20
+"""As many as a sheet of Excel has."""
+
+MAX_TABLE_CELLS = 10_000_000
+"""Of one file: each sheet's rows times its columns, up to the furthest value."""
+
+MAX_UNPACKED_WORKBOOK_BYTES = 256 * 2**20
+
+MAX_WORKBOOK_MEMORY = 2**30
+"""Of the process that reads a workbook. A long text that many cells share is copied for each."""
+
 MAX_INCLUDE_DEPTH = 100
 MAX_COMPONENT_DEPTH = 100
 

@@ -1,0 +1,143 @@
+"""CSV and its kin to a sheet, and a cell back to its place in the text."""
+
+import csv
+import io
+import re
+from array import array
+from bisect import bisect_right
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache, partial
+from itertools import islice
+
+from pap_lsp.formats.reading import STEPS_BETWEEN_CHECKS
+from pap_lsp.formats.tables.grid import Row, Sheet, tidy, trimmed
+from pap_lsp.formats.tables.vocabulary import has_header_words
+from pap_lsp.source import limits
+from pap_lsp.source.spans import FILE_START, Rejected, Span, split_lines
+from pap_solver.budget import Budget
+
+_SEPARATORS = "\t;,|"
+_DECLARATION = re.compile(r'(?i)"?sep=([^"\r\n\w ])"?[ ,;\t]*(?:\r\n?|\n|$)')
+# Enough to get past a title block and see many rows.
+_CHARACTERS_TO_GUESS_BY = 50_000
+_ROWS_TO_GUESS_BY = 100
+_QUOTED = r'"(?:[^"]++|"")*+"'
+
+
+@dataclass(frozen=True)
+class Delimited:
+    """A row may take several lines. `starts` has each row's first line, and `widths` its count of cells."""
+
+    text: str
+    separator: str
+    sheet: Sheet
+    lines: Sequence[str]
+    starts: Sequence[int]
+    widths: Sequence[int]
+
+    def spans(self, row: int) -> list[Span]:
+        """Where each cell of the row is written, with any quotes."""
+        line, stop = self.starts[row], self.starts[row + 1]
+        text, line_start, spans = "\n".join(self.lines[line:stop]), 0, []
+        for match in _field(self.separator).finditer(text):
+            start, end = match.span(1)
+            first = line, start - line_start
+            if breaks := match[1].count("\n"):
+                line, line_start = line + breaks, text.rindex("\n", start, end) + 1
+            spans.append(Span(*first, line, end - line_start))
+            if not match[2]:
+                break
+        return spans
+
+    def row_at(self, line: int) -> int:
+        return min(bisect_right(self.starts, line), len(self.sheet.rows)) - 1
+
+
+def read_delimited(text: str, budget: Budget) -> Delimited:
+    """Raises `Rejected`. A `sep=` line is an empty first row, so that rows are numbered as lines are."""
+    declared = _DECLARATION.match(text)
+    separator = declared[1] if declared else _guess_separator(text[:_CHARACTERS_TO_GUESS_BY])
+    _check_size(text, separator)
+    lines = split_lines(text)
+    ended = (line + "\n" for line in (["", *lines[1:]] if declared else lines))
+    reader = csv.reader(ended, delimiter=separator, skipinitialspace=True)
+    rows: list[Row] = []
+    starts, widths = array("l", [0]), array("l")
+    try:
+        for cells in reader:
+            if not len(rows) % STEPS_BETWEEN_CHECKS:
+                budget.check()
+            if reader.line_num > starts[-1] + 1 or reader.line_num == len(lines):
+                _check_quotes(lines, starts[-1], reader.line_num, separator)
+            starts.append(reader.line_num)
+            widths.append(len(cells))
+            rows.append(trimmed(list(map(tidy, cells))))
+    except csv.Error:
+        _check_quotes(lines, starts[-1], reader.line_num, separator)
+        message = f"A cell of this row is longer than the limit of {csv.field_size_limit():,} characters."
+        raise Rejected(message, Span(starts[-1], 0, starts[-1], 0), code="limit") from None
+    _check_cells(len(rows) * max(map(len, rows)))
+    return Delimited(text, separator, Sheet(None, rows), lines, starts, widths)
+
+
+def _guess_separator(sample: str) -> str:
+    return max(_SEPARATORS, key=partial(_fitness, sample))
+
+
+def _fitness(sample: str, separator: str) -> tuple[int, int]:
+    """The right separator gives many rows of one width, and one of them is the header.
+
+    `csv.Sniffer` is misled by titles, by decimal commas and by commas in sentences.
+    """
+    rows: list[list[str]] = []
+    with suppress(csv.Error):
+        reader = csv.reader(io.StringIO(sample, newline=""), delimiter=separator, skipinitialspace=True)
+        rows.extend(islice(filter(None, reader), _ROWS_TO_GUESS_BY))
+    widths = Counter(len(row) for row in rows if len(row) > 1)
+    if not widths:
+        return 0, 0
+    # Typed by hand, rows may stop short of the header's width.
+    header = next((at for at, row in enumerate(rows) if has_header_words(row)), None)
+    if header is not None:
+        return sum(1 < len(row) <= len(rows[header]) for row in rows[header:]), len(rows[header])
+    return max((count, width) for width, count in widths.items())
+
+
+def _check_size(text: str, separator: str) -> None:
+    rows = max(text.count("\n"), text.count("\r"))
+    if rows > limits.MAX_TABLE_ROWS:
+        message = f"This table has more lines than the limit of {limits.MAX_TABLE_ROWS:,}."
+        raise Rejected(message, FILE_START, code="limit")
+    _check_cells(rows + text.count(separator))
+
+
+def _check_cells(count: int) -> None:
+    if count > limits.MAX_TABLE_CELLS:
+        message = f"This table has more cells than the limit of {limits.MAX_TABLE_CELLS:,}."
+        raise Rejected(message, FILE_START, code="limit")
+
+
+def _check_quotes(lines: Sequence[str], start: int, stop: int, separator: str) -> None:
+    """A stray quotation mark would make one cell of all the rows down to the next mark."""
+    text = "\n".join(lines[start:stop])
+    for match in _field(separator).finditer(text):
+        written = match[1]
+        is_open = written.startswith('"') and not re.match(_QUOTED, written)
+        if is_open or ("\n" in written and not re.fullmatch(_QUOTED, written)):
+            line = start + text.count("\n", 0, match.start(1))
+            column = match.start(1) - text.rfind("\n", 0, match.start(1)) - 1
+            message = (
+                "This quotation mark opens a cell, and none closes it. The file may be cut short. "
+                'If the mark is part of the text, put the cell in quotes and write the mark as "".'
+            )
+            raise Rejected(message, Span(line, column, line, column + 1), code="table")
+
+
+@cache
+def _field(separator: str) -> re.Pattern[str]:
+    """One cell as `csv` parts them, without the spaces around it, and then its separator."""
+    mark = re.escape(separator)
+    return re.compile(rf" *+((?:{_QUOTED})?+(?: *+[^{mark} ]++)*+) *+({mark}?)")

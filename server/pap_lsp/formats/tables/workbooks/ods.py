@@ -1,0 +1,78 @@
+"""Surveys an OpenDocument spreadsheet."""
+
+from itertools import product
+
+from pap_lsp.formats.tables.grid import UNCALCULATED, Merge, Place
+from pap_lsp.formats.tables.workbooks.package import Attributes, Package, new_parser
+from pap_lsp.formats.tables.workbooks.refusals import locked
+from pap_lsp.formats.tables.workbooks.survey import Survey, too_many_cells
+from pap_lsp.source import limits
+
+MEDIA_TYPE = b"application/vnd.oasis.opendocument.spreadsheet"
+
+
+def survey_ods(package: Package) -> list[Survey]:
+    if b"encryption-data" in package.read("meta-inf/manifest.xml"):
+        raise locked()
+    if package.read("content.xml").count(b"<") > 2 * limits.MAX_TABLE_CELLS:
+        raise too_many_cells()
+    scan = _ContentScan()
+    package.parse("content.xml", scan.parser)
+    return scan.surveys
+
+
+class _ContentScan:
+    """One element may stand for many equal rows or cells. Prefixes are the usual ones, as Calamine needs."""
+
+    def __init__(self) -> None:
+        self.surveys: list[Survey] = []
+        self._rows = self._columns = range(0)
+        self.parser = new_parser(self._start)
+
+    def _start(self, tag: str, attributes: Attributes) -> None:
+        if tag == "table:table-cell" or tag == "table:covered-table-cell":
+            self._columns = _following(self._columns, attributes.get("table:number-columns-repeated"))
+            self._cell(attributes)
+        elif tag == "table:table-row":
+            self._rows = _following(self._rows, attributes.get("table:number-rows-repeated"))
+            self._columns = range(0)
+        elif tag == "table:table":
+            self.surveys.append(Survey(attributes.get("table:name", "")))
+            self._rows = range(0)
+
+    def _cell(self, attributes: Attributes) -> None:
+        survey, kind = self.surveys[-1], attributes.get("office:value-type")
+        if not kind and "table:formula" not in attributes:
+            return
+        survey.reach(self._rows[-1], self._columns[-1])
+        if attributes.get("calcext:value-type") == "error":
+            self.parser.CharacterDataHandler = self._error
+        elif kind == "percentage":
+            survey.percentages.update(product(self._rows, self._columns))
+        elif not kind:
+            # A formula that gives an empty text has no type either, but it has a paragraph.
+            self._stand_in(UNCALCULATED)
+            self.parser.StartElementHandler = self._start_after_formula
+        height = int(attributes.get("table:number-rows-spanned", 1))
+        width = int(attributes.get("table:number-columns-spanned", 1))
+        if height * width > 1:
+            row, column = self._rows[0], self._columns[0]
+            survey.merges.append(Merge(Place(row, column), Place(row + height - 1, column + width - 1)))
+
+    def _start_after_formula(self, tag: str, attributes: Attributes) -> None:
+        self.parser.StartElementHandler = self._start
+        if tag == "text:p":
+            self._stand_in("")
+        self._start(tag, attributes)
+
+    def _error(self, text: str) -> None:
+        if text.startswith(("#", "Err:")):
+            self._stand_in(text.strip())
+            self.parser.CharacterDataHandler = None
+
+    def _stand_in(self, text: str) -> None:
+        self.surveys[-1].stand_ins.update(dict.fromkeys(product(self._rows, self._columns), text))
+
+
+def _following(previous: range, repeats: str | None) -> range:
+    return range(previous.stop, previous.stop + int(repeats or 1))

@@ -1,0 +1,103 @@
+"""`pap-lsp --check` on a table of 100,000 rows beside one of 10,000, and on files that it must refuse.
+
+All run under a 2 GB cap. Peak memory is that of the larger process, since another one unpacks a workbook.
+"""
+
+import argparse
+import csv
+import json
+import os
+import random
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+from tests.benchmarks.limits import CAP
+from tests.formats.tables.refused import REFUSED
+from tests.formats.tables.sheets import workbook
+
+SIZES = (10_000, 100_000)
+
+
+def fmea(size):
+    """Five faults to a component, and about five faults to a symptom."""
+    draw = random.Random(size).randrange
+    yield ["Component", "Failure mode", "Cause", "Local effect", "End effect", "Severity", "Probability"]
+    for row in range(size):
+        effects = f"Reading {draw(size // 5)} is low", f"Line {row % (size // 5)} stops"
+        component = "" if row % 5 else f"Unit {row // 5}"
+        yield [component, f"Failure {row % 5}", "Wear", *effects, 1 + draw(10), (1 + draw(500)) / 10_000]
+
+
+def write_model(kind, size, folder):
+    table = Path(folder, f"fmea.{kind}")
+    if kind == "csv":
+        with table.open("w", newline="") as stream:
+            csv.writer(stream).writerows(fmea(size))
+    else:
+        table.write_bytes(workbook(kind, list(fmea(size))))
+    model = Path(folder, "model.pap")
+    model.write_text(f'include "{table.name}"\nmanifestation "Line 1 stops" & "Line 2 stops"\n')
+    return model
+
+
+def write_refused(what, folder):
+    suffix, make, _, _ = REFUSED[what]
+    path = Path(folder, f"table.{suffix}")
+    path.write_bytes(make())
+    return path
+
+
+def check(path):
+    """The result, wall seconds and peak megabytes, start-up included."""
+    start = time.perf_counter()
+    with subprocess.Popen(
+        [sys.executable, "-m", "pap_lsp", "--check", "--format", "json", "--timeout", "100", path],
+        stdout=subprocess.PIPE,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (CAP, CAP)),
+    ) as process:
+        output = process.stdout.read()
+        usage = os.wait4(process.pid, 0)[2]
+    (result,) = json.loads(output)["files"]
+    return result, time.perf_counter() - start, usage.ru_maxrss / 1024
+
+
+def scale(writer, kinds):
+    print("| Kind | 10,000 rows | 100,000 rows | Ratio of times | Ratio of memory |\n| --- |" + " --: |" * 4)
+    for kind in kinds:
+        runs = []
+        for size in SIZES:
+            with tempfile.TemporaryDirectory() as folder:
+                result, *figures = check(writer.submit(write_model, kind, size, folder).result())
+            assert result["status"] == "optimal", result
+            runs.append(figures)
+        cells = [f"{seconds:.1f} s, {megabytes:.0f} MB" for seconds, megabytes in runs]
+        ratios = [f"{large / small:.1f}" for small, large in zip(*runs, strict=True)]
+        print(f"| .{kind} | {' | '.join(cells + ratios)} |", flush=True)
+
+
+def refusals(writer):
+    print("\n| Refused | Seconds | Peak MB |\n| --- | --: | --: |")
+    for what, (_, _, code, _) in REFUSED.items():
+        with tempfile.TemporaryDirectory() as folder:
+            result, seconds, megabytes = check(writer.submit(write_refused, what, folder).result())
+        assert [each["code"] for each in result["diagnostics"]] == [code], result
+        print(f"| {what} | {seconds:.2f} | {megabytes:.0f} |", flush=True)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--kinds", nargs="*", choices=("csv", "xlsx", "ods"), default=("csv", "xlsx"))
+    kinds = parser.parse_args().kinds
+    # A child's peak memory starts from its parent's, so another process writes the files.
+    with ProcessPoolExecutor(1) as writer:
+        scale(writer, kinds)
+        refusals(writer)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,33 @@
+import pytest
+
+from pap_lsp.source import limits
+from tests.formats.tables.refused import REFUSED, ROWS, one_long_text_many_times, with_claimed_size
+from tests.formats.tables.sheets import workbook
+
+# These take a second or a gigabyte to make or refuse. The benchmark has them all.
+HEAVY = ("a zip bomb", "a zip bomb that claims to be small", "one long text many times")
+
+
+@pytest.mark.parametrize("what", [what for what in REFUSED if what not in HEAVY])
+def test_one_clear_error(read, capfd, what):
+    suffix, make, code, words = REFUSED[what]
+    found, _, message = read(make(), suffix).error
+    assert found == code
+    assert words in message
+    assert capfd.readouterr() == ("", "")
+
+
+def test_the_limit_on_unpacked_size_goes_by_what_the_archive_claims(read):
+    data = with_claimed_size(workbook("xlsx", ROWS), limits.MAX_UNPACKED_WORKBOOK_BYTES)
+    assert read(data, "xlsx").error[::2] == (
+        "limit",
+        "Unpacked, this workbook is larger than the limit of 256 MiB.",
+    )
+    assert "damaged" in read(with_claimed_size(workbook("xlsx", ROWS), 100), "xlsx").error[2]
+
+
+def test_the_reader_is_stopped_at_the_limit_on_memory(read, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_WORKBOOK_MEMORY", 100 * 2**20)
+    code, _, message = read(one_long_text_many_times(), "xlsx").error
+    assert code == "limit"
+    assert "more memory than the limit of 100 MiB" in message
