@@ -42,6 +42,23 @@ MAX_COUNTED = 10_000
 MAX_COUNTING_SIZE = 10_000_000
 """Operands times the smaller of k and operands - k, which bounds the size of the encoding."""
 
+MAX_XML_ELEMENTS = 2_000_000
+"""A fault tree of 100,000 gates has about 900,000."""
+
+MAX_OPEN_XML_ELEMENTS = 100_000
+
+MAX_XML_TAG_BYTES = 4_000_000
+"""Of one tag or comment. Expat reads an unfinished one again with each block, which takes quadratic time."""
+
+MAX_TREE_NAME = 1000
+"""Characters of a name with the path of its containers, which every definition inside them repeats."""
+
+MAX_NESTED_RANGES = 4
+"""A <cardinality> with two bounds writes its operands twice, so each level of them doubles the formula."""
+
+MAX_GROUP_INPUTS = 1_000_000
+"""Of all the gates that one model's common-cause groups become. A full group of 16 members has 524,288."""
+
 MAX_BOUND_DIGITS = 18
 
 MAX_COST_DIGITS = 150

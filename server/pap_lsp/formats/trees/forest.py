@@ -1,0 +1,126 @@
+"""All of one model's tree files together: the names that they share, and what is wrong among them."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from graphlib import CycleError, TopologicalSorter
+from typing import TypeVar
+
+from pap_lsp.formats.importing import Imported
+from pap_lsp.formats.notation import excerpt
+from pap_lsp.formats.trees.definitions import Definition, Scope, TreeFile, mistake_of
+from pap_lsp.formats.trees.markup import Element, Flaw, Markup
+from pap_lsp.formats.trees.names import Names, in_words, wanted_by
+from pap_lsp.source.limits import MAX_ERRORS
+from pap_lsp.source.spans import Mistake, Related
+from pap_solver.budget import Budget
+
+Result = TypeVar("Result")
+
+# Enough to recognise a cycle by.
+_NAMES_SHOWN = 8
+# Each search for a similar name passes over all the names.
+_MOST_SUGGESTIONS = 5
+
+
+class Spoilt(Exception):
+    """This depends on something whose mistake has been reported."""
+
+
+class Forest:
+    """`neighbours` has, for each file, the others that it shares a name with by a reference."""
+
+    def __init__(self, files: Sequence[Imported[TreeFile]], budget: Budget) -> None:
+        self.files = {file.content.markup: file for file in files if file.content.markup}
+        self.budget = budget
+        self.events, self.parameters = Names(), Names()
+        self.groups: list[Definition] = []
+        self.neighbours: dict[Markup, set[Markup]] = defaultdict(set)
+        self.mistakes: list[Mistake] = []
+        self.is_whole = not any(file.content.mistakes for file in files)
+        """If not, what seems to be missing may be in the part that could not be read."""
+        self._undefined: set[tuple[bool, str]] = set()
+        for file in files:
+            budget.check()
+            for definition in file.content.definitions:
+                if definition.kind == "common-cause group":
+                    self.groups.append(definition)
+                else:
+                    (self.parameters if definition.kind == "parameter" else self.events).declare(definition)
+        self._has_basic_events = any(self.of_kind("basic event", "common-cause member"))
+
+    def of_kind(self, *kinds: str) -> Iterable[Definition]:
+        return (each for each in self.events.by_atom.values() if each.kind in kinds)
+
+    def attempt(self, work: Callable[[Definition], Result], definition: Definition) -> Result | None:
+        """The work's result, or None once its flaw has been reported."""
+        self.budget.check()
+        try:
+            return work(definition) if len(self.mistakes) <= MAX_ERRORS else None
+        except Flaw as flaw:
+            self.report(definition, flaw)
+        except Spoilt:
+            pass
+        return None
+
+    def report(self, definition: Definition, flaw: Flaw, other: Definition | None = None) -> None:
+        """`other` is a definition that clashes with this one."""
+        if len(self.mistakes) <= MAX_ERRORS:
+            related = (Related(self.path_of(other), other.name_span, "The other is here."),) if other else ()
+            mistake = mistake_of(flaw, definition.markup)
+            self.mistakes.append(mistake._replace(path=self.path_of(definition), related=related))
+
+    def path_of(self, definition: Definition) -> str:
+        return self.files[definition.markup].path
+
+    def resolve(self, user: Definition, reference: Element) -> Definition | None:
+        """What a reference in this definition means. Each undefined name is reported once."""
+        names = self.parameters if reference.tag == "parameter" else self.events
+        if not (found := names.find(reference, user.scope) or self._implied_event(user, reference)):
+            self._report_undefined(user, reference, names)
+        elif found.markup is not user.markup:
+            self.neighbours[user.markup].add(found.markup)
+            self.neighbours[found.markup].add(user.markup)
+        return found
+
+    def in_order(self, names: Names, inputs: Mapping[str, Iterable[str]]) -> list[str]:
+        """The atoms, each after its inputs. If there is a cycle, it is reported and none are given."""
+        try:
+            return list(TopologicalSorter(inputs).static_order())
+        except CycleError as error:
+            cycle = error.args[1][:0:-1]
+        ranks = {atom: rank for rank, atom in enumerate(inputs)}
+        start = cycle.index(min(cycle, key=ranks.__getitem__))
+        cycle = cycle[start:] + cycle[:start]
+        steps = [excerpt(atom, 80)[1:-1] for atom in cycle[:_NAMES_SHOWN]]
+        rest = [f"{len(cycle) - _NAMES_SHOWN:,} more"] * (len(cycle) > _NAMES_SHOWN)
+        first = names.by_atom[cycle[0]]
+        message = (
+            f"The {first.title} depends on itself, in the cycle {' -> '.join([*steps, *rest, steps[0]])}."
+        )
+        self.report(first, Flaw(message, first.element, "name"))
+        return []
+
+    def _implied_event(self, user: Definition, reference: Element) -> Definition | None:
+        """The standard lets basic events go undefined. But if others are defined, this one is a slip."""
+        if (
+            self._has_basic_events
+            or not self.is_whole
+            or wanted_by(reference) not in ("event", "basic-event")
+        ):
+            return None
+        outermost = Scope("", False, user.markup.root)
+        event = Definition("basic event", str(reference.name), outermost, reference, (), user.markup)
+        self.events.declare(event)
+        return event
+
+    def _report_undefined(self, user: Definition, reference: Element, names: Names) -> None:
+        name = str(reference.name)
+        if not self.is_whole or (key := (names is self.events, name)) in self._undefined:
+            return
+        self._undefined.add(key)
+        near = names.near(name) if len(self._undefined) <= _MOST_SUGGESTIONS else None
+        advice = "Define it, or include the file that does from a .pap model."
+        message = f"The {in_words(wanted_by(reference))} {excerpt(name, 80)} is not defined. " + (
+            f"Did you mean {excerpt(near, 80)}?" if near else advice
+        )
+        self.report(user, Flaw(message, reference, "name"))

@@ -1,0 +1,126 @@
+"""A gate's XML as a formula, and which events negation reaches."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+
+from pap_lsp.formats.trees.markup import Element, Flaw, shown, truth, whole_number
+from pap_lsp.source import limits
+from pap_solver.formula import FALSE, TRUE, Compound, Formula, Operator, atoms_of, not_
+
+REFERENCES = frozenset(("event", "gate", "basic-event", "house-event"))
+
+_CHAINS: dict[str, Operator] = {
+    "and": "and",
+    "or": "or",
+    "xor": "xor",
+    "iff": "iff",
+    "nand": "and",
+    "nor": "or",
+}
+_CONNECTIVES = frozenset((*_CHAINS, "not", "imply", "atleast", "cardinality"))
+
+
+def formula_of(
+    element: Element, atom_of: Callable[[Element], str], depth: int = 2, ranges: int = 0
+) -> Formula:
+    """`atom_of` resolves a reference. The gate's own `<->` is the first level. Raises `Flaw`."""
+    tag = element.tag
+    if tag in REFERENCES or tag == "constant":
+        if element.children:
+            raise Flaw(f"{shown(element)} takes no elements inside it.", element.children[0])
+        return atom_of(element) if tag != "constant" else TRUE if truth(element) else FALSE
+    _check_connective(element)
+    least, most = _bounds(element) if tag in ("atleast", "cardinality") else (0, 0)
+    is_range = 0 < least < most < len(element.children)
+    depth, ranges = depth + (is_range or tag in ("nand", "nor")), ranges + is_range
+    if depth > limits.MAX_NESTING or ranges > limits.MAX_NESTED_RANGES:
+        limit = (
+            f"{limits.MAX_NESTED_RANGES} ranges"
+            if ranges > limits.MAX_NESTED_RANGES
+            else f"{limits.MAX_NESTING} levels"
+        )
+        message = f"This formula is nested deeper than the limit of {limit}. Make a part of it a gate."
+        raise Flaw(message, element, code="limit")
+    children = _chained(element) if tag in ("and", "or", "xor") else element.children
+    operands = tuple([formula_of(child, atom_of, depth + 1, ranges) for child in children])
+    if tag in _CHAINS:
+        chain = Compound(_CHAINS[tag], operands) if len(operands) > 1 else operands[0]
+        return not_(chain) if tag in ("nand", "nor") else chain
+    if tag in ("not", "imply"):
+        return Compound("not" if tag == "not" else "implies", operands)
+    if is_range:
+        return Compound("and", (Compound("atleast", operands, least), Compound("atmost", operands, most)))
+    if most >= len(operands):
+        return Compound("atleast", operands, least)
+    return Compound("exactly" if least else "atmost", operands, most)
+
+
+def reached_by_negation(formulas: Mapping[str, Formula]) -> set[str]:
+    """The atoms whose not occurring can help to bring a gate about, given each gate's formula."""
+    pending = [atom for formula in formulas.values() for part in _negated(formula) for atom in atoms_of(part)]
+    reached: set[str] = set()
+    while pending:
+        if (atom := pending.pop()) not in reached:
+            reached.add(atom)
+            pending += atoms_of(formulas[atom]) if atom in formulas else ()
+    return reached
+
+
+def _negated(formula: Formula) -> Iterator[Formula]:
+    """The outermost parts that stand under something other than and, or and atleast."""
+    if isinstance(formula, str):
+        return
+    if formula.op == "implies":
+        yield formula.args[0]
+        yield from _negated(formula.args[1])
+    elif formula.op in ("and", "or", "atleast"):
+        for operand in formula.args:
+            if not isinstance(operand, str):
+                yield from _negated(operand)
+    else:
+        yield formula
+
+
+def _check_connective(element: Element) -> None:
+    if element.tag not in _CONNECTIVES:
+        message = (
+            f"{shown(element)} is not supported in a gate. Open-PSA has and, or, not, xor, iff, nand, nor, "
+            "imply, atleast, cardinality and constant."
+        )
+        raise Flaw(message, element, code="unsupported")
+    count, needed = len(element.children), {"not": 1, "imply": 2}.get(element.tag)
+    if needed and count != needed:
+        raise Flaw(f"{shown(element)} takes {needed} input{'s' * (needed > 1)}, but has {count}.", element)
+    if not count:
+        raise Flaw(f"{shown(element)} has no inputs.", element)
+
+
+def _chained(element: Element) -> Iterable[Element]:
+    """The operands, through any nesting of the same connective, since some tools write only pairs."""
+    operands, pending = [], [element]
+    while pending:
+        if (operand := pending.pop()).tag == element.tag and operand.children:
+            pending += reversed(operand.children)
+        else:
+            operands.append(operand)
+    return operands
+
+
+def _bounds(element: Element) -> tuple[int, int]:
+    """The fewest and the most inputs that may hold."""
+    count, least = len(element.children), whole_number(element, "min")
+    has_most = element.tag == "cardinality" or "max" in element.attributes
+    most = whole_number(element, "max") if has_most else count
+    if least > min(count, most):
+        cause = f"it has only {count}" if least > count else f"at most {most}"
+        raise Flaw(f"{shown(element)} can never hold: it needs {least} inputs, but {cause}.", element, "min")
+    if count > limits.MAX_COUNTED:
+        message = f"This counts more inputs than the limit of {limits.MAX_COUNTED:,}."
+        raise Flaw(message, element, code="limit")
+    for bound in (least, most):
+        if count * min(bound, count - bound) > limits.MAX_COUNTING_SIZE:
+            message = (
+                f"Counting {bound:,} of {count:,} inputs is too large: for k of n, n times the smaller of "
+                f"k and n - k passes the limit of {limits.MAX_COUNTING_SIZE:,}."
+            )
+            raise Flaw(message, element, code="limit")
+    return least, most

@@ -1,0 +1,322 @@
+"""XML as elements that know their places. No entity is expanded, and nothing is fetched."""
+
+import re
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import accumulate
+from typing import NoReturn
+from xml.parsers import expat
+
+from pap_lsp.formats.notation import excerpt, normalize
+from pap_lsp.formats.reading import Lookup
+from pap_lsp.source import limits
+from pap_lsp.source.decoding import Undecodable, decode
+from pap_lsp.source.spans import FILE_START, MistakeCode, Rejected, Span, split_lines
+from pap_solver.budget import Budget
+
+# About 20 ms of parsing.
+_BYTES_BETWEEN_CHECKS = 2**18
+# Older tools write the second.
+_ROOTS = ("opsa-mef", "open-psa")
+
+_DECLARATION = re.compile(r"\ufeff?\s*+<\?xml\s[^<>]*+>|\ufeff", re.IGNORECASE)
+_DECLARED_ENCODING = re.compile(r"""\s*+<\?xml\s[^<>]*?encoding\s*=\s*["']([\w.:-]{1,40})""", re.IGNORECASE)
+_TAG = re.compile(r"""<(?:[^>"']++|"[^"]*+"|'[^']*+')*+>""")
+_ATTRIBUTE = re.compile(r"""\s([^\s=]++)\s*+=\s*+(?:"([^"]*+)"|'([^']*+)')""")
+_ENTITY_OR_VERBATIM = re.compile(
+    r"<!--.*?-->|<!\[CDATA\[.*?]]>|<\?.*?\?>|(&(?!(?:lt|gt|amp|quot|apos);)[^\s#&;<>]++;)", re.DOTALL
+)
+_NO_ENTITIES = "Entities are neither expanded nor fetched. Write its text in its place."
+
+
+class Element:
+    """Tags and attribute names are in lower case, and tags have no namespace prefix.
+
+    `end` is where the end tag starts, or where an empty element stops. Only a definition has one.
+    """
+
+    __slots__ = ("attributes", "children", "column", "end", "line", "name", "tag", "text")
+
+    tag: str
+    name: str | None
+    attributes: dict[str, str]
+    """All but `name`, which most elements have alone. Those share one empty dictionary."""
+    children: "Sequence[Element]"
+    text: str
+    line: int
+    column: int
+    end: tuple[int, int]
+
+    def descendants(self) -> "Iterator[Element]":
+        """The element itself and all inside it, in source order."""
+        pending = [self]
+        while pending:
+            yield (element := pending.pop())
+            pending += reversed(element.children)
+
+
+class Flaw(Exception):
+    """Something wrong with an element, or with one of its attributes. Its catcher knows the file."""
+
+    def __init__(self, message: str, element: Element, attribute: str = "", code: MistakeCode = "tree"):
+        super().__init__(message)
+        self.message, self.element, self.attribute, self.code = message, element, attribute, code
+
+
+def required(element: Element, attribute: str) -> str:
+    """An attribute's value, trimmed."""
+    value = element.name if attribute == "name" else element.attributes.get(attribute, "").strip()
+    if not value:
+        raise Flaw(f"{shown(element)} needs the attribute '{attribute}', with a value.", element)
+    return value
+
+
+def only_child(element: Element, what: str) -> Element:
+    if len(element.children) != 1:
+        raise Flaw(f"{shown(element)} takes one {what}, but has {len(element.children)}.", element)
+    return element.children[0]
+
+
+def truth(element: Element) -> bool:
+    value = required(element, "value")
+    if value.lower() not in ("true", "false", "1", "0"):
+        raise Flaw(f"The value must be true or false, not {excerpt(value)}.", element, "value")
+    return value.lower() in ("true", "1")
+
+
+def whole_number(element: Element, attribute: str) -> int:
+    value = required(element, attribute)
+    if not re.fullmatch(rf"\+?[0-9]{{1,{limits.MAX_BOUND_DIGITS}}}(?:\.0*)?", value):
+        raise Flaw(f"'{attribute}' must be a whole number, not {excerpt(value)}.", element, attribute)
+    return int(value.partition(".")[0])
+
+
+def shown(element: Element) -> str:
+    """The element's tag for a message."""
+    return f"<{excerpt(element.tag)[1:-1]}>"
+
+
+@dataclass(frozen=True, eq=False)
+class Markup:
+    """A file's text, with LF for each line end, its root, and the elements that hold text.
+
+    `is_legacy` means that its code page is a guess.
+    """
+
+    text: str
+    root: Element
+    with_text: Sequence[Element]
+    is_legacy: bool
+
+    def whole_span(self, element: Element) -> Span:
+        """A definition with all inside it, or another element's start tag."""
+        start, stop = self._tag_at(element.line, element.column)
+        if element.tag.startswith("define-") and self.text[stop - 2] != "/":
+            stop = self._tag_at(*element.end)[1]
+        return self._between(start, stop)
+
+    def value_span(self, element: Element, attribute: str) -> Span:
+        """An attribute's value inside its quotes, or else the start tag."""
+        start, stop = self._tag_at(element.line, element.column)
+        for match in _ATTRIBUTE.finditer(self.text, start, stop):
+            if match[1].lower() == attribute:
+                return self._between(*match.span(match.lastindex or 0))
+        return self._between(start, stop)
+
+    def _tag_at(self, line: int, column: int) -> tuple[int, int]:
+        match = _TAG.match(self.text, self._line_starts[line] + column)
+        assert match, "expat found a tag here"
+        return match.span()
+
+    def _between(self, start: int, stop: int) -> Span:
+        starts = self._line_starts
+        first, last = bisect_right(starts, start) - 1, bisect_right(starts, stop) - 1
+        return Span(first, start - starts[first], last, stop - starts[last])
+
+    @cached_property
+    def _line_starts(self) -> list[int]:
+        return [0, *accumulate(len(line) + 1 for line in self.text.split("\n"))]
+
+
+def text_of(content: bytes | str, path: str, budget: Budget) -> tuple[str, bool]:
+    """The text, and whether its code page is a guess.
+
+    An editor that saves as UTF-8 or UTF-16 leaves the declaration as it was, so the bytes overrule it.
+    """
+    if isinstance(content, str):
+        return content, False
+    decoded = decode(content, path, budget)
+    declared = _DECLARED_ENCODING.match(decoded.text) if decoded.is_legacy else None
+    if not declared or re.match(r"(?i)utf|ucs|unicode|(us-)?ascii", declared[1]):
+        return decoded.text, decoded.is_legacy
+    data = decoded.text.encode(decoded.encoding)
+    try:
+        return data.decode(declared[1]), False
+    except UnicodeDecodeError as error:
+        message = f"This file declares the encoding {declared[1]}, but this character is not in it."
+        raise Undecodable(message, decoded.text[: error.start]) from None
+    except (LookupError, UnicodeError):
+        return decoded.text, True
+
+
+def parse_markup(text: str, is_legacy: bool, budget: Budget) -> Markup:
+    """Raises `Rejected` unless the text is well-formed XML with the root of an Open-PSA model."""
+    if "\r" in text:
+        text = "\n".join(split_lines(text))
+    if not text.strip("\ufeff \t\n"):
+        raise Rejected("This file is empty, so it holds no fault tree.", FILE_START)
+    if text.count("<") - text.count("</") > limits.MAX_XML_ELEMENTS:
+        message = f"This file has more XML elements than the limit of {limits.MAX_XML_ELEMENTS:,}."
+        raise Rejected(message, FILE_START, code="limit")
+    return Markup(text, *_TreeBuilder(text).build(budget), is_legacy)
+
+
+def tidy(text: str) -> str:
+    """A name or label with its white space trimmed and collapsed, in NFC."""
+    return normalize(" ".join(text.split()))
+
+
+_NO_ATTRIBUTES: dict[str, str] = {}
+_USUAL_ATTRIBUTES = {"value", "min", "type"}
+
+
+class _TreeBuilder:
+    def __init__(self, text: str) -> None:
+        self._text = text
+        self._parser = expat.ParserCreate("utf-8")
+        self._open: list[Element] = []
+        self._roots: list[Element] = []
+        self._texts: dict[Element, list[str]] = {}
+        self._tags = Lookup(lambda tag: tag.rpartition(":")[2].lower())
+        self._names = Lookup(tidy)
+        self._has_doctype = False
+
+    def build(self, budget: Budget) -> tuple[Element, list[Element]]:
+        parser = self._parser
+        parser.buffer_text = True
+        parser.StartElementHandler, parser.EndElementHandler = self._start_root, self._end
+        parser.CharacterDataHandler = self._characters
+        parser.StartDoctypeDeclHandler = self._doctype
+        parser.EntityDeclHandler, parser.AttlistDeclHandler = self._entity, self._attribute_list
+        # The text is decoded already. With its declaration blanked, space may come before that too.
+        head = match[0] if (match := _DECLARATION.match(self._text)) else ""
+        data = (re.sub(".", " ", head) + self._text[len(head) :]).encode(errors="surrogatepass")
+        try:
+            for start in range(0, len(data), _BYTES_BETWEEN_CHECKS):
+                budget.check()
+                if start - parser.CurrentByteIndex > limits.MAX_XML_TAG_BYTES:
+                    self._reject(
+                        f"This tag or comment is longer than the limit of {limits.MAX_XML_TAG_BYTES:,} bytes."
+                    )
+                parser.Parse(data[start : start + _BYTES_BETWEEN_CHECKS], False)
+            parser.Parse(b"", True)
+        except expat.ExpatError as error:
+            raise self._malformed(error) from None
+        finally:
+            # The parser's handlers refer to this builder. That cycle would keep the tree until a collection.
+            del self._parser
+        if self._has_doctype:
+            self._refuse_entity_references()
+        for element, pieces in self._texts.items():
+            element.text = tidy("".join(pieces))
+        return self._roots[0], list(self._texts)
+
+    def _start_root(self, tag: str, attributes: dict[str, str]) -> None:
+        if self._tags[tag] not in _ROOTS:
+            message = (
+                f"This XML file is not an Open-PSA model: its root is {excerpt(tag)}, not 'opsa-mef'. "
+                "Export the fault tree in the Open-PSA Model Exchange Format."
+            )
+            self._reject(message, "tree")
+        self._parser.StartElementHandler = self._start
+        self._start(tag, attributes)
+        self._roots.append(self._open[0])
+
+    def _start(self, tag: str, attributes: dict[str, str]) -> None:
+        element, parser, opened = Element(), self._parser, self._open
+        name = attributes.pop("name", None)
+        if attributes and not attributes.keys() <= _USUAL_ATTRIBUTES:
+            attributes = {key.lower(): value for key, value in attributes.items()}
+            name = attributes.pop("name", name)
+        element.tag, element.name = self._tags[tag], name and self._names[name]
+        element.attributes, element.children, element.text = attributes or _NO_ATTRIBUTES, (), ""
+        element.line, element.column = parser.CurrentLineNumber - 1, parser.CurrentColumnNumber
+        if opened:
+            if isinstance(siblings := opened[-1].children, list):
+                siblings.append(element)
+            elif len(opened) < limits.MAX_OPEN_XML_ELEMENTS:
+                opened[-1].children = [element]
+            else:
+                self._reject(
+                    f"These elements are nested deeper than the limit of {limits.MAX_OPEN_XML_ELEMENTS:,}."
+                )
+        opened.append(element)
+
+    def _end(self, _: str) -> None:
+        element = self._open.pop()
+        if element.tag.startswith("define-"):
+            element.end = self._parser.CurrentLineNumber - 1, self._parser.CurrentColumnNumber
+
+    def _characters(self, text: str) -> None:
+        if not text.isspace() or self._open[-1] in self._texts:
+            self._texts.setdefault(self._open[-1], []).append(text)
+
+    def _doctype(self, *_: object) -> None:
+        self._has_doctype = True
+
+    def _entity(self, name: str, *_: object) -> None:
+        self._reject(f"This declares the XML entity {excerpt(name)}. {_NO_ENTITIES}", "unsupported")
+
+    def _attribute_list(self, _tag: str, name: str, _type: str, default: str | None, _required: int) -> None:
+        if default is not None:
+            message = (
+                f"A default for the attribute {excerpt(name)} is not supported. Write it on each element."
+            )
+            self._reject(message, "unsupported")
+
+    def _refuse_entity_references(self) -> None:
+        """Where a DTD that it does not read might declare an entity, expat drops the reference silently."""
+        for match in _ENTITY_OR_VERBATIM.finditer(self._text):
+            if match[1]:
+                line = self._text.count("\n", 0, match.start())
+                column = match.start() - self._text.rfind("\n", 0, match.start()) - 1
+                message = f"{excerpt(match[1])} is an XML entity. {_NO_ENTITIES}"
+                raise Rejected(message, Span(line, column, line, column + len(match[1])), code="unsupported")
+
+    def _reject(self, message: str, code: MistakeCode = "limit") -> NoReturn:
+        span = self._character_at(self._parser.CurrentLineNumber - 1, self._parser.CurrentColumnNumber)
+        raise Rejected(message, span, code=code)
+
+    def _character_at(self, line: int, column: int) -> Span:
+        length = len(self._text.split("\n", line + 1)[line])
+        return Span(line, min(column, length), line, min(column + 1, length))
+
+    def _malformed(self, error: expat.ExpatError) -> Rejected:
+        span, cause, errors = (
+            self._character_at(error.lineno - 1, error.offset),
+            expat.ErrorString(error.code),
+            expat.errors,
+        )
+        unclosed = self._open and f"{shown(self._open[-1])} of line {self._open[-1].line + 1}"
+        if not self._text.lstrip("\ufeff \t\n").startswith("<"):
+            return Rejected(
+                "This file is not XML, so it is no Open-PSA fault tree.", self._character_at(0, 0)
+            )
+        if unclosed and cause == errors.XML_ERROR_TAG_MISMATCH:
+            message = f"This end tag does not match: {unclosed} is still open."
+        elif unclosed and cause in (errors.XML_ERROR_NO_ELEMENTS, errors.XML_ERROR_UNCLOSED_TOKEN):
+            message = f"The file ends while {unclosed} is still open. It may be cut short."
+        elif cause == errors.XML_ERROR_INVALID_TOKEN:
+            message = (
+                "XML does not allow this character here. Put values in straight quotes, "
+                "and in text write '&amp;' for '&' and '&lt;' for '<'."
+            )
+        elif cause == errors.XML_ERROR_UNDEFINED_ENTITY:
+            message = "XML does not know this entity. Write the character itself, or '&amp;' for '&'."
+        elif cause == errors.XML_ERROR_JUNK_AFTER_DOC_ELEMENT:
+            message = "The model has ended, and only comments may follow it."
+        else:
+            message = f"This is not well-formed XML: {cause}."
+        return Rejected(message, span)

@@ -1,0 +1,84 @@
+"""A tree with one of everything, damage to it, and what must hold for any bytes, here and in fuzzing."""
+
+import re
+
+from pap_lsp.model.loader import load
+from pap_lsp.model.writers import write_pap
+from tests.formats.invariants import check_document
+from tests.formats.trees.building import (
+    TIME,
+    event,
+    expression,
+    formula,
+    gate,
+    group,
+    parameter,
+    tag,
+    tree,
+    use,
+)
+
+DEFINITIONS = (
+    gate("top", formula("or", formula("and", "a", "h"), formula("nand", "b", "C.g"), "p")),
+    gate("vote", formula("cardinality", "a", "q", formula("xor", "b", "r"), min=1, max=2)),
+    tag("define-component", gate("g", formula("imply", "x", "a")), event("x", 0.5), name="C", role="private"),
+    tag("define-house-event", tag("label", "In é &amp; ü"), tag("constant", value="true"), name="h"),
+    event("a", expression("periodic-test", use("rate"), 0.05, 100, 10, TIME)),
+    event("b", expression("ite", expression("lt", 1, 2), expression("Weibull", 9e4, 2, 0, TIME), 0)),
+    parameter("rate", expression("histogram", 0, expression("bin", 1, 1e-4)), unit="hours-1"),
+    group("MGL", "pqr", 0.01, (2, 0.2), 0.1),
+)
+SAMPLE = tree(*DEFINITIONS)
+SEEDS = (SAMPLE, *map(tree, DEFINITIONS))
+
+_TAGS = sorted(
+    {*re.findall(r"<([\w-]+)", SAMPLE), "not", "iff", "atleast", "gate", "switch", "case", "attributes"}
+)
+_TAGS += ["exponential", "GLM", "sub", "div", "pow", "mod", "log", "exp", "cosh", "bool", "beta-deviate"]
+_VALUES = sorted(
+    {*re.findall(r'="([^"]*)"', SAMPLE), "", "FT.a", "[p]", "a&#10;b", "&#x202e;", "a\\", "rule"}
+)
+_VALUES += [
+    "3",
+    "-1",
+    "1e-200",
+    "1e99",
+    "1e140",
+    "public",
+    "years",
+    "beta-factor",
+    "alpha-factor",
+    "phi-factor",
+]
+WORDS = (*_TAGS, *filter(None, _VALUES), "<!DOCTYPE a [", "<!ENTITY", "<![CDATA[", "]]>", "encoding=", "&x;")
+
+
+def damaged(text, rng):
+    """The text after a few edits, most of which keep it well-formed."""
+    for _ in range(rng.randint(1, 3)):
+        kind = rng.randrange(5)
+        if kind == 0:
+            old, new = rng.choice(re.findall(r"<([\w-]+)", text)), rng.choice(_TAGS)
+            text = re.sub(rf"(</?){old}(?=[ />])", rf"\g<1>{new}", text)
+        elif kind < 3:
+            start, stop = rng.choice([match.span(1) for match in re.finditer(r'="([^"]*)"', text)])
+            text = text[:start] + rng.choice(_VALUES) + text[stop:]
+        else:
+            pattern = r"<[^<>]*/>|<(define-[\w-]+).*</\1>" if kind == 3 else r"<[^<>]*/>"
+            pieces = list(re.finditer(pattern, text))
+            piece, other = rng.choice(pieces), rng.choice(pieces)[0]
+            text = (
+                text[: piece.start()]
+                + rng.choice(("", other, piece[0] + other, piece[0][1:]))
+                + text[piece.end() :]
+            )
+    return text
+
+
+def check_tree(data):
+    model = load("tree.xml", data)
+    check_document(model.root)
+    if model.valid:
+        again = load("again.pap", write_pap(model))
+        assert again.valid, again.mistakes
+        assert again.problem.hypotheses == model.problem.hypotheses
