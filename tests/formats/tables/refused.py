@@ -1,4 +1,4 @@
-"""Files that cannot be read as tables. Each has a suffix, a maker, the error's code and words of its message."""
+"""Files that cannot be read as tables. Each has a suffix, a maker, and its error's code and words."""
 
 import struct
 

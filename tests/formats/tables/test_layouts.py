@@ -68,7 +68,8 @@ def test_a_first_row_is_not_taken_for_more_header(read):
 
 
 def test_blank_cells_continue_and_rows_add_up(read):
-    text = "Part,Fault,Effect\nFan,Stuck,Hot\n,,Quiet\n\n,Loose,Loud\nPump\n,Stuck,Dry\nditto,Worn,ditto\nFan,Stuck,Hot"
+    text = "Part,Fault,Effect\nFan,Stuck,Hot\n,,Quiet\n\n,Loose,Loud\n"
+    text += "Pump\n,Stuck,Dry\nditto,Worn,ditto\nFan,Stuck,Hot"
     assert read(text).faults == {
         "Fan: Stuck": ["Hot", "Quiet"],
         "Fan: Loose": ["Loud"],

@@ -115,7 +115,7 @@ def _report_missing_weight(name: str, mentions: list[_Mention]) -> None:
         if (weighting := each.table.columns.weighting) and not each.table.flaws:
             message = (
                 f"{excerpt(name, 80)} has no {weighting.measure}, though other faults have. "
-                f'Fill this cell in, or include the table with {weighting.measure} "" to leave the column out.'
+                f'Fill this cell in, or include the table with {weighting.measure} "" to ignore the column.'
             )
             each.target.report(each.table.sheet, Flaw(message, each.weight_place))
             return

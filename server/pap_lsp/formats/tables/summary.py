@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence, Sized
 
 from pap_lsp.formats.notation import excerpt, listed
-from pap_lsp.formats.tables.choosing import MOST_COLUMNS_LISTED
 from pap_lsp.formats.tables.grid import Sheet, cell, letters_of
+from pap_lsp.formats.tables.header import MOST_COLUMNS_LISTED
 from pap_lsp.formats.tables.table import Table
 
 _MOST_EXAMPLES = 3
@@ -40,7 +40,8 @@ def _columns(table: Table) -> Iterator[str]:
     marks = f"the marks under {_titles(table, columns.marked)}" if columns.marked else ""
     yield f"Symptoms: {', and '.join(filter(None, (_titles(table, columns.named), marks)))}."
     if weighting := columns.weighting:
-        yield f"{'Costs' if weighting.measure == 'cost' else 'Probabilities'}: {_titles(table, [weighting.column])}."
+        weights = "Costs" if weighting.measure == "cost" else "Probabilities"
+        yield f"{weights}: {_titles(table, [weighting.column])}."
     else:
         yield "Each fault costs 1."
     if columns.others:
@@ -63,7 +64,8 @@ def _left_out(table: Table, unread: Sequence[Sheet]) -> Iterator[str]:
         yield f"Skipped as headings or notes: row{'s' * (len(table.skipped) > 1)} {rows}."
     if unread:
         names = listed([sheet.name or "" for sheet in unread], excerpt)
-        yield f'Not read, though {"they hold tables" if unread[1:] else "it holds a table"} too: {names}. Include the file again with sheet "NAME" to add one.'
+        yield f"Not read, though {'they hold tables' if unread[1:] else 'it holds a table'} too: {names}."
+        yield 'To add a sheet, include the file again with sheet "NAME".'
 
 
 def _surprises(table: Table, faults: list[str], symptoms: list[str]) -> Iterator[str]:
@@ -73,7 +75,8 @@ def _surprises(table: Table, faults: list[str], symptoms: list[str]) -> Iterator
         yield f"Faults with no symptom: {listed(silent, excerpt, _MOST_EXAMPLES)}."
     seen = set(symptoms)
     if both := [name for name in faults if name in seen]:
-        yield f"Both a fault and a symptom, and so able to explain itself: {listed(both, excerpt, _MOST_EXAMPLES)}."
+        names = listed(both, excerpt, _MOST_EXAMPLES)
+        yield f"Both a fault and a symptom, and so able to explain itself: {names}."
     spellings: dict[str, str] = {}
     pairs = [
         f"{excerpt(first)} beside {excerpt(name)}"

@@ -75,6 +75,6 @@ def _check_code_page(table: Table) -> None:
             if character := doubtful_character(cell(table.sheet.rows[row], column)):
                 message = (
                     "This file's encoding is not UTF-8, and this cell does not look like Windows-1252, in "
-                    f"which it would hold {excerpt(character)}. Save the file as 'CSV UTF-8', or as a workbook."
+                    f"which it would hold {excerpt(character)}. Save the file as 'CSV UTF-8'."
                 )
                 raise Unreadable(message, Place(row, column), "encoding")

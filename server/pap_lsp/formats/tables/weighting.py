@@ -56,7 +56,7 @@ def weighting_of(
 
 
 def _is_weight(measure: Measure, text: str, title: str, read: Callable[[str], Cost | None]) -> bool:
-    """Ranks are letters, words, or numbers such as 1 to 10. Only a fraction or a percent sign rules them out."""
+    """Ranks are letters, words, or numbers such as 1 to 10. Only a fraction or a % rules them out."""
     with suppress(BadNumber):
         if (value := read(text)) is None:
             return False
