@@ -1,6 +1,9 @@
+import random
 from contextlib import closing
 
-from pap_solver import Budget
+import pytest
+
+from pap_solver import Budget, Hypothesis, Problem, Solver, and_, implies, or_
 from pap_solver.engine.alternatives import earliest_tie
 from pap_solver.engine.session import Session
 from tests.truth_tables import Ledger, random_clausal_problem
@@ -20,3 +23,16 @@ def test_the_earliest_tie_does_not_depend_on_what_was_solved_before(strategy):
                 assert session.minimise(budget) == earliest
                 ties += set(first) != set(earliest)
     assert ties
+
+
+@pytest.mark.parametrize("padding", [0, 1500])
+def test_opening_for_edits_gives_the_same_tie_as_a_batch(padding):
+    unrelated = [implies(f"x{index}", or_(f"x{index + 1}", "c0")) for index in range(padding)]
+    for seed in range(5):
+        rng, atoms = random.Random(seed), [f"c{index}" for index in range(16)]
+        rules = [implies(and_(*rng.sample(atoms, 2)), f"s{index % 8}") for index in range(48)]
+        problem = Problem(
+            rules + unrelated, list(map(Hypothesis, atoms)), [f"s{index}" for index in range(8)]
+        )
+        with Solver() as batch, Solver(expects_edits=True) as editor:
+            assert batch.solve(problem).explanation == editor.solve(problem).explanation

@@ -16,7 +16,8 @@ from pap_solver.problem import Cost, Explanation, Problem
 _VERSIONS_REMEMBERED = 4
 # Removed statements leave variables behind. Past this many, and as many as were live, start afresh.
 _MOST_STALE_VARIABLES = 2000
-# A smaller problem is soon reloaded. Its first solve does without guards, and so breaks ties as in a batch.
+# A smaller problem is soon reloaded, so its first solve does without guards. They steer the search, so a
+# larger one has them even where no edit will follow: the editor must show the same tie as a batch.
 _FEWEST_CLAUSES_FOR_GUARDS = 1000
 
 
@@ -26,8 +27,7 @@ class _Solved(NamedTuple):
 
 
 class Session:
-    def __init__(self, expects_edits: bool) -> None:
-        self._expects_edits = expects_edits
+    def __init__(self, expects_edits: bool = False) -> None:
         self._history: deque[_Solved] = deque(maxlen=_VERSIONS_REMEMBERED)
         self._start()
 
@@ -100,7 +100,7 @@ class Session:
             best = None
         is_first = self._live_variables is None
         is_sizeable = self.clausal.clause_count >= _FEWEST_CLAUSES_FOR_GUARDS
-        wants_guards = self.workspace.wants_guards = not is_first or (self._expects_edits and is_sizeable)
+        wants_guards = self.workspace.wants_guards = not is_first or is_sizeable
         if is_first:
             search.close()
             self.search = Search(self.workspace, self.clausal.goals, has_guards=wants_guards)
