@@ -6,6 +6,7 @@ import pytest
 
 from pap_lsp.formats.pap.formatter import format_text
 from pap_lsp.formats.pap.rewriting import reformat_file
+from tests.cli.commands import posix_only
 
 UNTIDY = """
 
@@ -58,6 +59,7 @@ def test_standard_layout(end):
         lambda text: gzip.compress(text.encode(), mtime=0),
     ],
 )
+@posix_only
 def test_rewriting_keeps_encoding_line_ends_mode_and_links(tmp_path, save):
     target, link = tmp_path / "target.pap", tmp_path / "link.pap"
     target.write_bytes(save("rule a=>b # Бочка\r\n"))

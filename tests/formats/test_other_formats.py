@@ -125,6 +125,7 @@ def test_format_by_name(path, format):
         *((text, format) for format, text in SAMPLES.items()),
         ("", "pap"),
         ("h 1 0", "abd"),
+        ("case study\nh 1 0", "abd"),
         ("c -> obs.", "atms"),
         ("rule a.", "pap"),
         ("rul a -> b", "pap"),

@@ -146,10 +146,9 @@ def test_a_case_gives_the_same_tie_alone_as_among_others():
                 + "".join(f"manifestation m{at}\n" for at in rng.sample(range(5), 3))
                 + "}\n"
             )
-        together = check(text=text).cases
-        assert [check(text=text, cases=[each.name]).cases[0].explanation for each in together] == [
-            each.explanation for each in together
-        ]
+        asked = {"explanations": 4} if seed % 4 == 0 else {}
+        for case in check(text=text, **asked).cases:
+            assert check(text=text, cases=[case.name], **asked).cases[0].explanations == case.explanations
 
 
 def test_a_loader_that_follows_edits_agrees_with_a_fresh_one():

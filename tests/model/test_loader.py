@@ -11,6 +11,7 @@ from pap_lsp.model.names import labelled, resolve
 from pap_lsp.model.uses import uses
 from pap_lsp.source.spans import apply_edits
 from pap_solver import Budget, Interrupted
+from tests.cli.commands import posix_only
 
 
 @pytest.fixture
@@ -28,6 +29,7 @@ def names(statements):
     return [statement.name for statement in statements]
 
 
+@posix_only
 def test_included_statements_stand_at_their_include_line_once(write, tmp_path):
     deep = write("lib/deep.ATMS.gz", gzip.compress(b"D -> x."))
     library = write("lib/a.pap", 'include "deep.ATMS.gz"\nhypothesis b\nexpect cost 9')
@@ -49,15 +51,16 @@ def test_included_statements_stand_at_their_include_line_once(write, tmp_path):
         ("root.pap", "cycle"),
         ("notes.txt", "only .pap"),
         ("folder.pap", "not a regular file"),
-        ("pipe.pap", "not a regular file"),
-        ("notes.txt/a.pap", "not a directory"),
-        ("a\0.pap", "no file can"),
+        pytest.param("pipe.pap", "not a regular file", marks=posix_only),
+        pytest.param("notes.txt/a.pap", "not a directory", marks=posix_only),
+        pytest.param("a\0.pap", "no file can", id="a zero byte"),
     ],
 )
 def test_include_errors(write, tmp_path, target, cause):
     write("notes.txt", "rule a")
     (tmp_path / "folder.pap").mkdir()
-    os.mkfifo(tmp_path / "pipe.pap")
+    if target == "pipe.pap":
+        os.mkfifo(tmp_path / target)
     (mistake,) = load(write("root.pap", ""), f'include "{target}"').mistakes
     assert (mistake.code, mistake.span) == ("include", (0, 8, 0, 10 + len(target)))
     assert cause in mistake.message

@@ -46,11 +46,15 @@ class Analyser:
 
     def close(self) -> None:
         """Free what is kept. A later analysis starts cold."""
+        self.forget_solving()
+        vars(self).pop("_linter", None)
+
+    def forget_solving(self) -> None:
         self.solver.close()
-        if "theory" in vars(self):
-            self.theory.close()
-        for cache in ("theory", "_prober", "_linter"):
-            vars(self).pop(cache, None)
+        self._last_cause = None
+        vars(self).pop("_prober", None)
+        if theory := vars(self).pop("theory", None):
+            theory.close()
 
     @cached_property
     def theory(self) -> Theory:

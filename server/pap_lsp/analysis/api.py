@@ -114,5 +114,18 @@ def require_subjects(models: Sequence[Model], options: Options) -> None:
 
 
 def _check_case(analyser: Analyser, case: Model, options: Options, budget: Budget) -> Analysis:
+    """--case and --jobs change which cases came before, and must not change the result.
+
+    A warm solver's best explanation does not depend on them. Its order among later ties does, and so does
+    its choice among the reasons why there is no explanation, so those are found by a cold one.
+    """
     with limited(budget, options.timeout) as own:
+        if not options.has_questions("optimal"):
+            warm = check_model(analyser, case, options, own)
+            if warm.status not in ("no-solution", "inconsistent") or own.spent:
+                return warm
+            analyser.forget_solving()
+            cold = check_model(analyser, case, options, own)
+            return warm if own.spent else cold
+        analyser.forget_solving()
         return check_model(analyser, case, options, own)

@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterator, Sequence
 from os.path import basename
 
 from pap_lsp.analysis.analyser import Analyser
+from pap_lsp.analysis.diagnosis.answers import PartialAnswer
 from pap_lsp.analysis.findings import Finding
 from pap_lsp.analysis.options import Options
 from pap_lsp.analysis.outcome import Analysis
 from pap_lsp.analysis.questions import answer
-from pap_lsp.analysis.result import PartialAnswer
 from pap_lsp.analysis.wording import members, shortened, weight
 from pap_lsp.formats.notation import listed
 from pap_lsp.source.escaping import code, escape, link

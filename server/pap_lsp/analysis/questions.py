@@ -5,11 +5,11 @@ from contextlib import suppress
 from dataclasses import replace
 
 from pap_lsp.analysis.analyser import Analyser
+from pap_lsp.analysis.diagnosis.answers import HypothesisStanding, PartialAnswer
 from pap_lsp.analysis.diagnosis.asking import explain, names_of, next_checks, why_not
 from pap_lsp.analysis.findings import Finding
 from pap_lsp.analysis.options import Options, briefly
 from pap_lsp.analysis.outcome import Analysis, timeout_finding
-from pap_lsp.analysis.result import HypothesisStanding, PartialAnswer
 from pap_lsp.analysis.scale import Scale
 from pap_lsp.model.model import Model
 from pap_lsp.model.names import resolve_typed

@@ -9,10 +9,16 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from pap_lsp.formats.notation import print_cost, print_probability, rounded
-from pap_solver.problem import Cost, Standing, Stats
+from pap_solver.problem import Cost, Stats
 
 if TYPE_CHECKING:
-    from pap_lsp.analysis.diagnosis.answers import Derivation, NextChecks, WhyNot
+    from pap_lsp.analysis.diagnosis.answers import (
+        Derivation,
+        HypothesisStanding,
+        NextChecks,
+        PartialAnswer,
+        WhyNot,
+    )
 
 Status: TypeAlias = Literal["optimal", "no-solution", "inconsistent", "timeout", "invalid"]
 Severity: TypeAlias = Literal["error", "warning", "hint"]
@@ -64,24 +70,6 @@ class NamedExplanation:
 
 
 @dataclass(frozen=True)
-class PartialAnswer:
-    """The most manifestations that can be explained together, and their cheapest explanation."""
-
-    explained: tuple[str, ...]
-    unexplained: tuple[str, ...]
-    cost: Cost
-    hypotheses: tuple[str, ...]
-    probability: Fraction | None = None
-    default_modes: tuple[str, ...] | None = None
-
-
-@dataclass(frozen=True)
-class HypothesisStanding:
-    hypothesis: str
-    standing: Standing
-
-
-@dataclass(frozen=True)
 class Result:
     """The fields from `explanations_complete` to `next_checks` are None, and absent from the JSON, unless
     they were asked for and found. Only a case has a `name`. The properties take in the `cases`.
@@ -96,8 +84,8 @@ class Result:
     diagnostics: tuple[Diagnostic, ...]
     stats: Stats = field(default_factory=Stats)
     explanations_complete: bool | None = None
-    partial: PartialAnswer | None = None
-    standing: tuple[HypothesisStanding, ...] | None = None
+    partial: "PartialAnswer | None" = None
+    standing: "tuple[HypothesisStanding, ...] | None" = None
     derivation: "Derivation | None" = None
     why_not: "WhyNot | None" = None
     next_checks: "NextChecks | None" = None

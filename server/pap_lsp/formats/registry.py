@@ -76,7 +76,8 @@ def format_by_signature(content: str | bytes) -> str | None:
 def guess_format(text: str) -> str:
     """The format of a text with no name. A statement keyword on any line makes it `.pap`, as does doubt."""
     lines = [line.strip() for line in split_lines(text[:_CHARACTERS_TO_GUESS_BY].lstrip("\ufeff"))]
-    if any(starts_statement(line) and not re.match(r"\w+\s*(?:,|->|\.)", line) for line in lines):
+    # In DIMACS, `case study` is a comment.
+    if any(starts_statement(line) and not re.match(r"[cC]|\w+\s*(?:,|->|\.)", line) for line in lines):
         return "pap"
     for line in lines:
         if re.match(r"(?i)p\s+w?cnf\b|(?:[mh]\s+)?-?[0-9][-+.0-9e\s]*$", line):

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal, TypeAlias
 
-from pap_solver.problem import Cost, Status
+from pap_solver.problem import Cost, Standing, Status
 
 
 @dataclass(frozen=True)
@@ -159,6 +159,24 @@ class NextChecks:
     explanations: tuple[Candidate, ...]
     complete: bool
     checks: tuple[Check, ...]
+
+
+@dataclass(frozen=True)
+class PartialAnswer:
+    """The most manifestations that can be explained together, and their cheapest explanation."""
+
+    explained: tuple[str, ...]
+    unexplained: tuple[str, ...]
+    cost: Cost
+    hypotheses: tuple[str, ...]
+    probability: Fraction | None = None
+    default_modes: tuple[str, ...] | None = None
+
+
+@dataclass(frozen=True)
+class HypothesisStanding:
+    hypothesis: str
+    standing: Standing
 
 
 Answer: TypeAlias = Derivation | WhyNot | NextChecks
