@@ -37,6 +37,34 @@ def _pigeonhole(holes):
 HARD = _pigeonhole(14) + GOOD
 """One SAT call on this takes hours."""
 
+SHEET = "Failure mode,Effect,Probability\nPump seized,No flow,0.02\n"
+TREE = """\
+<opsa-mef>
+  <define-fault-tree name="cooling">
+    <define-gate name="no_flow"><or><basic-event name="pump"/><basic-event name="pipe"/></or></define-gate>
+    <define-basic-event name="pump">
+      <exponential><float value="1e-4"/><system-mission-time/></exponential>
+    </define-basic-event>
+    <define-basic-event name="pipe"><float value="0.001"/></define-basic-event>
+  </define-fault-tree>
+</opsa-mef>
+"""
+
+
+def case(name, *statements):
+    return f'case "{name}" {{\n' + "".join(f"    {statement}\n" for statement in statements) + "}\n"
+
+
+def many_tied_cases(rng):
+    """Faults of equal cost that overlap in their symptoms, so that most cases have several best answers."""
+    symptoms = [f"s{number}" for number in range(10)]
+    model = [f"hypothesis h{at}\nrule h{at} -> {' & '.join(rng.sample(symptoms, 3))}\n" for at in range(20)]
+    for number in range(12):
+        absent, *seen = rng.sample(symptoms, 5)
+        model.append(case(f"c{number}", f"observed !{absent}", *(f"manifestation {each}" for each in seen)))
+    return "".join(model)
+
+
 CRASH_ON_POISON = """
 import os, signal
 from pap_lsp.cli import checking

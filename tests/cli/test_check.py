@@ -22,7 +22,7 @@ def models(scratch_folder):
     write_files(MODELS)
 
 
-@pytest.mark.parametrize("format", ["text", "json", "github", "sarif"])
+@pytest.mark.parametrize("format", ["text", "json", "github", "sarif", "junit"])
 @pytest.mark.parametrize(
     ("line", "status"),
     [
@@ -84,7 +84,7 @@ def test_no_path_means_this_folder_and_no_model_is_an_error(cli, tmp_path, monke
     assert [file["path"] for file in cli("--check", "--format", "json").files] == [native("sub/a.pap")]
 
 
-@pytest.mark.parametrize("format", ["text", "json", "github", "sarif"])
+@pytest.mark.parametrize("format", ["text", "json", "github", "sarif", "junit"])
 @pytest.mark.parametrize("error", [KeyError("slip"), MemoryError(), RecursionError()])
 def test_an_internal_error_costs_only_its_own_file(cli, monkeypatch, error, format):
     honest = checking.check_file

@@ -1,5 +1,6 @@
 import logging
 import os
+import random
 import signal
 import socket
 from contextlib import closing
@@ -11,7 +12,11 @@ from tests.cli.commands import (
     CRASH_ON_POISON,
     GOOD,
     HARD,
+    SHEET,
+    TREE,
+    case,
     finish,
+    many_tied_cases,
     posix_only,
     wait_until,
     write_files,
@@ -69,6 +74,16 @@ def test_includes_travel_with_the_model(cli, on_cluster):
     remote = cli(*on_cluster, *paths, stdin=stdin)
     assert [file["cost"] for file in remote.files] == [None, 2, None, 2]
     assert remote.untimed == cli("--check", "--format", "json", *paths, stdin=stdin).untimed
+
+
+def test_cases_and_imported_files_give_the_serial_report(cli, on_cluster):
+    sheet_model = 'include "lib/fmea.csv"\n' + case("stopped", 'manifestation "No flow"')
+    write_files({"a.pap": many_tied_cases(random.Random(3)), "b.pap": sheet_model})
+    write_files({"lib/fmea.csv": SHEET, "tree.xml": TREE})
+    for arguments in (["."], ["tree.xml", "--mission-time", "24"]):
+        serial = cli("--check", *arguments)
+        assert cli(*on_cluster, "--format", "text", *arguments) == serial
+        assert serial.status == 0
 
 
 @posix_only

@@ -7,7 +7,7 @@ from tests.cli.commands import BROKEN, GOOD, HARD, ROOT, TIED, finish, write_fil
 
 
 @pytest.mark.parametrize("target", ["pap", "abd"])
-@pytest.mark.parametrize("sample", ["car.pap", "circuit.pap", "formats/lawn.atms", "pump/hot_bearing.pap"])
+@pytest.mark.parametrize("sample", ["car.pap", "circuit.pap", "formats/lawn.atms", "pump/noisy.pap"])
 def test_a_converted_model_keeps_its_optimum(cli, sample, target):
     original = ROOT / "samples" / sample
     status, text, _ = cli("--convert", target, original)

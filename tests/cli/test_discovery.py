@@ -1,12 +1,13 @@
 import os
 
-from pap_lsp.formats.registry import format_of
+from pap_lsp.formats.registry import is_model
 from pap_lsp.source.discovery import discover
+from pap_lsp.source.disk import Disk
 from tests.cli.commands import posix_only, write_files
 
 
 def found(*paths):
-    return [file.replace(os.sep, "/") for file in discover(paths, format_of).files]
+    return [file.replace(os.sep, "/") for file in discover(paths, is_model).files]
 
 
 def test_folders_are_sorted_and_paths_keep_their_order():
@@ -24,6 +25,19 @@ def test_hidden_files_packages_and_environments_are_skipped_unless_named():
 def test_a_file_reached_twice_is_checked_once():
     write_files({"m/a.pap": ""})
     assert found("m/a.pap", "m", "./m/../m/a.pap") == ["m/a.pap"]
+
+
+def test_two_spellings_are_one_file_where_letter_case_is_ignored(monkeypatch):
+    monkeypatch.setattr(Disk, "ignores_case", lambda *_: True)
+    write_files({"a.pap": ""})
+    assert found("A.pap", ".") == ["A.pap"]
+
+
+@posix_only
+def test_a_link_and_its_target_are_one_file():
+    write_files({"m/a.pap": ""})
+    os.symlink("m/a.pap", "link.pap")
+    assert found("m", ".") == ["m/a.pap"]
 
 
 @posix_only

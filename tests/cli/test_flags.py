@@ -35,6 +35,12 @@ from tests.cli.commands import GOOD, write_files
         ("--convert qdimacs --max-cost -1 a.pap", "expected a cost"),
         ("--convert qdimacs --max-cost 1e999999999 a.pap", "expected a cost"),
         ("--convert abd --max-cost 1 a.pap", "needs --convert qdimacs"),
+        ("--convert abd --flat a.pap", "--flat needs --convert pap"),
+        ("--convert dot --case a --case b a.pap", "takes one --case"),
+        ("--check --mission-time 1y", "a number of hours"),
+        ("--check --cost a --probability b", "does not go with"),
+        ("--check --format junit --watch", "--watch needs --format text or json"),
+        ("--reformat --sheet a", "--sheet does not go with --reformat"),
         ("--watch", "--watch needs --check"),
         ("a.pap", "pap-lsp --check a.pap"),
     ],
@@ -48,7 +54,7 @@ def test_bad_usage_is_one_clear_line(cli, line, words):
 
 def test_paths_may_stand_among_flags_and_after_two_dashes():
     options = parse_flags(["a", "--check", "b", "--timeout", "0", "c", "--", "--strict"])
-    assert (options.paths, options.timeout, options.strict) == (["a", "b", "c", "--strict"], 0, False)
+    assert (options.paths, options.options.timeout, options.strict) == (["a", "b", "c", "--strict"], 0, False)
 
 
 @pytest.mark.parametrize("words", [["--clientProcessId=7"], ["--stdio", "--clientProcessId", "7"]])

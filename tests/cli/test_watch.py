@@ -6,7 +6,7 @@ import signal
 import psutil
 import pytest
 
-from tests.cli.commands import GOOD, HARD, TIED, await_solving, native, write_files
+from tests.cli.commands import GOOD, HARD, SHEET, TIED, TREE, await_solving, case, native, write_files
 
 pytestmark = pytest.mark.timeout(90)
 CASE = 'include "../lib/rules.pap"\n'
@@ -75,6 +75,24 @@ def test_a_second_check_reuses_the_first(spawn):
     (warm,) = json.loads(next_round(process))["files"]
     assert warm["explanation"] == cold["explanation"]
     assert warm["stats"]["sat_calls"] == 0 < cold["stats"]["sat_calls"]
+
+
+def test_saving_an_included_sheet_or_tree_checks_the_cases_again(spawn):
+    cases = case("stopped", 'manifestation "No flow"') + case("top", "manifestation no_flow")
+    write_files({"fmea.csv": SHEET, "tree.xml": TREE})
+    write_files({"m.pap": f'include "fmea.csv"\ninclude "tree.xml" time 1\n{cases}'})
+    process = spawn("--check", "--watch", "--format", "json")
+
+    def probabilities():
+        return [each["probability"] for each in json.loads(next_round(process))["files"][0]["cases"]]
+
+    assert probabilities() == [0.02, 0.001]
+    # An office suite leaves a lock file beside the one that is open.
+    write_files({".~lock.fmea.csv#": "", "~$fmea.csv": ""})
+    save_by_renaming("fmea.csv", SHEET.replace("0.02", "0.03"))
+    assert probabilities() == [0.03, 0.001]
+    save_by_renaming("tree.xml", TREE.replace("0.001", "0.002"))
+    assert probabilities() == [0.03, 0.002]
 
 
 def test_a_save_does_not_wait_for_a_hard_solve(spawn):

@@ -19,9 +19,9 @@ GRACE_SECONDS = 1.0
 
 
 class Background(Generic[T]):
-    """Runs `work` for at most `seconds` (0 for no limit). Leaving the `with` block cancels it."""
+    """Runs `work` for at most `seconds` (0 or None for no limit). Leaving the `with` block cancels it."""
 
-    def __init__(self, work: Callable[[Budget], T], seconds: float) -> None:
+    def __init__(self, work: Callable[[Budget], T], seconds: float | None = None) -> None:
         self._work = work
         self._budget = Budget(seconds or None)
         self._finished = threading.Event()
@@ -56,9 +56,9 @@ class Background(Generic[T]):
         return self._value
 
 
-def within(seconds: float, blocking_call: Callable[[], T]) -> T:
+def within(seconds: float | None, blocking_call: Callable[[], T]) -> T:
     """Raises `Interrupted` after `seconds` (0 for no limit), and leaves the call behind on its thread."""
-    call = Background(lambda _: blocking_call(), 0).__enter__()
+    call = Background(lambda _: blocking_call()).__enter__()
     with Budget(seconds or None) as patience:
         while not call.finishes_soon():
             patience.check()

@@ -7,7 +7,7 @@ from collections.abc import Callable, Generator, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from pap_lsp.analysis.analyser import Analyser
 from pap_lsp.analysis.api import check_file
@@ -19,8 +19,9 @@ from pap_lsp.cli.background import Background, keep_until_exit, within
 from pap_lsp.cli.exit_status import describe_failure
 from pap_lsp.cli.flags import Flags
 from pap_lsp.cli.terminal import Terminal, note, terminal_of
-from pap_lsp.cli.text_report import text_report
+from pap_lsp.cli.text_report import Passage, failure_passage, passage_of
 from pap_lsp.model.loader import Loader
+from pap_lsp.model.model import Model
 from pap_lsp.source.discovery import STDIN
 from pap_lsp.source.disk import Disk
 from pap_lsp.source.limits import MAX_FILE_BYTES
@@ -34,6 +35,7 @@ _BYTES_IN_A_READ = 2**16
 class Task(NamedTuple):
     """`content` stands in for the file at `path`, and `disk` for this machine's files."""
 
+    position: int
     path: str
     flags: Flags
     terminal: Terminal
@@ -42,16 +44,22 @@ class Task(NamedTuple):
     has_stalled: bool = False
     """The file is a pipe that did not end in time."""
 
+    def asking(self, **changes: Any) -> "Task":
+        return self._replace(flags=self.flags._replace(options=replace(self.flags.options, **changes)))
+
 
 class Report(NamedTuple):
-    """What comes back from whoever checked a task. `text` is for people, if the format is.
+    """What comes back from whoever checked a task. It has `passages` if the format is text.
 
     A `complaint` is a line for stderr: the path cannot be read, or a flag names nothing in it.
+    `cases` names all that the file has, and `picked` those that are to be checked.
     """
 
     result: Result
-    text: str = ""
+    passages: tuple[Passage, ...] = ()
     complaint: str | None = None
+    cases: tuple[str, ...] = ()
+    picked: tuple[str, ...] = ()
 
 
 Batches: TypeAlias = Generator[Mapping[int, Report], None, None]
@@ -62,7 +70,7 @@ def tasks_for(files: Iterable[str], flags: Flags) -> list[Task]:
     """Stdin and other pipes are read now: only this process can, and no budget ends a stalled read."""
     terminal = terminal_of(sys.stdout)
     shared = flags._replace(paths=())
-    tasks = (Task(file, shared, terminal) for file in files)
+    tasks = (Task(position, file, shared, terminal) for position, file in enumerate(files))
     return [_with_content(task) if task.path == STDIN or _is_pipe(task.path) else task for task in tasks]
 
 
@@ -75,7 +83,7 @@ def _is_pipe(path: str) -> bool:
 def _with_content(task: Task) -> Task:
     is_stdin = task.path == STDIN
     # Someone who types is not hurried.
-    seconds = 0 if is_stdin and sys.stdin.isatty() else task.flags.timeout
+    seconds = 0 if is_stdin and sys.stdin.isatty() else task.flags.options.timeout
     task = task._replace(path=STDIN_NAME) if is_stdin else task
     try:
         read = read_stdin if is_stdin else partial(Disk().read, task.path, Budget())
@@ -110,7 +118,7 @@ def check_with(analyser: Analyser, task: Task, budget: Budget) -> tuple[Report, 
     """There is no analysis if the check itself failed."""
     try:
         analysis, complaint = _analyse(analyser, task, budget)
-        return _report_of(task, analysis.result, analysis, complaint), analysis
+        return _report_of(task, analysis, complaint), analysis
     except OSError as error:
         cause = error.strerror or str(error)
         result = _failure(task, "unreadable", f"Cannot read this file: {cause}.")
@@ -120,18 +128,30 @@ def check_with(analyser: Analyser, task: Task, budget: Budget) -> tuple[Report, 
 
 
 def failed_report(task: Task, message: str) -> Report:
-    return _report_of(task, _failure(task, "internal-error", message))
+    result = _failure(task, "internal-error", message)
+    return Report(result, (failure_passage(result, task.terminal),) if task.flags.format == "text" else ())
 
 
 def _analyse(analyser: Analyser, task: Task, budget: Budget) -> tuple[Analysis, str | None]:
     if task.has_stalled:
         return unread(task.path), None
-    questions = task.flags.questions
+    options = task.flags.options
+    check = partial(check_file, analyser, task.path, task.content)
     try:
-        return check_file(analyser, task.path, task.content, questions, budget), None
+        return check(options, budget), None
     except UnknownName as error:
-        nameless = replace(questions, explain=None, why_not=None)
-        return check_file(analyser, task.path, task.content, nameless, budget), f"{task.path}: {error}"
+        model = analyser.loader.load(task.path, task.content, budget, settings=options.settings)
+        here = tuple(name for name in _case_names(model) if name in options.cases)
+        if len(here) < len(options.cases):
+            # The others may be in another file.
+            return _analyse(
+                analyser, task.asking(cases=here, share=options.share if here else range(0)), budget
+            )
+        return check(replace(options, explain=None, why_not=None), budget), f"{task.path}: {error}"
+
+
+def _case_names(model: Model) -> tuple[str, ...]:
+    return tuple(each.case.name for each in model.cases if each.case)
 
 
 def _failure(task: Task, code: str, message: str) -> Result:
@@ -139,16 +159,18 @@ def _failure(task: Task, code: str, message: str) -> Result:
     return Result(task.path, "invalid", None, None, None, (), (diagnostic,))
 
 
-def _report_of(
-    task: Task, result: Result, analysis: Analysis | None = None, complaint: str | None = None
-) -> Report:
-    text = text_report(result, analysis, task.terminal) if task.flags.format == "text" else ""
-    return Report(result, text, complaint)
+def _report_of(task: Task, analysis: Analysis, complaint: str | None) -> Report:
+    problems = (analysis, *analysis.cases) if task.flags.format == "text" else ()
+    passages = tuple(passage_of(problem, task.terminal) for problem in problems)
+    cases, wanted = _case_names(analysis.model) if analysis.model.valid else (), task.flags.options.cases
+    picked = tuple(name for name in cases if name in wanted or not wanted)
+    return Report(analysis.result, passages, complaint, cases, picked)
 
 
 def run_serially(tasks: Iterable[Task], check: Callable[[Task, Budget], Report] = check_task) -> Batches:
-    for index, task in enumerate(tasks):
-        with Background(partial(check, task), task.flags.timeout) as work:
+    for task in tasks:
+        # The time limit is for each case, so the check keeps it.
+        with Background(partial(check, task)) as work:
             while not work.finishes_soon():
                 yield {}
-        yield {index: work.result()}
+        yield {task.position: work.result()}

@@ -6,13 +6,15 @@ import time
 import uuid
 import warnings
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import closing, suppress
 from functools import partial
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
+from pap_lsp.cli import host
 from pap_lsp.cli.background import GRACE_SECONDS, HEARTBEAT_SECONDS
+from pap_lsp.cli.backlog import Backlog
 from pap_lsp.cli.checking import Batches, Report, Task, failed_report, run_serially
 from pap_lsp.cli.exit_status import UsageError, describe_failure
 from pap_lsp.cli.terminal import note
@@ -27,7 +29,7 @@ except ImportError:
     ) from None
 
 _CLIENT: Any = distributed.Client
-_OUR_VERSION = version("pap-lsp")
+_OUR_VERSION = host.installed_version()
 _CONNECTING_SECONDS = 5
 _SECONDS_BETWEEN_CENSUSES = 2
 # Enough to keep the workers busy, without holding a whole suite in the scheduler's memory.
@@ -75,23 +77,23 @@ class _Dispatch:
     """
 
     def __init__(self, client: Any, tasks: Sequence[Task]) -> None:
-        self._client, self._tasks = client, tasks
-        self._pending = deque(range(len(tasks)))
-        self._suspects: deque[int] = deque()
-        self._suspected: set[int] = set()
-        self._running: dict[Any, int] = {}
+        self._client, self._backlog = client, Backlog(tasks)
+        self._suspects: deque[Task] = deque()
+        self._suspected: list[Task] = []
+        self._running: dict[Any, Task] = {}
         self._finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._threads = 1
         self._next_census = 0.0
 
     def batches(self) -> Batches:
-        while self._pending or self._running or self._suspects:
+        pending = self._backlog.pending
+        while pending or self._running or self._suspects:
             self._count_threads()
-            while self._pending and len(self._running) < _TASKS_PER_THREAD * max(1, self._threads):
-                self._submit(self._pending.popleft())
+            while pending and len(self._running) < _TASKS_PER_THREAD * max(1, self._threads):
+                self._submit(pending.popleft())
             if not self._running:
                 self._submit(self._suspects.popleft())
-            yield dict(self._arrival())
+            yield self._arrival()
 
     def _count_threads(self) -> None:
         if self._client.status != "running":
@@ -102,36 +104,35 @@ class _Dispatch:
             if before and not self._threads:
                 note("the cluster has no worker; waiting for one.")
 
-    def _submit(self, index: int) -> None:
-        task = self._tasks[index]
+    def _submit(self, task: Task) -> None:
         shipped = task if task.has_stalled else task._replace(disk=record(task.path, task.content))
         # As an argument, Dask would search the task for keys of its own.
         future = self._client.submit(partial(_check_on_worker, shipped), key=f"pap-check-{uuid.uuid4().hex}")
-        self._running[future] = index
+        self._running[future] = task
         future.add_done_callback(self._finished.put)
 
-    def _arrival(self) -> Iterator[tuple[int, Report]]:
+    def _arrival(self) -> dict[int, Report]:
         try:
             future = self._finished.get(timeout=HEARTBEAT_SECONDS)
         except queue.Empty:
-            return
-        index = self._running.pop(future)
+            return {}
+        task = self._running.pop(future)
         try:
             report = future.result()
         except distributed.KilledWorker:
-            if index not in self._suspected:
-                self._suspected.add(index)
-                self._suspects.append(index)
-                return
-            report = failed_report(self._tasks[index], "Every worker that tried this file died.")
+            if task not in self._suspected:
+                self._suspected.append(task)
+                self._suspects.append(task)
+                return {}
+            report = failed_report(task, "Every worker that tried this file died.")
         except (OSError, distributed.CancelledError) as error:
             raise ConnectionError from error
         except Exception as error:
-            report = failed_report(self._tasks[index], describe_failure(error))
+            report = failed_report(task, describe_failure(error))
         if report is None:
-            self._pending.append(index)
-        else:
-            yield index, report
+            self._backlog.pending.append(task)
+            return {}
+        return self._backlog.finish(task, report, self._threads)
 
 
 def _check_on_worker(task: Task) -> Report | None:
@@ -141,7 +142,7 @@ def _check_on_worker(task: Task) -> Report | None:
     with closing(run_serially([task])) as batches:
         for batch in batches:
             if batch:
-                return batch[0]
+                return batch[task.position]
             if state.state == "cancelled":
                 break
     return None

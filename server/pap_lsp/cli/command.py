@@ -10,11 +10,10 @@ from pap_lsp.cli.checking import Batches, Task, check_task, run_serially, tasks_
 from pap_lsp.cli.convert import convert
 from pap_lsp.cli.exit_status import ExitStatus, UsageError, describe_failure
 from pap_lsp.cli.flags import Flags, parse_flags
-from pap_lsp.cli.machine_reports import installed_version
 from pap_lsp.cli.reformat import reformat
 from pap_lsp.cli.terminal import note, prepare_streams, write, write_for_programs
 from pap_lsp.cli.transcript import Transcript, conclude, exit_status
-from pap_lsp.formats.registry import MODEL_SUFFIXES, format_of
+from pap_lsp.formats.registry import MODEL_SUFFIXES, is_model
 from pap_lsp.source.discovery import discover
 from pap_solver import paper
 
@@ -47,7 +46,7 @@ def run(arguments: Sequence[str]) -> int:
 
 def _run(flags: Flags) -> int:
     if flags.mode == "version":
-        write(f"pap-lsp {installed_version()}\n")
+        write(f"pap-lsp {host.installed_version()}\n")
         return ExitStatus.PASSED
     return {"serve": _serve, "check": _check, "convert": convert, "reformat": reformat}[flags.mode](flags)
 
@@ -62,9 +61,9 @@ def _serve(flags: Flags) -> int:
 
 
 def _check(flags: Flags) -> int:
-    if flags.questions.algorithm != "auto" and flags.scheduler is None:
+    if flags.options.algorithm != "auto" and flags.scheduler is None:
         try:
-            paper.require(flags.questions.algorithm)
+            paper.require(flags.options.algorithm)
         except paper.Unavailable as error:
             raise UsageError(str(error)) from error
     if flags.format != "text":
@@ -73,7 +72,7 @@ def _check(flags: Flags) -> int:
         from pap_lsp.cli.watch import watch  # Loads watchfiles.
 
         watch(flags)
-    files = discover(flags.paths, format_of).files
+    files = discover(flags.paths, is_model).files
     if not files:
         raise UsageError(f"found no model ({', '.join(MODEL_SUFFIXES)}) under {', '.join(flags.paths)}")
     tasks = tasks_for(files, flags)
@@ -86,7 +85,7 @@ def _check(flags: Flags) -> int:
         # Hours of results are worth having, also from a run that was cut short.
         if transcript.reports:
             conclude(transcript.reports, len(tasks), flags)
-    return exit_status(transcript.reports, flags.strict)
+    return exit_status(transcript.reports, flags)
 
 
 def _start(tasks: list[Task], flags: Flags) -> Batches:

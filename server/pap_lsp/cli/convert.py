@@ -1,15 +1,18 @@
 """`--convert`: one model, in another format, on stdout."""
 
+from dataclasses import replace
 from functools import partial
 
 from pap_lsp.analysis.analyser import Analyser
-from pap_lsp.analysis.diagnosis.graph import draw
+from pap_lsp.analysis.api import picked_cases
+from pap_lsp.analysis.options import UnknownName
 from pap_lsp.cli.background import Background, keep_until_exit
 from pap_lsp.cli.checking import Task, tasks_for
 from pap_lsp.cli.excerpts import show_mistakes
 from pap_lsp.cli.exit_status import ExitStatus, UsageError
 from pap_lsp.cli.flags import Flags
 from pap_lsp.cli.terminal import note, write_bytes
+from pap_lsp.formats.notation import listed, quoted
 from pap_lsp.model.loader import load
 from pap_lsp.model.model import Model
 from pap_lsp.model.writers import write_abd, write_pap
@@ -19,7 +22,7 @@ from pap_solver.paper import qdimacs
 
 def convert(flags: Flags) -> ExitStatus:
     (task,) = tasks_for(flags.paths, flags)
-    with Background(partial(_converted, task), flags.timeout) as work:
+    with Background(partial(_converted, task), flags.options.timeout) as work:
         try:
             text, status = work.result()
         except Interrupted:
@@ -33,7 +36,7 @@ def _converted(task: Task, budget: Budget) -> tuple[str, ExitStatus]:
     if task.has_stalled:
         raise Interrupted
     try:
-        model = load(task.path, task.content, budget)
+        model = load(task.path, task.content, budget, settings=task.flags.options.settings)
     except OSError as error:
         raise UsageError(f"cannot read {task.path}: {error.strerror}") from error
     keep_until_exit(model)
@@ -41,14 +44,29 @@ def _converted(task: Task, budget: Budget) -> tuple[str, ExitStatus]:
     if not model.valid:
         note(f"{task.path} has errors, so it was not converted.")
         return "", ExitStatus.FAILED
-    if task.flags.convert == "dot":
-        return _drawn(model, budget), ExitStatus.PASSED
-    if task.flags.convert == "qdimacs":
-        return qdimacs(model.problem, task.flags.max_cost or 0), ExitStatus.PASSED
-    return (write_pap if task.flags.convert == "pap" else write_abd)(model), ExitStatus.PASSED
+    return _written(model, task.flags, budget), ExitStatus.PASSED
+
+
+def _written(model: Model, flags: Flags, budget: Budget) -> str:
+    try:
+        cases = picked_cases(model, flags.options.cases)
+    except UnknownName as error:
+        raise UsageError(f"{model.root.path}: {error}") from error
+    if flags.convert == "pap":
+        return write_pap(replace(model, cases=tuple(cases)) if flags.options.cases else model, flags.flat)
+    if flags.options.cases:
+        model = cases[0]
+    elif names := [each.case.name for each in cases if each.case]:
+        note(f"this is the model without its cases. Pick one with --case: {listed(names, quoted)}.")
+    if flags.convert == "dot":
+        return _drawn(model, budget)
+    return qdimacs(model.problem, flags.max_cost or 0) if flags.convert == "qdimacs" else write_abd(model)
 
 
 def _drawn(model: Model, budget: Budget) -> str:
+    # The diagnosis package takes as long to load as a small model takes to check.
+    from pap_lsp.analysis.diagnosis.graph import draw
+
     with Analyser() as analyser:
         analysis = analyser.verdict(model, budget)
     if analysis.status == "timeout":

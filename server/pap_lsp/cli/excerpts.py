@@ -33,12 +33,16 @@ _HEADINGS: dict[str, tuple[str, Tone]] = {
 
 
 class Mark(NamedTuple):
-    """A place to point at. `^` marks the finding itself, and `-` what bears on it."""
+    """A place to point at. `^` marks the finding itself, and `-` what bears on it.
+
+    In a table, the `row` is shown in place of the line's number.
+    """
 
     path: str
     span: Span
     label: str = ""
     is_primary: bool = True
+    row: int | None = None
 
 
 def show_mistakes(mistakes: Iterable[Mistake], documents: Documents) -> None:
@@ -80,6 +84,9 @@ def _block(findings: Sequence[Finding], documents: Documents, terminal: Terminal
     for path, span, label in first.related:
         label = "" if _ONLY_NAMES_THE_STATEMENT.fullmatch(label) else label
         marks.setdefault((path, span), Mark(path, span, label, is_primary=False))
+    if first.is_note:
+        # It names its own sheet and row.
+        return headline(first.severity, first.code, f"{host.as_written(first.path)}: {message}", terminal)
     rows = headline(first.severity, first.code, message, terminal)
     rows += _excerpts(list(marks.values()), documents, _HEADINGS[first.severity][1], terminal)
     for remedy in _remedies(first):
@@ -94,17 +101,23 @@ def _remedies(finding: Finding) -> list[str]:
     return [] if finding.code == "expectation-failed" else [fix.title for fix in finding.fixes]
 
 
+def _with_row(mark: Mark, document: Document | None) -> Mark:
+    return mark._replace(row=cell.row) if document and (cell := document.cell_of(mark.span)) else mark
+
+
 def _excerpts(marks: Sequence[Mark], documents: Documents, tone: Tone, terminal: Terminal) -> Iterator[str]:
-    shown = marks[:_MOST_MARKS]
+    shown = [_with_row(mark, documents.get(mark.path)) for mark in marks[:_MOST_MARKS]]
     rank = {path: number for number, path in enumerate(dict.fromkeys(mark.path for mark in shown))}
-    gutter = 1 + max(len(str(mark.span.end_line + 1)) for mark in shown)
+    gutter = 1 + max(len(str(mark.row or mark.span.end_line + 1)) for mark in shown)
     in_order = sorted(shown, key=lambda mark: (rank[mark.path], mark.span))
     for path, group in groupby(in_order, key=lambda mark: mark.path):
         here = list(group)
-        line, column, *_ = next((mark for mark in here if mark.is_primary), here[0]).span
-        arrow = terminal.paint(terminal.glyph(" ┌─", "-->"), "faint")
-        yield f"{'':{gutter}}{arrow} {terminal.plain(host.as_written(path))}:{line + 1}:{column + 1}"
+        span = next((mark for mark in here if mark.is_primary), here[0]).span
         document = documents.get(path)
+        is_cell = document and document.cell_of(span)
+        where = f", {document.where(span)}" if document and is_cell else f":{span.line + 1}:{span.column + 1}"
+        arrow = terminal.paint(terminal.glyph(" ┌─", "-->"), "faint")
+        yield f"{'':{gutter}}{arrow} {terminal.plain(host.as_written(path) + where)}"
         if document and document.text:
             for mark in here:
                 yield from excerpt(mark, document.lines, gutter, tone, terminal)
@@ -133,7 +146,7 @@ def excerpt(mark: Mark, lines: Sequence[str], gutter: int, tone: Tone, terminal:
         marks = ("^" if mark.is_primary else "-") * max(1, cell_width(marked))
         if is_abridged and number == numbers[-1]:
             rows.append(terminal.paint(f"{'':{gutter}} {terminal.glyph('┆', ':')}", "faint"))
-        numbered = terminal.paint(f"{number + 1:{gutter}} {bar}", "faint")
+        numbered = terminal.paint(f"{mark.row or number + 1:{gutter}} {bar}", "faint")
         rows.append(f"{numbered} {before}{marked}{after}".rstrip())
         rows.append(margin + indent + terminal.paint(marks, tone))
         if mark.label and number == numbers[-1]:

@@ -4,6 +4,7 @@ import os
 from enum import IntEnum
 from traceback import extract_tb, print_exception
 
+from pap_lsp.analysis.result import Result
 from pap_solver.paper import Unavailable
 
 
@@ -18,6 +19,19 @@ class ExitStatus(IntEnum):
 
 class UsageError(Exception):
     """The command cannot do what was asked. The message says why, in one line."""
+
+
+def status_of(result: Result, strict: bool) -> ExitStatus:
+    if any(found.code == "unreadable" for found in result.errors):
+        return ExitStatus.UNUSABLE
+    if result.errors or (strict and warnings_in(result)):
+        return ExitStatus.FAILED
+    return ExitStatus.UNDECIDED if result.undecided else ExitStatus.PASSED
+
+
+def warnings_in(result: Result) -> int:
+    """A time-out has an exit status of its own, also under --strict."""
+    return sum(found.code != "timeout" for found in result.warnings)
 
 
 def describe_failure(error: BaseException) -> str:

@@ -4,30 +4,34 @@ import argparse
 import math
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 from typing import Any, NamedTuple, NoReturn
 
 from pap_lsp.analysis.options import Options
 from pap_lsp.analysis.wording import suggestion
 from pap_lsp.cli import host
 from pap_lsp.cli.exit_status import UsageError
-from pap_lsp.formats.notation import read_cost
+from pap_lsp.formats.notation import normalize, read_cost
+from pap_lsp.formats.statements import ImportSettings
 from pap_lsp.source.discovery import STDIN
 from pap_lsp.source.spans import FILE_START, Rejected
 from pap_solver import paper
 from pap_solver.problem import Cost
 
 ALGORITHMS = ("auto", *paper.ALGORITHMS)
-FORMATS = ("text", "json", "github", "sarif")
+FORMATS = ("text", "json", "github", "sarif", "junit")
 CONVERSIONS = ("pap", "abd", "qdimacs", "dot")
 
+_DEFAULT_SECONDS = 60.0
 _QUESTIONS = ("explanations", "explain", "standing", "why_not", "next_checks")
+_READING = ("timeout", "case", "mission_time", "sheet", "fault", "symptom", "probability", "cost")
 _FLAGS_OF_MODE = {
-    "check": ("format", "timeout", "strict", "algorithm", *_QUESTIONS, "watch", "jobs", "scheduler"),
-    "convert": ("max_cost", "timeout"),
+    "check": ("format", "strict", "algorithm", *_QUESTIONS, *_READING, "watch", "jobs", "scheduler"),
+    "convert": ("max_cost", "flat", *_READING),
     "reformat": ("check",),
     "serve": ("stdio", "client_process_id"),
 }
-_EXCLUSIVE = (("watch", "jobs"), ("watch", "scheduler"), ("jobs", "scheduler"))
+_EXCLUSIVE = (("watch", "jobs"), ("watch", "scheduler"), ("jobs", "scheduler"), ("probability", "cost"))
 
 _USAGE = """\
 pap-lsp [--stdio]
@@ -35,7 +39,8 @@ pap-lsp [--stdio]
        pap-lsp --convert {pap,abd,qdimacs,dot} FILE
        pap-lsp --reformat [--check] [PATH ...]"""
 _DESCRIPTION = """\
-Finds the cheapest explanation of a model's manifestations, or why there is none.
+Finds the likeliest (or cheapest) faults that explain what was seen, or why none do.
+It reads .pap models, fault trees (Open-PSA XML) and FMEA sheets (CSV, Excel, ODS).
 Without --check, --convert or --reformat, serves an editor over LSP on stdio."""
 _EPILOG = """\
 exit status:
@@ -46,21 +51,21 @@ exit status:
 
 
 class Flags(NamedTuple):
-    """The command line, validated. Fields, and those of `questions`, are named after their flags."""
+    """The command line, validated. Fields are named after their flags, but for the analysis's `options`."""
 
     mode: str = "check"
     paths: Sequence[str] = (".",)
     check: bool = False
     format: str = "text"
-    timeout: float = 60.0
     strict: bool = False
-    questions: Options = Options()
+    options: Options = Options()
     watch: bool = False
     jobs: int = 1
     scheduler: str | None = None
     reformat: bool = False
     convert: str | None = None
     max_cost: Cost | None = None
+    flat: bool = False
     stdio: bool = False
     client_process_id: int | None = None
     version: bool = False
@@ -74,7 +79,7 @@ def parse_flags(arguments: Sequence[str]) -> Flags:
     for word in paths:
         if word.startswith("-") and word != STDIN:
             flag = word.partition("=")[0]
-            flags = map(_flag, {*Flags._fields, *_FLAGS_OF_MODE["check"]} - {"mode", "paths", "questions"})
+            flags = map(_flag, {*Flags._fields, *_FLAGS_OF_MODE["check"]} - {"mode", "paths", "options"})
             raise UsageError(f"unknown option {flag}.{suggestion(flag, flags)}")
     paths = list(host.with_wildcards_expanded([*paths, *arguments[end_of_flags + 1 :]]))
     given = vars(namespace)
@@ -82,8 +87,26 @@ def parse_flags(arguments: Sequence[str]) -> Flags:
     if mode != "version":
         _require_flags_to_fit(mode, given)
         _require_paths_to_fit(mode, given, paths)
-    asked = {name: given.pop(name) for name in ("algorithm", *_QUESTIONS) if name in given}
-    return Flags(mode, paths or ["."], questions=Options(partial="if-quick", **asked), **given)
+    options = _take_options(given)
+    return Flags(mode, paths or ["."], options=options, **given)
+
+
+def _take_options(given: dict[str, Any]) -> Options:
+    settings = ImportSettings(
+        time=given.pop("mission_time", None),
+        sheet=given.pop("sheet", None),
+        fault=tuple(given.pop("fault", ())),
+        symptom=tuple(given.pop("symptom", ())),
+        probability=given.pop("probability", None),
+        cost=given.pop("cost", None),
+    )
+    return Options(
+        partial="if-quick",
+        timeout=given.pop("timeout", _DEFAULT_SECONDS),
+        cases=tuple(dict.fromkeys(map(normalize, given.pop("case", ())))),
+        settings=settings,
+        **{name: given.pop(name) for name in ("algorithm", *_QUESTIONS) if name in given},
+    )
 
 
 def _flag(name: str) -> str:
@@ -100,7 +123,7 @@ def _require_flags_to_fit(mode: str, given: Mapping[str, Any]) -> None:
     for first, second in _EXCLUSIVE:
         if first in given and second in given:
             raise UsageError(f"--{first} does not go with --{second}.")
-    if given.get("format") in ("github", "sarif"):
+    if given.get("format") in ("github", "sarif", "junit"):
         for name in (*_QUESTIONS, "watch"):
             if name in given:
                 raise UsageError(f"{_flag(name)} needs --format text or json.")
@@ -110,6 +133,10 @@ def _require_flags_to_fit(mode: str, given: Mapping[str, Any]) -> None:
         raise UsageError("--convert qdimacs needs --max-cost K.")
     if "max_cost" in given and given["convert"] != "qdimacs":
         raise UsageError("--max-cost needs --convert qdimacs.")
+    if "flat" in given and given["convert"] != "pap":
+        raise UsageError("--flat needs --convert pap.")
+    if len(set(given.get("case", ()))) > 1 and given.get("convert", "pap") != "pap":
+        raise UsageError(f"--convert {given['convert']} writes one problem, so it takes one --case.")
 
 
 def _require_paths_to_fit(mode: str, given: Mapping[str, Any], paths: Sequence[str]) -> None:
@@ -138,11 +165,11 @@ def _count(text: str) -> int:
     raise argparse.ArgumentTypeError(f"expected a whole number from 1, not '{text}'.")
 
 
-def _cost(text: str) -> Cost:
+def _decimal(text: str, wanted: str) -> Cost:
     with suppress(Rejected):
         if (cost := read_cost(text, FILE_START)) is not None:
             return cost
-    raise argparse.ArgumentTypeError(f"expected a cost such as 2 or 0.25, not '{text}'.")
+    raise argparse.ArgumentTypeError(f"expected {wanted}, not '{text}'.")
 
 
 def _one_of(*choices: str) -> dict[str, Any]:
@@ -176,8 +203,9 @@ def _parser() -> argparse.ArgumentParser:
 
     add = parser.add_argument_group("checking").add_argument
     add("--check", action=on, help="solve each file, each model under each folder, or stdin (-); default .")
-    add("--format", **_one_of(*FORMATS), help="text (default), json, github or sarif")
-    add("--timeout", type=_seconds, metavar="SECONDS", help="per file; default 60, 0 for none")
+    add("--format", **_one_of(*FORMATS), help="text (default), json, github, sarif or junit")
+    add("--timeout", type=_seconds, metavar="SECONDS", help="for each file or case; default 60, 0 for none")
+    add("--case", **name, action="append", help="only this case; repeat it for more; also with --convert")
     add("--strict", action=on, help="warnings fail too")
     add("--algorithm", **_one_of(*ALGORITHMS), help=", ".join(("auto (default)", *ALGORITHMS[1:])))
     add("--watch", action=on, help="check again whenever a model changes")
@@ -185,15 +213,31 @@ def _parser() -> argparse.ArgumentParser:
     add("--scheduler", metavar="ADDRESS", help="use the Dask cluster at this address")
 
     add = parser.add_argument_group("asking for more, with --check").add_argument
-    add("--explanations", type=_count, metavar="N", help="list the N cheapest explanations")
+    add("--explanations", type=_count, metavar="N", help="list the N best explanations")
     add("--explain", **name, help="show how this manifestation is derived")
-    add("--standing", action=on, help="is each hypothesis in every cheapest explanation, some or none?")
-    add("--why-not", **name, help="what assuming this hypothesis costs, or what rules it out")
+    add("--standing", action=on, help="is each hypothesis in every best explanation, some or none?")
+    add("--why-not", **name, help="the best explanation with this hypothesis, or what rules it out")
     add("--next-checks", action=on, help="what to observe to tell the leading explanations apart")
+
+    add = parser.add_argument_group("reading a fault tree or a table, with --check or --convert").add_argument
+    hours = partial(_decimal, wanted="a number of hours, such as 24")
+    header: dict[str, Any] = name | {"metavar": "HEADER"}
+    add("--mission-time", type=hours, metavar="HOURS", help="for a tree's failure rates; default 8760")
+    add("--sheet", **name, help="the workbook's sheet that has the table")
+    add("--fault", **header, action="append", help="the column of faults; repeat it to join columns")
+    add("--symptom", **header, action="append", help="a column of symptoms; repeat it for more")
+    add("--probability", **header, help="the column of probabilities")
+    add("--cost", **header, help="the column of costs")
 
     add = parser.add_argument_group("converting and formatting").add_argument
     add("--convert", **_one_of(*CONVERSIONS), help="write FILE to stdout as pap, abd, qdimacs or dot")
-    add("--max-cost", type=_cost, metavar="K", help="qdimacs: true if an explanation costs at most K")
+    add(
+        "--max-cost",
+        type=partial(_decimal, wanted="a cost such as 2 or 0.25"),
+        metavar="K",
+        help="qdimacs: true if an explanation costs at most K",
+    )
+    add("--flat", action=on, help="pap: write out each instance of a component")
     add("--reformat", action=on, help="rewrite .pap files in the standard layout; with --check, only report")
 
     add = parser.add_argument_group("serving (editors add these)").add_argument

@@ -1,4 +1,4 @@
-"""All that the command does differently on another system or under another locale."""
+"""What the command asks of the machine, and all that it does differently on another system or locale."""
 
 import errno
 import glob
@@ -14,6 +14,12 @@ SYSTEM: str = sys.platform
 
 # Windows waits on at most 64 handles at once, and Python keeps a few for itself.
 _MOST_JOBS_ON_WINDOWS = 60
+
+
+def installed_version() -> str:
+    from importlib.metadata import version  # Slower to load than a small model is to check.
+
+    return version("pap-lsp")
 
 
 def is_windows() -> bool:

@@ -1,4 +1,4 @@
-"""`--jobs`: worker processes, each with a pipe of its own and one file at a time.
+"""`--jobs`: worker processes, each with a pipe of its own and one task at a time.
 
 The standard pools lose every pending file when one worker dies. Here a pipe that ends tells which
 file was lost, and tells a worker that the command has gone.
@@ -10,7 +10,6 @@ import os
 import signal
 import sys
 import time
-from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from multiprocessing.connection import Connection, wait
@@ -19,6 +18,7 @@ from typing import NoReturn
 
 from pap_lsp.cli import host
 from pap_lsp.cli.background import GRACE_SECONDS, HEARTBEAT_SECONDS, tune_collector
+from pap_lsp.cli.backlog import Backlog
 from pap_lsp.cli.checking import Batches, Report, Task, failed_report, run_serially
 
 
@@ -26,39 +26,44 @@ from pap_lsp.cli.checking import Batches, Report, Task, failed_report, run_seria
 class _Worker:
     process: BaseProcess
     pipe: Connection
-    index: int | None = None
+    task: Task | None = None
 
 
 def run_in_processes(tasks: Sequence[Task], jobs: int) -> Batches:
-    pending = deque(enumerate(tasks))
+    backlog = Backlog(tasks)
     workers: list[_Worker] = []
 
-    def hand_out(worker: _Worker) -> None:
-        worker.index = None
-        if pending:
-            worker.index, task = pending.popleft()
+    def hand_out() -> None:
+        while backlog.pending:
+            if not (idle := next((worker for worker in workers if worker.task is None), None)):
+                if len(workers) >= jobs:
+                    return
+                with _ctrl_c_postponed():
+                    workers.append(idle := _start([worker.pipe for worker in workers]))
+            idle.task = backlog.pending.popleft()
             # If the worker has just died, the next wait tells.
             with contextlib.suppress(OSError):
-                worker.pipe.send(task)
+                idle.pipe.send(idle.task)
+
+    def collect(worker: _Worker, task: Task) -> Report:
+        worker.task = None
+        try:
+            report: Report = worker.pipe.recv()
+        except (EOFError, OSError):
+            _stop([worker])
+            workers.remove(worker)
+            return failed_report(task, _cause_of_death(worker.process))
+        return report
 
     try:
-        while pending or any(worker.index is not None for worker in workers):
-            while pending and len(workers) < jobs:
-                with _ctrl_c_postponed():
-                    workers.append(_start([worker.pipe for worker in workers]))
-                hand_out(workers[-1])
-            busy = [(worker, worker.index) for worker in workers if worker.index is not None]
+        hand_out()
+        while busy := [(worker, worker.task) for worker in workers if worker.task]:
             ready = wait([worker.pipe for worker, _ in busy], HEARTBEAT_SECONDS)
             batch: dict[int, Report] = {}
-            for worker, index in busy:
+            for worker, task in busy:
                 if worker.pipe in ready:
-                    try:
-                        batch[index] = worker.pipe.recv()
-                        hand_out(worker)
-                    except (EOFError, OSError):
-                        _stop([worker])
-                        workers.remove(worker)
-                        batch[index] = failed_report(tasks[index], _cause_of_death(worker.process))
+                    batch |= backlog.finish(task, collect(worker, task), jobs)
+            hand_out()
             yield batch
     finally:
         _stop(workers)

@@ -59,6 +59,9 @@ class Terminal(NamedTuple):
     def paint(self, text: str, tone: Tone) -> str:
         return f"\x1b[{_SGR_CODES[tone]}m{text}\x1b[0m" if self.colour and text else text
 
+    def narrower(self, columns: int) -> "Terminal":
+        return self._replace(width=self.width and max(1, self.width - columns))
+
     def glyph(self, preferred: str, fallback: str) -> str:
         return preferred if self.plain(preferred) == preferred else fallback
 
@@ -150,7 +153,7 @@ def wrapped(lead: str, text: str, terminal: Terminal, indent: int | None = None)
     return rows
 
 
-def table(pairs: Iterable[tuple[str, str]], terminal: Terminal) -> list[str]:
+def table(pairs: Iterable[tuple[str, str]], terminal: Terminal, margin: str = "    ") -> list[str]:
     """Two indented columns. A very long name pushes its own row out, and no other."""
     cells = [(terminal.plain(name), terminal.plain(text)) for name, text in pairs]
     widths = [cell_width(name) for name, _ in cells]
@@ -158,5 +161,5 @@ def table(pairs: Iterable[tuple[str, str]], terminal: Terminal) -> list[str]:
     return [
         row
         for (name, text), width in zip(cells, widths, strict=True)
-        for row in wrapped(f"    {name}{' ' * (column - width)}  ", text, terminal)
+        for row in wrapped(f"{margin}{name}{' ' * (column - width)}  ", text, terminal)
     ]

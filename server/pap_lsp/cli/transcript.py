@@ -5,14 +5,18 @@ import sys
 import time
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self
 
-from pap_lsp.analysis.result import Result
+from pap_lsp.analysis.result import Result, exact_json, json_value
+from pap_lsp.analysis.wording import suggestion
+from pap_lsp.cli import host
 from pap_lsp.cli.checking import Report
-from pap_lsp.cli.exit_status import ExitStatus
+from pap_lsp.cli.ci_reports import annotations, junit_report, sarif_log
+from pap_lsp.cli.exit_status import ExitStatus, status_of, warnings_in
 from pap_lsp.cli.flags import Flags
-from pap_lsp.cli.machine_reports import annotations, document
 from pap_lsp.cli.terminal import Terminal, Tone, columns_of, counted, note, terminal_of, write
+from pap_lsp.cli.text_report import text_report
+from pap_lsp.formats.notation import quoted
 
 if TYPE_CHECKING:
     from rich.progress import Progress
@@ -39,6 +43,7 @@ class Transcript:
 
     def __init__(self, paths: Sequence[str], flags: Flags) -> None:
         self._paths, self._flags = paths, flags
+        self._terminal = terminal_of(sys.stdout)
         self._reports: dict[int, Report] = {}
         self._turn = 0
         self._annotated: set[str] = set()
@@ -72,7 +77,8 @@ class Transcript:
             self._draw_bar()
 
     def _show(self, report: Report) -> None:
-        self._held.append(report.text)
+        if report.passages:
+            self._held.append(text_report(report.result, report.passages, self._terminal))
         if self._flags.format == "github":
             # Every model that includes a faulty file reports the same mistake.
             lines = [line for line in annotations(report.result) if line not in self._annotated]
@@ -109,36 +115,61 @@ class Transcript:
 def conclude(reports: Sequence[Report], total: int, flags: Flags) -> None:
     """Print the summary, after the document if the format is one."""
     results = [report.result for report in reports]
+    for name in _unknown_cases(reports, flags) if len(reports) == total else ():
+        known = (case for report in reports for case in report.cases)
+        note(f"there is no case named {quoted(name)}.{suggestion(name, known)}")
     if flags.format in ("text", "github"):
         write(_summary(results, total, flags.strict, terminal_of(sys.stdout)) + "\n")
     else:
-        write(document(flags.format, results, is_whole=len(reports) == total))
+        write(_document(results, len(reports) == total, flags))
         print(_summary(results, total, flags.strict, terminal_of(sys.stderr)), file=sys.stderr, flush=True)
 
 
-def _status_of(result: Result, strict: bool) -> ExitStatus:
-    if any(found.code == "unreadable" for found in result.errors):
+def _document(results: Sequence[Result], is_whole: bool, flags: Flags) -> str:
+    if flags.format == "sarif":
+        return sarif_log(results, is_whole)
+    if flags.format == "junit":
+        return junit_report(results, is_whole, flags.strict)
+    files = results if sys.getfilesystemencoding() == "utf-8" else _with_paths_as_written(json_value(results))
+    return exact_json({"version": 1, **({} if is_whole else {"interrupted": True}), "files": files}, 2) + "\n"
+
+
+def _with_paths_as_written(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {
+            key: host.as_written(item) if key == "path" else _with_paths_as_written(item)
+            for key, item in value.items()
+        }
+    return list(map(_with_paths_as_written, value)) if isinstance(value, list) else value
+
+
+def _unknown_cases(reports: Sequence[Report], flags: Flags) -> list[str]:
+    """Those of `--case` that no file has. One that was not read might."""
+    if any(report.result.status in ("invalid", "timeout") and not report.cases for report in reports):
+        return []
+    return [name for name in flags.options.cases if not any(name in report.cases for report in reports)]
+
+
+def exit_status(reports: Sequence[Report], flags: Flags) -> ExitStatus:
+    if any(report.complaint for report in reports) or _unknown_cases(reports, flags):
         return ExitStatus.UNUSABLE
-    if result.errors or (strict and _warnings_in(result)):
-        return ExitStatus.FAILED
-    return ExitStatus.UNDECIDED if result.undecided else ExitStatus.PASSED
-
-
-def _warnings_in(result: Result) -> int:
-    """A time-out has an exit status of its own, also under --strict."""
-    return sum(found.code != "timeout" for found in result.warnings)
-
-
-def exit_status(reports: Sequence[Report], strict: bool) -> ExitStatus:
-    if any(report.complaint for report in reports):
-        return ExitStatus.UNUSABLE
-    statuses = {_status_of(report.result, strict) for report in reports}
+    statuses = {status_of(report.result, flags.strict) for report in reports}
     return next((status for status in _WORDS if status in statuses), ExitStatus.PASSED)
 
 
 def _summary(results: Sequence[Result], total: int, strict: bool, terminal: Terminal) -> str:
-    """For instance `3 models: 1 failed, 2 passed, 4 warnings`."""
-    counts = Counter(_status_of(result, strict) for result in results)
+    """For instance `3 models: 1 failed, 2 passed; 6 cases: 1 failed, 5 passed; 4 warnings`."""
+    line = _tally(results, total, "model", strict, terminal)
+    if cases := [case for result in results for case in result.cases]:
+        line += f"; {_tally(cases, len(cases), 'case', strict, terminal)}"
+    if warnings := sum(map(warnings_in, results)):
+        line += f"; {terminal.paint(counted(warnings, 'warning'), 'warning')}"
+        line += ", which --strict counts as failure" if strict else ""
+    return line
+
+
+def _tally(results: Sequence[Result], total: int, noun: str, strict: bool, terminal: Terminal) -> str:
+    counts = Counter(status_of(result, strict) for result in results)
     parts = [
         terminal.paint(f"{counts[status]:,} {word}", tone)
         for status, (word, tone) in _WORDS.items()
@@ -146,11 +177,7 @@ def _summary(results: Sequence[Result], total: int, strict: bool, terminal: Term
     ]
     if skipped := total - len(results):
         parts.append(terminal.paint(f"{skipped:,} not checked", "warning"))
-    line = counted(total, "model") + ": " * bool(parts) + ", ".join(parts)
-    if warnings := sum(map(_warnings_in, results)):
-        line += f"; {terminal.paint(counted(warnings, 'warning'), 'warning')}"
-        line += ", which --strict counts as failure" if strict else ""
-    return line
+    return counted(total, noun) + ": " * bool(parts) + ", ".join(parts)
 
 
 def _new_bar(total: int) -> "Progress":

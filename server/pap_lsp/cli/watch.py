@@ -16,7 +16,7 @@ from pap_lsp.cli.flags import Flags
 from pap_lsp.cli.terminal import note
 from pap_lsp.cli.transcript import Transcript, conclude
 from pap_lsp.formats.notation import listed
-from pap_lsp.formats.registry import format_of
+from pap_lsp.formats.registry import is_model
 from pap_lsp.model.loader import Loader
 from pap_lsp.source.discovery import discover
 from pap_lsp.source.disk import Disk, stamp
@@ -101,7 +101,7 @@ class _Suite:
 
     def _survey(self) -> bool:
         """Drop the reports that are out of date, and say whether anything has changed."""
-        found = discover(self._flags.paths, format_of)
+        found = discover(self._flags.paths, is_model)
         added, removed = set(found.files).difference(self.files), set(self.files).difference(found.files)
         self.files, self._folders = found.files, found.folders
         self._follow()

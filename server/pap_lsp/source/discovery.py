@@ -4,6 +4,8 @@ import os
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
+from pap_lsp.source.disk import Disk
+
 STDIN = "-"
 _ENVIRONMENT_MARKERS = ("pyvenv.cfg", "conda-meta")
 
@@ -22,14 +24,8 @@ def discover(paths: Iterable[str], is_wanted: Callable[[str], object]) -> Discov
     for path in paths:
         is_folder = path != STDIN and os.path.isdir(path)
         for file in _walk(path, is_wanted, folders) if is_folder else [path]:
-            files.setdefault(_identity(file), file)
+            files.setdefault(file if file == STDIN else Disk().identity(file), file)
     return Discovery(list(files.values()), folders)
-
-
-def _identity(file: str) -> str:
-    # The last part is not resolved: a link to a model has includes relative to its own folder.
-    folder, name = os.path.split(file)
-    return file if file == STDIN else os.path.join(os.path.realpath(folder), name)
 
 
 def _walk(top: str, is_wanted: Callable[[str], object], folders: list[str]) -> Iterator[str]:

@@ -1,0 +1,52 @@
+"""The work that waits for several workers, among whom one file's cases are shared out too."""
+
+from collections import deque
+from collections.abc import Sequence
+from dataclasses import replace
+
+from pap_lsp.cli.checking import Report, Task, failed_report
+
+
+class Backlog:
+    """A file goes out first without its cases. Its report names them, and they follow in shares.
+
+    So no model is read in this process, where a crash would cost every result.
+    """
+
+    def __init__(self, tasks: Sequence[Task]) -> None:
+        self.pending = deque(task.asking(share=range(0)) for task in tasks)
+        self._parts: dict[int, tuple[Report, dict[int, Report | None]]] = {}
+
+    def finish(self, task: Task, report: Report, workers: int) -> dict[int, Report]:
+        """The file's whole report by its position, if this was its last part."""
+        if share := task.flags.options.share:
+            whole, shares = self._parts[task.position]
+            shares[share.start] = report
+            if not all(shares.values()):
+                return {}
+            del self._parts[task.position]
+            return {task.position: _joined(task, whole, list(filter(None, shares.values())))}
+        total = len(report.picked)
+        if not total:
+            return {task.position: report}
+        count = min(total, max(1, workers))
+        self._parts[task.position] = report, dict.fromkeys(range(count))
+        # Dealt out like cards, since hard cases tend to stand together.
+        dealt = (task.asking(shared=False, share=range(first, total, count)) for first in range(count))
+        self.pending.extendleft(dealt)
+        return {}
+
+
+def _joined(task: Task, whole: Report, shares: Sequence[Report]) -> Report:
+    cases, passages = [], list(whole.passages)
+    for position, name in enumerate(whole.picked):
+        at, share = position // len(shares), shares[position % len(shares)]
+        if share.picked == whole.picked:
+            cases.append(share.result.cases[at])
+            passages += share.passages[at + 1 : at + 2]
+        else:
+            has_changed = share.picked or not share.result.errors
+            failure = failed_report(task, "The file changed while it was checked.") if has_changed else share
+            cases.append(replace(failure.result, name=name, cases=()))
+            passages += failure.passages[:1]
+    return whole._replace(result=replace(whole.result, cases=tuple(cases)), passages=tuple(passages))
