@@ -6,6 +6,8 @@ from pathlib import Path
 
 import pytest
 
+import pap_lsp
+
 ROOT = Path(__file__).parents[1]
 TUTORIAL = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")
 COMMANDS = dict(re.findall(r"(?ms)^```console\n\$ (.*?)\n(.*?)^```", TUTORIAL))
@@ -31,3 +33,9 @@ def test_each_excerpt_is_from_the_sample_linked_above_it():
 def test_no_block_escapes_these_tests():
     assert (len(COMMANDS), len(EXCERPTS)) == (TUTORIAL.count("```console"), TUTORIAL.count("```pap"))
     assert COMMANDS
+
+
+def test_no_answer_in_the_tutorial_rests_on_a_tie():
+    for case in pap_lsp.check(ROOT / "samples" / "cooling.pap", explanations=100).cases:
+        assert case.explanations_complete
+        assert len({each.probability for each in case.explanations}) == len(case.explanations) > 1
