@@ -38,6 +38,7 @@ CAPABLE = {
 _RECORDED = (
     "pap/status",
     "pap/explanation",
+    "pap/cases",
     types.CLIENT_REGISTER_CAPABILITY,
     types.PROGRESS,
     types.TEXT_DOCUMENT_PUBLISH_DIAGNOSTICS,
@@ -210,7 +211,7 @@ class Tab:
         assert self.published.version == self.version
         return sorted((each.code, self.text_at(each.range)) for each in self.published.diagnostics)
 
-    async def command(self, name, **argument):
+    async def command(self, name, /, **argument):
         params = types.ExecuteCommandParams(
             name, [get_converter().unstructure({"uri": self.uri, **argument})]
         )
@@ -226,6 +227,18 @@ class Tab:
         [lens] = await self.editor.request(types.TEXT_DOCUMENT_CODE_LENS, types.CodeLensParams(self.id))
         assert lens.range.start.line == 0
         return lens.command
+
+    async def lenses(self):
+        """Each lens, by the text of its line."""
+        found = await self.editor.request(types.TEXT_DOCUMENT_CODE_LENS, types.CodeLensParams(self.id))
+        return {self.text.splitlines()[lens.range.start.line]: lens.command for lens in found}
+
+    async def hinted(self):
+        """Each hint, by the text of its line."""
+        lines = self.text.splitlines()
+        return {
+            lines[hint.position.line][: hint.position.character]: hint.label for hint in await self.hints()
+        }
 
     async def actions(self, needle, **context):
         """The code actions at the needle, by title."""

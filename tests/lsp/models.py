@@ -39,3 +39,44 @@ HARD = "rule !easy\nrule cause -> effect\nhypothesis cause\nmanifestation effect
     guard="easy | "
 )
 """Without the `!` on its first line, it is trivial."""
+
+VALVES = """\
+component valve(inflow, commanded) {
+    modes ok, stuck_closed probability 2%, stuck_open probability 5e-3
+    rule ok -> (outflow <-> inflow & commanded)
+    rule stuck_closed -> !outflow
+    rule stuck_open -> (outflow <-> inflow)
+}
+
+instance main = valve(tank_full, open_main)
+instance trim = valve(inflow: main.outflow, commanded: open_trim)
+rule tank_full
+
+case "no flow" {
+    observed open_main & open_trim & main.outflow
+    manifestation !trim.outflow
+    expect explanation trim.stuck_closed
+    expect probability 0.02
+}
+
+case leak {
+    observed !open_main & open_trim
+    manifestation trim.outflow
+}
+"""
+
+INCIDENTS = (
+    CAR.split("manifestation")[0]
+    + """\
+case silent {
+    manifestation no_crank
+    expect cost 2
+}
+case dim {
+    observed !no_crank
+    manifestation dim_lights
+    expect cost 5
+}
+"""
+)
+"""The second case fails."""

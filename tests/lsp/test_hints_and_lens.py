@@ -3,16 +3,10 @@ from lsprotocol import types
 from tests.lsp.models import CAR, TIED
 
 
-async def hinted(tab):
-    """Each hint, by the text of its line."""
-    lines = tab.text.splitlines()
-    return {lines[hint.position.line][: hint.position.character]: hint.label for hint in await tab.hints()}
-
-
 async def test_hints_mark_the_chosen_and_what_they_explain(editor):
     tab = editor.open(CAR + "rule night\nmanifestation night  # always\n")
     await tab.done()
-    assert await hinted(tab) == {
+    assert await tab.hinted() == {
         "hypothesis flat_battery cost 2": "✓ chosen · cost 2",
         "manifestation no_crank": "← flat_battery",
         "manifestation dim_lights": "← flat_battery",
@@ -47,7 +41,7 @@ async def test_clicking_the_lens_steps_through_the_alternatives_and_the_hints_fo
     await tab.run(await tab.lens())
     shown = await tab.latest("pap/explanation", index=1, cost=3)
     assert [each["name"] for each in shown["hypotheses"]] == [second, "frost"]
-    assert await hinted(tab) == {
+    assert await tab.hinted() == {
         f"hypothesis {first} cost 2": "in some ties",
         f"hypothesis {second} cost 2": "✓ chosen · cost 2 of 3 · in some ties",
         "hypothesis frost cost 1": "✓ chosen · cost 1 of 3 · in every tie",

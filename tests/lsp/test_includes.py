@@ -1,5 +1,7 @@
 """Includes follow unsaved buffers and the disk."""
 
+import gzip
+import sys
 from fnmatch import fnmatchcase
 
 import pytest
@@ -13,6 +15,13 @@ CASE = 'include "library.pap"\nmanifestation no_crank\n'
 WATCHING = CAPABLE | {
     "workspace": CAPABLE["workspace"] | {"didChangeWatchedFiles": {"dynamicRegistration": True}}
 }
+
+
+def link_or_skip(link, target):
+    try:
+        link.symlink_to(target)
+    except OSError:
+        pytest.skip("this user may not make links")
 
 
 async def report(editor, path, change):
@@ -50,10 +59,7 @@ async def test_an_include_follows_the_unsaved_buffer_and_returns_to_the_disk(edi
 
 
 async def test_a_buffer_that_was_never_saved_or_is_reached_through_a_link(editor):
-    try:
-        (editor.folder / "library.pap").symlink_to("real.pap")
-    except OSError:
-        pytest.skip("this user may not make links")
+    link_or_skip(editor.folder / "library.pap", "real.pap")
     case = editor.open(CASE)
     await case.done(status="invalid")
     real = editor.open(LIBRARY, "real.pap")
@@ -122,6 +128,39 @@ async def test_includes_start_from_the_folder_in_any_form_of_uri(editor, start):
     library = editor.open(LIBRARY.replace("cost 2", "cost 1"), case.uri.replace("new.pap", "library.pap"))
     await case.done(cost=1)
     assert (await case.latest("pap/explanation", cost=1))["hypotheses"][0]["uri"] == library.uri
+
+
+async def test_where_letter_case_is_ignored_an_include_finds_the_open_buffer_and_counts_once(tmp_path):
+    caseless = "from pap_lsp.source.disk import Disk; Disk.ignores_case = lambda *_: True"
+    command = (sys.executable, "-c", f"{caseless}; from pap_lsp.lsp.main import serve; serve(None)")
+    async with running_editor(tmp_path, command=command) as editor:
+        library = editor.open(LIBRARY.replace("rule", "rule first:", 1), "library.pap")
+        case = editor.open('include "Library.pap"\ninclude "LIBRARY.pap"\nmanifestation no_crank\n')
+        await case.done(cost=2)
+        library.replace("cost 2", "cost 1")
+        await case.done(cost=1)
+        assert (await case.latest("pap/explanation", cost=1))["hypotheses"][0]["uri"] == library.uri
+
+
+async def test_a_link_that_is_pointed_elsewhere(editor):
+    link = editor.folder / "library.pap"
+    for cost in (1, 2):
+        (editor.folder / f"{cost}.pap").write_text(LIBRARY.replace("cost 2", f"cost {cost}"))
+    link_or_skip(link, "2.pap")
+    case = editor.open(CASE)
+    await case.done(cost=2)
+    link.unlink()
+    link.symlink_to("1.pap")
+    await case.done(cost=1)
+
+
+async def test_a_place_in_an_archive_is_its_include_line(editor):
+    (editor.folder / "library.pap.gz").write_bytes(gzip.compress(LIBRARY.encode()))
+    case = editor.open(CASE.replace(".pap", ".pap.gz"))
+    await case.done(cost=2)
+    [related] = case.published.diagnostics[0].related_information
+    assert (related.location.uri, case.text_at(related.location.range)) == (case.uri, '"library.pap.gz"')
+    assert "library.pap.gz, line 4" in related.message
 
 
 async def test_hints_and_why_not_reach_hypotheses_in_a_library(editor):

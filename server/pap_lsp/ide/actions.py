@@ -1,7 +1,7 @@
 """Code actions: quick fixes, and the questions that can be asked at the cursor."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import TypeAlias
 
@@ -23,11 +23,14 @@ WHY_NOT = "pap.whyNot"
 NEXT_CHECKS = "pap.nextChecks"
 WHY_NO_EXPLANATION = "pap.whyNoExplanation"
 GRAPH = "pap.graph"
+SELECT_CASE = "pap.selectCase"
+RUN_CASES = "pap.runCases"
 
 # A menu must stay short enough to read, however much is selected.
 _BEST_CHECKS = 2
 _MOST_FIXES = 50
 _MOST_STATEMENTS = 20
+_MOST_OF_A_LINE = 8
 
 
 @dataclass(frozen=True)
@@ -52,29 +55,68 @@ Action: TypeAlias = Command | Change
 
 
 def actions(
-    model: Model, verdicts: Verdicts, subject: Verdicts, selection: Span, is_asked: bool
+    model: Model, verdicts: Verdicts, subject: tuple[Verdicts, str], selection: Span, is_asked: bool
 ) -> Iterator[Action]:
-    """`subject` is the document that questions go to, which for a library is one that includes it."""
-    verdict, statements = verdicts.at(selection.line), statements_under(model.root, selection)
-    findings = verdict.analysis.findings if verdict else ()
-    nearby = (each for each in findings if each.path == model.root.path and _meet(each.span, selection))
-    for finding in islice((each for each in nearby if each.fixes), _MOST_FIXES):
+    """`subject` is the document that why-not goes to, and the path that this file has in it.
+
+    For a library, that is one which includes it.
+    """
+    case, statements = verdicts.case_at(selection.line), statements_under(model.root, selection)
+    nearby = (each for each in verdicts.findings() if each.fixes and _meet(each.span, selection))
+    for finding in islice(nearby, _MOST_FIXES):
         yield from (Change(fix, finding) for fix in finding.fixes)
     for statement in statements:
-        name = shortened(statement.name)
         if statement.kind == "manifestation":
-            yield Command(f"Explain manifestation {name}", EXPLAIN_MANIFESTATION, at=statement.span)
-        elif statement.kind == "hypothesis":
-            case = subject.case_at(selection.line if subject is verdicts else None)
-            asked, answer = subject.problems.get(case, model), subject.known.get(case)
-            where = "" if subject is verdicts else f" in {file_name(asked.root.path)}"
-            chosen = answer.analysis.chosen if answer else ()
-            if asked.manifestations and all(each.formula != statement.formula for each in chosen):
-                yield Command(f"Why not {name}{where}?", WHY_NOT, at=statement.span)
+            title = f"Explain manifestation {shortened(statement.name)}"
+            yield Command(title, EXPLAIN_MANIFESTATION, at=statement.span)
+    yield from _why_nots(verdicts, *subject, selection)
     # Unless the user asks, rules and comments get no light bulb for what concerns the whole model.
-    on_expectation = any(_meet(expected.span, selection) for expected in model.expectations)
-    if verdict and (is_asked or on_expectation or any(each.kind != "rule" for each in statements)):
-        yield from _about_verdict(verdict, statements, selection)
+    on_expectation = any(_meet(expected.span, selection) for expected in model.root.expectations)
+    is_apt = is_asked or on_expectation or any(each.keyword != "rule" for each in statements)
+    if is_apt and (verdict := verdicts.known.get(case)):
+        for action in _about_verdict(verdict, statements, selection):
+            if verdicts.cases and isinstance(action, Command):
+                action = replace(action, arguments={**action.arguments, "case": case})
+            yield action
+
+
+def _why_nots(own: Verdicts, asked: Verdicts, path: str, selection: Span) -> Iterator[Command]:
+    case = asked.case_at(selection.line if asked is own else None)
+    model = asked.problems[case]
+    places = [] if asked is own else [file_name(model.root.path)]
+    if case is not None and (places or model.root.block_at(selection.line) != model.case):
+        places.insert(0, f"the case {shortened(case)}")
+    where = f" in {' of '.join(places)}" if places else ""
+    chosen = {each.formula for each in asked.analysis_of(case).chosen}
+    for span, hypotheses in hypotheses_under(model, path, selection) if model.manifestations else ():
+        for each in islice((each for each in hypotheses if each.formula not in chosen), _MOST_OF_A_LINE):
+            arguments = {"hypothesis": each.name} if each.body or each.keyword == "modes" else {}
+            yield Command(f"Why not {shortened(each.name)}{where}?", WHY_NOT, arguments, span)
+
+
+def hypotheses_under(model: Model, path: str, selection: Span) -> Iterator[tuple[Span, list[Statement]]]:
+    """For each statement there, where it is and the model's hypotheses that it gives, default modes last.
+
+    An instance gives all that it makes, a component's line each copy, and `modes` the one pointed at.
+    """
+    file = model.documents[path]
+
+    def made_on(line: int) -> list[Statement]:
+        made = (each for each in model.statements_at(path, line) if each.kind == "hypothesis")
+        return sorted(made, key=lambda each: (each.is_default_mode, each.cost or 0))
+
+    written = statements_under(file, selection)
+    for line, statement in {each.line: each for each in written if each.keyword == "modes"}.items():
+        made = made_on(line)
+        pointed = [each for each in made if (each.body or each).span.touches(*selection[:2])]
+        yield ((pointed[0].body or pointed[0]) if pointed else statement).span, pointed or made
+    for statement in (each for each in written if each.keyword == "hypothesis"):
+        copies = [each for each in made_on(statement.line) if (each.body or each).index == statement.index]
+        yield statement.span, copies
+    for instance in islice(
+        (each for each in file.instances if _meet(each.span, selection)), _MOST_STATEMENTS
+    ):
+        yield instance.span, made_on(instance.span.line)
 
 
 def statements_under(file: Document, selection: Span) -> list[Statement]:

@@ -77,7 +77,8 @@ def stepped(analyser: Analyser, verdict: Verdict, budget: Budget, step: int) -> 
             raise Interrupted
     following = known.explanations[(known.explanations.index(shown) + step) % len(known.explanations)]
     analysis = analyser.showing(verdict.analysis, following, budget)
-    return replace(verdict, analysis=analysis, ranking=known, values=None)
+    at_best = None if following.cost == known.explanations[0].cost else verdict.at_best or verdict.analysis
+    return replace(verdict, analysis=analysis, at_best=at_best, ranking=known, values=None)
 
 
 def keep_on_show(

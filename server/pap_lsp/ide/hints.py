@@ -1,70 +1,103 @@
 """Inlay hints: the chosen hypotheses, and what explains each manifestation."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from typing import TypeAlias
 
 from pap_lsp.analysis.outcome import Analysis
-from pap_lsp.analysis.wording import shortened
-from pap_lsp.formats.notation import listed, print_cost
+from pap_lsp.analysis.wording import members, shortened
+from pap_lsp.formats.notation import listed, print_cost, print_probability
 from pap_lsp.formats.statements import Statement
 from pap_lsp.ide.verdict import Verdict, Verdicts
 from pap_lsp.source.spans import Span
 
-_STANDINGS = {"every": "in every tie", "some": "in some ties", "none": "in no cheapest explanation"}
+Hint: TypeAlias = tuple[Span, str]
+"""A label, and the span that it follows."""
+
 # More would run off the screen.
 _MOST_NAMES = 4
 
 
-def hints(verdicts: Verdicts, lines: range) -> list[tuple[Span, str]]:
-    """Each label, and the span that it follows, for those that end on these lines."""
-    verdict = verdicts.at()
-    if verdict is None or verdict.analysis.explanation is None:
-        return []
-    labels = [
-        *_on_hypotheses(verdict, lines),
-        *_on_includes(verdict.analysis),
-        *_on_manifestations(verdict.analysis, lines),
-    ]
-    return sorted((span, label) for span, label in labels if span.end_line in lines)
+def hints(verdicts: Verdicts, lines: range) -> list[Hint]:
+    """Those that end on these lines. A case's lines show its own verdict, and the others the active one."""
+    found: list[Hint] = []
+    for case, verdict in verdicts.known.items():
+        block = verdict.analysis.model.case
+        is_in_sight = block and block.span.line < lines.stop and lines.start <= block.span.end_line
+        if verdict.analysis.explanation and (case == verdicts.active or is_in_sight):
+            every = _of_verdict(verdict, lines.stop)
+            found += (hint for hint in every if verdicts.case_at(hint[0].line) == case)
+    return sorted(hint for hint in found if hint[0].end_line in lines)
 
 
-def _on_hypotheses(verdict: Verdict, lines: range) -> Iterator[tuple[Span, str]]:
+def _of_verdict(verdict: Verdict, stop: int) -> Iterator[Hint]:
     analysis = verdict.analysis
-    assert analysis.explanation
-    chosen, standings = set(analysis.explanation.hypotheses), verdict.standings or ()
-    rivals = {position for position, standing in enumerate(standings) if standing != "none"}
-    mark = "✓ chosen" if analysis.status == "optimal" else "✓ best so far"
-    of_total = f" of {print_cost(analysis.explanation.cost)}" * (len(chosen) > 1)
-    names = _STANDINGS if verdict.has_tie else _STANDINGS | {"every": "in the cheapest explanation"}
-    for position in chosen | rivals:
-        hypothesis = analysis.model.hypotheses[position]
-        if _may_show(analysis, hypothesis, lines):
-            words = [mark, f"cost {print_cost(hypothesis.cost or 0)}{of_total}"] if position in chosen else []
-            # With the only cheapest explanation on show, the standings would just repeat the ticks.
-            if standings and (verdict.has_tie or verdict.index):
-                words.append(names[standings[position]])
-            yield hypothesis.span, " · ".join(words)
 
+    def may_show(statement: Statement) -> bool:
+        """A cheap test, which saves finding the span of most statements that are out of sight."""
+        return statement.path == analysis.model.root.path and statement.line < stop
 
-def _on_includes(analysis: Analysis) -> Iterator[tuple[Span, str]]:
-    names = defaultdict(list)
+    yield from _on_hypotheses(verdict, may_show)
+    included = defaultdict(list)
     for hypothesis in analysis.chosen:
         if include := analysis.model.included_by.get(hypothesis.path):
-            names[include.span].append(f"{hypothesis.name} (cost {print_cost(hypothesis.cost or 0)})")
-    return ((span, f"✓ {_few(chosen)}") for span, chosen in names.items())
-
-
-def _on_manifestations(analysis: Analysis, lines: range) -> Iterator[tuple[Span, str]]:
+            included[include.span].append(hypothesis)
+    yield from ((span, _choice(chosen)) for span, chosen in included.items())
     for manifestation, support in zip(analysis.model.manifestations, analysis.supports, strict=False):
-        if _may_show(analysis, manifestation, lines):
-            names = [analysis.model.hypotheses[position].name for position in support]
-            yield manifestation.span, f"← {_few(names) or 'the rules alone'}"
+        if may_show(manifestation):
+            givers = [analysis.model.hypotheses[position] for position in support]
+            defaults = [each.name for each in givers if each.is_default_mode]
+            names = members([each.name for each in givers], defaults, shortened, _MOST_NAMES)
+            yield manifestation.span, f"← {names or 'the rules alone'}"
 
 
-def _few(names: Sequence[str]) -> str:
-    return listed(names, shortened, _MOST_NAMES)
+def _on_hypotheses(verdict: Verdict, may_show: Callable[[Statement], bool]) -> Iterator[Hint]:
+    analysis, standings = verdict.analysis, verdict.standings or ()
+    assert analysis.explanation
+    chosen, best = set(analysis.explanation.hypotheses), analysis.scale.best
+    names = {
+        "every": "in every tie" if verdict.has_tie else f"in the {best} explanation",
+        "some": "in some ties",
+        "none": f"in no {best} explanation",
+    }
+    mark = "✓ chosen" if analysis.status == "optimal" else "✓ best so far"
+    total = _total(analysis) if len(chosen) > 1 else ""
+    # The modes of a line, or all that an instance makes: the chosen, and their rivals by standing.
+    groups: dict[int, dict[str, list[Statement]]] = defaultdict(lambda: defaultdict(list))
+    for position in sorted(chosen.union(at for at, standing in enumerate(standings) if standing != "none")):
+        if not may_show(hypothesis := analysis.model.hypotheses[position]):
+            continue
+        if hypothesis.body or hypothesis.keyword == "modes":
+            standing = "" if position in chosen else names[standings[position]]
+            groups[hypothesis.line][standing].append(hypothesis)
+            continue
+        words = [mark, hypothesis.weight + total] if position in chosen else []
+        # With the only best explanation on show, the standings would just repeat the ticks.
+        if standings and (verdict.has_tie or verdict.index):
+            words.append(names[standings[position]])
+        yield hypothesis.span, " · ".join(words)
+    for line, group in groups.items():
+        # An instance's hypotheses each have its span, and a mode has only its own part of the line.
+        on_line = (next(iter(group.values()))[0], *analysis.model.root.statements(line, line))
+        span = max((statement.span for statement in on_line), key=lambda span: span.end)
+        words = [_choice(group.pop(""))] if "" in group else []
+        for standing, rivals in group.items():
+            if leading := [each.name for each in rivals if not each.is_default_mode]:
+                words.append(f"{listed(leading, shortened, _MOST_NAMES)} {standing}")
+        if words:
+            yield span, " · ".join(words)
 
 
-def _may_show(analysis: Analysis, statement: Statement, lines: range) -> bool:
-    """A cheap test, which saves finding the span of most statements that are out of sight."""
-    return statement.path == analysis.model.root.path and statement.line < lines.stop
+def _total(analysis: Analysis) -> str:
+    assert analysis.explanation
+    if (probability := analysis.scale.probability(analysis.explanation.hypotheses)) is None:
+        return f" of {print_cost(analysis.explanation.cost)}"
+    return f", and {print_probability(probability)} with the others"
+
+
+def _choice(chosen: Sequence[Statement]) -> str:
+    """Only faults get a tick, so that they stand out among the parts that work."""
+    faults = [f"{each.name} ({each.weight})" for each in chosen if not each.is_default_mode]
+    if faults:
+        return f"✓ {listed(faults, shortened, _MOST_NAMES)}"
+    return listed([each.name for each in chosen], shortened, _MOST_NAMES)

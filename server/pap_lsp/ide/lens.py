@@ -1,64 +1,96 @@
-"""The code lens with the verdict. There is always exactly one, on the first line, so the text never jumps."""
+"""The verdicts as lenses: always one on the first line and one on each case, so the text never jumps."""
 
-from pap_lsp.analysis.outcome import Analysis
-from pap_lsp.formats.notation import print_cost
-from pap_lsp.ide.actions import CANCEL, SHOW_ALTERNATIVE, SOLVE, WHY_NO_EXPLANATION, Command
-from pap_lsp.ide.verdict import Verdict, Verdicts
-from pap_solver.problem import Cost
+from collections import Counter
+from typing import NamedTuple
 
-_UNSOLVED = {"deferred": "Not solved yet", "cancelled": "Cancelled", "error": "Internal error"}
+from pap_lsp.ide.actions import CANCEL, SELECT_CASE, SHOW_ALTERNATIVE, SOLVE, WHY_NO_EXPLANATION, Command
+from pap_lsp.ide.verdict import CaseName, Verdict, Verdicts, state_of, summary_of
+
+
+class _Lens(NamedTuple):
+    """What it says, and what a click does."""
+
+    phrases: list[str]
+    verb: str
+    command: str
+    arguments: dict[str, object]
+
+    def as_command(self) -> Command:
+        return Command(" · ".join(filter(None, (*self.phrases, self.verb))), self.command, self.arguments)
 
 
 def lenses(verdicts: Verdicts) -> list[tuple[int, Command]]:
     """Each lens, with its line."""
-    phrases, command, arguments = _content(verdicts.known.get(None))
-    return [(0, Command(" · ".join(filter(None, phrases)), command, arguments))]
+    if not verdicts.cases:
+        return [(0, _of_verdict(verdicts.known.get(None)).as_command())]
+    on_cases = [(case.span.line, _of_case(verdicts, case.name)) for case in verdicts.cases]
+    return [(line, lens.as_command()) for line, lens in [(0, _of_file(verdicts)), *on_cases]]
 
 
-def bounds(analysis: Analysis) -> str:
-    lower = print_cost(analysis.solution.lower_bound if analysis.solution else 0)
-    if analysis.explanation is None:
-        return f"cost at least {lower}"
-    return f"cost between {lower} and {print_cost(analysis.explanation.cost)}"
+def _of_file(verdicts: Verdicts) -> _Lens:
+    shared, total = verdicts.known.get(None), len(verdicts.cases)
+    states = Counter(state_of(verdicts.known.get(case.name)) for case in verdicts.cases)
+    counts = [f"{states[state]} {state}" for state in ("failed", "undecided", "passed") if states[state]]
+    tally = f"{total} case{'s' * (total > 1)}" + f": {', '.join(counts)}" * bool(counts)
+    if shared is None or states["solving"]:
+        return _Lens(["Solving…", tally], "cancel", CANCEL, {})
+    if shared.analysis.status == "invalid":
+        return _of_verdict(shared)
+    if shared.reason or (shared.analysis.status == "optimal" and not shared.analysis.model.manifestations):
+        return _Lens([tally], "solve" if states["undecided"] or shared.reason else "", SOLVE, {})
+    lens = _of_case(verdicts, None)
+    return lens._replace(phrases=[tally, *lens.phrases])
 
 
-def _content(verdict: Verdict | None) -> tuple[list[str], str, dict[str, object]]:
+def _of_case(verdicts: Verdicts, case: CaseName) -> _Lens:
+    """A click makes the case active. Once it is, its lens does what that of a file without cases does."""
+    verdict = verdicts.known.get(case)
+    lens, state = _of_verdict(verdict), state_of(verdict)
+    if verdict and verdict.analysis.status == "invalid":
+        return lens
+    has_passed = state == "passed" and verdicts.problems[case].expectations
+    phrases = ["✗ failed" if state == "failed" else "✓ passed" if has_passed else "", *lens.phrases]
+    if case != verdicts.active:
+        return _Lens(phrases, "select", SELECT_CASE, {"name": case})
+    return _Lens(["▶ active", *phrases], lens.verb, lens.command, {**lens.arguments, "case": case})
+
+
+def _of_verdict(verdict: Verdict | None) -> _Lens:
+    summary = summary_of(verdict)
     if verdict is None:
-        return ["Solving…", "cancel"], CANCEL, {}
-    analysis = verdict.analysis
+        return _Lens([summary], "cancel", CANCEL, {})
     if verdict.reason:
-        so_far = bounds(analysis) if verdict.reason == "cancelled" else ""
-        return [_UNSOLVED[verdict.reason], so_far, "solve"], SOLVE, {}
-    summary = analysis.summary
-    match analysis.status:
+        return _Lens([summary], "solve", SOLVE, {})
+    match verdict.analysis.status:
         case "optimal":
             place = _place(verdict)
-            return [summary, _reuse(analysis), *place, "next" * bool(place)], SHOW_ALTERNATIVE, {"step": 1}
+            return _Lens(
+                [summary, _reuse(verdict), *place], "next" * bool(place), SHOW_ALTERNATIVE, {"step": 1}
+            )
         case "timeout":
-            return ["Timed out", bounds(analysis), "solve without a limit"], SOLVE, {"timeout": 0}
+            return _Lens([summary], "solve without a limit", SOLVE, {"timeout": 0})
         case "invalid":
-            return [summary], SOLVE, {}
+            return _Lens([summary], "", SOLVE, {})
         case _:
-            return [summary, _reuse(analysis), "why?"], WHY_NO_EXPLANATION, {}
+            return _Lens([summary, _reuse(verdict)], "why?", WHY_NO_EXPLANATION, {})
 
 
 def _place(verdict: Verdict) -> list[str]:
-    """Where the explanation on show stands among the others; nothing if it is the only cheapest."""
-    ranking, index = verdict.ranking, verdict.index
-    costs: list[Cost] = [explanation.cost for explanation in ranking.explanations] if ranking else [0]
-    ties, more = costs.count(costs[0]), "" if ranking and ranking.complete else "+"
-    if index >= ties:
-        dearer = print_cost(costs[index] - costs[0])
-        return [f"alternative {index + 1} of {len(costs)}{more}", f"{dearer} dearer than the cheapest"]
-    if ties > 1:
-        return [f"{index + 1} of {ties}{more * (ties == len(costs))} ties"]
+    """Where the explanation on show stands among the others; nothing if it is the only best one."""
+    if (ranking := verdict.ranking) and (known := ranking.explanations):
+        index, scale, more = verdict.index, verdict.analysis.scale, "" if ranking.complete else "+"
+        ties = sum(each.cost == known[0].cost for each in known)
+        if index >= ties:
+            worse = f"{scale.compared(known[index], known[0])} than the {scale.best}"
+            return [f"alternative {index + 1} of {len(known)}{more}", worse]
+        if ties > 1:
+            return [f"{index + 1} of {ties}{more * (ties == len(known))} ties"]
     return ["has ties"] if verdict.has_tie else []
 
 
-def _reuse(analysis: Analysis) -> str:
-    """The share of the sets to hit that earlier versions had already found."""
-    if analysis.solution is None:
+def _reuse(verdict: Verdict) -> str:
+    """The share of the sets to hit that earlier versions had found. Cases also learn from each other."""
+    model, solution = verdict.analysis.model, verdict.analysis.solution
+    if solution is None or model.case or model.cases or not (reused := solution.stats.sets_reused):
         return ""
-    stats = analysis.solution.stats
-    total = stats.sets_reused + stats.sets_new
-    return f"{100 * stats.sets_reused // total}% of the work reused" if stats.sets_reused else ""
+    return f"{100 * reused // (reused + solution.stats.sets_new)}% of the work reused"

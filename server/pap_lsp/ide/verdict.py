@@ -1,22 +1,32 @@
 """What is known of a document's problems, as values that editor features read and nothing changes."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal, TypeAlias
 
 from pap_lsp.analysis.analyser import Analyser
 from pap_lsp.analysis.diagnosis.answers import NextChecks
+from pap_lsp.analysis.findings import Finding
 from pap_lsp.analysis.outcome import Analysis, pending, timeout_finding
 from pap_lsp.analysis.wording import shortened
+from pap_lsp.formats.notation import quoted
+from pap_lsp.formats.statements import Case
 from pap_lsp.model.model import Model
+from pap_lsp.source.spans import Related
 from pap_solver import Budget, Ranking
 from pap_solver.problem import Standing
 
 Reason: TypeAlias = Literal["deferred", "cancelled", "error"]
 CaseName: TypeAlias = str | None
 """None stands for the statements outside all cases."""
+State: TypeAlias = Literal["solving", "passed", "failed", "undecided"]
 
+LINT_CODES = ("possible-typo", "duplicate-statement", "unused-hypothesis")
+_REVIEW_CODES = ("impossible-hypothesis", "redundant-hypothesis", "ruled-out", "confirmed")
+LATE_CODES = (*LINT_CODES, *_REVIEW_CODES)
+"""Of the findings that may follow a verdict."""
+_UNSOLVED = {"deferred": "Not solved yet", "error": "Internal error"}
 # Up to this size, all that follows a verdict normally takes milliseconds.
 _SMALL_STATEMENTS = 1000
 
@@ -28,9 +38,12 @@ class Verdict:
     analysis: Analysis
     reason: Reason | None = None
     """Why the problem is undecided, if not for lack of time."""
+    at_best: Analysis | None = None
+    """While a worse alternative is on show, the analysis that shows a best one."""
     is_linted: bool = False
+    """Whether the analysis has the warnings that need no solver."""
     is_reviewed: bool = False
-    """Whether the analysis has all its warnings, and has judged `expect unique`."""
+    """Whether the analysis has the other warnings, and has judged `expect unique`."""
     is_compared: bool = False
     """Whether the fields below have had their time."""
     has_tie: bool | None = None
@@ -56,12 +69,23 @@ class Verdicts:
 
     @staticmethod
     def of(model: Model) -> "Verdicts":
-        return Verdicts({None: model})
+        """Where only the cases have something to explain, the first starts as the active one."""
+        problems = {each.case and each.case.name: each for each in (model, *model.cases)}
+        has_own_question = not model.cases or model.manifestations
+        return Verdicts(problems, {}, None if has_own_question else list(problems)[1])
+
+    @property
+    def cases(self) -> list[Case]:
+        return [model.case for model in self.problems.values() if model.case]
 
     @property
     def in_order(self) -> list[CaseName]:
         """The order in which they are worked on."""
         return sorted(self.problems, key=lambda case: case != self.active)
+
+    @property
+    def unsolved(self) -> list[CaseName]:
+        return [case for case in self.in_order if case not in self.known]
 
     @property
     def are_decided(self) -> bool:
@@ -70,10 +94,51 @@ class Verdicts:
 
     def case_at(self, line: int | None) -> CaseName:
         """The case around the line, else the active one."""
-        return self.active
+        model = self.problems.get(None)
+        block = model.root.block_at(line) if model and line is not None else None
+        return block.name if isinstance(block, Case) else self.active
 
     def at(self, line: int | None = None) -> Verdict | None:
         return self.known.get(self.case_at(line))
+
+    def analysis_of(self, case: CaseName) -> Analysis:
+        return verdict.analysis if (verdict := self.known.get(case)) else pending(self.problems[case])
+
+    def with_best_on_show(self) -> "Verdicts":
+        """What results report: stepping to a worse alternative changes no verdict."""
+        stepped = {case: Verdict(each.at_best) for case, each in self.known.items() if each.at_best}
+        return replace(self, known={**self.known, **stepped})
+
+    def findings(self) -> list[Finding]:
+        """Those to show in the file: what holds whatever the case, each case's own, and the active case's."""
+        shared = _in_root(self.analysis_of(None))
+        if self.active is not None:
+            shared = [finding for finding in shared if finding.code != "explanation"]
+        findings, said = list(shared), {(finding.code, finding.span) for finding in shared}
+        for name, verdict in self.known.items():
+            if case := verdict.analysis.model.case:
+                findings += own_findings(verdict)
+                if name == self.active:
+                    findings += (
+                        replace(finding, message=f"In the case {quoted(case.name)}: {finding.message}")
+                        for finding in _in_root(verdict.analysis)
+                        if not _is_inside(finding, case) and (finding.code, finding.span) not in said
+                    )
+        return findings
+
+    def may_yet_find(self, code: str, line: int) -> bool:
+        """Whether work that is still to come may put a finding of this kind on the line."""
+        case = self.case_at(line)
+        is_shared = case == self.active and self.problems[None].case_at(line) is None
+        for verdict in map(self.known.get, (case, None) if is_shared else (case,)):
+            if code in LINT_CODES and not (verdict and verdict.is_linted):
+                return True
+            if code in _REVIEW_CODES and not (verdict and verdict.is_reviewed):
+                return True
+        return False
+
+    def selecting(self, case: CaseName) -> "Verdicts":
+        return replace(self, active=case) if case in self.problems else self
 
     def knowing(self, case: CaseName, verdict: Verdict) -> "Verdicts":
         return replace(self, known={**self.known, case: verdict})
@@ -87,9 +152,58 @@ class Verdicts:
         return replace(self, known=known)
 
 
+def own_findings(verdict: Verdict) -> Iterator[Finding]:
+    """Those in a case's block. One that fails on shared statements alone says so on its name."""
+    case, findings = verdict.analysis.model.case, _in_root(verdict.analysis)
+    assert case
+    yield from (finding for finding in findings if _is_inside(finding, case))
+    errors = [finding for finding in findings if finding.severity == "error"]
+    if errors and not any(_is_inside(error, case) for error in errors):
+        first = errors[0]
+        related = (Related(first.path, first.span, first.message), *first.related)
+        yield Finding(first.code, first.message, case.path, case.name_span, related)
+
+
+def _in_root(analysis: Analysis) -> list[Finding]:
+    return [finding for finding in analysis.findings if finding.path == analysis.model.root.path]
+
+
+def _is_inside(finding: Finding, case: Case) -> bool:
+    return case.span.line <= finding.span.line <= case.span.end_line
+
+
+def state_of(verdict: Verdict | None) -> State:
+    """What `--check` would make of the problem. One that cannot be read is undecided."""
+    if verdict is None:
+        return "solving"
+    analysis = verdict.analysis
+    if analysis.status != "invalid" and any(finding.severity == "error" for finding in analysis.found):
+        return "failed"
+    is_open = verdict.reason or analysis.status in ("invalid", "timeout")
+    return "undecided" if is_open or any(each.code == "timeout" for each in analysis.found) else "passed"
+
+
+def summary_of(verdict: Verdict | None) -> str:
+    if verdict is None:
+        return "Solving…"
+    analysis = verdict.analysis
+    if verdict.reason in _UNSOLVED:
+        return _UNSOLVED[verdict.reason]
+    if verdict.reason or analysis.status == "timeout":
+        return (
+            f"{'Cancelled' if verdict.reason else 'Timed out'} · {analysis.scale.bounds(analysis.solution)}"
+        )
+    return analysis.summary
+
+
 def is_small(model: Model) -> bool:
-    problem = model.problem
-    return len(problem.rules) + len(problem.hypotheses) + len(problem.manifestations) <= _SMALL_STATEMENTS
+    """Shared statements count again for each case, since the work on them is done again."""
+    size = 0
+    for problem in (each.problem for each in (model, *model.cases)):
+        size += len(problem.rules) + len(problem.hypotheses) + len(problem.manifestations)
+        if size > _SMALL_STATEMENTS:
+            return False
+    return True
 
 
 def linted(analyser: Analyser, verdict: Verdict, budget: Budget) -> Verdict:

@@ -15,16 +15,17 @@ from pap_lsp.analysis.diagnosis.graph import draw
 from pap_lsp.analysis.diagnosis.reports import as_reply, as_text
 from pap_lsp.analysis.no_explanation import why_no_explanation
 from pap_lsp.analysis.wording import shortened
-from pap_lsp.formats.statements import Kind, Statement
+from pap_lsp.formats.document import Document
+from pap_lsp.formats.notation import quoted
 from pap_lsp.ide import actions
-from pap_lsp.ide.verdict import Verdict
+from pap_lsp.ide.verdict import CaseName, Verdict, Verdicts
 from pap_lsp.lsp.document import OpenDocument
 from pap_lsp.lsp.positions import location_json
 from pap_lsp.lsp.protocol import Encoded, exactly
+from pap_lsp.lsp.publishing import case_entries
 from pap_lsp.lsp.revision import Revision
 from pap_lsp.lsp.server import Server
 from pap_lsp.lsp.settings import is_time_limit
-from pap_lsp.model.model import Model
 from pap_lsp.source.escaping import escape, printable
 from pap_lsp.source.spans import Span
 from pap_solver import Budget, Interrupted
@@ -63,10 +64,16 @@ async def _execute(server: Server, params: types.ExecuteCommandParams) -> Encode
     return None if reply is None else await asyncio.to_thread(exactly, reply)
 
 
-async def _solve(_: Server, document: OpenDocument, arguments: Arguments) -> None:
+async def _solve(server: Server, document: OpenDocument, arguments: Arguments) -> None:
     timeout = arguments.get("timeout")
     if timeout is not None and not is_time_limit(timeout):
         raise JsonRpcInvalidParams("timeout must be a number of seconds, or 0 for no limit.")
+    if "case" in arguments:
+        revision, _ = await document.parsed()
+        case = _named(revision.verdicts, arguments["case"])
+        document.forget(lambda name, _: name == case)
+    else:
+        document.forget(lambda *_: True)
     document.reload("command", timeout)
 
 
@@ -74,105 +81,144 @@ async def _cancel(_: Server, document: OpenDocument, __: Arguments) -> None:
     document.cancel()
 
 
+async def _select_case(_: Server, document: OpenDocument, arguments: Arguments) -> None:
+    if not isinstance(name := arguments.get("name"), str | None):
+        raise JsonRpcInvalidParams("name must be the name of a case, or null.")
+    await document.select(name)
+
+
+async def _run_cases(server: Server, document: OpenDocument, arguments: Arguments) -> object:
+    names = arguments.get("names")
+    if names is not None and not (isinstance(names, list) and all(isinstance(name, str) for name in names)):
+        raise JsonRpcInvalidParams("names must be a list of the names of cases.")
+    revision, model = await document.parsed()
+    wanted = [case.name for case in revision.verdicts.cases if names is None or case.name in names]
+    if (
+        model.valid
+        and document.is_current(revision)
+        and any(document.is_put_off(name, True) for name in wanted)
+    ):
+        document.reload("command")
+        revision, _ = await document.parsed()
+    entries = case_entries(server, await document.decided(revision, wanted))
+    return {"cases": [entry for entry in entries if entry["name"] in wanted]}
+
+
 async def _show_alternative(server: Server, document: OpenDocument, arguments: Arguments) -> None:
     if (step := arguments.get("step", 1)) not in (1, -1):
         raise JsonRpcInvalidParams("step must be 1 or -1.")
-    revision, _ = await _solvable(server, document)
-    verdict = await document.show_alternative(revision, None, int(step))
+    verdict = await document.show_alternative(*await _solvable(server, document, arguments), int(step))
     if verdict.ranking is None:
-        raise _NoAnswer("There is no cheapest explanation to step from.")
+        raise _NoAnswer(f"There is no {verdict.analysis.scale.best} explanation to step from.")
     if len(verdict.ranking.explanations) == 1:
         raise _NoAnswer("This is the only explanation.")
 
 
 async def _explain(server: Server, document: OpenDocument, arguments: Arguments) -> object:
-    revision, model = await _solvable(server, document)
-    target = _statement_at(server, model, arguments, "manifestation")
-    position = model.position_of(target)
+    revision, case = await _solvable(server, document, arguments)
+    model = revision.verdicts.problems[case]
+    written = actions.statements_under(model.root, _cursor(server, model.root, arguments))
+    if not (targets := [each for each in written if each.kind == "manifestation" and model.holds(each)]):
+        raise _NoAnswer("Put the cursor on a manifestation first.")
 
     def question(analyser: Analyser, verdict: Verdict, budget: Budget) -> Answer:
-        return explain(analyser, verdict.analysis, position, budget)
+        return explain(analyser, verdict.analysis, model.position_of(targets[0]), budget)
 
-    title = f"Explaining {shortened(target.name)}"
-    return await _reply(server, await document.ask(revision, None, title, question))
+    title = f"Explaining {shortened(targets[0].name)}"
+    return await _reply(server, await document.ask(revision, case, title, question))
 
 
 async def _why_not(server: Server, document: OpenDocument, arguments: Arguments) -> object:
-    _, own_model = await document.parsed()
-    target, subject = _statement_at(server, own_model, arguments, "hypothesis"), server.subject_of(document)
-    revision, model = await _solvable(server, subject)
-    files = (file for file in model.documents.values() if server.document_at(file.path) is document)
-    file = model.root if subject is document else next(files, None)
-    if file is None or file.text != own_model.root.text:
+    file = (await document.parsed())[1].root
+    cursor = _cursor(server, file, arguments)
+    for dependent in server.dependents(document):
+        await dependent.parsed()
+    subject = server.subject_of(document)
+    # A position in a library says nothing of the cases of the model that includes it.
+    revision, case = await _solvable(server, subject, arguments, heeds_position=subject is document)
+    model, name = revision.verdicts.problems[case], arguments.get("hypothesis")
+    if (path := server.path_in(model, file)) is None:
         raise _NoAnswer("The model changed before the answer was found.")
-    position = model.position_of(file.hypotheses[target.index])
+    groups = await asyncio.to_thread(list, actions.hypotheses_under(model, path, cursor))
+    if not (targets := [each for _, group in groups for each in group if name in (None, each.name)]):
+        raise _NoAnswer("Put the cursor on a hypothesis first.")
 
     def question(analyser: Analyser, verdict: Verdict, budget: Budget) -> Answer:
-        return why_not(analyser, verdict.analysis, position, budget)
+        target = next((each for each in targets if each not in verdict.analysis.chosen), targets[0])
+        return why_not(analyser, verdict.analysis, model.position_of(target), budget)
 
-    return await _reply(
-        server, await subject.ask(revision, None, f"Trying {shortened(target.name)}", question)
-    )
+    title = f"Trying {shortened(targets[0].name) if len(targets) == 1 else 'a hypothesis'}"
+    return await _reply(server, await subject.ask(revision, case, title, question))
 
 
-async def _next_checks(server: Server, document: OpenDocument, _: Arguments) -> object:
+async def _next_checks(server: Server, document: OpenDocument, arguments: Arguments) -> object:
     def question(analyser: Analyser, verdict: Verdict, budget: Budget) -> Verdict:
         return replace(verdict, checks=next_checks(analyser, verdict.analysis, budget))
 
-    revision, _model = await _solvable(server, document)
-    checks = (await document.ask(revision, None, "Comparing explanations", question)).checks
+    revision, case = await _solvable(server, document, arguments)
+    checks = (await document.ask(revision, case, "Comparing explanations", question)).checks
     assert checks
     return await _reply(server, checks)
 
 
-async def _why_no_explanation(server: Server, document: OpenDocument, _: Arguments) -> object:
+async def _why_no_explanation(server: Server, document: OpenDocument, arguments: Arguments) -> object:
     def question(analyser: Analyser, verdict: Verdict, budget: Budget) -> str:
         return why_no_explanation(analyser, verdict.analysis, budget, server.uri_of)
 
-    revision, _model = await _solvable(server, document)
-    markdown = await document.ask(revision, None, "Finding what stands in the way", question)
+    revision, case = await _solvable(server, document, arguments)
+    markdown = await document.ask(revision, case, "Finding what stands in the way", question)
     if not server.shows_reports:
         server.show_report(markdown, markdown)
     return {"markdown": markdown}
 
 
-async def _graph(server: Server, document: OpenDocument, _: Arguments) -> object:
+async def _graph(server: Server, document: OpenDocument, arguments: Arguments) -> object:
     """Clients ask for it after every verdict, so unlike the others it never starts a solve."""
-    revision, model = await _valid(document)
-    drawn = await document.ask(revision, None, "Drawing", lambda _, each, budget: draw(each.analysis, budget))
-    places = {
-        node: server.location(model.documents[path], span) for node, (path, span) in drawn.nodes.items()
-    }
-    return {"dot": drawn.dot, "nodes": {node: location_json(place) for node, place in places.items()}}
+    revision, case = await _valid(server, document, arguments)
+    drawn = await document.ask(revision, case, "Drawing", lambda _, each, budget: draw(each.analysis, budget))
+    model = revision.verdicts.problems[case]
+    nodes = {node: location_json(server.place(model, *place)) for node, place in drawn.nodes.items()}
+    return {"dot": drawn.dot, "nodes": nodes}
 
 
-async def _valid(document: OpenDocument) -> tuple[Revision, Model]:
+async def _valid(
+    server: Server, document: OpenDocument, arguments: Arguments, heeds_position: bool = True
+) -> tuple[Revision, CaseName]:
+    """The revision, and the case that is named, or around the position, or active."""
     revision, model = await document.parsed()
     if not model.valid:
         raise _NoAnswer("The model has errors. Mend them first.")
-    return revision, model
+    if "case" in arguments:
+        return revision, _named(revision.verdicts, arguments["case"])
+    has_position = heeds_position and arguments.get("position") is not None
+    return revision, revision.verdicts.case_at(
+        _cursor(server, model.root, arguments).line if has_position else None
+    )
 
 
-async def _solvable(server: Server, document: OpenDocument) -> tuple[Revision, Model]:
-    """A valid revision that has its verdict or will get it: a question starts a solve that was put off."""
-    revision, model = await _valid(document)
-    verdict, is_due = revision.verdicts.at(), server.configuration.settings.solves_on(revision.cause)
-    if document.is_current(revision) and (verdict.reason == "deferred" if verdict else not is_due):
+async def _solvable(
+    server: Server, document: OpenDocument, arguments: Arguments, heeds_position: bool = True
+) -> tuple[Revision, CaseName]:
+    """A case that has its verdict or will get it: a question starts a solve that was put off."""
+    revision, case = await _valid(server, document, arguments, heeds_position)
+    if document.is_current(revision) and document.is_put_off(case):
         document.reload("command")
-        return await _valid(document)
-    return revision, model
+        return await _valid(server, document, {"case": case})
+    return revision, case
 
 
-def _statement_at(server: Server, model: Model, arguments: Arguments, kind: Kind) -> Statement:
+def _named(verdicts: Verdicts, name: object) -> CaseName:
+    if not (isinstance(name, str | None) and name in verdicts.problems):
+        raise JsonRpcInvalidParams(f"There is no case named {quoted(str(name))}.")
+    return name
+
+
+def _cursor(server: Server, file: Document, arguments: Arguments) -> Span:
     match arguments.get("position"):
         case {"line": int(line), "character": int(character)} if 0 <= line < 2**31 and 0 <= character < 2**31:
-            cursor = server.cursor(model.root, types.Position(line, character))
-        case _:
-            raise JsonRpcInvalidParams("position must have a line and a character, both from 0.")
-    for statement in actions.statements_under(model.root, Span(*cursor, *cursor)):
-        if statement.kind == kind:
-            return statement
-    raise _NoAnswer(f"Put the cursor on a {kind} first.")
+            cursor = server.cursor(file, types.Position(line, character))
+            return Span(*cursor, *cursor)
+    raise JsonRpcInvalidParams("position must have a line and a character, both from 0.")
 
 
 async def _reply(server: Server, answer: Answer) -> object:
@@ -191,4 +237,6 @@ _HANDLERS: dict[str, Callable[[Server, OpenDocument, Arguments], Awaitable[objec
     actions.NEXT_CHECKS: _next_checks,
     actions.WHY_NO_EXPLANATION: _why_no_explanation,
     actions.GRAPH: _graph,
+    actions.SELECT_CASE: _select_case,
+    actions.RUN_CASES: _run_cases,
 }

@@ -4,9 +4,10 @@ import asyncio
 import itertools
 import os
 import uuid
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import Future
 from contextlib import contextmanager
+from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
@@ -21,8 +22,10 @@ from pap_lsp.lsp.positions import locate, to_units
 from pap_lsp.lsp.protocol import Protocol
 from pap_lsp.lsp.system import TemporaryFolder, path_of, uri_for
 from pap_lsp.model.model import Model
+from pap_lsp.source.archives import ARCHIVE_SUFFIXES
+from pap_lsp.source.disk import Disk
 from pap_lsp.source.escaping import printable
-from pap_lsp.source.spans import Span
+from pap_lsp.source.spans import FILE_START, Span
 
 # An indicator for shorter work would only flicker.
 _PROGRESS_DELAY_SECONDS = 0.5
@@ -31,13 +34,11 @@ TICK_SECONDS = 0.2
 
 
 class Connection(LanguageServer):
-    """`open_uris` has the client's own spelling for each open file, by its key."""
-
     protocol: Protocol
 
     def __init__(self) -> None:
         super().__init__("pap-lsp", version("pap-lsp"), protocol_cls=Protocol)
-        self.open_uris: dict[str, str] = {}
+        self.index_open_files({})
         self.shows_reports = False
         self._reports: TemporaryFolder | None = None
         self._report_numbers = itertools.count(1)
@@ -68,11 +69,28 @@ class Connection(LanguageServer):
         return types.Range(self.position(file, *span[:2]), self.position(file, *span[2:]))
 
     def location(self, file: Document, span: Span) -> types.Location:
-        return types.Location(self.uri_of(file.path), self.range(file, span))
+        """In a file that an editor cannot show as text, this is its start."""
+        return types.Location(
+            self.uri_of(file.path), self.range(file, span if _is_text(file, span) else FILE_START)
+        )
+
+    def place(self, model: Model, path: str, span: Span) -> types.Location:
+        """Where to send the editor: for a workbook or an archive, to the line that includes it."""
+        if not _is_text(model.documents[path], span) and (include := model.included_by.get(path)):
+            path, span = include.path, include.target_span
+        return self.location(model.documents[path], span)
+
+    def index_open_files(self, uris: Mapping[str, str]) -> None:
+        """Take the URI of each open path, and forget which file each path was found to name."""
+        identity: Callable[[str], str] = cache(_identity)
+        self.identity, self._uris = identity, {identity(path): uri for path, uri in uris.items()} | dict(uris)
+
+    def open_uri(self, path: str) -> str | None:
+        """The client's own URI for the file, if that is open under any name. Any thread may ask."""
+        return self._uris.get(path) or self._uris.get(self.identity(path))
 
     def uri_of(self, path: str) -> str:
-        """For an open document, the URI as the client spells it. Any thread may ask."""
-        return self.open_uris.get(file_key(path)) or uri_for(os.path.abspath(path))
+        return self.open_uri(path) or uri_for(os.path.abspath(path))
 
     def diagnostic(self, model: Model, finding: Finding) -> types.Diagnostic:
         severity = types.DiagnosticSeverity[finding.severity.capitalize()]
@@ -80,15 +98,16 @@ class Connection(LanguageServer):
         diagnostic = types.Diagnostic(place, message, severity, finding.code, source="pap")
         if finding.related and self.supports("text_document.publish_diagnostics.related_information"):
             diagnostic.related_information = [
-                types.DiagnosticRelatedInformation(
-                    self.location(model.documents[path], span), printable(text)
-                )
-                for path, span, text in finding.related
-                if path in model.documents
+                self._related(model, *each) for each in finding.related if each.path in model.documents
             ]
         if "unnecessary" in finding.tags and self.supports("text_document.publish_diagnostics.tag_support"):
             diagnostic.tags = [types.DiagnosticTag.Unnecessary]
         return diagnostic
+
+    def _related(self, model: Model, path: str, span: Span, text: str) -> types.DiagnosticRelatedInformation:
+        if not _is_text(file := model.documents[path], span):
+            text = f"{text} ({os.path.basename(path)}, {file.where(span)})"
+        return types.DiagnosticRelatedInformation(self.place(model, path, span), printable(text))
 
     def tell(self, message: str, kind: types.MessageType = types.MessageType.Info) -> None:
         self.window_show_message(types.ShowMessageParams(kind, message))
@@ -152,5 +171,14 @@ class Connection(LanguageServer):
             self._reports.remove()
 
 
-def file_key(path: str) -> str:
-    return os.path.normcase(os.path.abspath(path))
+def _identity(path: str) -> str:
+    try:
+        return Disk().identity(path)
+    except ValueError:
+        return path
+
+
+def _is_text(file: Document, span: Span) -> bool:
+    """Whether the span is one in the file as stored, rather than in what was unpacked or rendered from it."""
+    cell = file.cell_of(span)
+    return not file.path.lower().endswith(ARCHIVE_SUFFIXES) and (cell is None or cell.sheet is None)

@@ -6,8 +6,8 @@ There is no debouncing: a superseded solve is cancelled, and the solver keeps wh
 import asyncio
 import logging
 import time
-from collections.abc import Callable, Coroutine
-from contextlib import suppress
+from collections.abc import AsyncIterator, Callable, Coroutine, Sequence
+from contextlib import asynccontextmanager, suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, TypeAlias, TypeVar
@@ -17,17 +17,19 @@ from pygls.exceptions import JsonRpcContentModified, JsonRpcRequestCancelled
 
 from pap_lsp.analysis.analyser import Analyser
 from pap_lsp.analysis.outcome import Analysis, pending, unread
+from pap_lsp.analysis.wording import shortened
 from pap_lsp.ide import alternatives
-from pap_lsp.ide.lens import bounds
+from pap_lsp.ide.carrying import carried
 from pap_lsp.ide.verdict import CaseName, Reason, Verdict, Verdicts, file_name, is_small, linted, reviewed
 from pap_lsp.lsp.connection import TICK_SECONDS, Connection
+from pap_lsp.lsp.pauses import YieldingBudget
 from pap_lsp.lsp.publishing import Publisher
 from pap_lsp.lsp.reading import Reader
 from pap_lsp.lsp.revision import Buffer, Revision
 from pap_lsp.lsp.settings import Configuration, SolveOn
 from pap_lsp.lsp.worker import Worker
 from pap_lsp.model.model import Model
-from pap_solver import Budget, Hypothesis, Interrupted
+from pap_solver import Budget, Hypothesis, Interrupted, Solution
 
 Answer = TypeVar("Answer")
 Job: TypeAlias = Callable[[Analyser, Verdict, Budget], Answer]
@@ -42,6 +44,8 @@ _PAUSE_SECONDS = 0.15
 _STEP_SECONDS = 0.5
 _COMPARING_SECONDS = 1.0
 
+_UNSOLVED = Solution("timeout")
+
 log = logging.getLogger(__name__)
 
 
@@ -53,8 +57,12 @@ class _Run:
     timeout: float | None = None
     budget: Budget | None = None
     """That of the reading or the solve under way."""
-    review_budget: Budget | None = None
+    yielding: Budget | None = None
+    """That of long work which stops for a question, and goes on afterwards."""
+    questions: int = 0
+    """How many are waiting or being answered."""
     so_far: Analysis | None = None
+    """The problem being solved, with its bounds."""
     is_cancelled: bool = False
     is_done: bool = False
     is_settled: bool = False
@@ -73,8 +81,21 @@ class _Run:
         self._news.set()
         self._news.clear()
 
-    def learn(self, case: CaseName, verdict: Verdict) -> None:
-        self.update(verdicts=self.verdicts.knowing(case, verdict))
+    def gives_way(self, budget: Budget) -> None:
+        self.yielding = budget
+        if self.questions:
+            budget.cancel()
+
+    @asynccontextmanager
+    async def next_turn(self) -> AsyncIterator[None]:
+        self.questions += 1
+        try:
+            if self.yielding:
+                self.yielding.cancel()
+            async with self.turn:
+                yield
+        finally:
+            self.questions -= 1
 
     async def until(self, holds: Callable[[], object]) -> None:
         while not holds():
@@ -106,6 +127,9 @@ class OpenDocument:
         # The alternative that the user stepped to stays on show for as long as it is a best one.
         self._preferred: dict[CaseName, tuple[Hypothesis, ...]] = {}
         self._reviews_quickly = True
+        # In a file with cases, the last verdict of each. They outlive versions that have errors.
+        self._earlier: dict[CaseName, Verdict] = {}
+        self._selected: tuple[CaseName] | None = None
 
     @property
     def revision(self) -> Revision:
@@ -121,6 +145,27 @@ class OpenDocument:
     def reload(self, cause: SolveOn, timeout: float | None = None) -> None:
         """Start again on the same text. `timeout` overrides the setting."""
         self._begin(_Run(Revision(self.revision.version, self.revision.buffer, cause), timeout))
+
+    def forget(self, is_unwanted: Callable[[CaseName, Verdict], bool]) -> None:
+        """Have the next reload solve these cases again, though they have not changed."""
+        self._earlier = {case: each for case, each in self._earlier.items() if not is_unwanted(case, each)}
+
+    async def select(self, case: CaseName) -> None:
+        """Make the case the active one, now or as soon as there is one of that name."""
+        self._selected, run = (case,), self._run
+        if (verdicts := run.verdicts.selecting(case)).active == run.verdicts.active:
+            return
+        run.update(verdicts=verdicts)
+        is_being_solved = run.so_far and run.so_far.model is verdicts.problems[case]
+        if run.budget and run.so_far and not is_being_solved and case not in verdicts.known:
+            run.budget.cancel()
+        await asyncio.wait([run.start(self._publisher.news(run.revision))])
+
+    def is_put_off(self, case: CaseName, or_stopped: bool = False) -> bool:
+        """Whether `solveOn` leaves the case unsolved, or else it was cancelled or the solve failed."""
+        if verdict := self.revision.verdicts.known.get(case):
+            return verdict.reason == "deferred" or bool(or_stopped and verdict.reason)
+        return not self._configuration.settings.solves_on(self.revision.cause)
 
     def cancel(self) -> None:
         """Stop all work. A solve that is under way still reports its bounds."""
@@ -162,6 +207,15 @@ class OpenDocument:
     def is_current(self, revision: Revision) -> bool:
         return revision.token is self.revision.token
 
+    async def decided(self, revision: Revision, cases: Sequence[CaseName]) -> Verdicts:
+        """The verdicts, once these cases have theirs."""
+
+        async def wait(run: _Run) -> Verdicts:
+            await run.until(lambda: all(case in run.verdicts.known for case in cases))
+            return run.verdicts
+
+        return await self._for_request(revision, wait)
+
     async def ask(self, revision: Revision, case: CaseName, title: str, question: Job[Answer]) -> Answer:
         """Answer on the solver's thread, after the verdict. Raises `Interrupted` if time runs out."""
         return await self._for_request(revision, lambda run: self._in_turn(run, case, title, question))
@@ -199,10 +253,9 @@ class OpenDocument:
 
     async def _in_turn(self, run: _Run, case: CaseName, title: str, question: Job[Answer]) -> Answer:
         """An answer that is a verdict takes the place of the case's."""
-        await run.until(lambda: run.is_done)
-        if run.review_budget:
-            run.review_budget.cancel()
-        async with run.turn:
+        # A case need not wait for all the others.
+        await run.until(lambda: run.is_done or (case is not None and case in run.verdicts.known))
+        async with run.next_turn():
             verdict, task = run.verdicts.known[case], asyncio.current_task()
             assert task
             with (
@@ -213,7 +266,7 @@ class OpenDocument:
                     lambda analyser: question(analyser, verdict, budget), budget
                 )
             if isinstance(answer, Verdict):
-                run.learn(case, answer)
+                self._learn(run, case, answer)
             return answer
 
     def _begin(self, run: _Run) -> None:
@@ -221,10 +274,17 @@ class OpenDocument:
         self._run = run
         self._solving = run.start(self._solve(run))
 
+    def _learn(self, run: _Run, case: CaseName, verdict: Verdict) -> None:
+        run.update(verdicts=run.verdicts.knowing(case, verdict))
+        if run.verdicts.problems[None].cases and verdict.analysis.model.valid and not verdict.reason:
+            self._earlier[case] = verdict
+
     async def _read(self, run: _Run, budget: Budget) -> Model:
         model = run.revision.model or await self.reader.read(run.revision, budget)
         if run.revision.model is None:
             verdicts = Verdicts.of(model)
+            if self._selected:
+                verdicts = verdicts.selecting(*self._selected)
             if late := run.verdicts.known.get(None):
                 # The solve has ended already, without the text.
                 verdicts = verdicts.undecided(late.reason)
@@ -257,24 +317,58 @@ class OpenDocument:
     async def _decide_all(self, run: _Run) -> None:
         settings = self._configuration.settings
         is_due = settings.solves_on(run.revision.cause)
-        with settings.budget(run.timeout) as run.budget, suppress(Interrupted):
-            if (await self._read(run, run.budget)).valid and is_due and not run.is_cancelled:
+        with suppress(Interrupted), settings.budget(run.timeout) as run.budget:
+            model = await self._read(run, run.budget)
+            if model.valid:
+                await self._carry_over(run)
+            if model.valid and is_due and not run.is_cancelled:
                 await self._publisher.solving(run.revision)
-                await self._decide(run, run.verdicts.active, run.budget)
+                await self._decide_each(run, run.budget.remaining)
         self._give_up(run, "deferred" if not is_due else "cancelled" if run.is_cancelled else None)
+
+    async def _decide_each(self, run: _Run, after_reading: float | None) -> None:
+        """The first solve shares its time with the reading. Each further case has its own."""
+        whole = self._configuration.settings.budget(run.timeout).remaining
+        seconds: dict[CaseName, float | None] = dict.fromkeys(run.verdicts.unsolved[:1], after_reading)
+        while run.verdicts.unsolved:
+            async with run.turn:
+                if run.is_cancelled:
+                    return
+                case = run.verdicts.unsolved[0]
+                with YieldingBudget(seconds.get(case, whole)) as run.budget:
+                    run.gives_way(run.budget)
+                    await self._decide(run, case, run.budget)
+                seconds[case] = run.budget.remaining
+
+    async def _carry_over(self, run: _Run) -> None:
+        if self._earlier and run.verdicts.cases:
+            known = (await asyncio.to_thread(carried, dict(self._earlier), run.verdicts)).known
+            run.update(verdicts=replace(run.verdicts, known=known))
+        # Those that were not carried stay, in case the edit is undone before they are solved again.
+        kept = {case: each for case, each in self._earlier.items() if case in run.verdicts.problems}
+        self._earlier = {**kept, **run.verdicts.known} if run.verdicts.cases else {}
 
     async def _decide(self, run: _Run, case: CaseName, budget: Budget) -> None:
         model, preferred = run.verdicts.problems[case], self._preferred.get(case)
 
-        def decide(analyser: Analyser) -> Analysis:
+        def decide(analyser: Analyser) -> Verdict:
             analysis = analyser.verdict(model, budget, partial(setattr, run, "so_far"))
-            return alternatives.keep_on_show(analyser, analysis, preferred, budget)
+            verdict = Verdict(alternatives.keep_on_show(analyser, analysis, preferred, budget))
+            # A case has not passed until its `expect unique` has.
+            is_asked = model.case and any(expected.kind == "unique" for expected in model.expectations)
+            return reviewed(analyser, verdict, budget) if is_asked else verdict
 
-        analysis = await self._analyser.run(decide, budget)
-        if preferred and analysis.status == "optimal":
-            self._preferred[case] = alternatives.on_show(analysis)
-        is_cut_short = analysis.status == "timeout" and budget.cancelled
-        run.learn(case, Verdict(analysis, "cancelled" if is_cut_short else None))
+        run.so_far = pending(model)
+        verdict = await self._analyser.run(decide, budget)
+        run.so_far = None
+        if budget.cancelled and not run.is_cancelled:
+            # It has given way to a question, or to a case that has become the active one.
+            return
+        if preferred and verdict.analysis.status == "optimal":
+            self._preferred[case] = alternatives.on_show(verdict.analysis)
+        if budget.cancelled and (verdict.analysis.status == "timeout" or model.whole):
+            verdict = replace(verdict, reason="cancelled")
+        self._learn(run, case, verdict)
 
     def _give_up(self, run: _Run, reason: Reason | None) -> None:
         """Leave no problem without a verdict."""
@@ -288,13 +382,15 @@ class OpenDocument:
     async def _tick(self, run: _Run) -> None:
         """Take the last verdict off the screen if this one is slow to come, and give signs of life."""
         await asyncio.sleep(TICK_SECONDS)
-        await self._publisher.news(run.revision, is_done=False)
         if run.revision.model is None:
             await self._publisher.solving(run.revision)
+        # The first status has gone out already, and no bound had moved by then.
         reported = None
         while True:
-            if reported is not (reported := run.so_far):
-                await self._publisher.solving(run.revision, reported)
+            await self._publisher.news(run.revision)
+            so_far = run.so_far
+            if so_far and so_far.solution != _UNSOLVED and reported is not so_far:
+                await self._publisher.solving(run.revision, reported := so_far)
             await asyncio.sleep(TICK_SECONDS)
 
     async def _review_all(self, run: _Run) -> None:
@@ -314,9 +410,10 @@ class OpenDocument:
                 self._reviews_quickly = time.thread_time() - started < _QUICK_SECONDS
             return verdict
 
-        if not (run.revision.model and run.revision.model.valid) or run.verdicts.known[case].is_reviewed:
+        if not (run.revision.model and run.revision.model.valid):
             return
-        await self._improve(run, case, lint, 0)
+        if not run.verdicts.known[case].is_linted:
+            await self._improve(run, case, lint, 0)
         while not run.verdicts.known[case].is_reviewed:
             if not await self._improve(run, case, review, run.timeout, gives_way=True):
                 return
@@ -325,21 +422,29 @@ class OpenDocument:
         """Find the warnings, ties, standings, values of atoms and what to check next."""
         if run.revision.model and not is_small(run.revision.model):
             await asyncio.sleep(_PAUSE_SECONDS)
-        while cases := [case for case in run.verdicts.in_order if not run.verdicts.known[case].is_compared]:
-            case = cases[0]
+        followed: set[CaseName] = set()
+        published = time.monotonic()
+        while cases := [case for case in run.verdicts.in_order if case not in followed]:
+            followed.add(case := cases[0])
             await self._review(run, case)
-            await self._publisher.news(run.revision)
-            deadline = time.monotonic() + _COMPARING_SECONDS
-            for job in (
-                alternatives.COMPARISONS if run.verdicts.known[case].analysis.status == "optimal" else ()
-            ):
-                if job is alternatives.with_checks:
-                    await self._publisher.news(run.revision)
-                if (seconds := min(_STEP_SECONDS, deadline - time.monotonic())) > 0:
-                    await self._improve(run, case, job, seconds)
-            run.learn(case, replace(run.verdicts.known[case], is_compared=True))
+            if case == run.verdicts.active or time.monotonic() > published + TICK_SECONDS:
+                await self._publisher.news(run.revision)
+                published = time.monotonic()
+            await self._compare(run, case)
+        await self._publisher.news(run.revision)
         run.is_settled = True
         run.update()
+
+    async def _compare(self, run: _Run, case: CaseName) -> None:
+        verdict, deadline = run.verdicts.known[case], time.monotonic() + _COMPARING_SECONDS
+        if verdict.is_compared or verdict.analysis.status != "optimal":
+            return
+        for job in alternatives.COMPARISONS:
+            if job is alternatives.with_checks and case == run.verdicts.active:
+                await self._publisher.news(run.revision)
+            if (seconds := min(_STEP_SECONDS, deadline - time.monotonic())) > 0:
+                await self._improve(run, case, job, seconds)
+        self._learn(run, case, replace(run.verdicts.known[case], is_compared=True))
 
     async def _improve(
         self, run: _Run, case: CaseName, job: Job[Verdict], timeout: float | None, gives_way: bool = False
@@ -349,8 +454,10 @@ class OpenDocument:
             verdict = run.verdicts.known[case]
             try:
                 with self._configuration.settings.budget(timeout) as budget:
-                    run.review_budget = budget if gives_way else None
-                    run.learn(case, await self._analyser.run(lambda tool: job(tool, verdict, budget), budget))
+                    if gives_way:
+                        run.gives_way(budget)
+                    better = await self._analyser.run(lambda analyser: job(analyser, verdict, budget), budget)
+                self._learn(run, case, better)
                 return True
             except Interrupted:
                 return False
@@ -360,5 +467,10 @@ class OpenDocument:
 
 
 def _progress(run: _Run) -> str | None:
-    model = run.revision.model
-    return bounds(run.so_far or pending(model)) if model else None
+    if (so_far := run.so_far) is None:
+        return None
+    bounds, case = so_far.scale.bounds(so_far.solution), so_far.model.case
+    decided = sum(name is not None for name in run.verdicts.known)
+    return (
+        f"{shortened(case.name)} ({decided + 1} of {len(run.verdicts.cases)}): {bounds}" if case else bounds
+    )

@@ -1,5 +1,7 @@
 """The requests for what shows a verdict in the text: inlay hints, lenses and code actions."""
 
+import asyncio
+
 from lsprotocol import types
 
 from pap_lsp.formats.document import Document
@@ -56,9 +58,12 @@ async def _actions(server: Server, params: types.CodeActionParams) -> list[types
     takes_edits = server.supports("text_document.code_action.code_action_literal_support") and (
         not only or types.CodeActionKind.QuickFix in only
     )
-    asked = revision if subject is document else subject.revision
+    path = None if subject is document else server.path_in(subject.revision.model, file)
+    asked = (subject.revision.verdicts, path) if path else (revision.verdicts, file.path)
     offered: list[types.Command | types.CodeAction] = []
-    for action in actions(model, revision.verdicts, asked.verdicts, selection, is_asked):
+    for action in await asyncio.to_thread(
+        list, actions(model, revision.verdicts, asked, selection, is_asked)
+    ):
         # A question is a bare command, which every client takes: lsprotocol's misread one in a code action.
         if isinstance(action, Command) and not only:
             offered.append(_command(server, document.uri, action, file))

@@ -39,6 +39,9 @@ def position_json(position: types.Position) -> dict[str, int]:
     return {"line": position.line, "character": position.character}
 
 
+def range_json(span: types.Range) -> dict[str, Any]:
+    return {"start": position_json(span.start), "end": position_json(span.end)}
+
+
 def location_json(location: types.Location) -> dict[str, Any]:
-    ends = {"start": position_json(location.range.start), "end": position_json(location.range.end)}
-    return {"uri": location.uri, "range": ends}
+    return {"uri": location.uri, "range": range_json(location.range)}

@@ -3,20 +3,20 @@
 import asyncio
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from lsprotocol import types
 
 from pap_lsp.analysis.findings import Finding
-from pap_lsp.analysis.outcome import Analysis, pending, unread
+from pap_lsp.analysis.outcome import Analysis, unread
+from pap_lsp.ide.verdict import LATE_CODES, Verdict, Verdicts, own_findings, state_of, summary_of
 from pap_lsp.lsp.connection import Connection
-from pap_lsp.lsp.positions import location_json
+from pap_lsp.lsp.positions import location_json, range_json
 from pap_lsp.lsp.protocol import Encoded, exactly, rendered
 from pap_lsp.lsp.revision import Revision
+from pap_lsp.source.escaping import printable
 
 Messages: TypeAlias = Iterator[tuple[str, Encoded]]
-
-_WARNINGS_FROM_READING_OR_SOLVING = ("timeout", "truncated", "empty")
 
 
 class Publisher:
@@ -29,30 +29,34 @@ class Publisher:
         self._findings: Sequence[Finding] = ()
         self._lines: Sequence[str] = ()
         self._sent: dict[str, tuple[object, object]] = {}
+        self._had_cases = False
 
     async def solving(self, revision: Revision, so_far: Analysis | None = None) -> None:
-        await self._send(revision, lambda: self._status(revision, "solving", so_far))
+        def messages() -> Messages:
+            yield from self._status(revision, "solving", so_far)
+            yield from self._cases(revision)
+            yield from self._explanation(revision)
+
+        await self._send(revision, messages)
 
     async def done(self, revision: Revision) -> None:
-        """Diagnostics go first, so that a client has them when it sees `done`."""
+        """The status follows the diagnostics and cases, so that a client has those when it sees `done`."""
 
         def messages() -> Messages:
+            # What was made for a task that was then cancelled never went out.
             self._sent.clear()
             yield from self._diagnostics(revision)
+            yield from self._cases(revision)
             yield from self._status(revision, "done")
             yield from self._explanation(revision)
 
         await self._send(revision, messages)
         self._refresh(revision)
 
-    async def news(self, revision: Revision, is_done: bool = True) -> None:
+    async def news(self, revision: Revision) -> None:
         """Whatever has changed since it was last sent."""
-
-        def messages() -> Messages:
-            yield from self._diagnostics(revision)
-            yield from self._explanation(revision) if is_done else ()
-
-        await self._send(revision, messages)
+        topics = self._diagnostics, self._cases, self._explanation
+        await self._send(revision, lambda: (message for topic in topics for message in topic(revision)))
         self._refresh(revision)
 
     def clear(self) -> None:
@@ -70,28 +74,32 @@ class Publisher:
     def _refresh(self, revision: Revision) -> None:
         """Have the client ask again for hints and lenses, if they would differ."""
         shown = [
-            (case, each.analysis.solution, each.has_tie and (each.ranking, each.standings))
+            (case, state_of(each), each.analysis.solution, each.has_tie and (each.ranking, each.standings))
             for case, each in revision.verdicts.known.items()
         ]
-        if self._is_new("marks", revision, shown):
+        if self._is_new("marks", revision, (revision.verdicts.active, shown)):
             if self._client.supports("workspace.inlay_hint.refresh_support"):
                 self._client.workspace_inlay_hint_refresh(None)
             if self._client.supports("workspace.code_lens.refresh_support"):
                 self._client.workspace_code_lens_refresh(None)
 
-    def _analysis(self, revision: Revision) -> Analysis:
-        if verdict := revision.verdicts.at():
-            return verdict.analysis
-        return pending(revision.model) if revision.model else replace(unread(self._path), found=())
+    def _verdicts(self, revision: Revision) -> Verdicts:
+        """Until the text has been read, an empty model stands in for it."""
+        if revision.verdicts.problems:
+            return revision.verdicts
+        analysis = replace(unread(self._path), found=())
+        return Verdicts({None: analysis.model}, {None: Verdict(analysis)})
 
     def _diagnostics(self, revision: Revision) -> Messages:
-        analysis, verdict, lines = self._analysis(revision), revision.verdicts.at(), revision.buffer.lines
-        model = analysis.model
-        findings = [finding for finding in analysis.findings if finding.path == model.root.path]
-        if not (verdict and verdict.is_reviewed) and model is revision.model:
+        verdicts, lines = self._verdicts(revision), revision.buffer.lines
+        model, findings = verdicts.problems[None], verdicts.findings()
+        if revision.model:
             fresh = {(finding.code, finding.span) for finding in findings}
-            carried = _surviving_warnings(self._findings, self._lines, lines)
-            findings += [finding for finding in carried if (finding.code, finding.span) not in fresh]
+            findings += (
+                each
+                for each in _on_unchanged_lines(self._findings, self._lines, lines)
+                if (each.code, each.span) not in fresh and verdicts.may_yet_find(each.code, each.span.line)
+            )
         self._findings, self._lines = findings, lines
         if self._is_new("diagnostics", revision, findings):
             diagnostics = [self._client.diagnostic(model, finding) for finding in findings]
@@ -99,28 +107,52 @@ class Publisher:
             yield types.TEXT_DOCUMENT_PUBLISH_DIAGNOSTICS, self._client.protocol.encode(params)
 
     def _status(self, revision: Revision, state: str, so_far: Analysis | None = None) -> Messages:
-        verdict, result = revision.verdicts.at(), (so_far or self._analysis(revision)).result
-        reason = {"reason": verdict.reason} if verdict and verdict.reason else {}
-        yield "pap/status", self._params(revision, state=state, result=result, **reason)
+        verdicts = self._verdicts(revision).with_best_on_show()
+        shared, *cases = (
+            so_far if so_far and so_far.model is model else verdicts.analysis_of(case)
+            for case, model in verdicts.problems.items()
+        )
+        result = replace(shared.result, cases=tuple(each.result for each in cases if each.model.valid))
+        is_likely = any(each.model.has_probabilities for each in (shared, *cases))
+        fields = {"state": state, "result": result, "weights": "probability" if is_likely else "cost"}
+        if reason := next(filter(None, (each.reason for each in verdicts.known.values())), None):
+            fields["reason"] = reason
+        # A status voids the explanation, which must therefore follow again.
+        self._sent.pop("explanation", None)
+        yield "pap/status", self._params(revision, **fields)
+
+    def _cases(self, revision: Revision) -> Messages:
+        if revision.model and (revision.model.cases or self._had_cases):
+            self._had_cases = bool(revision.model.cases)
+            fields = {
+                "active": revision.verdicts.active,
+                "cases": case_entries(self._client, revision.verdicts),
+            }
+            if self._is_new("cases", revision, fields):
+                yield "pap/cases", self._params(revision, **fields)
 
     def _explanation(self, revision: Revision) -> Messages:
-        verdict = revision.verdicts.at()
-        assert verdict
-        analysis, ranking = verdict.analysis, verdict.ranking
-        if not self._is_new("explanation", revision, (analysis.explanation, ranking, verdict.has_tie)):
+        if (verdict := revision.verdicts.at()) is None:
             return
-        files = analysis.model.documents
+        analysis, ranking, case = verdict.analysis, verdict.ranking, revision.verdicts.active
+        if not self._is_new("explanation", revision, (case, analysis.explanation, ranking, verdict.has_tie)):
+            return
         hypotheses = [
-            {"name": chosen.name, **location_json(self._client.location(files[chosen.path], chosen.span))}
+            {"name": chosen.name}
+            | location_json(self._client.place(analysis.model, chosen.path, chosen.span))
+            | ({"default": True} if chosen.is_default_mode else {})
             for chosen in analysis.chosen
         ]
         params = self._params(
             revision,
+            case=case,
             index=verdict.index,
             count=len(ranking.explanations) if ranking else int(analysis.explanation is not None),
             complete=ranking.complete if ranking else analysis.status in ("no-solution", "inconsistent"),
             ties=verdict.has_tie,
-            cost=analysis.explanation and analysis.explanation.cost,
+            cost=analysis.result.cost,
+            probability=analysis.result.probability,
+            summary=summary_of(verdict),
             hypotheses=hypotheses,
         )
         yield "pap/explanation", params
@@ -129,12 +161,28 @@ class Publisher:
         return exactly({"uri": self._uri, "version": revision.version, **fields})
 
 
-def _surviving_warnings(
+def case_entries(client: Connection, verdicts: Verdicts) -> list[dict[str, Any]]:
+    entries, file, known = [], verdicts.problems[None].root, verdicts.with_best_on_show().known
+    for case in verdicts.cases:
+        verdict = known.get(case.name)
+        failures = [
+            {"message": printable(finding.message), "range": range_json(client.range(file, finding.span))}
+            for finding in (own_findings(verdict) if verdict and state_of(verdict) == "failed" else ())
+            if finding.severity == "error"
+        ]
+        place = {"name": case.name, "range": range_json(client.range(file, case.span))}
+        entries.append(
+            {**place, "state": state_of(verdict), "summary": summary_of(verdict), "failures": failures}
+        )
+    return entries
+
+
+def _on_unchanged_lines(
     findings: Sequence[Finding], old: Sequence[str], new: Sequence[str]
 ) -> Iterator[Finding]:
-    """The warnings on lines that an edit left alone. They stand in until the new ones are known."""
+    """The late findings on lines that an edit left alone. They stand in until the new ones are known."""
     for finding in findings:
-        if finding.severity != "warning" or finding.code in _WARNINGS_FROM_READING_OR_SOLVING:
+        if finding.code not in LATE_CODES:
             continue
         first, end = finding.span.line, finding.span.end_line + 1
         for shift in (0, len(new) - len(old)):

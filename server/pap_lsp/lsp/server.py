@@ -1,17 +1,19 @@
 """The open documents, kept in step with what the client opens, edits, saves and closes, and with the disk."""
 
-import os
 from pathlib import Path
 
 from lsprotocol import types
 from pygls.exceptions import JsonRpcException, JsonRpcInvalidParams
 
-from pap_lsp.lsp.connection import Connection, file_key
+from pap_lsp.formats.document import Document
+from pap_lsp.ide.verdict import state_of
+from pap_lsp.lsp.connection import Connection
 from pap_lsp.lsp.document import OpenDocument
 from pap_lsp.lsp.pauses import Sweeper
-from pap_lsp.lsp.reading import CLIENT_WATCHING, DiskWatcher, Reader, client_sees
+from pap_lsp.lsp.reading import CLIENT_WATCHING, DiskWatcher, Reader
 from pap_lsp.lsp.settings import Configuration
 from pap_lsp.lsp.system import path_of
+from pap_lsp.model.model import Model
 from pap_lsp.source.escaping import printable
 
 
@@ -31,15 +33,20 @@ class Server(Connection):
         raise JsonRpcInvalidParams(f"{printable(uri)} is not open.")
 
     def document_at(self, path: str) -> OpenDocument | None:
-        return self.documents.get(self.open_uris.get(file_key(path), ""))
+        return self.documents.get(self.open_uri(path) or "")
 
     def dependents(self, document: OpenDocument) -> list[OpenDocument]:
         """The open documents that include this one, directly or not."""
-        names, others = (
-            _names(document.path),
-            (each for each in self.documents.values() if each is not document),
+        key = self.identity(document.path)
+        others = (each for each in self.documents.values() if each is not document)
+        return [other for other in others if key in map(self.identity, other.reader.includes)]
+
+    def path_in(self, model: Model | None, file: Document) -> str | None:
+        """The path by which the model reaches this file, if it has read this very text."""
+        files, key = model.documents.values() if model else (), self.identity(file.path)
+        return next(
+            (each.path for each in files if self.identity(each.path) == key and each.text == file.text), None
         )
-        return [other for other in others if not names.isdisjoint(map(file_key, other.reader.stamps.copy()))]
 
     def subject_of(self, document: OpenDocument) -> OpenDocument:
         """A library has nothing to explain, so questions in it go to the newest open model that uses it."""
@@ -49,16 +56,17 @@ class Server(Connection):
         return document
 
     def check_disk(self) -> None:
+        self._index_paths()
         for document in self.documents.values():
             if document.reader.changed_on_disk():
                 document.reload("save")
+            elif document.reader.awaits_a_file:
+                self._watcher.check_soon()
 
     def watch_includes(self) -> None:
-        files = {Path(path) for document in self.documents.values() for path in document.reader.stamps.copy()}
-        roots = self.roots if self._client_watches else []
-        self._watcher.watch(
-            file for file in files if not (self.document_at(str(file)) or client_sees(file, roots))
-        )
+        paths = {path for document in self.documents.values() for path in document.reader.includes}
+        files = [Path(path) for path in paths if not self.document_at(path)]
+        self._watcher.watch(files, self.roots if self._client_watches else [])
 
     async def ask_client_to_watch(self) -> None:
         if not self.supports("workspace.did_change_watched_files.dynamic_registration"):
@@ -126,13 +134,8 @@ class Server(Connection):
     def _retry_undecided(self) -> None:
         for document in self.documents.values():
             if not document.revision.verdicts.are_decided:
+                document.forget(lambda _, verdict: state_of(verdict) == "undecided")
                 document.reload("save")
 
     def _index_paths(self) -> None:
-        documents = self.documents.values()
-        linked = {name: document.uri for document in documents for name in _names(document.path)}
-        self.open_uris = linked | {file_key(document.path): document.uri for document in documents}
-
-
-def _names(path: str) -> set[str]:
-    return {file_key(path), file_key(os.path.realpath(path))}
+        self.index_open_files({document.path: uri for uri, document in self.documents.items()})

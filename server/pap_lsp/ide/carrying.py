@@ -1,0 +1,99 @@
+"""Carries a case's verdict over an edit that left its problem alone, so that only edited cases are solved."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from functools import cache
+from itertools import pairwise
+from typing import NamedTuple
+
+from pap_lsp.analysis.findings import Finding
+from pap_lsp.formats.document import Document
+from pap_lsp.ide.verdict import LINT_CODES, CaseName, Verdict, Verdicts
+from pap_lsp.model.model import Model
+from pap_lsp.source.spans import Edit, Span
+
+
+class _Written(NamedTuple):
+    """The lines that state something: blank lines and comments do not."""
+
+    numbers: list[int]
+    texts: list[str]
+
+
+def carried(earlier: Mapping[CaseName, Verdict], now: Verdicts) -> Verdicts:
+    """`now`, with each earlier verdict whose problem is equal and is still written in the same words.
+
+    The words matter because findings quote labels and `expect` lines, which a problem does not hold.
+    """
+    shared = cache(_outside_cases)
+
+    @cache
+    def shared_moves(old: Document, new: Document) -> dict[int, int] | None:
+        return _moves(shared(old), shared(new))
+
+    known = {}
+    for case, new in now.problems.items():
+        verdict = earlier.get(case)
+        if verdict is None or verdict.at_best or not _same_includes(old := verdict.analysis.model, new):
+            continue
+        outside, inside = shared_moves(old.root, new.root), _moves(_in_case(old), _in_case(new))
+        if outside is not None and inside is not None and old.problem == new.problem:
+            try:
+                known[case] = _placed(verdict, new, inside, outside)
+            except KeyError:
+                # A finding rests on a line that states nothing, whose new place is not known.
+                continue
+    return replace(now, known=known)
+
+
+def _same_includes(old: Model, new: Model) -> bool:
+    """The loader gives the same document for as long as a file is unchanged."""
+    files = [[file for file in model.documents.values() if file is not model.root] for model in (old, new)]
+    return files[0] == files[1]
+
+
+def _written(file: Document, lines: Iterable[int]) -> _Written:
+    texts, marks = file.lines, file.traits.comment_marks
+    numbers = [line for line in lines if (text := texts[line].lstrip()) and not text.startswith(marks)]
+    return _Written(numbers, [texts[line] for line in numbers])
+
+
+def _outside_cases(file: Document) -> _Written:
+    blocks = [(-1, -1), *((case.span.line, case.span.end_line) for case in file.cases), (len(file.lines), 0)]
+    return _written(file, (at for (_, end), (start, _) in pairwise(blocks) for at in range(end + 1, start)))
+
+
+def _in_case(model: Model) -> _Written:
+    return _written(
+        model.root, range(model.case.span.line, model.case.span.end_line + 1) if model.case else ()
+    )
+
+
+def _moves(old: _Written, new: _Written) -> dict[int, int] | None:
+    """The new number of each line, or None if the lines differ."""
+    return dict(zip(old.numbers, new.numbers, strict=True)) if old.texts == new.texts else None
+
+
+def _placed(verdict: Verdict, model: Model, inside: Mapping[int, int], outside: Mapping[int, int]) -> Verdict:
+    """The verdict about the new model. Lints are left to be found again, as they look at every case."""
+
+    def line_now(line: int) -> int:
+        return inside[line] if line in inside else outside[line]
+
+    def moved(path: str, span: Span) -> Span:
+        if path != model.root.path:
+            return span
+        takes_whole_lines = span.end_column == 0 and span.end_line > span.line
+        end = line_now(span.end_line - takes_whole_lines) + takes_whole_lines
+        return Span(line_now(span.line), span.column, end, span.end_column)
+
+    def placed(finding: Finding) -> Finding:
+        related = tuple(each._replace(span=moved(each.path, each.span)) for each in finding.related)
+        fixes = tuple(
+            fix._replace(edits=tuple(Edit(moved(finding.path, span), text) for span, text in fix.edits))
+            for fix in finding.fixes
+        )
+        return replace(finding, span=moved(finding.path, finding.span), related=related, fixes=fixes)
+
+    found = tuple(placed(finding) for finding in verdict.analysis.found if finding.code not in LINT_CODES)
+    return replace(verdict, analysis=replace(verdict.analysis, model=model, found=found), is_linted=False)

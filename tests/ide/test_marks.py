@@ -1,0 +1,118 @@
+"""Hints, lenses, actions and findings, as functions of a model and its verdicts."""
+
+from dataclasses import replace
+
+from pap_lsp.analysis.analyser import Analyser
+from pap_lsp.ide import alternatives
+from pap_lsp.ide.actions import WHY_NOT, Command, actions
+from pap_lsp.ide.hints import hints
+from pap_lsp.ide.lens import lenses
+from pap_lsp.ide.verdict import Verdict, Verdicts, linted, reviewed, state_of, summary_of
+from pap_lsp.model.loader import load
+from pap_lsp.source.spans import Span
+from pap_solver import Budget, Solution
+from tests.lsp.models import VALVES
+
+LAMP = """\
+modes fine, blown probability 0.01, loose probability 0.01, dirty probability 0.001
+hypothesis fuse probability 0.1
+rule blown | loose | dirty -> dark
+rule fuse -> silent
+manifestation dark
+manifestation silent
+"""
+
+
+def solved(text, active=...):
+    verdicts = Verdicts.of(load("model.pap", text))
+    with Analyser() as analyser:
+        for case, model in verdicts.problems.items():
+            verdict = Verdict(analyser.verdict(model, Budget()))
+            for job in (
+                linted,
+                reviewed,
+                *(alternatives.COMPARISONS if verdict.analysis.explanation else ()),
+            ):
+                verdict = job(analyser, verdict, Budget())
+            verdicts = verdicts.knowing(case, verdict)
+    return verdicts.selecting(active)
+
+
+def hinted(verdicts):
+    found = hints(verdicts, range(100))
+    assert len({span.end_line for span, _ in found}) == len(found)
+    return {span.end_line: label for span, label in found}
+
+
+def why_nots(verdicts, needle):
+    model = verdicts.problems[None]
+    line = next(number for number, text in enumerate(model.root.lines) if needle in text)
+    cursor = (line, model.root.lines[line].index(needle))
+    offered = actions(model, verdicts, (verdicts, "model.pap"), Span(*cursor, *cursor), False)
+    return [each.title for each in offered if isinstance(each, Command) and each.name == WHY_NOT]
+
+
+def test_an_instance_gets_one_hint_and_only_a_fault_gets_a_tick():
+    assert hinted(solved(VALVES, "leak")) == {
+        7: "✓ main.stuck_open (probability 0.005)",
+        8: "trim.ok",
+        13: "← trim.stuck_closed",
+        20: "← main.stuck_open, with 1 default mode",
+    }
+
+
+def test_a_line_of_modes_gets_one_hint_with_its_rivals():
+    verdicts = solved(LAMP)
+    chosen = verdicts.at().analysis.chosen[0].name
+    [rival] = {"blown", "loose"} - {chosen}
+    assert hinted(verdicts) == {
+        0: f"✓ {chosen} (probability 0.01) · {rival} in some ties",
+        1: "✓ chosen · probability 0.1, and 0.001 with the others · in every tie",
+        4: f"← {chosen}",
+        5: "← fuse",
+    }
+
+
+def test_the_lens_compares_probabilities():
+    verdicts = solved(LAMP)
+    with Analyser() as analyser:
+        last = alternatives.stepped(analyser, verdicts.at(), Budget(), -1)
+    verdicts = verdicts.knowing(None, last)
+    [(_, lens)] = lenses(verdicts)
+    assert lens.title.endswith(
+        "dirty and fuse · alternative 3 of 3 · 10 times less likely than the likeliest · next"
+    )
+    assert hinted(verdicts)[0].endswith("blown and loose in some ties")
+
+
+def test_bounds_are_probabilities_too():
+    analysis = replace(solved(LAMP).at().analysis, solution=Solution("timeout", lower_bound=1))
+    assert summary_of(Verdict(analysis)) == "Timed out · probability at most 0.368"
+
+
+def test_why_not_is_offered_for_modes_instances_and_the_copies_of_a_components_line():
+    lamp, valves = solved(LAMP.replace("loose probability 0.01", "loose probability 0.005")), solved(VALVES)
+    assert why_nots(lamp, "modes") == ["Why not loose?", "Why not dirty?", "Why not fine?"]
+    assert why_nots(lamp, "dirty") == ["Why not dirty?"]
+    where = "in the case no flow?"
+    assert why_nots(valves, "instance trim") == [
+        f"Why not trim.{mode} {where}" for mode in ("stuck_open", "ok")
+    ]
+    assert why_nots(valves, "stuck_open") == [
+        f"Why not {part}.stuck_open {where}" for part in ("main", "trim")
+    ]
+
+
+def test_a_case_that_fails_on_shared_statements_alone_says_so_on_its_name():
+    text = "rule a -> m\nhypothesis a\nmanifestation m\ncase dry {\n    observed !a\n}\n"
+
+    def errors(verdicts):
+        return [(each.span.line, each.code) for each in verdicts.findings() if each.severity == "error"]
+
+    assert state_of(solved(text).known["dry"]) == "failed"
+    assert errors(solved(text)) == [(3, "no-solution")]
+    assert errors(solved(text, "dry")) == [(3, "no-solution"), (2, "no-solution")]
+    assert [lens.title for _, lens in lenses(solved(text, "dry"))] == [
+        "1 case: 1 failed · Cost 1: a · select",
+        "▶ active · ✗ failed · No explanation · why?",
+    ]
