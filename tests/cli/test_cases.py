@@ -115,9 +115,11 @@ def test_the_time_limit_is_for_each_case(cli):
     )
 
 
-@pytest.mark.parametrize("flags", [[], ["--format=github"], ["--explain=x"]])
+@pytest.mark.parametrize(
+    "flags", [[], ["--explanations=2", "--why-not=h1", "--next-checks"], ["--format=github"], ["--explain=x"]]
+)
 def test_cases_shared_among_processes_give_the_serial_report(cli, spawn, flags):
-    write_files({"a.pap": many_tied_cases(random.Random(3)), "b.pap": CASES, "c.pap": BROKEN})
+    write_files({"a.pap": many_tied_cases(random.Random(1)), "b.pap": CASES, "c.pap": BROKEN})
     assert finish(spawn("--check", "--jobs", "3", *flags)) == cli("--check", *flags)
 
 

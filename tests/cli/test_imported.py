@@ -72,10 +72,7 @@ def test_a_place_in_a_table_is_a_cell_in_every_format(cli):
 @pytest.mark.parametrize("format", ["text", "github", "sarif", "junit"])
 def test_a_place_in_a_workbook_names_its_sheet(cli, format):
     shutil.copy(WORKBOOK, "fmea.xlsx")
-    fault = cli("--check", "--format", "json", "--standing", "fmea.xlsx").files[0]["standing"][0][
-        "hypothesis"
-    ]
-    write_files({"a.pap": f'include "fmea.xlsx"\nrule !{fault}\n'})
+    write_files({"a.pap": 'include "fmea.xlsx"\nobserved "Impeller: Jammed"\nobserved !"No flow"\n'})
     out = cli("--check", "--format", format).out
-    assert "impossible-hypothesis" in out or format == "junit"
+    assert "inconsistent-theory" in out
     assert re.search(r"cell [A-Z]\d+ of the sheet 'FMEA'", out)
