@@ -3,15 +3,18 @@
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from pap_lsp.analysis.outcome import Analysis
-from pap_lsp.analysis.result import NamedExplanation, PartialAnswer, Result
+from pap_lsp.analysis.result import NamedExplanation, Result
 from pap_lsp.analysis.wording import members, weight
 from pap_lsp.cli import host
 from pap_lsp.cli.excerpts import finding_blocks, headline
 from pap_lsp.cli.terminal import Terminal, Tone, counted, defuse, table, wrapped
 from pap_lsp.formats.notation import MOST_LISTED, listed, quote
+
+if TYPE_CHECKING:
+    from pap_lsp.analysis.diagnosis.answers import PartialAnswer
 
 # Each of these fills about a screen.
 _MOST_MANIFESTATIONS = 50
@@ -263,7 +266,7 @@ def _heading(words: str, terminal: Terminal) -> str:
     return "  " + terminal.paint(f"{words}:", "strong")
 
 
-def _members(explanation: NamedExplanation | PartialAnswer) -> str:
+def _members(explanation: "NamedExplanation | PartialAnswer") -> str:
     """Every name but those of default modes, which are counted."""
     if explanation.default_modes:
         return members(explanation.hypotheses, explanation.default_modes, str, len(explanation.hypotheses))
