@@ -73,6 +73,7 @@ def test_offers(scene_of, typed):
 
 
 def test_details_show_roles_and_probabilities(scene_of):
+    assert offered(scene_of("hypothesis never probability 0\nrule ‸"))["never"].detail == "hypothesis"
     assert offered(scene_of(VALVES + "rule main.‸"))["main.ok"].detail == "hypothesis"
     assert offered(scene_of(VALVES + "rule ‸"))["trim"].detail == "instance of valve"
     assert offered(scene_of(VALVES + "instance x = ‸"))["valve"].detail == "valve(inflow, commanded)"

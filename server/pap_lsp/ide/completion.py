@@ -120,11 +120,12 @@ def _matcher(slot: Slot) -> Callable[[str], object]:
 
 
 def _best(names: Iterable[str], typed: str, tier: Callable[[str], int] = lambda _: 0) -> list[str]:
-    """By tier: those that start with the typed text, those that hold it, the rest. One more than fits."""
+    """One more than fits: by tier, then by whether the typed text starts it, starts a word, or is in it."""
     part = typed.lower()
 
     def rank(name: str) -> tuple[object, ...]:
-        return tier(name), not name.lower().startswith(part), part not in name.lower(), name
+        text = name.lower()
+        return tier(name), not text.startswith(part), f" {part}" not in f" {text}", part not in text, name
 
     return sorted(names, key=rank)[: _MOST_CANDIDATES + 1]
 

@@ -8,7 +8,7 @@ from operator import attrgetter
 
 from pap_lsp.formats.document import Document
 from pap_lsp.formats.notation import normalize, print_formula, print_name, quote
-from pap_lsp.formats.statements import KINDS, Case, Component, Statement
+from pap_lsp.formats.statements import KINDS, Case, Component, Instance, Statement
 from pap_lsp.ide.cursor import is_in_workbook
 from pap_lsp.ide.signatures import signature_of
 from pap_lsp.ide.workspace import Workspace
@@ -73,13 +73,15 @@ def search(workspace: Workspace, query: str) -> list[tuple[Document, Entry]]:
 def _entries(file: Document, is_wanted: Callable[[str], object]) -> Iterator[Entry]:
     """Those with a wanted name, the likeliest to be sought first. Only they are located."""
     blocks = map(_of_block, file.blocks if file.traits.is_native else ())
+    written = zip(file.ledger.others.values, file.ledger.others.lines, strict=True)
     instances = (
-        Entry("instance", print_name(each.name), print_name(each.component), each.span, each.name_span)
-        for each in file.instances
+        _of_instance(each.placed(file.path, line))
+        for each, line in written
+        if isinstance(each, Instance) and is_wanted(print_name(each.name))
     )
     others = (each for each in chain(_broken_entries(file), blocks) if is_wanted(each.name))
     sound = (_of_statement(each) for each in _named_statements(file) if is_wanted(each.reference))
-    return chain(others, sound, (each for each in instances if is_wanted(each.name)))
+    return chain(others, sound, instances)
 
 
 def _named_statements(file: Document) -> Iterator[Statement]:
@@ -100,6 +102,11 @@ def _of_block(block: Case | Component) -> Entry:
     return Entry("component", name, signature_of(block).text.removeprefix(name), block.span, block.name_span)
 
 
+def _of_instance(instance: Instance) -> Entry:
+    name, component = print_name(instance.name), print_name(instance.component)
+    return Entry("instance", name, component, instance.span, instance.name_span)
+
+
 def _of_statement(statement: Statement) -> Entry:
     details = [] if statement.label is None else [print_formula(statement.formula)]
     detail = ", ".join(filter(None, [*details, statement.weight])) or statement.keyword
@@ -110,7 +117,7 @@ def _broken_entries(file: Document) -> Iterator[Entry]:
     """So that a statement stays in the outline while it is retyped."""
     for line in broken_lines(file):
         tokens = list(code_tokens(file, [line]))
-        is_sound = any(file.statements(line, line)) or any(each.span.line == line for each in file.instances)
+        is_sound = any(file.statements(line, line)) or isinstance(file.ledger.others.on(line), Instance)
         if is_sound or not tokens or not tokens[0].is_symbol(*KINDS, "observed", "modes", "instance"):
             continue
         keyword = tokens[0].value

@@ -1,9 +1,9 @@
 """The part that an atom plays in a model, found with a bounded effort however often it is used."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import compress, islice, repeat, takewhile
-from operator import contains, indexOf
+from operator import contains
 from typing import Literal, TypeAlias
 from weakref import WeakKeyDictionary
 
@@ -31,7 +31,7 @@ Role: TypeAlias = Literal["hypothesis", "manifestation", "symptom", "event", "at
 _MOST_READ = 50
 _ROLES: tuple[Literal["hypothesis", "manifestation"], ...] = ("hypothesis", "manifestation")
 
-_formulas: WeakKeyDictionary[Document, dict[tuple[Kind, str | None], frozenset[Formula]]] = (
+_formulas: WeakKeyDictionary[Document, dict[tuple[Kind, str | None], dict[Formula, int]]] = (
     WeakKeyDictionary()
 )
 
@@ -105,7 +105,7 @@ def role_of(scopes: Scopes, symbol: Symbol) -> Role:
     literals = (symbol.name, not_(symbol.name))
     for role in _ROLES:
         files = (file for file in scopes.files if role == "hypothesis" or not file.traits.is_imported)
-        if not all(formulas_of(file, role, symbol.owner).isdisjoint(literals) for file in files):
+        if any(each in formulas_of(file, role, symbol.owner) for file in files for each in literals):
             return role
     for file in scopes.files:
         if file.traits.is_imported and symbol.owner is None and symbol.name in imported_atoms(file):
@@ -113,15 +113,19 @@ def role_of(scopes: Scopes, symbol: Symbol) -> Role:
     return "atom"
 
 
-def formulas_of(file: Document, kind: Kind, owner: str | None = None) -> frozenset[Formula]:
-    """Those written in the component of that name, or else outside all components."""
+def formulas_of(file: Document, kind: Kind, owner: str | None = None) -> Mapping[Formula, int]:
+    """Those written in the component of that name, or else outside all components, each with a line."""
     known = _formulas.setdefault(file, {})
     if (kind, owner) not in known:
         edges = [0, *(end for each in file.components for end in (each.span.line, each.span.end_line + 1))]
         runs = list(map(range, edges, [*edges[1:], len(file.lines)]))
         inside = [run for run, each in zip(runs[1::2], file.components, strict=True) if each.name == owner]
-        runs = runs[::2] if owner is None else inside
-        known[kind, owner] = frozenset().union(*(written_formulas(file, kind, run) for run in runs))
+        column, lines = file.ledger.of_kind(kind), dict[Formula, int]()
+        for run in runs[::2] if owner is None else inside:
+            found = column.between(run.start, run.stop)
+            indices = slice(found.start, found.stop)
+            lines.update(zip(written_formulas(file, kind, indices), column.lines[indices], strict=True))
+        known[kind, owner] = lines
     return known[kind, owner]
 
 
@@ -162,9 +166,8 @@ def _telling_lines(file: Document, atom: str) -> Iterator[int]:
     """For an atom that is used too often to read every use: the lines most likely to give its role."""
     needle = file.reader.needle(atom)
     for role in _ROLES:
-        column = file.ledger.of_kind(role)
-        for literal in formulas_of(file, role).intersection((atom, not_(atom))):
-            yield column.lines[indexOf(written_formulas(file, role), literal)]
+        column, lines = file.ledger.of_kind(role), formulas_of(file, role)
+        yield from (lines[literal] for literal in (atom, not_(atom)) if literal in lines)
         holding = map(contains, map(file.lines.__getitem__, column.lines), repeat(needle))
         yield from islice(compress(column.lines, holding), _MOST_READ // 10)
     for lead in ("-> ", "rule "):

@@ -10,7 +10,7 @@ from functools import cache, cached_property
 from pap_lsp.formats.document import Document
 from pap_lsp.formats.parsing import Source
 from pap_lsp.formats.registry import FORMATS, format_of
-from pap_lsp.formats.statements import Include
+from pap_lsp.formats.statements import Include, Instance
 from pap_lsp.ide.cursor import Cursor
 from pap_lsp.model.loader import Buffers, Loader
 from pap_lsp.model.mentions import Mention, lines_mentioning, mention_at, mentions_of
@@ -166,7 +166,11 @@ def _is_native(path: str) -> bool:
 
 
 def _may_declare(file: Document) -> bool:
-    return bool(file.components or file.instances or broken_lines(file))
+    return bool(
+        file.components
+        or broken_lines(file)
+        or any(isinstance(each, Instance) for each in file.ledger.others.values)
+    )
 
 
 def _reached(starts: Iterable[str], following: Mapping[str, list[str]]) -> list[str]:

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple, TypeAlias
 from weakref import WeakKeyDictionary
 
 from pap_lsp.formats.document import Document
-from pap_lsp.formats.statements import Case, Component, Statement
+from pap_lsp.formats.statements import Case, Component, Instance, Statement
 from pap_lsp.model.uses import broken_lines, tokens_of
 from pap_lsp.source.limits import MAX_COMPONENT_DEPTH
 
@@ -40,7 +40,7 @@ class Declared(NamedTuple):
     block: Block
 
 
-_instances: WeakKeyDictionary[Document, dict[str | None, dict[str, list[Declared]]]] = WeakKeyDictionary()
+_instances: WeakKeyDictionary[Document, dict[str, list[tuple[int, str | None]]]] = WeakKeyDictionary()
 
 
 def owner_of(block: Block) -> str | None:
@@ -74,12 +74,19 @@ class Scopes:
         return written_in if symbol.owner is None else self.components.get(symbol.owner)
 
     def instance_names(self, owner: str | None) -> Iterator[str]:
-        return (name for file in self._around for name in _instances_in(file).get(owner, ()))
+        for file in self._around:
+            for name, written in _instances_in(file).items():
+                if any(owner_of(file.block_at(line)) == owner for line, _ in written):
+                    yield name
 
     def instances(self, symbol: Symbol, block: Block) -> list[Declared]:
         """Several if cases each have their own, and the block is none of those."""
-        tables = (_instances_in(file).get(symbol.owner, {}) for file in self._around)
-        declared = [each for table in tables for each in table.get(symbol.name, ())]
+        declared = [
+            Declared(component, file.path, line, file.block_at(line))
+            for file in self._around
+            for line, component in _instances_in(file).get(symbol.name, ())
+            if owner_of(file.block_at(line)) == symbol.owner
+        ]
         return [each for each in declared if each.block == block] or declared
 
     def readings(self, name: str, block: Block, space: Space = "atom") -> list[Reading]:
@@ -144,19 +151,17 @@ def _labelled(file: Document, label: str) -> Iterator[Statement]:
     return (statement for line in lines for statement in file.statements(line, line))
 
 
-def _instances_in(file: Document) -> dict[str | None, dict[str, list[Declared]]]:
-    """By the component that they are written in, and their name."""
+def _instances_in(file: Document) -> dict[str, list[tuple[int, str | None]]]:
+    """The lines and components of the instances of each name. Placing them all would take far longer."""
     if file not in _instances:
-        written: dict[int, tuple[str, str | None]] = {
-            each.span.line: (each.name, each.component) for each in file.instances
-        }
+        table: dict[str, list[tuple[int, str | None]]] = defaultdict(list)
+        others = file.ledger.others
+        for each, line in zip(others.values, others.lines, strict=True):
+            if isinstance(each, Instance):
+                table[each.name].append((line, each.component))
         for line in broken_lines(file):
             names = {token.kind: token.value for token in tokens_of(file.lines[line])}
-            if "instance" in names:
-                written.setdefault(line, (names["instance"], names.get("component")))
-        table: dict[str | None, dict[str, list[Declared]]] = defaultdict(dict)
-        for line, (name, component) in written.items():
-            block = file.block_at(line)
-            table[owner_of(block)].setdefault(name, []).append(Declared(component, file.path, line, block))
+            if "instance" in names and not isinstance(others.on(line), Instance):
+                table[names["instance"]].append((line, names.get("component")))
         _instances[file] = table
     return _instances[file]

@@ -57,11 +57,12 @@ def expansions_of(model: Model) -> Mapping[tuple[str, int], Expansion]:
     return _expansions[model]
 
 
-def written_formulas(file: Document, kind: Kind, lines: range | None = None) -> Iterable[Formula]:
-    column = file.ledger.of_kind(kind)
-    found = range(len(column.lines)) if lines is None else column.between(lines.start, lines.stop)
-    values = column.values[found.start : found.stop]
-    return map(written_formula, values) if kind == "hypothesis" else values
+def written_formulas(file: Document, kind: Kind, indices: slice = slice(None)) -> list[Formula]:
+    values = file.ledger.of_kind(kind).values[indices]
+    if kind != "hypothesis":
+        return values
+    # Most are atoms, and a call for each would triple the time.
+    return [each[0] if isinstance(each[0], str) else written_formula(each) for each in values]
 
 
 def imported_atoms(file: Document) -> Mapping[str, Sequence[int]]:
