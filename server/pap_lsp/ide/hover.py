@@ -52,7 +52,7 @@ class Card:
     """What the text alone says, and what to ask the verdict about.
 
     Making a card takes reading, and filling in a verdict does not, so the verdict can be the very latest.
-    Where the name stands for many hypotheses, as an instance does, `covers` tells which.
+    Where the name stands for many hypotheses, as an instance does, `covers` tells which of a model's.
     """
 
     span: Span
@@ -60,7 +60,7 @@ class Card:
     paragraphs: list[str]
     atom: str | None = None
     hypotheses: Sequence[Statement] = ()
-    covers: Callable[[Statement], bool] | None = None
+    covers: Callable[[Model, Statement], bool] | None = None
 
     def text(self, style: Style) -> str:
         title = shortened(self.title, _LONGEST_TITLE)
@@ -133,8 +133,11 @@ def _asking(card: Card, cursor: Cursor, atom: str | None, hypotheses: Sequence[S
         return replace(card, atom=atom, hypotheses=hypotheses)
     originals = {(each.line, each.formula) for each in hypotheses if not each.is_default_mode}
 
-    def is_copy(chosen: Statement) -> bool:
-        return chosen.body is not None and (chosen.body.line, chosen.body.formula) in originals
+    def is_copy(_: Model, chosen: Statement) -> bool:
+        body = chosen.body
+        return bool(
+            body and (body.line, body.formula) in originals and _is_same_file(body.path, cursor.file.path)
+        )
 
     return replace(card, covers=is_copy if originals else None)
 
@@ -150,11 +153,15 @@ def _of_instance(cursor: Cursor, mention: Mention, writer: "_Writer") -> Card:
         )
         own = doc_comment(cursor.model.documents[declared.path].lines, declared.line, declared.line)
         paragraphs += writer.quotation(own or (component.doc if component else ""))
-    covers = (
-        None
-        if isinstance(cursor.block, Component)
-        else lambda chosen: chosen.name.lstrip('"!').startswith(f"{name}.")
-    )
+
+    def is_inside(model: Model, chosen: Statement) -> bool:
+        """A copy counts even if it assumes an argument, whose name does not tell."""
+        made_by = expansions_of(model)[chosen.path, chosen.line].copy if chosen.body else None
+        return (made_by.origins["hypothesis"][chosen.index].prefix if made_by else chosen.name).startswith(
+            f"{name}."
+        )
+
+    covers = None if isinstance(cursor.block, Component) else is_inside
     return Card(mention.span, print_name(name), paragraphs or [writer.strong("Instance")], covers=covers)
 
 
@@ -178,7 +185,7 @@ def _of_block(cursor: Cursor, mention: Mention, writer: "_Writer") -> Card | Non
         f"{role} · {writer.style.place(block.path, block.span.line + 1)}",
         *writer.quotation(block.doc),
     ]
-    return Card(mention.span, title, paragraphs, covers=(lambda _: True) if space == "case" else None)
+    return Card(mention.span, title, paragraphs, covers=(lambda *_: True) if space == "case" else None)
 
 
 @dataclass(frozen=True)
@@ -323,7 +330,7 @@ def _findings(card: Card, verdict: Verdict, writer: _Writer) -> Iterator[str]:
         return
     shown = f"explanation on show ({scale.of(chosen)})"
     if card.covers:
-        names = [each.reference for each in filter(card.covers, analysis.leading)]
+        names = [each.reference for each in analysis.leading if card.covers(solved, each)]
         yield f"The {shown} assumes {style.names(names) or 'no fault here'}."
     elif card.atom is not None and verdict.values is None:
         yield f"Its value under the {shown} is not known."
@@ -342,11 +349,14 @@ def _findings(card: Card, verdict: Verdict, writer: _Writer) -> Iterator[str]:
             yield f"The hypothesis {style.code(hypothesis.reference)} is {choice}{rest}."
 
 
+def _is_same_file(path: str, other: str) -> bool:
+    return path == other or Disk().identity(path) == Disk().identity(other)
+
+
 def _position_in(solved: Model, source: Document, hypothesis: Statement) -> int | None:
     """The hypothesis's position in the solved model, which may have reached its file by another path."""
-    identity = Disk().identity
     for file in solved.documents.values():
-        if file is source or (file.text == source.text and identity(file.path) == identity(source.path)):
+        if file is source or (file.text == source.text and _is_same_file(file.path, source.path)):
             position = solved.layout.position_of(replace(hypothesis, path=file.path))
             size = len(solved.hypotheses)
             if (

@@ -15,7 +15,7 @@ from pap_lsp.formats.document import Document
 from pap_lsp.formats.notation import is_bare, normalize
 from pap_lsp.formats.pap.tokens import Token, tokenize
 from pap_lsp.formats.reading import block_around
-from pap_lsp.formats.statements import Kind, Statement
+from pap_lsp.formats.statements import KINDS, Kind, Statement
 from pap_lsp.formats.weights import written_formula
 from pap_lsp.model.instances import Expansion
 from pap_lsp.model.model import Model
@@ -43,7 +43,9 @@ def uses(model: Model, atom: str) -> list[Statement]:
 
 def uses_in(file: Document, atom: str) -> list[Statement]:
     if file.traits.is_imported:
-        return sorted(imported_uses(file, atom), key=lambda statement: statement.line)
+        return sorted(
+            imported_uses(file, atom), key=lambda each: (each.line, KINDS.index(each.kind), each.index)
+        )
     blocks = blocks_of(file, lines_naming(file, atom))
     candidates = (statement for block in blocks for statement in statements_in(file, block))
     return [statement for statement in candidates if atom in atoms_of(statement.formula)]
