@@ -72,6 +72,11 @@ def test_a_mistake_outside_the_cases_is_shown_once(cli):
     assert out.count("error[inconsistent-theory]") == 1
 
 
+def test_what_is_ruled_out_does_not_stand_before_an_error(cli):
+    out = cli("--check", "-", stdin=WEATHER + "observed !rain & !hose\nmanifestation wet\n").out
+    assert out.startswith("✗ <stdin>: no explanation\n\nerror[")
+
+
 def test_people_see_no_logarithm_and_no_cost(cli):
     questions = ["--explanations=3", "--standing", "--explain=wet", "--why-not=hose", "--next-checks"]
     partly = case("partly", "manifestation wet", "manifestation snow")

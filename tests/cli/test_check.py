@@ -59,6 +59,12 @@ def test_json_has_every_file_in_the_order_given(cli):
     ]
 
 
+def test_an_empty_file_fails_strict_checking(cli):
+    write_files({"empty.pap": ""})
+    status, out, _ = cli("--check", "--strict", "empty.pap")
+    assert (status, "empty.pap: the model is empty" in out) == (1, True)
+
+
 def test_json_costs_are_exact(cli):
     model = "hypothesis a cost 0.1\nhypothesis b cost 100000000000000000000.2\nmanifestation a & b\n"
     (file,) = cli("--check", "--format", "json", "-", stdin=model).files

@@ -12,6 +12,7 @@ from tests.cli.commands import (
     CRASH_ON_POISON,
     GOOD,
     HARD,
+    ROOT,
     SHEET,
     TREE,
     case,
@@ -80,7 +81,7 @@ def test_cases_and_imported_files_give_the_serial_report(cli, on_cluster):
     sheet_model = 'include "lib/fmea.csv"\n' + case("stopped", 'manifestation "No flow"')
     write_files({"a.pap": many_tied_cases(random.Random(3)), "b.pap": sheet_model})
     write_files({"lib/fmea.csv": SHEET, "tree.xml": TREE})
-    for arguments in (["."], ["tree.xml", "--mission-time", "24"]):
+    for arguments in (["."], ["tree.xml", "--mission-time", "24"], [ROOT / "samples" / "fmea"]):
         serial = cli("--check", *arguments)
         assert cli(*on_cluster, "--format", "text", *arguments) == serial
         assert serial.status == 0

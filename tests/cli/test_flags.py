@@ -41,6 +41,8 @@ from tests.cli.commands import GOOD, write_files
         ("--check --cost a --probability b", "does not go with"),
         ("--check --format junit --watch", "--watch needs --format text or json"),
         ("--reformat --sheet a", "--sheet does not go with --reformat"),
+        ("--check --mission-time 1 a.pap", "--mission-time does not apply to a.pap. Put 'time' on its"),
+        ("--check --sheet s a.csv b.xml", "--sheet does not apply to b.xml.\n"),
         ("--watch", "--watch needs --check"),
         ("a.pap", "pap-lsp --check a.pap"),
     ],

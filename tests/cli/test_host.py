@@ -105,6 +105,10 @@ class TestNamesOutsideAscii:
         assert (file["path"], file["diagnostics"][0]["path"]) == ("模型.pap", "模型.pap")
         assert '"%E6%A8%A1%E5%9E%8B.pap"' in finish(spawn("--check", "--format", "sarif", env=env)).out
 
+    def test_in_includes(self, spawn, env):
+        write_files({"a.pap": 'include "模型.pap"\n', "模型.pap": GOOD})
+        assert finish(spawn("--check", "--format", "json", "a.pap", env=env)).files[0]["cost"] == 2
+
     def test_in_questions(self, spawn, env):
         write_files({"a.pap": GOOD.replace("rain", "雨")})
         ran = finish(spawn("--check", "--format", "json", "--why-not", "雨", env=env))

@@ -75,4 +75,5 @@ def test_a_place_in_a_workbook_names_its_sheet(cli, format):
     write_files({"a.pap": 'include "fmea.xlsx"\nobserved "Impeller: Jammed"\nobserved !"No flow"\n'})
     out = cli("--check", "--format", format).out
     assert "inconsistent-theory" in out
+    assert ("│ Impeller | Jammed | " in out) == (format == "text")
     assert re.search(r"cell [A-Z]\d+ of the sheet 'FMEA'", out)

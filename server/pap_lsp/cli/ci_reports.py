@@ -205,8 +205,9 @@ def _test_case(path: str, test: Result, strict: bool) -> Iterator[str]:
         code, message = (problems[0].code, problems[0].message) if problems else ("timeout", "Time ran out.")
         details, lines = "\n".join(lines), []
         yield f'      <{trouble} type="{code}" message="{_xml(message)}">{details}</{trouble}>'
-    for best in test.explanations[:1]:
-        chosen = members(best.hypotheses, best.default_modes, str) or "the rules alone"
+    if test.explanation:
+        best = test.explanations[0]
+        chosen = members(best.hypotheses, best.default_modes, str)
         lines.insert(0, _xml(f"{chosen} ({weight(best.cost, best.probability)})"))
     if output := "\n".join(lines):
         yield f"      <system-out>{output}</system-out>"

@@ -74,7 +74,8 @@ def _check(flags: Flags) -> int:
         watch(flags)
     files = discover(flags.paths, is_model).files
     if not files:
-        raise UsageError(f"found no model ({', '.join(MODEL_SUFFIXES)}) under {', '.join(flags.paths)}")
+        where = f"({', '.join(MODEL_SUFFIXES)}) under {', '.join(flags.paths)}"
+        raise UsageError(f"found no model {where}. A fault tree or a table must be named.")
     tasks = tasks_for(files, flags)
     transcript = Transcript([task.path for task in tasks], flags)
     try:

@@ -14,6 +14,7 @@ from pap_lsp.formats.document import Document
 from pap_lsp.source.spans import Mistake, Span
 
 _TAB = "    "
+_TAB_BETWEEN_CELLS = " | "
 _WIDEST_SOURCE = 120
 _NARROWEST_SOURCE = 30
 _CONTEXT_CELLS = 20
@@ -141,7 +142,9 @@ def excerpt(mark: Mark, lines: Sequence[str], gutter: int, tone: Tone, terminal:
         line = lines[number]
         start = span.column if number == span.line else len(line) - len(line.lstrip())
         end = span.end_column if number == span.end_line else len(line.rstrip())
-        before, marked, after = _window(line, start, max(start, end), room, terminal)
+        before, marked, after = _window(
+            line, start, max(start, end), room, terminal, _TAB if mark.row is None else _TAB_BETWEEN_CELLS
+        )
         indent = " " * cell_width(before)
         marks = ("^" if mark.is_primary else "-") * max(1, cell_width(marked))
         if is_abridged and number == numbers[-1]:
@@ -156,14 +159,14 @@ def excerpt(mark: Mark, lines: Sequence[str], gutter: int, tone: Tone, terminal:
     return rows
 
 
-def _window(line: str, start: int, end: int, room: int, terminal: Terminal) -> tuple[str, str, str]:
+def _window(line: str, start: int, end: int, room: int, terminal: Terminal, tab: str) -> tuple[str, str, str]:
     """The text before, in and after the mark, as it is shown, cut down to about `room` columns."""
     dots = terminal.glyph("…", "...")
 
     def fitted(text: str, cells: int, keep_end: bool = False) -> str:
         # No character is shown in under one column, but for marks that combine, which are few.
         part = text[-4 * cells :] if keep_end else text[: 4 * cells]
-        pieces = [_TAB if char == "\t" else terminal.plain(char) for char in part]
+        pieces = [tab if char == "\t" else terminal.plain(char) for char in part]
         if len(part) == len(text) and cell_width("".join(pieces)) <= cells:
             return "".join(pieces)
         kept, used = [], len(dots)

@@ -12,6 +12,7 @@ from pap_lsp.analysis.wording import suggestion
 from pap_lsp.cli import host
 from pap_lsp.cli.exit_status import UsageError
 from pap_lsp.formats.notation import normalize, read_cost
+from pap_lsp.formats.registry import FORMATS, format_of
 from pap_lsp.formats.statements import ImportSettings
 from pap_lsp.source.discovery import STDIN
 from pap_lsp.source.spans import FILE_START, Rejected
@@ -19,7 +20,7 @@ from pap_solver import paper
 from pap_solver.problem import Cost
 
 ALGORITHMS = ("auto", *paper.ALGORITHMS)
-FORMATS = ("text", "json", "github", "sarif", "junit")
+REPORTS = ("text", "json", "github", "sarif", "junit")
 CONVERSIONS = ("pap", "abd", "qdimacs", "dot")
 
 _DEFAULT_SECONDS = 60.0
@@ -88,6 +89,7 @@ def parse_flags(arguments: Sequence[str]) -> Flags:
         _require_flags_to_fit(mode, given)
         _require_paths_to_fit(mode, given, paths)
     options = _take_options(given)
+    _require_settings_to_fit(options.settings, paths)
     return Flags(mode, paths or ["."], options=options, **given)
 
 
@@ -152,6 +154,16 @@ def _require_paths_to_fit(mode: str, given: Mapping[str, Any], paths: Sequence[s
         raise UsageError("--watch cannot follow stdin (-).")
 
 
+def _require_settings_to_fit(settings: ImportSettings, paths: Sequence[str]) -> None:
+    """Where a name tells no format, the reader objects instead."""
+    for word in settings.given:
+        for path in paths:
+            if (format := format_of(path)) and word not in FORMATS[format].settings:
+                flag = "--mission-time" if word == "time" else _flag(word)
+                advice = f" Put '{word}' on its include line instead." * FORMATS[format].is_native
+                raise UsageError(f"{flag} does not apply to {path}.{advice}")
+
+
 def _seconds(text: str) -> float:
     with suppress(ValueError):
         if 0 <= (seconds := float(text)) < math.inf:
@@ -203,7 +215,7 @@ def _parser() -> argparse.ArgumentParser:
 
     add = parser.add_argument_group("checking").add_argument
     add("--check", action=on, help="solve each file, each model under each folder, or stdin (-); default .")
-    add("--format", **_one_of(*FORMATS), help="text (default), json, github, sarif or junit")
+    add("--format", **_one_of(*REPORTS), help="text (default), json, github, sarif or junit")
     add("--timeout", type=_seconds, metavar="SECONDS", help="for each file or case; default 60, 0 for none")
     add("--case", **name, action="append", help="only this case; repeat it for more; also with --convert")
     add("--strict", action=on, help="warnings fail too")

@@ -135,7 +135,7 @@ def passage_of(analysis: Analysis, terminal: Terminal) -> Passage:
     answers = [_ranking(analysis, terminal), _standing(analysis, terminal), *_diagnoses(result, terminal)]
     blocks = list(finding_blocks(shown, model.documents, terminal))
     lead = [*_explanation(analysis, terminal), *_way_to_a_diagnosis(analysis, terminal)]
-    if not model.cases or model.manifestations:
+    if analysis.chosen:
         lead += _observed([one.message for one in findings if one.code in _OBSERVED], terminal)
     has_passed = replace(result, cases=()).passed
     is_expected = bool(model.expectations) and has_passed
@@ -154,6 +154,8 @@ def _verdict(analysis: Analysis) -> str:
     result = analysis.result
     if result.status != "optimal":
         return _VERDICTS[result.status]
+    if any(one.code == "empty" for one in analysis.found):
+        return "the model is empty"
     if not analysis.model.problem.manifestations:
         return "the rules are consistent, and there is no manifestation to explain"
     if not result.explanation:
