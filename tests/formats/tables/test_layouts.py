@@ -5,6 +5,7 @@ import pytest
 from pap_lsp.formats.tables.importer import read as read_book
 from pap_lsp.formats.tables.importer import setting_values
 from pap_solver import Budget
+from tests.formats.tables.sheets import Tab, workbook
 
 LEAK = {"Leak": ["Wet"]}
 TWO = {"Leak": ["Wet"], "Rust": ["Brown"]}
@@ -37,6 +38,7 @@ def test_headers(read, header):
         "Fault,Problem,Effect\n17,Leak,Wet",
         "Item,Fault,Effect\n1.1,Leak,Wet",
         "Fault,Effect,Severity of effect\nLeak,Wet,High",
+        "Fault,Effect,Affected part,End effect\nLeak,Wet,Floor,No effect",
         "Fault,Effect,Alarm\nLeak,Wet,80",
         "Fault,Effect,Effectiveness,Default\nLeak,Wet,Good,Yes",
         "Effect,Effect 2,Alarm,Signal,Fault\nWet,None,N/A,-,Leak",
@@ -63,6 +65,13 @@ def test_a_header_of_two_rows(read, header):
     assert read(f"{header}\nPump,Leak,Wet,Dry,3\n").faults == {"Pump: Leak": ["Wet", "Dry"]}
 
 
+def test_one_title_over_several_columns(read):
+    faults = {"Leak": ["Wet", "Cold", "Loud"]}
+    assert read("Fault,Symptoms,,,Note,\nLeak,Wet,Cold,Loud,Old,Odd").faults == faults
+    rows = [["Fault", "Symptom"], ["Leak", "Wet", "Cold", "Loud", "Old"]]
+    assert read(workbook("xlsx", Tab(rows, merges=[(0, 1, 0, 3)])), "xlsx").faults == faults
+
+
 def test_a_first_row_is_not_taken_for_more_header(read):
     assert read("Fault,Effect,\nSensor fault,Alarm,see below\n").faults == {"Sensor fault": ["Alarm"]}
 
@@ -79,7 +88,7 @@ def test_blank_cells_continue_and_rows_add_up(read):
 
 
 def test_causes_listed_beside_one_symptom(read):
-    faults = read("Symptom,Cause\nWet,Leak\n,Spill\nNone,Dust\n,Age\nBrown,Rust").faults
+    faults = read("Symptom,Cause,Remedy\nWet,Leak\n\n,Spill,Mop\nNone,Dust\n,Age\nBrown,Rust").faults
     assert faults == {"Leak": ["Wet"], "Spill": ["Wet"], "Dust": [], "Age": [], "Rust": ["Brown"]}
 
 
@@ -88,6 +97,9 @@ def test_causes_listed_beside_one_symptom(read):
     [
         ("", "\nLegend\nS,Severity\nO,Occurrence", "rows 6, 7 and 8"),
         ("", "\nPrepared by,The night shift", "row 6"),
+        ("", "\nLegend:\n\nS,How bad", "rows 6 and 8"),
+        ("", "\nSeverity,Meaning\n1,Slight", "rows 6 and 7"),
+        ("\nNote: hull only\n", "", "row 4"),
         ("", "Total,,7", "row 5"),
         ("", "\nPrinted on Monday", "row 6"),
         ("Corrosion", "", "row 3"),
@@ -118,6 +130,7 @@ def test_a_row_that_sounds_like_a_header(read):
         "Wet,Brown,prognosis\n1,0,Leak\n0,1.0,Rust",
         "Fault,Wet,Brown,Note,S\nLeak,Yes,no,Old,1\nRust,FALSE,✓,,2",
         "Cause / Effect,Wet,Brown\nLeak,true,-\nRust,,x",
+        "Fault,Wet,Brown\nLeak,x,\nRust,,x\n\nx,The fault gives this",
         "Fault,Symptoms,\n,Wet,Brown\nLeak,x,\nRust,,x",
         "Fault matrix,Second draft\nFault,Wet,Brown\nLeak,x,\nRust,,x\n\nx = seen",
     ],

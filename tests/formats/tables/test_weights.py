@@ -32,7 +32,14 @@ def test_a_rank_is_no_probability(read, cells):
 
 
 @pytest.mark.parametrize(
-    "title", ["Probability of detection", "Failure effect probability", "Probability (ppm)", "Occurrence"]
+    "title",
+    [
+        "Probability of detection",
+        "Failure effect probability",
+        "Probability (ppm)",
+        "Occurrence",
+        "Cost of action",
+    ],
 )
 def test_other_numbers_are_not_the_faults_probability(read, title):
     assert read(table(title, "0.5")).weights == ["cost 1"]

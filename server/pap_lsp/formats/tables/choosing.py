@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from pap_lsp.formats.notation import excerpt, listed, quote
+from pap_lsp.formats.notation import listed, quote, quoted
 from pap_lsp.formats.statements import ImportSettings
 from pap_lsp.formats.tables.book import Book
 from pap_lsp.formats.tables.grid import Flaw, Place, Sheet, tidy
@@ -52,8 +52,8 @@ def _named(sheets: list[Sheet], name: str) -> list[Sheet]:
 def _no_such_sheet(book: Book, settings: ImportSettings) -> str:
     if book.delimited:
         return "Only a workbook has sheets, and this file is delimited text. Leave 'sheet' out."
-    names = listed([sheet.name or "" for sheet in book.sheets], excerpt, MOST_COLUMNS_LISTED)
-    return f"No sheet is called {excerpt(settings.sheet or '')}. This workbook has {names or 'none'}."
+    names = listed([sheet.name or "" for sheet in book.sheets], quoted, MOST_COLUMNS_LISTED)
+    return f"No sheet is called {quoted(settings.sheet or '')}. This workbook has {names or 'none'}."
 
 
 def _no_header(sheets: list[Sheet], settings: ImportSettings, file_name: str) -> tuple[Sheet, Flaw]:
@@ -64,7 +64,7 @@ def _no_header(sheets: list[Sheet], settings: ImportSettings, file_name: str) ->
     cells = sheet.rows[row]
     header = Header(row, cells, cells)
     if missing := [name for name in (*settings.fault, *settings.symptom) if not header.named(name)]:
-        problem = f"No header has {listed(missing, excerpt)}."
+        problem = f"No header has {listed(missing, quoted)}."
     else:
         problem = "No row is a header with a column of faults and one of symptoms."
     on_sheet = f" sheet {_as_typed(sheet.name)}" if sheet.name and len(sheets) > 1 else ""

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from functools import cache
 from typing import NamedTuple
 
-from pap_lsp.formats.notation import excerpt
+from pap_lsp.formats.notation import quoted
 from pap_lsp.formats.statements import ImportSettings
 from pap_lsp.formats.tables.grid import Place, Sheet, Unreadable, cell
-from pap_lsp.formats.tables.header import Header, in_words
+from pap_lsp.formats.tables.header import Header, in_words, widened
 from pap_lsp.formats.tables.sections import Section
 from pap_lsp.formats.tables.vocabulary import is_error, is_mark, is_negative, is_numeric, is_text, title_of
 from pap_lsp.formats.tables.weighting import Weighting, weighting_of
@@ -46,9 +46,10 @@ class _Sorter:
         has_decimal_points: bool,
         budget: Budget,
     ) -> None:
-        self._header, self._settings, self._budget = section.header, settings, budget
-        self._has_decimal_points = has_decimal_points
+        self._settings, self._has_decimal_points, self._budget = settings, has_decimal_points, budget
         self._rows = [sheet.rows[row] for row in section.rows]
+        self._width = max(map(len, (section.header.titles, *self._rows)))
+        self._header = widened(section.header, sheet, self._width)
         self._passed_over: dict[int, str] = {}
         self._free = [
             at for at, title in enumerate(self._header.titles) if title and at not in self._header.fault
@@ -61,9 +62,8 @@ class _Sorter:
         named, marked = self._named_symptoms() if self._settings.symptom else self._found_symptoms()
         header = self._header
         used = {*header.fault, *named, *marked, *([weighting.column] if weighting else [])}
-        width = max(map(len, (header.titles, *self._rows)))
         others = [
-            at for at in range(width) if at not in used and (cell(header.titles, at) or self._tally(at))
+            at for at in range(self._width) if at not in used and (cell(header.titles, at) or self._tally(at))
         ]
         passed_over = {column: why for column, why in self._passed_over.items() if column not in used}
         return Columns(header, tuple(named), tuple(marked), weighting, tuple(others), passed_over)
@@ -90,7 +90,7 @@ class _Sorter:
             return [], marked
         column = titled[0] if titled else self._header.fault[-1]
         found = (
-            f"The column {excerpt(self._header.titles[column])} holds {holdings[column]}, and no"
+            f"The column {quoted(self._header.titles[column])} holds {holdings[column]}, and no"
             if titled
             else "No"
         )
@@ -146,12 +146,12 @@ class _Sorter:
     def _named_weighting(self, measure: Measure, name: str) -> Weighting:
         header = self._header
         if not (named := header.named(name)):
-            message = f"No column is called {excerpt(name)}. The header has {in_words(header.titles)}."
+            message = f"No column is called {quoted(name)}. The header has {in_words(header.titles)}."
             raise Unreadable(message, Place(header.row, 0))
         if isinstance(found := self._weigh(measure, named[0]), Weighting):
             return found
         wanted = "costs" if measure == "cost" else "probabilities such as 0.02 or 2%"
-        message = f"The column {excerpt(header.titles[named[0]])} holds {found}, not {wanted}."
+        message = f"The column {quoted(header.titles[named[0]])} holds {found}, not {wanted}."
         raise Unreadable(message, Place(header.row, named[0]))
 
     def _weigh(self, measure: Measure, column: int) -> Weighting | str:

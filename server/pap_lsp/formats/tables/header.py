@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from itertools import islice, zip_longest
 from typing import NamedTuple
 
-from pap_lsp.formats.notation import excerpt, listed
+from pap_lsp.formats.notation import listed, quoted
 from pap_lsp.formats.statements import ImportSettings
-from pap_lsp.formats.tables.grid import Row, Sheet, cell, filled, tidy
+from pap_lsp.formats.tables.grid import Row, Sheet, cell, filled, tidy, trimmed
 from pap_lsp.formats.tables.vocabulary import is_mark, is_negative, is_text, title_of
 from pap_solver.budget import Budget
 
@@ -81,8 +81,27 @@ def likeliest_row(sheet: Sheet, settings: ImportSettings) -> tuple[int, int] | N
     return next((score, row) for score, row in zip(scores, rows, strict=True) if score >= enough)
 
 
+def widened(header: Header, sheet: Sheet, width: int) -> Header:
+    """The header with a title such as "Symptoms" over the untitled columns after it, too.
+
+    A workbook says so by merging the cells. In delimited text, only the plural is left to show it.
+    """
+    merged = {
+        first.column: last.column for first, last in sheet.merges if first.row <= header.row <= last.row
+    }
+    titles, labels = ([*each, *[""] * (width - len(each))] for each in (header.titles, header.labels))
+    for start, title in enumerate(header.titles):
+        if title_of(title).is_symptom:
+            is_plural = sheet.name is None and title.lower().endswith("s")
+            for column in range(start + 1, min(merged.get(start, width if is_plural else 0) + 1, width)):
+                if titles[column]:
+                    break
+                titles[column], labels[column] = title, labels[start]
+    return header._replace(titles=trimmed(titles), labels=trimmed(labels))
+
+
 def in_words(cells: Row) -> str:
-    return listed(list(filter(None, cells)), excerpt, MOST_COLUMNS_LISTED)
+    return listed(list(filter(None, cells)), quoted, MOST_COLUMNS_LISTED)
 
 
 def _searched(sheet: Sheet) -> Iterator[int]:
@@ -166,7 +185,7 @@ def _stack(upper: Row, lower: Row) -> Row:
     titles, group = [], ""
     for above, below in zip_longest(upper, lower, fillvalue=""):
         group = above or (group if below else "")
-        titles.append(group if below == group else f"{group} {below}".strip())
+        titles.append(below if below == group or title_of(below).is_symptom else f"{group} {below}".strip())
     return tuple(titles)
 
 

@@ -83,7 +83,8 @@ class _RowReader:
         """A guide to troubleshooting gives a symptom once, and lists its causes further right."""
         cells, named, fault = self._rows[row], self._columns.named, self._header.fault[-1]
         if named and named[-1] < fault < len(cells) and cells[fault] and not any(cells[: named[-1] + 1]):
-            return (*self._lead, *cells[named[-1] + 1 :]) if self._lead and self._rows[row - 1] else cells
+            is_footer = filled(cells) == 1 and not self._rows[row - 1]
+            return cells if is_footer or not self._lead else (*self._lead, *cells[named[-1] + 1 :])
         if named and named[-1] < fault:
             self._lead = [cell(cells, at) if at in named else "" for at in range(named[-1] + 1)]
         return cells

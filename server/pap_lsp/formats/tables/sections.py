@@ -6,7 +6,7 @@ from pap_lsp.formats.reading import STEPS_BETWEEN_CHECKS
 from pap_lsp.formats.statements import ImportSettings
 from pap_lsp.formats.tables.grid import Row, Sheet, cell, filled
 from pap_lsp.formats.tables.header import Header, find_header, header_at
-from pap_lsp.formats.tables.vocabulary import is_mark, opens_legend, title_of
+from pap_lsp.formats.tables.vocabulary import is_mark, names_scale, opens_legend, title_of
 from pap_solver.budget import Budget
 
 
@@ -45,7 +45,9 @@ def sections_of(sheet: Sheet, settings: ImportSettings, budget: Budget) -> list[
         if not row % STEPS_BETWEEN_CHECKS:
             budget.check()
         if not (cells := sheet.rows[row]) or row < resume:
-            follows_gap, is_in_legend = not cells, False
+            # An empty row ends a legend, unless only its heading has come so far.
+            is_in_legend = is_in_legend and _is_legend_heading(sheet.rows[section.skipped[-1]])
+            follows_gap = not cells
             continue
         if header := _next_header(sheet, row, section.header, follows_gap, settings):
             resume, is_in_legend = header.row + 1, False
@@ -53,7 +55,9 @@ def sections_of(sheet: Sheet, settings: ImportSettings, budget: Budget) -> list[
                 sections.append(section := Section(header, [], []))
         else:
             is_thin = filled(cells) <= max(2, len(section.header.titles) // 2)
-            is_in_legend = is_thin and (is_in_legend or (follows_gap and _opens_legend(cells)))
+            is_in_legend = is_thin and (
+                is_in_legend or (follows_gap and _opens_legend(cells, section.header))
+            )
             is_aside = is_in_legend or (not section.rows and _is_guidance(cells, section.header))
             (section.skipped if is_aside else section.rows).append(row)
         follows_gap = False
@@ -76,10 +80,17 @@ def _next_header(
     return header if is_plain or header.labels[header.fault[-1]] == label else None
 
 
-def _opens_legend(cells: Row) -> bool:
+def _opens_legend(cells: Row, header: Header) -> bool:
     first = next(filter(None, cells))
+    explains_mark = is_mark(first) and not first[0].isdigit() and filled(cells) == 2 and first == cells[0]
+    if any(map(names_scale, cells)) or (explains_mark and header.fault[-1] == 0):
+        return True
     # A shaft has a key too.
     return opens_legend(first) and (first.lower() != "key" or filled(cells) == 1)
+
+
+def _is_legend_heading(cells: Row) -> bool:
+    return filled(cells) == 1 and opens_legend(cells[-1]) and ":" not in cells[-1][:-1]
 
 
 def _is_guidance(cells: Row, header: Header) -> bool:

@@ -6,7 +6,7 @@ from functools import partial
 from typing import NamedTuple
 
 from pap_lsp.formats.importing import DocumentBuilder
-from pap_lsp.formats.notation import excerpt, quote
+from pap_lsp.formats.notation import excerpt, quote, quoted
 from pap_lsp.formats.reading import STEPS_BETWEEN_CHECKS
 from pap_lsp.formats.statements import Occurrence, Parts
 from pap_lsp.formats.tables.grid import Flaw, Place, Sheet, cell, letters_of
@@ -114,7 +114,7 @@ def _report_missing_weight(name: str, mentions: list[_Mention]) -> None:
         # A row with a flaw may be the one that has the weight.
         if (weighting := each.table.columns.weighting) and not each.table.flaws:
             message = (
-                f"{excerpt(name, 80)} has no {weighting.measure}, though other faults have. "
+                f"{quoted(name)} has no {weighting.measure}, though other faults have. "
                 f'Fill this cell in, or include the table with {weighting.measure} "" to ignore the column.'
             )
             each.target.report(each.table.sheet, Flaw(message, each.weight_place))
@@ -130,7 +130,7 @@ def _report_disagreement(name: str, weighed: list[_Mention]) -> None:
     if first.table.sheet is not other.table.sheet:
         earlier += " of another sheet" if first.target is other.target else " of another file"
     message = (
-        f"{excerpt(name, 80)} has the {other.weight} here, but the {first.weight} in cell {earlier}. "
+        f"{quoted(name)} has the {other.weight} here, but the {first.weight} in cell {earlier}. "
         f"Make them agree, or tell the rows apart{_distinction(first, other)}."
     )
     related = Related(

@@ -1,8 +1,9 @@
 """The hint that says how a table was understood, and what of the file was left out."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence, Sized
 
-from pap_lsp.formats.notation import excerpt, listed
+from pap_lsp.formats.notation import listed, quoted
 from pap_lsp.formats.tables.grid import Sheet, cell, letters_of
 from pap_lsp.formats.tables.header import MOST_COLUMNS_LISTED
 from pap_lsp.formats.tables.table import Table
@@ -14,7 +15,7 @@ def summary_of(table: Table, unread: Sequence[Sheet], is_legacy: bool) -> str:
     """`unread` are the other sheets that hold a table, and that the model does not include."""
     faults = dict.fromkeys(entry.fault for entry in table.entries)
     symptoms = dict.fromkeys(name for entry in table.entries for name in entry.symptoms)
-    sheet = "" if table.sheet.name is None else f" of the sheet {excerpt(table.sheet.name)}"
+    sheet = "" if table.sheet.name is None else f" of the sheet {quoted(table.sheet.name)}"
     sentences = [
         f"Read {_counted(faults, 'fault')} and {_counted(symptoms, 'symptom')} from "
         f"{_counted(table.entries, 'row')}{sheet}, under the header in row {table.columns.header.row + 1}.",
@@ -24,7 +25,7 @@ def summary_of(table: Table, unread: Sequence[Sheet], is_legacy: bool) -> str:
     ]
     if is_legacy and (name := next((each for each in (*faults, *symptoms) if not each.isascii()), None)):
         sentences.append(
-            f"The file is not UTF-8, and was read as Windows-1252. If {excerpt(name)} looks wrong, "
+            f"The file is not UTF-8, and was read as Windows-1252. If {quoted(name)} looks wrong, "
             "save it as 'CSV UTF-8'."
         )
     return " ".join(sentences)
@@ -52,7 +53,7 @@ def _titles(table: Table, columns: Sequence[int], most: int = 8) -> str:
     def title(column: int) -> str:
         text = cell(table.columns.header.titles, column)
         holding = table.columns.passed_over.get(column)
-        name = excerpt(text) if text else f"column {letters_of(column)}"
+        name = quoted(text) if text else f"column {letters_of(column)}"
         return f"{name} (holds {holding})" if holding else name
 
     return listed(columns, title, most)
@@ -63,7 +64,7 @@ def _left_out(table: Table, unread: Sequence[Sheet]) -> Iterator[str]:
         rows = listed(table.skipped, lambda row: str(row + 1))
         yield f"Skipped as headings or notes: row{'s' * (len(table.skipped) > 1)} {rows}."
     if unread:
-        names = listed([sheet.name or "" for sheet in unread], excerpt)
+        names = listed([sheet.name or "" for sheet in unread], quoted)
         yield f"Not read, though {'they hold tables' if unread[1:] else 'it holds a table'} too: {names}."
         yield 'To add a sheet, include the file again with sheet "NAME".'
 
@@ -72,14 +73,18 @@ def _surprises(table: Table, faults: list[str], symptoms: list[str]) -> Iterator
     """What follows from the rules for names, and may change an answer unnoticed."""
     giving = {entry.fault for entry in table.entries if entry.symptoms}
     if silent := [name for name in faults if name not in giving]:
-        yield f"Faults with no symptom: {listed(silent, excerpt, _MOST_EXAMPLES)}."
+        yield f"Faults with no symptom: {listed(silent, quoted, _MOST_EXAMPLES)}."
+    if repeated := [
+        name for name, rows in Counter(entry.fault for entry in table.entries).items() if rows > 1
+    ]:
+        yield f"Faults on several rows, which add up: {listed(repeated, quoted, _MOST_EXAMPLES)}."
     seen = set(symptoms)
     if both := [name for name in faults if name in seen]:
-        names = listed(both, excerpt, _MOST_EXAMPLES)
+        names = listed(both, quoted, _MOST_EXAMPLES)
         yield f"Both a fault and a symptom, and so able to explain itself: {names}."
     spellings: dict[str, str] = {}
     pairs = [
-        f"{excerpt(first)} beside {excerpt(name)}"
+        f"{quoted(first)} beside {quoted(name)}"
         for name in dict.fromkeys((*faults, *symptoms))
         if (first := spellings.setdefault(name.casefold().rstrip("."), name)) != name
     ]

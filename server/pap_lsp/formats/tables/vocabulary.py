@@ -56,6 +56,7 @@ _ASIDES = _RATINGS | frozenset(
 )
 # A probability, but not that of the fault.
 _CONDITIONAL = frozenset(("detection", "detect", "detecting", "conditional", "loss")) | _SYMPTOM_WORDS
+_REMEDIES = frozenset(("action", "actions", "detection", "mitigation", "prevention", "control", "controls"))
 _HEADER_WORDS = frozenset(
     [
         "mode",
@@ -96,7 +97,7 @@ _WORD = re.compile(r"[^\W\d_]+")
 _CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z]|ID\b)")
 
 _MARKS = frozenset(("x", "1", "1.0", "1,0", "1.00", "1,00", "y", "yes", "true", *"✓✔☑✅√×●•"))
-_NOTHING = frozenset(("", "none", "n/a", "na", "n.a", "nil", "null", "nan", "not applicable"))
+_NOTHING = frozenset(("", "none", "n/a", "na", "n.a", "nil", "null", "nan", "not applicable", "no effect"))
 _NEGATIVES = frozenset(("0", "0.0", "0,0", "0.00", "0,00", "n", "no", "false", "☐"))
 _DITTOS = frozenset(('"', "''", "〃", "”", "ditto", "same as above", "as above"))
 _ERROR = re.compile(
@@ -130,6 +131,8 @@ def title_of(text: str) -> Title:
     if not words or "analysis" in found or (len(words) == _MOST_WORDS and text.endswith(".")):
         return Title()
     is_aside = bool(found & _ASIDES) or "#" in text
+    if "affected" in found:
+        found -= set(_COMPONENT_WORDS)
     if "failure mode" in " ".join(words) or "mode of failure" in " ".join(words):
         found.add("failure mode")
     return Title(
@@ -137,7 +140,7 @@ def title_of(text: str) -> Title:
         _preference(_COMPONENT_WORDS, found, bool(found & _ASIDES - {"function"}) or "#" in text),
         bool(found & _SYMPTOM_WORDS) and not found & _RATINGS,
         "probability" in found and not found & _CONDITIONAL,
-        "cost" in found,
+        "cost" in found and not found & _REMEDIES,
         "failure mode" in found or found <= _HEADER_WORDS,
     )
 
@@ -191,6 +194,10 @@ def is_numeric(text: str) -> bool:
 def is_text(text: str) -> bool:
     """Whether the cell could be a name."""
     return not (is_negative(text) or is_mark(text) or is_numeric(text) or is_error(text))
+
+
+def names_scale(text: str) -> bool:
+    return text.lower().rstrip(":") in ("severity", "occurrence", "rating", "rank", "ranking", "score")
 
 
 def opens_legend(text: str) -> bool:
