@@ -84,10 +84,11 @@ def test_compressed(read):
     assert read(gzip.compress(b"Fault,Effect\nLeak,Wet\n"), "csv.gz").faults == {"Leak": ["Wet"]}
 
 
-@pytest.mark.parametrize("rest", ["", "\nRust,Brown\n", '\nRust,"Brown"\n', "\nRust,Brown" * 20_000])
+@pytest.mark.parametrize("rest", ["", "\nRust,Brown\n", '\nRust,"Brown"\n', "\nRust,Brown" * 20_000], ids=len)
 def test_a_stray_quote_does_not_swallow_rows(read, rest):
-    (mistake,) = read(f'Fault,Effect\nLeak,"Wet{rest}').document.mistakes
-    assert mistake.span == (1, 5, 1, 6)
+    document = read(f'Fault,Effect\nLeak,"Wet{rest}').document
+    (mistake,) = document.mistakes
+    assert (mistake.span, text_at(document.lines, mistake.span)) == ((1, 5, 1, 6), '"')
     assert "none closes it" in mistake.message
 
 

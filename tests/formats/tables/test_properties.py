@@ -6,7 +6,23 @@ from pap_lsp.model.writers import write_pap
 from tests.formats.invariants import check_document
 
 HEADERS = ["Fault", "Cause", "Part", "Effect", "Symptoms", "Probability", "Cost", "Local", "(%)", ""]
-CELLS = ["", "", "Leak", "Wet", "x", "0", "1", "0.5", "2%", '"1,200"', "None", "ditto", "Legend", "#REF!", "\x1b"]
+CELLS = [
+    "",
+    "",
+    "Leak",
+    "Wet",
+    "x",
+    "0",
+    "1",
+    "0.5",
+    "2%",
+    '"1,200"',
+    "None",
+    "ditto",
+    "Legend",
+    "#REF!",
+    "\x1b",
+]
 CELLS += ['"a\nb"', '"', "Sensor fault", "Severity"]
 
 

@@ -49,15 +49,24 @@ def report(model, capfd):
     return check
 
 
-QUOTED = "'::error:: <b>&]]>%0A' is not a cost"
+QUOTED = "'::error::<U+001B><b>&]]>%0A' is not a cost"
 
 
 def test_markdown(model):
     with Analyser() as analyser:
         analysis = check_file(analyser, model(), options=Options(explain=quote(SYMPTOM)))
-    blocks = MarkdownIt("commonmark").enable("table").parse(as_markdown(analysis.result.explain, lambda _: "a"))
+    blocks = (
+        MarkdownIt("commonmark").enable("table").parse(as_markdown(analysis.result.derivation, lambda _: "a"))
+    )
     parts = [part for block in blocks for part in block.children or []]
-    assert {part.type for part in parts} <= {"text", "code_inline", "link_open", "link_close", "strong_open", "strong_close"}
+    assert {part.type for part in parts} <= {
+        "text",
+        "code_inline",
+        "link_open",
+        "link_close",
+        "strong_open",
+        "strong_close",
+    }
     assert all(part.attrs["href"].startswith("a#L") for part in parts if part.type == "link_open")
     shown = "".join(part.content for part in parts)
     assert MARKUP in shown
@@ -67,7 +76,9 @@ def test_markdown(model):
 @pytest.mark.skipif(not shutil.which("dot"), reason="needs Graphviz")
 def test_dot(model, capfd):
     assert run(["--convert", "dot", model()]) == 0
-    drawn = subprocess.run(["dot", "-Tsvg"], input=capfd.readouterr().out, capture_output=True, text=True, check=True)
+    drawn = subprocess.run(
+        ["dot", "-Tsvg"], input=capfd.readouterr().out, capture_output=True, text=True, check=True
+    )
     svg = ElementTree.fromstring(drawn.stdout)
     shown = " ".join(each.text for each in svg.iter("{http://www.w3.org/2000/svg}text"))
     assert quote(FAULT) in shown
@@ -82,8 +93,8 @@ def test_converted(model):
 
 
 def test_sarif(report):
-    (result,) = json.loads(report("sarif"))["runs"][0]["results"]
-    assert QUOTED in result["message"]["text"].replace("\\]", "]")
+    results = json.loads(report("sarif"))["runs"][0]["results"]
+    assert {QUOTED in each["message"]["text"].replace("\\]", "]") for each in results} == {True}
 
 
 def test_junit(report):
@@ -93,9 +104,10 @@ def test_junit(report):
 
 
 def test_annotations(report):
-    (line,) = report("github").splitlines()
-    assert line.startswith("::error file=")
-    assert QUOTED.replace("%", "%25") in line
+    lines = [line for line in report("github").splitlines() if "::" in line]
+    assert {line.startswith("::error file=") and QUOTED.replace("%", "%25") in line for line in lines} == {
+        True
+    }
 
 
 def test_a_terminal(report):

@@ -19,7 +19,7 @@ def test_merged_cells_and_percentages(read, kind):
         [],
         ["", "Part", "Failure mode", "Effects", "", "Probability (%)", "Checked"],
         ["", "", "", "Local", "End"],
-        ["", "Fan", "Stuck", "Quiet", "Too\r\nhot", Percent(0.07), True],
+        ["", "Fan", "Stuck", "Quiet", "Too_x000D_\r\nhot", Percent(0.07), True],
         ["", "", "Loose", "Loud", "", 0.5, 0.1 + 0.2],
         ["", "Pumps from here on"],
         ["", "Pump", "Dry", 404, "", Percent(1)],

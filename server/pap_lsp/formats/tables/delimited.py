@@ -12,11 +12,11 @@ from dataclasses import dataclass
 from functools import cache, partial
 from itertools import islice
 
-from pap_lsp.formats.reading import STEPS_BETWEEN_CHECKS
+from pap_lsp.formats.reading import STEPS_BETWEEN_CHECKS, Lookup
 from pap_lsp.formats.tables.grid import Row, Sheet, tidy, trimmed
 from pap_lsp.formats.tables.vocabulary import has_header_words
 from pap_lsp.source import limits
-from pap_lsp.source.spans import FILE_START, Rejected, Span, split_lines
+from pap_lsp.source.spans import FILE_START, MistakeCode, Rejected, Span, split_lines
 from pap_solver.budget import Budget
 
 _SEPARATORS = "\t;,|"
@@ -56,6 +56,14 @@ class Delimited:
         return min(bisect_right(self.starts, line), len(self.sheet.rows)) - 1
 
 
+class _Malformed(Rejected):
+    """`text` is what the span points into."""
+
+    def __init__(self, message: str, span: Span, code: MistakeCode, lines: Sequence[str]) -> None:
+        super().__init__(message, span, code=code)
+        self.text = "\n".join(lines)
+
+
 def read_delimited(text: str, budget: Budget) -> Delimited:
     """Raises `Rejected`. A `sep=` line is an empty first row, so that rows are numbered as lines are."""
     declared = _DECLARATION.match(text)
@@ -66,6 +74,8 @@ def read_delimited(text: str, budget: Budget) -> Delimited:
     reader = csv.reader(ended, delimiter=separator, skipinitialspace=True)
     rows: list[Row] = []
     starts, widths = array("l", [0]), array("l")
+    # Equal cells then share one string.
+    tidied = Lookup(tidy).__getitem__
     try:
         for cells in reader:
             if not len(rows) % STEPS_BETWEEN_CHECKS:
@@ -74,11 +84,11 @@ def read_delimited(text: str, budget: Budget) -> Delimited:
                 _check_quotes(lines, starts[-1], reader.line_num, separator)
             starts.append(reader.line_num)
             widths.append(len(cells))
-            rows.append(trimmed(list(map(tidy, cells))))
+            rows.append(trimmed(list(map(tidied, cells))))
     except csv.Error:
         _check_quotes(lines, starts[-1], reader.line_num, separator)
         message = f"A cell of this row is longer than the limit of {csv.field_size_limit():,} characters."
-        raise Rejected(message, Span(starts[-1], 0, starts[-1], 0), code="limit") from None
+        raise _Malformed(message, Span(starts[-1], 0, starts[-1], 0), "limit", lines) from None
     _check_cells(len(rows) * max(map(len, rows)))
     return Delimited(text, separator, Sheet(None, rows), lines, starts, widths)
 
@@ -133,7 +143,7 @@ def _check_quotes(lines: Sequence[str], start: int, stop: int, separator: str) -
                 "This quotation mark opens a cell, and none closes it. The file may be cut short. "
                 'If the mark is part of the text, put the cell in quotes and write the mark as "".'
             )
-            raise Rejected(message, Span(line, column, line, column + 1), code="table")
+            raise _Malformed(message, Span(line, column, line, column + 1), "table", lines)
 
 
 @cache

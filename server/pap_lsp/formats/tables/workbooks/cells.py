@@ -3,7 +3,6 @@
 import datetime
 import io
 import pickle
-import re
 import sys
 from itertools import chain
 from typing import Any
@@ -28,8 +27,8 @@ _OTHER_PACKAGES = {
     "index/document.iwa": "a Numbers document",
     "content.xml": "an OpenDocument file that is no spreadsheet",
 }
-# How Excel writes a carriage return, or another control character, within a cell.
-_ESCAPED_CONTROL = re.compile(r"_x00[01][0-9A-F]_")
+# Excel's escape for a carriage return, which a program that copied the cell may have left in its text.
+_CARRIAGE_RETURN = "_x000D_"
 
 
 def read_sheets(data: bytes) -> list[Sheet]:
@@ -79,7 +78,7 @@ def _rows(values: list[list[Any]], survey: Survey) -> list[Row]:
 
 def _text(value: object) -> str:
     if isinstance(value, str):
-        return tidy(_ESCAPED_CONTROL.sub(" ", value) if "_x" in value else value)
+        return tidy(value.replace(_CARRIAGE_RETURN, " "))
     if isinstance(value, bool):
         return str(value).upper()
     if isinstance(value, float):
