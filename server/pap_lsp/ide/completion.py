@@ -21,7 +21,7 @@ from pap_lsp.ide.signatures import signature_of, still_to_give
 from pap_lsp.ide.slots import Slot, arguments_before, parameter_named, slot_at
 from pap_lsp.model.mentions import mentions_on
 from pap_lsp.model.model import Model
-from pap_lsp.model.scopes import Block, Symbol, owner_of
+from pap_lsp.model.names import Block, Symbol, owner_of
 from pap_lsp.model.uses import blocks_of, imported_atoms, lines_holding, loosely, statements_in
 from pap_lsp.source.disk import Disk, stamp
 from pap_lsp.source.spans import Edit, Span

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from pap_lsp.formats.document import Document
 from pap_lsp.model.mentions import Mention, mention_at
 from pap_lsp.model.model import Model
-from pap_lsp.model.scopes import Block, Scopes
+from pap_lsp.model.names import Block, Scopes
 from pap_lsp.source.spans import FILE_START, Span
 
 

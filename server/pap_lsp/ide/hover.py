@@ -2,8 +2,9 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from weakref import WeakKeyDictionary
 
-from pap_lsp.analysis.scale import Scale
+from pap_lsp.analysis.outcome import Analysis
 from pap_lsp.analysis.style import Style, shortened
 from pap_lsp.formats.document import Document
 from pap_lsp.formats.notation import listed, print_formula, print_name, quoted
@@ -46,25 +47,38 @@ _STANDINGS = {
     "none": "in no {} explanation",
 }
 
+# The exact product of thousands of probabilities takes longer than a hover may.
+_weights: WeakKeyDictionary[Analysis, str] = WeakKeyDictionary()
+
 
 @dataclass(frozen=True)
 class Card:
-    """What the text alone says, and what to ask the verdict about.
+    """`paragraphs` are what the text alone says, and `findings` what the verdict says of the rest.
 
-    Making a card takes reading, and filling in a verdict does not, so the verdict can be the very latest.
     Where the name stands for many hypotheses, as an instance does, `covers` tells which of a model's.
     """
 
     span: Span
     title: str
     paragraphs: list[str]
+    findings: Sequence[str] = ()
     atom: str | None = None
     hypotheses: Sequence[Statement] = ()
     covers: Callable[[Model, Statement], bool] | None = None
 
     def text(self, style: Style) -> str:
         title = shortened(self.title, _LONGEST_TITLE)
-        return "\n\n".join([code_block(title) if style.uri_of else printable(title), *self.paragraphs])
+        heading = code_block(title) if style.uri_of else printable(title)
+        rule = ["---"] if self.findings and style.uri_of else []
+        return "\n\n".join([heading, *self.paragraphs, *rule, *self.findings])
+
+
+def hover_at(cursor: Cursor, verdict: Verdict | None, style: Style) -> Card | None:
+    """With no verdict, the model is being solved."""
+    card = card_at(cursor, style)
+    if card is None or (card.atom is None and not (card.hypotheses or card.covers)):
+        return card
+    return replace(card, findings=_verdict_on(card, cursor.model, verdict, style))
 
 
 def card_at(cursor: Cursor, style: Style) -> Card | None:
@@ -301,20 +315,16 @@ def _weight(statement: Statement) -> str:
     return f", {statement.weight}" if statement.weight else ""
 
 
-def with_verdict(card: Card, model: Model, verdict: Verdict | None, style: Style) -> Card:
-    """Adds the atom's value and the hypotheses' standing, or why neither is known. None means solving."""
-    if card.atom is None and not (card.hypotheses or card.covers):
-        return card
+def _verdict_on(card: Card, model: Model, verdict: Verdict | None, style: Style) -> list[str]:
+    """The atom's value and the hypotheses' standing, or why neither is known."""
     if not model.valid:
-        said = [_WITHOUT_EXPLANATION["invalid"]]
-    elif verdict is None:
-        said = ["No verdict yet: the model is being solved."]
-    elif said := list(_findings(card, verdict, _Writer(model, style))):
-        solved = verdict.analysis.model
-        subject = [f"the case {quoted(solved.case.name)}"] if solved.case else []
-        subject += [] if solved.root.path == model.root.path else [file_name(solved.root.path)]
-        said[:0] = [f"For {style.words(' of '.join(subject))}:"] if subject else []
-    return replace(card, paragraphs=card.paragraphs + (["---", *said] if said and style.uri_of else said))
+        return [_WITHOUT_EXPLANATION["invalid"]]
+    if verdict is None:
+        return ["No verdict yet: the model is being solved."]
+    said, solved = list(_findings(card, verdict, _Writer(model, style))), verdict.analysis.model
+    subject = [f"the case {quoted(solved.case.name)}"] if solved.case else []
+    subject += [] if solved.root.path == model.root.path else [file_name(solved.root.path)]
+    return [f"For {style.words(' of '.join(subject))}:", *said] if said and subject else said
 
 
 def _findings(card: Card, verdict: Verdict, writer: _Writer) -> Iterator[str]:
@@ -322,15 +332,18 @@ def _findings(card: Card, verdict: Verdict, writer: _Writer) -> Iterator[str]:
     if analysis.status != "optimal" or analysis.explanation is None:
         yield _WITHOUT_EXPLANATION.get(analysis.status) or _UNDECIDED[verdict.reason]
         return
-    solved, chosen, scale = analysis.model, analysis.explanation.hypotheses, Scale(analysis.model)
+    solved, chosen, scale = analysis.model, analysis.explanation.hypotheses, analysis.scale
     value = None if card.atom is None else (verdict.values or {}).get(card.atom)
     word = writer.strong("open" if value is None else str(value).lower())
     if not solved.manifestations:
         yield from () if value is None else [f"The rules alone make it {word}."]
         return
-    shown = f"explanation on show ({scale.of(chosen)})"
+    if analysis not in _weights:
+        _weights[analysis] = scale.of(chosen)
+    shown = f"explanation on show ({_weights[analysis]})"
     if card.covers:
-        names = [each.reference for each in analysis.leading if card.covers(solved, each)]
+        leading = map(solved.hypotheses.__getitem__, scale.leading(chosen))
+        names = [each.reference for each in leading if card.covers(solved, each)]
         yield f"The {shown} assumes {style.names(names) or 'no fault here'}."
     elif card.atom is not None and verdict.values is None:
         yield f"Its value under the {shown} is not known."

@@ -10,7 +10,7 @@ from pap_lsp.ide.workspace import Workspace
 from pap_lsp.model.flow import atom_of
 from pap_lsp.model.mentions import Mention, lines_mentioning, mentions_in, mentions_of
 from pap_lsp.model.model import Model
-from pap_lsp.model.scopes import Block, sees
+from pap_lsp.model.names import Block, sees
 from pap_lsp.model.uses import broken_lines
 from pap_lsp.source.spans import FILE_START, Span
 

@@ -11,7 +11,7 @@ from pap_lsp.ide.cursor import Cursor
 from pap_lsp.ide.verdict import file_name
 from pap_lsp.ide.workspace import Workspace
 from pap_lsp.model.mentions import Mention, mentions_of
-from pap_lsp.model.scopes import Space, Symbol
+from pap_lsp.model.names import Space, Symbol
 from pap_lsp.source.archives import ARCHIVE_SUFFIXES
 from pap_lsp.source.spans import Edit, apply_edits
 

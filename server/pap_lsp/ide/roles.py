@@ -11,7 +11,7 @@ from pap_lsp.formats.document import Document
 from pap_lsp.formats.statements import Component, Kind, Statement
 from pap_lsp.model.flow import atom_of, concludes
 from pap_lsp.model.model import Model
-from pap_lsp.model.scopes import Block, Scopes, Symbol, sees
+from pap_lsp.model.names import Block, Scopes, Symbol, sees
 from pap_lsp.model.uses import (
     blocks_of,
     expansions_of,

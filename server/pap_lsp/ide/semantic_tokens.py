@@ -9,7 +9,7 @@ from typing import TypeAlias
 from pap_lsp.ide.roles import role_of
 from pap_lsp.model.mentions import NAME_KINDS, mentions_on
 from pap_lsp.model.model import Model
-from pap_lsp.model.scopes import Scopes
+from pap_lsp.model.names import Scopes
 from pap_lsp.model.uses import tokens_of
 
 # A client asks again after every edit, while the solver needs the processor. A range reaches the rest.

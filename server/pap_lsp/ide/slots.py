@@ -18,7 +18,7 @@ from pap_lsp.formats.registry import FORMATS, format_of
 from pap_lsp.formats.statements import Component
 from pap_lsp.formats.weights import MEASURES
 from pap_lsp.model.mentions import split_at_commas
-from pap_lsp.model.scopes import Block
+from pap_lsp.model.names import Block
 from pap_lsp.model.uses import block_at, code_tokens, tokens_of
 from pap_lsp.source.spans import Span
 

@@ -15,7 +15,7 @@ from pap_lsp.ide.cursor import Cursor
 from pap_lsp.model.loader import Buffers, Loader
 from pap_lsp.model.mentions import Mention, lines_mentioning, mention_at, mentions_of
 from pap_lsp.model.model import Model
-from pap_lsp.model.scopes import Scopes, Symbol
+from pap_lsp.model.names import Scopes, Symbol
 from pap_lsp.model.uses import broken_lines
 from pap_lsp.source.discovery import discover
 from pap_lsp.source.disk import Disk

@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from itertools import islice
 from typing import Protocol, TypeVar
 
@@ -18,7 +19,7 @@ from pap_lsp.ide.completion import complete
 from pap_lsp.ide.cursor import Cursor
 from pap_lsp.ide.folding import folds_of
 from pap_lsp.ide.formatting import formatting_edits
-from pap_lsp.ide.hover import card_at, with_verdict
+from pap_lsp.ide.hover import hover_at
 from pap_lsp.ide.outline import Entry, outline_of, search
 from pap_lsp.ide.rename import Refusal, edits_to_rename, target_of
 from pap_lsp.ide.semantic_tokens import Piece, pieces_on
@@ -112,16 +113,15 @@ async def _hover(server: Server, params: types.HoverParams) -> types.Hover | Non
     formats = documents and documents.hover and documents.hover.content_format
     is_markdown = formats and formats[0] == types.MarkupKind.Markdown
     style = Style(server.uri_of if is_markdown else None)
+    subject = server.subject_of(document)
+    verdict, solved = subject.verdict_at(cursor.line if subject is document else None), subject.revision.model
     with in_a_hurry():
-        card = await _in_thread(lambda _: card_at(cursor, style))
+        card = await _in_thread(lambda _: hover_at(cursor, verdict, style))
     if card is None:
         return None
-    # Asked last, with no await after it, so that no edit can come between it and the reply.
-    if document.revision.model is cursor.model:
-        subject = server.subject_of(document)
-        card = with_verdict(
-            card, cursor.model, subject.verdict_at(cursor.line if subject is document else None), style
-        )
+    if document.revision.model is not cursor.model or subject.revision.model is not solved:
+        # An edit came in between, and a stale verdict is never shown.
+        card = replace(card, findings=())
     kind = types.MarkupKind.Markdown if is_markdown else types.MarkupKind.PlainText
     return types.Hover(types.MarkupContent(kind, card.text(style)), server.range(cursor.file, card.span))
 

@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeAlias
 from pap_lsp.formats.document import Document
 from pap_lsp.formats.pap.tokens import Token
 from pap_lsp.formats.statements import Occurrence, Statement
-from pap_lsp.model.scopes import Block, Reading, Scopes, Symbol, owner_of
+from pap_lsp.model.names import Block, Reading, Scopes, Symbol, owner_of
 from pap_lsp.model.uses import (
     block_at,
     blocks_of,

@@ -1,16 +1,175 @@
-"""The one resolver: which statements a name stands for."""
+"""The one resolver: what a written name refers to, and which of a problem's statements it stands for."""
 
 from collections import defaultdict
-from collections.abc import Iterable
-from typing import TypeAlias
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from functools import cached_property
+from itertools import compress, islice
+from typing import Literal, NamedTuple, TypeAlias
 from weakref import WeakKeyDictionary
 
 from pap_lsp.formats.document import Document
 from pap_lsp.formats.notation import normalize
 from pap_lsp.formats.parsing import parse
-from pap_lsp.formats.statements import Kind, Statement
+from pap_lsp.formats.statements import Case, Component, Instance, Kind, Statement
 from pap_lsp.model.model import Model
+from pap_lsp.model.uses import broken_lines, tokens_of
+from pap_lsp.source.limits import MAX_COMPONENT_DEPTH
 from pap_solver.formula import Formula
+
+Space: TypeAlias = Literal["atom", "label", "parameter", "instance", "component", "case"]
+Block: TypeAlias = Case | Component | None
+
+# Only a model with repeated names has more than a few, and there they could double at each dot.
+_MOST_READINGS = 100
+
+
+class Symbol(NamedTuple):
+    """One name may be in several spaces. `owner` is the component that it is local to, or a case's file."""
+
+    space: Space
+    name: str
+    owner: str | None = None
+
+
+Reading: TypeAlias = tuple[Symbol, ...]
+"""The instances that a name passes, then what it ends at. Their names, joined by dots, spell it."""
+
+
+class Declared(NamedTuple):
+    """An `instance` line, which may be half typed."""
+
+    component: str | None
+    path: str
+    line: int
+    block: Block
+
+
+_instances: WeakKeyDictionary[Document, dict[str, list[tuple[int, str | None]]]] = WeakKeyDictionary()
+
+
+def owner_of(block: Block) -> str | None:
+    return block.name if isinstance(block, Component) else None
+
+
+def sees(viewer: Block, block: Block) -> bool:
+    """Whether what is written in the block counts for the viewer. Outside all blocks, every case does."""
+    if isinstance(viewer, Component) or isinstance(block, Component):
+        return owner_of(viewer) == owner_of(block)
+    return viewer is None or block is None or viewer == block
+
+
+class Scopes:
+    """The names of one model. For a library, `around` has the files of a model that includes it.
+
+    It goes by the text, so it answers while statements are broken and instances cannot be expanded.
+    """
+
+    def __init__(self, files: Collection[Document], around: Collection[Document] | None = None) -> None:
+        self.files = files
+        self._around = files if around is None else around
+
+    @cached_property
+    def components(self) -> Mapping[str, Component]:
+        declared = [each for file in self._around for each in file.components]
+        return {each.name: each for each in reversed(declared)}
+
+    def block_of(self, symbol: Symbol, written_in: Block) -> Block:
+        """The block from which to look the symbol up, if it is mentioned in that one."""
+        return written_in if symbol.owner is None else self.components.get(symbol.owner)
+
+    def instance_names(self, owner: str | None) -> Iterator[str]:
+        for file in self._around:
+            for name, written in _instances_in(file).items():
+                if any(owner_of(file.block_at(line)) == owner for line, _ in written):
+                    yield name
+
+    def instances(self, symbol: Symbol, block: Block) -> list[Declared]:
+        """Several if cases each have their own, and the block is none of those."""
+        declared = [
+            Declared(component, file.path, line, file.block_at(line))
+            for file in self._around
+            for line, component in _instances_in(file).get(symbol.name, ())
+            if owner_of(file.block_at(line)) == symbol.owner
+        ]
+        return [each for each in declared if each.block == block] or declared
+
+    def readings(self, name: str, block: Block, space: Space = "atom") -> list[Reading]:
+        """What an atom or a label may refer to. There is always a reading, and nearly always just one."""
+        owner = owner_of(block)
+        if space == "atom" and isinstance(block, Component) and name in dict(block.parameters):
+            return [(Symbol("parameter", name, owner),)]
+        return list(islice(self._read(Symbol(space, name, owner), block, 0), _MOST_READINGS))
+
+    def listed(self, name: str, block: Block) -> list[Reading]:
+        """What a lone name in `expect explanation` refers to: a hypothesis's label, or else an atom."""
+        labels = [
+            each for each in self.readings(name, block, "label") if self._labels_hypothesis(each, block)
+        ]
+        return labels or self.readings(name, block)
+
+    def labelled(self, reading: Reading, block: Block) -> Iterator[Statement]:
+        """The sound statements that have this label."""
+        for label, viewer, files in self._spellings(reading, block):
+            for file in files:
+                yield from (each for each in _labelled(file, label) if sees(viewer, file.block_at(each.line)))
+
+    def _read(self, symbol: Symbol, block: Block, depth: int) -> Iterator[Reading]:
+        (space, name, owner), dot = symbol, len(symbol.name)
+        while depth <= MAX_COMPONENT_DEPTH and (dot := name.rfind(".", 0, dot)) > 0:
+            instance = Symbol("instance", name[:dot], owner)
+            if declared := self.instances(instance, block):
+                for component in dict.fromkeys(each.component or "" for each in declared):
+                    inner = self._read(Symbol(space, name[dot + 1 :], component), None, depth + 1)
+                    yield from ((instance, *rest) for rest in inner)
+                return
+        yield (symbol,)
+
+    def _spellings(self, reading: Reading, block: Block) -> Iterator[tuple[str, Block, Collection[Document]]]:
+        """The name as each block on its way would write it, and the files that may hold that block."""
+        for start, symbol in enumerate(reading):
+            name = ".".join(each.name for each in reading[start:])
+            if symbol.owner is None:
+                yield name, block, self.files
+            elif component := self.components.get(symbol.owner):
+                yield name, component, [file for file in self._around if file.path == component.path]
+
+    def _labels_hypothesis(self, reading: Reading, block: Block) -> bool:
+        if statement := next(self.labelled(reading, block), None):
+            return statement.kind == "hypothesis"
+        # A hypothesis that is being retyped keeps its label.
+        return any(
+            [token[:2] for token in tokens_of(file.lines[line])[:2]]
+            == [("keyword", "hypothesis"), ("label", label)]
+            for label, viewer, files in self._spellings(reading, block)
+            for file in files
+            for line in broken_lines(file)
+            if sees(viewer, file.block_at(line))
+        )
+
+
+def _labelled(file: Document, label: str) -> Iterator[Statement]:
+    if not (file.blocks and file.traits.is_native):
+        return filter(None, [file.labelled(label)])
+    labels = file.ledger.labels
+    lines = compress(labels.lines, map(label.__eq__, labels.values))
+    return (statement for line in lines for statement in file.statements(line, line))
+
+
+def _instances_in(file: Document) -> dict[str, list[tuple[int, str | None]]]:
+    """The lines and components of the instances of each name. Placing them all would take far longer."""
+    if file not in _instances:
+        table: dict[str, list[tuple[int, str | None]]] = defaultdict(list)
+        others = file.ledger.others
+        for each, line in zip(others.values, others.lines, strict=True):
+            if isinstance(each, Instance):
+                table[each.name].append((line, each.component))
+        for line in broken_lines(file):
+            names = {token.kind: token.value for token in tokens_of(file.lines[line])}
+            if "instance" in names and not isinstance(others.on(line), Instance):
+                table[names["instance"]].append((line, names.get("component")))
+        _instances[file] = table
+    return _instances[file]
+
 
 _Index: TypeAlias = dict[Formula, list[int]]
 _indexes: WeakKeyDictionary[Model, dict[Kind, tuple[_Index, _Index]]] = WeakKeyDictionary()

@@ -8,7 +8,7 @@ import pytest
 from pap_lsp.formats.registry import format_of
 from pap_lsp.model.loader import load
 from pap_lsp.model.mentions import mentions_of
-from pap_lsp.model.scopes import Scopes
+from pap_lsp.model.names import Scopes
 
 SAMPLES = Path(__file__).parents[3] / "samples"
 MODELS = sorted(str(path.relative_to(SAMPLES)) for path in SAMPLES.rglob("*.*") if format_of(path.name))

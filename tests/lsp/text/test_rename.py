@@ -11,7 +11,7 @@ from pap_lsp.formats.notation import normalize, print_name
 from pap_lsp.formats.parsing import parse
 from pap_lsp.ide.rename import read_name
 from pap_lsp.model.mentions import mentions_of
-from pap_lsp.model.scopes import Scopes, Symbol
+from pap_lsp.model.names import Scopes, Symbol
 from tests.lsp.text.snippets import place
 
 # The new name as typed, the text that each marked range then has, and the snippet.
