@@ -1,6 +1,7 @@
 """Cases in the editor: each has its own verdict, and the shared statements follow the active one."""
 
 import asyncio
+import json
 
 import pytest
 from lsprotocol import types
@@ -95,6 +96,17 @@ async def test_an_edit_in_one_case_solves_that_case_alone_even_after_a_syntax_er
     await editor.until(lambda: [each["state"] for each in tab.notifications()].count("done") == 2)
     after = efforts(await tab.done())
     assert [name for name in before if before[name] != after[name]] == ["dim"]
+
+
+async def test_a_result_put_together_after_an_edit_is_the_one_that_the_command_line_prints(editor):
+    def without_effort(result):
+        return {**result, "stats": None, "cases": list(map(without_effort, result["cases"]))}
+
+    tab = editor.open(VALVES)
+    await tab.done()
+    tab.replace("    expect probability", "    # It was dry.\n    expect unique\n    expect probability")
+    printed = json.loads(check((await tab.done())["path"], text=tab.text).to_json())
+    assert without_effort(await tab.done()) == without_effort(printed)
 
 
 async def test_a_change_to_an_included_file_reaches_every_case(editor):

@@ -1,23 +1,15 @@
 """Carries a case's verdict over an edit that left its problem alone, so that only edited cases are solved."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cache
-from itertools import pairwise
-from typing import NamedTuple
+from itertools import chain, pairwise
 
 from pap_lsp.analysis.findings import Finding
 from pap_lsp.formats.document import Document
 from pap_lsp.ide.verdict import LINT_CODES, CaseName, Verdict, Verdicts
 from pap_lsp.model.model import Model
-from pap_lsp.source.spans import Edit, Span
-
-
-class _Written(NamedTuple):
-    """The lines that state something: blank lines and comments do not."""
-
-    numbers: list[int]
-    texts: list[str]
+from pap_lsp.source.spans import Edit, Related, Span
 
 
 def carried(earlier: Mapping[CaseName, Verdict], now: Verdicts) -> Verdicts:
@@ -25,18 +17,18 @@ def carried(earlier: Mapping[CaseName, Verdict], now: Verdicts) -> Verdicts:
 
     The words matter because findings quote labels and `expect` lines, which a problem does not hold.
     """
-    shared = cache(_outside_cases)
 
     @cache
     def shared_moves(old: Document, new: Document) -> dict[int, int] | None:
-        return _moves(shared(old), shared(new))
+        return _moves(old, _outside_cases(old), new, _outside_cases(new))
 
     known = {}
     for case, new in now.problems.items():
         verdict = earlier.get(case)
         if verdict is None or verdict.at_best or not _same_includes(old := verdict.analysis.model, new):
             continue
-        outside, inside = shared_moves(old.root, new.root), _moves(_in_case(old), _in_case(new))
+        outside = shared_moves(old.root, new.root)
+        inside = _moves(old.root, _in_case(old), new.root, _in_case(new))
         if outside is not None and inside is not None and old.problem == new.problem:
             try:
                 known[case] = _placed(verdict, new, inside, outside)
@@ -52,26 +44,33 @@ def _same_includes(old: Model, new: Model) -> bool:
     return files[0] == files[1]
 
 
-def _written(file: Document, lines: Iterable[int]) -> _Written:
-    texts, marks = file.lines, file.traits.comment_marks
-    numbers = [line for line in lines if (text := texts[line].lstrip()) and not text.startswith(marks)]
-    return _Written(numbers, [texts[line] for line in numbers])
-
-
-def _outside_cases(file: Document) -> _Written:
+def _outside_cases(file: Document) -> list[int]:
     blocks = [(-1, -1), *((case.span.line, case.span.end_line) for case in file.cases), (len(file.lines), 0)]
-    return _written(file, (at for (_, end), (start, _) in pairwise(blocks) for at in range(end + 1, start)))
+    return list(chain.from_iterable(range(end + 1, start) for (_, end), (start, _) in pairwise(blocks)))
 
 
-def _in_case(model: Model) -> _Written:
-    return _written(
-        model.root, range(model.case.span.line, model.case.span.end_line + 1) if model.case else ()
-    )
+def _in_case(model: Model) -> Sequence[int]:
+    return range(model.case.span.line, model.case.span.end_line + 1) if model.case else ()
 
 
-def _moves(old: _Written, new: _Written) -> dict[int, int] | None:
-    """The new number of each line, or None if the lines differ."""
-    return dict(zip(old.numbers, new.numbers, strict=True)) if old.texts == new.texts else None
+def _moves(
+    old: Document, before: Sequence[int], new: Document, after: Sequence[int]
+) -> dict[int, int] | None:
+    """The new number of each of these lines, or None if they differ in more than comments and blank lines."""
+
+    def are_equal() -> bool:
+        return list(map(old.lines.__getitem__, before)) == list(map(new.lines.__getitem__, after))
+
+    if not are_equal():
+        before, after = _stating(old, before), _stating(new, after)
+        if not are_equal():
+            return None
+    return dict(zip(before, after, strict=True))
+
+
+def _stating(file: Document, lines: Sequence[int]) -> list[int]:
+    marks = file.traits.comment_marks
+    return [line for line in lines if (text := file.lines[line].lstrip()) and not text.startswith(marks)]
 
 
 def _placed(verdict: Verdict, model: Model, inside: Mapping[int, int], outside: Mapping[int, int]) -> Verdict:
@@ -88,7 +87,7 @@ def _placed(verdict: Verdict, model: Model, inside: Mapping[int, int], outside: 
         return Span(line_now(span.line), span.column, end, span.end_column)
 
     def placed(finding: Finding) -> Finding:
-        related = tuple(each._replace(span=moved(each.path, each.span)) for each in finding.related)
+        related = tuple(Related(path, moved(path, span), message) for path, span, message in finding.related)
         fixes = tuple(
             fix._replace(edits=tuple(Edit(moved(finding.path, span), text) for span, text in fix.edits))
             for fix in finding.fixes

@@ -1,9 +1,10 @@
 """What is known of a document's problems, as values that editor features read and nothing changes."""
 
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Literal, TypeAlias
+from operator import attrgetter
+from typing import Any, Literal, TypeAlias, TypeVar, cast
 
 from pap_lsp.analysis.analyser import Analyser
 from pap_lsp.analysis.diagnosis.answers import NextChecks
@@ -17,6 +18,7 @@ from pap_lsp.source.spans import Related
 from pap_solver import Budget, Ranking
 from pap_solver.problem import Standing
 
+Made = TypeVar("Made")
 Reason: TypeAlias = Literal["deferred", "cancelled", "error"]
 CaseName: TypeAlias = str | None
 """None stands for the statements outside all cases."""
@@ -26,6 +28,7 @@ LINT_CODES = ("possible-typo", "duplicate-statement", "unused-hypothesis")
 _REVIEW_CODES = ("impossible-hypothesis", "redundant-hypothesis", "ruled-out", "confirmed")
 LATE_CODES = (*LINT_CODES, *_REVIEW_CODES)
 """Of the findings that may follow a verdict."""
+_SUMMARY: Callable[[Analysis], str] = attrgetter("summary")
 _UNSOLVED = {"deferred": "Not solved yet", "error": "Internal error"}
 # Up to this size, all that follows a verdict normally takes milliseconds.
 _SMALL_STATEMENTS = 1000
@@ -51,6 +54,17 @@ class Verdict:
     standings: Sequence[Standing] | None = None
     values: Mapping[str, bool] | None = None
     checks: NextChecks | None = None
+    _made: dict[object, tuple[object, object, Any]] = field(default_factory=dict, repr=False)
+
+    def derived(self, make: Callable[[Analysis], Made], depends_on: object = None) -> Made:
+        """`make(analysis)`, kept for as long as the solution is, even by a verdict that is carried over.
+
+        With many cases, wording them all again would take longer than solving the one that was edited.
+        """
+        made, solution = self._made.get(make), self.analysis.solution
+        if made is None or made[0] is not solution or made[1] != depends_on:
+            made = self._made[make] = solution, depends_on, make(self.analysis)
+        return cast(Made, made[2])
 
     @property
     def index(self) -> int:
@@ -193,7 +207,7 @@ def summary_of(verdict: Verdict | None) -> str:
         return (
             f"{'Cancelled' if verdict.reason else 'Timed out'} · {analysis.scale.bounds(analysis.solution)}"
         )
-    return analysis.summary
+    return verdict.derived(_SUMMARY)
 
 
 def is_small(model: Model) -> bool:

@@ -20,7 +20,6 @@ from pap_lsp.formats.notation import quoted
 from pap_lsp.ide import actions
 from pap_lsp.ide.verdict import CaseName, Verdict, Verdicts
 from pap_lsp.lsp.document import OpenDocument
-from pap_lsp.lsp.positions import location_json
 from pap_lsp.lsp.protocol import Encoded, exactly
 from pap_lsp.lsp.publishing import case_entries
 from pap_lsp.lsp.revision import Revision
@@ -177,7 +176,7 @@ async def _graph(server: Server, document: OpenDocument, arguments: Arguments) -
     revision, case = await _valid(server, document, arguments)
     drawn = await document.ask(revision, case, "Drawing", lambda _, each, budget: draw(each.analysis, budget))
     model = revision.verdicts.problems[case]
-    nodes = {node: location_json(server.place(model, *place)) for node, place in drawn.nodes.items()}
+    nodes = {node: server.place(model, *place) for node, place in drawn.nodes.items()}
     return {"dot": drawn.dot, "nodes": nodes}
 
 

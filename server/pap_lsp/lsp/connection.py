@@ -4,12 +4,13 @@ import asyncio
 import itertools
 import os
 import uuid
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Future
 from contextlib import contextmanager
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any, TypeAlias
 
 from lsprotocol import types
 from pygls.capabilities import get_capability  # type: ignore[attr-defined]
@@ -26,6 +27,9 @@ from pap_lsp.source.archives import ARCHIVE_SUFFIXES
 from pap_lsp.source.disk import Disk
 from pap_lsp.source.escaping import printable
 from pap_lsp.source.spans import FILE_START, Span
+
+Json: TypeAlias = dict[str, Any]
+"""What goes out by the hundred at each key is made plain: lsprotocol's types take several times as long."""
 
 # An indicator for shorter work would only flicker.
 _PROGRESS_DELAY_SECONDS = 0.5
@@ -61,12 +65,21 @@ class Connection(LanguageServer):
         """The line, and the column in characters. A place past the end is the end."""
         return locate(file.lines, position, self.encoding)
 
+    def _units(self, file: Document, line: int, column: int) -> int:
+        return to_units(file.lines[line] if line < len(file.lines) else "", column, self.encoding)
+
     def position(self, file: Document, line: int, column: int) -> types.Position:
-        text = file.lines[line] if line < len(file.lines) else ""
-        return types.Position(line, to_units(text, column, self.encoding))
+        return types.Position(line, self._units(file, line, column))
 
     def range(self, file: Document, span: Span) -> types.Range:
         return types.Range(self.position(file, *span[:2]), self.position(file, *span[2:]))
+
+    def plain_range(self, file: Document, span: Span) -> Json:
+        line, column, end_line, end_column = span
+        return {
+            "start": {"line": line, "character": self._units(file, line, column)},
+            "end": {"line": end_line, "character": self._units(file, end_line, end_column)},
+        }
 
     def location(self, file: Document, span: Span) -> types.Location:
         """In a file that an editor cannot show as text, this is its start."""
@@ -74,11 +87,11 @@ class Connection(LanguageServer):
             self.uri_of(file.path), self.range(file, span if _is_text(file, span) else FILE_START)
         )
 
-    def place(self, model: Model, path: str, span: Span) -> types.Location:
+    def place(self, model: Model, path: str, span: Span) -> Json:
         """Where to send the editor: for a workbook or an archive, to the line that includes it."""
         if not _is_text(model.documents[path], span) and (include := model.included_by.get(path)):
             path, span = include.path, include.target_span
-        return self.location(model.documents[path], span)
+        return {"uri": self.uri_of(path), "range": self.plain_range(model.documents[path], span)}
 
     def index_open_files(self, uris: Mapping[str, str]) -> None:
         """Take the URI of each open path, and forget which file each path was found to name."""
@@ -92,22 +105,28 @@ class Connection(LanguageServer):
     def uri_of(self, path: str) -> str:
         return self.open_uri(path) or uri_for(os.path.abspath(path))
 
-    def diagnostic(self, model: Model, finding: Finding) -> types.Diagnostic:
-        severity = types.DiagnosticSeverity[finding.severity.capitalize()]
-        place, message = self.range(model.root, finding.span), printable(finding.message)
-        diagnostic = types.Diagnostic(place, message, severity, finding.code, source="pap")
-        if finding.related and self.supports("text_document.publish_diagnostics.related_information"):
-            diagnostic.related_information = [
-                self._related(model, *each) for each in finding.related if each.path in model.documents
-            ]
-        if "unnecessary" in finding.tags and self.supports("text_document.publish_diagnostics.tag_support"):
-            diagnostic.tags = [types.DiagnosticTag.Unnecessary]
-        return diagnostic
+    def diagnostics(self, model: Model, findings: Iterable[Finding]) -> Iterator[Json]:
+        takes_related = self.supports("text_document.publish_diagnostics.related_information")
+        takes_tags = self.supports("text_document.publish_diagnostics.tag_support")
+        for finding in findings:
+            diagnostic: Json = {
+                "range": self.plain_range(model.root, finding.span),
+                "message": printable(finding.message),
+                "severity": types.DiagnosticSeverity[finding.severity.capitalize()],
+                "code": finding.code,
+                "source": "pap",
+            }
+            if finding.related and takes_related:
+                related = (each for each in finding.related if each.path in model.documents)
+                diagnostic["relatedInformation"] = [self._related(model, *each) for each in related]
+            if "unnecessary" in finding.tags and takes_tags:
+                diagnostic["tags"] = [types.DiagnosticTag.Unnecessary]
+            yield diagnostic
 
-    def _related(self, model: Model, path: str, span: Span, text: str) -> types.DiagnosticRelatedInformation:
+    def _related(self, model: Model, path: str, span: Span, text: str) -> Json:
         if not _is_text(file := model.documents[path], span):
             text = f"{text} ({os.path.basename(path)}, {file.where(span)})"
-        return types.DiagnosticRelatedInformation(self.place(model, path, span), printable(text))
+        return {"location": self.place(model, path, span), "message": printable(text)}
 
     def tell(self, message: str, kind: types.MessageType = types.MessageType.Info) -> None:
         self.window_show_message(types.ShowMessageParams(kind, message))

@@ -8,7 +8,6 @@ from pap_lsp.formats.document import Document
 from pap_lsp.ide.actions import Change, Command, actions
 from pap_lsp.ide.hints import hints
 from pap_lsp.ide.lens import lenses
-from pap_lsp.lsp.positions import position_json
 from pap_lsp.lsp.protocol import Encoded, rendered
 from pap_lsp.lsp.server import Server
 from pap_lsp.model.model import Model
@@ -75,7 +74,7 @@ async def _actions(server: Server, params: types.CodeActionParams) -> list[types
 def _command(server: Server, uri: str, command: Command, file: Document | None = None) -> types.Command:
     arguments = {"uri": uri, **command.arguments}
     if file and command.at:
-        arguments["position"] = position_json(server.position(file, *command.at[:2]))
+        arguments["position"] = server.plain_range(file, command.at)["start"]
     return types.Command(command.title, command.name, arguments=[arguments])
 
 
@@ -92,7 +91,10 @@ def _code_action(
     kind = types.CodeActionKind.QuickFix if change.finding or needs_kind else None
     action = types.CodeAction(printable(change.fix.title), kind, edit=edit)
     if change.finding:
-        action.diagnostics = [server.diagnostic(model, change.finding)]
+        action.diagnostics = [
+            server.protocol.decode(each, types.Diagnostic)
+            for each in server.diagnostics(model, [change.finding])
+        ]
         if len(change.finding.fixes) == 1 and server.supports(
             "text_document.code_action.is_preferred_support"
         ):

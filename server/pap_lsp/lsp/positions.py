@@ -1,7 +1,6 @@
 """Columns in characters, as the rest of the program counts, to and from the client's code units."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from lsprotocol import types
 
@@ -33,15 +32,3 @@ def locate(lines: Sequence[str], position: types.Position, encoding: str) -> tup
     if position.line >= len(lines):
         return len(lines) - 1, len(lines[-1])
     return position.line, to_column(lines[position.line], position.character, encoding)
-
-
-def position_json(position: types.Position) -> dict[str, int]:
-    return {"line": position.line, "character": position.character}
-
-
-def range_json(span: types.Range) -> dict[str, Any]:
-    return {"start": position_json(span.start), "end": position_json(span.end)}
-
-
-def location_json(location: types.Location) -> dict[str, Any]:
-    return {"uri": location.uri, "range": range_json(location.range)}

@@ -47,7 +47,15 @@ class Encoded:
 
 
 def exactly(value: object) -> Encoded:
-    """Plain data, in which costs are not rounded to floats."""
+    """Plain data, in which costs are not rounded to floats. A dictionary's values may be encoded already."""
+    if isinstance(value, Encoded):
+        return value
+    if isinstance(value, dict) and any(isinstance(member, Encoded) for member in value.values()):
+        members = (
+            f'"{key}": {member.json}' if isinstance(member, Encoded) else exact_json({key: member})[1:-1]
+            for key, member in value.items()
+        )
+        return Encoded(f"{{{', '.join(members)}}}")
     return Encoded(exact_json(value))
 
 
@@ -80,6 +88,9 @@ class Protocol(LanguageServerProtocol):
     def encode(self, value: object) -> Encoded:
         """lsprotocol's types."""
         return Encoded(json.dumps(value, default=self._serialize_message))
+
+    def decode(self, plain: object, kind: type[Made]) -> Made:
+        return self._converter.structure(plain, kind)
 
     def structure_message(self, data: dict[str, Any]) -> Any:
         """pygls leaves a malformed request without an answer, for which the client would wait for ever."""

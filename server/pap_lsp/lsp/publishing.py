@@ -1,17 +1,18 @@
 """The notifications that tell the client about a document."""
 
 import asyncio
+import json
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 from lsprotocol import types
 
-from pap_lsp.analysis.findings import Finding
-from pap_lsp.analysis.outcome import Analysis, unread
+from pap_lsp.analysis.findings import Finding, diagnostics_of
+from pap_lsp.analysis.outcome import Analysis, pending, unread
+from pap_lsp.analysis.result import json_value
 from pap_lsp.ide.verdict import LATE_CODES, Verdict, Verdicts, own_findings, state_of, summary_of
-from pap_lsp.lsp.connection import Connection
-from pap_lsp.lsp.positions import location_json, range_json
+from pap_lsp.lsp.connection import Connection, Json
 from pap_lsp.lsp.protocol import Encoded, exactly, rendered
 from pap_lsp.lsp.revision import Revision
 from pap_lsp.source.escaping import printable
@@ -102,18 +103,18 @@ class Publisher:
             )
         self._findings, self._lines = findings, lines
         if self._is_new("diagnostics", revision, findings):
-            diagnostics = [self._client.diagnostic(model, finding) for finding in findings]
-            params = types.PublishDiagnosticsParams(self._uri, diagnostics, revision.version)
-            yield types.TEXT_DOCUMENT_PUBLISH_DIAGNOSTICS, self._client.protocol.encode(params)
+            diagnostics = Encoded(json.dumps(list(self._client.diagnostics(model, findings))))
+            yield types.TEXT_DOCUMENT_PUBLISH_DIAGNOSTICS, self._params(revision, diagnostics=diagnostics)
 
     def _status(self, revision: Revision, state: str, so_far: Analysis | None = None) -> Messages:
         verdicts = self._verdicts(revision).with_best_on_show()
         shared, *cases = (
-            so_far if so_far and so_far.model is model else verdicts.analysis_of(case)
+            verdicts.known.get(case)
+            or Verdict(so_far if so_far and so_far.model is model else pending(model))
             for case, model in verdicts.problems.items()
         )
-        result = replace(shared.result, cases=tuple(each.result for each in cases if each.model.valid))
-        is_likely = any(each.model.has_probabilities for each in (shared, *cases))
+        result = _result(shared, [_result(each) for each in cases if each.analysis.model.valid])
+        is_likely = any(model.has_probabilities for model in verdicts.problems.values())
         fields = {"state": state, "result": result, "weights": "probability" if is_likely else "cost"}
         if reason := next(filter(None, (each.reason for each in verdicts.known.values())), None):
             fields["reason"] = reason
@@ -124,12 +125,12 @@ class Publisher:
     def _cases(self, revision: Revision) -> Messages:
         if revision.model and (revision.model.cases or self._had_cases):
             self._had_cases = bool(revision.model.cases)
-            fields = {
-                "active": revision.verdicts.active,
-                "cases": case_entries(self._client, revision.verdicts),
-            }
-            if self._is_new("cases", revision, fields):
-                yield "pap/cases", self._params(revision, **fields)
+            active, cases = (
+                revision.verdicts.active,
+                json.dumps(case_entries(self._client, revision.verdicts)),
+            )
+            if self._is_new("cases", revision, (active, cases)):
+                yield "pap/cases", self._params(revision, active=active, cases=Encoded(cases))
 
     def _explanation(self, revision: Revision) -> Messages:
         if (verdict := revision.verdicts.at()) is None:
@@ -139,7 +140,7 @@ class Publisher:
             return
         hypotheses = [
             {"name": chosen.name}
-            | location_json(self._client.place(analysis.model, chosen.path, chosen.span))
+            | self._client.place(analysis.model, chosen.path, chosen.span)
             | ({"default": True} if chosen.is_default_mode else {})
             for chosen in analysis.chosen
         ]
@@ -161,16 +162,31 @@ class Publisher:
         return exactly({"uri": self._uri, "version": revision.version, **fields})
 
 
-def case_entries(client: Connection, verdicts: Verdicts) -> list[dict[str, Any]]:
+def _result(verdict: Verdict, cases: Sequence[Encoded] = ()) -> Encoded:
+    """The RESULT, from parts that an edit to another case leaves as they are, or only moves."""
+    diagnostics = verdict.derived(_diagnostics_in_result, verdict.analysis.found)
+    listed = Encoded(f"[{', '.join(case.json for case in cases)}]")
+    return exactly({**verdict.derived(_rest_of_result), "diagnostics": diagnostics, "cases": listed})
+
+
+def _diagnostics_in_result(analysis: Analysis) -> Encoded:
+    return exactly(diagnostics_of(analysis.findings, analysis.model.documents))
+
+
+def _rest_of_result(analysis: Analysis) -> dict[str, Encoded]:
+    return {key: exactly(member) for key, member in json_value(replace(analysis, found=()).result).items()}
+
+
+def case_entries(client: Connection, verdicts: Verdicts) -> list[Json]:
     entries, file, known = [], verdicts.problems[None].root, verdicts.with_best_on_show().known
     for case in verdicts.cases:
         verdict = known.get(case.name)
         failures = [
-            {"message": printable(finding.message), "range": range_json(client.range(file, finding.span))}
+            {"message": printable(finding.message), "range": client.plain_range(file, finding.span)}
             for finding in (own_findings(verdict) if verdict and state_of(verdict) == "failed" else ())
             if finding.severity == "error"
         ]
-        place = {"name": case.name, "range": range_json(client.range(file, case.span))}
+        place = {"name": case.name, "range": client.plain_range(file, case.span)}
         entries.append(
             {**place, "state": state_of(verdict), "summary": summary_of(verdict), "failures": failures}
         )
