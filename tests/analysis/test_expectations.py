@@ -42,7 +42,7 @@ def test_failed_with_the_actual_value_and_a_fix(line, words):
 
 def test_a_tie_is_named():
     [failure] = analyse(MODEL + "expect unique").result.errors
-    assert all(words in failure.message for words in ("several cost 2", "'leak'", """'"burst pipe"'"""))
+    assert all(words in failure.message for words in ("several cost 2", "'leak'", '"burst pipe"'))
 
 
 def test_no_explanation_as_expected_is_no_error():

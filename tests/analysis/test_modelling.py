@@ -250,3 +250,30 @@ def test_why_not_takes_the_chosen_one_of_two_hypotheses_with_one_name():
     for costs in ((5, 1), (1, 5), (1, 1)):
         text = "rule a -> m\nhypothesis a cost {}\nhypothesis a cost {}\nmanifestation m".format(*costs)
         assert pap_lsp.check(text=text, why_not="a").why_not.verdict == "chosen"
+
+
+SHEET = "Fault,Symptom\nJam,Motor is hot\nJam,No flow at the outlet\nLeak,Puddle under the pump\n"
+
+
+@pytest.mark.parametrize(
+    ("written", "meant"),
+    [
+        ("motor hot", "Motor is hot"),
+        ("No flow", "No flow at the outlet"),
+        ("pump puddle", "Puddle under the pump"),
+        ("Smoke", None),
+    ],
+)
+def test_a_manifestation_that_nothing_mentions_suggests_the_nearest(tmp_path, written, meant):
+    (tmp_path / "sheet.csv").write_text(SHEET)
+    analysis = analyse(f'include "sheet.csv"\nmanifestation "{written}"', tmp_path / "m.pap")
+    (error,) = findings(analysis, "no-solution")
+    assert [fixed(analysis, fix).partition("manifestation ")[2] for fix in error.fixes] == [
+        f'"{meant}"'
+    ] * bool(meant)
+    assert error.message.endswith(f'Did you mean "{meant}"?') == bool(meant)
+
+
+def test_why_not_names_the_observation_that_rules_a_fault_out():
+    text = as_text(pap_lsp.check(text=PUDDLE + "observed !wet_shaft", why_not="seal").why_not)
+    assert "What was observed rules it out." in text and "- observed !wet_shaft" in text

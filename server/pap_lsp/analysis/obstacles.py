@@ -1,17 +1,20 @@
 """Why there is no explanation, in the words of someone who maintains the machine and not the solver."""
 
 from collections.abc import Sequence
+from itertools import chain
 
 from pap_lsp.analysis.findings import Finding, finding_on
 from pap_lsp.analysis.fixes import adding_hypothesis
-from pap_lsp.analysis.wording import names, noun_of, place, places, the_rules
-from pap_lsp.formats.notation import MOST_LISTED, listed, quoted
+from pap_lsp.analysis.wording import names, nearest, noun_of, place, places, the_rules
+from pap_lsp.formats.notation import MOST_LISTED, listed, print_name, quoted
+from pap_lsp.formats.statements import Statement
 from pap_lsp.model.model import Model
-from pap_lsp.source.spans import Fix, Related
+from pap_lsp.model.uses import uses
+from pap_lsp.source.spans import Fix, Related, replacement
 from pap_solver.blame.causes import Cause, Excluded, Refuted, Unexplained, Unreached
 from pap_solver.blame.situations import Value
 from pap_solver.blame.theory import Conflict
-from pap_solver.formula import Formula, not_
+from pap_solver.formula import Formula, atoms_of, not_
 
 # Of findings, and of their related places all told.
 _MOST_PLACES = 10_000
@@ -74,6 +77,8 @@ def _on_manifestations(model: Model, cause: Cause) -> list[Finding]:
         case Unreached():
             message, related = _unreached(model, cause)
             fixes = _new_hypotheses(model, blamed[0], cause.situation)
+            if meant := _meant_instead(model, model.manifestations[blamed[0]]):
+                message, fixes = f"{message} {meant[0]}", (meant[1], *fixes)
         case Excluded():
             message, related = _excluded(model, cause), _clashing(model, cause.clash)
             fixes = _new_hypotheses(model, blamed[0], ()) if len(blamed) == 1 else ()
@@ -125,6 +130,21 @@ def _unreached(model: Model, cause: Unreached) -> tuple[str, list[Related]]:
     return message, related
 
 
+def _meant_instead(model: Model, manifestation: Statement) -> tuple[str, Fix] | None:
+    """A question that names the nearest atom to one that nothing else mentions, and the fix."""
+    if not model.documents[manifestation.path].traits.is_native:
+        return None
+    for name, span in manifestation.atoms[:_MOST_LOOSE_ENDS]:
+        if any(use.kind != "manifestation" for use in uses(model, name)):
+            continue
+        formulas = chain(model.problem.rules, model.formulas("hypothesis"))
+        if near := nearest(name, set(chain.from_iterable(map(atoms_of, formulas)))):
+            shown = [quoted(print_name(each)) for each in near]
+            fix = replacement(f"Change to {shown[0]}", span, print_name(near[0]))
+            return f"Did you mean {' or '.join(shown)}?", fix
+    return None
+
+
 def _state(value: Value) -> str:
     return f"{quoted(value.atom)} is {'true' if value.value else 'false'}"
 
@@ -141,7 +161,11 @@ def _new_hypotheses(model: Model, position: int, values: Sequence[Value]) -> tup
     manifestation = model.manifestations[position]
     missing = [_opposite(value) for value in values if value.loose_end][:_MOST_LOOSE_ENDS]
     document = model.documents[manifestation.path]
-    formulas = dict.fromkeys((*missing, manifestation.formula)) if document.traits.is_native else ()
+    # A fault that a tree or a sheet lacks belongs in that file.
+    is_ours = document.traits.is_native and not any(
+        each.traits.is_imported for each in model.documents.values()
+    )
+    formulas = dict.fromkeys((*missing, manifestation.formula)) if is_ours else ()
     return tuple(adding_hypothesis(model, document, formula) for formula in formulas)
 
 

@@ -1,8 +1,9 @@
 """Pieces of messages, each of bounded length however large the model is."""
 
+import re
 from collections.abc import Callable, Iterable, Sequence
-from difflib import get_close_matches
-from itertools import islice
+from difflib import SequenceMatcher
+from heapq import nlargest
 
 from pap_lsp.formats.notation import (
     LONGEST_NAME,
@@ -17,7 +18,12 @@ from pap_lsp.source.escaping import printable
 from pap_lsp.source.spans import Related
 from pap_solver.problem import Cost
 
-_MOST_CANDIDATES = 2000
+# difflib compares this many in about 10 ms.
+_MOST_COMPARED = 200
+_MOST_SUGGESTED = 3
+# difflib's own threshold for a close match.
+_LEAST_LIKENESS = 0.6
+_WORD = re.compile(r"[^\W_]+")
 
 
 def shortened(text: str) -> str:
@@ -84,6 +90,30 @@ def place(statement: Statement, message: str) -> Related:
 
 def suggestion(name: str, candidates: Iterable[str]) -> str:
     """A sentence, after a space, that names the nearest candidate; empty if none is near."""
-    by_folded = {other.casefold()[:LONGEST_NAME]: other for other in islice(candidates, _MOST_CANDIDATES)}
-    nearest = get_close_matches(name.casefold()[:LONGEST_NAME], by_folded, n=1)
-    return f" Did you mean {quoted(by_folded[nearest[0]])}?" if nearest else ""
+    return "".join(f" Did you mean {quoted(near)}?" for near in nearest(name, candidates)[:1])
+
+
+def nearest(name: str, candidates: Iterable[str]) -> list[str]:
+    """The few that are most like the name, by their spelling or, in phrases, by the words that they share."""
+    folded = name.casefold()[:LONGEST_NAME]
+    words, pieces = set(_WORD.findall(folded)), {folded[at : at + 3] for at in range(len(folded))}
+
+    def likeness(candidate: str) -> float:
+        other = candidate.casefold()[:LONGEST_NAME]
+        shared = words.intersection(_WORD.findall(other)) if " " in other else ()
+        spelling = SequenceMatcher(None, folded, other).ratio()
+        return max(spelling, (spelling + 2 * sum(map(len, shared)) / max(1, sum(map(len, words)))) / 3)
+
+    # Counting shared runs of letters is quick enough for a whole sheet, and comparing closely is not.
+    rough = nlargest(
+        _MOST_COMPARED,
+        sorted(candidates),
+        key=lambda each: sum(map(each.casefold().__contains__, pieces)) / (len(each) + len(name) + 1),
+    )
+    scores = {candidate: likeness(candidate) for candidate in rough}
+    best = max(scores.values(), default=0)
+    return [
+        each
+        for each in nlargest(_MOST_SUGGESTED, scores, key=scores.__getitem__)
+        if scores[each] >= max(_LEAST_LIKENESS, best - 0.1)
+    ]

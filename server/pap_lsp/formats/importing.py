@@ -14,7 +14,7 @@ from pap_lsp.formats.document import Cell, Document, capped
 from pap_lsp.formats.ledger import Ledger
 from pap_lsp.formats.reading import Located
 from pap_lsp.formats.statements import KINDS, Case, ImportSettings, Kind, Parts
-from pap_lsp.formats.weights import Likely
+from pap_lsp.formats.weights import Likely, LikelyMode
 from pap_lsp.source.spans import Mistake, Related, Span, split_lines
 from pap_solver.formula import Formula
 from pap_solver.problem import Cost, Hypothesis
@@ -59,13 +59,18 @@ class DocumentBuilder:
         *,
         cost: Cost = 1,
         probability: Cost | None = None,
+        is_default: bool = False,
         label: str | None = None,
         case: str | None = None,
     ) -> None:
-        """`locate` is called only when the spans are needed. A manifestation may be a `case` of its own."""
+        """`locate` is called only when the spans are needed. A manifestation may be a `case` of its own.
+
+        A hypothesis `is_default` if it says that a part works, which reports do not lead with.
+        """
         value: Formula | Hypothesis = formula
         if kind == "hypothesis":
-            value = Hypothesis(formula, cost) if probability is None else Likely.of(formula, probability)
+            likely = LikelyMode if is_default else Likely
+            value = Hypothesis(formula, cost) if probability is None else likely.of(formula, probability)
         self._entries[kind].append(_Entry(line, value, locate, label, case))
 
     def report(self, mistake: Mistake) -> None:

@@ -132,10 +132,13 @@ Item = TypeVar("Item")
 # These keep a message readable, however large the model is.
 MOST_LISTED = 8
 LONGEST_NAME = 80
+_QUOTED_NAME = re.compile(r'"[^"]*"')
 
 
 def quoted(text: str) -> str:
-    return excerpt(text, LONGEST_NAME)
+    """As `excerpt`, but a name that is printed in double quotes gets no second pair."""
+    shown = excerpt(text, LONGEST_NAME)
+    return shown[1:-1] if len(text) <= LONGEST_NAME and _QUOTED_NAME.fullmatch(text) else shown
 
 
 def listed(items: Sequence[Item], word: Callable[[Item], str], most: int = MOST_LISTED) -> str:

@@ -1,7 +1,7 @@
 """From a model's files to its problems: one for the statements outside every case, and one for each case."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import chain, islice
 
@@ -40,7 +40,7 @@ class Lowering:
             )
         self._copies = scopes.copies
 
-        clashes = _Clashes(shared)
+        clashes = _Clashes(files.documents, shared)
         found = chain(clashes.within(shared), *(clashes.within(own) for _, own in cases))
         mistakes = [
             *files.mistakes,
@@ -180,7 +180,8 @@ class _Scopes:
 class _Clashes:
     """What may occur only once in a problem: an instance's name, a label, and a kind of weight."""
 
-    def __init__(self, shared: Layout) -> None:
+    def __init__(self, documents: Mapping[str, Document], shared: Layout) -> None:
+        self._documents = documents
         self._shared = shared
         self._instances: dict[str, Expansion] = {}
         self._labels: set[str] = set()
@@ -202,7 +203,9 @@ class _Clashes:
         types = set(map(type, layout.values("hypothesis"))) - {Pending}
         weights = {issubclass(each, Likely) for each in types}
         if len(self._weights) < 2 and len(weights | self._weights) == 2:
-            yield _mixed_weights(problem, 0 if is_shared else self._shared.size("hypothesis"))
+            yield _mixed_weights(
+                self._documents, problem, 0 if is_shared else self._shared.size("hypothesis")
+            )
         if is_shared:
             self._instances, self._labels, self._weights = instances, set(labels), weights
 
@@ -232,7 +235,7 @@ def _duplicate_labels(layout: Layout) -> Iterator[Mistake]:
                 )
 
 
-def _mixed_weights(layout: Layout, own: int) -> Mistake:
+def _mixed_weights(documents: Mapping[str, Document], layout: Layout, own: int) -> Mistake:
     """It blames the rarer kind of weight, or a case's own hypotheses, which start at that position."""
     sides: dict[bool, list[int]] = {False: [], True: []}
     for position, hypothesis in enumerate(layout.values("hypothesis")):
@@ -246,5 +249,7 @@ def _mixed_weights(layout: Layout, own: int) -> Mistake:
         f"{excerpt(odd.name)} has {has} probability, but {excerpt(usual.name)} {others}. A model has costs "
         "or probabilities: give a probability to every hypothesis, or to none."
     )
+    if any(documents[each.path].cells for each in (odd, usual)):
+        message += ' On a table\'s include line, probability "COLUMN" takes them from that column.'
     related = Related(usual.path, usual.span, f"This hypothesis has {'no' if is_likely else 'a'} probability")
     return Mistake("mixed-weights", message, odd.span, path=odd.path, related=(related,))

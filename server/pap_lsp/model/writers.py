@@ -134,7 +134,7 @@ def _modes(members: Sequence[Statement]) -> Iterator[str]:
 
 
 def _weight(statement: Statement) -> str:
-    if statement.hypothesis is None or statement.is_default_mode:
+    if statement.hypothesis is None or (statement.is_default_mode and statement.keyword == "modes"):
         return ""
     written = weight_of(statement.hypothesis, exactly=True)
     return "" if not written or (written == "cost 1" and statement.keyword != "modes") else f" {written}"

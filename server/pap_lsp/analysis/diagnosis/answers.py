@@ -19,6 +19,8 @@ class Citation:
     path: str
     line: int
     sheet: str | None = None
+    keyword: Literal["observed"] | None = None
+    """Marks an observation, which is cited among the rules."""
 
 
 @dataclass(frozen=True)

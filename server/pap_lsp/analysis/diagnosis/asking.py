@@ -184,7 +184,14 @@ def cite(model: Model, statement: Statement) -> Citation:
     document = model.documents[statement.path]
     cell = document.cell_of(statement.span) if document.cells else None
     line, sheet = (cell.row, cell.sheet) if cell else (statement.line + 1, None)
-    return Citation(statement.name, print_formula(statement.formula), statement.path, line, sheet)
+    return Citation(
+        statement.name,
+        print_formula(statement.formula),
+        statement.path,
+        line,
+        sheet,
+        "observed" if statement.keyword == "observed" else None,
+    )
 
 
 def cite_all(model: Model, statements: Sequence[Statement], positions: Iterable[int]) -> tuple[Citation, ...]:

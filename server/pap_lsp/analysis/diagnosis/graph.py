@@ -196,7 +196,9 @@ class Sketch:
             rule = self.model.rules[position]
             file = "line " if rule.path == self.model.root.path else f"{os.path.basename(rule.path)}:"
             word = "observed" if rule.keyword == "observed" else flow_of(rule.formula).word
-            lines = (rule.label or f"{file}{cite(self.model, rule).line}", word)
+            cited = cite(self.model, rule)
+            place = f"{file}{cited.line}" if cited.sheet is None else f"{cited.sheet}, row {cited.line}"
+            lines = (rule.label or place, word)
             tooltip = f"{noun_of(rule)} {print_formula(rule.formula)}"
             self.drawing.nodes[position] = Node("rule", lines, tooltip, (rule.path, rule.span))
         return position

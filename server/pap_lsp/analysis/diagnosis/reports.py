@@ -100,7 +100,11 @@ def _why_not(answer: WhyNot, style: Style) -> Iterator[str]:
     if answer.probability == 0:
         yield "Its probability is 0, so it is never assumed."
     elif answer.conflict:
-        yield from _conflict(_CONFLICTS[answer.verdict].format(best), answer.conflict, style)
+        is_observed = answer.verdict == "impossible" and any(cited.keyword for cited in answer.conflict.rules)
+        opening = (
+            "What was observed rules it out." if is_observed else _CONFLICTS[answer.verdict].format(best)
+        )
+        yield from _conflict(opening, answer.conflict, style)
     elif answer.cheapest is None:
         yield "The model has no explanation, with it or without."
     elif answer.verdict == "chosen":
@@ -132,7 +136,11 @@ def _conflict(opening: str, conflict: Conflict, style: Style) -> Iterator[str]:
         "hypothesis": conflict.hypotheses,
         "manifestation": conflict.manifestations,
     }
-    items = [f"{kind} {style.citation(cited)}" for kind, citations in kinds.items() for cited in citations]
+    items = [
+        f"{cited.keyword or kind} {style.citation(cited)}"
+        for kind, citations in kinds.items()
+        for cited in citations
+    ]
     if items:
         yield f"{opening} It cannot hold together with{' all of' * (len(items) > 1)}:"
         yield style.bullets(items)
@@ -201,7 +209,8 @@ def _item(step: Step, style: Style) -> str:
     if step.kind == "logic":
         return f"{claim}." if step.uses else f"{claim} in any case."
     if step.kind == "rule":
-        return f"{claim}, by the rule {style.citation(step.rules[0])}."
+        noun = "observation" if step.rules[0].keyword else "rule"
+        return f"{claim}, by the {noun} {style.citation(step.rules[0])}."
     rules = style.bullets([style.citation(rule) for rule in step.rules], " " * len(mark))
     return f"{claim} in every case that these rules allow, and each of them is needed:\n{rules}"
 
@@ -232,7 +241,7 @@ def as_tree(steps: Sequence[Step], style: Style) -> str:
             lines.append(f"{claim}{f' [{step.number}]' * is_cited}  {_ground(step, style)}".rstrip())
             if step.kind == "cases":
                 margin = indent + (trunk if step.uses else "   ")
-                lines += [f"{margin}  rule {style.citation(rule)}" for rule in step.rules]
+                lines += [f"{margin}  {rule.keyword or 'rule'} {style.citation(rule)}" for rule in step.rules]
             for used in reversed(step.uses):
                 branch, below = (last, "   ") if used == step.uses[-1] else (fork, trunk)
                 pending.append((steps[used - 1], indent + branch, indent + below))
