@@ -1,21 +1,20 @@
 """Formulas to clauses.
 
-Each call gets auxiliary variables of its own, in the one polarity that it needs: an assignment to the
+Each call gets auxiliary variables of its own, in the polarities that it needs: an assignment to the
 atoms satisfies the formula exactly when it extends to a model of the clauses. So statements share
 nothing but atoms, and come and go independently. To deny a formula, encode its negation.
 """
 
 from collections.abc import Iterable
-from itertools import combinations
 from operator import neg
 from typing import TypeAlias
 
-from pap_solver.formula import Formula
+from pap_solver.budget import Budget
+from pap_solver.cardinality import at_most_clauses, threshold_gate
+from pap_solver.formula import Formula, and_, at_least, at_most, is_literal, xor
 
 Cnf: TypeAlias = list[tuple[int, ...]]
 
-_LARGEST_PAIRWISE_COUNT = 8
-_LARGEST_SEQUENTIAL_COUNTER = 2000
 # Distributing a disjunction over a conjunction copies its other literals into every clause.
 _MOST_COPIED_LITERALS = 4
 
@@ -39,9 +38,13 @@ class _Literals(dict[Formula, int]):
 
 
 class Encoder:
-    """Numbers atoms and auxiliary variables, from 1, in the order that it meets them."""
+    """Numbers atoms and auxiliary variables, from 1, in the order that it meets them.
 
-    def __init__(self) -> None:
+    A count over thousands of operands takes seconds, and raises `Interrupted` once `budget` is spent.
+    """
+
+    def __init__(self, budget: Budget | None = None) -> None:
+        self.budget = budget or Budget()
         self.atoms: dict[str, int] = {}
         self._literals = _Literals(self.atoms)
         self._literal = self._literals.__getitem__
@@ -50,10 +53,6 @@ class Encoder:
     def top(self) -> int:
         """The last variable in use."""
         return self._literals.top
-
-    @top.setter
-    def top(self, variable: int) -> None:
-        self._literals.top = variable
 
     def fresh(self) -> int:
         self._literals.top += 1
@@ -81,8 +80,12 @@ class Encoder:
             if op == "implies" and len(formula.args) == 2:
                 body, head = formula.args
                 if isinstance(body, str) or body.op != "and":
-                    return [(-literal(body), literal(head))]
-                return [(*map(neg, map(literal, body.args)), literal(head))]
+                    premises: tuple[int, ...] = (-literal(body),)
+                else:
+                    premises = tuple(map(neg, map(literal, body.args)))
+                if isinstance(head, str) or head.op != "and" or len(premises) > _MOST_COPIED_LITERALS:
+                    return [(*premises, literal(head))]
+                return [(*premises, conclusion) for conclusion in map(literal, head.args)]
         except KeyError:
             pass
         translation = _Translation(self)
@@ -102,6 +105,7 @@ class _Translation:
         self.encoder = encoder
         self.definitions: Cnf = []
         self.names: dict[tuple[Formula, bool], int] = {}
+        self.equivalents: dict[Formula, int] = {}
 
     def asserting(self, formula: Formula, value: bool) -> Cnf:
         """Clauses that give the formula this value."""
@@ -151,22 +155,55 @@ class _Translation:
     def parity(self, operands: tuple[Formula, ...], odd: bool) -> Cnf:
         if len(operands) < 2:
             return self.asserting(operands[0], odd) if operands else [()] * odd
-        # Each pair holds the triggers for true and for false.
-        pairs = []
-        for operand in operands:
-            pairs.append((self.trigger(operand, True), self.trigger(operand, False)))
-        true, false = pairs[0]
-        for other_true, other_false in pairs[1:-1]:
-            link = self.encoder.fresh()
-            self.definitions += [
-                (-link, true, other_true),
-                (-link, false, other_false),
-                (link, true, other_false),
-                (link, false, other_true),
-            ]
-            true, false = link, -link
-        last_true, last_false = pairs[-1] if odd else reversed(pairs[-1])
-        return [(true, last_true), (false, last_false)]
+        first, *rest = operands
+        if len(rest) == 1 and is_literal(rest[0]) and not is_literal(first):
+            first, rest = rest[0], [first]
+        output = self.defined(first)
+        return self.equating(-output if odd else output, rest[0] if len(rest) == 1 else xor(*rest))
+
+    def defined(self, formula: Formula) -> int:
+        """A literal that is equivalent to the formula."""
+        sign = 1
+        while not isinstance(formula, str) and formula.op == "not":
+            formula, sign = formula.args[0], -sign
+        if isinstance(formula, str):
+            return sign * self.encoder.variable(formula)
+        if formula not in self.equivalents:
+            name = self.equivalents[formula] = self.encoder.fresh()
+            clauses = self.equating(name, formula)
+            self.definitions += clauses
+        return sign * self.equivalents[formula]
+
+    def equating(self, output: int, formula: Formula) -> Cnf:
+        """The clauses of a gate (Tseitin's translation), whose output a patch can then recompute."""
+        while not isinstance(formula, str) and formula.op == "not":
+            formula, output = formula.args[0], -output
+        if isinstance(formula, str):
+            return _any_gate(output, [self.encoder.variable(formula)])
+        op, args, bound = formula
+        if op == "exactly":
+            return self.equating(output, and_(at_least(bound, *args), at_most(bound, *args)))
+        inputs = list(map(self.defined, args))
+        if op == "and":
+            return _any_gate(-output, [-each for each in inputs])
+        if op == "or":
+            return _any_gate(output, inputs)
+        if op == "implies":
+            return _any_gate(output, [*map(neg, inputs[:-1]), *inputs[-1:]])
+        if op in ("xor", "iff"):
+            return self.parity_gate(output if op == "xor" or len(args) % 2 else -output, inputs)
+        if op == "atmost":
+            output, bound = -output, bound + 1
+        return threshold_gate(output, inputs, bound, self.encoder.fresh, self.encoder.budget)
+
+    def parity_gate(self, output: int, inputs: list[int]) -> Cnf:
+        if len(inputs) < 2:
+            return _any_gate(output, inputs)
+        left = inputs[0]
+        for right in inputs[1:-1]:
+            self.definitions += _xor_gate(link := self.encoder.fresh(), left, right)
+            left = link
+        return _xor_gate(output, left, inputs[-1])
 
     def at_least(self, bound: int, operands: tuple[Formula, ...]) -> Cnf:
         return self.at_most(len(operands) - bound, operands, False)
@@ -178,19 +215,17 @@ class _Translation:
         others = []
         for operand in operands:
             others.append(self.trigger(operand, not value))
-        if bound in (0, len(others) - 1) or (bound == 1 and len(others) <= _LARGEST_PAIRWISE_COUNT):
-            return list(combinations(others, bound + 1))
-        return self.counter([-literal for literal in others], bound)
+        return at_most_clauses(
+            [-literal for literal in others], bound, self.encoder.fresh, self.encoder.budget
+        )
 
-    def counter(self, literals: list[int], bound: int) -> Cnf:
-        from pysat.card import CardEnc, EncType
 
-        width = min(bound, len(literals) - bound)
-        small = width <= 3 or width * len(literals) <= _LARGEST_SEQUENTIAL_COUNTER
-        kind = EncType.seqcounter if small else EncType.kmtotalizer
-        encoded = CardEnc.atmost(literals, bound, top_id=self.encoder.top, encoding=kind)
-        self.encoder.top = max(self.encoder.top, encoded.nv)
-        return list(map(tuple, encoded.clauses))
+def _any_gate(output: int, inputs: list[int]) -> Cnf:
+    return [(-output, *inputs), *((-each, output) for each in inputs)]
+
+
+def _xor_gate(output: int, left: int, right: int) -> Cnf:
+    return [(-output, left, right), (-output, -left, -right), (output, left, -right), (output, -left, right)]
 
 
 def _conjoin(parts: Iterable[Cnf]) -> Cnf:

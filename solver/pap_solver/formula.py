@@ -64,6 +64,10 @@ def exactly(bound: int, *operands: Formula) -> Compound:
     return Compound("exactly", operands, bound)
 
 
+def is_literal(formula: Formula) -> bool:
+    return isinstance(formula, str) or (formula.op == "not" and isinstance(formula.args[0], str))
+
+
 def atoms_of(formula: Formula) -> list[str]:
     """Every occurrence of an atom, from left to right."""
     atoms, pending = [], [formula]

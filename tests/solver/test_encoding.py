@@ -3,10 +3,11 @@ from itertools import product
 
 import pytest
 
-from pap_solver import Budget, at_least, at_most, exactly, not_
+from pap_solver import Budget, Hypothesis, Problem, at_least, at_most, cardinality, exactly, iff, not_
 from pap_solver.encoding import Encoder
 from pap_solver.formula import MAX_DEPTH, Compound, evaluate
 from pap_solver.sat import Sat
+from tests.solver.edits import CancelledAfter
 from tests.truth_tables import ATOMS, holds, random_formula
 
 
@@ -47,3 +48,38 @@ def test_the_deepest_formula_encodes_in_linear_size(op):
     for level in range(MAX_DEPTH):
         formula = Compound(op, (formula, f"x{level}"), 1)
     assert len(Encoder().clauses(formula)) < 10 * MAX_DEPTH
+
+
+@pytest.mark.parametrize("counting", [at_most, at_least, exactly])
+@pytest.mark.parametrize(
+    ("size", "bound"), [(4, 2), (9, 1), (9, 4), (40, 38), (100, 49), (130, 64), (130, 90)]
+)
+def test_a_count_that_an_atom_is_equivalent_to(counting, size, bound):
+    rng = random.Random(size)
+    atoms = [f"x{i}" for i in range(size)]
+    rows = [
+        dict.fromkeys(atoms, False) | dict.fromkeys(rng.sample(atoms, held), True) | {"gate": gate}
+        for held in [0, bound - 1, bound, bound + 1, size] * 3
+        for gate in (False, True)
+    ]
+    assert_encodes(iff("gate", counting(bound, *atoms)), rows)
+
+
+def test_the_modulo_totalizer_has_exactly_the_models_of_the_count(monkeypatch):
+    monkeypatch.setattr(cardinality, "_suits_a_counter", lambda *_: False)
+    rng = random.Random(0)
+    for size in range(4, 30):
+        atoms = [f"x{i}" for i in range(size)]
+        for bound in range(2, size):
+            held = [rng.sample(atoms, count) for count in (bound - 1, bound, bound + 1, size)]
+            assert_encodes(at_most(bound, *atoms), [{atom: atom in each for atom in atoms} for each in held])
+
+
+@pytest.mark.parametrize("place", ["rules", "hypotheses", "manifestations"])
+def test_a_count_over_ten_thousand_operands_stops_soon_after_its_budget(solver, place):
+    count = exactly(5000, *(f"x{i}" for i in range(10_000)))
+    problem = Problem(**{place: [Hypothesis(count) if place == "hypotheses" else count]})
+    encoder = solver._session.clausal.encoder
+    assert solver.solve(problem, CancelledAfter(5)).status == "timeout"
+    assert 10_000 < encoder.top < 20_000
+    assert solver.solve(Problem((), [Hypothesis("a")], ["a"])).explanation.hypotheses == (0,)

@@ -26,7 +26,7 @@ def minimal_core(formulas: Sequence[Formula], given: Sequence[Formula], budget: 
 
     Raises `Interrupted` only if time runs out before any conflict is proved.
     """
-    encoder = Encoder()
+    encoder = Encoder(budget)
     groups = _encode(formulas, encoder, budget)
     hard = list(chain.from_iterable(_encode(given, encoder, budget)))
     first_selector = encoder.top + 1

@@ -3,7 +3,7 @@
 from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import compress, count
+from itertools import compress, count, islice
 from typing import NamedTuple, Self
 
 from pap_solver.blame.cores import minimal_core
@@ -71,6 +71,7 @@ class Theory:
     def update(self, rules: Sequence[Formula], budget: Budget) -> None:
         """Become these rules. If this is interrupted, the next call carries on from there."""
         self._shed_garbage()
+        self.encoder.budget = budget
         if rules is not self._formulas:
             self._rules, added, removed = align(self._formulas, self._rules, rules, Rule, budget)
             self._formulas = rules
@@ -93,14 +94,18 @@ class Theory:
             self._start()
 
     def _load_block(self) -> None:
-        taken = [self._unloaded.popleft() for _ in range(min(_RULES_PER_BLOCK, len(self._unloaded)))]
+        taken = list(islice(self._unloaded, _RULES_PER_BLOCK))
+        for rule in taken:
+            if not (rule.selector or rule.removed or rule.clauses):
+                rule.clauses = self.encoder.clauses(rule.formula)
+        for _ in taken:
+            self._unloaded.popleft()
         if not (block := [rule for rule in taken if not rule.removed]):
             return
         selector = self.encoder.fresh()
         self._blocks[selector] = block
         for rule in block:
             if not rule.selector:
-                rule.clauses = self.encoder.clauses(rule.formula)
                 for literal in {literal for clause in rule.clauses for literal in clause}:
                     self._containing[literal].append(rule)
             rule.selector = selector
@@ -113,7 +118,7 @@ class Theory:
 
     def switches(self, formulas: Iterable[Formula], budget: Budget) -> list[Switch]:
         """A switch for each formula, good until the next `update`."""
-        known = self._switches
+        known, self.encoder.budget = self._switches, budget
         return [known.get(formula) or self._new_switch(formula, budget) for formula in formulas]
 
     def _new_switch(self, formula: Formula, budget: Budget) -> Switch:

@@ -23,6 +23,12 @@ class LessonCache:
     def __contains__(self, lesson: Lesson) -> bool:
         return lesson in self._sizes
 
+    def __iter__(self) -> Iterator[Lesson]:
+        return iter(self._sizes)
+
+    def discard(self, lesson: Lesson) -> None:
+        self._total_size -= self._sizes.pop(lesson)
+
     def about(self, goals: Iterable[Goal]) -> Iterator[Lesson]:
         wanted = set(goals)
         return (lesson for lesson in self._sizes if lesson.goal in wanted)

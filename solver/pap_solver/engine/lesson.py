@@ -7,12 +7,15 @@ explanation. That clause is one that the patch *breaks*: it falsifies a literal 
 
 from array import array
 from bisect import bisect_left
-from collections.abc import Collection, Container
+from collections import defaultdict
+from collections.abc import Collection, Container, Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from pap_solver.engine.blocked import Blocked, is_stuck
 from pap_solver.engine.clausal import RULE, ClausalProblem, Goal, Key, Literals
 
+# A search by bisection takes about as long as scanning this many literals.
 _BISECTION_COST = 20
 
 
@@ -61,6 +64,8 @@ class Lesson:
     patch: Patch
     hypotheses: tuple[Key, ...]
     escapes: tuple[Escape, ...] = ()
+    needs_repairs: bool = False
+    """Whether the patch may break blocked clauses, and so holds only while they can be repaired."""
 
 
 def broken_rest(clause: Literals, patch: Container[int], facts: set[int]) -> Literals | None:
@@ -82,6 +87,7 @@ def broken_rest(clause: Literals, patch: Container[int], facts: set[int]) -> Lit
 
 def lesson_from(
     clausal: ClausalProblem,
+    blocked: Blocked,
     goal: Goal,
     counterexample: set[int],
     witness: set[int] | None = None,
@@ -94,6 +100,7 @@ def lesson_from(
     """
     facts, rules_with, hypotheses_with = clausal.facts, clausal.rules_with, clausal.hypotheses_with
     shared = facts if witness is None else witness & counterexample
+    pivots, needs_repairs = blocked.pivots, False
     patch: set[int] = set()
     pending: list[int] = []
     left_alone: list[tuple[Key, Literals]] = []
@@ -118,7 +125,12 @@ def lesson_from(
         falsified = pending.pop()
         for clause in rules_with.get(falsified, ()):
             if patch.isdisjoint(clause):
-                if shared.isdisjoint(clause):
+                if pivots and (own := pivots.get(clause)):
+                    needs_repairs = True
+                    # An escape could rest on a literal that a repair flips.
+                    if is_stuck(own, patch):
+                        satisfy(clause)
+                elif shared.isdisjoint(clause):
                     satisfy(clause)
                 elif witness is not None:
                     left_alone.append((RULE, clause))
@@ -141,4 +153,30 @@ def lesson_from(
             hypotheses[key] = None
         else:
             escapes[Escape(key, rest)] = None
-    return Lesson(goal, Patch(sorted(patch, key=abs)), tuple(hypotheses), tuple(escapes))
+    return Lesson(goal, Patch(sorted(patch, key=abs)), tuple(hypotheses), tuple(escapes), needs_repairs)
+
+
+def spoilt_lessons(
+    clausal: ClausalProblem, lessons: Iterable[Lesson], old: Blocked, new: Blocked
+) -> Iterator[Lesson]:
+    """Of lessons that held with the old repairs, those that may not hold with the new."""
+    changed = [clause for clause, own in new.pivots.items() if old.pivots.get(clause) != own]
+    changed += [
+        clause
+        for clause in old.pivots
+        if clause not in new.pivots and clause in clausal.rules_with[clause[0]]
+    ]
+    touched_by: defaultdict[int, list[Literals]] = defaultdict(list)
+    for clause in changed:
+        for literal in new.pivots.get(clause, clause):
+            touched_by[-literal].append(clause)
+    unsteady = {-literal for literal in new.steady | clausal.facts}
+    for lesson in lessons:
+        patch = lesson.patch
+        touched = (clause for literal in patch.among(touched_by) for clause in touched_by[literal])
+        if patch.among(unsteady) or any(
+            is_stuck(new.pivots.get(clause, ()), patch)
+            and broken_rest(clause, patch, clausal.facts) is not None
+            for clause in touched
+        ):
+            yield lesson

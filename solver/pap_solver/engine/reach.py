@@ -1,16 +1,19 @@
 """Measures how much of a problem the patches for some goals can reach."""
 
 from collections.abc import Iterable
-from itertools import chain
 from math import inf
 
+from pap_solver.engine.blocked import Blocked
 from pap_solver.engine.clausal import ClausalProblem, Goal, Key
 
 
 class Reach:
     """A search from the goals that goes only as far as each question needs."""
 
-    def __init__(self, clausal: ClausalProblem, goals: Iterable[Goal]) -> None:
+    def __init__(
+        self, clausal: ClausalProblem, goals: Iterable[Goal], blocked: Blocked | None = None
+    ) -> None:
+        self._blocked = blocked or Blocked()
         self._clausal = clausal
         self._reached = {literal for goal in goals for clause in goal.fails.clauses for literal in clause}
         self._pending = list(self._reached)
@@ -30,8 +33,7 @@ class Reach:
         while pending and self._clauses <= limit:
             if (literal := pending.pop()) in facts or -literal in facts:
                 continue
-            assumable = [clause for _, clause in clausal.hypotheses_with.get(-literal, ())]
-            for clause in filter(facts.isdisjoint, chain(clausal.rules_with.get(-literal, ()), assumable)):
+            for _, clause in self._blocked.protected(clausal, literal, reached):
                 self._clauses += 1
                 for other in clause:
                     if other not in reached and other != -literal:

@@ -7,10 +7,11 @@ ones. Effort is counted in literals and clauses, never in seconds, so every run 
 
 import random
 from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property, partial
+from functools import partial
 from itertools import chain
 
 from pap_solver.budget import Budget
+from pap_solver.engine.blocked import Blocked
 from pap_solver.engine.checker import Checker
 from pap_solver.engine.clausal import Goal, Key
 from pap_solver.engine.hitter import Hitter
@@ -18,12 +19,20 @@ from pap_solver.engine.lesson import Lesson, Patch, TooLarge, lesson_from
 from pap_solver.engine.reach import Reach
 from pap_solver.engine.workspace import Workspace
 
+# Later sets of a chain are about candidates that the hitter may never pick.
 _LONGEST_CHAIN = 20
+# A dual-rail formula of this many clauses takes some 50 ms to build, and so does finding the blocked ones.
 _REACH_ALWAYS_AFFORDABLE = 12_000
+_SMALL_THEORY = 12_000
+# If cutting leaves more of a set than this, it does not repay its cost.
 _UNPADDED_SHARE = 0.8
+# Escapes make the hitter's calls dearer, and a problem whose sets are sharp is mostly solved by this round.
 _ROUNDS_BEFORE_ESCAPES = 24
+# Cutting a patch of this many literals takes about as long as a SAT call.
 _SMALL_PATCH = 200
+# By now whole counterexamples have cost as much as cutting one patch of any size.
 _FIRST_FULL_SAMPLE = 64
+# Shuffling more runs than this would take longer than the SAT call that it serves.
 _MOST_RUNS = 1000
 
 
@@ -39,15 +48,23 @@ class Refuter:
         self._padded = False
         self._on_rails = False
         self._cutting_effort = 0
-
-    @cached_property
-    def _reach(self) -> Reach:
-        return Reach(self._clausal, self._hitter.goals)
+        self._blocked = Blocked()
+        self._reach: Reach | None = None
 
     def refute(self, chosen: Sequence[Key], budget: Budget) -> Iterator[Lesson]:
         """Lessons that rule the candidate out; none if it entails every goal."""
         self._rounds += 1
         affordable = _REACH_ALWAYS_AFFORDABLE + self._cutting_effort
+        blocked = self._blocked
+        if (
+            self._workspace.knows_blocked
+            or self._clausal.clause_count <= _SMALL_THEORY + self._cutting_effort
+        ):
+            blocked = self._workspace.blocked(budget)
+        elif blocked.pivots:
+            blocked = Blocked()
+        if self._reach is None or blocked is not self._blocked:
+            self._blocked, self._reach = blocked, Reach(self._clausal, self._hitter.goals, blocked)
         if not self._on_rails and (self._workspace.has_rails or self._reach.is_within(affordable)):
             self._on_rails = self._padded = True
         checker, goals = self._workspace.checker(budget), self._hitter.goals
@@ -77,7 +94,7 @@ class Refuter:
         witness = {*model, *(self._clausal.hypotheses[key].literal for key in chosen)}
         for goal in self._hitter.goals:
             if not checker.entails(chosen, goal, budget):
-                yield lesson_from(self._clausal, goal, checker.model(), witness)
+                yield lesson_from(self._clausal, self._blocked, goal, checker.model(), witness)
 
     def _chains(
         self,
@@ -127,7 +144,7 @@ class Refuter:
         if checker.entails(spared, goal, budget):
             return None
         if self._padded:
-            lesson = lesson_from(self._clausal, goal, checker.model())
+            lesson = lesson_from(self._clausal, self._blocked, goal, checker.model())
             self._cutting_effort += 2 * len(lesson.patch) + self._clausal.encoder.top // 10
             return lesson
         whole = checker.whole_lesson(goal)
@@ -140,7 +157,9 @@ class Refuter:
         # Cutting a large patch costs many SAT calls' worth, so early probes give up on one.
         limit = max(_SMALL_PATCH, len(whole.patch) // 8) if count == 1 else _SMALL_PATCH
         try:
-            cut = lesson_from(self._clausal, goal, checker.model(), limit=None if is_sampled else limit)
+            cut = lesson_from(
+                self._clausal, self._blocked, goal, checker.model(), limit=None if is_sampled else limit
+            )
         except TooLarge:
             return whole
         is_sharper = len(cut.hypotheses) < _UNPADDED_SHARE * len(whole.hypotheses)

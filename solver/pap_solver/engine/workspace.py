@@ -1,12 +1,16 @@
 """What every search on one version of a problem shares."""
 
 from pap_solver.budget import Budget
+from pap_solver.engine.blocked import Blocked, find_blocked
 from pap_solver.engine.cache import LessonCache
 from pap_solver.engine.checker import Checker
 from pap_solver.engine.clausal import Changes, ClausalProblem
-from pap_solver.engine.lesson import Lesson
+from pap_solver.engine.lesson import Lesson, spoilt_lessons
 from pap_solver.engine.rails import Rails
 from pap_solver.problem import Problem
+
+# A theory without blocked clauses is searched for them again only once it has grown this many times.
+_GROWTH_BEFORE_LOOKING_AGAIN = 1.5
 
 
 class Workspace:
@@ -21,6 +25,8 @@ class Workspace:
         """Whether SAT solvers that are built from now on should be able to retract clauses."""
         self._checker: Checker | None = None
         self._rails: Rails | None = None
+        self._blocked: Blocked | None = None
+        self._clauses_when_searched = 0
 
     def close(self) -> None:
         self._drop_checker()
@@ -28,7 +34,9 @@ class Workspace:
 
     def update(self, problem: Problem, budget: Budget) -> tuple[Changes, set[Lesson]]:
         """Follow an edit. Returns what changed, and the lessons that it weakened."""
+        self.clausal.encoder.budget = budget
         changes = self.changes = self.clausal.update(problem, budget)
+        spoilt = self._follow_blocked(changes, budget)
         if self._checker and self._checker.survives(changes):
             self._checker.follow(changes)
         else:
@@ -37,7 +45,41 @@ class Workspace:
             self._rails.follow(changes)
         else:
             self._drop_rails()
-        return changes, self.lessons.follow(self.clausal, changes)
+        return changes, spoilt | self.lessons.follow(self.clausal, changes)
+
+    def _follow_blocked(self, changes: Changes, budget: Budget) -> set[Lesson]:
+        """Returns the lessons that had to be dropped."""
+        if (old := self._blocked) is None:
+            return set()
+        if (
+            old.survives(self.clausal, changes)
+            if old.pivots
+            else self.clausal.clause_count <= _GROWTH_BEFORE_LOOKING_AGAIN * self._clauses_when_searched
+        ):
+            return set()
+        self._blocked = None
+        if old.pivots:
+            self._drop_rails()
+        if not (doubted := [lesson for lesson in self.lessons if lesson.needs_repairs]):
+            return set()
+        spoilt = set(spoilt_lessons(self.clausal, doubted, old, self.blocked(budget)))
+        for lesson in doubted:
+            lesson.needs_repairs = bool(self.blocked(budget).pivots)
+        for lesson in spoilt:
+            self.lessons.discard(lesson)
+        return spoilt
+
+    @property
+    def knows_blocked(self) -> bool:
+        return self._blocked is not None
+
+    def blocked(self, budget: Budget) -> Blocked:
+        if self._blocked is None:
+            self._blocked = find_blocked(self.clausal, budget)
+            self._clauses_when_searched = self.clausal.clause_count
+            if self._blocked.pivots:
+                self._drop_rails()
+        return self._blocked
 
     def checker(self, budget: Budget) -> Checker:
         self._checker = self._checker or Checker(self.clausal, self.wants_guards, budget)
@@ -49,7 +91,7 @@ class Workspace:
         return self._rails is not None
 
     def rails(self) -> Rails:
-        self._rails = self._rails or Rails(self.clausal)
+        self._rails = self._rails or Rails(self.clausal, self._blocked or Blocked())
         return self._rails
 
     def _drop_checker(self) -> None:

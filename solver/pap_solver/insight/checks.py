@@ -99,7 +99,7 @@ def _shares(weights: Sequence[Fraction | int]) -> list[int]:
 
 def _roles(problem: Problem, budget: Budget) -> dict[str, Role]:
     """The role of each atom that is not a symptom."""
-    encoder = Encoder()
+    encoder = Encoder(budget)
     premises: set[int] = set()
     for rule in problem.rules:
         budget.check()

@@ -7,7 +7,7 @@ from itertools import islice
 
 from pap_solver.blame.cores import minimal_core
 from pap_solver.budget import Budget, Interrupted
-from pap_solver.formula import Formula, and_, atoms_of, not_
+from pap_solver.formula import Formula, and_, atoms_of, is_literal, not_
 from pap_solver.insight.propagation import Propagation, Reason
 from pap_solver.insight.values import forced_values
 from pap_solver.problem import Problem
@@ -75,10 +75,6 @@ def minimal_members(
     return None if core is None else core.members
 
 
-def _is_literal(formula: Formula) -> bool:
-    return isinstance(formula, str) or (formula.op == "not" and isinstance(formula.args[0], str))
-
-
 class _Prover:
     """Propagation, helped over each gap by the smallest argument by cases that lies near it."""
 
@@ -91,9 +87,9 @@ class _Prover:
 
     def reaches(self, goal: Formula) -> bool:
         """Whether the literals found so far settle the goal."""
-        if isinstance(goal, str) or _is_literal(goal):
+        if isinstance(goal, str) or is_literal(goal):
             return self._propagation.known(atoms_of(goal)[0]) == goal
-        if goal.op == "and" and all(map(_is_literal, goal.args)):
+        if goal.op == "and" and all(map(is_literal, goal.args)):
             # Shrinking would take a SAT call for each literal, only to keep them all.
             if all(map(self.reaches, goal.args)):
                 self._compounds[goal] = Reason((), goal.args)

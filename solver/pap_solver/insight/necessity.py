@@ -52,7 +52,7 @@ def _relevant(formulas: Sequence[Formula], denial: Formula, budget: Budget) -> l
     Any two clauses of such a conflict are joined by a path that goes from a literal to its opposite, and
     leaves each clause by another literal than it came in by.
     """
-    encoder = Encoder()
+    encoder = Encoder(budget)
     clauses: Cnf = []
     owners: list[int] = []
     holders: defaultdict[int, list[int]] = defaultdict(list)

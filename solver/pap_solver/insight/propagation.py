@@ -25,7 +25,7 @@ class Propagation:
     def __init__(self, statements: Mapping[int, Formula], budget: Budget) -> None:
         self.statements = statements
         self._budget = budget
-        self._encoder = Encoder()
+        self._encoder = Encoder(budget)
         self._clauses: Cnf = []
         self._owners: list[int] = []
         self._holders: defaultdict[int, list[int]] = defaultdict(list)

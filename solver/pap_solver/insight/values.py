@@ -16,7 +16,7 @@ def forced_values(
 
     Each case must be consistent with the theory.
     """
-    encoder, tables = Encoder(), []
+    encoder, tables = Encoder(budget), []
     with Sat() as sat:
         sat.add_all((clause for rule in theory for clause in encoder.clauses(rule)), budget)
         for case in cases:

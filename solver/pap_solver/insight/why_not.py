@@ -100,7 +100,7 @@ def _conflict(
 
 
 def _entailed(problem: Problem, assumed: Formula, budget: Budget) -> tuple[int, ...]:
-    encoder, entailed = Encoder(), []
+    encoder, entailed = Encoder(budget), []
     with Sat() as sat:
         sat.add_all(
             (clause for rule in (*problem.rules, assumed) for clause in encoder.clauses(rule)), budget

@@ -15,7 +15,7 @@ class Clauses:
     """T, H', M and ¬M over one set of variables. A hypothesis goes by its r, its selector."""
 
     def __init__(self, problem: Problem, budget: Budget) -> None:
-        self.encoder = encoder = Encoder()
+        self.encoder = encoder = Encoder(budget)
         self.theory = encode(problem.rules, encoder, budget)
         self.manifestations = encode(problem.manifestations, encoder, budget)
         self.denial = encoder.clauses(not_(and_(*problem.manifestations)))
@@ -68,5 +68,5 @@ def encode(formulas: Iterable[Formula], encoder: Encoder, budget: Budget) -> Cnf
 
 def is_consistent(problem: Problem, budget: Budget) -> bool:
     with Sat() as sat:
-        sat.add_all(encode(problem.rules, Encoder(), budget), budget)
+        sat.add_all(encode(problem.rules, Encoder(budget), budget), budget)
         return sat.solve((), budget)

@@ -33,7 +33,7 @@ def hyper_star(problem: Problem, search: Search) -> list[int] | None:
 
 def entailed(rules: Sequence[Formula], formulas: Sequence[Formula], budget: Budget) -> set[Formula]:
     """Those of the formulas that follow from the rules."""
-    encoder = Encoder()
+    encoder = Encoder(budget)
     with Sat("minisat-gh") as sat:
         sat.add_all(encode(rules, encoder, budget), budget)
         denials: dict[int, Formula] = {}

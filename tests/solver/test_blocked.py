@@ -1,0 +1,106 @@
+"""Circuits and components with modes, whose patches count on repairs, against truth tables."""
+
+import random
+from dataclasses import replace
+
+from pap_solver import (
+    Budget,
+    Hypothesis,
+    Problem,
+    Solver,
+    and_,
+    at_least,
+    at_most,
+    exactly,
+    iff,
+    implies,
+    not_,
+    or_,
+    xor,
+)
+from tests.solver.edits import CancelledAfter
+from tests.truth_tables import Ledger, assert_correct, random_clause
+
+INPUTS, GATES, MODES = ("a", "b", "c"), ("g", "h", "k"), ("ok", "low", "high")
+ATOMS = (*INPUTS, *GATES, *MODES)
+
+
+def signed(rng, atom):
+    return atom if rng.random() < 0.7 else not_(atom)
+
+
+def gate(rng, output):
+    earlier = (*INPUTS, *GATES[: GATES.index(output)])
+    one, other, third = (signed(rng, atom) for atom in rng.sample(earlier, 3))
+    choices = (
+        and_(one, other),
+        or_(one, other, third),
+        xor(one, other),
+        at_least(2, one, other, third),
+        or_(one, and_(other, third)),
+    )
+    return iff(output, rng.choice(choices))
+
+
+def circuit(rng):
+    rules = [gate(rng, output) for output in GATES]
+    assumable = [*INPUTS, *map(not_, INPUTS)]
+    if rng.random() < 0.7:
+        faulty = rng.randrange(len(GATES))
+        rules[faulty] = implies("ok", rules[faulty])
+        rules += [implies("low", not_(GATES[faulty])), implies("high", GATES[faulty])]
+        apart = [or_(not_("ok"), not_("low")), or_(not_("ok"), not_("high"))]
+        rules += rng.choice(([exactly(1, *MODES)], [at_most(1, *MODES)], apart))
+        assumable = [*rng.sample(assumable, 4), *MODES]
+    hypotheses = [Hypothesis(formula, rng.randrange(5)) for formula in assumable]
+    return Problem(rules, hypotheses, [signed(rng, atom) for atom in rng.sample(GATES, rng.randint(1, 2))])
+
+
+def edited(rng, problem):
+    kind = rng.choice(("rules", "rules", "rules", "hypotheses", "manifestations"))
+    statements = list(getattr(problem, kind))
+    if len(statements) > 1 and (rng.random() < 0.4 or (kind == "hypotheses" and len(statements) > 6)):
+        del statements[rng.randrange(len(statements))]
+    elif kind == "rules" and rng.random() < 0.2:
+        statements[0] = gate(rng, rng.choice(GATES))
+    else:
+        clause = random_clause(rng, (1, 2, 2) if kind == "rules" else (1, 1, 2), ATOMS)
+        statements.append(Hypothesis(clause, rng.randrange(5)) if kind == "hypotheses" else clause)
+    return replace(problem, **{kind: statements})
+
+
+def assert_lessons_hold(solver, problem):
+    """Stronger than the verdict, which a wrong lesson spoils only if it excludes the cheapest."""
+    clausal = solver._session.clausal
+    for goal, formula in zip(clausal.goals, problem.manifestations, strict=True):
+        explanations = Ledger(replace(problem, manifestations=[formula])).explanations()
+        for lesson in solver._session.workspace.lessons.about([goal]):
+            members = set(clausal.positions(lesson.hypotheses))
+            assert lesson.escapes or not any(map(members.isdisjoint, explanations)), problem
+
+
+def test_circuits_match_truth_tables_through_edits_and_cancellations(strategy):
+    repairing = 0
+    for seed in range(strategy, 120, 4):
+        rng = random.Random(seed)
+        problem = start = circuit(rng)
+        with Solver(expects_edits=True) as solver:
+            for _ in range(10):
+                if rng.random() < 0.2:
+                    solver.solve(problem, CancelledAfter(rng.randrange(1, 30)))
+                else:
+                    assert_correct(problem, solver.solve(problem))
+                    costs = list(map(problem.cost_of, Ledger(problem).irredundant()[:4]))
+                    assert [each.cost for each in solver.rank(problem, 4).explanations] == costs
+                    assert_lessons_hold(solver, problem)
+                    repairing += any(each.needs_repairs for each in solver._session.workspace.lessons)
+                problem = edited(rng, start if rng.random() < 0.3 else problem)
+    assert repairing > 30
+
+
+def test_a_patch_leaves_the_gates_that_it_does_not_need_to_be_recomputed(solver):
+    rules = [iff("top", and_("a", "b")), *(iff(f"side{at}", xor("a", f"c{at}")) for at in range(20))]
+    events = ["a", "b", *(f"c{at}" for at in range(20))]
+    problem = Problem(rules, [Hypothesis(each) for each in (*events, *map(not_, events))], ["top"])
+    assert solver.solve(problem, Budget()).explanation.hypotheses == (0, 1)
+    assert {lesson.hypotheses for lesson in solver._session.workspace.lessons} == {(1,), (2,)}
