@@ -14,11 +14,12 @@ from pap_solver.engine.retractable import RetractableSat
 _BLOCKS = 12
 # The loading of a block cannot be interrupted.
 _LARGEST_BLOCK = 5000
+# A block under this fraction of the usual size is not worth a literal of its own.
 _SMALL_SHARE = 4
 
 
 class Blocks:
-    """The facts go in for good, since behind a guard each search would have to derive them again."""
+    """The lasting facts go in for good, since behind a guard each search would have to derive them again."""
 
     def __init__(
         self,
@@ -31,7 +32,7 @@ class Blocks:
         self._fresh = fresh
         self._renumbered = renumbered
         self._size = min(clausal.clause_count // _BLOCKS + 1, _LARGEST_BLOCK)
-        self._facts = clausal.facts.copy()
+        self._facts = clausal.lasting_facts.copy()
         self._loaded: dict[int, Cnf] = {}
         self._waiting = self._split(list(clausal.theory()))
         # The guard of the block that new rules join, as those are the likeliest to change again.

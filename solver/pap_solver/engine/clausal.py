@@ -80,6 +80,8 @@ class ClausalProblem:
         self.known_goals: dict[Formula, Goal] = {}
         # Literals that T gives by unit propagation.
         self.facts: set[int] = set()
+        # Those that no edit has brought or taken, and that are thus unlikely to be lost.
+        self.lasting_facts: set[int] = set()
         self.rules_with: defaultdict[int, Cnf] = defaultdict(list)
         self.hypotheses_with: defaultdict[int, list[tuple[Key, Literals]]] = defaultdict(list)
         self.clause_count = 0
@@ -147,6 +149,9 @@ class ClausalProblem:
         else:
             self._propagate(list(added))
         changes.gained_facts = len(self.facts) > old_count - len(changes.facts_lost)
+        if len(added) == self.clause_count or changes.is_large:
+            self.lasting_facts = self.facts.copy()
+        self.lasting_facts -= changes.facts_lost
 
     def _may_give_fact(self, clause: Literals) -> bool:
         facts = self.facts

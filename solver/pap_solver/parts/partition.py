@@ -8,8 +8,9 @@ from pap_solver.engine.clausal import Changes, ClausalProblem, Goal, Key
 from pap_solver.engine.session import Session
 from pap_solver.formula import Compound, Formula, not_
 from pap_solver.parts import regions
+from pap_solver.parts.autarky import Autarky, find_autarky
 from pap_solver.parts.part import Part
-from pap_solver.parts.regions import Region, literals_of, regions_of
+from pap_solver.parts.regions import Region, regions_of
 from pap_solver.problem import Problem
 
 # A part is encoded a second time. That pays for a lone one only if SAT calls on the whole are far dearer.
@@ -38,6 +39,8 @@ class Partition:
         self._is_consistent: bool | None = None
         self._judged_at = (0, 0)
         self._facts: set[int] = set()
+        self._autarky = Autarky()
+        self._is_autarky_stale = False
         self._names: dict[int, str] = {}
         self._regions: dict[Part, Region] = {}
         # Parts that edits have undone, whose sessions the next ones take over.
@@ -101,7 +104,8 @@ class Partition:
         literals.update(
             *(clause for key in changes.hypotheses_added for clause in clausal.hypotheses[key].clauses)
         )
-        literals.update(*map(literals_of, changes.goals_added))
+        self._autarky.follow(changes)
+        self._is_autarky_stale |= not self._autarky.survives(clausal, changes)
         moved_facts: set[int] = set()
         if changes.facts_lost or changes.gained_facts:
             moved_facts, self._facts = self._facts ^ clausal.facts, clausal.facts.copy()
@@ -109,13 +113,13 @@ class Partition:
                 literals.update(
                     (fact,), *clausal.rules_with.get(fact, ()), *clausal.rules_with.get(-fact, ())
                 )
-        variables = set(map(abs, literals))
+        self._undo_touching(set(map(abs, literals)))
         keys, goals = set(changes.hypotheses_removed), set(changes.goals_removed)
         self._undo(
             [
                 part
                 for part, region in self._regions.items()
-                if not (variables.isdisjoint(region.variables) and moved_facts.isdisjoint(region.facts))
+                if not moved_facts.isdisjoint(region.facts)
                 or (keys and not keys.isdisjoint(region.keys))
                 or (goals and not goals.isdisjoint(region.goals))
             ]
@@ -132,14 +136,13 @@ class Partition:
     def _divide(self, budget: Budget) -> None:
         clausal = self.whole.clausal
         found: list[Region] = []
-        if self.is_split or self._is_due_for_judging():
-            placed = {goal for region in self._regions.values() for goal in region.goals}
-            found = regions_of(
-                clausal, [goal for goal in dict.fromkeys(clausal.goals) if goal not in placed], budget
-            )
-            if not self.is_split:
-                self.is_split = _is_worth_splitting(found, self._size)
-                self._judged_at, self._facts = (self._size, len(clausal.goals)), clausal.facts.copy()
+        if self.is_split:
+            found = self._loose_regions(budget)
+        elif self._is_due_for_judging():
+            self._autarky, self._is_autarky_stale = find_autarky(clausal, budget), False
+            found = self._loose_regions(budget)
+            self.is_split = _is_worth_splitting(found, self._size)
+            self._judged_at, self._facts = (self._size, len(clausal.goals)), clausal.facts.copy()
         if self.is_split:
             self._make_parts(found, budget)
             self.parts = sorted(self._regions, key=lambda part: self._regions[part].size)
@@ -147,6 +150,28 @@ class Partition:
             self.parts = [Part(self.whole, clausal.problem, clausal.keys, clausal.goals)]
         while self._undone:
             self._undone.pop().session.close()
+
+    def _loose_regions(self, budget: Budget) -> list[Region]:
+        """Regions for the goals that have none. Parts that these turn out to reach are undone."""
+        clausal = self.whole.clausal
+        if self._is_autarky_stale:
+            old, new = self._autarky.owners, (autarky := find_autarky(clausal, budget)).owners
+            moved = (clause for clause in clausal.theory() if old.get(id(clause)) != new.get(id(clause)))
+            self._undo_touching(set(map(abs, chain.from_iterable(moved))))
+            self._autarky, self._is_autarky_stale = autarky, False
+        while True:
+            placed = set(chain.from_iterable(region.goals for region in self._regions.values()))
+            loose = [goal for goal in dict.fromkeys(clausal.goals) if goal not in placed]
+            found = regions_of(clausal, self._autarky, loose, budget)
+            if not (placed and self._undo_touching(set[int]().union(*(each.variables for each in found)))):
+                return found
+
+    def _undo_touching(self, variables: set[int]) -> bool:
+        touched = [
+            part for part, region in self._regions.items() if not variables.isdisjoint(region.variables)
+        ]
+        self._undo(touched)
+        return bool(touched)
 
     @property
     def _size(self) -> int:

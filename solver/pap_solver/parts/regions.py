@@ -1,16 +1,17 @@
 """Finds the statements that bear on each goal, and groups the goals that share none.
 
-Two statements are linked if they share a variable that is not a fact. Given that T is consistent, hypotheses
-explain the goals just if those of each connected component explain its own.
+Two statements are linked if they share a variable that is not a fact, except that a clause of the autarky is
+reached only through its owner. Given that T is consistent, hypotheses explain the goals just if those of each
+connected component explain its own.
 """
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import chain
 
 from pap_solver.budget import Budget
 from pap_solver.engine.clausal import ClausalProblem, Goal, Key, Literals
+from pap_solver.parts.autarky import Autarky
 
 # Within a batch each goal costs SAT calls over all of it, and each batch costs about 1 ms to set up. The sum
 # is least near these sizes, and flat around them.
@@ -46,15 +47,13 @@ class Region:
         self.facts |= other.facts
 
 
-def literals_of(goal: Goal) -> Iterator[int]:
-    return chain(*goal.holds.clauses, *goal.fails.clauses)
-
-
-def regions_of(clausal: ClausalProblem, goals: Sequence[Goal], budget: Budget) -> list[Region]:
-    """Regions that hold these goals, to which no other goal may be linked."""
+def regions_of(
+    clausal: ClausalProblem, autarky: Autarky, goals: Sequence[Goal], budget: Budget
+) -> list[Region]:
+    """Regions that hold these goals, as if there were no others."""
     regions: list[Region] = []
     batch = None
-    for component in _components(clausal, goals, budget):
+    for component in _components(clausal, autarky, goals, budget):
         if batch and batch.has_room_for(component):
             batch.absorb(component)
         else:
@@ -63,57 +62,71 @@ def regions_of(clausal: ClausalProblem, goals: Sequence[Goal], budget: Budget) -
     return regions
 
 
-def _components(clausal: ClausalProblem, goals: Sequence[Goal], budget: Budget) -> Iterator[Region]:
-    goals_with: defaultdict[int, list[Goal]] = defaultdict(list)
+def _components(
+    clausal: ClausalProblem, autarky: Autarky, goals: Sequence[Goal], budget: Budget
+) -> list[Region]:
+    """Links through the autarky go one way, so a search can run into earlier components, which it joins."""
+    homes: dict[int, Region] = {}
+    joined: dict[Region, Region] = {}
+    components = []
+
+    def leader(region: Region) -> Region:
+        while (parent := joined.get(region)) is not None:
+            joined[region] = joined.get(parent, parent)
+            region = joined[region]
+        return region
+
     for goal in goals:
-        for variable in set(map(abs, literals_of(goal))):
-            goals_with[variable].append(goal)
-    placed: set[Goal] = set()
-    for goal in goals:
-        if goal not in placed:
-            budget.check()
-            yield (component := _component(clausal, goal, goals_with, budget))
-            placed.update(component.goals)
+        budget.check()
+        component, neighbours = _explore(clausal, autarky, goal, homes, budget)
+        components.append(component)
+        for neighbour in neighbours:
+            if (other := leader(neighbour)) is not (own := leader(component)):
+                joined[own] = other
+    for component in components:
+        if component in joined:
+            leader(component).absorb(component)
+    return [component for component in components if component not in joined]
 
 
-def _component(
-    clausal: ClausalProblem, start: Goal, goals_with: dict[int, list[Goal]], budget: Budget
-) -> Region:
+def _explore(
+    clausal: ClausalProblem, autarky: Autarky, goal: Goal, homes: dict[int, Region], budget: Budget
+) -> tuple[Region, list[Region]]:
+    """What the goal reaches that has no home yet, and the homes of the variables where it stopped."""
     facts, rules_with, hypotheses_with = clausal.facts, clausal.rules_with, clausal.hypotheses_with
-    region, goals, keys = Region(), {start: None}, dict[Key, None]()
-    variables, order = region.variables, list[int]()
+    region, keys, neighbours = Region([goal]), dict[Key, None](), dict[Region, None]()
+    variables, owners, order = region.variables, autarky.owners, list[int]()
     # By identity, as hashing a long clause at each of its literals would be quadratic.
     met: set[int] = set()
 
-    def link(literals: Iterable[int]) -> None:
-        for literal in literals:
-            if literal in facts or -literal in facts:
-                region.facts.add(literal if literal in facts else -literal)
-            elif (variable := abs(literal)) not in variables:
-                variables.add(variable)
-                order.append(variable)
+    def link(literal: int) -> None:
+        if literal in facts or -literal in facts:
+            region.facts.add(literal if literal in facts else -literal)
+        elif (home := homes.get(variable := abs(literal))) is None:
+            homes[variable] = region
+            variables.add(variable)
+            order.append(variable)
+        elif home is not region:
+            neighbours[home] = None
 
-    link(literals_of(start))
+    for literal in chain(*goal.holds.clauses, *goal.fails.clauses):
+        link(literal)
     for done, variable in enumerate(order, 1):
         if not done % _VARIABLES_BETWEEN_CHECKS:
             budget.check()
         for literal in (variable, -variable):
             for clause in rules_with.get(literal, ()):
-                if id(clause) not in met:
+                if id(clause) not in met and owners.get(id(clause), variable) == variable:
                     met.add(id(clause))
                     if facts.isdisjoint(clause):
                         region.clauses.append(clause)
                         for other in clause:
                             if abs(other) not in variables and -other not in facts:
-                                variables.add(abs(other))
-                                order.append(abs(other))
+                                link(other)
             for key, _ in hypotheses_with.get(literal, ()):
                 if key not in keys:
                     keys[key] = None
-                    link(chain(*clausal.hypotheses[key].clauses))
-        for goal in goals_with.get(variable, ()):
-            if goal not in goals:
-                goals[goal] = None
-                link(literals_of(goal))
-    region.goals, region.keys = list(goals), list(keys)
-    return region
+                    for other in chain(*clausal.hypotheses[key].clauses):
+                        link(other)
+    region.keys = list(keys)
+    return region, list(neighbours)

@@ -1,0 +1,50 @@
+"""Pure literals, found one after another, and the clauses that they satisfy.
+
+Making them all true spoils no clause of T and no hypothesis. So such a clause, as a rule whose conclusion
+nothing needs or forbids, links no statements until a goal depends on the variable of its own pure literal.
+"""
+
+from dataclasses import dataclass, field
+
+from pap_solver.budget import Budget
+from pap_solver.engine.clausal import Changes, ClausalProblem
+
+# About 5 ms of work.
+_LITERALS_BETWEEN_CHECKS = 1000
+
+
+@dataclass(frozen=True)
+class Autarky:
+    literals: set[int] = field(default_factory=set)
+    owners: dict[int, int] = field(default_factory=dict)
+    """The variable that satisfies each clause, by the clause's identity."""
+
+    def survives(self, clausal: ClausalProblem, changes: Changes) -> bool:
+        return self.literals.isdisjoint(
+            -each for _, clause in clausal.new_clauses(changes) for each in clause
+        )
+
+    def follow(self, changes: Changes) -> None:
+        for clause in changes.clauses_removed:
+            self.owners.pop(id(clause), None)
+
+
+def find_autarky(clausal: ClausalProblem, budget: Budget) -> Autarky:
+    rules_with, hypotheses_with = clausal.rules_with, clausal.hypotheses_with
+    autarky = Autarky()
+    owners = autarky.owners
+    left = dict(zip(rules_with, map(len, rules_with.values()), strict=True))
+    pure = [each for each in left if not (left.get(-each) or hypotheses_with.get(-each))]
+    for done, literal in enumerate(pure, 1):
+        if not done % _LITERALS_BETWEEN_CHECKS:
+            budget.check()
+        if left.get(literal):
+            autarky.literals.add(literal)
+            for clause in rules_with[literal]:
+                if id(clause) not in owners:
+                    owners[id(clause)] = abs(literal)
+                    for other in clause:
+                        left[other] -= 1
+                        if not (left[other] or hypotheses_with.get(other)):
+                            pure.append(-other)
+    return autarky
