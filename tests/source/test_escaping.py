@@ -4,7 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from markdown_it import MarkdownIt
 
-from pap_lsp.source.escaping import code, code_block, escape, link, printable
+from pap_lsp.analysis.style import link
+from pap_lsp.source.escaping import code, code_block, escape, printable
 
 PIECES = [*"\\`*_[]()<>&|~!#-+=.:$ a1é\n\t\x1b\u202e", "<b>", "&lt;", "http://a.b", "1. ", "---", "```"]
 texts = st.lists(st.sampled_from(PIECES), max_size=8).map("".join).filter(str.strip)

@@ -9,9 +9,10 @@ from pap_lsp.analysis.findings import Finding
 from pap_lsp.analysis.options import Options
 from pap_lsp.analysis.outcome import Analysis
 from pap_lsp.analysis.questions import answer
+from pap_lsp.analysis.style import link
 from pap_lsp.analysis.wording import members, shortened, weight
 from pap_lsp.formats.notation import listed
-from pap_lsp.source.escaping import code, escape, link
+from pap_lsp.source.escaping import code, escape
 from pap_lsp.source.spans import Related, text_at
 from pap_solver import Budget
 

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from urllib.parse import quote
 
 from pap_lsp.analysis.diagnosis.answers import Candidate, Citation, Share
 from pap_lsp.analysis.wording import members, weight
@@ -38,7 +39,7 @@ class Style:
                 f"{os.path.basename(path) if self.uri_of else path}, row {line} of {quoted(sheet)}"
             )
         if self.uri_of:
-            return escaping.link(f"{os.path.basename(path)}:{line}", self.uri_of(path), line)
+            return link(f"{os.path.basename(path)}:{line}", self.uri_of(path), line)
         return f"{escaping.printable(path)}:{line}"
 
     def citation(self, cited: Citation) -> str:
@@ -64,3 +65,8 @@ def shortened(text: str, length: int) -> str:
 
 def numbered(noun: str, numbers: Sequence[int]) -> str:
     return f"{noun}{'s' * (len(numbers) > 1)} {listed(numbers, str, _LONGEST_LIST)}"
+
+
+def link(text: str, uri: str, line: int) -> str:
+    """A link to a line, counted from 1."""
+    return f"[{escaping.escape(text)}]({quote(uri, safe='/:%@+=,;?', errors='replace')}#L{line})"

@@ -1,7 +1,6 @@
 """Keeps users' text as text, in Markdown and elsewhere."""
 
 import re
-from urllib.parse import quote
 
 # An underscore between letters or digits has no meaning, and names are full of them.
 _MARKUP = re.compile(r"[\\`*\[\]<>&|~!#$@]|(?<![^\W_])_|_(?![^\W_])|:(?=\S)|(?<=www)\.", re.IGNORECASE)
@@ -35,11 +34,6 @@ def code_block(text: str, language: str = "pap") -> str:
     lines = "\n".join(printable(line.expandtabs(4)) for line in re.split(r"\r\n|\r|\n", text))
     fence = "`" * max(3, _longest_backticks(lines) + 1)
     return f"{fence}{language}\n{lines}\n{fence}"
-
-
-def link(text: str, uri: str, line: int) -> str:
-    """A link to a line, counted from 1."""
-    return f"[{escape(text)}]({quote(uri, safe='/:%@+=,;?', errors='replace')}#L{line})"
 
 
 def _longest_backticks(text: str) -> int:
