@@ -277,3 +277,10 @@ def test_a_manifestation_that_nothing_mentions_suggests_the_nearest(tmp_path, wr
 def test_why_not_names_the_observation_that_rules_a_fault_out():
     text = as_text(pap_lsp.check(text=PUDDLE + "observed !wet_shaft", why_not="seal").why_not)
     assert "What was observed rules it out." in text and "- observed !wet_shaft" in text
+
+
+def test_two_modes_of_one_part_are_named_as_such():
+    (message,) = failures(
+        "modes ok, worn cost 1, seized cost 2\nrule worn -> a\nrule seized -> b\nmanifestation a & b"
+    )
+    assert "'worn' and 'seized' are modes of which only one can hold" in message

@@ -7,7 +7,7 @@ import pytest
 
 from pap_lsp.formats.pap.plain import PlainParser
 from pap_lsp.model.loader import Loader, load, record
-from pap_lsp.model.names import labelled, resolve
+from pap_lsp.model.names import resolve
 from pap_lsp.model.uses import uses
 from pap_lsp.source.spans import apply_edits
 from pap_solver import Budget, Interrupted
@@ -98,7 +98,7 @@ def test_expectations_find_hypotheses_by_name():
         for reference in model.expectations[0].references
     ]
     assert found == [(0,), (1,), (2,), (3,), ()]
-    assert (labelled([model.root], "d").line, labelled([model.root], "a")) == (2, None)
+    assert (model.root.labelled("d").line, model.root.labelled("a")) == (2, None)
 
 
 def test_a_loader_follows_buffers_and_the_disk(write, tmp_path):

@@ -191,6 +191,8 @@ def _clash(model: Model, clash: Conflict) -> str:
     rules = the_rules(model.rules, clash.rules)
     if len(clash.formulas) == 1 and model.hypotheses[clash.formulas[0]].probability == 0:
         sentence = f"{hypotheses} has probability 0."
+    elif len(clash.formulas) > 1 and [model.rules[at].keyword for at in clash.rules] == ["modes"]:
+        sentence = f"{hypotheses} are modes of which only one can hold."
     elif len(clash.formulas) == 1:
         sentence = (
             f"{hypotheses} is ruled out by {rules}." if clash.rules else f"{hypotheses} can never be true."
