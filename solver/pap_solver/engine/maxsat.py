@@ -53,6 +53,33 @@ class MaxSat(ClauseLog):
                 return True
         return False
 
+    def has_cheap_model(self, held: list[int], budget: Budget) -> bool:
+        """Whether a cheap model with most of these literals is soon found. If so, `model` is one.
+
+        Cores are paid for but never counted, which proves nothing and leaves nothing behind. A literal
+        that stands in the way is removed from `held`.
+        """
+        costs = self.objective.costs
+        self.sat.prefer([-variable for variable in costs])
+        left = dict(sorted(costs.items(), key=lambda pair: -pair[1]))
+        for variable in held:
+            left.pop(variable, None)
+        while True:
+            refused = [-variable for variable, weight in left.items() if weight]
+            answer = self.sat.attempt([*held, *refused], budget, _CONFLICTS_PER_STEP)
+            if answer is not False:
+                return bool(answer)
+            core = self.sat.core()
+            if paying := [-literal for literal in core if literal < 0]:
+                least = min(map(left.__getitem__, paying))
+                for variable in paying:
+                    left[variable] -= least
+            elif core:
+                held.remove(dearest := max(core, key=costs.__getitem__))
+                left[dearest] = costs[dearest]
+            else:
+                return False
+
     def descend(self, budget: Budget) -> Iterator[bool]:
         """Work towards the optimum, yielding after each step whether `model` is an optimal one.
 

@@ -21,6 +21,8 @@ _EFFORT_BEFORE_COMPLETION = 1500
 _EFFORT_PER_ITERATION = 200
 # So does a step of the core-guided hitter, in sorting and assuming, if it meets no conflict.
 _EFFORT_PER_STEP = 10
+# A repair that takes more candidates than this is seldom cheap. Its lessons serve the search anyway.
+_REPAIR_ROUNDS = 12
 
 
 class Search:
@@ -112,7 +114,8 @@ class Search:
                     self._next_completion = 2 * self._completion_effort
                     self._complete(candidate, budget)
                 yield
-                self.turns.note(self._effort, self.hitter.maxsat.lower_bound, self.linear.lower_bound)
+                bound = self.linear.lower_bound if is_linear else self.hitter.maxsat.lower_bound
+                self.turns.note(self._effort, bound)
                 if self.turns.is_linear != is_linear:
                     break
             else:
@@ -236,6 +239,19 @@ class Search:
                 budget.check()
                 hitter.learn(lesson)
 
+    def repair(self, near: Sequence[Key], budget: Budget) -> None:
+        """Look for an upper bound: keep most of these hypotheses, and add the few that they lack."""
+        self.recall(budget)
+        if self.turns.is_linear:
+            return
+        held = list(map(self.hitter.selector, near))
+        for _ in range(_REPAIR_ROUNDS):
+            if not self.hitter.maxsat.has_cheap_model(held, budget):
+                return
+            if self.explains(chosen := self.hitter.chosen(), budget):
+                self.offer(chosen, budget)
+                return
+
     def _complete(self, candidate: list[Key], budget: Budget) -> None:
         """Look for an upper bound: add to the candidate all the hypotheses that fit, cheapest first."""
         checker, goals = self.workspace.checker(budget), self.hitter.goals
@@ -255,6 +271,7 @@ class Search:
         hitter = self.hitter
         if hitter.has_theory:
             if (objection := hitter.objection(candidate, budget)) is None:
+                self._overhead += _EFFORT_PER_ITERATION
                 return self.explains(candidate, budget)
             self._overhead += _EFFORT_PER_STEP
             self.linear.add([objection])
@@ -266,7 +283,6 @@ class Search:
     def explains(self, chosen: list[Key], budget: Budget) -> bool:
         """Whether the last model of the core-guided hitter is an explanation. If not, they learn why."""
         self.iterations += 1
-        self._overhead += _EFFORT_PER_ITERATION
         hitter, refuted = self.hitter, self._refute(chosen, budget)
         if not hitter.has_theory:
             refuted |= not self._is_consistent(chosen, budget)

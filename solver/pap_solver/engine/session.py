@@ -119,6 +119,8 @@ class Session:
                 if search.best is None or self.clausal.weight_of(search.best) > search.floor:
                     search.best = self.keys(explanation.hypotheses)
                 break
+        if search.best is None and self._shown:
+            search.repair([key for key in self._shown if key in self.clausal.weights], budget)
         search.minimise(budget, on_bound)
         if search.best is not None:
             self._shown = search.best

@@ -31,6 +31,8 @@ class Turns:
         self._on_trial = False
         self._first_length = self._length = _FIRST_LEAD
         self._start = 0
+        # Each hitter's highest bound, by whether it is linear. Its present one falls when it starts afresh.
+        self._bounds = {False: 0, True: 0}
 
     @property
     def is_linear(self) -> bool:
@@ -44,15 +46,17 @@ class Turns:
     def begin(self, effort: int) -> None:
         """Start on a new version of the problem, with the same leader."""
         self._on_trial, self._length, self._start = False, self._first_length, effort
+        self._bounds = {False: 0, True: 0}
 
-    def note(self, effort: int, core_bound: int, linear_bound: int) -> None:
-        """End the turn if it is over."""
+    def note(self, effort: int, bound: int) -> None:
+        """Note the bound of the hitter at work, and end its turn if that is over."""
+        self._bounds[self.is_linear] = max(self._bounds[self.is_linear], bound)
         if effort - self._start < self._length * (_TRIAL_SHARE if self._on_trial else 1):
             return
         if self._on_trial:
             self._length *= 2
-            if core_bound != linear_bound:
-                self.linear_leads = linear_bound > core_bound
+            if self._bounds[self.is_linear] > self._bounds[self.linear_leads]:
+                self.linear_leads = self.is_linear
         self._on_trial, self._start = not self._on_trial, effort
 
 
