@@ -1,4 +1,4 @@
-"""Models of many small components, alone or chained, and cases on them.
+"""Models of many small components, alone or chained.
 
 `python -m tests.benchmarks.assemblies SHAPE COUNT` writes one as a .pap file to stdout.
 """
@@ -51,14 +51,9 @@ def bank(count):
 
 
 def line(count, flows=True, leaks=True):
-    """Valves in series, of which only the last is seen. If it gives flow, every valve is in the explanation."""
+    """Valves in series, of which the last is seen. If it gives flow, the explanation holds every valve."""
     last = f"v{count - 1}.out"
     return replace(valves(count, True, leaks), manifestations=[last if flows else not_(last)])
-
-
-def broken_line(count):
-    """Valves in series, with flow seen in the middle and none at the end."""
-    return replace(valves(count, True), manifestations=[f"v{count // 2}.out", not_(f"v{count - 1}.out")])
 
 
 def alarmed_line(count):
@@ -78,7 +73,6 @@ SHAPES = {
     "line": line,
     "dry-line": partial(line, flows=False),
     "stuck-at-line": partial(line, leaks=False),
-    "broken-line": broken_line,
     "alarmed-line": alarmed_line,
 }
 

@@ -3,8 +3,12 @@
 from collections.abc import Sequence
 
 from pap_solver.budget import Budget
+from pap_solver.engine.ascent import needed_members
 from pap_solver.engine.clausal import Goal, Key
 from pap_solver.engine.workspace import Workspace
+
+# Each SAT call assumes the whole explanation. From this length on, an ascent is quicker.
+_LONG_EXPLANATION = 100
 
 
 def supports(
@@ -14,7 +18,16 @@ def supports(
     goals = workspace.clausal.goals
     if is_irredundant and len(set(goals)) == 1:
         return [list(explanation)] * len(goals)
-    return [_support(workspace, explanation, goal, budget) for goal in goals]
+    found: list[list[Key] | None] = [None] * len(goals)
+    if len(explanation) >= _LONG_EXPLANATION:
+        blocked, members = workspace.blocked(budget), dict.fromkeys(explanation, 0)
+        for position, goal in enumerate(goals):
+            budget.check()
+            found[position] = needed_members(workspace.clausal, blocked, members, [goal], budget)
+    return [
+        _support(workspace, explanation, goal, budget) if part is None else part
+        for goal, part in zip(goals, found, strict=True)
+    ]
 
 
 def _support(workspace: Workspace, explanation: Sequence[Key], goal: Goal, budget: Budget) -> list[Key]:

@@ -23,6 +23,8 @@ class Workspace:
         """What the last edit changed."""
         self.wants_guards = False
         """Whether SAT solvers that are built from now on should be able to retract clauses."""
+        self.ascent_succeeds: bool | None = None
+        """Whether the last dual ascent, if there was one, found a cheapest explanation."""
         self._checker: Checker | None = None
         self._rails: Rails | None = None
         self._blocked: Blocked | None = None

@@ -12,6 +12,7 @@ from pap_solver.engine.search import Search
 from pap_solver.engine.session import Session
 from pap_solver.engine.support import supports
 from pap_solver.formula import Formula
+from pap_solver.parts.shortcut import try_ascent
 from pap_solver.problem import Problem, Standing
 
 
@@ -95,7 +96,21 @@ class Part:
             session = self.open(budget)
             if self._earlier and self.explains(self._earlier, budget):
                 session.search.offer(self.inward(self._earlier), budget)
-            best = session.minimise(budget, on_bound)
+            search = session.search
+
+            def ascend() -> None:
+                if try_ascent(search, budget):
+                    self._has_tie = False
+
+            def step() -> None:
+                ascend()
+                on_bound()
+
+            was_open = not search.reaches_best(search.lower_bound)
+            ascend()
+            # The session would test its last explanation, at a SAT call for each goal.
+            has_ascended = was_open and search.reaches_best(search.lower_bound)
+            best = search.best if has_ascended else session.minimise(budget, step)
             self.best, self.is_solved = None if best is None else self.outward(best), True
             self.lessons_known = len(session.workspace.lessons)
         return self.best

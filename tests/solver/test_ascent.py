@@ -1,0 +1,61 @@
+import random
+from contextlib import suppress
+from fractions import Fraction
+
+import pytest
+
+from pap_solver import Budget, Solver
+from pap_solver.engine import support
+from pap_solver.engine.ascent import Ascent, Stuck
+from pap_solver.parts import shortcut
+from tests.benchmarks.assemblies import SHAPES
+from tests.solver.edits import CancelledAfter, edited
+from tests.solver.test_blocked import circuit
+from tests.solver.test_parts import assert_alternatives, assert_verdict, loose_problem, only
+from tests.truth_tables import Ledger, random_clausal_problem, random_problem
+
+
+def problems(count):
+    for seed in range(count):
+        rng = random.Random(seed)
+        yield from (random_problem(seed), random_clausal_problem(seed), circuit(rng), loose_problem(rng))
+
+
+def test_the_bound_holds_and_the_hypotheses_entail_the_goals():
+    climbed = 0
+    for problem in problems(100):
+        with Solver() as solver:
+            (session := solver._session).update(problem, Budget())
+            clausal, used = session.clausal, []
+            ascent = Ascent(clausal, session.workspace.blocked(Budget()), clausal.weights, Budget())
+            with suppress(Stuck):
+                for at, goal in enumerate(clausal.goals):
+                    used += ascent.climb(goal)
+                    table = Ledger(only(problem, [at]))
+                    assert not table.assuming(clausal.positions(used)) & ~table.observed, problem
+                    climbed += 1
+            cost = Ledger(problem).verdict()[1]
+            assert cost is None or Fraction(ascent.bound, clausal.scale) <= cost, problem
+    assert climbed > 200
+
+
+def test_answers_from_an_ascent_match_truth_tables(monkeypatch):
+    monkeypatch.setattr(shortcut, "_is_due", lambda _: True)
+    monkeypatch.setattr(support, "_LONG_EXPLANATION", 0)
+    ascended, rng = 0, random.Random(0)
+    for problem in problems(40):
+        with Solver() as solver:
+            for version in (problem, edited(rng, problem)):
+                solver.solve(version, CancelledAfter(rng.randrange(8)))
+                assert_verdict(solver, version)
+                assert_alternatives(solver, version, 2, Budget())
+                ascended += bool(solver._session.workspace.ascent_succeeds)
+    assert ascended > 60
+
+
+@pytest.mark.parametrize("shape", [shape for shape in SHAPES if "line" in shape])
+def test_a_long_line_takes_few_sat_calls(solver, shape):
+    problem, budget = SHAPES[shape](600), Budget()
+    solution = solver.solve(problem, budget)
+    solver.supports(problem, solution.explanation.hypotheses, budget)
+    assert solution.status == "optimal" and budget.sat_calls < 100
