@@ -1,7 +1,18 @@
 import pytest
 
 from pap_solver import Solver
-from pap_solver.engine import cache, clause_log, forced, hitter, maxsat, refuter, search, session, turns
+from pap_solver.engine import (
+    best_first,
+    cache,
+    clause_log,
+    forced,
+    hitter,
+    maxsat,
+    refuter,
+    search,
+    session,
+    turns,
+)
 from pap_solver.engine.linear import relaxation, tree
 
 # Truth tables reach only tiny problems, so the thresholds are moved to send those down every path.
@@ -20,6 +31,7 @@ STRATEGIES = {
         (refuter, "_LONGEST_CHAIN"): 1,
         (search, "_EFFORT_BEFORE_COMPLETION"): 0,
         (maxsat, "_FEWEST_CONFLICTS_BEFORE_RESTART"): -(10**9),
+        (best_first, "_FIRST_ALLOWANCE"): -1,
         (maxsat, "_CONFLICTS_BEFORE_CHOOSING"): -1,
         (clause_log, "_PIECE"): 1,
         (session, "_FEWEST_CLAUSES_FOR_GUARDS"): 0,
@@ -37,6 +49,8 @@ STRATEGIES = {
     "turns": {
         (forced, "_MOST_CHOICES"): -1,
         (turns, "_FIRST_LEAD"): 1,
+        (best_first, "_FIRST_ALLOWANCE"): 400,
+        (best_first, "_ALLOWANCE_PER_EXPLANATION"): 0,
         (turns, "_TRIAL_SHARE"): 100,
     },
 }

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 
 from pap_solver.budget import Budget
+from pap_solver.engine.best_first import BestFirstHitter
 from pap_solver.engine.clausal import Changes, Goal, Key
 from pap_solver.engine.forced import ForcedLesson, forced_lesson
 from pap_solver.engine.hitter import Hitter
@@ -52,6 +53,7 @@ class Search:
         # In a ranking: the explanations found after `best`, cheapest first, and how many of them are wanted.
         self._runners_up: list[list[Key]] = []
         self._runners_wanted = 0
+        self._best_first: BestFirstHitter | None = None
         self._is_new_version = True
         self._goals_are_forced = False
         self._lessons_withheld = 0
@@ -83,6 +85,8 @@ class Search:
 
         One tree of branches can find several, so `ahead` says how many will be wanted after the next.
         """
+        if not self._excluded:
+            self._best_first = BestFirstHitter(self.clausal.weights, self.linear.clauses)
         if explanation not in self._excluded:
             self._forbid(explanation)
         self.best = self._runners_up.pop(0) if self._runners_up else None
@@ -104,6 +108,19 @@ class Search:
 
     def steps(self, budget: Budget) -> Iterator[None]:
         """Let the hitters take turns at raising the bound, until no candidate is left."""
+        if self._is_new_version:
+            self.recall(budget)
+        while (best_first := self._best_first) and not (best_first.has_given_up or self.turns.is_linear):
+            budget.check()
+            if best_first.is_exhausted:
+                return
+            if (cheapest := best_first.step()) is not None:
+                self.floor = max(self.floor, self.clausal.weight_of(cheapest))
+                if self.accepts(cheapest, budget):
+                    self.offer(cheapest, budget)
+                    best_first.reward()
+                yield
+        self._best_first = None
         while True:
             self.recall(budget)
             is_linear, candidate = self.turns.is_linear, list[Key]()
@@ -214,10 +231,11 @@ class Search:
             self._goals_are_forced, self._is_new_version = len(forced) == len(goals), False
             self._judge_shape()
             self.turns.begin(self._effort)
-        if self.turns.is_linear:
+        needs_clauses = self.turns.is_linear or self._best_first is not None
+        if needs_clauses:
             self.linear.add(lesson.hypotheses for lesson in lessons.about(goals) if not lesson.escapes)
             self.linear.add(self.hitter.constraints())
-        if not self.turns.is_linear or self.hitter.has_theory:
+        if not needs_clauses or self.hitter.has_theory:
             self._recall_for_cores(budget)
 
     def _judge_shape(self) -> None:
@@ -267,7 +285,7 @@ class Search:
                 self.offer(sorted(used), budget)
 
     def accepts(self, candidate: list[Key], budget: Budget) -> bool:
-        """Whether the linear hitter's candidate is an explanation. If not, the hitters learn why."""
+        """Whether a candidate that comes without a model is an explanation. If not, the hitters learn why."""
         hitter = self.hitter
         if hitter.has_theory:
             if (objection := hitter.objection(candidate, budget)) is None:
