@@ -11,7 +11,7 @@ from pap_solver.budget import Budget
 Key = TypeVar("Key", bound=Hashable)
 Value = TypeVar("Value")
 
-# An edit smaller than this is never abandoned half-way.
+# Encoding this many takes a few milliseconds. An edit smaller than this is never abandoned half-way.
 _STATEMENTS_BETWEEN_CHECKS = 1000
 
 

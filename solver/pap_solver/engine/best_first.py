@@ -23,7 +23,7 @@ _WORK_PER_CANDIDATE = 300
 _KEYS_PER_WORK = 2000
 
 
-class _Node(NamedTuple):
+class _Choices(NamedTuple):
     """The choices that hold `chosen` and none of `refused`. Among equal bounds the newest comes first."""
 
     bound: int
@@ -50,7 +50,7 @@ class BestFirstHitter:
         self._masks: list[tuple[int, int]] = []
         self._denying: defaultdict[int, list[tuple[int, int]]] = defaultdict(list)
         self._ages = count(-1, -1)
-        self._queue = [_Node(0, 0, 0, 0, 0, [], 0, -1)]
+        self._queue = [_Choices(0, 0, 0, 0, 0, [], 0, -1)]
         self._allowance = _FIRST_ALLOWANCE
 
     @property
@@ -91,14 +91,14 @@ class BestFirstHitter:
             for place in denied:
                 self._denying[place].append(masks)
 
-    def _sets_left(self, node: _Node) -> list[int]:
+    def _sets_left(self, node: _Choices) -> list[int]:
         """A clause whose negative keys are all chosen is a set to hit, of its positive ones."""
         chosen, unchosen, allowed = node.chosen, ~node.chosen, ~node.refused
         unseen = self._masks[node.clauses_seen :] + self._denying.get(node.newest, [])
         sets = node.sets + [members for members, denied in unseen if not denied & unchosen]
         return list({members & allowed: None for members in sets if not members & chosen})
 
-    def _expand(self, node: _Node) -> None:
+    def _expand(self, node: _Choices) -> None:
         """Branch on the cheapest member of the smallest set, unless another node turns out to be cheaper."""
         bound, used = node.weight, 0
         for members in sorted(node.sets, key=lambda each: (-_cheapest(each), each.bit_count())):
@@ -114,7 +114,7 @@ class BestFirstHitter:
         weight = node.weight + self._weights[place]
         self._push(node._replace(weight=weight, chosen=node.chosen | 1 << place, newest=place))
 
-    def _push(self, node: _Node) -> None:
+    def _push(self, node: _Choices) -> None:
         heappush(self._queue, node._replace(age=next(self._ages)))
 
 

@@ -6,7 +6,9 @@ from collections.abc import Iterable, Iterator
 from pap_solver.engine.clausal import RULE, Changes, ClausalProblem, Goal, Key, Literals
 from pap_solver.engine.lesson import Escape, Lesson, broken_rest
 
+# Every edit checks every lesson, which at this many takes some tens of milliseconds.
 MOST_LESSONS = 20_000
+# At four bytes to a patch's literal, this keeps the cache to about 64 MB.
 MOST_LITERALS = 16_000_000
 
 

@@ -21,6 +21,7 @@ Key: TypeAlias = int
 RULE: Key = 0
 """Stands for the hypothesis of a clause that is always in force."""
 
+# Indexing or loading this many takes some 20 ms, well inside the 100 ms that a cancellation may wait.
 _CLAUSES_BETWEEN_CHECKS = 10_000
 
 

@@ -8,6 +8,7 @@ from pap_solver.engine.clausal import Literals
 from pap_solver.engine.retractable import RetractableSat
 from pap_solver.sat import Clause
 
+# Long sets are cut into shared pieces of this span: short enough to watch cheaply and to recur.
 _PIECE = 64
 
 

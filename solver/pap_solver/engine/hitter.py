@@ -1,4 +1,8 @@
-"""Chooses the cheapest hypotheses that respect every lesson."""
+"""The core-guided hitter: it chooses the cheapest hypotheses that respect every lesson.
+
+A *clash* is a set of hypotheses that contradicts T and the goals. A *selector* is the variable that says
+that a hypothesis is chosen.
+"""
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
@@ -13,6 +17,7 @@ from pap_solver.engine.maxsat import MaxSat
 
 # What is known of a goal is retracted with its group. Each group costs every search an assumption.
 _GOAL_GROUPS = 16
+# The group of the clashes, which belong to no one goal.
 _CLASHES = -1
 # Retractions leave variables behind. Past this many, and as many as there were, a new hitter is faster.
 _MOST_STALE_VARIABLES = 2000

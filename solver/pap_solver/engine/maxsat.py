@@ -7,12 +7,19 @@ from pap_solver.budget import Budget
 from pap_solver.engine.clause_log import ClauseLog
 from pap_solver.engine.objective import Core, Objective
 
+# Under a tenth of a second, so that the caller can report bounds and give other work its turn.
 _CONFLICTS_PER_STEP = 2000
+# A literal that takes longer than this to drop from a core is cheaper to keep.
 _CONFLICTS_PER_DROP = 200
+# After so many needed literals in a row, the core is likely to be a MUS already.
 _FAILURES_BEFORE_KEEPING_CORE = 8
+# About a millisecond, so that the first cores are shrunk although finding them took no effort.
 _FREE_PROPAGATIONS = 10_000
+# Cores that have cost less than this since the last optimum are not worth finding anew.
 _FEWEST_CONFLICTS_BEFORE_RESTART = 200
+# Loading this many clauses takes about as long as one conflict.
 _CLAUSES_PER_CONFLICT = 50
+# Setting phases costs a pass over the objective at each step, which an easy problem would not repay.
 _CONFLICTS_BEFORE_CHOOSING = 500
 
 

@@ -1,10 +1,40 @@
-"""A cost function, rewritten by cores into a lower bound and the weights that are left (OLL)."""
+"""A cost function, rewritten by cores into a lower bound and the weights that are left.
+
+This is OLL (Morgado, Dodaro and Marques-Silva, 2014), with incremental totalizers (Martins et al., 2014).
+"""
 
 from dataclasses import dataclass
 
 from pap_solver.budget import Budget
 from pap_solver.engine.clause_log import ClauseLog
-from pap_solver.engine.counter import Counter
+
+
+class Totalizer:
+    """Counts true literals as far as is needed, on variables that last until the solver is renewed."""
+
+    def __init__(self, literals: list[int], log: ClauseLog) -> None:
+        # Easy problems need no totalizer, and should not wait for this library to load.
+        from pysat.card import ITotalizer
+
+        self.size = len(literals)
+        self._log = log
+        self._totalizer = ITotalizer(range(1, self.size + 1), 1)
+        self._literals = [0, *literals]
+
+    def more_than(self, bound: int) -> int:
+        """A literal that is true where more than `bound` are."""
+        totalizer, ours = self._totalizer, self._literals
+        totalizer.increase(bound)
+        clauses, totalizer.cnf.clauses = totalizer.cnf.clauses, []
+        if clauses:
+            ours += [self._log.passing_variable() for _ in range(len(ours), totalizer.top_id + 1)]
+            # Negative positions count from the end, so one list translates both signs.
+            translate = [*ours, *(-literal for literal in reversed(ours[1:]))].__getitem__
+            add = self._log.sat.add
+            for clause in clauses:
+                add(list(map(translate, clause)))
+        literal: int = ours[totalizer.rhs[bound]]
+        return literal
 
 
 @dataclass(eq=False)
@@ -13,7 +43,7 @@ class Core:
 
     literals: list[int]
     guards: set[int]
-    counter: Counter | None = None
+    totalizer: Totalizer | None = None
 
 
 class Objective:
@@ -32,8 +62,8 @@ class Objective:
         self.weights = {variable: cost for variable, cost in self.costs.items() if cost}
         self.cores: list[Core] = []
         self.uncounted: dict[Core, int] = {}
-        # For the literal "more than k of a core are true": the core's counter, and k.
-        self._counts: dict[int, tuple[Counter, int]] = {}
+        # For the literal "more than k of a core are true": the core's totalizer, and k.
+        self._counts: dict[int, tuple[Totalizer, int]] = {}
 
     def add_cost(self, variable: int, amount: int) -> None:
         """Make the variable dearer, or cheaper by a negative amount. The cores found so far stay."""
@@ -60,10 +90,10 @@ class Objective:
             if not weights[literal]:
                 del weights[literal]
             if literal in self._counts:
-                counter, bound = self._counts[literal]
-                self._weigh_count(counter, bound + 1, least)
-        if core.counter:
-            self._weigh_count(core.counter, 1, least)
+                totalizer, bound = self._counts[literal]
+                self._weigh_count(totalizer, bound + 1, least)
+        if core.totalizer:
+            self._weigh_count(core.totalizer, 1, least)
         elif len(core.literals) > 1:
             self.uncounted[core] = least
 
@@ -72,14 +102,14 @@ class Objective:
         exceeded = [core for core in self.uncounted if len(model.intersection(core.literals)) > 1]
         for core in reversed(exceeded):
             budget.check()
-            core.counter = Counter(core.literals, log)
-            self._weigh_count(core.counter, 1, self.uncounted.pop(core))
+            core.totalizer = Totalizer(core.literals, log)
+            self._weigh_count(core.totalizer, 1, self.uncounted.pop(core))
         return bool(exceeded)
 
-    def _weigh_count(self, counter: Counter, bound: int, weight: int) -> None:
-        if bound < counter.size:
-            literal = counter.more_than(bound)
-            self._counts[literal] = counter, bound
+    def _weigh_count(self, totalizer: Totalizer, bound: int, weight: int) -> None:
+        if bound < totalizer.size:
+            literal = totalizer.more_than(bound)
+            self._counts[literal] = totalizer, bound
             self._shift_weight(literal, weight)
 
     def _shift_weight(self, literal: int, amount: int) -> None:

@@ -11,6 +11,7 @@ from pap_solver.engine.lesson import Lesson
 from pap_solver.engine.linear.hitter import LinearHitter
 from pap_solver.engine.refuter import Refuter
 from pap_solver.engine.turns import Turns, is_table
+from pap_solver.engine.upper_bounds import completed, shrunk
 from pap_solver.engine.workspace import Workspace
 
 # The hitter gets T once doing without has cost about as much as loading it would.
@@ -20,7 +21,7 @@ _CLAUSES_PER_ITERATION = 1000
 _EFFORT_BEFORE_COMPLETION = 1500
 # Refuting a candidate takes about as long as this many conflicts.
 _EFFORT_PER_ITERATION = 200
-# So does a step of the core-guided hitter, in sorting and assuming, if it meets no conflict.
+# A step of the core-guided hitter takes as long as this many, just to sort and assume its literals.
 _EFFORT_PER_STEP = 10
 # A repair that takes more candidates than this is seldom cheap. Its lessons serve the search anyway.
 _REPAIR_ROUNDS = 12
@@ -108,19 +109,11 @@ class Search:
 
     def steps(self, budget: Budget) -> Iterator[None]:
         """Let the hitters take turns at raising the bound, until no candidate is left."""
-        if self._is_new_version:
-            self.recall(budget)
-        while (best_first := self._best_first) and not (best_first.has_given_up or self.turns.is_linear):
-            budget.check()
-            if best_first.is_exhausted:
+        if self._best_first:
+            yield from self._best_first_steps(self._best_first, budget)
+            if self._best_first.is_exhausted:
                 return
-            if (cheapest := best_first.step()) is not None:
-                self.floor = max(self.floor, self.clausal.weight_of(cheapest))
-                if self.accepts(cheapest, budget):
-                    self.offer(cheapest, budget)
-                    best_first.reward()
-                yield
-        self._best_first = None
+            self._best_first = None
         while True:
             self.recall(budget)
             is_linear, candidate = self.turns.is_linear, list[Key]()
@@ -128,7 +121,6 @@ class Search:
                 candidate = candidate if proposed is None else proposed
                 is_needed = self.best is None if is_linear else not self.reaches_best(self.floor)
                 if is_needed and self._completion_effort >= self._next_completion:
-                    self._next_completion = 2 * self._completion_effort
                     self._complete(candidate, budget)
                 yield
                 bound = self.linear.lower_bound if is_linear else self.hitter.maxsat.lower_bound
@@ -137,6 +129,18 @@ class Search:
                     break
             else:
                 return
+
+    def _best_first_steps(self, hitter: BestFirstHitter, budget: Budget) -> Iterator[None]:
+        if self._is_new_version:
+            self.recall(budget)
+        while not (hitter.is_exhausted or hitter.has_given_up or self.turns.is_linear):
+            budget.check()
+            if (cheapest := hitter.step()) is not None:
+                self.floor = max(self.floor, self.clausal.weight_of(cheapest))
+                if self.accepts(cheapest, budget):
+                    self.offer(cheapest, budget)
+                    hitter.reward()
+                yield
 
     def _core_steps(self, budget: Budget) -> Iterator[list[Key] | None]:
         for is_optimal in self.hitter.maxsat.descend(budget):
@@ -191,19 +195,8 @@ class Search:
             self.best = explanation
 
     def shrink(self, explanation: list[Key], budget: Budget) -> list[Key]:
-        """Drop what the explanation can do without, dearest first."""
-        checker, weights, goals = self.workspace.checker(budget), self.clausal.weights, self.hitter.goals
-        # Nothing can be dropped that would take the cost below the bound.
-        slack = self.clausal.weight_of(explanation) - self.lower_bound
-        droppable = [key for key in explanation if weights[key] <= slack and key not in self._required]
-        needed = self.workspace.lessons.sole_hitters(explanation, goals) if droppable else set()
-        for key in sorted(droppable, key=weights.__getitem__, reverse=True):
-            if weights[key] <= slack and key not in needed:
-                others = [other for other in explanation if other != key]
-                if all(checker.entails(others, goal, budget) for goal in goals):
-                    explanation = others
-                    slack -= weights[key]
-        return explanation
+        goals, bound = self.hitter.goals, self.lower_bound
+        return shrunk(self.workspace, goals, self._required, explanation, bound, budget)
 
     @property
     def _effort(self) -> int:
@@ -271,18 +264,11 @@ class Search:
                 return
 
     def _complete(self, candidate: list[Key], budget: Budget) -> None:
-        """Look for an upper bound: add to the candidate all the hypotheses that fit, cheapest first."""
-        checker, goals = self.workspace.checker(budget), self.hitter.goals
-        checker.spare_first(sorted(self.clausal.keys, key=self.hitter.residuals().__getitem__))
-        while not checker.is_consistent([*self._required, *candidate], goals, budget):
-            if not (clash := checker.core(candidate)):
-                return
-            candidate = [key for key in candidate if key != clash[-1]]
-        generous = checker.satisfied()
-        if all(checker.entails(generous, goal, budget) for goal in goals):
-            used = {*self._required, *(key for goal in goals for key in checker.reason(generous, goal))}
-            if not any(map(used.issuperset, self._excluded)):
-                self.offer(sorted(used), budget)
+        self._next_completion = 2 * self._completion_effort
+        goals, residuals = self.hitter.goals, self.hitter.residuals()
+        found = completed(self.workspace, goals, self._required, candidate, residuals, budget)
+        if found is not None and not any(map(set(found).issuperset, self._excluded)):
+            self.offer(found, budget)
 
     def accepts(self, candidate: list[Key], budget: Budget) -> bool:
         """Whether a candidate that comes without a model is an explanation. If not, the hitters learn why."""

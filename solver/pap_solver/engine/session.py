@@ -13,6 +13,7 @@ from pap_solver.engine.search import Search
 from pap_solver.engine.workspace import Workspace
 from pap_solver.problem import Cost, Explanation, Problem
 
+# Each one keeps a whole problem alive, and an undo seldom goes back further.
 _VERSIONS_REMEMBERED = 4
 # Removed statements leave variables behind. Past this many, and as many as were live, start afresh.
 _MOST_STALE_VARIABLES = 2000

@@ -62,10 +62,6 @@ class LinearHitter:
             self._proofs.appendleft(Proof(self.lower_bound, frozenset(self._known), self._weights))
         self.clauses, self._known, self._tree = [], set(), None
 
-    def residuals(self) -> dict[Key, int]:
-        """About what each hypothesis would add to the lower bound."""
-        return self._clausal.weights | (self._tree.residuals() if self._tree else {})
-
     def step(self, ceiling: int | None, budget: Budget) -> list[Key] | None:
         """Search a little, and perhaps give a choice that weighs less than the ceiling.
 
@@ -76,9 +72,9 @@ class LinearHitter:
             _load_libraries(budget)
             from pap_solver.engine.linear.tree import Tree
 
-            self._weights = {
-                key: each for key, each in self._clausal.weights.items() if key not in self._without
-            }
+            self._weights = self._clausal.weights.copy()
+            for key in self._without:
+                del self._weights[key]
             self._tree = Tree(
                 self._weights,
                 max(self._clausal.weights, default=0),
@@ -95,7 +91,7 @@ class LinearHitter:
         def merit(each: Shortcut) -> tuple[int, int]:
             return each.bound if ceiling is None else min(each.bound, ceiling), -sum(map(len, each.cases))
 
-        shortcuts = (shortcut(proof, self.clauses, self._weights) for proof in self._proofs)
+        shortcuts = (shortcut(proof, self._known, self._weights) for proof in self._proofs)
         return max(filter(None, shortcuts), key=merit, default=None)
 
 
