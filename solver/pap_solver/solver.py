@@ -9,7 +9,7 @@ from pap_solver.engine.clausal import Goal, Key
 from pap_solver.engine.session import Session
 from pap_solver.parts.partition import Partition
 from pap_solver.parts.ranking import successors
-from pap_solver.parts.solving import Solving, Task
+from pap_solver.parts.solving import Question, Solving
 from pap_solver.problem import Explanation, Problem, Ranking, Solution, Standing
 
 
@@ -61,7 +61,7 @@ class Solver:
         solving = Solving(self._partition, budget)
         report = (lambda: on_progress(solving.solution("timeout"))) if on_progress else None
         with suppress(Interrupted), self._working_on(problem, budget) as partition:
-            return solving.solution(solving.run(list(map(Task, partition.parts)), on_bound=report))
+            return solving.solution(solving.run(list(map(Question, partition.parts)), on_bound=report))
         return solving.solution("timeout")
 
     def solve_assuming(self, problem: Problem, hypothesis: int, budget: Budget | None = None) -> Solution:
@@ -221,15 +221,15 @@ class Solver:
         solving = Solving(self._partition, budget)
         with suppress(Interrupted), self._working_on(problem, budget) as partition:
             shares, extra = partition.share_keys(partition.whole.keys(assumed))
-            questions = zip(partition.parts, partition.share_goals(manifestations), shares, strict=True)
-            tasks = [
-                Task(part, goals, required)
-                for part, goals, required in questions
+            shared = zip(partition.parts, partition.share_goals(manifestations), shares, strict=True)
+            questions = [
+                Question(part, goals, required)
+                for part, goals, required in shared
                 if goals or required or not partition.is_split
             ]
             try:
-                return solving.solution(solving.run(tasks, extra))
+                return solving.solution(solving.run(questions, extra))
             finally:
-                for task in tasks:
-                    task.close()
+                for question in questions:
+                    question.close()
         return solving.solution("timeout")

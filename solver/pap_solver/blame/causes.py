@@ -6,12 +6,14 @@ from typing import TypeAlias
 
 from pap_solver.blame.patches import ClauseIndex, Patches
 from pap_solver.blame.situations import Value, situation
-from pap_solver.blame.theory import Conflict, Switch, Theory
+from pap_solver.blame.theory import Conflict, Theory
 from pap_solver.budget import Budget, Interrupted
+from pap_solver.engine.clausal import Switch
 from pap_solver.formula import not_
 from pap_solver.problem import Hypothesis, Problem
 from pap_solver.solver import Solver
 
+# Each becomes a free hypothesis, and shrinking the answer takes a SAT call for each.
 _MOST_OPTIONAL_RULES = 200
 
 
@@ -113,7 +115,7 @@ class _Inquiry:
             theory.switches((self.problem.manifestations[at] for at in some), self.budget), self.budget
         )
         true = set(theory.sat.model())
-        return [at for at, (literal, _) in enumerate(self.hypotheses) if literal in true]
+        return [at for at, switch in enumerate(self.hypotheses) if switch.literal in true]
 
     def _part_giving(self, suspect: int, chosen: Sequence[int]) -> list[int] | None:
         """Those of the chosen hypotheses that entail the manifestation, or None if they do not."""

@@ -4,18 +4,21 @@ Laid over any model of the theory, a patch gives another. So if it breaks no hyp
 hypotheses can rule it out, however they clash elsewhere. Where they have no patch, they are relevant.
 """
 
-from collections import defaultdict, deque
+from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from typing import Self, TypeAlias
 
-from pap_solver.blame.theory import Rule, Switch, Theory
+from pap_solver.blame.theory import Rule, Theory
 from pap_solver.budget import Budget
-from pap_solver.sat import Sat
+from pap_solver.engine.clausal import Switch
+from pap_solver.engine.dual_rail import DualRail
 
 Owner: TypeAlias = Rule | int
 """A rule, or the position of a hypothesis."""
 
+# Writing a clause out keeps the region, and so the message, to what bears on the manifestation.
 _LONGEST_WRITTEN_OUT = 16
+# Literals. Most causes lie this near, and a smaller step would save nothing beside its SAT call.
 _FIRST_REGION = 16
 
 
@@ -40,10 +43,7 @@ class ClauseIndex:
 
 
 class Patches:
-    """A dual-rail formula whose models are the patches: a variable per literal says that it is set.
-
-    It covers a region that grows outward from the denied manifestation, as far as each question needs.
-    """
+    """The patches within a region that grows outward from the denial, as far as each question needs."""
 
     def __init__(self, index: ClauseIndex, denial: Switch, budget: Budget) -> None:
         self.rules: set[Rule] = set()
@@ -51,13 +51,10 @@ class Patches:
         self.hypotheses: dict[int, int] = {}
         self._index = index
         self._budget = budget
-        self._sat = Sat()
-        self._rails: dict[int, int] = {}
-        self._satisfied: dict[tuple[int, ...], int] = {}
-        self._variables = 0
-        self._border: deque[int] = deque()
+        self._formula = DualRail("minisat", _LONGEST_WRITTEN_OUT)
+        self._sat, self._rails, self._border = self._formula.sat, self._formula.rails, self._formula.border
         for clause in denial.clauses:
-            self._sat.add((self._satisfying(clause),))
+            self._formula.require(clause)
 
     def __enter__(self) -> Self:
         return self
@@ -77,8 +74,7 @@ class Patches:
 
     def last(self) -> set[int]:
         """The literals of the patch that `obstacles` has just found."""
-        true = set(self._sat.model())
-        return {literal for literal, rail in self._rails.items() if rail in true}
+        return set(self._formula.patch(self._sat.model()))
 
     def grow(self) -> bool:
         """Double the region. Returns whether there was more to take in."""
@@ -93,33 +89,11 @@ class Patches:
         return had_border
 
     def _require(self, literal: int, owner: Owner, clause: tuple[int, ...]) -> None:
-        # A short clause is written out, which keeps the literal's own opposite out of the region.
-        if len(clause) <= _LONGEST_WRITTEN_OUT:
-            repairs = [self._rail(other) for other in clause if other != -literal]
-        else:
-            repairs = [self._satisfying(clause)]
+        unless = [-self._rails[literal]]
         if isinstance(owner, Rule):
             self.rules.add(owner)
         else:
             if owner not in self.hypotheses:
-                self.hypotheses[owner] = self._fresh()
-            repairs.append(-self.hypotheses[owner])
-        self._sat.add((-self._rails[literal], *repairs))
-
-    def _fresh(self) -> int:
-        self._variables += 1
-        return self._variables
-
-    def _rail(self, literal: int) -> int:
-        if literal not in self._rails:
-            self._rails[literal] = self._fresh()
-            self._border.append(literal)
-            if -literal in self._rails:
-                self._sat.add((-self._rails[literal], -self._rails[-literal]))
-        return self._rails[literal]
-
-    def _satisfying(self, clause: tuple[int, ...]) -> int:
-        if clause not in self._satisfied:
-            name = self._satisfied[clause] = self._fresh()
-            self._sat.add((-name, *map(self._rail, clause)))
-        return self._satisfied[clause]
+                self.hypotheses[owner] = self._formula.fresh()
+            unless.append(-self.hypotheses[owner])
+        self._formula.require(clause, unless, -literal)

@@ -10,10 +10,16 @@ from pap_solver.engine.alignment import align
 from pap_solver.formula import Formula, evaluate
 
 # Effort is counted, never timed, so that a model gets the same answers on every machine.
+
+# A hypothesis that takes this many conflicts to decide is no slip that a warning would help with.
 _CONFLICTS_PER_CALL = 1000
+# After a few such calls the theory itself is hard, and the rest would fare no better.
 _MOST_UNDECIDED_CALLS = 3
+# Each call visits the whole theory. This many visits take about a second.
 _CLAUSE_VISITS = 4_000_000
+# Most models need a call for each mode of a component, however large they are.
 _FEWEST_CALLS = 16
+# Past these, checking the witnesses against an edit takes longer than finding new ones.
 _MOST_WITNESSES = 2000
 _MOST_RULES_TO_RECHECK = 50
 
@@ -99,7 +105,7 @@ class Prober:
             if answer:
                 model = theory.sat.model()
                 true = set(model)
-                satisfied = [other for other, (literal, _) in unknown.items() if literal in true]
+                satisfied = [other for other, switch in unknown.items() if switch.literal in true]
                 self._witnesses.append(
                     _Witness(theory.encoder.atoms, bytes(map((0).__lt__, model)), satisfied)
                 )

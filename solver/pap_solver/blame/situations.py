@@ -4,8 +4,9 @@ from collections import deque
 from typing import NamedTuple
 
 from pap_solver.blame.patches import ClauseIndex, Owner
-from pap_solver.blame.theory import Rule, Switch, Theory
+from pap_solver.blame.theory import Rule, Theory
 from pap_solver.budget import Budget
+from pap_solver.engine.clausal import Switch
 
 
 class Value(NamedTuple):

@@ -3,19 +3,24 @@
 from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import compress, count, islice
+from itertools import compress, count
 from typing import NamedTuple, Self
 
-from pap_solver.blame.cores import minimal_core
+from pap_solver.blame.mus import find_mus
 from pap_solver.budget import Budget, Interrupted
 from pap_solver.encoding import Cnf, Encoder
 from pap_solver.engine.alignment import align
+from pap_solver.engine.blocks import ClauseBlocks
+from pap_solver.engine.clausal import Switch
+from pap_solver.engine.retractable import RetractableSat
 from pap_solver.formula import Formula
-from pap_solver.sat import Sat
 
-# Rules share selectors, as every SAT call pays for each. Removing a rule reloads the rest of its block.
-_RULES_PER_BLOCK = 32
-_SPARE_CLAUSES = 2000
+# Every SAT call assumes each block, and every rule of a block that a conflict uses is a suspect.
+_CLAUSES_PER_BLOCK = 48
+# Removed rules leave clauses behind. Past this many, and as many as were live, a new solver is faster.
+_MOST_STALE_CLAUSES = 2000
+# About 5 ms of work.
+_RULES_BETWEEN_CHECKS = 1000
 
 
 class Conflict(NamedTuple):
@@ -26,18 +31,10 @@ class Conflict(NamedTuple):
     minimal: bool
 
 
-class Switch(NamedTuple):
-    """A formula's clauses, and the literal that puts them in force."""
-
-    literal: int
-    clauses: Cnf
-
-
 @dataclass(eq=False, slots=True)
 class Rule:
     formula: Formula
     clauses: Cnf = field(default_factory=list)
-    selector: int = 0
     removed: bool = False
 
 
@@ -49,13 +46,16 @@ class Theory:
 
     def _start(self) -> None:
         self.encoder = Encoder()
-        self.sat = Sat("minisat-gh")
+        self.sat = RetractableSat(True)
         self.size = 0
         self._size_limit: int | None = None
         self._formulas: Sequence[Formula] = ()
         self._rules: list[Rule] = []
-        self._unloaded: deque[Rule] = deque()
-        self._blocks: dict[int, list[Rule]] = {}
+        self._unencoded: deque[Rule] = deque()
+        self._blocks = ClauseBlocks(self.sat, _CLAUSES_PER_BLOCK, self.encoder.fresh)
+        self._with_empty_clause: list[Rule] = []
+        # The rule of each other clause, by the clause's identity.
+        self._owners: dict[int, Rule] = {}
         self._switches: dict[Formula, Switch] = {}
         self._containing: defaultdict[int, list[Rule]] = defaultdict(list)
 
@@ -77,44 +77,43 @@ class Theory:
             self._formulas = rules
             for rule in removed:
                 rule.removed = True
-                if block := self._blocks.pop(rule.selector, None):
-                    self.sat.add((-rule.selector,))
-                    self._unloaded += block
-            self._unloaded += added
-        while self._unloaded:
+            gone = [clause for rule in removed for clause in rule.clauses]
+            self._blocks.remove(gone)
+            self.size += _CLAUSES_PER_BLOCK * min(len(gone), len(self._blocks.loaded))
+            self._unencoded += added
+        while self._unencoded:
             budget.check()
-            self._load_block()
+            self._encode_some()
+        self._blocks.load(budget)
 
     def _shed_garbage(self) -> None:
         if self._size_limit is None:
-            if self.size and not self._unloaded:
-                self._size_limit = 2 * self.size + _SPARE_CLAUSES
+            if self.size and not self._unencoded:
+                self._size_limit = 2 * self.size + _MOST_STALE_CLAUSES
         elif self.size > self._size_limit:
             self.close()
             self._start()
 
-    def _load_block(self) -> None:
-        taken = list(islice(self._unloaded, _RULES_PER_BLOCK))
-        for rule in taken:
-            if not (rule.selector or rule.removed or rule.clauses):
-                rule.clauses = self.encoder.clauses(rule.formula)
-        for _ in taken:
-            self._unloaded.popleft()
-        if not (block := [rule for rule in taken if not rule.removed]):
-            return
-        selector = self.encoder.fresh()
-        self._blocks[selector] = block
-        for rule in block:
-            if not rule.selector:
-                for literal in {literal for clause in rule.clauses for literal in clause}:
-                    self._containing[literal].append(rule)
-            rule.selector = selector
-            self._guard(selector, rule.clauses)
+    def _encode_some(self) -> None:
+        clauses: Cnf = []
+        try:
+            for _ in range(min(_RULES_BETWEEN_CHECKS, len(self._unencoded))):
+                if not (rule := self._unencoded[0]).removed:
+                    rule.clauses = self.encoder.clauses(rule.formula)
+                    self._index(rule)
+                    clauses += rule.clauses
+                self._unencoded.popleft()
+        finally:
+            self._blocks.add(clauses)
+            self.size += len(clauses) + 1
 
-    def _guard(self, selector: int, clauses: Cnf) -> None:
-        self.size += len(clauses) + 1
-        for clause in clauses:
-            self.sat.add((-selector, *clause))
+    def _index(self, rule: Rule) -> None:
+        for clause in rule.clauses:
+            self._owners[id(clause)] = rule
+            if not clause:
+                self._with_empty_clause.append(rule)
+        for literal in set().union(*rule.clauses):
+            self._containing[literal].append(rule)
 
     def switches(self, formulas: Iterable[Formula], budget: Budget) -> list[Switch]:
         """A switch for each formula, good until the next `update`."""
@@ -124,29 +123,27 @@ class Theory:
     def _new_switch(self, formula: Formula, budget: Budget) -> Switch:
         budget.check()
         if (literal := self.encoder.literal(formula)) is None:
-            switch = Switch(self.encoder.fresh(), self.encoder.clauses(formula))
-            self._guard(*switch)
+            literal, clauses = self.encoder.fresh(), self.encoder.clauses(formula)
+            switch = Switch(clauses, literal, [(-literal, *clause) for clause in clauses])
+            self.sat.add_all(switch.guarded, budget)
         else:
-            switch = Switch(literal, [(literal,)])
-            self.size += 1
+            switch = Switch([(literal,)], literal, [])
+        self.size += len(switch.clauses)
         self._switches[formula] = switch
         return switch
 
     def favour(self, switches: Iterable[Switch]) -> None:
         """Have the next searches turn on as many of these as they can."""
-        literals = [literal for literal, _ in switches]
+        literals = [switch.literal for switch in switches]
         self.sat.prefer(literals)
         self.sat.decide_first(list(map(abs, literals)))
 
     def allows(self, switches: Iterable[Switch], budget: Budget) -> bool:
-        return self.sat.solve(self._assumptions(switches), budget)
+        return self.sat.solve([switch.literal for switch in switches], budget)
 
     def attempt(self, switches: Iterable[Switch], budget: Budget, conflicts: int) -> bool | None:
         """Like `allows`, but None if that many conflicts do not decide it."""
-        return self.sat.attempt(self._assumptions(switches), budget, conflicts)
-
-    def _assumptions(self, switches: Iterable[Switch]) -> list[int]:
-        return [*self._blocks, *[literal for literal, _ in switches]]
+        return self.sat.attempt([switch.literal for switch in switches], budget, conflicts)
 
     def rules_with(self, literal: int) -> Iterator[Rule]:
         return (rule for rule in self._containing.get(literal, ()) if not rule.removed)
@@ -167,22 +164,24 @@ class Theory:
             first_positions.setdefault(switch.literal, position)
         if self.allows(switches, budget):
             return None
-        core = set(self.sat.core())
+        core, blocks = set(self.sat.core()), self.sat.guards_used()
         members = [position for literal, position in first_positions.items() if literal in core]
         try:
             for member in members[::-1]:
                 others = [other for other in members if other != member]
                 if others != members and not self.allows([switches[other] for other in others], budget):
-                    core = set(self.sat.core())
+                    core, blocks = set(self.sat.core()), self.sat.guards_used()
                     members = [other for other in others if switches[other].literal in core]
-            suspects = self._rules_behind(core)
+            suspects = self._rules_behind(blocks)
             given = [formulas[member] for member in members]
-            found = minimal_core([self._formulas[at] for at in suspects], given, budget)
+            found = find_mus([self._formulas[at] for at in suspects], given, budget)
         except Interrupted:
-            return Conflict(tuple(members), tuple(self._rules_behind(core)), minimal=False)
+            return Conflict(tuple(members), tuple(self._rules_behind(blocks)), minimal=False)
         assert found is not None
         return Conflict(tuple(members), tuple(suspects[member] for member in found.members), found.minimal)
 
-    def _rules_behind(self, core: set[int]) -> list[int]:
-        rules = (rule for selector in core for rule in self._blocks.get(selector, ()))
-        return list(self.positions(rules).values())
+    def _rules_behind(self, blocks: set[int]) -> list[int]:
+        rules = [
+            self._owners[id(clause)] for block in blocks for clause in self._blocks.loaded[block] if clause
+        ]
+        return list(self.positions([*rules, *self._with_empty_clause]).values())

@@ -1,6 +1,6 @@
-"""The clauses of T in a SAT solver, in blocks, so that removing a rule costs the reloading of one block."""
+"""Clauses in a SAT solver, in blocks, so that removing a rule costs the reloading of one block."""
 
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Callable, Iterable
 from itertools import compress, count
 
@@ -18,8 +18,63 @@ _LARGEST_BLOCK = 5000
 _SMALL_SHARE = 4
 
 
-class Blocks:
-    """The lasting facts go in for good, since behind a guard each search would have to derive them again."""
+class ClauseBlocks:
+    """Each block of up to `size` clauses has an activation literal. Clauses are told apart by identity."""
+
+    def __init__(
+        self,
+        solver: RetractableSat | ClauseLog,
+        size: int,
+        fresh: Callable[[], int],
+        renumbered: Callable[[Cnf], Iterable[Literals]] = iter,
+    ) -> None:
+        self.loaded: dict[int, Cnf] = {}
+        self._solver = solver
+        self._size = size
+        self._fresh = fresh
+        self._renumbered = renumbered
+        self._waiting: deque[Cnf] = deque()
+        # The block that new rules join, as those are the likeliest to change again.
+        self._recent = 0
+
+    def add(self, clauses: Cnf) -> None:
+        """The solver lacks them until the next `load`."""
+        self._waiting += (clauses[start : start + self._size] for start in range(0, len(clauses), self._size))
+
+    def remove(self, clauses: Cnf) -> None:
+        """The solver lacks the rest of their blocks too, until the next `load`."""
+        # Counted, since every empty clause is the same object.
+        if gone := Counter(map(id, clauses)):
+            waiting = [_without(block, gone) for block in self._waiting]
+            for activation in list(reversed(self.loaded)):
+                if gone and not gone.keys().isdisjoint(map(id, self.loaded[activation])):
+                    self._solver.retract(activation)
+                    waiting.append(_without(self.loaded.pop(activation), gone))
+            self._waiting = deque(filter(None, waiting))
+
+    def load(self, budget: Budget) -> None:
+        while self._waiting:
+            budget.check()
+            block = self._waiting.popleft()
+            # An activation literal that is numbered after the clauses' variables is not watched.
+            clauses = list(self._renumbered(block))
+            activation = self._recent_block() if len(block) * _SMALL_SHARE < self._size else self._open()
+            self._solver.add_to(activation, clauses)
+            self.loaded[activation] += block
+
+    def _recent_block(self) -> int:
+        if self._recent not in self.loaded or len(self.loaded[self._recent]) >= self._size:
+            self._recent = self._open()
+        return self._recent
+
+    def _open(self) -> int:
+        self._solver.open_group(activation := self._fresh())
+        self.loaded[activation] = []
+        return activation
+
+
+class Blocks(ClauseBlocks):
+    """T, following its edits. Lasting facts go in for good, or each search would derive them again."""
 
     def __init__(
         self,
@@ -28,15 +83,9 @@ class Blocks:
         fresh: Callable[[], int],
         renumbered: Callable[[Cnf], Iterable[Literals]] = iter,
     ) -> None:
-        self._solver = solver
-        self._fresh = fresh
-        self._renumbered = renumbered
-        self._size = min(clausal.clause_count // _BLOCKS + 1, _LARGEST_BLOCK)
+        super().__init__(solver, min(clausal.clause_count // _BLOCKS + 1, _LARGEST_BLOCK), fresh, renumbered)
         self._facts = clausal.lasting_facts.copy()
-        self._loaded: dict[int, Cnf] = {}
-        self._waiting = self._split(list(clausal.theory()))
-        # The guard of the block that new rules join, as those are the likeliest to change again.
-        self._recent = 0
+        self.add(list(clausal.theory()))
         for clause in renumbered([(fact,) for fact in sorted(self._facts, key=abs)]):
             solver.add(clause)
 
@@ -45,39 +94,9 @@ class Blocks:
         return can_retract and self._facts.isdisjoint(changes.facts_lost)
 
     def follow(self, changes: Changes) -> None:
-        """Follow an edit that the blocks survive. The solver may lack clauses until the next `load`."""
-        # Counted, since every empty clause is the same object.
-        if gone := Counter(map(id, changes.clauses_removed)):
-            self._waiting = [_without(block, gone) for block in self._waiting]
-            for guard in list(reversed(self._loaded)):
-                if gone.total() and not gone.keys().isdisjoint(map(id, self._loaded[guard])):
-                    self._solver.retract(guard)
-                    self._waiting.append(_without(self._loaded.pop(guard), gone))
-            self._waiting = list(filter(None, self._waiting))
-        self._waiting += self._split(changes.clauses_added)
-
-    def load(self, budget: Budget) -> None:
-        while self._waiting:
-            budget.check()
-            block = self._waiting.pop(0)
-            # A guard that is numbered after the clauses' variables is not watched.
-            clauses = list(self._renumbered(block))
-            guard = self._recent_guard() if len(block) * _SMALL_SHARE < self._size else self._open()
-            self._solver.add_to(guard, clauses)
-            self._loaded[guard] += block
-
-    def _recent_guard(self) -> int:
-        if self._recent not in self._loaded or len(self._loaded[self._recent]) >= self._size:
-            self._recent = self._open()
-        return self._recent
-
-    def _open(self) -> int:
-        self._solver.open_group(guard := self._fresh())
-        self._loaded[guard] = []
-        return guard
-
-    def _split(self, clauses: Cnf) -> list[Cnf]:
-        return [clauses[start : start + self._size] for start in range(0, len(clauses), self._size)]
+        """Follow an edit that the blocks survive."""
+        self.remove(changes.clauses_removed)
+        self.add(changes.clauses_added)
 
 
 def _without(block: Cnf, gone: Counter[int]) -> Cnf:
@@ -88,4 +107,6 @@ def _without(block: Cnf, gone: Counter[int]) -> Cnf:
         if gone[identities[position]]:
             gone[identities[position]] -= 1
             del kept[position]
+            if not gone[identities[position]]:
+                del gone[identities[position]]
     return kept

@@ -5,13 +5,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
-from pap_solver.blame.cores import minimal_core
+from pap_solver.blame.mus import find_mus
 from pap_solver.budget import Budget, Interrupted
 from pap_solver.formula import Formula, and_, atoms_of, is_literal, not_
 from pap_solver.insight.propagation import Propagation, Reason
 from pap_solver.insight.values import forced_values
 from pap_solver.problem import Problem
 
+# Statements. The usual argument by cases is a disjunction and a rule for each of its two or three cases.
 _FIRST_NEIGHBOURHOOD = 4
 
 
@@ -35,7 +36,7 @@ def derive(problem: Problem, chosen: Sequence[int], goals: Sequence[Formula], bu
     statements = {~index: formula for formula, index in assumed.items()} | dict(enumerate(problem.rules))
     prover = _Prover(statements, budget)
     if not all(goal in assumed or prover.reaches(goal) for goal in goals):
-        core = minimal_members(problem.rules, [*assumed, not_(and_(*goals))], budget)
+        core = mus_members(problem.rules, [*assumed, not_(and_(*goals))], budget)
         if core is None:
             raise ValueError("the hypotheses do not entail the goals")
         keys = [*(~index for index in assumed.values()), *core]
@@ -65,11 +66,11 @@ def derive(problem: Problem, chosen: Sequence[int], goals: Sequence[Formula], bu
     return steps
 
 
-def minimal_members(
+def mus_members(
     formulas: Sequence[Formula], given: Sequence[Formula], budget: Budget
 ) -> tuple[int, ...] | None:
-    """A conflict as `minimal_core` finds it, but never one that is not minimal."""
-    core = minimal_core(formulas, given, budget)
+    """A conflict as `find_mus` finds it, but never one that is not minimal."""
+    core = find_mus(formulas, given, budget)
     if core and not core.minimal:
         raise Interrupted
     return None if core is None else core.members
@@ -149,10 +150,10 @@ class _Prover:
         formulas = [self._statements[key] for key in keys]
         known = map(self._propagation.known, dict.fromkeys(atoms_of(and_(goal, *formulas))))
         literals = [literal for literal in known if literal is not None]
-        needed = minimal_members(formulas, [not_(goal), *literals], self._budget)
+        needed = mus_members(formulas, [not_(goal), *literals], self._budget)
         if needed is None:
             return None
-        used = minimal_members(literals, [not_(goal), *(formulas[index] for index in needed)], self._budget)
+        used = mus_members(literals, [not_(goal), *(formulas[index] for index in needed)], self._budget)
         return Reason(
             tuple(sorted(keys[index] for index in needed)), tuple(literals[index] for index in used or ())
         )

@@ -7,7 +7,7 @@ from typing import Literal, TypeAlias
 from pap_solver.budget import Budget, Interrupted
 from pap_solver.encoding import Encoder
 from pap_solver.formula import Formula, not_
-from pap_solver.insight.derivation import minimal_members
+from pap_solver.insight.derivation import mus_members
 from pap_solver.insight.necessity import cheapest_needing, decided
 from pap_solver.problem import Explanation, Problem
 from pap_solver.sat import Sat
@@ -17,11 +17,12 @@ Verdict: TypeAlias = Literal[
     "chosen", "tied", "dearer", "passenger", "impossible", "contradicted", "blocked", "unexplained"
 ]
 
+# About as long as a person will wait for a remark beside an answer that is ready.
 _SECONDS_FOR_NEEDING = 5
 
 
 @dataclass(frozen=True)
-class Conflict:
+class Objection:
     """A minimal set of statements that cannot hold together with the hypothesis."""
 
     rules: tuple[int, ...]
@@ -40,7 +41,7 @@ class Assessment:
     verdict: Verdict
     cheapest: Explanation | None = None
     needing: Explanation | None = None
-    conflict: Conflict | None = None
+    conflict: Objection | None = None
     gives: tuple[int, ...] = ()
     timed_out: bool = False
 
@@ -53,13 +54,10 @@ def assess(
     if (conflict := _conflict(problem, formula, problem.manifestations, budget)) is not None:
         rules, observed = conflict
         # If the rules contradict the manifestations anyway, the hypothesis is not to blame.
-        if (
-            best is None
-            and minimal_members((), [*problem.rules, *problem.manifestations], budget) is not None
-        ):
+        if best is None and mus_members((), [*problem.rules, *problem.manifestations], budget) is not None:
             return Assessment("unexplained")
         verdict: Verdict = "contradicted" if observed else "impossible"
-        return Assessment(verdict, conflict=Conflict(rules, manifestations=observed))
+        return Assessment(verdict, conflict=Objection(rules, manifestations=observed))
     gives = _entailed(problem, formula, budget)
     if best is None:
         return Assessment("unexplained", gives=gives)
@@ -72,7 +70,7 @@ def assess(
         conflict = _conflict(problem, formula, others, budget)
         assert conflict is not None, "adding a consistent hypothesis to an explanation gives another"
         rivals = tuple(best.hypotheses[index] for index in conflict[1])
-        return Assessment("blocked", conflict=Conflict(conflict[0], rivals), gives=gives)
+        return Assessment("blocked", conflict=Objection(conflict[0], rivals), gives=gives)
 
     rest = [index for index in cheapest.hypotheses if index != hypothesis]
     if solver.explains(problem, rest, budget):
@@ -92,10 +90,10 @@ def _conflict(
     problem: Problem, assumed: Formula, others: Sequence[Formula], budget: Budget
 ) -> tuple[tuple[int, ...], tuple[int, ...]] | None:
     """Rules, and as few of the others as will do, that contradict the assumption."""
-    needed = minimal_members(others, [*problem.rules, assumed], budget)
+    needed = mus_members(others, [*problem.rules, assumed], budget)
     if needed is None:
         return None
-    rules = minimal_members(problem.rules, [assumed, *(others[index] for index in needed)], budget)
+    rules = mus_members(problem.rules, [assumed, *(others[index] for index in needed)], budget)
     return rules or (), needed
 
 

@@ -6,9 +6,12 @@ Importing this package loads none of them.
 import time
 from collections.abc import Callable
 from importlib import import_module
+from importlib.util import find_spec
+from shutil import which
+from types import ModuleType
 
 from pap_solver.budget import Budget, Interrupted
-from pap_solver.paper.search import Search, Unavailable
+from pap_solver.paper.progress import Progress, Unavailable
 from pap_solver.problem import Cost, Explanation, Problem, Solution, Stats, Status
 
 __all__ = ["ALGORITHMS", "Unavailable", "qdimacs", "require", "solve"]
@@ -26,9 +29,6 @@ ALGORITHMS = tuple(_IMPLEMENTATIONS)
 
 def require(algorithm: str) -> None:
     """Raise `Unavailable` if the algorithm needs something that is not installed."""
-    from importlib.util import find_spec
-    from shutil import which
-
     if algorithm not in ALGORITHMS:
         raise ValueError(f"unknown algorithm {algorithm!r}: choose from {', '.join(ALGORITHMS)}")
     if algorithm in ("abhs", "abhs-plus") and not find_spec("highspy"):
@@ -45,37 +45,43 @@ def require(algorithm: str) -> None:
 
 def solve(algorithm: str, problem: Problem, budget: Budget | None = None) -> Solution:
     """The cheapest explanation. A time-out gives a lower bound alone: no earlier candidate explains."""
-    from pap_solver.paper.clauses import is_consistent
-
     require(algorithm)
     module, function = _IMPLEMENTATIONS[algorithm]
-    run: Callable[[Problem, Search], list[int] | None]
-    run = getattr(import_module(f"{__name__}.{module}"), function)
-    search = Search(budget or Budget(), inconsistent_candidates=0 if module == "abhs" else None)
-    start, earlier_calls = time.perf_counter(), search.budget.sat_calls
+    run: Callable[[Problem, Progress], list[int] | None]
+    run = getattr(_module(module), function)
+    progress = Progress(budget or Budget(), inconsistent_candidates=0 if module == "abhs" else None)
+    start, earlier_calls = time.perf_counter(), progress.budget.sat_calls
     status: Status
     explanation = None
     try:
-        if (chosen := run(problem, search)) is not None:
+        if (chosen := run(problem, progress)) is not None:
             explanation = Explanation(problem.cost_of(chosen), tuple(sorted(chosen)))
             status, lower_bound = "optimal", explanation.cost
         else:
-            status = "no-solution" if is_consistent(problem, search.budget) else "inconsistent"
+            status = (
+                "no-solution"
+                if _module("clauses").is_consistent(problem, progress.budget)
+                else "inconsistent"
+            )
             lower_bound = 0
     except Interrupted:
-        status, lower_bound = "timeout", search.lower_bound
+        status, lower_bound = "timeout", progress.lower_bound
     stats = Stats(
-        iterations=search.iterations,
-        sat_calls=search.budget.sat_calls - earlier_calls,
-        sets_new=search.sets,
+        iterations=progress.iterations,
+        sat_calls=progress.budget.sat_calls - earlier_calls,
+        sets_new=progress.sets,
         seconds=time.perf_counter() - start,
-        inconsistent_candidates=search.inconsistent_candidates,
+        inconsistent_candidates=progress.inconsistent_candidates,
     )
     return Solution(status, explanation, lower_bound, stats)
 
 
 def qdimacs(problem: Problem, max_cost: Cost) -> str:
     """A QBF, as QDIMACS text, that is true exactly when some explanation costs at most `max_cost`."""
-    from pap_solver.paper.qbf import bounded_model
+    text: str = _module("qbf").bounded_model(problem, max_cost)
+    return text
 
-    return bounded_model(problem, max_cost)
+
+def _module(name: str) -> ModuleType:
+    """Every check imports this package, and few need RC2, HiGHS or the encodings."""
+    return import_module(f"{__name__}.{name}")

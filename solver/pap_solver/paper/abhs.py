@@ -3,34 +3,34 @@
 from contextlib import closing
 
 from pap_solver.paper.clauses import Clauses
-from pap_solver.paper.hitter import Hitter
+from pap_solver.paper.hitter import SetHitter
 from pap_solver.paper.integer_program import IntegerProgram
-from pap_solver.paper.search import Search
+from pap_solver.paper.progress import Progress
 from pap_solver.problem import Problem
 from pap_solver.sat import Sat
 
 
-def abhs(problem: Problem, search: Search, plus: bool = False) -> list[int] | None:
-    budget = search.budget
+def abhs(problem: Problem, progress: Progress, plus: bool = False) -> list[int] | None:
+    budget = progress.budget
     pap = Clauses(problem, budget)
     deny = pap.encoder.fresh()
-    with Sat() as sat, closing(Hitter(pap, budget, IntegerProgram(pap.weights, budget))) as hitter:
+    with Sat() as sat, closing(SetHitter(pap, budget, IntegerProgram(pap.weights, budget))) as hitter:
         sat.add_all(pap.theory + pap.hypotheses + [(-deny, *clause) for clause in pap.denial], budget)
         if sat.solve([*pap.weights, deny], budget):
             return None
         while (candidate := hitter.cheapest()) is not None:
-            search.iterations += 1
-            search.lower_bound = hitter.cost_of(candidate)
+            progress.iterations += 1
+            progress.lower_bound = hitter.cost_of(candidate)
             if sat.solve([*candidate, deny], budget):
                 hitter.add(pap.falsified(set(sat.model())))
             elif sat.solve(candidate, budget):
                 return pap.positions_of(candidate)
             else:
-                search.inconsistent_candidates = (search.inconsistent_candidates or 0) + 1
+                progress.inconsistent_candidates = (progress.inconsistent_candidates or 0) + 1
                 hitter.add([-r for r in candidate] if plus else sorted(pap.weights.keys() - candidate))
-            search.sets += 1
+            progress.sets += 1
     return None
 
 
-def abhs_plus(problem: Problem, search: Search) -> list[int] | None:
-    return abhs(problem, search, plus=True)
+def abhs_plus(problem: Problem, progress: Progress) -> list[int] | None:
+    return abhs(problem, progress, plus=True)

@@ -4,9 +4,10 @@ import subprocess
 from math import ceil
 
 from pap_solver.budget import Budget
-from pap_solver.paper.search import Unavailable
+from pap_solver.paper.progress import Unavailable
 
 _EXIT_STATUSES = {10: True, 20: False}
+# Three years, which still fits the C integer that takes it.
 _LONGEST_ALARM_SECONDS = 10**8
 
 

@@ -4,14 +4,14 @@ from typing import TYPE_CHECKING
 
 from pap_solver.budget import Budget
 from pap_solver.paper.clauses import Clauses
-from pap_solver.paper.maxsat import MaxSat
+from pap_solver.paper.maxsat import Rc2
 from pap_solver.problem import Cost
 
 if TYPE_CHECKING:
     from pap_solver.paper.integer_program import IntegerProgram
 
 
-class Hitter:
+class SetHitter:
     """Picks hypotheses to satisfy clauses over their selectors, each all positive or all negative.
 
     It asks `program` until that cannot vouch for an optimum, and exact MaxSAT from then on.
@@ -19,7 +19,7 @@ class Hitter:
 
     def __init__(self, pap: Clauses, budget: Budget, program: "IntegerProgram | None" = None) -> None:
         self._pap, self._program = pap, program
-        self._exact = MaxSat(pap.encoder.top, {-r: weight for r, weight in pap.weights.items()}, budget)
+        self._exact = Rc2(pap.encoder.top, {-r: weight for r, weight in pap.weights.items()}, budget)
         self._sets: list[frozenset[int]] = []
 
     def close(self) -> None:

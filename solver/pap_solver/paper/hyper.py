@@ -6,42 +6,42 @@ from typing import TypeAlias
 
 from pap_solver.budget import Budget
 from pap_solver.paper.clauses import Clauses
-from pap_solver.paper.maxsat import MaxSat
-from pap_solver.paper.search import Search
+from pap_solver.paper.maxsat import Rc2
+from pap_solver.paper.progress import Progress
 from pap_solver.problem import Problem
 from pap_solver.sat import Sat
 
 Reduction: TypeAlias = Callable[[list[int], Sat, Clauses, Budget], list[int]]
 
 
-def hyper(problem: Problem, search: Search) -> list[int] | None:
-    return hyper_loop(Clauses(problem, search.budget), search)
+def hyper(problem: Problem, progress: Progress) -> list[int] | None:
+    return hyper_loop(Clauses(problem, progress.budget), progress)
 
 
 def hyper_loop(
-    pap: Clauses, search: Search, first_sets: Iterable[list[int]] = (), reduce: Reduction | None = None
+    pap: Clauses, progress: Progress, first_sets: Iterable[list[int]] = (), reduce: Reduction | None = None
 ) -> list[int] | None:
     """The loop itself. Hyper* gives it sets to start from, and a way to shrink the others."""
-    budget = search.budget
+    budget = progress.budget
     prefer_unpicked = {-r: weight for r, weight in pap.weights.items()}
-    with closing(MaxSat(pap.encoder.top, prefer_unpicked, budget)) as hitter, Sat("glucose3") as checker:
+    with closing(Rc2(pap.encoder.top, prefer_unpicked, budget)) as hitter, Sat("glucose3") as checker:
         hitter.hard.add_all(pap.theory + pap.manifestations + pap.hypotheses, budget)
         checker.add_all(pap.theory + pap.hypotheses + pap.denial, budget)
         for to_hit in first_sets:
             hitter.hard.add(to_hit)
-            search.sets += 1
+            progress.sets += 1
         try:
             while (model := hitter.cheapest()) is not None:
-                search.iterations += 1
+                progress.iterations += 1
                 candidate = [r for r in pap.weights if r in model]
                 if not checker.solve(candidate, budget):
                     return pap.positions_of(_without_spares(candidate, checker, pap, budget))
                 to_hit = pap.falsified(set(checker.model()))
                 hitter.hard.add(reduce(to_hit, checker, pap, budget) if reduce else to_hit)
-                search.sets += 1
+                progress.sets += 1
             return None
         finally:
-            search.lower_bound = pap.cost(hitter.lower_bound)
+            progress.lower_bound = pap.cost(hitter.lower_bound)
 
 
 def _without_spares(explanation: list[int], checker: Sat, pap: Clauses, budget: Budget) -> list[int]:

@@ -10,24 +10,25 @@ from pap_solver.encoding import Encoder
 from pap_solver.formula import Formula, not_
 from pap_solver.paper.clauses import Clauses, encode
 from pap_solver.paper.hyper import hyper_loop
-from pap_solver.paper.maxsat import MaxSat
-from pap_solver.paper.search import Search
+from pap_solver.paper.maxsat import Rc2
+from pap_solver.paper.progress import Progress
 from pap_solver.problem import Problem
 from pap_solver.sat import Sat
 
+# The paper's own settings.
 _REDUCED_SHARE = Fraction(1, 5)
 _FIRST_SETS = 100
 
 
-def hyper_star(problem: Problem, search: Search) -> list[int] | None:
-    budget = search.budget
+def hyper_star(problem: Problem, progress: Progress) -> list[int] | None:
+    budget = progress.budget
     formulas = [*problem.manifestations, *(hypothesis.formula for hypothesis in problem.hypotheses)]
     known = entailed(problem.rules, formulas, budget)
     kept = [i for i, hypothesis in enumerate(problem.hypotheses) if hypothesis.formula not in known]
     hypotheses = tuple(problem.hypotheses[i] for i in kept)
     manifestations = tuple(formula for formula in problem.manifestations if formula not in known)
     pap = Clauses(Problem(problem.rules, hypotheses, manifestations), budget)
-    chosen = hyper_loop(pap, search, cheapest_correction_sets(pap, budget), partly_reduced)
+    chosen = hyper_loop(pap, progress, cheapest_correction_sets(pap, budget), partly_reduced)
     return None if chosen is None else [kept[i] for i in chosen]
 
 
@@ -57,7 +58,7 @@ def entailed(rules: Sequence[Formula], formulas: Sequence[Formula], budget: Budg
 def cheapest_correction_sets(pap: Clauses, budget: Budget) -> list[list[int]]:
     """The cheapest MCSes of T ∧ H ∧ ¬M, in which H is soft."""
     found: list[list[int]] = []
-    with closing(MaxSat(pap.encoder.top, pap.weights, budget)) as maxsat:
+    with closing(Rc2(pap.encoder.top, pap.weights, budget)) as maxsat:
         maxsat.hard.add_all(pap.theory + pap.hypotheses + pap.denial, budget)
         while len(found) < _FIRST_SETS and (model := maxsat.cheapest()) is not None:
             found.append(pap.falsified(model))

@@ -8,10 +8,11 @@ from pysat.formula import WCNF
 from pap_solver.budget import Budget
 from pap_solver.sat import Sat
 
+# The paper's own setting.
 _MOST_CORE_TRIMS = 5
 
 
-class MaxSat:
+class Rc2:
     """Minimises the weight of the false `soft` literals. Hard clauses go into `hard`, at any time.
 
     They may use variables up to `top`. It holds native memory until it is closed.

@@ -5,29 +5,29 @@ from contextlib import closing
 
 from pap_solver.paper import depqbf, qbf
 from pap_solver.paper.clauses import Clauses
-from pap_solver.paper.hitter import Hitter
-from pap_solver.paper.search import Search
+from pap_solver.paper.hitter import SetHitter
+from pap_solver.paper.progress import Progress
 from pap_solver.problem import Problem
 
 
-def qmaxhs(problem: Problem, search: Search) -> list[int] | None:
-    budget = search.budget
+def qmaxhs(problem: Problem, progress: Progress) -> list[int] | None:
+    budget = progress.budget
     pap = Clauses(problem, budget)
     model = qbf.model(pap, [], budget)
 
     def is_explained_without(unpicked: list[int]) -> bool:
         return depqbf.is_true(model.text(-r for r in unpicked), budget)
 
-    with closing(Hitter(pap, budget)) as hitter:
+    with closing(SetHitter(pap, budget)) as hitter:
         while (candidate := hitter.cheapest()) is not None:
-            search.iterations += 1
-            search.lower_bound = hitter.cost_of(candidate)
+            progress.iterations += 1
+            progress.lower_bound = hitter.cost_of(candidate)
             unpicked = sorted(pap.weights.keys() - candidate)
             if is_explained_without(unpicked):
                 # No part of the candidate hits every core, so the explanation is the whole of it.
                 return pap.positions_of(candidate)
             hitter.add(_core([], unpicked, is_explained_without))
-            search.sets += 1
+            progress.sets += 1
     return None
 
 

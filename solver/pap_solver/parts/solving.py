@@ -21,7 +21,7 @@ class _Paused(Exception):
     """A part's turn is over."""
 
 
-class Task:
+class Question:
     """What is asked of one part: its own question, or that for some `goals` and `required` hypotheses."""
 
     def __init__(self, part: Part, goals: Sequence[Goal] | None = None, required: Sequence[Key] = ()) -> None:
@@ -67,76 +67,82 @@ class Solving:
         self._budget = budget
         self._earlier_sat_calls = budget.sat_calls
         self._start = time.perf_counter()
-        self._tasks: Sequence[Task] = ()
+        self._questions: Sequence[Question] = ()
         self._extra: Sequence[Key] = ()
-        # The bounds of each task that has begun, and the sum of the lower ones.
-        self._bounds: dict[Task, tuple[int, list[Key] | None]] = {}
-        self._bests: dict[Task, list[Key]] = {}
+        # The bounds of each question that has begun, and the sum of the lower ones.
+        self._bounds: dict[Question, tuple[int, list[Key] | None]] = {}
+        self._bests: dict[Question, list[Key]] = {}
         self._lower_bound: Cost = 0
         self._is_ready = False
 
     def run(
-        self, tasks: Sequence[Task], extra: Sequence[Key] = (), on_bound: Callable[[], None] | None = None
+        self,
+        questions: Sequence[Question],
+        extra: Sequence[Key] = (),
+        on_bound: Callable[[], None] | None = None,
     ) -> Status:
-        """May raise `Interrupted`. `extra` hypotheses are in no task, and are to be assumed all the same."""
+        """May raise `Interrupted`. `extra` hypotheses are in no question, and are assumed all the same."""
         partition, budget = self._partition, self._budget
-        self._tasks, self._extra = tasks, extra
+        self._questions, self._extra = questions, extra
         if partition.is_known_inconsistent(budget):
             return "inconsistent"
         if extra and not partition.is_consistent(budget, extra):
             return "no-solution"
         self._is_ready = True
         self._lower_bound = partition.whole.cost(partition.whole.clausal.weight_of(extra))
-        unsolved, steps = sorted(tasks, key=lambda task: not task.is_answered), _STEPS_IN_FIRST_TURN
+        unsolved, steps = (
+            sorted(questions, key=lambda question: not question.is_answered),
+            _STEPS_IN_FIRST_TURN,
+        )
         while unsolved:
-            paused: list[Task] = []
-            for task in unsolved:
-                is_alone = task is unsolved[-1] and not paused
-                if not self._take_turn(task, None if is_alone else steps, on_bound):
-                    paused.append(task)
-                elif task not in self._bests:
+            paused: list[Question] = []
+            for question in unsolved:
+                is_alone = question is unsolved[-1] and not paused
+                if not self._take_turn(question, None if is_alone else steps, on_bound):
+                    paused.append(question)
+                elif question not in self._bests:
                     return "no-solution" if partition.is_consistent(budget) else "inconsistent"
             unsolved, steps = paused, steps * _TURN_GROWTH
         return "optimal"
 
-    def _take_turn(self, task: Task, steps: int | None, on_bound: Callable[[], None] | None) -> bool:
-        """Whether the task is finished."""
-        if task.is_answered:
-            task.lessons_reused = task.part.lessons_known
-            if (best := task.part.best) is not None:
+    def _take_turn(self, question: Question, steps: int | None, on_bound: Callable[[], None] | None) -> bool:
+        """Whether the question is finished."""
+        if question.is_answered:
+            question.lessons_reused = question.part.lessons_known
+            if (best := question.part.best) is not None:
                 whole = self._partition.whole
-                self._bests[task] = best
+                self._bests[question] = best
                 self._lower_bound += whole.cost(whole.clausal.weight_of(best))
             return True
-        search, steps_taken = task.begin(self._budget), count(1)
-        self._note(task, search)
+        search, steps_taken = question.begin(self._budget), count(1)
+        self._note(question, search)
 
         def step() -> None:
-            if self._note(task, search) and on_bound:
+            if self._note(question, search) and on_bound:
                 on_bound()
             if next(steps_taken) == steps:
                 raise _Paused
 
         try:
-            task.minimise(self._budget, step)
+            question.minimise(self._budget, step)
         except _Paused:
             return False
         finally:
-            has_moved = self._note(task, search)
+            has_moved = self._note(question, search)
         if has_moved and on_bound:
             on_bound()
-        task.part.rest(self._budget)
+        question.part.rest(self._budget)
         return True
 
-    def _note(self, task: Task, search: Search) -> bool:
-        """Take in the task's bounds. Whether they have moved."""
-        weight, best = self._bounds.get(task, (0, None))
+    def _note(self, question: Question, search: Search) -> bool:
+        """Take in the question's bounds. Whether they have moved."""
+        weight, best = self._bounds.get(question, (0, None))
         if (search.lower_bound, search.best) == (weight, best):
             return False
-        self._bounds[task] = search.lower_bound, search.best
-        self._lower_bound += task.part.session.cost(search.lower_bound - weight)
+        self._bounds[question] = search.lower_bound, search.best
+        self._lower_bound += question.part.session.cost(search.lower_bound - weight)
         if search.best is not best and search.best is not None:
-            self._bests[task] = task.part.outward(search.best)
+            self._bests[question] = question.part.outward(search.best)
         return True
 
     def solution(self, status: Status) -> Solution:
@@ -144,17 +150,17 @@ class Solving:
         if status in ("no-solution", "inconsistent"):
             return Solution(status, stats=stats)
         explanation = None
-        if self._is_ready and len(self._bests) == len(self._tasks):
+        if self._is_ready and len(self._bests) == len(self._questions):
             explanation = whole.explanation(list(chain(self._extra, *self._bests.values())))
         bound = self._lower_bound
         return Solution(status, explanation, bound.numerator if bound.denominator == 1 else bound, stats)
 
     def _stats(self) -> Stats:
-        searches = [task.search for task in self._tasks if task.search]
+        searches = [question.search for question in self._questions if question.search]
         return Stats(
             iterations=sum(search.iterations for search in searches),
             sat_calls=self._budget.sat_calls - self._earlier_sat_calls,
             sets_new=sum(search.lessons_found for search in searches),
-            sets_reused=sum(task.lessons_reused for task in self._tasks),
+            sets_reused=sum(question.lessons_reused for question in self._questions),
             seconds=time.perf_counter() - self._start,
         )

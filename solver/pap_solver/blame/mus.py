@@ -1,4 +1,4 @@
-"""Minimal sets of formulas that cannot all hold."""
+"""Minimal unsatisfiable subsets (MUS) of formulas, by deletion with model rotation."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -10,18 +10,20 @@ from pap_solver.encoding import Cnf, Encoder
 from pap_solver.formula import Formula
 from pap_solver.sat import Sat
 
+# About 5 ms of work.
 _FORMULAS_BETWEEN_CHECKS = 1000
+# Stands for the member of a clause that is given.
 _ALWAYS = -1
 
 
-class Core(NamedTuple):
+class Mus(NamedTuple):
     """Ascending positions of formulas that conflict. `minimal` is false if time ran out while shrinking."""
 
     members: tuple[int, ...]
     minimal: bool
 
 
-def minimal_core(formulas: Sequence[Formula], given: Sequence[Formula], budget: Budget) -> Core | None:
+def find_mus(formulas: Sequence[Formula], given: Sequence[Formula], budget: Budget) -> Mus | None:
     """Some of `formulas` that cannot hold together with `given`, or None if all can. Prefers early ones.
 
     Raises `Interrupted` only if time runs out before any conflict is proved.
@@ -43,8 +45,8 @@ def minimal_core(formulas: Sequence[Formula], given: Sequence[Formula], budget: 
         try:
             search.run(_Rotation({member: groups[member] for member in members}, hard), budget)
         except Interrupted:
-            return Core(search.members(), minimal=False)
-        return Core(search.members(), minimal=True)
+            return Mus(search.members(), minimal=False)
+        return Mus(search.members(), minimal=True)
 
 
 def _encode(formulas: Sequence[Formula], encoder: Encoder, budget: Budget) -> list[Cnf]:

@@ -11,7 +11,7 @@ class Unavailable(Exception):
 
 
 @dataclass
-class Search:
+class Progress:
     """An algorithm's progress, which outlives an interruption. An iteration tests one candidate."""
 
     budget: Budget

@@ -3,7 +3,7 @@ import random
 import pytest
 
 from pap_solver import Budget, Interrupted, Problem, and_, implies, not_
-from pap_solver.blame.cores import minimal_core
+from pap_solver.blame.mus import find_mus
 from pap_solver.blame.theory import Theory
 from tests.truth_tables import Ledger, random_formula
 
@@ -18,7 +18,7 @@ def test_cores_are_minimal():
         rng = random.Random(seed)
         formulas = [random_formula(rng, rng.choice((1, 2))) for _ in range(rng.randint(0, 12))]
         given = [random_formula(rng, 1) for _ in range(rng.randint(0, 2))]
-        core = minimal_core(formulas, given, Budget())
+        core = find_mus(formulas, given, Budget())
         assert (core is None) == satisfiable(*formulas, *given)
         if core:
             found += len(core.members) > 2
@@ -38,7 +38,7 @@ def test_cores_are_minimal():
 )
 def test_a_large_core_takes_few_sat_calls(formulas):
     budget = Budget()
-    assert minimal_core(formulas, (), budget) == (tuple(range(len(formulas))), True)
+    assert find_mus(formulas, (), budget) == (tuple(range(len(formulas))), True)
     assert budget.sat_calls < 10
 
 
