@@ -1,29 +1,62 @@
-"""The one place that calls a SAT solver. Every search is interruptible and releases the GIL."""
+"""The one place that calls a SAT solver. Every search is interruptible and releases the GIL.
+
+It calls PySAT's extension module directly. The Python wrapper around it adds a tenth to the start-up of a
+check, and doubles the cost of adding a clause.
+"""
 
 from collections import deque
 from collections.abc import Iterable, Sequence
+from functools import partial
 from itertools import islice
-from typing import Literal, Self, TypeAlias
+from typing import Any, Literal, Self, TypeAlias
+from weakref import finalize
 
-from pysat.solvers import Glucose3, Minisat22, MinisatGH
+import pysolvers
+from pysat._utils import MainThread
 
 from pap_solver.budget import Budget
 
 Clause: TypeAlias = Sequence[int]
 Engine: TypeAlias = Literal["glucose3", "minisat", "minisat-gh"]
 
-# PySAT's CaDiCaL is left out: it holds the GIL and cannot be interrupted.
-_ENGINES = {"glucose3": Glucose3, "minisat": Minisat22, "minisat-gh": MinisatGH}
+# The prefix of each solver's functions. CaDiCaL is left out: it holds the GIL and cannot be interrupted.
+_PREFIXES = {"glucose3": "glucose3", "minisat": "minisat22", "minisat-gh": "minisatgh"}
+# Under 1 ms of work.
 _CLAUSES_BETWEEN_CHECKS = 1000
 # Python handles Ctrl-C only between native calls, so a long search is made in slices.
 _CONFLICTS_PER_SLICE = 20_000
+
+
+class _Native(dict[str, Any]):
+    """One solver's functions, by name. Once it is freed they do nothing, as they would crash the process."""
+
+    def __init__(self, engine: Engine) -> None:
+        self._prefix = _PREFIXES[engine]
+        self._handle = getattr(pysolvers, f"{self._prefix}_new")()
+
+    def __missing__(self, name: str) -> Any:
+        if self._handle is None:
+            if name == "solve_lim":
+                raise ValueError("the SAT solver is closed")
+            return lambda *_: None
+        self[name] = partial(getattr(pysolvers, f"{self._prefix}_{name}"), self._handle)
+        return self[name]
+
+    def free(self) -> None:
+        self["del"]()
+        self._handle = None
+        self.clear()
 
 
 class Sat:
     """An incremental SAT solver. It holds native memory until it is closed."""
 
     def __init__(self, engine: Engine = "minisat") -> None:
-        self._native = _ENGINES[engine]()
+        self._native = _Native(engine)
+        self._answer: bool | None = None
+        self._free = finalize(self, self._native.free)
+        # At exit, another thread may still be searching.
+        self._free.atexit = False
 
     def __enter__(self) -> Self:
         return self
@@ -32,17 +65,17 @@ class Sat:
         self.close()
 
     def close(self) -> None:
-        self._native.delete()
+        self._free()
 
     def add(self, clause: Clause) -> None:
-        self._native.add_clause(clause)
+        self._native["add_cl"](clause)
 
     def add_all(self, clauses: Iterable[Clause], budget: Budget) -> None:
         """Add the clauses. If this is interrupted, only some of them have been added."""
         pending = iter(clauses)
         while batch := list(islice(pending, _CLAUSES_BETWEEN_CHECKS)):
             budget.check()
-            deque(map(self._native.add_clause, batch), maxlen=0)
+            deque(map(self._native["add_cl"], batch), maxlen=0)
 
     def solve(self, assumptions: Sequence[int], budget: Budget) -> bool:
         """Whether the clauses have a model with these literals. Raises `Interrupted` if undecided."""
@@ -58,45 +91,44 @@ class Sat:
 
     def _search(self, assumptions: Sequence[int], budget: Budget, conflicts: int) -> bool | None:
         native = self._native
-        native.clear_interrupt()
-        native.conf_budget(conflicts)
-        budget.watch(native.interrupt)
+        native["clearint"]()
+        native["cbudget"](conflicts)
+        budget.watch(native["interrupt"])
         try:
             budget.check()
-            answer: bool | None = native.solve_limited(assumptions, expect_interrupt=True)
+            # The last argument releases the GIL.
+            answer: bool | None = native["solve_lim"](assumptions, int(MainThread.check()), 1)
         finally:
             budget.watch(None)
+        self._answer = answer
         if answer is None:
             budget.check()
         return answer
 
     def model(self) -> list[int]:
         """The last model: variable v's literal is at v - 1. It ends at the largest variable seen."""
-        model: list[int] = self._native.get_model()
-        return model
+        return (self._answer and self._native["model"]()) or []
 
     def core(self) -> list[int]:
         """Assumptions that sufficed to make the last call unsatisfiable."""
-        return self._native.get_core() or []
+        return (self._answer is False and self._native["core"]()) or []
 
     def prefer(self, literals: Sequence[int]) -> None:
         """Have the search try these values first. Only `minisat-gh` keeps them beyond one search."""
-        self._native.set_phases(literals)
+        self._native["setphases"](literals)
 
     def decide_first(self, variables: Sequence[int]) -> None:
         """Have the search decide these variables in this order, for the next 2,000 conflicts or so."""
         count = len(variables)
-        self._native.set_activities(
-            {variable: 1e50 * (count - rank) for rank, variable in enumerate(variables)}
-        )
+        self._native["setacts"]({variable: 1e50 * (count - rank) for rank, variable in enumerate(variables)})
 
     @property
     def conflicts(self) -> int:
         """Conflicts so far: a measure of effort that, unlike time, is the same on every run."""
-        conflicts: int = self._native.accum_stats()["conflicts"]
+        conflicts: int = self._native["acc_stats"]()["conflicts"]
         return conflicts
 
     @property
     def propagations(self) -> int:
-        propagations: int = self._native.accum_stats()["propagations"]
+        propagations: int = self._native["acc_stats"]()["propagations"]
         return propagations

@@ -3,11 +3,11 @@ import random
 from dataclasses import replace
 from fractions import Fraction
 
+import pysolvers
 import pytest
 from hypothesis import Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, rule, run_state_machine_as_test
-from pysat.solvers import MinisatGH
 
 from pap_solver import Budget, Hypothesis, Interrupted, Problem, Solver, and_, implies, not_, or_
 from pap_solver.engine import cache, forced, search, session
@@ -160,10 +160,11 @@ def test_an_edit_that_undoes_part_of_the_proof_reloads_few_clauses(monkeypatch, 
     monkeypatch.setattr(search, "_CLAUSES_PER_ITERATION", 10**9)
     monkeypatch.setattr(forced, "_MOST_CHOICES", -1)
     monkeypatch.setattr(regions, "BATCH_SIZE", 10**9)  # One session holds all eight parts.
-    added, add = [], MinisatGH.add_clause
+    added, add = [], pysolvers.minisatgh_add_cl
+    monkeypatch.setattr(pysolvers, "minisatgh_add_cl", lambda *arguments: added.append(add(*arguments)))
     with Solver(expects_edits=True) as solver:
         assert solver.solve(problem).explanation.cost == 36
-        monkeypatch.setattr(MinisatGH, "add_clause", lambda native, clause: added.append(add(native, clause)))
+        added.clear()
         warm = solver.solve(edit(problem))
     assert 0 < len(added) < len(rules) / 4
     with Solver() as cold:
