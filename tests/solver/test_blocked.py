@@ -3,6 +3,8 @@
 import random
 from dataclasses import replace
 
+import pytest
+
 from pap_solver import (
     Budget,
     Hypothesis,
@@ -104,3 +106,18 @@ def test_a_patch_leaves_the_gates_that_it_does_not_need_to_be_recomputed(solver)
     problem = Problem(rules, [Hypothesis(each) for each in (*events, *map(not_, events))], ["top"])
     assert solver.solve(problem, Budget()).explanation.hypotheses == (0, 1)
     assert {lesson.hypotheses for lesson in solver._session.workspace.lessons} == {(1,), (2,)}
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_every_gate_of_a_large_tree_is_blocked_in_any_order_of_rules(solver, seed):
+    rng, names, rules = random.Random(seed), [f"e{at}" for at in range(300)], []
+    hypotheses = [Hypothesis(each) for each in (*names, *map(not_, names))]
+    for at in range(1500):
+        inputs = [signed(rng, name) for name in rng.sample(names, 3)]
+        rules.append(
+            iff(f"g{at}", rng.choice((and_(*inputs), or_(*inputs), xor(*inputs), at_least(2, *inputs))))
+        )
+        names.append(f"g{at}")
+    rng.shuffle(rules)
+    (session := solver._session).update(Problem(rules, hypotheses, ["g700"]), Budget())
+    assert set(session.workspace.blocked(Budget()).pivots) == set(session.clausal.theory())

@@ -14,9 +14,10 @@ from pap_solver.budget import Budget
 from pap_solver.engine.clausal import RULE, Changes, ClausalProblem, Key, Literals
 
 # Blocked clauses must be found anew after many edits. That pays only if this share of T is gates and modes.
-_LEAST_SHARE = 0.05
-# One look at every literal takes about three steps a clause. Past that, only finding gates earns more steps.
-_STEPS_PER_CLAUSE = 3
+_LEAST_SHARE = 0.15
+# On a circuit or a fault tree, one look at every literal takes under this many steps a clause.
+_STEPS_PER_CLAUSE = 10
+# Past that, only a find earns more steps. It sends the search back to each of its literals.
 _STEPS_PER_FIND = 30
 # Looking for a binary clause in a resolvent takes the product of two lengths. Modes need only short ones.
 _MOST_PAIRS = 64
@@ -89,6 +90,8 @@ class _Elimination:
         """Blocked clauses whose pivot is not merely a pure literal."""
         facts = clausal.facts
         self._open = {clause: frozenset(clause) for clause in clausal.theory() if facts.isdisjoint(clause)}
+        # Only where one of these guards a clause is a resolvent looked into, which is dear.
+        self._negated_modes = {-literal for literal, uses in clausal.hypotheses_with.items() if uses}
         self._denied = {
             literal for goal in clausal.known_goals.values() for literal in chain(*goal.fails.clauses)
         }
@@ -96,13 +99,24 @@ class _Elimination:
     def run(self) -> Blocked:
         """Gates go before hypotheses, so that by their turn every mode of a component is a pivot."""
         clausal, remaining = self._clausal, self._open
-        # The last rules are mostly those on which no other depends.
-        waiting = dict.fromkeys(filter(self._can_pivot, reversed(clausal.rules_with)))
-        gates, assumable = deque[int](), deque[int]()
-        for literal in waiting:
-            (assumable if clausal.hypotheses_with.get(literal) else gates).append(literal)
-        while (gates or assumable) and self._may_go_on():
-            del waiting[pivot := (gates or assumable).popleft()]
+        # Gates are found from the outputs inwards, and goals and the last rules are mostly outputs.
+        literals = chain(
+            sorted(self._denied), (-each for each in sorted(self._denied)), reversed(clausal.rules_with)
+        )
+        unseen, freed, assumable = deque[int](), deque[int](), deque[int]()
+        queues: dict[int, deque[int]] = {}
+
+        def enqueue(literal: int, queue: deque[int]) -> None:
+            queue = assumable if clausal.hypotheses_with.get(literal) else queue
+            if queues.get(literal) is not queue and self._can_pivot(literal):
+                queues[literal] = queue
+                queue.append(literal)
+
+        for literal in literals:
+            enqueue(literal, unseen)
+        while (queue := freed or unseen or assumable) and self._may_go_on():
+            if queues.pop(pivot := queue.popleft(), None) is None:
+                continue
             partners = self._partners(pivot)
             for clause in clausal.rules_with.get(pivot, ()):
                 if not self._may_go_on():
@@ -111,9 +125,7 @@ class _Elimination:
                     self._take_out(clause, pivot)
                     self.finds += bool(partners)
                     for literal in clause:
-                        if -literal not in waiting and self._can_pivot(-literal):
-                            waiting[-literal] = None
-                            (assumable if clausal.hypotheses_with.get(-literal) else gates).append(-literal)
+                        enqueue(-literal, freed)
         return self._blocked
 
     def _may_go_on(self) -> bool:
@@ -161,7 +173,7 @@ class _Elimination:
 
     def _is_implied(self, clause: Literals, partner: Literals, pivot: int) -> bool:
         """Whether their resolvent is sure to hold when the clause is repaired."""
-        if len(clause) * len(partner) > _MOST_PAIRS:
+        if len(clause) * len(partner) > _MOST_PAIRS or self._negated_modes.isdisjoint(clause + partner):
             return False
         self._steps += 2
         facts, remaining = self._clausal.facts, self._open
