@@ -19,11 +19,10 @@ class Solver:
     One thread at a time may use it. It holds native memory until it is closed. Methods that return a
     `Solution` or a `Ranking` report a spent budget in it; the others raise `Interrupted`.
 
-    With `expects_edits`, the first solve of a large problem is a little slower, and the second much faster.
+    `expects_edits` has no effect: every solver is ready for edits, so that all break ties alike.
     """
 
     def __init__(self, *, expects_edits: bool = False) -> None:
-        self._expects_edits = expects_edits
         self._opened: Partition | None = None
 
     def __enter__(self) -> Self:
@@ -40,7 +39,7 @@ class Solver:
 
     @property
     def _partition(self) -> Partition:
-        self._opened = self._opened or Partition(self._expects_edits)
+        self._opened = self._opened or Partition()
         return self._opened
 
     @property
@@ -172,9 +171,10 @@ class Solver:
         return positions, self.solve_for(problem, positions, budget)
 
     def unexplainable_part(
-        self, problem: Problem, manifestations: Sequence[int], budget: Budget
+        self, problem: Problem, manifestations: Sequence[int], budget: Budget | None = None
     ) -> Sequence[int]:
         """Of manifestations that have no explanation, those of one part that has none, if T is consistent."""
+        budget = budget or Budget()
         with self._working_on(problem, budget) as partition:
             every = partition.whole.clausal.goals
             asked = [

@@ -29,11 +29,10 @@ class Partition:
     Otherwise `whole` only encodes it, and says whether T is consistent.
     """
 
-    def __init__(self, expects_edits: bool) -> None:
-        self.whole = Session(expects_edits)
+    def __init__(self) -> None:
+        self.whole = Session()
         self.parts: list[Part] = []
         self.is_split = False
-        self._expects_edits = expects_edits
         self._clausal: ClausalProblem | None = None
         self._problem: Problem | None = None
         self._is_consistent: bool | None = None
@@ -219,7 +218,7 @@ class Partition:
             self._regions[part] = region
 
     def _part(self, own: Problem, region: Region, donor: Part | None, shown: set[Formula]) -> Part:
-        session = donor.session if donor else Session(self._expects_edits)
+        session = donor.session if donor else Session()
         # A session that goes on with the same goals keeps its explanation by itself.
         if donor and donor.is_open and donor.problem.manifestations == own.manifestations:
             shown = set()
