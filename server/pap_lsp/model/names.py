@@ -107,7 +107,47 @@ class Scopes:
         ]
         return labels or self.readings(name, block)
 
-    def _labelled(file: Document, label: str) -> Iterator[Statement]:
+    def labelled(self, reading: Reading, block: Block) -> Iterator[Statement]:
+        """The sound statements that have this label."""
+        for label, viewer, files in self._spellings(reading, block):
+            for file in files:
+                yield from (each for each in _labelled(file, label) if sees(viewer, file.block_at(each.line)))
+
+    def _read(self, symbol: Symbol, block: Block, depth: int) -> Iterator[Reading]:
+        (space, name, owner), dot = symbol, len(symbol.name)
+        while depth <= MAX_COMPONENT_DEPTH and (dot := name.rfind(".", 0, dot)) > 0:
+            instance = Symbol("instance", name[:dot], owner)
+            if declared := self.instances(instance, block):
+                for component in dict.fromkeys(each.component or "" for each in declared):
+                    inner = self._read(Symbol(space, name[dot + 1 :], component), None, depth + 1)
+                    yield from ((instance, *rest) for rest in inner)
+                return
+        yield (symbol,)
+
+    def _spellings(self, reading: Reading, block: Block) -> Iterator[tuple[str, Block, Collection[Document]]]:
+        """The name as each block on its way would write it, and the files that may hold that block."""
+        for start, symbol in enumerate(reading):
+            name = ".".join(each.name for each in reading[start:])
+            if symbol.owner is None:
+                yield name, block, self.files
+            elif component := self.components.get(symbol.owner):
+                yield name, component, [file for file in self._around if file.path == component.path]
+
+    def _labels_hypothesis(self, reading: Reading, block: Block) -> bool:
+        if statement := next(self.labelled(reading, block), None):
+            return statement.kind == "hypothesis"
+        # A hypothesis that is being retyped keeps its label.
+        return any(
+            [token[:2] for token in tokens_of(file.lines[line])[:2]]
+            == [("keyword", "hypothesis"), ("label", label)]
+            for label, viewer, files in self._spellings(reading, block)
+            for file in files
+            for line in broken_lines(file)
+            if sees(viewer, file.block_at(line))
+        )
+
+
+def _labelled(file: Document, label: str) -> Iterator[Statement]:
     if not (file.blocks and file.traits.is_native):
         return filter(None, [file.labelled(label)])
     labels = file.ledger.labels
