@@ -40,7 +40,7 @@ async def run(options):
     starts = [number for number, line in enumerate(text.splitlines()) if line.startswith("case ")]
     kinds = {"add a manifestation": "manifestation symptom{}", "add an observation": "observed !symptom{}"}
     seconds = {kind: [] for kind in (*kinds, "remove it")}
-    solved_again = 0
+    solved_again, used = 0, []
     async with started_server(20) as editor:
         editor.patience = 300
         began = time.perf_counter()
@@ -53,10 +53,11 @@ async def run(options):
             await asyncio.sleep(generator.uniform(0, options.pause))
             editor.received.clear()
             ends = (types.Position(starts[case] + 1 + lines, 0) for lines in (0, lines_removed))
-            began = time.perf_counter()
+            began, used_before = time.perf_counter(), sum(editor.process.cpu_times()[:2])
             tab.send([types.TextDocumentContentChangePartial(types.Range(*ends), new)])
             before, result = result, await tab.done()
             seconds[kind].append(time.perf_counter() - began)
+            used.append(sum(editor.process.cpu_times()[:2]) - used_before)
             pairs = zip(before["cases"], result["cases"], strict=True)
             solved_again += sum(old["stats"] != now["stats"] for old, now in pairs)
 
@@ -70,6 +71,7 @@ async def run(options):
     print(f"{options.cases} cases on {options.rules:,} rules open in {milliseconds(opening)} ms.", end=" ")
     print(f"{len(every)} edits solved {solved_again} cases again.\n")
     rows = [[kind, *spread(timings)] for kind, timings in {**seconds, "**all of these**": every}.items()]
+    rows.append(["the server's processor time", *spread(used)])
     print_table(["Edit, until `done`", "Median (ms)", "p95 (ms)"], rows)
 
 

@@ -7,6 +7,7 @@ from itertools import chain, pairwise
 
 from pap_lsp.analysis.findings import Finding
 from pap_lsp.formats.document import Document
+from pap_lsp.formats.statements import KINDS
 from pap_lsp.ide.verdict import LINT_CODES, CaseName, Verdict, Verdicts
 from pap_lsp.model.model import Model
 from pap_lsp.source.spans import Edit, Related, Span
@@ -29,13 +30,21 @@ def carried(earlier: Mapping[CaseName, Verdict], now: Verdicts) -> Verdicts:
             continue
         outside = shared_moves(old.root, new.root)
         inside = _moves(old.root, _in_case(old), new.root, _in_case(new))
-        if outside is not None and inside is not None and old.problem == new.problem:
+        if outside is not None and inside is not None and _same_problem(old, new):
             try:
                 known[case] = _placed(verdict, new, inside, outside)
             except KeyError:
                 # A finding rests on a line that states nothing, whose new place is not known.
                 continue
     return replace(now, known=known)
+
+
+def _same_problem(old: Model, new: Model) -> bool:
+    """A case is compared part by part, which saves copying the shared statements into each one's problem."""
+    if new.case is None:
+        return old.problem == new.problem
+    parts = zip(old.layout.segments, new.layout.segments, strict=True)
+    return all(before.values(kind) == after.values(kind) for before, after in parts for kind in KINDS)
 
 
 def _same_includes(old: Model, new: Model) -> bool:
@@ -75,16 +84,17 @@ def _stating(file: Document, lines: Sequence[int]) -> list[int]:
 
 def _placed(verdict: Verdict, model: Model, inside: Mapping[int, int], outside: Mapping[int, int]) -> Verdict:
     """The verdict about the new model. Lints are left to be found again, as they look at every case."""
+    root = model.root.path
 
     def line_now(line: int) -> int:
         return inside[line] if line in inside else outside[line]
 
     def moved(path: str, span: Span) -> Span:
-        if path != model.root.path:
+        if path != root:
             return span
-        takes_whole_lines = span.end_column == 0 and span.end_line > span.line
-        end = line_now(span.end_line - takes_whole_lines) + takes_whole_lines
-        return Span(line_now(span.line), span.column, end, span.end_column)
+        line, column, last, end = span
+        takes_whole_lines = end == 0 and last > line
+        return Span(line_now(line), column, line_now(last - takes_whole_lines) + takes_whole_lines, end)
 
     def placed(finding: Finding) -> Finding:
         related = tuple(Related(path, moved(path, span), message) for path, span, message in finding.related)
@@ -92,7 +102,9 @@ def _placed(verdict: Verdict, model: Model, inside: Mapping[int, int], outside: 
             fix._replace(edits=tuple(Edit(moved(finding.path, span), text) for span, text in fix.edits))
             for fix in finding.fixes
         )
-        return replace(finding, span=moved(finding.path, finding.span), related=related, fixes=fixes)
+        span = moved(finding.path, finding.span)
+        is_in_place = (span, related, fixes) == (finding.span, finding.related, finding.fixes)
+        return finding if is_in_place else replace(finding, span=span, related=related, fixes=fixes)
 
     found = tuple(placed(finding) for finding in verdict.analysis.found if finding.code not in LINT_CODES)
     return replace(verdict, analysis=replace(verdict.analysis, model=model, found=found), is_linted=False)

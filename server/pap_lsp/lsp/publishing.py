@@ -114,7 +114,7 @@ class Publisher:
             for case, model in verdicts.problems.items()
         )
         result = _result(shared, [_result(each) for each in cases if each.analysis.model.valid])
-        is_likely = any(model.has_probabilities for model in verdicts.problems.values())
+        is_likely = (shared.analysis.model.whole or shared.analysis.model).has_probabilities
         fields = {"state": state, "result": result, "weights": "probability" if is_likely else "cost"}
         if reason := next(filter(None, (each.reason for each in verdicts.known.values())), None):
             fields["reason"] = reason
@@ -165,16 +165,24 @@ class Publisher:
 def _result(verdict: Verdict, cases: Sequence[Encoded] = ()) -> Encoded:
     """The RESULT, from parts that an edit to another case leaves as they are, or only moves."""
     diagnostics = verdict.derived(_diagnostics_in_result, verdict.analysis.found)
-    listed = Encoded(f"[{', '.join(case.json for case in cases)}]")
-    return exactly({**verdict.derived(_rest_of_result), "diagnostics": diagnostics, "cases": listed})
+    rest, listed = verdict.derived(_rest_of_result), ", ".join(case.json for case in cases)
+    return Encoded(f'{{{rest}, "diagnostics": {diagnostics}, "cases": [{listed}]}}')
 
 
-def _diagnostics_in_result(analysis: Analysis) -> Encoded:
-    return exactly(diagnostics_of(analysis.findings, analysis.model.documents))
+def _diagnostics_in_result(analysis: Analysis) -> str:
+    """They hold no weights, so they need none of the care that makes `exactly` slow."""
+
+    def members(place: object) -> Json:
+        return {name: value for name, value in vars(place).items() if value is not None}
+
+    return json.dumps(diagnostics_of(analysis.findings, analysis.model.documents), default=members)
 
 
-def _rest_of_result(analysis: Analysis) -> dict[str, Encoded]:
-    return {key: exactly(member) for key, member in json_value(replace(analysis, found=()).result).items()}
+def _rest_of_result(analysis: Analysis) -> str:
+    """The other members, without the braces around them."""
+    members = json_value(replace(analysis, found=()).result)
+    del members["diagnostics"], members["cases"]
+    return exactly(members).json[1:-1]
 
 
 def case_entries(client: Connection, verdicts: Verdicts) -> list[Json]:
