@@ -284,3 +284,10 @@ def test_two_modes_of_one_part_are_named_as_such():
         "modes ok, worn cost 1, seized cost 2\nrule worn -> a\nrule seized -> b\nmanifestation a & b"
     )
     assert "'worn' and 'seized' are modes of which only one can hold" in message
+
+
+@pytest.mark.parametrize(("written", "meant"), [("low-oil", '"low-oil"'), ("low-water", "low_water")])
+def test_a_hyphenated_name_is_put_in_quotes_if_an_imported_file_has_it(tmp_path, written, meant):
+    (tmp_path / "sheet.csv").write_text("Fault,Symptom\nLeak,low-oil\n")
+    analysis = analyse(f'include "sheet.csv"\nmanifestation {written}', tmp_path / "m.pap")
+    assert fixed(analysis, findings(analysis, "syntax")[0].fixes[0]).endswith(f"manifestation {meant}")

@@ -11,11 +11,12 @@ from pap_lsp.analysis.findings import Finding, diagnostics_of, finding_of
 from pap_lsp.analysis.result import Result, Status
 from pap_lsp.analysis.scale import Scale
 from pap_lsp.analysis.wording import members, shortened, weight
-from pap_lsp.formats.notation import MOST_LISTED, quoted
+from pap_lsp.formats.notation import MOST_LISTED, is_bare, quote, quoted
 from pap_lsp.formats.statements import Statement
 from pap_lsp.model.loader import load
 from pap_lsp.model.model import Model
-from pap_lsp.source.spans import FILE_START, Related
+from pap_lsp.model.uses import uses_in
+from pap_lsp.source.spans import FILE_START, Mistake, Related, replacement, text_at
 from pap_solver.problem import Explanation, Solution, Stats
 
 
@@ -132,10 +133,21 @@ def pending(model: Model) -> Analysis:
     """What is known of a model before it is solved. What reading found is the file's, and no case's."""
     notes = (note for document in model.documents.values() for note in document.notes)
     found = [
-        *map(finding_of, model.mistakes),
+        *(finding_of(_with_imported_name(model, mistake)) for mistake in model.mistakes),
         *(Finding("table", text, path, span, is_note=True) for path, span, text in notes),
     ]
     return Analysis(model, Solution("timeout") if model.valid else None, () if model.case else tuple(found))
+
+
+def _with_imported_name(model: Model, mistake: Mistake) -> Mistake:
+    """A name that a tree or a sheet has, such as `valve-1`, needs quotes and no other change."""
+    imported = [document for document in model.documents.values() if document.traits.is_imported]
+    if not (imported and mistake.fix and mistake.code == "syntax"):
+        return mistake
+    name = text_at(model.documents[mistake.path].lines, mistake.span)
+    if is_bare(name) or not any(uses_in(document, name) for document in imported):
+        return mistake
+    return mistake._replace(fix=replacement("Put the name in quotes", mistake.span, quote(name)))
 
 
 def unread(path: str) -> Analysis:

@@ -1,7 +1,7 @@
 """Pieces of messages, each of bounded length however large the model is."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from difflib import SequenceMatcher
 from heapq import nlargest
 
@@ -48,8 +48,16 @@ def members(
     leading = listed([name for name in hypotheses if name not in defaults], word, most)
     if not defaults:
         return leading
-    rest = f"{len(defaults):,} default mode{'s' * (len(defaults) > 1)}"
+    rest = counted_defaults(defaults)
     return f"{leading}, with {rest}" if leading else f"no fault, only {rest}"
+
+
+def counted_defaults(names: Collection[str]) -> str:
+    """As in "3 default modes". A fault tree's are negated events, and its readers know nothing of modes."""
+    count = len(names)
+    if all(name.startswith("!") for name in names):
+        return "1 event that does not occur" if count == 1 else f"{count:,} events that do not occur"
+    return f"{count:,} default mode{'s' * (count > 1)}"
 
 
 def names(statements: Sequence[Statement], positions: Sequence[int], most: int = MOST_LISTED) -> str:

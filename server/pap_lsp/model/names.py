@@ -1,7 +1,7 @@
 """The one resolver: what a written name refers to, and which of a problem's statements it stands for."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from functools import cached_property
 from itertools import compress, islice
 from typing import Literal, NamedTuple, TypeAlias
@@ -192,11 +192,6 @@ def resolve_typed(model: Model, kind: Kind, text: str) -> list[int]:
     parsed = parse(f"rule {text}", format="pap")
     readings = (normalize(text), *(parsed.problem.rules if parsed.valid else ()))
     return next(filter(None, (resolve(model, kind, reading) for reading in readings)), [])
-
-
-def labelled(files: Iterable[Document], label: str) -> Statement | None:
-    """The first statement with this label."""
-    return next(filter(None, (file.labelled(label) for file in files)), None)
 
 
 def _index(model: Model, kind: Kind) -> tuple[_Index, _Index]:
