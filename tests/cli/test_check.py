@@ -108,6 +108,16 @@ def test_an_internal_error_costs_only_its_own_file(cli, monkeypatch, error, form
     assert "Traceback" not in out + err
 
 
+def test_an_internal_error_names_its_origin_and_gives_a_traceback_on_request(cli, monkeypatch):
+    def slip(*_):
+        raise KeyError("slip")
+
+    monkeypatch.setattr(checking, "check_file", slip)
+    monkeypatch.setenv("PAP_LSP_TRACEBACK", "1")
+    _, out, err = cli("--check", "good.pap")
+    assert ("KeyError('slip'), in slip." in out, err.startswith("Traceback")) == (True, True)
+
+
 def test_questions_are_answered_in_json(cli):
     questions = ["--explanations=9", "--explain=wet", "--standing", "--why-not=flood", "--next-checks"]
     (file,) = cli("--check", "--format", "json", "tied.pap", *questions).files

@@ -133,6 +133,14 @@ def test_checking_loads_no_heavy_library(spawn):
     assert not loaded & heavy
 
 
+def test_checking_loads_no_other_mode_or_format(spawn):
+    write_files({"a.pap": GOOD})
+    telling = "import os, sys\nos._exit = lambda status: print(*sys.modules, file=sys.stderr)"
+    loaded = set(finish(spawn("--check", prelude=telling)).err.split())
+    assert "pap_lsp.cli.text_report" in loaded
+    assert not loaded & {"pap_lsp.cli.convert", "pap_lsp.cli.reformat", "pap_lsp.cli.ci_reports"}
+
+
 @pytest.mark.parametrize("module", ["pap_lsp.cli.command", "pysat"])
 def test_ctrl_c_while_the_command_is_loading_is_quiet(spawn, module):
     pressed_on_import = f"""

@@ -3,14 +3,13 @@
 import sys
 from collections.abc import Sequence
 from contextlib import closing
+from importlib import import_module
 
 from pap_lsp.cli import host
 from pap_lsp.cli.background import tune_collector
 from pap_lsp.cli.checking import Batches, Task, check_task, run_serially, tasks_for
-from pap_lsp.cli.convert import convert
 from pap_lsp.cli.exit_status import ExitStatus, UsageError, describe_failure
 from pap_lsp.cli.flags import Flags, parse_flags
-from pap_lsp.cli.reformat import reformat
 from pap_lsp.cli.terminal import note, prepare_streams, write, write_for_programs
 from pap_lsp.cli.transcript import Transcript, conclude, exit_status
 from pap_lsp.formats.registry import MODEL_SUFFIXES, is_model
@@ -48,7 +47,11 @@ def _run(flags: Flags) -> int:
     if flags.mode == "version":
         write(f"pap-lsp {host.installed_version()}\n")
         return ExitStatus.PASSED
-    return {"serve": _serve, "check": _check, "convert": convert, "reformat": reformat}[flags.mode](flags)
+    if flags.mode in ("convert", "reformat"):
+        # Each is a module with a function of its name. A check should not wait for their writers to load.
+        status: ExitStatus = getattr(import_module(f"pap_lsp.cli.{flags.mode}"), flags.mode)(flags)
+        return status
+    return _serve(flags) if flags.mode == "serve" else _check(flags)
 
 
 def _serve(flags: Flags) -> int:

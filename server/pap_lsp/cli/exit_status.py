@@ -1,8 +1,8 @@
 """How the command ends, and what it says when that is badly."""
 
 import os
+import sys
 from enum import IntEnum
-from traceback import extract_tb, print_exception
 
 from pap_lsp.analysis.result import Result
 from pap_solver.paper import Unavailable
@@ -37,10 +37,12 @@ def warnings_in(result: Result) -> int:
 def describe_failure(error: BaseException) -> str:
     """What went wrong inside, in a sentence. `PAP_LSP_TRACEBACK` asks for the traceback too."""
     if os.environ.get("PAP_LSP_TRACEBACK"):
-        print_exception(error)
+        sys.__excepthook__(type(error), error, error.__traceback__)
     if isinstance(error, MemoryError):
         return "There was not enough memory for this model."
     if isinstance(error, Unavailable):
         return f"{error}."
-    origin = "".join(f", in {frame.name}" for frame in extract_tb(error.__traceback__)[-1:])
+    origin, entry = "", error.__traceback__
+    while entry:
+        origin, entry = f", in {entry.tb_frame.f_code.co_name}", entry.tb_next
     return f"This is a fault in pap-lsp, not in the model: {error!r:.300}{origin}."

@@ -2,6 +2,7 @@
 
 import argparse
 import math
+import sys
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import partial
@@ -11,6 +12,7 @@ from pap_lsp.analysis.options import Options
 from pap_lsp.analysis.wording import suggestion
 from pap_lsp.cli import host
 from pap_lsp.cli.exit_status import UsageError
+from pap_lsp.cli.terminal import columns_of
 from pap_lsp.formats.notation import normalize, read_cost
 from pap_lsp.formats.registry import FORMATS, format_of
 from pap_lsp.formats.statements import ImportSettings
@@ -205,7 +207,10 @@ def _parser() -> argparse.ArgumentParser:
         usage=_USAGE,
         description=_DESCRIPTION,
         epilog=_EPILOG,
-        formatter_class=argparse.RawDescriptionHelpFormatter,
+        # Told no width, argparse loads shutil and three compression libraries to find one.
+        formatter_class=partial(
+            argparse.RawDescriptionHelpFormatter, width=(columns_of(sys.stdout) or 80) - 2
+        ),
         argument_default=argparse.SUPPRESS,
         allow_abbrev=False,
     )

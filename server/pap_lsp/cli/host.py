@@ -1,11 +1,11 @@
 """What the command asks of the machine, and all that it does differently on another system or locale."""
 
 import errno
-import glob
 import os
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from importlib import import_module
 
 from pap_lsp.cli.exit_status import UsageError
 
@@ -48,7 +48,8 @@ def with_wildcards_expanded(paths: Iterable[str]) -> Iterator[str]:
     for path in paths:
         if not is_windows() or {"*", "?"}.isdisjoint(path.removeprefix("\\\\?\\")):
             yield path
-        elif matches := glob.glob(path.replace("[", "[[]"), recursive=True):
+        # No other system should wait for it to load.
+        elif matches := import_module("glob").glob(path.replace("[", "[[]"), recursive=True):
             yield from sorted(matches)
         else:
             raise UsageError(f"no file matches {path}")

@@ -5,13 +5,13 @@ import sys
 import time
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from importlib import import_module
 from typing import TYPE_CHECKING, Any, Self
 
 from pap_lsp.analysis.result import Result, exact_json, json_value
 from pap_lsp.analysis.wording import suggestion
 from pap_lsp.cli import host
 from pap_lsp.cli.checking import Report
-from pap_lsp.cli.ci_reports import annotations, junit_report, sarif_log
 from pap_lsp.cli.exit_status import ExitStatus, status_of, warnings_in
 from pap_lsp.cli.flags import Flags
 from pap_lsp.cli.terminal import Terminal, Tone, columns_of, counted, note, terminal_of, write
@@ -81,7 +81,7 @@ class Transcript:
             self._held.append(text_report(report.result, report.passages, self._terminal))
         if self._flags.format == "github":
             # Every model that includes a faulty file reports the same mistake.
-            lines = [line for line in annotations(report.result) if line not in self._annotated]
+            lines = [line for line in _ci_reports().annotations(report.result) if line not in self._annotated]
             self._annotated.update(lines)
             self._held += lines
         if report.complaint:
@@ -125,11 +125,16 @@ def conclude(reports: Sequence[Report], total: int, flags: Flags) -> None:
         print(_summary(results, total, flags.strict, terminal_of(sys.stderr)), file=sys.stderr, flush=True)
 
 
+def _ci_reports() -> Any:
+    """They load pathlib and urllib, which the other formats should not wait for."""
+    return import_module("pap_lsp.cli.ci_reports")
+
+
 def _document(results: Sequence[Result], is_whole: bool, flags: Flags) -> str:
     if flags.format == "sarif":
-        return sarif_log(results, is_whole)
+        return str(_ci_reports().sarif_log(results, is_whole))
     if flags.format == "junit":
-        return junit_report(results, is_whole, flags.strict)
+        return str(_ci_reports().junit_report(results, is_whole, flags.strict))
     files = results if sys.getfilesystemencoding() == "utf-8" else _with_paths_as_written(json_value(results))
     return exact_json({"version": 1, **({} if is_whole else {"interrupted": True}), "files": files}, 2) + "\n"
 
