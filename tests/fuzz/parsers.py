@@ -1,6 +1,6 @@
-"""Fuzzes one parser with atheris, which must be installed first.
+"""Fuzzes one reader with atheris, which must be installed first.
 
-python -m tests.fuzz.parsers pap|abd|atms [-max_total_time=600] [other libFuzzer options]
+python -m tests.fuzz.parsers pap|abd|atms|tree|table|workbook [-max_total_time=600] [other libFuzzer options]
 """
 
 import sys
@@ -12,22 +12,33 @@ import atheris
 with atheris.instrument_imports(include=["pap_lsp.formats"]):
     # These are otherwise imported on first use, too late to be instrumented.
     import pap_lsp.formats.abd
-    import pap_lsp.formats.atms  # noqa: F401
-    from tests.formats.invariants import check_bytes
-    from tests.formats.texts import PIECES, SAMPLES
+    import pap_lsp.formats.atms
+    import pap_lsp.formats.tables.importer
+    import pap_lsp.formats.trees  # noqa: F401
+    from tests.fuzz.targets import TARGETS
 
 
 def main():
-    program, format, *options = sys.argv
+    program, name, *options = sys.argv
+    target = TARGETS[name]
     with tempfile.TemporaryDirectory() as folder:
         seeds, words = Path(folder, "seeds"), Path(folder, "words")
         seeds.mkdir()
-        for number, text in enumerate([SAMPLES[format], *SAMPLES[format].splitlines()]):
-            (seeds / str(number)).write_bytes(text.encode())
-        escaped = ("".join(f"\\x{byte:02x}" for byte in word.encode()) for word in PIECES[format].split(" "))
+        for number, data in enumerate(target.seeds):
+            (seeds / str(number)).write_bytes(data)
+        escaped = ("".join(f"\\x{byte:02x}" for byte in word.encode()) for word in target.words)
         words.write_text("".join(f'"{word}"\n' for word in escaped))
-        arguments = [program, str(seeds), f"-dict={words}", "-max_len=400", "-timeout=30", *options]
-        atheris.Setup(arguments, lambda data: check_bytes(data, format))
+        arguments = [
+            program,
+            str(seeds),
+            f"-dict={words}",
+            f"-max_len={target.longest}",
+            "-timeout=30",
+            *options,
+        ]
+        # Fuzz() puts the working Mutate in place, so it must be looked up late.
+        mutator = target.mutator(lambda data, longest: atheris.Mutate(data, longest))
+        atheris.Setup(arguments, target.check, custom_mutator=mutator)
         atheris.Fuzz()
 
 

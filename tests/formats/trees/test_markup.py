@@ -8,9 +8,10 @@ import pytest
 
 from pap_lsp.model.writers import write_pap
 from pap_lsp.source.spans import text_at
+from tests.formats.imported import check_imported
 from tests.formats.invariants import check_document
 from tests.formats.trees.building import event, fractions, gate, loaded, probabilities, rules, tree
-from tests.formats.trees.texts import SAMPLE, check_tree, damaged
+from tests.formats.trees.texts import SAMPLE, damaged
 
 PLAIN = """\
 <?xml version="1.0" encoding="UTF-8"?>
@@ -106,4 +107,4 @@ def test_a_converted_tree_is_the_same_model():
 def test_any_damage_gives_statements_and_errors_with_places():
     rng = random.Random(0)
     for _ in range(400):
-        check_tree(damaged(SAMPLE, rng).encode())
+        check_imported("tree.xml", damaged(SAMPLE, rng).encode())

@@ -1,10 +1,7 @@
-"""A tree with one of everything, damage to it, and what must hold for any bytes, here and in fuzzing."""
+"""A tree with one of everything, and random damage to it."""
 
 import re
 
-from pap_lsp.model.loader import load
-from pap_lsp.model.writers import write_pap
-from tests.formats.invariants import check_document
 from tests.formats.trees.building import (
     TIME,
     event,
@@ -73,12 +70,3 @@ def damaged(text, rng):
                 + text[piece.end() :]
             )
     return text
-
-
-def check_tree(data):
-    model = load("tree.xml", data)
-    check_document(model.root)
-    if model.valid:
-        again = load("again.pap", write_pap(model))
-        assert again.valid, again.mistakes
-        assert again.problem.hypotheses == model.problem.hypotheses
