@@ -85,6 +85,11 @@ def test_with_no_probabilities_each_event_costs_one(definitions):
     assert (result.cost, result.probability, result.explanation, result.errors) == (1, None, ("!c",), ())
 
 
+def test_an_event_that_usually_does_not_occur_has_that_as_its_default_mode():
+    model = loaded(tree(gate("top", formula("nor", "a", "usual")), event("usual", 0.99), *EVENTS))
+    assert [each.name for each in model.hypotheses if each.is_default_mode] == ["!a"]
+
+
 def test_an_unused_event_needs_no_probability():
     assert cut_sets(tree(gate("top", "a"), event("spare"), *EVENTS)) == [{"a"}]
 

@@ -155,7 +155,9 @@ class _Linker:
         add, line = self._builders[owner.markup].add, owner.element.line
         add("hypothesis", atom, line, locate, probability=chance and chance.occurs)
         if is_negated:
-            add("hypothesis", not_(atom), line, locate, probability=chance and chance.does_not)
+            # Reports lead with the failures, unless it is the event's absence that is rare.
+            probability, is_usual = chance and chance.does_not, not chance or chance.does_not >= chance.occurs
+            add("hypothesis", not_(atom), line, locate, probability=probability, is_default=is_usual)
 
     def _check_repeat(self, kept: Definition, repeat: Definition) -> None:
         """Files may repeat each other, and a member's own definition may repeat its group's distribution."""
