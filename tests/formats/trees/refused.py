@@ -209,6 +209,12 @@ WRONG = {
         "code page",
         "é",
     ),
+    "a pasted character in another encoding": (
+        lambda: tree(tag("label", "Größe ?")).encode().replace(b"?", b"\xe9"),
+        "encoding",
+        "Type it again",
+        "\ufffd",
+    ),
     "a billion laughs": (laughs, "unsupported", "entity 'e0'", '"'),
     "an external entity": (
         lambda: '<!DOCTYPE opsa-mef [<!ENTITY x SYSTEM "other.xml">]>' + GOOD,

@@ -148,10 +148,12 @@ def text_of(content: bytes | str, path: str, budget: Budget) -> tuple[str, bool]
     if isinstance(content, str):
         return content, False
     decoded = decode(content, path, budget)
-    declared = _DECLARED_ENCODING.match(decoded.text) if decoded.is_legacy else None
+    if not decoded.is_legacy:
+        return decoded.text, False
+    data, declared = decoded.text.encode(decoded.encoding), _DECLARED_ENCODING.match(decoded.text)
     if not declared or re.match(r"(?i)utf|ucs|unicode|(us-)?ascii", declared[1]):
-        return decoded.text, decoded.is_legacy
-    data = decoded.text.encode(decoded.encoding)
+        _refuse_mixed_encodings(data)
+        return decoded.text, True
     try:
         return data.decode(declared[1]), False
     except UnicodeDecodeError as error:
@@ -159,6 +161,17 @@ def text_of(content: bytes | str, path: str, budget: Budget) -> tuple[str, bool]
         raise Undecodable(message, decoded.text[: error.start]) from None
     except (LookupError, UnicodeError):
         return decoded.text, True
+
+
+def _refuse_mixed_encodings(data: bytes) -> None:
+    """Read in a code page, a file that is UTF-8 but for a pasted character would have its labels garbled."""
+    sound = data.decode(errors="ignore")
+    strays = len(data) - len(sound.encode())
+    if len(sound) - len(sound.encode("ascii", "ignore")) >= strays:
+        message = "This file's encoding is UTF-8, but this character is in another. Type it again."
+        raise Undecodable(
+            message, re.split("[\udc80-\udcff]", data.decode(errors="surrogateescape"), maxsplit=1)[0]
+        )
 
 
 def parse_markup(text: str, is_legacy: bool, budget: Budget) -> Markup:
