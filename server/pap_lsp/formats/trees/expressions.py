@@ -34,7 +34,7 @@ _PI = Decimal("3.1415926535897932384626433832795028841971693993751")
 _TIME_BASES = {"hours": "hours", "hours-1": "hours", "years": "years", "years-1": "years", "fit": "fit"}
 
 
-class Value(NamedTuple):
+class Quantity(NamedTuple):
     """`is_written` means that the number stands in the file as it is, and was not computed.
 
     `hours` is the mission time, if the number was computed from it.
@@ -54,7 +54,7 @@ class Chances(NamedTuple):
     hours: Decimal | None = None
 
 
-Variables: TypeAlias = Callable[[Element], Value]
+Variables: TypeAlias = Callable[[Element], Quantity]
 """Gives the value of a <parameter> or a <system-mission-time>."""
 
 _Function: TypeAlias = Callable[..., Decimal | bool]
@@ -131,13 +131,13 @@ _UNSUPPORTED = {
 }
 
 
-def evaluate(expression: Element, variables: Variables) -> Value:
+def evaluate(expression: Element, variables: Variables) -> Quantity:
     """A random deviate stands for its mean. Raises `Flaw`."""
     with localcontext(ARITHMETIC):
         return _value(expression, variables, 1)
 
 
-def chances(value: Value, what: str, place: Element) -> Chances:
+def chances(value: Quantity, what: str, place: Element) -> Chances:
     """A written probability stays exact, and a computed one is rounded. `what` names it in a message."""
     number = as_probability(value, what, place)
     if value.is_written:
@@ -150,7 +150,7 @@ def chances(value: Value, what: str, place: Element) -> Chances:
     return Chances(Fraction(_ROUNDING.plus(number)), Fraction(_ROUNDING.subtract(1, number)), value.hours)
 
 
-def as_probability(value: Value, what: str, place: Element) -> Decimal:
+def as_probability(value: Quantity, what: str, place: Element) -> Decimal:
     number = value.number if value.is_written else _ROUNDING.plus(value.number)
     if not 0 <= number <= 1:
         written = excerpt(f"{number:g}")[1:-1]
@@ -158,19 +158,21 @@ def as_probability(value: Value, what: str, place: Element) -> Decimal:
     return min(value.number, laws.ONE)
 
 
-def _value(expression: Element, variables: Variables, depth: int) -> Value:
+def _value(expression: Element, variables: Variables, depth: int) -> Quantity:
     tag, operands = expression.tag, expression.children
     if tag in ("float", "int", "bool", "parameter", "system-mission-time"):
         if operands:
             raise Flaw(f"{shown(expression)} takes no elements inside it.", operands[0])
         if tag in ("float", "int"):
-            return Value(_number(expression), is_written=True)
-        return Value(Decimal(truth(expression)), is_written=True) if tag == "bool" else variables(expression)
+            return Quantity(_number(expression), is_written=True)
+        return (
+            Quantity(Decimal(truth(expression)), is_written=True) if tag == "bool" else variables(expression)
+        )
     if depth > MAX_NESTING:
         message = f"This expression is nested deeper than the limit of {MAX_NESTING} levels."
         raise Flaw(f"{message} Define a part of it as a parameter.", expression, code="limit")
 
-    def value_of(operand: Element) -> Value:
+    def value_of(operand: Element) -> Quantity:
         return _value(operand, variables, depth + 1)
 
     if tag in ("ite", "switch"):
@@ -213,12 +215,12 @@ def _function(expression: Element) -> _Function:
     raise Flaw(f"{shown(expression)} takes {counts} {noun}, but has {count}.", expression)
 
 
-def _applied(expression: Element, function: _Function, arguments: Sequence[Value]) -> Value:
+def _applied(expression: Element, function: _Function, arguments: Sequence[Quantity]) -> Quantity:
     if expression.tag in _LAWS:
         _check_units(expression, arguments)
     try:
         if (number := Decimal(function(*(argument.number for argument in arguments)))).is_finite():
-            return Value(
+            return Quantity(
                 number, hours=next((each.hours for each in arguments if each.hours is not None), None)
             )
         cause = "it is infinite"
@@ -231,7 +233,7 @@ def _applied(expression: Element, function: _Function, arguments: Sequence[Value
     raise Flaw(f"{shown(expression)} has no value: {cause}.", expression)
 
 
-def _check_units(law: Element, arguments: Sequence[Value]) -> None:
+def _check_units(law: Element, arguments: Sequence[Quantity]) -> None:
     """The standard converts no units, so a yearly rate times hours would be wrong in silence."""
     units = {_TIME_BASES[each.unit]: each.unit for each in arguments if each.unit in _TIME_BASES}
     if len(units) > 1:

@@ -8,7 +8,7 @@ from operator import mul
 from typing import NamedTuple
 
 from pap_lsp.formats.notation import excerpt
-from pap_lsp.formats.trees.expressions import ARITHMETIC, Chances, Value, as_probability, chances
+from pap_lsp.formats.trees.expressions import ARITHMETIC, Chances, Quantity, as_probability, chances
 from pap_lsp.formats.trees.laws import ONE, ZERO
 from pap_lsp.formats.trees.markup import Element, Flaw, only_child, required, shown, whole_number
 from pap_lsp.source.limits import MAX_GROUP_INPUTS
@@ -66,7 +66,7 @@ def read_group(element: Element, parts: Sequence[Element]) -> Group:
     return Group(element, model.lower(), members, only_child(distributions[0], "expression"), factors)
 
 
-def level_chances(group: Group, value_of: Callable[[Element], Value]) -> dict[int, Chances]:
+def level_chances(group: Group, value_of: Callable[[Element], Quantity]) -> dict[int, Chances]:
     """For each level that can occur, the probability that one given set of that size fails together."""
     distribution = value_of(group.distribution)
     total = as_probability(distribution, "The group's distribution", group.distribution)
@@ -82,7 +82,7 @@ def level_chances(group: Group, value_of: Callable[[Element], Value]) -> dict[in
             sets_with_a_member = _sets_with_a_member(group, level)
             check_size(group, inputs := inputs + len(group.members) * sets_with_a_member)
             probability = total * share / (1 if group.model == "phi-factor" else sets_with_a_member)
-            value = Value(probability, hours=distribution.hours)
+            value = Quantity(probability, hours=distribution.hours)
             levels[level] = chances(value, f"The probability of level {level}", group.element)
     return levels
 

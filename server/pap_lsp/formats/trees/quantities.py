@@ -6,7 +6,7 @@ from functools import partial
 
 from pap_lsp.formats.notation import excerpt, print_cost
 from pap_lsp.formats.trees.definitions import Definition
-from pap_lsp.formats.trees.expressions import Chances, Value, chances, evaluate
+from pap_lsp.formats.trees.expressions import Chances, Quantity, chances, evaluate
 from pap_lsp.formats.trees.forest import Forest, Spoilt
 from pap_lsp.formats.trees.markup import Element, Flaw, Markup
 from pap_solver.problem import Cost
@@ -21,7 +21,7 @@ class Quantities:
     def __init__(self, forest: Forest) -> None:
         self._forest = forest
         self._targets: dict[Element, Definition] = {}
-        self._values: dict[Definition, Value | None] = {}
+        self._values: dict[Definition, Quantity | None] = {}
         self._hours: dict[Markup, Decimal | None] = {}
         self._written: dict[str, Chances] = {}
         parameters = forest.parameters
@@ -36,7 +36,7 @@ class Quantities:
             parameter = parameters.by_atom[atom]
             self._values[parameter] = forest.attempt(self.parameter_value, parameter)
 
-    def value(self, user: Definition, expression: Element) -> Value:
+    def value(self, user: Definition, expression: Element) -> Quantity:
         """Of an expression in this definition. Raises `Flaw` or `Spoilt`."""
         return evaluate(expression, partial(self._variable, user))
 
@@ -51,7 +51,7 @@ class Quantities:
                 self._written[text] = found
         return found
 
-    def parameter_value(self, parameter: Definition) -> Value:
+    def parameter_value(self, parameter: Definition) -> Quantity:
         if not (body := parameter.body()):
             raise Flaw(f"The {parameter.title} has no value.", parameter.element, "name")
         value = self.value(parameter, body)
@@ -66,11 +66,11 @@ class Quantities:
                     found.append(target.atom)
         return found
 
-    def _variable(self, user: Definition, reference: Element) -> Value:
+    def _variable(self, user: Definition, reference: Element) -> Quantity:
         self._forest.budget.check()
         if reference.tag == "system-mission-time":
             hours = self._mission_hours(user.markup, reference)
-            value = Value(hours, unit="hours", hours=hours)
+            value = Quantity(hours, unit="hours", hours=hours)
         elif reference in self._targets and (known := self._values.get(self._targets[reference])):
             value = known
         else:
