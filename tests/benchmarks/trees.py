@@ -31,7 +31,7 @@ from tests.formats.trees.refused import OVERSIZED, WRONG
 CHECK = [sys.executable, "-m", "pap_lsp", "--check", "--format", "json"]
 REPEATS = 3
 # A larger report takes longer to read than SCRAM took to write it.
-LARGEST_REPORT_COMPARED = 8 * 2**20
+LARGEST_REPORT_COMPARED = 16 * 2**20
 TIMED_MISTAKES = (
     "a gate cycle",
     "a cycle of 10,000 gates",
@@ -122,7 +122,7 @@ def scram_cut_sets(report):
 
 def agreement(explanations, report):
     """Whether our ten likeliest are cut sets of SCRAM's, and as likely as its own ten. Ties may differ."""
-    if not report.exists() or report.stat().st_size > LARGEST_REPORT_COMPARED:
+    if report.stat().st_size > LARGEST_REPORT_COMPARED:
         return ""
     theirs, ours = scram_cut_sets(report), explanations[:10]
     sets = {frozenset(name.strip('"') for name in each["hypotheses"]): each["probability"] for each in ours}
@@ -150,6 +150,7 @@ def race(options, folder):
         if options.scram:
             flags = "--probability", 1, "--ccf", 1, "--no-indent", "-o", report
             scram = measure([*shlex.split(options.scram), *flags, *files], options.scram_limit)
+            assert scram.output is None or report.exists(), f"SCRAM refused {name}"
             agrees = "" if scram.output is None else agreement(hundred.result["explanations"], report)
             report.unlink(missing_ok=True)
         beside = (
@@ -166,7 +167,8 @@ def race(options, folder):
         "SCRAM",
         "Ten agree",
     )
-    print("Seconds for the whole process. The allowance is twice cutset.py's time, plus our start-up.\n")
+    print("Seconds for the whole process. The allowance is twice cutset.py's time, plus our start-up.")
+    print(f"A dash: SCRAM was stopped after {options.scram_limit:g} s, or the ranking after 10 s.\n")
     print(markdown_table(header, rows))
 
 
@@ -233,7 +235,7 @@ def main():
     parser.add_argument("corpus", type=Path, help="the folder of trees, with its expected.tsv")
     parser.add_argument("--scram", metavar="COMMAND")
     parser.add_argument("--cutset", metavar="COMMAND")
-    parser.add_argument("--scram-limit", type=float, default=3, metavar="SECONDS")
+    parser.add_argument("--scram-limit", type=float, default=2, metavar="SECONDS")
     parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))
     options = parser.parse_args()
     # A child's peak memory starts from its parent's. So another process writes, and the race comes last.
