@@ -58,6 +58,7 @@ def check(path):
     with subprocess.Popen(
         [sys.executable, "-m", "pap_lsp", "--check", "--format", "json", "--timeout", "100", path],
         stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (CAP, CAP)),
     ) as process:
         output = process.stdout.read()

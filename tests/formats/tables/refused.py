@@ -31,6 +31,13 @@ def one_long_text_many_times():
     return xlsx_with_rows(row * 1000, [["x" * 32_000]])
 
 
+def one_long_text_repeated():
+    cell = '<table:table-cell table:number-columns-repeated="1000" office:value-type="string">'
+    cell += f"<text:p>{'x' * 32_000}</text:p></table:table-cell>"
+    row = f'<table:table-row table:number-rows-repeated="1000">{cell}</table:table-row>'
+    return ods_of(f'<table:table table:name="FMEA">{row}</table:table>')
+
+
 def ods_with_repeats():
     cell = (
         '<table:table-cell table:number-columns-repeated="9999" office:value-type="float" office:value="1"/>'
@@ -90,7 +97,8 @@ PAST_LIMITS = {
         "limit",
         "more cells",
     ),
-    "one long text many times": ("xlsx", one_long_text_many_times, "limit", "limit of"),
+    "one long text many times, .xlsx": ("xlsx", one_long_text_many_times, "limit", "Unpacked"),
+    "one long text many times, .ods": ("ods", one_long_text_repeated, "limit", "Unpacked"),
     "XML entities": (
         "xlsx",
         lambda: edited(

@@ -1,11 +1,11 @@
 import pytest
 
 from pap_lsp.source import limits
-from tests.formats.tables.refused import REFUSED, ROWS, one_long_text_many_times, with_claimed_size
+from tests.formats.tables.refused import REFUSED, ROWS, with_claimed_size
 from tests.formats.tables.sheets import workbook
 
-# These take a second or a gigabyte to make or refuse. The benchmark has them all.
-HEAVY = ("a zip bomb", "a zip bomb that claims to be small", "one long text many times")
+# These take seconds to make. The benchmark has them all.
+HEAVY = ("a zip bomb", "a zip bomb that claims to be small")
 
 
 @pytest.mark.parametrize("what", [what for what in REFUSED if what not in HEAVY])
@@ -27,7 +27,7 @@ def test_the_limit_on_unpacked_size_goes_by_what_the_archive_claims(read):
 
 
 def test_the_reader_is_stopped_at_the_limit_on_memory(read, monkeypatch):
-    monkeypatch.setattr(limits, "MAX_WORKBOOK_MEMORY", 100 * 2**20)
-    code, _, message = read(one_long_text_many_times(), "xlsx").error
+    monkeypatch.setattr(limits, "MAX_WORKBOOK_MEMORY", 2**20)
+    code, _, message = read(workbook("ods", ROWS * 10_000), "ods").error
     assert code == "limit"
-    assert "more memory than the limit of 100 MiB" in message
+    assert "more memory than the limit of 1 MiB" in message

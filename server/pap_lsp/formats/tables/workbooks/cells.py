@@ -12,8 +12,8 @@ from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, Shee
 from pap_lsp.formats.tables.grid import Merge, Place, Row, Sheet, tidy, trimmed
 from pap_lsp.formats.tables.workbooks.ods import MEDIA_TYPE, survey_ods
 from pap_lsp.formats.tables.workbooks.package import Package
-from pap_lsp.formats.tables.workbooks.refusals import locked, other_kind
-from pap_lsp.formats.tables.workbooks.survey import Survey, too_many_cells
+from pap_lsp.formats.tables.workbooks.refusals import locked, other_kind, too_many_cells
+from pap_lsp.formats.tables.workbooks.survey import Survey
 from pap_lsp.formats.tables.workbooks.xlsx import WORKBOOK_PART, survey_xlsx
 from pap_lsp.source import limits
 from pap_lsp.source.archives import too_large

@@ -3,9 +3,9 @@
 from itertools import product
 
 from pap_lsp.formats.tables.grid import UNCALCULATED, Merge, Place
-from pap_lsp.formats.tables.workbooks.package import Attributes, Package, new_parser
-from pap_lsp.formats.tables.workbooks.refusals import locked
-from pap_lsp.formats.tables.workbooks.survey import Survey, too_many_cells
+from pap_lsp.formats.tables.workbooks.package import MOST_TAGS, Attributes, Package, new_parser
+from pap_lsp.formats.tables.workbooks.refusals import locked, too_large_unpacked, too_many_cells
+from pap_lsp.formats.tables.workbooks.survey import Survey
 from pap_lsp.source import limits
 
 MEDIA_TYPE = b"application/vnd.oasis.opendocument.spreadsheet"
@@ -14,7 +14,7 @@ MEDIA_TYPE = b"application/vnd.oasis.opendocument.spreadsheet"
 def survey_ods(package: Package) -> list[Survey]:
     if b"encryption-data" in package.read("meta-inf/manifest.xml"):
         raise locked()
-    if package.read("content.xml").count(b"<") > 2 * limits.MAX_TABLE_CELLS:
+    if package.read("content.xml").count(b"<") > MOST_TAGS:
         raise too_many_cells()
     scan = _ContentScan()
     package.parse("content.xml", scan.parser)
@@ -27,7 +27,10 @@ class _ContentScan:
     def __init__(self) -> None:
         self.surveys: list[Survey] = []
         self._rows = self._columns = range(0)
+        self._is_error = False
+        self._characters = 0
         self.parser = new_parser(self._start)
+        self.parser.CharacterDataHandler = self._text
 
     def _start(self, tag: str, attributes: Attributes) -> None:
         if tag == "table:table-cell" or tag == "table:covered-table-cell":
@@ -45,9 +48,8 @@ class _ContentScan:
         if not kind and "table:formula" not in attributes:
             return
         survey.reach(self._rows[-1], self._columns[-1])
-        if attributes.get("calcext:value-type") == "error":
-            self.parser.CharacterDataHandler = self._error
-        elif kind == "percentage":
+        self._is_error = attributes.get("calcext:value-type") == "error"
+        if kind == "percentage":
             survey.percentages.update(product(self._rows, self._columns))
         elif not kind:
             # A formula that gives an empty text has no type either, but it has a paragraph.
@@ -65,10 +67,16 @@ class _ContentScan:
             self._stand_in("")
         self._start(tag, attributes)
 
-    def _error(self, text: str) -> None:
-        if text.startswith(("#", "Err:")):
+    def _text(self, text: str) -> None:
+        """Calamine copies a repeated cell's text each time."""
+        if text.isspace():
+            return
+        self._characters += len(text) * len(self._rows) * len(self._columns)
+        if self._characters > limits.MAX_UNPACKED_WORKBOOK_BYTES:
+            raise too_large_unpacked()
+        if self._is_error and text.startswith(("#", "Err:")):
             self._stand_in(text.strip())
-            self.parser.CharacterDataHandler = None
+            self._is_error = False
 
     def _stand_in(self, text: str) -> None:
         self.surveys[-1].stand_ins.update(dict.fromkeys(product(self._rows, self._columns), text))

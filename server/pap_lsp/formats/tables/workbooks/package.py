@@ -6,12 +6,14 @@ from collections.abc import Callable
 from typing import TypeAlias
 from xml.parsers import expat
 
-from pap_lsp.formats.tables.workbooks.refusals import damaged, locked
+from pap_lsp.formats.tables.workbooks.refusals import damaged, locked, too_large_unpacked
 from pap_lsp.source import limits
 from pap_lsp.source.spans import FILE_START, Rejected
 
 Attributes: TypeAlias = dict[str, str]
 
+# Within the limit on unpacked size, only cells with nothing in them come to so many.
+MOST_TAGS = 3 * limits.MAX_TABLE_CELLS
 _ENCRYPTED_FLAG = 1
 _BYTES_AT_A_TIME = 2**22
 
@@ -26,9 +28,7 @@ class Package:
         if any(each.flag_bits & _ENCRYPTED_FLAG for each in members):
             raise locked()
         if sum(each.file_size for each in members) > limits.MAX_UNPACKED_WORKBOOK_BYTES:
-            limit = limits.MAX_UNPACKED_WORKBOOK_BYTES >> 20
-            message = f"Unpacked, this workbook is larger than the limit of {limit} MiB."
-            raise Rejected(message, FILE_START, code="limit")
+            raise too_large_unpacked()
         # A part that is longer than it claims fails its checksum here. Calamine would read it all.
         if self._archive.testzip():
             raise damaged()

@@ -1,5 +1,6 @@
 """Why a file cannot be read as a workbook."""
 
+from pap_lsp.source import limits
 from pap_lsp.source.spans import FILE_START, Rejected
 
 
@@ -11,6 +12,18 @@ def damaged() -> Rejected:
 def locked() -> Rejected:
     message = "This workbook is protected by a password. Save a copy without one."
     return Rejected(message, FILE_START, code="encoding")
+
+
+def too_many_cells() -> Rejected:
+    message = f"This workbook has more cells than the limit of {limits.MAX_TABLE_CELLS:,}."
+    return Rejected(message, FILE_START, code="limit")
+
+
+def too_large_unpacked() -> Rejected:
+    limit = limits.MAX_UNPACKED_WORKBOOK_BYTES >> 20
+    return Rejected(
+        f"Unpacked, this workbook is larger than the limit of {limit} MiB.", FILE_START, code="limit"
+    )
 
 
 def other_kind(kind: str) -> Rejected:

@@ -41,11 +41,6 @@ class Survey:
             raise Rejected(message, FILE_START, code="limit")
 
 
-def too_many_cells() -> Rejected:
-    message = f"This workbook has more cells than the limit of {limits.MAX_TABLE_CELLS:,}."
-    return Rejected(message, FILE_START, code="limit")
-
-
 def is_percent_format(code: str) -> bool:
     """A percent sign in quotes or after a backslash is only a label, and scales nothing."""
     return "%" in re.sub(r'"[^"]*"|[\\_*].', "", code)

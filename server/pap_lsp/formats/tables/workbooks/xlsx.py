@@ -1,20 +1,23 @@
 """Surveys an Office Open XML workbook."""
 
 import posixpath
+import re
 from functools import cache
 from string import digits
 
 from pap_lsp.formats.tables.grid import UNCALCULATED, Merge, Place
-from pap_lsp.formats.tables.workbooks.package import Attributes, Package, local, new_parser
+from pap_lsp.formats.tables.workbooks.package import MOST_TAGS, Attributes, Package, local, new_parser
+from pap_lsp.formats.tables.workbooks.refusals import too_large_unpacked, too_many_cells
 from pap_lsp.formats.tables.workbooks.survey import (
     BUILT_IN_PERCENT_FORMATS,
     Survey,
     is_percent_format,
-    too_many_cells,
 )
 from pap_lsp.source import limits
 
 WORKBOOK_PART = "xl/workbook.xml"
+_END_OF_TEXT = re.compile(rb"</(?:\w{1,9}:)?si>")
+_SHARED_TEXT = re.compile(rb' t="s"[^<>]{0,99}><(?:\w{1,9}:)?v>(\d{1,9})')
 
 
 def survey_xlsx(package: Package) -> list[Survey]:
@@ -22,7 +25,7 @@ def survey_xlsx(package: Package) -> list[Survey]:
     targets = {each["Id"]: each["Target"] for tag, each in links if tag == "Relationship"}
     sheets = [each for tag, each in package.elements(WORKBOOK_PART) if tag == "sheet" and each.get("id")]
     parts = [_part_of(targets[sheet["id"]]) for sheet in sheets]
-    _check_count(package, parts)
+    _check_size(package, parts)
     percent_styles = _percent_styles(package)
     surveys = [Survey(sheet["name"]) for sheet in sheets]
     for survey, part in zip(surveys, parts, strict=True):
@@ -35,12 +38,18 @@ def _part_of(target: str) -> str:
     return posixpath.normpath(posixpath.join(folder, target)).lstrip("/").lower()
 
 
-def _check_count(package: Package, parts: list[str]) -> None:
-    """Counting is many times quicker than parsing. A cell with a value takes four tags."""
-    tags = 0
+def _check_size(package: Package, parts: list[str]) -> None:
+    """Counting is many times quicker than parsing. Calamine copies a shared text into each cell."""
+    sizes = list(map(len, _END_OF_TEXT.split(package.read("xl/sharedstrings.xml"))))
+    longest, tags, copied = max(sizes), 0, 0
     for part in parts:
-        if (tags := tags + package.read(part).count(b"<")) > 2 * limits.MAX_TABLE_CELLS:
+        xml = package.read(part)
+        if (tags := tags + xml.count(b"<")) > MOST_TAGS:
             raise too_many_cells()
+        if longest * tags > limits.MAX_UNPACKED_WORKBOOK_BYTES:
+            copied += sum(sizes[at] for at in map(int, _SHARED_TEXT.findall(xml)))
+        if copied > limits.MAX_UNPACKED_WORKBOOK_BYTES:
+            raise too_large_unpacked()
 
 
 def _percent_styles(package: Package) -> set[str]:
