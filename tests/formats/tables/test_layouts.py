@@ -87,6 +87,15 @@ def test_blank_cells_continue_and_rows_add_up(read):
     }
 
 
+def test_components_with_odd_names(read):
+    assert read("Part,Fault,Effect\n101,Leak,Wet\n102,Leak,Wet").faults == {
+        "101: Leak": ["Wet"],
+        "102: Leak": ["Wet"],
+    }
+    text = "Part,Fault,Effect\nShaft,Bent,Loud\nKey,Worn,None\n,Sheared,Still"
+    assert read(text).faults == {"Shaft: Bent": ["Loud"], "Key: Worn": [], "Key: Sheared": ["Still"]}
+
+
 def test_causes_listed_beside_one_symptom(read):
     faults = read("Symptom,Cause,Remedy\nWet,Leak\n\n,Spill,Mop\nNone,Dust\n,Age\nBrown,Rust").faults
     assert faults == {"Leak": ["Wet"], "Spill": ["Wet"], "Dust": [], "Age": [], "Rust": ["Brown"]}

@@ -150,15 +150,15 @@ def _fault_columns(header: Header, sample: Sequence[Row], taken: set[int]) -> tu
         (title.component, column)
         for column, title in free.items()
         if title.component is not None and title.fault is None and not title.is_probability
-        if not title.is_cost and not _counts_rows(sample, column)
+        if not title.is_cost and not _counts_rows(header.titles[column], sample, column)
     ]
     return (min(components)[-1], fault) if components else (fault,)
 
 
-def _counts_rows(sample: Sequence[Row], column: int) -> bool:
+def _counts_rows(title: str, sample: Sequence[Row], column: int) -> bool:
     """An "Item" may be only the row's number. A blank column may be filled by headings, or further down."""
     cells = [text for row in sample if (text := cell(row, column))]
-    return bool(cells) and not any(map(is_text, cells))
+    return "item" in title.lower() and bool(cells) and not any(map(is_text, cells))
 
 
 def _is_data(sheet: Sheet, header: Header) -> bool:

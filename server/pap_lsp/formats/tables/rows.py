@@ -63,11 +63,12 @@ class _RowReader:
         if "#" in (joined := "".join(cells)) or "Err:" in joined:
             self._refuse_errors(cells)
         symptoms = self._symptoms(cells)
-        if not symptoms and opens_legend(next(filter(None, cells))):
-            return Skipped(row)
         parts = [cell(cells, column) for column in self._header.fault]
+        # "Total" or "Note: ...". With a fault beside it, "Key" or "Source" is a component.
+        if not symptoms and filled(parts) < 2 and opens_legend(next(filter(None, cells))):
+            return Skipped(row)
         if not symptoms and self._is_heading(row, parts):
-            # "Pump" alone on its row, with its failures on the rows below.
+            # A heading may name the component of the rows below it.
             self._continue([*parts[:-1], ""] if parts[-1] and self._is_caption(row) else parts)
             return Skipped(row)
         self._continue(parts)
@@ -114,8 +115,7 @@ class _RowReader:
         for column in self._columns.named:
             if not (text := cell(cells, column)):
                 continue
-            text = self._above[column] = self._above.get(column, "") if is_ditto(text) else text
-            if not is_negative(text):
+            if not is_negative(text := self._dittoed(text, column)):
                 is_tick = is_mark(text) and not text[0].isdigit()
                 symptoms.setdefault(self._header.labels[column] if is_tick else text, column)
         for column in self._columns.marked:
@@ -134,13 +134,16 @@ class _RowReader:
     def _weight(self, cells: Row) -> Cost | None:
         if not (weighting := self._columns.weighting):
             return None
-        text = cell(cells, weighting.column)
-        text = self._above[weighting.column] = (
-            self._above.get(weighting.column, "") if is_ditto(text) else text
-        )
+        text = self._dittoed(cell(cells, weighting.column), weighting.column)
         if isinstance(value := weighting.values.get(text), str):
             raise _BadCell(value, weighting.column)
         return value
+
+    def _dittoed(self, text: str, column: int) -> str:
+        """The text, or the last one in its column if it says "ditto"."""
+        if text and not is_ditto(text):
+            self._above[column] = text
+        return text and self._above.get(column, "")
 
     def _refuse_errors(self, cells: Row) -> None:
         for column in self._used:
