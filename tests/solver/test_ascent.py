@@ -40,7 +40,7 @@ def test_the_bound_holds_and_the_hypotheses_entail_the_goals():
 
 
 def test_answers_from_an_ascent_match_truth_tables(monkeypatch):
-    monkeypatch.setattr(shortcut, "_is_due", lambda _: True)
+    monkeypatch.setattr(shortcut, "_is_due", lambda *_: True)
     monkeypatch.setattr(support, "_LONG_EXPLANATION", 0)
     ascended, rng = 0, random.Random(0)
     for problem in problems(40):

@@ -55,6 +55,11 @@ class Ascent:
                     pending += (other for other in reason if other != -literal)
         return used
 
+    @property
+    def paid(self) -> list[Key]:
+        """The hypotheses that patches are barred from breaking."""
+        return [reason for reason in self.barred.values() if isinstance(reason, int)]
+
     def count_step(self) -> None:
         self._steps += 1
         if not self._steps % _STEPS_BETWEEN_CHECKS:
@@ -90,6 +95,12 @@ class _Climb:
 
     def run(self) -> Literals:
         """A clause of the goal's denial whose literals are all barred, or false."""
+        try:
+            return self._raise_bound()
+        finally:
+            self._withdraw(list(self._patch))
+
+    def _raise_bound(self) -> Literals:
         ascent = self._ascent
         while (refuted := self._settle()) is None:
             while self._queue and self._due.get(self._queue[0][1]) != self._queue[0][0]:
@@ -100,7 +111,6 @@ class _Climb:
             if len(self._due) == 1:
                 ascent.needed.add(key)
             self._bar(-ascent.clausal.hypotheses[key].literal, key)
-        self._withdraw(list(self._patch))
         return refuted
 
     def _settle(self) -> Literals | None:
@@ -120,12 +130,18 @@ class _Climb:
                 self._bar(duty.cause, duty.clause)
             elif present := next(filter(patch.__contains__, options), 0):
                 self._choose(duty, present)
-            elif free := next((each for each in options if -each not in patch), 0):
+            elif free := min((each for each in options if -each not in patch), key=self._harm, default=0):
                 self._choose(duty, free)
                 self._set(free)
             else:
                 raise Stuck
         return None
+
+    def _harm(self, literal: int) -> int:
+        """Least if the literal breaks only what may not be assumed, and most if it adds to the set."""
+        if not (touched := self._ascent.clausal.hypotheses_with.get(-literal)):
+            return 2 if literal in self._breaks else 1
+        return 2 if any(key in self._ascent.weights for key, _ in touched) else 0
 
     def _choose(self, duty: _Duty, literal: int) -> None:
         duty.choice = literal

@@ -8,7 +8,9 @@ elimination) and repaired in the opposite order. A literal that repairs a clause
 from collections import deque
 from collections.abc import Container, Iterator
 from dataclasses import dataclass, field
+from functools import cache
 from itertools import chain
+from operator import neg
 
 from pap_solver.budget import Budget
 from pap_solver.engine.clausal import RULE, Changes, ClausalProblem, Key, Literals
@@ -69,73 +71,80 @@ def is_stuck(pivots: Literals, patch: Container[int]) -> bool:
     return all(-pivot in patch for pivot in pivots)
 
 
-def find_blocked(clausal: ClausalProblem, budget: Budget) -> Blocked:
-    """The blocked clauses of T, or none if they are too few to matter."""
+def find_blocked(clausal: ClausalProblem, budget: Budget, at_a_glance: bool = False) -> Blocked:
+    """The blocked clauses of T, or none if they are too few to matter.
+
+    A glance gives up within milliseconds, unless it keeps finding them.
+    """
     # On Horn clauses a patch only goes from conclusions to premises, so it never meets another's pivot.
     if all(len(clause) < 2 or sorted(clause)[-2] < 0 for clause in clausal.theory()):
         return Blocked()
-    elimination = _Elimination(clausal, budget)
+    elimination = _Elimination(
+        clausal, 0 if at_a_glance else _STEPS_PER_CLAUSE * clausal.clause_count, budget
+    )
     blocked = elimination.run()
     return blocked if elimination.finds > _LEAST_SHARE * clausal.clause_count else Blocked()
 
 
 class _Elimination:
-    def __init__(self, clausal: ClausalProblem, budget: Budget) -> None:
+    def __init__(self, clausal: ClausalProblem, free_steps: int, budget: Budget) -> None:
+        self.finds = 0
+        """Blocked clauses whose pivot is not merely a pure literal."""
         self._clausal = clausal
         self._budget = budget
         self._blocked = Blocked()
         self._steps = 0
+        self._free_steps = free_steps
         self._next_check = _STEPS_BETWEEN_CHECKS
-        self.finds = 0
-        """Blocked clauses whose pivot is not merely a pure literal."""
-        facts = clausal.facts
-        self._open = {clause: frozenset(clause) for clause in clausal.theory() if facts.isdisjoint(clause)}
-        # Only where one of these guards a clause is a resolvent looked into, which is dear.
+        self._binaries: dict[int, dict[int, Literals]] = {}
+        self._as_set = cache(frozenset[int])
+        # Only where a clause has one of these is a resolvent looked into, which is dear.
         self._negated_modes = {-literal for literal, uses in clausal.hypotheses_with.items() if uses}
         self._denied = {
             literal for goal in clausal.known_goals.values() for literal in chain(*goal.fails.clauses)
         }
 
     def run(self) -> Blocked:
-        """Gates go before hypotheses, so that by their turn every mode of a component is a pivot."""
-        clausal, remaining = self._clausal, self._open
+        clausal, denied = self._clausal, sorted(self._denied)
         # Gates are found from the outputs inwards, and goals and the last rules are mostly outputs.
-        literals = chain(
-            sorted(self._denied), (-each for each in sorted(self._denied)), reversed(clausal.rules_with)
-        )
-        unseen, freed, assumable = deque[int](), deque[int](), deque[int]()
-        queues: dict[int, deque[int]] = {}
+        unseen = chain(denied, map(neg, denied), reversed(clausal.rules_with))
+        # Gates go before hypotheses, so that by their turn every mode of a component is a pivot.
+        gates, assumable = deque[int](), deque[int]()
+        waiting: set[int] = set()
 
-        def enqueue(literal: int, queue: deque[int]) -> None:
-            queue = assumable if clausal.hypotheses_with.get(literal) else queue
-            if queues.get(literal) is not queue and self._can_pivot(literal):
-                queues[literal] = queue
-                queue.append(literal)
+        def enqueue(literal: int) -> None:
+            if literal not in waiting and self._can_pivot(literal):
+                waiting.add(literal)
+                (assumable if clausal.hypotheses_with.get(literal) else gates).append(literal)
 
-        for literal in literals:
-            enqueue(literal, unseen)
-        while (queue := freed or unseen or assumable) and self._may_go_on():
-            if queues.pop(pivot := queue.popleft(), None) is None:
+        while self._may_go_on():
+            if not gates and (literal := next(unseen, 0)):
+                self._steps += 1
+                enqueue(literal)
                 continue
+            if not (gates or assumable):
+                break
+            waiting.remove(pivot := (gates or assumable).popleft())
             partners = self._partners(pivot)
             for clause in clausal.rules_with.get(pivot, ()):
-                if not self._may_go_on():
-                    break
-                if clause in remaining and self._is_blocked(clause, pivot, partners):
+                if self._may_go_on() and self._is_left(clause) and self._is_blocked(clause, pivot, partners):
                     self._take_out(clause, pivot)
                     self.finds += bool(partners)
                     for literal in clause:
-                        enqueue(-literal, freed)
+                        enqueue(-literal)
         return self._blocked
 
     def _may_go_on(self) -> bool:
         if self._steps < self._next_check:
             return True
         self._budget.check()
-        if self._steps > _STEPS_PER_CLAUSE * self._clausal.clause_count + _STEPS_PER_FIND * self.finds:
+        if self._steps > self._free_steps + _STEPS_PER_FIND * self.finds:
             return False
         self._next_check = self._steps + _STEPS_BETWEEN_CHECKS
         return True
+
+    def _is_left(self, clause: Literals) -> bool:
+        return clause not in self._blocked.pivots and self._clausal.facts.isdisjoint(clause)
 
     def _can_pivot(self, literal: int) -> bool:
         facts = self._clausal.facts
@@ -145,7 +154,7 @@ class _Elimination:
         """The clauses that flipping the pivot could falsify."""
         opposed = self._clausal.rules_with.get(-pivot, ())
         self._steps += 1 + len(opposed) // 4
-        return list(filter(self._open.__contains__, opposed))
+        return list(filter(self._is_left, opposed))
 
     def _take_out(self, clause: Literals, pivot: int) -> None:
         assumable = self._clausal.hypotheses_with
@@ -157,7 +166,6 @@ class _Elimination:
             and self._is_blocked(clause, other, self._partners(other))
         ]
         self._blocked.pivots[clause] = (pivot, *others)
-        del self._open[clause]
 
     def _is_blocked(self, clause: Literals, pivot: int, partners: list[Literals]) -> bool:
         """Whether each partner has another true literal whenever the clause is false."""
@@ -165,9 +173,7 @@ class _Elimination:
         self._steps += 1 + len(clause) // 4
         for partner in partners:
             self._steps += 1
-            if opposites.isdisjoint(self._open.get(partner, ())) and not self._is_implied(
-                clause, partner, pivot
-            ):
+            if opposites.isdisjoint(self._as_set(partner)) and not self._is_implied(clause, partner, pivot):
                 return False
         return True
 
@@ -176,19 +182,25 @@ class _Elimination:
         if len(clause) * len(partner) > _MOST_PAIRS or self._negated_modes.isdisjoint(clause + partner):
             return False
         self._steps += 2
-        facts, remaining = self._clausal.facts, self._open
+        facts = self._clausal.facts
         left = [each for each in clause if each != pivot and -each not in facts]
         right = [each for each in partner if each != -pivot and -each not in facts]
         for one in left:
-            for other in right:
-                binary = (one, other) if (one, other) in remaining else (other, one)
-                if binary in remaining and binary != clause:
+            for binary in filter(None, map(self._binaries_with(one).get, right)):
+                if binary != clause and self._is_left(binary):
                     self._blocked.relied_on.add(binary)
                     return True
         if all(map(self._is_steady, left + right)):
             self._blocked.steady.update(left + right)
             return True
         return False
+
+    def _binaries_with(self, literal: int) -> dict[int, Literals]:
+        """Each by its other literal."""
+        if literal not in self._binaries:
+            holders = self._clausal.rules_with[literal]
+            self._binaries[literal] = {sum(each) - literal: each for each in holders if len(each) == 2}
+        return self._binaries[literal]
 
     def _is_steady(self, literal: int) -> bool:
         """Whether neither a patch nor a repair has any cause to falsify it."""

@@ -29,6 +29,7 @@ class Workspace:
         self._rails: Rails | None = None
         self._blocked: Blocked | None = None
         self._clauses_when_searched = 0
+        self._has_glanced = False
 
     def close(self) -> None:
         self._drop_checker()
@@ -53,20 +54,17 @@ class Workspace:
         """Returns the lessons that had to be dropped."""
         if (old := self._blocked) is None:
             return set()
-        if (
-            old.survives(self.clausal, changes)
-            if old.pivots
-            else self.clausal.clause_count <= _GROWTH_BEFORE_LOOKING_AGAIN * self._clauses_when_searched
-        ):
+        has_grown = self.clausal.clause_count > _GROWTH_BEFORE_LOOKING_AGAIN * self._clauses_when_searched
+        if old.survives(self.clausal, changes) if old.pivots else not has_grown:
             return set()
         self._blocked = None
         if old.pivots:
             self._drop_rails()
         if not (doubted := [lesson for lesson in self.lessons if lesson.needs_repairs]):
             return set()
-        spoilt = set(spoilt_lessons(self.clausal, doubted, old, self.blocked(budget)))
+        spoilt = set(spoilt_lessons(self.clausal, doubted, old, new := self.blocked(budget)))
         for lesson in doubted:
-            lesson.needs_repairs = bool(self.blocked(budget).pivots)
+            lesson.needs_repairs = bool(new.pivots)
         for lesson in spoilt:
             self.lessons.discard(lesson)
         return spoilt
@@ -76,12 +74,21 @@ class Workspace:
         return self._blocked is not None
 
     def blocked(self, budget: Budget) -> Blocked:
-        if self._blocked is None:
-            self._blocked = find_blocked(self.clausal, budget)
-            self._clauses_when_searched = self.clausal.clause_count
-            if self._blocked.pivots:
-                self._drop_rails()
-        return self._blocked
+        return self._blocked or self._take(find_blocked(self.clausal, budget))
+
+    def is_made_of_gates(self, budget: Budget) -> bool:
+        """Whether blocked clauses are known, or a glance finds them."""
+        if self._blocked is None and not self._has_glanced:
+            if (seen := find_blocked(self.clausal, budget, at_a_glance=True)).pivots:
+                self._take(seen)
+            self._has_glanced = True
+        return self._blocked is not None and bool(self._blocked.pivots)
+
+    def _take(self, blocked: Blocked) -> Blocked:
+        self._blocked, self._clauses_when_searched = blocked, self.clausal.clause_count
+        if blocked.pivots:
+            self._drop_rails()
+        return blocked
 
     def checker(self, budget: Budget) -> Checker:
         self._checker = self._checker or Checker(self.clausal, self.wants_guards, budget)

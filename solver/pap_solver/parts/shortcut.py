@@ -14,6 +14,8 @@ _FEWEST_CLAUSES = 1000
 _MANY_GOALS = 64
 # A goal's whole chain of sets in one round is the first sign of a long explanation.
 _MANY_LESSONS = 20
+# Each takes a SAT call on the whole theory, which is what the ascent is meant to spare.
+_MOST_STUCK_GOALS = 16
 
 
 class _Optimum(NamedTuple):
@@ -24,7 +26,7 @@ class _Optimum(NamedTuple):
 def try_ascent(search: Search, budget: Budget) -> bool:
     """Finish the search by an ascent, if one is due and succeeds. Whether it proves that there is no tie."""
     workspace = search.workspace
-    if search.reaches_best(search.lower_bound) or not _is_due(workspace):
+    if search.reaches_best(search.lower_bound) or not _is_due(workspace, budget):
         return False
     optimum = _optimum(workspace, budget)
     workspace.ascent_succeeds = optimum is not None
@@ -36,28 +38,37 @@ def try_ascent(search: Search, budget: Budget) -> bool:
     return optimum.is_unique
 
 
-def _is_due(workspace: Workspace) -> bool:
+def _is_due(workspace: Workspace, budget: Budget) -> bool:
     if workspace.ascent_succeeds is not None:
         return workspace.ascent_succeeds
     clausal = workspace.clausal
     is_long = workspace.knows_blocked and len(workspace.lessons) >= _MANY_LESSONS
-    return clausal.clause_count >= _FEWEST_CLAUSES and (is_long or len(clausal.goals) > _MANY_GOALS)
+    return clausal.clause_count >= _FEWEST_CLAUSES and (
+        is_long or len(clausal.goals) > _MANY_GOALS or workspace.is_made_of_gates(budget)
+    )
 
 
 def _optimum(workspace: Workspace, budget: Budget) -> _Optimum | None:
     clausal, blocked = workspace.clausal, workspace.blocked(budget)
     weights = clausal.weights
     ascent = Ascent(clausal, blocked, weights, budget)
-    chosen: list[Key] = []
-    weight = 0
-    try:
-        for goal in clausal.goals:
-            chosen += (used := ascent.climb(goal))
-            # A gap never closes, and on a cover it opens within a few goals.
-            if (weight := weight + clausal.weight_of(used)) > ascent.bound:
+    found: set[Key] = set()
+    weight = stuck = 0
+    for goal in clausal.goals:
+        try:
+            used = ascent.climb(goal)
+        except Stuck:
+            # The goal may follow by cases, as no flow does from a shut valve whatever the modes downstream.
+            checker, paid, stuck = workspace.checker(budget), ascent.paid, stuck + 1
+            if stuck > _MOST_STUCK_GOALS or not checker.entails(paid, goal, budget):
                 return None
-    except Stuck:
-        return None
+            used = checker.reason(paid, goal)
+        weight += clausal.weight_of(set(used) - found)
+        found.update(used)
+        # A gap never closes, and on a cover it opens within a few goals.
+        if weight > ascent.bound:
+            return None
+    chosen = sorted(found)
     # Only a free hypothesis can be spare in a cheapest explanation.
     if not all(map(weights.__getitem__, chosen)):
         if (
@@ -68,5 +79,5 @@ def _optimum(workspace: Workspace, budget: Budget) -> _Optimum | None:
     if not workspace.checker(budget).is_consistent(chosen, (), budget):
         return None
     # Every cheapest explanation consists of hypotheses that have paid in full.
-    paid = {key for key, weight in weights.items() if not ascent.unpaid.get(key, weight)}
-    return _Optimum(sorted(chosen), paid.issubset(chosen))
+    tight = {key for key, whole in weights.items() if not ascent.unpaid.get(key, whole)}
+    return _Optimum(sorted(chosen), tight.issubset(chosen))
