@@ -1,5 +1,6 @@
 import random
 from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 
 import pytest
@@ -59,3 +60,20 @@ def test_a_long_line_takes_few_sat_calls(solver, shape):
     solution = solver.solve(problem, budget)
     solver.supports(problem, solution.explanation.hypotheses, budget)
     assert solution.status == "optimal" and budget.sat_calls < 100
+
+
+@pytest.mark.parametrize("shape", [shape for shape in SHAPES if "line" in shape])
+def test_short_lines_with_free_modes_and_ties_match_the_loop(monkeypatch, shape):
+    rng = random.Random(shape)
+    for _ in range(15):
+        problem = SHAPES[shape](rng.randint(2, 9))
+        costs = [each._replace(cost=rng.randrange(4)) for each in problem.hypotheses]
+        problem, answers = replace(problem, hypotheses=costs), []
+        for ascends in (False, True):
+            monkeypatch.setattr(shortcut, "_is_due", lambda *_, ascends=ascends: ascends)
+            with Solver() as solver:
+                found = solver.solve(problem).explanation
+                answers.append((found.cost, solver.has_tie(problem), solver.standings(problem)))
+                chosen = set(found.hypotheses)
+                assert not any(solver.explains(problem, chosen - {each}) for each in chosen)
+        assert answers[0] == answers[1]

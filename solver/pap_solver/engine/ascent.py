@@ -3,20 +3,25 @@
 A line of n components needs n sets to hit, and Hyper's loop pays a SAT call on the whole line for each. Here
 the hypotheses that the patch breaks pay into the lower bound together. When one has paid its whole weight,
 the patch is barred from breaking it, and only the clauses that counted on that choose another literal. Once
-no patch is left, the bars are a proof of the goal by unit propagation.
+no patch is left, the bars are a proof of the goal.
 """
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from heapq import heappop, heappush
+from itertools import islice
 
 from pap_solver.budget import Budget
 from pap_solver.engine.blocked import Blocked
 from pap_solver.engine.clausal import RULE, ClausalProblem, Goal, Key, Literals
 
-# A chain takes a step or two for each of its clauses. Beyond this, the patch is being built over and over.
-_STEPS_PER_CLAUSE = 4
+# Enough to go from a mode, through an auxiliary variable, to the output of its component.
+_MOST_CAUSES_PROBED = 3
+# Literals: more than a component has modes.
+_LONGEST_PROBE = 32
+# A chain takes a few steps for each of its clauses. Beyond this, the patch is being built over and over.
+_STEPS_PER_CLAUSE = 8
 # About 5 ms of work.
 _STEPS_BETWEEN_CHECKS = 1000
 
@@ -36,7 +41,7 @@ class Ascent:
         self.unpaid: dict[Key, int] = {}
         """What is left of the weights that have paid anything."""
         self.barred: dict[int, Key | Literals] = {}
-        """Literals that no patch may set, each with the hypothesis or clause that implies its opposite."""
+        """Literals that no patch may set, each with a hypothesis or barred literals that refute it."""
         self.needed: set[Key] = set()
         """Hypotheses that a patch broke alone."""
         self._traced: set[int] = set()
@@ -54,11 +59,6 @@ class Ascent:
                 else:
                     pending += (other for other in reason if other != -literal)
         return used
-
-    @property
-    def paid(self) -> list[Key]:
-        """The hypotheses that patches are barred from breaking."""
-        return [reason for reason in self.barred.values() if isinstance(reason, int)]
 
     def count_step(self) -> None:
         self._steps += 1
@@ -95,12 +95,6 @@ class _Climb:
 
     def run(self) -> Literals:
         """A clause of the goal's denial whose literals are all barred, or false."""
-        try:
-            return self._raise_bound()
-        finally:
-            self._withdraw(list(self._patch))
-
-    def _raise_bound(self) -> Literals:
         ascent = self._ascent
         while (refuted := self._settle()) is None:
             while self._queue and self._due.get(self._queue[0][1]) != self._queue[0][0]:
@@ -111,6 +105,7 @@ class _Climb:
             if len(self._due) == 1:
                 ascent.needed.add(key)
             self._bar(-ascent.clausal.hypotheses[key].literal, key)
+        self._withdraw(list(self._patch))
         return refuted
 
     def _settle(self) -> Literals | None:
@@ -134,7 +129,38 @@ class _Climb:
                 self._choose(duty, free)
                 self._set(free)
             else:
-                raise Stuck
+                self._unmet.append(duty)
+                self._bar_failed_literal(duty.cause)
+        return None
+
+    def _bar_failed_literal(self, literal: int) -> None:
+        """Bar this literal or a near cause of it, if propagation refutes one.
+
+        A valve with no inflow has no outflow in any of its modes, which no single clause says.
+        """
+        for _ in range(_MOST_CAUSES_PROBED):
+            if not literal:
+                break
+            if (reason := self._refutation(literal)) is not None:
+                self._bar(literal, reason)
+                return
+            literal = next(iter(self._chosen_by[literal])).cause
+        raise Stuck
+
+    def _refutation(self, start: int) -> Literals | None:
+        """Barred literals that, being false, refute this one by a little propagation."""
+        ascent, facts = self._ascent, self._facts
+        trail, used = [start], list[int]()
+        for literal in islice(trail, _LONGEST_PROBE):
+            for key, clause in ascent.blocked.protected(ascent.clausal, literal, trail):
+                ascent.count_step()
+                left = [each for each in clause if -each not in trail and -each not in facts]
+                options = [each for each in left if each not in ascent.barred]
+                if key == RULE and len(options) < 2 and not (options and options[0] in trail):
+                    used += filter(ascent.barred.__contains__, left)
+                    if not options:
+                        return tuple(used)
+                    trail += options
         return None
 
     def _harm(self, literal: int) -> int:

@@ -14,8 +14,6 @@ _FEWEST_CLAUSES = 1000
 _MANY_GOALS = 64
 # A goal's whole chain of sets in one round is the first sign of a long explanation.
 _MANY_LESSONS = 20
-# Each takes a SAT call on the whole theory, which is what the ascent is meant to spare.
-_MOST_STUCK_GOALS = 16
 
 
 class _Optimum(NamedTuple):
@@ -52,23 +50,16 @@ def _optimum(workspace: Workspace, budget: Budget) -> _Optimum | None:
     clausal, blocked = workspace.clausal, workspace.blocked(budget)
     weights = clausal.weights
     ascent = Ascent(clausal, blocked, weights, budget)
-    found: set[Key] = set()
-    weight = stuck = 0
-    for goal in clausal.goals:
-        try:
-            used = ascent.climb(goal)
-        except Stuck:
-            # The goal may follow by cases, as no flow does from a shut valve whatever the modes downstream.
-            checker, paid, stuck = workspace.checker(budget), ascent.paid, stuck + 1
-            if stuck > _MOST_STUCK_GOALS or not checker.entails(paid, goal, budget):
+    chosen: list[Key] = []
+    weight = 0
+    try:
+        for goal in clausal.goals:
+            chosen += (used := ascent.climb(goal))
+            # A gap never closes, and on a cover it opens within a few goals.
+            if (weight := weight + clausal.weight_of(used)) > ascent.bound:
                 return None
-            used = checker.reason(paid, goal)
-        weight += clausal.weight_of(set(used) - found)
-        found.update(used)
-        # A gap never closes, and on a cover it opens within a few goals.
-        if weight > ascent.bound:
-            return None
-    chosen = sorted(found)
+    except Stuck:
+        return None
     # Only a free hypothesis can be spare in a cheapest explanation.
     if not all(map(weights.__getitem__, chosen)):
         if (
