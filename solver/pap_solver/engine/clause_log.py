@@ -10,6 +10,9 @@ from pap_solver.sat import Clause
 
 # Long sets are cut into shared pieces of this span: short enough to watch cheaply and to recur.
 _PIECE = 64
+# An easy conflict takes some 25 microseconds. So do this many propagations, or variables of a totalizer.
+_PROPAGATIONS_PER_CONFLICT = 200
+_VARIABLES_PER_CONFLICT = 2
 
 
 class ClauseLog:
@@ -24,7 +27,7 @@ class ClauseLog:
         self._groups: dict[int, list[Literals]] = {}
         self._sets: set[Literals] = set()
         self._pieces: dict[Literals, int] = {}
-        self._earlier_conflicts = 0
+        self._earlier_conflicts = self._earlier_effort = 0
 
     def close(self) -> None:
         self.sat.close()
@@ -36,6 +39,13 @@ class ClauseLog:
     @property
     def conflicts(self) -> int:
         return self._earlier_conflicts + self.sat.conflicts
+
+    @property
+    def effort(self) -> int:
+        """All the work so far, as so many easy conflicts."""
+        propagating = self.sat.propagations // _PROPAGATIONS_PER_CONFLICT
+        counting = len(self._passing_variables) // _VARIABLES_PER_CONFLICT
+        return self._earlier_effort + max(self.sat.conflicts, propagating) + counting
 
     @property
     def size(self) -> int:
@@ -99,7 +109,7 @@ class ClauseLog:
             sat.close()
             raise
         sat.guards = self.sat.guards
-        self._earlier_conflicts = self.conflicts
+        self._earlier_conflicts, self._earlier_effort = self.conflicts, self.effort
         self.sat.close()
         self.sat = sat
         self._spare_variables += reversed(self._passing_variables)

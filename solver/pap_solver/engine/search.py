@@ -200,7 +200,7 @@ class Search:
 
     @property
     def _effort(self) -> int:
-        return self.hitter.maxsat.conflicts + self.linear.effort + self._overhead
+        return self.hitter.maxsat.effort + self.linear.effort + self._overhead
 
     @property
     def _completion_effort(self) -> int:
