@@ -11,7 +11,7 @@ from tests.truth_tables import Ledger, random_clausal_problem
 
 def test_the_earliest_tie_does_not_depend_on_what_was_solved_before(strategy):
     budget, ties = Budget(), 0
-    with closing(Session(expects_edits=True)) as session:
+    with closing(Session()) as session:
         for problem in map(random_clausal_problem, range(120)):
             session.update(problem, budget)
             if (first := session.minimise(budget)) is not None:

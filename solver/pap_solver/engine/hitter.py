@@ -51,6 +51,8 @@ class Hitter:
         self.clashes = 0
         self.lessons: set[Lesson] = set()
         self.selectors: dict[Key, int] = {}
+        self.borrowed_residuals: Callable[[], dict[Key, int]] | None = None
+        """While another hitter is at work, new sets should raise its bound and not this one's."""
         self._clausal = clausal
         self._own = _Renumbering(self.maxsat.fresh)
         self._escapes: dict[Escape, int] = {}
@@ -135,6 +137,8 @@ class Hitter:
 
     def residuals(self) -> dict[Key, int]:
         """What each hypothesis would add to the lower bound."""
+        if self.borrowed_residuals:
+            return self.borrowed_residuals()
         left = self.maxsat.objective.weights
         return self._clausal.weights | {key: left.get(own, 0) for key, own in self.selectors.items()}
 

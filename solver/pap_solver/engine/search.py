@@ -119,7 +119,9 @@ class Search:
             is_linear, candidate = self.turns.is_linear, list[Key]()
             for proposed in self._linear_steps(budget) if is_linear else self._core_steps(budget):
                 candidate = candidate if proposed is None else proposed
-                is_needed = self.best is None if is_linear else not self.reaches_best(self.floor)
+                # Where the sets are all known, rounding gives better explanations than completing would.
+                is_rounded = is_linear and self._goals_are_forced and self.best is not None
+                is_needed = not (is_rounded or self.reaches_best(self.floor))
                 if is_needed and self._completion_effort >= self._next_completion:
                     self._complete(candidate, budget)
                 yield
@@ -224,6 +226,7 @@ class Search:
             self._goals_are_forced, self._is_new_version = len(forced) == len(goals), False
             self._judge_shape()
             self.turns.begin(self._effort)
+        self.hitter.borrowed_residuals = self.linear.residuals if self.turns.is_linear else None
         needs_clauses = self.turns.is_linear or self._best_first is not None
         if needs_clauses:
             self.linear.add(lesson.hypotheses for lesson in lessons.about(goals) if not lesson.escapes)
@@ -313,7 +316,8 @@ class Search:
         for lesson in missed or self._refuter.refute(chosen, budget):
             self.lessons_found += 1
             self.workspace.lessons.add(lesson)
-            self.hitter.learn(lesson)
+            if self.hitter.has_theory or not self.turns.is_linear:
+                self.hitter.learn(lesson)
             if not lesson.escapes:
                 self.linear.add([lesson.hypotheses])
         return self.lessons_found > earlier

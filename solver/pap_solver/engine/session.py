@@ -28,7 +28,7 @@ class _Solved(NamedTuple):
 
 
 class Session:
-    def __init__(self, expects_edits: bool = False) -> None:
+    def __init__(self) -> None:
         self._history: deque[_Solved] = deque(maxlen=_VERSIONS_REMEMBERED)
         self._start()
 

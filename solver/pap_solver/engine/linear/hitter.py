@@ -62,6 +62,10 @@ class LinearHitter:
             self._proofs.appendleft(Proof(self.lower_bound, frozenset(self._known), self._weights))
         self.clauses, self._known, self._tree = [], set(), None
 
+    def residuals(self) -> dict[Key, int]:
+        """About what each hypothesis would add to the lower bound."""
+        return self._clausal.weights | (self._tree.residuals() if self._tree else {})
+
     def step(self, ceiling: int | None, budget: Budget) -> list[Key] | None:
         """Search a little, and perhaps give a choice that weighs less than the ceiling.
 

@@ -52,7 +52,8 @@ class Matrix:
 
     @cached_property
     def _by_column(self) -> tuple[Integers, Integers, list[int]]:
-        order = np.argsort(self.column, kind="stable")
+        # NumPy sorts short integers by radix, many times faster.
+        order = np.argsort(self.column.astype(np.min_scalar_type(self.width)), kind="stable")
         starts = np.searchsorted(self.column[order], np.arange(self.width + 1))
         return self.row[order], self.sign[order], starts.tolist()
 

@@ -64,6 +64,11 @@ class Relaxation:
         """The most units that a choice can have if it weighs less than the ceiling."""
         return _shifted(ceiling - 1 - self._constant, self._shift)
 
+    def residuals(self, bound: Bound) -> list[int]:
+        """About what taking each column would add to the bound."""
+        clear = np.where(bound.reduced < _ROUNDING_NOISE, 0, bound.reduced)
+        return [-_shifted(-units, -self._shift) for units in clear.tolist()]
+
     def catch_up(self, clauses: Sequence[Sequence[int]]) -> None:
         """Add the clauses that have been appended since the last call."""
         if len(clauses) > self._clauses:

@@ -67,6 +67,7 @@ class Tree:
         self._open = [_everything(whole, floor)]
         # The node that was first branched on, and how many clauses there were then.
         self._root: tuple[_Node, int] | None = None
+        self._last: tuple[Relaxation, Bound] | None = None
 
     @property
     def is_exhausted(self) -> bool:
@@ -76,6 +77,14 @@ class Tree:
     def lower_bound(self) -> int:
         """No choice that meets the clauses weighs less."""
         return self._unit * min([self._ceiling, *(node.floor for node in self._open)])
+
+    def residuals(self) -> dict[int, int]:
+        """About what each key that the last node left free would add to its bound."""
+        if self._last is None:
+            return {}
+        relaxation, bound = self._last
+        residuals = zip(relaxation.keys.tolist(), relaxation.residuals(bound), strict=True)
+        return {key: residual * self._unit for key, residual in residuals}
 
     def step(self, ceiling: int | None, budget: Budget) -> list[int] | None:
         """Work on one node. It stays open if this is interrupted, or returns a choice.
@@ -101,6 +110,7 @@ class Tree:
         if bound is None:
             self._open.pop()
             return None
+        self._last = relaxation, bound
         node = self._open[-1] = replace(node, floor=max(node.floor, relaxation.weight(bound.total)))
         if (choice := self._choice(node, bound, budget)) is None:
             self._open[-1:] = self._divide(node, bound)
