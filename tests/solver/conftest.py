@@ -34,7 +34,7 @@ STRATEGIES = {
         (best_first, "_FIRST_ALLOWANCE"): -1,
         (maxsat, "_CONFLICTS_BEFORE_CHOOSING"): -1,
         (clause_log, "_PIECE"): 1,
-        (session, "_FEWEST_CLAUSES_FOR_GUARDS"): 0,
+        (session, "_FEWEST_CLAUSES_TO_RETRACT"): 0,
     },
     "crowded": {
         (cache, "MOST_LESSONS"): 2,

@@ -101,7 +101,7 @@ def test_the_warm_verdict_always_equals_the_truth_tables(strategy):
         (cache, "_weaken", lambda *_: False),
         (Session, "_carried_bound", lambda self, bound, changes: bound),
         (MaxSat, "retract", ClauseLog.retract),
-        (Blocks, "survives", lambda self, _: self._solver.has_guards),
+        (Blocks, "survives", lambda self, _: self._solver.is_retractable),
     ],
     ids=["sets always stand", "bounds always stand", "cores always stand", "facts always stand"],
 )

@@ -8,7 +8,7 @@ from pap_solver.blame.patches import ClauseIndex, Patches
 from pap_solver.blame.situations import Value, situation
 from pap_solver.blame.theory import Conflict, Theory
 from pap_solver.budget import Budget, Interrupted
-from pap_solver.engine.clausal import Switch
+from pap_solver.engine.clausal import Relaxed
 from pap_solver.formula import not_
 from pap_solver.problem import Hypothesis, Problem
 from pap_solver.solver import Solver
@@ -87,8 +87,8 @@ class _Inquiry:
         self.theory = theory
         self.solver = solver
         self.budget = budget
-        self.hypotheses = theory.switches((formula for formula, _ in problem.hypotheses), budget)
-        denials = theory.switches((not_(problem.manifestations[at]) for at in suspects), budget)
+        self.hypotheses = theory.relax_all((formula for formula, _ in problem.hypotheses), budget)
+        denials = theory.relax_all((not_(problem.manifestations[at]) for at in suspects), budget)
         self.denials = dict(zip(suspects, denials, strict=True))
         self.index = ClauseIndex(theory, self.hypotheses)
         # Hypotheses that entail each manifestation, whether or not they can be assumed.
@@ -112,10 +112,10 @@ class _Inquiry:
         theory = self.theory
         theory.favour(self.hypotheses)
         theory.allows(
-            theory.switches((self.problem.manifestations[at] for at in some), self.budget), self.budget
+            theory.relax_all((self.problem.manifestations[at] for at in some), self.budget), self.budget
         )
         true = set(theory.sat.model())
-        return [at for at, switch in enumerate(self.hypotheses) if switch.literal in true]
+        return [at for at, relaxed in enumerate(self.hypotheses) if relaxed.literal in true]
 
     def _part_giving(self, suspect: int, chosen: Sequence[int]) -> list[int] | None:
         """Those of the chosen hypotheses that entail the manifestation, or None if they do not."""
@@ -126,7 +126,7 @@ class _Inquiry:
         core = set(self.theory.sat.core())
         return [at for at in chosen if self.hypotheses[at].literal in core]
 
-    def _is_mentioned(self, denial: Switch) -> bool:
+    def _is_mentioned(self, denial: Relaxed) -> bool:
         """One that nothing mentions is the plainest fault, and the quickest to find."""
         return any(any(self.index.touched(literal)) for clause in denial.clauses for literal in clause)
 

@@ -10,7 +10,7 @@ from typing import Self, TypeAlias
 
 from pap_solver.blame.theory import Rule, Theory
 from pap_solver.budget import Budget
-from pap_solver.engine.clausal import Switch
+from pap_solver.engine.clausal import Relaxed
 from pap_solver.engine.dual_rail import DualRail
 
 Owner: TypeAlias = Rule | int
@@ -25,7 +25,7 @@ _FIRST_REGION = 16
 class ClauseIndex:
     """The clauses of a theory and of its hypotheses, by literal."""
 
-    def __init__(self, theory: Theory, hypotheses: Sequence[Switch]) -> None:
+    def __init__(self, theory: Theory, hypotheses: Sequence[Relaxed]) -> None:
         self.theory = theory
         self._hypotheses_with: defaultdict[int, list[tuple[int, tuple[int, ...]]]] = defaultdict(list)
         for position, hypothesis in enumerate(hypotheses):
@@ -45,7 +45,7 @@ class ClauseIndex:
 class Patches:
     """The patches within a region that grows outward from the denial, as far as each question needs."""
 
-    def __init__(self, index: ClauseIndex, denial: Switch, budget: Budget) -> None:
+    def __init__(self, index: ClauseIndex, denial: Relaxed, budget: Budget) -> None:
         self.rules: set[Rule] = set()
         # The variable that protects each hypothesis in the region.
         self.hypotheses: dict[int, int] = {}

@@ -94,18 +94,18 @@ class Prober:
 
     def _probe(self, formulas: list[Formula], room: int, budget: Budget) -> None:
         theory = self._theory
-        unknown = dict(zip(formulas, theory.switches(formulas, budget), strict=True))
+        unknown = dict(zip(formulas, theory.relax_all(formulas, budget), strict=True))
         undecided = 0
         for _ in range(max(_FEWEST_CALLS, _CLAUSE_VISITS // theory.size)):
             if not unknown or room <= 0 or undecided == _MOST_UNDECIDED_CALLS:
                 return
-            formula, switch = next(iter(unknown.items()))
+            formula, relaxed = next(iter(unknown.items()))
             theory.favour(unknown.values())
-            answer = theory.attempt([switch], budget, _CONFLICTS_PER_CALL)
+            answer = theory.attempt([relaxed], budget, _CONFLICTS_PER_CALL)
             if answer:
                 model = theory.sat.model()
                 true = set(model)
-                satisfied = [other for other, switch in unknown.items() if switch.literal in true]
+                satisfied = [other for other, relaxed in unknown.items() if relaxed.literal in true]
                 self._witnesses.append(
                     _Witness(theory.encoder.atoms, bytes(map((0).__lt__, model)), satisfied)
                 )

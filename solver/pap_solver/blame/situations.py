@@ -6,7 +6,7 @@ from typing import NamedTuple
 from pap_solver.blame.patches import ClauseIndex, Owner
 from pap_solver.blame.theory import Rule, Theory
 from pap_solver.budget import Budget
-from pap_solver.engine.clausal import Switch
+from pap_solver.engine.clausal import Relaxed
 
 
 class Value(NamedTuple):
@@ -21,7 +21,7 @@ class Value(NamedTuple):
     loose_end: bool
 
 
-def situation(index: ClauseIndex, denial: Switch, true: set[int], budget: Budget) -> tuple[Value, ...]:
+def situation(index: ClauseIndex, denial: Relaxed, true: set[int], budget: Budget) -> tuple[Value, ...]:
     """The part of a model or a patch that the denied manifestation rests on, nearest first.
 
     It follows the denial through the clauses that it touches, and takes one true literal from each.

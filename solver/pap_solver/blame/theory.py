@@ -11,7 +11,7 @@ from pap_solver.budget import Budget, Interrupted
 from pap_solver.encoding import Cnf, Encoder
 from pap_solver.engine.alignment import align
 from pap_solver.engine.blocks import ClauseBlocks
-from pap_solver.engine.clausal import Switch
+from pap_solver.engine.clausal import Relaxed
 from pap_solver.engine.retractable import RetractableSat
 from pap_solver.formula import Formula
 
@@ -56,7 +56,7 @@ class Theory:
         self._with_empty_clause: list[Rule] = []
         # The rule of each other clause, by the clause's identity.
         self._owners: dict[int, Rule] = {}
-        self._switches: dict[Formula, Switch] = {}
+        self._relaxed: dict[Formula, Relaxed] = {}
         self._containing: defaultdict[int, list[Rule]] = defaultdict(list)
 
     def __enter__(self) -> Self:
@@ -115,35 +115,35 @@ class Theory:
         for literal in set().union(*rule.clauses):
             self._containing[literal].append(rule)
 
-    def switches(self, formulas: Iterable[Formula], budget: Budget) -> list[Switch]:
-        """A switch for each formula, good until the next `update`."""
-        known, self.encoder.budget = self._switches, budget
-        return [known.get(formula) or self._new_switch(formula, budget) for formula in formulas]
+    def relax_all(self, formulas: Iterable[Formula], budget: Budget) -> list[Relaxed]:
+        """Each formula behind a selector, good until the next `update`."""
+        known, self.encoder.budget = self._relaxed, budget
+        return [known.get(formula) or self._relax(formula, budget) for formula in formulas]
 
-    def _new_switch(self, formula: Formula, budget: Budget) -> Switch:
+    def _relax(self, formula: Formula, budget: Budget) -> Relaxed:
         budget.check()
         if (literal := self.encoder.literal(formula)) is None:
             literal, clauses = self.encoder.fresh(), self.encoder.clauses(formula)
-            switch = Switch(clauses, literal, [(-literal, *clause) for clause in clauses])
-            self.sat.add_all(switch.guarded, budget)
+            relaxed = Relaxed(clauses, literal, [(-literal, *clause) for clause in clauses])
+            self.sat.add_all(relaxed.with_selector, budget)
         else:
-            switch = Switch([(literal,)], literal, [])
-        self.size += len(switch.clauses)
-        self._switches[formula] = switch
-        return switch
+            relaxed = Relaxed([(literal,)], literal, [])
+        self.size += len(relaxed.clauses)
+        self._relaxed[formula] = relaxed
+        return relaxed
 
-    def favour(self, switches: Iterable[Switch]) -> None:
+    def favour(self, statements: Iterable[Relaxed]) -> None:
         """Have the next searches turn on as many of these as they can."""
-        literals = [switch.literal for switch in switches]
+        literals = [relaxed.literal for relaxed in statements]
         self.sat.prefer(literals)
         self.sat.decide_first(list(map(abs, literals)))
 
-    def allows(self, switches: Iterable[Switch], budget: Budget) -> bool:
-        return self.sat.solve([switch.literal for switch in switches], budget)
+    def allows(self, statements: Iterable[Relaxed], budget: Budget) -> bool:
+        return self.sat.solve([relaxed.literal for relaxed in statements], budget)
 
-    def attempt(self, switches: Iterable[Switch], budget: Budget, conflicts: int) -> bool | None:
+    def attempt(self, statements: Iterable[Relaxed], budget: Budget, conflicts: int) -> bool | None:
         """Like `allows`, but None if that many conflicts do not decide it."""
-        return self.sat.attempt([switch.literal for switch in switches], budget, conflicts)
+        return self.sat.attempt([relaxed.literal for relaxed in statements], budget, conflicts)
 
     def rules_with(self, literal: int) -> Iterator[Rule]:
         return (rule for rule in self._containing.get(literal, ()) if not rule.removed)
@@ -159,19 +159,19 @@ class Theory:
         Both sets are minimal, not smallest. Raises `Interrupted` only before any conflict is proved.
         """
         first_positions: dict[int, int] = {}
-        switches = self.switches(formulas, budget)
-        for position, switch in enumerate(switches):
-            first_positions.setdefault(switch.literal, position)
-        if self.allows(switches, budget):
+        statements = self.relax_all(formulas, budget)
+        for position, relaxed in enumerate(statements):
+            first_positions.setdefault(relaxed.literal, position)
+        if self.allows(statements, budget):
             return None
-        core, blocks = set(self.sat.core()), self.sat.guards_used()
+        core, blocks = set(self.sat.core()), self.sat.activations_used()
         members = [position for literal, position in first_positions.items() if literal in core]
         try:
             for member in members[::-1]:
                 others = [other for other in members if other != member]
-                if others != members and not self.allows([switches[other] for other in others], budget):
-                    core, blocks = set(self.sat.core()), self.sat.guards_used()
-                    members = [other for other in others if switches[other].literal in core]
+                if others != members and not self.allows([statements[other] for other in others], budget):
+                    core, blocks = set(self.sat.core()), self.sat.activations_used()
+                    members = [other for other in others if statements[other].literal in core]
             suspects = self._rules_behind(blocks)
             given = [formulas[member] for member in members]
             found = find_mus([self._formulas[at] for at in suspects], given, budget)

@@ -90,7 +90,7 @@ class Blocks(ClauseBlocks):
             solver.add(clause)
 
     def survives(self, changes: Changes) -> bool:
-        can_retract = self._solver.has_guards or not changes.clauses_removed
+        can_retract = self._solver.is_retractable or not changes.clauses_removed
         return can_retract and self._facts.isdisjoint(changes.facts_lost)
 
     def follow(self, changes: Changes) -> None:

@@ -11,11 +11,11 @@ from pap_solver.engine.retractable import RetractableSat
 
 
 class Checker:
-    """Holds T, and every hypothesis and manifestation behind its switch."""
+    """Holds T, and every hypothesis and manifestation behind its selector."""
 
-    def __init__(self, clausal: ClausalProblem, has_guards: bool, budget: Budget) -> None:
+    def __init__(self, clausal: ClausalProblem, is_retractable: bool, budget: Budget) -> None:
         self.clausal = clausal
-        self.sat = RetractableSat(has_guards)
+        self.sat = RetractableSat(is_retractable)
         self._goals: set[Goal] = set()
         self._reasons: dict[Goal, set[int]] = {}
         self.minimal: dict[Goal, list[Key]] = {}
@@ -23,7 +23,7 @@ class Checker:
         try:
             self._theory = Blocks(clausal, self.sat, clausal.encoder.fresh)
             self._theory.load(budget)
-            self.sat.add_all(self._switched(clausal.keys, clausal.goals), budget)
+            self.sat.add_all(self._with_selectors(clausal.keys, clausal.goals), budget)
         except BaseException:
             self.close()
             raise
@@ -41,22 +41,22 @@ class Checker:
             self._reasons.clear()
         if changes.clauses_added:
             self.minimal.clear()
-        for clause in self._switched(changes.hypotheses_added, changes.goals_added):
+        for clause in self._with_selectors(changes.hypotheses_added, changes.goals_added):
             self.sat.add(clause)
 
     def catch_up(self, budget: Budget) -> None:
         self._theory.load(budget)
 
-    def _switched(self, keys: Iterable[Key], goals: Iterable[Goal]) -> Iterable[Sequence[int]]:
-        switches = [self.clausal.hypotheses[key] for key in keys]
+    def _with_selectors(self, keys: Iterable[Key], goals: Iterable[Goal]) -> Iterable[Sequence[int]]:
+        statements = [self.clausal.hypotheses[key] for key in keys]
         for goal in goals:
             if goal not in self._goals:
                 self._goals.add(goal)
-                switches += goal.holds, goal.fails
+                statements += goal.holds, goal.fails
         # Naming the last variable makes every model total.
         if top := self.clausal.encoder.top:
             self.sat.prefer([-top])
-        return chain.from_iterable(switch.guarded for switch in switches)
+        return chain.from_iterable(relaxed.with_selector for relaxed in statements)
 
     def _literals(self, chosen: Iterable[Key]) -> list[int]:
         hypotheses = self.clausal.hypotheses
@@ -99,15 +99,15 @@ class Checker:
     def satisfied(self) -> list[Key]:
         """The hypotheses that the last model puts in force."""
         model = self.model()
-        return [key for key, switch in self.clausal.hypotheses.items() if switch.literal in model]
+        return [key for key, relaxed in self.clausal.hypotheses.items() if relaxed.literal in model]
 
     def whole_lesson(self, goal: Goal) -> Lesson:
         """The last counterexample, whole, as a patch. This is Hyper's set to hit."""
         model, facts = self.sat.model(), self.clausal.facts
         falsified = [
             key
-            for key, switch in self.clausal.hypotheses.items()
-            if model[abs(literal := switch.literal) - 1] != literal and -literal not in facts
+            for key, relaxed in self.clausal.hypotheses.items()
+            if model[abs(literal := relaxed.literal) - 1] != literal and -literal not in facts
         ]
         return Lesson(goal, Patch(model), tuple(falsified))
 

@@ -25,20 +25,20 @@ RULE: Key = 0
 _CLAUSES_BETWEEN_CHECKS = 10_000
 
 
-class Switch(NamedTuple):
+class Relaxed(NamedTuple):
     """Clauses, and a literal that puts them in force: their own if they are one unit, else a selector."""
 
     clauses: Cnf
     literal: int
-    guarded: Cnf
+    with_selector: Cnf
 
 
 @dataclass(frozen=True, eq=False)
 class Goal:
     """A manifestation."""
 
-    holds: Switch
-    fails: Switch
+    holds: Relaxed
+    fails: Relaxed
 
 
 @dataclass
@@ -72,7 +72,7 @@ class ClausalProblem:
         self.problem = Problem()
         self.encoder = Encoder()
         self.keys: list[Key] = []
-        self.hypotheses: dict[Key, Switch] = {}
+        self.hypotheses: dict[Key, Relaxed] = {}
         # A weight is a cost times `scale`, which makes it whole.
         self.weights: dict[Key, int] = {}
         self.scale = 1
@@ -199,23 +199,23 @@ class ClausalProblem:
 
     def _add_hypothesis(self, formula: Formula) -> Key:
         key = self._last_key = self._last_key + 1
-        switch = self.hypotheses[key] = self._switch(formula)
-        for clause in switch.clauses:
+        relaxed = self.hypotheses[key] = self._relax(formula)
+        for clause in relaxed.clauses:
             for literal in clause:
                 self.hypotheses_with[literal].append((key, clause))
         return key
 
     def _goal(self, formula: Formula) -> Goal:
         if formula not in self.known_goals:
-            self.known_goals[formula] = Goal(self._switch(formula), self._switch(not_(formula)))
+            self.known_goals[formula] = Goal(self._relax(formula), self._relax(not_(formula)))
         return self.known_goals[formula]
 
-    def _switch(self, formula: Formula) -> Switch:
+    def _relax(self, formula: Formula) -> Relaxed:
         clauses = self.encoder.clauses(formula)
         if len(clauses) == 1 and len(clauses[0]) == 1:
-            return Switch(clauses, clauses[0][0], [])
+            return Relaxed(clauses, clauses[0][0], [])
         selector = self.encoder.fresh()
-        return Switch(clauses, selector, [(-selector, *clause) for clause in clauses])
+        return Relaxed(clauses, selector, [(-selector, *clause) for clause in clauses])
 
 
 def _denominator(cost: Cost) -> int:

@@ -18,8 +18,8 @@ _VARIABLES_PER_CONFLICT = 2
 class ClauseLog:
     """Clauses added straight to `sat` are not logged, and last until `renew`."""
 
-    def __init__(self, has_guards: bool) -> None:
-        self.sat = RetractableSat(has_guards)
+    def __init__(self, is_retractable: bool) -> None:
+        self.sat = RetractableSat(is_retractable)
         self.top = 0
         self._spare_variables: list[int] = []
         self._passing_variables: list[int] = []
@@ -33,8 +33,8 @@ class ClauseLog:
         self.sat.close()
 
     @property
-    def has_guards(self) -> bool:
-        return self.sat.has_guards
+    def is_retractable(self) -> bool:
+        return self.sat.is_retractable
 
     @property
     def conflicts(self) -> int:
@@ -67,17 +67,17 @@ class ClauseLog:
         self._lasting.append(clause)
         self.sat.add(clause)
 
-    def open_group(self, guard: int) -> None:
-        self._groups[guard] = []
-        self.sat.open_group(guard)
+    def open_group(self, activation: int) -> None:
+        self._groups[activation] = []
+        self.sat.open_group(activation)
 
-    def add_to(self, guard: int, clauses: Iterable[Literals]) -> None:
-        self._groups[guard] += (added := list(clauses))
-        self.sat.add_to(guard, added)
+    def add_to(self, activation: int, clauses: Iterable[Literals]) -> None:
+        self._groups[activation] += (added := list(clauses))
+        self.sat.add_to(activation, added)
 
-    def retract(self, guard: int) -> None:
-        del self._groups[guard]
-        self.sat.retract(guard)
+    def retract(self, activation: int) -> None:
+        del self._groups[activation]
+        self.sat.retract(activation)
 
     def clause_for_set(self, literals: Iterable[int]) -> Literals:
         """A clause to add for literals that may be many, and are likely to turn up as a core."""
@@ -102,13 +102,15 @@ class ClauseLog:
 
     def renew(self, budget: Budget) -> None:
         """Replace the solver with one that holds the logged clauses alone."""
-        sat = RetractableSat(self.has_guards)
+        sat = RetractableSat(self.is_retractable)
         try:
-            sat.add_all(chain(self._lasting, *map(sat.guarded, self._groups, self._groups.values())), budget)
+            sat.add_all(
+                chain(self._lasting, *map(sat.activated, self._groups, self._groups.values())), budget
+            )
         except BaseException:
             sat.close()
             raise
-        sat.guards = self.sat.guards
+        sat.activations = self.sat.activations
         self._earlier_conflicts, self._earlier_effort = self.conflicts, self.effort
         self.sat.close()
         self.sat = sat

@@ -45,9 +45,9 @@ class Hitter:
     Once it holds T and the goals it is Hyper's hitter, and can use escapes.
     """
 
-    def __init__(self, clausal: ClausalProblem, goals: Sequence[Goal], has_guards: bool) -> None:
+    def __init__(self, clausal: ClausalProblem, goals: Sequence[Goal], is_retractable: bool) -> None:
         self.goals = list(dict.fromkeys(goals))
-        self.maxsat = MaxSat(has_guards)
+        self.maxsat = MaxSat(is_retractable)
         self.clashes = 0
         self.lessons: set[Lesson] = set()
         self.selectors: dict[Key, int] = {}
@@ -59,7 +59,7 @@ class Hitter:
         self._theory: Blocks | None = None
         self._goals_held: set[Goal] = set()
         self._groups: dict[Goal, int] = {}
-        self._guards: dict[int, int] = {}
+        self._activations: dict[int, int] = {}
         self._most_variables: int | None = None
         # What it knows beside lessons, as clauses over keys, each with the groups that it rests on.
         self._constraints: dict[Literals, set[int]] = {}
@@ -89,21 +89,21 @@ class Hitter:
         for goal in self.goals:
             if goal not in self._goals_held:
                 budget.check()
-                self.maxsat.add_to(self._guard(self._group(goal)), self._own.clauses(goal.holds.clauses))
+                self.maxsat.add_to(self._activation(self._group(goal)), self._own.clauses(goal.holds.clauses))
                 self._goals_held.add(goal)
 
     def learn(self, lesson: Lesson) -> None:
         self.lessons.add(lesson)
         literals = [*map(self.selector, lesson.hypotheses), *map(self._escape, lesson.escapes)]
         clause = self.maxsat.clause_for_set(literals)
-        self.maxsat.add_to(self._guard(self._group(lesson.goal)), [clause])
+        self.maxsat.add_to(self._activation(self._group(lesson.goal)), [clause])
 
     def learn_clash(self, keys: Iterable[Key]) -> None:
         """Note that these hypotheses contradict T and the goals."""
         self.clashes += 1
-        guard, clause = self._guard(_CLASHES), tuple(-key for key in keys)
-        self._constraints[clause] = {guard}
-        self.maxsat.add_to(guard, [self.over_selectors(clause)])
+        activation, clause = self._activation(_CLASHES), tuple(-key for key in keys)
+        self._constraints[clause] = {activation}
+        self.maxsat.add_to(activation, [self.over_selectors(clause)])
 
     def impose(self, clause: Literals) -> None:
         """Add for good a clause over keys, in which a negative one says that it is not chosen."""
@@ -124,7 +124,7 @@ class Hitter:
         if sat.solve([*(-own for own in keys if own not in members), *chosen], budget):
             return None
         clause = tuple(sorted(-keys[own] if own > 0 else keys[-own] for own in sat.core()))
-        self._constraints[clause] = sat.guards_used()
+        self._constraints[clause] = sat.activations_used()
         return clause
 
     def chosen(self) -> list[Key]:
@@ -150,7 +150,7 @@ class Hitter:
         if changes.is_large or (self._most_variables is not None and maxsat.top > self._most_variables):
             return False
         doubted = self._doubted_groups(changes, weakened, cache)
-        if (doubted and not maxsat.has_guards) or (self._theory and not self._theory.survives(changes)):
+        if (doubted and not maxsat.is_retractable) or (self._theory and not self._theory.survives(changes)):
             return False
         self._retract(doubted)
         removed = set(changes.goals_removed)
@@ -170,11 +170,11 @@ class Hitter:
         return True
 
     def _revise_constraints(self) -> None:
-        live = {*self._guards.values(), *self.maxsat.sat.guards}
+        live = {*self._activations.values(), *self.maxsat.sat.activations}
         self._constraints = {
-            tuple(key for key in clause if abs(key) in self.selectors): guards
-            for clause, guards in self._constraints.items()
-            if guards <= live and all(-key in self.selectors for key in clause if key < 0)
+            tuple(key for key in clause if abs(key) in self.selectors): activations
+            for clause, activations in self._constraints.items()
+            if activations <= live and all(-key in self.selectors for key in clause if key < 0)
         }
 
     def _doubted_groups(self, changes: Changes, weakened: set[Lesson], cache: LessonCache) -> set[int]:
@@ -185,21 +185,21 @@ class Hitter:
         groups = {self._groups[goal] for goal in goals if goal in self._groups}
         if changes.clauses_removed or changes.goals_removed:
             groups.add(_CLASHES)
-        return groups & self._guards.keys()
+        return groups & self._activations.keys()
 
     def _group(self, goal: Goal) -> int:
         return self._groups.setdefault(goal, len(self._groups) % _GOAL_GROUPS)
 
-    def _guard(self, group: int) -> int:
-        if group not in self._guards:
-            self._guards[group] = self.maxsat.fresh()
-            self.maxsat.open_group(self._guards[group])
-        return self._guards[group]
+    def _activation(self, group: int) -> int:
+        if group not in self._activations:
+            self._activations[group] = self.maxsat.fresh()
+            self.maxsat.open_group(self._activations[group])
+        return self._activations[group]
 
     def _retract(self, groups: set[int]) -> None:
         if groups:
             for group in sorted(groups):
-                self.maxsat.retract(self._guards.pop(group))
+                self.maxsat.retract(self._activations.pop(group))
             self.lessons = {lesson for lesson in self.lessons if self._groups[lesson.goal] not in groups}
             self._goals_held = {goal for goal in self._goals_held if self._groups[goal] not in groups}
 

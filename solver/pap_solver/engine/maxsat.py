@@ -26,8 +26,8 @@ _CONFLICTS_BEFORE_CHOOSING = 500
 class MaxSat(ClauseLog):
     """Minimises the objective, subject to the clauses."""
 
-    def __init__(self, has_guards: bool = False) -> None:
-        super().__init__(has_guards)
+    def __init__(self, is_retractable: bool = False) -> None:
+        super().__init__(is_retractable)
         self.objective = Objective()
         # Cores to use again, in their first order, since a later one may hold an earlier one's count.
         self._set_aside: deque[Core] = deque()
@@ -43,9 +43,9 @@ class MaxSat(ClauseLog):
     def lower_bound(self) -> int:
         return self.objective.lower_bound
 
-    def retract(self, guard: int) -> None:
-        super().retract(guard)
-        if any(guard in core.guards for core in self.objective.cores):
+    def retract(self, activation: int) -> None:
+        super().retract(activation)
+        if any(activation in core.activations for core in self.objective.cores):
             self._set_aside.extendleft(reversed(self.objective.cores))
             self.objective.forget_cores()
 
@@ -130,17 +130,17 @@ class MaxSat(ClauseLog):
         while self._set_aside:
             budget.check()
             if objective.would_gain_from(core := self._set_aside[0]):
-                if core.guards <= sat.guards.keys():
+                if core.activations <= sat.activations.keys():
                     objective.relax(core)
                 elif sat.attempt([-each for each in core.literals], budget, _CONFLICTS_PER_STEP) is False:
-                    core.guards = sat.guards_used()
+                    core.activations = sat.activations_used()
                     self._use_proved(core)
             self._set_aside.popleft()
 
     def _use_proved(self, core: Core) -> None:
         self.objective.relax(core)
         if len(core.literals) == 1:
-            self.sat.add([*core.literals, *(-guard for guard in core.guards)])
+            self.sat.add([*core.literals, *(-activation for activation in core.activations)])
 
     def _plan_restart(self) -> None:
         # Cores age by splitting weights, which equal weights never do.
@@ -163,9 +163,9 @@ class MaxSat(ClauseLog):
         """
         sat, weights = self.sat, self.objective.weights
         core = sorted((-literal for literal in sat.core()), key=weights.__getitem__, reverse=True)
-        guards = sat.guards_used()
+        activations = sat.activations_used()
         if self.is_set(core):
-            return Core(core, guards)
+            return Core(core, activations)
         needed: list[int] = []
         patience = _FAILURES_BEFORE_KEEPING_CORE
         start = sat.propagations
@@ -173,11 +173,11 @@ class MaxSat(ClauseLog):
         while core and patience and len(needed) + len(core) > 1 and sat.propagations - start < allowance:
             lightest = core.pop()
             if sat.attempt([-literal for literal in needed + core], budget, _CONFLICTS_PER_DROP) is False:
-                used, guards = set(sat.core()), sat.guards_used()
+                used, activations = set(sat.core()), sat.activations_used()
                 core = [literal for literal in core if -literal in used]
                 patience = _FAILURES_BEFORE_KEEPING_CORE
             else:
                 needed.append(lightest)
                 patience -= 1
         self._spent_on_shrinking += sat.propagations - start
-        return Core(needed + core, guards)
+        return Core(needed + core, activations)

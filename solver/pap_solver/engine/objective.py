@@ -42,7 +42,7 @@ class Core:
     """Literals of which one is true, for as long as these groups of clauses stand."""
 
     literals: list[int]
-    guards: set[int]
+    activations: set[int]
     totalizer: Totalizer | None = None
 
 

@@ -10,38 +10,38 @@ from pap_solver.sat import Sat
 
 
 class RetractableSat(Sat):
-    """A group's clauses hold only where its guard does, and every search assumes all the open guards.
+    """A group's clauses hold only where its activation literal does, and every search assumes the open ones.
 
-    Guards slow the search by about a tenth. Without them no group can be retracted.
+    They slow the search by about a tenth. Without them no group can be retracted.
     """
 
-    def __init__(self, has_guards: bool) -> None:
+    def __init__(self, is_retractable: bool) -> None:
         # Glucose is no faster here, and heeds an interrupt only when it restarts.
         super().__init__("minisat-gh")
-        self.has_guards = has_guards
-        self.guards: dict[int, None] = {}
+        self.is_retractable = is_retractable
+        self.activations: dict[int, None] = {}
 
-    def open_group(self, guard: int) -> None:
-        """Its guard must be a fresh variable."""
-        if self.has_guards:
-            self.guards[guard] = None
+    def open_group(self, activation: int) -> None:
+        """Its activation literal must be a fresh variable."""
+        if self.is_retractable:
+            self.activations[activation] = None
 
-    def add_to(self, guard: int, clauses: Iterable[Literals]) -> None:
-        self.add_all(self.guarded(guard, clauses), Budget())
+    def add_to(self, activation: int, clauses: Iterable[Literals]) -> None:
+        self.add_all(self.activated(activation, clauses), Budget())
 
-    def guarded(self, guard: int, clauses: Iterable[Literals]) -> Iterable[Literals]:
-        return map(add, clauses, repeat((-guard,))) if self.has_guards else clauses
+    def activated(self, activation: int, clauses: Iterable[Literals]) -> Iterable[Literals]:
+        return map(add, clauses, repeat((-activation,))) if self.is_retractable else clauses
 
-    def retract(self, guard: int) -> None:
-        del self.guards[guard]
-        self.add((-guard,))
+    def retract(self, activation: int) -> None:
+        del self.activations[activation]
+        self.add((-activation,))
 
     def core(self) -> list[int]:
-        return list(filterfalse(self.guards.__contains__, super().core()))
+        return list(filterfalse(self.activations.__contains__, super().core()))
 
-    def guards_used(self) -> set[int]:
+    def activations_used(self) -> set[int]:
         """The groups that sufficed to make the last call unsatisfiable."""
-        return self.guards.keys() & super().core()
+        return self.activations.keys() & super().core()
 
     def _search(self, assumptions: Sequence[int], budget: Budget, conflicts: int) -> bool | None:
-        return super()._search([*self.guards, *assumptions], budget, conflicts)
+        return super()._search([*self.activations, *assumptions], budget, conflicts)

@@ -35,11 +35,11 @@ class Search:
         workspace: Workspace,
         goals: Sequence[Goal],
         required: Sequence[Key] = (),
-        has_guards: bool = False,
+        is_retractable: bool = False,
     ) -> None:
         self.workspace = workspace
         self.clausal = workspace.clausal
-        self.hitter = Hitter(self.clausal, goals, has_guards)
+        self.hitter = Hitter(self.clausal, goals, is_retractable)
         self.linear = LinearHitter(self.clausal)
         self.turns = Turns()
         self.best: list[Key] | None = None
@@ -66,13 +66,13 @@ class Search:
     def close(self) -> None:
         self.hitter.close()
 
-    def follow(self, changes: Changes, weakened: set[Lesson], has_guards: bool) -> None:
+    def follow(self, changes: Changes, weakened: set[Lesson], is_retractable: bool) -> None:
         """Follow an edit. The caller sets `best` and `floor`."""
         self._is_new_version = True
         self.linear.follow()
         if not self.hitter.follow(changes, weakened, self.workspace.lessons):
             self.hitter.close()
-            self.hitter = Hitter(self.clausal, self.clausal.goals, has_guards)
+            self.hitter = Hitter(self.clausal, self.clausal.goals, is_retractable)
             self._refuter = Refuter(self.workspace, self.hitter)
             self._overhead, self._next_completion = 0, _EFFORT_BEFORE_COMPLETION
             self.wants_theory &= not changes.is_large
@@ -285,12 +285,12 @@ class Search:
             return False
         self.iterations += 1
         self._overhead += _EFFORT_PER_ITERATION
-        return self._is_consistent(candidate, budget) and not self._refute(candidate, budget)
+        return self._is_consistent(candidate, budget) and not self._refute(candidate, False, budget)
 
     def explains(self, chosen: list[Key], budget: Budget) -> bool:
         """Whether the last model of the core-guided hitter is an explanation. If not, they learn why."""
         self.iterations += 1
-        hitter, refuted = self.hitter, self._refute(chosen, budget)
+        hitter, refuted = self.hitter, self._refute(chosen, True, budget)
         if not hitter.has_theory:
             refuted |= not self._is_consistent(chosen, budget)
             rounds = 0 if self._goals_are_forced else self.iterations + self._lessons_withheld
@@ -300,8 +300,11 @@ class Search:
                 self._recall_for_cores(budget)
         return not refuted
 
-    def _refute(self, chosen: list[Key], budget: Budget) -> bool:
-        """Teach the hitters lessons that rule the candidate out. False if it entails every goal."""
+    def _refute(self, chosen: list[Key], is_own_model: bool, budget: Budget) -> bool:
+        """Teach the hitters lessons that rule the candidate out. False if it entails every goal.
+
+        Unless the candidate is its own model, the core-guided one can wait to recall them in its turn.
+        """
         missed: list[Lesson] = []
         if self._goals_are_forced:
             # Then most candidates pass, and the refuter would first build what it needs to find patches.
@@ -316,7 +319,7 @@ class Search:
         for lesson in missed or self._refuter.refute(chosen, budget):
             self.lessons_found += 1
             self.workspace.lessons.add(lesson)
-            if self.hitter.has_theory or not self.turns.is_linear:
+            if is_own_model:
                 self.hitter.learn(lesson)
             if not lesson.escapes:
                 self.linear.add([lesson.hypotheses])

@@ -17,9 +17,9 @@ from pap_solver.problem import Cost, Explanation, Problem
 _VERSIONS_REMEMBERED = 4
 # Removed statements leave variables behind. Past this many, and as many as were live, start afresh.
 _MOST_STALE_VARIABLES = 2000
-# A smaller problem is soon reloaded, so its first solve does without guards. They steer the search, so a
-# larger one has them even where no edit will follow: the editor must show the same tie as a batch.
-_FEWEST_CLAUSES_FOR_GUARDS = 1000
+# A smaller problem is soon reloaded, so its first solve has no activation literals. They steer the search,
+# so a larger one has them even where no edit will follow: the editor must show the same tie as a batch.
+_FEWEST_CLAUSES_TO_RETRACT = 1000
 
 
 class _Solved(NamedTuple):
@@ -100,13 +100,13 @@ class Session:
         if changes.touches_rules or changes.goals_added or changes.goals_removed or lost_hypothesis:
             best = None
         is_first = self._live_variables is None
-        is_sizeable = self.clausal.clause_count >= _FEWEST_CLAUSES_FOR_GUARDS
-        wants_guards = self.workspace.wants_guards = not is_first or is_sizeable
+        is_sizeable = self.clausal.clause_count >= _FEWEST_CLAUSES_TO_RETRACT
+        wants_retraction = self.workspace.wants_retraction = not is_first or is_sizeable
         if is_first:
             search.close()
-            self.search = Search(self.workspace, self.clausal.goals, has_guards=wants_guards)
+            self.search = Search(self.workspace, self.clausal.goals, is_retractable=wants_retraction)
         else:
-            search.follow(changes, weakened, wants_guards)
+            search.follow(changes, weakened, wants_retraction)
         self.search.best = best
 
     def minimise(self, budget: Budget, on_bound: Callable[[], None] = lambda: None) -> list[Key] | None:

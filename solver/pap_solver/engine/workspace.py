@@ -21,7 +21,7 @@ class Workspace:
         self.lessons = LessonCache()
         self.changes = Changes()
         """What the last edit changed."""
-        self.wants_guards = False
+        self.wants_retraction = False
         """Whether SAT solvers that are built from now on should be able to retract clauses."""
         self.ascent_succeeds: bool | None = None
         """Whether the last dual ascent, if there was one, found a cheapest explanation."""
@@ -91,7 +91,7 @@ class Workspace:
         return blocked
 
     def checker(self, budget: Budget) -> Checker:
-        self._checker = self._checker or Checker(self.clausal, self.wants_guards, budget)
+        self._checker = self._checker or Checker(self.clausal, self.wants_retraction, budget)
         self._checker.catch_up(budget)
         return self._checker
 
