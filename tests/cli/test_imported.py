@@ -40,6 +40,15 @@ def test_flags_name_a_tables_columns(cli, weight, shown):
     assert '-> "kein Fluss" & Brummen' in out
 
 
+def test_a_trees_report_has_labels_and_counts_the_events_that_do_not_occur(cli):
+    gate = '<and><basic-event name="pipe"/><not><basic-event name="pump"/></not></and>'
+    tree = re.sub("<or>.*</or>", gate, TREE).replace('name="pipe">', 'name="pipe"><label>Pipe bursts</label>')
+    out = cli("--check", "--mission-time", "24", "-", stdin=tree).out
+    assert re.search(
+        r"pipe +probability 0.001 \(Pipe bursts\)\n +1 event that does not occur .*: !pump\n", out
+    )
+
+
 def test_a_flag_that_would_go_unheeded_is_an_error(cli):
     status, out, _ = cli("--check", "--mission-time", "24", "-", stdin=GOOD)
     assert (status, "applies only to .xml" in out) == (1, True)

@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from pap_lsp.analysis.outcome import Analysis
 from pap_lsp.analysis.result import NamedExplanation, Result
-from pap_lsp.analysis.wording import members, weight
+from pap_lsp.analysis.wording import counted_defaults, members, shortened, weight
 from pap_lsp.cli import host
 from pap_lsp.cli.excerpts import finding_blocks, headline
 from pap_lsp.cli.terminal import Terminal, Tone, counted, defuse, table, wrapped
 from pap_lsp.formats.notation import MOST_LISTED, listed, quote
+from pap_lsp.formats.statements import Statement
 
 if TYPE_CHECKING:
     from pap_lsp.analysis.diagnosis.answers import PartialAnswer
@@ -181,11 +182,10 @@ def _explanation(analysis: Analysis, terminal: Terminal) -> Iterator[str]:
     if analysis.explanation and analysis.chosen:
         is_proved = analysis.status == "optimal"
         yield _heading("Assume" if is_proved else "The best found so far is to assume", terminal)
-        rows = [(one.name, one.weight) for one in analysis.leading]
+        rows = [(one.name, one.weight + _description(one, analysis)) for one in analysis.leading]
         if defaults := [at for at in analysis.explanation.hypotheses if hypotheses[at].is_default_mode]:
-            rows.append(
-                (counted(len(defaults), "default mode"), f"{scale.of(defaults)}: {names(defaults, 4)}")
-            )
+            count = counted_defaults([hypotheses[at].name for at in defaults])
+            rows.append((count, f"{scale.of(defaults)}: {names(defaults, 4)}"))
         yield from table(rows, terminal)
     if supports := analysis.supports[:_MOST_MANIFESTATIONS]:
         yield _heading("Then", terminal)
@@ -195,6 +195,13 @@ def _explanation(analysis: Analysis, terminal: Terminal) -> Iterator[str]:
         )
     if hidden := len(analysis.supports) - len(supports):
         yield terminal.paint(f"    and {counted(hidden, 'more manifestation')}: see --format json", "faint")
+
+
+def _description(hypothesis: Statement, analysis: Analysis) -> str:
+    """Imported names are often codes, such as e17, which mean nothing without their label."""
+    if hypothesis.doc and analysis.model.documents[hypothesis.path].traits.is_imported:
+        return f" ({shortened(hypothesis.doc.splitlines()[0])})"
+    return ""
 
 
 def _way_to_a_diagnosis(analysis: Analysis, terminal: Terminal) -> Iterator[str]:
