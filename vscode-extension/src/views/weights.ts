@@ -1,7 +1,8 @@
 /** Costs and probabilities in words. With probabilities, a cost is −ln p, which is never shown. */
 import type { Result } from "../protocol";
 
-const DIGITS = 3;
+// As many as the server shows, so that the status bar agrees with the lens.
+const DIGITS = 6;
 // Below this, zeros are harder to count than an exponent is to read.
 const SMALLEST_PLAIN_EXPONENT = -4;
 
@@ -39,7 +40,7 @@ export const PROBABILITIES: Weights = {
 function probability(cost: number): string {
   const logarithm = -cost / Math.LN10;
   const whole = Math.floor(logarithm);
-  // Rounding may carry: 9.9999 is 1.00e+1.
+  // Rounding may carry: 9.9999999 is 1.00000e+1.
   const [digits, carry] = (10 ** (logarithm - whole)).toExponential(DIGITS - 1).split("e");
   const exponent = whole + Number(carry);
   const text = `${Number(digits)}e${exponent}`;

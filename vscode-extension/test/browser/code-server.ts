@@ -30,6 +30,7 @@ const QUIET = {
   "security.workspace.trust.startupPrompt": "never",
   // So that typed text arrives as typed.
   "editor.quickSuggestions": { other: "off" },
+  "[pap]": { "editor.quickSuggestions": { strings: "off" } },
   "editor.suggestOnTriggerCharacters": false,
 };
 

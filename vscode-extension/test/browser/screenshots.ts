@@ -2,11 +2,22 @@
 import { readFileSync } from "node:fs";
 import { sees } from "./until";
 import { CHECKOUT_SERVER, inVsCode } from "./session";
+import type { Options } from "./session";
 import type { Workbench } from "./workbench";
 
-const files = { "car.pap": readFileSync("../samples/car.pap", "utf8") };
+const CAR = { "car.pap": readFileSync("../samples/car.pap") };
+const FMEA = {
+  "pump.pap": 'include "pump_fmea.xlsx"\n\nmanifestation "No flow"\nobserved !"Motor is hot"\n',
+  "pump_fmea.xlsx": readFileSync("../samples/fmea/pump_fmea.xlsx"),
+};
 
-function photograph(name: string, theme: string, openPanel: (code: Workbench) => Promise<void>) {
+async function photograph(
+  name: string,
+  theme: string,
+  files: Options["files"],
+  openPanel: (code: Workbench) => Promise<void>,
+) {
+  if (!name.includes(process.env.SCENARIO ?? "")) return;
   const settings = {
     "pap.serverPath": CHECKOUT_SERVER,
     "workbench.colorTheme": theme,
@@ -15,8 +26,8 @@ function photograph(name: string, theme: string, openPanel: (code: Workbench) =>
     "editor.fontSize": 13,
     "editor.occurrencesHighlight": "off",
   };
-  return inVsCode({ files, settings, viewport: { width: 1340, height: 560 }, scale: 1.5 }, async (code) => {
-    await sees(code.status, "Cost 2");
+  await inVsCode({ files, settings, viewport: { width: 1340, height: 560 }, scale: 1.5 }, async (code) => {
+    await sees(code.status, /^(Cost|Likeliest)/);
     await sees(code.hintedLines, /manifestation/);
     await code.run("View: Close Primary Side Bar");
     await openPanel(code);
@@ -25,14 +36,18 @@ function photograph(name: string, theme: string, openPanel: (code: Workbench) =>
 }
 
 async function main() {
-  await photograph("editor", "Dark Modern", async (code) => {
+  await photograph("editor", "Dark Modern", CAR, async (code) => {
     await code.goTo("manifestation no_start");
     await code.run("PAP: Explain This Manifestation");
     await sees(code.panelText, /flat_battery/);
   });
-  await photograph("graph", "Light Modern", async (code) => {
+  await photograph("graph", "Light Modern", CAR, async (code) => {
     await code.press("Show Graph");
     await sees(code.panelText, /flat_battery/);
+  });
+  await photograph("fmea", "Light Modern", FMEA, async (code) => {
+    await code.run("PAP: What to Check Next");
+    await sees(code.panelText, /Strainer: Blocked/);
   });
 }
 

@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import type { FrameLocator, Locator, Page } from "playwright-core";
 import { PATIENCE_MILLISECONDS, sees, until } from "./until";
 
-const STEP_MILLISECONDS = 10_000;
+export const STEP_MILLISECONDS = 10_000;
 
 const plain = (texts: string[]) => texts.map((text) => text.replace(/[\s\u200b]+/g, " ").trim());
 
@@ -33,6 +33,16 @@ export class Workbench {
   readonly markedLines = () => this.linesWith('.glyph-margin-widgets [class*="TextEditorDecorationType"]');
   /** The lines of the model that show an inlay hint, hints included. */
   readonly hintedLines = () => this.texts('.view-line:has([class*="dyn-rule"])');
+
+  readonly suggestions = () => this.texts(".suggest-widget.visible .monaco-list-row .label-name");
+  /** The text in view, hints included. The page holds the lines in no particular order. */
+  readonly lines = () =>
+    this.editor.locator(".view-line").evaluateAll((lines) =>
+      lines
+        .sort((a, b) => a.getBoundingClientRect().top - b.getBoundingClientRect().top)
+        .map((line) => line.textContent.replaceAll("\u00a0", " "))
+        .join("\n"),
+    );
 
   readonly isLensInView = () =>
     this.editor.evaluate((editor) => {
@@ -116,6 +126,22 @@ export class Workbench {
     await this.page.keyboard.press("Control+Shift+K");
   }
 
+  async complete(label: string): Promise<void> {
+    await this.page.locator(".suggest-widget.visible .monaco-list-row", { hasText: label }).first().click();
+  }
+
+  async useContextMenu(file: string, entry: string): Promise<void> {
+    const item = this.page.getByRole("menuitem", { name: entry });
+    await until(async () => {
+      await this.page.keyboard.press("Escape");
+      await (await this.inExplorer(file)).click({ button: "right", timeout: STEP_MILLISECONDS });
+      await item.hover({ timeout: STEP_MILLISECONDS });
+      // A menu ignores the mouse button for its first moments, but not the keyboard.
+      await this.page.keyboard.press("Enter");
+      await item.waitFor({ state: "hidden", timeout: STEP_MILLISECONDS });
+    });
+  }
+
   async useLightBulb(action: string): Promise<void> {
     const row = this.page.locator(".action-widget .monaco-list-row", { hasText: action }).first();
     await until(async () => {
@@ -154,17 +180,28 @@ export class Workbench {
     await this.page.screenshot({ path: file, clip: { x: 0, y, width, height: height - y } });
   }
 
+  /** Leaves a picture in build/, for what only an eye can judge. */
+  async keepScreenshot(name: string): Promise<void> {
+    await this.page.screenshot({ path: `build/${name}.png` });
+  }
+
   async photographingFailure(steps: () => Promise<void>): Promise<void> {
     try {
       await steps();
     } catch (error) {
-      await this.page.screenshot({ path: `build/failure-${Date.now()}.png` }).catch(() => undefined);
+      await this.keepScreenshot(`failure-${Date.now()}`).catch(() => undefined);
       throw error;
     }
   }
 
   async open(file: string): Promise<void> {
-    await this.page.locator(".explorer-folders-view").getByText(file, { exact: true }).dblclick();
+    await (await this.inExplorer(file)).dblclick();
     await sees(this.activeTab, file);
+  }
+
+  private async inExplorer(file: string): Promise<Locator> {
+    const explorer = this.page.locator(".explorer-folders-view");
+    if (!(await explorer.isVisible())) await this.run("File: Focus on Files Explorer");
+    return explorer.getByText(file, { exact: true });
   }
 }

@@ -85,7 +85,7 @@ const withProbabilities: [string, Status][] = [
   ["Likeliest: probability 0.02", status(likely(0.02))],
   ["Likeliest: probability 1", status(likely(1))],
   ["Likeliest: probability 0.001", status(likely(0.001))],
-  ["Likeliest: probability 1.23e-7", status(likely(1.234e-7))],
+  ["Likeliest: probability 1.234e-7", status(likely(1.234e-7))],
   ["Likeliest: probability 1e-400", status({ status: "optimal", cost: 400 * Math.LN10, probability: 0 })],
   ["Solving: probability ≤ 0.1", status({ lower_bound: Math.LN10 }, solving)],
   ["Solving: probability 0.01 to 0.1", status({ lower_bound: Math.LN10, cost: 2 * Math.LN10 }, solving)],

@@ -1,0 +1,55 @@
+/** VS Code's Testing view, driven and read as a user would. */
+import type { Locator } from "playwright-core";
+import { until } from "./until";
+import { STEP_MILLISECONDS } from "./workbench";
+import type { Workbench } from "./workbench";
+
+export class TestingView {
+  private constructor(private readonly rows: Locator) {}
+
+  static async open(code: Workbench): Promise<TestingView> {
+    await code.run("Testing: Focus on Test Explorer View");
+    return new TestingView(code.page.locator(".test-explorer .monaco-list-row"));
+  }
+
+  /** The names of the cases, sorted, with every file unfolded. */
+  readonly cases = async () => {
+    const folded = this.rows.and(this.rows.page().locator('[aria-expanded="false"]'));
+    while ((await folded.count()) > 0) {
+      await folded.first().locator(".monaco-tl-twistie").click({ timeout: STEP_MILLISECONDS });
+    }
+    const labels = await this.rows
+      .and(this.rows.page().locator(":not([aria-expanded])"))
+      .evaluateAll((rows) => rows.map((row) => row.getAttribute("aria-label") ?? ""));
+    return labels.map((label) => label.replace(/ \(.*/, "")).sort();
+  };
+
+  /** What a screen reader is told, such as "Passed" or "Passed, outdated". */
+  async state(name: string): Promise<string> {
+    const label = (await this.row(name).getAttribute("aria-label", { timeout: STEP_MILLISECONDS })) ?? "";
+    return `${/\((.*?)\)/.exec(label)?.[1] ?? ""}${label.includes("outdated") ? ", outdated" : ""}`;
+  }
+
+  run(name: string): Promise<void> {
+    return this.pressOn(name, "Run Test");
+  }
+
+  async goTo(name: string): Promise<void> {
+    await this.row(name).click();
+  }
+
+  private row(name: string): Locator {
+    return this.rows.and(this.rows.page().locator(`[aria-label^="${name} ("]`));
+  }
+
+  private pressOn(name: string, button: string): Promise<void> {
+    return until(async () => {
+      await this.cases();
+      await this.row(name).hover({ timeout: STEP_MILLISECONDS });
+      await this.row(name)
+        .getByRole("button", { name: button })
+        .first()
+        .click({ timeout: STEP_MILLISECONDS });
+    });
+  }
+}
