@@ -30,7 +30,7 @@ export function activate(context: ExtensionContext): void {
   const server = new Supervisor(host, privateCopy, {
     log,
     verdicts,
-    onReport: (model, pending) => reports.show(model, pending),
+    onReport: (model, pending, askAgain) => reports.show(model, pending, askAgain),
   });
 
   context.subscriptions.push(

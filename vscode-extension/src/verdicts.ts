@@ -46,7 +46,8 @@ export class Verdicts {
 
   recordExplanation(explanation: Explanation): void {
     const status = this.current(explanation.uri, explanation.version)?.status;
-    if (status?.state === "done") {
+    // The active case may be decided while the others are being solved.
+    if (status && (status.state === "done" || typeof explanation.case === "string")) {
       this.byUri.set(explanation.uri, { status, explanation });
       this.announce();
     }

@@ -1,7 +1,7 @@
 /** Keeps the Testing view's list of files and cases current. */
 import { Disposable, Range, Uri, workspace } from "vscode";
 import type { TestController, TestItem, TextDocument } from "vscode";
-import { fileName, isModel, openDocument, rangeOf } from "../models";
+import { isModel, openDocument, rangeOf } from "../models";
 import type { Verdicts } from "../verdicts";
 import { withoutIcons } from "../views/labels";
 import { caseHeaders, decodeModel } from "./headers";
@@ -15,10 +15,12 @@ const SETTLE_MILLISECONDS = 1000;
 interface Listed {
   name: string;
   range: Range;
-  summary?: string;
 }
 
-/** A file's item has its URI as its id, and a case's item has its name. */
+/**
+ * A file's item has its URI as its id, and a case's item has its name. None has a description, which
+ * screen readers would be given in place of the label.
+ */
 export function listCases(controller: TestController, verdicts: Verdicts): Disposable {
   const show = (uri: Uri, cases: Listed[]) => {
     if (cases.length === 0) return controller.items.delete(uri.toString());
@@ -31,7 +33,7 @@ export function listCases(controller: TestController, verdicts: Verdicts): Dispo
   const showOpen = (document: TextDocument) => {
     if (!isModel(document)) return;
     const known = verdicts.cases(document.uri.toString(), document.version)?.cases;
-    const listed = known?.map(({ name, range, summary }) => ({ name, summary, range: rangeOf(range) }));
+    const listed = known?.map(({ name, range }) => ({ name, range: rangeOf(range) }));
     show(document.uri, listed ?? (document.languageId === "pap" ? scan(document.getText()) : []));
   };
 
@@ -81,16 +83,14 @@ export function listCases(controller: TestController, verdicts: Verdicts): Dispo
 }
 
 function addFile(controller: TestController, uri: Uri): TestItem {
-  const file = controller.createTestItem(uri.toString(), withoutIcons(fileName(uri)), uri);
-  file.description = workspace.asRelativePath(uri).slice(0, -fileName(uri).length - 1);
+  const file = controller.createTestItem(uri.toString(), withoutIcons(workspace.asRelativePath(uri)), uri);
   controller.items.add(file);
   return file;
 }
 
-function caseItem(controller: TestController, file: TestItem, { name, range, summary }: Listed): TestItem {
+function caseItem(controller: TestController, file: TestItem, { name, range }: Listed): TestItem {
   const item = file.children.get(name) ?? controller.createTestItem(name, withoutIcons(name), file.uri);
   item.range = range;
-  item.description = summary;
   return item;
 }
 

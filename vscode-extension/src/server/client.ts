@@ -7,11 +7,13 @@ import { isReport, MODEL_LANGUAGES, MODEL_SCHEMES } from "../protocol";
 import type { Cases, Explanation, Status } from "../protocol";
 import type { Verdicts } from "../verdicts";
 
+export type PendingReport = Promise<string | undefined>;
+
 export interface Listeners {
   log: LogOutputChannel;
   verdicts: Verdicts;
-  /** Shows a report on a model. `pending` gives undefined if the command turns out to have none. */
-  onReport(model: Uri, pending: Promise<string | undefined>): Promise<void>;
+  /** Shows a report on a model, if the command turns out to have one. `askAgain` repeats the command. */
+  onReport(model: Uri, pending: PendingReport, askAgain: () => PendingReport): Promise<void>;
 }
 
 /** The stock client raises several notifications for one failure, none of which says what to do. */
@@ -50,10 +52,11 @@ export function createClient(executable: string, listeners: Listeners, onExit: (
       },
       middleware: {
         executeCommand: async (command, args, next) => {
-          const answer = Promise.resolve<unknown>(next(command, args)).catch(ignoreCancellation);
+          const ask = () => Promise.resolve<unknown>(next(command, args)).catch(ignoreCancellation);
+          const answer = ask();
           const uri = (args[0] as { uri?: string } | undefined)?.uri;
-          const markdown = answer.then((value) => (isReport(value) ? value.markdown : undefined));
-          await (uri ? listeners.onReport(Uri.parse(uri), markdown) : markdown);
+          const markdown = answer.then(markdownOf);
+          await (uri ? listeners.onReport(Uri.parse(uri), markdown, () => ask().then(markdownOf)) : markdown);
           return answer;
         },
       },
@@ -65,6 +68,10 @@ export function createClient(executable: string, listeners: Listeners, onExit: (
   );
   client.onNotification("pap/cases", (cases: Cases) => verdicts.recordCases(cases));
   return client;
+}
+
+function markdownOf(answer: unknown): string | undefined {
+  return isReport(answer) ? answer.markdown : undefined;
 }
 
 function ignoreCancellation(error: unknown): undefined {

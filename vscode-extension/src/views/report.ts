@@ -1,8 +1,9 @@
-/** Derivations and other reports, beside the model. */
+/** Derivations and other reports, beside the model. They follow the active case, and fade at an edit. */
 import { ProgressLocation, window, workspace } from "vscode";
 import type { Disposable, TextDocument, Uri } from "vscode";
 import { fileName, goToLine, openDocument } from "../models";
 import type { Status } from "../protocol";
+import type { PendingReport } from "../server/client";
 import type { Verdicts } from "../verdicts";
 import { Panel } from "./panel";
 import { placeOf, reportHtml } from "./report-html";
@@ -12,6 +13,8 @@ interface Subject {
   version: number;
   /** The verdict that the report rests on. An included file can change it under the same version. */
   status?: Status;
+  activeCase: string | undefined;
+  askAgain: () => PendingReport;
 }
 
 export class ReportView {
@@ -29,25 +32,49 @@ export class ReportView {
     });
     this.edits = workspace.onDidChangeTextDocument(() => this.markIfStale());
     verdicts.onChange(() => this.markIfStale());
+    verdicts.onCases(() => void this.followActiveCase());
   }
 
-  async show(uri: Uri, pending: Promise<string | undefined>): Promise<void> {
+  async show(uri: Uri, pending: PendingReport, askAgain: () => PendingReport): Promise<void> {
     const model = openDocument(uri);
     const version = model?.version ?? 0;
+    const activeCase = this.activeCase(uri, version);
     const markdown = await window.withProgress(
       { location: ProgressLocation.Window, title: "PAP" },
       () => pending,
     );
     if (markdown === undefined) return;
     this.panel.open();
-    this.panel.show(`Report: ${fileName(uri)}`, reportHtml(markdown));
-    this.subject = model && { model, version };
+    this.draw(uri, markdown);
+    this.subject = model && { model, version, activeCase, askAgain };
     this.markIfStale();
+    void this.followActiveCase();
   }
 
   dispose(): void {
     this.edits.dispose();
     this.panel.dispose();
+  }
+
+  private draw(model: Uri, markdown: string): void {
+    this.panel.show(`Report: ${fileName(model)}`, reportHtml(markdown));
+  }
+
+  private activeCase(model: Uri, version: number): string | undefined {
+    return this.verdicts.cases(model.toString(), version)?.active ?? undefined;
+  }
+
+  private async followActiveCase(): Promise<void> {
+    if (!this.subject || !this.panel.isOpen) return;
+    const { model, version, askAgain } = this.subject;
+    if (!this.verdicts.cases(model.uri.toString(), version)) return;
+    const activeCase = this.activeCase(model.uri, version);
+    if (activeCase === this.subject.activeCase) return;
+    const subject = (this.subject = { ...this.subject, activeCase });
+    this.panel.showNotice("Out of date: this report is from before another case became active.");
+    const markdown = await askAgain().catch(() => undefined);
+    // An edit, another case or another report may have come meanwhile.
+    if (markdown !== undefined && this.subject === subject) this.draw(model.uri, markdown);
   }
 
   private markIfStale(): void {

@@ -47,11 +47,9 @@ export function statusText(server: ServerState, verdict: Verdict | undefined): S
   if (!verdict) return OUT_OF_DATE;
   const { status, explanation, activeCase } = verdict;
   if (!activeCase) return aboutResult(status, explanation);
-  const result = status.result.cases?.find(({ name }) => name === activeCase.name);
-  return aboutCase(
-    activeCase,
-    aboutResult({ ...status, result: result ?? unsolved(status.result) }, explanation),
-  );
+  const result = status.result.cases?.find(({ name }) => name === activeCase.name) ?? unsolved(status.result);
+  const state = result.status === "timeout" ? status.state : "done";
+  return aboutCase(activeCase, aboutResult({ ...status, state, result }, explanation));
 }
 
 /** Stands for a case that has no result, since the one outside the cases says nothing of it. */

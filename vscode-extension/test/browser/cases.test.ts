@@ -44,7 +44,7 @@ const SCENARIOS: Scenarios = {
   async "cases of a file that is not open are listed and run, and a failure leads to its expect"(code) {
     const view = await TestingView.open(code);
     await sees(view.cases, ["dripping", "dry", "no flow", "will not shut"]);
-    await view.run("wrong.pap");
+    await view.run("incidents/wrong.pap");
     await sees(() => view.state("dry"), "Passed");
     await sees(() => view.state("dripping"), "Failed");
     assert.equal(await view.state("no flow"), "Not yet run");
@@ -54,6 +54,7 @@ const SCENARIOS: Scenarios = {
       async () => [await code.activeTab(), await code.cursorLine()],
       ["wrong.pap", LAST_EXPECT_LINE],
     );
+    await sees(code.status, "dripping fails · Likeliest: probability 0.005");
     await code.keepScreenshot("failing-case");
   },
 
@@ -79,6 +80,7 @@ const SCENARIOS: Scenarios = {
     await code.goTo('case "no flow"');
     await sees(shown, noFlow);
     await sees(code.hintedLines, /instance trim.+stuck_closed/);
+    await sees(code.lens, /active[^,]+trim\.stuck_closed/);
     await code.keepScreenshot("cases");
 
     await code.press("Show Graph");
@@ -92,6 +94,18 @@ const SCENARIOS: Scenarios = {
     await code.keepScreenshot("cases-graph");
   },
 
+  async "a report follows the active case, which a lens can choose too"(code) {
+    await code.open("valves.pap");
+    await code.goTo('case "no flow"');
+    await sees(code.status, /^no flow · Likeliest/);
+    await code.run("PAP: What to Check Next");
+    await sees(code.panelText, /^(?!Out of date).*trim\.stuck_closed/);
+    await code.page.locator(".codelens-decoration a", { hasText: /main\.stuck_open.+select/ }).click();
+    await sees(code.status, /^will not shut · Likeliest/);
+    await sees(code.panelText, /^(?!Out of date)(?!.*trim\.stuck_closed).*main\.stuck_open/);
+    await code.keepScreenshot("cases-report");
+  },
+
   async "a case that is typed is indented, made active, listed and run, and an edit fades its result"(code) {
     await code.open("valves.pap");
     await code.append('case "both shut" {\nobserved !open_main & !open_trim\nmanifestation trim.outflow');
@@ -102,7 +116,7 @@ const SCENARIOS: Scenarios = {
     const view = await TestingView.open(code);
     await view.run("both shut");
     await sees(() => view.state("both shut"), "Passed");
-    await code.append("rule !main.stuck_open");
+    await code.append("\nrule !main.stuck_open");
     await sees(() => view.state("both shut"), "Passed, outdated");
     await view.run("both shut");
     await sees(() => view.state("both shut"), "Failed");

@@ -50,7 +50,10 @@ const SCENARIOS: Scenarios = {
     await sees(code.status, "Likeliest: probability 0.04");
     await sees(code.lens, /Impeller: Jammed/);
 
-    await code.append('observed !"Motor is hot"');
+    await code.append("");
+    await code.page.keyboard.type('observed !"hot mo');
+    await code.page.keyboard.press("Control+Space");
+    await code.complete("Motor is hot");
     await sees(code.status, "Likeliest: probability 0.02");
     await sees(code.lens, /Strainer: Blocked/);
     await code.run("PAP: What to Check Next");

@@ -20,14 +20,14 @@ export class TestingView {
     }
     const labels = await this.rows
       .and(this.rows.page().locator(":not([aria-expanded])"))
-      .evaluateAll((rows) => rows.map((row) => row.getAttribute("aria-label") ?? ""));
-    return labels.map((label) => label.replace(/ \(.*/, "")).sort();
+      .evaluateAll((rows) => rows.map((row) => row.querySelector(".label")?.firstChild?.textContent ?? ""));
+    return labels.sort();
   };
 
   /** What a screen reader is told, such as "Passed" or "Passed, outdated". */
   async state(name: string): Promise<string> {
     const label = (await this.row(name).getAttribute("aria-label", { timeout: STEP_MILLISECONDS })) ?? "";
-    return `${/\((.*?)\)/.exec(label)?.[1] ?? ""}${label.includes("outdated") ? ", outdated" : ""}`;
+    return `${/\(([A-Z][a-z ]+)\)/.exec(label)?.[1] ?? ""}${label.includes("outdated") ? ", outdated" : ""}`;
   }
 
   run(name: string): Promise<void> {

@@ -105,12 +105,34 @@ export class Workbench {
     await this.page.keyboard.press("ArrowRight");
   }
 
-  /** The pointer is moved off before and after, since a tooltip under it would cover the text. */
-  private async clickStartOf(line: Locator): Promise<void> {
+  /**
+   * Clicks the first of these lines that nothing covers. Playwright's own click would scroll the editor.
+   * The pointer is moved off before and after, since a tooltip under it would cover the text.
+   */
+  private async clickStartOf(lines: Locator): Promise<void> {
     await until(async () => {
       await this.page.mouse.move(0, 0);
-      // Low in the line, since a scrolled editor casts a shadow over the top of its first one.
-      await line.first().click({ position: { x: 2, y: 12 }, timeout: STEP_MILLISECONDS });
+      const spot = await lines.evaluateAll((all) =>
+        all
+          .flatMap((line) => {
+            const { left, top } = line.getBoundingClientRect();
+            // Low in the line, since a scrolled editor casts a shadow over the top of its first one.
+            const [x, y] = [left + 2, top + 12];
+            return line.contains(document.elementFromPoint(x, y)) ? [{ x, y }] : [];
+          })
+          .at(0),
+      );
+      assert.ok(spot, `${String(lines)} is not in view`);
+      await this.page.mouse.click(spot.x, spot.y);
+      // A lens that arrives meanwhile moves the lines, and the click lands on another.
+      const holdsCursor = () =>
+        lines.evaluateAll((all) =>
+          all.some((line) => {
+            const cursor = line.closest(".monaco-editor")?.querySelector(".cursor")?.getBoundingClientRect();
+            return cursor && Math.abs(cursor.top - line.getBoundingClientRect().top) < cursor.height / 2;
+          }),
+        );
+      await sees(holdsCursor, true, STEP_MILLISECONDS);
     });
     await this.page.mouse.move(0, 0);
   }

@@ -138,6 +138,13 @@ test("a case without a result never borrows the one outside the cases", () => {
   assert.equal(words(choose(verdicts, "new", "solving")), "new · Solving");
 });
 
+test("the active case shows its verdict and marks while the others are being solved", () => {
+  const verdicts = choose(after({ ...twoCases, state: "solving" }), "no flow");
+  verdicts.recordExplanation({ ...second, index: 0, case: "no flow" });
+  assert.equal(words(verdicts), "no flow · Likeliest: probability 0.02");
+  assert.ok(verdicts.current(uri, 1)?.explanation);
+});
+
 test("one case's explanation is not shown for another", () => {
   const verdicts = choose(after(twoCases), "no flow");
   verdicts.recordExplanation({ ...second, case: "no flow" });
