@@ -102,7 +102,7 @@ def test_default_modes_are_listed_but_do_not_lead():
     [
         ("explanation trim.stuck_open", None),
         ("explanation main.ok, trim.stuck_open", None),
-        ("explanation main.ok", "not a likeliest explanation"),
+        ("explanation main.ok", "Expected no fault, only 1 default mode, but that is no explanation"),
         ("explanation main.stuck_open, trim.stuck_open", "not the likeliest"),
         ("probability 0.005", None),
         ("probability 0.49%", None),
@@ -208,6 +208,11 @@ def test_answers_speak_of_probabilities_and_never_of_logarithms():
         assert "probability 0.0" in text and not any(
             word in text for word in ("cost", "cheap", "3.91", "6.21")
         )
+
+
+def test_the_graph_tells_an_instance_s_rules_apart():
+    dot = draw(analyse(LEAKING), Budget()).dot
+    assert all(f'label="{name}, line {line}' in dot for name in ("main", "trim") for line in (3, 4, 5))
 
 
 def test_bounds_are_probabilities_too():

@@ -1,6 +1,6 @@
 """Judges each `expect`. One that a time-out leaves open gets a warning, and neither passes nor fails."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 from pap_lsp.analysis.findings import Finding
@@ -142,38 +142,38 @@ def _wrong_explanation(
             return f"{quoted(reference.name)} is not a hypothesis, and {_best(model, solution)}.{hint}"
         chosen.add(meanings[0])
     expected = Explanation(problem.cost_of(chosen), tuple(sorted(chosen)))
-    if solution.status == "optimal" and best and _is_met_with_default_modes(model, expected, best, budget):
-        return None
-    has_defaults = len(Scale(model).leading(range(len(problem.hypotheses)))) < len(problem.hypotheses)
+    everyone = range(len(problem.hypotheses))
+    defaults = set(everyone).difference(Scale(model).leading(everyone))
     if any(model.hypotheses[position].probability == 0 for position in chosen):
         fault = "what has probability 0 is never assumed"
+    elif defaults and solution.status == "optimal" and best:
+        if chosen <= set(best.hypotheses) <= chosen | defaults:
+            return None
+        if (completed := _completed(problem, expected, sorted(defaults - chosen), budget)) is None:
+            return (
+                f"Expected {_members(model, expected)}, but that is no explanation: {_best(model, solution)}."
+            )
+        if completed.cost == best.cost:
+            return None
+        expected, fault = completed, f"that is not the {Scale(model).best}"
     elif best and best.cost < expected.cost:
         fault = "that is not the likeliest" if model.has_probabilities else "it need not cost that much"
-    elif expected.cost < solution.lower_bound and not has_defaults:
+    elif expected.cost < solution.lower_bound and not defaults:
         fault = "that does not explain every manifestation"
     elif solution.status != "optimal":
         raise Interrupted
     elif expected == best or solver.explains(problem, expected.hypotheses, budget):
         return None
     else:
-        fault = (
-            f"that is not a {Scale(model).best} explanation" if has_defaults else "that is not an explanation"
-        )
+        fault = "that is not an explanation"
     return f"Expected {_described(model, expected)}, but {fault}: {_best(model, solution)}."
 
 
-def _is_met_with_default_modes(
-    model: Model, expected: Explanation, best: Explanation, budget: Budget
-) -> bool:
-    """Whether adding only default modes makes it a best explanation."""
-    scale, problem, listed = Scale(model), model.problem, set(expected.hypotheses)
-    if listed.issubset(best.hypotheses) and listed.issuperset(scale.leading(best.hypotheses)):
-        return True
-    everyone = range(len(problem.hypotheses))
-    defaults = sorted(set(everyone).difference(scale.leading(everyone), listed))
-    if not defaults or expected.cost > best.cost:
-        return False
-    assumed = tuple(problem.hypotheses[position].formula for position in expected.hypotheses)
+def _completed(
+    problem: Problem, listed: Explanation, defaults: Sequence[int], budget: Budget
+) -> Explanation | None:
+    """The best explanation that adds only these default modes to the listed hypotheses, if there is one."""
+    assumed = tuple(problem.hypotheses[position].formula for position in listed.hypotheses)
     rest = Problem(
         problem.rules + assumed, tuple(problem.hypotheses[at] for at in defaults), problem.manifestations
     )
@@ -181,7 +181,10 @@ def _is_met_with_default_modes(
         solution = solver.solve(rest, budget)
     if solution.status == "timeout":
         raise Interrupted
-    return solution.explanation is not None and solution.explanation.cost + expected.cost == best.cost
+    if (added := solution.explanation) is None:
+        return None
+    positions = sorted([*listed.hypotheses, *(defaults[at] for at in added.hypotheses)])
+    return Explanation(listed.cost + added.cost, tuple(positions))
 
 
 def _corrections(expectation: Expectation, analysis: Analysis) -> tuple[Fix, ...]:

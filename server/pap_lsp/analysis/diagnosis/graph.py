@@ -15,6 +15,7 @@ from pap_lsp.formats.statements import Statement
 from pap_lsp.model.flow import atom_of, flow_of, negations
 from pap_lsp.model.model import Model
 from pap_lsp.model.uses import uses
+from pap_lsp.source.spans import text_at
 from pap_solver import Budget, Formula, Interrupted, Problem
 from pap_solver.formula import atoms_of
 from pap_solver.insight.derivation import Step, derive
@@ -198,6 +199,9 @@ class Sketch:
             word = "observed" if rule.keyword == "observed" else flow_of(rule.formula).word
             cited = cite(self.model, rule)
             place = f"{file}{cited.line}" if cited.sheet is None else f"{cited.sheet}, row {cited.line}"
+            if rule.body:
+                instance = text_at(self.model.documents[rule.path].lines, rule.parts.formula)
+                place = f"{instance}, line {rule.body.line + 1}"
             lines = (rule.label or place, word)
             tooltip = f"{noun_of(rule)} {print_formula(rule.formula)}"
             self.drawing.nodes[position] = Node("rule", lines, tooltip, (rule.path, rule.span))
