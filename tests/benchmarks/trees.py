@@ -139,7 +139,10 @@ def race(options, folder):
     (empty := folder / "start.pap").write_text("hypothesis a\nmanifestation a\n")
     rows = []
     for name, files, model, known in corpus_trees(options.corpus, folder):
-        peers = [[*shlex.split(options.cutset), *files]] if options.cutset else []
+        # The script cannot read some of the other trees, and does not finish on baobab1.
+        peers = (
+            [[*shlex.split(options.cutset), *files]] if options.cutset and known["from"] != "scram" else []
+        )
         start_up, ours, *peer = fastest([*CHECK, empty], [*CHECK, model], *peers)
         assert math.isclose(ours.result["probability"], float(known["probability"]), rel_tol=5e-6), name
         hundred = measure([*CHECK, "--explanations", 100, "--timeout", 10, model])
@@ -151,10 +154,9 @@ def race(options, folder):
             assert scram.output is None or report.exists(), f"SCRAM refused {name}"
             agrees = "" if scram.output is None else agreement(hundred.result["explanations"], report)
             report.unlink(missing_ok=True)
-        beside = "", ""
-        # The script prints nothing for a tree with expressions or groups, which it cannot read.
-        if peer and peer[0].output:
-            beside = peer[0], f"{ours.seconds / (2 * peer[0].seconds + start_up.seconds):.2f}"
+        beside = (
+            (peer[0], f"{ours.seconds / (2 * peer[0].seconds + start_up.seconds):.2f}") if peer else ("", "")
+        )
         rows.append((name, ours, start_up, *beside, "-" if timed_out else hundred, scram, agrees))
     header = (
         "Tree",
