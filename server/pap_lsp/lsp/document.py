@@ -130,6 +130,7 @@ class OpenDocument:
         # In a file with cases, the last verdict of each. They outlive versions that have errors.
         self._earlier: dict[CaseName, Verdict] = {}
         self._selected: tuple[CaseName] | None = None
+        self._stuck_on: tuple[CaseName] | None = None
 
     @property
     def revision(self) -> Revision:
@@ -262,12 +263,20 @@ class OpenDocument:
                 self._configuration.settings.budget() as budget,
                 self._client.showing_progress(title, task.cancel),
             ):
-                answer = await self._analyser.run(
-                    lambda analyser: question(analyser, verdict, budget), budget
-                )
+                answer = await self._work_on(case, lambda tool: question(tool, verdict, budget), budget)
             if isinstance(answer, Verdict):
                 self._learn(run, case, answer)
             return answer
+
+    async def _work_on(self, case: CaseName, job: Callable[[Analyser], Answer], budget: Budget) -> Answer:
+        """A SAT solver that was stopped in a hard case goes back to its hard part, even in an easy case.
+
+        So the next case starts cold.
+        """
+        if self._stuck_on not in (None, (case,)):
+            await self._analyser.run(Analyser.close, budget)
+            self._stuck_on = None
+        return await self._analyser.run(job, budget)
 
     def _begin(self, run: _Run) -> None:
         self._run.stop()
@@ -359,7 +368,9 @@ class OpenDocument:
             return reviewed(analyser, verdict, budget) if is_asked else verdict
 
         run.so_far = pending(model)
-        verdict = await self._analyser.run(decide, budget)
+        verdict = await self._work_on(case, decide, budget)
+        if verdict.analysis.status == "timeout" and budget.sat_calls:
+            self._stuck_on = (case,)
         run.so_far = None
         if budget.cancelled and not run.is_cancelled:
             # It has given way to a question, or to a case that has become the active one.
@@ -456,7 +467,7 @@ class OpenDocument:
                 with self._configuration.settings.budget(timeout) as budget:
                     if gives_way:
                         run.gives_way(budget)
-                    better = await self._analyser.run(lambda analyser: job(analyser, verdict, budget), budget)
+                    better = await self._work_on(case, lambda tool: job(tool, verdict, budget), budget)
                 self._learn(run, case, better)
                 return True
             except Interrupted:
