@@ -48,7 +48,7 @@ async def test_saving_through_a_temporary_file_solves_again_with_no_error_betwee
     draft.write_bytes(content(name, 0.01))
     old = file.rename(editor.folder / "8B1D.tmp")
     editor.client.workspace_did_change_watched_files(types.DidChangeWatchedFilesParams([]))
-    assert (await tab.lens()).title.startswith("Probability")
+    assert (await tab.lens()).title.startswith("Likeliest: jam")
     draft.rename(file)
     old.unlink()
     await tab.done(explanation=["leak"])

@@ -76,7 +76,7 @@ def _of_verdict(verdict: Verdict | None) -> _Lens:
 
 
 def _place(verdict: Verdict) -> list[str]:
-    """Where the explanation on show stands among the others; nothing if it is the only best one."""
+    """Where the explanation on show stands among the others; with costs, only if it has rivals as good."""
     if (ranking := verdict.ranking) and (known := ranking.explanations):
         index, scale, more = verdict.index, verdict.analysis.scale, "" if ranking.complete else "+"
         ties = sum(each.cost == known[0].cost for each in known)
@@ -85,12 +85,18 @@ def _place(verdict: Verdict) -> list[str]:
             return [f"alternative {index + 1} of {len(known)}{more}", worse]
         if ties > 1:
             return [f"{index + 1} of {ties}{more * (ties == len(known))} ties"]
+        if len(known) > 1 and not verdict.has_tie and verdict.analysis.model.has_probabilities:
+            return [f"{len(known) - 1}{more} less likely"]
     return ["has ties"] if verdict.has_tie else []
 
 
 def _reuse(verdict: Verdict) -> str:
-    """The share of the sets to hit that earlier versions had found. Cases also learn from each other."""
+    """The share of the sets to hit that earlier versions had found.
+
+    It is left out where cases learn from each other, and where probabilities need the room.
+    """
     model, solution = verdict.analysis.model, verdict.analysis.solution
-    if solution is None or model.case or model.cases or not (reused := solution.stats.sets_reused):
+    is_plain = not (model.whole or model.has_probabilities)
+    if not (is_plain and solution and (reused := solution.stats.sets_reused)):
         return ""
     return f"{100 * reused // (reused + solution.stats.sets_new)}% of the work reused"

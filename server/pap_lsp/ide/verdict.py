@@ -3,14 +3,13 @@
 import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from operator import attrgetter
 from typing import Any, Literal, TypeAlias, TypeVar, cast
 
 from pap_lsp.analysis.analyser import Analyser
 from pap_lsp.analysis.diagnosis.answers import NextChecks
 from pap_lsp.analysis.findings import Finding
 from pap_lsp.analysis.outcome import Analysis, pending, timeout_finding
-from pap_lsp.analysis.wording import shortened
+from pap_lsp.analysis.wording import members, shortened, weight
 from pap_lsp.formats.notation import quoted
 from pap_lsp.formats.statements import Case
 from pap_lsp.model.model import Model
@@ -28,7 +27,6 @@ LINT_CODES = ("possible-typo", "duplicate-statement", "unused-hypothesis")
 _REVIEW_CODES = ("impossible-hypothesis", "redundant-hypothesis", "ruled-out", "confirmed")
 LATE_CODES = (*LINT_CODES, *_REVIEW_CODES)
 """Of the findings that may follow a verdict."""
-_SUMMARY: Callable[[Analysis], str] = attrgetter("summary")
 _UNSOLVED = {"deferred": "Not solved yet", "error": "Internal error"}
 # Up to this size, all that follows a verdict normally takes milliseconds.
 _SMALL_STATEMENTS = 1000
@@ -207,7 +205,18 @@ def summary_of(verdict: Verdict | None) -> str:
         return (
             f"{'Cancelled' if verdict.reason else 'Timed out'} · {analysis.scale.bounds(analysis.solution)}"
         )
-    return verdict.derived(_SUMMARY)
+    return verdict.derived(_summary)
+
+
+def _summary(analysis: Analysis) -> str:
+    """A probability does not come first, where it would read as the chance that this is the cause."""
+    model, shown, solution = analysis.model, analysis.explanation, analysis.solution
+    if not (shown and solution and model.has_probabilities and model.manifestations):
+        return analysis.summary
+    named = analysis.scale.named(shown.hypotheses)
+    chosen = members(named.hypotheses, named.default_modes, shortened) or "the rules alone suffice"
+    rank = "Likeliest" if shown.cost == solution.lower_bound else "Less likely"
+    return f"{rank}: {chosen} ({weight(named.cost, named.probability)})"
 
 
 def is_small(model: Model) -> bool:

@@ -75,7 +75,7 @@ class Publisher:
     def _refresh(self, revision: Revision) -> None:
         """Have the client ask again for hints and lenses, if they would differ."""
         shown = [
-            (case, state_of(each), each.analysis.solution, each.has_tie and (each.ranking, each.standings))
+            (case, state_of(each), each.analysis.solution, each.ranking, each.has_tie and each.standings)
             for case, each in revision.verdicts.known.items()
         ]
         if self._is_new("marks", revision, (revision.verdicts.active, shown)):
@@ -138,6 +138,7 @@ class Publisher:
         analysis, ranking, case = verdict.analysis, verdict.ranking, revision.verdicts.active
         if not self._is_new("explanation", revision, (case, analysis.explanation, ranking, verdict.has_tie)):
             return
+        shown = analysis.explanation and analysis.scale.named(analysis.explanation.hypotheses)
         hypotheses = [
             {"name": chosen.name}
             | self._client.place(analysis.model, chosen.path, chosen.span)
@@ -151,8 +152,8 @@ class Publisher:
             count=len(ranking.explanations) if ranking else int(analysis.explanation is not None),
             complete=ranking.complete if ranking else analysis.status in ("no-solution", "inconsistent"),
             ties=verdict.has_tie,
-            cost=analysis.result.cost,
-            probability=analysis.result.probability,
+            cost=shown and shown.cost,
+            probability=shown and shown.probability,
             summary=summary_of(verdict),
             hypotheses=hypotheses,
         )
