@@ -24,6 +24,7 @@ def splitting(request, monkeypatch):
     monkeypatch.setattr(regions, "BATCH_SIZE", 7 * (request.param - 1))
     monkeypatch.setattr(partition, "_LONE_PART_SHARE", 1)
     monkeypatch.setattr(partition, "_MOST_OPEN_BATCHES", 1)
+    monkeypatch.setattr(partition, "_LEAST_WORK", 0)
     monkeypatch.setattr(solving, "_STEPS_IN_FIRST_TURN", 1)
     monkeypatch.setattr(session, "_MOST_STALE_VARIABLES", 30)
     return request.param

@@ -35,6 +35,8 @@ class Blocked:
     """Literals that repairs count on no patch falsifying."""
     relied_on: set[Literals] = field(default_factory=set)
     """Binary clauses that repairs count on."""
+    removed: set[Literals] = field(default_factory=set)
+    """Clauses that edits have taken from T, and that the repairs still allow for."""
 
     def protected(
         self, clausal: ClausalProblem, literal: int, patch: Container[int]
@@ -49,21 +51,25 @@ class Blocked:
             if facts.isdisjoint(clause):
                 yield key, clause
 
-    def survives(self, clausal: ClausalProblem, changes: Changes) -> bool:
-        """Whether every repair still works."""
+    def follow(self, clausal: ClausalProblem, changes: Changes) -> bool:
+        """Take in an edit. Whether every repair still works."""
         if (
             changes.facts_lost
             or changes.gained_facts
             or not self.relied_on.isdisjoint(changes.clauses_removed)
         ):
             return False
-        added = {-literal for _, clause in clausal.new_clauses(changes) for literal in clause}
-        denied = {
-            -literal for goal in changes.goals_added for clause in goal.fails.clauses for literal in clause
-        }
-        return self.steady.isdisjoint(added | denied) and not (
-            added and any(not added.isdisjoint(own) for own in self.pivots.values())
+        self.removed.update(changes.clauses_removed)
+        new = (
+            clause
+            for key, clause in clausal.new_clauses(changes)
+            if key != RULE or clause not in self.removed
         )
+        opposed = set(map(neg, chain.from_iterable(new)))
+        denied = {-each for goal in changes.goals_added for each in chain(*goal.fails.clauses)}
+        if opposed and not opposed.isdisjoint(chain.from_iterable(self.pivots.values())):
+            return False
+        return self.steady.isdisjoint(opposed | denied)
 
 
 def is_stuck(pivots: Literals, patch: Container[int]) -> bool:

@@ -55,7 +55,7 @@ class Workspace:
         if (old := self._blocked) is None:
             return set()
         has_grown = self.clausal.clause_count > _GROWTH_BEFORE_LOOKING_AGAIN * self._clauses_when_searched
-        if old.survives(self.clausal, changes) if old.pivots else not has_grown:
+        if old.follow(self.clausal, changes) if old.pivots else not has_grown:
             return set()
         self._blocked = None
         if old.pivots:

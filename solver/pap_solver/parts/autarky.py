@@ -4,10 +4,12 @@ Making them all true spoils no clause of T and no hypothesis. So such a clause, 
 nothing needs or forbids, links no statements until a goal depends on the variable of its own pure literal.
 """
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from operator import neg
 
 from pap_solver.budget import Budget
-from pap_solver.engine.clausal import Changes, ClausalProblem
+from pap_solver.engine.clausal import RULE, Changes, ClausalProblem, Literals
 
 # About 5 ms of work.
 _LITERALS_BETWEEN_CHECKS = 1000
@@ -19,14 +21,30 @@ class Autarky:
     owners: dict[int, int] = field(default_factory=dict)
     """The variable that satisfies each clause, by the clause's identity."""
 
-    def survives(self, clausal: ClausalProblem, changes: Changes) -> bool:
-        return self.literals.isdisjoint(
-            -each for _, clause in clausal.new_clauses(changes) for each in clause
-        )
-
-    def follow(self, changes: Changes) -> None:
+    def follow(self, clausal: ClausalProblem, changes: Changes) -> bool:
+        """Take in an edit. False if it has a clause that the literals would spoil."""
         for clause in changes.clauses_removed:
             self.owners.pop(id(clause), None)
+        for key, clause in clausal.new_clauses(changes):
+            if key == RULE and (owner := next((each for each in clause if self._admits(clausal, each)), 0)):
+                self.literals.add(owner)
+                self.owners[id(clause)] = abs(owner)
+            elif not self.literals.isdisjoint(map(neg, clause)):
+                return False
+        return True
+
+    def _admits(self, clausal: ClausalProblem, literal: int) -> bool:
+        is_opposed = (
+            -literal in self.literals
+            or clausal.rules_with.get(-literal)
+            or clausal.hypotheses_with.get(-literal)
+        )
+        return literal in self.literals or not is_opposed
+
+    def entrances(self, clauses: Iterable[Literals]) -> Iterator[int]:
+        """The variables through which a part could hold any of these clauses."""
+        for clause in clauses:
+            yield from (owner,) if (owner := self.owners.get(id(clause))) else map(abs, clause)
 
 
 def find_autarky(clausal: ClausalProblem, budget: Budget) -> Autarky:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from itertools import chain, count, islice
+from operator import neg
 
 from pap_solver.budget import Budget
 from pap_solver.engine.clausal import Changes, ClausalProblem, Goal, Key
@@ -13,6 +14,8 @@ from pap_solver.parts.part import Part
 from pap_solver.parts.regions import Region, regions_of
 from pap_solver.problem import Problem
 
+# Statements times goals. Below this, the SAT calls that parts would spare cost less than looking for them.
+_LEAST_WORK = 50_000
 # A part is encoded a second time. That pays for a lone one only if SAT calls on the whole are far dearer.
 _LONE_PART_SHARE = 1 / 4
 # Looking for parts takes a pass over the problem, which an edit should not pay until the problem has grown.
@@ -37,6 +40,8 @@ class Partition:
         self._problem: Problem | None = None
         self._is_consistent: bool | None = None
         self._judged_at = (0, 0)
+        # Whether an edit has brought mostly new goals, as the next case does.
+        self._sees_cases = False
         self._facts: set[int] = set()
         self._autarky = Autarky()
         self._is_autarky_stale = False
@@ -66,6 +71,7 @@ class Partition:
                 self._is_consistent = None
             if self.is_split:
                 self._follow(changes)
+            self._sees_cases |= 2 * len(changes.goals_added) > len(clausal.goals)
         self._problem = problem
         if not self._is_current:
             self._divide(budget)
@@ -99,20 +105,16 @@ class Partition:
     def _follow(self, changes: Changes) -> None:
         """Undo the parts that the edit touches."""
         clausal = self.whole.clausal
-        literals = set(chain(*changes.clauses_added, *changes.clauses_removed))
-        literals.update(
-            *(clause for key in changes.hypotheses_added for clause in clausal.hypotheses[key].clauses)
-        )
-        self._autarky.follow(changes)
-        self._is_autarky_stale |= not self._autarky.survives(clausal, changes)
+        autarky = self._autarky
+        variables = set(autarky.entrances(changes.clauses_removed))
+        self._is_autarky_stale |= not autarky.follow(clausal, changes)
+        variables.update(autarky.entrances(clause for _, clause in clausal.new_clauses(changes)))
         moved_facts: set[int] = set()
         if changes.facts_lost or changes.gained_facts:
             moved_facts, self._facts = self._facts ^ clausal.facts, clausal.facts.copy()
-            for fact in moved_facts:
-                literals.update(
-                    (fact,), *clausal.rules_with.get(fact, ()), *clausal.rules_with.get(-fact, ())
-                )
-        self._undo_touching(set(map(abs, literals)))
+            for literal in chain(moved_facts, map(neg, moved_facts)):
+                variables.update((abs(literal),), autarky.entrances(clausal.rules_with.get(literal, ())))
+        self._undo_touching(variables)
         keys, goals = set(changes.hypotheses_removed), set(changes.goals_removed)
         self._undo(
             [
@@ -179,7 +181,8 @@ class Partition:
 
     def _is_due_for_judging(self) -> bool:
         size, goals = self._size, len(self.whole.clausal.goals)
-        if not goals or (size <= regions.BATCH_SIZE and goals <= regions.BATCH_GOALS):
+        is_laborious = size * goals > _LEAST_WORK or (self._sees_cases and size > regions.BATCH_SIZE)
+        if not goals or (goals <= regions.BATCH_GOALS and not is_laborious):
             return False
         then = [_GROWTH_BEFORE_LOOKING_AGAIN * each for each in self._judged_at]
         return size > then[0] or goals > then[1] + regions.BATCH_GOALS
