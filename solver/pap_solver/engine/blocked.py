@@ -83,13 +83,19 @@ def find_blocked(clausal: ClausalProblem, budget: Budget, at_a_glance: bool = Fa
     A glance gives up within milliseconds, unless it keeps finding them.
     """
     # On Horn clauses a patch only goes from conclusions to premises, so it never meets another's pivot.
-    if all(len(clause) < 2 or sorted(clause)[-2] < 0 for clause in clausal.theory()):
+    if _is_horn(clausal):
         return Blocked()
     elimination = _Elimination(
         clausal, 0 if at_a_glance else _STEPS_PER_CLAUSE * clausal.clause_count, budget
     )
     blocked = elimination.run()
     return blocked if elimination.finds > _LEAST_SHARE * clausal.clause_count else Blocked()
+
+
+def _is_horn(clausal: ClausalProblem) -> bool:
+    """Whether no clause is listed under two positive literals."""
+    listed = list(chain.from_iterable(each for literal, each in clausal.rules_with.items() if literal > 0))
+    return len(set(map(id, listed))) == len(listed)
 
 
 class _Elimination:

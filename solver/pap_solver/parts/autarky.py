@@ -12,7 +12,7 @@ from pap_solver.budget import Budget
 from pap_solver.engine.clausal import RULE, Changes, ClausalProblem, Literals
 
 # About 5 ms of work.
-_LITERALS_BETWEEN_CHECKS = 1000
+_CLAUSES_BETWEEN_CHECKS = 4000
 
 
 @dataclass(frozen=True)
@@ -53,14 +53,14 @@ def find_autarky(clausal: ClausalProblem, budget: Budget) -> Autarky:
     owners = autarky.owners
     left = dict(zip(rules_with, map(len, rules_with.values()), strict=True))
     pure = [each for each in left if not (left.get(-each) or hypotheses_with.get(-each))]
-    for done, literal in enumerate(pure, 1):
-        if not done % _LITERALS_BETWEEN_CHECKS:
-            budget.check()
+    for literal in pure:
         if left.get(literal):
             autarky.literals.add(literal)
             for clause in rules_with[literal]:
                 if id(clause) not in owners:
                     owners[id(clause)] = abs(literal)
+                    if not len(owners) % _CLAUSES_BETWEEN_CHECKS:
+                        budget.check()
                     for other in clause:
                         left[other] -= 1
                         if not (left[other] or hypotheses_with.get(other)):

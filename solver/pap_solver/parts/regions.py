@@ -18,7 +18,7 @@ from pap_solver.parts.autarky import Autarky
 BATCH_GOALS = 32
 BATCH_SIZE = 600
 # About 5 ms of work.
-_VARIABLES_BETWEEN_CHECKS = 2000
+_STEPS_BETWEEN_CHECKS = 4000
 
 
 @dataclass(eq=False)
@@ -111,9 +111,11 @@ def _explore(
 
     for literal in chain(*goal.holds.clauses, *goal.fails.clauses):
         link(literal)
-    for done, variable in enumerate(order, 1):
-        if not done % _VARIABLES_BETWEEN_CHECKS:
+    next_check = _STEPS_BETWEEN_CHECKS
+    for done, variable in enumerate(order):
+        if done + len(met) > next_check:
             budget.check()
+            next_check = done + len(met) + _STEPS_BETWEEN_CHECKS
         for literal in (variable, -variable):
             for clause in rules_with.get(literal, ()):
                 if id(clause) not in met and owners.get(id(clause), variable) == variable:
