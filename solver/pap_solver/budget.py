@@ -2,8 +2,14 @@
 
 import threading
 import time
-from collections.abc import Callable
-from typing import Self
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import chain
+from typing import Self, TypeVar
+
+Item = TypeVar("Item")
+
+# Clauses, which take a microsecond or a few each.
+_BATCH = 5000
 
 
 class Interrupted(Exception):
@@ -74,3 +80,16 @@ class Budget:
         with self._lock:
             if self._interrupt:
                 self._interrupt()
+
+
+def batches(items: Sequence[Item], budget: Budget) -> Iterator[Sequence[Item]]:
+    """The items, with a check between batches, so that a short list is never abandoned."""
+    for start in range(0, len(items), _BATCH):
+        if start:
+            budget.check()
+        yield items[start : start + _BATCH]
+
+
+def paced(items: Sequence[Item], budget: Budget) -> Iterable[Item]:
+    """As `batches`, but one by one."""
+    return items if len(items) <= _BATCH else chain.from_iterable(batches(items, budget))

@@ -9,7 +9,7 @@ from itertools import combinations, product
 from math import comb, isqrt
 from typing import NamedTuple
 
-from pap_solver.budget import Budget
+from pap_solver.budget import Budget, paced
 
 # As many as "at most one of eight" has. Up to here, listing the subsets is no longer than a counter.
 _MOST_SUBSETS = 28
@@ -45,13 +45,8 @@ def threshold_gate(
     else:
         rising = _modulo_totalizer(literals, bound - 1, fresh, budget)
         falling = _modulo_totalizer(opposites, size - bound, fresh, budget)
-    clauses = []
-    for literal, part in ((output, rising), (-output, falling)):
-        for start in range(0, len(part), _MOST_CELLS):
-            if start:
-                budget.check()
-            clauses += [(*clause, literal) for clause in part[start : start + _MOST_CELLS]]
-    return clauses
+    sides = ((output, rising), (-output, falling))
+    return [(*clause, literal) for literal, side in sides for clause in paced(side, budget)]
 
 
 def _has_few_subsets(size: int, members: int) -> bool:

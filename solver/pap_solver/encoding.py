@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from operator import neg
 from typing import TypeAlias
 
-from pap_solver.budget import Budget
+from pap_solver.budget import Budget, paced
 from pap_solver.cardinality import at_most_clauses, threshold_gate
 from pap_solver.formula import Formula, and_, at_least, at_most, is_literal, xor
 
@@ -140,7 +140,7 @@ class _Translation:
         if len(clauses) == 1 and len(clauses[0]) == 1:
             return clauses[0][0]
         name = self.encoder.fresh()
-        self.definitions += [(-name, *clause) for clause in clauses]
+        self.definitions += [(-name, *clause) for clause in paced(clauses, self.encoder.budget)]
         return name
 
     def disjoin(self, parts: list[Cnf]) -> Cnf:
@@ -149,7 +149,7 @@ class _Translation:
         literals = [literal for part in parts if len(part) == 1 for literal in part[0]]
         conjunctions = [part for part in parts if len(part) > 1]
         if len(conjunctions) == 1 and len(literals) <= _MOST_COPIED_LITERALS:
-            return [(*literals, *clause) for clause in conjunctions[0]]
+            return [(*literals, *clause) for clause in paced(conjunctions[0], self.encoder.budget)]
         return [(*literals, *map(self.name, conjunctions))]
 
     def parity(self, operands: tuple[Formula, ...], odd: bool) -> Cnf:

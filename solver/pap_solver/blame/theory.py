@@ -7,7 +7,7 @@ from itertools import compress, count
 from typing import NamedTuple, Self
 
 from pap_solver.blame.mus import find_mus
-from pap_solver.budget import Budget, Interrupted
+from pap_solver.budget import Budget, Interrupted, paced
 from pap_solver.encoding import Cnf, Encoder
 from pap_solver.engine.alignment import align
 from pap_solver.engine.blocks import ClauseBlocks
@@ -99,20 +99,22 @@ class Theory:
         try:
             for _ in range(min(_RULES_BETWEEN_CHECKS, len(self._unencoded))):
                 if not (rule := self._unencoded[0]).removed:
-                    rule.clauses = self.encoder.clauses(rule.formula)
-                    self._index(rule)
+                    self._index(rule, self.encoder.clauses(rule.formula))
                     clauses += rule.clauses
                 self._unencoded.popleft()
         finally:
             self._blocks.add(clauses)
             self.size += len(clauses) + 1
 
-    def _index(self, rule: Rule) -> None:
-        for clause in rule.clauses:
+    def _index(self, rule: Rule, clauses: Cnf) -> None:
+        literals: set[int] = set()
+        for clause in paced(clauses, self.encoder.budget):
             self._owners[id(clause)] = rule
-            if not clause:
-                self._with_empty_clause.append(rule)
-        for literal in set().union(*rule.clauses):
+            literals.update(clause)
+        rule.clauses = clauses
+        if not all(clauses):
+            self._with_empty_clause.append(rule)
+        for literal in literals:
             self._containing[literal].append(rule)
 
     def relax_all(self, formulas: Iterable[Formula], budget: Budget) -> list[Relaxed]:
@@ -124,7 +126,7 @@ class Theory:
         budget.check()
         if (literal := self.encoder.literal(formula)) is None:
             literal, clauses = self.encoder.fresh(), self.encoder.clauses(formula)
-            relaxed = Relaxed(clauses, literal, [(-literal, *clause) for clause in clauses])
+            relaxed = Relaxed(clauses, literal, [(-literal, *clause) for clause in paced(clauses, budget)])
             self.sat.add_all(relaxed.with_selector, budget)
         else:
             relaxed = Relaxed([(literal,)], literal, [])

@@ -8,7 +8,7 @@ from itertools import chain, compress, count
 from math import lcm
 from typing import NamedTuple, TypeAlias
 
-from pap_solver.budget import Budget
+from pap_solver.budget import Budget, paced
 from pap_solver.encoding import Cnf, Encoder
 from pap_solver.engine.alignment import align, common_ends
 from pap_solver.formula import Formula, not_
@@ -200,7 +200,7 @@ class ClausalProblem:
     def _add_hypothesis(self, formula: Formula) -> Key:
         key = self._last_key = self._last_key + 1
         relaxed = self.hypotheses[key] = self._relax(formula)
-        for clause in relaxed.clauses:
+        for clause in paced(relaxed.clauses, self.encoder.budget):
             for literal in clause:
                 self.hypotheses_with[literal].append((key, clause))
         return key
@@ -215,7 +215,9 @@ class ClausalProblem:
         if len(clauses) == 1 and len(clauses[0]) == 1:
             return Relaxed(clauses, clauses[0][0], [])
         selector = self.encoder.fresh()
-        return Relaxed(clauses, selector, [(-selector, *clause) for clause in clauses])
+        return Relaxed(
+            clauses, selector, [(-selector, *clause) for clause in paced(clauses, self.encoder.budget)]
+        )
 
 
 def _denominator(cost: Cost) -> int:

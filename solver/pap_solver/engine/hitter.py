@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from itertools import compress
 
-from pap_solver.budget import Budget
+from pap_solver.budget import Budget, batches
 from pap_solver.engine.blocks import Blocks
 from pap_solver.engine.cache import LessonCache
 from pap_solver.engine.clausal import RULE, Changes, ClausalProblem, Goal, Key, Literals
@@ -89,7 +89,9 @@ class Hitter:
         for goal in self.goals:
             if goal not in self._goals_held:
                 budget.check()
-                self.maxsat.add_to(self._activation(self._group(goal)), self._own.clauses(goal.holds.clauses))
+                activation = self._activation(self._group(goal))
+                for clauses in batches(goal.holds.clauses, budget):
+                    self.maxsat.add_to(activation, self._own.clauses(clauses))
                 self._goals_held.add(goal)
 
     def learn(self, lesson: Lesson) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from pap_solver.budget import Budget
+from pap_solver.budget import Budget, paced
 from pap_solver.engine.blocked import Blocked
 from pap_solver.engine.clausal import RULE, Changes, ClausalProblem, Goal, Key, Literals
 from pap_solver.engine.dual_rail import DualRail
@@ -58,9 +58,10 @@ class Rails:
         formula = self._formula
         for goal in goals:
             if goal not in self._goals:
-                selector = self._goals[goal] = formula.fresh()
-                for clause in goal.fails.clauses:
+                selector = formula.fresh()
+                for clause in paced(goal.fails.clauses, budget):
                     formula.require(clause, [-selector])
+                self._goals[goal] = selector
         while formula.border:
             budget.check()
             batch = [formula.border.pop() for _ in range(min(_LITERALS_BETWEEN_CHECKS, len(formula.border)))]

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from itertools import chain, count, islice
 from operator import neg
 
-from pap_solver.budget import Budget
+from pap_solver.budget import Budget, paced
 from pap_solver.engine.clausal import Changes, ClausalProblem, Goal, Key
 from pap_solver.engine.session import Session
 from pap_solver.formula import Compound, Formula, not_
@@ -22,8 +22,6 @@ _LONE_PART_SHARE = 1 / 4
 _GROWTH_BEFORE_LOOKING_AGAIN = 2
 # An open batch holds about 1 MB, and saves 10 ms when it is edited.
 _MOST_OPEN_BATCHES = 32
-# About 5 ms of work.
-_CLAUSES_BETWEEN_CHECKS = 5000
 
 
 class Partition:
@@ -247,9 +245,7 @@ class Partition:
             for fact in sorted(region.facts)
             if abs(fact) in names
         ]
-        for done, clause in enumerate(region.clauses, 1):
-            if not done % _CLAUSES_BETWEEN_CHECKS:
-                budget.check()
+        for clause in paced(region.clauses, budget):
             rules.append(Compound("or", tuple([formulas[each] for each in clause if each in formulas])))
         return tuple(rules)
 

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import chain
 
-from pap_solver.budget import Budget
+from pap_solver.budget import Budget, paced
 from pap_solver.engine.clausal import ClausalProblem, Goal, Key, Literals
 from pap_solver.parts.autarky import Autarky
 
@@ -109,7 +109,7 @@ def _explore(
         elif home is not region:
             neighbours[home] = None
 
-    for literal in chain(*goal.holds.clauses, *goal.fails.clauses):
+    for literal in chain.from_iterable(paced(goal.holds.clauses + goal.fails.clauses, budget)):
         link(literal)
     next_check = _STEPS_BETWEEN_CHECKS
     for done, variable in enumerate(order):
@@ -128,7 +128,7 @@ def _explore(
             for key, _ in hypotheses_with.get(literal, ()):
                 if key not in keys:
                     keys[key] = None
-                    for other in chain(*clausal.hypotheses[key].clauses):
+                    for other in chain.from_iterable(paced(clausal.hypotheses[key].clauses, budget)):
                         link(other)
     region.keys = list(keys)
     return region, list(neighbours)
