@@ -1,9 +1,10 @@
 import random
 from contextlib import closing
+from itertools import combinations
 
 import pytest
 
-from pap_solver import Budget, Hypothesis, Problem, Solver, and_, implies, or_
+from pap_solver import Budget, Hypothesis, Problem, Solver, and_, at_least, implies, or_
 from pap_solver.engine.alternatives import earliest_tie
 from pap_solver.engine.session import Session
 from tests.truth_tables import Ledger, random_clausal_problem
@@ -36,3 +37,13 @@ def test_opening_for_edits_gives_the_same_tie_as_a_batch(padding):
         )
         with Solver() as batch, Solver(expects_edits=True) as editor:
             assert batch.solve(problem).explanation == editor.solve(problem).explanation
+
+
+def test_a_long_ranking_of_small_explanations_takes_little_work(solver):
+    rng, events = random.Random(0), [f"e{index}" for index in range(20)]
+    hypotheses = [Hypothesis(event, rng.randrange(10**20)) for event in events]
+    problem = Problem([implies(at_least(3, *events), "top")], hypotheses, ["top"])
+    ranking = solver.rank(problem, 100, budget := Budget())
+    triples = sorted(map(problem.cost_of, combinations(range(len(events)), 3)))
+    assert [each.cost for each in ranking.explanations] == triples[:100]
+    assert budget.sat_calls < 1000

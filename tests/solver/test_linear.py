@@ -15,7 +15,7 @@ import pytest
 
 from pap_solver import Budget, Hypothesis, Interrupted, Problem, Solver, and_, implies, not_, or_
 from pap_solver.engine import search
-from pap_solver.engine.linear import relaxation, tree
+from pap_solver.engine.linear import hitter, proof, relaxation, tree
 from pap_solver.engine.linear.simplex import Simplex
 from tests.solver.edits import CancelledAfter
 
@@ -130,10 +130,9 @@ def test_every_question_matches_trying_every_choice(costs):
         assert ranking.complete == (len(expected) <= 14)
 
 
-@pytest.mark.parametrize("costs", COSTS)
-def test_edits_and_cancellations_keep_the_verdict_right(costs):
+def run_editing(cost):
     for seed in range(4):
-        sheet = Sheet(rng := random.Random(seed), COSTS[costs])
+        sheet = Sheet(rng := random.Random(seed), cost)
         with Solver(expects_edits=True) as solver:
             for _ in range(15):
                 if rng.random() < 0.4:
@@ -143,6 +142,17 @@ def test_edits_and_cancellations_keep_the_verdict_right(costs):
                 if rng.random() < 0.8:
                     assert_solves(solver, sheet)
                 sheet.edit()
+
+
+@pytest.mark.parametrize("costs", COSTS)
+def test_edits_and_cancellations_keep_the_verdict_right(costs):
+    run_editing(COSTS[costs])
+
+
+def test_a_proof_that_is_carried_too_far_is_caught(monkeypatch):
+    monkeypatch.setattr(hitter, "shortcut", lambda old, *_: proof.Shortcut(old.bound, []))
+    with pytest.raises(AssertionError):
+        run_editing(COSTS["decimal"])
 
 
 @pytest.mark.parametrize(
