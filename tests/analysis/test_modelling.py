@@ -15,6 +15,7 @@ from pap_lsp.analysis.scale import Scale
 from pap_lsp.model.loader import Loader, load
 from pap_solver import Budget, Solution
 from tests.analysis.snippets import analyse, check, findings, fixed, related_lines
+from tests.lsp.models import pigeonhole
 
 VALVES = """\
 component valve(inflow, commanded) {
@@ -296,3 +297,14 @@ def test_a_hyphenated_name_is_put_in_quotes_if_an_imported_file_has_it(tmp_path,
     (tmp_path / "sheet.csv").write_text("Fault,Symptom\nLeak,low-oil\n")
     analysis = analyse(f'include "sheet.csv"\nmanifestation {written}', tmp_path / "m.pap")
     assert fixed(analysis, findings(analysis, "syntax")[0].fixes[0]).endswith(f"manifestation {meant}")
+
+
+def test_a_case_that_runs_out_of_time_does_not_hold_up_the_next():
+    hard = "case hard {\n    rule !easy\n    manifestation puddle\n}\n"
+    text = (
+        pigeonhole(guard="easy | ")
+        + "rule a -> puddle\nhypothesis a\n"
+        + hard
+        + "case plain {\n    manifestation puddle\n}"
+    )
+    assert [case.status for case in pap_lsp.check(text=text, timeout=2).cases] == ["timeout", "optimal"]

@@ -80,6 +80,8 @@ def check_file(
         if options.share is not None:
             cases = [cases[at] for at in options.share if at < len(cases)]
         analysis = check_model(analyser, model, options, own) if options.shared else pending(model)
+        if cases and own.spent:
+            analyser.forget_solving()
     return analysis.with_cases(_check_case(analyser, case, options, budget) for case in cases)
 
 
@@ -120,12 +122,14 @@ def _check_case(analyser: Analyser, case: Model, options: Options, budget: Budge
     its choice among the reasons why there is no explanation, so those are found by a cold one.
     """
     with limited(budget, options.timeout) as own:
-        if not options.has_questions("optimal"):
-            warm = check_model(analyser, case, options, own)
-            if warm.status not in ("no-solution", "inconsistent") or own.spent:
-                return warm
+        warm = None if options.has_questions("optimal") else check_model(analyser, case, options, own)
+        analysis = warm
+        if warm is None or (warm.status in ("no-solution", "inconsistent") and not own.spent):
             analyser.forget_solving()
             cold = check_model(analyser, case, options, own)
-            return warm if own.spent else cold
-        analyser.forget_solving()
-        return check_model(analyser, case, options, own)
+            analysis = warm if warm and own.spent else cold
+        if own.spent:
+            # A SAT solver that was stopped in a hard case would go back to that in an easy one.
+            analyser.forget_solving()
+    assert analysis
+    return analysis

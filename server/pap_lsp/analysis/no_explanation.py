@@ -36,8 +36,11 @@ def _paragraphs(analysis: Analysis, blamed: Sequence[Finding], uri_of: Callable[
     def bullets(places: Sequence[Related], show: Callable[[str], str]) -> str:
         items = []
         for path, span, text in places[:_MOST_ITEMS]:
-            where = f"{basename(path)}, {analysis.model.documents[path].where(span)}"
-            items.append(f"- {show(text)} ({link(where, uri_of(path), span.line + 1)})")
+            document = analysis.model.documents[path]
+            where, cell = f"{basename(path)}, {document.where(span)}", document.cell_of(span)
+            # An editor cannot open a workbook at a line.
+            shown = escape(where) if cell and cell.sheet else link(where, uri_of(path), span.line + 1)
+            items.append(f"- {show(text)} ({shown})")
         return "\n".join(items + [f"- and {len(places) - _MOST_ITEMS:,} more"] * (len(places) > _MOST_ITEMS))
 
     if not blamed:

@@ -1,10 +1,10 @@
 """Explanations as people weigh them: by cost, or by probability. The solver's logarithms stay behind this."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from decimal import MIN_EMIN, ROUND_CEILING, Context
 from fractions import Fraction
 from math import floor
+from typing import NamedTuple
 
 from pap_lsp.analysis.result import NamedExplanation
 from pap_lsp.analysis.wording import weight
@@ -18,8 +18,7 @@ _PLACES = 9
 _ROUGH_DIGITS = 3
 
 
-@dataclass(frozen=True)
-class Scale:
+class Scale(NamedTuple):
     model: Model
 
     @property

@@ -6,7 +6,6 @@ that format, which may name each other's parts, and gives a `Document` for each.
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 from operator import attrgetter
 from typing import Generic, NamedTuple, TypeVar
 
@@ -107,8 +106,7 @@ class DocumentBuilder:
         )
 
 
-@dataclass(frozen=True)
-class _Finished:
+class _Finished(NamedTuple):
     """A `SourceMap` for statements that were all found at once."""
 
     entries: dict[Kind, list[_Entry]]

@@ -1,17 +1,15 @@
 """The formats, and which one a file is in. Adding a format takes a reader and an entry here."""
 
 import re
-from dataclasses import dataclass
 from importlib import import_module
-from typing import Any
+from typing import Any, NamedTuple
 
 from pap_lsp.formats.pap.tokens import starts_statement
 from pap_lsp.source.archives import ARCHIVE_SUFFIXES
 from pap_lsp.source.spans import split_lines
 
 
-@dataclass(frozen=True)
-class Format:
+class Format(NamedTuple):
     """`module` has `new_reader(lines)`, which gives a `Reader`, or else is an importer: see `importing`."""
 
     module: str

@@ -1,8 +1,7 @@
 """Why a consistent theory has no explanation for its manifestations."""
 
 from collections.abc import Container, Sequence
-from dataclasses import dataclass
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from pap_solver.blame.patches import ClauseIndex, Patches
 from pap_solver.blame.situations import Value, situation
@@ -17,8 +16,7 @@ from pap_solver.solver import Solver
 _MOST_OPTIONAL_RULES = 200
 
 
-@dataclass(frozen=True)
-class Refuted:
+class Refuted(NamedTuple):
     """The rules contradict these manifestations. `minimal` is false if time ran out while shrinking."""
 
     manifestations: tuple[int, ...]
@@ -26,8 +24,7 @@ class Refuted:
     minimal: bool
 
 
-@dataclass(frozen=True)
-class Unreached:
+class Unreached(NamedTuple):
     """No hypotheses lead to the manifestation.
 
     If some hypotheses would rule out every such situation, `clash` says why they cannot be assumed.
@@ -38,8 +35,7 @@ class Unreached:
     clash: Conflict | None = None
 
 
-@dataclass(frozen=True)
-class Excluded:
+class Excluded(NamedTuple):
     """Each manifestation would follow from its `needs`, but `clash` holds hypotheses that those cannot spare.
 
     Of several manifestations, any fewer can be explained. A lone one would follow if some rules were gone.
@@ -50,8 +46,7 @@ class Excluded:
     clash: Conflict
 
 
-@dataclass(frozen=True)
-class Unexplained:
+class Unexplained(NamedTuple):
     """These manifestations have no explanation, and time ran out before more was known."""
 
     manifestations: tuple[int, ...]

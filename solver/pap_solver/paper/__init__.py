@@ -7,7 +7,6 @@ import time
 from collections.abc import Callable
 from importlib import import_module
 from importlib.util import find_spec
-from shutil import which
 from types import ModuleType
 
 from pap_solver.budget import Budget, Interrupted
@@ -36,11 +35,8 @@ def require(algorithm: str) -> None:
             f"{algorithm} needs the HiGHS solver, which is not installed: "
             "run `pip install highspy` in pap-lsp's environment"
         )
-    if algorithm == "qmaxhs" and not which("depqbf"):
-        raise Unavailable(
-            "qmaxhs needs the program depqbf, which is not on PATH: "
-            "on Debian or Ubuntu, run `apt install depqbf`"
-        )
+    if algorithm == "qmaxhs":
+        _module("depqbf").require()
 
 
 def solve(algorithm: str, problem: Problem, budget: Budget | None = None) -> Solution:

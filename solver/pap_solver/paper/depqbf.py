@@ -2,6 +2,7 @@
 
 import subprocess
 from math import ceil
+from shutil import which
 
 from pap_solver.budget import Budget
 from pap_solver.paper.progress import Unavailable
@@ -36,3 +37,11 @@ def is_true(qdimacs: str, budget: Budget) -> bool:
         message = f"depqbf gave no answer (exit status {process.returncode})"
         raise Unavailable(" ".join([message, *errors.decode(errors="replace").splitlines()[:1]]))
     return _EXIT_STATUSES[process.returncode]
+
+
+def require() -> None:
+    if not which("depqbf"):
+        raise Unavailable(
+            "qmaxhs needs the program depqbf, which is not on PATH: "
+            "on Debian or Ubuntu, run `apt install depqbf`"
+        )

@@ -58,6 +58,7 @@ class Obstacle:
     path: str
     line: int
     causes: "tuple[Obstacle, ...]" = ()
+    sheet: str | None = None
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from pap_lsp.analysis.diagnosis.answers import (
     Step,
     WhyNot,
 )
-from pap_lsp.analysis.findings import Finding
+from pap_lsp.analysis.findings import Finding, diagnostics_of
 from pap_lsp.analysis.fixes import appending
 from pap_lsp.analysis.outcome import Analysis
 from pap_lsp.analysis.scale import Scale
@@ -49,7 +49,9 @@ def explain(analyser: Analyser, analysis: Analysis, manifestation: int, budget: 
         if share is None or budget.cancelled:
             raise Interrupted
     elif solution.explanation is None:
-        obstacles = tuple(map(_obstacle, analyser.obstacles(model, [manifestation], budget)))
+        obstacles = tuple(
+            _obstacle(model, each) for each in analyser.obstacles(model, [manifestation], budget)
+        )
     elif share and model.problem.cost_of(supports[manifestation]) == solution.explanation.cost:
         alone = share
     else:
@@ -80,9 +82,10 @@ def _named_step(model: Model, number: int, step: derivation.Step) -> Step:
     return Step(number, "cases" if len(rules) > 1 else "rule" if rules else "logic", conclusion, rules, uses)
 
 
-def _obstacle(finding: Finding) -> Obstacle:
-    causes = tuple(Obstacle(message, path, span.line + 1) for path, span, message in finding.related)
-    return Obstacle(finding.message, finding.path, finding.span.line + 1, causes)
+def _obstacle(model: Model, finding: Finding) -> Obstacle:
+    (found,) = diagnostics_of([finding], model.documents)
+    causes = tuple(Obstacle(each.message, each.path, each.line, sheet=each.sheet) for each in found.related)
+    return Obstacle(found.message, found.path, found.line, causes, found.sheet)
 
 
 def why_not(analyser: Analyser, analysis: Analysis, hypothesis: int, budget: Budget) -> WhyNot:

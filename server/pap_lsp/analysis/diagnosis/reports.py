@@ -76,7 +76,7 @@ def _derivation(answer: Derivation, style: Style) -> Iterator[str]:
 
 
 def _obstacle(obstacle: Obstacle, style: Style) -> str:
-    text = f"{style.words(obstacle.message)} ({style.place(obstacle.path, obstacle.line)})"
+    text = f"{style.words(obstacle.message)} ({style.place(obstacle.path, obstacle.line, obstacle.sheet)})"
     causes = style.bullets([_obstacle(cause, style) for cause in obstacle.causes], "  ")
     return f"{text}\n{causes}".rstrip()
 

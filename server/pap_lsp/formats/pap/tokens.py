@@ -102,8 +102,8 @@ _WORD_END = rf"(?![-–.]?{_LETTER})"
 _AFTER_ATOM = rf"\Z|[#),:&|^∧⊕∨→↔<]|[-=]>|(?ai:and|x?or|cost){_WORD_END}|(?ai:probability)\s++[.0-9]"
 starts_statement = re.compile(
     rf"""[\s\ufeff]*+(?:
-      (?ai:{"|".join(STATEMENT_KEYWORDS)}){_WORD_END}
-    | (?ai:{"|".join(CONTEXTUAL_KEYWORDS)}){_WORD_END}[\s\ufeff]*+(?!{_AFTER_ATOM})
+      (?ai:{"|".join(STATEMENT_KEYWORDS)}|({"|".join(CONTEXTUAL_KEYWORDS)})){_WORD_END}
+      (?(1)[\s\ufeff]*+(?!{_AFTER_ATOM}))
     | \}}
     )""",
     re.VERBOSE,
