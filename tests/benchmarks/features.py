@@ -13,7 +13,7 @@ from pap_lsp.ide.cursor import Cursor
 from pap_lsp.ide.hover import card_at
 from pap_lsp.ide.outline import outline_of
 from pap_lsp.ide.semantic_tokens import pieces_on
-from pap_lsp.ide.workspace import Workspace
+from pap_lsp.ide.workspace import Project
 from pap_lsp.model.loader import Loader
 from pap_solver import Budget
 from tests.benchmarks.tables import markdown_table
@@ -24,7 +24,7 @@ FEATURES = {
     "definition": navigation.definitions,
     "highlights": navigation.highlights,
     "references": lambda cursor: list(
-        islice(navigation.references(cursor, Workspace([], [cursor.model], Budget()), True), 2000)
+        islice(navigation.references(cursor, Project([], [cursor.model], Budget()), True), 2000)
     ),
     "outline": lambda cursor: outline_of(cursor.file),
     "tokens": lambda cursor: list(pieces_on(cursor.model, range(2000))),

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from pap_lsp.ide.cursor import Cursor
-from pap_lsp.ide.workspace import Workspace
+from pap_lsp.ide.workspace import Project
 from pap_lsp.model.loader import load
 from pap_solver import Budget
 from tests.lsp.text.snippets import files_of
@@ -29,7 +29,7 @@ rule tank_full
 @dataclass
 class Scene:
     cursor: Cursor
-    workspace: Workspace
+    workspace: Project
     marked: list
     """The file's name, the line and two columns of each run of carets."""
 
@@ -47,7 +47,7 @@ def scene_in(folder, snippet):
         for start, end in file.marks
     ]
     cursor = Cursor(model, *_position(current.text, current.cursor or 0))
-    return Scene(cursor, Workspace([str(folder)], [model], Budget()), sorted(marked))
+    return Scene(cursor, Project([str(folder)], [model], Budget()), sorted(marked))
 
 
 def places(found):

@@ -8,7 +8,7 @@ import pytest
 
 from pap_lsp.ide.cursor import Cursor
 from pap_lsp.ide.rename import Refusal, edits_to_rename
-from pap_lsp.ide.workspace import Workspace
+from pap_lsp.ide.workspace import Project
 from pap_lsp.model.loader import load
 from pap_lsp.model.mentions import mentions_on
 from pap_lsp.model.names import resolve
@@ -145,7 +145,7 @@ def test_every_rename_that_is_allowed_keeps_the_meaning():
         for _ in range(5):
             cursor = Cursor(model, *choices.choice(mentions).span[:2])
             try:
-                edits = edits_to_rename(cursor, Workspace([], [model], Budget()), choices.choice(words))
+                edits = edits_to_rename(cursor, Project([], [model], Budget()), choices.choice(words))
             except Refusal:
                 continue
             text, allowed = apply_edits(model.root.text, edits[model.root]), allowed + 1

@@ -16,7 +16,7 @@ from pap_lsp.ide.outline import outline_of
 from pap_lsp.ide.rename import Refusal, edits_to_rename
 from pap_lsp.ide.semantic_tokens import pieces_on
 from pap_lsp.ide.signatures import signature_at
-from pap_lsp.ide.workspace import Workspace
+from pap_lsp.ide.workspace import Project
 from pap_lsp.model.loader import load
 from pap_solver import Budget
 
@@ -48,7 +48,7 @@ def ask_everything(cursor):
     navigation.definitions(cursor)
     navigation.highlights(cursor)
     with contextlib.suppress(Refusal):
-        assert edits_to_rename(cursor, Workspace([], [cursor.model], Budget()), "fresh")[file]
+        assert edits_to_rename(cursor, Project([], [cursor.model], Budget()), "fresh")[file]
     formatting_edits(file, Budget())
     for parent in outline_of(file):
         for outer, inner in [(parent, parent), *((parent, child) for child in parent.children)]:

@@ -70,7 +70,7 @@ async def test_a_file_that_was_locked_is_read_again_once_it_is_free(tmp_path, mo
         raise PermissionError(13, "Permission denied")
 
     (tmp_path / "pump.csv").write_bytes(content("pump.csv", 0.04))
-    reader = reading.Reader(str(tmp_path / "model.pap"), "pap", lambda _: None, lambda: None)
+    reader = reading.ModelReader(str(tmp_path / "model.pap"), "pap", lambda _: None, lambda: None)
     text = Buffer.of('include "pump.csv"\n')
     with monkeypatch.context() as locked:
         locked.setattr("pap_lsp.source.disk.read_bytes", refuse)

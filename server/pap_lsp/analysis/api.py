@@ -123,13 +123,13 @@ def _check_case(analyser: Analyser, case: Model, options: Options, budget: Budge
     """
     with limited(budget, options.timeout) as own:
         warm = None if options.has_questions("optimal") else check_model(analyser, case, options, own)
-        analysis = warm
-        if warm is None or (warm.status in ("no-solution", "inconsistent") and not own.spent):
+        if warm and (warm.status == "optimal" or own.spent):
+            analysis = warm
+        else:
             analyser.forget_solving()
             cold = check_model(analyser, case, options, own)
             analysis = warm if warm and own.spent else cold
         if own.spent:
             # A SAT solver that was stopped in a hard case would go back to that in an easy one.
             analyser.forget_solving()
-    assert analysis
     return analysis

@@ -218,24 +218,24 @@ _HEADER = re.compile(r"(?ai:p (wcnf|cnf)) [0-9]+ 0*([0-9]{1,30})(?: (\S+))?")
 _HEADER_FORMS = "'p wcnf VARIABLES CLAUSES TOP' or 'p cnf VARIABLES CLAUSES'"
 
 
-class Header(NamedTuple):
+class DimacsHeader(NamedTuple):
     is_weighted: bool = True
     top: Cost | None = None
     clauses: int = 0
 
 
-def _read_header(line: str) -> Header:
+def _read_header(line: str) -> DimacsHeader:
     """Spans count from the header's own line."""
     span = Span(0, 0, 0, len(line))
     if match := _HEADER.fullmatch(" ".join(line.lstrip("\ufeff").split(maxsplit=5))):
         is_weighted = match[1].lower() == "wcnf"
         top = read_cost(match[3], span) if match[3] and is_weighted else None
         if not match[3] or top is not None:
-            return Header(is_weighted, top, int(match[2]))
+            return DimacsHeader(is_weighted, top, int(match[2]))
     raise Rejected(f"The header must read {_HEADER_FORMS}.", span)
 
 
-def find_header(lines: Sequence[str]) -> Header:
+def find_header(lines: Sequence[str]) -> DimacsHeader:
     """The header, if a sound one comes before the clauses."""
     for line in lines:
         initial = line.lstrip("\ufeff").lstrip()[:1].lower()
@@ -246,7 +246,7 @@ def find_header(lines: Sequence[str]) -> Header:
                 break
         if initial not in ("", "c", "m"):
             break
-    return Header()
+    return DimacsHeader()
 
 
 def header_mistakes(lines: Sequence[str], ledger: Ledger) -> Iterator[tuple[Mistake, int]]:

@@ -60,7 +60,7 @@ _MEANINGS = {
 _imported: WeakKeyDictionary[Document, list[tuple[list[str], list[str]]]] = WeakKeyDictionary()
 
 
-class Candidate(NamedTuple):
+class Offer(NamedTuple):
     """`name` is what typed text is matched with, and `text` how it is written."""
 
     kind: str
@@ -85,13 +85,13 @@ def complete(cursor: Cursor, budget: Budget) -> tuple[list[Completion], bool]:
         return [], False
     names = list(_SOURCES[slot.wanted](cursor, slot, budget)) if slot.wanted else []
     words = filter(loosely(slot.typed), slot.keywords)
-    offered = names[:_MOST_CANDIDATES] + [Candidate("keyword", w, w, _MEANINGS.get(w, "")) for w in words]
+    offered = names[:_MOST_CANDIDATES] + [Offer("keyword", w, w, _MEANINGS.get(w, "")) for w in words]
     is_partial = slot.wanted in ("atom", "argument") and not _is_small(cursor.model)
     is_partial |= len(names) > _MOST_CANDIDATES or (slot.is_quoted and slot.wanted != "path")
     return [_completion(each, slot, cursor.column) for each in offered], is_partial
 
 
-def _completion(candidate: Candidate, slot: Slot, column: int) -> Completion:
+def _completion(candidate: Offer, slot: Slot, column: int) -> Completion:
     kind, name, text, detail = candidate
     span, filter_text = slot.span, quote(name) if slot.is_quoted else name
     if kind == "file":
@@ -130,7 +130,7 @@ def _best(names: Iterable[str], typed: str, tier: Callable[[str], int] = lambda 
     return sorted(names, key=rank)[: _MOST_CANDIDATES + 1]
 
 
-def _atoms(cursor: Cursor, slot: Slot, budget: Budget) -> Iterator[Candidate]:
+def _atoms(cursor: Cursor, slot: Slot, budget: Budget) -> Iterator[Offer]:
     """The atoms, parameters and instances in sight, or after an instance's name and a dot, its own."""
     scopes, file, matches = cursor.scopes, cursor.file, _matcher(slot)
     *passed, last = scopes.readings(slot.typed, cursor.block)[0]
@@ -156,10 +156,10 @@ def _atoms(cursor: Cursor, slot: Slot, budget: Budget) -> Iterator[Candidate]:
             symbol = scopes.readings(name, cursor.block)[0][-1]
             kind = detail = "parameter" if symbol.space == "parameter" else role_of(scopes, symbol)
         if file.traits.is_native:
-            yield Candidate(kind, name, print_name(name), detail)
+            yield Offer(kind, name, print_name(name), detail)
         elif file.reader.needle(name) == name:
             # A format that numbers its atoms has no names to complete.
-            yield Candidate(kind, name, name, detail)
+            yield Offer(kind, name, name, detail)
 
 
 def _written(cursor: Cursor, slot: Slot, block: Block, is_outside: bool, budget: Budget) -> Iterator[str]:
@@ -234,33 +234,33 @@ def _names_by_tier(file: Document) -> list[tuple[list[str], list[str]]]:
     return _imported[file]
 
 
-def _arguments(cursor: Cursor, slot: Slot, budget: Budget) -> Iterator[Candidate]:
+def _arguments(cursor: Cursor, slot: Slot, budget: Budget) -> Iterator[Offer]:
     """The parameters that have no argument yet, by name. Until one is named, atoms too."""
     arguments = arguments_before(slot.before) or []
     if component := cursor.scopes.components.get(slot.before[3].value):
         for name in filter(_matcher(slot), still_to_give(component, arguments)):
-            yield Candidate(
+            yield Offer(
                 "parameter", name, f"{print_name(name)}: ", f"parameter of {print_name(component.name)}"
             )
     if not any(map(parameter_named, arguments)):
         yield from _atoms(cursor, slot, budget)
 
 
-def _components(cursor: Cursor, slot: Slot, budget: Budget) -> Iterator[Candidate]:
+def _components(cursor: Cursor, slot: Slot, budget: Budget) -> Iterator[Offer]:
     components = cursor.scopes.components
     others = (name for name in components if name and name != owner_of(cursor.block))
     for name in _best(filter(_matcher(slot), others), slot.typed):
-        yield Candidate("component", name, print_name(name), shortened(signature_of(components[name]).text))
+        yield Offer("component", name, print_name(name), shortened(signature_of(components[name]).text))
 
 
-def _weights(cursor: Cursor, slot: Slot, budget: Budget) -> Iterator[Candidate]:
+def _weights(cursor: Cursor, slot: Slot, budget: Budget) -> Iterator[Offer]:
     """In a component, a parameter may stand for a number."""
     if isinstance(block := cursor.block, Component):
         for name in filter(_matcher(slot), dict(block.parameters)):
-            yield Candidate("parameter", name, print_name(name), "parameter")
+            yield Offer("parameter", name, print_name(name), "parameter")
 
 
-def _hypotheses(cursor: Cursor, slot: Slot, budget: Budget) -> Iterator[Candidate]:
+def _hypotheses(cursor: Cursor, slot: Slot, budget: Budget) -> Iterator[Offer]:
     """Those of the case around the cursor that the `expect` does not list yet."""
     model, matches = cursor.model.case_at(cursor.line) or cursor.model, _matcher(slot)
     others = mentions_on(cursor.file, [slot.span.line], cursor.scopes)
@@ -277,10 +277,10 @@ def _hypotheses(cursor: Cursor, slot: Slot, budget: Budget) -> Iterator[Candidat
             break
     for name in _best(found, slot.typed):
         hypothesis = model.hypotheses[found[name]]
-        yield Candidate("hypothesis", name, hypothesis.reference, f"hypothesis, {hypothesis.weight}")
+        yield Offer("hypothesis", name, hypothesis.reference, f"hypothesis, {hypothesis.weight}")
 
 
-def _paths(cursor: Cursor, slot: Slot, budget: Budget) -> Iterator[Candidate]:
+def _paths(cursor: Cursor, slot: Slot, budget: Budget) -> Iterator[Offer]:
     """What can be included from the folder that is typed so far, each with the whole of its path."""
     lead, slash, typed = slot.typed.rpartition("/")
     disk, matches, names = Disk(), loosely(typed), []
@@ -299,10 +299,10 @@ def _paths(cursor: Cursor, slot: Slot, budget: Budget) -> Iterator[Candidate]:
                     names.append(child.name)
     for name in _best(names, typed):
         kind = "folder" if name.endswith("/") else "file"
-        yield Candidate(kind, lead + slash + name, name, kind)
+        yield Offer(kind, lead + slash + name, name, kind)
 
 
-def _settings(cursor: Cursor, slot: Slot, budget: Budget) -> Iterator[Candidate]:
+def _settings(cursor: Cursor, slot: Slot, budget: Budget) -> Iterator[Offer]:
     """A table's sheets or columns. The line is half typed, so the model does not have the table."""
     tokens = slot.before
     word = next(token.value for token in reversed(tokens) if token.kind == "keyword")
@@ -313,7 +313,7 @@ def _settings(cursor: Cursor, slot: Slot, budget: Budget) -> Iterator[Candidate]
         if format and word in FORMATS[format].settings and (table := _unlinked(path, stamp(path))):
             values = FORMATS[format].load().setting_values(table.content, word, sheet)
             for name in filter(_matcher(slot), dict.fromkeys(values)):
-                yield Candidate("text", name, quote(name), "sheet" if word == "sheet" else "column")
+                yield Offer("text", name, quote(name), "sheet" if word == "sheet" else "column")
 
 
 @lru_cache(maxsize=1)

@@ -6,7 +6,7 @@ from itertools import islice
 from pap_lsp.formats.statements import Statement
 from pap_lsp.ide.cursor import Cursor, Place, is_in_workbook
 from pap_lsp.ide.roles import usage_of
-from pap_lsp.ide.workspace import Workspace
+from pap_lsp.ide.workspace import Project
 from pap_lsp.model.flow import atom_of
 from pap_lsp.model.mentions import Mention, lines_mentioning, mentions_in, mentions_of
 from pap_lsp.model.model import Model
@@ -86,7 +86,7 @@ def highlights(cursor: Cursor) -> list[Mention]:
     return list(islice(mentions_of(file, symbol, cursor.scopes, lines), _MOST_HIGHLIGHTS))
 
 
-def references(cursor: Cursor, workspace: Workspace, with_declarations: bool) -> Iterator[Mention]:
+def references(cursor: Cursor, workspace: Project, with_declarations: bool) -> Iterator[Mention]:
     """In the files that this one includes, and in those that include it, but for workbooks."""
     if mention := workspace.mention_at(cursor):
         for file in workspace.scope(cursor.file, mention.symbol):

@@ -11,7 +11,7 @@ from pap_lsp.formats.notation import normalize, print_formula, print_name, quote
 from pap_lsp.formats.statements import KINDS, Case, Component, Instance, Statement
 from pap_lsp.ide.cursor import is_in_workbook
 from pap_lsp.ide.signatures import signature_of
-from pap_lsp.ide.workspace import Workspace
+from pap_lsp.ide.workspace import Project
 from pap_lsp.model.uses import broken_lines, code_tokens, loosely
 from pap_lsp.source.spans import Span
 
@@ -50,7 +50,7 @@ def outline_of(file: Document) -> list[Entry]:
     return [replace(entry, children=inside.get(entry.span, ())) for entry in inside[None]]
 
 
-def search(workspace: Workspace, query: str) -> list[tuple[Document, Entry]]:
+def search(workspace: Project, query: str) -> list[tuple[Document, Entry]]:
     """Names that hold the query come first, so that looser matches cannot crowd them out."""
     matches, part = loosely(query), normalize(query).lower()
     close: list[tuple[Document, Entry]] = []

@@ -9,7 +9,7 @@ from pap_lsp.formats.pap.tokens import tokenize
 from pap_lsp.formats.parsing import parse
 from pap_lsp.ide.cursor import Cursor
 from pap_lsp.ide.verdict import file_name
-from pap_lsp.ide.workspace import Workspace
+from pap_lsp.ide.workspace import Project
 from pap_lsp.model.mentions import Mention, mentions_of
 from pap_lsp.model.names import Space, Symbol
 from pap_lsp.source.archives import ARCHIVE_SUFFIXES
@@ -35,7 +35,7 @@ def read_name(typed: str) -> str:
     return name
 
 
-def target_of(cursor: Cursor, workspace: Workspace) -> Mention:
+def target_of(cursor: Cursor, workspace: Project) -> Mention:
     """The name to rename. What its own model forbids is refused before the user types a new one."""
     if (mention := workspace.mention_at(cursor)) is None:
         raise Refusal("Only an atom or a label, or a case, component, instance or parameter, can be renamed.")
@@ -45,7 +45,7 @@ def target_of(cursor: Cursor, workspace: Workspace) -> Mention:
     return mention
 
 
-def edits_to_rename(cursor: Cursor, workspace: Workspace, typed: str) -> dict[Document, list[Edit]]:
+def edits_to_rename(cursor: Cursor, workspace: Project, typed: str) -> dict[Document, list[Edit]]:
     """Raises `Refusal` unless every model keeps its meaning."""
     old, name = target_of(cursor, workspace).symbol, read_name(typed)
     files, new = workspace.scope(cursor.file, old), old._replace(name=name)
@@ -85,7 +85,7 @@ def _check_editable(mention: Mention) -> None:
     raise Refusal(f"Cannot rename {quoted(mention.symbol.name)}: {cause}.")
 
 
-def _check_free(workspace: Workspace, files: Sequence[Document], new: Symbol) -> None:
+def _check_free(workspace: Project, files: Sequence[Document], new: Symbol) -> None:
     for space in _RIVALS.get(new.space, [new.space]):
         for mention in workspace.mentions(files, new._replace(space=space)):
             article = "An" if space in ("atom", "instance") else "A"
@@ -93,7 +93,7 @@ def _check_free(workspace: Workspace, files: Sequence[Document], new: Symbol) ->
 
 
 def _check_hypotheses_stay_apart(
-    workspace: Workspace, files: Sequence[Document], old: Symbol, name: str
+    workspace: Project, files: Sequence[Document], old: Symbol, name: str
 ) -> None:
     """Atoms and labels live apart, but `expect explanation` names a hypothesis by either."""
     ours = [each for each in workspace.mentions(files, old) if _names_hypothesis(each)]
@@ -115,7 +115,7 @@ def _names_hypothesis(mention: Mention) -> bool:
 
 
 def _check_nothing_is_captured(
-    workspace: Workspace, files: Sequence[Document], edits: Mapping[Document, list[Edit]], new: Symbol
+    workspace: Project, files: Sequence[Document], edits: Mapping[Document, list[Edit]], new: Symbol
 ) -> None:
     """Read the edited files again: the new name must be mentioned just where the old one was.
 

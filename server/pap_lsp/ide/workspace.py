@@ -22,7 +22,7 @@ from pap_lsp.source.disk import Disk
 from pap_solver import Budget
 
 
-class Workspace:
+class Project:
     """Reads a closed file when it is first needed, and is dropped after the request, so it is never stale.
 
     A file's key is its identity, with the settings of its include line, since one workbook may give each
@@ -38,7 +38,7 @@ class Workspace:
             self._note_includes(model)
             self._note_documents(model)
 
-    def with_versions(self, files: Iterable[Document]) -> "Workspace":
+    def with_versions(self, files: Iterable[Document]) -> "Project":
         """The workspace as it would be with these versions of its files, which include what they did."""
         changed = copy(self)
         changed._loaded = self._loaded | {self._key(file.path): file for file in files}

@@ -24,7 +24,7 @@ from pap_lsp.ide.verdict import CaseName, Reason, Verdict, Verdicts, file_name, 
 from pap_lsp.lsp.connection import TICK_SECONDS, Connection
 from pap_lsp.lsp.pauses import YieldingBudget
 from pap_lsp.lsp.publishing import Publisher
-from pap_lsp.lsp.reading import Reader
+from pap_lsp.lsp.reading import ModelReader
 from pap_lsp.lsp.revision import Buffer, Revision
 from pap_lsp.lsp.settings import Configuration, SolveOn
 from pap_lsp.lsp.worker import Worker
@@ -116,7 +116,11 @@ class OpenDocument:
     """Its two threads are its own, so a hard document cannot starve others. Only the event loop calls it."""
 
     def __init__(
-        self, client: Connection, configuration: Configuration, reader: Reader, item: types.TextDocumentItem
+        self,
+        client: Connection,
+        configuration: Configuration,
+        reader: ModelReader,
+        item: types.TextDocumentItem,
     ) -> None:
         self.uri, self.path, self.reader = item.uri, reader.path, reader
         self._client, self._configuration = client, configuration

@@ -61,7 +61,7 @@ class _NotingDisk(Disk):
             raise
 
 
-class Reader:
+class ModelReader:
     def __init__(
         self, path: str, language_id: str, unsaved: Callable[[str], str | None], on_read: Callable[[], object]
     ) -> None:

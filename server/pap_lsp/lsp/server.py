@@ -10,7 +10,7 @@ from pap_lsp.ide.verdict import state_of
 from pap_lsp.lsp.connection import Connection
 from pap_lsp.lsp.document import OpenDocument
 from pap_lsp.lsp.pauses import Sweeper
-from pap_lsp.lsp.reading import CLIENT_WATCHING, DiskWatcher, Reader
+from pap_lsp.lsp.reading import CLIENT_WATCHING, DiskWatcher, ModelReader
 from pap_lsp.lsp.settings import Configuration
 from pap_lsp.lsp.system import path_of
 from pap_lsp.model.model import Model
@@ -82,7 +82,9 @@ class Server(Connection):
         item = params.text_document
         if earlier := self.documents.get(item.uri):
             self._remove(earlier)
-        reader = Reader(path_of(item.uri) or item.uri, item.language_id, self._unsaved, self.watch_includes)
+        reader = ModelReader(
+            path_of(item.uri) or item.uri, item.language_id, self._unsaved, self.watch_includes
+        )
         document = self.documents[item.uri] = OpenDocument(self, self.configuration, reader, item)
         self._index_paths()
         document.reload("save")

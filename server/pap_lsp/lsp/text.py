@@ -25,7 +25,7 @@ from pap_lsp.ide.rename import Refusal, edits_to_rename, target_of
 from pap_lsp.ide.semantic_tokens import Piece, pieces_on
 from pap_lsp.ide.signatures import signature_at
 from pap_lsp.ide.verdict import file_name
-from pap_lsp.ide.workspace import Workspace
+from pap_lsp.ide.workspace import Project
 from pap_lsp.lsp.pauses import in_a_hurry
 from pap_lsp.lsp.positions import to_units
 from pap_lsp.lsp.server import Server
@@ -187,7 +187,7 @@ async def _highlights(
 async def _references(server: Server, params: types.ReferenceParams) -> list[types.Location] | None:
     cursor = await _cursor(server, params)
 
-    def find(workspace: Workspace) -> list[types.Location]:
+    def find(workspace: Project) -> list[types.Location]:
         found = navigation.references(cursor, workspace, params.context.include_declaration)
         return [server.location(each.file, each.span) for each in islice(found, _MOST_REFERENCES + 1)]
 
@@ -217,7 +217,7 @@ async def _prepare_rename(
 async def _rename(server: Server, params: types.RenameParams) -> types.WorkspaceEdit:
     cursor = await _cursor(server, params)
 
-    def plan(workspace: Workspace) -> dict[Document, list[types.TextEdit]]:
+    def plan(workspace: Project) -> dict[Document, list[types.TextEdit]]:
         edits = edits_to_rename(cursor, workspace, params.new_name)
         return {file: [_text_edit(server, file, each) for each in edits[file]] for file in edits}
 
@@ -350,7 +350,7 @@ async def _cursor(server: Server, params: _AtPosition) -> Cursor:
     return Cursor(model, *server.cursor(model.root, params.position))
 
 
-async def _in_workspace(server: Server, job: Callable[[Workspace], Answer], *own: Model) -> Answer:
+async def _in_workspace(server: Server, job: Callable[[Project], Answer], *own: Model) -> Answer:
     """The job sees each open document's current model, with what it includes as that is on disk now."""
     server.check_disk()
     models = []
@@ -359,7 +359,7 @@ async def _in_workspace(server: Server, job: Callable[[Workspace], Answer], *own
         with suppress(JsonRpcContentModified):
             models.append((await document.parsed())[1])
     folders = [str(root) for root in server.roots]
-    return await _in_thread(lambda budget: job(Workspace(folders, [*models, *own], budget)))
+    return await _in_thread(lambda budget: job(Project(folders, [*models, *own], budget)))
 
 
 async def _in_thread(job: Callable[[Budget], Answer]) -> Answer:

@@ -6,7 +6,7 @@ from os.path import basename
 
 from pap_lsp.analysis.findings import MOST_WARNINGS, Finding, capped
 from pap_lsp.analysis.lints.hypotheses import unused, useless
-from pap_lsp.analysis.lints.usage import Usage, canonical
+from pap_lsp.analysis.lints.usage import Tally, canonical
 from pap_lsp.analysis.wording import noun_of, place
 from pap_lsp.formats.notation import print_cost, print_name, quoted
 from pap_lsp.formats.statements import KINDS, Case, Statement
@@ -21,8 +21,8 @@ class Linter:
 
     def __init__(self) -> None:
         # An atom counts as used, and a shared hypothesis as linked, if it is so in any case.
-        self._in_file = Usage()
-        self._in_case = Usage()
+        self._in_file = Tally()
+        self._in_case = Tally()
         self._misspelt: tuple[Model, list[Finding]] | None = None
 
     def warnings(self, model: Model, budget: Budget) -> list[Finding]:
@@ -101,7 +101,7 @@ def _span_of(name: str, statement: Statement) -> Span:
     return next((atom.span for atom in statement.atoms if atom.name == name), statement.span)
 
 
-def _duplicates(model: Model, usage: Usage, budget: Budget) -> Iterator[Finding]:
+def _duplicates(model: Model, usage: Tally, budget: Budget) -> Iterator[Finding]:
     for kind in KINDS:
         statements, own = model.of_kind(kind), model.own(kind)
         for positions in usage.maybe_repeated(kind) if own else ():

@@ -19,7 +19,7 @@ _STATEMENTS_BETWEEN_CHECKS = 50
 
 
 @dataclass(eq=False, slots=True)
-class _Entry:
+class _Counted:
     formula: Formula
     atoms: Sequence[str] = ()
     fingerprint: int = 0
@@ -36,13 +36,13 @@ def canonical(formula: Formula) -> Hashable:
     return op, bound, *operands
 
 
-class Usage:
+class Tally:
     def __init__(self) -> None:
         self.occurrences: dict[str, int] = {}
         self.spellings = Spellings()
         self._formulas: dict[Kind, Sequence[Formula]] = defaultdict(tuple)
-        self._entries: dict[Kind, list[_Entry]] = defaultdict(list)
-        self._pending: deque[tuple[Kind, _Entry, int]] = deque()
+        self._entries: dict[Kind, list[_Counted]] = defaultdict(list)
+        self._pending: deque[tuple[Kind, _Counted, int]] = deque()
         # Each statement links its first atom with its others, and links are counted.
         self._links: dict[str, dict[str, int]] = {}
         self._copies: dict[int, int] = {}
@@ -58,7 +58,7 @@ class Usage:
         for kind, formulas in current.items():
             if formulas is not self._formulas[kind]:
                 entries, added, removed = align(
-                    self._formulas[kind], self._entries[kind], formulas, _Entry, budget
+                    self._formulas[kind], self._entries[kind], formulas, _Counted, budget
                 )
                 self._formulas[kind], self._entries[kind] = formulas, entries
                 self._pending += [(kind, entry, 1) for entry in added]
@@ -68,7 +68,7 @@ class Usage:
             for _ in range(min(_STATEMENTS_BETWEEN_CHECKS, len(self._pending))):
                 self._count(*self._pending.popleft())
 
-    def _count(self, kind: Kind, entry: _Entry, step: int) -> None:
+    def _count(self, kind: Kind, entry: _Counted, step: int) -> None:
         if step > 0:
             entry.atoms, entry.fingerprint = atoms_of(entry.formula), hash((kind, canonical(entry.formula)))
         if _shift(self._copies, entry.fingerprint, step) > 1:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from pap_lsp.formats.notation import listed, quote, quoted
 from pap_lsp.formats.statements import ImportSettings
 from pap_lsp.formats.tables.book import Book
-from pap_lsp.formats.tables.grid import Flaw, Place, Sheet, tidy
+from pap_lsp.formats.tables.grid import CellFlaw, GridPlace, Sheet, tidy
 from pap_lsp.formats.tables.header import MOST_COLUMNS_LISTED, Header, in_words, likeliest_row
 from pap_lsp.formats.tables.sections import Section, sections_of
 from pap_lsp.source.escaping import printable
@@ -19,7 +19,7 @@ class Choice(NamedTuple):
     sheet: Sheet
     sections: list[Section]
     rivals: list[Sheet]
-    flaw: Flaw | None = None
+    flaw: CellFlaw | None = None
 
 
 def choose(book: Book, settings: ImportSettings, file_name: str, budget: Budget) -> Choice:
@@ -27,7 +27,9 @@ def choose(book: Book, settings: ImportSettings, file_name: str, budget: Budget)
     everywhere = sorted(book.sheets, key=lambda sheet: sheet.is_hidden) or [Sheet(None, [()])]
     sheets = everywhere if settings.sheet is None else _named(everywhere, settings.sheet)
     if not sheets:
-        return Choice(settings, everywhere[0], [], [], Flaw(_no_such_sheet(book, settings), Place(0, 0)))
+        return Choice(
+            settings, everywhere[0], [], [], CellFlaw(_no_such_sheet(book, settings), GridPlace(0, 0))
+        )
     found = [(sheet, sections_of(sheet, settings, budget)) for sheet in sheets]
     if full := [(sheet, sections) for sheet, sections in found if any(each.rows for each in sections)]:
         sheet, sections = full[0]
@@ -36,9 +38,9 @@ def choose(book: Book, settings: ImportSettings, file_name: str, budget: Budget)
         )
     for sheet, sections in found:
         if sections:
-            place = Place(sections[0].header.row, sections[0].header.fault[-1])
+            place = GridPlace(sections[0].header.row, sections[0].header.fault[-1])
             return Choice(
-                settings, sheet, [], [], Flaw("This table has a header, but no rows under it.", place)
+                settings, sheet, [], [], CellFlaw("This table has a header, but no rows under it.", place)
             )
     sheet, flaw = _no_header(sheets, settings, file_name)
     return Choice(settings, sheet, [], [], flaw)
@@ -56,10 +58,12 @@ def _no_such_sheet(book: Book, settings: ImportSettings) -> str:
     return f"No sheet is called {quoted(settings.sheet or '')}. This workbook has {names or 'none'}."
 
 
-def _no_header(sheets: list[Sheet], settings: ImportSettings, file_name: str) -> tuple[Sheet, Flaw]:
+def _no_header(sheets: list[Sheet], settings: ImportSettings, file_name: str) -> tuple[Sheet, CellFlaw]:
     rows = [(found, sheet) for sheet in sheets if (found := likeliest_row(sheet, settings))]
     if not rows:
-        return sheets[0], Flaw(f"This {'file' if settings.sheet is None else 'sheet'} is empty.", Place(0, 0))
+        return sheets[0], CellFlaw(
+            f"This {'file' if settings.sheet is None else 'sheet'} is empty.", GridPlace(0, 0)
+        )
     (_, row), sheet = max(rows, key=lambda each: each[0][0])
     cells = sheet.rows[row]
     header = Header(row, cells, cells)
@@ -73,7 +77,7 @@ def _no_header(sheets: list[Sheet], settings: ImportSettings, file_name: str) ->
         f'Name the columns, as in: include {_as_typed(file_name)}{on_sheet} fault "COLUMN", "COLUMN" '
         'symptom "COLUMN" probability "COLUMN". The flags --fault, --symptom and --probability do the same.'
     )
-    return sheet, Flaw(message, Place(row, cells.index(next(filter(None, cells)))))
+    return sheet, CellFlaw(message, GridPlace(row, cells.index(next(filter(None, cells)))))
 
 
 def _as_typed(name: str) -> str:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from pap_lsp.formats.notation import quoted
 from pap_lsp.formats.statements import ImportSettings
-from pap_lsp.formats.tables.grid import Place, Sheet, Unreadable, cell
+from pap_lsp.formats.tables.grid import GridPlace, Sheet, Unreadable, cell
 from pap_lsp.formats.tables.header import Header, in_words, widened
 from pap_lsp.formats.tables.sections import Section
 from pap_lsp.formats.tables.vocabulary import is_error, is_mark, is_negative, is_numeric, is_text, title_of
@@ -96,7 +96,7 @@ class _Sorter:
         )
         raise Unreadable(
             f"{found} other column holds symptoms: either their names, or marks such as x under their names.",
-            Place(self._header.row, column),
+            GridPlace(self._header.row, column),
         )
 
     def _holding(self, column: int) -> str:
@@ -126,7 +126,7 @@ class _Sorter:
         settings, header = self._settings, self._header
         if settings.probability and settings.cost:
             message = "A model has costs or probabilities, not both. Name only one of the two columns."
-            raise Unreadable(message, Place(header.row, 0))
+            raise Unreadable(message, GridPlace(header.row, 0))
         if name := settings.probability or settings.cost:
             return self._named_weighting("probability" if settings.probability else "cost", name)
         titles = {column: title_of(header.titles[column]) for column in self._free}
@@ -147,12 +147,12 @@ class _Sorter:
         header = self._header
         if not (named := header.named(name)):
             message = f"No column is called {quoted(name)}. The header has {in_words(header.titles)}."
-            raise Unreadable(message, Place(header.row, 0))
+            raise Unreadable(message, GridPlace(header.row, 0))
         if isinstance(found := self._weigh(measure, named[0]), Weighting):
             return found
         wanted = "costs" if measure == "cost" else "probabilities such as 0.02 or 2%"
         message = f"The column {quoted(header.titles[named[0]])} holds {found}, not {wanted}."
-        raise Unreadable(message, Place(header.row, named[0]))
+        raise Unreadable(message, GridPlace(header.row, named[0]))
 
     def _weigh(self, measure: Measure, column: int) -> Weighting | str:
         title, texts = self._header.titles[column], self._tally(column)

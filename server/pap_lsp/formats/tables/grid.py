@@ -15,7 +15,7 @@ UNCALCULATED = "#UNCALCULATED!"
 _INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u2060\ufeff"))
 
 
-class Place(NamedTuple):
+class GridPlace(NamedTuple):
     row: int
     column: int
 
@@ -26,8 +26,8 @@ class Place(NamedTuple):
 class Merge(NamedTuple):
     """Cells shown as one. The text is in `first`, and `last` is included."""
 
-    first: Place
-    last: Place
+    first: GridPlace
+    last: GridPlace
 
 
 class Sheet(NamedTuple):
@@ -39,20 +39,20 @@ class Sheet(NamedTuple):
     is_hidden: bool = False
 
 
-class Flaw(NamedTuple):
+class CellFlaw(NamedTuple):
     """What is wrong with a table, at one of its cells."""
 
     message: str
-    place: Place
+    place: GridPlace
     code: MistakeCode = "table"
 
 
 class Unreadable(Exception):
     """A flaw that leaves nothing of the table to read."""
 
-    def __init__(self, message: str, place: Place, code: MistakeCode = "table") -> None:
+    def __init__(self, message: str, place: GridPlace, code: MistakeCode = "table") -> None:
         super().__init__(message)
-        self.flaw = Flaw(message, place, code)
+        self.flaw = CellFlaw(message, place, code)
 
 
 def letters_of(column: int) -> str:

@@ -8,7 +8,7 @@ from pap_lsp.formats.importing import DocumentBuilder, Imported
 from pap_lsp.formats.statements import ImportSettings
 from pap_lsp.formats.tables.book import Book, read_book
 from pap_lsp.formats.tables.choosing import Choice, choose
-from pap_lsp.formats.tables.grid import Place, Unreadable
+from pap_lsp.formats.tables.grid import GridPlace, Unreadable
 from pap_lsp.formats.tables.page import Page
 from pap_lsp.formats.tables.statements import Target, add_statements
 from pap_lsp.formats.tables.summary import summary_of
@@ -32,7 +32,7 @@ def link(files: Sequence[Imported[Book]], budget: Budget) -> list[Document]:
                 tables.append((target, table))
                 if not table.flaws:
                     header = table.columns.header
-                    span = target.span(table.sheet, Place(header.row, header.fault[-1]))
+                    span = target.span(table.sheet, GridPlace(header.row, header.fault[-1]))
                     target.builder.note(span, summary_of(table, unread, file.content.is_legacy))
                     unread = []
     add_statements(tables, budget)

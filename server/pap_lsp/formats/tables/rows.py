@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from pap_lsp.formats.notation import excerpt
 from pap_lsp.formats.tables.columns import Columns
-from pap_lsp.formats.tables.grid import UNCALCULATED, Flaw, Place, Row, Sheet, cell, filled
+from pap_lsp.formats.tables.grid import UNCALCULATED, CellFlaw, GridPlace, Row, Sheet, cell, filled
 from pap_lsp.formats.tables.sections import Section
 from pap_lsp.formats.tables.vocabulary import (
     is_ditto,
@@ -18,7 +18,7 @@ from pap_lsp.formats.tables.vocabulary import (
 from pap_solver.problem import Cost
 
 
-class Entry(NamedTuple):
+class RowContent(NamedTuple):
     """One row. `symptoms` has the column of each."""
 
     row: int
@@ -33,13 +33,13 @@ class Skipped(NamedTuple):
     row: int
 
 
-def read_rows(sheet: Sheet, section: Section, columns: Columns) -> Iterator[Entry | Skipped | Flaw]:
+def read_rows(sheet: Sheet, section: Section, columns: Columns) -> Iterator[RowContent | Skipped | CellFlaw]:
     reader = _RowReader(sheet, columns)
     for row in section.rows:
         try:
             yield reader.read(row)
         except _BadCell as bad:
-            yield Flaw(bad.message, Place(row, bad.column))
+            yield CellFlaw(bad.message, GridPlace(row, bad.column))
 
 
 class _BadCell(Exception):
@@ -58,7 +58,7 @@ class _RowReader:
         weight = [columns.weighting.column] if columns.weighting else []
         self._used = (*columns.header.fault, *columns.named, *columns.marked, *weight)
 
-    def read(self, row: int) -> Entry | Skipped:
+    def read(self, row: int) -> RowContent | Skipped:
         cells = self._outlined(row)
         if "#" in (joined := "".join(cells)) or "Err:" in joined:
             self._refuse_errors(cells)
@@ -73,7 +73,7 @@ class _RowReader:
             return Skipped(row)
         self._continue(parts)
         if self._parts[-1]:
-            return Entry(row, ": ".join(filter(None, self._parts)), symptoms, self._weight(cells))
+            return RowContent(row, ": ".join(filter(None, self._parts)), symptoms, self._weight(cells))
         if not symptoms or self._header.fault[-1] in self._above:
             return Skipped(row)
         column = self._header.fault[-1]

@@ -9,9 +9,9 @@ from pap_lsp.formats.importing import DocumentBuilder
 from pap_lsp.formats.notation import excerpt, quote, quoted
 from pap_lsp.formats.reading import STEPS_BETWEEN_CHECKS
 from pap_lsp.formats.statements import Occurrence, Parts
-from pap_lsp.formats.tables.grid import Flaw, Place, Sheet, cell, letters_of
+from pap_lsp.formats.tables.grid import CellFlaw, GridPlace, Sheet, cell, letters_of
 from pap_lsp.formats.tables.page import Page, span_at
-from pap_lsp.formats.tables.rows import Entry
+from pap_lsp.formats.tables.rows import RowContent
 from pap_lsp.formats.tables.table import Table
 from pap_lsp.formats.tables.vocabulary import is_nothing, is_text, title_of
 from pap_lsp.source.escaping import printable
@@ -31,10 +31,10 @@ class Target(NamedTuple):
     page: Page
     builder: DocumentBuilder
 
-    def span(self, sheet: Sheet, place: Place) -> Span:
+    def span(self, sheet: Sheet, place: GridPlace) -> Span:
         return span_at(self.page.spans(sheet, place.row), place.column)
 
-    def report(self, sheet: Sheet, flaw: Flaw, related: tuple[Related, ...] = ()) -> None:
+    def report(self, sheet: Sheet, flaw: CellFlaw, related: tuple[Related, ...] = ()) -> None:
         if len(self.builder.mistakes) <= MAX_ERRORS:
             self.builder.report(
                 Mistake(flaw.code, flaw.message, self.span(sheet, flaw.place), related=related)
@@ -46,16 +46,16 @@ class _Mention(NamedTuple):
 
     target: Target
     table: Table
-    entry: Entry
+    entry: RowContent
 
     @property
     def line(self) -> int:
         return self.target.page.line(self.table.sheet, self.entry.row)
 
     @property
-    def weight_place(self) -> Place:
+    def weight_place(self) -> GridPlace:
         assert self.table.columns.weighting
-        return Place(self.entry.row, self.table.columns.weighting.column)
+        return GridPlace(self.entry.row, self.table.columns.weighting.column)
 
     @property
     def weight(self) -> str:
@@ -117,7 +117,7 @@ def _report_missing_weight(name: str, mentions: list[_Mention]) -> None:
                 f"{quoted(name)} has no {weighting.measure}, though other faults have. "
                 f'Fill this cell in, or include the table with {weighting.measure} "" to ignore the column.'
             )
-            each.target.report(each.table.sheet, Flaw(message, each.weight_place))
+            each.target.report(each.table.sheet, CellFlaw(message, each.weight_place))
             return
 
 
@@ -136,7 +136,7 @@ def _report_disagreement(name: str, weighed: list[_Mention]) -> None:
     related = Related(
         first.target.path, first.target.span(first.table.sheet, first.weight_place), "Its first weight"
     )
-    other.target.report(other.table.sheet, Flaw(message, other.weight_place), (related,))
+    other.target.report(other.table.sheet, CellFlaw(message, other.weight_place), (related,))
 
 
 def _worth(mention: _Mention) -> object:

@@ -8,8 +8,8 @@ from pap_lsp.formats.statements import ImportSettings
 from pap_lsp.formats.tables.book import Book
 from pap_lsp.formats.tables.code_pages import doubtful_character
 from pap_lsp.formats.tables.columns import Columns, columns_of
-from pap_lsp.formats.tables.grid import Flaw, Place, Sheet, Unreadable, cell
-from pap_lsp.formats.tables.rows import Entry, Skipped, read_rows
+from pap_lsp.formats.tables.grid import CellFlaw, GridPlace, Sheet, Unreadable, cell
+from pap_lsp.formats.tables.rows import RowContent, Skipped, read_rows
 from pap_lsp.formats.tables.sections import Section
 from pap_lsp.source.limits import MAX_ERRORS
 from pap_solver.budget import Budget
@@ -21,9 +21,9 @@ class Table:
 
     sheet: Sheet
     columns: Columns
-    entries: list[Entry] = field(default_factory=list)
+    entries: list[RowContent] = field(default_factory=list)
     skipped: list[int] = field(default_factory=list)
-    flaws: list[Flaw] = field(default_factory=list)
+    flaws: list[CellFlaw] = field(default_factory=list)
 
 
 def read_table(book: Book, sheet: Sheet, section: Section, settings: ImportSettings, budget: Budget) -> Table:
@@ -35,7 +35,7 @@ def read_table(book: Book, sheet: Sheet, section: Section, settings: ImportSetti
     for count, outcome in enumerate(read_rows(sheet, section, table.columns)):
         if not count % STEPS_BETWEEN_CHECKS:
             budget.check()
-        if isinstance(outcome, Entry):
+        if isinstance(outcome, RowContent):
             table.entries.append(outcome)
         elif isinstance(outcome, Skipped):
             table.skipped.append(outcome.row)
@@ -46,7 +46,7 @@ def read_table(book: Book, sheet: Sheet, section: Section, settings: ImportSetti
         _check_code_page(table)
     if not (table.entries or table.flaws):
         header = section.header
-        raise Unreadable("No row under this header names a fault.", Place(header.row, header.fault[-1]))
+        raise Unreadable("No row under this header names a fault.", GridPlace(header.row, header.fault[-1]))
     return table
 
 
@@ -60,7 +60,7 @@ def _check_widths(sheet: Sheet, section: Section, width: int, separator: str) ->
                 f"This row has {len(sheet.rows[row])} cells, but the header has {width}. "
                 f"Put quotes around a cell that holds {mark}, or give each column a title."
             )
-            raise Unreadable(message, Place(row, width))
+            raise Unreadable(message, GridPlace(row, width))
 
 
 def _check_code_page(table: Table) -> None:
@@ -77,4 +77,4 @@ def _check_code_page(table: Table) -> None:
                     "This file's encoding is not UTF-8, and this cell does not look like Windows-1252, in "
                     f"which it would hold {excerpt(character)}. Save the file as 'CSV UTF-8'."
                 )
-                raise Unreadable(message, Place(row, column), "encoding")
+                raise Unreadable(message, GridPlace(row, column), "encoding")

@@ -9,7 +9,7 @@ from typing import Any
 
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
-from pap_lsp.formats.tables.grid import Merge, Place, Row, Sheet, tidy, trimmed
+from pap_lsp.formats.tables.grid import GridPlace, Merge, Row, Sheet, tidy, trimmed
 from pap_lsp.formats.tables.workbooks.ods import MEDIA_TYPE, survey_ods
 from pap_lsp.formats.tables.workbooks.package import Package
 from pap_lsp.formats.tables.workbooks.refusals import locked, other_kind, too_many_cells
@@ -92,7 +92,7 @@ def _text(value: object) -> str:
 def _merges(survey: Survey) -> list[Merge]:
     """Cut down to the cells in use, since whole rows and columns can be merged."""
     merges = [
-        Merge(first, Place(min(last.row, survey.height - 1), min(last.column, survey.width - 1)))
+        Merge(first, GridPlace(min(last.row, survey.height - 1), min(last.column, survey.width - 1)))
         for first, last in survey.merges
         if 0 <= first.row <= last.row and 0 <= first.column <= last.column
         if first.row < survey.height and first.column < survey.width

@@ -2,7 +2,7 @@
 
 from itertools import product
 
-from pap_lsp.formats.tables.grid import UNCALCULATED, Merge, Place
+from pap_lsp.formats.tables.grid import UNCALCULATED, GridPlace, Merge
 from pap_lsp.formats.tables.workbooks.package import MOST_TAGS, Attributes, Package, new_parser
 from pap_lsp.formats.tables.workbooks.refusals import locked, too_large_unpacked, too_many_cells
 from pap_lsp.formats.tables.workbooks.survey import Survey
@@ -59,7 +59,9 @@ class _ContentScan:
         width = int(attributes.get("table:number-columns-spanned", 1))
         if height * width > 1:
             row, column = self._rows[0], self._columns[0]
-            survey.merges.append(Merge(Place(row, column), Place(row + height - 1, column + width - 1)))
+            survey.merges.append(
+                Merge(GridPlace(row, column), GridPlace(row + height - 1, column + width - 1))
+            )
 
     def _start_after_formula(self, tag: str, attributes: Attributes) -> None:
         self.parser.StartElementHandler = self._start

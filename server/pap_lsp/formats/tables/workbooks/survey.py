@@ -8,7 +8,7 @@ import re
 from dataclasses import dataclass, field
 
 from pap_lsp.formats.notation import excerpt
-from pap_lsp.formats.tables.grid import Merge, Place
+from pap_lsp.formats.tables.grid import GridPlace, Merge
 from pap_lsp.source import limits
 from pap_lsp.source.spans import FILE_START, Rejected
 
@@ -33,10 +33,11 @@ class Survey:
             return
         self.height, self.width = max(self.height, row + 1), max(self.width, column + 1)
         if self.height > limits.MAX_TABLE_ROWS or self.height * self.width > limits.MAX_TABLE_CELLS:
+            corner = GridPlace(self.height - 1, self.width - 1)
             message = (
-                f"The sheet {excerpt(self.name)} reaches to cell {Place(self.height - 1, self.width - 1)}, "
+                f"The sheet {excerpt(self.name)} reaches to cell {corner}, "
                 f"which is past the limit of {limits.MAX_TABLE_CELLS:,} cells or {limits.MAX_TABLE_ROWS:,} "
-                f"rows. If cell {Place(row, column)} is a stray, delete it."
+                f"rows. If cell {GridPlace(row, column)} is a stray, delete it."
             )
             raise Rejected(message, FILE_START, code="limit")
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import olefile
 
-from pap_lsp.formats.tables.grid import Merge, Place
+from pap_lsp.formats.tables.grid import GridPlace, Merge
 from pap_lsp.formats.tables.workbooks.refusals import damaged, locked, other_kind
 from pap_lsp.formats.tables.workbooks.survey import (
     BUILT_IN_PERCENT_FORMATS,
@@ -73,7 +73,7 @@ def _records(stream: bytes, at: int) -> Iterator[tuple[int, bytes]]:
 def _take_record(survey: Survey, kind: int, body: bytes, percent_styles: set[int]) -> None:
     if kind == _MERGE_CELLS:
         for top, bottom, left, right in struct.iter_unpack("<HHHH", body[2:]):
-            survey.merges.append(Merge(Place(top, left), Place(bottom, right)))
+            survey.merges.append(Merge(GridPlace(top, left), GridPlace(bottom, right)))
     elif kind == _MUL_RK or kind in _ONE_CELL:
         row, first, style = struct.unpack_from("<HHH", body)
         styles = [each for (each,) in struct.iter_unpack("<H4x", body[4:-2])] if kind == _MUL_RK else [style]

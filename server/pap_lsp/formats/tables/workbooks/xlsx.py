@@ -5,7 +5,7 @@ import re
 from functools import cache
 from string import digits
 
-from pap_lsp.formats.tables.grid import UNCALCULATED, Merge, Place
+from pap_lsp.formats.tables.grid import UNCALCULATED, GridPlace, Merge
 from pap_lsp.formats.tables.workbooks.package import MOST_TAGS, Attributes, Package, local, new_parser
 from pap_lsp.formats.tables.workbooks.refusals import too_large_unpacked, too_many_cells
 from pap_lsp.formats.tables.workbooks.survey import (
@@ -97,7 +97,7 @@ class _SheetScan:
             self._survey.stand_ins[self._row, self._column] = UNCALCULATED
         elif tag == "mergeCell":
             first, _, last = attributes["ref"].partition(":")
-            self._survey.merges.append(Merge(Place(*_place(first)), Place(*_place(last or first))))
+            self._survey.merges.append(Merge(GridPlace(*_place(first)), GridPlace(*_place(last or first))))
 
     def _error(self, text: str) -> None:
         self._survey.stand_ins[self._row, self._column] = text.strip()
