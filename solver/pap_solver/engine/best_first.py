@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 from pap_solver.engine.clausal import Key, Literals
 
-# Work is counted in sets looked at. This much takes about 0.1 s, which is lost if it gives up.
-_FIRST_ALLOWANCE = 100_000
+# Work is counted in sets looked at. This much, some 0.4 s, is twice what the hardest Aralia tree needs.
+_FIRST_ALLOWANCE = 400_000
 # No other hitter finds a further explanation in the time that this much takes.
 _ALLOWANCE_PER_EXPLANATION = 5000
 # As measured on fault trees.
