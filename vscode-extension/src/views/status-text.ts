@@ -143,8 +143,9 @@ function assumptions({ hypotheses }: Explanation): string {
   const names = hypotheses.filter((hypothesis) => !hypothesis.default).map(({ name }) => name);
   const defaults = hypotheses.length - names.length;
   if (defaults === 0) return names.length > 0 ? `Assumes ${abridged(names)}.` : "No hypothesis is needed.";
-  const modes = `${defaults} default ${defaults === 1 ? "mode" : "modes"}`;
-  return names.length > 0 ? `Assumes ${abridged(names)}, with ${modes}.` : `Assumes only ${modes}.`;
+  // These are default modes, or a fault tree's events that do not occur.
+  if (names.length === 0) return "Assumes no fault.";
+  return `Assumes ${abridged(names)}, and that ${defaults} more ${defaults === 1 ? "is" : "are"} normal.`;
 }
 
 function abridged(names: string[], most = 10): string {

@@ -109,7 +109,7 @@ test("an alternative shows its probability, and leads with the modes that are no
   assert.equal(words(verdicts), "Probability 0.005 (2 of 3+)");
   assert.equal(
     tooltip(verdicts),
-    "An alternative; the likeliest has probability 0.02. Assumes c.stuck, with 2 default modes.",
+    "An alternative; the likeliest has probability 0.02. Assumes c.stuck, and that 2 more are normal.",
   );
 });
 
