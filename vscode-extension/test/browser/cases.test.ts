@@ -103,6 +103,7 @@ const SCENARIOS: Scenarios = {
     await code.page.locator(".codelens-decoration a", { hasText: /main\.stuck_open.+select/ }).click();
     await sees(code.status, /^will not shut · Likeliest/);
     await sees(code.panelText, /^(?!Out of date)(?!.*trim\.stuck_closed).*main\.stuck_open/);
+    await sees(code.lens, /active[^,]+main\.stuck_open/);
     await code.keepScreenshot("cases-report");
   },
 
