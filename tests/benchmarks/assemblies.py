@@ -25,6 +25,14 @@ def pairs(count):
     return Problem([implies(*pair) for pair in causes], hypotheses, [f"symptom{at}" for at in range(count)])
 
 
+def common_cause(count):
+    """As `pairs`, with one more cause that gives every symptom, and so makes them one part."""
+    problem = pairs(count)
+    rules = [implies("power_cut", symptom) for symptom in problem.manifestations]
+    hypotheses = (*problem.hypotheses, Hypothesis("power_cut", 50))
+    return replace(problem, rules=(*problem.rules, *rules), hypotheses=hypotheses)
+
+
 def valves(count, chained, leaks=True):
     """Rules and modes. Stuck open, a valve passes its inflow, or, unless it `leaks`, gives flow by itself."""
     rng, rules, hypotheses = random.Random(0), ["supply"], []
@@ -69,6 +77,7 @@ def alarmed_line(count):
 
 SHAPES = {
     "pairs": pairs,
+    "common-cause": common_cause,
     "bank": bank,
     "line": line,
     "dry-line": partial(line, flows=False),

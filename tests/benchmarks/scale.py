@@ -21,8 +21,9 @@ from tests.benchmarks.tables import markdown_table
 # explanation grows with the theory.
 FAMILIES = {
     "plant": ("plant", [(10_000, 10), (100_000, 10), (100_000, 100)]),
-    "pairs": ("assemblies", [("pairs", 1000), ("pairs", 10_000)]),
-} | {shape: ("assemblies", [(shape, 2000), (shape, 20_000)]) for shape in SHAPES if shape != "pairs"}
+    **{shape: ("assemblies", [(shape, 2000), (shape, 20_000)]) for shape in SHAPES},
+    **{shape: ("assemblies", [(shape, 1000), (shape, 10_000)]) for shape in ("pairs", "common-cause")},
+}
 LIMIT_SECONDS = 300
 MAXRSS_PER_MEGABYTE = 10**6 if sys.platform == "darwin" else 10**6 / 1024
 

@@ -42,7 +42,7 @@ def test_the_bound_holds_and_the_hypotheses_entail_the_goals():
 
 def test_answers_from_an_ascent_match_truth_tables(monkeypatch):
     monkeypatch.setattr(shortcut, "_is_due", lambda *_: True)
-    monkeypatch.setattr(support, "_LONG_EXPLANATION", 0)
+    monkeypatch.setattr(support, "_FEWEST_FOR_AN_ASCENT", 0)
     ascended, rng = 0, random.Random(0)
     for problem in problems(40):
         with Solver() as solver:

@@ -7,8 +7,9 @@ from pap_solver.engine.ascent import needed_members
 from pap_solver.engine.clausal import Goal, Key
 from pap_solver.engine.workspace import Workspace
 
-# Each SAT call assumes the whole explanation. From this length on, an ascent is quicker.
-_LONG_EXPLANATION = 100
+# Each SAT call assumes the whole explanation, and each goal scans all lessons. With this many members and
+# goals, an ascent is quicker.
+_FEWEST_FOR_AN_ASCENT = 100
 
 
 def supports(
@@ -19,7 +20,7 @@ def supports(
     if is_irredundant and len(set(goals)) == 1:
         return [list(explanation)] * len(goals)
     found: list[list[Key] | None] = [None] * len(goals)
-    if len(explanation) >= _LONG_EXPLANATION:
+    if len(explanation) + len(goals) >= _FEWEST_FOR_AN_ASCENT:
         blocked, members = workspace.blocked(budget), dict.fromkeys(explanation, 0)
         for position, goal in enumerate(goals):
             budget.check()

@@ -14,8 +14,9 @@ from pap_solver.engine.clausal import ClausalProblem, Goal, Key, Literals
 from pap_solver.parts.autarky import Autarky
 
 # Within a batch each goal costs SAT calls over all of it, and each batch costs about 1 ms to set up. The sum
-# is least near these sizes, and flat around them.
+# is flat from 8 goals to 64.
 BATCH_GOALS = 32
+# Statements: room for that many goals with a small component each.
 BATCH_SIZE = 600
 # About 5 ms of work.
 _STEPS_BETWEEN_CHECKS = 4000

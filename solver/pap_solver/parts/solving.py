@@ -12,8 +12,9 @@ from pap_solver.parts.partition import Partition
 from pap_solver.problem import Cost, Solution, Stats, Status
 
 # Parts take turns, so that a hard one does not leave the others without bounds. An easy part needs fewer
-# steps than the first turn gives, and turns grow fast, since a search loses a little at each pause.
+# steps than this.
 _STEPS_IN_FIRST_TURN = 200
+# Turns grow fast, since a search loses a little at each pause.
 _TURN_GROWTH = 4
 
 
