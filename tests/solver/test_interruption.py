@@ -68,3 +68,14 @@ def test_a_removed_rule_is_forgotten_wherever_the_last_solve_stopped(solver, str
         solver.close()
         solver.solve(impossible, CancelledAfter(checks))
         assert solver.solve(replace(impossible, rules=rules[1:])).explanation.hypotheses == (0, 1)
+
+
+def test_a_problem_that_a_fact_made_hard_is_easy_again_without_it(solver):
+    *pigeons, cause = pigeonhole(14).rules
+    easy = Problem((*(or_("easy", rule) for rule in pigeons), cause), (Hypothesis("h"),), ("m",))
+    for manifestations in (("m",), ("h",), ("m", "h")):
+        easy = replace(easy, manifestations=manifestations)
+        with Budget(20) as budget:
+            assert solver.solve(easy, budget).status == "optimal"
+        with Budget(0.3) as budget:
+            assert solver.solve(replace(easy, rules=(*easy.rules, not_("easy"))), budget).status == "timeout"

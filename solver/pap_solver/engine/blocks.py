@@ -16,6 +16,9 @@ _BLOCKS = 12
 _LARGEST_BLOCK = 5000
 # A block under this fraction of the usual size is not worth a literal of its own.
 _SMALL_SHARE = 4
+# A long search leaves the solver's heuristics stuck in what a fact made hard, even once the fact is gone.
+# Beside this many conflicts, a new solver costs little.
+_MOST_CONFLICTS_TO_OUTLAST_A_FACT = 1000
 
 
 class ClauseBlocks:
@@ -90,6 +93,8 @@ class Blocks(ClauseBlocks):
             solver.add(clause)
 
     def survives(self, changes: Changes) -> bool:
+        if changes.facts_lost and self._solver.conflicts > _MOST_CONFLICTS_TO_OUTLAST_A_FACT:
+            return False
         can_retract = self._solver.is_retractable or not changes.clauses_removed
         return can_retract and self._facts.isdisjoint(changes.facts_lost)
 
