@@ -40,7 +40,7 @@ def rows_where(formula, atoms):
     return sum(1 << number for number, row in enumerate(rows_over(atoms)) if holds(formula, row))
 
 
-class Ledger:
+class Table:
     """A problem's truth table. A set of rows is an integer with one bit per row."""
 
     def __init__(self, problem):
@@ -83,7 +83,7 @@ class Ledger:
 
 
 def assert_correct(problem, solution):
-    table, found = Ledger(problem), solution.explanation
+    table, found = Table(problem), solution.explanation
     assert (solution.status, found and found.cost) == table.verdict(), problem
     if found:
         assert table.is_irredundant(found.hypotheses), problem

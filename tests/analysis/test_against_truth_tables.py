@@ -9,7 +9,7 @@ from pap_lsp.analysis.api import check_file
 from pap_solver import not_
 from tests.analysis.random_text import any_problem, as_text, decimal
 from tests.analysis.snippets import CountedBudget
-from tests.truth_tables import Ledger, random_formula, random_hypothesis
+from tests.truth_tables import Table, random_formula, random_hypothesis
 
 
 def positions(names):
@@ -26,11 +26,11 @@ def assert_minimal(members, fails):
 
 
 def with_manifestations(problem, some):
-    return Ledger(replace(problem, manifestations=tuple(problem.manifestations[i] for i in some)))
+    return Table(replace(problem, manifestations=tuple(problem.manifestations[i] for i in some)))
 
 
 def assert_right(result, problem, text):
-    table = Ledger(problem)
+    table = Table(problem)
 
     def contradicts(rules, *formulas):
         return not table.models(*(problem.rules[i] for i in rules), *formulas)
@@ -67,7 +67,7 @@ def assert_right(result, problem, text):
 
 
 def assert_useless_hypotheses_found(result, problem, text):
-    table = Ledger(problem)
+    table = Table(problem)
     for code, sign in (("impossible-hypothesis", lambda formula: formula), ("redundant-hypothesis", not_)):
         formulas = [sign(hypothesis.formula) for hypothesis in problem.hypotheses]
         refuted = [
@@ -97,7 +97,7 @@ def test_expectations():
     seen = Counter()
     for seed in range(100):
         problem, rng = any_problem(seed), random.Random(seed)
-        table, text = Ledger(problem), as_text(problem, seed).text
+        table, text = Table(problem), as_text(problem, seed).text
         status, cost = table.verdict()
         cheapest = [chosen for chosen in table.irredundant() if problem.cost_of(chosen) == cost]
         truths = {"expect no explanation": status == "no-solution", "expect unique": len(cheapest) == 1}
@@ -120,7 +120,7 @@ def test_expectations():
 def test_rankings_standings_and_partial_answers():
     for seed in range(80):
         problem = any_problem(seed)
-        table = Ledger(problem)
+        table = Table(problem)
         result = check(text=as_text(problem, seed).text, explanations=3, standing=True, partial=True)
         everything = table.irredundant()
         assert [one.cost for one in result.explanations] == [problem.cost_of(one) for one in everything[:3]]
@@ -173,13 +173,13 @@ def test_a_time_out_at_any_point_claims_nothing_false():
     seen = Counter()
     for seed in range(30):
         problem = any_problem(seed)
-        text, (status, cost) = as_text(problem, seed), Ledger(problem).verdict()
+        text, (status, cost) = as_text(problem, seed), Table(problem).verdict()
         for checks in range(seed % 6, 90, 6):
             result = check(text=text.text, budget=CountedBudget(checks))
             if result.status == "timeout":
                 assert result.undecided and not result.errors and coded(result, "timeout")
                 assert cost is None or result.lower_bound <= cost
-                assert result.explanation is None or Ledger(problem).explains(positions(result.explanation))
+                assert result.explanation is None or Table(problem).explains(positions(result.explanation))
             elif any("Time ran out" in error.message for error in result.errors):
                 assert result.status == status
                 seen[status] += 1

@@ -100,5 +100,5 @@ def test_a_terminal_without_unicode_gets_a_report(spawn, encoding):
 def test_a_time_out_gives_the_bound_and_the_remedy(cli):
     out = cli("--check", "--timeout", "0.3", "-", stdin=HARD).out
     assert out.startswith("? <stdin>: undecided")
-    assert "at least 0" in out
+    assert "at least 2" in out
     assert "Raise --timeout" in out

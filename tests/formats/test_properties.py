@@ -8,7 +8,7 @@ from pap_lsp.formats.notation import normalize, print_formula, print_name
 from pap_lsp.formats.parsing import parse
 from tests.formats.invariants import check_bytes, check_fast_path, check_warm
 from tests.formats.texts import SAMPLES, damaged
-from tests.truth_tables import Ledger, Problem, random_formula
+from tests.truth_tables import Problem, Table, random_formula
 
 
 @pytest.mark.parametrize("format", SAMPLES)
@@ -41,7 +41,7 @@ def test_a_printed_formula_reads_back_with_the_same_meaning():
         formula = random_formula(random.Random(seed), depth=3)
         text = f"rule {print_formula(formula)}"
         (read,) = parse(text).problem.rules
-        table = Ledger(Problem((formula,)))
+        table = Table(Problem((formula,)))
         assert table.models(read) == table.theory
         check_bytes(text.encode(), "pap")
 

@@ -15,7 +15,7 @@ from pap_lsp.model.loader import Loader, load
 from pap_lsp.model.writers import write_pap
 from pap_solver.formula import Compound, exactly
 from pap_solver.problem import Hypothesis, Problem
-from tests.truth_tables import Ledger, random_formula
+from tests.truth_tables import Table, random_formula
 
 # Within each group, the first is the product of two that follow.
 CHANCES = (("0.01", "0.1", "10%", "0"), ("6e-2", "0.2", "0.3"), ("0.07", "0.35", "0.2"))
@@ -91,7 +91,7 @@ class RandomModel:
         """Each irredundant explanation's names and probability; None if the rules contradict each other."""
         observed, seen = self.cases[name]
         possible = [(atom, chance) for atom, chance in self.hypotheses if chance]
-        table = Ledger(Problem((*self.rules, *observed), [Hypothesis(atom) for atom, _ in possible], seen))
+        table = Table(Problem((*self.rules, *observed), [Hypothesis(atom) for atom, _ in possible], seen))
         if not table.theory:
             return None
         return {

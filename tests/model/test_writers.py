@@ -5,7 +5,7 @@ from pysat.solvers import Minisat22
 from pap_lsp.formats.notation import print_cost, print_formula
 from pap_lsp.model.loader import load
 from pap_lsp.model.writers import write_abd, write_pap
-from tests.truth_tables import Ledger, random_problem
+from tests.truth_tables import Table, random_problem
 
 
 def model_of(problem):
@@ -43,9 +43,9 @@ def clausal_explanations(document):
 def test_both_writers_keep_every_explanation_and_cost():
     for seed in range(200):
         problem = random_problem(seed)
-        model, expected = model_of(problem), Ledger(problem).explanations()
+        model, expected = model_of(problem), Table(problem).explanations()
         as_pap, as_abd = load("a.pap", write_pap(model)), load("a.abd", write_abd(model))
-        assert Ledger(as_pap.problem).explanations() == expected
+        assert Table(as_pap.problem).explanations() == expected
         assert list(clausal_explanations(as_abd.root)) == expected
         for written in (as_pap, as_abd):
             assert {mistake.code for mistake in written.mistakes} <= {"empty"}

@@ -7,7 +7,7 @@ import pytest
 from pap_solver import Budget, Hypothesis, Problem, Solver, and_, at_least, implies, or_
 from pap_solver.engine.alternatives import earliest_tie
 from pap_solver.engine.session import Session
-from tests.truth_tables import Ledger, random_clausal_problem
+from tests.truth_tables import Table, random_clausal_problem
 
 
 def test_the_earliest_tie_does_not_depend_on_what_was_solved_before(strategy):
@@ -18,7 +18,7 @@ def test_the_earliest_tie_does_not_depend_on_what_was_solved_before(strategy):
             if (first := session.minimise(budget)) is not None:
                 earliest = earliest_tie(session.search, budget)
                 assert session.clausal.positions(earliest) == min(
-                    Ledger(problem).explanations(),
+                    Table(problem).explanations(),
                     key=lambda chosen: (problem.cost_of(chosen), sum(2**each for each in chosen)),
                 )
                 assert session.minimise(budget) == earliest

@@ -13,7 +13,7 @@ from tests.benchmarks.assemblies import SHAPES
 from tests.solver.edits import CancelledAfter, edited
 from tests.solver.test_blocked import circuit
 from tests.solver.test_parts import assert_alternatives, assert_verdict, loose_problem, only
-from tests.truth_tables import Ledger, random_clausal_problem, random_problem
+from tests.truth_tables import Table, random_clausal_problem, random_problem
 
 
 def problems(count):
@@ -32,10 +32,10 @@ def test_the_bound_holds_and_the_hypotheses_entail_the_goals():
             with suppress(Stuck):
                 for at, goal in enumerate(clausal.goals):
                     used += ascent.climb(goal)
-                    table = Ledger(only(problem, [at]))
+                    table = Table(only(problem, [at]))
                     assert not table.assuming(clausal.positions(used)) & ~table.observed, problem
                     climbed += 1
-            cost = Ledger(problem).verdict()[1]
+            cost = Table(problem).verdict()[1]
             assert cost is None or Fraction(ascent.bound, clausal.scale) <= cost, problem
     assert climbed > 200
 

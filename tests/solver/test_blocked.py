@@ -21,7 +21,7 @@ from pap_solver import (
     xor,
 )
 from tests.solver.edits import CancelledAfter
-from tests.truth_tables import Ledger, assert_correct, random_clause
+from tests.truth_tables import Table, assert_correct, random_clause
 
 INPUTS, GATES, MODES = ("a", "b", "c"), ("g", "h", "k"), ("ok", "low", "high")
 ATOMS = (*INPUTS, *GATES, *MODES)
@@ -75,7 +75,7 @@ def assert_lessons_hold(solver, problem):
     """Stronger than the verdict, which a wrong lesson spoils only if it excludes the cheapest."""
     clausal = solver._session.clausal
     for goal, formula in zip(clausal.goals, problem.manifestations, strict=True):
-        explanations = Ledger(replace(problem, manifestations=[formula])).explanations()
+        explanations = Table(replace(problem, manifestations=[formula])).explanations()
         for lesson in solver._session.workspace.lessons.about([goal]):
             members = set(clausal.positions(lesson.hypotheses))
             assert lesson.escapes or not any(map(members.isdisjoint, explanations)), problem
@@ -92,7 +92,7 @@ def test_circuits_match_truth_tables_through_edits_and_cancellations(strategy):
                     solver.solve(problem, CancelledAfter(rng.randrange(1, 30)))
                 else:
                     assert_correct(problem, solver.solve(problem))
-                    costs = list(map(problem.cost_of, Ledger(problem).irredundant()[:4]))
+                    costs = list(map(problem.cost_of, Table(problem).irredundant()[:4]))
                     assert [each.cost for each in solver.rank(problem, 4).explanations] == costs
                     assert_lessons_hold(solver, problem)
                     repairing += any(each.needs_repairs for each in solver._session.workspace.lessons)

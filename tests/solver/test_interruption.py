@@ -6,7 +6,7 @@ import pytest
 
 from pap_solver import Budget, Hypothesis, Interrupted, Problem, implies, not_, or_
 from tests.solver.edits import CancelledAfter
-from tests.truth_tables import Ledger, assert_correct, random_clausal_problem
+from tests.truth_tables import Table, assert_correct, random_clausal_problem
 
 
 def pigeonhole(holes):
@@ -38,7 +38,7 @@ def test_another_thread_can_cancel_and_the_solver_goes_on(solver):
 def test_stopping_anywhere_gives_true_bounds_and_resumes(solver, strategy):
     for seed in range(40):
         problem = random_clausal_problem(seed)
-        table = Ledger(problem)
+        table = Table(problem)
         cost = table.verdict()[1]
         solver.close()
         checks = 0

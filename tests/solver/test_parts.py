@@ -12,7 +12,7 @@ from pap_solver.engine import session
 from pap_solver.parts import partition, regions, solving
 from tests.solver.edits import CancelledAfter
 from tests.solver.test_interruption import pigeonhole
-from tests.truth_tables import COSTS, Ledger, assert_correct, random_clause, random_formula
+from tests.truth_tables import COSTS, Table, assert_correct, random_clause, random_formula
 
 GROUPS = (("a", "b", "c"), ("d", "e", "f"), ("g", "h"))
 MOST = {"rules": 7, "hypotheses": 7, "manifestations": 4}
@@ -71,7 +71,7 @@ def only(problem, positions):
 
 
 def assert_alternatives(solver, problem, count, budget):
-    expected = Ledger(problem).irredundant()
+    expected = Table(problem).irredundant()
     cheapest = [each for each in expected if problem.cost_of(each) == problem.cost_of(expected[0])]
     counts = [sum(at in each for each in cheapest) for at in range(len(problem.hypotheses))]
     ranking = solver.rank(problem, count, budget)
@@ -92,11 +92,11 @@ def assert_alternatives(solver, problem, count, budget):
 
 
 def assert_side_questions(solver, problem, rng):
-    table, everything = Ledger(problem), range(len(problem.manifestations))
+    table, everything = Table(problem), range(len(problem.manifestations))
     some = [at for at in everything if rng.random() < 0.6]
     assert_correct(only(problem, some), solution := solver.solve_for(problem, some))
     chosen = solver.any_explanation(problem, some)
-    assert Ledger(only(problem, some)).explains(chosen) if solution.explanation else chosen is None
+    assert Table(only(problem, some)).explains(chosen) if solution.explanation else chosen is None
     chosen = [at for at in range(len(problem.hypotheses)) if rng.random() < 0.6]
     assert solver.explains(problem, chosen) == table.explains(chosen), problem
     for assumed in chosen[:2]:
@@ -110,20 +110,20 @@ def assert_side_questions(solver, problem, rng):
         subsets = (
             each for size in reversed(range(len(everything) + 1)) for each in combinations(everything, size)
         )
-        largest = next(each for each in subsets if Ledger(only(problem, each)).explanations())
+        largest = next(each for each in subsets if Table(only(problem, each)).explanations())
         positions, solution = solver.most_explainable(problem)
         assert len(positions) == len(largest), problem
         assert_correct(only(problem, positions), solution)
         if len(largest) < len(everything):
             suspects = solver.unexplainable_part(problem, everything, Budget())
-            assert not Ledger(only(problem, suspects)).explanations()
+            assert not Table(only(problem, suspects)).explanations()
 
 
 def assert_verdict(solver, problem):
     assert_correct(problem, solution := solver.solve(problem))
     if found := solution.explanation:
         for at, support in enumerate(solver.supports(problem, found.hypotheses)):
-            assert set(support) <= set(found.hypotheses) and Ledger(only(problem, [at])).is_irredundant(
+            assert set(support) <= set(found.hypotheses) and Table(only(problem, [at])).is_irredundant(
                 support
             )
     return solution.status
@@ -156,7 +156,7 @@ def test_edits_that_join_and_part_components_match_truth_tables_despite_cancella
                 if (way := rng.random()) < 0.3:
                     solution, table = (
                         solver.solve(problem, CancelledAfter(rng.randrange(40))),
-                        Ledger(problem),
+                        Table(problem),
                     )
                     assert table.verdict()[1] is None or solution.lower_bound <= table.verdict()[1]
                     assert not solution.explanation or table.is_irredundant(solution.explanation.hypotheses)

@@ -17,7 +17,7 @@ from pap_solver.engine.maxsat import MaxSat
 from pap_solver.engine.session import Session
 from pap_solver.parts import regions
 from tests.solver.edits import CancelledAfter, edited
-from tests.truth_tables import Ledger, assert_correct
+from tests.truth_tables import Table, assert_correct
 
 
 class Editing(RuleBasedStateMachine):
@@ -58,14 +58,14 @@ class Editing(RuleBasedStateMachine):
         if solution.status != "timeout":
             assert_correct(problem, solution)
             return
-        table = Ledger(problem)
+        table = Table(problem)
         assert table.verdict()[1] is None or solution.lower_bound <= table.verdict()[1]
         assert not solution.explanation or table.is_irredundant(solution.explanation.hypotheses)
 
     @rule(checks=st.integers(0, 60))
     def ask_about_alternatives(self, checks):
         problem, budget = self.versions[-1], CancelledAfter(checks)
-        costs = list(map(problem.cost_of, Ledger(problem).irredundant()))
+        costs = list(map(problem.cost_of, Table(problem).irredundant()))
         try:
             assert self.solver.has_tie(problem, budget) == (len(costs) > 1 and costs[0] == costs[1])
             self.solver.standings(problem, budget)
@@ -81,7 +81,7 @@ class Editing(RuleBasedStateMachine):
             supports = self.solver.supports(problem, chosen := solution.explanation.hypotheses)
             for manifestation, part in zip(problem.manifestations, supports, strict=True):
                 assert set(part) <= set(chosen)
-                assert Ledger(replace(problem, manifestations=(manifestation,))).is_irredundant(part)
+                assert Table(replace(problem, manifestations=(manifestation,))).is_irredundant(part)
 
 
 def run_editing():

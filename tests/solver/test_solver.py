@@ -4,7 +4,7 @@ from itertools import combinations
 import pytest
 
 from pap_solver import Hypothesis, Problem
-from tests.truth_tables import Ledger, assert_correct, random_clausal_problem, random_problem
+from tests.truth_tables import Table, assert_correct, random_clausal_problem, random_problem
 
 PROBLEMS = [*map(random_problem, range(500)), *map(random_clausal_problem, range(300))]
 
@@ -17,7 +17,7 @@ def problems(solver, strategy):
         for number, problem in enumerate(PROBLEMS[strategy % 4 :: 4][::step]):
             if number % 2:
                 solver.close()
-            yield problem, Ledger(problem)
+            yield problem, Table(problem)
 
     return each
 
@@ -83,7 +83,7 @@ def test_partial_answers_match_truth_tables(solver, problems):
             size
             for size in range(len(everything) + 1)
             for positions in combinations(everything, size)
-            if Ledger(restricted(problem, positions)).explanations()
+            if Table(restricted(problem, positions)).explanations()
         )
         positions, solution = solver.most_explainable(problem)
         assert len(positions) == largest, problem
@@ -98,7 +98,7 @@ def test_supports_are_minimal(solver, problems):
             assert solver.explains(problem, found.hypotheses)
             for position, part in enumerate(solver.supports(problem, found.hypotheses)):
                 assert set(part) <= set(found.hypotheses)
-                assert Ledger(restricted(problem, [position])).is_irredundant(part), problem
+                assert Table(restricted(problem, [position])).is_irredundant(part), problem
         everything = range(len(problem.hypotheses))
         assert solver.explains(problem, everything) == table.explains(everything)
 

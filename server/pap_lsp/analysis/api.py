@@ -93,7 +93,7 @@ def check_model(analyser: Analyser, model: Model, options: Options, budget: Budg
     if has_nothing_to_explain or not options.has_questions(analysis.status):
         return analysis
     # The solver's insight package takes as long to load as a small model takes to check.
-    from pap_lsp.analysis.questions import answer
+    from pap_lsp.analysis.questions import answer  # noqa: PLC0415
 
     return answer(analyser, analysis, options, budget)
 

@@ -13,7 +13,7 @@ from pap_lsp.model.uses import uses
 from pap_lsp.source.spans import Fix, Related, replacement
 from pap_solver.blame.causes import Cause, Excluded, Refuted, Unexplained, Unreached
 from pap_solver.blame.situations import Value
-from pap_solver.blame.theory import Conflict
+from pap_solver.blame.theory import Clash
 from pap_solver.formula import Formula, atoms_of, not_
 
 # Of findings, and of their related places all told.
@@ -186,7 +186,7 @@ def _excluded(model: Model, cause: Excluded) -> str:
     )
 
 
-def _clash(model: Model, clash: Conflict) -> str:
+def _clash(model: Model, clash: Clash) -> str:
     hypotheses = names(model.hypotheses, clash.formulas)
     rules = the_rules(model.rules, clash.rules)
     if len(clash.formulas) == 1 and model.hypotheses[clash.formulas[0]].probability == 0:
@@ -203,6 +203,6 @@ def _clash(model: Model, clash: Conflict) -> str:
     return sentence if clash.minimal else f"{sentence} {_UNFINISHED}"
 
 
-def _clashing(model: Model, clash: Conflict) -> tuple[Related, ...]:
+def _clashing(model: Model, clash: Clash) -> tuple[Related, ...]:
     most = _MOST_PLACES // 2
     return places(model.hypotheses, clash.formulas[:most]) + places(model.rules, clash.rules[:most])

@@ -58,7 +58,7 @@ def _serve(flags: Flags) -> int:
     if sys.stdin.isatty():
         note("serving LSP on stdio, for an editor. To solve a model, run: pap-lsp --check FILE")
         note("press Ctrl-C to leave.")
-    from pap_lsp.lsp.main import serve  # Loads pygls.
+    from pap_lsp.lsp.main import serve  # Loads pygls.  # noqa: PLC0415
 
     return serve(flags.client_process_id)
 
@@ -72,7 +72,7 @@ def _check(flags: Flags) -> int:
     if flags.format != "text":
         write_for_programs()
     if flags.watch:
-        from pap_lsp.cli.watch import watch  # Loads watchfiles.
+        from pap_lsp.cli.watch import watch  # Loads watchfiles.  # noqa: PLC0415
 
         watch(flags)
     files = discover(flags.paths, is_model).files
@@ -94,11 +94,11 @@ def _check(flags: Flags) -> int:
 
 def _start(tasks: list[Task], flags: Flags) -> Batches:
     if flags.scheduler is not None:
-        from pap_lsp.cli.cluster import run_on_cluster  # Loads Dask.
+        from pap_lsp.cli.cluster import run_on_cluster  # Loads Dask.  # noqa: PLC0415
 
         return run_on_cluster(tasks, flags.scheduler)
     if flags.jobs > 1:
-        from pap_lsp.cli.processes import run_in_processes  # Loads multiprocessing.
+        from pap_lsp.cli.processes import run_in_processes  # Loads multiprocessing.  # noqa: PLC0415
 
         return run_in_processes(tasks, host.possible_jobs(flags.jobs))
     return run_serially(tasks, lambda task, budget: check_task(task, budget, is_last=task is tasks[-1]))

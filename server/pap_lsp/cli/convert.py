@@ -5,6 +5,7 @@ from functools import partial
 
 from pap_lsp.analysis.analyser import Analyser
 from pap_lsp.analysis.api import picked_cases
+from pap_lsp.analysis.diagnosis.graph import draw
 from pap_lsp.analysis.options import UnknownName
 from pap_lsp.cli.background import Background, keep_until_exit
 from pap_lsp.cli.checking import Task, tasks_for
@@ -64,9 +65,6 @@ def _written(model: Model, flags: Flags, budget: Budget) -> str:
 
 
 def _drawn(model: Model, budget: Budget) -> str:
-    # The diagnosis package takes as long to load as a small model takes to check.
-    from pap_lsp.analysis.diagnosis.graph import draw
-
     with Analyser() as analyser:
         analysis = analyser.verdict(model, budget)
     if analysis.status == "timeout":

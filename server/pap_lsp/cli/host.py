@@ -17,7 +17,7 @@ _MOST_JOBS_ON_WINDOWS = 60
 
 
 def installed_version() -> str:
-    from importlib.metadata import version  # Slower to load than a small model is to check.
+    from importlib.metadata import version  # Slower to load than a small model is to check.  # noqa: PLC0415
 
     return version("pap-lsp")
 

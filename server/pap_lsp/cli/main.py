@@ -17,9 +17,11 @@ def main() -> None:
     # An exception in the midst of an import may be printed instead of raised.
     if (on_ctrl_c := signal.getsignal(signal.SIGINT)) != signal.SIG_IGN:
         signal.signal(signal.SIGINT, lambda number, _: os._exit(_status_after(number)))
+    # NumPy would start a thread for each core, and we multiply no matrices.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Importing makes no garbage worth looking for.
     gc.disable()
-    from pap_lsp.cli.command import run_as_process  # Loads PySAT.
+    from pap_lsp.cli.command import run_as_process  # Loads PySAT.  # noqa: PLC0415
 
     try:
         signal.signal(signal.SIGINT, on_ctrl_c)

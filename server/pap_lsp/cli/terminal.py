@@ -36,7 +36,7 @@ def cell_width(text: str) -> int:
     """The columns that printable text takes on a terminal."""
     if text.isascii():
         return len(text)
-    from rich.cells import cell_len
+    from rich.cells import cell_len  # noqa: PLC0415
 
     return cell_len(text)
 
@@ -83,7 +83,7 @@ def terminal_of(stream: TextIO) -> Terminal:
 
 def _understands_escapes() -> bool:
     if host.is_windows():
-        from rich.console import detect_legacy_windows
+        from rich.console import detect_legacy_windows  # noqa: PLC0415
 
         return not detect_legacy_windows()
     return os.environ.get("TERM") != "dumb"

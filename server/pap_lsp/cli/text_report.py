@@ -264,7 +264,7 @@ def _diagnoses(result: Result, terminal: Terminal) -> Iterator[list[str]]:
     for answer in (result.derivation, result.why_not, result.next_checks):
         if answer:
             # The diagnosis package takes as long to load as a small model takes to check.
-            from pap_lsp.analysis.diagnosis.reports import as_text
+            from pap_lsp.analysis.diagnosis.reports import as_text  # noqa: PLC0415
 
             text = as_text(answer, ascii_only=not terminal.glyph("└", ""))
             title, *rows = (f"  {terminal.plain(row)}".rstrip() for row in text.split("\n"))

@@ -156,7 +156,7 @@ class DiskWatcher:
     async def _follow(self, folders: set[Path]) -> None:
         if existing := list(filter(os.path.isdir, folders)):
             # Slow to load, and most sessions have no need of it.
-            from watchfiles import awatch
+            from watchfiles import awatch  # noqa: PLC0415
 
             try:
                 async for _ in awatch(

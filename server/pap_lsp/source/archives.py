@@ -48,8 +48,8 @@ def unpack(data: bytes, path: str, budget: Budget) -> bytes:
 
 
 def pack(data: bytes, archive: Archive | None) -> bytes:
-    import gzip
-    import lzma
+    import gzip  # noqa: PLC0415
+    import lzma  # noqa: PLC0415
 
     return (
         data if archive is None else lzma.compress(data) if archive == "xz" else gzip.compress(data, mtime=0)
@@ -67,8 +67,8 @@ def _gather(source: Iterable[bytes], budget: Budget) -> bytes:
 
 
 def _gzip_blocks(data: bytes) -> Iterator[bytes]:
-    import gzip
-    import zlib
+    import gzip  # noqa: PLC0415
+    import zlib  # noqa: PLC0415
 
     try:
         with gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
@@ -81,7 +81,7 @@ def _gzip_blocks(data: bytes) -> Iterator[bytes]:
 
 def _xz_blocks(data: bytes) -> Iterator[bytes]:
     """`lzma.open` would pass over a damaged second stream, and has no limit on memory."""
-    import lzma
+    import lzma  # noqa: PLC0415
 
     while data:
         stream = lzma.LZMADecompressor(lzma.FORMAT_XZ, memlimit=limits.MAX_ARCHIVE_MEMORY)

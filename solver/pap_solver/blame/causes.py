@@ -5,7 +5,7 @@ from typing import NamedTuple, TypeAlias
 
 from pap_solver.blame.patches import ClauseIndex, Patches
 from pap_solver.blame.situations import Value, situation
-from pap_solver.blame.theory import Conflict, Theory
+from pap_solver.blame.theory import Clash, Theory
 from pap_solver.budget import Budget, Interrupted
 from pap_solver.engine.clausal import Relaxed
 from pap_solver.formula import not_
@@ -32,7 +32,7 @@ class Unreached(NamedTuple):
 
     manifestations: tuple[int]
     situation: tuple[Value, ...]
-    clash: Conflict | None = None
+    clash: Clash | None = None
 
 
 class Excluded(NamedTuple):
@@ -43,7 +43,7 @@ class Excluded(NamedTuple):
 
     manifestations: tuple[int, ...]
     needs: tuple[tuple[int, ...], ...]
-    clash: Conflict
+    clash: Clash
 
 
 class Unexplained(NamedTuple):
@@ -223,7 +223,7 @@ class _Inquiry:
             parts.update(part)
         return sorted(parts)
 
-    def _clash(self, hypotheses: Sequence[int]) -> Conflict:
+    def _clash(self, hypotheses: Sequence[int]) -> Clash:
         found = self.theory.conflict([self.problem.hypotheses[at].formula for at in hypotheses], self.budget)
         assert found is not None, "hypotheses that give the manifestations and agree would explain them"
         return found._replace(formulas=tuple(hypotheses[at] for at in found.formulas))

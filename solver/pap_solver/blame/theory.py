@@ -23,7 +23,7 @@ _MOST_STALE_CLAUSES = 2000
 _RULES_BETWEEN_CHECKS = 1000
 
 
-class Conflict(NamedTuple):
+class Clash(NamedTuple):
     """Positions of formulas and of rules that cannot all hold. `minimal` is false if time ran out."""
 
     formulas: tuple[int, ...]
@@ -155,7 +155,7 @@ class Theory:
         wanted = set(rules)
         return {self._rules[at]: at for at in compress(count(), map(wanted.__contains__, self._rules))}
 
-    def conflict(self, formulas: Sequence[Formula], budget: Budget) -> Conflict | None:
+    def conflict(self, formulas: Sequence[Formula], budget: Budget) -> Clash | None:
         """The fewest of these formulas that the theory contradicts, and then of the rules that do.
 
         Both sets are minimal, not smallest. Raises `Interrupted` only before any conflict is proved.
@@ -178,9 +178,9 @@ class Theory:
             given = [formulas[member] for member in members]
             found = find_mus([self._formulas[at] for at in suspects], given, budget)
         except Interrupted:
-            return Conflict(tuple(members), tuple(self._rules_behind(blocks)), minimal=False)
+            return Clash(tuple(members), tuple(self._rules_behind(blocks)), minimal=False)
         assert found is not None
-        return Conflict(tuple(members), tuple(suspects[member] for member in found.members), found.minimal)
+        return Clash(tuple(members), tuple(suspects[member] for member in found.members), found.minimal)
 
     def _rules_behind(self, blocks: set[int]) -> list[int]:
         rules = [

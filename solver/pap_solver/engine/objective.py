@@ -14,7 +14,7 @@ class Totalizer:
 
     def __init__(self, literals: list[int], log: ClauseLog) -> None:
         # Easy problems need no totalizer, and should not wait for this library to load.
-        from pysat.card import ITotalizer
+        from pysat.card import ITotalizer  # noqa: PLC0415
 
         self.size = len(literals)
         self._log = log

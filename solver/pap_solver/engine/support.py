@@ -7,9 +7,10 @@ from pap_solver.engine.ascent import needed_members
 from pap_solver.engine.clausal import Goal, Key
 from pap_solver.engine.workspace import Workspace
 
-# Each SAT call assumes the whole explanation, and each goal scans all lessons. With this many members and
-# goals, an ascent is quicker.
+# Each SAT call assumes the whole explanation, and each goal scans all lessons. With this many members, or
+# this many goals, an ascent is quicker. On a table of 300 symptoms it takes five times as long.
 _FEWEST_FOR_AN_ASCENT = 100
+_FEWEST_GOALS_FOR_AN_ASCENT = 1000
 
 
 def supports(
@@ -20,7 +21,7 @@ def supports(
     if is_irredundant and len(set(goals)) == 1:
         return [list(explanation)] * len(goals)
     found: list[list[Key] | None] = [None] * len(goals)
-    if len(explanation) + len(goals) >= _FEWEST_FOR_AN_ASCENT:
+    if len(explanation) >= _FEWEST_FOR_AN_ASCENT or len(goals) >= _FEWEST_GOALS_FOR_AN_ASCENT:
         blocked, members = workspace.blocked(budget), dict.fromkeys(explanation, 0)
         for position, goal in enumerate(goals):
             budget.check()

@@ -18,7 +18,7 @@ Role: TypeAlias = Literal["symptom", "state", "hypothesis"]
 
 
 @dataclass(frozen=True)
-class Check:
+class Discriminator:
     """A literal that some of the rivals predict, and others do not. Rivals are given by position.
 
     Once the literal is a manifestation, only those in `predicting` are still explanations. Once its
@@ -39,7 +39,7 @@ def rank_checks(
     rivals: Sequence[Explanation],
     budget: Budget,
     weights: Sequence[Fraction | int] | None = None,
-) -> list[Check]:
+) -> list[Discriminator]:
     """A check for each atom on which the rivals disagree, best first.
 
     The best leaves the fewest of the cheapest rivals, whatever its outcome. Then it is not on a hypothesis,
@@ -62,21 +62,21 @@ def rank_checks(
         if len(sides) > 1:
             value = True in sides
             role = roles.get(atom, "symptom")
-            checks.append(Check(atom, value, role, sides[value], sides[not value], sides[None]))
+            checks.append(Discriminator(atom, value, role, sides[value], sides[not value], sides[None]))
 
     least = min(rival.cost for rival in rivals)
     cheapest = {position for position, rival in enumerate(rivals) if rival.cost == least}
 
     shares = None if weights is None else _shares(weights)
 
-    def doubt(check: Check) -> int:
+    def doubt(check: Discriminator) -> int:
         if shares is None:
             tied = len(cheapest.intersection(check.predicting))
             return max(tied, len(cheapest) - tied)
         predicted = sum(shares[position] for position in check.predicting)
         return -min(predicted, sum(shares) - predicted) * (1 if check.role == "hypothesis" else 2)
 
-    def weakness(check: Check) -> tuple[int, ...]:
+    def weakness(check: Discriminator) -> tuple[int, ...]:
         overall = len(check.predicting)
         return (
             doubt(check),

@@ -17,7 +17,7 @@ _FIRST_NEIGHBOURHOOD = 4
 
 
 @dataclass(frozen=True)
-class Step:
+class Inference:
     """A hypothesis assumed, or what follows from rules and the earlier steps at the positions in `uses`.
 
     Several rules mean reasoning by cases, and then no rule and no earlier step can be left out.
@@ -29,7 +29,9 @@ class Step:
     hypothesis: int | None = None
 
 
-def derive(problem: Problem, chosen: Sequence[int], goals: Sequence[Formula], budget: Budget) -> list[Step]:
+def derive(
+    problem: Problem, chosen: Sequence[int], goals: Sequence[Formula], budget: Budget
+) -> list[Inference]:
     """Steps that conclude each goal, from hypotheses that explain them. No conclusion is drawn twice."""
     assumed = {problem.hypotheses[index].formula: index for index in chosen}
     # Rules are keyed by position, and hypotheses by its complement, which is negative.
@@ -43,7 +45,7 @@ def derive(problem: Problem, chosen: Sequence[int], goals: Sequence[Formula], bu
         prover = _Prover({key: statements[key] for key in keys}, budget)
         prover.reason_by_cases([goal for goal in goals if goal not in assumed])
 
-    steps: list[Step] = []
+    steps: list[Inference] = []
     positions: dict[Formula, int] = {}
     pending: list[tuple[Formula, Reason | None]] = [(goal, None) for goal in reversed(goals)]
     while pending:
@@ -52,7 +54,7 @@ def derive(problem: Problem, chosen: Sequence[int], goals: Sequence[Formula], bu
         if formula in positions:
             continue
         if formula in assumed:
-            step = Step(formula, hypothesis=assumed[formula])
+            step = Inference(formula, hypothesis=assumed[formula])
         else:
             is_expanded, reason = reason is not None, reason or prover.reason(formula)
             premises = [*(statements[key] for key in reason.statements if key < 0), *reason.literals]
@@ -60,7 +62,7 @@ def derive(problem: Problem, chosen: Sequence[int], goals: Sequence[Formula], bu
                 pending += [(formula, reason), *((premise, None) for premise in reversed(premises))]
                 continue
             rules = tuple(key for key in reason.statements if key >= 0)
-            step = Step(formula, rules, tuple(sorted({positions[premise] for premise in premises})))
+            step = Inference(formula, rules, tuple(sorted({positions[premise] for premise in premises})))
         positions[formula] = len(steps)
         steps.append(step)
     return steps

@@ -7,7 +7,7 @@ from pap_solver.blame.causes import Excluded, Unreached, find_cause
 from pap_solver.blame.theory import Theory
 from pap_solver.paper.families import first_family
 from tests.analysis.random_text import any_problem
-from tests.truth_tables import Ledger
+from tests.truth_tables import Table
 
 
 def cause_of(problem):
@@ -17,7 +17,7 @@ def cause_of(problem):
 
 def without_some_rules(problem):
     for size in range(len(problem.rules)):
-        yield from (Ledger(replace(problem, rules=rules)) for rules in combinations(problem.rules, size))
+        yield from (Table(replace(problem, rules=rules)) for rules in combinations(problem.rules, size))
 
 
 def assert_clash_is_minimal(problem, table, clash):
@@ -32,7 +32,7 @@ def test_each_kind_of_cause_is_true_to_its_word():
     seen = Counter()
     for seed in range(200):
         problem = any_problem(seed)
-        table = Ledger(problem)
+        table = Table(problem)
         if table.verdict()[0] != "no-solution" or not table.theory & table.observed:
             continue
         cause = cause_of(problem)
@@ -50,7 +50,7 @@ def test_each_kind_of_cause_is_true_to_its_word():
             assert any(fewer.explains(cause.needs[0]) for fewer in without_some_rules(alone[0]))
         else:
             seen["excluded together"] += 1
-            assert all(Ledger(one).explains(need) for one, need in zip(alone, cause.needs, strict=True))
+            assert all(Table(one).explains(need) for one, need in zip(alone, cause.needs, strict=True))
     assert len(seen) == 4, seen
 
 

@@ -5,11 +5,11 @@ import pytest
 from pap_solver import Budget, Interrupted, Problem, and_, implies, not_
 from pap_solver.blame.mus import find_mus
 from pap_solver.blame.theory import Theory
-from tests.truth_tables import Ledger, random_formula
+from tests.truth_tables import Table, random_formula
 
 
 def satisfiable(*formulas):
-    return Ledger(Problem(formulas)).theory != 0
+    return Table(Problem(formulas)).theory != 0
 
 
 def test_cores_are_minimal():

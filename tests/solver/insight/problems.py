@@ -9,7 +9,7 @@ from pap_solver import Hypothesis, Problem, and_, implies, not_
 from tests import truth_tables
 
 
-class Ledger(truth_tables.Ledger):
+class Table(truth_tables.Table):
     """Remembers each formula's rows, as these tests ask about the same few again and again."""
 
     def __init__(self, problem):
@@ -39,7 +39,7 @@ def mixed_problem(seed):
 
 @cache
 def explained_problems(size):
-    tables = (Ledger(mixed_problem(seed)) for seed in count())
+    tables = (Table(mixed_problem(seed)) for seed in count())
     return list(
         islice((table for table in tables if table.problem.manifestations and table.explanations()), size)
     )

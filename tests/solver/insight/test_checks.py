@@ -4,7 +4,7 @@ from fractions import Fraction
 from pap_solver import Budget, Explanation, Hypothesis, Problem, and_, implies, not_
 from pap_solver.insight.checks import rank_checks
 from tests.solver.insight.problems import explained_problems
-from tests.truth_tables import Ledger
+from tests.truth_tables import Table
 
 
 def checks_of(table):
@@ -13,7 +13,7 @@ def checks_of(table):
 
 
 def survivors(problem, rivals):
-    table = Ledger(problem)
+    table = Table(problem)
     return tuple(position for position, rival in enumerate(rivals) if table.explains(rival.hypotheses))
 
 
@@ -50,7 +50,7 @@ def test_even_splits_come_first_and_symptoms_before_states_and_hypotheses():
     rules = [implies(fault, "m") for fault in "pqrs"]
     rules += [implies("p", "rare"), implies("p", "state"), implies("q", "state"), implies("state", "sign")]
     rules += [not_(and_("sign", "other_sign"))]
-    _, checks = checks_of(Ledger(Problem(tuple(rules), tuple(map(Hypothesis, "pqrs")), ("m",))))
+    _, checks = checks_of(Table(Problem(tuple(rules), tuple(map(Hypothesis, "pqrs")), ("m",))))
     assert [check.atom for check in checks] == ["sign", "other_sign", "state", "rare", "p", "q", "r", "s"]
 
 
@@ -58,7 +58,7 @@ def test_breaking_a_tie_comes_before_splitting_dearer_rivals():
     rules = [implies(fault, "m") for fault in "pqrs"]
     rules += [implies("r", "dear"), implies("s", "dear"), implies("p", "cheap")]
     hypotheses = tuple(map(Hypothesis, "pqrs", (1, 1, 2, 2)))
-    _, checks = checks_of(Ledger(Problem(tuple(rules), hypotheses, ("m",))))
+    _, checks = checks_of(Table(Problem(tuple(rules), hypotheses, ("m",))))
     assert checks[0].atom == "cheap"
 
 

@@ -3,8 +3,8 @@ import random
 import pytest
 
 from pap_solver import Budget, Hypothesis, Interrupted, Problem, and_, iff, implies, not_, or_, xor
-from pap_solver.insight.derivation import Step, derive
-from tests.solver.insight.problems import Ledger, explained_problems
+from pap_solver.insight.derivation import Inference, derive
+from tests.solver.insight.problems import Table, explained_problems
 from tests.truth_tables import random_formula
 
 
@@ -18,7 +18,7 @@ def assert_proof(table, chosen, goals):
         assert step.conclusion in goals or any(position in later.uses for later in steps)
         if step.hypothesis is not None:
             assert step.hypothesis in chosen
-            assert step == Step(problem.hypotheses[step.hypothesis].formula, hypothesis=step.hypothesis)
+            assert step == Inference(problem.hypotheses[step.hypothesis].formula, hypothesis=step.hypothesis)
             continue
         assert all(used < position for used in step.uses)
         cited = [*(problem.rules[rule] for rule in step.rules), *(conclusions[used] for used in step.uses)]
@@ -53,7 +53,7 @@ def test_steps_follow_in_theories_that_need_cases():
         literals = [*"abcdef", *map(not_, "abcdef")]
         rules = [or_(*rng.sample(literals, rng.choice((2, 2, 3)))) for _ in range(9)]
         goals = [*literals, random_formula(rng), random_formula(rng)]
-        table = Ledger(
+        table = Table(
             Problem((*rules, random_formula(rng)), (Hypothesis(random_formula(rng)),), tuple(goals))
         )
         if rows := table.assuming([0]):
@@ -69,9 +69,9 @@ def test_steps_follow_in_theories_that_need_cases():
 def test_takes_the_shortest_chain():
     rules = (implies("h", "a"), implies("a", "b"), implies("b", "m"), implies("a", "m"))
     assert derive(Problem(rules, (Hypothesis("h"),)), [0], ["m"], Budget()) == [
-        Step("h", hypothesis=0),
-        Step("a", (0,), (0,)),
-        Step("m", (3,), (1,)),
+        Inference("h", hypothesis=0),
+        Inference("a", (0,), (0,)),
+        Inference("m", (3,), (1,)),
     ]
 
 
@@ -86,11 +86,11 @@ def test_cases_cover_only_the_rules_that_need_them():
         implies("d", "m"),
     )
     assert derive(Problem(rules, (Hypothesis("h"),)), [0], ["m"], Budget()) == [
-        Step("h", hypothesis=0),
-        Step("fault", (0,), (0,)),
-        Step("c", (1, 2, 3), (1,)),
-        Step("d", (5,), (2,)),
-        Step("m", (6,), (3,)),
+        Inference("h", hypothesis=0),
+        Inference("fault", (0,), (0,)),
+        Inference("c", (1, 2, 3), (1,)),
+        Inference("d", (5,), (2,)),
+        Inference("m", (6,), (3,)),
     ]
 
 

@@ -3,7 +3,7 @@ from typing import get_args
 
 from pap_solver import Budget, Hypothesis, Problem, Solver, and_, implies, not_
 from pap_solver.insight.why_not import Verdict, assess
-from tests.solver.insight.problems import Ledger, mixed_problem
+from tests.solver.insight.problems import Table, mixed_problem
 
 
 def expected_verdict(table, hypothesis, best):
@@ -66,7 +66,7 @@ def test_assessments_match_the_truth_table():
     verdicts, needed_passengers = Counter(), 0
     for seed in range(400):
         problem = mixed_problem(seed)
-        table = Ledger(problem)
+        table = Table(problem)
         with Solver() as solver:
             best = solver.solve(problem).explanation
             for hypothesis in range(len(problem.hypotheses)):

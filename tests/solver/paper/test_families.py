@@ -3,13 +3,13 @@ import pytest
 from pap_lsp.model.loader import load
 from pap_solver import paper
 from pap_solver.paper.families import first_family, second_family
-from tests.truth_tables import Ledger
+from tests.truth_tables import Table
 
 
 @pytest.mark.parametrize("n", [1, 2])
 def test_the_first_has_no_explanation_and_the_second_needs_every_hypothesis(n):
-    assert Ledger(first_family(n)).verdict() == ("no-solution", None)
-    assert Ledger(second_family(n)).explanations() == [tuple(range(2 * n))]
+    assert Table(first_family(n)).verdict() == ("no-solution", None)
+    assert Table(second_family(n)).explanations() == [tuple(range(2 * n))]
 
 
 @pytest.mark.parametrize(

@@ -5,12 +5,12 @@ from pap_solver.paper.clauses import Clauses
 from pap_solver.paper.hyper_star import cheapest_correction_sets, entailed, partly_reduced
 from pap_solver.problem import Explanation, Hypothesis, Problem
 from pap_solver.sat import Sat
-from tests.truth_tables import Ledger, random_problem
+from tests.truth_tables import Table, random_problem
 
 
 def test_finds_exactly_the_entailed_formulas():
     for problem in map(random_problem, range(200)):
-        table = Ledger(problem)
+        table = Table(problem)
         formulas = [*problem.manifestations, *(h.formula for h in problem.hypotheses)]
         expected = {formula for formula in formulas if not table.theory & ~table.models(formula)}
         assert entailed(problem.rules, formulas, Budget()) == expected

@@ -13,7 +13,7 @@ from pap_solver.budget import Budget, Interrupted
 from pap_solver.formula import and_, implies, not_, or_
 from pap_solver.paper.families import first_family, second_family
 from pap_solver.problem import Hypothesis, Problem
-from tests.truth_tables import Ledger, assert_correct, random_problem
+from tests.truth_tables import Table, assert_correct, random_problem
 
 # Each search here would run for hours, so one that cannot be stopped ends in this failure.
 pytestmark = pytest.mark.timeout(60, method="thread")
@@ -56,7 +56,7 @@ def hard_program(budget):
 def test_a_cancellation_at_any_point_gives_a_true_bound_and_no_verdict(algorithm):
     bounds = set()
     for problem in (first_family(1), second_family(2), *map(random_problem, range(4))):
-        _, cost = Ledger(problem).verdict()
+        _, cost = Table(problem).verdict()
         for checks in itertools.count(0, 1 if algorithm.startswith("hyper") else 5):
             budget = CancelledAtCheck(checks)
             solution = paper.solve(algorithm, problem, budget)

@@ -11,7 +11,7 @@ from pap_solver.encoding import Encoder
 from pap_solver.paper import depqbf
 from pap_solver.paper.weight_limit import weight_at_most
 from pap_solver.sat import Sat
-from tests.truth_tables import Ledger, random_problem
+from tests.truth_tables import Table, random_problem
 
 A_HAIR = Fraction(1, 10**30)
 
@@ -34,7 +34,7 @@ def test_weight_limit_admits_exactly_the_affordable_choices():
 
 def test_is_true_at_the_optimum_and_false_just_below(with_depqbf):
     for problem in map(random_problem, range(250)):
-        _, cost = Ledger(problem).verdict()
+        _, cost = Table(problem).verdict()
         if cost is None:
             assert not is_true(problem, 10**30), problem
         else:

@@ -74,7 +74,7 @@ def _derived(model: Model, chosen: Sequence[int], manifestation: int, budget: Bu
     return Share(named.cost, named.hypotheses, tuple(steps), named.probability, named.default_modes)
 
 
-def _named_step(model: Model, number: int, step: derivation.Step) -> Step:
+def _named_step(model: Model, number: int, step: derivation.Inference) -> Step:
     conclusion = print_formula(step.conclusion)
     if step.hypothesis is not None:
         return Step(number, "assumption", conclusion, (), (), cite(model, model.hypotheses[step.hypothesis]))
@@ -156,7 +156,7 @@ def recording_fixes(model: Model, check: Check) -> tuple[Fix, ...]:
     )
 
 
-def _named_check(check: checks.Check) -> Check:
+def _named_check(check: checks.Discriminator) -> Check:
     literals = [print_formula(check.atom), print_formula(not_(check.atom))]
     observation, opposite = literals if check.value else reversed(literals)
     predicting, others = _numbers(check.predicting), _numbers(check.denying + check.silent)

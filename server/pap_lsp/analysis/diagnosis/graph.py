@@ -18,7 +18,7 @@ from pap_lsp.model.uses import uses
 from pap_lsp.source.spans import text_at
 from pap_solver import Budget, Formula, Interrupted, Problem
 from pap_solver.formula import atoms_of
-from pap_solver.insight.derivation import Step, derive
+from pap_solver.insight.derivation import Inference, derive
 
 _MOST_RULES = 40
 _MOST_OF_A_KIND = 30
@@ -130,7 +130,7 @@ class Sketch:
         flow = flow_of(self.model.problem.rules[position])
         self._link(self._rule(position), self.model.rules[position], flow.inputs, flow.outputs)
 
-    def highlight(self, steps: Sequence[Step]) -> None:
+    def highlight(self, steps: Sequence[Inference]) -> None:
         """Mark the steps nearest the manifestations. One node stands for all the others."""
         positions = {step.conclusion: position for position, step in enumerate(steps)}
         goals = {end: positions[end.formula] for end in self.ends if end.kind == "manifestation"}
@@ -152,7 +152,7 @@ class Sketch:
             label = f"{elided:,} more step{'s' * (elided > 1)}"
             self.drawing.nodes[_ELIDED] = Node("rule", (label,), label, None)
 
-    def _assume(self, step: Step, hypothesis: Statement) -> Hashable:
+    def _assume(self, step: Inference, hypothesis: Statement) -> Hashable:
         if hypothesis not in self.ends:
             return _ELIDED
         atom = atom_of(step.conclusion)
@@ -160,7 +160,7 @@ class Sketch:
         self.drawing.highlight(self.ends[hypothesis], key, _is_denial(step.conclusion))
         return key
 
-    def _infer(self, step: Step, premises: dict[Hashable, Step]) -> Hashable:
+    def _infer(self, step: Inference, premises: dict[Hashable, Inference]) -> Hashable:
         stating = (end for end in self.ends if end.formula == step.conclusion and end.kind == "manifestation")
         source = self.model.rules[step.rules[-1]] if step.rules else None
         atom = atom_of(step.conclusion)
@@ -208,7 +208,7 @@ class Sketch:
         return position
 
 
-def _nearest(steps: Sequence[Step], goals: Iterable[int]) -> set[int]:
+def _nearest(steps: Sequence[Inference], goals: Iterable[int]) -> set[int]:
     order = list(dict.fromkeys(goals))
     for position in order:
         order += islice(

@@ -74,7 +74,7 @@ class LinearHitter:
         has_risen = self._ceiling is not None and (ceiling is None or ceiling > self._ceiling)
         if self._tree is None or has_risen:
             _load_libraries(budget)
-            from pap_solver.engine.linear.tree import Tree
+            from pap_solver.engine.linear.tree import Tree  # noqa: PLC0415
 
             self._weights = self._clausal.weights.copy()
             for key in self._without:

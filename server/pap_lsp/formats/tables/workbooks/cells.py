@@ -51,7 +51,7 @@ def read_sheets(data: bytes) -> list[Sheet]:
 def _survey(data: bytes) -> list[Survey]:
     if not data.startswith(b"PK"):
         # Few files need olefile, which takes as long to load as a small workbook takes to read.
-        from pap_lsp.formats.tables.workbooks.xls import survey_xls
+        from pap_lsp.formats.tables.workbooks.xls import survey_xls  # noqa: PLC0415
 
         return survey_xls(data)
     package = Package(data)

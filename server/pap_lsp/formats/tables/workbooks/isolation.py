@@ -58,7 +58,7 @@ def read_workbook(data: bytes, budget: Budget) -> list[Sheet]:
 
 def _memory_of(pid: int) -> int:
     """With its children, since on Windows a virtual environment's Python only launches the real one."""
-    import psutil
+    import psutil  # noqa: PLC0415
 
     with suppress(psutil.Error):
         process = psutil.Process(pid)
