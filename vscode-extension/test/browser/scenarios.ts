@@ -17,6 +17,7 @@ export function testScenarios(title: string, options: Options, scenarios: Scenar
         await context.test(name, () =>
           code.photographingFailure(async () => {
             await code.run("View: Close All Editor Groups");
+            await code.closeBottomPanel();
             await scenario(code);
           }),
         );

@@ -216,6 +216,13 @@ export class Workbench {
     }
   }
 
+  /** Left open, it shortens the editor, and lines out of view cannot be read. */
+  async closeBottomPanel(): Promise<void> {
+    const isOpen = () => this.page.locator(".part.panel").isVisible();
+    if (await isOpen()) await this.run("View: Toggle Panel Visibility");
+    await sees(isOpen, false);
+  }
+
   async open(file: string): Promise<void> {
     await (await this.inExplorer(file)).dblclick();
     await sees(this.activeTab, file);
