@@ -30,6 +30,14 @@ def test_each_excerpt_is_from_the_sample_linked_above_it():
         assert set(excerpt.splitlines()) <= set((ROOT / path).read_text(encoding="utf-8").splitlines())
 
 
+def test_the_example_in_the_readme_has_the_answer_given_below_it(tmp_path):
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    text, answer = re.search(r"(?s)```pap\n(.*?)```.*?here `(\w+)`", readme).groups()
+    (model := tmp_path / "readme.pap").write_text(text, encoding="utf-8")
+    [case] = pap_lsp.check(model).cases
+    assert list(case.explanation) == [answer]
+
+
 def test_no_block_escapes_these_tests():
     assert (len(COMMANDS), len(EXCERPTS)) == (TUTORIAL.count("```console"), TUTORIAL.count("```pap"))
     assert COMMANDS
