@@ -1,6 +1,7 @@
 """Propositional formulas as plain immutable values, so that equal content means equal keys."""
 
 from collections.abc import Callable
+from itertools import islice
 from typing import Literal, NamedTuple, TypeAlias
 
 Operator: TypeAlias = Literal["not", "and", "or", "xor", "implies", "iff", "atmost", "atleast", "exactly"]
@@ -84,10 +85,10 @@ def evaluate(formula: Formula, is_true: Callable[[str], bool]) -> bool:
     """The formula's value under a total assignment."""
     if isinstance(formula, str):
         return is_true(formula)
-    values = [evaluate(operand, is_true) for operand in formula.args]
+    values = (is_true(each) if isinstance(each, str) else evaluate(each, is_true) for each in formula.args)
     match formula.op:
         case "not":
-            return not values[0]
+            return not next(values)
         case "and":
             return all(values)
         case "or":
@@ -95,9 +96,9 @@ def evaluate(formula: Formula, is_true: Callable[[str], bool]) -> bool:
         case "xor":
             return sum(values) % 2 == 1
         case "implies":
-            return values[-1] or not all(values[:-1])
+            return not all(islice(values, len(formula.args) - 1)) or next(values)
         case "iff":
-            return values.count(False) % 2 == 0
+            return list(values).count(False) % 2 == 0
         case "atmost":
             return sum(values) <= formula.bound
         case "atleast":

@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, fields, is_dataclass
 from decimal import Decimal
 from fractions import Fraction
+from json.encoder import encode_basestring_ascii as _json_string
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from pap_lsp.formats.notation import print_cost, print_probability, rounded
@@ -153,17 +154,19 @@ def exact_json(value: object, indent: int | None = None) -> str:
 
 
 def _write(value: object, margin: str, step: str) -> str:
+    if type(value) is int:
+        return str(value)
+    if isinstance(value, str):
+        return _json_string(value)
     inner = margin + step
     if isinstance(value, dict) and value:
-        items = [f"{json.dumps(key)}: {_write(item, inner, step)}" for key, item in value.items()]
+        items = [f"{_json_string(key)}: {_write(item, inner, step)}" for key, item in value.items()]
         opening, closing = "{", "}"
     elif isinstance(value, list) and value:
         items = [_write(item, inner, step) for item in value]
         opening, closing = "[", "]"
     elif isinstance(value, Decimal):
         return print_probability(value)
-    elif type(value) is int:
-        return str(value)
     else:
         return print_cost(value) if isinstance(value, Fraction) else json.dumps(value)
     return opening + inner + f",{inner or ' '}".join(items) + margin + closing

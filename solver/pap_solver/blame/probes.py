@@ -1,11 +1,11 @@
 """Which of many formulas a theory refutes, with bounded effort, and with reuse across edits."""
 
-from collections.abc import Callable, Sequence
-from itertools import chain, compress, count
+from collections.abc import Callable, Iterator, Sequence
+from itertools import chain, compress, count, filterfalse, repeat
 from typing import NamedTuple
 
 from pap_solver.blame.theory import Theory
-from pap_solver.budget import Budget
+from pap_solver.budget import Budget, paced
 from pap_solver.engine.alignment import align
 from pap_solver.formula import Formula, evaluate
 
@@ -25,15 +25,16 @@ _MOST_RULES_TO_RECHECK = 50
 
 
 class _Witness(NamedTuple):
-    """A model of the theory, and the formulas that it is known to satisfy. Atoms that it lacks are false."""
+    """A model of the theory, and the formulas that it is known to satisfy."""
 
     variables: dict[str, int]
     values: bytes
     satisfied: list[Formula]
+    value_of_others: bool = False
 
     def is_true(self, atom: str) -> bool:
         variable = self.variables.get(atom, 0)
-        return 0 < variable <= len(self.values) and bool(self.values[variable - 1])
+        return bool(self.values[variable - 1]) if 0 < variable <= len(self.values) else self.value_of_others
 
     def satisfies(self, formula: Formula) -> bool:
         return evaluate(formula, self.is_true)
@@ -46,6 +47,8 @@ class Prober:
         self._theory = theory
         self._rules: Sequence[Formula] = ()
         self._witnesses: list[_Witness] = []
+        # The values that every atom can take at once. Both suit a table of causes, which then needs no SAT.
+        self._uniform_values = [True, False]
         self._possible: set[Formula] = set()
         self._refuted: dict[Formula, tuple[Formula, ...]] = {}
 
@@ -61,9 +64,10 @@ class Prober:
         for formulas in groups:
             if unknown := [f for f in formulas if f not in self._possible and f not in self._refuted]:
                 self._forget_all_but(set(chain(*groups)))
-                self._theory.update(rules, budget)
-                room = most - sum(map(self._refuted.__contains__, formulas))
-                self._probe(list(dict.fromkeys(unknown)), room, budget)
+                if unknown := self._without_uniform_witness(unknown, budget):
+                    self._theory.update(rules, budget)
+                    room = most - sum(map(self._refuted.__contains__, formulas))
+                    self._probe(list(dict.fromkeys(unknown)), room, budget)
         used = {rule for refuting in self._refuted.values() for rule in refuting}
         found = list(compress(count(), map(used.__contains__, rules))) if used else []
         positions = {rules[position]: position for position in reversed(found)}
@@ -73,12 +77,23 @@ class Prober:
         if rules is self._rules and len(self._witnesses) <= _MOST_WITNESSES:
             return
         _, added, removed = align(self._rules, list(self._rules), rules, lambda rule: rule, budget)
+        self._uniform_values = [
+            value for value in self._uniform_values if all(_hold_uniformly(added, value, budget))
+        ]
         self._rules = rules
         if len(added) > _MOST_RULES_TO_RECHECK or len(self._witnesses) > _MOST_WITNESSES:
             self._witnesses, self._possible = [], set()
         self._keep(lambda witness: all(map(witness.satisfies, added)))
         gone = set(removed)
         self._refuted = {formula: by for formula, by in self._refuted.items() if gone.isdisjoint(by)}
+
+    def _without_uniform_witness(self, formulas: list[Formula], budget: Budget) -> list[Formula]:
+        for value in self._uniform_values:
+            if satisfied := list(compress(formulas, _hold_uniformly(formulas, value, budget))):
+                self._witnesses.append(_Witness({}, b"", satisfied, value))
+                self._possible.update(satisfied)
+                formulas = list(filterfalse(self._possible.__contains__, formulas))
+        return formulas
 
     def _forget_all_but(self, formulas: set[Formula]) -> None:
         self._keep(lambda witness: not formulas.isdisjoint(witness.satisfied))
@@ -118,3 +133,7 @@ class Prober:
                 self._refuted[formula] = tuple(self._rules[at] for at in conflict.rules)
                 room -= 1
             unknown.pop(formula, None)
+
+
+def _hold_uniformly(formulas: list[Formula], value: bool, budget: Budget) -> Iterator[bool]:
+    return map(evaluate, paced(formulas, budget), repeat(lambda _: value))

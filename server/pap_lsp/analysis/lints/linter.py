@@ -44,14 +44,14 @@ class Linter:
         ]
 
     def _typos(self, model: Model, budget: Budget) -> Iterator[Finding]:
-        occurrences = self._in_file.occurrences
+        tally = self._in_file
         resembled = defaultdict(list)
-        for name, other in self._in_file.spellings.alike():
-            if occurrences[name] == 1:
+        for name, other in tally.spellings.alike():
+            if tally.occurs_once(name):
                 resembled[name].append(other)
         for name in sorted(resembled)[: 4 * MOST_WARNINGS]:
             budget.check()
-            other = min(resembled[name], key=lambda candidate: (-occurrences[candidate], candidate))
+            other = min(resembled[name], key=lambda candidate: (-tally.occurrences(candidate), candidate))
             if finding := _typo(model, name, other):
                 yield finding
 

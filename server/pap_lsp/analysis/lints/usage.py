@@ -5,15 +5,12 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import compress, count
 from operator import attrgetter, itemgetter
-from typing import TypeVar
 
 from pap_lsp.analysis.lints.spelling import Spellings
 from pap_lsp.formats.statements import Kind
 from pap_solver import Budget, Formula, Problem
 from pap_solver.engine.alignment import align
 from pap_solver.formula import atoms_of
-
-Key = TypeVar("Key")
 
 _STATEMENTS_BETWEEN_CHECKS = 50
 
@@ -38,13 +35,11 @@ def canonical(formula: Formula) -> Hashable:
 
 class Tally:
     def __init__(self) -> None:
-        self.occurrences: dict[str, int] = {}
         self.spellings = Spellings()
         self._formulas: dict[Kind, Sequence[Formula]] = defaultdict(tuple)
         self._entries: dict[Kind, list[_Counted]] = defaultdict(list)
-        self._pending: deque[tuple[Kind, _Counted, int]] = deque()
-        # Each statement links its first atom with its others, and links are counted.
-        self._links: dict[str, dict[str, int]] = {}
+        self._pending: deque[tuple[Kind, _Counted, bool]] = deque()
+        self._users: dict[str, set[_Counted]] = {}
         self._copies: dict[int, int] = {}
         self._repeated: set[int] = set()
 
@@ -61,32 +56,48 @@ class Tally:
                     self._formulas[kind], self._entries[kind], formulas, _Counted, budget
                 )
                 self._formulas[kind], self._entries[kind] = formulas, entries
-                self._pending += [(kind, entry, 1) for entry in added]
-                self._pending += [(kind, entry, -1) for entry in removed]
+                self._pending += [(kind, entry, True) for entry in added]
+                self._pending += [(kind, entry, False) for entry in removed]
         while self._pending:
             budget.check()
             for _ in range(min(_STATEMENTS_BETWEEN_CHECKS, len(self._pending))):
-                self._count(*self._pending.popleft())
+                kind, entry, is_added = self._pending.popleft()
+                if is_added:
+                    self._add(kind, entry)
+                else:
+                    self._remove(entry)
 
-    def _count(self, kind: Kind, entry: _Counted, step: int) -> None:
-        if step > 0:
-            entry.atoms, entry.fingerprint = atoms_of(entry.formula), hash((kind, canonical(entry.formula)))
-        if _shift(self._copies, entry.fingerprint, step) > 1:
-            self._repeated.add(entry.fingerprint)
-        else:
-            self._repeated.discard(entry.fingerprint)
-        atoms, links = entry.atoms, self._links
-        for atom in atoms:
-            if atom not in links:
-                links[atom] = {}
+    def _add(self, kind: Kind, entry: _Counted) -> None:
+        entry.atoms, entry.fingerprint = atoms_of(entry.formula), hash((kind, canonical(entry.formula)))
+        self._count_copies(entry.fingerprint, 1)
+        for atom in entry.atoms:
+            if users := self._users.get(atom):
+                users.add(entry)
+            else:
+                self._users[atom] = {entry}
                 self.spellings.add(atom)
-        for atom in atoms[1:]:
-            _shift(links[atom], atoms[0], step)
-            _shift(links[atoms[0]], atom, step)
-        for atom in atoms:
-            if not _shift(self.occurrences, atom, step):
-                del links[atom]
+
+    def _remove(self, entry: _Counted) -> None:
+        self._count_copies(entry.fingerprint, -1)
+        for atom in set(entry.atoms):
+            self._users[atom].remove(entry)
+            if not self._users[atom]:
+                del self._users[atom]
                 self.spellings.remove(atom)
+
+    def _count_copies(self, fingerprint: int, step: int) -> None:
+        if copies := self._copies.pop(fingerprint, 0) + step:
+            self._copies[fingerprint] = copies
+        if copies > 1:
+            self._repeated.add(fingerprint)
+        else:
+            self._repeated.discard(fingerprint)
+
+    def occurrences(self, atom: str) -> int:
+        return sum(entry.atoms.count(atom) for entry in self._users[atom])
+
+    def occurs_once(self, atom: str) -> bool:
+        return len(self._users[atom]) == 1 and self.occurrences(atom) == 1
 
     def maybe_repeated(self, kind: Kind) -> Iterable[list[int]]:
         """Groups of positions of statements with the same fingerprint."""
@@ -98,18 +109,10 @@ class Tally:
 
     def unconnected_hypotheses(self) -> Iterator[int]:
         """The positions of those that no chain of statements links to a manifestation."""
-        frontier = {atom for entry in self._entries["manifestation"] for atom in entry.atoms}
-        reached: set[str] = set()
+        frontier, reached = set(self._entries["manifestation"]), set[_Counted]()
+        seen: set[str] = set()
         while frontier:
             reached |= frontier
-            frontier = set().union(*map(self._links.__getitem__, frontier)) - reached
-        return compress(
-            count(), map(reached.isdisjoint, map(attrgetter("atoms"), self._entries["hypothesis"]))
-        )
-
-
-def _shift(counts: dict[Key, int], key: Key, step: int) -> int:
-    total = counts[key] = counts.get(key, 0) + step
-    if not total:
-        del counts[key]
-    return total
+            seen |= (atoms := set[str]().union(*map(attrgetter("atoms"), frontier)) - seen)
+            frontier = set[_Counted]().union(*map(self._users.__getitem__, atoms)) - reached
+        return (at for at, entry in enumerate(self._entries["hypothesis"]) if entry not in reached)
