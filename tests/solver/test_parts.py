@@ -9,7 +9,7 @@ import pytest
 
 from pap_solver import Budget, Hypothesis, Interrupted, Problem, Solver, and_, implies, not_, or_
 from pap_solver.engine import session
-from pap_solver.parts import partition, regions, solving
+from pap_solver.parts import autarky, partition, regions, solving
 from tests.solver.edits import CancelledAfter
 from tests.solver.test_interruption import pigeonhole
 from tests.truth_tables import COSTS, Table, assert_correct, random_clause, random_formula
@@ -25,6 +25,7 @@ def splitting(request, monkeypatch):
     monkeypatch.setattr(partition, "_LONE_PART_SHARE", 1)
     monkeypatch.setattr(partition, "_MOST_OPEN_BATCHES", 1)
     monkeypatch.setattr(partition, "_LEAST_WORK", 0)
+    monkeypatch.setattr(autarky, "_STEPS_BETWEEN_CHECKS", 0)
     monkeypatch.setattr(solving, "_STEPS_IN_FIRST_TURN", 1)
     monkeypatch.setattr(session, "_MOST_STALE_VARIABLES", 30)
     return request.param

@@ -9,7 +9,7 @@ from pap_solver.engine.clausal import Changes, ClausalProblem, Goal, Key
 from pap_solver.engine.session import Session
 from pap_solver.formula import Compound, Formula, not_
 from pap_solver.parts import regions
-from pap_solver.parts.autarky import Autarky, find_autarky
+from pap_solver.parts.autarky import Autarky
 from pap_solver.parts.part import Part
 from pap_solver.parts.regions import Region, regions_of
 from pap_solver.problem import Problem
@@ -41,8 +41,7 @@ class Partition:
         # Whether an edit has brought mostly new goals, as the next case does.
         self._sees_cases = False
         self._facts: set[int] = set()
-        self._autarky = Autarky()
-        self._is_autarky_stale = False
+        self._autarky = Autarky(self.whole.clausal)
         self._names: dict[int, str] = {}
         self._regions: dict[Part, Region] = {}
         # Parts that edits have undone, whose sessions the next ones take over.
@@ -105,8 +104,7 @@ class Partition:
         clausal = self.whole.clausal
         autarky = self._autarky
         variables = set(autarky.entrances(changes.clauses_removed))
-        self._is_autarky_stale |= not autarky.follow(clausal, changes)
-        variables.update(autarky.entrances(clause for _, clause in clausal.new_clauses(changes)))
+        autarky.follow(changes)
         moved_facts: set[int] = set()
         if changes.facts_lost or changes.gained_facts:
             moved_facts, self._facts = self._facts ^ clausal.facts, clausal.facts.copy()
@@ -138,7 +136,7 @@ class Partition:
         if self.is_split:
             found = self._loose_regions(budget)
         elif self._is_due_for_judging():
-            self._autarky, self._is_autarky_stale = find_autarky(clausal, budget), False
+            self._autarky = Autarky(clausal)
             found = self._loose_regions(budget)
             self.is_split = _is_worth_splitting(found, self._size)
             self._judged_at, self._facts = (self._size, len(clausal.goals)), clausal.facts.copy()
@@ -153,11 +151,7 @@ class Partition:
     def _loose_regions(self, budget: Budget) -> list[Region]:
         """Regions for the goals that have none. Parts that these turn out to reach are undone."""
         clausal = self.whole.clausal
-        if self._is_autarky_stale:
-            old, new = self._autarky.owners, (autarky := find_autarky(clausal, budget)).owners
-            moved = (clause for clause in clausal.theory() if old.get(id(clause)) != new.get(id(clause)))
-            self._undo_touching(set(map(abs, chain.from_iterable(moved))))
-            self._autarky, self._is_autarky_stale = autarky, False
+        self._undo_touching(self._autarky.settle(budget))
         while True:
             placed = set(chain.from_iterable(region.goals for region in self._regions.values()))
             loose = [goal for goal in dict.fromkeys(clausal.goals) if goal not in placed]
