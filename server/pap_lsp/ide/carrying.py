@@ -1,6 +1,6 @@
 """Carries a case's verdict over an edit that left its problem alone, so that only edited cases are solved."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 from itertools import chain, pairwise
@@ -9,6 +9,7 @@ from pap_lsp.analysis.findings import Finding
 from pap_lsp.formats.document import Document
 from pap_lsp.formats.statements import KINDS
 from pap_lsp.ide.verdict import LINT_CODES, CaseName, Verdict, Verdicts
+from pap_lsp.model.layout import Layout, Segment
 from pap_lsp.model.model import Model
 from pap_lsp.source.spans import Edit, Related, Span
 
@@ -23,14 +24,14 @@ def carried(earlier: Mapping[CaseName, Verdict], now: Verdicts) -> Verdicts:
     def shared_moves(old: Document, new: Document) -> dict[int, int] | None:
         return _moves(old, _outside_cases(old), new, _outside_cases(new))
 
-    known = {}
+    known, same_shared = {}, cache(_same_values)
     for case, new in now.problems.items():
         verdict = earlier.get(case)
         if verdict is None or verdict.at_best or not _same_includes(old := verdict.analysis.model, new):
             continue
         outside = shared_moves(old.root, new.root)
         inside = _moves(old.root, _in_case(old), new.root, _in_case(new))
-        if outside is not None and inside is not None and _same_problem(old, new):
+        if outside is not None and inside is not None and _same_problem(old, new, same_shared):
             try:
                 known[case] = _placed(verdict, new, inside, outside)
             except KeyError:
@@ -39,12 +40,21 @@ def carried(earlier: Mapping[CaseName, Verdict], now: Verdicts) -> Verdicts:
     return replace(now, known=known)
 
 
-def _same_problem(old: Model, new: Model) -> bool:
-    """A case is compared part by part, which saves copying the shared statements into each one's problem."""
+def _same_problem(old: Model, new: Model, same_shared: Callable[[Layout, Layout], bool]) -> bool:
+    """A case is compared part by part, so that the shared statements are compared once for all."""
     if new.case is None:
         return old.problem == new.problem
     parts = zip(old.layout.segments, new.layout.segments, strict=True)
-    return all(before.values(kind) == after.values(kind) for before, after in parts for kind in KINDS)
+    return all(
+        same_shared(before, after)
+        if isinstance(before, Layout) and isinstance(after, Layout)
+        else _same_values(before, after)
+        for before, after in parts
+    )
+
+
+def _same_values(old: Segment, new: Segment) -> bool:
+    return all(old.values(kind) == new.values(kind) for kind in KINDS)
 
 
 def _same_includes(old: Model, new: Model) -> bool:
