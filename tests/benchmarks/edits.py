@@ -3,6 +3,7 @@
 import argparse
 import asyncio
 import contextlib
+import gc
 import math
 import statistics
 import sys
@@ -136,6 +137,8 @@ async def started_server(limit):
             await tab.done()
             await tab.hints()
             tab.close()
+            # Else a full collection in this process, of about 70 ms, is timed as the server's.
+            gc.freeze()
             yield editor
 
 
