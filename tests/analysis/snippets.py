@@ -31,7 +31,7 @@ def check(snippet, path="model.pap", hints=False, **options):
         else:
             lines.append(line)
     analysis = analyse("\n".join(lines), path, **options)
-    own = [found for found in analysis.findings if found.path == str(path)]
+    own = [found for found in analysis.diagnostics if found.path == str(path)]
     actual = sorted((one.span, one.code, one.message) for one in own if hints or one.code != "explanation")
     assert [one[:2] for one in actual] == [one[:2] for one in sorted(expected)], actual
     for (*_, message), (*_, words) in zip(actual, sorted(expected), strict=True):
@@ -40,7 +40,7 @@ def check(snippet, path="model.pap", hints=False, **options):
 
 
 def findings(analysis, code):
-    return [finding for finding in analysis.findings if finding.code == code]
+    return [finding for finding in analysis.diagnostics if finding.code == code]
 
 
 def related_lines(analysis, code):

@@ -4,7 +4,7 @@ import pytest
 
 from pap_lsp.analysis.analyser import Analyser
 from pap_lsp.analysis.api import check_file
-from pap_lsp.analysis.findings import MOST_WARNINGS
+from pap_lsp.analysis.placing import MOST_WARNINGS
 from pap_solver import Budget
 from tests.analysis.snippets import analyse, check, findings, fixed, related_lines
 
@@ -27,7 +27,7 @@ def test_useless_hypotheses():
         """)
     assert related_lines(analysis, "impossible-hypothesis") == ["rule !dry"]
     lines = analysis.model.root.lines
-    for warning in analysis.findings:
+    for warning in analysis.diagnostics:
         if warning.severity == "warning":
             assert warning.tags == ("unnecessary",)
             rest = [line for number, line in enumerate(lines) if number != warning.span.line]
@@ -87,7 +87,7 @@ def test_a_typo_and_its_fix():
              ^^^^^^^^^^^^^ possible-typo: 'flat batery' is used only here. Did you mean 'flat battery'?
         hypothesis "flat battery"
         """)
-    check(fixed(analysis, analysis.findings[0].fixes[0]))
+    check(fixed(analysis, analysis.diagnostics[0].fixes[0]))
 
 
 def is_flagged(name, other):
@@ -147,7 +147,7 @@ def test_names_side_by_side_or_used_twice_are_meant():
 def test_a_case_is_blamed_for_misspelling_its_library(tmp_path):
     (tmp_path / "library.pap").write_text("rule flat -> dim_lights\n")
     analysis = analyse('include "library.pap"\nrule !dim_light', tmp_path / "case.pap")
-    assert [(Path(one.path).name, one.span.line) for one in analysis.findings] == [("case.pap", 1)]
+    assert [(Path(one.path).name, one.span.line) for one in analysis.diagnostics] == [("case.pap", 1)]
 
 
 def test_other_formats_get_no_modelling_warnings(tmp_path):
@@ -172,9 +172,9 @@ def test_an_edit_rechecks_only_the_hypotheses_that_it_may_affect():
     with Analyser() as analyser:
         check_file(analyser, "m.pap", text)
         verdict = analyser.verdict(analyser.loader.load("m.pap", text + "rule z -> m\n"), Budget())
-        assert analyser.review(verdict, budget := Budget()).findings == ()
+        assert analyser.review(verdict, budget := Budget()).diagnostics == ()
         assert budget.sat_calls == 0
-        assert [one.code for one in check_file(analyser, "m.pap", text + "rule !b").findings] == [
+        assert [one.code for one in check_file(analyser, "m.pap", text + "rule !b").diagnostics] == [
             "impossible-hypothesis"
         ]
-        assert check_file(analyser, "m.pap", text).findings == ()
+        assert check_file(analyser, "m.pap", text).diagnostics == ()

@@ -84,7 +84,7 @@ def test_a_cancelled_or_unstarted_solve_is_undecided_without_a_warning():
     budget.cancel()
     with Analyser() as analyser:
         for analysis in (analyser.verdict(model, budget), pending(model)):
-            assert (analysis.status, analysis.findings, analysis.result.passed) == ("timeout", (), False)
+            assert (analysis.status, analysis.diagnostics, analysis.result.passed) == ("timeout", (), False)
 
 
 def test_a_failure_is_announced_before_its_cause_is_sought_and_outlasts_the_budget():
@@ -105,7 +105,7 @@ def test_the_hints_follow_the_explanation_on_show():
         analysis = check_file(analyser, "m.pap", TIE)
         for position, name in enumerate("ab"):
             analysis = analyser.showing(analysis, Explanation(1, (position,)), Budget())
-            assert [hint.message for hint in analysis.findings] == [f"Explained by '{name}'."]
+            assert [hint.message for hint in analysis.diagnostics] == [f"Explained by '{name}'."]
             assert analysis.result.explanation == (name,)
 
 

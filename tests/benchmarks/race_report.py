@@ -90,7 +90,7 @@ def faulty(results: Results) -> list[Answer]:
 def checks(results: Results) -> str:
     if rows := [[answer.run.solver, f"`{answer.run.file}`", answer.fault] for answer in faulty(results)]:
         return "These runs failed a check, and count as unsolved:\n\n" + markdown_table(
-            ["Solver", "File", "Mistake"], rows
+            ["Solver", "File", "SourceDiagnostic"], rows
         )
     verdicts = sum(len(solved_files(answers)) for answers in results.values())
     return f"All {verdicts} verdicts passed their checks."

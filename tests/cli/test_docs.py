@@ -4,9 +4,9 @@ import shlex
 import pytest
 import yaml
 
-from pap_lsp.analysis.findings import CODES
 from pap_lsp.cli.ci_reports import RULES
 from pap_lsp.cli.flags import parse_flags
+from pap_lsp.source.diagnostics import CODES
 from tests.cli.commands import ROOT, Ran
 
 MANUAL = (ROOT / "docs" / "cli.md").read_text(encoding="utf-8")

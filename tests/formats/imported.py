@@ -10,5 +10,5 @@ def check_imported(path, data):
     check_document(model.root)
     if model.valid:
         again = load("again.pap", write_pap(model))
-        assert again.valid, again.mistakes
+        assert again.valid, again.diagnostics
         assert again.problem.hypotheses == model.problem.hypotheses

@@ -23,7 +23,7 @@ def contents(document):
         document.blocks,
         document.instances,
         document.problem,
-        document.mistakes,
+        document.diagnostics,
         document.includes,
         document.expectations,
         statements,
@@ -36,11 +36,11 @@ def check_bytes(data, format):
     disk.close()
     model = Loader(disk=disk).load(path, data)
     check_document(model.root)
-    for mistake in model.mistakes:
+    for mistake in model.diagnostics:
         assert_inside(model.root.lines, mistake.span)
     if model.valid:
         assert all(load("again.pap", write_pap(model, flat)).valid for flat in (False, True))
-        assert {each.code for each in load("again.abd", write_abd(model)).mistakes} <= {"empty"}
+        assert {each.code for each in load("again.abd", write_abd(model)).diagnostics} <= {"empty"}
     lines = list(model.root.lines)
     del lines[len(data) % len(lines)]
     check_warm(model.root, "\n".join(lines))
@@ -49,7 +49,7 @@ def check_bytes(data, format):
 
 def check_document(document):
     lines = document.lines
-    for mistake in document.mistakes:
+    for mistake in document.diagnostics:
         assert_inside(lines, mistake.span)
         assert mistake.message.isprintable()
         if mistake.fix:

@@ -14,8 +14,8 @@ from tests.formats.oversized import OVERSIZED, counting, nested
 @pytest.mark.parametrize("what", OVERSIZED)
 def test_input_past_a_limit_is_refused(tmp_path, what):
     model = load(str(OVERSIZED[what](tmp_path)))
-    assert not model.valid and len(model.mistakes) <= limits.MAX_ERRORS + 1
-    assert model.mistakes[-1].code == "limit" and "limit of" in model.mistakes[-1].message
+    assert not model.valid and len(model.diagnostics) <= limits.MAX_ERRORS + 1
+    assert model.diagnostics[-1].code == "limit" and "limit of" in model.diagnostics[-1].message
 
 
 @pytest.mark.parametrize(

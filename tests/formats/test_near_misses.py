@@ -87,7 +87,7 @@ def only_mistake(marked, cause):
         return len(lines) - 1, len(lines[-1])
 
     text = marked.replace("⟦", "").replace("⟧", "")
-    (mistake,) = parse(text, "model.pap").mistakes
+    (mistake,) = parse(text, "model.pap").diagnostics
     assert (mistake.code, mistake.span) == ("syntax", Span(*place("⟦", "⟧"), *place("⟧", "⟦")))
     assert cause in mistake.message
     return text, mistake
@@ -106,11 +106,11 @@ def test_an_error_with_several_cures_gets_no_fix(marked, cause):
 
 
 def test_every_slip_on_a_line_is_reported():
-    mistakes = parse("hypothesis a-b | “c” cost 2,5; // note", "model.pap").mistakes
+    mistakes = parse("hypothesis a-b | “c” cost 2,5; // note", "model.pap").diagnostics
     assert [mistake.span.column for mistake in mistakes] == [11, 17, 26, 29, 31]
 
 
 def test_an_error_never_spreads_past_its_statement():
     document = parse('rule (a &\nrule b\nrule "c\nhypothesis d\nnonsense\nmanifestation e', "model.pap")
-    assert [mistake.span.line for mistake in document.mistakes] == [0, 2, 4]
+    assert [mistake.span.line for mistake in document.diagnostics] == [0, 2, 4]
     assert [statement.name for statement in document.statements()] == ["b", "d", "e"]

@@ -39,7 +39,7 @@ def test_abd():
 )
 def test_abd_dialects(text, rules, costs):
     document = parse(text, "model.wcnf")
-    assert not document.mistakes
+    assert not document.diagnostics
     assert (len(document.rules), [each.cost for each in document.hypotheses]) == (rules, costs)
 
 
@@ -64,14 +64,14 @@ def test_abd_dialects(text, rules, costs):
     ],
 )
 def test_errors(path, text, line, cause):
-    (mistake,) = parse(text, path).mistakes
+    (mistake,) = parse(text, path).diagnostics
     assert (mistake.code, mistake.span.line) == ("syntax", line)
     assert cause in mistake.message
 
 
 def test_fewer_clauses_than_declared_is_a_warning():
     document = parse("c note\np wcnf 1 3 9\nm 1 0\n9 1 0\n", "model.abd")
-    assert [(mistake.code, mistake.severity, mistake.span.line) for mistake in document.mistakes] == [
+    assert [(mistake.code, mistake.severity, mistake.span.line) for mistake in document.diagnostics] == [
         ("truncated", "warning", 1)
     ]
     assert document.valid
@@ -140,4 +140,4 @@ def test_corpus_files_read_cleanly(corpus):
     assert paths
     for path in paths:
         model = load(str(path))
-        assert not model.mistakes and model.problem.hypotheses and model.manifestations[-1].atoms
+        assert not model.diagnostics and model.problem.hypotheses and model.manifestations[-1].atoms

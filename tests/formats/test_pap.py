@@ -14,7 +14,7 @@ from tests.formats.texts import SAMPLES
 
 def formula(text):
     document = parse(f"rule {text}", "model.pap")
-    assert not document.mistakes
+    assert not document.diagnostics
     return document.problem.rules[0]
 
 

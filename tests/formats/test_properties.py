@@ -13,7 +13,7 @@ from tests.truth_tables import Problem, Table, random_formula
 
 @pytest.mark.parametrize("format", SAMPLES)
 def test_damaged_models_keep_every_invariant(format):
-    assert not parse(SAMPLES[format], format=format).mistakes
+    assert not parse(SAMPLES[format], format=format).diagnostics
     for seed in range(80):
         rng, text = random.Random(seed), SAMPLES[format]
         for _ in range(rng.randint(1, 4)):

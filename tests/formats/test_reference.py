@@ -13,7 +13,7 @@ def test_the_examples_are_sound_and_in_the_standard_layout():
     examples = re.findall(r"```(pap|abd|atms)\n(.*?)```", PAGE, re.DOTALL)
     assert {format for format, _ in examples} == {"pap", "abd", "atms"}
     for format, text in examples:
-        assert not parse(text, format=format).mistakes
+        assert not parse(text, format=format).diagnostics
         assert format != "pap" or format_text(text) == text
 
 

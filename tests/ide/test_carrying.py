@@ -70,6 +70,6 @@ def test_random_edits_leave_only_what_solving_afresh_gives():
                 analysis = linted(analyser, verdict, Budget()).analysis
             truth = fresh.known[case].analysis
             assert (analysis.status, analysis.explanation) == (truth.status, truth.explanation)
-            assert set(analysis.findings) == set(truth.findings)
+            assert set(analysis.diagnostics) == set(truth.diagnostics)
             count += 1
     assert count > 60

@@ -113,7 +113,7 @@ def test_a_case_that_fails_on_shared_statements_alone_says_so_on_its_name():
     text = "rule a -> m\nhypothesis a\nmanifestation m\ncase dry {\n    observed !a\n}\n"
 
     def errors(verdicts):
-        return [(each.span.line, each.code) for each in verdicts.findings() if each.severity == "error"]
+        return [(each.span.line, each.code) for each in verdicts.diagnostics() if each.severity == "error"]
 
     assert state_of(solved(text).known["dry"]) == "failed"
     assert errors(solved(text)) == [(3, "no-solution")]

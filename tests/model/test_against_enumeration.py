@@ -157,7 +157,7 @@ def test_a_loader_that_follows_edits_agrees_with_a_fresh_one():
         statements = [
             [(each, each.span, each.body) for each in (*one.rules, *one.hypotheses)] for one in problems
         ]
-        return model.mistakes, [one.problem for one in problems], statements
+        return model.diagnostics, [one.problem for one in problems], statements
 
     loader = Loader()
     for seed in range(30):

@@ -58,7 +58,7 @@ class CaseBlindDisk(Disk):
 def test_where_letter_case_is_ignored_two_spellings_are_one_file(tmp_path):
     (tmp_path / "lib.pap").write_text("hypothesis l: a")
     model = Loader(disk=CaseBlindDisk()).load(str(tmp_path / "m.pap"), 'include "Lib.pap"\ninclude "lib.pap"')
-    assert (model.mistakes, len(model.hypotheses)) == ((), 1)
+    assert (model.diagnostics, len(model.hypotheses)) == ((), 1)
 
 
 def test_the_volume_is_asked_whether_it_ignores_case(tmp_path):
@@ -94,7 +94,7 @@ def test_a_recording_from_windows_finds_includes_in_subfolders():
     on_worker = Recording()
     vars(on_worker).update(pickle.loads(pickle.dumps(vars(client))))
     model = Loader(disk=on_worker).load(r"C:\plant\m.pap")
-    assert (model.mistakes, model.problem.rules) == ((), ("b", "a"))
+    assert (model.diagnostics, model.problem.rules) == ((), ("b", "a"))
 
 
 def test_a_name_outside_ascii_is_included_under_an_ascii_locale(tmp_path):

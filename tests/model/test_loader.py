@@ -36,7 +36,7 @@ def test_included_statements_stand_at_their_include_line_once(write, tmp_path):
     (tmp_path / "link.pap").symlink_to(library)
     text = 'hypothesis a\ninclude "lib/a.pap"\ninclude "link.pap"\ninclude "lib/../lib/a.pap"\nhypothesis c'
     model = load(write("root.pap", text))
-    assert (model.mistakes, model.expectations) == ((), ())
+    assert (model.diagnostics, model.expectations) == ((), ())
     assert names(model.hypotheses) == [each.formula for each in model.problem.hypotheses] == list("aDbc")
     assert [model.position_of(each) for each in model.hypotheses] == [0, 1, 2, 3]
     assert {path: include.span.line for path, include in model.included_by.items()} == {deep: 1, library: 1}
@@ -61,7 +61,7 @@ def test_include_errors(write, tmp_path, target, cause):
     (tmp_path / "folder.pap").mkdir()
     if target == "pipe.pap":
         os.mkfifo(tmp_path / target)
-    (mistake,) = load(write("root.pap", ""), f'include "{target}"').mistakes
+    (mistake,) = load(write("root.pap", ""), f'include "{target}"').diagnostics
     assert (mistake.code, mistake.span) == ("include", (0, 8, 0, 10 + len(target)))
     assert cause in mistake.message
 
@@ -69,13 +69,13 @@ def test_include_errors(write, tmp_path, target, cause):
 def test_a_path_written_on_windows_is_fixed(write):
     write("lib/Parts.pap", "rule a")
     model = load(write("root.pap", r'include "lib\parts.pap"'))
-    assert apply_edits(model.root.text, model.mistakes[0].fix.edits) == 'include "lib/Parts.pap"'
+    assert apply_edits(model.root.text, model.diagnostics[0].fix.edits) == 'include "lib/Parts.pap"'
 
 
 def test_a_cycle_is_reported_where_it_closes(write):
     second = write("b.pap", 'rule b\ninclude "a.pap"')
     model = load(write("a.pap", 'include "b.pap"'))
-    assert [(mistake.path, mistake.span.line) for mistake in model.mistakes] == [(second, 1)]
+    assert [(mistake.path, mistake.span.line) for mistake in model.diagnostics] == [(second, 1)]
 
 
 def test_only_an_unreadable_root_raises(tmp_path):
@@ -85,7 +85,7 @@ def test_only_an_unreadable_root_raises(tmp_path):
 
 def test_labels_are_unique_across_files_and_apart_from_atoms(write):
     library = write("lib.pap", "rule x: x")
-    (mistake,) = load(write("root.pap", 'include "lib.pap"\nhypothesis "x": y')).mistakes
+    (mistake,) = load(write("root.pap", 'include "lib.pap"\nhypothesis "x": y')).diagnostics
     assert (mistake.code, mistake.span) == ("duplicate-label", (1, 11, 1, 14))
     assert mistake.related[0][:2] == (library, (0, 5, 0, 6))
 
@@ -121,7 +121,7 @@ def test_a_recording_loads_alike_once_the_files_are_gone(write, tmp_path):
     expected, shipped = load(root), pickle.dumps(record(root))
     shutil.rmtree(tmp_path / "model")
     model = Loader(disk=pickle.loads(shipped)).load(root)
-    assert (model.problem, model.mistakes) == (expected.problem, expected.mistakes)
+    assert (model.problem, model.diagnostics) == (expected.problem, expected.diagnostics)
     assert model.problem.rules == ("a", "x1")
 
 

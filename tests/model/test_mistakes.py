@@ -136,7 +136,7 @@ MISTAKES = [
 )
 def test_one_error_at_its_place(text, code, place, words, fixed):
     model = load("m.pap", text)
-    (mistake,) = model.mistakes
+    (mistake,) = model.diagnostics
     assert (mistake.code, text_at(model.root.lines, mistake.span)) == (code, place or text)
     assert words in mistake.message
     if fixed is not None:
@@ -159,12 +159,12 @@ def test_one_error_at_its_place(text, code, place, words, fixed):
     ],
 )
 def test_what_looks_odd_but_is_sound(text):
-    assert load("m.pap", text).mistakes == ()
+    assert load("m.pap", text).diagnostics == ()
 
 
 def test_an_include_stays_outside_cases(tmp_path):
     (tmp_path / "a.pap").write_text("rule a")
-    (mistake,) = load(str(tmp_path / "m.pap"), 'case x {\n    include "a.pap"\n}').mistakes
+    (mistake,) = load(str(tmp_path / "m.pap"), 'case x {\n    include "a.pap"\n}').diagnostics
     assert (mistake.span.line, mistake.message) == (1, "An include goes outside every case.")
 
 
@@ -173,4 +173,4 @@ def test_a_model_with_no_statement_gets_a_warning(tmp_path, text):
     (tmp_path / "empty.pap").write_text("")
     (tmp_path / "comment.abd").write_text("c nothing")
     model = load(str(tmp_path / "m.pap"), text)
-    assert [(mistake.code, mistake.severity) for mistake in model.mistakes] == [("empty", "warning")]
+    assert [(mistake.code, mistake.severity) for mistake in model.diagnostics] == [("empty", "warning")]

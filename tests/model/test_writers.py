@@ -48,7 +48,7 @@ def test_both_writers_keep_every_explanation_and_cost():
         assert Table(as_pap.problem).explanations() == expected
         assert list(clausal_explanations(as_abd.root)) == expected
         for written in (as_pap, as_abd):
-            assert {mistake.code for mistake in written.mistakes} <= {"empty"}
+            assert {mistake.code for mistake in written.diagnostics} <= {"empty"}
             assert [each.cost for each in written.hypotheses] == [each.cost for each in problem.hypotheses]
 
 

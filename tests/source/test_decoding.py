@@ -28,7 +28,7 @@ SAVED = {
 @pytest.mark.parametrize("how", SAVED)
 def test_every_way_of_saving_gives_the_same_model(how):
     model = load("MODEL.PAP", SAVED[how])
-    assert (model.mistakes, model.problem) == ((), parse(TEXT).problem)
+    assert (model.diagnostics, model.problem) == ((), parse(TEXT).problem)
     assert model.rules[0].atoms[1].span == (1, 18, 1, 19)
 
 
@@ -43,7 +43,7 @@ def test_every_way_of_saving_gives_the_same_model(how):
 )
 def test_a_legacy_code_page_in_comments_changes_nothing(path, text, page):
     model = load(path, text.encode(page))
-    assert (model.mistakes, model.problem) == ((), parse(text, path).problem)
+    assert (model.diagnostics, model.problem) == ((), parse(text, path).problem)
 
 
 @pytest.mark.parametrize(
@@ -59,7 +59,7 @@ def test_a_legacy_code_page_in_comments_changes_nothing(path, text, page):
     ],
 )
 def test_doubt_about_the_encoding_is_an_error_with_its_place(data, place, cause):
-    (mistake,) = load("model.pap", data).mistakes
+    (mistake,) = load("model.pap", data).diagnostics
     assert (mistake.code, mistake.span[:2]) == ("encoding", place)
     assert cause in mistake.message
 
@@ -70,14 +70,14 @@ def test_an_archive_cut_or_damaged_anywhere_is_an_error(suffix, compress):
     broken = [data[:size] for size in range(len(data))]
     broken += [data + data[:size] for size in (1, 20)] + [data[:40] + bytes(4) + data[44:]]
     for each in broken:
-        (mistake,) = load(f"model.abd.{suffix}", each).mistakes
+        (mistake,) = load(f"model.abd.{suffix}", each).diagnostics
         assert mistake.code == "encoding" and "archive" in mistake.message
 
 
 @pytest.mark.parametrize(("path", "text"), [("a.pap", "rule a"), ("a.abd", "h 1 0"), ("a.atms", "A -> b.")])
 def test_colour_codes_are_named_and_removed(path, text):
     coloured = f"\x1b[1;32m{text}\x1b[0m"
-    (mistake,) = parse(coloured, path).mistakes
+    (mistake,) = parse(coloured, path).diagnostics
     assert "colour codes" in mistake.message
     assert apply_edits(coloured, mistake.fix.edits) == text
 
@@ -86,4 +86,4 @@ def test_colour_codes_are_named_and_removed(path, text):
     ("path", "codes"), [("a.pap", ["empty"]), ("a.abd", ["truncated"]), ("a.atms", ["truncated"])]
 )
 def test_an_empty_export_gets_a_warning(path, codes):
-    assert [mistake.code for mistake in load(path, b"").mistakes] == codes
+    assert [mistake.code for mistake in load(path, b"").diagnostics] == codes

@@ -1,1 +1,1 @@
-"""From a model to its verdict and findings. The editor and `--check` both come through here."""
+"""From a model to its verdict and diagnostics. The editor and `--check` both come through here."""

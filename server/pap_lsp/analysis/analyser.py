@@ -7,17 +7,17 @@ from functools import cached_property
 from typing import Self
 
 from pap_lsp.analysis.expectations import unmet
-from pap_lsp.analysis.findings import Finding
 from pap_lsp.analysis.lints.hypotheses import decided_by_the_rules
 from pap_lsp.analysis.lints.linter import Linter
 from pap_lsp.analysis.obstacles import errors
 from pap_lsp.analysis.options import briefly
-from pap_lsp.analysis.outcome import Analysis, pending, timeout_finding
+from pap_lsp.analysis.outcome import Analysis, pending, timeout_diagnostic
 from pap_lsp.analysis.scale import Scale
 from pap_lsp.analysis.wording import members, places
 from pap_lsp.formats.notation import quoted
 from pap_lsp.model.loader import Loader
 from pap_lsp.model.model import Model
+from pap_lsp.source.diagnostics import SourceDiagnostic
 from pap_solver import Budget, Explanation, Interrupted, Problem, Solution, Solver, paper
 from pap_solver.blame.causes import Cause, find_cause
 from pap_solver.blame.probes import Prober
@@ -96,7 +96,7 @@ class Analyser:
         solution = replace(solution, stats=replace(solution.stats, seconds=round(solution.stats.seconds, 6)))
         analysis = replace(unsolved, solution=solution)
         if solution.status == "timeout":
-            warning = timeout_finding(model, f"Time ran out: {unsolved.scale.bounds_in_words(solution)}.")
+            warning = timeout_diagnostic(model, f"Time ran out: {unsolved.scale.bounds_in_words(solution)}.")
             analysis = analysis if budget.cancelled else analysis.adding([warning])
         elif solution.explanation:
             analysis = self.showing(analysis, solution.explanation, budget)
@@ -112,7 +112,7 @@ class Analyser:
         except Interrupted:
             return solution
 
-    def _errors(self, analysis: Analysis, budget: Budget) -> Sequence[Finding]:
+    def _errors(self, analysis: Analysis, budget: Budget) -> Sequence[SourceDiagnostic]:
         expects_none = any(
             expectation.kind == "no-explanation" for expectation in analysis.model.expectations
         )
@@ -120,15 +120,17 @@ class Analyser:
             return self.blame(analysis, budget)
         with briefly(budget) as brief:
             return [
-                replace(one, code="expected-no-solution", fixes=()) for one in self.blame(analysis, brief)
+                one._replace(code="expected-no-solution", fixes=()) for one in self.blame(analysis, brief)
             ]
 
-    def blame(self, analysis: Analysis, budget: Budget) -> Sequence[Finding]:
+    def blame(self, analysis: Analysis, budget: Budget) -> Sequence[SourceDiagnostic]:
         """Why a model that is proved to have no explanation has none."""
         suspects = len(analysis.model.manifestations) if analysis.status == "no-solution" else 0
         return self.obstacles(analysis.model, range(suspects), budget)
 
-    def obstacles(self, model: Model, manifestations: Sequence[int], budget: Budget) -> tuple[Finding, ...]:
+    def obstacles(
+        self, model: Model, manifestations: Sequence[int], budget: Budget
+    ) -> tuple[SourceDiagnostic, ...]:
         """Why these manifestations, which must have no explanation, have none."""
         if self._last_cause and self._last_cause[:2] == (model.problem, manifestations):
             cause = self._last_cause[2]
@@ -144,7 +146,7 @@ class Analyser:
         supports: tuple[tuple[int, ...], ...] = ()
         with suppress(Interrupted):
             supports = self.solver.supports(model.problem, explanation.hypotheses, budget)
-        others = (finding for finding in analysis.found if finding.code != "explanation")
+        others = (diagnostic for diagnostic in analysis.found if diagnostic.code != "explanation")
         hints = (_hint(model, position, support) for position, support in enumerate(supports))
         solution = replace(analysis.solution, explanation=explanation)
         return replace(analysis, solution=solution, supports=supports, found=(*others, *hints))
@@ -167,11 +169,11 @@ class Analyser:
         return analysis
 
 
-def _hint(model: Model, position: int, support: Sequence[int]) -> Finding:
+def _hint(model: Model, position: int, support: Sequence[int]) -> SourceDiagnostic:
     manifestation = model.manifestations[position]
     named = [model.hypotheses[at] for at in support]
     defaults = [each.name for each in named if each.is_default_mode]
     givers = members([each.name for each in named], defaults, quoted, _MOST_NAMES_IN_A_HINT)
     message = f"Explained by {givers}." if support else "Follows from the rules alone."
     related = places(model.hypotheses, Scale(model).leading(support)[:_MOST_PLACES_IN_A_HINT])
-    return Finding("explanation", message, manifestation.path, manifestation.span, related)
+    return SourceDiagnostic("explanation", message, manifestation.span, manifestation.path, related)

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
-from pap_lsp.analysis.findings import Finding
 from pap_lsp.analysis.fixes import true_expectations
 from pap_lsp.analysis.outcome import Analysis
 from pap_lsp.analysis.scale import Scale, highest_probability
@@ -12,24 +11,27 @@ from pap_lsp.formats.notation import print_cost, print_probability, quoted, roun
 from pap_lsp.formats.statements import Expectation
 from pap_lsp.model.model import Model
 from pap_lsp.model.names import resolve
+from pap_lsp.source.diagnostics import SourceDiagnostic
 from pap_lsp.source.spans import Edit, Fix
 from pap_solver import Budget, Explanation, Interrupted, Solution, Solver
 from pap_solver.problem import Cost, Problem
 
 
-def unmet(analysis: Analysis, solver: Solver, budget: Budget, *, unique: bool) -> Iterator[Finding]:
-    """Findings on `expect unique`, which takes another search, or else on all the other kinds."""
+def unmet(analysis: Analysis, solver: Solver, budget: Budget, *, unique: bool) -> Iterator[SourceDiagnostic]:
+    """Diagnostics on `expect unique`, which takes another search, or else on all the other kinds."""
     for expectation in analysis.model.expectations:
         if analysis.solution is None or (expectation.kind == "unique") != unique:
             continue
         try:
             if failure := _failure(expectation, analysis.model, analysis.solution, solver, budget):
                 fixes = _corrections(expectation, analysis)
-                yield Finding("expectation-failed", failure, expectation.path, expectation.span, fixes=fixes)
+                yield SourceDiagnostic(
+                    "expectation-failed", failure, expectation.span, expectation.path, fixes=fixes
+                )
         except Interrupted:
             if not budget.cancelled:
                 message = "Time ran out before this expectation was decided."
-                yield Finding("timeout", message, expectation.path, expectation.span)
+                yield SourceDiagnostic("timeout", message, expectation.span, expectation.path)
 
 
 def _failure(

@@ -5,13 +5,13 @@ from os.path import basename
 
 from pap_lsp.analysis.analyser import Analyser
 from pap_lsp.analysis.diagnosis.answers import PartialAnswer
-from pap_lsp.analysis.findings import Finding
 from pap_lsp.analysis.options import Options
 from pap_lsp.analysis.outcome import Analysis
 from pap_lsp.analysis.questions import answer
 from pap_lsp.analysis.style import link
 from pap_lsp.analysis.wording import members, shortened, weight
 from pap_lsp.formats.notation import listed
+from pap_lsp.source.diagnostics import SourceDiagnostic
 from pap_lsp.source.escaping import code, escape
 from pap_lsp.source.spans import Related, text_at
 from pap_solver import Budget
@@ -28,10 +28,12 @@ def why_no_explanation(
     return "\n\n".join(_paragraphs(analysis, blamed, uri_of)) + "\n"
 
 
-def _paragraphs(analysis: Analysis, blamed: Sequence[Finding], uri_of: Callable[[str], str]) -> Iterator[str]:
-    def as_written(finding: Finding) -> Related:
-        lines = analysis.model.documents[finding.path].lines
-        return Related(finding.path, finding.span, " ".join(text_at(lines, finding.span).split()))
+def _paragraphs(
+    analysis: Analysis, blamed: Sequence[SourceDiagnostic], uri_of: Callable[[str], str]
+) -> Iterator[str]:
+    def as_written(diagnostic: SourceDiagnostic) -> Related:
+        lines = analysis.model.documents[diagnostic.path].lines
+        return Related(diagnostic.path, diagnostic.span, " ".join(text_at(lines, diagnostic.span).split()))
 
     def bullets(places: Sequence[Related], show: Callable[[str], str]) -> str:
         items = []

@@ -3,47 +3,48 @@
 from collections.abc import Sequence
 from itertools import chain
 
-from pap_lsp.analysis.findings import Finding, finding_on
 from pap_lsp.analysis.fixes import adding_hypothesis
+from pap_lsp.analysis.placing import diagnostic_on
 from pap_lsp.analysis.wording import names, nearest, noun_of, place, places, the_rules
 from pap_lsp.formats.notation import MOST_LISTED, listed, print_name, quoted
 from pap_lsp.formats.statements import Statement
 from pap_lsp.model.model import Model
 from pap_lsp.model.uses import uses
+from pap_lsp.source.diagnostics import SourceDiagnostic
 from pap_lsp.source.spans import Fix, Related, replacement
 from pap_solver.blame.causes import Cause, Excluded, Refuted, Unexplained, Unreached
 from pap_solver.blame.situations import Value
 from pap_solver.blame.theory import Clash
 from pap_solver.formula import Formula, atoms_of, not_
 
-# Of findings, and of their related places all told.
+# Of diagnostics, and of their related places all told.
 _MOST_PLACES = 10_000
 _MOST_SITUATION_PLACES = 20
 _MOST_LOOSE_ENDS = 2
 _UNFINISHED = "Time ran out while narrowing this down, so some of them may be innocent."
 
 
-def errors(model: Model, cause: Cause) -> list[Finding]:
+def errors(model: Model, cause: Cause) -> list[SourceDiagnostic]:
     """A cause without any manifestation lies in the rules alone."""
     return _on_manifestations(model, cause) if cause.manifestations else _on_rules(model, cause)
 
 
-def _on_rules(model: Model, conflict: Cause) -> list[Finding]:
+def _on_rules(model: Model, conflict: Cause) -> list[SourceDiagnostic]:
     rules = model.rules
     if not isinstance(conflict, Refuted):
         message = "The rules contradict each other. Time ran out before it was known which ones."
-        return [finding_on(rules[0], "inconsistent-theory", message)]
+        return [diagnostic_on(rules[0], "inconsistent-theory", message)]
     members = conflict.rules
     if not conflict.minimal:
         message = f"The rules contradict each other, somewhere among {len(members):,} of them. {_UNFINISHED}"
         return [
-            finding_on(
+            diagnostic_on(
                 rules[members[0]], "inconsistent-theory", message, places(rules, members[1:MOST_LISTED])
             )
         ]
     if len(members) == 1:
         return [
-            finding_on(
+            diagnostic_on(
                 rules[members[0]],
                 "inconsistent-theory",
                 f"This {noun_of(rules[members[0]])} can never be true.",
@@ -51,7 +52,7 @@ def _on_rules(model: Model, conflict: Cause) -> list[Finding]:
         ]
     everyone = places(rules, members[:_MOST_PLACES])
     shown = max(1, min(MOST_LISTED, _MOST_PLACES // len(members)))
-    findings = []
+    diagnostics = []
     for rank in range(len(everyone)):
         if len(members) > MOST_LISTED:
             message = f"This is one of {len(members):,} rules that cannot all be true."
@@ -62,11 +63,11 @@ def _on_rules(model: Model, conflict: Cause) -> list[Finding]:
             message += "." if len(others) == 1 else ", taken together."
             related = everyone[:rank] + everyone[rank + 1 :]
         message += " Changing or removing any one of them ends this conflict."
-        findings.append(finding_on(rules[members[rank]], "inconsistent-theory", message, related))
-    return findings
+        diagnostics.append(diagnostic_on(rules[members[rank]], "inconsistent-theory", message, related))
+    return diagnostics
 
 
-def _on_manifestations(model: Model, cause: Cause) -> list[Finding]:
+def _on_manifestations(model: Model, cause: Cause) -> list[SourceDiagnostic]:
     blamed, code = cause.manifestations, "no-solution"
     related: Sequence[Related] = ()
     fixes: tuple[Fix, ...] = ()
@@ -86,7 +87,9 @@ def _on_manifestations(model: Model, cause: Cause) -> list[Finding]:
             message = f"Nothing explains {_together(model, blamed)}. Time ran out before it was known why."
             blamed = blamed[:1]
     shown = tuple(related[: max(1, _MOST_PLACES // len(blamed))])
-    return [finding_on(model.manifestations[at], code, message, shown, fixes) for at in blamed[:_MOST_PLACES]]
+    return [
+        diagnostic_on(model.manifestations[at], code, message, shown, fixes) for at in blamed[:_MOST_PLACES]
+    ]
 
 
 def _together(model: Model, manifestations: Sequence[int]) -> str:

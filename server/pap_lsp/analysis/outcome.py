@@ -1,4 +1,4 @@
-"""An analysis: a model, its verdict so far and its findings, from which the RESULT is made."""
+"""An analysis: a model, its verdict so far and its diagnostics, from which the RESULT is made."""
 
 import os
 from collections import defaultdict
@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-from pap_lsp.analysis.findings import Finding, diagnostics_of, finding_of
+from pap_lsp.analysis.placing import diagnostics_of
 from pap_lsp.analysis.result import Result, Status
 from pap_lsp.analysis.scale import Scale
 from pap_lsp.analysis.wording import members, shortened, weight
@@ -16,7 +16,8 @@ from pap_lsp.formats.statements import Statement
 from pap_lsp.model.loader import load
 from pap_lsp.model.model import Model
 from pap_lsp.model.uses import uses_in
-from pap_lsp.source.spans import FILE_START, Mistake, Related, replacement, text_at
+from pap_lsp.source.diagnostics import SourceDiagnostic
+from pap_lsp.source.spans import FILE_START, Related, replacement, text_at
 from pap_solver.problem import Explanation, Solution, Stats
 
 
@@ -30,7 +31,7 @@ class Analysis:
 
     model: Model
     solution: Solution | None
-    found: tuple[Finding, ...] = ()
+    found: tuple[SourceDiagnostic, ...] = ()
     supports: tuple[tuple[int, ...], ...] = ()
     answers: dict[str, Any] = field(default_factory=dict)
     cases: "tuple[Analysis, ...]" = ()
@@ -42,8 +43,8 @@ class Analysis:
     def scale(self) -> Scale:
         return Scale(self.model)
 
-    def adding(self, findings: Iterable[Finding]) -> "Analysis":
-        return replace(self, found=(*self.found, *findings))
+    def adding(self, diagnostics: Iterable[SourceDiagnostic]) -> "Analysis":
+        return replace(self, found=(*self.found, *diagnostics))
 
     @property
     def status(self) -> Status:
@@ -64,12 +65,12 @@ class Analysis:
         return tuple(hypothesis for hypothesis in self.chosen if not hypothesis.is_default_mode)
 
     @cached_property
-    def findings(self) -> tuple[Finding, ...]:
+    def diagnostics(self) -> tuple[SourceDiagnostic, ...]:
         """By file and place, the root first. Those of included files also show on the `include` line."""
         order = {path: rank for rank, path in enumerate(self.model.documents)}
 
-        def by_place(findings: Iterable[Finding]) -> list[Finding]:
-            return sorted(findings, key=lambda one: (order.get(one.path, len(order)), one.span[:2]))
+        def by_place(diagnostics: Iterable[SourceDiagnostic]) -> list[SourceDiagnostic]:
+            return sorted(diagnostics, key=lambda one: (order.get(one.path, len(order)), one.span[:2]))
 
         found = by_place(self.found)
         return tuple(by_place(found + _on_include_lines(self.model, found)))
@@ -86,7 +87,7 @@ class Analysis:
             lower_bound=bound and scale.reported(bound, is_lower_bound=self.status == "timeout"),
             explanation=shown.hypotheses if shown else None,
             explanations=(shown,) if shown else (),
-            diagnostics=diagnostics_of(self.findings, self.model.documents),
+            diagnostics=diagnostics_of(self.diagnostics, self.model.documents),
             stats=solution.stats if solution else Stats(),
             name=self.model.case and self.model.case.name,
             probability=shown.probability if shown else None,
@@ -119,35 +120,35 @@ class Analysis:
         return f"{shortened(weight(shown.cost, shown.probability)).capitalize()}: {chosen}"
 
 
-def timeout_finding(model: Model, message: str) -> Finding:
+def timeout_diagnostic(model: Model, message: str) -> SourceDiagnostic:
     """It stands on the first manifestation: in a case, the first of its own."""
     own = model.own("manifestation")
     if model.case and not own:
-        return Finding("timeout", message, model.case.path, model.case.name_span)
+        return SourceDiagnostic("timeout", message, model.case.name_span, model.case.path)
     first = model.manifestations[own[0]] if own else None
     path, span = (first.path, first.span) if first else (model.root.path, FILE_START)
-    return Finding("timeout", message, path, span)
+    return SourceDiagnostic("timeout", message, span, path)
 
 
 def pending(model: Model) -> Analysis:
     """What is known of a model before it is solved. What reading found is the file's, and no case's."""
     notes = (note for document in model.documents.values() for note in document.notes)
     found = [
-        *(finding_of(_with_imported_name(model, mistake)) for mistake in model.mistakes),
-        *(Finding("table", text, path, span, is_note=True) for path, span, text in notes),
+        *(_with_imported_name(model, diagnostic) for diagnostic in model.diagnostics),
+        *(SourceDiagnostic("table", text, span, path, is_note=True) for path, span, text in notes),
     ]
     return Analysis(model, Solution("timeout") if model.valid else None, () if model.case else tuple(found))
 
 
-def _with_imported_name(model: Model, mistake: Mistake) -> Mistake:
+def _with_imported_name(model: Model, diagnostic: SourceDiagnostic) -> SourceDiagnostic:
     """A name that a tree or a sheet has, such as `valve-1`, needs quotes and no other change."""
     imported = [document for document in model.documents.values() if document.traits.is_imported]
-    if not (imported and mistake.fix and mistake.code == "syntax"):
-        return mistake
-    name = text_at(model.documents[mistake.path].lines, mistake.span)
+    if not (imported and diagnostic.fix and diagnostic.code == "syntax"):
+        return diagnostic
+    name = text_at(model.documents[diagnostic.path].lines, diagnostic.span)
     if is_bare(name) or not any(uses_in(document, name) for document in imported):
-        return mistake
-    return mistake._replace(fix=replacement("Put the name in quotes", mistake.span, quote(name)))
+        return diagnostic
+    return diagnostic._replace(fixes=(replacement("Put the name in quotes", diagnostic.span, quote(name)),))
 
 
 def unread(path: str) -> Analysis:
@@ -155,14 +156,14 @@ def unread(path: str) -> Analysis:
     solution = Solution("timeout")
     model = load(path, "", format="pap")
     message = f"Time ran out while the model was being read: {Scale(model).bounds_in_words(solution)}."
-    return Analysis(model, solution, (timeout_finding(model, message),))
+    return Analysis(model, solution, (timeout_diagnostic(model, message),))
 
 
-def _on_include_lines(model: Model, findings: list[Finding]) -> list[Finding]:
+def _on_include_lines(model: Model, diagnostics: list[SourceDiagnostic]) -> list[SourceDiagnostic]:
     groups = defaultdict(list)
-    for finding in findings:
-        if finding.path != model.root.path and (include := model.included_by.get(finding.path)):
-            groups[include, finding.code, finding.is_note].append(finding)
+    for diagnostic in diagnostics:
+        if diagnostic.path != model.root.path and (include := model.included_by.get(diagnostic.path)):
+            groups[include, diagnostic.code, diagnostic.is_note].append(diagnostic)
     echoes = []
     for (include, code, is_note), (first, *others) in groups.items():
         more = f" (And {len(others):,} more like it.)" if others else ""
@@ -172,6 +173,8 @@ def _on_include_lines(model: Model, findings: list[Finding]) -> list[Finding]:
             message = " ".join(one.message for one in (first, *others[: MOST_LISTED - 1]))
         related = (Related(one.path, one.span, one.message) for one in (first, *others[: MOST_LISTED - 1]))
         echoes.append(
-            Finding(code, message, include.path, include.span, tuple(related), is_echo=True, is_note=is_note)
+            SourceDiagnostic(
+                code, message, include.span, include.path, tuple(related), is_echo=True, is_note=is_note
+            )
         )
     return echoes

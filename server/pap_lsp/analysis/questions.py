@@ -7,12 +7,12 @@ from dataclasses import replace
 from pap_lsp.analysis.analyser import Analyser
 from pap_lsp.analysis.diagnosis.answers import HypothesisStanding, PartialAnswer
 from pap_lsp.analysis.diagnosis.asking import explain, names_of, next_checks, why_not
-from pap_lsp.analysis.findings import Finding
 from pap_lsp.analysis.options import Options, briefly
-from pap_lsp.analysis.outcome import Analysis, timeout_finding
+from pap_lsp.analysis.outcome import Analysis, timeout_diagnostic
 from pap_lsp.analysis.scale import Scale
 from pap_lsp.model.model import Model
 from pap_lsp.model.names import resolve_typed
+from pap_lsp.source.diagnostics import SourceDiagnostic
 from pap_solver import Budget, Interrupted, Solver
 
 
@@ -28,13 +28,13 @@ def answer(analyser: Analyser, analysis: Analysis, options: Options, budget: Bud
     if analysis.status == "timeout":
         return analysis
     answers = dict(analysis.answers)
-    unanswered: list[Finding] = []
+    unanswered: list[SourceDiagnostic] = []
 
     def ask(field: str, subject: str, question: Callable[[], object]) -> None:
         try:
             answers[field] = question()
         except Interrupted:
-            unanswered.append(timeout_finding(model, f"Time ran out before {subject} was found."))
+            unanswered.append(timeout_diagnostic(model, f"Time ran out before {subject} was found."))
 
     if manifestations:
         ask("derivation", "the derivation", lambda: explain(analyser, analysis, manifestations[0], budget))
@@ -71,7 +71,7 @@ def _with_ranking(analyser: Analyser, analysis: Analysis, count: int, budget: Bu
             analysis = analyser.showing(analysis, found[0], budget)
     if ranking.timed_out:
         message = f"Time ran out after {max(1, len(found)):,} of the {count:,} explanations asked for."
-        analysis = analysis.adding([timeout_finding(model, message)])
+        analysis = analysis.adding([timeout_diagnostic(model, message)])
     return replace(analysis, answers=answers)
 
 

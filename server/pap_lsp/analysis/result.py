@@ -10,6 +10,7 @@ from json.encoder import encode_basestring_ascii as _json_string
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from pap_lsp.formats.notation import print_cost, print_probability, rounded
+from pap_lsp.source.diagnostics import Severity
 from pap_solver.problem import Cost, Stats
 
 if TYPE_CHECKING:
@@ -22,7 +23,6 @@ if TYPE_CHECKING:
     )
 
 Status: TypeAlias = Literal["optimal", "no-solution", "inconsistent", "timeout", "invalid"]
-Severity: TypeAlias = Literal["error", "warning", "hint"]
 
 # A field that is in the JSON even when it is None.
 _ALWAYS = {"always": True}

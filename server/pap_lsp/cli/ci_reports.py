@@ -9,7 +9,6 @@ from dataclasses import replace
 from pathlib import Path
 from urllib.parse import quote
 
-from pap_lsp.analysis.findings import CODES
 from pap_lsp.analysis.result import Diagnostic, RelatedPlace, Result
 from pap_lsp.analysis.wording import members, weight
 from pap_lsp.cli import host
@@ -18,6 +17,7 @@ from pap_lsp.cli.terminal import escape_controls
 from pap_lsp.formats.document import Cell
 from pap_lsp.formats.notation import listed, quoted
 from pap_lsp.formats.registry import FORMATS, format_of
+from pap_lsp.source.diagnostics import CODES
 
 _MESSAGE_ESCAPES = str.maketrans({"%": "%25", "\r": "%0D", "\n": "%0A"})
 _PROPERTY_ESCAPES = _MESSAGE_ESCAPES | str.maketrans({":": "%3A", ",": "%2C"})
@@ -112,7 +112,7 @@ def sarif_log(results: Sequence[Result], is_whole: bool) -> str:
         }
         for code, (severity, meaning) in RULES.items()
     ]
-    # Every model that includes a faulty file reports the same mistake.
+    # Every model that includes a faulty file reports the same diagnostic.
     entries = (_sarif_result(found) for result in results for found in _problems(result))
     distinct = {json.dumps(entry): entry for entry in entries}
     run = {

@@ -9,7 +9,7 @@ from pap_lsp.analysis.diagnosis.graph import draw
 from pap_lsp.analysis.options import UnknownName
 from pap_lsp.cli.background import Background, keep_until_exit
 from pap_lsp.cli.checking import Task, tasks_for
-from pap_lsp.cli.excerpts import show_mistakes
+from pap_lsp.cli.excerpts import show_diagnostics
 from pap_lsp.cli.exit_status import ExitStatus, UsageError
 from pap_lsp.cli.flags import Flags
 from pap_lsp.cli.terminal import note, write_bytes
@@ -41,7 +41,7 @@ def _converted(task: Task, budget: Budget) -> tuple[str, ExitStatus]:
     except OSError as error:
         raise UsageError(f"cannot read {task.path}: {error.strerror}") from error
     keep_until_exit(model)
-    show_mistakes(model.mistakes, model.documents)
+    show_diagnostics(model.diagnostics, model.documents)
     if not model.valid:
         note(f"{task.path} has errors, so it was not converted.")
         return "", ExitStatus.FAILED

@@ -7,11 +7,11 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import groupby
 from typing import NamedTuple, TypeAlias
 
-from pap_lsp.analysis.findings import Finding, finding_of
 from pap_lsp.cli import host
 from pap_lsp.cli.terminal import Terminal, Tone, cell_width, counted, defuse, terminal_of, wrapped
 from pap_lsp.formats.document import Document
-from pap_lsp.source.spans import Mistake, Span
+from pap_lsp.source.diagnostics import SourceDiagnostic
+from pap_lsp.source.spans import Span
 
 _TAB = "    "
 _TAB_BETWEEN_CELLS = " | "
@@ -21,7 +21,7 @@ _CONTEXT_CELLS = 20
 _MOST_LINES_OF_A_SPAN = 4
 Documents: TypeAlias = Mapping[str, Document]
 
-# One cause gives a finding on each statement involved. An editor needs them all; a reader needs one.
+# One cause gives a diagnostic on each statement involved. An editor needs them all; a reader needs one.
 _SHARED_CAUSES = ("inconsistent-theory", "refuted-manifestation", "no-solution", "expected-no-solution")
 _MOST_OF_ONE_CODE = 20
 _MOST_MARKS = 30
@@ -34,7 +34,7 @@ _HEADINGS: dict[str, tuple[str, Tone]] = {
 
 
 class Mark(NamedTuple):
-    """A place to point at. `^` marks the finding itself, and `-` what bears on it.
+    """A place to point at. `^` marks the diagnostic itself, and `-` what bears on it.
 
     In a table, the `row` is shown in place of the line's number.
     """
@@ -46,25 +46,25 @@ class Mark(NamedTuple):
     row: int | None = None
 
 
-def show_mistakes(mistakes: Iterable[Mistake], documents: Documents) -> None:
+def show_diagnostics(diagnostics: Iterable[SourceDiagnostic], documents: Documents) -> None:
     """On stderr, for the modes whose stdout is a model."""
-    for block in finding_blocks(map(finding_of, mistakes), documents, terminal_of(sys.stderr)):
+    for block in diagnostic_blocks(diagnostics, documents, terminal_of(sys.stderr)):
         print(defuse("\n".join(block)), end="\n\n", file=sys.stderr)
 
 
-def finding_blocks(
-    findings: Iterable[Finding], documents: Documents, terminal: Terminal
+def diagnostic_blocks(
+    diagnostics: Iterable[SourceDiagnostic], documents: Documents, terminal: Terminal
 ) -> Iterator[list[str]]:
-    """Findings of a kind stand together, and warnings come last."""
-    by_code: dict[str, list[Finding]] = defaultdict(list)
-    for finding in sorted(findings, key=lambda one: one.severity == "warning"):
-        by_code[finding.code].append(finding)
+    """Diagnostics of a kind stand together, and warnings come last."""
+    by_code: dict[str, list[SourceDiagnostic]] = defaultdict(list)
+    for diagnostic in sorted(diagnostics, key=lambda one: one.severity == "warning"):
+        by_code[diagnostic.code].append(diagnostic)
     for code, alike in by_code.items():
         if code in _SHARED_CAUSES:
             yield _block(alike, documents, terminal)
             continue
-        for finding in alike[:_MOST_OF_ONE_CODE]:
-            yield _block([finding], documents, terminal)
+        for diagnostic in alike[:_MOST_OF_ONE_CODE]:
+            yield _block([diagnostic], documents, terminal)
         if hidden := len(alike[_MOST_OF_ONE_CODE:]):
             yield [terminal.paint(f"{hidden:,} more of {code} not shown: --format json lists them.", "faint")]
 
@@ -76,11 +76,11 @@ def headline(severity: str, code: str, message: str, terminal: Terminal) -> list
     return [terminal.paint(label, tone) + first.removeprefix(label), *rest]
 
 
-def _block(findings: Sequence[Finding], documents: Documents, terminal: Terminal) -> list[str]:
-    first = findings[0]
+def _block(diagnostics: Sequence[SourceDiagnostic], documents: Documents, terminal: Terminal) -> list[str]:
+    first = diagnostics[0]
     message = first.message
-    marks = {(one.path, one.span): Mark(one.path, one.span) for one in findings}
-    if first.code == "inconsistent-theory" and len(findings) > 1:
+    marks = {(one.path, one.span): Mark(one.path, one.span) for one in diagnostics}
+    if first.code == "inconsistent-theory" and len(diagnostics) > 1:
         message = "These rules cannot all be true. Changing or removing any one ends this conflict."
     for path, span, label in first.related:
         label = "" if _ONLY_NAMES_THE_STATEMENT.fullmatch(label) else label
@@ -95,11 +95,11 @@ def _block(findings: Sequence[Finding], documents: Documents, terminal: Terminal
     return rows
 
 
-def _remedies(finding: Finding) -> list[str]:
-    if finding.code == "timeout":
+def _remedies(diagnostic: SourceDiagnostic) -> list[str]:
+    if diagnostic.code == "timeout":
         return ["Raise --timeout, or give 0 for no limit"]
     # Changing an expectation to match is rarely the cure for a failed one.
-    return [] if finding.code == "expectation-failed" else [fix.title for fix in finding.fixes]
+    return [] if diagnostic.code == "expectation-failed" else [fix.title for fix in diagnostic.fixes]
 
 
 def _with_row(mark: Mark, document: Document | None) -> Mark:

@@ -16,8 +16,9 @@ from pap_lsp.cli.terminal import columns_of
 from pap_lsp.formats.notation import normalize, read_cost
 from pap_lsp.formats.registry import FORMATS, format_of
 from pap_lsp.formats.statements import ImportSettings
+from pap_lsp.source.diagnostics import Rejected
 from pap_lsp.source.discovery import STDIN
-from pap_lsp.source.spans import FILE_START, Rejected
+from pap_lsp.source.spans import FILE_START
 from pap_solver import paper
 from pap_solver.problem import Cost
 

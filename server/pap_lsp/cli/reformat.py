@@ -4,7 +4,7 @@ from collections import Counter
 from typing import Literal, TypeAlias
 
 from pap_lsp.cli.checking import STDIN_NAME, read_stdin
-from pap_lsp.cli.excerpts import show_mistakes
+from pap_lsp.cli.excerpts import show_diagnostics
 from pap_lsp.cli.exit_status import ExitStatus, UsageError, describe_failure
 from pap_lsp.cli.flags import Flags
 from pap_lsp.cli.terminal import counted, defuse, escape_controls, note, write, write_bytes
@@ -45,9 +45,11 @@ def _reformat(path: str, only_check: bool) -> _Fate:
         note(f"cannot reformat {path}: only .pap files have a standard layout.")
         return "not usable"
     try:
-        changed, mistakes = reformat_file(path, write=not only_check)
-        if mistakes:
-            show_mistakes(mistakes, {path: Source().read(Disk().read(path, Budget()), path, "pap", Budget())})
+        changed, diagnostics = reformat_file(path, write=not only_check)
+        if diagnostics:
+            show_diagnostics(
+                diagnostics, {path: Source().read(Disk().read(path, Budget()), path, "pap", Budget())}
+            )
             return "with errors"
     except Exception as error:
         cause = error.strerror if isinstance(error, OSError) else describe_failure(error)
@@ -66,7 +68,7 @@ def _filter_stdin(only_check: bool) -> _Fate:
     data, budget = read_stdin(), Budget()
     document = Source().read(data, STDIN_NAME, "pap", budget)
     if not document.valid:
-        show_mistakes(document.mistakes, {STDIN_NAME: document})
+        show_diagnostics(document.diagnostics, {STDIN_NAME: document})
         write_bytes(b"" if only_check else data)
         return "with errors"
     formatted = format_document(document, budget)

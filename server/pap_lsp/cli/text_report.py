@@ -1,4 +1,4 @@
-"""`--format text`: the verdict, the explanation, the answers to any questions, and the findings."""
+"""`--format text`: the verdict, the explanation, the answers to any questions, and the diagnostics."""
 
 import os
 from collections.abc import Iterable, Iterator, Sequence
@@ -9,7 +9,7 @@ from pap_lsp.analysis.outcome import Analysis
 from pap_lsp.analysis.result import NamedExplanation, Result
 from pap_lsp.analysis.wording import counted_defaults, members, shortened, weight
 from pap_lsp.cli import host
-from pap_lsp.cli.excerpts import finding_blocks, headline
+from pap_lsp.cli.excerpts import diagnostic_blocks, headline
 from pap_lsp.cli.terminal import Terminal, Tone, counted, defuse, table, wrapped
 from pap_lsp.formats.notation import MOST_LISTED, listed, quote
 from pap_lsp.formats.statements import Statement
@@ -35,13 +35,13 @@ _OBSERVED = ("ruled-out", "confirmed")
 class Passage(NamedTuple):
     """What is said of one problem. It is worded where the model is, which may be on another machine.
 
-    `lead` stands right under the title, and each of the `findings` and `answers` apart. A `gist` is one
+    `lead` stands right under the title, and each of the `diagnostics` and `answers` apart. A `gist` is one
     line that may stand for all.
     """
 
     verdict: str
     lead: Sequence[str] = ()
-    findings: Sequence[Sequence[str]] = ()
+    diagnostics: Sequence[Sequence[str]] = ()
     answers: Sequence[Sequence[str]] = ()
     gist: str | None = None
     is_expected: bool = False
@@ -54,7 +54,7 @@ def text_report(result: Result, passages: Sequence[Passage], terminal: Terminal)
     title = _title(
         result, host.as_written(result.path), "; ".join(verdicts) or "no case was picked", terminal
     )
-    blocks = [[title, *own.lead], *own.findings, *own.answers]
+    blocks = [[title, *own.lead], *own.diagnostics, *own.answers]
     for block in _cases(list(zip(result.cases, of_cases, strict=True)), own, terminal):
         blocks.append([_CASE_MARGIN + line if line else line for row in block for line in row.split("\n")])
     return defuse("".join("\n".join(block) + "\n\n" for block in blocks if block))
@@ -88,12 +88,12 @@ def _cases(
     if len(cases) > _MOST_CASES_IN_FULL:
         yield _gists([(case, passage) for case, passage in cases if passage.gist], terminal)
         cases = [(case, passage) for case, passage in cases if not passage.gist]
-    told = set(map(tuple, own.findings))
+    told = set(map(tuple, own.diagnostics))
     for case, passage in cases:
-        # A mistake outside the cases comes up in every one of them.
-        news = [block for block in map(tuple, passage.findings) if block not in told]
+        # A diagnostic outside the cases comes up in every one of them.
+        news = [block for block in map(tuple, passage.diagnostics) if block not in told]
         told.update(news)
-        verdict = passage.verdict + " (see above)" * (len(news) < len(passage.findings))
+        verdict = passage.verdict + " (see above)" * (len(news) < len(passage.diagnostics))
         yield from (
             [_title(case, f"case {case.name}", verdict, terminal), *passage.lead],
             *news,
@@ -122,29 +122,31 @@ def _gists(cases: Sequence[tuple[Result, Passage]], terminal: Terminal) -> list[
 def failure_passage(result: Result, terminal: Terminal) -> Passage:
     """The result holds only why the check failed."""
     blocks = [headline(one.severity, one.code, one.message, terminal) for one in result.diagnostics]
-    return Passage("not checked", findings=blocks)
+    return Passage("not checked", diagnostics=blocks)
 
 
 def passage_of(analysis: Analysis, terminal: Terminal) -> Passage:
     result, model = analysis.result, analysis.model
     terminal = terminal.narrower(len(_CASE_MARGIN)) if model.case else terminal
     # The included text itself is shown, so its echo on the `include` line is not.
-    findings = [one for one in analysis.findings if not one.is_echo]
+    diagnostics = [one for one in analysis.diagnostics if not one.is_echo]
     shown = (
-        one for one in findings if one.severity != "hint" or one.is_note or one.code == "expected-no-solution"
+        one
+        for one in diagnostics
+        if one.severity != "hint" or one.is_note or one.code == "expected-no-solution"
     )
     answers = [_ranking(analysis, terminal), _standing(analysis, terminal), *_diagnoses(result, terminal)]
-    blocks = list(finding_blocks(shown, model.documents, terminal))
+    blocks = list(diagnostic_blocks(shown, model.documents, terminal))
     lead = [*_explanation(analysis, terminal), *_way_to_a_diagnosis(analysis, terminal)]
     if analysis.chosen:
-        lead += _observed([one.message for one in findings if one.code in _OBSERVED], terminal)
+        lead += _observed([one.message for one in diagnostics if one.code in _OBSERVED], terminal)
     has_passed = replace(result, cases=()).passed
     is_expected = bool(model.expectations) and has_passed
     gist = None
     if has_passed and not result.warnings and not any(answers):
         gist = _gist(result.explanations[0]) if result.explanations else _VERDICTS[result.status]
     verdict = _verdict(analysis) + ", as expected" * is_expected
-    if failed := sum(one.code == "expectation-failed" for one in findings):
+    if failed := sum(one.code == "expectation-failed" for one in diagnostics):
         verdict += f" ({counted(failed, 'expectation')} failed)"
     elif model.cases and result.status == "optimal" and not model.manifestations:
         verdict = ""

@@ -80,7 +80,7 @@ class Transcript:
         if report.passages:
             self._held.append(text_report(report.result, report.passages, self._terminal))
         if self._flags.format == "github":
-            # Every model that includes a faulty file reports the same mistake.
+            # Every model that includes a faulty file reports the same diagnostic.
             lines = [line for line in _ci_reports().annotations(report.result) if line not in self._annotated]
             self._annotated.update(lines)
             self._held += lines

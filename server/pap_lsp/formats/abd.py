@@ -17,8 +17,9 @@ from pap_lsp.formats.reading import (
     new_compound,
 )
 from pap_lsp.formats.statements import Kind, Occurrence, Parts
+from pap_lsp.source.diagnostics import Rejected, SourceDiagnostic
 from pap_lsp.source.limits import MAX_ERRORS
-from pap_lsp.source.spans import FILE_START, Mistake, Rejected, Span, replacement
+from pap_lsp.source.spans import FILE_START, Span, replacement
 from pap_solver.budget import Budget
 from pap_solver.formula import Compound, Formula
 from pap_solver.problem import Cost, Hypothesis
@@ -27,8 +28,8 @@ _WORD = re.compile(r"[^\s\ufeff]+")
 _LITERAL = re.compile(r"([-+]?)0*+([1-9][0-9]*+)")
 
 _Found: TypeAlias = tuple[Kind, Any, Parts]
-# Also a mistake, the span of a header, or the number of a line that starts between clauses.
-_Scanned: TypeAlias = _Found | Mistake | Span | int
+# Also a diagnostic, the span of a header, or the number of a line that starts between clauses.
+_Scanned: TypeAlias = _Found | SourceDiagnostic | Span | int
 
 
 def _literal(word: str) -> Formula:
@@ -97,8 +98,8 @@ class AbdReader:
         for found in self._scan(lines, start, stop, budget):
             if isinstance(found, int):
                 return found
-            if isinstance(found, Mistake):
-                ledger.add_mistake(found.placed("", -start), start, is_final=found.code == "limit")
+            if isinstance(found, SourceDiagnostic):
+                ledger.add_diagnostic(found.placed("", -start), start, is_final=found.code == "limit")
             elif isinstance(found, Span):
                 ledger.others.add(None, found.line)
             else:
@@ -113,7 +114,7 @@ class AbdReader:
                 yield from self._scan_line(lines[number], number, words, budget)
             except Rejected as rejection:
                 words.clear()
-                yield rejection.mistake
+                yield rejection.diagnostic
             if not words:
                 yield number + 1
         if words:
@@ -171,10 +172,10 @@ class AbdReader:
             yield "hypothesis", Hypothesis(clause, cost), parts._replace(cost=first.span)
 
     def finish(self, lines: Sequence[str], ledger: Ledger) -> Ledger:
-        mistakes = Column(ledger.mistakes.values.copy(), ledger.mistakes.lines.copy())
-        for mistake, line in header_mistakes(lines, ledger):
-            mistakes.add(mistake, line)
-        return ledger._replace(mistakes=mistakes)
+        diagnostics = Column(ledger.diagnostics.values.copy(), ledger.diagnostics.lines.copy())
+        for diagnostic, line in header_diagnostics(lines, ledger):
+            diagnostics.add(diagnostic, line)
+        return ledger._replace(diagnostics=diagnostics)
 
     def label(self, ledger: Ledger, kind: Kind, index: int) -> str | None:
         return f"h{index + 1}" if kind == "hypothesis" else None
@@ -189,7 +190,7 @@ class AbdReader:
 
     def locate(self, lines: Sequence[str], start: int, stop: int, ledger: Ledger) -> Iterator[Located]:
         for found in self._scan(lines, start, stop, Budget()):
-            if not isinstance(found, int | Mistake | Span):
+            if not isinstance(found, int | SourceDiagnostic | Span):
                 yield found[0], found[2].whole.line, found[2]
 
     def needle(self, atom: str) -> str:
@@ -210,8 +211,10 @@ def _cost(word: str, top: Cost | None, span: Span) -> Cost | None:
     return None if top is not None and weight >= top else weight
 
 
-def _unfinished(words: Sequence[Occurrence], cause: str) -> Mistake:
-    return Mistake("syntax", f"This clause has no 0 at its end.{cause}", words[0].span.to(words[-1].span))
+def _unfinished(words: Sequence[Occurrence], cause: str) -> SourceDiagnostic:
+    return SourceDiagnostic(
+        "syntax", f"This clause has no 0 at its end.{cause}", words[0].span.to(words[-1].span)
+    )
 
 
 _HEADER = re.compile(r"(?ai:p (wcnf|cnf)) [0-9]+ 0*([0-9]{1,30})(?: (\S+))?")
@@ -249,22 +252,28 @@ def find_header(lines: Sequence[str]) -> DimacsHeader:
     return DimacsHeader()
 
 
-def header_mistakes(lines: Sequence[str], ledger: Ledger) -> Iterator[tuple[Mistake, int]]:
-    """What is wrong with the `p` lines, which are the ledger's `others`, and the line of each mistake."""
+def header_diagnostics(lines: Sequence[str], ledger: Ledger) -> Iterator[tuple[SourceDiagnostic, int]]:
+    """What is wrong with the `p` lines, which are the ledger's `others`, and the line of each diagnostic."""
     clauses = len(ledger.rules.lines) + len(ledger.hypotheses.lines)
     for position, line in enumerate(ledger.others.lines[: MAX_ERRORS + 1]):
         span = Span(0, 0, 0, len(lines[line]))
         try:
             header = _read_header(lines[line])
         except Rejected as rejection:
-            yield rejection.mistake, line
+            yield rejection.diagnostic, line
             continue
         if position or ledger.rules.between(0, line) or ledger.hypotheses.between(0, line):
-            yield Mistake("syntax", "A file has one header, which comes before its clauses.", span), line
-        elif ledger.mistakes.lines:
+            yield (
+                SourceDiagnostic("syntax", "A file has one header, which comes before its clauses.", span),
+                line,
+            )
+        elif ledger.diagnostics.lines:
             continue
         elif header != find_header(lines):
-            yield Mistake("syntax", "The header must come before this file's manifestations.", span), line
+            yield (
+                SourceDiagnostic("syntax", "The header must come before this file's manifestations.", span),
+                line,
+            )
         elif clauses < header.clauses:
             message = f"The header declares {header.clauses:,} clauses, but the file has {clauses:,}."
-            yield Mistake("truncated", f"{message} It may be cut short.", span), line
+            yield SourceDiagnostic("truncated", f"{message} It may be cut short.", span), line

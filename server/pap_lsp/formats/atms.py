@@ -17,7 +17,8 @@ from pap_lsp.formats.reading import (
     new_compound,
 )
 from pap_lsp.formats.statements import Kind, Occurrence, Parts
-from pap_lsp.source.spans import Mistake, Rejected, Span, replacement
+from pap_lsp.source.diagnostics import Rejected, SourceDiagnostic
+from pap_lsp.source.spans import Span, replacement
 from pap_solver.budget import Budget
 from pap_solver.formula import FALSE, Compound, Formula
 from pap_solver.problem import Hypothesis
@@ -176,8 +177,8 @@ def _read_slowly(lines: Sequence[str], start: int, stop: int, ledger: Ledger, bu
     for found in _scan(lines, start, stop, budget):
         if isinstance(found, int):
             return found
-        if isinstance(found, Mistake):
-            ledger.add_mistake(found.placed("", -start), start, is_final=found.code == "limit")
+        if isinstance(found, SourceDiagnostic):
+            ledger.add_diagnostic(found.placed("", -start), start, is_final=found.code == "limit")
             continue
         line, body = found.span.line, tuple(atom.name for atom in found.body)
         for atom in found.atoms:
@@ -191,8 +192,10 @@ def _read_slowly(lines: Sequence[str], start: int, stop: int, ledger: Ledger, bu
     return stop
 
 
-def _scan(lines: Sequence[str], start: int, stop: int, budget: Budget) -> Iterator[_Rule | Mistake | int]:
-    """Rules, mistakes, and each line that starts between rules. An error costs the rest of its line."""
+def _scan(
+    lines: Sequence[str], start: int, stop: int, budget: Budget
+) -> Iterator[_Rule | SourceDiagnostic | int]:
+    """Rules, diagnostics, and each line that starts between rules. An error costs the rest of its line."""
     tokens: list[Occurrence] = []
     for number in range(start, stop):
         try:
@@ -212,7 +215,7 @@ def _scan(lines: Sequence[str], start: int, stop: int, budget: Budget) -> Iterat
                     yield _Rule(body, head, tokens[0].span.to(token.span))
                     tokens = []
         except Rejected as rejection:
-            yield rejection.mistake
+            yield rejection.diagnostic
             tokens = []
         if not tokens:
             yield number + 1
@@ -220,9 +223,11 @@ def _scan(lines: Sequence[str], start: int, stop: int, budget: Budget) -> Iterat
         yield _missing_stop(tokens[-1], " The file may be cut short.")
 
 
-def _missing_stop(last: Occurrence, cause: str) -> Mistake:
+def _missing_stop(last: Occurrence, cause: str) -> SourceDiagnostic:
     fix = None if cause else replacement("Add '.'", last.span.end, ".")
-    return Mistake("syntax", f"This rule has no '.' at its end.{cause}", last.span, fix)
+    return SourceDiagnostic(
+        "syntax", f"This rule has no '.' at its end.{cause}", last.span, fixes=(fix,) if fix else ()
+    )
 
 
 def _marks_after(tokens: Sequence[Occurrence]) -> tuple[str, ...]:

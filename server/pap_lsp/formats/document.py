@@ -29,7 +29,8 @@ from pap_lsp.formats.statements import (
 )
 from pap_lsp.formats.weights import written_formula
 from pap_lsp.source import limits
-from pap_lsp.source.spans import Mistake, Related, Span
+from pap_lsp.source.diagnostics import SourceDiagnostic
+from pap_lsp.source.spans import Related, Span
 from pap_solver.formula import atoms_of
 from pap_solver.problem import Problem
 
@@ -65,7 +66,7 @@ class Document(Contents):
     format: str
     text: str = field(repr=False)
     lines: Sequence[str] = field(repr=False)
-    mistakes: tuple[Mistake, ...]
+    diagnostics: tuple[SourceDiagnostic, ...]
     reader: SourceMap = field(repr=False)
     ledger: Ledger = field(repr=False)
     draft: Ledger | None = field(repr=False)
@@ -197,17 +198,19 @@ class Document(Contents):
         return self._located[kind, line][index - bisect_left(lines, line)]
 
 
-def capped(mistakes: list[Mistake]) -> tuple[Mistake, ...]:
-    """The mistakes, with one `limit` in place of those past the limit. Each file's are in source order."""
-    paths = {path: rank for rank, path in enumerate(dict.fromkeys(mistake.path for mistake in mistakes))}
-    mistakes = sorted(mistakes, key=lambda mistake: (paths[mistake.path], mistake.span))
-    if len(mistakes) <= limits.MAX_ERRORS:
-        return tuple(mistakes)
-    first_left_out = mistakes[limits.MAX_ERRORS]
+def capped(diagnostics: list[SourceDiagnostic]) -> tuple[SourceDiagnostic, ...]:
+    """The diagnostics, with one `limit` in place of those past the limit. Each file's are in source order."""
+    paths = {
+        path: rank for rank, path in enumerate(dict.fromkeys(diagnostic.path for diagnostic in diagnostics))
+    }
+    diagnostics = sorted(diagnostics, key=lambda diagnostic: (paths[diagnostic.path], diagnostic.span))
+    if len(diagnostics) <= limits.MAX_ERRORS:
+        return tuple(diagnostics)
+    first_left_out = diagnostics[limits.MAX_ERRORS]
     message = (
         f"There are more errors than the limit of {limits.MAX_ERRORS}. Those from here on are not shown."
     )
     return (
-        *mistakes[: limits.MAX_ERRORS],
-        Mistake("limit", message, first_left_out.span, path=first_left_out.path),
+        *diagnostics[: limits.MAX_ERRORS],
+        SourceDiagnostic("limit", message, first_left_out.span, first_left_out.path),
     )

@@ -14,7 +14,8 @@ from pap_lsp.formats.ledger import Ledger
 from pap_lsp.formats.reading import Located
 from pap_lsp.formats.statements import KINDS, Case, ImportSettings, Kind, Parts
 from pap_lsp.formats.weights import Likely, LikelyMode
-from pap_lsp.source.spans import Mistake, Related, Span, split_lines
+from pap_lsp.source.diagnostics import SourceDiagnostic
+from pap_lsp.source.spans import Related, Span, split_lines
 from pap_solver.formula import Formula
 from pap_solver.problem import Cost, Hypothesis
 
@@ -47,7 +48,7 @@ class DocumentBuilder:
         self._path, self._format, self._text, self._cell_of = path, format, text, cell_of
         self._entries: dict[Kind, list[_Entry]] = {kind: [] for kind in KINDS}
         self._notes: list[Related] = []
-        self.mistakes: list[Mistake] = []
+        self.diagnostics: list[SourceDiagnostic] = []
 
     def add(
         self,
@@ -72,8 +73,8 @@ class DocumentBuilder:
             value = Hypothesis(formula, cost) if probability is None else likely.of(formula, probability)
         self._entries[kind].append(_Entry(line, value, locate, label, case))
 
-    def report(self, mistake: Mistake) -> None:
-        self.mistakes.append(mistake.placed(self._path, 0))
+    def report(self, diagnostic: SourceDiagnostic) -> None:
+        self.diagnostics.append(diagnostic.placed(self._path, 0))
 
     def note(self, span: Span, message: str) -> None:
         """Say how the file was understood. It shows as the hint `table`."""
@@ -97,7 +98,7 @@ class DocumentBuilder:
             self._format,
             self._text,
             lines,
-            capped(self.mistakes),
+            capped(self.diagnostics),
             reader,
             ledger,
             None,

@@ -10,8 +10,8 @@ from operator import add
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from pap_lsp.formats.statements import Case, Component, Kind
+from pap_lsp.source.diagnostics import SourceDiagnostic
 from pap_lsp.source.limits import MAX_ERRORS
-from pap_lsp.source.spans import Mistake
 from pap_solver.formula import Formula
 from pap_solver.problem import Hypothesis
 
@@ -50,11 +50,11 @@ class Column(Generic[Value]):
 
 
 class StopReading(Exception):
-    """The ledger has enough mistakes, and the rest of the file is not worth its time."""
+    """The ledger has enough diagnostics, and the rest of the file is not worth its time."""
 
 
 class Ledger(NamedTuple):
-    """Spans in `others` and `mistakes` count from the line recorded beside them.
+    """Spans in `others` and `diagnostics` count from the line recorded beside them.
 
     `keywords` has those that differ from their statements' kinds. Only a finished ledger has `blocks`.
     """
@@ -66,7 +66,7 @@ class Ledger(NamedTuple):
     keywords: Column[str]
     others: Column[Any]
     blocks: Column[Case | Component]
-    mistakes: Column[Mistake]
+    diagnostics: Column[SourceDiagnostic]
 
     @classmethod
     def empty(cls) -> "Ledger":
@@ -77,9 +77,9 @@ class Ledger(NamedTuple):
             return self.hypotheses
         return self.rules if kind == "rule" else self.manifestations
 
-    def add_mistake(self, mistake: Mistake, line: int, is_final: bool = False) -> None:
-        self.mistakes.add(mistake, line)
-        if is_final or len(self.mistakes.lines) > MAX_ERRORS:
+    def add_diagnostic(self, diagnostic: SourceDiagnostic, line: int, is_final: bool = False) -> None:
+        self.diagnostics.add(diagnostic, line)
+        if is_final or len(self.diagnostics.lines) > MAX_ERRORS:
             raise StopReading
 
     def spliced(self, start: int, stop: int, new: "Ledger", shift: int) -> "Ledger":

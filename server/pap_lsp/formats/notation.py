@@ -7,8 +7,9 @@ from decimal import MAX_EMAX, MIN_EMIN, ROUND_HALF_UP, Context, Decimal
 from fractions import Fraction
 from typing import TypeVar
 
+from pap_lsp.source.diagnostics import Rejected
 from pap_lsp.source.limits import MAX_COST_DIGITS
-from pap_lsp.source.spans import Rejected, Span
+from pap_lsp.source.spans import Span
 from pap_solver.formula import Formula
 from pap_solver.problem import Cost
 

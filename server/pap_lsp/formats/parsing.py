@@ -18,8 +18,9 @@ from pap_lsp.formats.reading import Reader, reread
 from pap_lsp.formats.registry import FORMATS, format_by_signature, format_of, guess_format
 from pap_lsp.source import limits
 from pap_lsp.source.archives import too_large
-from pap_lsp.source.decoding import Undecodable, decode, legacy_mistake
-from pap_lsp.source.spans import FILE_START, Edit, Fix, Mistake, Rejected, Span, split_lines
+from pap_lsp.source.decoding import Undecodable, decode, legacy_diagnostic
+from pap_lsp.source.diagnostics import Rejected, SourceDiagnostic
+from pap_lsp.source.spans import FILE_START, Edit, Fix, Span, split_lines
 from pap_solver.budget import Budget
 
 _SPARE_REMEMBERED_CHARACTERS = 50_000
@@ -42,21 +43,21 @@ class Parser:
             and (previous.path, previous.format, previous.text) == (path, format, text)
         ):
             return previous
-        if mistake := _size_mistake(text):
-            return unreadable(path, format, mistake)
+        if diagnostic := _size_diagnostic(text):
+            return unreadable(path, format, diagnostic)
         budget.check()
         lines = split_lines(text)
         reader = self._reader_for(format, lines, len(text))
         with collector_paused():
             ledger, is_whole = self._read(reader, lines, budget)
             finished = reader.finish(lines, ledger)
-        mistakes = _placed_mistakes(finished, path, lines)
+        diagnostics = _placed_diagnostics(finished, path, lines)
         if not FORMATS[format].is_native and not text.strip():
-            mistakes.append(
-                Mistake("truncated", "This file is empty. It may be cut short.", FILE_START, path=path)
+            diagnostics.append(
+                SourceDiagnostic("truncated", "This file is empty. It may be cut short.", FILE_START, path)
             )
         draft = ledger if is_whole else None
-        self._previous = Document(path, format, text, lines, capped(mistakes), reader, finished, draft)
+        self._previous = Document(path, format, text, lines, capped(diagnostics), reader, finished, draft)
         return self._previous
 
     def _reader_for(self, format: str, lines: Sequence[str], size: int) -> Reader:
@@ -78,7 +79,7 @@ class Parser:
         if previous and previous.draft and cast(Reader, previous.reader).dialect == reader.dialect:
             with suppress(StopReading):
                 ledger = reread(reader, previous.lines, previous.draft, lines, budget)
-                if len(ledger.mistakes.lines) <= limits.MAX_ERRORS:
+                if len(ledger.diagnostics.lines) <= limits.MAX_ERRORS:
                     return ledger, True
         ledger = Ledger.empty()
         try:
@@ -99,22 +100,22 @@ def parse(
     return Parser(previous).parse(text, path, format, budget or Budget())
 
 
-def unreadable(path: str, format: str, mistake: Mistake, text: str = "") -> Document:
-    """A document with this mistake and no statements."""
-    mistakes = (mistake.placed(path, 0),)
-    return Document(path, format, text, split_lines(text), mistakes, PapReader(), Ledger.empty(), None)
+def unreadable(path: str, format: str, diagnostic: SourceDiagnostic, text: str = "") -> Document:
+    """A document with this diagnostic and no statements."""
+    diagnostics = (diagnostic.placed(path, 0),)
+    return Document(path, format, text, split_lines(text), diagnostics, PapReader(), Ledger.empty(), None)
 
 
-def _placed_mistakes(ledger: Ledger, path: str, lines: Sequence[str]) -> list[Mistake]:
-    mistakes = zip(ledger.mistakes.values, ledger.mistakes.lines, strict=True)
-    return blame_colour_codes([mistake.placed(path, line) for mistake, line in mistakes], lines)
+def _placed_diagnostics(ledger: Ledger, path: str, lines: Sequence[str]) -> list[SourceDiagnostic]:
+    diagnostics = zip(ledger.diagnostics.values, ledger.diagnostics.lines, strict=True)
+    return blame_colour_codes([diagnostic.placed(path, line) for diagnostic, line in diagnostics], lines)
 
 
-def _size_mistake(text: str) -> Mistake | None:
+def _size_diagnostic(text: str) -> SourceDiagnostic | None:
     if len(text) > limits.MAX_FILE_BYTES:
         return too_large("This text")
     if len(text) >= limits.MAX_LINES and max(text.count("\n"), text.count("\r")) >= limits.MAX_LINES:
-        return Mistake(
+        return SourceDiagnostic(
             "limit", f"This file has more lines than the limit of {limits.MAX_LINES:,}.", FILE_START
         )
     return None
@@ -183,14 +184,14 @@ class Source:
             decoded = decode(data, path, budget)
         except Rejected as rejection:
             text = rejection.text if isinstance(rejection, Undecodable) else ""
-            return unreadable(path, format or "pap", rejection.mistake, text)
+            return unreadable(path, format or "pap", rejection.diagnostic, text)
         document = self._parser.parse(decoded.text, path, format, budget)
         if decoded.is_legacy and (
-            mistake := legacy_mistake(
+            diagnostic := legacy_diagnostic(
                 document.lines, decoded.encoding, partial(_without_comment, document), budget
             )
         ):
-            return replace(document, mistakes=(mistake.placed(path, 0),), draft=None)
+            return replace(document, diagnostics=(diagnostic.placed(path, 0),), draft=None)
         return document
 
 
@@ -199,7 +200,7 @@ def _import(content: str | bytes, path: str, format: str, budget: Budget) -> Doc
         with collector_paused():
             return Unlinked(format, FORMATS[format].load().read(content, path, budget))
     except Rejected as rejection:
-        return unreadable(path, format, rejection.mistake, getattr(rejection, "text", ""))
+        return unreadable(path, format, rejection.diagnostic, getattr(rejection, "text", ""))
 
 
 def _without_comment(document: Document, line: str) -> str:
@@ -227,17 +228,17 @@ class IncludesOnly(Source):
         return parse("\n".join(chain.from_iterable(kept)), path, "pap", budget=budget)
 
 
-def blame_colour_codes(mistakes: list[Mistake], lines: Sequence[str]) -> list[Mistake]:
-    """The mistakes, with one that names the cause in place of the syntax errors on each coloured line."""
+def blame_colour_codes(diagnostics: list[SourceDiagnostic], lines: Sequence[str]) -> list[SourceDiagnostic]:
+    """The diagnostics, with one that names the cause in place of the syntax errors on each coloured line."""
     kept, coloured = [], set()
-    for mistake in mistakes:
-        line = mistake.span.line
-        if mistake.code != "syntax" or "\x1b[" not in lines[line]:
-            kept.append(mistake)
+    for diagnostic in diagnostics:
+        line = diagnostic.span.line
+        if diagnostic.code != "syntax" or "\x1b[" not in lines[line]:
+            kept.append(diagnostic)
         elif line not in coloured:
             coloured.add(line)
             codes = re.finditer(r"\x1b\[[0-9;]*[A-Za-z]?", lines[line])
             edits = tuple(Edit(Span(line, code.start(), line, code.end()), "") for code in codes)
             message, fix = "This line holds a terminal's colour codes.", Fix("Remove the colour codes", edits)
-            kept.append(Mistake("syntax", message, edits[0].span, fix, mistake.path))
+            kept.append(SourceDiagnostic("syntax", message, edits[0].span, diagnostic.path, fixes=(fix,)))
     return kept

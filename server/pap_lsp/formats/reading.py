@@ -5,8 +5,9 @@ from typing import Protocol, TypeAlias
 
 from pap_lsp.formats.ledger import Ledger, Value
 from pap_lsp.formats.statements import Kind, Parts
+from pap_lsp.source.diagnostics import Rejected
 from pap_lsp.source.limits import MAX_CLAUSE_TOKENS
-from pap_lsp.source.spans import Rejected, Span
+from pap_lsp.source.spans import Span
 from pap_solver.budget import Budget
 from pap_solver.engine.alignment import common_ends
 from pap_solver.formula import Compound, Formula, Operator

@@ -8,7 +8,8 @@ from typing import Literal, NamedTuple, TypeAlias, overload
 
 from pap_lsp.formats.notation import print_cost, print_formula, print_name, print_probability
 from pap_lsp.formats.weights import FreeMode, Likely, LikelyMode, weight_of
-from pap_lsp.source.spans import Mistake, Span
+from pap_lsp.source.diagnostics import SourceDiagnostic
+from pap_lsp.source.spans import Span
 from pap_solver.formula import Formula
 from pap_solver.problem import Cost, Hypothesis
 
@@ -130,14 +131,14 @@ class Statements(Sequence[Statement]):
 class Contents(ABC):
     """What a file and a whole model both offer."""
 
-    mistakes: tuple[Mistake, ...]
+    diagnostics: tuple[SourceDiagnostic, ...]
 
     @abstractmethod
     def of_kind(self, kind: Kind) -> Sequence[Statement]: ...
 
     @property
     def valid(self) -> bool:
-        return all(mistake.severity != "error" for mistake in self.mistakes)
+        return all(diagnostic.severity != "error" for diagnostic in self.diagnostics)
 
     @property
     def rules(self) -> Sequence[Statement]:

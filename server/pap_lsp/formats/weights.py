@@ -5,7 +5,8 @@ from fractions import Fraction
 from typing import Literal, NamedTuple, Self, TypeAlias
 
 from pap_lsp.formats.notation import SHOWN_DIGITS, print_cost, print_name, print_probability
-from pap_lsp.source.spans import Rejected, Span
+from pap_lsp.source.diagnostics import Rejected
+from pap_lsp.source.spans import Span
 from pap_solver.formula import FALSE, Formula, and_
 from pap_solver.probability import cost_of_probability, within_digit_limit
 from pap_solver.problem import Cost, Hypothesis

@@ -6,13 +6,13 @@ from itertools import islice
 from typing import TypeAlias
 
 from pap_lsp.analysis.diagnosis.asking import recording_fixes
-from pap_lsp.analysis.findings import Finding
 from pap_lsp.analysis.fixes import pin_fixes
 from pap_lsp.analysis.wording import shortened
 from pap_lsp.formats.document import Document
 from pap_lsp.formats.statements import Statement
 from pap_lsp.ide.verdict import Verdict, Verdicts, file_name
 from pap_lsp.model.model import Model
+from pap_lsp.source.diagnostics import SourceDiagnostic
 from pap_lsp.source.spans import Fix, Span
 
 SOLVE = "pap.solve"
@@ -45,10 +45,10 @@ class Command:
 
 @dataclass(frozen=True)
 class Change:
-    """An edit to the document, and the finding that it mends, if any."""
+    """An edit to the document, and the diagnostic that it mends, if any."""
 
     fix: Fix
-    finding: Finding | None = None
+    diagnostic: SourceDiagnostic | None = None
 
 
 Action: TypeAlias = Command | Change
@@ -62,9 +62,9 @@ def actions(
     For a library, that is one which includes it.
     """
     case, statements = verdicts.case_at(selection.line), statements_under(model.root, selection)
-    nearby = (each for each in verdicts.findings() if each.fixes and _meet(each.span, selection))
-    for finding in islice(nearby, _MOST_FIXES):
-        yield from (Change(fix, finding) for fix in finding.fixes)
+    nearby = (each for each in verdicts.diagnostics() if each.fixes and _meet(each.span, selection))
+    for diagnostic in islice(nearby, _MOST_FIXES):
+        yield from (Change(fix, diagnostic) for fix in diagnostic.fixes)
     for statement in statements:
         if statement.kind == "manifestation":
             title = f"Explain manifestation {shortened(statement.name)}"

@@ -5,19 +5,19 @@ from dataclasses import replace
 from functools import cache
 from itertools import chain, pairwise
 
-from pap_lsp.analysis.findings import Finding
 from pap_lsp.formats.document import Document
 from pap_lsp.formats.statements import KINDS
 from pap_lsp.ide.verdict import LINT_CODES, CaseName, Verdict, Verdicts
 from pap_lsp.model.layout import Layout, Segment
 from pap_lsp.model.model import Model
+from pap_lsp.source.diagnostics import SourceDiagnostic
 from pap_lsp.source.spans import Edit, Related, Span
 
 
 def carried(earlier: Mapping[CaseName, Verdict], now: Verdicts) -> Verdicts:
     """`now`, with each earlier verdict whose problem is equal and is still written in the same words.
 
-    The words matter because findings quote labels and `expect` lines, which a problem does not hold.
+    The words matter because diagnostics quote labels and `expect` lines, which a problem does not hold.
     """
 
     @cache
@@ -35,7 +35,7 @@ def carried(earlier: Mapping[CaseName, Verdict], now: Verdicts) -> Verdicts:
             try:
                 known[case] = _placed(verdict, new, inside, outside)
             except KeyError:
-                # A finding rests on a line that states nothing, whose new place is not known.
+                # A diagnostic rests on a line that states nothing, whose new place is not known.
                 continue
     return replace(now, known=known)
 
@@ -106,15 +106,19 @@ def _placed(verdict: Verdict, model: Model, inside: Mapping[int, int], outside: 
         takes_whole_lines = end == 0 and last > line
         return Span(line_now(line), column, line_now(last - takes_whole_lines) + takes_whole_lines, end)
 
-    def placed(finding: Finding) -> Finding:
-        related = tuple(Related(path, moved(path, span), message) for path, span, message in finding.related)
-        fixes = tuple(
-            fix._replace(edits=tuple(Edit(moved(finding.path, span), text) for span, text in fix.edits))
-            for fix in finding.fixes
+    def placed(diagnostic: SourceDiagnostic) -> SourceDiagnostic:
+        related = tuple(
+            Related(path, moved(path, span), message) for path, span, message in diagnostic.related
         )
-        span = moved(finding.path, finding.span)
-        is_in_place = (span, related, fixes) == (finding.span, finding.related, finding.fixes)
-        return finding if is_in_place else replace(finding, span=span, related=related, fixes=fixes)
+        fixes = tuple(
+            fix._replace(edits=tuple(Edit(moved(diagnostic.path, span), text) for span, text in fix.edits))
+            for fix in diagnostic.fixes
+        )
+        span = moved(diagnostic.path, diagnostic.span)
+        is_in_place = (span, related, fixes) == (diagnostic.span, diagnostic.related, diagnostic.fixes)
+        return diagnostic if is_in_place else diagnostic._replace(span=span, related=related, fixes=fixes)
 
-    found = tuple(placed(finding) for finding in verdict.analysis.found if finding.code not in LINT_CODES)
+    found = tuple(
+        placed(diagnostic) for diagnostic in verdict.analysis.found if diagnostic.code not in LINT_CODES
+    )
     return replace(verdict, analysis=replace(verdict.analysis, model=model, found=found), is_linted=False)

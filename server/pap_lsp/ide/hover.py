@@ -53,7 +53,7 @@ _weights: WeakKeyDictionary[Analysis, str] = WeakKeyDictionary()
 
 @dataclass(frozen=True)
 class Card:
-    """`paragraphs` are what the text alone says, and `findings` what the verdict says of the rest.
+    """`paragraphs` are what the text alone says, and `remarks` what the verdict says of the rest.
 
     Where the name stands for many hypotheses, as an instance does, `covers` tells which of a model's.
     """
@@ -61,7 +61,7 @@ class Card:
     span: Span
     title: str
     paragraphs: list[str]
-    findings: Sequence[str] = ()
+    remarks: Sequence[str] = ()
     atom: str | None = None
     hypotheses: Sequence[Statement] = ()
     covers: Callable[[Model, Statement], bool] | None = None
@@ -69,8 +69,8 @@ class Card:
     def text(self, style: Style) -> str:
         title = shortened(self.title, _LONGEST_TITLE)
         heading = code_block(title) if style.uri_of else printable(title)
-        rule = ["---"] if self.findings and style.uri_of else []
-        return "\n\n".join([heading, *self.paragraphs, *rule, *self.findings])
+        rule = ["---"] if self.remarks and style.uri_of else []
+        return "\n\n".join([heading, *self.paragraphs, *rule, *self.remarks])
 
 
 def hover_at(cursor: Cursor, verdict: Verdict | None, style: Style) -> Card | None:
@@ -78,7 +78,7 @@ def hover_at(cursor: Cursor, verdict: Verdict | None, style: Style) -> Card | No
     card = card_at(cursor, style)
     if card is None or (card.atom is None and not (card.hypotheses or card.covers)):
         return card
-    return replace(card, findings=_verdict_on(card, cursor.model, verdict, style))
+    return replace(card, remarks=_verdict_on(card, cursor.model, verdict, style))
 
 
 def card_at(cursor: Cursor, style: Style) -> Card | None:
@@ -133,7 +133,7 @@ def _of_atom(cursor: Cursor, mention: Mention, here: Statement | None, writer: "
     usage = usage_of(cursor.model, cursor.scopes, atom, cursor.block)
     body = cursor.scopes.block_of(mention.symbol, None)
     if body and mention.part and not (usage.hypotheses or usage.deriving):
-        # No copy is at hand inside a component, or while one has a mistake, but the body says as much.
+        # No copy is at hand inside a component, or while one has an error, but the body says as much.
         local = usage_of(cursor.model, cursor.scopes, mention.symbol.name, body)
         if local.hypotheses or local.deriving:
             written, usage = mention.symbol.name, local
@@ -321,13 +321,13 @@ def _verdict_on(card: Card, model: Model, verdict: Verdict | None, style: Style)
         return [_WITHOUT_EXPLANATION["invalid"]]
     if verdict is None:
         return ["No verdict yet: the model is being solved."]
-    said, solved = list(_findings(card, verdict, _Writer(model, style))), verdict.analysis.model
+    said, solved = list(_remarks(card, verdict, _Writer(model, style))), verdict.analysis.model
     subject = [f"the case {quoted(solved.case.name)}"] if solved.case else []
     subject += [] if solved.root.path == model.root.path else [file_name(solved.root.path)]
     return [f"For {style.words(' of '.join(subject))}:", *said] if said and subject else said
 
 
-def _findings(card: Card, verdict: Verdict, writer: _Writer) -> Iterator[str]:
+def _remarks(card: Card, verdict: Verdict, writer: _Writer) -> Iterator[str]:
     analysis, style = verdict.analysis, writer.style
     if analysis.status != "optimal" or analysis.explanation is None:
         yield _WITHOUT_EXPLANATION.get(analysis.status) or _UNDECIDED[verdict.reason]

@@ -52,7 +52,7 @@ def edits_to_rename(cursor: Cursor, workspace: Project, typed: str) -> dict[Docu
     edits: dict[Document, list[Edit]] = {}
     for file in files:
         # Such a file may hold the name unseen.
-        if any(each.code == "encoding" or not file.text for each in file.mistakes) or (
+        if any(each.code == "encoding" or not file.text for each in file.diagnostics) or (
             file.traits.is_imported and not file.valid
         ):
             raise Refusal(f"Cannot rename {quoted(old.name)}: {file_name(file.path)} cannot be read.")

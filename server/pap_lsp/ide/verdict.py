@@ -7,12 +7,12 @@ from typing import Any, Literal, TypeAlias, TypeVar, cast
 
 from pap_lsp.analysis.analyser import Analyser
 from pap_lsp.analysis.diagnosis.answers import NextChecks
-from pap_lsp.analysis.findings import Finding
-from pap_lsp.analysis.outcome import Analysis, pending, timeout_finding
+from pap_lsp.analysis.outcome import Analysis, pending, timeout_diagnostic
 from pap_lsp.analysis.wording import members, shortened, weight
 from pap_lsp.formats.notation import quoted
 from pap_lsp.formats.statements import Case
 from pap_lsp.model.model import Model
+from pap_lsp.source.diagnostics import SourceDiagnostic
 from pap_lsp.source.spans import Related
 from pap_solver import Budget, Ranking
 from pap_solver.problem import Standing
@@ -26,7 +26,7 @@ State: TypeAlias = Literal["solving", "passed", "failed", "undecided"]
 LINT_CODES = ("possible-typo", "duplicate-statement", "unused-hypothesis")
 _REVIEW_CODES = ("impossible-hypothesis", "redundant-hypothesis", "ruled-out", "confirmed")
 LATE_CODES = (*LINT_CODES, *_REVIEW_CODES)
-"""Of the findings that may follow a verdict."""
+"""Of the diagnostics that may follow a verdict."""
 _UNSOLVED = {"deferred": "Not solved yet", "error": "Internal error"}
 # Up to this size, all that follows a verdict normally takes milliseconds.
 _SMALL_STATEMENTS = 1000
@@ -121,25 +121,25 @@ class Verdicts:
         stepped = {case: Verdict(each.at_best) for case, each in self.known.items() if each.at_best}
         return replace(self, known={**self.known, **stepped})
 
-    def findings(self) -> list[Finding]:
+    def diagnostics(self) -> list[SourceDiagnostic]:
         """Those to show in the file: what holds whatever the case, each case's own, and the active case's."""
         shared = _in_root(self.analysis_of(None))
         if self.active is not None:
-            shared = [finding for finding in shared if finding.code != "explanation"]
-        findings, said = list(shared), {(finding.code, finding.span) for finding in shared}
+            shared = [diagnostic for diagnostic in shared if diagnostic.code != "explanation"]
+        diagnostics, said = list(shared), {(diagnostic.code, diagnostic.span) for diagnostic in shared}
         for name, verdict in self.known.items():
             if case := verdict.analysis.model.case:
-                findings += own_findings(verdict)
+                diagnostics += own_diagnostics(verdict)
                 if name == self.active:
-                    findings += (
-                        replace(finding, message=f"In the case {quoted(case.name)}: {finding.message}")
-                        for finding in _in_root(verdict.analysis)
-                        if not _is_inside(finding, case) and (finding.code, finding.span) not in said
+                    diagnostics += (
+                        diagnostic._replace(message=f"In the case {quoted(case.name)}: {diagnostic.message}")
+                        for diagnostic in _in_root(verdict.analysis)
+                        if not _is_inside(diagnostic, case) and (diagnostic.code, diagnostic.span) not in said
                     )
-        return findings
+        return diagnostics
 
     def may_yet_find(self, code: str, line: int) -> bool:
-        """Whether work that is still to come may put a finding of this kind on the line."""
+        """Whether work that is still to come may put a diagnostic of this kind on the line."""
         case = self.case_at(line)
         is_shared = case == self.active and self.problems[None].case_at(line) is None
         for verdict in map(self.known.get, (case, None) if is_shared else (case,)):
@@ -164,24 +164,24 @@ class Verdicts:
         return replace(self, known=known)
 
 
-def own_findings(verdict: Verdict) -> Iterator[Finding]:
+def own_diagnostics(verdict: Verdict) -> Iterator[SourceDiagnostic]:
     """Those in a case's block. One that fails on shared statements alone says so on its name."""
-    case, findings = verdict.analysis.model.case, _in_root(verdict.analysis)
+    case, diagnostics = verdict.analysis.model.case, _in_root(verdict.analysis)
     assert case
-    yield from (finding for finding in findings if _is_inside(finding, case))
-    errors = [finding for finding in findings if finding.severity == "error"]
+    yield from (diagnostic for diagnostic in diagnostics if _is_inside(diagnostic, case))
+    errors = [diagnostic for diagnostic in diagnostics if diagnostic.severity == "error"]
     if errors and not any(_is_inside(error, case) for error in errors):
         first = errors[0]
         related = (Related(first.path, first.span, first.message), *first.related)
-        yield Finding(first.code, first.message, case.path, case.name_span, related)
+        yield SourceDiagnostic(first.code, first.message, case.name_span, case.path, related)
 
 
-def _in_root(analysis: Analysis) -> list[Finding]:
-    return [finding for finding in analysis.findings if finding.path == analysis.model.root.path]
+def _in_root(analysis: Analysis) -> list[SourceDiagnostic]:
+    return [diagnostic for diagnostic in analysis.diagnostics if diagnostic.path == analysis.model.root.path]
 
 
-def _is_inside(finding: Finding, case: Case) -> bool:
-    return case.span.line <= finding.span.line <= case.span.end_line
+def _is_inside(diagnostic: SourceDiagnostic, case: Case) -> bool:
+    return case.span.line <= diagnostic.span.line <= case.span.end_line
 
 
 def state_of(verdict: Verdict | None) -> State:
@@ -189,7 +189,7 @@ def state_of(verdict: Verdict | None) -> State:
     if verdict is None:
         return "solving"
     analysis = verdict.analysis
-    if analysis.status != "invalid" and any(finding.severity == "error" for finding in analysis.found):
+    if analysis.status != "invalid" and any(diagnostic.severity == "error" for diagnostic in analysis.found):
         return "failed"
     is_open = verdict.reason or analysis.status in ("invalid", "timeout")
     return "undecided" if is_open or any(each.code == "timeout" for each in analysis.found) else "passed"
@@ -243,7 +243,7 @@ def reviewed(analyser: Analyser, verdict: Verdict, budget: Budget) -> Verdict:
         return verdict
     if budget.spent and not analysis.result.undecided:
         message = "Time ran out before all warnings were found. The setting pap.timeout gives them longer."
-        analysis = analysis.adding([timeout_finding(analysis.model, message)])
+        analysis = analysis.adding([timeout_diagnostic(analysis.model, message)])
     return replace(verdict, analysis=analysis, is_reviewed=True)
 
 

@@ -165,7 +165,7 @@ async def _why_no_explanation(server: Server, document: OpenDocument, arguments:
         return why_no_explanation(analyser, verdict.analysis, budget, server.uri_of)
 
     revision, case = await _solvable(server, document, arguments)
-    markdown = await document.ask(revision, case, "Finding what stands in the way", question)
+    markdown = await document.ask(revision, case, "SourceDiagnostic what stands in the way", question)
     if not server.shows_reports:
         server.show_report(markdown, markdown)
     return {"markdown": markdown}

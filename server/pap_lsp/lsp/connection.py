@@ -17,13 +17,13 @@ from pygls.capabilities import get_capability  # type: ignore[attr-defined]
 from pygls.exceptions import JsonRpcException
 from pygls.lsp.server import LanguageServer
 
-from pap_lsp.analysis.findings import Finding
 from pap_lsp.formats.document import Document
 from pap_lsp.lsp.positions import locate, to_units
 from pap_lsp.lsp.protocol import Protocol
 from pap_lsp.lsp.system import TemporaryFolder, path_of, uri_for
 from pap_lsp.model.model import Model
 from pap_lsp.source.archives import ARCHIVE_SUFFIXES
+from pap_lsp.source.diagnostics import SourceDiagnostic
 from pap_lsp.source.disk import Disk
 from pap_lsp.source.escaping import printable
 from pap_lsp.source.spans import FILE_START, Span
@@ -105,23 +105,23 @@ class Connection(LanguageServer):
     def uri_of(self, path: str) -> str:
         return self.open_uri(path) or uri_for(os.path.abspath(path))
 
-    def diagnostics(self, model: Model, findings: Iterable[Finding]) -> Iterator[Json]:
+    def diagnostics(self, model: Model, diagnostics: Iterable[SourceDiagnostic]) -> Iterator[Json]:
         takes_related = self.supports("text_document.publish_diagnostics.related_information")
         takes_tags = self.supports("text_document.publish_diagnostics.tag_support")
-        for finding in findings:
-            diagnostic: Json = {
-                "range": self.plain_range(model.root, finding.span),
-                "message": printable(finding.message),
-                "severity": types.DiagnosticSeverity[finding.severity.capitalize()],
-                "code": finding.code,
+        for diagnostic in diagnostics:
+            converted: Json = {
+                "range": self.plain_range(model.root, diagnostic.span),
+                "message": printable(diagnostic.message),
+                "severity": types.DiagnosticSeverity[diagnostic.severity.capitalize()],
+                "code": diagnostic.code,
                 "source": "pap",
             }
-            if finding.related and takes_related:
-                related = (each for each in finding.related if each.path in model.documents)
-                diagnostic["relatedInformation"] = [self._related(model, *each) for each in related]
-            if "unnecessary" in finding.tags and takes_tags:
-                diagnostic["tags"] = [types.DiagnosticTag.Unnecessary]
-            yield diagnostic
+            if diagnostic.related and takes_related:
+                related = (each for each in diagnostic.related if each.path in model.documents)
+                converted["relatedInformation"] = [self._related(model, *each) for each in related]
+            if "unnecessary" in diagnostic.tags and takes_tags:
+                converted["tags"] = [types.DiagnosticTag.Unnecessary]
+            yield converted
 
     def _related(self, model: Model, path: str, span: Span, text: str) -> Json:
         if not _is_text(file := model.documents[path], span):

@@ -88,14 +88,14 @@ def _code_action(
     else:
         edit = types.WorkspaceEdit(changes={uri: edits})
     # Menus put quick fixes first, which an edit that mends nothing should not be.
-    kind = types.CodeActionKind.QuickFix if change.finding or needs_kind else None
+    kind = types.CodeActionKind.QuickFix if change.diagnostic or needs_kind else None
     action = types.CodeAction(printable(change.fix.title), kind, edit=edit)
-    if change.finding:
+    if change.diagnostic:
         action.diagnostics = [
             server.protocol.decode(each, types.Diagnostic)
-            for each in server.diagnostics(model, [change.finding])
+            for each in server.diagnostics(model, [change.diagnostic])
         ]
-        if len(change.finding.fixes) == 1 and server.supports(
+        if len(change.diagnostic.fixes) == 1 and server.supports(
             "text_document.code_action.is_preferred_support"
         ):
             action.is_preferred = True

@@ -63,7 +63,9 @@ async def rendered(verdicts: Verdicts, render: Callable[[], Made]) -> Made:
     """Make messages about the verdicts: on another thread if they are long enough to stall the event loop."""
     places = 0
     for analysis in (verdict.analysis for verdict in verdicts.known.values()):
-        places += sum(1 + len(finding.related) for finding in analysis.found[: _MOST_PLACES_ON_THE_LOOP + 1])
+        places += sum(
+            1 + len(diagnostic.related) for diagnostic in analysis.found[: _MOST_PLACES_ON_THE_LOOP + 1]
+        )
         places += len(analysis.explanation.hypotheses) if analysis.explanation else 0
     return await asyncio.to_thread(render) if places > _MOST_PLACES_ON_THE_LOOP else render()
 

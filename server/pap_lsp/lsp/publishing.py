@@ -8,13 +8,14 @@ from typing import TypeAlias
 
 from lsprotocol import types
 
-from pap_lsp.analysis.findings import Finding, diagnostics_of
 from pap_lsp.analysis.outcome import Analysis, pending, unread
+from pap_lsp.analysis.placing import diagnostics_of
 from pap_lsp.analysis.result import json_value
-from pap_lsp.ide.verdict import LATE_CODES, Verdict, Verdicts, own_findings, state_of, summary_of
+from pap_lsp.ide.verdict import LATE_CODES, Verdict, Verdicts, own_diagnostics, state_of, summary_of
 from pap_lsp.lsp.connection import Connection, Json
 from pap_lsp.lsp.protocol import Encoded, exactly, rendered
 from pap_lsp.lsp.revision import Revision
+from pap_lsp.source.diagnostics import SourceDiagnostic
 from pap_lsp.source.escaping import printable
 
 Messages: TypeAlias = Iterator[tuple[str, Encoded]]
@@ -26,8 +27,8 @@ class Publisher:
     def __init__(self, client: Connection, uri: str, path: str) -> None:
         self._client, self._uri, self._path = client, uri, path
         self._order = asyncio.Lock()
-        # The findings on show, and the lines that they were found on.
-        self._findings: Sequence[Finding] = ()
+        # The diagnostics on show, and the lines that they were found on.
+        self._on_show: Sequence[SourceDiagnostic] = ()
         self._lines: Sequence[str] = ()
         self._sent: dict[str, tuple[object, object]] = {}
         self._had_cases = False
@@ -93,18 +94,18 @@ class Publisher:
 
     def _diagnostics(self, revision: Revision) -> Messages:
         verdicts, lines = self._verdicts(revision), revision.buffer.lines
-        model, findings = verdicts.problems[None], verdicts.findings()
+        model, diagnostics = verdicts.problems[None], verdicts.diagnostics()
         if revision.model:
-            fresh = {(finding.code, finding.span) for finding in findings}
-            findings += (
+            fresh = {(diagnostic.code, diagnostic.span) for diagnostic in diagnostics}
+            diagnostics += (
                 each
-                for each in _on_unchanged_lines(self._findings, self._lines, lines)
+                for each in _on_unchanged_lines(self._on_show, self._lines, lines)
                 if (each.code, each.span) not in fresh and verdicts.may_yet_find(each.code, each.span.line)
             )
-        self._findings, self._lines = findings, lines
-        if self._is_new("diagnostics", revision, findings):
-            diagnostics = Encoded(json.dumps(list(self._client.diagnostics(model, findings))))
-            yield types.TEXT_DOCUMENT_PUBLISH_DIAGNOSTICS, self._params(revision, diagnostics=diagnostics)
+        self._on_show, self._lines = diagnostics, lines
+        if self._is_new("diagnostics", revision, diagnostics):
+            encoded = Encoded(json.dumps(list(self._client.diagnostics(model, diagnostics))))
+            yield types.TEXT_DOCUMENT_PUBLISH_DIAGNOSTICS, self._params(revision, diagnostics=encoded)
 
     def _status(self, revision: Revision, state: str, so_far: Analysis | None = None) -> Messages:
         verdicts = self._verdicts(revision).with_best_on_show()
@@ -176,7 +177,7 @@ def _diagnostics_in_result(analysis: Analysis) -> str:
     def members(place: object) -> Json:
         return {name: value for name, value in vars(place).items() if value is not None}
 
-    return json.dumps(diagnostics_of(analysis.findings, analysis.model.documents), default=members)
+    return json.dumps(diagnostics_of(analysis.diagnostics, analysis.model.documents), default=members)
 
 
 def _rest_of_result(analysis: Analysis) -> str:
@@ -191,9 +192,9 @@ def case_entries(client: Connection, verdicts: Verdicts) -> list[Json]:
     for case in verdicts.cases:
         verdict = known.get(case.name)
         failures = [
-            {"message": printable(finding.message), "range": client.plain_range(file, finding.span)}
-            for finding in (own_findings(verdict) if verdict and state_of(verdict) == "failed" else ())
-            if finding.severity == "error"
+            {"message": printable(diagnostic.message), "range": client.plain_range(file, diagnostic.span)}
+            for diagnostic in (own_diagnostics(verdict) if verdict and state_of(verdict) == "failed" else ())
+            if diagnostic.severity == "error"
         ]
         place = {"name": case.name, "range": client.plain_range(file, case.span)}
         entries.append(
@@ -203,14 +204,14 @@ def case_entries(client: Connection, verdicts: Verdicts) -> list[Json]:
 
 
 def _on_unchanged_lines(
-    findings: Sequence[Finding], old: Sequence[str], new: Sequence[str]
-) -> Iterator[Finding]:
-    """The late findings on lines that an edit left alone. They stand in until the new ones are known."""
-    for finding in findings:
-        if finding.code not in LATE_CODES:
+    diagnostics: Sequence[SourceDiagnostic], old: Sequence[str], new: Sequence[str]
+) -> Iterator[SourceDiagnostic]:
+    """The late diagnostics on lines that an edit left alone. They stand in until the new ones are known."""
+    for diagnostic in diagnostics:
+        if diagnostic.code not in LATE_CODES:
             continue
-        first, end = finding.span.line, finding.span.end_line + 1
+        first, end = diagnostic.span.line, diagnostic.span.end_line + 1
         for shift in (0, len(new) - len(old)):
             if first + shift >= 0 and new[first + shift : end + shift] == old[first:end]:
-                yield replace(finding, span=finding.span.moved(shift), related=(), fixes=())
+                yield diagnostic._replace(span=diagnostic.span.moved(shift), related=(), fixes=())
                 break

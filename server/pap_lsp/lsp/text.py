@@ -121,7 +121,7 @@ async def _hover(server: Server, params: types.HoverParams) -> types.Hover | Non
         return None
     if document.revision.model is not cursor.model or subject.revision.model is not solved:
         # An edit came in between, and a stale verdict is never shown.
-        card = replace(card, findings=())
+        card = replace(card, remarks=())
     kind = types.MarkupKind.Markdown if is_markdown else types.MarkupKind.PlainText
     return types.Hover(types.MarkupContent(kind, card.text(style)), server.range(cursor.file, card.span))
 

@@ -14,7 +14,8 @@ from pap_lsp.formats.pap.blocks import unknown_name
 from pap_lsp.formats.statements import Argument, Component, Instance
 from pap_lsp.formats.weights import Pending, written_formula
 from pap_lsp.source import limits
-from pap_lsp.source.spans import Mistake, Rejected, Related, Span, replacement
+from pap_lsp.source.diagnostics import Rejected, SourceDiagnostic
+from pap_lsp.source.spans import Related, Span, replacement
 from pap_solver.formula import Formula
 from pap_solver.problem import Cost, Hypothesis
 
@@ -94,11 +95,11 @@ class Call(NamedTuple):
 
 
 class Components:
-    """The components of one model. Each is checked once, so that a mistake in a body shows once."""
+    """The components of one model. Each is checked once, so that a diagnostic in a body shows once."""
 
     def __init__(self, documents: Mapping[str, Document], earlier: "Components | None") -> None:
         self.declared: dict[str, Component] = {}
-        self.mistakes: list[Mistake] = []
+        self.diagnostics: list[SourceDiagnostic] = []
         self._documents = documents
         self._templates: dict[str, Template | None] = {}
         self._trail: list[str] = []
@@ -107,21 +108,21 @@ class Components:
         for document in documents.values():
             for component in filter(attrgetter("name"), document.components):
                 if (first := self.declared.setdefault(component.name, component)) is not component:
-                    self.mistakes.append(repeated("a component", component, first))
+                    self.diagnostics.append(repeated("a component", component, first))
         for name in self.declared:
             self._template(name)
 
     def template_of(self, name: str) -> Template | None:
-        """None if there is no such component, or it has a mistake."""
+        """None if there is no such component, or it has an error."""
         return self._templates.get(name)
 
     def call(self, instance: Instance, around: Template | None = None) -> Call | None:
-        """None if the instance, or its component, has a mistake, which is then in `mistakes`."""
+        """None if the instance, or its component, has an error, which is then in `diagnostics`."""
         try:
             template = self._callee(instance)
             return Call(instance.name, template, _bound(instance, template, around)) if template else None
         except Rejected as rejection:
-            self.mistakes.append(rejection.mistake.placed(instance.path, 0))
+            self.diagnostics.append(rejection.diagnostic.placed(instance.path, 0))
             return None
 
     def _callee(self, instance: Instance) -> Template | None:
@@ -148,7 +149,7 @@ class Components:
 
     def _compile(self, component: Component) -> Template | None:
         document, first, last = self._documents[component.path], component.span.line, component.span.end_line
-        template, known = Template(tuple(name for name, _ in component.parameters)), len(self.mistakes)
+        template, known = Template(tuple(name for name, _ in component.parameters)), len(self.diagnostics)
         parts: dict[int, Line | Call | None] = {}
         for line, statements in groupby(document.statements(first, last), attrgetter("line")):
             written = list(statements)
@@ -162,13 +163,13 @@ class Components:
             if isinstance(others.values[at], Instance):
                 instance = others.values[at].placed(component.path, others.lines[at])
                 if (earlier := names.setdefault(instance.name, instance)) is not instance:
-                    self.mistakes.append(repeated("an instance", instance, earlier))
+                    self.diagnostics.append(repeated("an instance", instance, earlier))
                 parts[others.lines[at]] = self.call(instance, template)
         for line in sorted(parts):
             if part := parts[line]:
                 self._add(part, template, component)
-        is_broken = any(first <= mistake.span.line <= last for mistake in document.mistakes)
-        if None in parts.values() or len(self.mistakes) > known or is_broken:
+        is_broken = any(first <= diagnostic.span.line <= last for diagnostic in document.diagnostics)
+        if None in parts.values() or len(self.diagnostics) > known or is_broken:
             return None
         calls = (part.template for part in template.parts if isinstance(part, Call))
         content = (tuple(document.lines[first : last + 1]), *calls)
@@ -199,14 +200,16 @@ class Components:
             ):
                 message = f"The parameter {excerpt(name)} is used both as a {known} and as a {role}."
                 span = component.parameters[parameters.index(name)].span
-                if (mistake := Mistake("component", message, span, path=component.path)) not in self.mistakes:
-                    self.mistakes.append(mistake)
+                if (
+                    diagnostic := SourceDiagnostic("component", message, span, component.path)
+                ) not in self.diagnostics:
+                    self.diagnostics.append(diagnostic)
 
 
-def repeated(noun: str, again: Component | Instance, first: Component | Instance) -> Mistake:
+def repeated(noun: str, again: Component | Instance, first: Component | Instance) -> SourceDiagnostic:
     related = Related(first.path, first.name_span, "It is first used here.")
     message = f"There is already {noun} named {excerpt(again.name)}."
-    return Mistake("component", message, again.name_span, path=again.path, related=(related,))
+    return SourceDiagnostic("component", message, again.name_span, again.path, (related,))
 
 
 def _bound(instance: Instance, template: Template, around: Template | None) -> dict[str, Formula | Cost]:
@@ -260,5 +263,5 @@ def _wrong(message: str, span: Span) -> Rejected:
     return Rejected(message, span, code="component")
 
 
-def _rejected(mistake: Mistake) -> Rejected:
-    return Rejected(mistake.message, mistake.span, mistake.fix, mistake.code)
+def _rejected(diagnostic: SourceDiagnostic) -> Rejected:
+    return Rejected(diagnostic.message, diagnostic.span, diagnostic.fix, diagnostic.code)

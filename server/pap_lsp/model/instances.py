@@ -12,7 +12,8 @@ from pap_lsp.formats.reading import Lookup, new_compound
 from pap_lsp.formats.statements import KINDS, Component, Instance, Kind, Parts, Statement
 from pap_lsp.formats.weights import Pending, reformulated, weigh, written_formula
 from pap_lsp.model.components import Call, Line, Size
-from pap_lsp.source.spans import FILE_START, Rejected
+from pap_lsp.source.diagnostics import Rejected
+from pap_lsp.source.spans import FILE_START
 from pap_solver.budget import Budget
 from pap_solver.formula import Compound, Formula, atoms_of
 from pap_solver.problem import Hypothesis
@@ -96,7 +97,7 @@ class Copy:
         try:
             return weigh(formulas, bound, FILE_START, line.keyword == "modes")
         except Rejected as rejection:
-            self.refusals[rejection.mistake.message] = line
+            self.refusals[rejection.diagnostic.message] = line
             return ()
 
 

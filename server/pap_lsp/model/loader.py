@@ -15,8 +15,9 @@ from pap_lsp.formats.statements import ImportSettings, Include
 from pap_lsp.model.lowering import Lowering
 from pap_lsp.model.model import Model
 from pap_lsp.source import limits
+from pap_lsp.source.diagnostics import Rejected, SourceDiagnostic
 from pap_lsp.source.disk import Disk, Recording
-from pap_lsp.source.spans import FILE_START, Mistake, Rejected, replacement
+from pap_lsp.source.spans import FILE_START, replacement
 from pap_solver.budget import Budget
 
 Buffers: TypeAlias = Callable[[str], str | None]
@@ -59,11 +60,14 @@ class Loader:
         documents = {
             path: file if isinstance(file, Document) else linked[path] for path, file in walk.files.items()
         }
-        mistakes = [*(each for document in documents.values() for each in document.mistakes), *walk.errors()]
+        diagnostics = [
+            *(each for document in documents.values() for each in document.diagnostics),
+            *walk.errors(),
+        ]
         files = Model(
             documents[path],
             documents,
-            tuple(mistakes),
+            tuple(diagnostics),
             walk.included_by,
             walk.targets,
             frozenset(walk.dependencies),
@@ -128,11 +132,11 @@ class _Walk:
         self.order: list[tuple[str, range]] = []
         self._trail: list[str] = []
         self._followed: set[tuple[Include, str]] = set()
-        self._errors: dict[Include | None, Mistake] = {}
+        self._errors: dict[Include | None, SourceDiagnostic] = {}
 
-    def errors(self) -> list[Mistake]:
+    def errors(self) -> list[SourceDiagnostic]:
         """An include that one link to its file leads nowhere from may lead somewhere from another."""
-        return [mistake for include, mistake in self._errors.items() if include not in self.targets]
+        return [diagnostic for include, diagnostic in self._errors.items() if include not in self.targets]
 
     def start(
         self, path: str, content: str | bytes | None, format: str | None, settings: ImportSettings
@@ -143,8 +147,8 @@ class _Walk:
         self._visit(path, key, content, format, None)
         self.settings[path][settings] = None
         if message := _misfit(settings, self.files[path].format):
-            self._errors[None] = Mistake(
-                "include", f"{message[0].upper()}{message[1:]}.", FILE_START, path=path
+            self._errors[None] = SourceDiagnostic(
+                "include", f"{message[0].upper()}{message[1:]}.", FILE_START, path
             )
 
     def _depend_on(self, path: str) -> str:
@@ -174,7 +178,7 @@ class _Walk:
         try:
             self._include(include, including, entry)
         except Rejected as rejection:
-            self._errors.setdefault(include, rejection.mistake.placed(include.path, 0))
+            self._errors.setdefault(include, rejection.diagnostic.placed(include.path, 0))
         self._trail.pop()
 
     def _include(self, include: Include, including: str, entry: Include) -> None:

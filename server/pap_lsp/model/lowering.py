@@ -14,7 +14,8 @@ from pap_lsp.model.instances import Bodies, Copy, Expansion
 from pap_lsp.model.layout import Layout, Segment, Stretch
 from pap_lsp.model.model import Model
 from pap_lsp.source import limits
-from pap_lsp.source.spans import FILE_START, Mistake, Related
+from pap_lsp.source.diagnostics import SourceDiagnostic
+from pap_lsp.source.spans import FILE_START, Related
 from pap_solver.budget import Budget
 
 
@@ -42,16 +43,18 @@ class Lowering:
 
         clashes = _Clashes(files.documents, shared)
         found = chain(clashes.within(shared), *(clashes.within(own) for _, own in cases))
-        mistakes = [
-            *files.mistakes,
-            *components.mistakes,
-            *scopes.mistakes,
+        diagnostics = [
+            *files.diagnostics,
+            *components.diagnostics,
+            *scopes.diagnostics,
             *islice(found, limits.MAX_ERRORS + 1),
         ]
-        if not (mistakes or any(map(_states_something, files.documents.values()))):
+        if not (diagnostics or any(map(_states_something, files.documents.values()))):
             message = "This model has no statement. If a program wrote it, that may have failed."
-            mistakes.append(Mistake("empty", message, FILE_START, path=files.root.path))
-        model = replace(files, mistakes=capped(list(dict.fromkeys(mistakes))), components=components.declared)
+            diagnostics.append(SourceDiagnostic("empty", message, FILE_START, files.root.path))
+        model = replace(
+            files, diagnostics=capped(list(dict.fromkeys(diagnostics))), components=components.declared
+        )
         return _with_cases(model, shared, cases)
 
 
@@ -87,7 +90,7 @@ class _Scopes:
         earlier: dict[tuple[Instance, Template | None], Copy],
         budget: Budget,
     ) -> None:
-        self.mistakes: list[Mistake] = []
+        self.diagnostics: list[SourceDiagnostic] = []
         self.copies: dict[tuple[Instance, Template | None], Copy] = {}
         self._root, self._components, self._earlier, self._budget = files.root, components, earlier, budget
         self._bodies = Bodies(files.documents, components.declared)
@@ -135,7 +138,9 @@ class _Scopes:
             else:
                 continue
             message = f"With this one, the instances would {excess}."
-            self.mistakes.append(Mistake("limit", message, expansion.instance.span, path=expansion.path))
+            self.diagnostics.append(
+                SourceDiagnostic("limit", message, expansion.instance.span, expansion.path)
+            )
             return False
         refused: set[tuple[str, str, int]] = set()
         for expansion in self._expansions:
@@ -145,8 +150,10 @@ class _Scopes:
                     refused.add(refusal)
                     body = self._bodies.statement(line, "rule")
                     related = (Related(body.path, body.span, "These are the modes."),)
-                    self.mistakes.append(
-                        Mistake("component", message, expansion.instance.span, None, expansion.path, related)
+                    self.diagnostics.append(
+                        SourceDiagnostic(
+                            "component", message, expansion.instance.span, expansion.path, related
+                        )
                     )
         return True
 
@@ -169,7 +176,7 @@ class _Scopes:
         key = written, self._components.template_of(written.component)
         if (copy := self._earlier.get(key) or self.copies.get(key)) is None:
             self._budget.check()
-            is_worth_it = len(self._components.mistakes) <= limits.MAX_ERRORS
+            is_worth_it = len(self._components.diagnostics) <= limits.MAX_ERRORS
             if not (is_worth_it and (call := self._components.call(written.placed(path, line)))):
                 return None
             copy = Copy(call)
@@ -187,7 +194,7 @@ class _Clashes:
         self._labels: set[str] = set()
         self._weights: set[bool] = set()
 
-    def within(self, layout: Layout) -> Iterator[Mistake]:
+    def within(self, layout: Layout) -> Iterator[SourceDiagnostic]:
         """Call it for the shared statements first. Each case is compared with those alone."""
         is_shared = layout is self._shared
         problem = layout if is_shared else Layout([self._shared, layout])
@@ -210,7 +217,7 @@ class _Clashes:
             self._instances, self._labels, self._weights = instances, set(labels), weights
 
 
-def _duplicate_labels(layout: Layout) -> Iterator[Mistake]:
+def _duplicate_labels(layout: Layout) -> Iterator[SourceDiagnostic]:
     first_uses: dict[str, Statement] = {}
     for segment in layout.leaves():
         places = (
@@ -230,12 +237,10 @@ def _duplicate_labels(layout: Layout) -> Iterator[Mistake]:
                 message = (
                     f"The label {excerpt(again.name)} is already in use. Each label names one statement."
                 )
-                yield Mistake(
-                    "duplicate-label", message, again.name_span, path=again.path, related=(related,)
-                )
+                yield SourceDiagnostic("duplicate-label", message, again.name_span, again.path, (related,))
 
 
-def _mixed_weights(documents: Mapping[str, Document], layout: Layout, own: int) -> Mistake:
+def _mixed_weights(documents: Mapping[str, Document], layout: Layout, own: int) -> SourceDiagnostic:
     """It blames the rarer kind of weight, or a case's own hypotheses, which start at that position."""
     sides: dict[bool, list[int]] = {False: [], True: []}
     for position, hypothesis in enumerate(layout.values("hypothesis")):
@@ -252,4 +257,4 @@ def _mixed_weights(documents: Mapping[str, Document], layout: Layout, own: int) 
     if any(documents[each.path].cells for each in (odd, usual)):
         message += ' On a table\'s include line, probability "COLUMN" takes them from that column.'
     related = Related(usual.path, usual.span, f"This hypothesis has {'no' if is_likely else 'a'} probability")
-    return Mistake("mixed-weights", message, odd.span, path=odd.path, related=(related,))
+    return SourceDiagnostic("mixed-weights", message, odd.span, odd.path, (related,))

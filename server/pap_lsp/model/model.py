@@ -18,7 +18,7 @@ from pap_lsp.formats.statements import (
 )
 from pap_lsp.formats.weights import Likely, written_formula
 from pap_lsp.model.layout import Layout
-from pap_lsp.source.spans import Mistake
+from pap_lsp.source.diagnostics import SourceDiagnostic
 from pap_solver.formula import Formula
 from pap_solver.problem import Problem
 
@@ -33,7 +33,7 @@ class Model(Contents):
 
     root: Document
     documents: Mapping[str, Document]
-    mistakes: tuple[Mistake, ...]
+    diagnostics: tuple[SourceDiagnostic, ...]
     included_by: Mapping[str, Include]
     targets: Mapping[Include, str]
     dependencies: frozenset[str]

@@ -132,8 +132,8 @@ def lines_holding(file: Document, text: str) -> Iterator[int]:
 
 
 def broken_lines(file: Document) -> list[int]:
-    """The first line of each `.pap` statement with a mistake."""
-    lines = sorted(mistake.span.line for mistake in file.mistakes) if file.traits.is_native else ()
+    """The first line of each `.pap` statement with an error."""
+    lines = sorted(diagnostic.span.line for diagnostic in file.diagnostics) if file.traits.is_native else ()
     return [block.start for block in blocks_of(file, lines)]
 
 

@@ -6,7 +6,8 @@ from functools import partial
 from typing import Literal, TypeAlias
 
 from pap_lsp.source import limits
-from pap_lsp.source.spans import FILE_START, Mistake, Rejected
+from pap_lsp.source.diagnostics import Rejected, SourceDiagnostic
+from pap_lsp.source.spans import FILE_START
 from pap_solver.budget import Budget
 
 Archive: TypeAlias = Literal["gzip", "xz"]
@@ -17,8 +18,8 @@ ARCHIVE_SUFFIXES = tuple(_SUFFIXES)
 _BYTES_BETWEEN_CHECKS = 2**19
 
 
-def too_large(subject: str) -> Mistake:
-    return Mistake(
+def too_large(subject: str) -> SourceDiagnostic:
+    return SourceDiagnostic(
         "limit", f"{subject} is larger than the limit of {limits.MAX_FILE_BYTES >> 20} MiB.", FILE_START
     )
 

@@ -5,7 +5,8 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from pap_lsp.source.archives import Archive, archive_of, pack, unpack
-from pap_lsp.source.spans import FILE_START, Mistake, Rejected, Span
+from pap_lsp.source.diagnostics import Rejected, SourceDiagnostic
+from pap_lsp.source.spans import FILE_START, Span
 from pap_solver.budget import Budget
 
 # UTF-32 comes first, since its little-endian mark starts with that of UTF-16.
@@ -44,7 +45,7 @@ class Undecodable(Rejected):
 
 
 def decode(data: bytes, path: str, budget: Budget) -> Decoded:
-    """Raises `Rejected` if the bytes are no text. Check a legacy text with `legacy_mistake`."""
+    """Raises `Rejected` if the bytes are no text. Check a legacy text with `legacy_diagnostic`."""
     archive, data = archive_of(data), unpack(data, path, budget)
     mark = next((mark for mark in _MARKS if data.startswith(mark)), b"")
     encoding, data = _MARKS.get(mark) or _unmarked_encoding(data), data[len(mark) :]
@@ -60,10 +61,10 @@ def decode(data: bytes, path: str, budget: Budget) -> Decoded:
         raise Undecodable(message, data[: error.start].decode(encoding)) from None
 
 
-def legacy_mistake(
+def legacy_diagnostic(
     lines: Sequence[str], encoding: str, without_comment: Callable[[str], str], budget: Budget
-) -> Mistake | None:
-    """The mistake of a legacy text whose meaning depends on which code page it is in.
+) -> SourceDiagnostic | None:
+    """The diagnostic of a legacy text whose meaning depends on which code page it is in.
 
     Comments mean nothing, and a no-break space is the same byte in all the Windows and ISO pages.
     """
@@ -76,12 +77,12 @@ def legacy_mistake(
             continue
         if _first_stray_byte([line], encoding) is None and (stray := _first_stray_byte(lines, encoding)):
             message = "This file's encoding is UTF-8, but this character is in another. Type it again."
-            return Mistake("encoding", message, stray)
+            return SourceDiagnostic("encoding", message, stray)
         message = (
             "This file's encoding is not UTF-8 but a legacy code page, and this character differs from "
             f"one page to another (in Windows-1252 it is {code[column]!r}). Save the file as UTF-8."
         )
-        return Mistake("encoding", message, Span(number, column, number, column + 1))
+        return SourceDiagnostic("encoding", message, Span(number, column, number, column + 1))
     return None
 
 

@@ -1,22 +1,7 @@
-"""Places in a text, and what is wrong there. Lines and columns count from 0, in code points."""
+"""Places in a text, and edits to it. Lines and columns count from 0, in code points."""
 
 from collections.abc import Iterable, Sequence
-from typing import Literal, NamedTuple, TypeAlias
-
-MistakeCode: TypeAlias = Literal[
-    "syntax",
-    "include",
-    "encoding",
-    "limit",
-    "duplicate-label",
-    "truncated",
-    "empty",
-    "mixed-weights",
-    "component",
-    "unsupported",
-    "table",
-    "tree",
-]
+from typing import NamedTuple
 
 
 class Span(NamedTuple):
@@ -52,7 +37,7 @@ class Edit(NamedTuple):
 
 
 class Fix(NamedTuple):
-    """The one way to mend a mistake: edits to its file that do not overlap."""
+    """The one way to mend an error: edits to its file that do not overlap."""
 
     title: str
     edits: tuple[Edit, ...]
@@ -62,29 +47,6 @@ class Related(NamedTuple):
     path: str
     span: Span
     message: str
-
-
-class Mistake(NamedTuple):
-    """Something wrong with the input. The message is plain text, and may quote the user's."""
-
-    code: MistakeCode
-    message: str
-    span: Span
-    fix: Fix | None = None
-    path: str = ""
-    related: tuple[Related, ...] = ()
-
-    @property
-    def severity(self) -> Literal["error", "warning"]:
-        return "warning" if self.code in ("truncated", "empty") else "error"
-
-    def placed(self, path: str, lines: int) -> "Mistake":
-        """The same mistake in this file, that many lines further down."""
-        fix = self.fix and Fix(
-            self.fix.title, tuple(Edit(span.moved(lines), text) for span, text in self.fix.edits)
-        )
-        related = tuple(each._replace(path=each.path or path) for each in self.related)
-        return self._replace(path=path, span=self.span.moved(lines), fix=fix, related=related)
 
 
 def split_lines(text: str) -> list[str]:
@@ -114,16 +76,6 @@ def apply_edits(text: str, edits: Iterable[Edit]) -> str:
         joined = lines[span.line][: span.column] + new + lines[span.end_line][span.end_column :]
         lines[span.line : span.end_line + 1] = split_lines(joined)
     return line_end_of(text).join(lines)
-
-
-class Rejected(Exception):
-    """Ends the reading of one statement or file. Its reader records the mistake."""
-
-    def __init__(
-        self, message: str, span: Span, fix: Fix | None = None, code: MistakeCode = "syntax"
-    ) -> None:
-        super().__init__(message)
-        self.mistake = Mistake(code, message, span, fix)
 
 
 def replacement(title: str, span: Span, text: str) -> Fix:

@@ -19,7 +19,7 @@ def uri_of(path):
 def analysed(text, path="m.pap"):
     with Analyser() as analyser:
         analysis = check_file(analyser, path, textwrap.dedent(text).lstrip("\n"))
-        assert analysis.status != "invalid", analysis.findings
+        assert analysis.status != "invalid", analysis.diagnostics
         yield analyser, analysis
 
 

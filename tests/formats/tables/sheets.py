@@ -167,7 +167,7 @@ class Reading:
     @property
     def faults(self):
         """Each fault's symptoms."""
-        assert not self.model.mistakes
+        assert not self.model.diagnostics
         faults = {each.formula: [] for each in self.model.hypotheses}
         assert len(faults) == len(self.model.hypotheses)
         for rule in self.model.rules:
@@ -177,7 +177,7 @@ class Reading:
 
     @property
     def weights(self):
-        assert not self.model.mistakes
+        assert not self.model.diagnostics
         return [each.weight for each in self.model.hypotheses]
 
     @property
@@ -187,6 +187,6 @@ class Reading:
     @property
     def error(self):
         """The only mistake: its code, its cell and its message."""
-        (mistake,) = self.document.mistakes
+        (mistake,) = self.document.diagnostics
         cell = self.document.cell_of(mistake.span)
         return mistake.code, cell and cell.name, mistake.message

@@ -87,7 +87,7 @@ def test_compressed(read):
 @pytest.mark.parametrize("rest", ["", "\nRust,Brown\n", '\nRust,"Brown"\n', "\nRust,Brown" * 20_000], ids=len)
 def test_a_stray_quote_does_not_swallow_rows(read, rest):
     document = read(f'Fault,Effect\nLeak,"Wet{rest}').document
-    (mistake,) = document.mistakes
+    (mistake,) = document.diagnostics
     assert (mistake.span, text_at(document.lines, mistake.span)) == ((1, 5, 1, 6), '"')
     assert "none closes it" in mistake.message
 

@@ -16,7 +16,7 @@ def test_every_likeliest_cut_set(corpus):
     for row in rows:
         first, *others = (folder / name for name in row["files"].split())
         if row["probability"] == "?":
-            assert not load(str(first)).mistakes
+            assert not load(str(first)).diagnostics
             continue
         text = None
         if others:

@@ -72,14 +72,14 @@ def test_gates_in_one_file_and_probabilities_in_another(model_of, order):
 
 def test_an_included_tree_brings_no_manifestation_and_no_case(model_of):
     model = load(model_of('include "two.xml"\n', two=tree(gate("one", "a"), gate("two", "a"))))
-    assert (len(model.manifestations), len(model.cases), model.mistakes) == (0, 0, ())
+    assert (len(model.manifestations), len(model.cases), model.diagnostics) == (0, 0, ())
 
 
 def test_files_may_repeat_each_other_and_share_out_label_and_probability(model_of):
     labelled = tag("define-basic-event", tag("label", "Seal leaks"), name="a")
     first, second = tree(gate("top", "a"), labelled), tree(gate("top", "a"), event("a", "1e-1"), name="Other")
     model = load(model_of("".join(f'include "{name}.xml"\n' for name in "pqr"), p=first, q=second, r=DATA))
-    assert (model.mistakes, rules(model)) == ((), ["top <-> a"])
+    assert (model.diagnostics, rules(model)) == ((), ["top <-> a"])
     assert [(each.probability, each.doc) for each in model.hypotheses if each.name == "a"] == [
         (Fraction("0.1"), "Seal leaks")
     ]
@@ -87,7 +87,7 @@ def test_files_may_repeat_each_other_and_share_out_label_and_probability(model_o
 
 def test_files_that_disagree_are_an_error_that_shows_both(model_of):
     path = model_of('include "data.xml"\ninclude "other.xml"\n', data=DATA, other=tree(event("a", 0.2)))
-    (mistake,) = load(path).mistakes
+    (mistake,) = load(path).diagnostics
     assert (mistake.code, mistake.span.line) == ("tree", 2)
     assert mistake.path.endswith("other.xml") and mistake.related[0].path.endswith("data.xml")
 
@@ -96,7 +96,7 @@ def test_a_broken_file_does_not_make_names_undefined_in_the_others(model_of):
     gates = tree(gate("top", formula("or", "a", "c")), event("c", 0.1))
     (mistake,) = load(
         model_of('include "gates.xml"\ninclude "data.xml"\n', gates=gates, data=DATA[:-9])
-    ).mistakes
+    ).diagnostics
     assert mistake.path.endswith("data.xml")
 
 
@@ -128,7 +128,9 @@ def test_mission_time_does_not_spread_to_a_separate_tree(model_of):
 
 
 def test_two_mission_times_for_one_file_are_an_error(model_of):
-    (mistake,) = load(model_of('include "data.xml" time 1\ninclude "data.xml" time 2\n', data=DATA)).mistakes
+    (mistake,) = load(
+        model_of('include "data.xml" time 1\ninclude "data.xml" time 2\n', data=DATA)
+    ).diagnostics
     assert "mission times 1 and 2" in mistake.message
 
 

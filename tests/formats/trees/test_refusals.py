@@ -13,7 +13,7 @@ from tests.formats.trees.refused import OVERSIZED, WRONG
 def test_gets_one_error_at_its_place(what):
     make, code, words, marked = WRONG[what]
     model = load("tree.xml", make())
-    (mistake,) = model.mistakes
+    (mistake,) = model.diagnostics
     assert (mistake.code, text_at(model.root.lines, mistake.span)) == (code, marked), mistake.message
     assert words in mistake.message
     check_document(model.root)
@@ -27,4 +27,4 @@ def test_past_a_limit_gets_one_error(what):
 
 def test_errors_are_capped():
     model = load("tree.xml", tree(*(event(f"e{number}", 2) for number in range(1000))))
-    assert [mistake.code for mistake in model.mistakes] == ["tree"] * MAX_ERRORS + ["limit"]
+    assert [mistake.code for mistake in model.diagnostics] == ["tree"] * MAX_ERRORS + ["limit"]

@@ -17,13 +17,14 @@ from pap_lsp.analysis.diagnosis.answers import (
     Step,
     WhyNot,
 )
-from pap_lsp.analysis.findings import Finding, diagnostics_of
 from pap_lsp.analysis.fixes import appending
 from pap_lsp.analysis.outcome import Analysis
+from pap_lsp.analysis.placing import diagnostics_of
 from pap_lsp.analysis.scale import Scale
 from pap_lsp.formats.notation import print_formula
 from pap_lsp.formats.statements import Statement
 from pap_lsp.model.model import Model
+from pap_lsp.source.diagnostics import SourceDiagnostic
 from pap_lsp.source.spans import Fix
 from pap_solver import Budget, Interrupted, not_
 from pap_solver.insight import checks, derivation
@@ -82,8 +83,8 @@ def _named_step(model: Model, number: int, step: derivation.Inference) -> Step:
     return Step(number, "cases" if len(rules) > 1 else "rule" if rules else "logic", conclusion, rules, uses)
 
 
-def _obstacle(model: Model, finding: Finding) -> Obstacle:
-    (found,) = diagnostics_of([finding], model.documents)
+def _obstacle(model: Model, diagnostic: SourceDiagnostic) -> Obstacle:
+    (found,) = diagnostics_of([diagnostic], model.documents)
     causes = tuple(Obstacle(each.message, each.path, each.line, sheet=each.sheet) for each in found.related)
     return Obstacle(found.message, found.path, found.line, causes, found.sheet)
 

@@ -1,15 +1,15 @@
 """Hypotheses that no explanation can hold."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
 from itertools import compress
 
-from pap_lsp.analysis.findings import MOST_WARNINGS, Finding, capped, finding_on
 from pap_lsp.analysis.fixes import removing
+from pap_lsp.analysis.placing import MOST_WARNINGS, capped, diagnostic_on
 from pap_lsp.analysis.wording import places, the_rules
 from pap_lsp.formats.notation import quoted
 from pap_lsp.formats.statements import Component, Statement
 from pap_lsp.model.model import Model
+from pap_lsp.source.diagnostics import SourceDiagnostic
 from pap_lsp.source.spans import Related
 from pap_solver import Budget, Formula
 from pap_solver.blame.probes import Prober
@@ -28,23 +28,20 @@ _HINTS = {"impossible-hypothesis": "ruled-out", "redundant-hypothesis": "confirm
 
 def useless(
     model: Model, statement: Statement, code: str, message: str, related: Sequence[Related]
-) -> Finding:
+) -> SourceDiagnostic:
     """A warning on a statement that the model would be the same without."""
-    finding = finding_on(statement, code, message, related)
+    diagnostic = diagnostic_on(statement, code, message, related)
     if statement.body:
-        return finding
+        return diagnostic
     span = statement.span if code == "duplicate-statement" else statement.name_span
     if statement.keyword == "modes":
-        return replace(finding, span=span)
-    return replace(
-        finding,
-        span=span,
-        fixes=(removing(model.documents[statement.path], statement),),
-        tags=("unnecessary",),
+        return diagnostic._replace(span=span)
+    return diagnostic._replace(
+        span=span, fixes=(removing(model.documents[statement.path], statement),), tags=("unnecessary",)
     )
 
 
-def unused(model: Model, unconnected: Iterable[int]) -> Iterator[Finding]:
+def unused(model: Model, unconnected: Iterable[int]) -> Iterator[SourceDiagnostic]:
     """A library's hypotheses serve all the models that include it, so one of those may leave some idle."""
     with_symptoms = {
         path
@@ -59,7 +56,7 @@ def unused(model: Model, unconnected: Iterable[int]) -> Iterator[Finding]:
             yield useless(model, hypothesis, "unused-hypothesis", message, ())
 
 
-def decided_by_the_rules(model: Model, prober: Prober, budget: Budget) -> list[Finding]:
+def decided_by_the_rules(model: Model, prober: Prober, budget: Budget) -> list[SourceDiagnostic]:
     """Hypotheses that T excludes or entails, as far as a bounded search finds them. T must be consistent.
 
     That earns a warning, unless an observation has a part in it.
@@ -74,18 +71,18 @@ def decided_by_the_rules(model: Model, prober: Prober, budget: Budget) -> list[F
     groups: list[Sequence[Formula]] = [formulas, list(map(not_, formulas))]
     most = MOST_WARNINGS + _MOST_HINTS * has_observations
     refuted = prober.refuted(model.problem.rules, groups, most + 1, budget)
-    findings = []
+    diagnostics = []
     for code, group in zip(_SENTENCES, groups, strict=True) if refuted else ():
         hits = compress(zip(positions, group, strict=True), map(refuted.__contains__, group))
         found = list(
             dict.fromkeys(filter(None, (_decided(model, code, at, refuted[formula]) for at, formula in hits)))
         )
-        findings += capped(each for each in found if each.code == code)
-        findings += capped((each for each in found if each.code != code), _MOST_HINTS)
-    return findings
+        diagnostics += capped(each for each in found if each.code == code)
+        diagnostics += capped((each for each in found if each.code != code), _MOST_HINTS)
+    return diagnostics
 
 
-def _decided(model: Model, code: str, position: int, positions: Sequence[int]) -> Finding | None:
+def _decided(model: Model, code: str, position: int, positions: Sequence[int]) -> SourceDiagnostic | None:
     own_rules = model.own("rule")
     if position not in model.own("hypothesis") and not any(at in own_rules for at in positions):
         # It is no matter of this case's, and has been said outside it.
@@ -95,7 +92,7 @@ def _decided(model: Model, code: str, position: int, positions: Sequence[int]) -
         verdict = _HINTS[code].replace("-", " ")
         message = f"{quoted(hypothesis.name)} is {verdict} by {the_rules(model.rules, observed)}."
         related = places(model.rules, list(dict.fromkeys([*observed, *positions]))[:_MOST_RULES_SHOWN])
-        return replace(finding_on(hypothesis, _HINTS[code], message, related), span=hypothesis.name_span)
+        return diagnostic_on(hypothesis, _HINTS[code], message, related)._replace(span=hypothesis.name_span)
     if hypothesis.probability == 0 or not model.documents[hypothesis.path].traits.is_native:
         return None
     if bodies := _in_one_body(model, [hypothesis, *rules]):
@@ -103,14 +100,14 @@ def _decided(model: Model, code: str, position: int, positions: Sequence[int]) -
     verdict, by_rules, by_itself = _SENTENCES[code]
     reason = f"{by_rules} {the_rules(rules, range(len(rules)))}" if rules else by_itself
     related = places(rules, range(len(rules))[:_MOST_RULES_SHOWN])
-    finding = useless(model, hypothesis, code, f"{quoted(hypothesis.name)} {verdict}: {reason}.", related)
+    diagnostic = useless(model, hypothesis, code, f"{quoted(hypothesis.name)} {verdict}: {reason}.", related)
     # When one model or case settles a hypothesis that it shares, the next may need it: offer no removal.
     root = model.root.path
     is_shared = hypothesis.path != root or position not in model.own("hypothesis")
     return (
-        replace(finding, fixes=(), tags=())
+        diagnostic._replace(fixes=(), tags=())
         if is_shared and any(rule.path == root for rule in rules)
-        else finding
+        else diagnostic
     )
 
 

@@ -4,14 +4,15 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from os.path import basename
 
-from pap_lsp.analysis.findings import MOST_WARNINGS, Finding, capped
 from pap_lsp.analysis.lints.hypotheses import unused, useless
 from pap_lsp.analysis.lints.usage import Tally, canonical
+from pap_lsp.analysis.placing import MOST_WARNINGS, capped
 from pap_lsp.analysis.wording import noun_of, place
 from pap_lsp.formats.notation import print_cost, print_name, quoted
 from pap_lsp.formats.statements import KINDS, Case, Statement
 from pap_lsp.model.model import Model
 from pap_lsp.model.uses import uses
+from pap_lsp.source.diagnostics import SourceDiagnostic
 from pap_lsp.source.spans import Edit, Fix, Related, Span
 from pap_solver import Budget
 
@@ -23,9 +24,9 @@ class Linter:
         # An atom counts as used, and a shared hypothesis as linked, if it is so in any case.
         self._in_file = Tally()
         self._in_case = Tally()
-        self._misspelt: tuple[Model, list[Finding]] | None = None
+        self._misspelt: tuple[Model, list[SourceDiagnostic]] | None = None
 
-    def warnings(self, model: Model, budget: Budget) -> list[Finding]:
+    def warnings(self, model: Model, budget: Budget) -> list[SourceDiagnostic]:
         """Those on the model's own statements: a case's, or the ones outside every case."""
         whole = model.whole or model
         if not self._misspelt or self._misspelt[0] is not whole:
@@ -38,12 +39,12 @@ class Linter:
             (usage if model.case else self._in_file).unconnected_hypotheses() if may_be_unused else ()
         )
         return [
-            *(finding for finding in self._misspelt[1] if _case_of(model, finding) == model.case),
+            *(diagnostic for diagnostic in self._misspelt[1] if _case_of(model, diagnostic) == model.case),
             *capped(_once_each(_duplicates(model, usage, budget))),
             *capped(_once_each(unused(model, unconnected))),
         ]
 
-    def _typos(self, model: Model, budget: Budget) -> Iterator[Finding]:
+    def _typos(self, model: Model, budget: Budget) -> Iterator[SourceDiagnostic]:
         tally = self._in_file
         resembled = defaultdict(list)
         for name, other in tally.spellings.alike():
@@ -52,25 +53,25 @@ class Linter:
         for name in sorted(resembled)[: 4 * MOST_WARNINGS]:
             budget.check()
             other = min(resembled[name], key=lambda candidate: (-tally.occurrences(candidate), candidate))
-            if finding := _typo(model, name, other):
-                yield finding
+            if diagnostic := _typo(model, name, other):
+                yield diagnostic
 
 
-def _once_each(findings: Iterable[Finding]) -> Iterator[Finding]:
+def _once_each(diagnostics: Iterable[SourceDiagnostic]) -> Iterator[SourceDiagnostic]:
     """One for each place, however many instances or modes lead there."""
     seen = set()
-    for finding in findings:
-        if (finding.path, finding.span) not in seen:
-            seen.add((finding.path, finding.span))
-            yield finding
+    for diagnostic in diagnostics:
+        if (diagnostic.path, diagnostic.span) not in seen:
+            seen.add((diagnostic.path, diagnostic.span))
+            yield diagnostic
 
 
-def _case_of(model: Model, finding: Finding) -> Case | None:
-    block = model.root.block_at(finding.span.line) if finding.path == model.root.path else None
+def _case_of(model: Model, diagnostic: SourceDiagnostic) -> Case | None:
+    block = model.root.block_at(diagnostic.span.line) if diagnostic.path == model.root.path else None
     return block if isinstance(block, Case) else None
 
 
-def _typo(model: Model, name: str, other: str) -> Finding | None:
+def _typo(model: Model, name: str, other: str) -> SourceDiagnostic | None:
     (statement, *_), others = uses(model, name), uses(model, other)
     # Names side by side differ on purpose, and a library is not to blame for how its user spells its names.
     is_side_by_side = statement in others
@@ -94,14 +95,14 @@ def _typo(model: Model, name: str, other: str) -> Finding | None:
     message = f"{quoted(name)} is used only here. Did you mean {quoted(other)}?"
     related = Related(example.path, _span_of(other, example), f"{quoted(other)} is used here")
     fix = Fix(f"Change to {quoted(other)}", (Edit(span, print_name(other)),))
-    return Finding("possible-typo", message, statement.path, span, (related,), (fix,))
+    return SourceDiagnostic("possible-typo", message, span, statement.path, (related,), (fix,))
 
 
 def _span_of(name: str, statement: Statement) -> Span:
     return next((atom.span for atom in statement.atoms if atom.name == name), statement.span)
 
 
-def _duplicates(model: Model, usage: Tally, budget: Budget) -> Iterator[Finding]:
+def _duplicates(model: Model, usage: Tally, budget: Budget) -> Iterator[SourceDiagnostic]:
     for kind in KINDS:
         statements, own = model.of_kind(kind), model.own(kind)
         for positions in usage.maybe_repeated(kind) if own else ():
@@ -117,7 +118,7 @@ def _duplicates(model: Model, usage: Tally, budget: Budget) -> Iterator[Finding]
                 )
 
 
-def _duplicate(model: Model, repeat: Statement, kept: Statement) -> Finding | None:
+def _duplicate(model: Model, repeat: Statement, kept: Statement) -> SourceDiagnostic | None:
     if repeat.body or kept.body:
         # Instances may well state the same of an argument that they share. Only a body can repeat itself.
         if not (repeat.body and kept.body) or repeat.body == kept.body or repeat.line != kept.line:

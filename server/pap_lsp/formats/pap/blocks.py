@@ -11,7 +11,8 @@ from pap_lsp.formats.pap.numbers import FORMS, must_end, read_argument
 from pap_lsp.formats.pap.tokens import Token, doc_comment, is_blank_or_comment, occurrences, span_of
 from pap_lsp.formats.statements import Argument, Case, Component, Expectation, Include, Instance, Occurrence
 from pap_lsp.formats.weights import Weight
-from pap_lsp.source.spans import Fix, Mistake, Rejected, Related, Span, replacement
+from pap_lsp.source.diagnostics import Rejected, SourceDiagnostic
+from pap_lsp.source.spans import Fix, Related, Span, replacement
 from pap_solver.budget import Budget
 
 _USAGES = {
@@ -35,7 +36,7 @@ class Closing(NamedTuple):
     span: Span
 
 
-def parse_opening(tokens: Sequence[Token]) -> Iterator[Opening | Mistake]:
+def parse_opening(tokens: Sequence[Token]) -> Iterator[Opening | SourceDiagnostic]:
     keyword, last = tokens[0].value, tokens[-1]
     opening = Opening(keyword, span_of(tokens), last.span)
     try:
@@ -44,7 +45,7 @@ def parse_opening(tokens: Sequence[Token]) -> Iterator[Opening | Mistake]:
         opening = opening._replace(parameters=parameters)
         _check_brace(tokens, end)
     except Rejected as rejection:
-        yield rejection.mistake
+        yield rejection.diagnostic
     if last.text != "}":
         yield opening
 
@@ -167,12 +168,13 @@ def with_blocks(lines: Sequence[str], ledger: Ledger) -> Ledger:
     for entry, line in zip(ledger.others.values, ledger.others.lines, strict=True):
         matcher.meet(entry, line)
     matcher.close_unclosed(len(lines))
-    if not (matcher.blocks.lines or matcher.mistakes):
+    if not (matcher.blocks.lines or matcher.diagnostics):
         return ledger
-    mistakes = Column(
-        ledger.mistakes.values + matcher.mistakes, ledger.mistakes.lines + [0] * len(matcher.mistakes)
+    diagnostics = Column(
+        ledger.diagnostics.values + matcher.diagnostics,
+        ledger.diagnostics.lines + [0] * len(matcher.diagnostics),
     )
-    return ledger._replace(blocks=matcher.blocks, mistakes=mistakes)
+    return ledger._replace(blocks=matcher.blocks, diagnostics=diagnostics)
 
 
 class _Matcher:
@@ -181,7 +183,7 @@ class _Matcher:
     def __init__(self, lines: Sequence[str], ledger: Ledger) -> None:
         self.lines, self.ledger = lines, ledger
         self.blocks: Column[Case | Component] = Column()
-        self.mistakes: list[Mistake] = []
+        self.diagnostics: list[SourceDiagnostic] = []
         self._open: tuple[Opening, int] | None = None
         # Where each missing `}` is reported, and the first line of the block that showed it to be missing.
         self._unclosed: list[tuple[int, int]] = []
@@ -197,8 +199,8 @@ class _Matcher:
         elif isinstance(entry, Weight):
             self._check_parameter(entry, entry.span.moved(line))
         elif isinstance(entry, Include) and keyword == "case":
-            self.mistakes.append(
-                Mistake("syntax", "An include goes outside every case.", entry.span.moved(line))
+            self.diagnostics.append(
+                SourceDiagnostic("syntax", "An include goes outside every case.", entry.span.moved(line))
             )
         elif isinstance(entry, Include | Expectation) and keyword == "component":
             self._refuse_in_component(line)
@@ -210,11 +212,13 @@ class _Matcher:
         written = [line for line in range(start, stop) if not is_blank_or_comment(self.lines[line])]
         last = max((line for line in written if self.lines[line][:1].isspace()), default=written[-1])
         end = Span(last, len(self.lines[last]), last, len(self.lines[last]))
-        if opening.name and not self.ledger.mistakes.between(start, start + 1):
-            self._unclosed.append((len(self.mistakes), stop))
+        if opening.name and not self.ledger.diagnostics.between(start, start + 1):
+            self._unclosed.append((len(self.diagnostics), stop))
             message = f"This {opening.keyword} has no '}}' to end it."
-            self.mistakes.append(
-                Mistake("syntax", message, opening.brace.moved(start), replacement("Add '}'", end, "\n}"))
+            self.diagnostics.append(
+                SourceDiagnostic(
+                    "syntax", message, opening.brace.moved(start), fixes=(replacement("Add '}'", end, "\n}"),)
+                )
             )
         self._close(end)
 
@@ -224,11 +228,13 @@ class _Matcher:
         elif self._unclosed:
             position, inner = self._unclosed.pop()
             message = "A case or component cannot stand inside another."
-            self.mistakes[position] = Mistake("syntax", message, self._line(inner))
+            self.diagnostics[position] = SourceDiagnostic("syntax", message, self._line(inner))
         # A misspelt `case` or `component` has had its error.
-        elif not any(self.lines[line].rstrip().endswith("{") for line in self.ledger.mistakes.lines):
+        elif not any(self.lines[line].rstrip().endswith("{") for line in self.ledger.diagnostics.lines):
             fix = replacement("Remove '}'", brace, "")
-            self.mistakes.append(Mistake("syntax", "This '}' ends no case or component.", brace, fix))
+            self.diagnostics.append(
+                SourceDiagnostic("syntax", "This '}' ends no case or component.", brace, fixes=(fix,))
+            )
 
     def _close(self, end: Span) -> None:
         assert self._open
@@ -241,7 +247,9 @@ class _Matcher:
             if opening.name and (first := self._cases.setdefault(name, name_span)) != name_span:
                 message = f"There is already a case named {excerpt(name)}, on line {first.line + 1}."
                 related = (Related("", first, "It is first used here."),)
-                self.mistakes.append(Mistake("duplicate-label", message, name_span, related=related))
+                self.diagnostics.append(
+                    SourceDiagnostic("duplicate-label", message, name_span, related=related)
+                )
             return
         parameters = tuple(parameter.moved(start) for parameter in opening.parameters)
         self.blocks.add(Component(name, "", span, name_span, doc, parameters), start)
@@ -254,23 +262,23 @@ class _Matcher:
 
     def _refuse_in_component(self, line: int) -> None:
         message = "A component holds only rules, hypotheses, modes and instances. Move this statement out."
-        self.mistakes.append(Mistake("component", message, self._line(line)))
+        self.diagnostics.append(SourceDiagnostic("component", message, self._line(line)))
 
     def _check_parameter(self, weight: Weight, span: Span) -> None:
         if not self._open or self._open[0].keyword != "component":
-            self.mistakes.append(Mistake("syntax", FORMS[weight.measure], span))
+            self.diagnostics.append(SourceDiagnostic("syntax", FORMS[weight.measure], span))
         elif weight.value not in (names := [name for name, _ in self._open[0].parameters]):
             message = f"{excerpt(str(weight.value))} is neither a number nor a parameter of this component."
-            self.mistakes.append(unknown_name(message, str(weight.value), names, span))
+            self.diagnostics.append(unknown_name(message, str(weight.value), names, span))
 
     def _line(self, number: int) -> Span:
         text = self.lines[number]
         return Span(number, len(text) - len(text.lstrip()), number, len(text.rstrip()))
 
 
-def unknown_name(message: str, name: str, known: Sequence[str], span: Span) -> Mistake:
+def unknown_name(message: str, name: str, known: Sequence[str], span: Span) -> SourceDiagnostic:
     """A `component` error, with a fix if a known name is near this one."""
     if meant := near_misses.closest(name, known):
         fix = replacement(f"Change to {excerpt(meant)}", span, print_name(meant))
-        return Mistake("component", f"{message} Did you mean {excerpt(meant)}?", span, fix)
-    return Mistake("component", message, span)
+        return SourceDiagnostic("component", f"{message} Did you mean {excerpt(meant)}?", span, fixes=(fix,))
+    return SourceDiagnostic("component", message, span)

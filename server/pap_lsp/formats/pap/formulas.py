@@ -11,7 +11,8 @@ from pap_lsp.formats.pap.tokens import Token
 from pap_lsp.formats.reading import STEPS_BETWEEN_CHECKS
 from pap_lsp.formats.weights import MEASURES
 from pap_lsp.source import limits
-from pap_lsp.source.spans import Rejected, replacement
+from pap_lsp.source.diagnostics import Rejected
+from pap_lsp.source.spans import replacement
 from pap_solver.budget import Budget
 from pap_solver.formula import FALSE, TRUE, Compound, Formula, Operator
 

@@ -18,8 +18,9 @@ from pap_lsp.formats.statements import (
     Reference,
 )
 from pap_lsp.formats.weights import MEASURES, Weight, weigh
+from pap_lsp.source.diagnostics import Rejected, SourceDiagnostic
 from pap_lsp.source.limits import MAX_COUNTED
-from pap_lsp.source.spans import Mistake, Rejected, replacement, text_at
+from pap_lsp.source.spans import replacement, text_at
 from pap_solver.budget import Budget
 from pap_solver.formula import Formula
 from pap_solver.problem import Hypothesis
@@ -42,16 +43,18 @@ class Claim(NamedTuple):
     hypotheses: Sequence[Hypothesis] = ()
 
 
-Parsed: TypeAlias = Claim | Include | Expectation | Instance | Opening | Closing | Mistake
+Parsed: TypeAlias = Claim | Include | Expectation | Instance | Opening | Closing | SourceDiagnostic
 
 
 def parse_statement(tokens: list[Token], lines: Sequence[str], budget: Budget) -> Iterator[Parsed]:
-    """The statement, or else its mistakes. Slips with a plain meaning do not hide the errors after them."""
+    """The statement, or else its errors. Slips with a plain meaning do not hide the errors after them."""
     if tokens[0].is_symbol("include") and len(tokens) > 1 and tokens[1].text[0] not in "\"'“”„«‘’":
         span = span_of(tokens[1:])
         is_one_word = span.line == span.end_line and not set(path := text_at(lines, span)) & set(' ":<;')
         fix = replacement("Put the path in quotes", span, quote(path)) if is_one_word else None
-        yield Mistake("syntax", "The path after 'include' goes in double quotes.", span, fix)
+        yield SourceDiagnostic(
+            "syntax", "The path after 'include' goes in double quotes.", span, fixes=(fix,) if fix else ()
+        )
         return
     if tokens[0].text == "}" or (tokens[-1].text == "}" and all(token.text != "{" for token in tokens)):
         yield from _closing(tokens)
@@ -59,8 +62,8 @@ def parse_statement(tokens: list[Token], lines: Sequence[str], budget: Budget) -
     is_sound = True
     for position, token in enumerate(tokens):
         is_cost = position > 0 and tokens[position - 1].word in (*MEASURES, "<=", ">=", "time")
-        if token.kind == "error" and not is_cost and (mistake := near_misses.misspelt_name(token)):
-            yield mistake
+        if token.kind == "error" and not is_cost and (diagnostic := near_misses.misspelt_name(token)):
+            yield diagnostic
             is_sound = False
             tokens[position] = token._replace(kind="name")
     if tokens[0].is_symbol("case", "component"):
@@ -72,11 +75,11 @@ def parse_statement(tokens: list[Token], lines: Sequence[str], budget: Budget) -
         if is_sound and not ending:
             yield parsed
     except Rejected as rejection:
-        yield rejection.mistake
+        yield rejection.diagnostic
     if ending:
         fix = replacement(f"Remove '{ending.text}'", ending.span, "")
-        yield Mistake(
-            "syntax", f"A statement ends with its line, not with '{ending.text}'.", ending.span, fix
+        yield SourceDiagnostic(
+            "syntax", f"A statement ends with its line, not with '{ending.text}'.", ending.span, fixes=(fix,)
         )
 
 
@@ -86,7 +89,9 @@ def _closing(tokens: Sequence[Token]) -> Iterator[Parsed]:
     if len(tokens) > 1:
         gap = None if brace is tokens[0] else tokens[-2].span.end.to(brace.span)
         fix = gap and replacement("Put '}' on its own line", gap, "\n}")
-        yield Mistake("syntax", "A '}' stands alone on its line.", brace.span, fix)
+        yield SourceDiagnostic(
+            "syntax", "A '}' stands alone on its line.", brace.span, fixes=(fix,) if fix else ()
+        )
     yield Closing(brace.span)
 
 

@@ -15,7 +15,8 @@ from pap_lsp.formats.notation import (
 )
 from pap_lsp.formats.pap.tokens import Token
 from pap_lsp.formats.weights import MEASURES
-from pap_lsp.source.spans import Edit, Fix, Mistake, Rejected, Span, replacement
+from pap_lsp.source.diagnostics import Rejected, SourceDiagnostic
+from pap_lsp.source.spans import Edit, Fix, Span, replacement
 
 _SYNONYMS = {
     "fact": "rule",
@@ -47,11 +48,11 @@ def reserved_word(token: Token, use: str = "") -> Rejected:
 
 
 def unexpected(token: Token, message: str) -> Rejected:
-    """Reject with this message, unless the token has a mistake of its own."""
+    """Reject with this message, unless the token has an error of its own."""
     if token.kind != "error":
         return Rejected(message, token.span)
-    mistake = unreadable(token)
-    return Rejected(mistake.message, mistake.span, mistake.fix)
+    diagnostic = unreadable(token)
+    return Rejected(diagnostic.message, diagnostic.span, diagnostic.fix)
 
 
 def missing_keyword(tokens: Sequence[Token]) -> Rejected:
@@ -198,57 +199,75 @@ _ADVICE = {
 _ADVICE[":-"] = _ADVICE["←"] = _ADVICE["<-"]
 
 
-def foreign_comment(token: Token) -> Mistake:
+def foreign_comment(token: Token) -> SourceDiagnostic:
     marker = "%" if token.text.startswith("%") else token.text[:2]
     span = Span(token.line, token.column, token.line, token.column + len(marker))
     is_whole = marker != "/*" or token.text.rstrip().endswith("*/")
     fix = replacement("Start the comment with '#'", span, "#") if is_whole else None
-    return Mistake("syntax", f"A comment starts with '#', not '{marker}'.", span, fix)
+    return SourceDiagnostic(
+        "syntax", f"A comment starts with '#', not '{marker}'.", span, fixes=(fix,) if fix else ()
+    )
 
 
-def misspelt_name(token: Token) -> Mistake | None:
-    """The mistake of a token that is plainly meant as a name, else None."""
+def misspelt_name(token: Token) -> SourceDiagnostic | None:
+    """The diagnostic of a token that is plainly meant as a name, else None."""
     text, span = token.text, token.span
     if token.value == "curly":
         which = "single" if text[0] == text[-1] == "'" else "curly"
         message = f'Names and paths take straight double quotes ("), not {which} quotes.'
-        return Mistake("syntax", message, span, replacement("Use straight quotes", span, quote(text[1:-1])))
+        return SourceDiagnostic(
+            "syntax", message, span, fixes=(replacement("Use straight quotes", span, quote(text[1:-1])),)
+        )
     if token.value == "hyphen":
         joined = text.replace("-", "_").replace("–", "_")
         meant = joined if is_bare(normalize(joined)) else quote(text)
         message = (
             f"A name cannot hold a hyphen: in {excerpt(text)}, use '_' or put the name in double quotes."
         )
-        return Mistake("syntax", message, span, replacement(f"Change to {excerpt(meant)}", span, meant))
+        return SourceDiagnostic(
+            "syntax", message, span, fixes=(replacement(f"Change to {excerpt(meant)}", span, meant),)
+        )
     if token.value != "word":
         return None
     if hidden := [offset for offset, char in enumerate(text) if unicodedata.category(char) == "Cf"]:
         spans = [Span(token.line, token.column + at, token.line, token.column + at + 1) for at in hidden]
         fix = Fix("Remove the invisible character", tuple(Edit(each, "") for each in spans))
-        return Mistake("syntax", f"There is an invisible character in {excerpt(text)}.", span, fix)
+        return SourceDiagnostic(
+            "syntax", f"There is an invisible character in {excerpt(text)}.", span, fixes=(fix,)
+        )
     if "\ufffd" in text:
         message = f"{excerpt(text)} holds a character that was lost to the wrong encoding. Type it again."
-        return Mistake("encoding", message, span)
+        return SourceDiagnostic("encoding", message, span)
     odd = next((char for char in normalize(text) if char != "." and not f"_{char}".isidentifier()), None)
     cause = f"hold {excerpt(odd)}" if odd else f"start with {excerpt(text[0])}"
     message = f"A name cannot {cause} unless it is in double quotes."
-    return Mistake("syntax", message, span, replacement("Put the name in quotes", span, quote(text)))
+    return SourceDiagnostic(
+        "syntax", message, span, fixes=(replacement("Put the name in quotes", span, quote(text)),)
+    )
 
 
-def unreadable(token: Token) -> Mistake:
-    """The mistake of an error token that is neither a comment nor a name."""
+def unreadable(token: Token) -> SourceDiagnostic:
+    """The diagnostic of an error token that is neither a comment nor a name."""
     text, span = token.text, token.span
     if token.value == "unclosed":
-        return Mistake("syntax", "This quote is not closed on its line.", span)
+        return SourceDiagnostic("syntax", "This quote is not closed on its line.", span)
     if text in "“”„«»‘’":
-        return Mistake("syntax", 'Names and paths take straight double quotes ("), not curly quotes.', span)
+        return SourceDiagnostic(
+            "syntax", 'Names and paths take straight double quotes ("), not curly quotes.', span
+        )
     meant = _MEANT.get(text)
     if len(text) > 1 and text.endswith(">"):
         meant = "<->" if text.startswith("<") else "->"
     if meant:
         fix = replacement(f"Change to '{meant}'", span, meant)
-        return Mistake("syntax", f"{excerpt(text)} is not an operator. Write '{meant}'.", span, fix)
+        return SourceDiagnostic(
+            "syntax", f"{excerpt(text)} is not an operator. Write '{meant}'.", span, fixes=(fix,)
+        )
     if not text.isprintable():
         fix = replacement("Remove the invisible character", span, "")
-        return Mistake("syntax", f"There is an invisible character here: {excerpt(text)}.", span, fix)
-    return Mistake("syntax", f"{excerpt(text)} has no meaning here. {_ADVICE.get(text, '')}".rstrip(), span)
+        return SourceDiagnostic(
+            "syntax", f"There is an invisible character here: {excerpt(text)}.", span, fixes=(fix,)
+        )
+    return SourceDiagnostic(
+        "syntax", f"{excerpt(text)} has no meaning here. {_ADVICE.get(text, '')}".rstrip(), span
+    )

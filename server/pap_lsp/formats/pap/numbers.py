@@ -8,7 +8,8 @@ from pap_lsp.formats.notation import excerpt, read_cost
 from pap_lsp.formats.pap import near_misses
 from pap_lsp.formats.pap.tokens import Token, span_of
 from pap_lsp.formats.weights import MEASURES, Measure, Weight
-from pap_lsp.source.spans import Fix, Rejected, replacement
+from pap_lsp.source.diagnostics import Rejected
+from pap_lsp.source.spans import Fix, replacement
 from pap_solver.problem import Cost
 
 FORMS = {

@@ -11,7 +11,8 @@ from pap_lsp.formats.notation import is_bare, read_cost
 from pap_lsp.formats.pap.tokens import scan
 from pap_lsp.formats.reading import LONGEST_PLAIN_LINE, Lookup, NotPlain, new_compound
 from pap_lsp.formats.weights import Likely
-from pap_lsp.source.spans import FILE_START, Rejected
+from pap_lsp.source.diagnostics import Rejected
+from pap_lsp.source.spans import FILE_START
 from pap_solver.formula import Compound, Formula, Operator
 from pap_solver.problem import Cost, Hypothesis
 

@@ -19,13 +19,13 @@ from pap_lsp.formats.pap.tokens import (
 )
 from pap_lsp.formats.reading import STEPS_BETWEEN_CHECKS, Located, NotPlain
 from pap_lsp.formats.statements import KINDS, Kind, Parts
+from pap_lsp.source.diagnostics import SourceDiagnostic
 from pap_lsp.source.limits import MAX_ERRORS
-from pap_lsp.source.spans import Mistake
 from pap_solver.budget import Budget
 from pap_solver.formula import Compound
 
-# What a chunk states: a kind and its value, or "other" and values by column, or "". Then any mistakes.
-_Entry: TypeAlias = tuple[str, str | None, Any, tuple[Mistake, ...]]
+# What a chunk states: a kind and its value, or "other" and values by column, or "". Then any diagnostics.
+_Entry: TypeAlias = tuple[str, str | None, Any, tuple[SourceDiagnostic, ...]]
 
 
 _COLUMNS = {"rule": "rules", "hypothesis": "hypotheses", "manifestation": "manifestations"}
@@ -67,7 +67,7 @@ class PapReader:
                 budget.check()
                 entry = entries[text] = self._parse(text, budget)
                 self.remembered += len(text)
-            keyword, label, value, mistakes = entry
+            keyword, label, value, diagnostics = entry
             if keyword in columns:
                 columns[keyword].add(value, first)
             elif keyword:
@@ -75,8 +75,8 @@ class PapReader:
                     getattr(ledger, column).add(each, first)
             if label is not None:
                 ledger.labels.add(label, first)
-            for mistake in mistakes:
-                ledger.add_mistake(mistake, first)
+            for diagnostic in diagnostics:
+                ledger.add_diagnostic(diagnostic, first)
 
     def _parse(self, text: str, budget: Budget) -> _Entry:
         if "\n" not in text:
@@ -126,15 +126,15 @@ class PapReader:
 def parse_chunk(lines: Sequence[str], budget: Budget) -> _Entry:
     keyword, label = "", None
     value: Any = None
-    mistakes: list[Mistake] = []
+    diagnostics: list[SourceDiagnostic] = []
     found = chain.from_iterable(
-        [each] if isinstance(each, Mistake) else parse_statement(each, lines, budget)
+        [each] if isinstance(each, SourceDiagnostic) else parse_statement(each, lines, budget)
         for each in split_statements(lines, budget)
     )
     for parsed in found:
-        if isinstance(parsed, Mistake):
-            mistakes.append(parsed)
-            if len(mistakes) > MAX_ERRORS:
+        if isinstance(parsed, SourceDiagnostic):
+            diagnostics.append(parsed)
+            if len(diagnostics) > MAX_ERRORS:
                 break
         elif isinstance(parsed, Claim):
             label = parsed.label.value if parsed.label else None
@@ -144,7 +144,7 @@ def parse_chunk(lines: Sequence[str], budget: Budget) -> _Entry:
         else:
             earlier = value if keyword == "other" else [(_COLUMNS[keyword], value)]
             keyword, value = "other", [*earlier, ("others", parsed)]
-    return keyword, label, value, tuple(mistakes)
+    return keyword, label, value, tuple(diagnostics)
 
 
 def _entry_of(claim: Claim) -> tuple[str, Any]:

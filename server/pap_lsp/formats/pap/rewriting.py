@@ -10,8 +10,8 @@ from typing import NamedTuple
 from pap_lsp.formats.pap.formatter import format_document
 from pap_lsp.formats.parsing import Source
 from pap_lsp.source.decoding import decode
+from pap_lsp.source.diagnostics import SourceDiagnostic
 from pap_lsp.source.disk import Disk
-from pap_lsp.source.spans import Mistake
 from pap_solver.budget import Budget
 
 
@@ -19,7 +19,7 @@ class Reformatted(NamedTuple):
     """Whether the layout differed from the standard one, or else the errors that stood in the way."""
 
     changed: bool
-    mistakes: tuple[Mistake, ...] = ()
+    diagnostics: tuple[SourceDiagnostic, ...] = ()
 
 
 def reformat_file(path: str, write: bool = True) -> Reformatted:
@@ -28,7 +28,7 @@ def reformat_file(path: str, write: bool = True) -> Reformatted:
     data = Disk().read(path, budget)
     document = Source().read(data, path, "pap", budget)
     if not document.valid:
-        return Reformatted(False, document.mistakes)
+        return Reformatted(False, document.diagnostics)
     formatted = format_document(document, budget)
     if write and formatted != document.text:
         replace_content(path, decode(data, path, budget).encode(formatted))

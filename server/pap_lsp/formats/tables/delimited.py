@@ -16,7 +16,8 @@ from pap_lsp.formats.reading import STEPS_BETWEEN_CHECKS, Lookup
 from pap_lsp.formats.tables.grid import Row, Sheet, tidy, trimmed
 from pap_lsp.formats.tables.vocabulary import has_header_words
 from pap_lsp.source import limits
-from pap_lsp.source.spans import FILE_START, MistakeCode, Rejected, Span, split_lines
+from pap_lsp.source.diagnostics import Rejected
+from pap_lsp.source.spans import FILE_START, Span, split_lines
 from pap_solver.budget import Budget
 
 _SEPARATORS = "\t;,|"
@@ -59,7 +60,7 @@ class Delimited:
 class _Malformed(Rejected):
     """`text` is what the span points into."""
 
-    def __init__(self, message: str, span: Span, code: MistakeCode, lines: Sequence[str]) -> None:
+    def __init__(self, message: str, span: Span, code: str, lines: Sequence[str]) -> None:
         super().__init__(message, span, code=code)
         self.text = "\n".join(lines)
 

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import NamedTuple, TypeAlias
 
 from pap_lsp.formats.notation import normalize
-from pap_lsp.source.spans import MistakeCode
 
 Row: TypeAlias = Sequence[str]
 
@@ -44,13 +43,13 @@ class CellFlaw(NamedTuple):
 
     message: str
     place: GridPlace
-    code: MistakeCode = "table"
+    code: str = "table"
 
 
 class Unreadable(Exception):
     """A flaw that leaves nothing of the table to read."""
 
-    def __init__(self, message: str, place: GridPlace, code: MistakeCode = "table") -> None:
+    def __init__(self, message: str, place: GridPlace, code: str = "table") -> None:
         super().__init__(message)
         self.flaw = CellFlaw(message, place, code)
 

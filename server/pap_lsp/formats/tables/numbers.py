@@ -5,7 +5,8 @@ from collections.abc import Collection
 from fractions import Fraction
 
 from pap_lsp.formats.notation import excerpt, read_cost
-from pap_lsp.source.spans import FILE_START, Rejected
+from pap_lsp.source.diagnostics import Rejected
+from pap_lsp.source.spans import FILE_START
 from pap_solver.probability import within_digit_limit
 from pap_solver.problem import Cost
 

@@ -14,9 +14,10 @@ from pap_lsp.formats.tables.page import Page, span_at
 from pap_lsp.formats.tables.rows import RowContent
 from pap_lsp.formats.tables.table import Table
 from pap_lsp.formats.tables.vocabulary import is_nothing, is_text, title_of
+from pap_lsp.source.diagnostics import SourceDiagnostic
 from pap_lsp.source.escaping import printable
 from pap_lsp.source.limits import MAX_ERRORS
-from pap_lsp.source.spans import Mistake, Related, Span
+from pap_lsp.source.spans import Related, Span
 from pap_solver.budget import Budget
 from pap_solver.formula import and_, implies
 
@@ -25,7 +26,7 @@ _MOST_VALUES_DOCUMENTED = 10
 
 
 class Target(NamedTuple):
-    """The document that one file's statements and mistakes go to."""
+    """The document that one file's statements and diagnostics go to."""
 
     path: str
     page: Page
@@ -35,9 +36,9 @@ class Target(NamedTuple):
         return span_at(self.page.spans(sheet, place.row), place.column)
 
     def report(self, sheet: Sheet, flaw: CellFlaw, related: tuple[Related, ...] = ()) -> None:
-        if len(self.builder.mistakes) <= MAX_ERRORS:
+        if len(self.builder.diagnostics) <= MAX_ERRORS:
             self.builder.report(
-                Mistake(flaw.code, flaw.message, self.span(sheet, flaw.place), related=related)
+                SourceDiagnostic(flaw.code, flaw.message, self.span(sheet, flaw.place), related=related)
             )
 
 
@@ -72,7 +73,7 @@ class _Fault:
 
 
 def add_statements(tables: Sequence[tuple[Target, Table]], budget: Budget) -> None:
-    """Each row that brings a fault new symptoms is a rule, so that a finding leads to the very row."""
+    """Each row that brings a fault new symptoms is a rule, so that a diagnostic leads to the very row."""
     faults: dict[str, _Fault] = {}
     for target, table in tables:
         for count, entry in enumerate(table.entries):

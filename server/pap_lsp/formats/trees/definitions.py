@@ -17,8 +17,9 @@ from pap_lsp.formats.trees.markup import (
     tidy,
 )
 from pap_lsp.source.decoding import Undecodable
+from pap_lsp.source.diagnostics import Rejected, SourceDiagnostic
 from pap_lsp.source.limits import MAX_ERRORS, MAX_TREE_NAME
-from pap_lsp.source.spans import Mistake, Rejected, Span
+from pap_lsp.source.spans import Span
 from pap_solver.budget import Budget
 
 DefinitionKind: TypeAlias = Literal[
@@ -94,12 +95,12 @@ class Definition:
 
 
 class TreeFile(NamedTuple):
-    """`markup` is None if the file is not well-formed. After a mistake, definitions may be missing."""
+    """`markup` is None if the file is not well-formed. After an error, definitions may be missing."""
 
     text: str
     markup: Markup | None
     definitions: Sequence[Definition]
-    mistakes: Sequence[Mistake]
+    diagnostics: Sequence[SourceDiagnostic]
 
 
 def read(content: bytes | str, path: str, budget: Budget) -> TreeFile:
@@ -109,13 +110,13 @@ def read(content: bytes | str, path: str, budget: Budget) -> TreeFile:
         markup = parse_markup(text, is_legacy, budget)
     except Rejected as rejection:
         shown_text = rejection.text if isinstance(rejection, Undecodable) else text
-        return TreeFile(shown_text, None, (), (rejection.mistake,))
+        return TreeFile(shown_text, None, (), (rejection.diagnostic,))
     definitions, flaws = _definitions(markup, budget)
-    return TreeFile(text, markup, definitions, [mistake_of(flaw, markup) for flaw in flaws])
+    return TreeFile(text, markup, definitions, [diagnostic_of(flaw, markup) for flaw in flaws])
 
 
-def mistake_of(flaw: Flaw, markup: Markup) -> Mistake:
-    return Mistake(flaw.code, flaw.message, markup.value_span(flaw.element, flaw.attribute))
+def diagnostic_of(flaw: Flaw, markup: Markup) -> SourceDiagnostic:
+    return SourceDiagnostic(flaw.code, flaw.message, markup.value_span(flaw.element, flaw.attribute))
 
 
 def doc_of(element: Element) -> str:

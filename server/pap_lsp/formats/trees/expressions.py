@@ -16,8 +16,9 @@ from typing import NamedTuple, TypeAlias
 from pap_lsp.formats.notation import excerpt, print_cost, read_cost
 from pap_lsp.formats.trees import laws
 from pap_lsp.formats.trees.markup import Element, Flaw, required, shown, truth
+from pap_lsp.source.diagnostics import Rejected
 from pap_lsp.source.limits import MAX_COST_DIGITS, MAX_NESTING
-from pap_lsp.source.spans import FILE_START, Rejected
+from pap_lsp.source.spans import FILE_START
 from pap_solver.probability import MAX_PROBABILITY_DIGITS
 
 SIGNIFICANT_DIGITS = 12

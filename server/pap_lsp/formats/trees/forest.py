@@ -7,11 +7,12 @@ from typing import TypeVar
 
 from pap_lsp.formats.importing import Imported
 from pap_lsp.formats.notation import excerpt
-from pap_lsp.formats.trees.definitions import Definition, Scope, TreeFile, mistake_of
+from pap_lsp.formats.trees.definitions import Definition, Scope, TreeFile, diagnostic_of
 from pap_lsp.formats.trees.markup import Element, Flaw, Markup
 from pap_lsp.formats.trees.names import Names, in_words, wanted_by
+from pap_lsp.source.diagnostics import SourceDiagnostic
 from pap_lsp.source.limits import MAX_ERRORS
-from pap_lsp.source.spans import Mistake, Related
+from pap_lsp.source.spans import Related
 from pap_solver.budget import Budget
 
 Result = TypeVar("Result")
@@ -23,7 +24,7 @@ _MOST_SUGGESTIONS = 5
 
 
 class Spoilt(Exception):
-    """This depends on something whose mistake has been reported."""
+    """This depends on something whose error has been reported."""
 
 
 class Forest:
@@ -35,8 +36,8 @@ class Forest:
         self.events, self.parameters = Names(), Names()
         self.groups: list[Definition] = []
         self.neighbours: dict[Markup, set[Markup]] = defaultdict(set)
-        self.mistakes: list[Mistake] = []
-        self.is_whole = not any(file.content.mistakes for file in files)
+        self.diagnostics: list[SourceDiagnostic] = []
+        self.is_whole = not any(file.content.diagnostics for file in files)
         """If not, what seems to be missing may be in the part that could not be read."""
         self._undefined: set[tuple[bool, str]] = set()
         for file in files:
@@ -55,7 +56,7 @@ class Forest:
         """The work's result, or None once its flaw has been reported."""
         self.budget.check()
         try:
-            return work(definition) if len(self.mistakes) <= MAX_ERRORS else None
+            return work(definition) if len(self.diagnostics) <= MAX_ERRORS else None
         except Flaw as flaw:
             self.report(definition, flaw)
         except Spoilt:
@@ -64,10 +65,10 @@ class Forest:
 
     def report(self, definition: Definition, flaw: Flaw, other: Definition | None = None) -> None:
         """`other` is a definition that clashes with this one."""
-        if len(self.mistakes) <= MAX_ERRORS:
+        if len(self.diagnostics) <= MAX_ERRORS:
             related = (Related(self.path_of(other), other.name_span, "The other is here."),) if other else ()
-            mistake = mistake_of(flaw, definition.markup)
-            self.mistakes.append(mistake._replace(path=self.path_of(definition), related=related))
+            diagnostic = diagnostic_of(flaw, definition.markup)
+            self.diagnostics.append(diagnostic._replace(path=self.path_of(definition), related=related))
 
     def path_of(self, definition: Definition) -> str:
         return self.files[definition.markup].path

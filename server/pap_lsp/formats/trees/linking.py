@@ -26,10 +26,10 @@ def link(files: Sequence[Imported[TreeFile]], budget: Budget) -> list[Document]:
     forest = Forest(files, budget)
     _Linker(forest, builders).add_statements()
     for file in files:
-        for mistake in file.content.mistakes:
-            builders[file.path].report(mistake)
-    for mistake in forest.mistakes:
-        builders[mistake.path].report(mistake)
+        for diagnostic in file.content.diagnostics:
+            builders[file.path].report(diagnostic)
+    for diagnostic in forest.diagnostics:
+        builders[diagnostic.path].report(diagnostic)
     return [builder.build() for builder in builders.values()]
 
 
@@ -83,7 +83,7 @@ class _Linker:
 
     def _add_top_gates(self) -> None:
         tops = [gate for gate in self._forest.of_kind("gate") if gate.atom not in self._used]
-        for top in tops if not self._forest.mistakes else ():
+        for top in tops if not self._forest.diagnostics else ():
             self._forest.budget.check()
             locate, case = partial(places.of_top_gate, self._events, top), top.atom if len(tops) > 1 else None
             self._builders[top.markup].add("manifestation", top.atom, top.element.line, locate, case=case)

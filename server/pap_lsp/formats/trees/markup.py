@@ -13,7 +13,8 @@ from pap_lsp.formats.notation import excerpt, normalize
 from pap_lsp.formats.reading import Lookup
 from pap_lsp.source import limits
 from pap_lsp.source.decoding import Undecodable, decode
-from pap_lsp.source.spans import FILE_START, MistakeCode, Rejected, Span, split_lines
+from pap_lsp.source.diagnostics import Rejected
+from pap_lsp.source.spans import FILE_START, Span, split_lines
 from pap_solver.budget import Budget
 
 # About 20 ms of parsing.
@@ -60,7 +61,7 @@ class Element:
 class Flaw(Exception):
     """Something wrong with an element, or with one of its attributes. Its catcher knows the file."""
 
-    def __init__(self, message: str, element: Element, attribute: str = "", code: MistakeCode = "tree"):
+    def __init__(self, message: str, element: Element, attribute: str = "", code: str = "tree"):
         super().__init__(message)
         self.message, self.element, self.attribute, self.code = message, element, attribute, code
 
@@ -298,7 +299,7 @@ class _TreeBuilder:
                 message = f"{excerpt(match[1])} is an XML entity. {_NO_ENTITIES}"
                 raise Rejected(message, Span(line, column, line, column + len(match[1])), code="unsupported")
 
-    def _reject(self, message: str, code: MistakeCode = "limit") -> NoReturn:
+    def _reject(self, message: str, code: str = "limit") -> NoReturn:
         span = self._character_at(self._parser.CurrentLineNumber - 1, self._parser.CurrentColumnNumber)
         raise Rejected(message, span, code=code)
 

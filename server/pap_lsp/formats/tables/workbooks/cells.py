@@ -17,8 +17,9 @@ from pap_lsp.formats.tables.workbooks.survey import Survey
 from pap_lsp.formats.tables.workbooks.xlsx import WORKBOOK_PART, survey_xlsx
 from pap_lsp.source import limits
 from pap_lsp.source.archives import too_large
+from pap_lsp.source.diagnostics import Rejected, SourceDiagnostic
 from pap_lsp.source.limits import MAX_FILE_BYTES
-from pap_lsp.source.spans import FILE_START, Mistake, Rejected
+from pap_lsp.source.spans import FILE_START
 
 _OTHER_PACKAGES = {
     "xl/workbook.bin": "a binary workbook (.xlsb)",
@@ -103,14 +104,14 @@ def _merges(survey: Survey) -> list[Merge]:
     return merges
 
 
-def _answer(data: bytes) -> list[Sheet] | Mistake:
+def _answer(data: bytes) -> list[Sheet] | SourceDiagnostic:
     """Any other failure ends the program, which its parent takes for damage."""
     try:
         return read_sheets(data)
     except Rejected as rejection:
-        return rejection.mistake
+        return rejection.diagnostic
     except PasswordError:
-        return locked().mistake
+        return locked().diagnostic
 
 
 if __name__ == "__main__":

@@ -14,7 +14,8 @@ from contextlib import suppress
 from pap_lsp.formats.tables.grid import Sheet
 from pap_lsp.formats.tables.workbooks.refusals import damaged
 from pap_lsp.source import limits
-from pap_lsp.source.spans import FILE_START, Mistake, Rejected
+from pap_lsp.source.diagnostics import Rejected, SourceDiagnostic
+from pap_lsp.source.spans import FILE_START
 from pap_solver.budget import Budget
 
 _SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06", b"\xd0\xcf\x11\xe0")
@@ -50,8 +51,8 @@ def read_workbook(data: bytes, budget: Budget) -> list[Sheet]:
         output, complaints = exchange.result()
     if child.returncode:
         raise _failure(complaints.decode(errors="replace"))
-    answer: list[Sheet] | Mistake = pickle.loads(output)
-    if isinstance(answer, Mistake):
+    answer: list[Sheet] | SourceDiagnostic = pickle.loads(output)
+    if isinstance(answer, SourceDiagnostic):
         raise Rejected(answer.message, answer.span, code=answer.code)
     return answer
 

@@ -8,7 +8,8 @@ from xml.parsers import expat
 
 from pap_lsp.formats.tables.workbooks.refusals import damaged, locked, too_large_unpacked
 from pap_lsp.source import limits
-from pap_lsp.source.spans import FILE_START, Rejected
+from pap_lsp.source.diagnostics import Rejected
+from pap_lsp.source.spans import FILE_START
 
 Attributes: TypeAlias = dict[str, str]
 

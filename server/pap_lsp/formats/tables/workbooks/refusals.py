@@ -1,7 +1,8 @@
 """Why a file cannot be read as a workbook."""
 
 from pap_lsp.source import limits
-from pap_lsp.source.spans import FILE_START, Rejected
+from pap_lsp.source.diagnostics import Rejected
+from pap_lsp.source.spans import FILE_START
 
 
 def damaged() -> Rejected:

@@ -10,7 +10,8 @@ from dataclasses import dataclass, field
 from pap_lsp.formats.notation import excerpt
 from pap_lsp.formats.tables.grid import GridPlace, Merge
 from pap_lsp.source import limits
-from pap_lsp.source.spans import FILE_START, Rejected
+from pap_lsp.source.diagnostics import Rejected
+from pap_lsp.source.spans import FILE_START
 
 # Formats that every workbook has without spelling them out: 0% and 0.00%.
 BUILT_IN_PERCENT_FORMATS = (9, 10)

@@ -1,0 +1,59 @@
+"""Puts diagnostics on statements, and turns them into those of a result."""
+
+from collections.abc import Iterable, Mapping
+from itertools import islice
+
+from pap_lsp.analysis.result import Diagnostic, RelatedPlace
+from pap_lsp.formats.document import Document
+from pap_lsp.formats.notation import quoted
+from pap_lsp.formats.statements import Statement
+from pap_lsp.source.diagnostics import SourceDiagnostic
+from pap_lsp.source.spans import Fix, Related, Span
+
+
+def diagnostic_on(
+    statement: Statement,
+    code: str,
+    message: str,
+    related: Iterable[Related] = (),
+    fixes: tuple[Fix, ...] = (),
+) -> SourceDiagnostic:
+    """One on what an instance made shows on the instance's line, and points on to the component's."""
+    if body := statement.body:
+        related = (Related(body.path, body.span, f"{quoted(statement.name)} comes from this line"), *related)
+    return SourceDiagnostic(code, message, statement.span, statement.path, tuple(related), fixes)
+
+
+def diagnostics_of(
+    diagnostics: Iterable[SourceDiagnostic], documents: Mapping[str, Document]
+) -> tuple[Diagnostic, ...]:
+    def related(path: str, span: Span, message: str) -> RelatedPlace:
+        place, sheet = _from_one(documents.get(path), span)
+        return RelatedPlace(path, *place, message, sheet)
+
+    def public(found: SourceDiagnostic) -> Diagnostic:
+        place, sheet = _from_one(documents.get(found.path), found.span)
+        others = tuple(related(*each) for each in found.related)
+        return Diagnostic(found.code, found.severity, found.message, found.path, *place, others, sheet)
+
+    return tuple(map(public, diagnostics))
+
+
+def _from_one(document: Document | None, span: Span) -> tuple[tuple[int, int, int, int], str | None]:
+    if document and (cell := document.cell_of(span)):
+        return (cell.row, cell.column, cell.row, cell.column + 1), cell.sheet
+    return (span.line + 1, span.column + 1, span.end_line + 1, span.end_column + 1), None
+
+
+MOST_WARNINGS = 50
+"""Of each code. A generated model may earn a warning on every line, and the first few say it all."""
+
+
+def capped(diagnostics: Iterable[SourceDiagnostic], most: int = MOST_WARNINGS) -> list[SourceDiagnostic]:
+    shown = list(islice(diagnostics, most + 1))
+    if len(shown) > most:
+        shown.pop()
+        shown[-1] = shown[-1]._replace(
+            message=f"{shown[-1].message} More {shown[-1].severity}s like this are left out."
+        )
+    return shown
