@@ -1,10 +1,10 @@
-"""What 3b1f456 read means the same, and what it pickled still loads. `record.py` made the files there."""
+"""What 3b1f456 read means the same, and what it pickled still loads. `record_version_1.py` made the files."""
 
 import json
 import pickle
 from pathlib import Path
 
-from tests.released.record import MODELS, meaning, pickled_results
+from tests.released.record_version_1 import MODELS, meaning, pickled_results
 
 RECORDED = Path(__file__).with_name("version_1")
 

@@ -1,6 +1,6 @@
-"""Records what a release makes of models that use later keywords as names, and pickles one of its results.
+"""Records what version 1 makes of models that use later keywords as names, and pickles one of its results.
 
-Run it with that release installed: `python tests/released/record.py FOLDER`. It uses only the public API.
+Run it with that release installed: `python tests/released/record_version_1.py FOLDER`. It uses only the public API.
 """
 
 import json
@@ -30,7 +30,7 @@ PICKLED = (
 )
 
 
-def formula(rng, depth, is_enclosed=False):
+def formula(rng, words, depth, is_enclosed=False):
     """Lines break wherever the grammar lets them, so that each word comes to start one."""
 
     def gap(may_break=True):
@@ -38,13 +38,13 @@ def formula(rng, depth, is_enclosed=False):
 
     choice = rng.random()
     if depth == 0 or choice < 0.2:
-        return rng.choice(("", "", "", "!", "not ")) + rng.choice(WORDS) + rng.choice(("",) * 9 + (".x",))
+        return rng.choice(("", "", "", "!", "not ")) + rng.choice(words) + rng.choice(("",) * 9 + (".x",))
     if choice < 0.35:
-        return f"({gap()}{formula(rng, depth - 1, True)}{gap()})"
+        return f"({gap()}{formula(rng, words, depth - 1, True)}{gap()})"
     if choice < 0.45:
-        first = f"atmost(1,{gap()}{formula(rng, 0)}{gap(is_enclosed)}"
-        return f"{first},{gap()}{formula(rng, depth - 1, True)}{gap()})"
-    left, right = (formula(rng, depth - 1, is_enclosed) for _ in range(2))
+        first = f"atmost(1,{gap()}{formula(rng, words, 0)}{gap(is_enclosed)}"
+        return f"{first},{gap()}{formula(rng, words, depth - 1, True)}{gap()})"
+    left, right = (formula(rng, words, depth - 1, is_enclosed) for _ in range(2))
     return f"{left}{gap()}{rng.choice(BINARY)}{gap()}{right}"
 
 
@@ -53,7 +53,7 @@ def model(rng):
 
     def statement(keyword, depths):
         label = f"{labels.pop()}: " if rng.random() < 0.3 else ""
-        return f"{keyword} {label}{formula(rng, rng.choice(depths))}"
+        return f"{keyword} {label}{formula(rng, WORDS, rng.choice(depths))}"
 
     lines = [statement("rule", (1, 2)) for _ in range(rng.randint(1, 2))]
     lines += [statement("hypothesis", (0, 0, 1)) + rng.choice(("", " cost 2", " cost 0.5")) for _ in range(6)]
