@@ -204,16 +204,22 @@ def test_junit_has_each_file_or_case_as_a_test(cli):
     files = {"a.pap": CASES, "b.pap": WARNED, "c.pap": BROKEN, "d.pap": HARD, "e.pap": GOOD + case("more")}
     write_files(files)
     assert junit(cli("--check", "--format", "junit", "--strict", "--timeout", "0.5", *files, "f.pap")) == [
-        ("a.pap", "lawn"),
-        ("a.pap", "dry spell", ("failure", "expectation-failed")),
-        ("b.pap", "b.pap", ("failure", "unused-hypothesis")),
-        ("c.pap", "c.pap", ("error", "syntax")),
-        ("d.pap", "d.pap", ("error", "timeout")),
-        ("e.pap", "e.pap"),
-        ("e.pap", "more"),
-        ("f.pap", "f.pap", ("error", "unreadable")),
+        ("a", "lawn"),
+        ("a", "dry spell", ("failure", "expectation-failed")),
+        ("b", "b.pap", ("failure", "unused-hypothesis")),
+        ("c", "c.pap", ("error", "syntax")),
+        ("d", "d.pap", ("error", "timeout")),
+        ("e", "e.pap"),
+        ("e", "more"),
+        ("f", "f.pap", ("error", "unreadable")),
     ]
-    assert junit(cli("--check", "--format", "junit", "b.pap")) == [("b.pap", "b.pap")]
+    assert junit(cli("--check", "--format", "junit", "b.pap")) == [("b", "b.pap")]
+
+
+def test_junit_gives_jenkins_a_class_and_gitlab_a_file(cli):
+    write_files({"plant/v1.2/pump.pap": GOOD})
+    (test,) = ElementTree.fromstring(cli("--check", "--format", "junit").out.encode()).iter("testcase")
+    assert (test.get("classname"), test.get("file")) == ("plant.v1_2.pump", "plant/v1.2/pump.pap")
 
 
 def test_junit_is_xml_whatever_the_names_hold(cli):

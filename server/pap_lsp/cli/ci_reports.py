@@ -198,7 +198,8 @@ def _totals(tests: Sequence[Result], strict: bool) -> str:
 
 def _test_case(path: str, test: Result, strict: bool) -> Iterator[str]:
     name = path if test.name is None else test.name
-    yield f'    <testcase classname="{_xml(path)}" name="{_xml(name)}" time="{test.stats.seconds:.3f}">'
+    names = f'classname="{_xml(_class_name(path))}" name="{_xml(name)}" file="{_xml(path)}"'
+    yield f'    <testcase {names} time="{test.stats.seconds:.3f}">'
     problems = [*test.errors, *test.warnings]
     lines = [_xml(line) for found in problems for line in (_placed(found), *map(_placed, found.related))]
     if trouble := _trouble(test, strict):
@@ -212,6 +213,11 @@ def _test_case(path: str, test: Result, strict: bool) -> Iterator[str]:
     if output := "\n".join(lines):
         yield f"      <system-out>{output}</system-out>"
     yield "    </testcase>"
+
+
+def _class_name(path: str) -> str:
+    """Jenkins splits it at dots into packages and a class, so only folders may be parted by one."""
+    return ".".join(part.replace(".", "_") for part in path.removesuffix(".pap").split("/") if part)
 
 
 def _xml(text: str) -> str:
