@@ -7,7 +7,7 @@ from fractions import Fraction
 from math import prod
 from typing import Literal, NamedTuple, Self, TypeAlias
 
-from pap_solver.formula import FALSE, Formula
+from pap_solver.formula import FALSE, Formula, and_
 from pap_solver.probability import cost_of_probability
 
 Cost: TypeAlias = int | Fraction
@@ -23,6 +23,18 @@ class Hypothesis(NamedTuple):
     cost: Cost = 1
 
 
+def impossible(formula: Formula) -> Hypothesis:
+    """A hypothesis of probability 0. No explanation can hold it, but as a fault it can still be absent."""
+    return Hypothesis(and_(formula, FALSE), 0)
+
+
+def stated(formula: Formula) -> Formula:
+    """What a hypothesis says, even if it is `impossible`. A fault is absent where this is false."""
+    if not isinstance(formula, str) and formula.op == "and" and formula.args[1:] == (FALSE,):
+        return formula.args[0]
+    return formula
+
+
 @dataclass(frozen=True)
 class Problem:
     """A theory, hypotheses and manifestations. Answers refer to them by position."""
@@ -32,13 +44,24 @@ class Problem:
     manifestations: tuple[Formula, ...] = ()
     probabilities: tuple[Fraction | int, ...] | None = field(default=None, repr=False, compare=False)
     """What the costs stand for, if `from_probabilities` made them. Solving looks only at the costs."""
+    faults: tuple[int, ...] = field(default=(), repr=False)
+    """Hypotheses that an explanation must name, or else be consistent with the absence of.
+
+    A fault that the rules entail is *confirmed*, and need not be named. Absence is never used to entail.
+    """
+    hidden: int = field(default=0, repr=False)
+    """How many of the last hypotheses are hidden. Explanations that differ only in those count as one."""
 
     def __post_init__(self) -> None:
         # A list that its owner changed later would pass for the version already solved.
-        for part in ("rules", "hypotheses", "manifestations"):
+        for part in ("rules", "hypotheses", "manifestations", "faults"):
             object.__setattr__(self, part, tuple(getattr(self, part)))
         if self.probabilities is not None and len(self.probabilities) != len(self.hypotheses):
             raise ValueError("there must be one probability for each hypothesis")
+        if self.faults and not 0 <= min(self.faults) <= max(self.faults) < len(self.hypotheses):
+            raise ValueError("each fault must be the position of a hypothesis")
+        if not 0 <= self.hidden <= len(self.hypotheses):
+            raise ValueError("there cannot be more hidden hypotheses than hypotheses")
 
     @classmethod
     def from_probabilities(
@@ -57,6 +80,10 @@ class Problem:
             for formula, chance in pairs
         )
         return cls(tuple(rules), tuple(costed), tuple(manifestations), tuple(chance for _, chance in pairs))
+
+    def visible(self, chosen: Iterable[int]) -> tuple[int, ...]:
+        """Those of the positions that are not hidden."""
+        return tuple(filter((len(self.hypotheses) - self.hidden).__gt__, chosen))
 
     def cost_of(self, chosen: Iterable[int]) -> Cost:
         return sum(self.hypotheses[index].cost for index in chosen)
@@ -111,3 +138,11 @@ class Ranking:
     explanations: tuple[Explanation, ...]
     complete: bool
     timed_out: bool = False
+
+
+@dataclass(frozen=True)
+class Ties:
+    """How many irredundant explanations have the minimum cost. Unless it is `complete`, there may be more."""
+
+    count: int
+    complete: bool

@@ -5,12 +5,15 @@ from contextlib import closing, contextmanager, suppress
 from typing import Self
 
 from pap_solver.budget import Budget, Interrupted
+from pap_solver.encoding import Encoder
 from pap_solver.engine.clausal import Goal, Key
 from pap_solver.engine.session import Session
+from pap_solver.formula import not_
 from pap_solver.parts.partition import Partition
 from pap_solver.parts.ranking import successors
 from pap_solver.parts.solving import Question, Solving
-from pap_solver.problem import Explanation, Problem, Ranking, Solution, Standing
+from pap_solver.problem import Explanation, Problem, Ranking, Solution, Standing, Ties, stated
+from pap_solver.sat import Sat
 
 
 class Solver:
@@ -114,6 +117,27 @@ class Solver:
         budget = budget or Budget()
         with self._working_on(problem, budget) as partition:
             return self._has_explanation(budget) and any(part.has_tie(budget) for part in partition.parts)
+
+    def count_ties(self, problem: Problem, budget: Budget | None = None, most: int = 20) -> Ties:
+        """How many explanations tie for cheapest. Counting may stop at `most`, or when the budget ends."""
+        ranking = self.rank(problem, most + 1, budget)
+        costs = [each.cost for each in ranking.explanations]
+        count = costs.count(costs[0]) if costs else 0
+        return Ties(min(count, most), (ranking.complete and count <= most) or count < len(costs))
+
+    def confirmed(self, problem: Problem, budget: Budget | None = None) -> tuple[int, ...]:
+        """The faults that the rules entail. There are none if the rules are inconsistent."""
+        budget, encoder = budget or Budget(), Encoder()
+        with Sat() as sat:
+            for rule in problem.rules if problem.faults else ():
+                sat.add_all(encoder.clauses(rule), budget)
+            absences = {}
+            for fault in problem.faults:
+                absences[fault], clauses = encoder.guarded(not_(stated(problem.hypotheses[fault].formula)))
+                sat.add_all(clauses, budget)
+            if not sat.solve([], budget):
+                return ()
+            return tuple(fault for fault, absence in absences.items() if not sat.solve([absence], budget))
 
     def earliest_tie(self, problem: Problem, budget: Budget | None = None) -> Explanation | None:
         """The cheapest explanation with the least sum of 2 ** position, which `solve` gives from then on.

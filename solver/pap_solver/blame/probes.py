@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import chain, compress, count, filterfalse, repeat
 from typing import NamedTuple
 
+from pap_solver.alignment import align
 from pap_solver.blame.theory import Theory
 from pap_solver.budget import Budget, paced
-from pap_solver.engine.alignment import align
 from pap_solver.formula import Formula, evaluate
 
 # Effort is counted, never timed, so that a model gets the same answers on every machine.

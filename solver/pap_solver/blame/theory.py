@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from itertools import compress, count
 from typing import NamedTuple, Self
 
+from pap_solver.alignment import align
 from pap_solver.blame.mus import find_mus
 from pap_solver.budget import Budget, Interrupted, paced
 from pap_solver.encoding import Cnf, Encoder
-from pap_solver.engine.alignment import align
 from pap_solver.engine.blocks import ClauseBlocks
 from pap_solver.engine.clausal import Relaxed
 from pap_solver.engine.retractable import RetractableSat

@@ -8,9 +8,9 @@ from itertools import chain, compress, count
 from math import lcm
 from typing import NamedTuple, TypeAlias
 
+from pap_solver.alignment import align, common_ends
 from pap_solver.budget import Budget, paced
 from pap_solver.encoding import Cnf, Encoder
-from pap_solver.engine.alignment import align, common_ends
 from pap_solver.formula import Formula, not_
 from pap_solver.problem import Cost, Problem
 

@@ -1,0 +1,67 @@
+"""Match the statements of two versions of a problem by content, whatever their order."""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from itertools import compress
+from operator import ne
+from typing import Generic, NamedTuple, TypeVar
+
+from pap_solver.budget import Budget
+
+Key = TypeVar("Key", bound=Hashable)
+Value = TypeVar("Value")
+
+# Encoding this many takes a few milliseconds. An edit smaller than this is never abandoned half-way.
+_STATEMENTS_BETWEEN_CHECKS = 1000
+
+
+class Alignment(NamedTuple, Generic[Value]):
+    values: list[Value]
+    added: list[Value]
+    removed: list[Value]
+
+
+def align(
+    old_keys: Sequence[Key],
+    old_values: list[Value],
+    new_keys: Sequence[Key],
+    make: Callable[[Key], Value],
+    budget: Budget,
+) -> Alignment[Value]:
+    """A value for each new key: that of an equal old key, else a newly made one."""
+    start, tail = common_ends(old_keys, new_keys)
+    old_end, new_end = len(old_keys) - tail, len(new_keys) - tail
+
+    spare: defaultdict[Key, list[Value]] = defaultdict(list)
+    for position in reversed(range(start, old_end)):
+        spare[old_keys[position]].append(old_values[position])
+    values = old_values[:start]
+    added: list[Value] = []
+    for batch_start in range(start, new_end, _STATEMENTS_BETWEEN_CHECKS):
+        if len(added) >= _STATEMENTS_BETWEEN_CHECKS:
+            budget.check()
+        batch = new_keys[batch_start : min(batch_start + _STATEMENTS_BETWEEN_CHECKS, new_end)]
+        if not spare:
+            made = list(map(make, batch))
+            values += made
+            added += made
+            continue
+        for key in batch:
+            if equal := spare.get(key):
+                values.append(equal.pop())
+            else:
+                values.append(value := make(key))
+                added.append(value)
+    values += old_values[old_end:]
+    return Alignment(values, added, [value for unused in spare.values() for value in unused])
+
+
+def common_ends(old: Sequence[Key], new: Sequence[Key], leaving: int = 0) -> tuple[int, int]:
+    """How many items both start with, and both end with, leaving that many of the shorter between."""
+    most = min(len(old), len(new)) - leaving
+    head = _first_difference(old, new, most)
+    return head, _first_difference(reversed(old), reversed(new), most - head)
+
+
+def _first_difference(left: Iterable[Key], right: Iterable[Key], most: int) -> int:
+    return next(compress(range(most), map(ne, left, right)), most)

@@ -1,0 +1,186 @@
+"""Lowers a fault model to the abduction problem that Hyper solves.
+
+Rules, hypotheses and manifestations keep their positions. An uncertain rule or a doubted report is rewritten
+in place, over hidden atoms whose hypotheses follow the model's own.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import lru_cache
+from itertools import compress, count
+from operator import attrgetter
+from typing import Generic, Literal, NamedTuple, TypeAlias, TypeVar
+
+from pap_solver.alignment import common_ends
+from pap_solver.fault_model import (
+    Assumable,
+    DoubtedManifestation,
+    FaultModel,
+    Manifestation,
+    Modes,
+    Observation,
+    Probability,
+    Rule,
+    UncertainRule,
+)
+from pap_solver.formula import Formula, and_, exactly, implies, not_, or_
+from pap_solver.probability import cost_of_probability, within_digit_limit
+from pap_solver.problem import Hypothesis, Problem, impossible
+
+Statement = TypeVar("Statement")
+Lowered = TypeVar("Lowered")
+Caveat: TypeAlias = Literal[
+    "relies_on", "did_not_happen", "dismissed_observations", "dismissed_manifestations"
+]
+_Uncertain: TypeAlias = UncertainRule | Observation | DoubtedManifestation
+
+# No name in a model can hold this character.
+_HIDDEN = "\0"
+_UNCERTAIN_TYPES = frozenset((UncertainRule, Observation, DoubtedManifestation))
+
+
+class Caveats(NamedTuple):
+    """What an explanation takes for granted. The last are positions of manifestations, the rest of rules."""
+
+    relies_on: tuple[int, ...] = ()
+    did_not_happen: tuple[int, ...] = ()
+    dismissed_observations: tuple[int, ...] = ()
+    dismissed_manifestations: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True)
+class Lowering:
+    problem: Problem
+    origins: tuple[tuple[Caveat | None, int], ...] = ()
+    """For each hidden hypothesis, what assuming it means, and the position of its statement."""
+
+    def caveats(self, chosen: Iterable[int]) -> Caveats:
+        """What the hidden ones among these hypotheses say. Confirmed faults may be among them."""
+        first = len(self.problem.hypotheses) - self.problem.hidden
+        held = [self.origins[position - first] for position in sorted(set(chosen)) if position >= first]
+        return Caveats(*(tuple(at for caveat, at in held if caveat == name) for name in Caveats._fields))
+
+
+def is_hidden(atom: str) -> bool:
+    """Whether lowering made this atom up. It should never be shown."""
+    return atom.startswith(_HIDDEN)
+
+
+def lower(model: FaultModel) -> Lowering:
+    rules, hypotheses = _rules.lower(model.rules), _hypotheses.lower(model.hypotheses)
+    manifestations = tuple(map(_formula, model.manifestations))
+    probabilities = tuple(map(attrgetter("weight"), model.hypotheses)) if model.has_probabilities else None
+    faults = model.faults if model.names_every_fault else ()
+    if not model.has_uncertainty:
+        return Lowering(Problem(rules, hypotheses, manifestations, probabilities, faults))
+
+    hidden: list[tuple[_Hidden, int]] = []
+    rules = _relax_uncertain(model.rules, rules, hidden)
+    manifestations = _relax_uncertain(model.manifestations, manifestations, hidden)
+    problem = Problem(
+        rules,
+        (*hypotheses, *(each.hypothesis for each, _ in hidden)),
+        manifestations,
+        None if probabilities is None else (*probabilities, *(each.probability for each, _ in hidden)),
+        (*faults, *compress(count(len(hypotheses)), (each.is_fault for each, _ in hidden))),
+        len(hidden),
+    )
+    return Lowering(problem, tuple((each.caveat, position) for each, position in hidden))
+
+
+class _Column(Generic[Statement, Lowered]):
+    """Remembers the last statements that it lowered, so that a keystroke lowers only what it changed."""
+
+    def __init__(self, lower_one: Callable[[Statement], Lowered]) -> None:
+        self._lower_one = lower_one
+        self._last: tuple[Sequence[Statement], tuple[Lowered, ...]] = (), ()
+
+    def lower(self, statements: Sequence[Statement]) -> tuple[Lowered, ...]:
+        # The pair is read and written whole, so any thread may call this.
+        old, lowered = self._last
+        if statements is not old:
+            head, tail = common_ends(old, statements)
+            changed = map(self._lower_one, statements[head : len(statements) - tail])
+            lowered = (*lowered[:head], *changed, *lowered[len(old) - tail :])
+            self._last = statements, lowered
+        return lowered
+
+
+def _formula(statement: Rule | Manifestation) -> Formula:
+    if isinstance(statement, str | tuple):
+        return statement
+    return exactly(1, *statement.members) if isinstance(statement, Modes) else statement.formula
+
+
+def _hypothesis(written: Assumable) -> Hypothesis:
+    if written.measure == "cost":
+        return Hypothesis(written.formula, written.weight)
+    return _with_probability(written.formula, written.weight)
+
+
+def _with_probability(formula: Formula, probability: Probability) -> Hypothesis:
+    return Hypothesis(formula, _cost(probability)) if probability else impossible(formula)
+
+
+def _cost(probability: Probability) -> Fraction:
+    return cost_of_probability(within_digit_limit(Fraction(probability)))
+
+
+_rules = _Column[Rule, Formula](_formula)
+_hypotheses = _Column(_hypothesis)
+
+
+class _Hidden(NamedTuple):
+    hypothesis: Hypothesis
+    probability: Probability
+    is_fault: bool
+    caveat: Caveat | None = None
+
+
+def _relax_uncertain(
+    statements: Sequence[Rule | Manifestation], plain: Sequence[Formula], hidden: list[tuple[_Hidden, int]]
+) -> tuple[Formula, ...]:
+    """The formulas with the uncertain ones rewritten. Their hidden hypotheses are appended to `hidden`."""
+    formulas, copies = list(plain), Counter[tuple[str, Formula]]()
+    for position in compress(count(), map(_UNCERTAIN_TYPES.__contains__, map(type, statements))):
+        statement = statements[position]
+        assert isinstance(statement, _Uncertain)
+        chance = statement.probability if isinstance(statement, UncertainRule) else statement.confidence
+        if chance is not None:
+            kind, formula = key = type(statement).__name__, statement.formula
+            copies[key] += 1
+            formulas[position], own = _relaxed(kind, formula, copies[key], *chance.as_integer_ratio())
+            hidden += [(each, position) for each in own]
+    return tuple(formulas)
+
+
+@lru_cache(2**16)
+def _relaxed(kind: str, formula: Formula, copy: int, *ratio: int) -> tuple[Formula, list[_Hidden]]:
+    """Atoms are named by content, so that they outlast edits elsewhere and changes of probability."""
+    name, chance = f"{_HIDDEN}{kind} {copy} {formula!r}", Fraction(*ratio)
+    if kind == UncertainRule.__name__:
+        return implies(name, formula), [
+            _Hidden(_with_probability(name, chance), chance, False, "relies_on"),
+            _Hidden(_with_probability(not_(name), 1 - chance), 1 - chance, True, "did_not_happen"),
+        ]
+    # Every explanation pays c for the report, and a dismissal turns that into 1 - c. So an explanation that
+    # dismisses a report without need is redundant, and no ranking has to step through those.
+    dismissed, is_observation = f"{name} dismissed", kind == Observation.__name__
+    dismissal = Hypothesis(dismissed, _cost(1 - chance) - _cost(chance)) if chance < 1 else None
+    hidden = [
+        _Hidden(_with_probability(name, chance), chance, is_observation),
+        _Hidden(
+            dismissal or impossible(dismissed),
+            (1 - chance) / chance,
+            is_observation,
+            "dismissed_observations" if is_observation else "dismissed_manifestations",
+        ),
+    ]
+    report = and_(name, or_(formula, dismissed))
+    if not is_observation:
+        return report, hidden
+    # Only the absence of this impossible fault puts the report in force. So it entails and confirms nothing.
+    unheard = f"{name} unheard"
+    return or_(unheard, report), [*hidden, _Hidden(impossible(unheard), 0, True)]
