@@ -128,7 +128,7 @@ class FaultModel:
     def caused(self) -> frozenset[str]:
         """The atoms that a rule of the form `… -> atom`, `… -> atom & …` or `atom <-> …` gives."""
         formulas = (rule.formula if isinstance(rule, UncertainRule) else rule for rule in self.rules)
-        return frozenset(atom for each in formulas if isinstance(each, Compound) for atom in _effects(each))
+        return frozenset(atom for each in formulas if isinstance(each, Compound) for atom in effects(each))
 
     @cached_property
     def choices(self) -> tuple[Choice, ...]:
@@ -186,7 +186,8 @@ class FaultModel:
         return found
 
 
-def _effects(rule: Compound) -> Iterator[str]:
+def effects(rule: Compound) -> Iterator[str]:
+    """The atoms that the rule causes."""
     if rule.op == "iff" and rule.args and isinstance(rule.args[0], str):
         yield rule.args[0]
     elif rule.op == "implies":

@@ -1,0 +1,1 @@
+"""From a diagnosis to what to check and what to repair."""
