@@ -5,13 +5,13 @@ from contextlib import closing, contextmanager, suppress
 from typing import Self
 
 from pap_solver.budget import Budget, Interrupted
+from pap_solver.clauses.database import Goal, Key
+from pap_solver.components.decomposition import Partition
+from pap_solver.components.ranking import successors
+from pap_solver.components.session import Session
+from pap_solver.components.solving import Question, Solving
 from pap_solver.encoding import Encoder
-from pap_solver.engine.clausal import Goal, Key
-from pap_solver.engine.session import Session
 from pap_solver.formula import not_
-from pap_solver.parts.partition import Partition
-from pap_solver.parts.ranking import successors
-from pap_solver.parts.solving import Question, Solving
 from pap_solver.problem import Explanation, Problem, Ranking, Solution, Standing, Ties, stated
 from pap_solver.sat import Sat
 

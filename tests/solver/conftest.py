@@ -1,19 +1,14 @@
 import pytest
 
 from pap_solver import Solver
-from pap_solver.engine import (
-    best_first,
-    cache,
-    clause_log,
-    forced,
-    hitter,
-    maxsat,
-    refuter,
-    search,
-    session,
-    turns,
-)
-from pap_solver.engine.linear import relaxation, tree
+from pap_solver.clauses import log as clause_log
+from pap_solver.components import session
+from pap_solver.counterexamples import cache, refuter
+from pap_solver.counterexamples import propagation as forced
+from pap_solver.hitting import best_first, maxsat, turns
+from pap_solver.hitting import core_guided as hitter
+from pap_solver.hitting.linear import relaxation, tree
+from pap_solver.search import loop as search
 
 # Truth tables reach only tiny problems, so the thresholds are moved to send those down every path.
 STRATEGIES = {

@@ -5,8 +5,8 @@ from itertools import combinations
 import pytest
 
 from pap_solver import Budget, Hypothesis, Problem, Solver, and_, at_least, implies, or_
-from pap_solver.engine.alternatives import earliest_tie
-from pap_solver.engine.session import Session
+from pap_solver.components.session import Session
+from pap_solver.search.alternatives import earliest_tie
 from tests.truth_tables import Table, random_clausal_problem
 
 

@@ -6,9 +6,9 @@ from fractions import Fraction
 import pytest
 
 from pap_solver import Budget, Solver
-from pap_solver.engine import support
-from pap_solver.engine.ascent import Ascent, Stuck
-from pap_solver.parts import shortcut
+from pap_solver.counterexamples.ascent import Ascent, Stuck
+from pap_solver.search import dual_ascent as shortcut
+from pap_solver.search import support
 from tests.benchmarks.assemblies import SHAPES
 from tests.solver.edits import CancelledAfter, edited
 from tests.solver.test_blocked import circuit

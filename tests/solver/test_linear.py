@@ -14,9 +14,9 @@ import numpy as np
 import pytest
 
 from pap_solver import Budget, Hypothesis, Interrupted, Problem, Solver, and_, implies, not_, or_
-from pap_solver.engine import search
-from pap_solver.engine.linear import hitter, proof, relaxation, tree
-from pap_solver.engine.linear.simplex import Simplex
+from pap_solver.hitting.linear import hitter, proof, relaxation, tree
+from pap_solver.hitting.linear.simplex import Simplex
+from pap_solver.search import loop as search
 from tests.solver.edits import CancelledAfter
 
 LOGARITHMS = [round(math.log(prime) * 2**50) * 2**40 + prime for prime in (2, 3, 5)]

@@ -8,8 +8,10 @@ from itertools import combinations
 import pytest
 
 from pap_solver import Budget, Hypothesis, Interrupted, Problem, Solver, and_, implies, not_, or_
-from pap_solver.engine import session
-from pap_solver.parts import autarky, partition, regions, solving
+from pap_solver.clauses import autarky
+from pap_solver.components import connected as regions
+from pap_solver.components import decomposition as partition
+from pap_solver.components import session, solving
 from tests.solver.edits import CancelledAfter
 from tests.solver.test_interruption import pigeonhole
 from tests.truth_tables import COSTS, Table, assert_correct, random_clause, random_formula

@@ -10,12 +10,15 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, rule, run_state_machine_as_test
 
 from pap_solver import Budget, Hypothesis, Interrupted, Problem, Solver, and_, implies, not_, or_
-from pap_solver.engine import cache, forced, search, session
-from pap_solver.engine.blocks import Blocks
-from pap_solver.engine.clause_log import ClauseLog
-from pap_solver.engine.maxsat import MaxSat
-from pap_solver.engine.session import Session
-from pap_solver.parts import regions
+from pap_solver.clauses.groups import TheoryGroups
+from pap_solver.clauses.log import ClauseLog
+from pap_solver.components import connected as regions
+from pap_solver.components import session
+from pap_solver.components.session import Session
+from pap_solver.counterexamples import cache
+from pap_solver.counterexamples import propagation as forced
+from pap_solver.hitting.maxsat import MaxSat
+from pap_solver.search import loop as search
 from tests.solver.edits import CancelledAfter, edited
 from tests.truth_tables import Table, assert_correct
 
@@ -101,7 +104,7 @@ def test_the_warm_verdict_always_equals_the_truth_tables(strategy):
         (cache, "_weaken", lambda *_: False),
         (Session, "_carried_bound", lambda self, bound, changes: bound),
         (MaxSat, "retract", ClauseLog.retract),
-        (Blocks, "survives", lambda self, _: self._solver.is_retractable),
+        (TheoryGroups, "survives", lambda self, _: self._solver.is_retractable),
     ],
     ids=["sets always stand", "bounds always stand", "cores always stand", "facts always stand"],
 )

@@ -7,7 +7,7 @@ from pap_solver.blame.patches import ClauseIndex, Patches
 from pap_solver.blame.situations import Value, situation
 from pap_solver.blame.theory import Clash, Theory
 from pap_solver.budget import Budget, Interrupted
-from pap_solver.engine.clausal import Relaxed
+from pap_solver.clauses.database import Relaxed
 from pap_solver.formula import not_
 from pap_solver.problem import Hypothesis, Problem
 from pap_solver.solver import Solver

@@ -10,8 +10,8 @@ from typing import Self, TypeAlias
 
 from pap_solver.blame.theory import Rule, Theory
 from pap_solver.budget import Budget
-from pap_solver.engine.clausal import Relaxed
-from pap_solver.engine.dual_rail import DualRail
+from pap_solver.clauses.database import Relaxed
+from pap_solver.counterexamples.dual_rail import DualRail
 
 Owner: TypeAlias = Rule | int
 """A rule, or the position of a hypothesis."""
@@ -52,7 +52,7 @@ class Patches:
         self._index = index
         self._budget = budget
         self._formula = DualRail("minisat", _LONGEST_WRITTEN_OUT)
-        self._sat, self._rails, self._border = self._formula.sat, self._formula.rails, self._formula.border
+        self._sat, self._rails, self._border = self._formula.sat, self._formula.rails, self._formula.frontier
         for clause in denial.clauses:
             self._formula.require(clause)
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from pap_solver.blame.patches import ClauseIndex, Owner
 from pap_solver.blame.theory import Rule, Theory
 from pap_solver.budget import Budget
-from pap_solver.engine.clausal import Relaxed
+from pap_solver.clauses.database import Relaxed
 
 
 class Value(NamedTuple):

@@ -9,10 +9,10 @@ from typing import NamedTuple, Self
 from pap_solver.alignment import align
 from pap_solver.blame.mus import find_mus
 from pap_solver.budget import Budget, Interrupted, paced
+from pap_solver.clauses.database import Relaxed
+from pap_solver.clauses.groups import ClauseGroups
+from pap_solver.clauses.retractable import RetractableSat
 from pap_solver.encoding import Cnf, Encoder
-from pap_solver.engine.blocks import ClauseBlocks
-from pap_solver.engine.clausal import Relaxed
-from pap_solver.engine.retractable import RetractableSat
 from pap_solver.formula import Formula
 
 # Every SAT call assumes each block, and every rule of a block that a conflict uses is a suspect.
@@ -52,7 +52,7 @@ class Theory:
         self._formulas: Sequence[Formula] = ()
         self._rules: list[Rule] = []
         self._unencoded: deque[Rule] = deque()
-        self._blocks = ClauseBlocks(self.sat, _CLAUSES_PER_BLOCK, self.encoder.fresh)
+        self._blocks = ClauseGroups(self.sat, _CLAUSES_PER_BLOCK, self.encoder.fresh)
         self._with_empty_clause: list[Rule] = []
         # The rule of each other clause, by the clause's identity.
         self._owners: dict[int, Rule] = {}

@@ -1,0 +1,1 @@
+"""The problem as clauses, and the SAT solvers that follow its edits."""

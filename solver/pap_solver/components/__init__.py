@@ -1,0 +1,1 @@
+"""Solves each connected component by itself, and keeps its answers across edits."""

@@ -1,0 +1,1 @@
+"""Tests candidates, and turns each counterexample into a constraint on every explanation."""

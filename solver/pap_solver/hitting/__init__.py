@@ -1,0 +1,1 @@
+"""Hitters, which propose the cheapest hypotheses that meet the constraints found so far."""

@@ -1,0 +1,183 @@
+"""Incremental core-guided MaxSAT, whose weights and clauses may change between solves."""
+
+from collections import deque
+from collections.abc import Iterator, Sequence
+
+from pap_solver.budget import Budget
+from pap_solver.clauses.log import ClauseLog
+from pap_solver.hitting.objective import Core, Objective
+
+# Under a tenth of a second, so that the caller can report bounds and give other work its turn.
+_CONFLICTS_PER_STEP = 2000
+# A literal that takes longer than this to drop from a core is cheaper to keep.
+_CONFLICTS_PER_DROP = 200
+# After so many needed literals in a row, the core is likely to be a MUS already.
+_FAILURES_BEFORE_KEEPING_CORE = 8
+# About a millisecond, so that the first cores are shrunk although finding them took no effort.
+_FREE_PROPAGATIONS = 10_000
+# Cores that have cost less than this since the last optimum are not worth finding anew.
+_FEWEST_CONFLICTS_BEFORE_RESTART = 200
+# Loading this many clauses takes about as long as one conflict.
+_CLAUSES_PER_CONFLICT = 50
+# Setting phases costs a pass over the objective at each step, which an easy problem would not repay.
+_CONFLICTS_BEFORE_CHOOSING = 500
+
+
+class MaxSat(ClauseLog):
+    """Minimises the objective, subject to the clauses."""
+
+    def __init__(self, is_retractable: bool = False) -> None:
+        super().__init__(is_retractable)
+        self.objective = Objective()
+        # Cores to use again, in their first order, since a later one may hold an earlier one's count.
+        self._set_aside: deque[Core] = deque()
+        self._spent_on_shrinking = 0
+        self._restart_at: int | None = None
+
+    def close(self) -> None:
+        super().close()
+        self.objective.forget_cores()
+        self._set_aside.clear()
+
+    @property
+    def lower_bound(self) -> int:
+        return self.objective.lower_bound
+
+    def retract(self, activation: int) -> None:
+        super().retract(activation)
+        if any(activation in core.activations for core in self.objective.cores):
+            self._set_aside.extendleft(reversed(self.objective.cores))
+            self.objective.forget_cores()
+
+    def model(self) -> set[int]:
+        return set(self.sat.model())
+
+    def has_model_at_bound(self, assumptions: Sequence[int], budget: Budget) -> bool:
+        """Whether a model with these literals costs just `lower_bound`. If so, `model` is one."""
+        objective = self.objective
+        while self.sat.solve([*assumptions, *(-literal for literal in objective.weights)], budget):
+            if not objective.count_exceeded_cores(self.model(), self, budget):
+                return True
+        return False
+
+    def has_cheap_model(self, held: list[int], budget: Budget) -> bool:
+        """Whether a cheap model with most of these literals is soon found. If so, `model` is one.
+
+        Cores are paid for but never counted, which proves nothing and leaves nothing behind. A literal
+        that stands in the way is removed from `held`.
+        """
+        costs = self.objective.costs
+        self.sat.prefer([-variable for variable in costs])
+        left = dict(sorted(costs.items(), key=lambda pair: -pair[1]))
+        for variable in held:
+            left.pop(variable, None)
+        while True:
+            refused = [-variable for variable, weight in left.items() if weight]
+            answer = self.sat.attempt([*held, *refused], budget, _CONFLICTS_PER_STEP)
+            if answer is not False:
+                return bool(answer)
+            core = self.sat.core()
+            if paying := [-literal for literal in core if literal < 0]:
+                least = min(map(left.__getitem__, paying))
+                for variable in paying:
+                    left[variable] -= least
+            elif core:
+                held.remove(dearest := max(core, key=costs.__getitem__))
+                left[dearest] = costs[dearest]
+            else:
+                return False
+
+    def descend(self, budget: Budget) -> Iterator[bool]:
+        """Work towards the optimum, yielding after each step whether `model` is an optimal one.
+
+        It ends if there is no model. Clauses and weights may be added between steps. Heavy literals are
+        assumed first (stratification), and a core is counted only once a model exceeds it.
+        """
+        objective, level = self.objective, None
+        if self._set_aside:
+            self._recover_cores(budget)
+            yield False
+        while True:
+            if self._restart_at is not None and self.sat.conflicts > self._restart_at:
+                self._restart(budget)
+                level = None
+            weights = objective.weights
+            if self.sat.conflicts > _CONFLICTS_BEFORE_CHOOSING:
+                # A few choices use up a count, where refusals would take one decision per variable.
+                self.sat.prefer([-each if each in weights else each for each in objective.costs])
+            ranked = sorted(weights, key=weights.__getitem__, reverse=True)
+            if level is None:
+                level = weights[ranked[0]] // 2 if ranked else 0
+            assumed = [-literal for literal in ranked if weights[literal] > level]
+            answer = self.sat.attempt(assumed, budget, _CONFLICTS_PER_STEP)
+            if answer is False:
+                if not (core := self._small_core(budget)).literals:
+                    return
+                self._use_proved(core)
+            elif answer and not objective.count_exceeded_cores(model := self.model(), self, budget):
+                if heaviest := next(filter(model.__contains__, ranked[len(assumed) :]), 0):
+                    level = weights[heaviest] // 2
+                else:
+                    level = None
+                    self._plan_restart()
+                    yield True
+                    continue
+            yield False
+
+    def _recover_cores(self, budget: Budget) -> None:
+        """Use the cores that were set aside. One that rested on a retracted group must be proved again."""
+        sat, objective = self.sat, self.objective
+        while self._set_aside:
+            budget.check()
+            if objective.would_gain_from(core := self._set_aside[0]):
+                if core.activations <= sat.activations.keys():
+                    objective.relax(core)
+                elif sat.attempt([-each for each in core.literals], budget, _CONFLICTS_PER_STEP) is False:
+                    core.activations = sat.activations_used()
+                    self._use_proved(core)
+            self._set_aside.popleft()
+
+    def _use_proved(self, core: Core) -> None:
+        self.objective.relax(core)
+        if len(core.literals) == 1:
+            self.sat.add([*core.literals, *(-activation for activation in core.activations)])
+
+    def _plan_restart(self) -> None:
+        # Cores age by splitting weights, which equal weights never do.
+        if self._restart_at is None and len(set(self.objective.costs.values())) > 1:
+            rebuilding = self.size // _CLAUSES_PER_CONFLICT
+            self._restart_at = 3 * self.sat.conflicts + rebuilding + _FEWEST_CONFLICTS_BEFORE_RESTART
+
+    def _restart(self, budget: Budget) -> None:
+        """Find the cores anew. Those found while the clauses were few make every later proof far harder."""
+        self.renew(budget)
+        self.objective.forget_cores()
+        self._spent_on_shrinking = 0
+        self._restart_at = None
+
+    def _small_core(self, budget: Budget) -> Core:
+        """The last core, less literals that it can do without, tried lightest first.
+
+        Large cores are often minimal already, so this stops after a run of failures, and never takes
+        much more effort than finding cores has.
+        """
+        sat, weights = self.sat, self.objective.weights
+        core = sorted((-literal for literal in sat.core()), key=weights.__getitem__, reverse=True)
+        activations = sat.activations_used()
+        if self.is_set(core):
+            return Core(core, activations)
+        needed: list[int] = []
+        patience = _FAILURES_BEFORE_KEEPING_CORE
+        start = sat.propagations
+        allowance = start - 2 * self._spent_on_shrinking + _FREE_PROPAGATIONS
+        while core and patience and len(needed) + len(core) > 1 and sat.propagations - start < allowance:
+            lightest = core.pop()
+            if sat.attempt([-literal for literal in needed + core], budget, _CONFLICTS_PER_DROP) is False:
+                used, activations = set(sat.core()), sat.activations_used()
+                core = [literal for literal in core if -literal in used]
+                patience = _FAILURES_BEFORE_KEEPING_CORE
+            else:
+                needed.append(lightest)
+                patience -= 1
+        self._spent_on_shrinking += sat.propagations - start
+        return Core(needed + core, activations)

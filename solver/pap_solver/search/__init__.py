@@ -1,0 +1,1 @@
+"""Hyper's loop, and the questions that it answers."""
