@@ -1,0 +1,151 @@
+"""How well the checks detect single faults, and tell them apart.
+
+Each fault is simulated alone, with every uncertain rule holding. Of the evidence, only the observations of
+inputs are kept, since they say how the machine is run and not what has happened to it.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple, TypeAlias
+
+from pap_solver.budget import Budget
+from pap_solver.fault_model import Check, FaultModel, Observation, Rule, UncertainRule
+from pap_solver.formula import Compound, atoms_of
+from pap_solver.troubleshooting.scenarios import Scenario, Scenarios, failures, stand_in_priors
+from pap_solver.troubleshooting.simulation import Simulator
+
+MOST_ADDITIONS = 5
+_FAULTS_AT_ONCE = 4000
+
+Signature: TypeAlias = dict[int, bool | None]
+"""What each check shows, where that differs from a healthy machine. None means that it may show either."""
+
+
+class Testability(NamedTuple):
+    """Faults by position. Both shares are of all faults, by probability.
+
+    `isolation` is that of the faults which are detected and in no group. Each of `best_additions` is the atom
+    that adds most to the checks and the additions before it.
+    """
+
+    undetected: tuple[int, ...]
+    groups: tuple[tuple[int, ...], ...]
+    detection: float
+    isolation: float
+    best_additions: tuple[str, ...]
+
+
+def testability(
+    model: FaultModel, checks: Sequence[Check], others: Sequence[str], budget: Budget
+) -> Testability:
+    """`others` are the atoms that could become checks, those to be preferred first."""
+    weights = {each: weight for each, weight in stand_in_priors(model, failures(model)).items() if weight}
+    signatures = _signatures(_as_designed(model), [*checks, *map(Check, others)], list(weights), budget)
+    alike: defaultdict[object, list[int]] = defaultdict(list)
+    for fault, signature in signatures.items():
+        alike[tuple(each for each in signature.items() if each[0] < len(checks))].append(fault)
+    undetected = alike.pop((), [])
+
+    def share(faults: Sequence[int]) -> float:
+        return sum(weights[fault] for fault in faults)
+
+    total = share(list(signatures)) or 1.0
+    groups = sorted((group for group in alike.values() if len(group) > 1), key=share, reverse=True)
+    additions = _additions(undetected, groups, signatures, weights, budget)
+    return Testability(
+        tuple(undetected),
+        tuple(map(tuple, groups)),
+        share(sorted(fault for group in alike.values() for fault in group)) / total,
+        share(sorted(group[0] for group in alike.values() if len(group) == 1)) / total,
+        tuple(others[each - len(checks)] for each in additions),
+    )
+
+
+def _as_designed(model: FaultModel) -> FaultModel:
+    outputs = {atom for each in model.hypotheses for atom in atoms_of(each.formula)}
+    rules: list[Rule] = []
+    for rule in model.rules:
+        if isinstance(rule, UncertainRule):
+            rules += [rule.formula] * (rule.probability > 0)
+        elif not isinstance(rule, Observation):
+            rules.append(rule)
+    for rule in rules:
+        while isinstance(rule, Compound) and rule.op in ("implies", "iff"):
+            rule = rule.args[-1 if rule.op == "implies" else 0]
+            if not (isinstance(rule, Compound) and rule.op in ("implies", "iff")):
+                outputs.update(atoms_of(rule))
+    inputs = (
+        Observation(each.formula) for each in model.observations if outputs.isdisjoint(atoms_of(each.formula))
+    )
+    return replace(model, rules=(*rules, *inputs), manifestations=())
+
+
+def _signatures(
+    model: FaultModel, checks: Sequence[Check], faults: Sequence[int], budget: Budget
+) -> dict[int, Signature]:
+    """A fault that the rules do not allow has none."""
+    simulator, everything = Simulator(model, checks, budget), frozenset(range(len(model.hypotheses)))
+    signatures: dict[int, Signature] = {}
+    for start in range(0, len(faults), _FAULTS_AT_ONCE):
+        batch = faults[start : start + _FAULTS_AT_ONCE]
+        members = (Scenario(1, frozenset()), *(Scenario(1, frozenset([fault])) for fault in batch))
+        outcomes = simulator.run(model, Scenarios(members, everything), budget)
+        signatures.update((batch[row - 1], {}) for row in _bits(outcomes.possible & ~1))
+        for check, (yes, no) in enumerate(zip(outcomes.yes, outcomes.no, strict=True)):
+            budget.check()
+            # Where the rules allow no healthy machine, a yes is what stands out.
+            usual = no if not outcomes.possible & 1 or no & 1 else yes if yes & 1 else ~(yes | no)
+            for row in _bits(outcomes.possible & ~usual):
+                signatures[batch[row - 1]][check] = (
+                    True if yes >> row & 1 else False if no >> row & 1 else None
+                )
+    return signatures
+
+
+def _bits(mask: int) -> Iterator[int]:
+    while mask:
+        yield (lowest := mask & -mask).bit_length() - 1
+        mask ^= lowest
+
+
+def _additions(
+    undetected: list[int],
+    groups: list[list[int]],
+    signatures: dict[int, Signature],
+    weights: dict[int, float],
+    budget: Budget,
+) -> list[int]:
+    """Each round takes the check that tells the most pairs apart, weighing a pair by its two faults.
+
+    The healthy machine is among the undetected, and weighs as much as all faults, so detection comes first.
+    """
+    healthy = -1
+    weights, signatures = {**weights, healthy: sum(weights.values())}, {**signatures, healthy: {}}
+    groups, added = [[healthy, *undetected], *groups], []
+    for _ in range(MOST_ADDITIONS):
+        gains: defaultdict[int, float] = defaultdict(float)
+        for group in groups:
+            budget.check()
+            parts: defaultdict[int, defaultdict[bool | None, list[float]]] = defaultdict(
+                lambda: defaultdict(list)
+            )
+            for fault in group:
+                for check, outcome in signatures[fault].items():
+                    parts[check][outcome].append(weights[fault])
+            total = sum(weights[fault] for fault in group)
+            for check, by_outcome in parts.items():
+                if max(map(len, by_outcome.values())) < len(group):
+                    shares = list(map(sum, by_outcome.values()))
+                    shares.append(total - sum(shares))
+                    gains[check] += sum(each * (total - each) for each in shares)
+        if not gains:
+            break
+        enough = max(gains.values()) * (1 - 1e-9)
+        added.append(best := min((check for check in gains if gains[check] >= enough), default=min(gains)))
+        split: defaultdict[object, list[int]] = defaultdict(list)
+        for number, group in enumerate(groups):
+            for fault in group:
+                split[number, signatures[fault].get(best, "usual")].append(fault)
+        groups = [group for group in split.values() if len(group) > 1]
+    return added
