@@ -73,6 +73,4 @@ def excesses(count):
 
 if __name__ == "__main__":
     found = excesses(200)
-    print(
-        f"{mean(found):.2%} over the best on average (target 5%), at worst {max(found):.2%}"
-    )
+    print(f"{mean(found):.2%} over the best on average (target 5%), at worst {max(found):.2%}")

@@ -77,4 +77,5 @@ def _even_draws(count: int) -> NDArray[np.float64]:
     """Rows of numbers from 0 to 1, evenly spaced but shuffled, so that a chance of 1/4 hits a quarter."""
     generator = np.random.default_rng(0)
     ranks = generator.permuted(np.tile(np.arange(TRIALS, dtype=np.float64), (count, 1)), axis=1)
-    return np.divide(ranks + generator.random((count, 1)), TRIALS)
+    draws: NDArray[np.float64] = (ranks + generator.random((count, 1))) / TRIALS
+    return draws

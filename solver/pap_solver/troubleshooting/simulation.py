@@ -63,7 +63,7 @@ class Outcomes:
     def weights(self, scenarios: Scenarios) -> NDArray[np.float64]:
         """Those of the scenarios, shared out anew among the possible ones."""
         weights = np.array([each.weight for each in scenarios.members]) * self.shares([self.possible])[0]
-        return np.divide(weights, weights.sum() or 1, dtype=np.float64)
+        return np.asarray(weights / (weights.sum() or 1))
 
     def chances(self, checks: Sequence[int]) -> NDArray[np.float64]:
         """The chance of yes, with a row for each of these checks and a column for each scenario."""

@@ -35,7 +35,8 @@ def test_the_expected_cost_is_that_of_following_it(seed):
 
 
 @pytest.mark.parametrize(
-    ("cost", "root", "expected"), [(2, Question(0, Remedy((0,)), Remedy((1,))), 12), (3, Remedy((0, 1)), 12.5)]
+    ("cost", "root", "expected"),
+    [(2, Question(0, Remedy((0,)), Remedy((1,))), 12), (3, Remedy((0, 1)), 12.5)],
 )
 def test_it_stops_checking_when_repairing_is_cheaper(cost, root, expected):
     repairs = [Repair((0,), 10), Repair((1,), 10)]

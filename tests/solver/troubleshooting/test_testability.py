@@ -71,7 +71,11 @@ def test_each_addition_adds_to_those_before_it():
 def test_inputs_are_kept_but_an_incident_is_not():
     modes = Modes(("ok", "stuck"))
     hypotheses = (chance("ok", 99)._replace(is_default=True), chance("stuck", 1))
-    rules = (modes, implies("ok", iff("flow", "open")), UncertainRule(implies("stuck", not_("flow")), Fraction(1, 9)))
+    rules = (
+        modes,
+        implies("ok", iff("flow", "open")),
+        UncertainRule(implies("stuck", not_("flow")), Fraction(1, 9)),
+    )
     evidence = (Observation("open"), Observation("flow"))
     model = FaultModel((*rules, *evidence), tuple(each._replace(modes=modes) for each in hypotheses))
     assert testability.testability(model, [Check("flow")], [], Budget()) == ((), (), 1, 1, ())
