@@ -46,6 +46,10 @@ class Modes:
 
     members: tuple[Formula, ...]
 
+    @property
+    def formula(self) -> Formula:
+        return Compound("exactly", self.members, 1)
+
 
 Rule: TypeAlias = Formula | UncertainRule | Observation | Modes
 Manifestation: TypeAlias = Formula | DoubtedManifestation
@@ -61,6 +65,8 @@ class Assumable(NamedTuple):
     is_default: bool = False
     """Whether it is the mode that was written with no weight, and so takes what the others leave."""
     is_basic_event: bool = False
+    rarity: int = 0
+    """Of explanations that cost the same, the one that is least rare is shown first."""
 
 
 class Choice(NamedTuple):

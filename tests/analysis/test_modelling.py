@@ -247,8 +247,8 @@ def test_a_missing_hypothesis_is_added_outside_every_block():
 
 def test_an_edit_leaves_the_formulas_of_other_instances_the_same_objects():
     loader = Loader()
-    before = loader.load("m.pap", VALVES).problem.rules
-    after = loader.load("m.pap", "# moved\n" + VALVES.replace("open_trim", "other")).problem.rules
+    before = loader.load("m.pap", VALVES).fault_model.rules
+    after = loader.load("m.pap", "# moved\n" + VALVES.replace("open_trim", "other")).fault_model.rules
     assert [old is new for old, new in zip(before, after, strict=True)] == [True] * 4 + [False] * 4 + [True]
 
 

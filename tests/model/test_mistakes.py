@@ -26,7 +26,7 @@ MISTAKES = [
     ("hypothesis a 2%", "syntax", "2", "missing", "probability 2%"),
     ("hypothesis a 0.02", "syntax", "0.02", "'cost' or 'probability'", None),
     ("hypothesis a probability 0.1 cost 2", "syntax", "cost", "should end", None),
-    ("rule a probability 0.5", "syntax", "probability", "Only a hypothesis", None),
+    ("observed a probability 0.9", "syntax", "probability", "Only a hypothesis", "confidence 0.9"),
     ("expect probability ≥ 0.5", "syntax", "≥", ">= N", ">= 0.5"),
     ("hypothesis a probability 0.1\nhypothesis b", "mixed-weights", "hypothesis b", "'b' has no", None),
     (

@@ -15,6 +15,7 @@ from pap_lsp.formats.notation import MOST_LISTED, is_bare, quote, quoted
 from pap_lsp.formats.statements import Statement
 from pap_lsp.model.loader import load
 from pap_lsp.model.model import Model
+from pap_lsp.model.notes import import_notes
 from pap_lsp.model.uses import uses_in
 from pap_lsp.source.diagnostics import SourceDiagnostic
 from pap_lsp.source.spans import FILE_START, Related, replacement, text_at
@@ -132,10 +133,9 @@ def timeout_diagnostic(model: Model, message: str) -> SourceDiagnostic:
 
 def pending(model: Model) -> Analysis:
     """What is known of a model before it is solved. What reading found is the file's, and no case's."""
-    notes = (note for document in model.documents.values() for note in document.notes)
     found = [
         *(_with_imported_name(model, diagnostic) for diagnostic in model.diagnostics),
-        *(SourceDiagnostic("table", text, span, path, is_note=True) for path, span, text in notes),
+        *import_notes(model),
     ]
     return Analysis(model, Solution("timeout") if model.valid else None, () if model.case else tuple(found))
 
@@ -162,7 +162,7 @@ def unread(path: str) -> Analysis:
 def _on_include_lines(model: Model, diagnostics: list[SourceDiagnostic]) -> list[SourceDiagnostic]:
     groups = defaultdict(list)
     for diagnostic in diagnostics:
-        if diagnostic.path != model.root.path and (include := model.included_by.get(diagnostic.path)):
+        if not diagnostic.is_note and (include := model.included_by.get(diagnostic.path)):
             groups[include, diagnostic.code, diagnostic.is_note].append(diagnostic)
     echoes = []
     for (include, code, is_note), (first, *others) in groups.items():

@@ -9,9 +9,8 @@ from typing import NamedTuple
 from pap_lsp.analysis.result import NamedExplanation
 from pap_lsp.analysis.wording import weight
 from pap_lsp.formats.notation import print_cost, print_probability, rounded
-from pap_lsp.formats.weights import FreeMode, Likely, LikelyMode
 from pap_lsp.model.model import Model
-from pap_solver.problem import Cost, Explanation, Problem, Solution
+from pap_solver.problem import Cost, Explanation, Solution
 
 _PLACES = 9
 # Enough for a bound or a ratio, which nobody reads more closely.
@@ -29,9 +28,7 @@ class Scale(NamedTuple):
         """The exact chance that these hypotheses all hold, before anything is seen. None with costs."""
         if not self.model.has_probabilities:
             return None
-        chosen = [self.model.problem.hypotheses[position] for position in positions]
-        chances = tuple(each.probability for each in chosen if isinstance(each, Likely))
-        return Problem(hypotheses=tuple(chosen), probabilities=chances).probability_of(range(len(chosen)))
+        return self.model.problem.probability_of(positions)
 
     def reported(self, cost: Cost, is_lower_bound: bool = False) -> Cost:
         """A cost as the result gives it. A bound is rounded down, so that it stays one."""
@@ -50,8 +47,7 @@ class Scale(NamedTuple):
 
     def leading(self, positions: Sequence[int]) -> list[int]:
         """Without default modes, so that a hundred parts that work do not bury one that does not."""
-        hypotheses = self.model.problem.hypotheses
-        return [at for at in positions if not isinstance(hypotheses[at], FreeMode | LikelyMode)]
+        return [at for at in positions if at not in self.model.default_modes]
 
     def of(self, positions: Sequence[int]) -> str:
         """As in "cost 2", or "probability 0.02"."""

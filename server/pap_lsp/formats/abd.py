@@ -5,7 +5,7 @@ from collections.abc import Hashable, Iterator, Sequence
 from functools import partial
 from typing import Any, NamedTuple, TypeAlias
 
-from pap_lsp.formats.ledger import Column, Ledger
+from pap_lsp.formats.item_table import Column, ItemTable
 from pap_lsp.formats.notation import excerpt, read_cost
 from pap_lsp.formats.reading import (
     LONGEST_PLAIN_LINE,
@@ -21,8 +21,9 @@ from pap_lsp.source.diagnostics import Rejected, SourceDiagnostic
 from pap_lsp.source.limits import MAX_ERRORS
 from pap_lsp.source.spans import FILE_START, Span, replacement
 from pap_solver.budget import Budget
+from pap_solver.fault_model import Assumable
 from pap_solver.formula import Compound, Formula
-from pap_solver.problem import Cost, Hypothesis
+from pap_solver.problem import Cost
 
 _WORD = re.compile(r"[^\s\ufeff]+")
 _LITERAL = re.compile(r"([-+]?)0*+([1-9][0-9]*+)")
@@ -59,9 +60,9 @@ class AbdReader:
         ends_clause = len(words) > 1 and words[-1] == "0" and bool(_LITERAL.fullmatch(words[-2]))
         return ends_clause and not any(letter in above for letter in "cCpP%#/")
 
-    def read(self, lines: Sequence[str], start: int, stop: int, ledger: Ledger, budget: Budget) -> None:
+    def read(self, lines: Sequence[str], start: int, stop: int, items: ItemTable, budget: Budget) -> None:
         clauses, plain = self._clauses, self._plain
-        add_rule, add_line = ledger.rules.values.append, ledger.rules.lines.append
+        add_rule, add_line = items.rules.values.append, items.rules.lines.append
         resume = start
         for number in range(start, stop):
             if number < resume:
@@ -73,37 +74,37 @@ class AbdReader:
                 try:
                     value = clauses[line] = plain(line)
                 except (NotPlain, Rejected):
-                    resume = self._read_slowly(lines, number, stop, ledger, budget)
+                    resume = self._read_slowly(lines, number, stop, items, budget)
                     continue
                 self.remembered += len(line)
-            if isinstance(value, Hypothesis):
-                ledger.hypotheses.add(value, number)
+            if isinstance(value, Assumable):
+                items.hypotheses.add(value, number)
             else:
                 add_rule(value)
                 add_line(number)
 
-    def _plain(self, line: str) -> Formula | Hypothesis:
+    def _plain(self, line: str) -> Formula | Assumable:
         """The fast path, for a line that holds one whole clause."""
         if len(line) > LONGEST_PLAIN_LINE or len(words := line.split()) < 2 or words.pop() != "0":
             raise NotPlain
         cost = self._cost(words.pop(0)) if self._is_weighted else 1
         literals = tuple(map(self._literal, words))
         clause = literals[0] if len(literals) == 1 else new_compound(Compound, ("or", literals, 0))
-        return clause if cost is None else Hypothesis(clause, cost)
+        return clause if cost is None else Assumable(clause, cost)
 
     def _read_slowly(
-        self, lines: Sequence[str], start: int, stop: int, ledger: Ledger, budget: Budget
+        self, lines: Sequence[str], start: int, stop: int, items: ItemTable, budget: Budget
     ) -> int:
         """Read up to the first line end between clauses, and give the number of the next line."""
         for found in self._scan(lines, start, stop, budget):
             if isinstance(found, int):
                 return found
             if isinstance(found, SourceDiagnostic):
-                ledger.add_diagnostic(found.placed("", -start), start, is_final=found.code == "limit")
+                items.add_diagnostic(found.placed("", -start), start, is_final=found.code == "limit")
             elif isinstance(found, Span):
-                ledger.others.add(None, found.line)
+                items.others.add(None, found.line)
             else:
-                ledger.of_kind(found[0]).add(found[1], found[2].whole.line)
+                items.of_kind(found[0]).add(found[1], found[2].whole.line)
         return stop
 
     def _scan(self, lines: Sequence[str], start: int, stop: int, budget: Budget) -> Iterator[_Scanned]:
@@ -165,30 +166,30 @@ class AbdReader:
         clause = literals[0] if len(literals) == 1 else Compound("or", literals)
         parts = Parts(whole, atoms[0].span.to(atoms[-1].span) if atoms else whole, atoms)
         if not has_prefix:
-            yield "hypothesis", Hypothesis(clause), parts
+            yield "hypothesis", Assumable(clause), parts
         elif (cost := self._cost(first.name)) is None:
             yield "rule", clause, parts
         else:
-            yield "hypothesis", Hypothesis(clause, cost), parts._replace(cost=first.span)
+            yield "hypothesis", Assumable(clause, cost), parts._replace(cost=first.span)
 
-    def finish(self, lines: Sequence[str], ledger: Ledger) -> Ledger:
-        diagnostics = Column(ledger.diagnostics.values.copy(), ledger.diagnostics.lines.copy())
-        for diagnostic, line in header_diagnostics(lines, ledger):
+    def finish(self, lines: Sequence[str], items: ItemTable) -> ItemTable:
+        diagnostics = Column(items.diagnostics.values.copy(), items.diagnostics.lines.copy())
+        for diagnostic, line in header_diagnostics(lines, items):
             diagnostics.add(diagnostic, line)
-        return ledger._replace(diagnostics=diagnostics)
+        return items._replace(diagnostics=diagnostics)
 
-    def label(self, ledger: Ledger, kind: Kind, index: int) -> str | None:
+    def label(self, items: ItemTable, kind: Kind, index: int) -> str | None:
         return f"h{index + 1}" if kind == "hypothesis" else None
 
-    def find_label(self, ledger: Ledger, label: str) -> tuple[Kind, int] | None:
+    def find_label(self, items: ItemTable, label: str) -> tuple[Kind, int] | None:
         match = re.fullmatch(r"h([1-9][0-9]{0,17})", label)
         return (
             ("hypothesis", int(match[1]) - 1)
-            if match and int(match[1]) <= len(ledger.hypotheses.lines)
+            if match and int(match[1]) <= len(items.hypotheses.lines)
             else None
         )
 
-    def locate(self, lines: Sequence[str], start: int, stop: int, ledger: Ledger) -> Iterator[Located]:
+    def locate(self, lines: Sequence[str], start: int, stop: int, items: ItemTable) -> Iterator[Located]:
         for found in self._scan(lines, start, stop, Budget()):
             if not isinstance(found, int | SourceDiagnostic | Span):
                 yield found[0], found[2].whole.line, found[2]
@@ -252,22 +253,22 @@ def find_header(lines: Sequence[str]) -> DimacsHeader:
     return DimacsHeader()
 
 
-def header_diagnostics(lines: Sequence[str], ledger: Ledger) -> Iterator[tuple[SourceDiagnostic, int]]:
-    """What is wrong with the `p` lines, which are the ledger's `others`, and the line of each diagnostic."""
-    clauses = len(ledger.rules.lines) + len(ledger.hypotheses.lines)
-    for position, line in enumerate(ledger.others.lines[: MAX_ERRORS + 1]):
+def header_diagnostics(lines: Sequence[str], items: ItemTable) -> Iterator[tuple[SourceDiagnostic, int]]:
+    """What is wrong with the `p` lines, which are the `others`, and the line of each diagnostic."""
+    clauses = len(items.rules.lines) + len(items.hypotheses.lines)
+    for position, line in enumerate(items.others.lines[: MAX_ERRORS + 1]):
         span = Span(0, 0, 0, len(lines[line]))
         try:
             header = _read_header(lines[line])
         except Rejected as rejection:
             yield rejection.diagnostic, line
             continue
-        if position or ledger.rules.between(0, line) or ledger.hypotheses.between(0, line):
+        if position or items.rules.between(0, line) or items.hypotheses.between(0, line):
             yield (
                 SourceDiagnostic("syntax", "A file has one header, which comes before its clauses.", span),
                 line,
             )
-        elif ledger.diagnostics.lines:
+        elif items.diagnostics.lines:
             continue
         elif header != find_header(lines):
             yield (

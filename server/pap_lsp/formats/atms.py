@@ -5,7 +5,7 @@ from collections.abc import Hashable, Iterator, Sequence
 from functools import partial
 from typing import NamedTuple, TypeAlias
 
-from pap_lsp.formats.ledger import Column, Ledger
+from pap_lsp.formats.item_table import Column, ItemTable
 from pap_lsp.formats.notation import excerpt, normalize
 from pap_lsp.formats.reading import (
     LONGEST_PLAIN_LINE,
@@ -20,8 +20,8 @@ from pap_lsp.formats.statements import Kind, Occurrence, Parts
 from pap_lsp.source.diagnostics import Rejected, SourceDiagnostic
 from pap_lsp.source.spans import Span, replacement
 from pap_solver.budget import Budget
+from pap_solver.fault_model import Assumable, Manifestation
 from pap_solver.formula import FALSE, Compound, Formula
-from pap_solver.problem import Hypothesis
 
 _TOKEN = re.compile(r"[%#].*|->|[^\s\ufeff,.%#>-]+|[^\s\ufeff]", re.DOTALL)
 _MARKS = (",", "->", ".")
@@ -29,7 +29,7 @@ _GOALS = ("obs", "explain")
 _FORM = "A rule reads 'a, b -> c.' and a fact 'a.'"
 
 # A rule's body or head, and the hypotheses in it.
-_Side: TypeAlias = tuple[Formula, tuple[Hypothesis, ...]]
+_Side: TypeAlias = tuple[Formula, tuple[Assumable, ...]]
 
 
 class _Rule(NamedTuple):
@@ -65,7 +65,7 @@ def _conjunction(names: Sequence[str]) -> Formula:
 def _plain_name(text: str) -> _Side:
     if not _is_name(name := normalize(text.strip())):
         raise NotPlain
-    return name, (Hypothesis(name),) if _is_hypothesis(name) else ()
+    return name, (Assumable(name),) if _is_hypothesis(name) else ()
 
 
 def _plain_body(names: Lookup[_Side], text: str) -> _Side:
@@ -85,7 +85,7 @@ def new_reader(lines: Sequence[str]) -> "AtmsReader":
 
 
 class AtmsReader:
-    """Until `finish`, its ledger has every occurrence of a hypothesis, and each goal's body in `others`."""
+    """Until `finish`, it lists every occurrence of a hypothesis, and each goal's body in `others`."""
 
     dialect: Hashable = "atms"
 
@@ -99,8 +99,8 @@ class AtmsReader:
         above = lines[line - 1]
         return above.rstrip().endswith(".") and "%" not in above and "#" not in above
 
-    def read(self, lines: Sequence[str], start: int, stop: int, ledger: Ledger, budget: Budget) -> None:
-        rules, hypotheses = ledger.rules, ledger.hypotheses
+    def read(self, lines: Sequence[str], start: int, stop: int, items: ItemTable, budget: Budget) -> None:
+        rules, hypotheses = items.rules, items.hypotheses
         resume = start
         for number in range(start, stop):
             if number < resume:
@@ -112,7 +112,7 @@ class AtmsReader:
                 try:
                     found = self._rules[line] = self._plain(line)
                 except NotPlain:
-                    resume = _read_slowly(lines, number, stop, ledger, budget)
+                    resume = _read_slowly(lines, number, stop, items, budget)
                     continue
                 self.remembered += len(line)
             rules.add(found[0], number)
@@ -127,29 +127,29 @@ class AtmsReader:
         (head, in_head), (body, in_body) = self._heads[after], self._bodies[before]
         return new_compound(Compound, ("implies", (body, head), 0)), in_body + in_head
 
-    def finish(self, lines: Sequence[str], ledger: Ledger) -> Ledger:
+    def finish(self, lines: Sequence[str], items: ItemTable) -> ItemTable:
         """Keep each hypothesis once, and turn the goals into manifestations."""
-        seen, goals = ledger.hypotheses, ledger.others
+        seen, goals = items.hypotheses, items.others
         first_lines = dict(zip(reversed(seen.values), reversed(seen.lines), strict=True))
         hypotheses = list(dict.fromkeys(seen.values))
-        manifestations: Column[Formula] = Column()
+        manifestations: Column[Manifestation] = Column()
         if len(goals.values) > 1:
             manifestations.add(Compound("or", tuple(map(_conjunction, goals.values))), goals.lines[0])
         elif goals.values:
             manifestations = Column(list(goals.values[0]), goals.lines * len(goals.values[0]))
-        return ledger._replace(
+        return items._replace(
             hypotheses=Column(hypotheses, list(map(first_lines.__getitem__, hypotheses))),
             manifestations=manifestations,
         )
 
-    def label(self, ledger: Ledger, kind: Kind, index: int) -> str | None:
+    def label(self, items: ItemTable, kind: Kind, index: int) -> str | None:
         return None
 
-    def find_label(self, ledger: Ledger, label: str) -> tuple[Kind, int] | None:
+    def find_label(self, items: ItemTable, label: str) -> tuple[Kind, int] | None:
         return None
 
-    def locate(self, lines: Sequence[str], start: int, stop: int, ledger: Ledger) -> Iterator[Located]:
-        new = {ledger.hypotheses.values[index].formula for index in ledger.hypotheses.between(start, stop)}
+    def locate(self, lines: Sequence[str], start: int, stop: int, items: ItemTable) -> Iterator[Located]:
+        new = {items.hypotheses.values[index].formula for index in items.hypotheses.between(start, stop)}
         for rule in _scan(lines, start, stop, Budget()):
             if not isinstance(rule, _Rule):
                 continue
@@ -158,7 +158,7 @@ class AtmsReader:
                 if atom.name in new:
                     new.remove(atom.name)
                     yield "hypothesis", line, Parts(atom.span, atom.span, (atom,))
-            if rule.is_goal and len(ledger.others.values) == 1:
+            if rule.is_goal and len(items.others.values) == 1:
                 for atom in rule.body:
                     yield "manifestation", line, Parts(atom.span, atom.span, (atom,))
             else:
@@ -172,23 +172,23 @@ class AtmsReader:
         return atom
 
 
-def _read_slowly(lines: Sequence[str], start: int, stop: int, ledger: Ledger, budget: Budget) -> int:
+def _read_slowly(lines: Sequence[str], start: int, stop: int, items: ItemTable, budget: Budget) -> int:
     """Read up to the first line end between rules, and give the number of the next line."""
     for found in _scan(lines, start, stop, budget):
         if isinstance(found, int):
             return found
         if isinstance(found, SourceDiagnostic):
-            ledger.add_diagnostic(found.placed("", -start), start, is_final=found.code == "limit")
+            items.add_diagnostic(found.placed("", -start), start, is_final=found.code == "limit")
             continue
         line, body = found.span.line, tuple(atom.name for atom in found.body)
         for atom in found.atoms:
             if _is_hypothesis(atom.name):
-                ledger.hypotheses.add(Hypothesis(atom.name), line)
+                items.hypotheses.add(Assumable(atom.name), line)
         if found.is_goal:
-            ledger.others.add(body, line)
+            items.others.add(body, line)
         else:
             head = FALSE if _is_false(found.head.name) else found.head.name
-            ledger.rules.add(Compound("implies", (_conjunction(body), head)) if body else head, line)
+            items.rules.add(Compound("implies", (_conjunction(body), head)) if body else head, line)
     return stop
 
 

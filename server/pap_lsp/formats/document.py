@@ -10,28 +10,34 @@ from itertools import chain
 from operator import attrgetter
 from typing import NamedTuple, TypeVar
 
-from pap_lsp.formats.ledger import Ledger
+from pap_lsp.formats.catalogue import Catalogue
+from pap_lsp.formats.item_table import ItemTable
 from pap_lsp.formats.notation import excerpt
-from pap_lsp.formats.reading import SourceMap, block_around
+from pap_lsp.formats.reading import Locator, block_around
 from pap_lsp.formats.registry import FORMATS, Format
 from pap_lsp.formats.statements import (
+    ALL_KINDS,
     KINDS,
     Case,
     Component,
     Contents,
     Expectation,
+    ImportSettings,
     Include,
     Instance,
     Kind,
     Parts,
     Statement,
     Statements,
+    formula_of,
 )
-from pap_lsp.formats.weights import written_formula
+from pap_lsp.formats.weights import Weight
 from pap_lsp.source import limits
 from pap_lsp.source.diagnostics import SourceDiagnostic
-from pap_lsp.source.spans import Related, Span
+from pap_lsp.source.spans import Span
+from pap_solver.fault_model import Assumable, FaultModel
 from pap_solver.formula import atoms_of
+from pap_solver.lowering import lower
 from pap_solver.problem import Problem
 
 _Placeable = TypeVar("_Placeable", Include, Expectation, Instance)
@@ -54,11 +60,32 @@ class Cell(NamedTuple):
         return f"{letters}{self.row}"
 
 
+class SettingsFix(NamedTuple):
+    """Other settings for an `include` line, or for one more line below it."""
+
+    title: str
+    settings: ImportSettings
+    adds_line: bool = False
+
+
+class Note(NamedTuple):
+    """How an imported file was understood, when included with these `settings`, or with any if None.
+
+    A doubt could change the answer, and so is a warning.
+    """
+
+    span: Span
+    message: str
+    is_doubt: bool = False
+    settings: ImportSettings | None = None
+    fixes: tuple[SettingsFix, ...] = ()
+
+
 @dataclass(frozen=True, eq=False)
 class Document(Contents):
     """The statements written in a file, those of its cases and components too, without its includes.
 
-    `draft` is the ledger before the reader finished it, from which the next version's is spliced. It is
+    `draft` is the item table before the reader finished it, from which the next version's is spliced. It is
     None if reading stopped early.
     """
 
@@ -67,12 +94,12 @@ class Document(Contents):
     text: str = field(repr=False)
     lines: Sequence[str] = field(repr=False)
     diagnostics: tuple[SourceDiagnostic, ...]
-    reader: SourceMap = field(repr=False)
-    ledger: Ledger = field(repr=False)
-    draft: Ledger | None = field(repr=False)
-    notes: tuple[Related, ...] = ()
-    """How an imported file was understood."""
+    reader: Locator = field(repr=False)
+    items: ItemTable = field(repr=False)
+    draft: ItemTable | None = field(repr=False)
+    notes: tuple[Note, ...] = ()
     cells: Callable[[Span], Cell | None] | None = field(default=None, repr=False)
+    catalogue: Catalogue | None = field(default=None, repr=False)
     _located: dict[tuple[Kind, int], list[Parts]] = field(default_factory=dict, repr=False)
 
     @property
@@ -80,14 +107,15 @@ class Document(Contents):
         return FORMATS[self.format]
 
     @cached_property
+    def fault_model(self) -> FaultModel:
+        return FaultModel(*(tuple(self.items.of_kind(kind).values) for kind in (*KINDS, "query")))
+
+    @cached_property
     def problem(self) -> Problem:
-        ledger = self.ledger
-        return Problem(
-            tuple(ledger.rules.values), tuple(ledger.hypotheses.values), tuple(ledger.manifestations.values)
-        )
+        return lower(self.fault_model).problem
 
     def of_kind(self, kind: Kind) -> Sequence[Statement]:
-        return Statements(len(self.ledger.of_kind(kind).lines), partial(self.statement, kind))
+        return Statements(len(self.items.of_kind(kind).lines), partial(self.statement, kind))
 
     @cached_property
     def includes(self) -> tuple[Include, ...]:
@@ -103,7 +131,7 @@ class Document(Contents):
 
     @cached_property
     def blocks(self) -> tuple[Case | Component, ...]:
-        return tuple(block._replace(path=self.path) for block in self.ledger.blocks.values)
+        return tuple(block._replace(path=self.path) for block in self.items.blocks.values)
 
     @property
     def cases(self) -> tuple[Case, ...]:
@@ -115,7 +143,7 @@ class Document(Contents):
 
     def block_at(self, line: int) -> Case | Component | None:
         """The case or component whose braces take in this line."""
-        above = bisect_right(self.ledger.blocks.lines, line) if self.traits.is_native else 0
+        above = bisect_right(self.items.blocks.lines, line) if self.traits.is_native else 0
         return self.blocks[above - 1] if above and line <= self.blocks[above - 1].span.end_line else None
 
     def cell_of(self, span: Span) -> Cell | None:
@@ -129,70 +157,73 @@ class Document(Contents):
 
     @property
     def labels(self) -> tuple[str, ...]:
-        return tuple(self.ledger.labels.values)
+        return tuple(self.items.labels.values)
 
     @cached_property
     def atoms(self) -> Counter[str]:
         """How often each atom occurs."""
-        problem = self.problem
-        formulas = chain(problem.rules, map(written_formula, problem.hypotheses), problem.manifestations)
-        return Counter(chain.from_iterable(map(atoms_of, formulas)))
+        entries = chain.from_iterable(self.items.of_kind(kind).values for kind in KINDS)
+        return Counter(chain.from_iterable(map(atoms_of, map(formula_of, entries))))
 
     def statement(self, kind: Kind, index: int) -> Statement:
-        column = self.ledger.of_kind(kind)
+        column = self.items.of_kind(kind)
+        label, locate = self.reader.label(self.items, kind, index), partial(self._locate, kind, index)
         line, value = column.lines[index], column.values[index]
-        formula, hypothesis = (written_formula(value), value) if kind == "hypothesis" else (value, None)
-        label, keyword = self.reader.label(self.ledger, kind, index), self.ledger.keywords.on(line) or kind
-        return Statement(
-            kind,
-            self.path,
-            index,
-            line,
-            formula,
-            label,
-            keyword,
-            hypothesis,
-            partial(self._locate, kind, index),
-        )
+        parameter = self._parameter(kind, index) if self.items.blocks.lines else None
+        return Statement(kind, self.path, index, line, value, label, locate, None, parameter)
+
+    def parameters_on(self, line: int) -> list[Weight]:
+        """The weights of this line's statement that are parameters of the component around it."""
+        others = self.items.others
+        found = (others.values[at] for at in others.between(line, line + 1))
+        return [each for each in found if isinstance(each, Weight)]
+
+    def _parameter(self, kind: Kind, index: int) -> str | None:
+        column = self.items.of_kind(kind)
+        line, value = column.lines[index], column.values[index]
+        names = {weight.member: weight.parameter for weight in self.parameters_on(line)}
+        if names and isinstance(value, Assumable) and value.is_default:
+            return ""
+        return names.get(index - bisect_left(column.lines, line)) if names else None
 
     def statements(self, first_line: int = 0, last_line: int | None = None) -> Iterator[Statement]:
         """The statements that start on these lines, both included, in source order."""
         stop = len(self.lines) if last_line is None else last_line + 1
         by_kind = [
-            map(partial(self.statement, kind), self.ledger.of_kind(kind).between(first_line, stop))
-            for kind in KINDS
+            map(partial(self.statement, kind), self.items.of_kind(kind).between(first_line, stop))
+            for kind in ALL_KINDS
         ]
         return heapq.merge(*by_kind, key=attrgetter("line"))
 
     def statement_at(self, line: int, column: int) -> Statement | None:
         """The statement under a cursor. A hypothesis wins over a rule that holds it, as in `modes`."""
-        for kind in reversed(KINDS):
+        for kind in reversed(ALL_KINDS):
             for index in self._reaching(kind, line):
                 if (statement := self.statement(kind, index)).span.touches(line, column):
                     return statement
         return None
 
     def labelled(self, label: str) -> Statement | None:
-        found = self.reader.find_label(self.ledger, label)
+        found = self.reader.find_label(self.items, label)
         return self.statement(*found) if found else None
 
     def _placed(self, wanted: type[_Placeable]) -> tuple[_Placeable, ...]:
-        others = zip(self.ledger.others.values, self.ledger.others.lines, strict=True)
+        others = zip(self.items.others.values, self.items.others.lines, strict=True)
         return tuple(each.placed(self.path, line) for each, line in others if isinstance(each, wanted))
 
     def _reaching(self, kind: Kind, line: int) -> range:
         """The statements that start on this line, or on the last line above it that starts any."""
-        lines = self.ledger.of_kind(kind).lines
+        lines = self.items.of_kind(kind).lines
         above = bisect_left(lines, line)
         return range(bisect_left(lines, lines[above - 1]) if above else 0, bisect_right(lines, line))
 
     def _locate(self, kind: Kind, index: int) -> Parts:
-        lines = self.ledger.of_kind(kind).lines
+        lines = self.items.of_kind(kind).lines
         line = lines[index]
         if (kind, line) not in self._located:
             found: dict[tuple[Kind, int], list[Parts]] = {}
             start, stop = block_around(self.reader, self.lines, line, line + 1)
-            for each_kind, each_line, parts in self.reader.locate(self.lines, start, stop, self.ledger):
+            for each_kind, each_line, parts in self.reader.locate(self.lines, start, stop, self.items):
                 found.setdefault((each_kind, each_line), []).append(parts)
             self._located.update(found)
         return self._located[kind, line][index - bisect_left(lines, line)]

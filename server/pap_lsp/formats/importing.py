@@ -9,15 +9,18 @@ from collections.abc import Callable, Iterator, Sequence
 from operator import attrgetter
 from typing import Generic, NamedTuple, TypeVar
 
-from pap_lsp.formats.document import Cell, Document, capped
-from pap_lsp.formats.ledger import Ledger
+from pap_lsp.formats.catalogue import Catalogue
+from pap_lsp.formats.document import Cell, Document, Note, capped
+from pap_lsp.formats.document import SettingsFix as SettingsFix
+from pap_lsp.formats.item_table import ItemTable
 from pap_lsp.formats.reading import Located
-from pap_lsp.formats.statements import KINDS, Case, ImportSettings, Kind, Parts
-from pap_lsp.formats.weights import Likely, LikelyMode
+from pap_lsp.formats.statements import KINDS, Case, Entry, ImportSettings, Kind, Parts
+from pap_lsp.formats.weights import Measure
 from pap_lsp.source.diagnostics import SourceDiagnostic
-from pap_lsp.source.spans import Related, Span, split_lines
+from pap_lsp.source.spans import Span, split_lines
+from pap_solver.fault_model import Assumable, Observation, UncertainRule
 from pap_solver.formula import Formula
-from pap_solver.problem import Cost, Hypothesis
+from pap_solver.problem import Cost
 
 Parsed = TypeVar("Parsed")
 
@@ -33,7 +36,7 @@ class Imported(NamedTuple, Generic[Parsed]):
 
 class _Entry(NamedTuple):
     line: int
-    value: Formula | Hypothesis
+    value: Entry
     locate: Callable[[], Parts]
     label: str | None
     case: str | None
@@ -47,7 +50,8 @@ class DocumentBuilder:
     ) -> None:
         self._path, self._format, self._text, self._cell_of = path, format, text, cell_of
         self._entries: dict[Kind, list[_Entry]] = {kind: [] for kind in KINDS}
-        self._notes: list[Related] = []
+        self._notes: list[Note] = []
+        self.catalogue: Catalogue | None = None
         self.diagnostics: list[SourceDiagnostic] = []
 
     def add(
@@ -60,36 +64,62 @@ class DocumentBuilder:
         cost: Cost = 1,
         probability: Cost | None = None,
         is_default: bool = False,
+        is_basic_event: bool = False,
+        is_observed: bool = False,
+        rarity: int = 0,
         label: str | None = None,
         case: str | None = None,
     ) -> None:
         """`locate` is called only when the spans are needed. A manifestation may be a `case` of its own.
 
-        A hypothesis `is_default` if it says that a part works, which reports do not lead with.
+        A rule with a `probability` is uncertain, and one that `is_observed` is an observation.
         """
-        value: Formula | Hypothesis = formula
+        value: Entry = formula
         if kind == "hypothesis":
-            likely = LikelyMode if is_default else Likely
-            value = Hypothesis(formula, cost) if probability is None else likely.of(formula, probability)
+            measure: Measure = "cost" if probability is None else "probability"
+            weight = cost if probability is None else probability
+            value = Assumable(
+                formula, weight, measure, None, is_default and probability is not None, is_basic_event, rarity
+            )
+        elif probability is not None:
+            value = UncertainRule(formula, probability)
+        elif is_observed:
+            value = Observation(formula)
         self._entries[kind].append(_Entry(line, value, locate, label, case))
 
     def report(self, diagnostic: SourceDiagnostic) -> None:
         self.diagnostics.append(diagnostic.placed(self._path, 0))
 
-    def note(self, span: Span, message: str) -> None:
+    def note(
+        self,
+        span: Span,
+        message: str,
+        settings: ImportSettings | None = None,
+        fixes: Sequence[SettingsFix] = (),
+    ) -> None:
         """Say how the file was understood. It shows as the hint `table`."""
-        self._notes.append(Related(self._path, span, message))
+        self._notes.append(Note(span, message, False, settings, tuple(fixes)))
+
+    def doubt(
+        self,
+        span: Span,
+        message: str,
+        settings: ImportSettings | None = None,
+        fixes: Sequence[SettingsFix] = (),
+    ) -> None:
+        """Warn that the file could be understood in another way, which would change the answer."""
+        self._notes.append(Note(span, message, True, settings, tuple(fixes)))
 
     def build(self) -> Document:
-        ledger = Ledger.empty()
+        items = ItemTable.empty()
         for kind, entries in self._entries.items():
             entries.sort(key=attrgetter("line"))
-            column = ledger.of_kind(kind)
+            column = items.of_kind(kind)
             column.values, column.lines = [each.value for each in entries], [each.line for each in entries]
         for index, entry in enumerate(self._entries["manifestation"]):
             if entry.case is not None:
                 parts = entry.locate()
-                ledger.blocks.add(
+                items.blocks.add(
                     Case(entry.case, "", parts.whole, parts.formula, parts.doc, index), entry.line
                 )
         lines, reader = split_lines(self._text), _Finished(self._entries)
@@ -100,33 +130,34 @@ class DocumentBuilder:
             lines,
             capped(self.diagnostics),
             reader,
-            ledger,
+            items,
             None,
             tuple(self._notes),
             self._cell_of,
+            self.catalogue,
         )
 
 
 class _Finished(NamedTuple):
-    """A `SourceMap` for statements that were all found at once."""
+    """A `Locator` for statements that were all found at once."""
 
     entries: dict[Kind, list[_Entry]]
 
     def starts_afresh(self, lines: Sequence[str], line: int) -> bool:
         return True
 
-    def label(self, ledger: Ledger, kind: Kind, index: int) -> str | None:
+    def label(self, items: ItemTable, kind: Kind, index: int) -> str | None:
         return self.entries[kind][index].label
 
-    def find_label(self, ledger: Ledger, label: str) -> tuple[Kind, int] | None:
+    def find_label(self, items: ItemTable, label: str) -> tuple[Kind, int] | None:
         found = (
             (kind, at) for kind in KINDS for at, each in enumerate(self.entries[kind]) if each.label == label
         )
         return next(found, None)
 
-    def locate(self, lines: Sequence[str], start: int, stop: int, ledger: Ledger) -> Iterator[Located]:
+    def locate(self, lines: Sequence[str], start: int, stop: int, items: ItemTable) -> Iterator[Located]:
         for kind, entries in self.entries.items():
-            for at in ledger.of_kind(kind).between(start, stop):
+            for at in items.of_kind(kind).between(start, stop):
                 yield kind, entries[at].line, entries[at].locate()
 
     def needle(self, atom: str) -> None:

@@ -13,7 +13,7 @@ from pap_lsp.source.spans import Span
 from pap_solver.formula import Formula
 from pap_solver.problem import Cost
 
-CONTEXTUAL_KEYWORDS = ("observed", "modes", "case", "component", "instance")
+CONTEXTUAL_KEYWORDS = ("observed", "modes", "case", "component", "instance", "query", "check", "repair")
 """Each starts a statement only where no atom could stand: at a line's start, before an operand."""
 STATEMENT_KEYWORDS = ("rule", "hypothesis", "manifestation", "include", "expect")
 COUNTING_WORDS = ("atmost", "atleast", "exactly")
@@ -85,6 +85,11 @@ def print_cost(cost: Cost) -> str:
     return f"{'-' * (cost < 0)}{digits[:-places]}.{digits[-places:].rstrip('0')}"
 
 
+def is_decimal(number: Cost) -> bool:
+    """Whether it has finitely many decimals, as 1/30 has not."""
+    return pow(10, number.denominator.bit_length(), number.denominator) == 0
+
+
 SHOWN_DIGITS = 6
 """Of a probability, for people. Inputs rarely have over three."""
 
@@ -100,6 +105,11 @@ def print_probability(probability: Cost | Decimal, digits: int | None = SHOWN_DI
     if not isinstance(probability, Decimal):
         probability = rounded(probability, digits or probability.denominator.bit_length() + 1)
     return format(probability, "f" if probability.adjusted() >= -4 else "e")
+
+
+def print_exactly(probability: Cost) -> str:
+    """The text that reads back as this very number: a decimal, or else a fraction such as 1/30."""
+    return print_probability(probability, None) if is_decimal(probability) else str(probability)
 
 
 def print_formula(formula: Formula) -> str:

@@ -11,7 +11,7 @@ from typing import NamedTuple, cast
 
 from pap_lsp.formats.document import Document, capped
 from pap_lsp.formats.importing import Imported
-from pap_lsp.formats.ledger import Ledger, StopReading
+from pap_lsp.formats.item_table import ItemTable, StopReading
 from pap_lsp.formats.pap.reader import PapReader, chunks
 from pap_lsp.formats.pap.tokens import scan
 from pap_lsp.formats.reading import Reader, reread
@@ -49,14 +49,14 @@ class Parser:
         lines = split_lines(text)
         reader = self._reader_for(format, lines, len(text))
         with collector_paused():
-            ledger, is_whole = self._read(reader, lines, budget)
-            finished = reader.finish(lines, ledger)
+            items, is_whole = self._read(reader, lines, budget)
+            finished = reader.finish(lines, items)
         diagnostics = _placed_diagnostics(finished, path, lines)
         if not FORMATS[format].is_native and not text.strip():
             diagnostics.append(
                 SourceDiagnostic("truncated", "This file is empty. It may be cut short.", FILE_START, path)
             )
-        draft = ledger if is_whole else None
+        draft = items if is_whole else None
         self._previous = Document(path, format, text, lines, capped(diagnostics), reader, finished, draft)
         return self._previous
 
@@ -73,20 +73,20 @@ class Parser:
         self._reader = fresh
         return fresh
 
-    def _read(self, reader: Reader, lines: Sequence[str], budget: Budget) -> tuple[Ledger, bool]:
-        """The ledger, and whether it covers every line."""
+    def _read(self, reader: Reader, lines: Sequence[str], budget: Budget) -> tuple[ItemTable, bool]:
+        """The item table, and whether it covers every line."""
         previous = self._previous
         if previous and previous.draft and cast(Reader, previous.reader).dialect == reader.dialect:
             with suppress(StopReading):
-                ledger = reread(reader, previous.lines, previous.draft, lines, budget)
-                if len(ledger.diagnostics.lines) <= limits.MAX_ERRORS:
-                    return ledger, True
-        ledger = Ledger.empty()
+                items = reread(reader, previous.lines, previous.draft, lines, budget)
+                if len(items.diagnostics.lines) <= limits.MAX_ERRORS:
+                    return items, True
+        items = ItemTable.empty()
         try:
-            reader.read(lines, 0, len(lines), ledger, budget)
+            reader.read(lines, 0, len(lines), items, budget)
         except StopReading:
-            return ledger, False
-        return ledger, True
+            return items, False
+        return items, True
 
 
 def parse(
@@ -103,11 +103,11 @@ def parse(
 def unreadable(path: str, format: str, diagnostic: SourceDiagnostic, text: str = "") -> Document:
     """A document with this diagnostic and no statements."""
     diagnostics = (diagnostic.placed(path, 0),)
-    return Document(path, format, text, split_lines(text), diagnostics, PapReader(), Ledger.empty(), None)
+    return Document(path, format, text, split_lines(text), diagnostics, PapReader(), ItemTable.empty(), None)
 
 
-def _placed_diagnostics(ledger: Ledger, path: str, lines: Sequence[str]) -> list[SourceDiagnostic]:
-    diagnostics = zip(ledger.diagnostics.values, ledger.diagnostics.lines, strict=True)
+def _placed_diagnostics(items: ItemTable, path: str, lines: Sequence[str]) -> list[SourceDiagnostic]:
+    diagnostics = zip(items.diagnostics.values, items.diagnostics.lines, strict=True)
     return blame_colour_codes([diagnostic.placed(path, line) for diagnostic, line in diagnostics], lines)
 
 

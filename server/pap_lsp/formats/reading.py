@@ -3,13 +3,13 @@
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import Protocol, TypeAlias
 
-from pap_lsp.formats.ledger import Ledger, Value
+from pap_lsp.formats.item_table import ItemTable, Value
 from pap_lsp.formats.statements import Kind, Parts
 from pap_lsp.source.diagnostics import Rejected
 from pap_lsp.source.limits import MAX_CLAUSE_TOKENS
 from pap_lsp.source.spans import Span
+from pap_solver.alignment import common_ends
 from pap_solver.budget import Budget
-from pap_solver.engine.alignment import common_ends
 from pap_solver.formula import Compound, Formula, Operator
 
 STEPS_BETWEEN_CHECKS = 256
@@ -17,7 +17,7 @@ LONGEST_PLAIN_LINE = 10_000
 """A fast path checks no budget and no limit, so it takes only lines too short to need them."""
 
 Located: TypeAlias = tuple[Kind, int, Parts]
-"""A statement's kind, the line that the ledger has for it, and its parts."""
+"""A statement's kind, the line that the item table has for it, and its parts."""
 
 # Skips the Python-level constructor of a named tuple.
 new_compound: Callable[[type[Compound], tuple[Operator, tuple[Formula, ...], int]], Compound] = tuple.__new__
@@ -44,26 +44,26 @@ def check_clause_length(tokens: int, span: Span) -> None:
         raise Rejected(message, span, code="limit")
 
 
-class SourceMap(Protocol):
-    """The way from a ledger back to the text that it was read from."""
+class Locator(Protocol):
+    """The way from an item table back to the text that it was read from."""
 
     def starts_afresh(self, lines: Sequence[str], line: int) -> bool:
         """Whether no statement can run into this line, judging by it and the one above alone."""
 
-    def label(self, ledger: Ledger, kind: Kind, index: int) -> str | None:
+    def label(self, items: ItemTable, kind: Kind, index: int) -> str | None:
         """A statement's label."""
 
-    def find_label(self, ledger: Ledger, label: str) -> tuple[Kind, int] | None:
+    def find_label(self, items: ItemTable, label: str) -> tuple[Kind, int] | None:
         """The kind and index of the first statement with this label."""
 
-    def locate(self, lines: Sequence[str], start: int, stop: int, ledger: Ledger) -> Iterator[Located]:
-        """The parts of each statement of the finished ledger in one block of lines, in order."""
+    def locate(self, lines: Sequence[str], start: int, stop: int, items: ItemTable) -> Iterator[Located]:
+        """The parts of each statement of the finished item table in one block of lines, in order."""
 
     def needle(self, atom: str) -> str | None:
         """Text that any line in NFC that names the atom must hold. None if names are not spelt out."""
 
 
-class Reader(SourceMap, Protocol):
+class Reader(Locator, Protocol):
     """Reads one format. It remembers what each statement's text gave, and gives the same objects again."""
 
     dialect: Hashable
@@ -72,14 +72,14 @@ class Reader(SourceMap, Protocol):
     remembered: int
     """Characters of text that it remembers."""
 
-    def read(self, lines: Sequence[str], start: int, stop: int, ledger: Ledger, budget: Budget) -> None:
-        """Add what these lines state to the ledger. Both ends must start afresh."""
+    def read(self, lines: Sequence[str], start: int, stop: int, items: ItemTable, budget: Budget) -> None:
+        """Add what these lines state to the item table. Both ends must start afresh."""
 
-    def finish(self, lines: Sequence[str], ledger: Ledger) -> Ledger:
-        """The ledger with whatever depends on the whole file."""
+    def finish(self, lines: Sequence[str], items: ItemTable) -> ItemTable:
+        """The item table with whatever depends on the whole file."""
 
 
-def block_around(reader: SourceMap, lines: Sequence[str], start: int, stop: int) -> tuple[int, int]:
+def block_around(reader: Locator, lines: Sequence[str], start: int, stop: int) -> tuple[int, int]:
     """Widen a range of lines until both of its ends start afresh."""
     while start > 0 and not reader.starts_afresh(lines, start):
         start -= 1
@@ -88,12 +88,14 @@ def block_around(reader: SourceMap, lines: Sequence[str], start: int, stop: int)
     return start, stop
 
 
-def reread(reader: Reader, old: Sequence[str], ledger: Ledger, new: Sequence[str], budget: Budget) -> Ledger:
-    """The ledger of the new lines, given that of the old ones."""
+def reread(
+    reader: Reader, old: Sequence[str], items: ItemTable, new: Sequence[str], budget: Budget
+) -> ItemTable:
+    """The item table of the new lines, given that of the old ones."""
     head, tail = common_ends(old, new)
     # One line of margin, so that both ends are judged by lines that the versions share.
     start, stop = block_around(reader, new, max(head - 1, 0), min(len(new) - tail + 1, len(new)))
-    changed = Ledger.empty()
+    changed = ItemTable.empty()
     reader.read(new, start, stop, changed, budget)
     shift = len(new) - len(old)
-    return ledger.spliced(start, stop - shift, changed, shift)
+    return items.spliced(start, stop - shift, changed, shift)

@@ -3,18 +3,72 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import cached_property
-from typing import Literal, NamedTuple, TypeAlias, overload
+from typing import Any, Literal, NamedTuple, TypeAlias, overload
 
-from pap_lsp.formats.notation import print_cost, print_formula, print_name, print_probability
-from pap_lsp.formats.weights import FreeMode, Likely, LikelyMode, weight_of
+from pap_lsp.formats.notation import (
+    is_decimal,
+    print_cost,
+    print_exactly,
+    print_formula,
+    print_name,
+    print_probability,
+    quote,
+)
+from pap_lsp.formats.weights import WeightWord
 from pap_lsp.source.diagnostics import SourceDiagnostic
 from pap_lsp.source.spans import Span
-from pap_solver.formula import Formula
-from pap_solver.problem import Cost, Hypothesis
+from pap_solver.fault_model import (
+    Assumable,
+    Check,
+    DoubtedManifestation,
+    Manifestation,
+    Modes,
+    Observation,
+    Rule,
+    UncertainRule,
+)
+from pap_solver.formula import Compound, Formula
+from pap_solver.probability import cost_of_probability, within_digit_limit
+from pap_solver.problem import Cost
 
-Kind: TypeAlias = Literal["rule", "hypothesis", "manifestation"]
+Kind: TypeAlias = Literal["rule", "hypothesis", "manifestation", "query", "check", "repair"]
 KINDS: tuple[Kind, ...] = ("rule", "hypothesis", "manifestation")
+"""The statements that make the problem. The others only ask about it."""
+ALL_KINDS: tuple[Kind, ...] = (*KINDS, "query", "check", "repair")
+
+
+class NamedRepair(NamedTuple):
+    """A repair whose faults are still names: each is a hypothesis's label, or its formula."""
+
+    faults: tuple[Formula, ...]
+    cost: Cost = 1
+
+    @property
+    def formula(self) -> Formula:
+        return self.faults[0] if len(self.faults) == 1 else Compound("or", self.faults)
+
+
+Entry: TypeAlias = Rule | Assumable | Manifestation | Check | NamedRepair
+"""What a statement means. It holds no place, so it stays the same object through edits elsewhere."""
+
+
+def formula_of(entry: Entry) -> Formula:
+    return entry if isinstance(entry, str | Compound) else entry.formula
+
+
+def weight_of(entry: Entry) -> tuple[WeightWord, Cost] | None:
+    match entry:
+        case Assumable():
+            return entry.measure, entry.weight
+        case UncertainRule():
+            return "probability", entry.probability
+        case Observation() | DoubtedManifestation() if entry.confidence is not None:
+            return "confidence", entry.confidence
+        case Check() | NamedRepair():
+            return "cost", entry.cost
+    return None
 
 
 class Occurrence(NamedTuple):
@@ -40,7 +94,7 @@ class Parts(NamedTuple):
 
 @dataclass(frozen=True)
 class Statement:
-    """A rule, hypothesis or manifestation. `index` counts those of its kind in its file.
+    """An entry with its name and place. `index` counts those of its kind in its file.
 
     Its spans and comment are found on first use, by reading its lines again. One that an instance made
     stands on the outermost `instance` line, where `index` counts it, and `body` is the statement it copies.
@@ -50,43 +104,85 @@ class Statement:
     path: str
     index: int
     line: int
-    formula: Formula
+    value: Entry
     label: str | None
-    keyword: str
-    """The word that it is written with: `observed` for a rule, and `modes`, differ from its kind."""
-    hypothesis: Hypothesis | None
     locate: Callable[[], Parts] = field(compare=False, repr=False)
     body: "Statement | None" = field(default=None, compare=False, repr=False)
+    parameter: str | None = None
+    """In a component, what stands for its weight. It is empty for a default mode that waits for others'."""
+    is_usual_absence: bool = field(default=False, compare=False)
+    """Whether it is the `!a` that takes what a rarer hypothesis `a` leaves of probability 1."""
+
+    @property
+    def formula(self) -> Formula:
+        return formula_of(self.value)
+
+    @property
+    def keyword(self) -> str:
+        """The word that it is written with: `observed` for a rule, and `modes`, differ from its kind."""
+        if isinstance(self.value, Modes) or (self.hypothesis and self.hypothesis.modes):
+            return "modes"
+        return "observed" if isinstance(self.value, Observation) else self.kind
+
+    @property
+    def hypothesis(self) -> Assumable | None:
+        return self.value if isinstance(self.value, Assumable) else None
 
     @property
     def cost(self) -> Cost | None:
-        """What the solver minimises. People are shown `weight`, since this may be a logarithm."""
-        return self.hypothesis.cost if self.hypothesis else None
+        """For a hypothesis, what the solver minimises. People are shown `weight`, as this may be -ln p."""
+        if self.hypothesis and (probability := self.probability) is not None:
+            return probability and cost_of_probability(within_digit_limit(Fraction(probability)))
+        return self._number("cost")
 
     @property
     def probability(self) -> Cost | None:
-        return self.hypothesis.probability if isinstance(self.hypothesis, Likely) else None
+        return self._number("probability")
+
+    @property
+    def confidence(self) -> Cost | None:
+        return self._number("confidence")
 
     @property
     def weight(self) -> str:
-        return weight_of(self.hypothesis) if self.hypothesis else ""
+        return self.print_weight(print_probability)
+
+    def print_weight(self, print_chance: Callable[[Cost], str]) -> str:
+        """As in "cost 2" or "confidence 0.9", or nothing."""
+        if not (weight := weight_of(self.value)) or self.parameter == "":
+            return ""
+        word, number = weight
+        if self.parameter:
+            return f"{word} {print_name(self.parameter)}"
+        return f"{word} {print_cost(number) if word == 'cost' else print_chance(number)}"
+
+    def _number(self, word: WeightWord) -> Cost | None:
+        weight = weight_of(self.value)
+        return weight[1] if weight and weight[0] == word and self.parameter is None else None
 
     @property
     def is_default_mode(self) -> bool:
-        return isinstance(self.hypothesis, FreeMode | LikelyMode)
+        """Whether it says that a part works, which reports do not lead with."""
+        return self.is_usual_absence or bool(self.hypothesis and self.hypothesis.is_default)
 
     @cached_property
     def parts(self) -> Parts:
         return self.locate()
 
     @property
+    def written(self) -> str:
+        """Its formula, or the faults of a repair, as the formatter prints them."""
+        formulas = self.value.faults if isinstance(self.value, NamedRepair) else (self.formula,)
+        return ", ".join(map(print_formula, formulas))
+
+    @property
     def name(self) -> str:
-        return print_formula(self.formula) if self.label is None else self.label
+        return self.written if self.label is None else self.label
 
     @property
     def reference(self) -> str:
         """The name as `expect explanation` needs it written."""
-        return print_formula(self.formula) if self.label is None else print_name(self.label)
+        return self.written if self.label is None else print_name(self.label)
 
     @property
     def span(self) -> Span:
@@ -152,20 +248,74 @@ class Contents(ABC):
     def manifestations(self) -> Sequence[Statement]:
         return self.of_kind("manifestation")
 
+    @property
+    def queries(self) -> Sequence[Statement]:
+        return self.of_kind("query")
+
+    @property
+    def checks(self) -> Sequence[Statement]:
+        return self.of_kind("check")
+
+    @property
+    def repairs(self) -> Sequence[Statement]:
+        return self.of_kind("repair")
+
 
 class ImportSettings(NamedTuple):
     """How to read a fault tree or a table. Each field is named after its word on an `include` line."""
 
-    time: Cost | None = None
     sheet: str | None = None
+    header: int | None = None
     fault: tuple[str, ...] = ()
+    split: tuple[str, ...] = ()
     symptom: tuple[str, ...] = ()
+    matrix: tuple[str, ...] = ()
+    action: tuple[str, ...] = ()
     probability: str | None = None
     cost: str | None = None
+    rate: str | None = None
+    share: str | None = None
+    unit: str | None = None
+    time: Cost | None = None
+    occurrence: str | None = None
+    scale: tuple[tuple[str, Cost], ...] = ()
+    frequencies: bool = False
+    ties: str | None = None
 
     @property
     def given(self) -> list[str]:
-        return [word for word, value in zip(self._fields, self, strict=True) if value not in (None, ())]
+        values = zip(self._fields, self, strict=True)
+        return [word for word, value in values if value is not False and value not in (None, ())]
+
+
+SettingForm: TypeAlias = Literal["text", "texts", "number", "whole", "flag", "scale"]
+SETTING_FORMS: dict[str, SettingForm] = {
+    **{word: "texts" if usual == () else "text" for word, usual in ImportSettings._field_defaults.items()},
+    "header": "whole",
+    "time": "number",
+    "scale": "scale",
+    "frequencies": "flag",
+}
+"""What follows each setting's word."""
+_SETTING_PRINTERS: dict[SettingForm, Callable[[Any], str]] = {
+    "text": quote,
+    "texts": lambda texts: ", ".join(map(quote, texts)),
+    "number": print_cost,
+    "whole": str,
+    "flag": lambda _: "",
+    "scale": lambda ranks: ", ".join(f"{quote(rank)} {print_exactly(chance)}" for rank, chance in ranks),
+}
+
+
+def print_settings(settings: ImportSettings) -> str:
+    printed = {
+        word: _SETTING_PRINTERS[SETTING_FORMS[word]](getattr(settings, word)) for word in settings.given
+    }
+    return " ".join(f"{word} {value}" if value else word for word, value in printed.items())
+
+
+def print_include(target: str, settings: ImportSettings) -> str:
+    return f"include {quote(target)} {print_settings(settings)}".rstrip()
 
 
 class Include(NamedTuple):
@@ -199,12 +349,24 @@ class Reference(NamedTuple):
 
 
 ExpectationKind: TypeAlias = Literal[
-    "cost", "cost-at-most", "probability", "probability-at-least", "explanation", "unique", "no-explanation"
+    "cost",
+    "cost-at-most",
+    "probability",
+    "probability-at-least",
+    "posterior",
+    "posterior-at-least",
+    "posterior-at-most",
+    "explanation",
+    "unique",
+    "no-explanation",
 ]
 
 
 class Expectation(NamedTuple):
-    """`cost` is the number, which may be a probability. It is written with `digits` significant digits."""
+    """`cost` is the number, which may be a probability. It is written with `digits` significant digits.
+
+    The posterior kinds are `expect probability of`, whose subject is their one reference.
+    """
 
     path: str
     span: Span
@@ -217,13 +379,17 @@ class Expectation(NamedTuple):
     @property
     def wish(self) -> str:
         """For one with a number, what follows `expect`."""
-        number = print_cost(self.cost or 0)
-        if self.kind == "probability":
+        value = self.cost or 0
+        number = print_cost(value) if is_decimal(value) else print_exactly(value)
+        if self.kind in ("probability", "posterior"):
             # Zeros at the end say how closely to compare.
             mantissa, mark, exponent = print_probability(self.cost or 0, None).partition("e")
             zeros = self.digits - len(mantissa.replace(".", "").lstrip("0")) if self.cost else 0
             number = mantissa + "." * (zeros > 0 and "." not in mantissa) + "0" * zeros + mark + exponent
-        return f"{self.kind.replace('-at-most', ' <=').replace('-at-least', ' >=')} {number}"
+        subject, _, bound = self.kind.partition("-at-")
+        if subject == "posterior":
+            subject = f"probability of {self.references[0].name}"
+        return " ".join(filter(None, [subject, {"most": "<=", "least": ">="}.get(bound), number]))
 
     def placed(self, path: str, lines: int) -> "Expectation":
         cost_span = self.cost_span and self.cost_span.moved(lines)

@@ -8,8 +8,8 @@ from itertools import chain, pairwise
 from pap_lsp.formats.document import Document
 from pap_lsp.formats.statements import KINDS
 from pap_lsp.ide.verdict import LINT_CODES, CaseName, Verdict, Verdicts
-from pap_lsp.model.layout import Layout, Segment
 from pap_lsp.model.model import Model
+from pap_lsp.model.source_map import Segment, SourceMap
 from pap_lsp.source.diagnostics import SourceDiagnostic
 from pap_lsp.source.spans import Edit, Related, Span
 
@@ -40,14 +40,14 @@ def carried(earlier: Mapping[CaseName, Verdict], now: Verdicts) -> Verdicts:
     return replace(now, known=known)
 
 
-def _same_problem(old: Model, new: Model, same_shared: Callable[[Layout, Layout], bool]) -> bool:
+def _same_problem(old: Model, new: Model, same_shared: Callable[[SourceMap, SourceMap], bool]) -> bool:
     """A case is compared part by part, so that the shared statements are compared once for all."""
     if new.case is None:
         return old.problem == new.problem
-    parts = zip(old.layout.segments, new.layout.segments, strict=True)
+    parts = zip(old.source_map.segments, new.source_map.segments, strict=True)
     return all(
         same_shared(before, after)
-        if isinstance(before, Layout) and isinstance(after, Layout)
+        if isinstance(before, SourceMap) and isinstance(after, SourceMap)
         else _same_values(before, after)
         for before, after in parts
     )

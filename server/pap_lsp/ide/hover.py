@@ -370,7 +370,7 @@ def _position_in(solved: Model, source: Document, hypothesis: Statement) -> int 
     """The hypothesis's position in the solved model, which may have reached its file by another path."""
     for file in solved.documents.values():
         if file is source or (file.text == source.text and _is_same_file(file.path, source.path)):
-            position = solved.layout.position_of(replace(hypothesis, path=file.path))
+            position = solved.source_map.position_of(replace(hypothesis, path=file.path))
             size = len(solved.hypotheses)
             if (
                 position is not None

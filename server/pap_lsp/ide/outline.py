@@ -7,13 +7,14 @@ from itertools import chain, islice
 from operator import attrgetter
 
 from pap_lsp.formats.document import Document
-from pap_lsp.formats.notation import normalize, print_formula, print_name, quote
-from pap_lsp.formats.statements import KINDS, Case, Component, Instance, Statement
+from pap_lsp.formats.notation import normalize, print_name, quote
+from pap_lsp.formats.statements import ALL_KINDS, Case, Component, Instance, Statement
 from pap_lsp.ide.cursor import is_in_workbook
 from pap_lsp.ide.signatures import signature_of
 from pap_lsp.ide.workspace import Project
 from pap_lsp.model.uses import broken_lines, code_tokens, loosely
 from pap_lsp.source.spans import Span
+from pap_solver.fault_model import Observation
 
 # An editor asks for the outline after every edit, and lays all of it out.
 _MOST_IN_DOCUMENT = 500
@@ -73,7 +74,7 @@ def search(workspace: Project, query: str) -> list[tuple[Document, Entry]]:
 def _entries(file: Document, is_wanted: Callable[[str], object]) -> Iterator[Entry]:
     """Those with a wanted name, the likeliest to be sought first. Only they are located."""
     blocks = map(_of_block, file.blocks if file.traits.is_native else ())
-    written = zip(file.ledger.others.values, file.ledger.others.lines, strict=True)
+    written = zip(file.items.others.values, file.items.others.lines, strict=True)
     instances = (
         _of_instance(each.placed(file.path, line))
         for each, line in written
@@ -86,12 +87,12 @@ def _entries(file: Document, is_wanted: Callable[[str], object]) -> Iterator[Ent
 
 def _named_statements(file: Document) -> Iterator[Statement]:
     yield from file.manifestations
-    yield from file.hypotheses
-    rules, keywords = file.ledger.rules, file.ledger.keywords
-    observed = [
-        line for line, word in zip(keywords.lines, keywords.values, strict=True) if word == "observed"
-    ]
-    for line in dict.fromkeys(chain(observed, file.ledger.labels.lines)):
+    yield from chain(file.queries, file.hypotheses, file.checks, file.repairs)
+    rules = file.items.rules
+    observed = (
+        line for line, rule in zip(rules.lines, rules.values, strict=True) if type(rule) is Observation
+    )
+    for line in dict.fromkeys(chain(observed, file.items.labels.lines)):
         yield from (file.statement("rule", index) for index in rules.between(line, line + 1))
 
 
@@ -108,7 +109,7 @@ def _of_instance(instance: Instance) -> Entry:
 
 
 def _of_statement(statement: Statement) -> Entry:
-    details = [] if statement.label is None else [print_formula(statement.formula)]
+    details = [] if statement.label is None else [statement.written]
     detail = ", ".join(filter(None, [*details, statement.weight])) or statement.keyword
     return Entry(statement.keyword, statement.reference, detail, statement.span, statement.name_span)
 
@@ -117,8 +118,8 @@ def _broken_entries(file: Document) -> Iterator[Entry]:
     """So that a statement stays in the outline while it is retyped."""
     for line in broken_lines(file):
         tokens = list(code_tokens(file, [line]))
-        is_sound = any(file.statements(line, line)) or isinstance(file.ledger.others.on(line), Instance)
-        if is_sound or not tokens or not tokens[0].is_symbol(*KINDS, "observed", "modes", "instance"):
+        is_sound = any(file.statements(line, line)) or isinstance(file.items.others.on(line), Instance)
+        if is_sound or not tokens or not tokens[0].is_symbol(*ALL_KINDS, "observed", "modes", "instance"):
             continue
         keyword = tokens[0].value
         wanted = ("label",) if keyword == "rule" else ("label", "name", "instance")

@@ -8,7 +8,7 @@ from typing import Literal, TypeAlias
 from weakref import WeakKeyDictionary
 
 from pap_lsp.formats.document import Document
-from pap_lsp.formats.statements import Component, Kind, Statement
+from pap_lsp.formats.statements import KINDS, Component, Kind, Statement
 from pap_lsp.model.flow import atom_of, concludes
 from pap_lsp.model.model import Model
 from pap_lsp.model.names import Block, Scopes, Symbol, sees
@@ -40,7 +40,8 @@ _formulas: WeakKeyDictionary[Document, dict[tuple[Kind, str | None], dict[Formul
 class Usage:
     """The sound statements that hold an atom. Unless it is `complete`, there may be others.
 
-    `instances` names those that take it as an argument, where what they make of it is not known.
+    `questions` are queries, checks and repairs. `instances` names those that take it as an argument,
+    where what they make of it is not known.
     """
 
     hypotheses: list[Statement] = field(default_factory=list)
@@ -48,11 +49,14 @@ class Usage:
     observations: list[Statement] = field(default_factory=list)
     deriving: list[Statement] = field(default_factory=list)
     other_rules: list[Statement] = field(default_factory=list)
+    questions: list[Statement] = field(default_factory=list)
     instances: list[str] = field(default_factory=list)
     complete: bool = True
 
     def add(self, statement: Statement, atom: str) -> None:
-        if statement.kind != "rule":
+        if statement.kind not in KINDS:
+            self.questions.append(statement)
+        elif statement.kind != "rule":
             (self.hypotheses if statement.kind == "hypothesis" else self.manifestations).append(statement)
         elif statement.keyword == "observed":
             self.observations.append(statement)
@@ -120,7 +124,7 @@ def formulas_of(file: Document, kind: Kind, owner: str | None = None) -> Mapping
         edges = [0, *(end for each in file.components for end in (each.span.line, each.span.end_line + 1))]
         runs = list(map(range, edges, [*edges[1:], len(file.lines)]))
         inside = [run for run, each in zip(runs[1::2], file.components, strict=True) if each.name == owner]
-        column, lines = file.ledger.of_kind(kind), dict[Formula, int]()
+        column, lines = file.items.of_kind(kind), dict[Formula, int]()
         for run in runs[::2] if owner is None else inside:
             found = column.between(run.start, run.stop)
             indices = slice(found.start, found.stop)
@@ -157,7 +161,7 @@ def _is_in_sight(model: Model, file: Document, line: int, viewer: Block) -> bool
 
 
 def _instance_on(file: Document, line: int) -> str | None:
-    if not file.traits.is_native or file.ledger.others.on(line) is None:
+    if not file.traits.is_native or file.items.others.on(line) is None:
         return None
     return next((token.value for token in tokens_of(file.lines[line]) if token.kind == "instance"), None)
 
@@ -166,7 +170,7 @@ def _telling_lines(file: Document, atom: str) -> Iterator[int]:
     """For an atom that is used too often to read every use: the lines most likely to give its role."""
     needle = file.reader.needle(atom)
     for role in _ROLES:
-        column, lines = file.ledger.of_kind(role), formulas_of(file, role)
+        column, lines = file.items.of_kind(role), formulas_of(file, role)
         yield from (lines[literal] for literal in (atom, not_(atom)) if literal in lines)
         holding = map(contains, map(file.lines.__getitem__, column.lines), repeat(needle))
         yield from islice(compress(column.lines, holding), _MOST_READ // 10)

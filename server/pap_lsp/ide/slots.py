@@ -29,7 +29,7 @@ _FORMULA_WORDS = (*COUNTING_WORDS, *CONSTANT_WORDS)
 _EXPECT_WORDS = ("cost", "probability", "explanation", "unique", "no explanation")
 _OUTSIDE_BLOCKS = (*STATEMENT_KEYWORDS, *CONTEXTUAL_KEYWORDS)
 _IN_CASE = tuple(word for word in _OUTSIDE_BLOCKS if word not in ("case", "component", "include"))
-_IN_COMPONENT = ("rule", "hypothesis", "modes", "instance")
+_IN_COMPONENT = ("rule", "hypothesis", "modes", "instance", "query", "check", "repair")
 
 
 @dataclass(frozen=True)

@@ -169,7 +169,7 @@ def _may_declare(file: Document) -> bool:
     return bool(
         file.components
         or broken_lines(file)
-        or any(isinstance(each, Instance) for each in file.ledger.others.values)
+        or any(isinstance(each, Instance) for each in file.items.others.values)
     )
 
 

@@ -52,6 +52,9 @@ _COMPLETION_KINDS = {
     "folder": types.CompletionItemKind.Folder,
 }
 _SYMBOL_KINDS = {
+    "query": types.SymbolKind.Operator,
+    "check": types.SymbolKind.Boolean,
+    "repair": types.SymbolKind.Method,
     "include": types.SymbolKind.File,
     "rule": types.SymbolKind.Function,
     "hypothesis": types.SymbolKind.Variable,

@@ -9,15 +9,15 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from pap_lsp.formats.document import Document
-from pap_lsp.formats.notation import excerpt, print_cost
+from pap_lsp.formats.notation import excerpt, is_decimal, print_cost
 from pap_lsp.formats.pap.blocks import unknown_name
-from pap_lsp.formats.statements import Argument, Component, Instance
-from pap_lsp.formats.weights import Pending, written_formula
+from pap_lsp.formats.statements import Argument, Component, Entry, Instance, Kind, formula_of
+from pap_lsp.formats.weights import Weight
 from pap_lsp.source import limits
 from pap_lsp.source.diagnostics import Rejected, SourceDiagnostic
 from pap_lsp.source.spans import Related, Span, replacement
 from pap_solver.formula import Formula
-from pap_solver.problem import Cost, Hypothesis
+from pap_solver.problem import Cost
 
 
 @dataclass
@@ -66,10 +66,9 @@ class Line(NamedTuple):
 
     component: str
     offset: int
-    keyword: str
     label: str | None
-    rules: Sequence[Formula]
-    hypotheses: Sequence[Hypothesis]
+    entries: Sequence[tuple[Kind, Entry]]
+    parameters: Sequence[Weight]
 
 
 @dataclass(eq=False)
@@ -153,12 +152,11 @@ class Components:
         parts: dict[int, Line | Call | None] = {}
         for line, statements in groupby(document.statements(first, last), attrgetter("line")):
             written = list(statements)
-            rules = [each.formula for each in written if each.kind == "rule"]
-            hypotheses = [each.hypothesis for each in written if each.hypothesis]
+            entries = [(each.kind, each.value) for each in written]
             parts[line] = Line(
-                component.name, line - first, written[0].keyword, written[0].label, rules, hypotheses
+                component.name, line - first, written[0].label, entries, document.parameters_on(line)
             )
-        others, names = document.ledger.others, dict[str, Instance]()
+        others, names = document.items.others, dict[str, Instance]()
         for at in others.between(first, last + 1):
             if isinstance(others.values[at], Instance):
                 instance = others.values[at].placed(component.path, others.lines[at])
@@ -187,11 +185,12 @@ class Components:
                 if role != "formula"
             ]
         else:
-            size.statements += len(part.rules) + len(part.hypotheses)
-            for formula in (*part.rules, *map(written_formula, part.hypotheses), *filter(None, [part.label])):
-                size.add_formula(formula, () if formula is part.label else parameters)
-            pending = (each.weight for each in part.hypotheses if isinstance(each, Pending))
-            weights = [(weight.value, weight.measure) for weight in pending if weight]
+            size.statements += len(part.entries)
+            for _, entry in part.entries:
+                size.add_formula(formula_of(entry), parameters)
+            if part.label:
+                size.add_formula(part.label, ())
+            weights = [(each.parameter or "", each.word) for each in part.parameters]
         for name, role in [*((name, "formula") for name in size.uses), *weights]:
             if (
                 name in parameters
@@ -246,9 +245,11 @@ def _check_role(parameter: str, role: str, argument: Argument, passed_on: Collec
             raise _wrong(f"{stands}, so its argument must be a number.", span)
     elif role == "formula":
         raise _wrong(f"{stands}, so its argument cannot be a number.", span)
+    elif role == "cost" and not is_decimal(value):
+        raise _wrong(f"{stands}, so its argument must be a decimal number.", span)
     elif role == "probability" and value > 1:
-        meant = f"{print_cost(value)}%"
-        fix = replacement(f"Change to {excerpt(meant)}", span, meant) if value <= 100 else None
+        meant = f"{print_cost(value)}%" if is_decimal(value) and value <= 100 else ""
+        fix = replacement(f"Change to {excerpt(meant)}", span, meant) if meant else None
         raise Rejected(f"{stands}, which is at most 1, or 100%.", span, fix, "component")
 
 

@@ -9,14 +9,25 @@ from typing import Any, NamedTuple
 
 from pap_lsp.formats.document import Document
 from pap_lsp.formats.reading import Lookup, new_compound
-from pap_lsp.formats.statements import KINDS, Component, Instance, Kind, Parts, Statement
-from pap_lsp.formats.weights import Pending, reformulated, weigh, written_formula
+from pap_lsp.formats.statements import (
+    ALL_KINDS,
+    Component,
+    Entry,
+    Instance,
+    Kind,
+    NamedRepair,
+    Parts,
+    Statement,
+    formula_of,
+)
+from pap_lsp.formats.weights import settled
 from pap_lsp.model.components import Call, Line, Size
 from pap_lsp.source.diagnostics import Rejected
 from pap_lsp.source.spans import FILE_START
 from pap_solver.budget import Budget
+from pap_solver.fault_model import Assumable, Check, Modes, UncertainRule
 from pap_solver.formula import Compound, Formula, atoms_of
-from pap_solver.problem import Hypothesis
+from pap_solver.problem import Cost
 
 _CHAINS = ("and", "or", "xor", "iff")
 
@@ -48,7 +59,7 @@ class Copy:
     def make(self, budget: Budget) -> None:
         if self.values:
             return
-        self.values, self.origins = {kind: [] for kind in KINDS}, {kind: [] for kind in KINDS}
+        self.values, self.origins = {kind: [] for kind in ALL_KINDS}, {kind: [] for kind in ALL_KINDS}
         try:
             self._expand(self.call, self.call.arguments, "", budget)
         except BaseException:
@@ -62,7 +73,7 @@ class Copy:
 
     @cached_property
     def atoms(self) -> frozenset[str]:
-        formulas = chain(self.values["rule"], map(written_formula, self.values["hypothesis"]))
+        formulas = map(formula_of, chain.from_iterable(self.values.values()))
         return frozenset(chain.from_iterable(map(atoms_of, formulas)))
 
     def _expand(self, call: Call, arguments: Mapping[str, Any], outer: str, budget: Budget) -> None:
@@ -78,27 +89,47 @@ class Copy:
                 }
                 self._expand(part, passed, prefix, budget)
                 continue
-            for rule in part.rules:
-                self.values["rule"].append(_substituted(rule, names))
-                self.origins["rule"].append(Origin(part, 0, prefix))
-            for member, hypothesis in enumerate(self._hypotheses(part, names) if part.hypotheses else ()):
-                self.values["hypothesis"].append(hypothesis)
-                self.origins["hypothesis"].append(Origin(part, member, prefix))
+            try:
+                entries = _copied(part, names)
+            except Rejected as rejection:
+                self.refusals[rejection.diagnostic.message] = part
+                continue
+            for position, ((kind, _), entry) in enumerate(zip(part.entries, entries, strict=True)):
+                self.values[kind].append(entry)
+                # Only modes are several of one kind, and they follow their rule.
+                self.origins[kind].append(Origin(part, max(position - 1, 0), prefix))
 
-    def _hypotheses(self, line: Line, names: Mapping[str, Any]) -> Iterable[Hypothesis]:
-        formulas = [_substituted(written_formula(each), names) for each in line.hypotheses]
-        weights = [each.weight for each in line.hypotheses if isinstance(each, Pending)]
-        if not weights:
-            return map(reformulated, line.hypotheses, formulas)
-        bound = [
-            each._replace(value=names[each.value]) if each and isinstance(each.value, str) else each
-            for each in weights
-        ]
-        try:
-            return weigh(formulas, bound, FILE_START, line.keyword == "modes")
-        except Rejected as rejection:
-            self.refusals[rejection.diagnostic.message] = line
-            return ()
+
+def _copied(line: Line, names: Mapping[str, Any]) -> list[Entry]:
+    """The line's entries with the arguments written in. Raises `Rejected` if modes then make no sense."""
+    first, numbers = (
+        line.entries[0][1],
+        {each.member: names[each.parameter or ""] for each in line.parameters},
+    )
+    if not isinstance(first, Modes):
+        return [_copied_entry(first, names, numbers.get(0))]
+    group = Modes(tuple(_substituted(each, names) for each in first.members))
+    written = (entry for _, entry in line.entries if isinstance(entry, Assumable))
+    modes = [
+        Assumable(group.members[at], numbers.get(at, each.weight), each.measure, group, each.is_default)
+        for at, each in enumerate(written)
+    ]
+    return [group, *(settled(modes, FILE_START) if numbers else modes)]
+
+
+def _copied_entry(entry: Entry, names: Mapping[str, Formula], number: Cost | None) -> Entry:
+    if isinstance(entry, NamedRepair):
+        faults = tuple(_substituted(each, names) for each in entry.faults)
+        return NamedRepair(faults, entry.cost if number is None else number)
+    formula = _substituted(formula_of(entry), names)
+    match entry:
+        case Assumable():
+            return Assumable(formula, entry.weight if number is None else number, entry.measure)
+        case UncertainRule():
+            return UncertainRule(formula, entry.probability if number is None else number)
+        case Check():
+            return Check(formula, entry.cost if number is None else number)
+    return formula
 
 
 def _substituted(formula: Formula, names: Mapping[str, Formula]) -> Formula:
@@ -133,7 +164,7 @@ class Bodies(NamedTuple):
     def statement(self, line: Line, kind: Kind, member: int = 0) -> Statement:
         path, number = self.place_of(line)
         document = self.documents[path]
-        return document.statement(kind, document.ledger.of_kind(kind).between(number, number + 1)[member])
+        return document.statement(kind, document.items.of_kind(kind).between(number, number + 1)[member])
 
 
 @dataclass(eq=False, slots=True)
@@ -164,21 +195,9 @@ class Expansion:
 
     def statement(self, kind: Kind, position: int) -> Statement:
         origin, value = self.copy.origins[kind][position], self.copy.values[kind][position]
-        formula, hypothesis = (written_formula(value), value) if kind == "hypothesis" else (value, None)
         body = self.bodies.statement(origin.line, kind, origin.member)
         locate = partial(self._parts, body)
-        return Statement(
-            kind,
-            self.path,
-            position,
-            self.line,
-            formula,
-            origin.label,
-            body.keyword,
-            hypothesis,
-            locate,
-            body,
-        )
+        return Statement(kind, self.path, position, self.line, value, origin.label, locate, body)
 
     def position_of(self, statement: Statement) -> int | None:
         return (
@@ -196,9 +215,9 @@ class Expansion:
                         yield self.statement(kind, position)
 
     def holding(self, atom: str) -> Iterator[Statement]:
-        for kind in KINDS if atom in self.copy.atoms else ():
+        for kind in ALL_KINDS if atom in self.copy.atoms else ():
             for position, value in enumerate(self.copy.values[kind]):
-                if atom in atoms_of(value.formula if kind == "hypothesis" else value):
+                if atom in atoms_of(formula_of(value)):
                     yield self.statement(kind, position)
 
     def _parts(self, body: Statement) -> Parts:

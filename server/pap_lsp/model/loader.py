@@ -12,7 +12,7 @@ from pap_lsp.formats.notation import excerpt, quote
 from pap_lsp.formats.parsing import IncludesOnly, Source, Unlinked, collector_paused
 from pap_lsp.formats.registry import ALL_SUFFIXES, FORMATS, format_of
 from pap_lsp.formats.statements import ImportSettings, Include
-from pap_lsp.model.lowering import Lowering
+from pap_lsp.model.assembly import Assembler
 from pap_lsp.model.model import Model
 from pap_lsp.source import limits
 from pap_lsp.source.diagnostics import Rejected, SourceDiagnostic
@@ -43,7 +43,7 @@ class Loader:
         self.sources: dict[str, Source] = defaultdict(IncludesOnly if includes_only else Source)
         self._includes_only = includes_only
         self._linked: dict[str, tuple[list[Imported[Any]], Sequence[Document]]] = {}
-        self._lowering = Lowering()
+        self._assembler = Assembler()
 
     def load(
         self,
@@ -77,7 +77,7 @@ class Loader:
         for key in [key for key in self.sources if key not in walk.paths][:-_SPARE_SOURCES]:
             del self.sources[key]
         with collector_paused():
-            return self._lowering.lower(files, walk.order, walk.budget)
+            return self._assembler.assemble(files, walk.order, walk.budget)
 
     def _link(self, walk: "_Walk") -> Iterator[Document]:
         """The documents of the imported files, made again only if a file or its settings have changed."""

@@ -1,12 +1,15 @@
 """A root file with all that it includes, as one problem. Each of its cases is a model too."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
+from itertools import compress, count
+from operator import attrgetter
 
+from pap_lsp.formats.catalogue import Catalogue
 from pap_lsp.formats.document import Document
 from pap_lsp.formats.statements import (
-    KINDS,
     Case,
     Component,
     Contents,
@@ -15,11 +18,14 @@ from pap_lsp.formats.statements import (
     Kind,
     Statement,
     Statements,
+    formula_of,
 )
-from pap_lsp.formats.weights import Likely, written_formula
-from pap_lsp.model.layout import Layout
+from pap_lsp.model.source_map import SourceMap, Stretch
 from pap_lsp.source.diagnostics import SourceDiagnostic
+from pap_lsp.source.spans import Span
+from pap_solver.fault_model import Check, FaultModel, Repair
 from pap_solver.formula import Formula
+from pap_solver.lowering import Lowering, lower
 from pap_solver.problem import Problem
 
 
@@ -38,7 +44,7 @@ class Model(Contents):
     targets: Mapping[Include, str]
     dependencies: frozenset[str]
     components: Mapping[str, Component] = field(default_factory=dict, repr=False)
-    layout: Layout = field(default=Layout(()), repr=False)
+    source_map: SourceMap = field(default=SourceMap(()), repr=False)
     expectations: tuple[Expectation, ...] = ()
     case: Case | None = None
     """The case that this model is. Its statements follow those outside every case."""
@@ -46,35 +52,106 @@ class Model(Contents):
     whole: "Model | None" = field(default=None, repr=False)
     """In a file with cases, the statements of all of them at once: for counting uses, never for solving."""
 
+    @property
+    def fault_model(self) -> FaultModel:
+        return self.source_map.fault_model
+
     @cached_property
+    def lowering(self) -> Lowering:
+        return lower(self.fault_model)
+
+    @property
     def problem(self) -> Problem:
-        return Problem(*map(self.layout.values, KINDS))
+        return self.lowering.problem
 
     @property
     def has_probabilities(self) -> bool:
-        """A valid model's hypotheses all have one, or none has."""
-        return any(isinstance(hypothesis, Likely) for hypothesis in self.problem.hypotheses[:1])
+        return self.fault_model.has_probabilities
+
+    @property
+    def declared_checks(self) -> tuple[Check, ...]:
+        return self.source_map.values("check")
+
+    @cached_property
+    def declared_repairs(self) -> tuple[Repair, ...]:
+        """A repair outside cases may name a fault that only some case has, which the others leave out."""
+        return tuple(
+            Repair(
+                tuple(sorted({at for name in faults for at in self.positions_named("hypothesis", name)})),
+                cost,
+            )
+            for faults, cost in self.source_map.values("repair")
+        )
+
+    @property
+    def catalogues(self) -> list[Catalogue]:
+        return [each.catalogue for each in self.documents.values() if each.catalogue is not None]
+
+    @cached_property
+    def default_modes(self) -> frozenset[int]:
+        """The positions of the hypotheses that say that a part works, which reports do not lead with."""
+        written = compress(count(), map(attrgetter("is_default"), self.fault_model.hypotheses))
+        return self._usual_absences.union(written)
+
+    @cached_property
+    def _usual_absences(self) -> frozenset[int]:
+        """Each `!a` that is the default beside `a`. One that is the rarer of the two is worth reporting."""
+        typed = self.fault_model
+        lone = (each.formula for each in typed.hypotheses if not each.modes)
+        if not self.has_probabilities or all(isinstance(formula, str) for formula in lone):
+            return frozenset()
+        defaults = (each.default for each in typed.choices if each.default is not None)
+        return frozenset(
+            at for at in defaults if not typed.hypotheses[at].modes and 2 * typed.hypotheses[at].weight >= 1
+        )
 
     def of_kind(self, kind: Kind) -> Sequence[Statement]:
-        """The statements, at the positions that they have in the problem."""
-        return Statements(self.layout.size(kind), partial(self.layout.statement, kind))
+        """The statements, at the positions that they have in the fault model."""
+        return Statements(self.source_map.size(kind), partial(self._statement, kind))
+
+    def _statement(self, kind: Kind, position: int) -> Statement:
+        statement = self.source_map.statement(kind, position)
+        is_negation = kind == "hypothesis" and not isinstance(statement.formula, str)
+        if is_negation and position in self._usual_absences:
+            return replace(statement, is_usual_absence=True)
+        return statement
+
+    def with_case(self, name: str, document: Document, line: int) -> "Model":
+        """This model with one more case: the statements on that line of a document, such as a log's row."""
+        span = Span(line, 0, line, len(document.lines[line]))
+        own = SourceMap([Stretch.of(document, line, line + 1)])
+        return replace(
+            self,
+            documents={**self.documents, document.path: document},
+            source_map=SourceMap([self.source_map, own]),
+            expectations=(),
+            case=Case(name, document.path, span, span),
+            cases=(),
+        )
+
+    @property
+    def own_statements(self) -> SourceMap:
+        """Those in a case's braces. Outside cases, that is all of them."""
+        own = self.source_map.segments[1] if self.case else self.source_map
+        assert isinstance(own, SourceMap)
+        return own
 
     def own(self, kind: Kind) -> range:
         """The positions of a case's own statements. Outside cases, that is all of them."""
-        return range(self.layout.segments[0].size(kind) if self.case else 0, self.layout.size(kind))
+        return range(self.source_map.segments[0].size(kind) if self.case else 0, self.source_map.size(kind))
 
     def position_of(self, statement: Statement) -> int:
-        if (position := self.layout.position_of(statement)) is None:
+        if (position := self.source_map.position_of(statement)) is None:
             raise ValueError("the statement is not in this model")
         return position
 
     def holds(self, statement: Statement) -> bool:
         """False for one that is written in a component, or in another case."""
-        return self.layout.position_of(statement) is not None
+        return self.source_map.position_of(statement) is not None
 
     def statements_at(self, path: str, line: int) -> list[Statement]:
         """What a line gives: its own statements, all that an instance makes, or a body's copies."""
-        return list(self.layout.made_by(path, line))
+        return list(self.source_map.made_by(path, line))
 
     def case_at(self, line: int) -> "Model | None":
         """The case around this line of the root."""
@@ -82,8 +159,25 @@ class Model(Contents):
         return next((model for model in self.cases if model.case == block), None)
 
     def formulas(self, kind: Kind) -> Sequence[Formula]:
-        values = self.layout.values(kind)
-        return list(map(written_formula, values)) if kind == "hypothesis" else values
+        return list(map(formula_of, self.source_map.values(kind)))
+
+    def positions_named(self, kind: Kind, name: Formula) -> list[int]:
+        """Of the statements with this name, or else of the labelled ones with this formula."""
+        if kind not in self._indexes:
+            by_name: dict[Formula, list[int]] = defaultdict(list)
+            by_formula: dict[Formula, list[int]] = defaultdict(list)
+            for position, (label, formula) in enumerate(
+                zip(self.labels(kind), self.formulas(kind), strict=True)
+            ):
+                (by_name if label is None else by_formula)[formula].append(position)
+                if label is not None:
+                    by_name[label].append(position)
+            self._indexes[kind] = by_formula | by_name
+        return self._indexes[kind].get(name, [])
+
+    @cached_property
+    def _indexes(self) -> dict[Kind, dict[Formula, list[int]]]:
+        return {}
 
     def labels(self, kind: Kind) -> Iterable[str | None]:
-        return self.layout.labels(kind)
+        return self.source_map.labels(kind)

@@ -150,7 +150,7 @@ class Scopes:
 def _labelled(file: Document, label: str) -> Iterator[Statement]:
     if not (file.blocks and file.traits.is_native):
         return filter(None, [file.labelled(label)])
-    labels = file.ledger.labels
+    labels = file.items.labels
     lines = compress(labels.lines, map(label.__eq__, labels.values))
     return (statement for line in lines for statement in file.statements(line, line))
 
@@ -159,7 +159,7 @@ def _instances_in(file: Document) -> dict[str, list[tuple[int, str | None]]]:
     """The lines and components of the instances of each name. Placing them all would take far longer."""
     if file not in _instances:
         table: dict[str, list[tuple[int, str | None]]] = defaultdict(list)
-        others = file.ledger.others
+        others = file.items.others
         for each, line in zip(others.values, others.lines, strict=True):
             if isinstance(each, Instance):
                 table[each.name].append((line, each.component))
@@ -171,17 +171,12 @@ def _instances_in(file: Document) -> dict[str, list[tuple[int, str | None]]]:
     return _instances[file]
 
 
-_Index: TypeAlias = dict[Formula, list[int]]
-_indexes: WeakKeyDictionary[Model, dict[Kind, tuple[_Index, _Index]]] = WeakKeyDictionary()
-
-
 def resolve(model: Model, kind: Kind, name: Formula) -> list[int]:
     """The positions of the statements with this name, or else of labelled ones with this formula.
 
     The cheapest comes first, as that is the one which an explanation would hold.
     """
-    by_name, by_formula = _index(model, kind)
-    positions = by_name.get(name) or by_formula.get(name, [])
+    positions = model.positions_named(kind, name)
     if kind == "hypothesis":
         return sorted(positions, key=lambda position: model.problem.hypotheses[position].cost)
     return positions
@@ -190,20 +185,5 @@ def resolve(model: Model, kind: Kind, name: Formula) -> list[int]:
 def resolve_typed(model: Model, kind: Kind, text: str) -> list[int]:
     """As `resolve`, for a name from a command line: a formula, or a name without the quotes that it needs."""
     parsed = parse(f"rule {text}", format="pap")
-    readings = (normalize(text), *(parsed.problem.rules if parsed.valid else ()))
+    readings = (normalize(text), *(each.formula for each in parsed.rules if parsed.valid))
     return next(filter(None, (resolve(model, kind, reading) for reading in readings)), [])
-
-
-def _index(model: Model, kind: Kind) -> tuple[_Index, _Index]:
-    known = _indexes.setdefault(model, {})
-    if kind not in known:
-        by_name: _Index = defaultdict(list)
-        by_formula: _Index = defaultdict(list)
-        for position, (label, formula) in enumerate(
-            zip(model.labels(kind), model.formulas(kind), strict=True)
-        ):
-            by_name[formula if label is None else label].append(position)
-            if label is not None:
-                by_formula[formula].append(position)
-        known[kind] = by_name, by_formula
-    return known[kind]

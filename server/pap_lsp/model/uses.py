@@ -9,14 +9,14 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
 from itertools import chain
+from operator import attrgetter
 from weakref import WeakKeyDictionary
 
 from pap_lsp.formats.document import Document
 from pap_lsp.formats.notation import is_bare, normalize
 from pap_lsp.formats.pap.tokens import Token, tokenize
 from pap_lsp.formats.reading import block_around
-from pap_lsp.formats.statements import KINDS, Kind, Statement
-from pap_lsp.formats.weights import written_formula
+from pap_lsp.formats.statements import KINDS, Kind, Statement, formula_of
 from pap_lsp.model.instances import Expansion
 from pap_lsp.model.model import Model
 from pap_solver.formula import Formula, atoms_of
@@ -54,17 +54,15 @@ def uses_in(file: Document, atom: str) -> list[Statement]:
 def expansions_of(model: Model) -> Mapping[tuple[str, int], Expansion]:
     """What each instance makes, by its path and line."""
     if model not in _expansions:
-        leaves = model.layout.leaves()
+        leaves = model.source_map.leaves()
         _expansions[model] = {(each.path, each.line): each for each in leaves if isinstance(each, Expansion)}
     return _expansions[model]
 
 
 def written_formulas(file: Document, kind: Kind, indices: slice = slice(None)) -> list[Formula]:
-    values = file.ledger.of_kind(kind).values[indices]
-    if kind != "hypothesis":
-        return values
-    # Most are atoms, and a call for each would triple the time.
-    return [each[0] if isinstance(each[0], str) else written_formula(each) for each in values]
+    values = file.items.of_kind(kind).values[indices]
+    # Hypotheses are read after each edit, and a call for each would triple the time.
+    return list(map(attrgetter("formula") if kind == "hypothesis" else formula_of, values))
 
 
 def imported_atoms(file: Document) -> Mapping[str, Sequence[int]]:
@@ -85,7 +83,7 @@ def imported_uses(file: Document, name: str, as_part: bool = False) -> Iterator[
     atoms = [atom for atom in index if name in atom and "." in atom] if as_part else [name]
     for number in dict.fromkeys(chain.from_iterable(index.get(atom, ()) for atom in atoms)):
         for kind in _TELLING_FIRST:
-            if number < (count := len(file.ledger.of_kind(kind).lines)):
+            if number < (count := len(file.items.of_kind(kind).lines)):
                 yield file.statement(kind, number)
                 break
             number -= count

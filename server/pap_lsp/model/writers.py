@@ -1,40 +1,67 @@
-"""Writes a whole model as one file with the same explanations at the same costs."""
+"""Writes a whole model as one `.pap` file with the same meaning."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from fractions import Fraction
-from itertools import chain, groupby
+from itertools import chain, groupby, islice
 from operator import attrgetter
 
-from pap_lsp.formats.notation import print_cost, print_formula, print_name, quote
+from pap_lsp.formats.notation import (
+    is_decimal,
+    print_cost,
+    print_exactly,
+    print_formula,
+    print_name,
+    quote,
+    quoted,
+)
 from pap_lsp.formats.pap.tokens import doc_comment
-from pap_lsp.formats.statements import KINDS, Component, Expectation, Instance, Statement
-from pap_lsp.formats.weights import Likely, weight_of
+from pap_lsp.formats.statements import ALL_KINDS, Component, Expectation, Instance, Statement
+from pap_lsp.model.dimacs import write_abd as write_abd
 from pap_lsp.model.instances import Expansion
-from pap_lsp.model.layout import Layout, Segment
 from pap_lsp.model.model import Model
+from pap_lsp.model.source_map import SourceMap
 from pap_lsp.source.escaping import printable
 from pap_lsp.source.spans import split_lines
-from pap_solver.encoding import Cnf, Encoder
-from pap_solver.formula import Formula, exactly, not_
-from pap_solver.problem import Cost, Hypothesis
+from pap_solver.fault_model import Modes
+from pap_solver.problem import Cost
 
-_LOGARITHM_PLACES = 15
+
+class CannotConvert(Exception):
+    """The format has no way to say what the model means. Its text is for the user."""
 
 
 def write_pap(model: Model, flat: bool = False) -> str:
     """Keeps names, the comments that document statements, and the root's cases and expectations.
 
-    Components and instances stay too, unless it is to be `flat`.
+    Components and instances stay too, unless it is to be `flat`. Raises `CannotConvert`.
     """
+    for each in (model, *model.cases):
+        _check_faults_are_kept(each)
     writer = _PapWriter(model, flat)
     sections = [] if flat else [writer.component(component) for component in model.components.values()]
-    sections += writer.sections(model.layout, model.expectations)
+    sections += writer.sections(model.source_map, model.expectations)
     for each in model.cases:
         assert each.case
-        own = chain.from_iterable(writer.sections(each.layout.segments[1], each.expectations))
+        own = chain.from_iterable(writer.sections(each.own_statements, each.expectations))
         sections.append(_block(each.case.doc, f"case {quote(each.case.name)}", own))
     notes = (note.message for document in model.documents.values() for note in document.notes)
     return "\n".join(_joined(section) for section in [_comment("\n".join(notes)), *sections] if section)
+
+
+def _check_faults_are_kept(model: Model) -> None:
+    """A basic event is always a fault. Written as a hypothesis, it is one only if it looks like one."""
+    typed = model.fault_model
+    if typed.names_every_fault and any(each.is_basic_event for each in typed.hypotheses):
+        plain = replace(
+            typed, hypotheses=tuple(each._replace(is_basic_event=False) for each in typed.hypotheses)
+        )
+        for position in sorted(set(typed.faults).difference(plain.faults)):
+            cause = "a rule causes it" if typed.has_probabilities else "it has no probability"
+            raise CannotConvert(
+                f"observations can blame the basic event {quoted(model.hypotheses[position].reference)}, "
+                f"but could not blame it as a hypothesis, since {cause}. Include the tree instead."
+            )
 
 
 class _PapWriter:
@@ -46,20 +73,25 @@ class _PapWriter:
             for each in documents
             if each.traits.is_imported or (each.traits.is_native and "#" in each.text)
         }
-        self._labels = set((model.whole or model).layout.written_labels())
+        # These all tell modes from other hypotheses with a count.
+        self._needs_modes = any(
+            each.expectations or each.has_probabilities or each.fault_model.names_every_fault
+            for each in (model, *model.cases)
+        )
+        self._labels = set((model.whole or model).source_map.written_labels())
 
-    def sections(self, layout: Segment, expectations: Iterable[Expectation]) -> list[list[str]]:
+    def sections(self, source_map: SourceMap, expectations: Iterable[Expectation]) -> list[list[str]]:
         """Rules, then hypotheses, modes and instances in their order, which results keep, then the rest."""
-        rules, assumed, seen = list[str](), list[str](), list[str]()
-        for segment in layout.leaves() if isinstance(layout, Layout) else [layout]:
+        sections: dict[str, list[str]] = {kind: [] for kind in ALL_KINDS}
+        for segment in source_map.leaves():
             if isinstance(segment, Expansion) and not self._flat:
-                assumed += self._instance(segment.instance)
+                sections["hypothesis"] += self._instance(segment.instance)
                 continue
-            for kind, lines in zip(KINDS, (rules, assumed, seen), strict=True):
+            for kind in ALL_KINDS:
                 statements = [segment.statement(kind, at) for at in range(segment.size(kind))]
-                lines += self._statements(each for each in statements if each.keyword != "observed")
-                seen += self._statements(each for each in statements if each.keyword == "observed")
-        return [rules, assumed, seen, list(map(_expectation, expectations))]
+                for is_seen, run in groupby(statements, lambda each: each.keyword == "observed"):
+                    sections["manifestation" if is_seen else kind] += self._statements(run)
+        return [*sections.values(), list(map(_expectation, expectations))]
 
     def component(self, component: Component) -> list[str]:
         document, lines = self._documents[component.path], range(component.span.line, component.span.end_line)
@@ -75,22 +107,25 @@ class _PapWriter:
         return _block(component.doc, heading, (text for line in sorted(body) for text in body[line]))
 
     def _statements(self, statements: Iterable[Statement]) -> Iterator[str]:
-        modes: list[Statement] = []
-        for statement in statements:
-            if statement.keyword != "modes":
-                yield from self._doc(statement)
-                text = self._label(statement) + print_formula(statement.formula) + _weight(statement)
-                yield f"{statement.keyword} {text}"
-            elif statement.kind == "hypothesis":
-                # The members of one `modes` come together, and its rule says how many there are.
-                modes.append(statement)
-                written = statement.body or statement
-                if len(modes) == len(
-                    self._documents[written.path].ledger.hypotheses.between(written.line, written.line + 1)
-                ):
-                    yield from self._doc(statement)
-                    yield from _modes(modes)
-                    modes = []
+        remaining = (each for each in statements if not isinstance(each.value, Modes))
+        for statement in remaining:
+            yield from self._doc(statement)
+            if group := statement.hypothesis and statement.hypothesis.modes:
+                yield from self._modes(group, [statement, *islice(remaining, len(group.members) - 1)])
+            else:
+                yield f"{statement.keyword} {self._label(statement)}{statement.written}{_weight(statement)}"
+
+    def _modes(self, group: Modes, members: Sequence[Statement]) -> Iterator[str]:
+        if len({each for each in group.members if isinstance(each, str)}) == len(members):
+            yield "modes " + ", ".join(each.reference + _weight(each) for each in members)
+            return
+        if self._needs_modes:
+            raise CannotConvert(
+                f"the instance on line {members[0].line + 1} gives a mode a formula, or one name twice, "
+                "which 'modes' cannot list. Leave out --flat."
+            )
+        yield f"rule {print_formula(group.formula)}"
+        yield from (f"hypothesis {each.reference} {each.weight}" for each in members)
 
     def _doc(self, statement: Statement) -> list[str]:
         return _comment(statement.doc) if (statement.body or statement).path in self._commented else []
@@ -108,7 +143,7 @@ class _PapWriter:
     def _instance(self, instance: Instance) -> list[str]:
         arguments = ", ".join(
             (f"{print_name(parameter.name)}: " if parameter else "")
-            + (print_cost(value) if isinstance(value, int | Fraction) else print_formula(value))
+            + (_number(value) if isinstance(value, int | Fraction) else print_formula(value))
             for parameter, value, _, _ in instance.arguments
         )
         doc = doc_comment(self._documents[instance.path].lines, instance.span.line, instance.span.end_line)
@@ -118,26 +153,14 @@ class _PapWriter:
         ]
 
 
-def _modes(members: Sequence[Statement]) -> Iterator[str]:
-    if all(isinstance(each.formula, str) for each in members) and len(
-        {each.formula for each in members}
-    ) == len(members):
-        yield "modes " + ", ".join(each.reference + _weight(each) for each in members)
-        return
-    # An argument took a mode's place, and `modes` lists only atoms.
-    yield f"rule {print_formula(exactly(1, *(each.formula for each in members)))}"
-    yield from (
-        f"hypothesis {each.reference} {weight_of(each.hypothesis, exactly=True)}"
-        for each in members
-        if each.hypothesis
-    )
+def _number(value: Cost) -> str:
+    return print_cost(value) if is_decimal(value) else print_exactly(value)
 
 
 def _weight(statement: Statement) -> str:
-    if statement.hypothesis is None or (statement.is_default_mode and statement.keyword == "modes"):
-        return ""
-    written = weight_of(statement.hypothesis, exactly=True)
-    return "" if not written or (written == "cost 1" and statement.keyword != "modes") else f" {written}"
+    is_mode, written = statement.keyword == "modes", statement.print_weight(print_exactly)
+    is_implied = statement.is_default_mode if is_mode else written == "cost 1"
+    return "" if is_implied or not written else f" {written}"
 
 
 def _comment(text: str) -> list[str]:
@@ -153,69 +176,6 @@ def _expectation(expectation: Expectation) -> str:
         names = ", ".join(reference.name for reference in expectation.references)
         return f"expect {expectation.kind.replace('-', ' ')} {names}".rstrip()
     return f"expect {expectation.wish}"
-
-
-def write_abd(model: Model) -> str:
-    """Keeps the order of the hypotheses. Names survive only as comments."""
-    problem, encoder = model.problem, Encoder()
-    hard = [clause for rule in problem.rules for clause in encoder.clauses(rule)]
-    soft = [(_decimal(each), _as_clause(each.formula, encoder, hard)) for each in problem.hypotheses]
-    observed = [_as_literal(formula, encoder, hard) for formula in problem.manifestations]
-    top = int(sum(cost for cost, _ in soft)) + 1
-    lines = [
-        f"c x{number} is {print_name(atom)}" for atom, number in encoder.atoms.items() if atom != f"x{number}"
-    ]
-    lines += (
-        f"c h{number} is {hypothesis.reference}"
-        for number, hypothesis in enumerate(model.hypotheses, 1)
-        if hypothesis.label != f"h{number}"
-    )
-    lines.append(f"p wcnf {encoder.top} {len(hard) + len(soft)} {top}")
-    if observed:
-        lines.append(_clause_line("m", observed))
-    lines += (_clause_line(str(top), clause) for clause in hard)
-    lines += (_clause_line(print_cost(cost), clause) for cost, clause in soft)
-    return _joined(lines)
-
-
-def _decimal(hypothesis: Hypothesis) -> Cost:
-    """A probability becomes -ln p, to enough places to keep the order of explanations, if not every tie."""
-    return (
-        round(Fraction(hypothesis.cost), _LOGARITHM_PLACES)
-        if isinstance(hypothesis, Likely)
-        else hypothesis.cost
-    )
-
-
-def _as_clause(hypothesis: Formula, encoder: Encoder, hard: Cnf) -> tuple[int, ...]:
-    """One clause to assume: the hypothesis itself, or a new variable that implies it.
-
-    One direction is enough. The variable occurs nowhere else, so it may be false unless it is assumed,
-    and the models of any set of hypotheses stay the same on the atoms.
-    """
-    clauses = encoder.clauses(hypothesis)
-    if len(clauses) == 1:
-        return clauses[0]
-    selector = encoder.fresh()
-    hard += [(-selector, *clause) for clause in clauses]
-    return (selector,)
-
-
-def _as_literal(manifestation: Formula, encoder: Encoder, hard: Cnf) -> int:
-    """A literal that the added clauses make equivalent to the manifestation.
-
-    It is entailed because the manifestation implies it. The other direction lets a solver see a refutation.
-    """
-    if (literal := encoder.literal(manifestation)) is not None:
-        return literal
-    name, clauses = encoder.guarded(manifestation)
-    hard += clauses
-    hard += [(name, *clause) for clause in encoder.clauses(not_(manifestation))]
-    return name
-
-
-def _clause_line(start: str, literals: Iterable[int]) -> str:
-    return " ".join([start, *map(str, literals), "0"])
 
 
 def _joined(lines: Iterable[str]) -> str:

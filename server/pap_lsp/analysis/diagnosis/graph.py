@@ -118,6 +118,7 @@ class Sketch:
         is_bare = isinstance(statement.formula, str) and statement.label is None
         key = statement.formula if is_bare and statement.formula not in nodes else statement
         lines = (statement.name, *filter(None, [statement.weight]))
+        assert statement.kind == "hypothesis" or statement.kind == "manifestation"
         nodes[key] = Node(statement.kind, lines, f"{statement.kind} {text}", (statement.path, statement.span))
         self.ends[statement] = key
 

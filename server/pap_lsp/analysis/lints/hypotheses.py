@@ -63,7 +63,7 @@ def decided_by_the_rules(model: Model, prober: Prober, budget: Budget) -> list[S
     """
     if model.case and not (model.own("rule") or model.own("hypothesis")):
         return []
-    has_observations = any("observed" in each.ledger.keywords.values for each in model.documents.values())
+    has_observations = bool((model.whole or model).fault_model.observations)
     positions: Sequence[int] = range(len(model.hypotheses))
     if not (has_observations or all(document.traits.is_native for document in model.documents.values())):
         positions = [at for at in positions if model.documents[model.hypotheses[at].path].traits.is_native]

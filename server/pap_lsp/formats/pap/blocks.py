@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from pap_lsp.formats.ledger import Column, Ledger
+from pap_lsp.formats.item_table import Column, ItemTable
 from pap_lsp.formats.notation import excerpt, print_name, quote
 from pap_lsp.formats.pap import near_misses
 from pap_lsp.formats.pap.formulas import parse_formula
@@ -14,6 +14,7 @@ from pap_lsp.formats.weights import Weight
 from pap_lsp.source.diagnostics import Rejected, SourceDiagnostic
 from pap_lsp.source.spans import Fix, Related, Span, replacement
 from pap_solver.budget import Budget
+from pap_solver.fault_model import Observation
 
 _USAGES = {
     "case": 'case "no flow" {',
@@ -162,26 +163,26 @@ def _check_brace(tokens: Sequence[Token], position: int) -> None:
         )
 
 
-def with_blocks(lines: Sequence[str], ledger: Ledger) -> Ledger:
-    """The ledger with its cases and components, and with what is wrong with them."""
-    matcher = _Matcher(lines, ledger)
-    for entry, line in zip(ledger.others.values, ledger.others.lines, strict=True):
+def with_blocks(lines: Sequence[str], items: ItemTable) -> ItemTable:
+    """The item table with its cases and components, and with what is wrong with them."""
+    matcher = _Matcher(lines, items)
+    for entry, line in zip(items.others.values, items.others.lines, strict=True):
         matcher.meet(entry, line)
     matcher.close_unclosed(len(lines))
     if not (matcher.blocks.lines or matcher.diagnostics):
-        return ledger
+        return items
     diagnostics = Column(
-        ledger.diagnostics.values + matcher.diagnostics,
-        ledger.diagnostics.lines + [0] * len(matcher.diagnostics),
+        items.diagnostics.values + matcher.diagnostics,
+        items.diagnostics.lines + [0] * len(matcher.diagnostics),
     )
-    return ledger._replace(blocks=matcher.blocks, diagnostics=diagnostics)
+    return items._replace(blocks=matcher.blocks, diagnostics=diagnostics)
 
 
 class _Matcher:
     """Blocks do not nest, so a missing `}` does not spread past the next one."""
 
-    def __init__(self, lines: Sequence[str], ledger: Ledger) -> None:
-        self.lines, self.ledger = lines, ledger
+    def __init__(self, lines: Sequence[str], items: ItemTable) -> None:
+        self.lines, self.items = lines, items
         self.blocks: Column[Case | Component] = Column()
         self.diagnostics: list[SourceDiagnostic] = []
         self._open: tuple[Opening, int] | None = None
@@ -212,7 +213,7 @@ class _Matcher:
         written = [line for line in range(start, stop) if not is_blank_or_comment(self.lines[line])]
         last = max((line for line in written if self.lines[line][:1].isspace()), default=written[-1])
         end = Span(last, len(self.lines[last]), last, len(self.lines[last]))
-        if opening.name and not self.ledger.diagnostics.between(start, start + 1):
+        if opening.name and not self.items.diagnostics.between(start, start + 1):
             self._unclosed.append((len(self.diagnostics), stop))
             message = f"This {opening.keyword} has no '}}' to end it."
             self.diagnostics.append(
@@ -230,7 +231,7 @@ class _Matcher:
             message = "A case or component cannot stand inside another."
             self.diagnostics[position] = SourceDiagnostic("syntax", message, self._line(inner))
         # A misspelt `case` or `component` has had its error.
-        elif not any(self.lines[line].rstrip().endswith("{") for line in self.ledger.diagnostics.lines):
+        elif not any(self.lines[line].rstrip().endswith("{") for line in self.items.diagnostics.lines):
             fix = replacement("Remove '}'", brace, "")
             self.diagnostics.append(
                 SourceDiagnostic("syntax", "This '}' ends no case or component.", brace, fixes=(fix,))
@@ -253,23 +254,28 @@ class _Matcher:
             return
         parameters = tuple(parameter.moved(start) for parameter in opening.parameters)
         self.blocks.add(Component(name, "", span, name_span, doc, parameters), start)
-        seen, keywords = self.ledger.manifestations, self.ledger.keywords
+        seen, rules = self.items.manifestations, self.items.rules
         for at in seen.between(start, end.line + 1):
             self._refuse_in_component(seen.lines[at])
-        for at in keywords.between(start, end.line + 1):
-            if keywords.values[at] == "observed":
-                self._refuse_in_component(keywords.lines[at])
+        for at in rules.between(start, end.line + 1):
+            if isinstance(rules.values[at], Observation):
+                self._refuse_in_component(rules.lines[at])
 
     def _refuse_in_component(self, line: int) -> None:
-        message = "A component holds only rules, hypotheses, modes and instances. Move this statement out."
+        message = (
+            "A component holds only rules, hypotheses, modes, instances, queries, checks and repairs. "
+            "Move this statement out."
+        )
         self.diagnostics.append(SourceDiagnostic("component", message, self._line(line)))
 
     def _check_parameter(self, weight: Weight, span: Span) -> None:
         if not self._open or self._open[0].keyword != "component":
-            self.diagnostics.append(SourceDiagnostic("syntax", FORMS[weight.measure], span))
-        elif weight.value not in (names := [name for name, _ in self._open[0].parameters]):
-            message = f"{excerpt(str(weight.value))} is neither a number nor a parameter of this component."
-            self.diagnostics.append(unknown_name(message, str(weight.value), names, span))
+            self.diagnostics.append(SourceDiagnostic("syntax", FORMS[weight.word], span))
+        elif weight.parameter not in (names := [name for name, _ in self._open[0].parameters]):
+            message = (
+                f"{excerpt(str(weight.parameter))} is neither a number nor a parameter of this component."
+            )
+            self.diagnostics.append(unknown_name(message, str(weight.parameter), names, span))
 
     def _line(self, number: int) -> Span:
         text = self.lines[number]

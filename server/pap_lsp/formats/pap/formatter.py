@@ -9,7 +9,7 @@ from pap_lsp.formats.pap.grammar import Claim, parse_statement
 from pap_lsp.formats.pap.reader import chunks
 from pap_lsp.formats.pap.tokens import Token, is_blank_or_comment, scan, tokenize
 from pap_lsp.formats.parsing import parse
-from pap_lsp.formats.statements import Expectation
+from pap_lsp.formats.statements import Expectation, NamedRepair, formula_of
 from pap_lsp.source.spans import line_end_of
 from pap_solver.budget import Budget
 
@@ -62,8 +62,10 @@ def _statement(line: str, budget: Budget) -> str:
             weight = [
                 token for token in tokenize(line)[: len(tokens)] if token.column > member.tokens[-1].column
             ]
-            text = f"{keyword} {named}{print_formula(member.formula)} {_joined(weight)}".rstrip()
-        case Expectation(references=references) if references:
+            entry = member.entry
+            formulas = entry.faults if isinstance(entry, NamedRepair) else [formula_of(entry)]
+            text = f"{keyword} {named}{', '.join(map(print_formula, formulas))} {_joined(weight)}".rstrip()
+        case Expectation(kind="explanation", references=references) if references:
             text = "expect explanation " + ", ".join(reference.name for reference in references)
         case _:
             return _joined(tokenize(line))
@@ -89,7 +91,9 @@ def _gap(before: Token, token: Token) -> str:
     if token.kind == "comment":
         return "  "
     is_call = before.kind in ("counting", "component")
-    return "" if is_call or before.is_symbol("(", "!") or token.is_symbol(")", ",", ":", "%") else " "
+    return (
+        "" if is_call or before.is_symbol("(", "!", "/") or token.is_symbol(")", ",", ":", "%", "/") else " "
+    )
 
 
 def _spelling(token: Token) -> str:

@@ -9,7 +9,7 @@ from pap_lsp.formats.notation import BINDING, SYMBOLS
 from pap_lsp.formats.pap import near_misses
 from pap_lsp.formats.pap.tokens import Token
 from pap_lsp.formats.reading import STEPS_BETWEEN_CHECKS
-from pap_lsp.formats.weights import MEASURES
+from pap_lsp.formats.weights import WEIGHT_WORDS
 from pap_lsp.source import limits
 from pap_lsp.source.diagnostics import Rejected
 from pap_lsp.source.spans import replacement
@@ -117,7 +117,7 @@ def parse_formula(tokens: Sequence[Token], start: int, budget: Budget) -> tuple[
         elif token.is_symbol(",") and group.counting:
             group.counted.append(group.reduce(term).finish(token))
             term = None
-        elif token.word in MEASURES:
+        elif token.word in WEIGHT_WORDS:
             break
         else:
             raise near_misses.missing_operator(tokens, position)

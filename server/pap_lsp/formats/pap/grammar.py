@@ -10,37 +10,42 @@ from pap_lsp.formats.pap.formulas import parse_formula
 from pap_lsp.formats.pap.numbers import must_end, read_number, read_weight
 from pap_lsp.formats.pap.tokens import EXPECT_WORDS, Token, occurrences, span_of, unquote
 from pap_lsp.formats.statements import (
+    SETTING_FORMS,
+    Entry,
     Expectation,
     ExpectationKind,
     ImportSettings,
     Include,
     Instance,
+    Kind,
+    NamedRepair,
     Reference,
 )
-from pap_lsp.formats.weights import MEASURES, Weight, weigh
+from pap_lsp.formats.weights import WEIGHT_WORDS, Measure, Weight, settled
 from pap_lsp.source.diagnostics import Rejected, SourceDiagnostic
-from pap_lsp.source.limits import MAX_COUNTED
+from pap_lsp.source.limits import MAX_BOUND_DIGITS, MAX_COUNTED
 from pap_lsp.source.spans import replacement, text_at
 from pap_solver.budget import Budget
+from pap_solver.fault_model import Assumable, Check, DoubtedManifestation, Modes, Observation, UncertainRule
 from pap_solver.formula import Formula
-from pap_solver.problem import Hypothesis
+from pap_solver.problem import Cost
 
 
 class Member(NamedTuple):
-    """A formula with its weight. Its tokens are the formula's."""
+    """An entry of some kind, with the tokens of its formula and the weight that is written for it."""
 
-    formula: Formula
+    kind: Kind
+    entry: Entry
     tokens: Sequence[Token]
     weight: Weight | None = None
 
 
 class Claim(NamedTuple):
-    """A statement of one formula, or `modes` with a member for each. `hypotheses` are its weighed members."""
+    """A statement that gives entries. It has one member, but `modes` has a rule and then each mode."""
 
     keyword: str
     label: Token | None
     members: Sequence[Member]
-    hypotheses: Sequence[Hypothesis] = ()
 
 
 Parsed: TypeAlias = Claim | Include | Expectation | Instance | Opening | Closing | SourceDiagnostic
@@ -61,7 +66,7 @@ def parse_statement(tokens: list[Token], lines: Sequence[str], budget: Budget) -
         return
     is_sound = True
     for position, token in enumerate(tokens):
-        is_cost = position > 0 and tokens[position - 1].word in (*MEASURES, "<=", ">=", "time")
+        is_cost = position > 0 and tokens[position - 1].word in (*WEIGHT_WORDS, "<=", ">=", "time")
         if token.kind == "error" and not is_cost and (diagnostic := near_misses.misspelt_name(token)):
             yield diagnostic
             is_sound = False
@@ -97,7 +102,7 @@ def _closing(tokens: Sequence[Token]) -> Iterator[Parsed]:
 
 def _parse(tokens: Sequence[Token], budget: Budget) -> Parsed:
     match tokens[0].value if tokens[0].kind == "keyword" else "":
-        case "rule" | "observed" | "hypothesis" | "manifestation":
+        case "rule" | "observed" | "hypothesis" | "manifestation" | "query" | "check" | "repair":
             return _claim(tokens, budget)
         case "modes":
             return _modes(tokens)
@@ -120,16 +125,43 @@ def _claim(tokens: Sequence[Token], budget: Budget) -> Claim:
             raise near_misses.unexpected(label, "A label is a name, or any text in double quotes.")
     start = 3 if label else 1
     formula, end = parse_formula(tokens, start, budget)
-    weight, after = read_weight(tokens, end) if keyword == "hypothesis" else (None, end)
+    faults = [formula]
+    while keyword == "repair" and end < len(tokens) and tokens[end].is_symbol(","):
+        formula, end = parse_formula(tokens, end + 1, budget)
+        faults.append(formula)
+    weight, after = read_weight(tokens, end)
     if after < len(tokens) and not weight:
+        if keyword == "repair" and tokens[end].kind == "name" and tokens[end].word not in WEIGHT_WORDS:
+            raise _missing_comma(tokens, end, "faults")
         raise near_misses.missing_operator(tokens, end)
     must_end(tokens, after)
-    hypotheses = weigh([formula], [weight], span_of(tokens), False) if keyword == "hypothesis" else ()
-    return Claim(keyword, label, [Member(formula, tokens[start:end], weight)], hypotheses)
+    return Claim(keyword, label, [Member(*_entry(keyword, faults, weight), tokens[start:end], weight)])
+
+
+def _entry(keyword: str, formulas: Sequence[Formula], weight: Weight | None) -> tuple[Kind, Entry]:
+    formula, number = formulas[0], weight.value if weight else 1
+    match keyword:
+        case "rule":
+            return "rule", UncertainRule(formula, number) if weight else formula
+        case "observed":
+            return "rule", Observation(formula, number if weight else None)
+        case "hypothesis":
+            return "hypothesis", Assumable(formula, number, _measure(weight))
+        case "manifestation":
+            return "manifestation", DoubtedManifestation(formula, number) if weight else formula
+        case "check":
+            return "check", Check(formula, number)
+        case "repair":
+            return "repair", NamedRepair(tuple(formulas), number)
+    return "query", formula
+
+
+def _measure(*weights: Weight | None) -> Measure:
+    return "probability" if {each.word for each in weights if each} == {"probability"} else "cost"
 
 
 def _modes(tokens: Sequence[Token]) -> Claim:
-    members: dict[str, Member] = {}
+    members: dict[str, tuple[Token, Weight | None]] = {}
     end, default = 0, None
     while end < len(tokens):
         if members and not tokens[end].is_symbol(","):
@@ -148,9 +180,20 @@ def _modes(tokens: Sequence[Token]) -> Claim:
                 message = f"Only one mode may go without a probability or cost, as {excerpt(default)} does."
                 raise Rejected(message, name.span)
             default = name.value
-        members[name.value] = Member(name.value, [name], weight)
-    weights = [member.weight for member in members.values()]
-    return Claim("modes", None, list(members.values()), weigh(list(members), weights, span_of(tokens), True))
+        members[name.value] = name, weight and weight._replace(member=len(members))
+    names, weights = zip(*members.values(), strict=True)
+    group, usual = Modes(tuple(members)), _measure(*weights)
+    modes = [
+        Assumable(mode, weight.value, _measure(weight), group)
+        if weight
+        else Assumable(mode, 0, usual, group, True)
+        for mode, weight in zip(members, weights, strict=True)
+    ]
+    if not any(weight and weight.parameter is not None for weight in weights):
+        modes = settled(modes, span_of(tokens))
+    each_mode = zip(modes, names, weights, strict=True)
+    listed = (Member("hypothesis", mode, [name], weight) for mode, name, weight in each_mode)
+    return Claim("modes", None, [Member("rule", group, names), *listed])
 
 
 def _include(tokens: Sequence[Token]) -> Include:
@@ -164,23 +207,39 @@ def _include(tokens: Sequence[Token]) -> Include:
             raise near_misses.misspelt(tokens[end], meant) if meant else near_misses.trailing(tokens, end)
         if word in settings:
             raise Rejected(f"'{word}' is given twice.", tokens[end].span)
-        settings[word], end = read_number(tokens, end + 1, word) if word == "time" else _texts(tokens, end)
+        settings[word], end = _setting(tokens, end)
     return Include("", span_of(tokens), unquote(tokens[1].text), tokens[1].span, ImportSettings(**settings))
 
 
-def _texts(tokens: Sequence[Token], start: int) -> tuple[str | tuple[str, ...], int]:
-    """The name after a setting's word, or the names if it takes several, and the position after them."""
-    word, texts, end = tokens[start].word, list[str](), start
-    takes_several = ImportSettings._field_defaults[word] == ()
-    while not texts or (takes_several and end < len(tokens) and tokens[end].is_symbol(",")):
+def _setting(tokens: Sequence[Token], start: int) -> tuple[object, int]:
+    """The value after a setting's word, and the position after it."""
+    word, end = tokens[start].word, start + 1
+    if (form := SETTING_FORMS[word]) == "flag":
+        return True, end
+    if form == "number":
+        return read_number(tokens, end, word)
+    if form == "whole":
+        digits = tokens[end].text if end < len(tokens) and tokens[end].kind == "number" else ""
+        if not (digits.isdigit() and len(digits) <= MAX_BOUND_DIGITS and int(digits)):
+            raise Rejected(f"A row's number, from 1, must follow '{word}'.", tokens[: end + 1][-1].span)
+        return int(digits), end + 1
+    texts, chances, end = list[str](), list[Cost](), start
+    while not texts or (form != "text" and end < len(tokens) and tokens[end].is_symbol(",")):
         if end + 1 == len(tokens) or tokens[end + 1].kind != "name":
-            noun = "sheet" if word == "sheet" else "column"
+            noun = {"sheet": "sheet", "unit": "unit", "scale": "rank"}.get(word, "column")
             raise Rejected(
                 f"The name of a {noun}, in double quotes, must follow '{tokens[end].text}'.", tokens[end].span
             )
         texts.append(tokens[end + 1].value)
         end += 2
-    return tuple(texts) if takes_several else texts[0], end
+        if form == "scale":
+            if texts[-1] in texts[:-1]:
+                raise Rejected(f"The rank {excerpt(texts[-1])} is given twice.", tokens[end - 1].span)
+            chance, end = read_number(tokens, end, "probability")
+            chances.append(chance)
+    if form == "scale":
+        return tuple(zip(texts, chances, strict=True)), end
+    return texts[0] if form == "text" else tuple(texts), end
 
 
 def _expectation(tokens: Sequence[Token], budget: Budget) -> Expectation:
@@ -190,6 +249,8 @@ def _expectation(tokens: Sequence[Token], budget: Budget) -> Expectation:
             return _expected_number(tokens, 3, "cost-at-most")
         case ["cost", *_]:
             return _expected_number(tokens, 2, "cost")
+        case ["probability", "of"]:
+            return _expected_posterior(tokens, budget)
         case ["probability", ">="]:
             return _expected_number(tokens, 3, "probability-at-least")
         case ["probability", *_]:
@@ -214,8 +275,24 @@ def _expectation(tokens: Sequence[Token], budget: Budget) -> Expectation:
 def _expected_number(tokens: Sequence[Token], start: int, kind: ExpectationKind) -> Expectation:
     value, end = read_number(tokens, start, tokens[1].word)
     must_end(tokens, end)
+    if end > start + 2 and "-at-" not in kind:
+        message = "Write this as a decimal, whose digits say how closely to compare."
+        raise Rejected(message, span_of(tokens[start:end]))
     digits = len(tokens[start].word.partition("e")[0].replace(".", "").lstrip("0")) or 1
     return Expectation("", span_of(tokens), kind, value, span_of(tokens[start:end]), digits=digits)
+
+
+def _expected_posterior(tokens: Sequence[Token], budget: Budget) -> Expectation:
+    formula, end = parse_formula(tokens, 3, budget)
+    bounds: dict[str, ExpectationKind] = {">=": "posterior-at-least", "<=": "posterior-at-most"}
+    bound = bounds.get(tokens[end].text) if end < len(tokens) else None
+    subject = Reference(formula, span_of(tokens[3:end]), occurrences(tokens[3:end]))
+    return _expected_number(tokens, end + bool(bound), bound or "posterior")._replace(references=(subject,))
+
+
+def _missing_comma(tokens: Sequence[Token], position: int, listed: str) -> Rejected:
+    fix = replacement("Add ','", tokens[position - 1].span.end, ",")
+    return Rejected(f"A comma is missing between these {listed}.", tokens[position].span, fix)
 
 
 def _references(tokens: Sequence[Token], budget: Budget) -> Iterator[Reference]:
@@ -223,8 +300,7 @@ def _references(tokens: Sequence[Token], budget: Budget) -> Iterator[Reference]:
     while end < len(tokens):
         if end > 1 and not tokens[end].is_symbol(","):
             if tokens[end].kind == "name":
-                fix = replacement("Add ','", tokens[end - 1].span.end, ",")
-                raise Rejected("A comma is missing between these hypotheses.", tokens[end].span, fix)
+                raise _missing_comma(tokens, end, "hypotheses")
             raise near_misses.missing_operator(tokens, end)
         start = end + 1
         formula, end = parse_formula(tokens, start, budget)

@@ -14,7 +14,7 @@ from pap_lsp.formats.notation import (
     quote,
 )
 from pap_lsp.formats.pap.tokens import Token
-from pap_lsp.formats.weights import MEASURES
+from pap_lsp.formats.weights import MEASURES, WEIGHT_WORDS, WEIGHTS_OF
 from pap_lsp.source.diagnostics import Rejected, SourceDiagnostic
 from pap_lsp.source.spans import Edit, Fix, Span, replacement
 
@@ -27,8 +27,17 @@ _SYNONYMS = {
     "mode": "modes",
     "symptom": "manifestation",
     "import": "include",
+    "test": "check",
+    "fix": "repair",
+    "replace": "repair",
+    "ask": "query",
 }
 _OPERATOR_WORDS = {"implies": "->", "iff": "<->"}
+_WEIGHED = {
+    "cost": "a hypothesis, a check or a repair",
+    "probability": "a hypothesis or a rule",
+    "confidence": "a manifestation or an observation",
+}
 _LONGEST_MISSPELLING = 20
 
 
@@ -60,9 +69,9 @@ def missing_keyword(tokens: Sequence[Token]) -> Rejected:
     if first.word in CONTEXTUAL_KEYWORDS and len(tokens) == 1:
         return Rejected(f"A name or formula is missing after {excerpt(first.text)}.", first.span)
     if first.is_symbol("cost") or (
-        first.word == "probability" and len(tokens) > 1 and tokens[1].kind == "number"
+        first.word in WEIGHT_WORDS and len(tokens) > 1 and tokens[1].kind == "number"
     ):
-        return Rejected(f"A {first.word} goes on the line on which its hypothesis ends.", first.span)
+        return Rejected(f"A {first.word} goes on the line on which its statement ends.", first.span)
     if first.kind == "name" and not (len(tokens) > 1 and tokens[1].is_binary):
         meant = _SYNONYMS.get(first.word) or closest(first.word, STATEMENT_KEYWORDS + CONTEXTUAL_KEYWORDS)
         if meant and meant != first.word and len(tokens) > 1 and not tokens[1].is_symbol(":", ",", "cost"):
@@ -117,8 +126,9 @@ def missing_operator(tokens: Sequence[Token], position: int) -> Rejected:
         return Rejected("A label is one name, and comes straight after the keyword.", token.span)
     if token.is_symbol("<="):
         return Rejected("'<=' is not an operator. Write 'cause -> effect', or '<->'.", token.span)
-    if token.word in MEASURES:
-        return Rejected(f"Only a hypothesis has a {token.word}.", token.span)
+    takes = WEIGHTS_OF.get(tokens[0].value, ())
+    if token.word in WEIGHT_WORDS:
+        return _misplaced_weight(token, takes)
     if token.is_symbol("(") and before.kind == "name":
         if meant := closest(before.word, COUNTING_WORDS):
             return misspelt(before, meant, "a way to count")
@@ -126,24 +136,33 @@ def missing_operator(tokens: Sequence[Token], position: int) -> Rejected:
         return Rejected(message, before.span.to(token.span))
     if token.word in _OPERATOR_WORDS and after:
         return misspelt(token, _OPERATOR_WORDS[token.word], "an operator")
-    if tokens[0].is_symbol("hypothesis", "modes"):
-        if token.kind == "number" and (not after or after[0].text in ("%", ",")):
-            word = "probability" if after and after[0].text == "%" else "cost"
-            # Either word could be meant before a number between 0 and 1.
-            is_plain = word == "probability" or not token.text.startswith(("0.", "."))
-            fix = replacement(f"Add '{word}'", token.span, f"{word} {token.text}") if is_plain else None
-            words = f"'{word}'" if is_plain else "'cost' or 'probability'"
-            return Rejected(f"The word {words} is missing before this number.", token.span, fix)
-        if token.kind == "name" and after and after[0].kind == "number":
-            meant = "probability" if "probability".startswith(token.word) else closest(token.word, MEASURES)
-            if meant:
-                return misspelt(token, meant)
+    if takes and token.kind == "number" and (not after or after[0].text in ("%", "/", ",")):
+        word = takes[-1] if after and after[0].text != "," else takes[0]
+        # A hypothesis could mean either word before a number between 0 and 1.
+        is_plain = word == takes[-1] or not token.text.startswith(("0.", "."))
+        fix = replacement(f"Add '{word}'", token.span, f"{word} {token.text}") if is_plain else None
+        words = f"'{word}'" if is_plain else "'cost' or 'probability'"
+        return Rejected(f"The word {words} is missing before this number.", token.span, fix)
+    if token.kind == "name" and after and after[0].kind == "number":
+        shortened = next((word for word in takes if word.startswith(token.word)), None)
+        if meant := shortened or closest(token.word, takes):
+            return misspelt(token, meant)
     if tokens[0].is_symbol("modes"):
         return unexpected(token, "Each mode is one name, with a comma before the next.")
     message = f"An operator is missing before {excerpt(token.text)}."
     if before.kind == token.kind == "name":
         message += " A name with spaces needs double quotes, and a label needs a colon."
     return trailing(tokens, position, message)
+
+
+def _misplaced_weight(token: Token, takes: Sequence[str]) -> Rejected:
+    """Both a probability and a confidence are chances, so one may be meant for the other."""
+    message = f"Only {_WEIGHED[token.word]} has a {token.word}."
+    meant = next((word for word in takes if "cost" not in (word, token.word) and word != token.word), None)
+    if not meant:
+        return Rejected(message, token.span)
+    fix = replacement(f"Change to '{meant}'", token.span, meant)
+    return Rejected(f"{message} This statement takes a {meant}.", token.span, fix)
 
 
 def trailing(tokens: Sequence[Token], position: int, message: str = "") -> Rejected:
@@ -167,7 +186,7 @@ def _comma_for_and(tokens: Sequence[Token], position: int) -> Rejected:
     """In `a, b -> c` a comma can only mean 'and'. Anywhere else it may mean 'or', or a list."""
     comma = tokens[position]
     arrow = next((at for at in range(position, len(tokens)) if tokens[at].is_symbol("->")), None)
-    if arrow is None or tokens[0].value == "expect":
+    if arrow is None or tokens[0].value in ("expect", "repair"):
         message = "A comma does not join formulas. Write '&' or '|', or give each its own statement."
         return Rejected(message, comma.span)
     fix = None

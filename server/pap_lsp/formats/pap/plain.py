@@ -10,11 +10,11 @@ from typing import cast
 from pap_lsp.formats.notation import is_bare, read_cost
 from pap_lsp.formats.pap.tokens import scan
 from pap_lsp.formats.reading import LONGEST_PLAIN_LINE, Lookup, NotPlain, new_compound
-from pap_lsp.formats.weights import Likely
 from pap_lsp.source.diagnostics import Rejected
 from pap_lsp.source.spans import FILE_START
+from pap_solver.fault_model import Assumable, UncertainRule
 from pap_solver.formula import Compound, Formula, Operator
-from pap_solver.problem import Cost, Hypothesis
+from pap_solver.problem import Cost
 
 # Few enough to stay within the limits on nesting and counting.
 _MOST_GROUPS = 20
@@ -56,8 +56,8 @@ class PlainParser:
         self._literal = Lookup(_literal).__getitem__
         self._number = Lookup(_number).__getitem__
 
-    def parse(self, line: str) -> tuple[str, str | None, Formula | Hypothesis]:
-        """The keyword, the label and the formula or hypothesis."""
+    def parse(self, line: str) -> tuple[str, str | None, Formula | Assumable | UncertainRule]:
+        """The keyword, the label and the entry."""
         keyword, _, text = line.partition(" ")
         if keyword not in ("rule", "hypothesis", "manifestation") or len(text) > LONGEST_PLAIN_LINE:
             raise NotPlain
@@ -69,15 +69,17 @@ class PlainParser:
             label, _, text = text.partition(":")
             label = _name(label.strip())
         formula = self._with_groups if "(" in text else self._formula
-        if keyword != "hypothesis":
-            return keyword, label, formula(text)
-        text, has_cost, number = text.partition(" cost ")
-        if not has_cost and " probability " in text:
+        if keyword != "manifestation" and " probability " in text:
             text, _, number = text.partition(" probability ")
             if (probability := self._number(number)) > 1:
                 raise NotPlain
-            return keyword, label, Likely.of(formula(text), probability)
-        return keyword, label, Hypothesis(formula(text), self._number(number) if has_cost else 1)
+            if keyword == "rule":
+                return keyword, label, UncertainRule(formula(text), probability)
+            return keyword, label, Assumable(formula(text), probability, "probability")
+        if keyword != "hypothesis":
+            return keyword, label, formula(text)
+        text, has_cost, number = text.partition(" cost ")
+        return keyword, label, Assumable(formula(text), self._number(number) if has_cost else 1)
 
     def _formula(self, text: str) -> Formula:
         for symbol, op in _LOOSEST_FIRST:

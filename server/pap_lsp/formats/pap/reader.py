@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterator, Sequence
 from itertools import chain, compress, count, pairwise
 from typing import Any, TypeAlias
 
-from pap_lsp.formats.ledger import Ledger
+from pap_lsp.formats.item_table import Column, ItemTable
 from pap_lsp.formats.pap.blocks import with_blocks
 from pap_lsp.formats.pap.grammar import Claim, parse_statement
 from pap_lsp.formats.pap.plain import PlainParser
@@ -18,18 +18,13 @@ from pap_lsp.formats.pap.tokens import (
     starts_statement,
 )
 from pap_lsp.formats.reading import STEPS_BETWEEN_CHECKS, Located, NotPlain
-from pap_lsp.formats.statements import KINDS, Kind, Parts
+from pap_lsp.formats.statements import ALL_KINDS, Kind, Parts
 from pap_lsp.source.diagnostics import SourceDiagnostic
 from pap_lsp.source.limits import MAX_ERRORS
 from pap_solver.budget import Budget
-from pap_solver.formula import Compound
 
-# What a chunk states: a kind and its value, or "other" and values by column, or "". Then any diagnostics.
-_Entry: TypeAlias = tuple[str, str | None, Any, tuple[SourceDiagnostic, ...]]
-
-
-_COLUMNS = {"rule": "rules", "hypothesis": "hypotheses", "manifestation": "manifestations"}
-_KIND_OF: dict[str, Kind] = {**{kind: kind for kind in KINDS}, "observed": "rule", "modes": "hypothesis"}
+# A chunk's one column, label and value, or else no column and each value with its own. Then any diagnostics.
+_Chunk: TypeAlias = tuple[str, str | None, Any, tuple[SourceDiagnostic, ...]]
 
 
 def chunks(lines: Sequence[str], start: int, stop: int) -> Iterator[tuple[int, int]]:
@@ -50,15 +45,16 @@ class PapReader:
 
     def __init__(self) -> None:
         self._plain = PlainParser()
-        self._entries: dict[str, _Entry] = {}
+        self._entries: dict[str, _Chunk] = {}
         self.remembered = 0
 
     def starts_afresh(self, lines: Sequence[str], line: int) -> bool:
         return bool(starts_statement(lines[line]))
 
-    def read(self, lines: Sequence[str], start: int, stop: int, ledger: Ledger, budget: Budget) -> None:
+    def read(self, lines: Sequence[str], start: int, stop: int, items: ItemTable, budget: Budget) -> None:
         entries = self._entries
-        columns = {kind: getattr(ledger, name) for kind, name in _COLUMNS.items()}
+        columns: dict[str, Column[Any]] = {kind: items.of_kind(kind) for kind in ALL_KINDS}
+        columns["other"] = items.others
         for step, (first, end) in enumerate(chunks(lines, start, stop)):
             if step % STEPS_BETWEEN_CHECKS == 0:
                 budget.check()
@@ -67,18 +63,18 @@ class PapReader:
                 budget.check()
                 entry = entries[text] = self._parse(text, budget)
                 self.remembered += len(text)
-            keyword, label, value, diagnostics = entry
-            if keyword in columns:
-                columns[keyword].add(value, first)
-            elif keyword:
+            column, label, value, diagnostics = entry
+            if column:
+                columns[column].add(value, first)
+            else:
                 for column, each in value:
-                    getattr(ledger, column).add(each, first)
+                    columns[column].add(each, first)
             if label is not None:
-                ledger.labels.add(label, first)
+                items.labels.add(label, first)
             for diagnostic in diagnostics:
-                ledger.add_diagnostic(diagnostic, first)
+                items.add_diagnostic(diagnostic, first)
 
-    def _parse(self, text: str, budget: Budget) -> _Entry:
+    def _parse(self, text: str, budget: Budget) -> _Chunk:
         if "\n" not in text:
             try:
                 return (*self._plain.parse(text), ())
@@ -86,46 +82,38 @@ class PapReader:
                 pass
         return parse_chunk(text.split("\n"), budget)
 
-    def finish(self, lines: Sequence[str], ledger: Ledger) -> Ledger:
-        return with_blocks(lines, ledger)
+    def finish(self, lines: Sequence[str], items: ItemTable) -> ItemTable:
+        return with_blocks(lines, items)
 
-    def label(self, ledger: Ledger, kind: Kind, index: int) -> str | None:
-        return ledger.labels.on(ledger.of_kind(kind).lines[index])
+    def label(self, items: ItemTable, kind: Kind, index: int) -> str | None:
+        return items.labels.on(items.of_kind(kind).lines[index])
 
-    def find_label(self, ledger: Ledger, label: str) -> tuple[Kind, int] | None:
-        if label not in ledger.labels.values:
+    def find_label(self, items: ItemTable, label: str) -> tuple[Kind, int] | None:
+        if label not in items.labels.values:
             return None
-        line = ledger.labels.lines[ledger.labels.values.index(label)]
-        return next((kind, at) for kind in KINDS for at in ledger.of_kind(kind).between(line, line + 1))
+        line = items.labels.lines[items.labels.values.index(label)]
+        return next((kind, at) for kind in ALL_KINDS for at in items.of_kind(kind).between(line, line + 1))
 
-    def locate(self, lines: Sequence[str], start: int, stop: int, ledger: Ledger) -> Iterator[Located]:
+    def locate(self, lines: Sequence[str], start: int, stop: int, items: ItemTable) -> Iterator[Located]:
         chunk = lines[start:stop]
         tokens = next(found for found in split_statements(chunk, Budget()) if isinstance(found, list))
         tokens = [Token(*token[:3], token.line + start, token.column) for token in tokens]
         claim = next(parse_statement(tokens, lines, Budget()))
         assert isinstance(claim, Claim)
         whole, doc = span_of(tokens), doc_comment(lines, start, tokens[-1].line)
-        if claim.keyword == "modes":
-            names = [member.tokens[0] for member in claim.members]
-            yield "rule", start, Parts(whole, span_of(names), occurrences(names), doc=doc)
-        for _, written, weight in claim.members:
+        label = claim.label.span if claim.label else None
+        for kind, _, written, weight in claim.members:
             formula, number = span_of(written), weight.span if weight else None
-            if claim.keyword == "modes":
-                whole = formula.to(number or formula)
-            label = claim.label.span if claim.label else None
-            yield (
-                _KIND_OF[claim.keyword],
-                start,
-                Parts(whole, formula, occurrences(written), label, number, doc),
-            )
+            is_mode = claim.keyword == "modes" and kind == "hypothesis"
+            span = formula.to(number or formula) if is_mode else whole
+            yield kind, start, Parts(span, formula, occurrences(written), label, number, doc)
 
     def needle(self, atom: str) -> str:
         return atom.partition('"')[0].partition("\\")[0]
 
 
-def parse_chunk(lines: Sequence[str], budget: Budget) -> _Entry:
-    keyword, label = "", None
-    value: Any = None
+def parse_chunk(lines: Sequence[str], budget: Budget) -> _Chunk:
+    label, values = None, list[tuple[str, object]]()
     diagnostics: list[SourceDiagnostic] = []
     found = chain.from_iterable(
         [each] if isinstance(each, SourceDiagnostic) else parse_statement(each, lines, budget)
@@ -138,24 +126,12 @@ def parse_chunk(lines: Sequence[str], budget: Budget) -> _Entry:
                 break
         elif isinstance(parsed, Claim):
             label = parsed.label.value if parsed.label else None
-            keyword, value = _entry_of(parsed)
-        elif not keyword:
-            keyword, value = "other", [("others", parsed)]
+            values += [(member.kind, member.entry) for member in parsed.members]
+            # Whether each of these is a parameter depends on the block around it.
+            weights = (member.weight for member in parsed.members)
+            values += [("other", each) for each in weights if each and each.parameter is not None]
         else:
-            earlier = value if keyword == "other" else [(_COLUMNS[keyword], value)]
-            keyword, value = "other", [*earlier, ("others", parsed)]
-    return keyword, label, value, tuple(diagnostics)
-
-
-def _entry_of(claim: Claim) -> tuple[str, Any]:
-    formulas = tuple(member.formula for member in claim.members)
-    # Whether each is a parameter depends on the block around it.
-    named = [weight for _, _, weight in claim.members if weight and isinstance(weight.value, str)]
-    if claim.keyword in KINDS and not named:
-        return claim.keyword, claim.hypotheses[0] if claim.hypotheses else formulas[0]
-    values: list[tuple[str, object]] = [("hypotheses", each) for each in claim.hypotheses]
-    values += [("others", weight) for weight in named]
-    if claim.keyword != "hypothesis":
-        rule = formulas[0] if claim.keyword == "observed" else Compound("exactly", formulas, 1)
-        values += ("rules", rule), ("keywords", claim.keyword)
-    return "other", values
+            values.append(("other", parsed))
+    if len(values) == 1:
+        return values[0][0], label, values[0][1], tuple(diagnostics)
+    return "", label, values, tuple(diagnostics)

@@ -51,7 +51,7 @@ def split_statements(lines: Sequence[str], budget: Budget) -> Iterator[list[Toke
 
 def _continues(tokens: Sequence[Token], token: Token) -> bool:
     """Whether the first token of a line belongs to the statement above it."""
-    is_in_list = tokens[0].is_symbol("modes") and tokens[-1].is_symbol(",")
+    is_in_list = tokens[0].is_symbol("modes", "repair") and tokens[-1].is_symbol(",")
     return token.is_binary or tokens[-1].is_binary or is_in_list or token.text == "{"
 
 

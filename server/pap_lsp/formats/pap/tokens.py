@@ -99,7 +99,12 @@ _ESCAPE = re.compile(r'\\(["\\])')
 
 _WORD_END = rf"(?![-–.]?{_LETTER})"
 # All that can come after an atom. Before anything else, a contextual keyword cannot be one.
-_AFTER_ATOM = rf"\Z|[#),:&|^∧⊕∨→↔<]|[-=]>|(?ai:and|x?or|cost){_WORD_END}|(?ai:probability)\s++[.0-9]"
+_OPERATOR_WORD = rf"(?ai:and|x?or|cost){_WORD_END}"
+_PARAMETER = rf'(?!{_OPERATOR_WORD})(?:(?:{_LETTER}|\.)++|"(?:[^"\\]|\\.)*+")\s*+(?:[,#]|\Z)'
+_AFTER_ATOM = (
+    rf"\Z|[#),:&|^∧⊕∨→↔<]|[-=]>|{_OPERATOR_WORD}"
+    rf"|(?ai:probability|confidence)\s++[.0-9]|(?ai:probability){_WORD_END}\s*+{_PARAMETER}"
+)
 starts_statement = re.compile(
     rf"""[\s\ufeff]*+(?:
       (?ai:{"|".join(STATEMENT_KEYWORDS)}|({"|".join(CONTEXTUAL_KEYWORDS)})){_WORD_END}
@@ -164,11 +169,13 @@ def _kind_in_context(keyword: str, tokens: Sequence[Token], position: int) -> To
     after = tokens[position + 1].text if position + 1 < len(tokens) else ""
     if token.kind == "error":
         marks = {"": "}", "case": "{", "component": "{", "instance": "=", "expect": ">="}
-        is_mark = token.text == ("%" if before and before.kind == "number" else marks.get(keyword))
+        is_mark = token.text in (("%", "/") if before and before.kind == "number" else (marks.get(keyword),))
         return "punctuation" if is_mark else None
     if before is None:
         return None
     if keyword == "expect":
+        if position == 2 and token.word == "of" and before.is_symbol("probability"):
+            return "keyword"
         return "keyword" if token.word in EXPECT_WORDS and position == 1 + before.is_symbol("no") else None
     if keyword == "include":
         if token.text.startswith('"'):
@@ -183,7 +190,7 @@ def _kind_in_context(keyword: str, tokens: Sequence[Token], position: int) -> To
     if keyword and position == 1 and after == ":":
         return "label"
     ends_operand = before.kind in ("name", "constant") or before.is_symbol(")")
-    return "keyword" if token.word == "probability" and ends_operand else None
+    return "keyword" if token.word in ("probability", "confidence") and ends_operand else None
 
 
 def span_of(tokens: Sequence[Token]) -> Span:

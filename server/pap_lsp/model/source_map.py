@@ -2,13 +2,14 @@
 
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import accumulate, chain
 from typing import Any, NamedTuple, Protocol
 
 from pap_lsp.formats.document import Document
-from pap_lsp.formats.statements import KINDS, Kind, Statement
+from pap_lsp.formats.statements import ALL_KINDS, KINDS, Kind, Statement
+from pap_solver.fault_model import FaultModel
 
 
 class Segment(Protocol):
@@ -17,7 +18,7 @@ class Segment(Protocol):
     def size(self, kind: Kind) -> int: ...
 
     def values(self, kind: Kind) -> Sequence[Any]:
-        """Formulas, or hypotheses, as the solver takes them."""
+        """The entries of that kind."""
 
     def labels(self, kind: Kind) -> Iterable[str | None]: ...
 
@@ -41,21 +42,21 @@ class Stretch(NamedTuple):
 
     @classmethod
     def of(cls, document: Document, start: int, stop: int) -> "Stretch":
-        indices = {kind: document.ledger.of_kind(kind).between(start, stop) for kind in KINDS}
+        indices = {kind: document.items.of_kind(kind).between(start, stop) for kind in ALL_KINDS}
         return cls(document, range(start, stop), indices)
 
     def size(self, kind: Kind) -> int:
         return len(self.indices[kind])
 
     def values(self, kind: Kind) -> Sequence[Any]:
-        return self.document.ledger.of_kind(kind).values[self.indices[kind].start : self.indices[kind].stop]
+        return self.document.items.of_kind(kind).values[self.indices[kind].start : self.indices[kind].stop]
 
     def labels(self, kind: Kind) -> Iterable[str | None]:
         document = self.document
-        return (document.reader.label(document.ledger, kind, index) for index in self.indices[kind])
+        return (document.reader.label(document.items, kind, index) for index in self.indices[kind])
 
     def written_labels(self) -> Sequence[str]:
-        labels = self.document.ledger.labels
+        labels = self.document.items.labels
         found = labels.between(self.lines.start, self.lines.stop)
         return labels.values[found.start : found.stop]
 
@@ -75,16 +76,27 @@ class Stretch(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
+class SourceMap:
     """Segments, one after another. It is a segment itself, so that all cases can share one."""
 
     segments: Sequence[Segment]
+    _offsets_by_kind: dict[Kind, list[int]] = field(default_factory=dict, repr=False)
+    _values_by_kind: dict[Kind, tuple[Any, ...]] = field(default_factory=dict, repr=False)
+
+    @cached_property
+    def fault_model(self) -> FaultModel:
+        return FaultModel(*map(self.values, (*KINDS, "query")))
 
     def size(self, kind: Kind) -> int:
-        return self._offsets[kind][-1]
+        return self._offsets(kind)[-1]
 
     def values(self, kind: Kind) -> tuple[Any, ...]:
-        return self._values[kind]
+        if kind not in self._values_by_kind:
+            values: list[Any] = []
+            for segment in self.segments:
+                values += segment.values(kind)
+            self._values_by_kind[kind] = tuple(values)
+        return self._values_by_kind[kind]
 
     def labels(self, kind: Kind) -> Iterable[str | None]:
         return chain.from_iterable(segment.labels(kind) for segment in self.segments)
@@ -93,12 +105,12 @@ class Layout:
         return [label for segment in self.segments for label in segment.written_labels()]
 
     def statement(self, kind: Kind, position: int) -> Statement:
-        offsets = self._offsets[kind]
+        offsets = self._offsets(kind)
         at = bisect_right(offsets, position) - 1
         return self.segments[at].statement(kind, position - offsets[at])
 
     def position_of(self, statement: Statement) -> int | None:
-        for segment, offset in zip(self.segments, self._offsets[statement.kind], strict=False):
+        for segment, offset in zip(self.segments, self._offsets(statement.kind), strict=False):
             if (position := segment.position_of(statement)) is not None:
                 return offset + position
         return None
@@ -108,18 +120,9 @@ class Layout:
 
     def leaves(self) -> Iterator[Segment]:
         for segment in self.segments:
-            yield from segment.leaves() if isinstance(segment, Layout) else (segment,)
+            yield from segment.leaves() if isinstance(segment, SourceMap) else (segment,)
 
-    @cached_property
-    def _offsets(self) -> dict[Kind, list[int]]:
-        return {kind: [0, *accumulate(segment.size(kind) for segment in self.segments)] for kind in KINDS}
-
-    @cached_property
-    def _values(self) -> dict[Kind, tuple[Any, ...]]:
-        def joined(kind: Kind) -> tuple[Any, ...]:
-            values: list[Any] = []
-            for segment in self.segments:
-                values += segment.values(kind)
-            return tuple(values)
-
-        return {kind: joined(kind) for kind in KINDS}
+    def _offsets(self, kind: Kind) -> list[int]:
+        if kind not in self._offsets_by_kind:
+            self._offsets_by_kind[kind] = [0, *accumulate(segment.size(kind) for segment in self.segments)]
+        return self._offsets_by_kind[kind]

@@ -1,6 +1,6 @@
 """What a reader finds in a file, in columns.
 
-Values hold no position, and their line numbers are kept beside them. So after an edit the new ledger is
+Values hold no position, and their line numbers are kept beside them. So after an edit the new item table is
 spliced from the old one and the few lines read again, with no Python loop over the rest.
 """
 
@@ -9,11 +9,11 @@ from itertools import repeat
 from operator import add
 from typing import Any, Generic, NamedTuple, TypeVar
 
-from pap_lsp.formats.statements import Case, Component, Kind
+from pap_lsp.formats.statements import ALL_KINDS, Case, Component, Kind, NamedRepair
 from pap_lsp.source.diagnostics import SourceDiagnostic
 from pap_lsp.source.limits import MAX_ERRORS
+from pap_solver.fault_model import Assumable, Check, Manifestation, Rule
 from pap_solver.formula import Formula
-from pap_solver.problem import Hypothesis
 
 Value = TypeVar("Value")
 
@@ -50,38 +50,38 @@ class Column(Generic[Value]):
 
 
 class StopReading(Exception):
-    """The ledger has enough diagnostics, and the rest of the file is not worth its time."""
+    """The item table has enough diagnostics, and the rest of the file is not worth its time."""
 
 
-class Ledger(NamedTuple):
+class ItemTable(NamedTuple):
     """Spans in `others` and `diagnostics` count from the line recorded beside them.
 
-    `keywords` has those that differ from their statements' kinds. Only a finished ledger has `blocks`.
+    The columns of entries come first, in the order of their kinds. Only a finished table has `blocks`.
     """
 
-    rules: Column[Formula]
-    hypotheses: Column[Hypothesis]
-    manifestations: Column[Formula]
+    rules: Column[Rule]
+    hypotheses: Column[Assumable]
+    manifestations: Column[Manifestation]
+    queries: Column[Formula]
+    checks: Column[Check]
+    repairs: Column[NamedRepair]
     labels: Column[str]
-    keywords: Column[str]
     others: Column[Any]
     blocks: Column[Case | Component]
     diagnostics: Column[SourceDiagnostic]
 
     @classmethod
-    def empty(cls) -> "Ledger":
+    def empty(cls) -> "ItemTable":
         return cls._make(Column() for _ in cls._fields)
 
     def of_kind(self, kind: Kind) -> Column[Any]:
-        if kind == "hypothesis":
-            return self.hypotheses
-        return self.rules if kind == "rule" else self.manifestations
+        return self[ALL_KINDS.index(kind)]
 
     def add_diagnostic(self, diagnostic: SourceDiagnostic, line: int, is_final: bool = False) -> None:
         self.diagnostics.add(diagnostic, line)
         if is_final or len(self.diagnostics.lines) > MAX_ERRORS:
             raise StopReading
 
-    def spliced(self, start: int, stop: int, new: "Ledger", shift: int) -> "Ledger":
+    def spliced(self, start: int, stop: int, new: "ItemTable", shift: int) -> "ItemTable":
         columns: zip[tuple[Any, Any]] = zip(self, new, strict=True)
-        return Ledger._make(old.spliced(start, stop, fresh, shift) for old, fresh in columns)
+        return ItemTable._make(old.spliced(start, stop, fresh, shift) for old, fresh in columns)
