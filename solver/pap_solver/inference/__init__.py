@@ -1,0 +1,1 @@
+"""Posterior probabilities, by weighted counting on decision diagrams. See docs/posteriors.md."""

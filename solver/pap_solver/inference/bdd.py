@@ -1,0 +1,188 @@
+"""Building a netlist's binary decision diagram with OxiDD, within a limit on its nodes."""
+
+import mmap
+import os
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from functools import reduce
+from typing import TypeVar
+
+from oxidd.bdd import BDDFunction, BDDManager
+from oxidd.util import DDMemoryError
+
+from pap_solver.budget import Budget
+from pap_solver.inference.circuit import AMONG, AND, AT_LEAST, CHOICE, EXISTS, FREE, XOR
+from pap_solver.inference.diagram import Diagram, Layer
+from pap_solver.inference.modules import Netlist
+
+Result = TypeVar("Result")
+
+BYTES_PER_NODE = 64
+_LARGEST_WALKED = 12_000
+_NARROWEST_IN_ARRAYS = 8
+# OxiDD recurses once for each level, and the smallest stack that a thread may have holds this many.
+_DEEPEST_ON_ANY_STACK = 1500
+
+
+class TooLarge(Exception):
+    """A diagram passed its limit of nodes, after this share of the netlist's gates."""
+
+    def __init__(self, progress: float = 0) -> None:
+        self.progress = progress
+
+
+class Builder:
+    """One attempt, in one order. A choice of several values is spelt in bits, on adjacent levels."""
+
+    def __init__(self, netlist: Netlist, order: Sequence[int], limit: int, budget: Budget) -> None:
+        self._netlist, self._limit, self._budget = netlist, limit, budget
+        self._bits: dict[int, range] = {}
+        self.levels = 0
+        for node in order:
+            width = (netlist[node].number - 1).bit_length() if netlist[node].kind is CHOICE else 1
+            self._bits[node] = range(self.levels, self.levels + width)
+            self.levels += width
+        choices = [node for node, gate in enumerate(netlist) if gate.kind is CHOICE]
+        inputs = {node: position for position, node in enumerate(choices)}
+        self._blocks = [
+            (inputs[node], bits, netlist[node].number) for node, bits in self._bits.items() if node in inputs
+        ]
+        self.manager = _manager(limit)
+        self.manager.add_vars(self.levels)
+        self._functions: list[BDDFunction] = []
+
+    def diagram(self) -> Diagram:
+        return on_deep_stack(self.levels, lambda: self.layered(self._built()))
+
+    def layered(self, function: BDDFunction) -> Diagram:
+        if function.node_count() > max(_LARGEST_WALKED, _NARROWEST_IN_ARRAYS * self.levels):
+            from pap_solver.inference.large_diagram import exported  # noqa: PLC0415
+
+            # With nowhere to write a file, the slow walk still works.
+            with suppress(OSError):
+                return exported(function, self._blocks, self._budget)
+        return self._walked(function)
+
+    def _built(self) -> BDDFunction:
+        try:
+            for node in range(len(self._netlist)):
+                self._functions.append(self._function(node))
+            if self.manager.num_inner_nodes() > self._limit:
+                raise DDMemoryError
+            self._check()
+        except DDMemoryError:
+            raise TooLarge(len(self._functions) / len(self._netlist)) from None
+        return self._functions[-1]
+
+    def _check(self) -> None:
+        self._budget.check()
+        # OxiDD collects garbage only past our limit, at a moment that varies. So that counts as failure.
+        if self.manager.gc_count():
+            raise DDMemoryError
+
+    def _function(self, node: int) -> BDDFunction:
+        manager, (kind, inputs, number) = self.manager, self._netlist[node]
+        if kind in (CHOICE, FREE):
+            return manager.var(self._bits[node].start)
+        if kind is AMONG:
+            return self._among(inputs[0] >> 1, number)
+        operands = [(self._functions[each >> 1], each & 1) for each in inputs]
+        # With the deepest first, each step only adds to the top of the diagram.
+        operands.sort(key=lambda operand: -(operand[0].node_level() or 0))
+        if kind is AND:
+            return self._conjunction(operands)
+        functions = [~function if is_negated else function for function, is_negated in operands]
+        if kind is EXISTS:
+            free = [bits.start for each, bits in self._bits.items() if self._netlist[each].kind is FREE]
+            return functions[0].exists(reduce(BDDFunction.__and__, map(manager.var, reversed(free))))
+        if kind is XOR:
+            return reduce(BDDFunction.__xor__, functions)
+        assert kind is AT_LEAST
+        counts = [manager.true()] + [manager.false()] * number
+        for function in functions:
+            self._check()
+            counts[1:] = map(function.ite, counts[:-1], counts[1:])
+        return counts[-1]
+
+    def _conjunction(self, operands: list[tuple[BDDFunction, int]]) -> BDDFunction:
+        result = self.manager.true()
+        for function, is_negated in operands:
+            self._check()
+            result = function.imp_strict(result) if is_negated else function & result
+        return result
+
+    def _among(self, choice: int, values: int) -> BDDFunction:
+        """The codes that are left over all spell the last value."""
+        bits, last = self._bits[choice], self._netlist[choice].number - 1
+        if values >> last:
+            values |= (1 << (1 << len(bits))) - (1 << last)
+
+        def spelt(values: int, bits: range) -> BDDFunction:
+            if values in (0, (1 << (1 << len(bits))) - 1):
+                return self.manager.true() if values else self.manager.false()
+            high, low = divmod(values, 1 << (1 << len(bits) - 1))
+            return self.manager.var(bits[0]).ite(spelt(high, bits[1:]), spelt(low, bits[1:]))
+
+        return spelt(values, bits)
+
+    def _walked(self, root: BDDFunction) -> Diagram:
+        numbers = {self.manager.false(): 0, self.manager.true(): 1}
+        waiting: list[list[BDDFunction]] = [[] for _ in range(self.levels)]
+
+        def number(function: BDDFunction) -> int:
+            if (found := numbers.get(function)) is None:
+                found = numbers[function] = len(numbers)
+                waiting[function.node_level() or 0].append(function)
+            return found
+
+        first, layers = number(root), list[Layer]()
+        for tested, bits, count in self._blocks:
+            self._budget.check()
+            if nodes := [function for level in bits for function in waiting[level]]:
+                children = [nodes]
+                for level in bits:
+                    pairs = [[_branches(each, level) for each in column] for column in children]
+                    children = [[pair[side] for pair in column] for column in pairs for side in (1, 0)]
+                layers.append(
+                    Layer(
+                        tested,
+                        list(map(number, nodes)),
+                        [list(map(number, each)) for each in children[:count]],
+                    )
+                )
+        depths = [len(layers)] * len(numbers)
+        for depth, layer in enumerate(layers):
+            for node in layer.nodes:
+                depths[node] = depth
+        return Diagram(layers, depths, first)
+
+
+def _branches(function: BDDFunction, level: int) -> tuple[BDDFunction, BDDFunction]:
+    return (function.node_level() == level and function.cofactors()) or (function, function)
+
+
+def _manager(limit: int) -> BDDManager:
+    # Each manager would otherwise reserve a gigabyte of stack for a worker that we never use.
+    os.environ.setdefault("OXIDD_STACK_SIZE", str(1 << 21))
+    try:
+        # OxiDD ends the process if memory is refused, as under a cap on address space. So we ask first.
+        mmap.mmap(-1, limit * BYTES_PER_NODE + (1 << 24)).close()
+    except (OSError, MemoryError):
+        raise TooLarge from None
+    return BDDManager(limit + limit // 8, limit // 4, 1)
+
+
+def on_deep_stack(levels: int, work: Callable[[], Result]) -> Result:
+    if levels <= _DEEPEST_ON_ANY_STACK:
+        return work()
+    with ThreadPoolExecutor(1) as pool:
+        usual = threading.stack_size((16 + levels // 1024) << 20)
+        try:
+            future = pool.submit(work)
+        except RuntimeError:
+            raise TooLarge from None
+        finally:
+            threading.stack_size(usual)
+        return future.result()
