@@ -1,10 +1,11 @@
 import pytest
 
+from pap_lsp.analysis.analyser import Analyser
 from pap_lsp.analysis.expectations import unmet
 from pap_lsp.analysis.fixes import pin_fixes
-from pap_lsp.analysis.outcome import Analysis
+from pap_lsp.analysis.queries import Inquiry, solve
 from pap_lsp.model.loader import load
-from pap_solver import Budget, Explanation, Solution, Solver
+from pap_solver import Budget, Explanation, Solution
 from tests.analysis.snippets import analyse, check, findings, fixed
 
 MODEL = """\
@@ -74,9 +75,11 @@ def test_an_included_file_s_expectations_are_its_own(tmp_path):
 )
 def test_bounds_decide_what_they_can(line, codes):
     between_1_and_3 = Solution("timeout", Explanation(3, (2,)), lower_bound=1)
-    analysis = Analysis(load("m.pap", f"{MODEL}expect {line}"), between_1_and_3)
-    with Solver() as solver:
-        assert [found.code for found in unmet(analysis, solver, Budget(0), unique=False)] == codes
+    with Analyser() as analyser:
+        ask = Inquiry(
+            analyser, load("m.pap", f"{MODEL}expect {line}"), Budget(0), solve.answered(between_1_and_3)
+        )
+        assert [found.code for found in unmet(ask, slow=False)] == codes
 
 
 @pytest.mark.parametrize(

@@ -5,6 +5,8 @@ import pytest
 from pap_lsp.analysis.analyser import Analyser
 from pap_lsp.analysis.api import check_file
 from pap_lsp.analysis.placing import MOST_WARNINGS
+from pap_lsp.analysis.queries import Inquiry
+from pap_lsp.analysis.stages import review, verdict
 from pap_solver import Budget
 from tests.analysis.snippets import analyse, check, findings, fixed, related_lines
 
@@ -171,8 +173,9 @@ def test_an_edit_rechecks_only_the_hypotheses_that_it_may_affect():
     text = "rule atmost(1, a, b, c)\nrule a | b | c -> m\nhypothesis a\nhypothesis b\nhypothesis c\n"
     with Analyser() as analyser:
         check_file(analyser, "m.pap", text)
-        verdict = analyser.verdict(analyser.loader.load("m.pap", text + "rule z -> m\n"), Budget())
-        assert analyser.review(verdict, budget := Budget()).diagnostics == ()
+        verdict(ask := Inquiry(analyser, analyser.loader.load("m.pap", text + "rule z -> m\n"), Budget()))
+        ask.budget = budget = Budget()
+        assert review(ask) == ()
         assert budget.sat_calls == 0
         assert [one.code for one in check_file(analyser, "m.pap", text + "rule !b").diagnostics] == [
             "impossible-hypothesis"

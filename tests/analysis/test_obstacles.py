@@ -167,7 +167,7 @@ def test_messages_stay_short_on_large_models(ending, errors):
 def report(text):
     with Analyser() as analyser:
         analysis = check_file(analyser, "m.pap", text)
-        return why_no_explanation(analyser, analysis, Budget(), uri_of=lambda path: f"file:///{path}")
+        return why_no_explanation(analysis.inquiry(analyser, Budget()), uri_of=lambda path: f"file:///{path}")
 
 
 def test_the_report_links_to_the_causes_and_offers_a_partial_answer():

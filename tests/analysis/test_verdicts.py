@@ -4,10 +4,12 @@ from fractions import Fraction
 import pytest
 
 from pap_lsp.analysis.analyser import Analyser
-from pap_lsp.analysis.api import check_file
-from pap_lsp.analysis.options import Options, briefly
-from pap_lsp.analysis.outcome import pending
-from pap_lsp.analysis.questions import answer
+from pap_lsp.analysis.api import check_file, check_model
+from pap_lsp.analysis.options import Options
+from pap_lsp.analysis.outcome import Analysis
+from pap_lsp.analysis.queries import Inquiry
+from pap_lsp.analysis.solving import supports
+from pap_lsp.analysis.stages import verdict
 from pap_lsp.model.loader import load
 from pap_solver import Budget, Explanation
 from tests.analysis.snippets import analyse, check, findings
@@ -83,7 +85,8 @@ def test_a_cancelled_or_unstarted_solve_is_undecided_without_a_warning():
     model, budget = load("m.pap", TIE), Budget()
     budget.cancel()
     with Analyser() as analyser:
-        for analysis in (analyser.verdict(model, budget), pending(model)):
+        verdict(ask := Inquiry(analyser, model, budget))
+        for analysis in (Analysis.of(ask), Analysis(model)):
             assert (analysis.status, analysis.diagnostics, analysis.result.passed) == ("timeout", (), False)
 
 
@@ -95,16 +98,20 @@ def test_a_failure_is_announced_before_its_cause_is_sought_and_outlasts_the_budg
             budget.cancel()
 
     with Analyser() as analyser:
-        analysis = analyser.verdict(load("m.pap", "rule b\nrule a\nrule !a"), budget, cancel_once_proved)
+        model = load("m.pap", "rule b\nrule a\nrule !a")
+        verdict(ask := Inquiry(analyser, model, budget, on_progress=cancel_once_proved))
+    analysis = Analysis.of(ask)
     assert analysis.status == "inconsistent"
     assert "Time ran out before it was known which" in analysis.result.errors[0].message
 
 
 def test_the_hints_follow_the_explanation_on_show():
     with Analyser() as analyser:
-        analysis = check_file(analyser, "m.pap", TIE)
+        ask = check_file(analyser, "m.pap", TIE).inquiry(analyser, Budget())
         for position, name in enumerate("ab"):
-            analysis = analyser.showing(analysis, Explanation(1, (position,)), Budget())
+            ask.picked = Explanation(1, (position,))
+            supports(ask, ask.picked)
+            analysis = Analysis.of(ask)
             assert [hint.message for hint in analysis.diagnostics] == [f"Explained by '{name}'."]
             assert analysis.result.explanation == (name,)
 
@@ -115,7 +122,7 @@ def test_moving_a_failure_moves_its_error_without_a_sat_call():
         budget = Budget()
         analysis = check_file(analyser, "m.pap", "# note\nrule a -> m\nmanifestation m", budget=budget)
     assert [(error.line, error.related[0].line) for error in analysis.result.errors] == [(3, 2)]
-    assert budget.sat_calls == analysis.result.stats.sat_calls
+    assert budget.sat_calls == 0
 
 
 def test_findings_in_an_included_file_also_show_on_the_include_line(tmp_path):
@@ -152,9 +159,11 @@ def test_a_sample_of_the_horn_corpus(corpus):
 def test_what_is_offered_unasked_ends_with_the_budget_and_leaves_the_model_decided():
     budget = Budget()
     with Analyser() as analyser:
-        analysis = check_file(analyser, "m.pap", "manifestation m\nexpect no explanation")
-        with briefly(budget) as brief:
+        ask = check_file(analyser, "m.pap", "manifestation m\nexpect no explanation").inquiry(
+            analyser, budget
+        )
+        with ask.within(100):
             budget.cancel()
-            assert brief.spent
-        assert answer(analyser, analysis, Options(partial="if-quick"), budget).result.passed
-        assert answer(analyser, analysis, Options(partial=True), budget).result.undecided
+            assert ask.budget.spent
+        assert check_model(analyser, ask.model, Options(partial="if-quick"), budget).result.passed
+        assert check_model(analyser, ask.model, Options(partial=True), budget).result.undecided

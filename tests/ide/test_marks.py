@@ -1,13 +1,14 @@
 """Hints, lenses, actions and findings, as functions of a model and its verdicts."""
 
-from dataclasses import replace
-
 from pap_lsp.analysis.analyser import Analyser
-from pap_lsp.ide import alternatives
+from pap_lsp.analysis.follow_ups import FOLLOW_UPS, step
+from pap_lsp.analysis.outcome import Analysis
+from pap_lsp.analysis.queries import Inquiry, solve
+from pap_lsp.analysis.stages import WARNINGS, verdict
 from pap_lsp.ide.actions import WHY_NOT, Command, actions
 from pap_lsp.ide.hints import hints
 from pap_lsp.ide.lens import lenses
-from pap_lsp.ide.verdict import Verdict, Verdicts, linted, reviewed, state_of, summary_of
+from pap_lsp.ide.verdict import Verdicts, state_of, summary_of
 from pap_lsp.model.loader import load
 from pap_lsp.source.spans import Span
 from pap_solver import Budget, Solution
@@ -26,15 +27,11 @@ manifestation silent
 def solved(text, active=...):
     verdicts = Verdicts.of(load("model.pap", text))
     with Analyser() as analyser:
-        for case, model in verdicts.problems.items():
-            verdict = Verdict(analyser.verdict(model, Budget()))
-            for job in (
-                linted,
-                reviewed,
-                *(alternatives.COMPARISONS if verdict.analysis.explanation else ()),
-            ):
-                verdict = job(analyser, verdict, Budget())
-            verdicts = verdicts.knowing(case, verdict)
+        for model in verdicts.problems.values():
+            ask = Inquiry(analyser, model, Budget())
+            for stage in (verdict, *WARNINGS, *FOLLOW_UPS):
+                stage(ask)
+            verdicts = verdicts.knowing(Analysis.of(ask))
     return verdicts.selecting(active)
 
 
@@ -63,7 +60,7 @@ def test_an_instance_gets_one_hint_and_only_a_fault_gets_a_tick():
 
 def test_a_line_of_modes_gets_one_hint_with_its_rivals():
     verdicts = solved(LAMP)
-    chosen = verdicts.at().analysis.chosen[0].name
+    chosen = verdicts.at().chosen[0].name
     [rival] = {"blown", "loose"} - {chosen}
     assert hinted(verdicts) == {
         0: f"✓ {chosen} (probability 0.01) · {rival} in some ties",
@@ -76,8 +73,8 @@ def test_a_line_of_modes_gets_one_hint_with_its_rivals():
 def test_the_lens_compares_probabilities():
     verdicts = solved(LAMP)
     with Analyser() as analyser:
-        last = alternatives.stepped(analyser, verdicts.at(), Budget(), -1)
-    verdicts = verdicts.knowing(None, last)
+        step(ask := verdicts.at().inquiry(analyser, Budget()), -1)
+    verdicts = verdicts.knowing(Analysis.of(ask))
     [(_, lens)] = lenses(verdicts)
     assert lens.title.endswith(
         "(probability 0.0001) · alternative 3 of 3 · 10 times less likely than the likeliest · next"
@@ -92,8 +89,8 @@ def test_the_lens_names_the_likeliest_and_counts_the_others():
 
 
 def test_bounds_are_probabilities_too():
-    analysis = replace(solved(LAMP).at().analysis, solution=Solution("timeout", lower_bound=1))
-    assert summary_of(Verdict(analysis)) == "Timed out · probability at most 0.368"
+    analysis = Analysis(load("model.pap", LAMP), solve.answered(Solution("timeout", lower_bound=1)))
+    assert summary_of(analysis) == "Timed out · probability at most 0.368"
 
 
 def test_why_not_is_offered_for_modes_instances_and_the_copies_of_a_components_line():

@@ -5,7 +5,7 @@ import re
 import pytest
 
 from pap_lsp.analysis.diagnosis.graph import draw
-from pap_lsp.analysis.outcome import pending
+from pap_lsp.analysis.outcome import Analysis
 from pap_lsp.analysis.style import Style
 from pap_lsp.ide.cursor import Cursor
 from pap_lsp.ide.hover import card_at
@@ -23,7 +23,7 @@ def test_the_graph_and_hover_agree_on_what_a_rule_concludes(rule, concluded):
     cards = {atom: card_at(Cursor(model, 0, text.index(atom)), Style()) for atom in "abc"}
     by_hover = {atom for atom, card in cards.items() if "Derived" in card.text(Style())}
 
-    dot = draw(pending(model), Budget()).dot
+    dot = draw(Analysis(model), Budget()).dot
     labels = dict(re.findall(r'(n\d+) \[id=.*? label="(.*?)"', dot))
     by_graph = {labels[head] for head in re.findall(r"n\d+ -> (n\d+)", dot)} & set("abc")
     assert by_graph == by_hover == set(concluded)

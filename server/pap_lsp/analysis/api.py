@@ -2,11 +2,19 @@
 
 import os
 from collections.abc import Sequence
+from dataclasses import replace
+from importlib import import_module
+from typing import NamedTuple
 
 from pap_lsp.analysis.analyser import Analyser
-from pap_lsp.analysis.options import Options, UnknownName, limited
-from pap_lsp.analysis.outcome import Analysis, pending, unread
-from pap_lsp.analysis.result import Result
+from pap_lsp.analysis.memory import final
+from pap_lsp.analysis.options import BRIEF_SECONDS, Options, UnknownName, limited
+from pap_lsp.analysis.outcome import Analysis, timeout_diagnostic, unread
+from pap_lsp.analysis.queries import Inquiry
+from pap_lsp.analysis.result import Result, Status
+from pap_lsp.analysis.scale import Scale
+from pap_lsp.analysis.solving import ranking
+from pap_lsp.analysis.stages import WARNINGS, verdict
 from pap_lsp.analysis.wording import suggestion
 from pap_lsp.formats.notation import normalize, quoted
 from pap_lsp.formats.statements import Kind
@@ -14,6 +22,30 @@ from pap_lsp.model.model import Model
 from pap_lsp.model.names import resolve_typed
 from pap_solver import Budget, Interrupted
 from pap_solver.paper import ALGORITHMS
+
+
+class _Question(NamedTuple):
+    """It is asked if the option of the field's name is set, and its module is loaded only then."""
+
+    field: str
+    function: str
+    subject: str
+    """What it finds, as the warning of a time-out names it."""
+    option: str | None = None
+    """The option that names what it is about, whose value the function takes."""
+    status: Status | None = None
+    """The only verdict that it applies to."""
+
+
+_QUESTIONS = (
+    _Question("derivation", "diagnosis.asking:explain_named", "the derivation", option="explain"),
+    _Question(
+        "why_not", "diagnosis.asking:why_not_named", "the case against the hypothesis", option="why_not"
+    ),
+    _Question("standing", "diagnosis.asking:standing", "the standing of each hypothesis"),
+    _Question("next_checks", "diagnosis.asking:next_checks", "the best next check"),
+    _Question("partial", "diagnosis.asking:partial_answer", "the best partial answer", status="no-solution"),
+)
 
 
 def check(
@@ -73,29 +105,62 @@ def check_file(
         except Interrupted:
             return unread(path)
         if not model.valid:
-            return pending(model)
+            return Analysis(model)
         cases = picked_cases(model, options.cases)
         # A misspelt name should not have to wait for the solver.
         require_subjects([model, *cases], options)
         if options.share is not None:
             cases = [cases[at] for at in options.share if at < len(cases)]
-        analysis = check_model(analyser, model, options, own) if options.shared else pending(model)
-        if cases and own.spent:
-            analyser.forget_solving()
-    return analysis.with_cases(_check_case(analyser, case, options, budget) for case in cases)
+        analysis = check_model(analyser, model, options, own) if options.shared else Analysis(model)
+    checked = []
+    for case in cases:
+        with limited(budget, options.timeout) as own:
+            checked.append(check_model(analyser, case, options, own))
+    return replace(analysis, cases=tuple(checked))
 
 
 def check_model(analyser: Analyser, model: Model, options: Options, budget: Budget) -> Analysis:
-    """Run every stage on one problem."""
-    analysis = analyser.verdict(model, budget, algorithm=options.algorithm)
-    analysis = analyser.review(analyser.lint(analysis, budget), budget)
-    has_nothing_to_explain = model.cases and not model.manifestations
-    if has_nothing_to_explain or not options.has_questions(analysis.status):
-        return analysis
-    # The solver's insight package takes as long to load as a small model takes to check.
-    from pap_lsp.analysis.questions import answer  # noqa: PLC0415
+    """Ask about one problem, in order: the verdict, the warnings, and what the options name."""
+    known = Analysis.recalled(model, analyser.memory).answers
+    ask = Inquiry(analyser, model, budget, known, algorithm=options.algorithm)
+    for stage in (verdict, *WARNINGS):
+        stage(ask)
+    is_only_shared = model.cases and not model.manifestations
+    analysis = Analysis.of(ask) if is_only_shared else _with_questions(ask, options)
+    analyser.memory.keep(model, final(ask.answers))
+    return analysis
 
-    return answer(analyser, analysis, options, budget)
+
+def _with_questions(ask: Inquiry, options: Options) -> Analysis:
+    """A question that time leaves open gets a warning and no answer."""
+    fields, remarks = ({}, []) if options.explanations is None else _ranked(ask, options.explanations)
+    for question in _QUESTIONS if ask.solution.status != "timeout" else ():
+        value = getattr(options, question.option or question.field)
+        if value in (None, False) or question.status not in (None, ask.solution.status):
+            continue
+        ask.forget_other_cases()
+        module, _, name = question.function.partition(":")
+        function = getattr(import_module(f"pap_lsp.analysis.{module}"), name)
+        is_offered = not question.option and value == "if-quick"
+        try:
+            with ask.within(BRIEF_SECONDS if is_offered else None):
+                fields[question.field] = function(ask, value) if question.option else function(ask)
+        except Interrupted:
+            if not is_offered:
+                remarks.append(f"Time ran out before {question.subject} was found.")
+    warnings = tuple(timeout_diagnostic(ask.model, remark) for remark in remarks)
+    return replace(Analysis.of(ask), fields=fields, remarks=warnings)
+
+
+def _ranked(ask: Inquiry, count: int) -> tuple[dict[str, object], list[str]]:
+    """The result's fields, and a warning if the list is cut short."""
+    if ask.solution.status != "optimal":
+        return {"explanations_complete": ask.solution.status != "timeout"}, []
+    ask.forget_other_cases()
+    ranked = ranking(ask, count)
+    named = tuple(Scale(ask.model).named(each.hypotheses) for each in ranked.explanations)
+    warning = f"Time ran out after {len(named):,} of the {count:,} explanations asked for."
+    return {"explanations": named, "explanations_complete": ranked.complete}, [warning] * ranked.timed_out
 
 
 def picked_cases(model: Model, names: Sequence[str]) -> Sequence[Model]:
@@ -113,23 +178,3 @@ def require_subjects(models: Sequence[Model], options: Options) -> None:
         if name is not None and not any(resolve_typed(model, kind, name) for model in models):
             hint = suggestion(name, (each.name for each in (models[0].whole or models[0]).of_kind(kind)))
             raise UnknownName(f"There is no {kind} named {quoted(normalize(name))}.{hint}")
-
-
-def _check_case(analyser: Analyser, case: Model, options: Options, budget: Budget) -> Analysis:
-    """--case and --jobs change which cases came before, and must not change the result.
-
-    A warm solver's best explanation does not depend on them. Its order among later ties does, and so does
-    its choice among the reasons why there is no explanation, so those are found by a cold one.
-    """
-    with limited(budget, options.timeout) as own:
-        warm = None if options.has_questions("optimal") else check_model(analyser, case, options, own)
-        if warm and (warm.status == "optimal" or own.spent):
-            analysis = warm
-        else:
-            analyser.forget_solving()
-            cold = check_model(analyser, case, options, own)
-            analysis = warm if warm and own.spent else cold
-        if own.spent:
-            # A SAT solver that was stopped in a hard case would go back to that in an easy one.
-            analyser.forget_solving()
-    return analysis

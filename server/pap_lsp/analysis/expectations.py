@@ -1,11 +1,13 @@
 """Judges each `expect`. One that a time-out leaves open gets a warning, and neither passes nor fails."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from fractions import Fraction
 
 from pap_lsp.analysis.fixes import true_expectations
 from pap_lsp.analysis.outcome import Analysis
+from pap_lsp.analysis.queries import Inquiry, query
 from pap_lsp.analysis.scale import Scale, highest_probability
+from pap_lsp.analysis.solving import explains, has_tie, ranking
 from pap_lsp.analysis.wording import members, suggestion
 from pap_lsp.formats.notation import print_cost, print_probability, quoted, rounded
 from pap_lsp.formats.statements import Expectation
@@ -13,31 +15,32 @@ from pap_lsp.model.model import Model
 from pap_lsp.model.names import resolve
 from pap_lsp.source.diagnostics import SourceDiagnostic
 from pap_lsp.source.spans import Edit, Fix
-from pap_solver import Budget, Explanation, Interrupted, Solution, Solver
+from pap_solver import Explanation, Interrupted, Solution, Solver
 from pap_solver.problem import Cost, Problem
 
+_SLOW_KINDS = ("unique",)
 
-def unmet(analysis: Analysis, solver: Solver, budget: Budget, *, unique: bool) -> Iterator[SourceDiagnostic]:
-    """Diagnostics on `expect unique`, which takes another search, or else on all the other kinds."""
-    for expectation in analysis.model.expectations:
-        if analysis.solution is None or (expectation.kind == "unique") != unique:
+
+def unmet(ask: Inquiry, *, slow: bool) -> Iterator[SourceDiagnostic]:
+    """Diagnostics on the kinds that take another search, or else on all the other kinds."""
+    for expectation in ask.model.expectations:
+        if (expectation.kind in _SLOW_KINDS) != slow:
             continue
+        span, path = expectation.span, expectation.path
         try:
-            if failure := _failure(expectation, analysis.model, analysis.solution, solver, budget):
-                fixes = _corrections(expectation, analysis)
-                yield SourceDiagnostic(
-                    "expectation-failed", failure, expectation.span, expectation.path, fixes=fixes
-                )
+            if failure := _failure(ask, expectation):
+                fixes = _corrections(expectation, Analysis.of(ask))
+                yield SourceDiagnostic("expectation-failed", failure, span, path, fixes=fixes)
         except Interrupted:
-            if not budget.cancelled:
-                message = "Time ran out before this expectation was decided."
-                yield SourceDiagnostic("timeout", message, expectation.span, expectation.path)
+            if not ask.budget.cancelled:
+                yield SourceDiagnostic(
+                    "timeout", "Time ran out before this expectation was decided.", span, path
+                )
 
 
-def _failure(
-    expectation: Expectation, model: Model, solution: Solution, solver: Solver, budget: Budget
-) -> str | None:
+def _failure(ask: Inquiry, expectation: Expectation) -> str | None:
     """What is wrong, or None if the expectation is met. Raises `Interrupted` if that is undecided."""
+    model, solution = ask.model, ask.solution
     if expectation.kind == "no-explanation" and solution.status == "no-solution":
         return None
     if solution.status == "inconsistent":
@@ -49,9 +52,9 @@ def _failure(
             raise Interrupted
         actual = f"there is one: {_described(model, solution.explanation)}"
     elif expectation.kind == "unique":
-        actual = _tie(model, solution, solver, budget)
+        actual = _tie(ask)
     elif expectation.kind == "explanation":
-        return _wrong_explanation(expectation, model, solution, solver, budget)
+        return _wrong_explanation(ask, expectation)
     elif model.problem.hypotheses and model.has_probabilities != expectation.kind.startswith("probability"):
         actual = f"this model has {'probabilities' if model.has_probabilities else 'costs'} instead"
     elif expectation.kind.startswith("probability"):
@@ -122,20 +125,21 @@ def _wrong_cost(expectation: Expectation, model: Model, solution: Solution) -> s
     raise Interrupted
 
 
-def _tie(model: Model, solution: Solution, solver: Solver, budget: Budget) -> str | None:
+def _tie(ask: Inquiry) -> str | None:
+    model, solution = ask.model, ask.solution
     if solution.status != "optimal":
         raise Interrupted
-    if not solver.has_tie(model.problem, budget):
+    if not has_tie(ask):
         return None
-    tied = solver.rank(model.problem, 2, budget).explanations
+    ask.forget_other_cases()
+    tied = ranking(ask, 2).explanations
     examples = "; or ".join(_members(model, explanation) for explanation in tied)
     weight = Scale(model).of(solution.explanation.hypotheses if solution.explanation else ())
     return f"several {'have ' * model.has_probabilities}{weight}" + f": {examples}" * (len(tied) == 2)
 
 
-def _wrong_explanation(
-    expectation: Expectation, model: Model, solution: Solution, solver: Solver, budget: Budget
-) -> str | None:
+def _wrong_explanation(ask: Inquiry, expectation: Expectation) -> str | None:
+    model, solution = ask.model, ask.solution
     problem, best = model.problem, solution.explanation
     chosen = set()
     for reference in expectation.references:
@@ -151,7 +155,7 @@ def _wrong_explanation(
     elif defaults and solution.status == "optimal" and best:
         if chosen <= set(best.hypotheses) <= chosen | defaults:
             return None
-        if (completed := _completed(problem, expected, sorted(defaults - chosen), budget)) is None:
+        if (completed := _completed(ask, expected, tuple(sorted(defaults - chosen)))) is None:
             return (
                 f"Expected {_members(model, expected)}, but that is no explanation: {_best(model, solution)}."
             )
@@ -164,23 +168,23 @@ def _wrong_explanation(
         fault = "that does not explain every manifestation"
     elif solution.status != "optimal":
         raise Interrupted
-    elif expected == best or solver.explains(problem, expected.hypotheses, budget):
+    elif expected == best or explains(ask, expected.hypotheses):
         return None
     else:
         fault = "that is not an explanation"
     return f"Expected {_described(model, expected)}, but {fault}: {_best(model, solution)}."
 
 
-def _completed(
-    problem: Problem, listed: Explanation, defaults: Sequence[int], budget: Budget
-) -> Explanation | None:
+@query
+def _completed(ask: Inquiry, listed: Explanation, defaults: tuple[int, ...]) -> Explanation | None:
     """The best explanation that adds only these default modes to the listed hypotheses, if there is one."""
+    problem = ask.model.problem
     assumed = tuple(problem.hypotheses[position].formula for position in listed.hypotheses)
     rest = Problem(
         problem.rules + assumed, tuple(problem.hypotheses[at] for at in defaults), problem.manifestations
     )
     with Solver() as solver:
-        solution = solver.solve(rest, budget)
+        solution = solver.solve(rest, ask.budget)
     if solution.status == "timeout":
         raise Interrupted
     if (added := solution.explanation) is None:

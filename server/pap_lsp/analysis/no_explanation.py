@@ -1,31 +1,32 @@
 """The editor's report on why there is no explanation, in Markdown."""
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from os.path import basename
 
-from pap_lsp.analysis.analyser import Analyser
 from pap_lsp.analysis.diagnosis.answers import PartialAnswer
-from pap_lsp.analysis.options import Options
+from pap_lsp.analysis.diagnosis.asking import partial_answer
 from pap_lsp.analysis.outcome import Analysis
-from pap_lsp.analysis.questions import answer
+from pap_lsp.analysis.queries import Inquiry
+from pap_lsp.analysis.stages import blame
 from pap_lsp.analysis.style import link
 from pap_lsp.analysis.wording import members, shortened, weight
 from pap_lsp.formats.notation import listed
 from pap_lsp.source.diagnostics import SourceDiagnostic
 from pap_lsp.source.escaping import code, escape
 from pap_lsp.source.spans import Related, text_at
-from pap_solver import Budget
+from pap_solver import Interrupted
 
 _MOST_ITEMS = 50
 
 
-def why_no_explanation(
-    analyser: Analyser, analysis: Analysis, budget: Budget, uri_of: Callable[[str], str]
-) -> str:
+def why_no_explanation(ask: Inquiry, uri_of: Callable[[str], str]) -> str:
     """A report, with the best partial answer."""
-    blamed = analyser.blame(analysis, budget) if analysis.status in ("no-solution", "inconsistent") else ()
-    analysis = answer(analyser, analysis, Options(partial=True), budget)
-    return "\n\n".join(_paragraphs(analysis, blamed, uri_of)) + "\n"
+    blamed = blame(ask) if ask.solution.status in ("no-solution", "inconsistent") else ()
+    with suppress(Interrupted):
+        if ask.solution.status == "no-solution":
+            partial_answer(ask)
+    return "\n\n".join(_paragraphs(Analysis.of(ask), blamed, uri_of)) + "\n"
 
 
 def _paragraphs(
@@ -62,7 +63,7 @@ def _paragraphs(
     if blamed[0].related:
         yield from ("## What stands in the way", bullets(blamed[0].related, escape))
     yield "## The best partial answer"
-    yield from _partial_answer(analysis.answers.get("partial"))
+    yield from _partial_answer(partial_answer.known(analysis))
 
 
 def _partial_answer(partial: PartialAnswer | None) -> Iterator[str]:

@@ -1,7 +1,7 @@
 """What to ask of a check beyond the verdict, and how long a part of it may take."""
 
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -36,19 +36,9 @@ class Options:
     """The positions among those cases of the ones that are one worker's to check."""
     settings: ImportSettings = field(default_factory=ImportSettings)
 
-    def has_questions(self, status: str) -> bool:
-        """Whether there is more to find out, given this verdict."""
-        asked = (self.explanations, self.explain, self.why_not) != (None, None, None)
-        return asked or self.standing or self.next_checks or (bool(self.partial) and status == "no-solution")
 
-
-# Long enough for most models, and short beside the time limit.
-_SECONDS = 2
-
-
-def briefly(budget: Budget) -> AbstractContextManager[Budget]:
-    """A short allowance for what is offered unasked, so that it cannot use up the time limit."""
-    return limited(budget, _SECONDS)
+BRIEF_SECONDS = 2
+"""For what is offered unasked: long enough for most models, and short beside the time limit."""
 
 
 @contextmanager

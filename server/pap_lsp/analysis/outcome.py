@@ -1,16 +1,21 @@
-"""An analysis: a model, its verdict so far and its diagnostics, from which the RESULT is made."""
+"""An analysis: a model with the answers found so far. Names and places are attached to them here."""
 
 import os
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from itertools import chain
+from typing import Any, Literal, TypeAlias
 
+from pap_lsp.analysis import solving
+from pap_lsp.analysis.analyser import Analyser
+from pap_lsp.analysis.memory import Answers, Memory
 from pap_lsp.analysis.placing import diagnostics_of
+from pap_lsp.analysis.queries import Inquiry, solve
 from pap_lsp.analysis.result import Result, Status
 from pap_lsp.analysis.scale import Scale
-from pap_lsp.analysis.wording import members, shortened, weight
+from pap_lsp.analysis.wording import members, places, shortened, weight
 from pap_lsp.formats.notation import MOST_LISTED, is_bare, quote, quoted
 from pap_lsp.formats.statements import Statement
 from pap_lsp.model.loader import load
@@ -19,41 +24,107 @@ from pap_lsp.model.notes import import_notes
 from pap_lsp.model.uses import uses_in
 from pap_lsp.source.diagnostics import SourceDiagnostic
 from pap_lsp.source.spans import FILE_START, Related, replacement, text_at
+from pap_solver import Budget
 from pap_solver.problem import Explanation, Solution, Stats
+
+Stop: TypeAlias = Literal["deferred", "cancelled", "error"]
+
+_UNSOLVED = Solution("timeout")
+_MOST_NAMES_IN_A_HINT = 20
+_MOST_PLACES_IN_A_HINT = 8
 
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
-    """`solution` is None if the model is invalid, and its explanation is the one on show.
-
-    `supports` has, for each manifestation, the chosen hypotheses that give it; it is empty if unknown.
-    `answers` has further fields of the result, by name.
-    """
+    """It never changes and never solves, so any thread may read it."""
 
     model: Model
-    solution: Solution | None
-    found: tuple[SourceDiagnostic, ...] = ()
-    supports: tuple[tuple[int, ...], ...] = ()
-    answers: dict[str, Any] = field(default_factory=dict)
+    answers: Answers = field(default_factory=dict)
+    picked: Explanation | None = None
+    """The alternative that the user has stepped to."""
+    stopped: Stop | None = None
+    """Why the problem is undecided, if not for lack of time."""
+    fields: Mapping[str, Any] = field(default_factory=dict)
+    """The fields of the result that were asked for, by name."""
+    remarks: tuple[SourceDiagnostic, ...] = ()
+    """Warnings about the check itself, such as a question that time left open."""
     cases: "tuple[Analysis, ...]" = ()
 
-    def with_cases(self, cases: "Iterable[Analysis]") -> "Analysis":
-        return replace(self, cases=tuple(cases))
+    @staticmethod
+    def of(ask: Inquiry) -> "Analysis":
+        return Analysis(ask.model, ask.answers, ask.picked)
+
+    @staticmethod
+    def recalled(model: Model, memory: Memory) -> "Analysis":
+        """What is known already. Without cases, the verdict's figures say that this version took no work."""
+        analysis = Analysis(model, memory.recall(model))
+        if (solution := solve.known(analysis)) and solution.status != "timeout" and not model.whole:
+            stats = Stats(sets_reused=solution.stats.sets_reused + solution.stats.sets_new)
+            return Analysis(model, {**analysis.answers, **solve.answered(replace(solution, stats=stats))})
+        return analysis
+
+    def inquiry(self, analyser: Analyser, budget: Budget) -> Inquiry:
+        """A turn of asking that starts from what is known here."""
+        return Inquiry(analyser, self.model, budget, self.answers, self.picked)
 
     @property
     def scale(self) -> Scale:
         return Scale(self.model)
 
-    def adding(self, diagnostics: Iterable[SourceDiagnostic]) -> "Analysis":
-        return replace(self, found=(*self.found, *diagnostics))
+    @property
+    def solution(self) -> Solution | None:
+        """The verdict, which is None if the model is invalid, and a time-out until it is solved."""
+        return solve.known(self) or (_UNSOLVED if self.model.valid else None)
 
     @property
     def status(self) -> Status:
-        return self.solution.status if self.solution else "invalid"
+        return solution.status if (solution := self.solution) else "invalid"
 
     @property
     def explanation(self) -> Explanation | None:
-        return self.solution.explanation if self.solution else None
+        """The one on show."""
+        return self.picked or (solution.explanation if (solution := self.solution) else None)
+
+    @property
+    def supports(self) -> tuple[tuple[int, ...], ...]:
+        """For each manifestation, the chosen hypotheses that give it. It is empty if that is not known."""
+        return (self.explanation and solving.supports.known(self, self.explanation)) or ()
+
+    @property
+    def is_best_on_show(self) -> bool:
+        return not (self.picked and self.solution) or self.picked.cost == self.solution.lower_bound
+
+    @cached_property
+    def _with_best_on_show(self) -> "Analysis":
+        return replace(self, picked=None)
+
+    @property
+    def at_best(self) -> "Analysis":
+        """What results report, since stepping to a worse alternative changes no verdict."""
+        return self if self.is_best_on_show else self._with_best_on_show
+
+    @property
+    def size(self) -> int:
+        """About how many places its messages name, which is known without finding them."""
+        asked = (each.value for each in self.answers.values() if each.scope == "diagnostics")
+        cited = sum(1 + len(each.related) for each in chain(self.model.diagnostics, *asked))
+        return (
+            1 + cited + 2 * len(self.supports) + len(self.explanation.hypotheses if self.explanation else ())
+        )
+
+    @property
+    def rank(self) -> int:
+        """The place of the explanation on show among those listed so far, from 0."""
+        listed = known.explanations if (known := solving.ranked_so_far.known(self)) else ()
+        return listed.index(self.explanation) if self.explanation in listed else 0
+
+    @cached_property
+    def found(self) -> tuple[SourceDiagnostic, ...]:
+        """The diagnostics, each in its own file. What reading found is the file's, and no case's."""
+        model = self.model
+        asked = (each.value for each in self.answers.values() if each.scope == "diagnostics")
+        hints = (_hint(model, position, support) for position, support in enumerate(self.supports))
+        return (*(() if model.case else _of_reading(model)), *hints, *chain(*asked), *self.remarks)
 
     @cached_property
     def chosen(self) -> tuple[Statement, ...]:
@@ -94,7 +165,7 @@ class Analysis:
             probability=shown.probability if shown else None,
             cases=tuple(case.result for case in self.cases),
         )
-        return replace(result, **self.answers)
+        return replace(result, **self.fields)
 
     @property
     def summary(self) -> str:
@@ -131,13 +202,19 @@ def timeout_diagnostic(model: Model, message: str) -> SourceDiagnostic:
     return SourceDiagnostic("timeout", message, span, path)
 
 
-def pending(model: Model) -> Analysis:
-    """What is known of a model before it is solved. What reading found is the file's, and no case's."""
-    found = [
-        *(_with_imported_name(model, diagnostic) for diagnostic in model.diagnostics),
-        *import_notes(model),
-    ]
-    return Analysis(model, Solution("timeout") if model.valid else None, () if model.case else tuple(found))
+def _of_reading(model: Model) -> Iterator[SourceDiagnostic]:
+    yield from (_with_imported_name(model, diagnostic) for diagnostic in model.diagnostics)
+    yield from import_notes(model)
+
+
+def _hint(model: Model, position: int, support: Sequence[int]) -> SourceDiagnostic:
+    manifestation = model.manifestations[position]
+    named = [model.hypotheses[at] for at in support]
+    defaults = [each.name for each in named if each.is_default_mode]
+    givers = members([each.name for each in named], defaults, quoted, _MOST_NAMES_IN_A_HINT)
+    message = f"Explained by {givers}." if support else "Follows from the rules alone."
+    related = places(model.hypotheses, Scale(model).leading(support)[:_MOST_PLACES_IN_A_HINT])
+    return SourceDiagnostic("explanation", message, manifestation.span, manifestation.path, related)
 
 
 def _with_imported_name(model: Model, diagnostic: SourceDiagnostic) -> SourceDiagnostic:
@@ -153,10 +230,9 @@ def _with_imported_name(model: Model, diagnostic: SourceDiagnostic) -> SourceDia
 
 def unread(path: str) -> Analysis:
     """The analysis of a model that could not be read in time."""
-    solution = Solution("timeout")
-    model = load(path, "", format="pap")
-    message = f"Time ran out while the model was being read: {Scale(model).bounds_in_words(solution)}."
-    return Analysis(model, solution, (timeout_diagnostic(model, message),))
+    model = replace(load(path, "", format="pap"), diagnostics=())
+    message = f"Time ran out while the model was being read: {Scale(model).bounds_in_words(_UNSOLVED)}."
+    return Analysis(model, remarks=(timeout_diagnostic(model, message),))
 
 
 def _on_include_lines(model: Model, diagnostics: list[SourceDiagnostic]) -> list[SourceDiagnostic]:

@@ -71,6 +71,14 @@ class NamedExplanation:
 
 
 @dataclass(frozen=True)
+class Ties:
+    """How many explanations are best. Unless the count is `complete`, there may be more."""
+
+    count: int
+    complete: bool
+
+
+@dataclass(frozen=True)
 class Result:
     """The fields from `explanations_complete` to `next_checks` are None, and absent from the JSON, unless
     they were asked for and found. Only a case has a `name`. The properties take in the `cases`.

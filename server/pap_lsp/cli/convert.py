@@ -7,6 +7,9 @@ from pap_lsp.analysis.analyser import Analyser
 from pap_lsp.analysis.api import picked_cases
 from pap_lsp.analysis.diagnosis.graph import draw
 from pap_lsp.analysis.options import UnknownName
+from pap_lsp.analysis.outcome import Analysis
+from pap_lsp.analysis.queries import Inquiry
+from pap_lsp.analysis.stages import verdict
 from pap_lsp.cli.background import Background, keep_until_exit
 from pap_lsp.cli.checking import Task, tasks_for
 from pap_lsp.cli.excerpts import show_diagnostics
@@ -66,7 +69,8 @@ def _written(model: Model, flags: Flags, budget: Budget) -> str:
 
 def _drawn(model: Model, budget: Budget) -> str:
     with Analyser() as analyser:
-        analysis = analyser.verdict(model, budget)
+        verdict(ask := Inquiry(analyser, model, budget))
+    analysis = Analysis.of(ask)
     if analysis.status == "timeout":
         raise Interrupted
     return draw(analysis, budget).dot

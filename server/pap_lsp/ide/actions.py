@@ -5,12 +5,14 @@ from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import TypeAlias
 
-from pap_lsp.analysis.diagnosis.asking import recording_fixes
+from pap_lsp.analysis import solving
+from pap_lsp.analysis.diagnosis.asking import next_checks, recording_fixes
 from pap_lsp.analysis.fixes import pin_fixes
+from pap_lsp.analysis.outcome import Analysis
 from pap_lsp.analysis.wording import shortened
 from pap_lsp.formats.document import Document
 from pap_lsp.formats.statements import Statement
-from pap_lsp.ide.verdict import Verdict, Verdicts, file_name
+from pap_lsp.ide.verdict import Verdicts, file_name
 from pap_lsp.model.model import Model
 from pap_lsp.source.diagnostics import SourceDiagnostic
 from pap_lsp.source.spans import Fix, Span
@@ -73,8 +75,8 @@ def actions(
     # Unless the user asks, rules and comments get no light bulb for what concerns the whole model.
     on_expectation = any(_meet(expected.span, selection) for expected in model.root.expectations)
     is_apt = is_asked or on_expectation or any(each.keyword != "rule" for each in statements)
-    if is_apt and (verdict := verdicts.known.get(case)):
-        for action in _about_verdict(verdict, statements, selection):
+    if is_apt and (analysis := verdicts.known.get(case)):
+        for action in _about_verdict(analysis, statements, selection):
             if verdicts.cases and isinstance(action, Command):
                 action = replace(action, arguments={**action.arguments, "case": case})
             yield action
@@ -129,19 +131,19 @@ def statements_under(file: Document, selection: Span) -> list[Statement]:
     return [*filter(None, [holding]), *islice(others, _MOST_STATEMENTS)]
 
 
-def _about_verdict(verdict: Verdict, statements: Sequence[Statement], selection: Span) -> Iterator[Action]:
-    analysis, ranking = verdict.analysis, verdict.ranking
+def _about_verdict(analysis: Analysis, statements: Sequence[Statement], selection: Span) -> Iterator[Action]:
+    ranking, checks = solving.ranked_so_far.known(analysis), next_checks.known(analysis)
     has_no_rival = ranking and ranking.complete and len(ranking.explanations) == 1
     if analysis.status in ("no-solution", "inconsistent"):
         yield Command("Why is there no explanation?", WHY_NO_EXPLANATION)
     elif analysis.status == "optimal" and not has_no_rival:
         yield Command("Show the next explanation", SHOW_ALTERNATIVE, {"step": 1})
-        if verdict.index:
+        if analysis.rank:
             yield Command("Show the previous explanation", SHOW_ALTERNATIVE, {"step": -1})
         yield Command("What to check next", NEXT_CHECKS)
         atoms = (atom for statement in statements for atom in statement.atoms)
         under_cursor = {atom.name for atom in atoms if atom.span.touches(*selection[:2])}
-        for rank, check in enumerate(verdict.checks.checks if verdict.checks else ()):
+        for rank, check in enumerate(checks.checks if checks else ()):
             if rank < _BEST_CHECKS or check.atom in under_cursor:
                 yield from map(Change, recording_fixes(analysis.model, check))
     yield from map(Change, pin_fixes(analysis))

@@ -4,11 +4,12 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from typing import TypeAlias
 
+from pap_lsp.analysis import solving
 from pap_lsp.analysis.outcome import Analysis
 from pap_lsp.analysis.wording import members, shortened
 from pap_lsp.formats.notation import listed, print_cost, print_probability
 from pap_lsp.formats.statements import Statement
-from pap_lsp.ide.verdict import Verdict, Verdicts
+from pap_lsp.ide.verdict import Verdicts
 from pap_lsp.source.spans import Span
 
 Hint: TypeAlias = tuple[Span, str]
@@ -21,23 +22,22 @@ _MOST_NAMES = 4
 def hints(verdicts: Verdicts, lines: range) -> list[Hint]:
     """Those that end on these lines. A case's lines show its own verdict, and the others the active one."""
     found: list[Hint] = []
-    for case, verdict in verdicts.known.items():
-        block = verdict.analysis.model.case
+    for case, analysis in verdicts.known.items():
+        block = analysis.model.case
         is_in_sight = block and block.span.line < lines.stop and lines.start <= block.span.end_line
-        if verdict.analysis.explanation and (case == verdicts.active or is_in_sight):
-            every = _of_verdict(verdict, lines.stop)
+        if analysis.explanation and (case == verdicts.active or is_in_sight):
+            every = _of_verdict(analysis, lines.stop)
             found += (hint for hint in every if verdicts.case_at(hint[0].line) == case)
     return sorted(hint for hint in found if hint[0].end_line in lines)
 
 
-def _of_verdict(verdict: Verdict, stop: int) -> Iterator[Hint]:
-    analysis = verdict.analysis
+def _of_verdict(analysis: Analysis, stop: int) -> Iterator[Hint]:
 
     def may_show(statement: Statement) -> bool:
         """A cheap test, which saves finding the span of most statements that are out of sight."""
         return statement.path == analysis.model.root.path and statement.line < stop
 
-    yield from _on_hypotheses(verdict, may_show)
+    yield from _on_hypotheses(analysis, may_show)
     included = defaultdict(list)
     for hypothesis in analysis.chosen:
         if include := analysis.model.included_by.get(hypothesis.path):
@@ -51,12 +51,12 @@ def _of_verdict(verdict: Verdict, stop: int) -> Iterator[Hint]:
             yield manifestation.span, f"← {names or 'the rules alone'}"
 
 
-def _on_hypotheses(verdict: Verdict, may_show: Callable[[Statement], bool]) -> Iterator[Hint]:
-    analysis, standings = verdict.analysis, verdict.standings or ()
+def _on_hypotheses(analysis: Analysis, may_show: Callable[[Statement], bool]) -> Iterator[Hint]:
+    standings, has_tie = solving.standings.known(analysis) or (), solving.has_tie.known(analysis)
     assert analysis.explanation
     chosen, best = set(analysis.explanation.hypotheses), analysis.scale.best
     names = {
-        "every": "in every tie" if verdict.has_tie else f"in the {best} explanation",
+        "every": "in every tie" if has_tie else f"in the {best} explanation",
         "some": "in some ties",
         "none": f"in no {best} explanation",
     }
@@ -73,7 +73,7 @@ def _on_hypotheses(verdict: Verdict, may_show: Callable[[Statement], bool]) -> I
             continue
         words = [mark, hypothesis.weight + total] if position in chosen else []
         # With the only best explanation on show, the standings would just repeat the ticks.
-        if standings and (verdict.has_tie or verdict.index):
+        if standings and (has_tie or analysis.rank):
             words.append(names[standings[position]])
         yield hypothesis.span, " · ".join(words)
     for line, group in groups.items():

@@ -3,8 +3,11 @@
 from collections import Counter
 from typing import NamedTuple
 
+from pap_lsp.analysis import solving
+from pap_lsp.analysis.memory import CaseName
+from pap_lsp.analysis.outcome import Analysis
 from pap_lsp.ide.actions import CANCEL, SELECT_CASE, SHOW_ALTERNATIVE, SOLVE, WHY_NO_EXPLANATION, Command
-from pap_lsp.ide.verdict import CaseName, Verdict, Verdicts, state_of, summary_of
+from pap_lsp.ide.verdict import Verdicts, state_of, summary_of
 
 
 class _Lens(NamedTuple):
@@ -34,19 +37,19 @@ def _of_file(verdicts: Verdicts) -> _Lens:
     tally = f"{total} case{'s' * (total > 1)}" + f": {', '.join(counts)}" * bool(counts)
     if shared is None or states["solving"]:
         return _Lens(["Solving…", tally], "cancel", CANCEL, {})
-    if shared.analysis.status == "invalid":
+    if shared.status == "invalid":
         return _of_verdict(shared)
-    if shared.reason or (shared.analysis.status == "optimal" and not shared.analysis.model.manifestations):
-        return _Lens([tally], "solve" if states["undecided"] or shared.reason else "", SOLVE, {})
+    if shared.stopped or (shared.status == "optimal" and not shared.model.manifestations):
+        return _Lens([tally], "solve" if states["undecided"] or shared.stopped else "", SOLVE, {})
     lens = _of_case(verdicts, None)
     return lens._replace(phrases=[tally, *lens.phrases])
 
 
 def _of_case(verdicts: Verdicts, case: CaseName) -> _Lens:
     """A click makes the case active. Once it is, its lens does what that of a file without cases does."""
-    verdict = verdicts.known.get(case)
-    lens, state = _of_verdict(verdict), state_of(verdict)
-    if verdict and verdict.analysis.status == "invalid":
+    analysis = verdicts.known.get(case)
+    lens, state = _of_verdict(analysis), state_of(analysis)
+    if analysis and analysis.status == "invalid":
         return lens
     has_passed = state == "passed" and verdicts.problems[case].expectations
     phrases = ["✗ failed" if state == "failed" else "✓ passed" if has_passed else "", *lens.phrases]
@@ -55,47 +58,47 @@ def _of_case(verdicts: Verdicts, case: CaseName) -> _Lens:
     return _Lens(["▶ active", *phrases], lens.verb, lens.command, {**lens.arguments, "case": case})
 
 
-def _of_verdict(verdict: Verdict | None) -> _Lens:
-    summary = summary_of(verdict)
-    if verdict is None:
+def _of_verdict(analysis: Analysis | None) -> _Lens:
+    summary = summary_of(analysis)
+    if analysis is None:
         return _Lens([summary], "cancel", CANCEL, {})
-    if verdict.reason:
+    if analysis.stopped:
         return _Lens([summary], "solve", SOLVE, {})
-    match verdict.analysis.status:
+    match analysis.status:
         case "optimal":
-            place = _place(verdict)
+            place = _place(analysis)
             return _Lens(
-                [summary, _reuse(verdict), *place], "next" * bool(place), SHOW_ALTERNATIVE, {"step": 1}
+                [summary, _reuse(analysis), *place], "next" * bool(place), SHOW_ALTERNATIVE, {"step": 1}
             )
         case "timeout":
             return _Lens([summary], "solve without a limit", SOLVE, {"timeout": 0})
         case "invalid":
             return _Lens([summary], "", SOLVE, {})
         case _:
-            return _Lens([summary, _reuse(verdict)], "why?", WHY_NO_EXPLANATION, {})
+            return _Lens([summary, _reuse(analysis)], "why?", WHY_NO_EXPLANATION, {})
 
 
-def _place(verdict: Verdict) -> list[str]:
+def _place(analysis: Analysis) -> list[str]:
     """Where the explanation on show stands among the others; with costs, only if it has rivals as good."""
-    if (ranking := verdict.ranking) and (known := ranking.explanations):
-        index, scale, more = verdict.index, verdict.analysis.scale, "" if ranking.complete else "+"
+    if (ranking := solving.ranked_so_far.known(analysis)) and (known := ranking.explanations):
+        index, scale, more = analysis.rank, analysis.scale, "" if ranking.complete else "+"
         ties = sum(each.cost == known[0].cost for each in known)
         if index >= ties:
             worse = f"{scale.compared(known[index], known[0])} than the {scale.best}"
             return [f"alternative {index + 1} of {len(known)}{more}", worse]
         if ties > 1:
             return [f"{index + 1} of {ties}{more * (ties == len(known))} ties"]
-        if len(known) > 1 and not verdict.has_tie and verdict.analysis.model.has_probabilities:
+        if len(known) > 1 and not solving.has_tie.known(analysis) and analysis.model.has_probabilities:
             return [f"{len(known) - 1}{more} less likely"]
-    return ["has ties"] if verdict.has_tie else []
+    return ["has ties"] if solving.has_tie.known(analysis) else []
 
 
-def _reuse(verdict: Verdict) -> str:
+def _reuse(analysis: Analysis) -> str:
     """The share of the sets to hit that earlier versions had found.
 
     It is left out where cases learn from each other, and where probabilities need the room.
     """
-    model, solution = verdict.analysis.model, verdict.analysis.solution
+    model, solution = analysis.model, analysis.solution
     is_plain = not (model.whole or model.has_probabilities)
     if not (is_plain and solution and (reused := solution.stats.sets_reused)):
         return ""

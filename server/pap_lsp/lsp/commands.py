@@ -2,23 +2,25 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable
-from dataclasses import replace
+from functools import partial
 from typing import Any, TypeAlias
 
 from lsprotocol import types
 from pygls.exceptions import JsonRpcInvalidParams
 
-from pap_lsp.analysis.analyser import Analyser
 from pap_lsp.analysis.diagnosis.answers import Answer
-from pap_lsp.analysis.diagnosis.asking import explain, next_checks, why_not
+from pap_lsp.analysis.diagnosis.asking import explain, next_checks, why_not_any
 from pap_lsp.analysis.diagnosis.graph import draw
 from pap_lsp.analysis.diagnosis.reports import as_reply, as_text
+from pap_lsp.analysis.memory import CaseName
 from pap_lsp.analysis.no_explanation import why_no_explanation
+from pap_lsp.analysis.outcome import Analysis
+from pap_lsp.analysis.solving import ranked_so_far
 from pap_lsp.analysis.wording import shortened
 from pap_lsp.formats.document import Document
 from pap_lsp.formats.notation import quoted
 from pap_lsp.ide import actions
-from pap_lsp.ide.verdict import CaseName, Verdict, Verdicts
+from pap_lsp.ide.verdict import Verdicts
 from pap_lsp.lsp.document import OpenDocument
 from pap_lsp.lsp.protocol import Encoded, exactly
 from pap_lsp.lsp.publishing import case_entries
@@ -27,7 +29,7 @@ from pap_lsp.lsp.server import Server
 from pap_lsp.lsp.settings import is_time_limit
 from pap_lsp.source.escaping import escape, printable
 from pap_lsp.source.spans import Span
-from pap_solver import Budget, Interrupted
+from pap_solver import Interrupted
 
 Arguments: TypeAlias = dict[str, Any]
 
@@ -70,9 +72,9 @@ async def _solve(server: Server, document: OpenDocument, arguments: Arguments) -
     if "case" in arguments:
         revision, _ = await document.parsed()
         case = _named(revision.verdicts, arguments["case"])
-        document.forget(lambda name, _: name == case)
+        document.forget(lambda name: name == case)
     else:
-        document.forget(lambda *_: True)
+        document.forget(lambda _: True)
     document.reload("command", timeout)
 
 
@@ -106,10 +108,10 @@ async def _run_cases(server: Server, document: OpenDocument, arguments: Argument
 async def _show_alternative(server: Server, document: OpenDocument, arguments: Arguments) -> None:
     if (step := arguments.get("step", 1)) not in (1, -1):
         raise JsonRpcInvalidParams("step must be 1 or -1.")
-    verdict = await document.show_alternative(*await _solvable(server, document, arguments), int(step))
-    if verdict.ranking is None:
-        raise _NoAnswer(f"There is no {verdict.analysis.scale.best} explanation to step from.")
-    if len(verdict.ranking.explanations) == 1:
+    analysis = await document.show_alternative(*await _solvable(server, document, arguments), int(step))
+    if not (analysis.picked and (ranking := ranked_so_far.known(analysis))):
+        raise _NoAnswer(f"There is no {analysis.scale.best} explanation to step from.")
+    if len(ranking.explanations) == 1:
         raise _NoAnswer("This is the only explanation.")
 
 
@@ -119,11 +121,8 @@ async def _explain(server: Server, document: OpenDocument, arguments: Arguments)
     written = actions.statements_under(model.root, _cursor(server, model.root, arguments))
     if not (targets := [each for each in written if each.kind == "manifestation" and model.holds(each)]):
         raise _NoAnswer("Put the cursor on a manifestation first.")
-
-    def question(analyser: Analyser, verdict: Verdict, budget: Budget) -> Answer:
-        return explain(analyser, verdict.analysis, model.position_of(targets[0]), budget)
-
     title = f"Explaining {shortened(targets[0].name)}"
+    question = partial(explain, manifestation=model.position_of(targets[0]))
     return await _reply(server, await document.ask(revision, case, title, question))
 
 
@@ -141,29 +140,18 @@ async def _why_not(server: Server, document: OpenDocument, arguments: Arguments)
     groups = await asyncio.to_thread(list, actions.hypotheses_under(model, path, cursor))
     if not (targets := [each for _, group in groups for each in group if name in (None, each.name)]):
         raise _NoAnswer("Put the cursor on a hypothesis first.")
-
-    def question(analyser: Analyser, verdict: Verdict, budget: Budget) -> Answer:
-        target = next((each for each in targets if each not in verdict.analysis.chosen), targets[0])
-        return why_not(analyser, verdict.analysis, model.position_of(target), budget)
-
+    question = partial(why_not_any, hypotheses=list(map(model.position_of, targets)))
     title = f"Trying {shortened(targets[0].name) if len(targets) == 1 else 'a hypothesis'}"
     return await _reply(server, await subject.ask(revision, case, title, question))
 
 
 async def _next_checks(server: Server, document: OpenDocument, arguments: Arguments) -> object:
-    def question(analyser: Analyser, verdict: Verdict, budget: Budget) -> Verdict:
-        return replace(verdict, checks=next_checks(analyser, verdict.analysis, budget))
-
     revision, case = await _solvable(server, document, arguments)
-    checks = (await document.ask(revision, case, "Comparing explanations", question)).checks
-    assert checks
-    return await _reply(server, checks)
+    return await _reply(server, await document.ask(revision, case, "Comparing explanations", next_checks))
 
 
 async def _why_no_explanation(server: Server, document: OpenDocument, arguments: Arguments) -> object:
-    def question(analyser: Analyser, verdict: Verdict, budget: Budget) -> str:
-        return why_no_explanation(analyser, verdict.analysis, budget, server.uri_of)
-
+    question = partial(why_no_explanation, uri_of=server.uri_of)
     revision, case = await _solvable(server, document, arguments)
     markdown = await document.ask(revision, case, "SourceDiagnostic what stands in the way", question)
     if not server.shows_reports:
@@ -174,7 +162,7 @@ async def _why_no_explanation(server: Server, document: OpenDocument, arguments:
 async def _graph(server: Server, document: OpenDocument, arguments: Arguments) -> object:
     """Clients ask for it after every verdict, so unlike the others it never starts a solve."""
     revision, case = await _valid(server, document, arguments)
-    drawn = await document.ask(revision, case, "Drawing", lambda _, each, budget: draw(each.analysis, budget))
+    drawn = await document.ask(revision, case, "Drawing", lambda ask: draw(Analysis.of(ask), ask.budget))
     model = revision.verdicts.problems[case]
     nodes = {node: server.place(model, *place) for node, place in drawn.nodes.items()}
     return {"dot": drawn.dot, "nodes": nodes}

@@ -9,6 +9,7 @@ import threading
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from enum import Enum
+from itertools import islice
 from typing import Any, TypeVar, get_args, get_origin
 
 from lsprotocol import types
@@ -61,12 +62,8 @@ def exactly(value: object) -> Encoded:
 
 async def rendered(verdicts: Verdicts, render: Callable[[], Made]) -> Made:
     """Make messages about the verdicts: on another thread if they are long enough to stall the event loop."""
-    places = 0
-    for analysis in (verdict.analysis for verdict in verdicts.known.values()):
-        places += sum(
-            1 + len(diagnostic.related) for diagnostic in analysis.found[: _MOST_PLACES_ON_THE_LOOP + 1]
-        )
-        places += len(analysis.explanation.hypotheses) if analysis.explanation else 0
+    # Counting the diagnostics themselves would place every hint, on the loop.
+    places = sum(analysis.size for analysis in islice(verdicts.known.values(), _MOST_PLACES_ON_THE_LOOP + 1))
     return await asyncio.to_thread(render) if places > _MOST_PLACES_ON_THE_LOOP else render()
 
 

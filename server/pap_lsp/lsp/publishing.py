@@ -5,13 +5,15 @@ import json
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import TypeAlias
+from weakref import WeakKeyDictionary
 
 from lsprotocol import types
 
-from pap_lsp.analysis.outcome import Analysis, pending, unread
-from pap_lsp.analysis.placing import diagnostics_of
+from pap_lsp.analysis.outcome import Analysis, unread
 from pap_lsp.analysis.result import json_value
-from pap_lsp.ide.verdict import LATE_CODES, Verdict, Verdicts, own_diagnostics, state_of, summary_of
+from pap_lsp.analysis.solving import has_tie, ranked_so_far, standings
+from pap_lsp.analysis.stages import LATE_CODES
+from pap_lsp.ide.verdict import Verdicts, own_diagnostics, state_of, summary_of
 from pap_lsp.lsp.connection import Connection, Json
 from pap_lsp.lsp.protocol import Encoded, exactly, rendered
 from pap_lsp.lsp.revision import Revision
@@ -19,6 +21,8 @@ from pap_lsp.source.diagnostics import SourceDiagnostic
 from pap_lsp.source.escaping import printable
 
 Messages: TypeAlias = Iterator[tuple[str, Encoded]]
+
+_encoded: WeakKeyDictionary[Analysis, str] = WeakKeyDictionary()
 
 
 class Publisher:
@@ -75,10 +79,7 @@ class Publisher:
 
     def _refresh(self, revision: Revision) -> None:
         """Have the client ask again for hints and lenses, if they would differ."""
-        shown = [
-            (case, state_of(each), each.analysis.solution, each.ranking, each.has_tie and each.standings)
-            for case, each in revision.verdicts.known.items()
-        ]
+        shown = [(case, _marks_of(each)) for case, each in revision.verdicts.known.items()]
         if self._is_new("marks", revision, (revision.verdicts.active, shown)):
             if self._client.supports("workspace.inlay_hint.refresh_support"):
                 self._client.workspace_inlay_hint_refresh(None)
@@ -89,8 +90,7 @@ class Publisher:
         """Until the text has been read, an empty model stands in for it."""
         if revision.verdicts.problems:
             return revision.verdicts
-        analysis = replace(unread(self._path), found=())
-        return Verdicts({None: analysis.model}, {None: Verdict(analysis)})
+        return Verdicts.of(unread(self._path).model).undecided(None)
 
     def _diagnostics(self, revision: Revision) -> Messages:
         verdicts, lines = self._verdicts(revision), revision.buffer.lines
@@ -108,17 +108,17 @@ class Publisher:
             yield types.TEXT_DOCUMENT_PUBLISH_DIAGNOSTICS, self._params(revision, diagnostics=encoded)
 
     def _status(self, revision: Revision, state: str, so_far: Analysis | None = None) -> Messages:
-        verdicts = self._verdicts(revision).with_best_on_show()
+        verdicts = self._verdicts(revision)
         shared, *cases = (
-            verdicts.known.get(case)
-            or Verdict(so_far if so_far and so_far.model is model else pending(model))
+            so_far if so_far and so_far.model is model else verdicts.analysis_of(case).at_best
             for case, model in verdicts.problems.items()
         )
-        result = _result(shared, [_result(each) for each in cases if each.analysis.model.valid])
-        is_likely = (shared.analysis.model.whole or shared.analysis.model).has_probabilities
+        listed = ", ".join(f'{{{_members(each)}, "cases": []}}' for each in cases if each.model.valid)
+        result = Encoded(f'{{{_members(shared)}, "cases": [{listed}]}}')
+        is_likely = (shared.model.whole or shared.model).has_probabilities
         fields = {"state": state, "result": result, "weights": "probability" if is_likely else "cost"}
-        if reason := next(filter(None, (each.reason for each in verdicts.known.values())), None):
-            fields["reason"] = reason
+        if stop := next(filter(None, (each.stopped for each in verdicts.known.values())), None):
+            fields["reason"] = stop
         # A status voids the explanation, which must therefore follow again.
         self._sent.pop("explanation", None)
         yield "pap/status", self._params(revision, **fields)
@@ -134,10 +134,10 @@ class Publisher:
                 yield "pap/cases", self._params(revision, active=active, cases=Encoded(cases))
 
     def _explanation(self, revision: Revision) -> Messages:
-        if (verdict := revision.verdicts.at()) is None:
+        if (analysis := revision.verdicts.at()) is None:
             return
-        analysis, ranking, case = verdict.analysis, verdict.ranking, revision.verdicts.active
-        if not self._is_new("explanation", revision, (case, analysis.explanation, ranking, verdict.has_tie)):
+        case, ranking, ties = revision.verdicts.active, ranked_so_far.known(analysis), has_tie.known(analysis)
+        if not self._is_new("explanation", revision, (case, analysis.explanation, ranking, ties)):
             return
         shown = analysis.explanation and analysis.scale.named(analysis.explanation.hypotheses)
         hypotheses = [
@@ -149,13 +149,13 @@ class Publisher:
         params = self._params(
             revision,
             case=case,
-            index=verdict.index,
+            index=analysis.rank,
             count=len(ranking.explanations) if ranking else int(analysis.explanation is not None),
             complete=ranking.complete if ranking else analysis.status in ("no-solution", "inconsistent"),
-            ties=verdict.has_tie,
+            ties=ties,
             cost=shown and shown.cost,
             probability=shown and shown.probability,
-            summary=summary_of(verdict),
+            summary=summary_of(analysis),
             hypotheses=hypotheses,
         )
         yield "pap/explanation", params
@@ -164,41 +164,42 @@ class Publisher:
         return exactly({"uri": self._uri, "version": revision.version, **fields})
 
 
-def _result(verdict: Verdict, cases: Sequence[Encoded] = ()) -> Encoded:
-    """The RESULT, from parts that an edit to another case leaves as they are, or only moves."""
-    diagnostics = verdict.derived(_diagnostics_in_result, verdict.analysis.found)
-    rest, listed = verdict.derived(_rest_of_result), ", ".join(case.json for case in cases)
-    return Encoded(f'{{{rest}, "diagnostics": {diagnostics}, "cases": [{listed}]}}')
+def _marks_of(analysis: Analysis) -> object:
+    """All that the hints and the lens depend on."""
+    ties = has_tie.known(analysis) and standings.known(analysis)
+    return state_of(analysis), analysis.solution, analysis.picked, ranked_so_far.known(analysis), ties
 
 
-def _diagnostics_in_result(analysis: Analysis) -> str:
-    """They hold no weights, so they need none of the care that makes `exactly` slow."""
+def _members(analysis: Analysis) -> str:
+    """Its RESULT's members but `cases`, without braces. They are kept, as each status repeats them."""
+    if analysis not in _encoded:
+        result = analysis.result
+        members = json_value(replace(result, diagnostics=()))
+        del members["cases"]
+        # Diagnostics hold no weights, so they need none of the care that makes `exactly` slow.
+        members["diagnostics"] = Encoded(json.dumps(result.diagnostics, default=_set_members))
+        _encoded[analysis] = exactly(members).json[1:-1]
+    return _encoded[analysis]
 
-    def members(place: object) -> Json:
-        return {name: value for name, value in vars(place).items() if value is not None}
 
-    return json.dumps(diagnostics_of(analysis.diagnostics, analysis.model.documents), default=members)
-
-
-def _rest_of_result(analysis: Analysis) -> str:
-    """The other members, without the braces around them."""
-    members = json_value(replace(analysis, found=()).result)
-    del members["diagnostics"], members["cases"]
-    return exactly(members).json[1:-1]
+def _set_members(place: object) -> Json:
+    return {name: value for name, value in vars(place).items() if value is not None}
 
 
 def case_entries(client: Connection, verdicts: Verdicts) -> list[Json]:
-    entries, file, known = [], verdicts.problems[None].root, verdicts.with_best_on_show().known
+    entries, file = [], verdicts.problems[None].root
     for case in verdicts.cases:
-        verdict = known.get(case.name)
+        analysis = known.at_best if (known := verdicts.known.get(case.name)) else None
         failures = [
             {"message": printable(diagnostic.message), "range": client.plain_range(file, diagnostic.span)}
-            for diagnostic in (own_diagnostics(verdict) if verdict and state_of(verdict) == "failed" else ())
+            for diagnostic in (
+                own_diagnostics(analysis) if analysis and state_of(analysis) == "failed" else ()
+            )
             if diagnostic.severity == "error"
         ]
         place = {"name": case.name, "range": client.plain_range(file, case.span)}
         entries.append(
-            {**place, "state": state_of(verdict), "summary": summary_of(verdict), "failures": failures}
+            {**place, "state": state_of(analysis), "summary": summary_of(analysis), "failures": failures}
         )
     return entries
 

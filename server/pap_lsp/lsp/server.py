@@ -108,7 +108,7 @@ class Server(Connection):
         if document and self.configuration.settings.solve_on == "save":
             for affected in (document, *self.dependents(document)):
                 verdicts = affected.revision.verdicts.known.values()
-                if affected.revision.cause == "change" or any(verdict.reason for verdict in verdicts):
+                if affected.revision.cause == "change" or any(each.stopped for each in verdicts):
                     affected.reload("save")
 
     def closed(self, params: types.DidCloseTextDocumentParams) -> None:
@@ -135,8 +135,9 @@ class Server(Connection):
 
     def _retry_undecided(self) -> None:
         for document in self.documents.values():
-            if not document.revision.verdicts.are_decided:
-                document.forget(lambda _, verdict: state_of(verdict) == "undecided")
+            if not (verdicts := document.revision.verdicts).are_decided:
+                undecided = {case for case, each in verdicts.known.items() if state_of(each) == "undecided"}
+                document.forget(undecided.__contains__)
                 document.reload("save")
 
     def _index_paths(self) -> None:

@@ -20,12 +20,12 @@ def analysed(text, path="m.pap"):
     with Analyser() as analyser:
         analysis = check_file(analyser, path, textwrap.dedent(text).lstrip("\n"))
         assert analysis.status != "invalid", analysis.diagnostics
-        yield analyser, analysis
+        yield analysis.inquiry(analyser, Budget()), analysis
 
 
 def ask(question, text, *arguments):
-    with analysed(text) as (analyser, analysis):
-        return question(analyser, analysis, *arguments, Budget())
+    with analysed(text) as (inquiry, _):
+        return question(inquiry, *arguments)
 
 
 def chain(length):

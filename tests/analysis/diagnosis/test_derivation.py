@@ -1,5 +1,6 @@
 import pickle
 import re
+from dataclasses import replace
 
 import pytest
 from markdown_it import MarkdownIt
@@ -44,9 +45,9 @@ def test_the_reply_has_the_explanation_alone_and_the_share():
 
 
 def test_the_share_follows_the_alternative_on_show():
-    with analysed("rule a | b -> m\nhypothesis a\nhypothesis b\nmanifestation m") as (analyser, analysis):
-        for alternative in analyser.solver.rank(analysis.model.problem, 2).explanations:
-            answer = explain(analyser, analyser.showing(analysis, alternative, Budget()), 0, Budget())
+    with analysed("rule a | b -> m\nhypothesis a\nhypothesis b\nmanifestation m") as (inquiry, analysis):
+        for alternative in inquiry.solver.rank(analysis.model.problem, 2).explanations:
+            answer = explain(replace(inquiry, picked=alternative), 0)
             assert answer.share.hypotheses == answer.hypotheses == ("ab"[alternative.hypotheses[0]],)
             assert answer == pickle.loads(pickle.dumps(answer))
 
@@ -124,5 +125,5 @@ def test_hostile_names_stay_text():
 def test_a_cancelled_question_has_no_answer():
     budget = Budget()
     budget.cancel()
-    with analysed(CAR) as (analyser, analysis), pytest.raises(Interrupted):
-        explain(analyser, analysis, 0, budget)
+    with analysed(CAR) as (inquiry, _), pytest.raises(Interrupted):
+        explain(replace(inquiry, budget=budget), 0)

@@ -1,9 +1,9 @@
 import pytest
 
-from pap_lsp.analysis.diagnosis.asking import atom_values, next_checks, recording_fixes
+from pap_lsp.analysis.diagnosis.asking import next_checks, recording_fixes
 from pap_lsp.analysis.diagnosis.reports import as_text
+from pap_lsp.analysis.solving import atom_values
 from pap_lsp.source.spans import apply_edits
-from pap_solver import Budget
 from tests.analysis.diagnosis.asking import analysed, ask
 
 TIE = """\
@@ -19,8 +19,8 @@ expect cost 1
 @pytest.mark.parametrize("line_end", ["\n", "\r\n"])
 def test_recording_an_outcome_settles_the_tie(line_end):
     text = TIE.replace("\n", line_end)
-    with analysed(text) as (analyser, analysis):
-        answer = next_checks(analyser, analysis, Budget())
+    with analysed(text) as (inquiry, analysis):
+        answer = next_checks(inquiry)
         check = answer.checks[0]
         fixes = recording_fixes(analysis.model, check)
     assert (check.atom, check.role, answer.complete) == ("wet floor", "symptom", True)
@@ -37,14 +37,14 @@ def test_recording_an_outcome_settles_the_tie(line_end):
 def test_an_outcome_goes_at_the_end_of_a_file_that_includes_its_manifestations(tmp_path):
     (tmp_path / "tie.pap").write_text(TIE)
     text = 'include "tie.pap"\n\n'
-    with analysed(text, str(tmp_path / "case.pap")) as (analyser, analysis):
-        seen, _ = recording_fixes(analysis.model, next_checks(analyser, analysis, Budget()).checks[0])
+    with analysed(text, str(tmp_path / "case.pap")) as (inquiry, analysis):
+        seen, _ = recording_fixes(analysis.model, next_checks(inquiry).checks[0])
     assert apply_edits(text, seen.edits) == 'include "tie.pap"\nmanifestation "wet floor"\n\n'
 
 
 def test_other_formats_get_checks_but_no_edits():
-    with analysed("A -> m.\nB -> m.\nB -> sign.\nm -> obs.", "m.atms") as (analyser, analysis):
-        check = next_checks(analyser, analysis, Budget()).checks[0]
+    with analysed("A -> m.\nB -> m.\nB -> sign.\nm -> obs.", "m.atms") as (inquiry, analysis):
+        check = next_checks(inquiry).checks[0]
         assert (check.atom, recording_fixes(analysis.model, check)) == ("sign", ())
 
 
@@ -83,7 +83,7 @@ def test_no_explanation_leaves_nothing_to_check():
 
 
 def test_atom_values_leave_out_what_is_open():
-    with analysed("rule h -> m & !off\nrule other -> m\nhypothesis h\nmanifestation m") as (_, analysis):
-        assert atom_values(analysis, Budget()) == {"h": True, "m": True, "off": False}
-    with analysed("rule fact\nmanifestation m") as (_, analysis):
-        assert atom_values(analysis, Budget()) == {}
+    with analysed("rule h -> m & !off\nrule other -> m\nhypothesis h\nmanifestation m") as (inquiry, _):
+        assert atom_values(inquiry, inquiry.shown) == {"h": True, "m": True, "off": False}
+    with analysed("rule fact\nmanifestation m") as (inquiry, _):
+        assert atom_values(inquiry, inquiry.shown) == {}

@@ -3,57 +3,63 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from pap_lsp.analysis.analyser import Analyser
 from pap_lsp.analysis.diagnosis.answers import (
     Candidate,
     Check,
     Citation,
     Conflict,
     Derivation,
+    HypothesisStanding,
     NextChecks,
     Obstacle,
     Outcome,
+    PartialAnswer,
     Share,
     Step,
     WhyNot,
 )
 from pap_lsp.analysis.fixes import appending
-from pap_lsp.analysis.outcome import Analysis
+from pap_lsp.analysis.obstacles import errors
 from pap_lsp.analysis.placing import diagnostics_of
+from pap_lsp.analysis.queries import Inquiry, placed, query
 from pap_lsp.analysis.scale import Scale
+from pap_lsp.analysis.solving import cause, ranking, standings, supports
 from pap_lsp.formats.notation import print_formula
 from pap_lsp.formats.statements import Statement
 from pap_lsp.model.model import Model
+from pap_lsp.model.names import resolve_typed
 from pap_lsp.source.diagnostics import SourceDiagnostic
 from pap_lsp.source.spans import Fix
 from pap_solver import Budget, Interrupted, not_
 from pap_solver.insight import checks, derivation
 from pap_solver.insight.necessity import decided
-from pap_solver.insight.values import forced_values
 from pap_solver.insight.why_not import assess
 from pap_solver.problem import Cost, Explanation
 
 
-def explain(analyser: Analyser, analysis: Analysis, manifestation: int, budget: Budget) -> Derivation:
+def explain_named(ask: Inquiry, name: str) -> Derivation | None:
+    positions = resolve_typed(ask.model, "manifestation", name)
+    return explain(ask, positions[0]) if positions else None
+
+
+def explain(ask: Inquiry, manifestation: int) -> Derivation:
     """Its share in the explanation on show, and its cheapest explanation alone or why it has none.
 
     If time runs out after the share is derived, the status is `timeout`.
     """
-    model, share, alone = analysis.model, None, None
-    if shown := analysis.explanation:
-        supports = analysis.supports or analyser.solver.supports(model.problem, shown.hypotheses, budget)
-        share = _derived(model, supports[manifestation], manifestation, budget)
+    model, budget, share, alone = ask.model, ask.budget, None, None
+    if shown := ask.shown:
+        support = supports(ask, shown)[manifestation]
+        share = _derived(model, support, manifestation, budget)
 
     obstacles: tuple[Obstacle, ...] = ()
-    solution = analyser.solver.solve_for(model.problem, [manifestation], budget)
+    solution = ask.solver.solve_for(model.problem, [manifestation], budget)
     if solution.status == "timeout":
         if share is None or budget.cancelled:
             raise Interrupted
     elif solution.explanation is None:
-        obstacles = tuple(
-            _obstacle(model, each) for each in analyser.obstacles(model, [manifestation], budget)
-        )
-    elif share and model.problem.cost_of(supports[manifestation]) == solution.explanation.cost:
+        obstacles = tuple(_obstacle(model, each) for each in errors(model, cause(ask, (manifestation,))))
+    elif share and model.problem.cost_of(support) == solution.explanation.cost:
         alone = share
     else:
         alone = _derived(model, solution.explanation.hypotheses, manifestation, budget)
@@ -89,13 +95,25 @@ def _obstacle(model: Model, diagnostic: SourceDiagnostic) -> Obstacle:
     return Obstacle(found.message, found.path, found.line, causes, found.sheet)
 
 
-def why_not(analyser: Analyser, analysis: Analysis, hypothesis: int, budget: Budget) -> WhyNot:
-    model, shown = analysis.model, analysis.explanation
-    # What is on show may be a dearer alternative, or all that a time-out left.
-    best = decided(analyser.solver.solve(model.problem, budget))
+def why_not_named(ask: Inquiry, name: str) -> WhyNot | None:
+    positions = resolve_typed(ask.model, "hypothesis", name)
+    chosen = [each for each in positions if ask.shown and each in ask.shown.hypotheses]
+    return why_not(ask, (chosen or positions)[0]) if positions else None
+
+
+def why_not_any(ask: Inquiry, hypotheses: Sequence[int]) -> WhyNot:
+    """It is about the first of these that is not on show."""
+    shown = ask.shown.hypotheses if ask.shown else ()
+    return why_not(ask, next((each for each in hypotheses if each not in shown), hypotheses[0]))
+
+
+def why_not(ask: Inquiry, hypothesis: int) -> WhyNot:
+    model, shown, solution = ask.model, ask.shown, ask.solution
+    # What is on show may be a worse alternative, or all that a time-out left.
+    best = decided(ask.solver.solve(model.problem, ask.budget) if solution.status == "timeout" else solution)
     if best and shown and shown.cost == best.cost:
         best = shown
-    found = assess(analyser.solver, model.problem, hypothesis, best, budget)
+    found = assess(ask.solver, model.problem, hypothesis, best, ask.budget)
     conflict = None
     if found.conflict:
         conflict = Conflict(
@@ -123,25 +141,29 @@ _LEADING = 5
 _MOST_TIES = 12
 
 
-def next_checks(analyser: Analyser, analysis: Analysis, budget: Budget) -> NextChecks:
+@placed
+def next_checks(ask: Inquiry) -> NextChecks:
     """Compares the five cheapest explanations, or up to twelve that tie."""
-    model = analysis.model
-    ranking = analyser.solver.rank(model.problem, _LEADING, budget)
-    rivals = ranking.explanations
-    if len(rivals) == _LEADING and rivals[-1].cost == rivals[0].cost:
-        ranking = analyser.solver.rank(model.problem, _MOST_TIES, budget)
-        rivals = tuple(rival for rival in ranking.explanations if rival.cost == rivals[0].cost)
-    if ranking.timed_out:
+    ranked = ranking(ask, _LEADING)
+    leading = ranked.explanations
+    if len(leading) == _LEADING and leading[-1].cost == leading[0].cost:
+        ranked = ranking(ask, _MOST_TIES)
+        leading = tuple(each for each in ranked.explanations if each.cost == leading[0].cost)
+    if ranked.timed_out:
         raise Interrupted
-    chances = (
-        [analysis.scale.probability(rival.hypotheses) or 0 for rival in rivals]
-        if model.has_probabilities
-        else None
-    )
     return NextChecks(
-        tuple(candidate(model, rival, rivals[0].cost) for rival in rivals),
-        ranking.complete and rivals == ranking.explanations,
-        tuple(map(_named_check, checks.rank_checks(model.problem, rivals, budget, chances))),
+        tuple(candidate(ask.model, each, leading[0].cost) for each in leading),
+        ranked.complete and leading == ranked.explanations,
+        tuple(map(_named_check, _telling_apart(ask, leading))),
+    )
+
+
+@query
+def _telling_apart(ask: Inquiry, leading: tuple[Explanation, ...]) -> Sequence[checks.Discriminator]:
+    model = ask.model
+    chances = [Scale(model).probability(each.hypotheses) or 0 for each in leading]
+    return checks.rank_checks(
+        model.problem, leading, ask.budget, chances if model.has_probabilities else None
     )
 
 
@@ -175,13 +197,26 @@ def _numbers(positions: tuple[int, ...]) -> tuple[int, ...]:
     return tuple(position + 1 for position in sorted(positions))
 
 
-def atom_values(analysis: Analysis, budget: Budget) -> dict[str, bool]:
-    """The atoms that the explanation on show makes true or false. It leaves the others open."""
-    if analysis.explanation is None:
-        return {}
-    problem = analysis.model.problem
-    assumed = [problem.hypotheses[index].formula for index in analysis.explanation.hypotheses]
-    return forced_values(problem.rules, [assumed], budget)[0]
+def standing(ask: Inquiry) -> tuple[HypothesisStanding, ...]:
+    return tuple(map(HypothesisStanding, (each.name for each in ask.model.hypotheses), standings(ask)))
+
+
+@placed
+def partial_answer(ask: Inquiry) -> PartialAnswer:
+    model = ask.model
+    explained, solution = ask.solver.most_explainable(model.problem, ask.budget)
+    if solution.status != "optimal" or solution.explanation is None:
+        raise Interrupted
+    unexplained = sorted(set(range(len(model.manifestations))).difference(explained))
+    named = Scale(model).named(solution.explanation.hypotheses)
+    return PartialAnswer(
+        names_of(model.manifestations, sorted(explained)),
+        names_of(model.manifestations, unexplained),
+        named.cost,
+        named.hypotheses,
+        named.probability,
+        named.default_modes,
+    )
 
 
 def cite(model: Model, statement: Statement) -> Citation:

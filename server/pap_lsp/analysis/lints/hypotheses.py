@@ -1,18 +1,18 @@
 """Hypotheses that no explanation can hold."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import compress
 
 from pap_lsp.analysis.fixes import removing
 from pap_lsp.analysis.placing import MOST_WARNINGS, capped, diagnostic_on
+from pap_lsp.analysis.queries import Inquiry, query
 from pap_lsp.analysis.wording import places, the_rules
 from pap_lsp.formats.notation import quoted
 from pap_lsp.formats.statements import Component, Statement
 from pap_lsp.model.model import Model
 from pap_lsp.source.diagnostics import SourceDiagnostic
 from pap_lsp.source.spans import Related
-from pap_solver import Budget, Formula
-from pap_solver.blame.probes import Prober
+from pap_solver import Formula
 from pap_solver.formula import atoms_of, not_
 
 # More would fill an editor's hover.
@@ -56,11 +56,19 @@ def unused(model: Model, unconnected: Iterable[int]) -> Iterator[SourceDiagnosti
             yield useless(model, hypothesis, "unused-hypothesis", message, ())
 
 
-def decided_by_the_rules(model: Model, prober: Prober, budget: Budget) -> list[SourceDiagnostic]:
+@query
+def _refuted(ask: Inquiry, formulas: tuple[Formula, ...], most: int) -> Mapping[Formula, Sequence[int]]:
+    """The formulas, and their negations, that the rules contradict, each with those rules."""
+    groups: list[Sequence[Formula]] = [formulas, list(map(not_, formulas))]
+    return ask.analyser.prober.refuted(ask.model.problem.rules, groups, most, ask.budget)
+
+
+def decided_by_the_rules(ask: Inquiry) -> list[SourceDiagnostic]:
     """Hypotheses that T excludes or entails, as far as a bounded search finds them. T must be consistent.
 
     That earns a warning, unless an observation has a part in it.
     """
+    model = ask.model
     if model.case and not (model.own("rule") or model.own("hypothesis")):
         return []
     has_observations = bool((model.whole or model).fault_model.observations)
@@ -70,7 +78,7 @@ def decided_by_the_rules(model: Model, prober: Prober, budget: Budget) -> list[S
     formulas = list(map(model.formulas("hypothesis").__getitem__, positions))
     groups: list[Sequence[Formula]] = [formulas, list(map(not_, formulas))]
     most = MOST_WARNINGS + _MOST_HINTS * has_observations
-    refuted = prober.refuted(model.problem.rules, groups, most + 1, budget)
+    refuted = _refuted(ask, tuple(formulas), most + 1)
     diagnostics = []
     for code, group in zip(_SENTENCES, groups, strict=True) if refuted else ():
         hits = compress(zip(positions, group, strict=True), map(refuted.__contains__, group))

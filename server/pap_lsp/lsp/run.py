@@ -1,0 +1,119 @@
+"""The work on one version of a document: what is known, what comes next, and whose turn it is."""
+
+import asyncio
+import time
+from collections import deque
+from collections.abc import AsyncIterator, Callable, Coroutine, Sequence
+from contextlib import asynccontextmanager
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeVar
+
+from pap_lsp.analysis.follow_ups import FOLLOW_UPS
+from pap_lsp.analysis.memory import CaseName
+from pap_lsp.analysis.outcome import Analysis
+from pap_lsp.analysis.stages import WARNINGS, Stage, verdict
+from pap_lsp.ide.verdict import Verdicts
+from pap_lsp.lsp.revision import Revision
+from pap_solver import Budget
+
+Answer = TypeVar("Answer")
+
+PATIENCE_SECONDS = 0.5
+"""How long anything waits for what is normally instant, so that the screen does not blink at each key."""
+
+
+@dataclass(eq=False)
+class Run:
+    """Any change to the text or its includes ends it, and starts another. Only the event loop uses it."""
+
+    revision: Revision
+    timeout: float | None = None
+    budget: Budget | None = None
+    """The budget of the reading or stage under way. A stage that is cancelled is asked again later."""
+    working_on: tuple[CaseName, Stage] | None = None
+    so_far: Analysis | None = None
+    """The problem being solved, with its bounds."""
+    seconds_left: dict[tuple[CaseName, Stage], float | None] = field(default_factory=dict)
+    broken: set[tuple[CaseName, Stage]] = field(default_factory=set)
+    """The stages that met an internal error, and are not tried again."""
+    is_slow: bool = False
+    """Whether the verdicts are taking long enough for the user to notice."""
+    is_cancelled: bool = False
+    is_done: bool = False
+    is_settled: bool = False
+    patient_until: float = field(default_factory=lambda: time.monotonic() + PATIENCE_SECONDS)
+    turn: asyncio.Lock = field(default_factory=asyncio.Lock)
+    """Whoever asks the analyser holds it, so that each answer builds on the last."""
+    questions: int = 0
+    """How many of the user's are waiting or being answered."""
+    _tasks: set[asyncio.Task[Any]] = field(default_factory=set)
+    _news: asyncio.Event = field(default_factory=asyncio.Event)
+
+    @property
+    def verdicts(self) -> Verdicts:
+        return self.revision.verdicts
+
+    def update(self, **fields: Any) -> None:
+        self.revision = replace(self.revision, **fields)
+        self._news.set()
+        self._news.clear()
+
+    def most_urgent(self, waiting: deque[CaseName], stages: Sequence[Stage]) -> tuple[CaseName, Stage] | None:
+        """The active case comes first, and gets all its answers if the others are slow."""
+        if urgent := self._next_for_active(stages):
+            return self.verdicts.active, urgent
+        while waiting:
+            if stage := self._next_for(waiting[0], stages):
+                return waiting[0], stage
+            waiting.popleft()
+        return None
+
+    def favour_active(self) -> None:
+        """Interrupt the work on another case if the active one is waiting."""
+        if (
+            self.working_on
+            and self.working_on[0] != self.verdicts.active
+            and self._next_for_active([verdict])
+        ):
+            self._interrupt()
+
+    @asynccontextmanager
+    async def next_turn(self) -> AsyncIterator[None]:
+        """The user's question interrupts the stage under way."""
+        self.questions += 1
+        try:
+            self._interrupt()
+            async with self.turn:
+                yield
+        finally:
+            self.questions -= 1
+
+    async def until(self, holds: Callable[[], object]) -> None:
+        while not holds():
+            await self._news.wait()
+
+    def start(self, work: Coroutine[Any, Any, Answer]) -> asyncio.Task[Answer]:
+        task = asyncio.create_task(work)
+        self._tasks.add(task)
+        task.add_done_callback(self._tasks.discard)
+        return task
+
+    def stop(self, but: asyncio.Task[Any] | None = None) -> None:
+        for task in self._tasks - {but}:
+            task.cancel()
+
+    def _interrupt(self) -> None:
+        if self.working_on and self.budget:
+            self.budget.cancel()
+
+    def _next_for_active(self, stages: Sequence[Stage]) -> Stage | None:
+        is_waiting = self.is_slow and len(self.verdicts.known) < len(self.verdicts.problems)
+        return self._next_for(
+            self.verdicts.active, (verdict, *WARNINGS, *FOLLOW_UPS) if is_waiting else stages
+        )
+
+    def _next_for(self, case: CaseName, stages: Sequence[Stage]) -> Stage | None:
+        if (analysis := self.verdicts.known.get(case)) is None:
+            return verdict
+        unasked = (stage for stage in stages if stage is not verdict and stage.known(analysis) is None)
+        return next((stage for stage in unasked if (case, stage) not in self.broken), None)
