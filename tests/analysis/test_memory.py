@@ -97,7 +97,9 @@ def test_an_answer_is_found_once_unless_time_cut_it_short():
 
 
 def test_what_gives_a_manifestation_does_not_depend_on_the_cases_before():
-    text = "".join(f"rule f{at} -> {gives}\nhypothesis f{at}\n" for at, gives in enumerate(["c & a", "d & c", "a & d"]))
+    text = "".join(
+        f"rule f{at} -> {gives}\nhypothesis f{at}\n" for at, gives in enumerate(["c & a", "d & c", "a & d"])
+    )
     generator = random.Random(3)
     for name in range(12):
         seen = generator.sample("acd", generator.randint(1, 3))

@@ -43,8 +43,10 @@ def appending(model: Model, spans: Iterable[Span], lines: Sequence[str]) -> Edit
 
 
 def removing(document: Document, statement: Statement) -> Fix:
-    """Takes out its whole lines, as a comment after a statement belongs to it."""
+    """Takes out its whole lines, with the comments after it and right above it, which are its own."""
     first, last = statement.span.line, statement.span.end_line
+    while first and document.lines[first - 1].lstrip().startswith("#"):
+        first -= 1
     if last + 1 < len(document.lines):
         span = Span(first, 0, last + 1, 0)
     else:

@@ -91,6 +91,11 @@ class Analysis:
         return (self.explanation and solving.supports.known(self, self.explanation)) or ()
 
     @property
+    def has_evidence(self) -> bool:
+        """Whether anything was seen. A library has nothing to diagnose."""
+        return bool(self.model.manifestations)
+
+    @property
     def is_best_on_show(self) -> bool:
         return not (self.picked and self.solution) or self.picked.cost == self.solution.lower_bound
 

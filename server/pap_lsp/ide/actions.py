@@ -64,13 +64,13 @@ def actions(
     For a library, that is one which includes it.
     """
     case, statements = verdicts.case_at(selection.line), statements_under(model.root, selection)
-    nearby = (each for each in verdicts.diagnostics() if each.fixes and _meet(each.span, selection))
-    for diagnostic in islice(nearby, _MOST_FIXES):
-        yield from (Change(fix, diagnostic) for fix in diagnostic.fixes)
     for statement in statements:
         if statement.kind == "manifestation":
             title = f"Explain manifestation {shortened(statement.name)}"
             yield Command(title, EXPLAIN_MANIFESTATION, at=statement.span)
+    nearby = (each for each in verdicts.diagnostics() if each.fixes and _meet(each.span, selection))
+    for diagnostic in islice(nearby, _MOST_FIXES):
+        yield from (Change(fix, diagnostic) for fix in diagnostic.fixes)
     yield from _why_nots(verdicts, *subject, selection)
     # Unless the user asks, rules and comments get no light bulb for what concerns the whole model.
     on_expectation = any(_meet(expected.span, selection) for expected in model.root.expectations)

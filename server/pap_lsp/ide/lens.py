@@ -30,6 +30,18 @@ def lenses(verdicts: Verdicts) -> list[tuple[int, Command]]:
     return [(line, lens.as_command()) for line, lens in [(0, _of_file(verdicts)), *on_cases]]
 
 
+def headline(analysis: Analysis | None, so_far: Analysis | None = None) -> str:
+    """The lens in fewer words, for a status bar. While there is no analysis, `so_far` has the bounds."""
+    if analysis is None:
+        return f"Solving: {so_far.scale.bounds(so_far.solution)}" if so_far and so_far.answers else "Solving…"
+    if analysis.stopped or analysis.status != "optimal":
+        return summary_of(analysis)
+    if not analysis.has_evidence:
+        return "Nothing to explain"
+    has_rivals = analysis.rank or solving.has_tie.known(analysis)
+    return " · ".join([summary_of(analysis), *_place(analysis)[: bool(has_rivals)]])
+
+
 def _of_file(verdicts: Verdicts) -> _Lens:
     shared, total = verdicts.known.get(None), len(verdicts.cases)
     states = Counter(state_of(verdicts.known.get(case.name)) for case in verdicts.cases)

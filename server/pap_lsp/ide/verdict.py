@@ -9,7 +9,7 @@ from pap_lsp.analysis.memory import CaseName, case_name
 from pap_lsp.analysis.outcome import Analysis, Stop
 from pap_lsp.analysis.stages import LATE_CODES
 from pap_lsp.analysis.wording import members, shortened, weight
-from pap_lsp.formats.notation import quoted
+from pap_lsp.formats.notation import MOST_LISTED, quoted
 from pap_lsp.formats.statements import Case
 from pap_lsp.model.model import Model
 from pap_lsp.source.diagnostics import SourceDiagnostic
@@ -70,6 +70,28 @@ class Verdicts:
                     if not _is_inside(each, case) and (each.code, each.span) not in said
                 )
         return diagnostics
+
+    def errors_in_includes(self) -> Iterator[SourceDiagnostic]:
+        """The lines of other files that are in a conflict here. Alone, such a file may have none."""
+        for analysis in filter(None, map(self.known.get, dict.fromkeys([None, self.active]))):
+            model = analysis.model
+            where = f"the case {quoted(model.case.name)} of " if model.case else ""
+            for each in analysis.found if analysis.status in ("no-solution", "inconsistent") else ():
+                if each.severity == "error" and each.path != model.root.path:
+                    yield each._replace(message=f"In {where}{file_name(model.root.path)}: {each.message}")
+
+    def outcome_of(self, case: CaseName) -> tuple[State, str, list[SourceDiagnostic]]:
+        """Its state, summary and errors, as a test reports them. A file's errors decide no case."""
+        analysis = known.at_best if (known := self.known.get(case)) else None
+        state, summary = state_of(analysis), summary_of(analysis)
+        if analysis is None or not (state == "failed" or analysis.status == "invalid"):
+            return state, summary, []
+        is_own = case is not None and analysis.model.valid
+        found = own_diagnostics(analysis) if is_own else _in_root(self.analysis_of(None))
+        errors = [each for each in found if each.severity == "error"]
+        if analysis.model.valid or not errors:
+            return state, summary, errors
+        return "failed" if case is None else state, f"Not solved. {errors[0].message}", errors[:MOST_LISTED]
 
     def may_yet_find(self, code: str, line: int) -> bool:
         """Whether a stage that is still to come may put a diagnostic of this kind on the line."""

@@ -23,7 +23,7 @@ from pap_lsp.ide import actions
 from pap_lsp.ide.verdict import Verdicts
 from pap_lsp.lsp.document import OpenDocument
 from pap_lsp.lsp.protocol import Encoded, exactly
-from pap_lsp.lsp.publishing import case_entries
+from pap_lsp.lsp.publishing import case_states
 from pap_lsp.lsp.revision import Revision
 from pap_lsp.lsp.server import Server
 from pap_lsp.lsp.settings import is_time_limit
@@ -97,12 +97,12 @@ async def _run_cases(server: Server, document: OpenDocument, arguments: Argument
     if (
         model.valid
         and document.is_current(revision)
-        and any(document.is_put_off(name, True) for name in wanted)
+        and any(document.is_put_off(name, True) for name in (None, *wanted))
     ):
         document.reload("command")
         revision, _ = await document.parsed()
-    entries = case_entries(server, await document.decided(revision, wanted))
-    return {"cases": [entry for entry in entries if entry["name"] in wanted]}
+    states = case_states(server, await document.decided(revision, [None, *wanted]))
+    return {**states, "cases": [entry for entry in states["cases"] if entry["name"] in wanted]}
 
 
 async def _show_alternative(server: Server, document: OpenDocument, arguments: Arguments) -> None:

@@ -18,6 +18,7 @@ from pygls.exceptions import JsonRpcException
 from pygls.lsp.server import LanguageServer
 
 from pap_lsp.formats.document import Document
+from pap_lsp.lsp.board import Board
 from pap_lsp.lsp.positions import locate, to_units
 from pap_lsp.lsp.protocol import Protocol
 from pap_lsp.lsp.system import TemporaryFolder, path_of, uri_for
@@ -43,6 +44,7 @@ class Connection(LanguageServer):
     def __init__(self) -> None:
         super().__init__("pap-lsp", version("pap-lsp"), protocol_cls=Protocol)
         self.index_open_files({})
+        self.board = Board(self.protocol)
         self.shows_reports = False
         self._reports: TemporaryFolder | None = None
         self._report_numbers = itertools.count(1)
@@ -84,12 +86,12 @@ class Connection(LanguageServer):
     def location(self, file: Document, span: Span) -> types.Location:
         """In a file that an editor cannot show as text, this is its start."""
         return types.Location(
-            self.uri_of(file.path), self.range(file, span if _is_text(file, span) else FILE_START)
+            self.uri_of(file.path), self.range(file, span if is_text(file, span) else FILE_START)
         )
 
     def place(self, model: Model, path: str, span: Span) -> Json:
         """Where to send the editor: for a workbook or an archive, to the line that includes it."""
-        if not _is_text(model.documents[path], span) and (include := model.included_by.get(path)):
+        if not is_text(model.documents[path], span) and (include := model.included_by.get(path)):
             path, span = include.path, include.target_span
         return {"uri": self.uri_of(path), "range": self.plain_range(model.documents[path], span)}
 
@@ -110,23 +112,29 @@ class Connection(LanguageServer):
         takes_tags = self.supports("text_document.publish_diagnostics.tag_support")
         for diagnostic in diagnostics:
             converted: Json = {
-                "range": self.plain_range(model.root, diagnostic.span),
+                "range": self.plain_range(model.documents[diagnostic.path], diagnostic.span),
                 "message": printable(diagnostic.message),
                 "severity": types.DiagnosticSeverity[diagnostic.severity.capitalize()],
                 "code": diagnostic.code,
                 "source": "pap",
             }
             if diagnostic.related and takes_related:
-                related = (each for each in diagnostic.related if each.path in model.documents)
-                converted["relatedInformation"] = [self._related(model, *each) for each in related]
+                converted["relatedInformation"] = list(self._related(model, diagnostic))
             if "unnecessary" in diagnostic.tags and takes_tags:
                 converted["tags"] = [types.DiagnosticTag.Unnecessary]
             yield converted
 
-    def _related(self, model: Model, path: str, span: Span, text: str) -> Json:
-        if not _is_text(file := model.documents[path], span):
-            text = f"{text} ({os.path.basename(path)}, {file.where(span)})"
-        return {"location": self.place(model, path, span), "message": printable(text)}
+    def _related(self, model: Model, diagnostic: SourceDiagnostic) -> Iterator[Json]:
+        """A place whose message an echo has said already is only a link, or is left out."""
+        for path, span, text in diagnostic.related:
+            is_said = diagnostic.is_echo and text in diagnostic.message
+            if (file := model.documents.get(path)) is None or (is_said and not is_text(file, span)):
+                continue
+            if is_said:
+                text = "It is here."
+            elif not is_text(file, span):
+                text = f"{text} ({os.path.basename(path)}, {file.where(span)})"
+            yield {"location": self.place(model, path, span), "message": printable(text)}
 
     def tell(self, message: str, kind: types.MessageType = types.MessageType.Info) -> None:
         self.window_show_message(types.ShowMessageParams(kind, message))
@@ -197,7 +205,7 @@ def _identity(path: str) -> str:
         return path
 
 
-def _is_text(file: Document, span: Span) -> bool:
+def is_text(file: Document, span: Span) -> bool:
     """Whether the span is one in the file as stored, rather than in what was unpacked or rendered from it."""
     cell = file.cell_of(span)
     return not file.path.lower().endswith(ARCHIVE_SUFFIXES) and (cell is None or cell.sheet is None)

@@ -21,7 +21,7 @@ from pap_lsp.analysis.follow_ups import FOLLOW_UPS, is_small, keep_on_show, on_s
 from pap_lsp.analysis.memory import CaseName, Memory, case_name, final
 from pap_lsp.analysis.outcome import Analysis, Stop, unread
 from pap_lsp.analysis.queries import Inquiry, solve
-from pap_lsp.analysis.stages import WARNINGS, Stage, verdict
+from pap_lsp.analysis.stages import WARNINGS, Stage, review, verdict
 from pap_lsp.analysis.wording import shortened
 from pap_lsp.ide.verdict import Verdicts, file_name
 from pap_lsp.lsp.connection import TICK_SECONDS, Connection
@@ -58,7 +58,7 @@ class OpenDocument:
         self.uri, self.path, self.reader = item.uri, reader.path, reader
         self._client, self._configuration = client, configuration
         self._analyser = Worker(lambda: Analyser(expects_edits=True), Analyser.close)
-        self._publisher = Publisher(client, item.uri, reader.path)
+        self._publisher = Publisher(client, item.uri, reader)
         self._run = Run(Revision(item.version, Buffer.of(item.text)))
         self._solving: asyncio.Task[None] | None = None
         self._memory = Memory()
@@ -142,10 +142,12 @@ class OpenDocument:
         return revision.token is self.revision.token
 
     async def decided(self, revision: Revision, cases: Sequence[CaseName]) -> Verdicts:
-        """The verdicts, once these cases have theirs."""
+        """The verdicts, once these cases have theirs, and every `expect` of theirs is judged."""
 
         async def wait(run: Run) -> Verdicts:
             await run.until(lambda: all(case in run.verdicts.known for case in cases))
+            if run.verdicts.known[None].model.expectations and solve.known(run.verdicts.known[None]):
+                await self.ask(revision, None, "Checking what is expected", review)
             return run.verdicts
 
         return await self._for_request(revision, wait)
@@ -156,7 +158,7 @@ class OpenDocument:
         """Answer right after the case's verdict, ahead of other work. Raises `Interrupted` at the limit."""
 
         async def answer(run: Run) -> Answer:
-            await run.until(lambda: case in run.verdicts.known)
+            await run.until(lambda: case in run.verdicts.known and (run.is_done or run.verdicts.cases))
             async with run.next_turn():
                 before, task = run.verdicts.known[case], asyncio.current_task()
                 assert task

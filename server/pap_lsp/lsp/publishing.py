@@ -2,25 +2,30 @@
 
 import asyncio
 import json
-from collections.abc import Callable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import replace
 from typing import TypeAlias
 from weakref import WeakKeyDictionary
 
-from lsprotocol import types
-
+from pap_lsp.analysis.memory import CaseName
 from pap_lsp.analysis.outcome import Analysis, unread
 from pap_lsp.analysis.result import json_value
 from pap_lsp.analysis.solving import has_tie, ranked_so_far, standings
 from pap_lsp.analysis.stages import LATE_CODES
-from pap_lsp.ide.verdict import Verdicts, own_diagnostics, state_of, summary_of
-from pap_lsp.lsp.connection import Connection, Json
+from pap_lsp.ide.lens import headline
+from pap_lsp.ide.verdict import Verdicts, state_of, summary_of
+from pap_lsp.lsp.board import Posting
+from pap_lsp.lsp.connection import Connection, Json, is_text
 from pap_lsp.lsp.protocol import Encoded, exactly, rendered
+from pap_lsp.lsp.reading import ModelReader
 from pap_lsp.lsp.revision import Revision
+from pap_lsp.model.model import Model
 from pap_lsp.source.diagnostics import SourceDiagnostic
 from pap_lsp.source.escaping import printable
 
-Messages: TypeAlias = Iterator[tuple[str, Encoded]]
+Messages: TypeAlias = Iterator[tuple[str, Encoded] | dict[str, Posting]]
+"""Notifications, and postings of diagnostics by URI."""
 
 _encoded: WeakKeyDictionary[Analysis, str] = WeakKeyDictionary()
 
@@ -28,8 +33,8 @@ _encoded: WeakKeyDictionary[Analysis, str] = WeakKeyDictionary()
 class Publisher:
     """Sends in order. Only a current run's own tasks call it, so nothing stale is sent."""
 
-    def __init__(self, client: Connection, uri: str, path: str) -> None:
-        self._client, self._uri, self._path = client, uri, path
+    def __init__(self, client: Connection, uri: str, reader: ModelReader) -> None:
+        self._client, self._uri, self._reader = client, uri, reader
         self._order = asyncio.Lock()
         # The diagnostics on show, and the lines that they were found on.
         self._on_show: Sequence[SourceDiagnostic] = ()
@@ -66,12 +71,15 @@ class Publisher:
         self._refresh(revision)
 
     def clear(self) -> None:
-        self._client.text_document_publish_diagnostics(types.PublishDiagnosticsParams(self._uri, []))
+        self._client.board.post(self._uri, {})
 
     async def _send(self, revision: Revision, messages: Callable[[], Messages]) -> None:
         async with self._order:
-            for method, params in await rendered(revision.verdicts, lambda: list(messages())):
-                self._client.protocol.notify(method, params)
+            for message in await rendered(revision.verdicts, lambda: list(messages())):
+                if isinstance(message, dict):
+                    self._client.board.post(self._uri, message)
+                else:
+                    self._client.protocol.notify(*message)
 
     def _is_new(self, topic: str, revision: Revision, content: object) -> bool:
         before, self._sent[topic] = self._sent.get(topic), (revision.token, content)
@@ -90,7 +98,7 @@ class Publisher:
         """Until the text has been read, an empty model stands in for it."""
         if revision.verdicts.problems:
             return revision.verdicts
-        return Verdicts.of(unread(self._path).model).undecided(None)
+        return Verdicts.of(unread(self._reader.path).model).undecided(None)
 
     def _diagnostics(self, revision: Revision) -> Messages:
         verdicts, lines = self._verdicts(revision), revision.buffer.lines
@@ -103,9 +111,19 @@ class Publisher:
                 if (each.code, each.span) not in fresh and verdicts.may_yet_find(each.code, each.span.line)
             )
         self._on_show, self._lines = diagnostics, lines
+        diagnostics = [*diagnostics, *verdicts.errors_in_includes()]
         if self._is_new("diagnostics", revision, diagnostics):
-            encoded = Encoded(json.dumps(list(self._client.diagnostics(model, diagnostics))))
-            yield types.TEXT_DOCUMENT_PUBLISH_DIAGNOSTICS, self._params(revision, diagnostics=encoded)
+            entries: defaultdict[str, dict[Hashable, str]] = defaultdict(dict, {model.root.path: {}})
+            shown = [each for each in diagnostics if _can_be_underlined(model, each)]
+            for each, converted in zip(shown, self._client.diagnostics(model, shown), strict=True):
+                # One line may have several diagnostics of a kind, but another file's must not repeat them.
+                key, on_file = (each.code, each.span), entries[each.path]
+                on_file[(key, len(on_file)) if key in on_file else key] = json.dumps(converted)
+            own = Posting(revision.buffer.text, entries.pop(model.root.path), revision.version)
+            others = {
+                self._client.uri_of(at): Posting(model.documents[at].text, entries[at]) for at in entries
+            }
+            yield {**others, self._uri: own}
 
     def _status(self, revision: Revision, state: str, so_far: Analysis | None = None) -> Messages:
         verdicts = self._verdicts(revision)
@@ -115,8 +133,11 @@ class Publisher:
         )
         listed = ", ".join(f'{{{_members(each)}, "cases": []}}' for each in cases if each.model.valid)
         result = Encoded(f'{{{_members(shared)}, "cases": [{listed}]}}')
+        active = verdicts.problems[verdicts.active]
         is_likely = (shared.model.whole or shared.model).has_probabilities
-        fields = {"state": state, "result": result, "weights": "probability" if is_likely else "cost"}
+        fields: Json = {"state": state, "result": result, "weights": "probability" if is_likely else "cost"}
+        fields["headline"] = headline(verdicts.at(), so_far if so_far and so_far.model is active else None)
+        fields["includes"] = sorted(map(self._client.uri_of, self._reader.includes))
         if stop := next(filter(None, (each.stopped for each in verdicts.known.values())), None):
             fields["reason"] = stop
         # A status voids the explanation, which must therefore follow again.
@@ -126,12 +147,10 @@ class Publisher:
     def _cases(self, revision: Revision) -> Messages:
         if revision.model and (revision.model.cases or self._had_cases):
             self._had_cases = bool(revision.model.cases)
-            active, cases = (
-                revision.verdicts.active,
-                json.dumps(case_entries(self._client, revision.verdicts)),
-            )
-            if self._is_new("cases", revision, (active, cases)):
-                yield "pap/cases", self._params(revision, active=active, cases=Encoded(cases))
+            active, states = revision.verdicts.active, case_states(self._client, revision.verdicts)
+            encoded = {name: Encoded(json.dumps(each)) for name, each in states.items()}
+            if self._is_new("cases", revision, (active, encoded)):
+                yield "pap/cases", self._params(revision, active=active, **encoded)
 
     def _explanation(self, revision: Revision) -> Messages:
         if (analysis := revision.verdicts.at()) is None:
@@ -156,6 +175,8 @@ class Publisher:
             cost=shown and shown.cost,
             probability=shown and shown.probability,
             summary=summary_of(analysis),
+            headline=headline(analysis),
+            diagnosed=analysis.has_evidence,
             hypotheses=hypotheses,
         )
         yield "pap/explanation", params
@@ -186,22 +207,27 @@ def _set_members(place: object) -> Json:
     return {name: value for name, value in vars(place).items() if value is not None}
 
 
-def case_entries(client: Connection, verdicts: Verdicts) -> list[Json]:
-    entries, file = [], verdicts.problems[None].root
-    for case in verdicts.cases:
-        analysis = known.at_best if (known := verdicts.known.get(case.name)) else None
+def _can_be_underlined(model: Model, diagnostic: SourceDiagnostic) -> bool:
+    return diagnostic.path == model.root.path or is_text(model.documents[diagnostic.path], diagnostic.span)
+
+
+def case_states(client: Connection, verdicts: Verdicts) -> Json:
+    """How each case stands, and the statements outside them."""
+    file = verdicts.problems[None].root
+
+    def entry(case: CaseName) -> Json:
+        state, summary, errors = verdicts.outcome_of(case)
         failures = [
-            {"message": printable(diagnostic.message), "range": client.plain_range(file, diagnostic.span)}
-            for diagnostic in (
-                own_diagnostics(analysis) if analysis and state_of(analysis) == "failed" else ()
-            )
-            if diagnostic.severity == "error"
+            {"message": printable(each.message), "range": client.plain_range(file, each.span)}
+            for each in errors
         ]
-        place = {"name": case.name, "range": client.plain_range(file, case.span)}
-        entries.append(
-            {**place, "state": state_of(analysis), "summary": summary_of(analysis), "failures": failures}
-        )
-    return entries
+        return {"state": state, "summary": printable(summary), "failures": failures}
+
+    cases = [
+        {"name": case.name, "range": client.plain_range(file, case.span), **entry(case.name)}
+        for case in verdicts.cases
+    ]
+    return {"cases": cases, "outside": entry(None)}
 
 
 def _on_unchanged_lines(

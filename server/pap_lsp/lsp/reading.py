@@ -24,6 +24,8 @@ _SUFFIXES = (*ALL_SUFFIXES, *ARCHIVE_SUFFIXES)
 _RECHECK_MILLISECONDS = 2000
 # A program that saves by renaming, as Excel does, leaves no file for a moment. That is no error yet.
 _SAVING_SECONDS = 0.5
+# Saves within one tick of the file system's clock may have one stamp, so a file is read after that tick.
+_CLOCK_SECONDS = 0.02
 
 CLIENT_WATCHING = types.Registration(
     id="pap-files",
@@ -46,13 +48,22 @@ class _NotingDisk(Disk):
     def __init__(self) -> None:
         self.stamps: dict[str, tuple[int, ...]] = {}
         self.locked: set[str] = set()
+        self._noted: set[str] = set()
+
+    def start_reading(self) -> None:
+        self.locked.clear()
+        self._noted.clear()
 
     def identity(self, path: str) -> str:
-        for name in {os.path.abspath(path), self.real_path(path)}:
+        # A file is read once, however often it is included, so only the stamp from before then counts.
+        for name in {os.path.abspath(path), self.real_path(path)} - self._noted:
+            self._noted.add(name)
             self.stamps[name] = stamp(name)
         return super().identity(path)
 
     def read(self, path: str, budget: Budget) -> bytes:
+        if (now := stamp(path)) and 0 <= (age := time.time() - max(now[:2]) / 1e9) < _CLOCK_SECONDS:
+            time.sleep(_CLOCK_SECONDS - age)
         try:
             return super().read(path, budget)
         except PermissionError:
@@ -110,7 +121,7 @@ class ModelReader:
     def _load(self, loader: Loader, revision: Revision, budget: Budget) -> Model:
         # Requests that come while a revision is being read all wait for the one reading.
         if self._last is None or self._last[0] is not revision.token:
-            self._disk.locked.clear()
+            self._disk.start_reading()
             model = loader.load(self.path, revision.buffer.text, budget, self._format)
             stamps = self._disk.stamps.copy()
             self._disk.stamps = {path: was for path, was in stamps.items() if path in model.dependencies}

@@ -11,16 +11,21 @@ from pap_lsp.lsp.connection import Connection
 from pap_lsp.lsp.document import OpenDocument
 from pap_lsp.lsp.pauses import Sweeper
 from pap_lsp.lsp.reading import CLIENT_WATCHING, DiskWatcher, ModelReader
-from pap_lsp.lsp.settings import Configuration
+from pap_lsp.lsp.revision import Buffer
+from pap_lsp.lsp.settings import Configuration, SolveOn
 from pap_lsp.lsp.system import path_of
 from pap_lsp.model.model import Model
 from pap_lsp.source.escaping import printable
+
+_OVERLAY = "pap-included"
 
 
 class Server(Connection):
     def __init__(self) -> None:
         super().__init__()
         self.documents: dict[str, OpenDocument] = {}
+        self._overlays: dict[str, Buffer] = {}
+        """The open tables and trees, by URI. They are read in place of their files, and are not solved."""
         self.configuration = Configuration(self, self._retry_undecided)
         self.sweeper = Sweeper()
         self._client_watches = False
@@ -37,9 +42,11 @@ class Server(Connection):
 
     def dependents(self, document: OpenDocument) -> list[OpenDocument]:
         """The open documents that include this one, directly or not."""
-        key = self.identity(document.path)
-        others = (each for each in self.documents.values() if each is not document)
-        return [other for other in others if key in map(self.identity, other.reader.includes)]
+        return [each for each in self._including(document.path) if each is not document]
+
+    def _including(self, path: str) -> list[OpenDocument]:
+        key = self.identity(path)
+        return [each for each in self.documents.values() if key in map(self.identity, each.reader.includes)]
 
     def path_in(self, model: Model | None, file: Document) -> str | None:
         """The path by which the model reaches this file, if it has read this very text."""
@@ -65,7 +72,7 @@ class Server(Connection):
 
     def watch_includes(self) -> None:
         paths = {path for document in self.documents.values() for path in document.reader.includes}
-        files = [Path(path) for path in paths if not self.document_at(path)]
+        files = [Path(path) for path in paths if not self.open_uri(path)]
         self._watcher.watch(files, self.roots if self._client_watches else [])
 
     async def ask_client_to_watch(self) -> None:
@@ -82,6 +89,10 @@ class Server(Connection):
         item = params.text_document
         if earlier := self.documents.get(item.uri):
             self._remove(earlier)
+        if item.language_id == _OVERLAY:
+            self._overlay(item.uri, Buffer.of(item.text), "save")
+            return
+        self._overlays.pop(item.uri, None)
         reader = ModelReader(
             path_of(item.uri) or item.uri, item.language_id, self._unsaved, self.watch_includes
         )
@@ -95,18 +106,22 @@ class Server(Connection):
                 dependent.reload("save")
 
     def changed(self, params: types.DidChangeTextDocumentParams) -> None:
-        if document := self.documents.get(params.text_document.uri):
-            buffer = document.revision.buffer
-            for change in params.content_changes:
-                buffer = buffer.changed(change, self.encoding)
-            document.edit(params.text_document.version, buffer)
-            for dependent in self.dependents(document):
-                dependent.reload("change")
+        document = self.documents.get(uri := params.text_document.uri)
+        if (buffer := document.revision.buffer if document else self._overlays.get(uri)) is None:
+            return
+        for change in params.content_changes:
+            buffer = buffer.changed(change, self.encoding)
+        if document is None:
+            self._overlay(uri, buffer, "change")
+            return
+        document.edit(params.text_document.version, buffer)
+        for dependent in self.dependents(document):
+            dependent.reload("change")
 
     def saved(self, params: types.DidSaveTextDocumentParams) -> None:
-        document = self.documents.get(params.text_document.uri)
-        if document and self.configuration.settings.solve_on == "save":
-            for affected in (document, *self.dependents(document)):
+        document = self.documents.get(uri := params.text_document.uri)
+        if (document or uri in self._overlays) and self.configuration.settings.solve_on == "save":
+            for affected in dict.fromkeys(filter(None, [document, *self._including(path_of(uri) or uri)])):
                 verdicts = affected.revision.verdicts.known.values()
                 if affected.revision.cause == "change" or any(each.stopped for each in verdicts):
                     affected.reload("save")
@@ -117,10 +132,21 @@ class Server(Connection):
             for dependent in self.dependents(document):
                 dependent.reload("save")
             self.watch_includes()
+        elif params.text_document.uri in self._overlays:
+            self._overlay(params.text_document.uri, None, "save")
 
     def close_all(self) -> None:
         for document in list(self.documents.values()):
             self._remove(document)
+
+    def _overlay(self, uri: str, buffer: Buffer | None, cause: SolveOn) -> None:
+        if buffer is None:
+            del self._overlays[uri]
+        else:
+            self._overlays[uri] = buffer
+        self._index_paths()
+        for document in self._including(path_of(uri) or uri):
+            document.reload(cause)
 
     def _remove(self, document: OpenDocument) -> None:
         del self.documents[document.uri]
@@ -131,7 +157,8 @@ class Server(Connection):
     def _unsaved(self, path: str) -> str | None:
         """The text of the file, if it is open. Any thread may ask."""
         document = self.document_at(path)
-        return document.revision.buffer.text if document else None
+        buffer = document.revision.buffer if document else self._overlays.get(self.open_uri(path) or "")
+        return buffer.text if buffer else None
 
     def _retry_undecided(self) -> None:
         for document in self.documents.values():
@@ -141,4 +168,4 @@ class Server(Connection):
                 document.reload("save")
 
     def _index_paths(self) -> None:
-        self.index_open_files({document.path: uri for uri, document in self.documents.items()})
+        self.index_open_files({path_of(uri) or uri: uri for uri in (*self._overlays, *self.documents)})

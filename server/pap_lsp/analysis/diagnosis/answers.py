@@ -103,6 +103,7 @@ class WhyNot:
     """What assuming a hypothesis comes to.
 
     - `chosen`, `tied`, `dearer`: `cheapest` is the cheapest explanation that holds it, and needs it.
+    - `best`: it would be `chosen`, but the user has stepped to a worse explanation, which lacks it.
     - `passenger`: `cheapest` would do without it. `needing` is the cheapest that would not, if any.
     - `impossible`, `contradicted`, `blocked`: it is in `conflict` with rules, manifestations or hypotheses.
     - `unexplained`: there is no explanation, with it or without.
@@ -114,7 +115,15 @@ class WhyNot:
     path: str
     line: int
     verdict: Literal[
-        "chosen", "tied", "dearer", "passenger", "impossible", "contradicted", "blocked", "unexplained"
+        "chosen",
+        "best",
+        "tied",
+        "dearer",
+        "passenger",
+        "impossible",
+        "contradicted",
+        "blocked",
+        "unexplained",
     ]
     cheapest: Candidate | None
     needing: Candidate | None

@@ -126,7 +126,9 @@ def why_not(ask: Inquiry, hypothesis: int) -> WhyNot:
         target.name,
         target.path,
         target.line,
-        found.verdict,
+        "best"
+        if found.verdict == "chosen" and shown and hypothesis not in shown.hypotheses
+        else found.verdict,
         candidate(model, found.cheapest, least_cost) if found.cheapest else None,
         candidate(model, found.needing, least_cost) if found.needing else None,
         conflict,

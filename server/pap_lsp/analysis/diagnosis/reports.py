@@ -109,6 +109,8 @@ def _why_not(answer: WhyNot, style: Style) -> Iterator[str]:
         yield "The model has no explanation, with it or without."
     elif answer.verdict == "chosen":
         yield f"It is chosen. The explanation is {style.explanation(answer.cheapest)}."
+    elif answer.verdict == "best":
+        yield f"The {best} explanation has it: {style.explanation(answer.cheapest)}. Another is on show."
     elif answer.verdict == "tied":
         equally = "cheap" if has_costs else "likely"
         yield f"It ties. An equally {equally} explanation is {style.explanation(answer.cheapest)}."

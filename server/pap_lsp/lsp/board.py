@@ -1,0 +1,49 @@
+"""Each file's diagnostics, gathered from its own document and from the open models that include it."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Mapping
+from typing import NamedTuple
+
+from lsprotocol import types
+
+from pap_lsp.lsp.protocol import Encoded, Protocol, exactly
+
+
+class Posting(NamedTuple):
+    """What one document says of one file, in the given text. Entries are JSON, keyed by code and place."""
+
+    text: str
+    entries: Mapping[Hashable, str]
+    version: int | None = None
+    """The version, if the file is the document itself."""
+
+
+class Board:
+    """LSP has one list for each file, and each message replaces it."""
+
+    def __init__(self, protocol: Protocol) -> None:
+        self._protocol = protocol
+        self._postings: defaultdict[str, dict[str, Posting]] = defaultdict(dict)
+
+    def post(self, author: str, postings: Mapping[str, Posting]) -> None:
+        """Replace all that the document with this URI says, by the URI of the file that it is about."""
+        for uri in dict.fromkeys([author, *postings, *self._postings]):
+            authors = self._postings[uri]
+            before = authors.pop(author, None)
+            if uri in postings:
+                authors[author] = postings[uri]
+            if uri == author or before != postings.get(uri):
+                self._publish(uri, authors)
+            if not authors:
+                del self._postings[uri]
+
+    def _publish(self, uri: str, authors: Mapping[str, Posting]) -> None:
+        own = authors.get(uri)
+        entries = dict(own.entries) if own else {}
+        for other in authors.values():
+            # A model that has yet to read the file's latest text would underline the wrong lines.
+            if other is not own and (own is None or other.text == own.text):
+                entries = {**other.entries, **entries}
+        params = {"uri": uri, "diagnostics": Encoded(f"[{', '.join(entries.values())}]")}
+        version = {"version": own.version} if own else {}
+        self._protocol.notify(types.TEXT_DOCUMENT_PUBLISH_DIAGNOSTICS, exactly(params | version))
