@@ -42,9 +42,9 @@ _QUESTIONS = (
     _Question(
         "why_not", "diagnosis.asking:why_not_named", "the case against the hypothesis", option="why_not"
     ),
-    _Question("standing", "diagnosis.asking:standing", "the standing of each hypothesis"),
+    _Question("standing", "questions:standing", "the standing of each hypothesis"),
     _Question("next_checks", "diagnosis.asking:next_checks", "the best next check"),
-    _Question("partial", "diagnosis.asking:partial_answer", "the best partial answer", status="no-solution"),
+    _Question("partial", "questions:partial_answer", "the best partial answer", status="no-solution"),
 )
 
 

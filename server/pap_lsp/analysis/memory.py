@@ -54,5 +54,5 @@ class Memory:
 
 def _contents(model: Model) -> list[object]:
     """A case's shared statements are kept apart from its own, since joining them would copy them all."""
-    segments = model.layout.segments if model.case else [model.layout]
-    return [segment.values(kind) for segment in reversed(segments) for kind in KINDS]
+    segments = model.source_map.segments if model.case else [model.source_map]
+    return [segment.values(kind) for segment in reversed(segments) for kind in (*KINDS, "query")]

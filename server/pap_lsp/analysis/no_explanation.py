@@ -5,9 +5,9 @@ from contextlib import suppress
 from os.path import basename
 
 from pap_lsp.analysis.diagnosis.answers import PartialAnswer
-from pap_lsp.analysis.diagnosis.asking import partial_answer
 from pap_lsp.analysis.outcome import Analysis
 from pap_lsp.analysis.queries import Inquiry
+from pap_lsp.analysis.questions import partial_answer
 from pap_lsp.analysis.stages import blame
 from pap_lsp.analysis.style import link
 from pap_lsp.analysis.wording import members, shortened, weight

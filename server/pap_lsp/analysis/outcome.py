@@ -244,18 +244,14 @@ def _on_include_lines(model: Model, diagnostics: list[SourceDiagnostic]) -> list
     groups = defaultdict(list)
     for diagnostic in diagnostics:
         if not diagnostic.is_note and (include := model.included_by.get(diagnostic.path)):
-            groups[include, diagnostic.code, diagnostic.is_note].append(diagnostic)
+            groups[include, diagnostic.code].append(diagnostic)
     echoes = []
-    for (include, code, is_note), (first, *others) in groups.items():
+    for (include, code), (first, *others) in groups.items():
         more = f" (And {len(others):,} more like it.)" if others else ""
         file = os.path.basename(first.path)
         message = f"In {quoted(file)}, {model.documents[first.path].where(first.span)}: {first.message}{more}"
-        if is_note:
-            message = " ".join(one.message for one in (first, *others[: MOST_LISTED - 1]))
         related = (Related(one.path, one.span, one.message) for one in (first, *others[: MOST_LISTED - 1]))
         echoes.append(
-            SourceDiagnostic(
-                code, message, include.span, include.path, tuple(related), is_echo=True, is_note=is_note
-            )
+            SourceDiagnostic(code, message, include.span, include.path, tuple(related), is_echo=True)
         )
     return echoes

@@ -17,9 +17,10 @@ from pap_lsp.cli.exit_status import ExitStatus, UsageError
 from pap_lsp.cli.flags import Flags
 from pap_lsp.cli.terminal import note, write_bytes
 from pap_lsp.formats.notation import listed, quoted
+from pap_lsp.model.dimacs import plain_problem, write_abd
 from pap_lsp.model.loader import load
 from pap_lsp.model.model import Model
-from pap_lsp.model.writers import write_abd, write_pap
+from pap_lsp.model.writers import CannotConvert, write_pap
 from pap_solver import Budget, Interrupted
 from pap_solver.paper import qdimacs
 
@@ -48,7 +49,11 @@ def _converted(task: Task, budget: Budget) -> tuple[str, ExitStatus]:
     if not model.valid:
         note(f"{task.path} has errors, so it was not converted.")
         return "", ExitStatus.FAILED
-    return _written(model, task.flags, budget), ExitStatus.PASSED
+    try:
+        return _written(model, task.flags, budget), ExitStatus.PASSED
+    except CannotConvert as error:
+        note(f"{task.path} was not converted: {error}")
+        return "", ExitStatus.FAILED
 
 
 def _written(model: Model, flags: Flags, budget: Budget) -> str:
@@ -64,7 +69,9 @@ def _written(model: Model, flags: Flags, budget: Budget) -> str:
         note(f"this is the model without its cases. Pick one with --case: {listed(names, quoted)}.")
     if flags.convert == "dot":
         return _drawn(model, budget)
-    return qdimacs(model.problem, flags.max_cost or 0) if flags.convert == "qdimacs" else write_abd(model)
+    return (
+        qdimacs(plain_problem(model), flags.max_cost or 0) if flags.convert == "qdimacs" else write_abd(model)
+    )
 
 
 def _drawn(model: Model, budget: Budget) -> str:

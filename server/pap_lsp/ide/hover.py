@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from weakref import WeakKeyDictionary
 
+from pap_lsp.analysis import solving
 from pap_lsp.analysis.outcome import Analysis
 from pap_lsp.analysis.style import Style, shortened
 from pap_lsp.formats.document import Document
@@ -14,7 +15,7 @@ from pap_lsp.ide.cursor import Cursor, is_in_workbook
 from pap_lsp.ide.navigation import atom_span
 from pap_lsp.ide.roles import Usage, usage_of
 from pap_lsp.ide.signatures import signature_of
-from pap_lsp.ide.verdict import Verdict, file_name
+from pap_lsp.ide.verdict import file_name
 from pap_lsp.model.flow import atom_of
 from pap_lsp.model.mentions import Mention
 from pap_lsp.model.model import Model
@@ -73,12 +74,12 @@ class Card:
         return "\n\n".join([heading, *self.paragraphs, *rule, *self.remarks])
 
 
-def hover_at(cursor: Cursor, verdict: Verdict | None, style: Style) -> Card | None:
+def hover_at(cursor: Cursor, analysis: Analysis | None, style: Style) -> Card | None:
     """With no verdict, the model is being solved."""
     card = card_at(cursor, style)
     if card is None or (card.atom is None and not (card.hypotheses or card.covers)):
         return card
-    return replace(card, remarks=_verdict_on(card, cursor.model, verdict, style))
+    return replace(card, remarks=_verdict_on(card, cursor.model, analysis, style))
 
 
 def card_at(cursor: Cursor, style: Style) -> Card | None:
@@ -315,25 +316,26 @@ def _weight(statement: Statement) -> str:
     return f", {statement.weight}" if statement.weight else ""
 
 
-def _verdict_on(card: Card, model: Model, verdict: Verdict | None, style: Style) -> list[str]:
+def _verdict_on(card: Card, model: Model, analysis: Analysis | None, style: Style) -> list[str]:
     """The atom's value and the hypotheses' standing, or why neither is known."""
     if not model.valid:
         return [_WITHOUT_EXPLANATION["invalid"]]
-    if verdict is None:
+    if analysis is None:
         return ["No verdict yet: the model is being solved."]
-    said, solved = list(_remarks(card, verdict, _Writer(model, style))), verdict.analysis.model
+    said, solved = list(_remarks(card, analysis, _Writer(model, style))), analysis.model
     subject = [f"the case {quoted(solved.case.name)}"] if solved.case else []
     subject += [] if solved.root.path == model.root.path else [file_name(solved.root.path)]
     return [f"For {style.words(' of '.join(subject))}:", *said] if said and subject else said
 
 
-def _remarks(card: Card, verdict: Verdict, writer: _Writer) -> Iterator[str]:
-    analysis, style = verdict.analysis, writer.style
+def _remarks(card: Card, analysis: Analysis, writer: _Writer) -> Iterator[str]:
+    style, standings = writer.style, solving.standings.known(analysis)
+    values = solving.atom_values.known(analysis, analysis.explanation)
     if analysis.status != "optimal" or analysis.explanation is None:
-        yield _WITHOUT_EXPLANATION.get(analysis.status) or _UNDECIDED[verdict.reason]
+        yield _WITHOUT_EXPLANATION.get(analysis.status) or _UNDECIDED[analysis.stopped]
         return
     solved, chosen, scale = analysis.model, analysis.explanation.hypotheses, analysis.scale
-    value = None if card.atom is None else (verdict.values or {}).get(card.atom)
+    value = None if card.atom is None else (values or {}).get(card.atom)
     word = writer.strong("open" if value is None else str(value).lower())
     if not solved.manifestations:
         yield from () if value is None else [f"The rules alone make it {word}."]
@@ -345,7 +347,7 @@ def _remarks(card: Card, verdict: Verdict, writer: _Writer) -> Iterator[str]:
         leading = map(solved.hypotheses.__getitem__, scale.leading(chosen))
         names = [each.reference for each in leading if card.covers(solved, each)]
         yield f"The {shown} assumes {style.names(names) or 'no fault here'}."
-    elif card.atom is not None and verdict.values is None:
+    elif card.atom is not None and values is None:
         yield f"Its value under the {shown} is not known."
     elif card.atom is not None:
         yield f"The {shown} {'leaves' if value is None else 'makes'} it {word}."
@@ -354,11 +356,7 @@ def _remarks(card: Card, verdict: Verdict, writer: _Writer) -> Iterator[str]:
             position := _position_in(solved, writer.model.documents[hypothesis.path], hypothesis)
         ) is not None:
             choice = writer.strong("chosen" if position in chosen else "not chosen")
-            rest = (
-                f". It is {_STANDINGS[verdict.standings[position]].format(scale.best)}"
-                if verdict.standings
-                else ""
-            )
+            rest = f". It is {_STANDINGS[standings[position]].format(scale.best)}" if standings else ""
             yield f"The hypothesis {style.code(hypothesis.reference)} is {choice}{rest}."
 
 

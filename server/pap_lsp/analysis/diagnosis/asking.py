@@ -9,11 +9,9 @@ from pap_lsp.analysis.diagnosis.answers import (
     Citation,
     Conflict,
     Derivation,
-    HypothesisStanding,
     NextChecks,
     Obstacle,
     Outcome,
-    PartialAnswer,
     Share,
     Step,
     WhyNot,
@@ -23,7 +21,7 @@ from pap_lsp.analysis.obstacles import errors
 from pap_lsp.analysis.placing import diagnostics_of
 from pap_lsp.analysis.queries import Inquiry, placed, query
 from pap_lsp.analysis.scale import Scale
-from pap_lsp.analysis.solving import cause, ranking, standings, supports
+from pap_lsp.analysis.solving import cause, ranking, supports
 from pap_lsp.formats.notation import print_formula
 from pap_lsp.formats.statements import Statement
 from pap_lsp.model.model import Model
@@ -197,28 +195,6 @@ def _named_check(check: checks.Discriminator) -> Check:
 
 def _numbers(positions: tuple[int, ...]) -> tuple[int, ...]:
     return tuple(position + 1 for position in sorted(positions))
-
-
-def standing(ask: Inquiry) -> tuple[HypothesisStanding, ...]:
-    return tuple(map(HypothesisStanding, (each.name for each in ask.model.hypotheses), standings(ask)))
-
-
-@placed
-def partial_answer(ask: Inquiry) -> PartialAnswer:
-    model = ask.model
-    explained, solution = ask.solver.most_explainable(model.problem, ask.budget)
-    if solution.status != "optimal" or solution.explanation is None:
-        raise Interrupted
-    unexplained = sorted(set(range(len(model.manifestations))).difference(explained))
-    named = Scale(model).named(solution.explanation.hypotheses)
-    return PartialAnswer(
-        names_of(model.manifestations, sorted(explained)),
-        names_of(model.manifestations, unexplained),
-        named.cost,
-        named.hypotheses,
-        named.probability,
-        named.default_modes,
-    )
 
 
 def cite(model: Model, statement: Statement) -> Citation:

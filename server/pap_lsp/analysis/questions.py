@@ -1,0 +1,33 @@
+"""The answers that list statements by name: standings, and the best partial answer.
+
+Version 1's pickles look for these answers' classes in this module.
+"""
+
+from pap_lsp.analysis.diagnosis.answers import HypothesisStanding, PartialAnswer
+from pap_lsp.analysis.diagnosis.asking import names_of
+from pap_lsp.analysis.queries import Inquiry, placed
+from pap_lsp.analysis.scale import Scale
+from pap_lsp.analysis.solving import standings
+from pap_solver import Interrupted
+
+
+def standing(ask: Inquiry) -> tuple[HypothesisStanding, ...]:
+    return tuple(map(HypothesisStanding, (each.name for each in ask.model.hypotheses), standings(ask)))
+
+
+@placed
+def partial_answer(ask: Inquiry) -> PartialAnswer:
+    model = ask.model
+    explained, solution = ask.solver.most_explainable(model.problem, ask.budget)
+    if solution.status != "optimal" or solution.explanation is None:
+        raise Interrupted
+    unexplained = sorted(set(range(len(model.manifestations))).difference(explained))
+    named = Scale(model).named(solution.explanation.hypotheses)
+    return PartialAnswer(
+        names_of(model.manifestations, sorted(explained)),
+        names_of(model.manifestations, unexplained),
+        named.cost,
+        named.hypotheses,
+        named.probability,
+        named.default_modes,
+    )
