@@ -122,6 +122,11 @@ TARGETS = {
         4000,
         damaged_tree,
     ),
+    "galileo": Target(
+        partial(check_imported, "tree.dft"),
+        [text.encode() for text in (trees.GALILEO, *trees.GALILEO.splitlines())],
+        trees.GALILEO_WORDS,
+    ),
     "table": Target(partial(check_imported, "table.csv"), [text.encode() for text in TABLES], TABLE_WORDS),
     "workbook": Target(
         partial(check_imported, "table.xlsx"),

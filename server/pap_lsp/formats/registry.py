@@ -36,7 +36,12 @@ FORMATS = {
     "pap": Format("pap.reader", (".pap",), ("#",), is_native=True),
     "abd": Format("abd", (".abd", ".wcnf"), ("c", "C")),
     "atms": Format("atms", (".atms",), ("%", "#")),
-    "tree": Format("trees", (".xml", ".opsa"), settings=("time",), signatures=("<?xml", "<opsa-mef")),
+    "tree": Format(
+        "trees",
+        (".xml", ".opsa", ".dft"),
+        settings=("time",),
+        signatures=("<?xml", "<opsa-mef", "<open-psa", "<!DOCTYPE op", "toplevel "),
+    ),
     "table": Format(
         "tables.importer",
         (".csv", ".tsv", ".xlsx", ".xls", ".ods"),
@@ -52,11 +57,16 @@ _CHARACTERS_TO_GUESS_BY = 200_000
 
 
 def format_of(path: str) -> str | None:
-    """The format that the file's name gives, in any letter case, compressed or not."""
+    """The format that the file's name gives."""
+    return _BY_SUFFIX.get(suffix_of(path))
+
+
+def suffix_of(path: str) -> str:
+    """In lower case, and without that of a compressed file."""
     name = path.lower()
     if name.endswith(ARCHIVE_SUFFIXES):
         name = name.rpartition(".")[0]
-    return _BY_SUFFIX.get(name[name.rfind(".") :])
+    return name[name.rfind(".") :]
 
 
 def is_model(path: str) -> bool:

@@ -66,6 +66,10 @@ def loaded(content, path="tree.xml"):
     return model
 
 
+def doubts(model):
+    return [note.message for document in model.documents.values() for note in document.notes]
+
+
 def rules(model):
     return [print_formula(each.formula) for each in model.rules]
 

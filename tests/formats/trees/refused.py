@@ -148,12 +148,23 @@ WRONG = {
         "<exponential>",
     ),
     "too few arguments": (with_probability(expression("Weibull", 1, 2, 3)), "tree", "takes 4", "<Weibull>"),
-    "a yearly rate times hours": (
-        with_probability(expression("exponential", use("r"), TIME), parameter("r", 0.1, unit="years-1")),
-        "unsupported",
-        "years-1 and hours",
-        "<exponential>",
-    ),
+    **{
+        f"an impossible {name}-deviate: {words}": (
+            with_probability(expression(f"{name}-deviate", *arguments)),
+            "tree",
+            words,
+            f"<{name}-deviate>",
+        )
+        for name, arguments, words in [
+            ("uniform", (0.3, 0.1), "lower bound must not be above"),
+            ("normal", (0.1, -1), "deviation must not be negative"),
+            ("lognormal", (-5, -1), "deviation must not be negative"),
+            ("lognormal", (0.1, 0.5, 0.95), "error factor must be at least 1"),
+            ("lognormal", (0.1, 3, 95), "level must be between 0 and 1"),
+            ("gamma", (-1, -0.1), "shape must be above 0"),
+            ("beta", (-1, -3), "alpha must be above 0"),
+        ]
+    },
     "mission time in years": (
         with_probability(tag("system-mission-time", unit="years")),
         "unsupported",
@@ -169,7 +180,6 @@ WRONG = {
     **{
         words: (lambda element=element: tree(TOP, A, element), "unsupported", words, element)
         for words, element in {
-            "An event tree": '<define-event-tree name="e"/>',
             "A substitution": '<define-substitution name="s"/>',
             "An alignment": '<define-alignment name="n"/>',
             "An extern library": '<define-extern-library name="l" path="l.so"/>',

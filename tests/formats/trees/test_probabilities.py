@@ -39,7 +39,8 @@ def test_a_computed_probability_has_twelve_digits():
 
 def test_an_all_but_certain_event_can_still_fail_to_occur():
     model = loaded(tree(gate("top", formula("not", "e")), event("e", E("exponential", 1, 50))))
-    assert probabilities(model) == {"e": 1, "!e": Fraction(f"{math.exp(-50):.11e}")}
+    absent = Fraction(f"{math.exp(-50):.11e}")
+    assert probabilities(model) == {"e": 1 - absent, "!e": absent}
 
 
 @pytest.mark.parametrize(

@@ -50,6 +50,20 @@ _VALUES += [
 WORDS = (*_TAGS, *filter(None, _VALUES), "<!DOCTYPE a [", "<!ENTITY", "<![CDATA[", "]]>", "encoding=", "&x;")
 
 
+GALILEO = """// Cooling
+toplevel "Top";
+"Top" or "Power" "Pumps";
+"Pumps" 2of3 "P 1" P2 "P3"; /* any two */
+"Power" and Grid Diesel;
+"P 1" prob=0.1; P2 prob = 2e-1 dorm=0;
+"P3" lambda=1e-5 cov=1;
+Grid lambda=0.001 repair=0.099;
+Diesel prob=.05;
+"""
+GALILEO_WORDS = ("toplevel", " and ", " or ", "1of2", "vot2", "pand", "param", "prob=", "lambda=", "repair=")
+GALILEO_WORDS += (";", '"', "/*", "*/", "//", "#", "=", "\r\n", "1e999", "-1", "“", "\ufeff", "\u2028", "é")
+
+
 def damaged(text, rng):
     """The text after a few edits, most of which keep it well-formed."""
     for _ in range(rng.randint(1, 3)):

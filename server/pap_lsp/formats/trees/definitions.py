@@ -1,29 +1,30 @@
 """What one file defines, and in which containers. What its references mean depends on the other files."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import islice
 from typing import Literal, NamedTuple, TypeAlias
 
 from pap_lsp.formats.notation import excerpt
+from pap_lsp.formats.registry import suffix_of
+from pap_lsp.formats.trees.elements import Element, SourceText, required, shown, tidy
+from pap_lsp.formats.trees.galileo import parse_galileo
 from pap_lsp.formats.trees.groups import members_of
-from pap_lsp.formats.trees.markup import (
-    Element,
-    Flaw,
-    Markup,
-    parse_markup,
-    required,
-    shown,
-    text_of,
-    tidy,
-)
+from pap_lsp.formats.trees.markup import parse_markup, text_of
 from pap_lsp.source.decoding import Undecodable
 from pap_lsp.source.diagnostics import Rejected, SourceDiagnostic
 from pap_lsp.source.limits import MAX_ERRORS, MAX_TREE_NAME
-from pap_lsp.source.spans import Span
+from pap_lsp.source.spans import FILE_START, Span, split_lines
 from pap_solver.budget import Budget
 
 DefinitionKind: TypeAlias = Literal[
-    "gate", "basic event", "house event", "parameter", "common-cause group", "common-cause member"
+    "gate",
+    "basic event",
+    "house event",
+    "parameter",
+    "common-cause group",
+    "common-cause member",
+    "top event",
 ]
 
 _KINDS: dict[str, DefinitionKind] = {
@@ -36,13 +37,16 @@ _KINDS: dict[str, DefinitionKind] = {
 _NAMED_CONTAINERS = ("define-fault-tree", "define-component")
 _LABELS = ("label", "description")
 _NOTES = (*_LABELS, "attributes")
+# No gate depends on these.
+_EVENT_TREE_PARTS = (
+    "define-event-tree",
+    "define-initiating-event",
+    "define-initiating-event-group",
+    "define-rule",
+    "define-consequence",
+    "define-consequence-group",
+)
 _UNSUPPORTED = {
-    "define-event-tree": "An event tree",
-    "define-initiating-event": "An event tree's initiating event",
-    "define-initiating-event-group": "An event tree's group of initiating events",
-    "define-rule": "An event tree's rule",
-    "define-consequence": "An event tree's consequence",
-    "define-consequence-group": "An event tree's group of consequences",
     "define-substitution": "A substitution",
     "define-alignment": "An alignment",
     "define-mission": "An alignment",
@@ -71,7 +75,6 @@ class Definition:
     scope: Scope
     element: Element
     parts: Sequence[Element]
-    markup: Markup
 
     @property
     def full_path(self) -> str:
@@ -83,40 +86,50 @@ class Definition:
 
     @property
     def name_span(self) -> Span:
-        return self.markup.value_span(self.element, "name")
+        return self.element.span("name")
 
     def body(self) -> Element | None:
-        """Its formula, probability or value. Raises `Flaw` if there are several."""
+        """Its formula, probability or value. Raises `Rejected` if there are several."""
         if len(self.parts) > 1:
             what = "formula" if self.kind == "gate" else "value"
             advice = " Join them with <and> or <or>." * (self.kind == "gate")
-            raise Flaw(f"The {self.title} has more than one {what}.{advice}", self.parts[1])
+            raise self.parts[1].error(f"The {self.title} has more than one {what}.{advice}")
         return self.parts[0] if self.parts else None
 
 
-class TreeFile(NamedTuple):
-    """`markup` is None if the file is not well-formed. After an error, definitions may be missing."""
+@dataclass(eq=False)
+class TreeFile:
+    """After an error, definitions may be missing."""
 
     text: str
-    markup: Markup | None
-    definitions: Sequence[Definition]
-    diagnostics: Sequence[SourceDiagnostic]
+    source: SourceText | None = None
+    definitions: list[Definition] = field(default_factory=list)
+    errors: list[SourceDiagnostic] = field(default_factory=list)
+    tops: list[Definition] = field(default_factory=list)
+    """The events that Galileo's `toplevel` names. Open-PSA names none."""
+    left_out: list[Element] = field(default_factory=list)
+    """Its event trees, and what goes with them."""
 
 
 def read(content: bytes | str, path: str, budget: Budget) -> TreeFile:
-    text = ""
+    file = TreeFile("")
     try:
-        text, is_legacy = text_of(content, path, budget)
-        markup = parse_markup(text, is_legacy, budget)
+        file.text, is_legacy = text_of(content, path, budget)
+        text = "\n".join(split_lines(file.text)) if "\r" in file.text else file.text
+        if not (start := text.lstrip("\ufeff \t\n")[:8].lower()):
+            raise Rejected("This file is empty, so it holds no fault tree.", FILE_START)
+        if start == "toplevel" or (suffix_of(path) == ".dft" and not start.startswith("<")):
+            root, file.errors = parse_galileo(text, budget)
+        else:
+            root, with_text = parse_markup(text, budget)
+            file.errors += islice(_lost_text(with_text), 1)
     except Rejected as rejection:
-        shown_text = rejection.text if isinstance(rejection, Undecodable) else text
-        return TreeFile(shown_text, None, (), (rejection.diagnostic,))
-    definitions, flaws = _definitions(markup, budget)
-    return TreeFile(text, markup, definitions, [diagnostic_of(flaw, markup) for flaw in flaws])
-
-
-def diagnostic_of(flaw: Flaw, markup: Markup) -> SourceDiagnostic:
-    return SourceDiagnostic(flaw.code, flaw.message, markup.value_span(flaw.element, flaw.attribute))
+        text = rejection.text if isinstance(rejection, Undecodable) else file.text
+        return TreeFile(text, errors=[rejection.diagnostic])
+    file.source = root.source
+    file.errors += islice(_names_in_unknown_code_page(root) if is_legacy else (), 1)
+    _collect(root, file, budget)
+    return file
 
 
 def doc_of(element: Element) -> str:
@@ -133,37 +146,41 @@ def doc_of(element: Element) -> str:
     return "\n".join(filter(None, labels + attributes))
 
 
-def _definitions(markup: Markup, budget: Budget) -> tuple[list[Definition], list[Flaw]]:
-    definitions, flaws = list[Definition](), list(_misread_text(markup))
-    scope = Scope("", False, markup.root)
-    pending = [(child, scope) for child in reversed(markup.root.children)]
-    while pending and len(flaws) <= MAX_ERRORS:
+def _collect(root: Element, file: TreeFile, budget: Budget) -> None:
+    pending = [(iter(root.children), Scope("", False, root))]
+    while pending and len(file.errors) <= MAX_ERRORS:
         budget.check()
-        element, scope = pending.pop()
+        children, scope = pending[-1]
+        if (element := next(children, None)) is None:
+            pending.pop()
+            continue
         try:
             if kind := _KINDS.get(element.tag):
-                definitions.append(_definition(kind, element, scope, markup))
+                file.definitions.append(_definition(kind, element, scope))
                 if kind == "common-cause group":
                     own = scope._replace(is_private=_is_private(element, scope))
-                    definitions += (
-                        _definition("common-cause member", member, own, markup)
-                        for member in members_of(element)
-                    )
+                    members = members_of(element)
+                    file.definitions += (_definition("common-cause member", each, own) for each in members)
             elif element.tag == "model-data" or element.tag in _NAMED_CONTAINERS:
                 inner = scope if element.tag == "model-data" else _inside(element, scope)
-                pending += ((child, inner) for child in reversed(element.children))
+                pending.append((iter(element.children), inner))
+            elif element.tag == "toplevel":
+                file.tops.append(_definition("top event", element, scope))
+            elif element.tag in _EVENT_TREE_PARTS:
+                file.left_out.append(element)
             elif element.tag not in _NOTES:
-                raise Flaw(_why_unsupported(element), element, code="unsupported")
-        except Flaw as flaw:
-            flaws.append(flaw)
-    return definitions, flaws
+                raise element.error(_why_unsupported(element), code="unsupported")
+        except Rejected as error:
+            file.errors.append(error.diagnostic)
 
 
-def _definition(kind: DefinitionKind, element: Element, scope: Scope, markup: Markup) -> Definition:
+def _definition(kind: DefinitionKind, element: Element, scope: Scope) -> Definition:
     name = _name(element, scope)
     atom = scope.path + name if _is_private(element, scope) else name
-    parts = [child for child in element.children if child.tag not in _NOTES]
-    return Definition(kind, atom, scope, element, tuple(parts), markup)
+    parts = element.children
+    if len(parts) != 1 or parts[0].tag in _NOTES:
+        parts = [child for child in parts if child.tag not in _NOTES]
+    return Definition(kind, atom, scope, element, parts)
 
 
 def _inside(container: Element, scope: Scope) -> Scope:
@@ -174,7 +191,7 @@ def _name(element: Element, scope: Scope) -> str:
     name = required(element, "name")
     if len(scope.path) + len(name) > MAX_TREE_NAME:
         message = f"With its containers, this name passes the limit of {MAX_TREE_NAME:,} characters."
-        raise Flaw(message, element, code="limit")
+        raise element.error(message, code="limit")
     return name
 
 
@@ -182,13 +199,13 @@ def _is_private(element: Element, scope: Scope) -> bool:
     if not (role := element.attributes.get("role", "").strip()):
         return scope.is_private
     if role.lower() not in ("private", "public"):
-        raise Flaw(f"A role is private or public, not {excerpt(role)}.", element, "role")
+        raise element.error(f"A role is private or public, not {excerpt(role)}.", "role")
     return role.lower() == "private"
 
 
 def _why_unsupported(element: Element) -> str:
     if element.tag == "include":
-        return "An <include> is not supported. Remove it, and include both files from a .pap model."
+        return "An <include> is not supported. Remove it, and name both files, or include both from a model."
     if construct := _UNSUPPORTED.get(element.tag):
         return (
             f"{construct} ({shown(element)}) is not supported, and the answer could be wrong without it. "
@@ -197,20 +214,21 @@ def _why_unsupported(element: Element) -> str:
     return f"{shown(element)} is not supported here, where Open-PSA expects a definition or a container."
 
 
-def _misread_text(markup: Markup) -> Iterator[Flaw]:
-    """The first text that would be lost, and the first name that depends on a guess at the code page."""
-    if stray := next((each for each in markup.with_text if each.tag not in (*_LABELS, "attribute")), None):
-        message = (
-            f"The text {excerpt(stray.text)} means nothing in {shown(stray)}. "
-            'A description goes in a <label>, and a number is written <float value="0.01"/>.'
-        )
-        yield Flaw(message, stray)
-    named = (
-        (each for each in markup.root.descendants() if each.tag != "attribute") if markup.is_legacy else ()
-    )
-    if guessed := next((each for each in named if each.name and not each.name.isascii()), None):
-        message = (
-            "This file is not in UTF-8, and does not say which code page it is in, so this name is unclear. "
-            'Save it as UTF-8, or start it with <?xml version="1.0" encoding="windows-1252"?> or the like.'
-        )
-        yield Flaw(message, guessed, "name", "encoding")
+def _lost_text(with_text: Iterable[Element]) -> Iterator[SourceDiagnostic]:
+    for element in with_text:
+        if element.tag not in (*_LABELS, "attribute"):
+            message = (
+                f"The text {excerpt(element.text)} means nothing in {shown(element)}. "
+                'A description goes in a <label>, and a number is written <float value="0.01"/>.'
+            )
+            yield element.error(message).diagnostic
+
+
+def _names_in_unknown_code_page(root: Element) -> Iterator[SourceDiagnostic]:
+    for element in root.descendants():
+        if element.tag != "attribute" and element.name and not element.name.isascii():
+            message = (
+                "This file is not in UTF-8, and does not say which code page it is in, so this name is "
+                "unclear. Save it as UTF-8."
+            )
+            yield element.error(message, "name", "encoding").diagnostic

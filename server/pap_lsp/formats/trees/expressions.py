@@ -10,12 +10,12 @@ from collections.abc import Callable, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal, localcontext
 from fractions import Fraction
 from functools import reduce
-from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
 from pap_lsp.formats.notation import excerpt, print_cost, read_cost
-from pap_lsp.formats.trees import laws
-from pap_lsp.formats.trees.markup import Element, Flaw, required, shown, truth
+from pap_lsp.formats.trees import laws, units
+from pap_lsp.formats.trees.elements import Element, required, shown, truth
+from pap_lsp.formats.trees.units import Quantity
 from pap_lsp.source.diagnostics import Rejected
 from pap_lsp.source.limits import MAX_COST_DIGITS, MAX_NESTING
 from pap_lsp.source.spans import FILE_START
@@ -30,29 +30,20 @@ _ROUNDING = Context(prec=SIGNIFICANT_DIGITS)
 _LONGEST = Context(prec=MAX_PROBABILITY_DIGITS, rounding=ROUND_FLOOR)
 # With all its digits, this is the smallest that `.pap` can spell.
 _SMALLEST_COMPUTED = Decimal(f"1e{SIGNIFICANT_DIGITS - 1 - MAX_COST_DIGITS}")
-_NUMBER = re.compile(r"[-+]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]{1,9})?")
+NUMBER = re.compile(r"[-+]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]{1,9})?")
 _PI = Decimal("3.1415926535897932384626433832795028841971693993751")
-_TIME_BASES = {"hours": "hours", "hours-1": "hours", "years": "years", "years-1": "years", "fit": "fit"}
-
-
-class Quantity(NamedTuple):
-    """`is_written` means that the number stands in the file as it is, and was not computed.
-
-    `hours` is the mission time, if the number was computed from it.
-    """
-
-    number: Decimal
-    is_written: bool = False
-    unit: str = ""
-    hours: Decimal | None = None
+_TIMES = ("system-mission-time", "mission-time")
+_CONSTANTS = ("float", "int", "bool", "true", "false")
+_CERTAIN = "comes from a law that gives 1, as if failure were certain. Check the units and the mission time"
 
 
 class Chances(NamedTuple):
-    """The probabilities that an event occurs, and that it does not, and their mission time if any."""
+    """The probabilities that an event occurs, and that it does not, each rounded on its own."""
 
     occurs: Fraction
     does_not: Fraction
     hours: Decimal | None = None
+    doubt: str = ""
 
 
 Variables: TypeAlias = Callable[[Element], Quantity]
@@ -70,28 +61,23 @@ def _folding(step: Callable[[Decimal, Decimal], Decimal]) -> _Function:
     return lambda *numbers: reduce(step, numbers)
 
 
-def _mean(*numbers: Decimal) -> Decimal:
-    return sum(numbers, laws.ZERO) / len(numbers)
-
-
-def _first(mean: Decimal, *_: Decimal) -> Decimal:
-    return mean
-
-
 _LAWS: dict[str, dict[int, _Function]] = {
     "exponential": {2: laws.exponential, 4: laws.glm},
     "glm": {4: laws.glm},
     "weibull": {4: laws.weibull},
     "periodic-test": {4: laws.tested_and_renewed, 5: laws.tested_and_repaired, 11: laws.tested},
 }
+# The result of these has the unit of their operands, and that of a comparison has none.
+_KEEP_UNITS = {"add", "sub", "min", "max", "mean", "neg", "abs", "ceil", "floor", "mod"}
+_KEEP_UNITS |= {"histogram", "uniform-deviate", "normal-deviate"}
+_COMPARISONS = ("eq", "df", "lt", "gt", "leq", "geq")
 _FUNCTIONS: dict[str, dict[int, _Function]] = {
     **_LAWS,
-    "uniform-deviate": {2: _mean},
-    "normal-deviate": {2: _first},
-    # Two arguments are the mean and deviation of the logarithm. Three start with the mean itself.
-    "lognormal-deviate": {2: lambda mu, sigma: (mu + sigma * sigma / 2).exp(), 3: _first},
-    "gamma-deviate": {2: operator.mul},
-    "beta-deviate": {2: lambda alpha, beta: alpha / (alpha + beta)},
+    "uniform-deviate": {2: laws.uniform_mean},
+    "normal-deviate": {2: laws.normal_mean},
+    "lognormal-deviate": {2: laws.lognormal_mean, 3: laws.lognormal_given_mean},
+    "gamma-deviate": {2: laws.gamma_mean},
+    "beta-deviate": {2: laws.beta_mean},
     "pi": {0: lambda: _PI},
     "neg": {1: operator.neg},
     "abs": {1: abs},
@@ -114,7 +100,7 @@ _FUNCTIONS: dict[str, dict[int, _Function]] = {
     "div": {_ONE_OR_MORE: _folding(operator.truediv)},
     "min": {_ONE_OR_MORE: _folding(min)},
     "max": {_ONE_OR_MORE: _folding(max)},
-    "mean": {_ONE_OR_MORE: _mean},
+    "mean": {_ONE_OR_MORE: lambda *numbers: sum(numbers, laws.ZERO) / len(numbers)},
     "not": {1: operator.not_},
     "and": {_ONE_OR_MORE: lambda *numbers: all(numbers)},
     "or": {_ONE_OR_MORE: lambda *numbers: any(numbers)},
@@ -133,45 +119,67 @@ _UNSUPPORTED = {
 
 
 def evaluate(expression: Element, variables: Variables) -> Quantity:
-    """A random deviate stands for its mean. Raises `Flaw`."""
+    """A random deviate stands for its mean. Raises `Rejected`."""
     with localcontext(ARITHMETIC):
         return _value(expression, variables, 1)
 
 
+def in_declared_unit(value: Quantity, element: Element) -> Quantity:
+    """The value in the unit that the element declares, if it declares one."""
+    if (name := unit_name(element)) in units.PLAIN_UNITS:
+        return value
+    if name not in units.UNITS:
+        return value.doubted(
+            f"uses the unit {excerpt(name)}, which is not converted. Open-PSA has {', '.join(units.UNITS)}"
+        )
+    with localcontext(ARITHMETIC):
+        return units.in_unit(value, units.UNITS[name])
+
+
+def unit_name(element: Element) -> str:
+    return element.attributes.get("unit", "").strip().lower()
+
+
 def chances(value: Quantity, what: str, place: Element) -> Chances:
     """A written probability stays exact, and a computed one is rounded. `what` names it in a message."""
+    with localcontext(ARITHMETIC):
+        value = units.plain(value)
     number = as_probability(value, what, place)
     if value.is_written:
         if _LONGEST.plus(number) != number:
             message = f"{what} has more significant digits than the limit of {MAX_PROBABILITY_DIGITS}."
-            raise Flaw(message, place, "value", "limit")
-        return Chances(Fraction(number), Fraction(_LONGEST.subtract(1, number)))
+            raise place.error(message, "value", "limit")
+        return Chances(Fraction(number), 1 - Fraction(number), doubt=value.doubt)
     if number and number < _SMALLEST_COMPUTED:
-        raise Flaw(f"{what} is {number:.3g}, below the limit of {_SMALLEST_COMPUTED:g}.", place, code="limit")
-    return Chances(Fraction(_ROUNDING.plus(number)), Fraction(_ROUNDING.subtract(1, number)), value.hours)
+        raise place.error(f"{what} is {number:.3g}, below the limit of {_SMALLEST_COMPUTED:g}.", code="limit")
+    occurs = Fraction(_ROUNDING.plus(number))
+    if occurs == 1 and (number < 1 or value.hours is not None):
+        value = value.doubted(_CERTAIN)
+    return Chances(occurs, Fraction(_ROUNDING.subtract(1, number)), value.hours, value.doubt)
 
 
 def as_probability(value: Quantity, what: str, place: Element) -> Decimal:
+    with localcontext(ARITHMETIC):
+        value = units.plain(value)
     number = value.number if value.is_written else _ROUNDING.plus(value.number)
     if not 0 <= number <= 1:
         written = excerpt(f"{number:g}")[1:-1]
-        raise Flaw(f"{what} is {written}, but a probability is from 0 to 1.", place, "value")
+        raise place.error(f"{what} is {written}, but a probability is from 0 to 1.", "value")
     return min(value.number, laws.ONE)
 
 
 def _value(expression: Element, variables: Variables, depth: int) -> Quantity:
     tag, operands = expression.tag, expression.children
-    if tag in ("float", "int", "bool", "parameter", "system-mission-time"):
+    if tag in _CONSTANTS or tag in _TIMES or tag == "parameter":
         if operands:
-            raise Flaw(f"{shown(expression)} takes no elements inside it.", operands[0])
-        if tag in ("float", "int"):
-            return Quantity(_number(expression), is_written=True)
-        return (
-            Quantity(Decimal(truth(expression)), is_written=True) if tag == "bool" else variables(expression)
-        )
+            raise operands[0].error(f"{shown(expression)} takes no elements inside it.")
+        if tag not in _CONSTANTS:
+            return variables(expression)
+        number = _number(expression) if tag in ("float", "int") else Decimal(truth(expression))
+        return in_declared_unit(Quantity(number, is_written=True), expression)
     if depth > MAX_NESTING:
         message = f"This expression is nested deeper than the limit of {MAX_NESTING} levels."
-        raise Flaw(f"{message} Define a part of it as a parameter.", expression, code="limit")
+        raise expression.error(f"{message} Define a part of it as a parameter.", code="limit")
 
     def value_of(operand: Element) -> Quantity:
         return _value(operand, variables, depth + 1)
@@ -180,17 +188,17 @@ def _value(expression: Element, variables: Variables, depth: int) -> Quantity:
         cases, otherwise = _cases(expression)
         return value_of(next((then for test, then in cases if value_of(test).number), otherwise))
     if tag == "histogram":
-        return _applied(expression, _histogram_mean, list(map(value_of, _bins(expression))))
+        return _applied(expression, laws.histogram_mean, list(map(value_of, _bins(expression))))
     return _applied(expression, _function(expression), list(map(value_of, operands)))
 
 
 def _number(constant: Element) -> Decimal:
     text = required(constant, "value")
-    if not _NUMBER.fullmatch(text):
+    if not NUMBER.fullmatch(text):
         advice = "Write it like 0.025 or 2.5e-2"
         if "," in text or "%" in text:
             advice += ", with no comma" if "," in text else ", with no per cent sign"
-        raise Flaw(f"{excerpt(text)} is not a number in Open-PSA. {advice}.", constant, "value")
+        raise constant.error(f"{excerpt(text)} is not a number. {advice}.", "value")
     number = Decimal(text)
     if len(text) > 2 * MAX_COST_DIGITS or abs(number.adjusted()) + len(text) > MAX_COST_DIGITS:
         try:
@@ -200,30 +208,30 @@ def _number(constant: Element) -> Decimal:
                 f"Written out in full, this number passes the limit of {MAX_COST_DIGITS} digits "
                 "on each side of the decimal point."
             )
-            raise Flaw(message, constant, "value", "limit") from None
+            raise constant.error(message, "value", "limit") from None
     return number
 
 
 def _function(expression: Element) -> _Function:
     if not (by_count := _FUNCTIONS.get(expression.tag)):
         unknown = f"{shown(expression)} is not a number or an expression that Open-PSA defines."
-        raise Flaw(_UNSUPPORTED.get(expression.tag, unknown), expression, code="unsupported")
+        raise expression.error(_UNSUPPORTED.get(expression.tag, unknown), code="unsupported")
     count = len(expression.children)
     if function := by_count.get(count) or (by_count.get(_ONE_OR_MORE) if count else None):
         return function
     counts = "1 or more" if _ONE_OR_MORE in by_count else " or ".join(map(str, by_count))
     noun = "argument" if counts == "1" else "arguments"
-    raise Flaw(f"{shown(expression)} takes {counts} {noun}, but has {count}.", expression)
+    raise expression.error(f"{shown(expression)} takes {counts} {noun}, but has {count}.")
 
 
 def _applied(expression: Element, function: _Function, arguments: Sequence[Quantity]) -> Quantity:
-    if expression.tag in _LAWS:
-        _check_units(expression, arguments)
     try:
+        arguments, unit = _with_units(expression.tag, function, arguments)
         if (number := Decimal(function(*(argument.number for argument in arguments)))).is_finite():
-            return Quantity(
-                number, hours=next((each.hours for each in arguments if each.hours is not None), None)
-            )
+            hours = next((each.hours for each in arguments if each.hours is not None), None)
+            doubt = next((each.doubt for each in arguments if each.doubt), "")
+            is_certain = expression.tag in _LAWS and _ROUNDING.plus(number) == 1
+            return Quantity(number, False, unit, hours, doubt or _CERTAIN * is_certain)
         cause = "it is infinite"
     except laws.OutOfRange as error:
         cause = str(error)
@@ -231,18 +239,26 @@ def _applied(expression: Element, function: _Function, arguments: Sequence[Quant
         cause = "it divides by zero"
     except (ArithmeticError, ValueError):
         cause = "it is undefined or too large for these arguments"
-    raise Flaw(f"{shown(expression)} has no value: {cause}.", expression)
+    raise expression.error(f"{shown(expression)} has no value: {cause}.")
 
 
-def _check_units(law: Element, arguments: Sequence[Quantity]) -> None:
-    """The standard converts no units, so a yearly rate times hours would be wrong in silence."""
-    units = {_TIME_BASES[each.unit]: each.unit for each in arguments if each.unit in _TIME_BASES}
-    if len(units) > 1:
-        message = (
-            f"{shown(law)} mixes the units {' and '.join(units.values())}, and units are not converted. "
-            "Give rates in hours-1 and times in hours."
-        )
-        raise Flaw(message, law, code="unsupported")
+def _with_units(
+    tag: str, function: _Function, arguments: Sequence[Quantity]
+) -> tuple[Sequence[Quantity], units.Unit | None]:
+    """The arguments in the units that the function needs, and the unit of its result."""
+    if not any(each.unit for each in arguments):
+        return arguments, None
+    if tag in _LAWS:
+        return units.for_law(arguments, laws.POWERS_OF_TIME[function]), None
+    if tag in ("mul", "div", "gamma-deviate"):
+        powers = [1] + [-1 if tag == "div" else 1] * (len(arguments) - 1)
+        return arguments, units.of_product(arguments, powers)
+    if function is laws.lognormal_given_mean:
+        return arguments, arguments[0].unit
+    if tag in _KEEP_UNITS or tag in _COMPARISONS:
+        arguments = units.alike(arguments)
+        return arguments, next(each.unit for each in arguments if each.unit) if tag in _KEEP_UNITS else None
+    return list(map(units.plain, arguments)), None
 
 
 def _cases(choice: Element) -> tuple[list[Sequence[Element]], Element]:
@@ -250,32 +266,22 @@ def _cases(choice: Element) -> tuple[list[Sequence[Element]], Element]:
     operands = choice.children
     if choice.tag == "ite":
         if len(operands) != 3:
-            raise Flaw(f"<ite> takes 3 arguments, but has {len(operands)}.", choice)
+            raise choice.error(f"<ite> takes 3 arguments, but has {len(operands)}.")
         return [operands[:2]], operands[2]
     if not operands or operands[-1].tag == "case":
-        raise Flaw("<switch> must end with the expression for when no <case> holds.", choice)
+        raise choice.error("<switch> must end with the expression for when no <case> holds.")
     return [_pair(case, "case", "a condition and an expression") for case in operands[:-1]], operands[-1]
 
 
 def _bins(histogram: Element) -> list[Element]:
     """The lower bound, then each bin's upper bound and expression."""
     if len(histogram.children) < 2:
-        raise Flaw("<histogram> takes a lower bound and at least one <bin>.", histogram)
+        raise histogram.error("<histogram> takes a lower bound and at least one <bin>.")
     lowest, *bins = histogram.children
     return [lowest, *(part for each in bins for part in _pair(each, "bin", "a bound and an expression"))]
 
 
 def _pair(element: Element, tag: str, parts: str) -> Sequence[Element]:
     if element.tag != tag or len(element.children) != 2:
-        raise Flaw(f"A <{tag}> with {parts} must stand here.", element)
+        raise element.error(f"A <{tag}> with {parts} must stand here.")
     return element.children
-
-
-def _histogram_mean(lowest: Decimal, *bins: Decimal) -> Decimal:
-    """The standard's mean: each bin's expression, weighted by the bin's width."""
-    bounds = (lowest, *bins[::2])
-    widths = [upper - lower for lower, upper in pairwise(bounds)]
-    if min(widths) <= 0:
-        raise laws.OutOfRange("its bounds must rise")
-    weighted: Decimal = sum(map(operator.mul, widths, bins[1::2]))
-    return weighted / (bounds[-1] - lowest)

@@ -7,10 +7,10 @@ from typing import TypeVar
 
 from pap_lsp.formats.importing import Imported
 from pap_lsp.formats.notation import excerpt
-from pap_lsp.formats.trees.definitions import Definition, Scope, TreeFile, diagnostic_of
-from pap_lsp.formats.trees.markup import Element, Flaw, Markup
+from pap_lsp.formats.trees.definitions import Definition, Scope, TreeFile
+from pap_lsp.formats.trees.elements import Element, SourceText
 from pap_lsp.formats.trees.names import Names, in_words, wanted_by
-from pap_lsp.source.diagnostics import SourceDiagnostic
+from pap_lsp.source.diagnostics import Rejected, SourceDiagnostic
 from pap_lsp.source.limits import MAX_ERRORS
 from pap_lsp.source.spans import Related
 from pap_solver.budget import Budget
@@ -23,7 +23,7 @@ _NAMES_SHOWN = 8
 _MOST_SUGGESTIONS = 5
 
 
-class Spoilt(Exception):
+class AlreadyReported(Exception):
     """This depends on something whose error has been reported."""
 
 
@@ -31,13 +31,13 @@ class Forest:
     """`neighbours` has, for each file, the others that it shares a name with by a reference."""
 
     def __init__(self, files: Sequence[Imported[TreeFile]], budget: Budget) -> None:
-        self.files = {file.content.markup: file for file in files if file.content.markup}
+        self.files = {file.content.source: file for file in files if file.content.source}
         self.budget = budget
         self.events, self.parameters = Names(), Names()
         self.groups: list[Definition] = []
-        self.neighbours: dict[Markup, set[Markup]] = defaultdict(set)
-        self.diagnostics: list[SourceDiagnostic] = []
-        self.is_whole = not any(file.content.diagnostics for file in files)
+        self.neighbours: dict[SourceText, set[SourceText]] = defaultdict(set)
+        self.errors: list[SourceDiagnostic] = []
+        self.is_whole = not any(file.content.errors for file in files)
         """If not, what seems to be missing may be in the part that could not be read."""
         self._undefined: set[tuple[bool, str]] = set()
         for file in files:
@@ -53,35 +53,46 @@ class Forest:
         return (each for each in self.events.by_atom.values() if each.kind in kinds)
 
     def attempt(self, work: Callable[[Definition], Result], definition: Definition) -> Result | None:
-        """The work's result, or None once its flaw has been reported."""
+        """The work's result, or None once its error has been reported."""
         self.budget.check()
         try:
-            return work(definition) if len(self.diagnostics) <= MAX_ERRORS else None
-        except Flaw as flaw:
-            self.report(definition, flaw)
-        except Spoilt:
+            return work(definition) if len(self.errors) <= MAX_ERRORS else None
+        except Rejected as error:
+            self.report(definition, error)
+        except AlreadyReported:
             pass
         return None
 
-    def report(self, definition: Definition, flaw: Flaw, other: Definition | None = None) -> None:
-        """`other` is a definition that clashes with this one."""
-        if len(self.diagnostics) <= MAX_ERRORS:
+    def report(self, definition: Definition, error: Rejected, other: Definition | None = None) -> None:
+        """`other` is a definition that conflicts with this one."""
+        if len(self.errors) <= MAX_ERRORS:
             related = (Related(self.path_of(other), other.name_span, "The other is here."),) if other else ()
-            diagnostic = diagnostic_of(flaw, definition.markup)
-            self.diagnostics.append(diagnostic._replace(path=self.path_of(definition), related=related))
+            self.errors.append(error.diagnostic._replace(path=self.path_of(definition), related=related))
 
     def path_of(self, definition: Definition) -> str:
-        return self.files[definition.markup].path
+        return self.files[definition.element.source].path
 
     def resolve(self, user: Definition, reference: Element) -> Definition | None:
         """What a reference in this definition means. Each undefined name is reported once."""
         names = self.parameters if reference.tag == "parameter" else self.events
         if not (found := names.find(reference, user.scope) or self._implied_event(user, reference)):
             self._report_undefined(user, reference, names)
-        elif found.markup is not user.markup:
-            self.neighbours[user.markup].add(found.markup)
-            self.neighbours[found.markup].add(user.markup)
+        elif (home := found.element.source) is not reference.source:
+            self.neighbours[reference.source].add(home)
+            self.neighbours[home].add(reference.source)
         return found
+
+    def refuse_cycles(self, names: Names, inputs: Mapping[str, Sequence[str]]) -> None:
+        """Most files list their gates from the top down, or from the bottom up, which rules a cycle out."""
+        for order in (list(inputs), list(inputs)[::-1]):
+            seen: set[str] = set()
+            for atom in order:
+                seen.add(atom)
+                if not seen.isdisjoint(inputs[atom]):
+                    break
+            else:
+                return
+        self.in_order(names, {atom: filter(inputs.__contains__, each) for atom, each in inputs.items()})
 
     def in_order(self, names: Names, inputs: Mapping[str, Iterable[str]]) -> list[str]:
         """The atoms, each after its inputs. If there is a cycle, it is reported and none are given."""
@@ -98,7 +109,7 @@ class Forest:
         message = (
             f"The {first.title} depends on itself, in the cycle {' -> '.join([*steps, *rest, steps[0]])}."
         )
-        self.report(first, Flaw(message, first.element, "name"))
+        self.report(first, first.element.error(message, "name"))
         return []
 
     def _implied_event(self, user: Definition, reference: Element) -> Definition | None:
@@ -109,8 +120,8 @@ class Forest:
             or wanted_by(reference) not in ("event", "basic-event")
         ):
             return None
-        outermost = Scope("", False, user.markup.root)
-        event = Definition("basic event", str(reference.name), outermost, reference, (), user.markup)
+        outermost = Scope("", False, user.scope.element)
+        event = Definition("basic event", str(reference.name), outermost, reference, ())
         self.events.declare(event)
         return event
 
@@ -120,8 +131,8 @@ class Forest:
             return
         self._undefined.add(key)
         near = names.near(name) if len(self._undefined) <= _MOST_SUGGESTIONS else None
-        advice = "Define it, or include the file that does from a .pap model."
+        advice = "Define it, or name or include the file that does."
         message = f"The {in_words(wanted_by(reference))} {excerpt(name, 80)} is not defined. " + (
             f"Did you mean {excerpt(near, 80)}?" if near else advice
         )
-        self.report(user, Flaw(message, reference, "name"))
+        self.report(user, reference.error(message, "name"))

@@ -1,12 +1,13 @@
-"""A gate's XML as a formula, and which events negation reaches."""
+"""A gate's element as a formula, and which events negation reaches."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 
-from pap_lsp.formats.trees.markup import Element, Flaw, shown, truth, whole_number
+from pap_lsp.formats.trees.elements import Element, shown, truth, whole_number
 from pap_lsp.source import limits
 from pap_solver.formula import FALSE, TRUE, Compound, Formula, Operator, atoms_of, not_
 
 REFERENCES = frozenset(("event", "gate", "basic-event", "house-event"))
+CONSTANTS = ("constant", "true", "false")
 
 _CHAINS: dict[str, Operator] = {
     "and": "and",
@@ -22,12 +23,12 @@ _CONNECTIVES = frozenset((*_CHAINS, "not", "imply", "atleast", "cardinality"))
 def formula_of(
     element: Element, atom_of: Callable[[Element], str], depth: int = 2, ranges: int = 0
 ) -> Formula:
-    """`atom_of` resolves a reference. The gate's own `<->` is the first level. Raises `Flaw`."""
+    """`atom_of` resolves a reference. The gate's own `<->` is the first level. Raises `Rejected`."""
     tag = element.tag
-    if tag in REFERENCES or tag == "constant":
+    if tag in REFERENCES or tag in CONSTANTS:
         if element.children:
-            raise Flaw(f"{shown(element)} takes no elements inside it.", element.children[0])
-        return atom_of(element) if tag != "constant" else TRUE if truth(element) else FALSE
+            raise element.children[0].error(f"{shown(element)} takes no elements inside it.")
+        return atom_of(element) if tag in REFERENCES else TRUE if truth(element) else FALSE
     _check_connective(element)
     least, most = _bounds(element) if tag in ("atleast", "cardinality") else (0, 0)
     is_range = 0 < least < most < len(element.children)
@@ -39,7 +40,7 @@ def formula_of(
             else f"{limits.MAX_NESTING} levels"
         )
         message = f"This formula is nested deeper than the limit of {limit}. Make a part of it a gate."
-        raise Flaw(message, element, code="limit")
+        raise element.error(message, code="limit")
     children = _chained(element) if tag in ("and", "or", "xor") else element.children
     operands = tuple([formula_of(child, atom_of, depth + 1, ranges) for child in children])
     if tag in _CHAINS:
@@ -86,12 +87,12 @@ def _check_connective(element: Element) -> None:
             f"{shown(element)} is not supported in a gate. Open-PSA has and, or, not, xor, iff, nand, nor, "
             "imply, atleast, cardinality and constant."
         )
-        raise Flaw(message, element, code="unsupported")
+        raise element.error(message, code="unsupported")
     count, needed = len(element.children), {"not": 1, "imply": 2}.get(element.tag)
     if needed and count != needed:
-        raise Flaw(f"{shown(element)} takes {needed} input{'s' * (needed > 1)}, but has {count}.", element)
+        raise element.error(f"{shown(element)} takes {needed} input{'s' * (needed > 1)}, but has {count}.")
     if not count:
-        raise Flaw(f"{shown(element)} has no inputs.", element)
+        raise element.error(f"{shown(element)} has no inputs.")
 
 
 def _chained(element: Element) -> Iterable[Element]:
@@ -112,15 +113,15 @@ def _bounds(element: Element) -> tuple[int, int]:
     most = whole_number(element, "max") if has_most else count
     if least > min(count, most):
         cause = f"it has only {count}" if least > count else f"at most {most}"
-        raise Flaw(f"{shown(element)} can never hold: it needs {least} inputs, but {cause}.", element, "min")
+        raise element.error(f"{shown(element)} can never hold: it needs {least} inputs, but {cause}.", "min")
     if count > limits.MAX_COUNTED:
         message = f"This counts more inputs than the limit of {limits.MAX_COUNTED:,}."
-        raise Flaw(message, element, code="limit")
+        raise element.error(message, code="limit")
     for bound in (least, most):
         if count * min(bound, count - bound) > limits.MAX_COUNTING_SIZE:
             message = (
                 f"Counting {bound:,} of {count:,} inputs is too large: for k of n, n times the smaller of "
                 f"k and n - k passes the limit of {limits.MAX_COUNTING_SIZE:,}."
             )
-            raise Flaw(message, element, code="limit")
+            raise element.error(message, code="limit")
     return least, most

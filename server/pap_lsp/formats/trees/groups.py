@@ -8,9 +8,10 @@ from operator import mul
 from typing import NamedTuple
 
 from pap_lsp.formats.notation import excerpt
-from pap_lsp.formats.trees.expressions import ARITHMETIC, Chances, Quantity, as_probability, chances
+from pap_lsp.formats.trees.elements import Element, only_child, required, shown, whole_number
+from pap_lsp.formats.trees.expressions import ARITHMETIC, Chances, as_probability, chances
 from pap_lsp.formats.trees.laws import ONE, ZERO
-from pap_lsp.formats.trees.markup import Element, Flaw, only_child, required, shown, whole_number
+from pap_lsp.formats.trees.units import Quantity
 from pap_lsp.source.limits import MAX_GROUP_INPUTS
 
 _MODELS = ("beta-factor", "mgl", "alpha-factor", "phi-factor")
@@ -44,25 +45,25 @@ def members_of(element: Element) -> list[Element]:
 
 
 def read_group(element: Element, parts: Sequence[Element]) -> Group:
-    """`parts` are the group's children but for its notes. Raises `Flaw`."""
+    """`parts` are the group's children but for its notes. Raises `Rejected`."""
     if (model := required(element, "model")).lower() not in _MODELS:
         message = (
             f"The common-cause model {excerpt(model)} is not supported. "
             "Open-PSA has beta-factor, MGL, alpha-factor and phi-factor."
         )
-        raise Flaw(message, element, "model", "unsupported")
+        raise element.error(message, "model", "unsupported")
     parts = [each for part in parts for each in (part.children if part.tag == "factors" else (part,))]
     for part in parts:
         if part.tag not in ("members", "distribution", "factor"):
-            raise Flaw(f"{shown(part)} is not supported in a common-cause group.", part, code="unsupported")
+            raise part.error(f"{shown(part)} is not supported in a common-cause group.", code="unsupported")
     if len(members := members_of(element)) < 2:
-        raise Flaw("A common-cause group needs at least two <members>.", element, "name")
+        raise element.error("A common-cause group needs at least two <members>.", "name")
     distributions = [part for part in parts if part.tag == "distribution"]
     if len(distributions) != 1:
-        raise Flaw(f"A common-cause group takes one <distribution>, but has {len(distributions)}.", element)
+        raise element.error(f"A common-cause group takes one <distribution>, but has {len(distributions)}.")
     factors = _by_level([part for part in parts if part.tag == "factor"], model.lower(), len(members))
     if not factors:
-        raise Flaw("This common-cause group has no <factor>.", element, "name")
+        raise element.error("This common-cause group has no <factor>.", "name")
     return Group(element, model.lower(), members, only_child(distributions[0], "expression"), factors)
 
 
@@ -82,7 +83,7 @@ def level_chances(group: Group, value_of: Callable[[Element], Quantity]) -> dict
             sets_with_a_member = _sets_with_a_member(group, level)
             check_size(group, inputs := inputs + len(group.members) * sets_with_a_member)
             probability = total * share / (1 if group.model == "phi-factor" else sets_with_a_member)
-            value = Quantity(probability, hours=distribution.hours)
+            value = Quantity(probability, hours=distribution.hours, doubt=distribution.doubt)
             levels[level] = chances(value, f"The probability of level {level}", group.element)
     return levels
 
@@ -97,7 +98,7 @@ def check_size(group: Group, inputs: int) -> None:
             f"With this group of {len(group.members):,} members, common-cause events pass the limit of "
             f"{MAX_GROUP_INPUTS:,} gate inputs. Give fewer levels, or use the beta-factor model."
         )
-        raise Flaw(message, group.element, "name", "limit")
+        raise group.element.error(message, "name", "limit")
 
 
 def common_causes(title: str, names: Sequence[str], levels: dict[int, Chances]) -> Iterator[CommonCause]:
@@ -116,18 +117,18 @@ def _by_level(factors: Sequence[Element], model: str, size: int) -> dict[int, El
     by_level, level = dict[int, Element](), lowest - 1
     for factor in factors:
         if model == "beta-factor" and by_level:
-            raise Flaw("The beta-factor model takes one <factor>.", factor)
+            raise factor.error("The beta-factor model takes one <factor>.")
         level = whole_number(factor, "level") if "level" in factor.attributes else level + 1
         if not lowest <= level <= size:
             allowed = f"from {lowest} to {size}" if lowest < size else str(size)
             message = f"With {size} members, a factor's level in this model is {allowed}, not {level}."
-            raise Flaw(message, factor, "level")
+            raise factor.error(message, "level")
         if level in by_level:
-            raise Flaw(f"Level {level} has a factor already.", factor, "level")
+            raise factor.error(f"Level {level} has a factor already.", "level")
         by_level[level] = only_child(factor, "expression")
     for expected, level in enumerate(sorted(by_level), lowest):
         if level != expected:
-            raise Flaw(f"Level {level} has a factor, but level {expected} has none.", by_level[level])
+            raise by_level[level].error(f"Level {level} has a factor, but level {expected} has none.")
     return dict(sorted(by_level.items()))
 
 
@@ -140,10 +141,10 @@ def _shares(group: Group, factors: dict[int, Decimal]) -> dict[int, Decimal]:
         return {level: share * (1 - factors.get(level + 1, ZERO)) for level, share in enumerate(at_least, 1)}
     if group.model == "alpha-factor":
         if not (weight := sum(level * alpha for level, alpha in factors.items())):
-            raise Flaw("The alpha-factors are all 0.", group.element, "name")
+            raise group.element.error("The alpha-factors are all 0.", "name")
         return {level: level * alpha / weight for level, alpha in factors.items()}
     if abs((total := sum(factors.values(), ZERO)) - 1) > _PHI_TOLERANCE:
-        raise Flaw(f"The phi-factors must sum to 1, but sum to {total:.6g}.", group.element, "name")
+        raise group.element.error(f"The phi-factors must sum to 1, but sum to {total:.6g}.", "name")
     return factors
 
 

@@ -1,9 +1,12 @@
-"""The standard's failure laws: the probability that a component is down at a given time.
+"""The standard's failure laws, which give the chance that a component is down, and its deviates' means.
 
-Rates are per hour, and times in hours. A law raises `OutOfRange` for an argument that makes no sense.
+Rates and times share one unit of time. Each function raises `OutOfRange` for an argument that makes no sense.
 """
 
+import operator
+from collections.abc import Callable
 from decimal import Decimal
+from itertools import pairwise
 from typing import TypeAlias
 
 ZERO, ONE = Decimal(0), Decimal(1)
@@ -101,6 +104,58 @@ def tested(
         state = _product(_product(state, testing(duration)), running(since_test - duration))
     _, unnoticed, in_repair = state[0]
     return unnoticed + in_repair
+
+
+POWERS_OF_TIME: dict[Callable[..., object], tuple[int, ...]] = {
+    exponential: (-1, 1),
+    glm: (0, -1, -1, 1),
+    weibull: (1, 0, 1, 1),
+    tested_and_renewed: (-1, 1, 1, 1),
+    tested_and_repaired: (-1, -1, 1, 1, 1),
+    tested: (-1, -1, -1, 1, 1, 0, 1, 0, 0, 0, 1),
+}
+"""For each argument of a law: 1 if it is a time, -1 if it is a rate, and else 0."""
+
+
+def uniform_mean(lower: Decimal, upper: Decimal) -> Decimal:
+    _require({"lower bound": lower <= upper}, "not be above its upper bound")
+    return (lower + upper) / 2
+
+
+def normal_mean(mean: Decimal, deviation: Decimal) -> Decimal:
+    _not_negative(standard_deviation=deviation)
+    return mean
+
+
+def lognormal_mean(mean_of_logarithm: Decimal, deviation: Decimal) -> Decimal:
+    _not_negative(standard_deviation=deviation)
+    return (mean_of_logarithm + deviation * deviation / 2).exp()
+
+
+def lognormal_given_mean(mean: Decimal, error_factor: Decimal, level: Decimal) -> Decimal:
+    _not_negative(mean=mean)
+    _require({"error factor": error_factor >= 1}, "be at least 1")
+    _require({"confidence level": 0 < level < 1}, "be between 0 and 1")
+    return mean
+
+
+def gamma_mean(shape: Decimal, scale: Decimal) -> Decimal:
+    _positive(shape=shape, scale=scale)
+    return shape * scale
+
+
+def beta_mean(alpha: Decimal, beta: Decimal) -> Decimal:
+    _positive(alpha=alpha, beta=beta)
+    return alpha / (alpha + beta)
+
+
+def histogram_mean(lowest: Decimal, *bins: Decimal) -> Decimal:
+    """The standard's mean: each bin's expression, weighted by the bin's width."""
+    bounds = (lowest, *bins[::2])
+    widths = [upper - lower for lower, upper in pairwise(bounds)]
+    _require({"bounds": min(widths) > 0}, "rise")
+    weighted: Decimal = sum(map(operator.mul, widths, bins[1::2]))
+    return weighted / (bounds[-1] - lowest)
 
 
 def _happened(expected_events: Decimal) -> Decimal:

@@ -1,5 +1,6 @@
 """A model's tree files to statements: a rule for each gate, and a hypothesis for each basic event."""
 
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import cached_property, partial
@@ -11,11 +12,12 @@ from pap_lsp.formats.notation import excerpt
 from pap_lsp.formats.statements import Parts
 from pap_lsp.formats.trees import groups, places
 from pap_lsp.formats.trees.definitions import Definition, TreeFile
+from pap_lsp.formats.trees.elements import Element, shown, truth
 from pap_lsp.formats.trees.expressions import Chances, chances
-from pap_lsp.formats.trees.forest import Forest, Spoilt
-from pap_lsp.formats.trees.gates import formula_of, reached_by_negation
-from pap_lsp.formats.trees.markup import Element, Flaw, shown, truth
+from pap_lsp.formats.trees.forest import AlreadyReported, Forest
+from pap_lsp.formats.trees.gates import CONSTANTS, formula_of, reached_by_negation
 from pap_lsp.formats.trees.quantities import Quantities
+from pap_lsp.source.diagnostics import Rejected
 from pap_lsp.source.limits import MAX_GROUP_INPUTS
 from pap_solver.budget import Budget
 from pap_solver.formula import Formula, atoms_of, iff, not_, or_
@@ -26,46 +28,64 @@ def link(files: Sequence[Imported[TreeFile]], budget: Budget) -> list[Document]:
     forest = Forest(files, budget)
     _Linker(forest, builders).add_statements()
     for file in files:
-        for diagnostic in file.content.diagnostics:
-            builders[file.path].report(diagnostic)
-    for diagnostic in forest.diagnostics:
-        builders[diagnostic.path].report(diagnostic)
+        for error in file.content.errors:
+            builders[file.path].report(error)
+    for error in forest.errors:
+        builders[error.path].report(error)
     return [builder.build() for builder in builders.values()]
 
 
 class _Linker:
     def __init__(self, forest: Forest, builders: dict[str, DocumentBuilder]) -> None:
         self._forest, self._events = forest, forest.events
-        self._builders = {markup: builders[file.path] for markup, file in forest.files.items()}
-        self._is_alone = any(file.is_root for file in forest.files.values())
+        self._builders = {source: builders[file.path] for source, file in forest.files.items()}
+        self._root = next((file.content for file in forest.files.values() if file.is_root), None)
         self._formulas: dict[str, Formula] = {}
         # Resolving may declare basic events, so the gates are listed first.
         for gate in list(forest.of_kind("gate")):
             if (formula := forest.attempt(self._formula, gate)) is not None:
                 self._formulas[gate.atom] = formula
         inputs = {atom: atoms_of(formula) for atom, formula in self._formulas.items()}
-        forest.in_order(forest.events, {atom: filter(inputs.__contains__, inputs[atom]) for atom in inputs})
+        forest.refuse_cycles(forest.events, inputs)
         self._used = set(chain.from_iterable(inputs.values()))
-        self._negated = reached_by_negation(self._formulas)
         self._quantities = Quantities(forest)
         self._group_inputs = 0
         self._member_totals: dict[Element, Fraction] = {}
+        self._doubted: dict[str, list[Definition]] = defaultdict(list)
 
     def add_statements(self) -> None:
+        """Checking comes first, so that an error's report does not wait for a large tree's statements."""
         forest = self._forest
-        for gate in forest.of_kind("gate"):
-            forest.attempt(self._add_gate, gate)
+        tops = self._top_events()
+        weights = {
+            event: forest.attempt(self._quantities.event_chances, event)
+            for event in forest.of_kind("basic event")
+            if event.parts or not self._has_probabilities
+        }
         for event in forest.of_kind("house event"):
             forest.attempt(self._add_house_event, event)
-        for event in forest.of_kind("basic event"):
-            forest.attempt(self._add_basic_event, event)
         self._add_groups()
         for repeat, kept in (*forest.events.repeats, *forest.parameters.repeats):
             forest.attempt(partial(self._check_repeat, kept), repeat)
         if forest.is_whole:
             self._check_probabilities_are_complete()
-        if self._is_alone:
-            self._add_top_gates()
+        is_sound = forest.is_whole and not forest.errors
+        # A model that includes a wrong tree still needs its names, for completion.
+        if is_sound or not self._root:
+            for gate in forest.of_kind("gate"):
+                self._add_gate(gate)
+            for event, chance in weights.items():
+                if chance or not self._has_probabilities:
+                    locate = partial(places.of_event, self._events, event, chance)
+                    self._add_hypotheses(event, event.atom, chance, event.atom in self._negated, locate)
+        if is_sound:
+            for top in tops:
+                locate, case = (
+                    partial(places.of_top_event, self._events, top),
+                    top.atom if len(tops) > 1 else None,
+                )
+                self._builder(top).add("manifestation", top.atom, top.element.line, locate, case=case)
+            self._warn()
 
     def _formula(self, gate: Definition) -> Formula:
         def atom_of(reference: Element) -> str:
@@ -73,7 +93,7 @@ class _Linker:
             return found.atom if found else str(reference.name)
 
         if not (body := gate.body()):
-            raise Flaw(f"The {gate.title} has no formula.", gate.element, "name")
+            raise gate.element.error(f"The {gate.title} has no formula.", "name")
         return formula_of(body, atom_of)
 
     def _add_gate(self, gate: Definition) -> None:
@@ -81,22 +101,45 @@ class _Linker:
             locate = partial(places.of_gate, self._events, gate)
             self._add_rule(gate, iff(gate.atom, self._formulas[gate.atom]), locate)
 
-    def _add_top_gates(self) -> None:
-        tops = [gate for gate in self._forest.of_kind("gate") if gate.atom not in self._used]
-        for top in tops if not self._forest.diagnostics else ():
-            self._forest.budget.check()
-            locate, case = partial(places.of_top_gate, self._events, top), top.atom if len(tops) > 1 else None
-            self._builders[top.markup].add("manifestation", top.atom, top.element.line, locate, case=case)
+    def _top_events(self) -> list[Definition]:
+        """What a tree on its own must explain: the event that it names, or else each gate that none uses."""
+        forest, root = self._forest, self._root
+        for file in forest.files.values():
+            for top in file.content.tops:
+                forest.attempt(lambda top: forest.resolve(top, top.element), top)
+            for again in file.content.tops[1:]:
+                forest.report(again, again.element.error("A file has one toplevel."), file.content.tops[0])
+        if not root or root.tops:
+            return root.tops if root else []
+        unused = (gate for gate in forest.of_kind("gate") if gate.atom not in self._used)
+        return [gate for gate in unused if gate.element.source is root.source]
+
+    def _warn(self) -> None:
+        """One warning for each thing that may make the answer differ from what the tree's author meant."""
+        for file in self._forest.files.values():
+            if left_out := file.content.left_out:
+                message = "Event trees and initiating events are left out. Only fault trees are read."
+                self._doubt(left_out[0], message)
+        for doubt, (first, *others) in self._doubted.items():
+            more = f" The same goes for {len(others):,} more." if others else ""
+            self._doubt(first.element, f"The probability of {excerpt(first.atom, 80)} {doubt}.{more}")
+        if not self._has_probabilities and (event := next(iter(self._forest.of_kind("basic event")), None)):
+            message = (
+                "No basic event has a probability, so each costs 1, and the answer is the shortest cut set, "
+                "not the likeliest. If another file has the probabilities, name or include it too."
+            )
+            self._doubt(event.element, message)
+
+    def _doubt(self, element: Element, message: str) -> None:
+        self._builders[element.source].doubt(element.span("name"), message)
+
+    def _builder(self, owner: Definition) -> DocumentBuilder:
+        self._forest.budget.check()
+        return self._builders[owner.element.source]
 
     def _add_house_event(self, event: Definition) -> None:
         fact = event.atom if _is_set(event) else not_(event.atom)
         self._add_rule(event, fact, partial(places.of_event, self._events, event))
-
-    def _add_basic_event(self, event: Definition) -> None:
-        if event.parts or not self._has_probabilities:
-            chance = self._quantities.event_chances(event)
-            locate = partial(places.of_event, self._events, event, chance)
-            self._add_hypotheses(event, event.atom, chance, event.atom in self._negated, locate)
 
     def _add_groups(self) -> None:
         """All are measured against the limit before any is expanded."""
@@ -107,12 +150,12 @@ class _Linker:
 
     def _levels(self, owner: Definition) -> dict[int, Chances]:
         if self._group_inputs > MAX_GROUP_INPUTS:
-            raise Spoilt
+            raise AlreadyReported
         group = groups.read_group(owner.element, owner.parts)
-        levels = groups.level_chances(group, partial(self._quantities.value, owner))
+        levels = groups.level_chances(group, self._quantities.value)
         self._group_inputs += groups.inputs_of(group, levels)
         groups.check_size(group, self._group_inputs)
-        distribution = self._quantities.value(owner, group.distribution)
+        distribution = self._quantities.value(group.distribution)
         total = chances(distribution, "The group's distribution", group.distribution).occurs
         self._member_totals |= dict.fromkeys(group.members, total)
         return levels
@@ -121,13 +164,13 @@ class _Linker:
         listed = groups.members_of(group.element)
         members = [self._members[each] for each in listed if each in self._members]
         if len(members) < len(listed):
-            raise Spoilt
+            raise AlreadyReported
         causes: list[list[str]] = [[] for _ in members]
         for cause in groups.common_causes(group.atom, [member.atom for member in members], levels):
             self._forest.budget.check()
             if cause.name in self._taken:
                 message = f"This group's event {excerpt(cause.name, 80)} has a name that is already in use."
-                raise Flaw(message, group.element, "name")
+                raise group.element.error(message, "name")
             self._taken.add(cause.name)
             struck = [members[position] for position in cause.members]
             for position in cause.members:
@@ -142,7 +185,7 @@ class _Linker:
             self._add_rule(member, rule, partial(places.of_member, self._events, member, group, names))
 
     def _add_rule(self, owner: Definition, formula: Formula, locate: Callable[[], Parts]) -> None:
-        self._builders[owner.markup].add("rule", formula, owner.element.line, locate)
+        self._builder(owner).add("rule", formula, owner.element.line, locate)
 
     def _add_hypotheses(
         self,
@@ -152,12 +195,17 @@ class _Linker:
         is_negated: bool,
         locate: Callable[[], Parts],
     ) -> None:
-        add, line = self._builders[owner.markup].add, owner.element.line
-        add("hypothesis", atom, line, locate, probability=chance and chance.occurs)
+        add, line = self._builder(owner).add, owner.element.line
+        if chance and chance.doubt:
+            self._doubted[chance.doubt].append(owner)
+        probability = chance and chance.occurs
+        if chance and is_negated and chance.does_not < chance.occurs:
+            # The two must add up to exactly 1, so the smaller is the one that keeps its digits.
+            probability = 1 - chance.does_not
+        add("hypothesis", atom, line, locate, probability=probability, is_basic_event=True)
         if is_negated:
-            # Reports lead with the failures, unless it is the event's absence that is rare.
-            probability, is_usual = chance and chance.does_not, not chance or chance.does_not >= chance.occurs
-            add("hypothesis", not_(atom), line, locate, probability=probability, is_default=is_usual)
+            rest = None if probability is None else 1 - probability
+            add("hypothesis", not_(atom), line, locate, probability=rest)
 
     def _check_repeat(self, kept: Definition, repeat: Definition) -> None:
         """Files may repeat each other, and a member's own definition may repeat its group's distribution."""
@@ -166,7 +214,7 @@ class _Linker:
             message = f"{excerpt(repeat.atom, 80)} is a member of a common-cause group already."
         elif repeat.kind != kept.kind and not is_member:
             message = f"{excerpt(repeat.atom, 80)} is defined both as a {repeat.kind} and as a {kept.kind}."
-        elif repeat.markup is kept.markup and not is_member:
+        elif repeat.element.source is kept.element.source and not is_member:
             message = f"The {repeat.title} is defined twice."
         elif not repeat.parts or self._meaning(repeat) == self._kept_meaning(kept):
             return
@@ -176,7 +224,7 @@ class _Linker:
             )
         else:
             message = f"The {repeat.title} is defined in another file too, and differently."
-        self._forest.report(repeat, Flaw(message, repeat.element, "name"), kept)
+        self._forest.report(repeat, repeat.element.error(message, "name"), kept)
 
     def _meaning(self, definition: Definition) -> object:
         if definition.kind == "gate":
@@ -188,29 +236,33 @@ class _Linker:
         if definition.kind == "basic event":
             return (chance := self._quantities.event_chances(definition)) and chance.occurs
         if definition.element not in self._member_totals:
-            raise Spoilt
+            raise AlreadyReported
         return self._member_totals[definition.element]
 
     def _kept_meaning(self, kept: Definition) -> object:
         try:
             return self._meaning(kept)
-        except Flaw:
-            raise Spoilt from None
+        except Rejected:
+            raise AlreadyReported from None
 
     def _check_probabilities_are_complete(self) -> None:
         """On its own, a tree's answer does not depend on an event that no gate uses."""
         events = self._forest.of_kind("basic event")
-        bare = [each for each in events if not each.parts and (each.atom in self._used or not self._is_alone)]
+        bare = [each for each in events if not each.parts and (each.atom in self._used or not self._root)]
         for event in bare if self._has_probabilities else ():
             message = (
                 f"The {event.title} has no probability, but other events have. "
                 'Give it one, such as <float value="0.01"/>.'
             )
-            self._forest.report(event, Flaw(message, event.element, "name", "mixed-weights"))
+            self._forest.report(event, event.element.error(message, "name", "mixed-weights"))
 
     @cached_property
     def _has_probabilities(self) -> bool:
         return bool(self._forest.groups) or any(event.parts for event in self._forest.of_kind("basic event"))
+
+    @cached_property
+    def _negated(self) -> set[str]:
+        return reached_by_negation(self._formulas)
 
     @cached_property
     def _members(self) -> dict[Element, Definition]:
@@ -224,7 +276,7 @@ class _Linker:
 def _is_set(house_event: Definition) -> bool:
     if not (body := house_event.body()):
         return False
-    if body.tag not in ("constant", "bool"):
+    if body.tag not in (*CONSTANTS, "bool"):
         message = f'A house event is set with <constant value="true"/> or "false", not with {shown(body)}.'
-        raise Flaw(message, body, code="unsupported")
+        raise body.error(message, code="unsupported")
     return truth(body)

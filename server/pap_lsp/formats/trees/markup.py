@@ -1,25 +1,22 @@
 """XML as elements that know their places. No entity is expanded, and nothing is fetched."""
 
 import re
-from bisect import bisect_right
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from functools import cached_property
-from itertools import accumulate
-from typing import NoReturn
+from collections.abc import Sequence
+from typing import NamedTuple, NoReturn
 from xml.parsers import expat
 
-from pap_lsp.formats.notation import excerpt, normalize
+from pap_lsp.formats.notation import excerpt
 from pap_lsp.formats.reading import Lookup
+from pap_lsp.formats.trees.elements import NO_ATTRIBUTES, Element, SourceText, shown, tidy
 from pap_lsp.source import limits
 from pap_lsp.source.decoding import Undecodable, decode
 from pap_lsp.source.diagnostics import Rejected
-from pap_lsp.source.spans import FILE_START, Span, split_lines
+from pap_lsp.source.spans import FILE_START, Span
 from pap_solver.budget import Budget
 
 # About 20 ms of parsing.
 _BYTES_BETWEEN_CHECKS = 2**18
-# Older tools write the second.
+# XFTA writes the second.
 _ROOTS = ("opsa-mef", "open-psa")
 
 _DECLARATION = re.compile(r"\ufeff?\s*+<\?xml\s[^<>]*+>|\ufeff", re.IGNORECASE)
@@ -32,113 +29,31 @@ _ENTITY_OR_VERBATIM = re.compile(
 _NO_ENTITIES = "Entities are neither expanded nor fetched. Write its text in its place."
 
 
-class Element:
-    """Tags and attribute names are in lower case, and tags have no namespace prefix.
+class Markup(NamedTuple):
+    """A file's root, and the elements that hold text."""
 
-    `end` is where the end tag starts, or where an empty element stops. Only a definition has one.
-    """
-
-    __slots__ = ("attributes", "children", "column", "end", "line", "name", "tag", "text")
-
-    tag: str
-    name: str | None
-    attributes: dict[str, str]
-    """All but `name`, which most elements have alone. Those share one empty dictionary."""
-    children: "Sequence[Element]"
-    text: str
-    line: int
-    column: int
-    end: tuple[int, int]
-
-    def descendants(self) -> "Iterator[Element]":
-        """The element itself and all inside it, in source order."""
-        pending = [self]
-        while pending:
-            yield (element := pending.pop())
-            pending += reversed(element.children)
-
-
-class Flaw(Exception):
-    """Something wrong with an element, or with one of its attributes. Its catcher knows the file."""
-
-    def __init__(self, message: str, element: Element, attribute: str = "", code: str = "tree"):
-        super().__init__(message)
-        self.message, self.element, self.attribute, self.code = message, element, attribute, code
-
-
-def required(element: Element, attribute: str) -> str:
-    """An attribute's value, trimmed."""
-    value = element.name if attribute == "name" else element.attributes.get(attribute, "").strip()
-    if not value:
-        raise Flaw(f"{shown(element)} needs the attribute '{attribute}', with a value.", element)
-    return value
-
-
-def only_child(element: Element, what: str) -> Element:
-    if len(element.children) != 1:
-        raise Flaw(f"{shown(element)} takes one {what}, but has {len(element.children)}.", element)
-    return element.children[0]
-
-
-def truth(element: Element) -> bool:
-    value = required(element, "value")
-    if value.lower() not in ("true", "false", "1", "0"):
-        raise Flaw(f"The value must be true or false, not {excerpt(value)}.", element, "value")
-    return value.lower() in ("true", "1")
-
-
-def whole_number(element: Element, attribute: str) -> int:
-    value = required(element, attribute)
-    if not re.fullmatch(rf"\+?[0-9]{{1,{limits.MAX_BOUND_DIGITS}}}(?:\.0*)?", value):
-        raise Flaw(f"'{attribute}' must be a whole number, not {excerpt(value)}.", element, attribute)
-    return int(value.partition(".")[0])
-
-
-def shown(element: Element) -> str:
-    """The element's tag for a message."""
-    return f"<{excerpt(element.tag)[1:-1]}>"
-
-
-@dataclass(frozen=True, eq=False)
-class Markup:
-    """A file's text, with LF for each line end, its root, and the elements that hold text.
-
-    `is_legacy` means that its code page is a guess.
-    """
-
-    text: str
     root: Element
     with_text: Sequence[Element]
-    is_legacy: bool
 
+
+class _XmlText(SourceText):
     def whole_span(self, element: Element) -> Span:
-        """A definition with all inside it, or another element's start tag."""
         start, stop = self._tag_at(element.line, element.column)
         if element.tag.startswith("define-") and self.text[stop - 2] != "/":
             stop = self._tag_at(*element.end)[1]
-        return self._between(start, stop)
+        return self.between(start, stop)
 
     def value_span(self, element: Element, attribute: str) -> Span:
-        """An attribute's value inside its quotes, or else the start tag."""
         start, stop = self._tag_at(element.line, element.column)
         for match in _ATTRIBUTE.finditer(self.text, start, stop):
             if match[1].lower() == attribute:
-                return self._between(*match.span(match.lastindex or 0))
-        return self._between(start, stop)
+                return self.between(*match.span(match.lastindex or 0))
+        return self.between(start, stop)
 
     def _tag_at(self, line: int, column: int) -> tuple[int, int]:
-        match = _TAG.match(self.text, self._line_starts[line] + column)
+        match = _TAG.match(self.text, self.offset(line, column))
         assert match, "expat found a tag here"
         return match.span()
-
-    def _between(self, start: int, stop: int) -> Span:
-        starts = self._line_starts
-        first, last = bisect_right(starts, start) - 1, bisect_right(starts, stop) - 1
-        return Span(first, start - starts[first], last, stop - starts[last])
-
-    @cached_property
-    def _line_starts(self) -> list[int]:
-        return [0, *accumulate(len(line) + 1 for line in self.text.split("\n"))]
 
 
 def text_of(content: bytes | str, path: str, budget: Budget) -> tuple[str, bool]:
@@ -175,30 +90,20 @@ def _refuse_mixed_encodings(data: bytes) -> None:
         )
 
 
-def parse_markup(text: str, is_legacy: bool, budget: Budget) -> Markup:
+def parse_markup(text: str, budget: Budget) -> Markup:
     """Raises `Rejected` unless the text is well-formed XML with the root of an Open-PSA model."""
-    if "\r" in text:
-        text = "\n".join(split_lines(text))
-    if not text.strip("\ufeff \t\n"):
-        raise Rejected("This file is empty, so it holds no fault tree.", FILE_START)
     if text.count("<") - text.count("</") > limits.MAX_XML_ELEMENTS:
         message = f"This file has more XML elements than the limit of {limits.MAX_XML_ELEMENTS:,}."
         raise Rejected(message, FILE_START, code="limit")
-    return Markup(text, *_TreeBuilder(text).build(budget), is_legacy)
+    return _TreeBuilder(_XmlText(text)).build(budget)
 
 
-def tidy(text: str) -> str:
-    """A name or label with its white space trimmed and collapsed, in NFC."""
-    return normalize(" ".join(text.split()))
-
-
-_NO_ATTRIBUTES: dict[str, str] = {}
 _USUAL_ATTRIBUTES = {"value", "min", "type"}
 
 
 class _TreeBuilder:
-    def __init__(self, text: str) -> None:
-        self._text = text
+    def __init__(self, source: _XmlText) -> None:
+        self._source, self._text = source, source.text
         self._parser = expat.ParserCreate("utf-8")
         self._open: list[Element] = []
         self._roots: list[Element] = []
@@ -207,7 +112,7 @@ class _TreeBuilder:
         self._names = Lookup(tidy)
         self._has_doctype = False
 
-    def build(self, budget: Budget) -> tuple[Element, list[Element]]:
+    def build(self, budget: Budget) -> Markup:
         parser = self._parser
         parser.buffer_text = True
         parser.StartElementHandler, parser.EndElementHandler = self._start_root, self._end
@@ -235,7 +140,7 @@ class _TreeBuilder:
             self._refuse_entity_references()
         for element, pieces in self._texts.items():
             element.text = tidy("".join(pieces))
-        return self._roots[0], list(self._texts)
+        return Markup(self._roots[0], list(self._texts))
 
     def _start_root(self, tag: str, attributes: dict[str, str]) -> None:
         if self._tags[tag] not in _ROOTS:
@@ -254,8 +159,8 @@ class _TreeBuilder:
         if attributes and not attributes.keys() <= _USUAL_ATTRIBUTES:
             attributes = {key.lower(): value for key, value in attributes.items()}
             name = attributes.pop("name", name)
-        element.tag, element.name = self._tags[tag], name and self._names[name]
-        element.attributes, element.children, element.text = attributes or _NO_ATTRIBUTES, (), ""
+        element.source, element.tag, element.name = self._source, self._tags[tag], name and self._names[name]
+        element.attributes, element.children, element.text = attributes or NO_ATTRIBUTES, (), ""
         element.line, element.column = parser.CurrentLineNumber - 1, parser.CurrentColumnNumber
         if opened:
             if isinstance(siblings := opened[-1].children, list):

@@ -4,10 +4,11 @@ from collections.abc import Iterator
 
 from pap_lsp.formats.notation import excerpt
 from pap_lsp.formats.trees.definitions import Definition, DefinitionKind, Scope, doc_of
-from pap_lsp.formats.trees.markup import Element, Flaw, required
+from pap_lsp.formats.trees.elements import Element, required
 
 _ALLOWED: dict[str, tuple[DefinitionKind, ...]] = {
     "event": ("gate", "basic event", "common-cause member", "house event"),
+    "toplevel": ("gate", "basic event"),
     "gate": ("gate",),
     "basic-event": ("basic event", "common-cause member"),
     "house-event": ("house event",),
@@ -43,8 +44,11 @@ class Names:
         return doc_of(definition.element) or self._repeated_docs.get(definition.atom, "")
 
     def find(self, reference: Element, scope: Scope) -> Definition | None:
-        """Raises `Flaw` if the name is only that of something of another kind."""
+        """Raises `Rejected` if the name is only that of something of another kind."""
         name, wanted = required(reference, "name"), wanted_by(reference)
+        found = self.by_atom.get(self._atom_at.get(scope.path + name, name))
+        if found and found.kind in _ALLOWED[wanted]:
+            return found
         other = None
         for atom in self._candidates(name, scope):
             if atom and (found := self.by_atom.get(atom)):
@@ -53,7 +57,7 @@ class Names:
                 other = other or found
         if other:
             message = f"{excerpt(name, 80)} is a {other.kind}, but here it is used as a {in_words(wanted)}."
-            raise Flaw(message, reference, "name")
+            raise reference.error(message, "name")
         return None
 
     def near(self, name: str) -> str | None:
@@ -78,12 +82,12 @@ def wanted_by(reference: Element) -> str:
         return reference.tag
     if (wanted := required(reference, "type").lower()) not in ("gate", "basic-event", "house-event"):
         message = f"An event's type is gate, basic-event or house-event, not {excerpt(wanted)}."
-        raise Flaw(message, reference, "type")
+        raise reference.error(message, "type")
     return wanted
 
 
 def in_words(tag: str) -> str:
-    return tag.replace("-", " ")
+    return "top event" if tag == "toplevel" else tag.replace("-", " ")
 
 
 def _precedence(definition: Definition) -> tuple[bool, bool]:

@@ -1,13 +1,13 @@
-"""Where in the XML each statement and its atoms are written, and what documents it. Found on demand."""
+"""Where in the file each statement and its atoms are written, and what documents it. Found on demand."""
 
 from collections.abc import Sequence
 
 from pap_lsp.formats.statements import Occurrence, Parts
 from pap_lsp.formats.trees.definitions import Definition, doc_of
+from pap_lsp.formats.trees.elements import Element
 from pap_lsp.formats.trees.expressions import Chances
 from pap_lsp.formats.trees.gates import formula_of
 from pap_lsp.formats.trees.groups import CommonCause
-from pap_lsp.formats.trees.markup import Element
 from pap_lsp.formats.trees.names import Names
 from pap_solver.formula import atoms_of
 
@@ -19,8 +19,8 @@ def of_event(events: Names, event: Definition, chances: Chances | None = None) -
     return _parts(event, event.atom, _lines(events.doc(event), _mission_time(chances)))
 
 
-def of_top_gate(events: Names, gate: Definition) -> Parts:
-    return _parts(gate, gate.atom, events.doc(gate) or doc_of(gate.scope.element))
+def of_top_event(events: Names, top: Definition) -> Parts:
+    return _parts(top, top.atom, events.doc(top) or doc_of(top.scope.element))
 
 
 def of_gate(events: Names, gate: Definition) -> Parts:
@@ -30,7 +30,7 @@ def of_gate(events: Names, gate: Definition) -> Parts:
     def numbered(reference: Element) -> str:
         found = events.find(reference, gate.scope)
         atom = found.atom if found else str(reference.name)
-        inputs.append(Occurrence(atom, gate.markup.value_span(reference, "name")))
+        inputs.append(Occurrence(atom, reference.span("name")))
         return str(len(inputs) - 1)
 
     order = atoms_of(formula_of(gate.parts[0], numbered))
@@ -66,4 +66,6 @@ def _lines(*lines: str) -> str:
 
 def _parts(owner: Definition, atom: str, doc: str, others: Sequence[Occurrence] = ()) -> Parts:
     name = owner.name_span
-    return Parts(owner.markup.whole_span(owner.element), name, (Occurrence(atom, name), *others), doc=doc)
+    return Parts(
+        owner.element.source.whole_span(owner.element), name, (Occurrence(atom, name), *others), doc=doc
+    )

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterable
 from decimal import Decimal
-from functools import partial
 
 from pap_lsp.formats.notation import excerpt, print_cost
 from pap_lsp.formats.trees.definitions import Definition
-from pap_lsp.formats.trees.expressions import Chances, Quantity, chances, evaluate
-from pap_lsp.formats.trees.forest import Forest, Spoilt
-from pap_lsp.formats.trees.markup import Element, Flaw, Markup
+from pap_lsp.formats.trees.elements import Element, SourceText
+from pap_lsp.formats.trees.expressions import Chances, chances, evaluate, in_declared_unit, unit_name
+from pap_lsp.formats.trees.forest import AlreadyReported, Forest
+from pap_lsp.formats.trees.units import UNITS, Quantity
 from pap_solver.problem import Cost
 
 DEFAULT_MISSION_HOURS = 8760
@@ -22,7 +22,7 @@ class Quantities:
         self._forest = forest
         self._targets: dict[Element, Definition] = {}
         self._values: dict[Definition, Quantity | None] = {}
-        self._hours: dict[Markup, Decimal | None] = {}
+        self._hours: dict[SourceText, Decimal | None] = {}
         self._written: dict[str, Chances] = {}
         parameters = forest.parameters
         repeated = (repeat for repeat, _ in (*parameters.repeats, *forest.events.repeats))
@@ -36,26 +36,26 @@ class Quantities:
             parameter = parameters.by_atom[atom]
             self._values[parameter] = forest.attempt(self.parameter_value, parameter)
 
-    def value(self, user: Definition, expression: Element) -> Quantity:
-        """Of an expression in this definition. Raises `Flaw` or `Spoilt`."""
-        return evaluate(expression, partial(self._variable, user))
+    def value(self, expression: Element) -> Quantity:
+        """Raises `Rejected` or `AlreadyReported`."""
+        return evaluate(expression, self._variable)
 
     def event_chances(self, event: Definition) -> Chances | None:
         """Most events have a bare number, and a large tree has few different ones."""
         if not (body := event.body()):
             return None
-        text = body.attributes.get("value") if body.tag == "float" and not body.children else None
+        is_bare = body.tag == "float" and not body.children and len(body.attributes) == 1
+        text = body.attributes.get("value") if is_bare else None
         if not (found := text and self._written.get(text)):
-            found = chances(self.value(event, body), f"The probability of {excerpt(event.atom, 80)}", body)
+            found = chances(self.value(body), f"The probability of {excerpt(event.atom, 80)}", body)
             if text:
                 self._written[text] = found
         return found
 
     def parameter_value(self, parameter: Definition) -> Quantity:
         if not (body := parameter.body()):
-            raise Flaw(f"The {parameter.title} has no value.", parameter.element, "name")
-        value = self.value(parameter, body)
-        return value._replace(unit=_unit(parameter.element) or value.unit)
+            raise parameter.element.error(f"The {parameter.title} has no value.", "name")
+        return in_declared_unit(self.value(body), parameter.element)
 
     def _resolve_parameters(self, user: Definition) -> list[str]:
         found = []
@@ -66,51 +66,49 @@ class Quantities:
                     found.append(target.atom)
         return found
 
-    def _variable(self, user: Definition, reference: Element) -> Quantity:
+    def _variable(self, reference: Element) -> Quantity:
         self._forest.budget.check()
-        if reference.tag == "system-mission-time":
-            hours = self._mission_hours(user.markup, reference)
-            value = Quantity(hours, unit="hours", hours=hours)
-        elif reference in self._targets and (known := self._values.get(self._targets[reference])):
-            value = known
+        if reference.tag != "parameter":
+            hours = self._mission_hours(reference.source, reference)
+            value, declared = Quantity(hours, unit=UNITS["hours"], hours=hours), "hours"
+        elif (target := self._targets.get(reference)) and (known := self._values.get(target)):
+            value, declared = known, unit_name(target.element)
         else:
-            raise Spoilt
-        if value.unit and _unit(reference) not in ("", value.unit):
+            raise AlreadyReported
+        if not declared:
+            return in_declared_unit(value, reference)
+        if unit_name(reference) not in ("", declared):
             message = (
-                f"This is in {excerpt(value.unit)}, not in {excerpt(_unit(reference))}, "
-                "and units are not converted."
+                f"This is in {excerpt(declared)}, not in {excerpt(unit_name(reference))}. "
+                "A unit is not converted here: declare it on a parameter."
             )
-            raise Flaw(message, reference, "unit", "unsupported")
-        return value._replace(unit=value.unit or _unit(reference))
+            raise reference.error(message, "unit", "unsupported")
+        return value
 
-    def _mission_hours(self, markup: Markup, place: Element) -> Decimal:
-        if markup not in self._hours:
-            times = sorted(self._times_for(markup))
-            self._hours[markup] = Decimal(print_cost(times[0])) if len(times) == 1 else None
+    def _mission_hours(self, source: SourceText, place: Element) -> Decimal:
+        if source not in self._hours:
+            times = sorted(self._times_for(source))
+            self._hours[source] = Decimal(print_cost(times[0])) if len(times) == 1 else None
             if len(times) > 1:
                 message = (
                     f"The model gives this file the mission times {' and '.join(map(print_cost, times))}, "
                     "but its events can have only one probability. Include it with one time."
                 )
-                raise Flaw(message, place)
-        if (hours := self._hours[markup]) is None:
-            raise Spoilt
+                raise place.error(message)
+        if (hours := self._hours[source]) is None:
+            raise AlreadyReported
         return hours
 
-    def _times_for(self, markup: Markup) -> set[Cost]:
+    def _times_for(self, source: SourceText) -> set[Cost]:
         """The file's own. With none, those of the files that it forms one tree with."""
-        if own := self._times_given((markup,)):
+        if own := self._times_given((source,)):
             return own
-        joined, pending = {markup}, [markup]
+        joined, pending = {source}, [source]
         while pending:
             pending += (new := self._forest.neighbours[pending.pop()] - joined)
             joined |= new
         return self._times_given(joined) or {DEFAULT_MISSION_HOURS}
 
-    def _times_given(self, markups: Iterable[Markup]) -> set[Cost]:
-        settings = (each for markup in markups for each in self._forest.files[markup].settings)
+    def _times_given(self, sources: Iterable[SourceText]) -> set[Cost]:
+        settings = (each for source in sources for each in self._forest.files[source].settings)
         return {each.time for each in settings if each.time is not None}
-
-
-def _unit(element: Element) -> str:
-    return element.attributes.get("unit", "").strip().lower()
