@@ -43,6 +43,8 @@ class Task(NamedTuple):
     disk: Disk | None = None
     has_stalled: bool = False
     """The file is a pipe that did not end in time."""
+    joined: tuple[str, ...] = ()
+    """The fault trees to read beside it."""
 
     def asking(self, **changes: Any) -> "Task":
         return self._replace(flags=self.flags._replace(options=replace(self.flags.options, **changes)))
@@ -66,11 +68,16 @@ Batches: TypeAlias = Generator[Mapping[int, Report], None, None]
 """Each heartbeat, the new reports by their task's position. Closing a runner's batches stops its work."""
 
 
-def tasks_for(files: Iterable[str], flags: Flags) -> list[Task]:
+def tasks_for(
+    files: Iterable[str], flags: Flags, joined: Mapping[str, tuple[str, ...]] | None = None
+) -> list[Task]:
     """Stdin and other pipes are read now: only this process can, and no budget ends a stalled read."""
     terminal = terminal_of(sys.stdout)
     shared = flags._replace(paths=())
-    tasks = (Task(position, file, shared, terminal) for position, file in enumerate(files))
+    tasks = (
+        Task(at, file, shared, terminal, joined=joined[file] if joined else ())
+        for at, file in enumerate(files)
+    )
     return [_with_content(task) if task.path == STDIN or _is_pipe(task.path) else task for task in tasks]
 
 
@@ -105,7 +112,7 @@ def read_stdin() -> bytes:
 
 
 def check_task(task: Task, budget: Budget, is_last: bool = False) -> Report:
-    analyser = Analyser(Loader(disk=task.disk))
+    analyser = Analyser(Loader(disk=task.disk, joined=task.joined))
     report, analysis = check_with(analyser, task, budget)
     if is_last:
         keep_until_exit(analysis, analyser.close)

@@ -105,7 +105,9 @@ class _Dispatch:
                 note("the cluster has no worker; waiting for one.")
 
     def _submit(self, task: Task) -> None:
-        shipped = task if task.has_stalled else task._replace(disk=record(task.path, task.content))
+        shipped = (
+            task if task.has_stalled else task._replace(disk=record(task.path, task.content, task.joined))
+        )
         # As an argument, Dask would search the task for keys of its own.
         future = self._client.submit(partial(_check_on_worker, shipped), key=f"pap-check-{uuid.uuid4().hex}")
         self._running[future] = task

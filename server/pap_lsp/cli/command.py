@@ -13,6 +13,7 @@ from pap_lsp.cli.flags import Flags, parse_flags
 from pap_lsp.cli.terminal import note, prepare_streams, write, write_for_programs
 from pap_lsp.cli.transcript import Transcript, conclude, exit_status
 from pap_lsp.formats.registry import MODEL_SUFFIXES, is_model
+from pap_lsp.model.joining import join_trees
 from pap_lsp.source.discovery import discover
 from pap_solver import paper
 
@@ -79,7 +80,8 @@ def _check(flags: Flags) -> int:
     if not files:
         where = f"({', '.join(MODEL_SUFFIXES)}) under {', '.join(flags.paths)}"
         raise UsageError(f"found no model {where}. A fault tree or a table must be named.")
-    tasks = tasks_for(files, flags)
+    joined = join_trees(files)
+    tasks = tasks_for(joined, flags, joined)
     transcript = Transcript([task.path for task in tasks], flags)
     try:
         with transcript, closing(_start(tasks, flags)) as batches:

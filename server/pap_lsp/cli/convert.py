@@ -18,7 +18,8 @@ from pap_lsp.cli.flags import Flags
 from pap_lsp.cli.terminal import note, write_bytes
 from pap_lsp.formats.notation import listed, quoted
 from pap_lsp.model.dimacs import plain_problem, write_abd
-from pap_lsp.model.loader import load
+from pap_lsp.model.joining import join_trees
+from pap_lsp.model.loader import Loader
 from pap_lsp.model.model import Model
 from pap_lsp.model.writers import CannotConvert, write_pap
 from pap_solver import Budget, Interrupted
@@ -26,7 +27,9 @@ from pap_solver.paper import qdimacs
 
 
 def convert(flags: Flags) -> ExitStatus:
-    (task,) = tasks_for(flags.paths, flags)
+    if len(files := join_trees(flags.paths)) > 1:
+        raise UsageError("--convert takes exactly one FILE after the format, or the files of one fault tree.")
+    (task,) = tasks_for(files, flags, files)
     with Background(partial(_converted, task), flags.options.timeout) as work:
         try:
             text, status = work.result()
@@ -41,7 +44,9 @@ def _converted(task: Task, budget: Budget) -> tuple[str, ExitStatus]:
     if task.has_stalled:
         raise Interrupted
     try:
-        model = load(task.path, task.content, budget, settings=task.flags.options.settings)
+        model = Loader(joined=task.joined).load(
+            task.path, task.content, budget, settings=task.flags.options.settings
+        )
     except OSError as error:
         raise UsageError(f"cannot read {task.path}: {error.strerror}") from error
     keep_until_exit(model)

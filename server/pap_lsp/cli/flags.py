@@ -147,7 +147,7 @@ def _require_flags_to_fit(mode: str, given: Mapping[str, Any]) -> None:
 def _require_paths_to_fit(mode: str, given: Mapping[str, Any], paths: Sequence[str]) -> None:
     if mode == "serve" and paths:
         raise UsageError(f"to solve a model, add --check: pap-lsp --check {paths[0]}")
-    if mode == "convert" and len(paths) != 1:
+    if mode == "convert" and not paths:
         raise UsageError("--convert takes exactly one FILE, after the format.")
     if paths.count(STDIN) > 1:
         raise UsageError("stdin (-) can be read only once.")

@@ -17,6 +17,7 @@ from pap_lsp.cli.terminal import note
 from pap_lsp.cli.transcript import Transcript, conclude
 from pap_lsp.formats.notation import listed
 from pap_lsp.formats.registry import is_model
+from pap_lsp.model.joining import join_trees
 from pap_lsp.model.loader import Loader
 from pap_lsp.source.discovery import discover
 from pap_lsp.source.disk import Disk, stamp
@@ -55,7 +56,8 @@ class _Suite:
     """The watched models. A model has a report only while that is current."""
 
     def __init__(self, flags: Flags) -> None:
-        self.files: Sequence[str] = ()
+        self.files: dict[str, tuple[str, ...]] = {}
+        self._named: Sequence[str] = ()
         self.reports: dict[str, Report] = {}
         self.news: Sequence[str] = ()
         self._flags = flags
@@ -72,7 +74,7 @@ class _Suite:
         pending = [file for file in self.files if file not in self.reports]
         # What was just saved should not wait behind a hard model.
         pending.sort(key=lambda file: file not in self._urgent)
-        tasks = tasks_for(pending, self._flags)
+        tasks = tasks_for(pending, self._flags, self.files)
         self.is_settled = True
         with (
             Transcript(pending, self._flags) as transcript,
@@ -102,8 +104,10 @@ class _Suite:
     def _survey(self) -> bool:
         """Drop the reports that are out of date, and say whether anything has changed."""
         found = discover(self._flags.paths, is_model)
-        added, removed = set(found.files).difference(self.files), set(self.files).difference(found.files)
-        self.files, self._folders = found.files, found.folders
+        files = self.files if found.files == self._named else join_trees(found.files)
+        added = {file for file, _ in files.items() - self.files.items()}
+        removed = {file for file, _ in self.files.items() - files.items()}
+        self.files, self._named, self._folders = files, found.files, found.folders
         self._follow()
         stamp_now = cache(stamp)
         changed_by = {
@@ -126,7 +130,7 @@ class _Suite:
 
     def _check(self, task: Task, budget: Budget) -> Report:
         # While in use it is out of `_warm`, where a cancelled check that is slow to stop could meet another.
-        analyser, disk = self._warm.pop(task.path) if task.path in self._warm else _cold_analyser()
+        analyser, disk = self._warm.pop(task.path) if task.path in self._warm else _cold_analyser(task)
         disk.stamps = self._stamps[task.path] = {}
         report, analysis = check_with(analyser, task, budget)
         if analysis is None:
@@ -138,9 +142,9 @@ class _Suite:
         return report
 
 
-def _cold_analyser() -> tuple[Analyser, StampingDisk]:
+def _cold_analyser(task: Task) -> tuple[Analyser, StampingDisk]:
     disk = StampingDisk()
-    return Analyser(Loader(disk=disk)), disk
+    return Analyser(Loader(disk=disk, joined=task.joined)), disk
 
 
 class FolderWatch:

@@ -33,14 +33,20 @@ class Loader:
     """Loads one version of a model after another, reading only what changed. For one thread at a time.
 
     With `includes_only` it gives models with their files and no statements, and keeps all that it has read.
+    `joined` are fault trees that it reads beside the root file, as if that included them.
     """
 
     def __init__(
-        self, buffers: Buffers | None = None, disk: Disk | None = None, includes_only: bool = False
+        self,
+        buffers: Buffers | None = None,
+        disk: Disk | None = None,
+        includes_only: bool = False,
+        joined: Sequence[str] = (),
     ) -> None:
         self.disk = disk or Disk()
         self.buffers = buffers or (lambda _: None)
         self.sources: dict[str, Source] = defaultdict(IncludesOnly if includes_only else Source)
+        self._joined = joined
         self._includes_only = includes_only
         self._linked: dict[str, tuple[list[Imported[Any]], Sequence[Document]]] = {}
         self._assembler = Assembler()
@@ -56,6 +62,8 @@ class Loader:
         """The model at this path, or in `content`. Raises `Interrupted`, or `OSError` for the root file."""
         walk = _Walk(self, budget or Budget())
         walk.start(path, content, format, settings)
+        for other in self._joined:
+            walk.start(other, None, None, settings)
         linked = {document.path: document for document in self._link(walk)}
         documents = {
             path: file if isinstance(file, Document) else linked[path] for path, file in walk.files.items()
@@ -104,11 +112,11 @@ def load(
     return Loader().load(path, content, budget, format, settings)
 
 
-def record(path: str, content: str | bytes | None = None) -> Disk:
+def record(path: str, content: str | bytes | None = None, joined: Sequence[str] = ()) -> Disk:
     """All that loading this model would ask of the disk, to pickle. Only its include lines are parsed."""
     recording = Recording()
     with suppress(OSError):
-        Loader(disk=recording, includes_only=True).load(path, content)
+        Loader(disk=recording, includes_only=True, joined=joined).load(path, content)
     recording.close()
     return recording
 

@@ -42,7 +42,7 @@ MAX_COUNTED = 10_000
 MAX_COUNTING_SIZE = 10_000_000
 """Operands times the smaller of k and operands - k, which bounds the size of the encoding."""
 
-MAX_XML_ELEMENTS = 2_000_000
+MAX_TREE_ELEMENTS = 2_000_000
 """A fault tree of 100,000 gates has about 900,000."""
 
 MAX_OPEN_XML_ELEMENTS = 100_000

@@ -62,7 +62,7 @@ TIME = "<system-mission-time/>"
 
 def loaded(content, path="tree.xml"):
     model = load(path, content)
-    assert not model.diagnostics
+    assert model.valid, model.diagnostics
     return model
 
 

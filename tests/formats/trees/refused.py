@@ -248,7 +248,7 @@ WRONG = {
 
 OVERSIZED = {
     "unpacked size": lambda: gzip.compress(b"<opsa-mef>" + b" " * limits.MAX_FILE_BYTES, 1),
-    "elements": lambda: tree("<a/>" * limits.MAX_XML_ELEMENTS),
+    "elements": lambda: tree("<a/>" * limits.MAX_TREE_ELEMENTS),
     "open elements": lambda: tree("<a>" * limits.MAX_OPEN_XML_ELEMENTS),
     "one tag": lambda: tree(event("a" * 60_000_000)),
     "one name": lambda: tree(event("a" * 1001)),

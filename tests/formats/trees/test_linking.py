@@ -24,7 +24,7 @@ from tests.formats.trees.building import (
 )
 
 GATES = tree(gate("top", formula("or", "a", "b")))
-DATA = tag("opsa-mef", tag("model-data", event("a", 0.1), event("b", expression("exponential", 0.01, TIME))))
+DATA = tag("opsa-mef", tag("model-data", event("a", 0.1), event("b", expression("exponential", 0.001, TIME))))
 
 
 @pytest.fixture
@@ -71,7 +71,9 @@ def test_gates_in_one_file_and_probabilities_in_another(model_of, order):
 
 
 def test_an_included_tree_brings_no_manifestation_and_no_case(model_of):
-    model = load(model_of('include "two.xml"\n', two=tree(gate("one", "a"), gate("two", "a"))))
+    model = load(
+        model_of('include "two.xml"\n', two=tree(gate("one", "a"), gate("two", "a"), event("a", 0.1)))
+    )
     assert (len(model.manifestations), len(model.cases), model.diagnostics) == (0, 0, ())
 
 
@@ -114,7 +116,7 @@ def test_mission_time_is_the_files_own_or_that_of_the_rest_of_its_tree(model_of,
     model = load(
         model_of(f'include "gates.xml" {gates}\ninclude "data.xml" {data}\n', gates=GATES, data=DATA)
     )
-    assert float(probabilities(model)["b"]) == pytest.approx(1 - math.exp(-0.01 * hours), rel=1e-11)
+    assert float(probabilities(model)["b"]) == pytest.approx(1 - math.exp(-0.001 * hours), rel=1e-11)
 
 
 def test_an_event_that_depends_on_mission_time_says_so():

@@ -19,7 +19,7 @@ from tests.formats.trees.building import (
     tree,
     use,
 )
-from tests.formats.trees.building import expression as E  # noqa: N812
+from tests.formats.trees.building import expression as E
 
 YEARLY, FIT, HOURLY, LIFE = use("yearly"), use("fit"), use("hourly"), use("life")
 PARAMETERS = (

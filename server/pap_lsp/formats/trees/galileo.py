@@ -69,7 +69,7 @@ def parse_galileo(text: str, budget: Budget) -> tuple[Element, list[SourceDiagno
             errors.append(rejection.diagnostic)
             if len(errors) > limits.MAX_ERRORS:
                 break
-    if not definitions and all(each.code == "syntax" for each in errors) and "toplevel" not in text.lower():
+    if not definitions and not re.search(r"(?i)toplevel|(?:prob|lambda)\s*=", text):
         message = 'This file is not a Galileo fault tree, which has lines such as toplevel "Top";'
         raise Rejected(message, FILE_START)
     root.source, root.tag, root.name, root.attributes = source, "opsa-mef", None, NO_ATTRIBUTES
@@ -83,8 +83,10 @@ def _statements(source: _GalileoText, budget: Budget) -> Iterator[list[_Token]]:
     for count, token in enumerate(_TOKEN.finditer(source.text)):
         if not count % 1000:
             budget.check()
-            if count >= limits.MAX_XML_ELEMENTS:
-                message = f"This file has more names and words than the limit of {limits.MAX_XML_ELEMENTS:,}."
+            if count >= limits.MAX_TREE_ELEMENTS:
+                message = (
+                    f"This file has more names and words than the limit of {limits.MAX_TREE_ELEMENTS:,}."
+                )
                 raise Rejected(message, FILE_START, code="limit")
         if token.lastgroup not in ("comment", "end"):
             tokens.append(token)

@@ -92,8 +92,8 @@ def _refuse_mixed_encodings(data: bytes) -> None:
 
 def parse_markup(text: str, budget: Budget) -> Markup:
     """Raises `Rejected` unless the text is well-formed XML with the root of an Open-PSA model."""
-    if text.count("<") - text.count("</") > limits.MAX_XML_ELEMENTS:
-        message = f"This file has more XML elements than the limit of {limits.MAX_XML_ELEMENTS:,}."
+    if text.count("<") - text.count("</") > limits.MAX_TREE_ELEMENTS:
+        message = f"This file has more XML elements than the limit of {limits.MAX_TREE_ELEMENTS:,}."
         raise Rejected(message, FILE_START, code="limit")
     return _TreeBuilder(_XmlText(text)).build(budget)
 

@@ -34,9 +34,10 @@ class Unit(NamedTuple):
     @property
     def is_yearly(self) -> bool:
         """Whether the number is in years, as declared or as converted from hours by hand."""
-        return _distance(self.size, self.factor * HOURS_IN_A_YEAR**self.power) < _SAME_FACTOR or (
-            _distance(self.size, HOURS_IN_A_YEAR**self.power) < _SAME_FACTOR and not self.is_converted_by_hand
-        )
+        year = HOURS_IN_A_YEAR**self.power
+        if _distance(self.size, year) < _SAME_FACTOR:
+            return _distance(self.factor, year) > _SAME_FACTOR
+        return _distance(self.size, self.factor * year) < _SAME_FACTOR
 
 
 UNITS = {
