@@ -126,6 +126,11 @@ class FaultModel:
         return tuple(rule for rule in self.rules if isinstance(rule, Observation))
 
     @property
+    def has_plain_rules(self) -> bool:
+        """Whether each rule is a bare formula."""
+        return self._rule_types <= {str, Compound}
+
+    @property
     def names_every_fault(self) -> bool:
         """Whether an explanation must be consistent with the absence of the faults that it leaves out."""
         return bool(self.observations) or self.has_uncertainty

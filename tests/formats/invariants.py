@@ -7,9 +7,10 @@ from pap_lsp.formats.pap.reader import parse_chunk
 from pap_lsp.formats.pap.tokens import tokenize
 from pap_lsp.formats.parsing import parse
 from pap_lsp.formats.reading import NotPlain
+from pap_lsp.model.dimacs import write_abd
 from pap_lsp.model.loader import Loader, load
 from pap_lsp.model.uses import uses_in
-from pap_lsp.model.writers import write_abd, write_pap
+from pap_lsp.model.writers import write_pap
 from pap_lsp.source.disk import Recording
 from pap_lsp.source.spans import apply_edits, split_lines
 from pap_solver import Budget

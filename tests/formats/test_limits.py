@@ -5,8 +5,8 @@ import pytest
 from pap_lsp.formats.notation import print_formula
 from pap_lsp.formats.pap.splitting import Parentheses
 from pap_lsp.formats.parsing import parse
+from pap_lsp.model.dimacs import write_abd
 from pap_lsp.model.loader import load
-from pap_lsp.model.writers import write_abd
 from pap_lsp.source import limits
 from tests.formats.oversized import OVERSIZED, counting, nested
 

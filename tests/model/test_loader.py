@@ -98,7 +98,7 @@ def test_expectations_find_hypotheses_by_name():
         for reference in model.expectations[0].references
     ]
     assert found == [(0,), (1,), (2,), (3,), ()]
-    assert (model.root.labelled("d").line, model.root.labelled("a")) == (2, None)
+    assert [[each.line for each in model.root.labelled(name)] for name in "da"] == [[2], []]
 
 
 def test_a_loader_follows_buffers_and_the_disk(write, tmp_path):

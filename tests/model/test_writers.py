@@ -3,8 +3,9 @@ from itertools import combinations
 from pysat.solvers import Minisat22
 
 from pap_lsp.formats.notation import print_cost, print_formula
+from pap_lsp.model.dimacs import write_abd
 from pap_lsp.model.loader import load
-from pap_lsp.model.writers import write_abd, write_pap
+from pap_lsp.model.writers import write_pap
 from tests.truth_tables import Table, random_problem
 
 

@@ -1,21 +1,14 @@
 """Reads `.abd` and `.wcnf`: weighted DIMACS clauses, and `m` lines of manifestations."""
 
 import re
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any, NamedTuple, TypeAlias
 
+from pap_lsp.formats.clauses import ClauseReader, PlainLine, check_clause_length
 from pap_lsp.formats.item_table import Column, ItemTable
 from pap_lsp.formats.notation import excerpt, read_cost
-from pap_lsp.formats.reading import (
-    LONGEST_PLAIN_LINE,
-    STEPS_BETWEEN_CHECKS,
-    Located,
-    Lookup,
-    NotPlain,
-    check_clause_length,
-    new_compound,
-)
+from pap_lsp.formats.reading import STEPS_BETWEEN_CHECKS, Located, Lookup, NotPlain, new_compound
 from pap_lsp.formats.statements import Kind, Occurrence, Parts
 from pap_lsp.source.diagnostics import Rejected, SourceDiagnostic
 from pap_lsp.source.limits import MAX_ERRORS
@@ -29,8 +22,6 @@ _WORD = re.compile(r"[^\s\ufeff]+")
 _LITERAL = re.compile(r"([-+]?)0*+([1-9][0-9]*+)")
 
 _Found: TypeAlias = tuple[Kind, Any, Parts]
-# Also a diagnostic, the span of a header, or the number of a line that starts between clauses.
-_Scanned: TypeAlias = _Found | SourceDiagnostic | Span | int
 
 
 def _literal(word: str) -> Formula:
@@ -40,91 +31,43 @@ def _literal(word: str) -> Formula:
     return new_compound(Compound, ("not", ("x" + number,), 0)) if sign == "-" else "x" + number
 
 
-def new_reader(lines: Sequence[str]) -> "AbdReader":
-    return AbdReader(lines)
+class AbdReader(ClauseReader[_Found | Span]):
+    """A header is found as its span."""
 
-
-class AbdReader:
     def __init__(self, lines: Sequence[str]) -> None:
-        is_weighted, top, _ = find_header(lines)
-        self.dialect: Hashable = ("abd", is_weighted, top)
-        self._is_weighted, self._top = is_weighted, top
+        super().__init__()
+        self._is_weighted, self._top, _ = find_header(lines)
+        self.dialect = "abd", self._is_weighted, self._top
         self._literal = Lookup(_literal).__getitem__
-        self._cost = Lookup(partial(_cost, top=top, span=FILE_START)).__getitem__
-        self._clauses: dict[str, Any] = {}
-        self.remembered = 0
+        self._cost = Lookup(partial(_cost, top=self._top, span=FILE_START)).__getitem__
 
-    def starts_afresh(self, lines: Sequence[str], line: int) -> bool:
+    def starts_chunk(self, lines: Sequence[str], line: int) -> bool:
         above = lines[line - 1]
         words = above.rsplit(maxsplit=2)
         ends_clause = len(words) > 1 and words[-1] == "0" and bool(_LITERAL.fullmatch(words[-2]))
         return ends_clause and not any(letter in above for letter in "cCpP%#/")
 
-    def read(self, lines: Sequence[str], start: int, stop: int, items: ItemTable, budget: Budget) -> None:
-        clauses, plain = self._clauses, self._plain
-        add_rule, add_line = items.rules.values.append, items.rules.lines.append
-        resume = start
-        for number in range(start, stop):
-            if number < resume:
-                continue
-            if number % STEPS_BETWEEN_CHECKS == 0:
-                budget.check()
-            line = lines[number]
-            if (value := clauses.get(line)) is None:
-                try:
-                    value = clauses[line] = plain(line)
-                except (NotPlain, Rejected):
-                    resume = self._read_slowly(lines, number, stop, items, budget)
-                    continue
-                self.remembered += len(line)
-            if isinstance(value, Assumable):
-                items.hypotheses.add(value, number)
-            else:
-                add_rule(value)
-                add_line(number)
-
-    def _plain(self, line: str) -> Formula | Assumable:
-        """The fast path, for a line that holds one whole clause."""
-        if len(line) > LONGEST_PLAIN_LINE or len(words := line.split()) < 2 or words.pop() != "0":
+    def _plain(self, line: str) -> PlainLine:
+        if len(words := line.split()) < 2 or words.pop() != "0":
             raise NotPlain
         cost = self._cost(words.pop(0)) if self._is_weighted else 1
         literals = tuple(map(self._literal, words))
         clause = literals[0] if len(literals) == 1 else new_compound(Compound, ("or", literals, 0))
-        return clause if cost is None else Assumable(clause, cost)
+        return (clause, ()) if cost is None else (None, (Assumable(clause, cost),))
 
-    def _read_slowly(
-        self, lines: Sequence[str], start: int, stop: int, items: ItemTable, budget: Budget
-    ) -> int:
-        """Read up to the first line end between clauses, and give the number of the next line."""
-        for found in self._scan(lines, start, stop, budget):
-            if isinstance(found, int):
-                return found
-            if isinstance(found, SourceDiagnostic):
-                items.add_diagnostic(found.placed("", -start), start, is_final=found.code == "limit")
-            elif isinstance(found, Span):
-                items.others.add(None, found.line)
-            else:
-                items.of_kind(found[0]).add(found[1], found[2].whole.line)
-        return stop
+    def _add(self, clause: _Found | Span, items: ItemTable) -> None:
+        if isinstance(clause, Span):
+            items.others.add(None, clause.line)
+        else:
+            items.of_kind(clause[0]).add(clause[1], clause[2].whole.line)
 
-    def _scan(self, lines: Sequence[str], start: int, stop: int, budget: Budget) -> Iterator[_Scanned]:
-        """An error costs its clause and the rest of its line."""
-        words: list[Occurrence] = []
-        for number in range(start, stop):
-            try:
-                yield from self._scan_line(lines[number], number, words, budget)
-            except Rejected as rejection:
-                words.clear()
-                yield rejection.diagnostic
-            if not words:
-                yield number + 1
-        if words:
-            yield _unfinished(words, " The file may be cut short.")
+    def _unfinished(self, words: Sequence[Occurrence], cause: str) -> SourceDiagnostic:
+        span = words[0].span.to(words[-1].span)
+        return SourceDiagnostic("syntax", f"This clause has no 0 at its end.{cause}", span)
 
     def _scan_line(
         self, line: str, number: int, words: list[Occurrence], budget: Budget
-    ) -> Iterator[_Scanned]:
-        """`words` are those of the clause that is still open."""
+    ) -> Iterator[_Found | Span | SourceDiagnostic]:
         for position, match in enumerate(_WORD.finditer(line)):
             if position % STEPS_BETWEEN_CHECKS == 0:
                 budget.check()
@@ -137,7 +80,7 @@ class AbdReader:
                 raise Rejected("In this format a comment starts with 'c'.", marker, fix)
             is_header = position == 0 and word[0] == "p"
             if words and (is_header or word in ("m", "h")):
-                yield _unfinished(words, "")
+                yield self._unfinished(words, "")
                 words.clear()
             if is_header:
                 yield span
@@ -181,21 +124,22 @@ class AbdReader:
     def label(self, items: ItemTable, kind: Kind, index: int) -> str | None:
         return f"h{index + 1}" if kind == "hypothesis" else None
 
-    def find_label(self, items: ItemTable, label: str) -> tuple[Kind, int] | None:
-        match = re.fullmatch(r"h([1-9][0-9]{0,17})", label)
-        return (
-            ("hypothesis", int(match[1]) - 1)
-            if match and int(match[1]) <= len(items.hypotheses.lines)
-            else None
-        )
+    def find_label(self, items: ItemTable, label: str) -> Iterator[tuple[Kind, int]]:
+        if (match := re.fullmatch(r"h([1-9][0-9]{0,17})", label)) and int(match[1]) <= len(
+            items.hypotheses.lines
+        ):
+            yield "hypothesis", int(match[1]) - 1
 
-    def locate(self, lines: Sequence[str], start: int, stop: int, items: ItemTable) -> Iterator[Located]:
-        for found in self._scan(lines, start, stop, Budget()):
-            if not isinstance(found, int | SourceDiagnostic | Span):
+    def locate(self, lines: Sequence[str], chunk: range, items: ItemTable) -> Iterator[Located]:
+        for found in self._clauses(lines, chunk):
+            if not isinstance(found, Span):
                 yield found[0], found[2].whole.line, found[2]
 
     def needle(self, atom: str) -> str:
         return atom[1:]
+
+
+new_reader = AbdReader
 
 
 def _cost(word: str, top: Cost | None, span: Span) -> Cost | None:
@@ -210,12 +154,6 @@ def _cost(word: str, top: Cost | None, span: Span) -> Cost | None:
             span,
         )
     return None if top is not None and weight >= top else weight
-
-
-def _unfinished(words: Sequence[Occurrence], cause: str) -> SourceDiagnostic:
-    return SourceDiagnostic(
-        "syntax", f"This clause has no 0 at its end.{cause}", words[0].span.to(words[-1].span)
-    )
 
 
 _HEADER = re.compile(r"(?ai:p (wcnf|cnf)) [0-9]+ 0*([0-9]{1,30})(?: (\S+))?")
@@ -264,17 +202,13 @@ def header_diagnostics(lines: Sequence[str], items: ItemTable) -> Iterator[tuple
             yield rejection.diagnostic, line
             continue
         if position or items.rules.between(0, line) or items.hypotheses.between(0, line):
-            yield (
-                SourceDiagnostic("syntax", "A file has one header, which comes before its clauses.", span),
-                line,
-            )
+            message = "A file has one header, which comes before its clauses."
+            yield SourceDiagnostic("syntax", message, span), line
         elif items.diagnostics.lines:
             continue
         elif header != find_header(lines):
-            yield (
-                SourceDiagnostic("syntax", "The header must come before this file's manifestations.", span),
-                line,
-            )
+            message = "The header must come before this file's manifestations."
+            yield SourceDiagnostic("syntax", message, span), line
         elif clauses < header.clauses:
             message = f"The header declares {header.clauses:,} clauses, but the file has {clauses:,}."
             yield SourceDiagnostic("truncated", f"{message} It may be cut short.", span), line

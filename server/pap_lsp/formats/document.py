@@ -1,10 +1,12 @@
-"""One version of one file, parsed."""
+"""One version of one file, parsed: what an editable document and an imported one both offer."""
 
 import heapq
+import os
+from abc import abstractmethod
 from bisect import bisect_left, bisect_right
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property, partial
 from itertools import chain
 from operator import attrgetter
@@ -13,7 +15,6 @@ from typing import NamedTuple, TypeVar
 from pap_lsp.formats.catalogue import Catalogue
 from pap_lsp.formats.item_table import ItemTable
 from pap_lsp.formats.notation import excerpt
-from pap_lsp.formats.reading import Locator, block_around
 from pap_lsp.formats.registry import FORMATS, Format
 from pap_lsp.formats.statements import (
     ALL_KINDS,
@@ -60,6 +61,43 @@ class Cell(NamedTuple):
         return f"{letters}{self.row}"
 
 
+class Location(NamedTuple):
+    """A place as people count it, from 1. In a table, its line and column are those of its cell."""
+
+    path: str
+    line: int
+    column: int
+    end_line: int
+    end_column: int
+    cell: Cell | None = None
+
+    @classmethod
+    def of(cls, path: str, span: Span, cell: Cell | None = None) -> "Location":
+        if cell:
+            return cls(path, cell.row, cell.column, cell.row, cell.column + 1, cell)
+        return cls(path, span.line + 1, span.column + 1, span.end_line + 1, span.end_column + 1)
+
+    @property
+    def sheet(self) -> str | None:
+        """Only a workbook has sheets. Its text is a rendering, so an editor cannot open it at this place."""
+        return self.cell.sheet if self.cell else None
+
+    @property
+    def words(self) -> str:
+        """As in "line 3", or "cell B7 of the sheet 'FMEA'"."""
+        if self.cell is None:
+            return f"line {self.line}"
+        return f"cell {self.cell.name}" + (
+            "" if self.sheet is None else f" of the sheet {excerpt(self.sheet)}"
+        )
+
+    @property
+    def with_file(self) -> str:
+        """As in "pump.pap:3", or "pump.csv, cell B7"."""
+        name = os.path.basename(self.path)
+        return f"{name}, {self.words}" if self.cell else f"{name}:{self.line}"
+
+
 class SettingsFix(NamedTuple):
     """Other settings for an `include` line, or for one more line below it."""
 
@@ -83,24 +121,56 @@ class Note(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Document(Contents):
-    """The statements written in a file, those of its cases and components too, without its includes.
-
-    `draft` is the item table before the reader finished it, from which the next version's is spliced. It is
-    None if reading stopped early.
-    """
+    """The statements written in a file, those of its cases and components too, without its includes."""
 
     path: str
     format: str
     text: str = field(repr=False)
     lines: Sequence[str] = field(repr=False)
     diagnostics: tuple[SourceDiagnostic, ...]
-    reader: Locator = field(repr=False)
     items: ItemTable = field(repr=False)
-    draft: ItemTable | None = field(repr=False)
+    _: KW_ONLY
     notes: tuple[Note, ...] = ()
     cells: Callable[[Span], Cell | None] | None = field(default=None, repr=False)
     catalogue: Catalogue | None = field(default=None, repr=False)
-    _located: dict[tuple[Kind, int], list[Parts]] = field(default_factory=dict, repr=False)
+
+    @abstractmethod
+    def parts(self, kind: Kind, index: int) -> Parts: ...
+
+    @abstractmethod
+    def uses(self, atom: str) -> Iterator[Statement]:
+        """The statements that hold the atom."""
+
+    @abstractmethod
+    def lines_naming(self, name: str, first_line: int = 0, as_part: bool = False) -> Iterator[int]:
+        """Every line that holds the name, and a few that only seem to.
+
+        With `as_part`, it may also stand between the dots of a longer name.
+        """
+
+    def label(self, kind: Kind, index: int) -> str | None:
+        return None
+
+    def labelled(self, label: str) -> Iterator[Statement]:
+        return iter(())
+
+    def block_at(self, line: int) -> Case | Component | None:
+        """The case or component whose braces take in this line."""
+        return None
+
+    def chunk_at(self, line: int) -> range:
+        """The lines around this one that no statement runs into or out of."""
+        return range(line, line + 1)
+
+    def chunks_of(self, lines: Iterable[int]) -> Iterator[range]:
+        """Those of ascending lines, each once."""
+        chunk = range(0)
+        for line in lines:
+            if line not in chunk:
+                yield (chunk := self.chunk_at(line))
+
+    def statements_in(self, chunk: range) -> Iterator[Statement]:
+        return self.statements(chunk.start, chunk.stop - 1)
 
     @property
     def traits(self) -> Format:
@@ -141,19 +211,14 @@ class Document(Contents):
     def components(self) -> tuple[Component, ...]:
         return tuple(block for block in self.blocks if isinstance(block, Component))
 
-    def block_at(self, line: int) -> Case | Component | None:
-        """The case or component whose braces take in this line."""
-        above = bisect_right(self.items.blocks.lines, line) if self.traits.is_native else 0
-        return self.blocks[above - 1] if above and line <= self.blocks[above - 1].span.end_line else None
-
     def cell_of(self, span: Span) -> Cell | None:
         return self.cells(span) if self.cells else None
 
+    def location(self, span: Span) -> Location:
+        return Location.of(self.path, span, self.cell_of(span))
+
     def where(self, span: Span) -> str:
-        """As in "line 3", or "cell B7 of the sheet 'FMEA'"."""
-        if (cell := self.cell_of(span)) is None:
-            return f"line {span.line + 1}"
-        return f"cell {cell.name}" + ("" if cell.sheet is None else f" of the sheet {excerpt(cell.sheet)}")
+        return self.location(span).words
 
     @property
     def labels(self) -> tuple[str, ...]:
@@ -167,7 +232,7 @@ class Document(Contents):
 
     def statement(self, kind: Kind, index: int) -> Statement:
         column = self.items.of_kind(kind)
-        label, locate = self.reader.label(self.items, kind, index), partial(self._locate, kind, index)
+        label, locate = self.label(kind, index), partial(self.parts, kind, index)
         line, value = column.lines[index], column.values[index]
         parameter = self._parameter(kind, index) if self.items.blocks.lines else None
         return Statement(kind, self.path, index, line, value, label, locate, None, parameter)
@@ -203,10 +268,6 @@ class Document(Contents):
                     return statement
         return None
 
-    def labelled(self, label: str) -> Statement | None:
-        found = self.reader.find_label(self.items, label)
-        return self.statement(*found) if found else None
-
     def _placed(self, wanted: type[_Placeable]) -> tuple[_Placeable, ...]:
         others = zip(self.items.others.values, self.items.others.lines, strict=True)
         return tuple(each.placed(self.path, line) for each, line in others if isinstance(each, wanted))
@@ -216,17 +277,6 @@ class Document(Contents):
         lines = self.items.of_kind(kind).lines
         above = bisect_left(lines, line)
         return range(bisect_left(lines, lines[above - 1]) if above else 0, bisect_right(lines, line))
-
-    def _locate(self, kind: Kind, index: int) -> Parts:
-        lines = self.items.of_kind(kind).lines
-        line = lines[index]
-        if (kind, line) not in self._located:
-            found: dict[tuple[Kind, int], list[Parts]] = {}
-            start, stop = block_around(self.reader, self.lines, line, line + 1)
-            for each_kind, each_line, parts in self.reader.locate(self.lines, start, stop, self.items):
-                found.setdefault((each_kind, each_line), []).append(parts)
-            self._located.update(found)
-        return self._located[kind, line][index - bisect_left(lines, line)]
 
 
 def capped(diagnostics: list[SourceDiagnostic]) -> tuple[SourceDiagnostic, ...]:

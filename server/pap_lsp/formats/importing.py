@@ -5,7 +5,11 @@ settings, and may raise `Rejected`. `link(files, budget)` takes an `Imported` fo
 that format, which may name each other's parts, and gives a `Document` for each.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import chain
 from operator import attrgetter
 from typing import Generic, NamedTuple, TypeVar
 
@@ -13,16 +17,16 @@ from pap_lsp.formats.catalogue import Catalogue
 from pap_lsp.formats.document import Cell, Document, Note, capped
 from pap_lsp.formats.document import SettingsFix as SettingsFix
 from pap_lsp.formats.item_table import ItemTable
-from pap_lsp.formats.reading import Located
-from pap_lsp.formats.statements import KINDS, Case, Entry, ImportSettings, Kind, Parts
+from pap_lsp.formats.statements import KINDS, Case, Entry, ImportSettings, Kind, Parts, Statement, formula_of
 from pap_lsp.formats.weights import Measure
 from pap_lsp.source.diagnostics import SourceDiagnostic
 from pap_lsp.source.spans import Span, split_lines
 from pap_solver.fault_model import Assumable, Observation, UncertainRule
-from pap_solver.formula import Formula
+from pap_solver.formula import Formula, atoms_of
 from pap_solver.problem import Cost
 
 Parsed = TypeVar("Parsed")
+_TELLING_FIRST: tuple[Kind, ...] = ("hypothesis", "manifestation", "rule")
 
 
 class Imported(NamedTuple, Generic[Parsed]):
@@ -38,8 +42,40 @@ class _Entry(NamedTuple):
     line: int
     value: Entry
     locate: Callable[[], Parts]
-    label: str | None
     case: str | None
+
+
+@dataclass(frozen=True, eq=False)
+class ImportedDocument(Document):
+    """A tree or table. It does not spell its names out, and changes rarely, so its atoms are listed once."""
+
+    entries: Mapping[Kind, Sequence[_Entry]] = field(repr=False)
+
+    @cached_property
+    def holders(self) -> Mapping[str, Sequence[int]]:
+        """Each atom, with a number for each statement that holds it. Those that tell most come first."""
+        holders: dict[str, list[int]] = defaultdict(list)
+        values = chain.from_iterable(self.items.of_kind(kind).values for kind in _TELLING_FIRST)
+        for number, value in enumerate(values):
+            for atom in atoms_of(formula_of(value)):
+                holders[atom].append(number)
+        return dict(holders)
+
+    def parts(self, kind: Kind, index: int) -> Parts:
+        return self.entries[kind][index].locate()
+
+    def uses(self, atom: str, as_part: bool = False) -> Iterator[Statement]:
+        """Rules come last."""
+        atoms = [each for each in self.holders if atom in each and "." in each] if as_part else [atom]
+        for number in dict.fromkeys(chain.from_iterable(self.holders.get(each, ()) for each in atoms)):
+            for kind in _TELLING_FIRST:
+                if number < len(self.entries[kind]):
+                    yield self.statement(kind, number)
+                    break
+                number -= len(self.entries[kind])
+
+    def lines_naming(self, name: str, first_line: int = 0, as_part: bool = False) -> Iterator[int]:
+        return iter(sorted({each.line for each in self.uses(name, as_part) if each.line >= first_line}))
 
 
 class DocumentBuilder:
@@ -67,7 +103,6 @@ class DocumentBuilder:
         is_basic_event: bool = False,
         is_observed: bool = False,
         rarity: int = 0,
-        label: str | None = None,
         case: str | None = None,
     ) -> None:
         """`locate` is called only when the spans are needed. A manifestation may be a `case` of its own.
@@ -85,7 +120,7 @@ class DocumentBuilder:
             value = UncertainRule(formula, probability)
         elif is_observed:
             value = Observation(formula)
-        self._entries[kind].append(_Entry(line, value, locate, label, case))
+        self._entries[kind].append(_Entry(line, value, locate, case))
 
     def report(self, diagnostic: SourceDiagnostic) -> None:
         self.diagnostics.append(diagnostic.placed(self._path, 0))
@@ -110,7 +145,7 @@ class DocumentBuilder:
         """Warn that the file could be understood in another way, which would change the answer."""
         self._notes.append(Note(span, message, True, settings, tuple(fixes)))
 
-    def build(self) -> Document:
+    def build(self) -> ImportedDocument:
         items = ItemTable.empty()
         for kind, entries in self._entries.items():
             entries.sort(key=attrgetter("line"))
@@ -122,43 +157,15 @@ class DocumentBuilder:
                 items.blocks.add(
                     Case(entry.case, "", parts.whole, parts.formula, parts.doc, index), entry.line
                 )
-        lines, reader = split_lines(self._text), _Finished(self._entries)
-        return Document(
+        return ImportedDocument(
             self._path,
             self._format,
             self._text,
-            lines,
+            split_lines(self._text),
             capped(self.diagnostics),
-            reader,
             items,
-            None,
-            tuple(self._notes),
-            self._cell_of,
-            self.catalogue,
+            self._entries,
+            notes=tuple(self._notes),
+            cells=self._cell_of,
+            catalogue=self.catalogue,
         )
-
-
-class _Finished(NamedTuple):
-    """A `Locator` for statements that were all found at once."""
-
-    entries: dict[Kind, list[_Entry]]
-
-    def starts_afresh(self, lines: Sequence[str], line: int) -> bool:
-        return True
-
-    def label(self, items: ItemTable, kind: Kind, index: int) -> str | None:
-        return self.entries[kind][index].label
-
-    def find_label(self, items: ItemTable, label: str) -> tuple[Kind, int] | None:
-        found = (
-            (kind, at) for kind in KINDS for at, each in enumerate(self.entries[kind]) if each.label == label
-        )
-        return next(found, None)
-
-    def locate(self, lines: Sequence[str], start: int, stop: int, items: ItemTable) -> Iterator[Located]:
-        for kind, entries in self.entries.items():
-            for at in items.of_kind(kind).between(start, stop):
-                yield kind, entries[at].line, entries[at].locate()
-
-    def needle(self, atom: str) -> None:
-        return None

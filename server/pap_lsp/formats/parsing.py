@@ -10,15 +10,17 @@ from itertools import chain
 from typing import NamedTuple, cast
 
 from pap_lsp.formats.document import Document, capped
-from pap_lsp.formats.importing import Imported
+from pap_lsp.formats.editable import EditableDocument
+from pap_lsp.formats.foreign import foreign_text
+from pap_lsp.formats.importing import DocumentBuilder, Imported
 from pap_lsp.formats.item_table import ItemTable, StopReading
-from pap_lsp.formats.pap.reader import PapReader, chunks
+from pap_lsp.formats.pap.reader import PapReader, split_chunks
 from pap_lsp.formats.pap.tokens import scan
-from pap_lsp.formats.reading import Reader, reread
+from pap_lsp.formats.reading import Reader
 from pap_lsp.formats.registry import FORMATS, format_by_signature, format_of, guess_format
 from pap_lsp.source import limits
 from pap_lsp.source.archives import too_large
-from pap_lsp.source.decoding import Undecodable, decode, legacy_diagnostic
+from pap_lsp.source.decoding import decode, legacy_diagnostic
 from pap_lsp.source.diagnostics import Rejected, SourceDiagnostic
 from pap_lsp.source.spans import FILE_START, Edit, Fix, Span, split_lines
 from pap_solver.budget import Budget
@@ -30,11 +32,12 @@ _MANY_NEW_OBJECTS = 20_000
 class Parser:
     """Parses one version of a file after another. An interrupted parse still speeds up the next."""
 
-    def __init__(self, previous: Document | None = None) -> None:
+    def __init__(self, previous: EditableDocument | None = None) -> None:
         self._previous = previous
-        self._reader = cast(Reader, previous.reader) if previous and previous.draft else None
+        self._reader = previous.reader if previous and previous.draft else None
 
-    def parse(self, text: str, path: str, format: str | None, budget: Budget) -> Document:
+    def parse(self, text: str, path: str, format: str | None, budget: Budget) -> EditableDocument:
+        is_named = bool(format or format_of(path))
         format = format or format_of(path) or guess_format(text)
         previous = self._previous
         if (
@@ -44,7 +47,7 @@ class Parser:
         ):
             return previous
         if diagnostic := _size_diagnostic(text):
-            return unreadable(path, format, diagnostic)
+            return _unreadable(path, format, diagnostic)
         budget.check()
         lines = split_lines(text)
         reader = self._reader_for(format, lines, len(text))
@@ -56,8 +59,12 @@ class Parser:
             diagnostics.append(
                 SourceDiagnostic("truncated", "This file is empty. It may be cut short.", FILE_START, path)
             )
+        if diagnostics and (foreign := foreign_text(text, path, is_named, finished)):
+            return _unreadable(path, format, foreign, text)
         draft = items if is_whole else None
-        self._previous = Document(path, format, text, lines, capped(diagnostics), reader, finished, draft)
+        self._previous = EditableDocument(
+            path, format, text, lines, capped(diagnostics), finished, reader, draft
+        )
         return self._previous
 
     def _reader_for(self, format: str, lines: Sequence[str], size: int) -> Reader:
@@ -76,14 +83,14 @@ class Parser:
     def _read(self, reader: Reader, lines: Sequence[str], budget: Budget) -> tuple[ItemTable, bool]:
         """The item table, and whether it covers every line."""
         previous = self._previous
-        if previous and previous.draft and cast(Reader, previous.reader).dialect == reader.dialect:
+        if previous and previous.draft and previous.reader.dialect == reader.dialect:
             with suppress(StopReading):
-                items = reread(reader, previous.lines, previous.draft, lines, budget)
+                items = reader.reread(previous.lines, previous.draft, lines, budget)
                 if len(items.diagnostics.lines) <= limits.MAX_ERRORS:
                     return items, True
         items = ItemTable.empty()
         try:
-            reader.read(lines, 0, len(lines), items, budget)
+            reader.read(lines, range(len(lines)), items, budget)
         except StopReading:
             return items, False
         return items, True
@@ -93,17 +100,19 @@ def parse(
     text: str,
     path: str = "",
     format: str | None = None,
-    previous: Document | None = None,
+    previous: EditableDocument | None = None,
     budget: Budget | None = None,
-) -> Document:
+) -> EditableDocument:
     """One file, without its includes. With `previous`, only what differs from that version is read."""
     return Parser(previous).parse(text, path, format, budget or Budget())
 
 
-def unreadable(path: str, format: str, diagnostic: SourceDiagnostic, text: str = "") -> Document:
+def _unreadable(path: str, format: str, diagnostic: SourceDiagnostic, text: str = "") -> EditableDocument:
     """A document with this diagnostic and no statements."""
     diagnostics = (diagnostic.placed(path, 0),)
-    return Document(path, format, text, split_lines(text), diagnostics, PapReader(), ItemTable.empty(), None)
+    return EditableDocument(
+        path, format, text, split_lines(text), diagnostics, ItemTable.empty(), PapReader(), None
+    )
 
 
 def _placed_diagnostics(items: ItemTable, path: str, lines: Sequence[str]) -> list[SourceDiagnostic]:
@@ -183,12 +192,16 @@ class Source:
         try:
             decoded = decode(data, path, budget)
         except Rejected as rejection:
-            text = rejection.text if isinstance(rejection, Undecodable) else ""
-            return unreadable(path, format or "pap", rejection.diagnostic, text)
+            return _unreadable(path, format or "pap", rejection.diagnostic, rejection.text)
         document = self._parser.parse(decoded.text, path, format, budget)
-        if decoded.is_legacy and (
-            diagnostic := legacy_diagnostic(
-                document.lines, decoded.encoding, partial(_without_comment, document), budget
+        is_foreign = any(each.code == "unsupported" for each in document.diagnostics)
+        if (
+            decoded.is_legacy
+            and not is_foreign
+            and (
+                diagnostic := legacy_diagnostic(
+                    document.lines, decoded.encoding, partial(_without_comment, document), budget
+                )
             )
         ):
             return replace(document, diagnostics=(diagnostic.placed(path, 0),), draft=None)
@@ -200,7 +213,9 @@ def _import(content: str | bytes, path: str, format: str, budget: Budget) -> Doc
         with collector_paused():
             return Unlinked(format, FORMATS[format].load().read(content, path, budget))
     except Rejected as rejection:
-        return unreadable(path, format, rejection.diagnostic, getattr(rejection, "text", ""))
+        builder = DocumentBuilder(path, format, rejection.text)
+        builder.report(rejection.diagnostic)
+        return builder.build()
 
 
 def _without_comment(document: Document, line: str) -> str:
@@ -222,7 +237,7 @@ class IncludesOnly(Source):
         lines = split_lines(text if FORMATS[format or guess_format(text)].is_native else "")
         kept = (
             lines[start:stop]
-            for start, stop in chunks(lines, 0, len(lines))
+            for start, stop in split_chunks(lines, 0, len(lines))
             if "include" in lines[start].lower()
         )
         return parse("\n".join(chain.from_iterable(kept)), path, "pap", budget=budget)

@@ -11,6 +11,8 @@ from weakref import WeakKeyDictionary
 
 from pap_lsp.analysis.wording import shortened
 from pap_lsp.formats.document import Document
+from pap_lsp.formats.editable import EditableDocument
+from pap_lsp.formats.importing import ImportedDocument
 from pap_lsp.formats.notation import print_formula, print_name, quote
 from pap_lsp.formats.parsing import Source, Unlinked
 from pap_lsp.formats.registry import FORMATS, format_of
@@ -22,7 +24,7 @@ from pap_lsp.ide.slots import Slot, arguments_before, parameter_named, slot_at
 from pap_lsp.model.mentions import mentions_on
 from pap_lsp.model.model import Model
 from pap_lsp.model.names import Block, Symbol, owner_of
-from pap_lsp.model.uses import blocks_of, imported_atoms, lines_holding, loosely, statements_in
+from pap_lsp.model.uses import loosely
 from pap_lsp.source.disk import Disk, stamp
 from pap_lsp.source.spans import Edit, Span
 from pap_solver import Budget
@@ -161,7 +163,7 @@ def _atoms(cursor: Cursor, slot: Slot, budget: Budget) -> Iterator[Offer]:
             kind = detail = "parameter" if symbol.space == "parameter" else role_of(scopes, symbol)
         if file.traits.is_native:
             yield Offer(kind, name, print_name(name), detail)
-        elif file.reader.needle(name) == name:
+        elif isinstance(file, EditableDocument) and file.reader.needle(name) == name:
             # A format that numbers its atoms has no names to complete.
             yield Offer(kind, name, name, detail)
 
@@ -174,18 +176,18 @@ def _written(cursor: Cursor, slot: Slot, block: Block, is_outside: bool, budget:
         lines: Iterable[int]
         if isinstance(block, Component):
             lines = range(block.span.line, block.span.end_line + 1) if file.path == block.path else ()
-        elif file.traits.is_imported:
+        elif not isinstance(file, EditableDocument):
             continue
         else:
             longest = max(slot.typed.split(), key=len, default="")
-            lines = range(len(file.lines)) if _is_small(model) else lines_holding(file, longest)
+            lines = range(len(file.lines)) if _is_small(model) else file.lines_holding(longest)
             lines = (line for line in lines if owner_of(file.block_at(line)) is None)
         lines, is_here = islice(lines, _MOST_LINES), file is model.root
         if not file.traits.is_native:
-            for run in blocks_of(file, lines):
+            for run in file.chunks_of(lines):
                 typed = slot.typed if is_here and slot.span.line in run else None
                 yield from (
-                    a for each in statements_in(file, run) for a in atoms_of(each.formula) if a != typed
+                    a for each in file.statements_in(run) for a in atoms_of(each.formula) if a != typed
                 )
             continue
         for mention in mentions_on(file, lines, cursor.scopes):
@@ -206,7 +208,7 @@ def _in_imports(model: Model, slot: Slot) -> dict[str, int]:
     typed = slot.typed.lower()
     for file in model.documents.values():
         for tier, (names, lowered) in zip(
-            _IMPORTED_TIERS, _names_by_tier(file) if file.traits.is_imported else (), strict=False
+            _IMPORTED_TIERS, _names_by_tier(file) if isinstance(file, ImportedDocument) else (), strict=False
         ):
             matching = (
                 filter(_matcher(slot), names)
@@ -226,12 +228,12 @@ def _holding(names: list[str], lowered: list[str], typed: str) -> Iterator[str]:
     return chain(islice(starting, _MOST_LINES), names[:_MOST_LINES])
 
 
-def _names_by_tier(file: Document) -> list[tuple[list[str], list[str]]]:
+def _names_by_tier(file: ImportedDocument) -> list[tuple[list[str], list[str]]]:
     """Each list of names, and the same in lower case."""
     if file not in _imported:
         faults, tops = formulas_of(file, "hypothesis"), formulas_of(file, "manifestation")
         tiers: tuple[list[str], ...] = ([], [], [])
-        for atom, holders in imported_atoms(file).items():
+        for atom, holders in file.holders.items():
             is_top = atom in tops or (not file.cells and len(holders) == 1)
             tiers[2 if atom in faults else 0 if is_top else 1].append(atom)
         _imported[file] = [(names, list(map(str.lower, names))) for names in tiers]

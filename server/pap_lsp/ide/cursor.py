@@ -42,5 +42,4 @@ class Cursor:
 
 def is_in_workbook(file: Document, span: Span = FILE_START) -> bool:
     """A workbook's text is only a rendering of it, so an editor cannot open it at that place."""
-    cell = file.cell_of(span)
-    return cell is not None and cell.sheet is not None
+    return file.location(span).sheet is not None

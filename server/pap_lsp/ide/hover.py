@@ -19,7 +19,7 @@ from pap_lsp.ide.verdict import file_name
 from pap_lsp.model.flow import atom_of
 from pap_lsp.model.mentions import Mention
 from pap_lsp.model.model import Model
-from pap_lsp.model.uses import block_at, expansions_of, statements_in
+from pap_lsp.model.uses import expansions_of
 from pap_lsp.source.disk import Disk
 from pap_lsp.source.escaping import code_block, printable
 from pap_lsp.source.spans import Span
@@ -104,7 +104,7 @@ def _statement_near(cursor: Cursor) -> Statement | None:
     file = cursor.file
     if not file.traits.is_native:
         return file.statement_at(cursor.line, cursor.column)
-    statements = statements_in(file, block_at(file, cursor.line))
+    statements = file.statements_in(file.chunk_at(cursor.line))
     first = next(statements, None)
     modes = () if first is None or _is_huge(first) else statements
     return next((mode for mode in modes if mode.span.touches(cursor.line, cursor.column)), first)
@@ -239,7 +239,7 @@ class _Writer:
             role += f", in the case {self.style.words(quoted(case.name))}"
         span = atom_span(statement, atom) if file.cells and atom is not None else None
         if span and is_in_workbook(file, span):
-            yield f"{role} · {self.style.words(f'{file_name(file.path)}, {file.where(span)}')}"
+            yield f"{role} · {self.style.words(file.location(span).with_file)}"
             row = " | ".join(filter(None, file.lines[span.line].split("\t")))
             yield from self.quotation(shortened(row, _LONGEST_TITLE))
         else:

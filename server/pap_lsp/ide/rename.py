@@ -71,7 +71,7 @@ def edits_to_rename(cursor: Cursor, workspace: Project, typed: str) -> dict[Docu
 def _check_editable(mention: Mention) -> None:
     file, shown = mention.file, file_name(mention.file.path)
     if file.traits.is_imported:
-        cause = f"it comes from {shown}, {file.where(mention.span)}. Change it there"
+        cause = f"it comes from {shown}, {file.location(mention.span).words}. Change it there"
     elif not file.traits.is_native:
         cause = f"it is used in {shown}, and only .pap files can be edited this way"
     elif file.path.lower().endswith(ARCHIVE_SUFFIXES):
@@ -148,9 +148,4 @@ def _spelling(mention: Mention, new: Symbol) -> str:
 
 
 def _place(mention: Mention) -> str:
-    file, span = mention.file, mention.span
-    return (
-        f"{file_name(file.path)}, {file.where(span)}"
-        if file.cells
-        else f"{file_name(file.path)}:{span.line + 1}"
-    )
+    return mention.file.location(mention.span).with_file

@@ -3,25 +3,18 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import compress, islice, repeat, takewhile
-from operator import contains
+from operator import attrgetter, contains
 from typing import Literal, TypeAlias
 from weakref import WeakKeyDictionary
 
 from pap_lsp.formats.document import Document
-from pap_lsp.formats.statements import KINDS, Component, Kind, Statement
+from pap_lsp.formats.editable import EditableDocument
+from pap_lsp.formats.importing import ImportedDocument
+from pap_lsp.formats.statements import KINDS, Component, Kind, Statement, formula_of
 from pap_lsp.model.flow import atom_of, concludes
 from pap_lsp.model.model import Model
 from pap_lsp.model.names import Block, Scopes, Symbol, sees
-from pap_lsp.model.uses import (
-    blocks_of,
-    expansions_of,
-    imported_atoms,
-    imported_uses,
-    lines_naming,
-    statements_in,
-    tokens_of,
-    written_formulas,
-)
+from pap_lsp.model.uses import expansions_of, tokens_of
 from pap_solver.formula import Formula, atoms_of, not_
 
 Role: TypeAlias = Literal["hypothesis", "manifestation", "symptom", "event", "atom"]
@@ -78,7 +71,7 @@ def usage_of(model: Model, scopes: Scopes, atom: str, viewer: Block) -> Usage:
             if sees(viewer, each.block)
         }
     for file in model.documents.values():
-        if file.traits.is_imported:
+        if not isinstance(file, EditableDocument):
             _add_bounded(usage, _in_import(model, file, atom, viewer), atom)
             continue
         lines = list(islice(_lines_in_sight(model, file, atom, viewer), allowance + 1))
@@ -88,12 +81,12 @@ def usage_of(model: Model, scopes: Scopes, atom: str, viewer: Block) -> Usage:
                 {*lines, *(n for n in _telling_lines(file, atom) if _is_in_sight(model, file, n, viewer))}
             )
         allowance = max(allowance - len(lines), 0)
-        for block in blocks_of(file, lines):
-            for statement in statements_in(file, block):
+        for chunk in file.chunks_of(lines):
+            for statement in file.statements_in(chunk):
                 if atom in atoms_of(statement.formula):
                     usage.add(statement, atom)
-            if name := _instance_on(file, block.start):
-                made_at[file.path, block.start] = name
+            if name := _instance_on(file, chunk.start):
+                made_at[file.path, chunk.start] = name
     for place, name in islice(made_at.items(), _MOST_READ):
         if expansion := expansions_of(model.whole or model).get(place):
             _add_bounded(usage, expansion.holding(atom), atom)
@@ -112,7 +105,7 @@ def role_of(scopes: Scopes, symbol: Symbol) -> Role:
         if any(each in formulas_of(file, role, symbol.owner) for file in files for each in literals):
             return role
     for file in scopes.files:
-        if file.traits.is_imported and symbol.owner is None and symbol.name in imported_atoms(file):
+        if isinstance(file, ImportedDocument) and symbol.owner is None and symbol.name in file.holders:
             return "symptom" if file.cells else "event"
     return "atom"
 
@@ -125,10 +118,12 @@ def formulas_of(file: Document, kind: Kind, owner: str | None = None) -> Mapping
         runs = list(map(range, edges, [*edges[1:], len(file.lines)]))
         inside = [run for run, each in zip(runs[1::2], file.components, strict=True) if each.name == owner]
         column, lines = file.items.of_kind(kind), dict[Formula, int]()
+        # Hypotheses are read after each edit, and a call for each would triple the time.
+        formula = attrgetter("formula") if kind == "hypothesis" else formula_of
         for run in runs[::2] if owner is None else inside:
             found = column.between(run.start, run.stop)
             indices = slice(found.start, found.stop)
-            lines.update(zip(written_formulas(file, kind, indices), column.lines[indices], strict=True))
+            lines.update(zip(map(formula, column.values[indices]), column.lines[indices], strict=True))
         known[kind, owner] = lines
     return known[kind, owner]
 
@@ -142,15 +137,13 @@ def _add_bounded(usage: Usage, statements: Iterator[Statement], atom: str) -> No
 def _in_import(model: Model, file: Document, atom: str, viewer: Block) -> Iterator[Statement]:
     """A tree's top gate is a manifestation only where nothing includes it."""
     if not isinstance(viewer, Component):
-        yield from (
-            each for each in imported_uses(file, atom) if each.kind != "manifestation" or file is model.root
-        )
+        yield from (each for each in file.uses(atom) if each.kind != "manifestation" or file is model.root)
 
 
 def _lines_in_sight(model: Model, file: Document, atom: str, viewer: Block) -> Iterator[int]:
     if not isinstance(viewer, Component):
-        return (line for line in lines_naming(file, atom) if _is_in_sight(model, file, line, viewer))
-    lines = lines_naming(file, atom, first_line=viewer.span.line) if file.path == viewer.path else ()
+        return (line for line in file.lines_naming(atom) if _is_in_sight(model, file, line, viewer))
+    lines = file.lines_naming(atom, first_line=viewer.span.line) if file.path == viewer.path else ()
     return takewhile(viewer.span.end_line.__ge__, lines)
 
 
@@ -161,12 +154,12 @@ def _is_in_sight(model: Model, file: Document, line: int, viewer: Block) -> bool
 
 
 def _instance_on(file: Document, line: int) -> str | None:
-    if not file.traits.is_native or file.items.others.on(line) is None:
+    if file.items.others.on(line) is None:
         return None
     return next((token.value for token in tokens_of(file.lines[line]) if token.kind == "instance"), None)
 
 
-def _telling_lines(file: Document, atom: str) -> Iterator[int]:
+def _telling_lines(file: EditableDocument, atom: str) -> Iterator[int]:
     """For an atom that is used too often to read every use: the lines most likely to give its role."""
     needle = file.reader.needle(atom)
     for role in _ROLES:
@@ -175,4 +168,4 @@ def _telling_lines(file: Document, atom: str) -> Iterator[int]:
         holding = map(contains, map(file.lines.__getitem__, column.lines), repeat(needle))
         yield from islice(compress(column.lines, holding), _MOST_READ // 10)
     for lead in ("-> ", "rule "):
-        yield from islice(lines_naming(file, atom, after=lead), _MOST_READ // 10)
+        yield from islice(file.lines_naming(atom, after=lead), _MOST_READ // 10)

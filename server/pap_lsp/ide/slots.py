@@ -19,7 +19,7 @@ from pap_lsp.formats.statements import Component
 from pap_lsp.formats.weights import MEASURES
 from pap_lsp.model.mentions import split_at_commas
 from pap_lsp.model.names import Block
-from pap_lsp.model.uses import block_at, code_tokens, tokens_of
+from pap_lsp.model.uses import code_tokens, tokens_of
 from pap_lsp.source.spans import Span
 
 Wanted: TypeAlias = Literal["atom", "argument", "hypothesis", "component", "weight", "path", "setting"] | None
@@ -81,7 +81,7 @@ def statement_before(file: Document, line: int, column: int) -> list[Token]:
         last = tokens[-1]
         return last.line < next_line and depth <= 0 and not (last.is_binary or last.is_symbol(","))
 
-    for token in code_tokens(file, range(block_at(file, line).start, line + 1)):
+    for token in code_tokens(file, range(file.chunk_at(line).start, line + 1)):
         if (token.line, token.column) >= (line, column):
             break
         if not tokens or (is_over(token.line) and not token.is_binary):

@@ -5,18 +5,11 @@ from itertools import accumulate, pairwise
 from typing import NamedTuple, TypeAlias
 
 from pap_lsp.formats.document import Document
+from pap_lsp.formats.importing import ImportedDocument
 from pap_lsp.formats.pap.tokens import Token
 from pap_lsp.formats.statements import Occurrence, Statement
 from pap_lsp.model.names import Block, Reading, Scopes, Symbol, owner_of
-from pap_lsp.model.uses import (
-    block_at,
-    blocks_of,
-    code_tokens,
-    imported_uses,
-    lines_naming,
-    statements_in,
-    tokens_of,
-)
+from pap_lsp.model.uses import code_tokens, tokens_of
 from pap_lsp.source.spans import Span
 
 _Sieve: TypeAlias = Callable[[str, int, str], bool]
@@ -78,11 +71,11 @@ def mentions_of(
 ) -> Iterator[Mention]:
     """The symbol's mentions in source order, perhaps only on these lines."""
     if symbol.space == "label" and not file.traits.is_native:
-        if symbol.owner is None and (statement := file.labelled(symbol.name)):
+        for statement in file.labelled(symbol.name) if symbol.owner is None else ():
             name = Occurrence(symbol.name, statement.name_span)
             yield Mention(file, name.span, name, (symbol,), 0, statement.kind)
         return
-    if file.traits.is_imported and lines is None:
+    if isinstance(file, ImportedDocument) and lines is None:
         found = _in_import(file, symbol, scopes)
     else:
         lines = lines_mentioning(file, symbol) if lines is None else lines
@@ -104,13 +97,13 @@ def mentions_on(
     """The names that matter on these ascending lines, and perhaps others of their statements."""
     if file.traits.is_native:
         return _in_pap(file, lines, scopes, matters)
-    blocks = blocks_of(file, lines)
-    return (each for block in blocks for each in _in_statements(file, statements_in(file, block), scopes))
+    chunks = map(file.statements_in, file.chunks_of(lines))
+    return (each for statements in chunks for each in _in_statements(file, statements, scopes))
 
 
 def lines_mentioning(file: Document, symbol: Symbol, first_line: int = 0) -> Iterator[int]:
     """Every line that mentions the symbol, and some that only seem to."""
-    return lines_naming(file, symbol.name, first_line=first_line, as_part=_may_be_part(symbol))
+    return file.lines_naming(symbol.name, first_line, _may_be_part(symbol))
 
 
 def _may_be_part(symbol: Symbol) -> bool:
@@ -121,7 +114,7 @@ def _in_pap(file: Document, lines: Iterable[int], scopes: Scopes, matters: _Siev
     statement, keyword = range(0), ""
     for line in lines:
         if line not in statement:
-            statement = block_at(file, line)
+            statement = file.chunk_at(line)
             head = tokens_of(file.lines[statement.start])
             keyword = head[0].value if head and head[0].kind == "keyword" else ""
             if keyword == "expect":
@@ -174,10 +167,10 @@ def split_at_commas(tokens: Iterable[Token]) -> list[list[Token]]:
     return items
 
 
-def _in_import(file: Document, symbol: Symbol, scopes: Scopes) -> Iterator[Mention]:
+def _in_import(file: ImportedDocument, symbol: Symbol, scopes: Scopes) -> Iterator[Mention]:
     """A cell or an element may give several statements, and counts once."""
     seen: set[Span] = set()
-    for statement in imported_uses(file, symbol.name, _may_be_part(symbol)):
+    for statement in file.uses(symbol.name, _may_be_part(symbol)):
         for mention in _in_statements(file, [statement], scopes):
             if mention.symbol == symbol and mention.span not in seen:
                 seen.add(mention.span)

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from functools import cached_property
-from itertools import compress, islice
+from itertools import islice
 from typing import Literal, NamedTuple, TypeAlias
 from weakref import WeakKeyDictionary
 
@@ -111,7 +111,7 @@ class Scopes:
         """The sound statements that have this label."""
         for label, viewer, files in self._spellings(reading, block):
             for file in files:
-                yield from (each for each in _labelled(file, label) if sees(viewer, file.block_at(each.line)))
+                yield from (each for each in file.labelled(label) if sees(viewer, file.block_at(each.line)))
 
     def _read(self, symbol: Symbol, block: Block, depth: int) -> Iterator[Reading]:
         (space, name, owner), dot = symbol, len(symbol.name)
@@ -145,14 +145,6 @@ class Scopes:
             for line in broken_lines(file)
             if sees(viewer, file.block_at(line))
         )
-
-
-def _labelled(file: Document, label: str) -> Iterator[Statement]:
-    if not (file.blocks and file.traits.is_native):
-        return filter(None, [file.labelled(label)])
-    labels = file.items.labels
-    lines = compress(labels.lines, map(label.__eq__, labels.values))
-    return (statement for line in lines for statement in file.statements(line, line))
 
 
 def _instances_in(file: Document) -> dict[str, list[tuple[int, str | None]]]:

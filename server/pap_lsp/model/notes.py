@@ -27,7 +27,7 @@ def _on_include(own: SourceDiagnostic, note: Note, include: Include, model: Mode
     fixes = tuple(_fix(each, include, model.documents[include.path]) for each in note.fixes)
     moved = own._replace(related=(Related(own.path, own.span, own.message),), is_echo=own.is_note)
     if note.is_doubt:
-        place = model.documents[own.path].where(own.span)
+        place = model.documents[own.path].location(own.span).words
         moved = moved._replace(message=f"In {quoted(include.target)}, {place}: {own.message}")
     elif include.path != model.root.path:
         include, fixes = model.included_by[include.path], ()

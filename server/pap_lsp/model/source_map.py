@@ -52,8 +52,7 @@ class Stretch(NamedTuple):
         return self.document.items.of_kind(kind).values[self.indices[kind].start : self.indices[kind].stop]
 
     def labels(self, kind: Kind) -> Iterable[str | None]:
-        document = self.document
-        return (document.reader.label(document.items, kind, index) for index in self.indices[kind])
+        return (self.document.label(kind, index) for index in self.indices[kind])
 
     def written_labels(self) -> Sequence[str]:
         labels = self.document.items.labels

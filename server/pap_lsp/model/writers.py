@@ -17,7 +17,6 @@ from pap_lsp.formats.notation import (
 )
 from pap_lsp.formats.pap.tokens import doc_comment
 from pap_lsp.formats.statements import ALL_KINDS, Component, Expectation, Instance, Statement
-from pap_lsp.model.dimacs import write_abd as write_abd
 from pap_lsp.model.instances import Expansion
 from pap_lsp.model.model import Model
 from pap_lsp.model.source_map import SourceMap

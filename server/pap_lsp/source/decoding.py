@@ -17,7 +17,33 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16-le",
     codecs.BOM_UTF16_BE: "utf-16-be",
 }
-_OTHER_CONTAINERS = {b"PK\x03\x04": "zip", b"BZh91AY": "bzip2", b"\x28\xb5\x2f\xfd": "Zstandard"}
+_OTHER_ARCHIVES = {
+    b"PK\x03\x04": "zip",
+    b"BZh91AY": "bzip2",
+    b"\x28\xb5\x2f\xfd": "Zstandard",
+    b"7z\xbc\xaf": "7-Zip",
+    b"Rar!\x1a": "RAR",
+}
+_OTHER_BINARIES = {
+    b"%PDF-": "a PDF document",
+    b"\xd0\xcf\x11\xe0": "an old Microsoft Office document",
+    b"\x89PNG": "a PNG image",
+    b"\xff\xd8\xff": "a JPEG image",
+    b"GIF89a": "a GIF image",
+    b"SQLite format 3": "an SQLite database",
+    b"\x00\x01\x00\x00Standard ": "a Microsoft Access database",
+    b"\x7fELF": "a program",
+}
+# An office document is a zip archive, which lists its members by name.
+_ZIPPED_DOCUMENTS = {
+    b"word/document.xml": "a Word document",
+    b"ppt/presentation.xml": "a PowerPoint presentation",
+    b"visio/document.xml": "a Visio drawing",
+    b"xl/workbook.bin": "a binary Excel workbook",
+    b"xl/workbook.xml": "an Excel workbook that is not named .xlsx",
+    b"opendocument.text": "an OpenDocument text",
+}
+OTHER_FORMAT = "This is {}, which pap-lsp does not read. It reads .pap models, fault trees and tables."
 
 
 class Decoded(NamedTuple):
@@ -97,8 +123,14 @@ def _first_stray_byte(lines: Sequence[str], encoding: str) -> Span | None:
 
 
 def _unmarked_encoding(data: bytes) -> str:
-    if container := next((name for start, name in _OTHER_CONTAINERS.items() if data.startswith(start)), None):
-        message = f"This is a {container} archive, not text. Unpack it, or use gzip or xz."
+    binary = next((name for start, name in _OTHER_BINARIES.items() if data.startswith(start)), None)
+    archive = next((name for start, name in _OTHER_ARCHIVES.items() if data.startswith(start)), None)
+    if archive == "zip":
+        binary = next((name for member, name in _ZIPPED_DOCUMENTS.items() if member in data), None)
+    if binary:
+        raise Rejected(OTHER_FORMAT.format(binary), FILE_START, code="unsupported")
+    if archive:
+        message = f"This is a {archive} archive, not text. Unpack it, or use gzip or xz."
         raise Rejected(message, FILE_START, code="encoding")
     if (zero := data.find(0)) < 0:
         return "utf-8"

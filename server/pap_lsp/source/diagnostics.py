@@ -80,6 +80,9 @@ class SourceDiagnostic(NamedTuple):
 class Rejected(Exception):
     """Ends the reading of one statement or file. Its reader records the diagnostic."""
 
+    text = ""
+    """If a whole file is rejected, the text that the span points into."""
+
     def __init__(self, message: str, span: Span, fix: Fix | None = None, code: str = "syntax") -> None:
         super().__init__(message)
         self.diagnostic = SourceDiagnostic(code, message, span, fixes=(fix,) if fix else ())

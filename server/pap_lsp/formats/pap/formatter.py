@@ -6,7 +6,7 @@ from itertools import groupby, pairwise
 from pap_lsp.formats.document import Document
 from pap_lsp.formats.notation import print_formula, print_name, quote
 from pap_lsp.formats.pap.grammar import Claim, parse_statement
-from pap_lsp.formats.pap.reader import chunks
+from pap_lsp.formats.pap.reader import split_chunks
 from pap_lsp.formats.pap.tokens import Token, is_blank_or_comment, scan, tokenize
 from pap_lsp.formats.parsing import parse
 from pap_lsp.formats.statements import Expectation, NamedRepair, formula_of
@@ -34,7 +34,7 @@ def format_document(document: Document, budget: Budget) -> str:
 def _formatted_lines(document: Document, budget: Budget) -> Iterator[str]:
     """Each line is indented if it lies between a block's braces."""
     lines, done, margin = document.lines, 0, ""
-    for start, stop in chunks(lines, 0, len(lines)):
+    for start, stop in split_chunks(lines, 0, len(lines)):
         budget.check()
         if not is_blank_or_comment(lines[start]):
             yield from (comment and margin + comment for comment in map(_lone_comment, lines[done:start]))

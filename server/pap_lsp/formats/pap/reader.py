@@ -1,6 +1,6 @@
 """Reads a `.pap` file a chunk at a time. A chunk runs from one statement keyword to the next."""
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import chain, compress, count, pairwise
 from typing import Any, TypeAlias
 
@@ -17,7 +17,7 @@ from pap_lsp.formats.pap.tokens import (
     span_of,
     starts_statement,
 )
-from pap_lsp.formats.reading import STEPS_BETWEEN_CHECKS, Located, NotPlain
+from pap_lsp.formats.reading import STEPS_BETWEEN_CHECKS, Located, NotPlain, Reader
 from pap_lsp.formats.statements import ALL_KINDS, Kind, Parts
 from pap_lsp.source.diagnostics import SourceDiagnostic
 from pap_lsp.source.limits import MAX_ERRORS
@@ -27,7 +27,7 @@ from pap_solver.budget import Budget
 _Chunk: TypeAlias = tuple[str, str | None, Any, tuple[SourceDiagnostic, ...]]
 
 
-def chunks(lines: Sequence[str], start: int, stop: int) -> Iterator[tuple[int, int]]:
+def split_chunks(lines: Sequence[str], start: int, stop: int) -> Iterator[tuple[int, int]]:
     """The range of lines of each chunk, without the blank lines and comments at its end."""
     starts = compress(count(start + 1), map(starts_statement, lines[start + 1 : stop]))
     for first, end in pairwise(chain([start], starts, [stop])):
@@ -36,26 +36,21 @@ def chunks(lines: Sequence[str], start: int, stop: int) -> Iterator[tuple[int, i
         yield first, end
 
 
-def new_reader(lines: Sequence[str]) -> "PapReader":
-    return PapReader()
+class PapReader(Reader):
+    dialect = "pap"
 
-
-class PapReader:
-    dialect: Hashable = "pap"
-
-    def __init__(self) -> None:
+    def __init__(self, lines: Sequence[str] = ()) -> None:
         self._plain = PlainParser()
         self._entries: dict[str, _Chunk] = {}
-        self.remembered = 0
 
-    def starts_afresh(self, lines: Sequence[str], line: int) -> bool:
+    def starts_chunk(self, lines: Sequence[str], line: int) -> bool:
         return bool(starts_statement(lines[line]))
 
-    def read(self, lines: Sequence[str], start: int, stop: int, items: ItemTable, budget: Budget) -> None:
+    def read(self, lines: Sequence[str], chunks: range, items: ItemTable, budget: Budget) -> None:
         entries = self._entries
         columns: dict[str, Column[Any]] = {kind: items.of_kind(kind) for kind in ALL_KINDS}
         columns["other"] = items.others
-        for step, (first, end) in enumerate(chunks(lines, start, stop)):
+        for step, (first, end) in enumerate(split_chunks(lines, chunks.start, chunks.stop)):
             if step % STEPS_BETWEEN_CHECKS == 0:
                 budget.check()
             text = lines[first] if end == first + 1 else "\n".join(lines[first:end])
@@ -88,15 +83,17 @@ class PapReader:
     def label(self, items: ItemTable, kind: Kind, index: int) -> str | None:
         return items.labels.on(items.of_kind(kind).lines[index])
 
-    def find_label(self, items: ItemTable, label: str) -> tuple[Kind, int] | None:
-        if label not in items.labels.values:
-            return None
-        line = items.labels.lines[items.labels.values.index(label)]
-        return next((kind, at) for kind in ALL_KINDS for at in items.of_kind(kind).between(line, line + 1))
+    def find_label(self, items: ItemTable, label: str) -> Iterator[tuple[Kind, int]]:
+        for line in compress(items.labels.lines, map(label.__eq__, items.labels.values)):
+            yield from (
+                (kind, at) for kind in ALL_KINDS for at in items.of_kind(kind).between(line, line + 1)
+            )
 
-    def locate(self, lines: Sequence[str], start: int, stop: int, items: ItemTable) -> Iterator[Located]:
-        chunk = lines[start:stop]
-        tokens = next(found for found in split_statements(chunk, Budget()) if isinstance(found, list))
+    def locate(self, lines: Sequence[str], chunk: range, items: ItemTable) -> Iterator[Located]:
+        start = chunk.start
+        tokens = next(
+            each for each in split_statements(lines[start : chunk.stop], Budget()) if isinstance(each, list)
+        )
         tokens = [Token(*token[:3], token.line + start, token.column) for token in tokens]
         claim = next(parse_statement(tokens, lines, Budget()))
         assert isinstance(claim, Claim)
@@ -110,6 +107,9 @@ class PapReader:
 
     def needle(self, atom: str) -> str:
         return atom.partition('"')[0].partition("\\")[0]
+
+
+new_reader = PapReader
 
 
 def parse_chunk(lines: Sequence[str], budget: Budget) -> _Chunk:

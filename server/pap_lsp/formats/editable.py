@@ -1,0 +1,100 @@
+"""A document that people edit as text. Its places are found on demand, by reading a few lines again."""
+
+import re
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import lru_cache
+
+from pap_lsp.formats.document import Document
+from pap_lsp.formats.item_table import ItemTable
+from pap_lsp.formats.notation import is_bare, normalize
+from pap_lsp.formats.reading import Reader
+from pap_lsp.formats.statements import Case, Component, Kind, Parts, Statement
+from pap_solver.formula import atoms_of
+
+# A search goes a page at a time, so that other threads get their turn and a caller may stop early.
+_PAGE_LINES = 2048
+# Most pages are the same after an edit.
+_normalized = lru_cache(maxsize=64)(normalize)
+
+
+@dataclass(frozen=True, eq=False)
+class EditableDocument(Document):
+    """`draft` is the item table before the reader finished it, from which the next version's is spliced.
+
+    It is None if reading stopped early.
+    """
+
+    reader: Reader = field(repr=False)
+    draft: ItemTable | None = field(repr=False)
+    _located: dict[tuple[Kind, int], list[Parts]] = field(default_factory=dict, repr=False)
+    _pages: dict[int, str] = field(default_factory=dict, repr=False)
+
+    def label(self, kind: Kind, index: int) -> str | None:
+        return self.reader.label(self.items, kind, index)
+
+    def labelled(self, label: str) -> Iterator[Statement]:
+        return (self.statement(*place) for place in self.reader.find_label(self.items, label))
+
+    def block_at(self, line: int) -> Case | Component | None:
+        above = bisect_right(self.items.blocks.lines, line)
+        return self.blocks[above - 1] if above and line <= self.blocks[above - 1].span.end_line else None
+
+    def chunk_at(self, line: int) -> range:
+        return self.reader.chunk_around(self.lines, line, line + 1)
+
+    def parts(self, kind: Kind, index: int) -> Parts:
+        lines = self.items.of_kind(kind).lines
+        line = lines[index]
+        if (kind, line) not in self._located:
+            found: dict[tuple[Kind, int], list[Parts]] = {}
+            for each_kind, each_line, parts in self.reader.locate(
+                self.lines, self.chunk_at(line), self.items
+            ):
+                found.setdefault((each_kind, each_line), []).append(parts)
+            self._located.update(found)
+        return self._located[kind, line][index - bisect_left(lines, line)]
+
+    def uses(self, atom: str) -> Iterator[Statement]:
+        for chunk in self.chunks_of(self.lines_naming(atom)):
+            yield from (each for each in self.statements_in(chunk) if atom in atoms_of(each.formula))
+
+    def lines_naming(
+        self, name: str, first_line: int = 0, as_part: bool = False, after: str = ""
+    ) -> Iterator[int]:
+        """This goes at the speed of a string search. `after` is text that must lead the name."""
+        needle = self.reader.needle(name)
+        pattern = re.escape(after + needle)
+        if is_bare(name):
+            # What may not come just before the name, and just after it. A number may have leading zeros.
+            befores, behind = (["[1-9]"], "[0-9]") if needle.isdigit() else ([r"\w"], r"\w")
+            if self.traits.is_native and not as_part:
+                befores, behind = [r"\w", r"\w\."], r"\.?\w"
+            # Looking back from the end leaves the literal in front, which the search then skips to.
+            pattern += f"(?!{behind})" + "".join(f"(?<!{before}{re.escape(needle)})" for before in befores)
+        return self._lines_matching(after + needle, pattern, first_line, str)
+
+    def lines_holding(self, text: str) -> Iterator[int]:
+        """Every line that holds this part of a name, in any letter case."""
+        needle = self.reader.needle(text).lower()
+        return self._lines_matching(needle, re.escape(needle), 0, str.lower)
+
+    def _lines_matching(
+        self, needle: str, pattern: str, first_line: int, fold: Callable[[str], str]
+    ) -> Iterator[int]:
+        search = re.compile(pattern).search
+        for top in range(first_line - first_line % _PAGE_LINES, len(self.lines), _PAGE_LINES):
+            if top not in self._pages:
+                page = "\n".join(self.lines[top : top + _PAGE_LINES])
+                self._pages[top] = page if page.isascii() else _normalized(page)
+            page, line, start = fold(self._pages[top]), top, 0
+            if needle not in page:
+                continue
+            while match := search(page, start):
+                line += page.count("\n", start, match.start())
+                if line >= first_line:
+                    yield line
+                line, start = line + 1, page.find("\n", match.end()) + 1
+                if not start:
+                    break
