@@ -31,6 +31,7 @@ def test_the_json_has_the_fixed_fields_and_exact_costs():
     assert (
         " ".join(result)
         == "path status cost lower_bound explanation explanations diagnostics stats probability cases"
+        " confirmed ties runner_up posteriors"
     )
     assert " ".join(result["stats"]) == "iterations sat_calls sets_new sets_reused seconds"
     assert result["cost"] == result["lower_bound"] == Decimal("100000000000000000000.1")

@@ -77,7 +77,7 @@ def test_the_lens_compares_probabilities():
     verdicts = verdicts.knowing(Analysis.of(ask))
     [(_, lens)] = lenses(verdicts)
     assert lens.title.endswith(
-        "(probability 0.0001) · alternative 3 of 3 · 10 times less likely than the likeliest · next"
+        "(prior probability 0.0001) · alternative 3 of 3 · 10 times less likely than the likeliest · next"
     )
     assert lens.title.startswith("Less likely: dirty and fuse")
     assert hinted(verdicts)[0].endswith("blown and loose in some ties")
@@ -85,7 +85,7 @@ def test_the_lens_compares_probabilities():
 
 def test_the_lens_names_the_likeliest_and_counts_the_others():
     [(_, lens)] = lenses(solved(LAMP.replace("loose probability 0.01", "loose probability 0.005")))
-    assert lens.title == "Likeliest: blown and fuse (probability 0.001) · 2 less likely · next"
+    assert lens.title == "Likeliest: blown and fuse (prior probability 0.001) · 2 less likely · next"
 
 
 def test_bounds_are_probabilities_too():

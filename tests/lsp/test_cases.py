@@ -9,6 +9,7 @@ from pygls.exceptions import JsonRpcInvalidParams
 
 from pap_lsp import check
 from tests.lsp.models import CAR, INCIDENTS, TIED, VALVES, pigeonhole
+from tests.lsp.test_posteriors import weighed
 
 HARD_CASE = "case hard {\n    rule !easy\n    manifestation no_crank\n}\n"
 WITH_A_HARD_CASE = pigeonhole(guard="easy | ") + INCIDENTS.replace("case silent", HARD_CASE + "case silent")
@@ -106,7 +107,7 @@ async def test_a_result_put_together_after_an_edit_is_the_one_that_the_command_l
     await tab.done()
     tab.replace("    expect probability", "    # It was dry.\n    expect unique\n    expect probability")
     printed = json.loads(check((await tab.done())["path"], text=tab.text).to_json())
-    assert without_effort(await tab.done()) == without_effort(printed)
+    assert without_effort(await weighed(tab)) == without_effort(printed)
 
 
 async def test_a_change_to_an_included_file_reaches_every_case(editor):

@@ -9,6 +9,7 @@ from pap_solver import Budget
 from tests.formats.tables.sheets import Tab, workbook
 from tests.lsp.editor import running_editor
 from tests.lsp.test_includes import WATCHING, report
+from tests.lsp.test_posteriors import weighed
 
 TREE = """\
 <opsa-mef>
@@ -48,7 +49,7 @@ async def test_saving_through_a_temporary_file_solves_again_with_no_error_betwee
     draft.write_bytes(content(name, 0.01))
     old = file.rename(editor.folder / "8B1D.tmp")
     editor.client.workspace_did_change_watched_files(types.DidChangeWatchedFilesParams([]))
-    assert (await tab.lens()).title.startswith("Likeliest: jam")
+    assert (await tab.lens()).title.startswith(("jam", "Likeliest: jam"))
     draft.rename(file)
     old.unlink()
     await tab.done(explanation=["leak"])
@@ -86,7 +87,8 @@ async def test_a_file_that_was_locked_is_read_again_once_it_is_free(tmp_path, mo
 async def test_places_in_a_workbook_lead_to_its_include_line(editor):
     tab = including(editor, "pump.xlsx")
     await tab.done(explanation=["jam"])
-    assert (await tab.hinted())['include "pump.xlsx"'] == "✓ jam (probability 0.04)"
+    await weighed(tab)
+    assert (await tab.hinted())['include "pump.xlsx"'] == "✓ jam (68%) · leak (34%)"
     related = [each for found in tab.published.diagnostics for each in found.related_information or ()]
     assert {(each.location.uri, tab.text_at(each.location.range)) for each in related} == {
         (tab.uri, '"pump.xlsx"')

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from importlib import import_module
 from typing import NamedTuple
@@ -10,18 +11,23 @@ from pap_lsp.analysis.analyser import Analyser
 from pap_lsp.analysis.memory import final
 from pap_lsp.analysis.options import BRIEF_SECONDS, Options, UnknownName, limited
 from pap_lsp.analysis.outcome import Analysis, timeout_diagnostic, unread
+from pap_lsp.analysis.posteriors import explanation_posterior, has_evidence, known_posteriors, weigh
 from pap_lsp.analysis.queries import Inquiry
-from pap_lsp.analysis.result import Result, Status
+from pap_lsp.analysis.result import NamedExplanation, Result, Status
 from pap_lsp.analysis.scale import Scale
-from pap_lsp.analysis.solving import ranking
+from pap_lsp.analysis.solving import confirmed, ranked_so_far, ranking, runner_up, ties
 from pap_lsp.analysis.stages import WARNINGS, verdict
 from pap_lsp.analysis.wording import suggestion
 from pap_lsp.formats.notation import normalize, quoted
 from pap_lsp.formats.statements import Kind
 from pap_lsp.model.model import Model
 from pap_lsp.model.names import resolve_typed
-from pap_solver import Budget, Interrupted
+from pap_solver import Budget, Explanation, Interrupted
 from pap_solver.paper import ALGORITHMS
+from pap_solver.problem import Ties
+
+# Nobody has asked for ties or the runner-up, and on a hard model each takes as long as the verdict.
+_COMPARING_SECONDS = 0.5
 
 
 class _Question(NamedTuple):
@@ -35,14 +41,20 @@ class _Question(NamedTuple):
     """The option that names what it is about, whose value the function takes."""
     status: Status | None = None
     """The only verdict that it applies to."""
+    has_one_answer: bool = False
+    """Whether it is free of the solver's choices, which depend on the cases before."""
 
 
 _QUESTIONS = (
+    _Question("posteriors", "posteriors:every_posterior", "each posterior", has_one_answer=True),
+    _Question(
+        "posteriors", "posteriors:every_posterior", "each importance", "importance", has_one_answer=True
+    ),
     _Question("derivation", "diagnosis.asking:explain_named", "the derivation", option="explain"),
     _Question(
         "why_not", "diagnosis.asking:why_not_named", "the case against the hypothesis", option="why_not"
     ),
-    _Question("standing", "questions:standing", "the standing of each hypothesis"),
+    _Question("standing", "questions:standing", "the standing of each hypothesis", has_one_answer=True),
     _Question("next_checks", "diagnosis.asking:next_checks", "the best next check"),
     _Question("partial", "questions:partial_answer", "the best partial answer", status="no-solution"),
 )
@@ -62,6 +74,8 @@ def check(
     partial: bool = False,
     budget: Budget | None = None,
     cases: Sequence[str] = (),
+    posteriors: bool = False,
+    importance: bool = False,
 ) -> Result:
     """Solve the model at `path`, or in `text`, as `pap-lsp --check` does with the flags of these names.
 
@@ -83,7 +97,17 @@ def check(
     picked = (cases,) if isinstance(cases, str) else tuple(cases)
     limit = None if budget else timeout
     options = Options(
-        algorithm, explanations, explain, standing, why_not, next_checks, partial, limit, picked
+        algorithm,
+        explanations,
+        explain,
+        standing,
+        why_not,
+        next_checks,
+        partial,
+        limit,
+        picked,
+        posteriors=posteriors,
+        importance=importance,
     )
     name = "<text>" if path is None else os.fspath(path)
     with Analyser() as analyser:
@@ -123,7 +147,7 @@ def check_model(analyser: Analyser, model: Model, options: Options, budget: Budg
     """Ask about one problem, in order: the verdict, the warnings, and what the options name."""
     known = Analysis.recalled(model, analyser.memory).answers
     ask = Inquiry(analyser, model, budget, known, algorithm=options.algorithm)
-    for stage in (verdict, *WARNINGS):
+    for stage in (verdict, *WARNINGS, weigh):
         stage(ask)
     is_only_shared = model.cases and not model.manifestations
     analysis = Analysis.of(ask) if is_only_shared else _with_questions(ask, options)
@@ -138,7 +162,8 @@ def _with_questions(ask: Inquiry, options: Options) -> Analysis:
         value = getattr(options, question.option or question.field)
         if value in (None, False) or question.status not in (None, ask.solution.status):
             continue
-        ask.forget_other_cases()
+        if not question.has_one_answer:
+            ask.forget_other_cases()
         module, _, name = question.function.partition(":")
         function = getattr(import_module(f"pap_lsp.analysis.{module}"), name)
         is_offered = not question.option and value == "if-quick"
@@ -148,8 +173,34 @@ def _with_questions(ask: Inquiry, options: Options) -> Analysis:
         except Interrupted:
             if not is_offered:
                 remarks.append(f"Time ran out before {question.subject} was found.")
+    if ask.solution.status == "optimal":
+        if options.importance:
+            fields["explanations"] = _with_posteriors(ask, options.explanations or 1)
+        fields["ties"] = _compared(ask)
     warnings = tuple(timeout_diagnostic(ask.model, remark) for remark in remarks)
     return replace(Analysis.of(ask), fields=fields, remarks=warnings)
+
+
+def _compared(ask: Inquiry) -> Ties:
+    """Every report says how far ahead its answer is, if that is quick to find out."""
+    if not has_evidence(ask.model):
+        return Ties(1, complete=True)
+    with suppress(Interrupted), ask.within(_COMPARING_SECONDS):
+        ties(ask)
+        if not known_posteriors(ask):
+            runner_up(ask)
+    return Analysis.of(ask).ties or Ties(1, complete=False)
+
+
+def _with_posteriors(ask: Inquiry, count: int) -> tuple[NamedExplanation, ...]:
+    ranked = (ranked_so_far.known(ask) or ranked_so_far.compute(ask)).explanations[:count]
+    return tuple(
+        replace(_named(ask, each), posterior=explanation_posterior(ask, each.hypotheses)) for each in ranked
+    )
+
+
+def _named(ask: Inquiry, explanation: Explanation) -> NamedExplanation:
+    return Scale(ask.model).named(explanation.hypotheses, confirmed.known(ask) or ())
 
 
 def _ranked(ask: Inquiry, count: int) -> tuple[dict[str, object], list[str]]:
@@ -158,7 +209,7 @@ def _ranked(ask: Inquiry, count: int) -> tuple[dict[str, object], list[str]]:
         return {"explanations_complete": ask.solution.status != "timeout"}, []
     ask.forget_other_cases()
     ranked = ranking(ask, count)
-    named = tuple(Scale(ask.model).named(each.hypotheses) for each in ranked.explanations)
+    named = tuple(_named(ask, each) for each in ranked.explanations)
     warning = f"Time ran out after {len(named):,} of the {count:,} explanations asked for."
     return {"explanations": named, "explanations_complete": ranked.complete}, [warning] * ranked.timed_out
 

@@ -1,24 +1,31 @@
 """Judges each `expect`. One that a time-out leaves open gets a warning, and neither passes nor fails."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from fractions import Fraction
+from itertools import chain
 
 from pap_lsp.analysis.fixes import true_expectations
 from pap_lsp.analysis.outcome import Analysis
+from pap_lsp.analysis.posteriors import is_impossible, probability_of
 from pap_lsp.analysis.queries import Inquiry, query
 from pap_lsp.analysis.scale import Scale, highest_probability
 from pap_lsp.analysis.solving import explains, has_tie, ranking
-from pap_lsp.analysis.wording import members, suggestion
+from pap_lsp.analysis.wording import members, plain_name, suggestion
 from pap_lsp.formats.notation import print_cost, print_probability, quoted, rounded
-from pap_lsp.formats.statements import Expectation
+from pap_lsp.formats.statements import Expectation, Kind
 from pap_lsp.model.model import Model
 from pap_lsp.model.names import resolve
+from pap_lsp.model.uses import uses
 from pap_lsp.source.diagnostics import SourceDiagnostic
 from pap_lsp.source.spans import Edit, Fix
 from pap_solver import Explanation, Interrupted, Solution, Solver
-from pap_solver.problem import Cost, Problem
+from pap_solver.formula import Formula, atoms_of
+from pap_solver.problem import Cost, Hypothesis, impossible, stated
 
-_SLOW_KINDS = ("unique",)
+_SLOW_KINDS = ("unique", "posterior", "posterior-at-least", "posterior-at-most")
+# Exact posteriors are floats, which are right to this share of themselves.
+_PRECISION = Fraction(1, 10**9)
 
 
 def unmet(ask: Inquiry, *, slow: bool) -> Iterator[SourceDiagnostic]:
@@ -29,7 +36,7 @@ def unmet(ask: Inquiry, *, slow: bool) -> Iterator[SourceDiagnostic]:
         span, path = expectation.span, expectation.path
         try:
             if failure := _failure(ask, expectation):
-                fixes = _corrections(expectation, Analysis.of(ask))
+                fixes = _corrections(expectation, ask)
                 yield SourceDiagnostic("expectation-failed", failure, span, path, fixes=fixes)
         except Interrupted:
             if not ask.budget.cancelled:
@@ -55,6 +62,8 @@ def _failure(ask: Inquiry, expectation: Expectation) -> str | None:
         actual = _tie(ask)
     elif expectation.kind == "explanation":
         return _wrong_explanation(ask, expectation)
+    elif expectation.kind.startswith("posterior"):
+        return _wrong_posterior(ask, expectation)
     elif model.problem.hypotheses and model.has_probabilities != expectation.kind.startswith("probability"):
         actual = f"this model has {'probabilities' if model.has_probabilities else 'costs'} instead"
     elif expectation.kind.startswith("probability"):
@@ -74,7 +83,7 @@ def _wish(expectation: Expectation, model: Model) -> str:
         "explanation": "this explanation",
         "unique": f"a single {Scale(model).best} explanation",
         "no-explanation": "no explanation",
-    }[expectation.kind]
+    }.get(expectation.kind) or expectation.wish
 
 
 def _described(model: Model, explanation: Explanation) -> str:
@@ -114,6 +123,50 @@ def _wrong_probability(expectation: Expectation, model: Model, solution: Solutio
     raise Interrupted
 
 
+def _subject(model: Model, expectation: Expectation) -> Formula:
+    """The name is a query's, else a hypothesis's, else an atom."""
+    written, kinds = expectation.references[0].formula, tuple[Kind, ...](("query", "hypothesis"))
+    named = (model.of_kind(kind)[at].formula for kind in kinds for at in resolve(model, kind, written))
+    return next(named, written)
+
+
+def _wrong_posterior(ask: Inquiry, expectation: Expectation) -> str | None:
+    model, subject, expected = ask.model, _subject(ask.model, expectation), expectation.cost or 0
+    if not model.has_probabilities:
+        return f"Expected {expectation.wish}, but this model has no probabilities."
+    if unknown := next((atom for atom in atoms_of(subject) if not uses(model.whole or model, atom)), None):
+        hint = suggestion(unknown, map(plain_name, chain(model.queries, model.hypotheses)))
+        return f"{quoted(unknown)} is not a query, a hypothesis or an atom.{hint}"
+    if ask.solution.status != "optimal":
+        raise Interrupted
+    for thorough in (False, True):
+        if (found := probability_of(ask, subject, thorough)) is None:
+            if is_impossible(ask):
+                # The evidence has an error of its own.
+                return None
+            continue
+        least, most = Fraction(found.lower), Fraction(found.upper)
+        if expectation.kind == "posterior":
+            least, most = (_as_written(each, expectation) for each in (least, most))
+        # Rounding must not fail a bound that is met exactly. Only certainty meets a bound of 0 or 1.
+        slack = _PRECISION * min(expected, 1 - expected)
+        is_low, is_high = most < expected - slack, least > expected + slack
+        may_be_low, may_be_high = least < expected - slack, most > expected + slack
+        needs_least, needs_most = (not expectation.kind.endswith(word) for word in ("most", "least"))
+        if (is_low and needs_least) or (is_high and needs_most):
+            figures = dict.fromkeys(f"{each:.{max(4, expectation.digits + 2)}g}" for each in found[1:])
+            actual = " and ".join(figures) if len(figures) == 1 else f"between {' and '.join(figures)}"
+            return f"Expected {expectation.wish}, but it is {actual}."
+        if not ((may_be_low and needs_least) or (may_be_high and needs_most)):
+            return None
+    raise Interrupted
+
+
+def _as_written(posterior: Fraction, expectation: Expectation) -> Fraction:
+    """Rounded to as many digits as the expectation has. A float a hair below a half still rounds up."""
+    return Fraction(rounded(Fraction(rounded(posterior, 12)), min(max(1, expectation.digits), 12)))
+
+
 def _wrong_cost(expectation: Expectation, model: Model, solution: Solution) -> str | None:
     expected, best = expectation.cost or 0, solution.explanation
     if expected < solution.lower_bound or (expectation.kind == "cost" and best and best.cost < expected):
@@ -149,6 +202,7 @@ def _wrong_explanation(ask: Inquiry, expectation: Expectation) -> str | None:
         chosen.add(meanings[0])
     expected = Explanation(problem.cost_of(chosen), tuple(sorted(chosen)))
     everyone = range(len(problem.hypotheses))
+    # Default modes, uncertain rules and doubted reports need not be listed.
     defaults = set(everyone).difference(Scale(model).leading(everyone))
     if any(model.hypotheses[position].probability == 0 for position in chosen):
         fault = "what has probability 0 is never assumed"
@@ -179,21 +233,29 @@ def _wrong_explanation(ask: Inquiry, expectation: Expectation) -> str | None:
 def _completed(ask: Inquiry, listed: Explanation, defaults: tuple[int, ...]) -> Explanation | None:
     """The best explanation that adds only these default modes to the listed hypotheses, if there is one."""
     problem = ask.model.problem
-    assumed = tuple(problem.hypotheses[position].formula for position in listed.hypotheses)
-    rest = Problem(
-        problem.rules + assumed, tuple(problem.hypotheses[at] for at in defaults), problem.manifestations
-    )
+    hypotheses = [impossible(stated(each.formula)) for each in problem.hypotheses]
+    for position in defaults:
+        hypotheses[position] = problem.hypotheses[position]
+    for position in listed.hypotheses:
+        hypotheses[position] = Hypothesis(problem.hypotheses[position].formula, 0)
     with Solver() as solver:
-        solution = solver.solve(rest, ask.budget)
+        solution = solver.solve(replace(problem, hypotheses=tuple(hypotheses)), ask.budget)
     if solution.status == "timeout":
         raise Interrupted
-    if (added := solution.explanation) is None:
-        return None
-    positions = sorted([*listed.hypotheses, *(defaults[at] for at in added.hypotheses)])
-    return Explanation(listed.cost + added.cost, tuple(positions))
+    positions = tuple(sorted({*listed.hypotheses, *(solution.explanation or listed).hypotheses}))
+    is_explanation = solution.explanation and explains(ask, positions)
+    return Explanation(problem.cost_of(positions), positions) if is_explanation else None
 
 
-def _corrections(expectation: Expectation, analysis: Analysis) -> tuple[Fix, ...]:
+def _corrections(expectation: Expectation, ask: Inquiry) -> tuple[Fix, ...]:
+    if expectation.kind.startswith("posterior"):
+        found = probability_of.known(ask, _subject(ask.model, expectation), False)
+        if not (found and found.exact):
+            return ()
+        name, figure = expectation.references[0].name, print_probability(Fraction(found.value), 3)
+        text = f"expect probability of {name} {figure}"
+        return (Fix(f"Change to {quoted(text)}", (Edit(expectation.span, text),)),)
+    analysis = Analysis.of(ask)
     truths = true_expectations(analysis)
     if not truths or (expectation.kind == "unique" and analysis.status == "optimal"):
         return ()

@@ -83,7 +83,7 @@ def _can_be_named(analysis: Analysis, hypothesis: Statement) -> bool:
 def pin_fixes(analysis: Analysis) -> tuple[Fix, ...]:
     """An edit to the root file that adds the kinds of `expect` that it lacks, if there are any."""
     model = analysis.model
-    if not model.root.traits.is_native or not model.problem.manifestations:
+    if not model.root.traits.is_native or not analysis.has_evidence:
         return ()
     present = {expectation.kind for expectation in model.expectations}
     lines = [text for kind, text in true_expectations(analysis).items() if kind not in present]

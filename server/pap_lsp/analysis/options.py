@@ -35,6 +35,8 @@ class Options:
     share: range | None = None
     """The positions among those cases of the ones that are one worker's to check."""
     settings: ImportSettings = field(default_factory=ImportSettings)
+    posteriors: bool = False
+    importance: bool = False
 
 
 BRIEF_SECONDS = 2

@@ -2,20 +2,21 @@
 
 import os
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain
 from typing import Any, Literal, TypeAlias
 
-from pap_lsp.analysis import solving
+from pap_lsp.analysis import posteriors, solving
 from pap_lsp.analysis.analyser import Analyser
 from pap_lsp.analysis.memory import Answers, Memory
 from pap_lsp.analysis.placing import diagnostics_of
 from pap_lsp.analysis.queries import Inquiry, solve
-from pap_lsp.analysis.result import Result, Status
+from pap_lsp.analysis.result import NamedExplanation, NamedPosteriors, Result, Status
 from pap_lsp.analysis.scale import Scale
-from pap_lsp.analysis.wording import members, places, shortened, weight
+from pap_lsp.analysis.summary import diagnosis_in_words, priors_in_words
+from pap_lsp.analysis.wording import members, places
 from pap_lsp.formats.notation import MOST_LISTED, is_bare, quote, quoted
 from pap_lsp.formats.statements import Statement
 from pap_lsp.model.loader import load
@@ -25,7 +26,9 @@ from pap_lsp.model.uses import uses_in
 from pap_lsp.source.diagnostics import SourceDiagnostic
 from pap_lsp.source.spans import FILE_START, Related, replacement, text_at
 from pap_solver import Budget
-from pap_solver.problem import Explanation, Solution, Stats
+from pap_solver.inference.posteriors import Posteriors
+from pap_solver.lowering import Caveats
+from pap_solver.problem import Explanation, Solution, Stats, Ties
 
 Stop: TypeAlias = Literal["deferred", "cancelled", "error"]
 
@@ -85,15 +88,65 @@ class Analysis:
         """The one on show."""
         return self.picked or (solution.explanation if (solution := self.solution) else None)
 
-    @property
+    @cached_property
     def supports(self) -> tuple[tuple[int, ...], ...]:
         """For each manifestation, the chosen hypotheses that give it. It is empty if that is not known."""
-        return (self.explanation and solving.supports.known(self, self.explanation)) or ()
+        found = (self.explanation and solving.supports.known(self, self.explanation)) or ()
+        return tuple(map(self.model.problem.visible, found)) if found and self.model.problem.hidden else found
 
     @property
     def has_evidence(self) -> bool:
-        """Whether anything was seen. A library has nothing to diagnose."""
-        return bool(self.model.manifestations)
+        return posteriors.has_evidence(self.model)
+
+    @property
+    def confirmed(self) -> tuple[int, ...]:
+        """The positions of the faults that the rules and observations entail."""
+        return self.model.problem.visible(found) if (found := solving.confirmed.known(self)) else ()
+
+    @cached_property
+    def caveats(self) -> Caveats:
+        """The uncertain rules and doubted reports on which the explanation on show takes a side."""
+        if self.explanation is None:
+            return Caveats()
+        return self.model.lowering.caveats(
+            [*self.explanation.hypotheses, *(solving.confirmed.known(self) or ())]
+        )
+
+    @cached_property
+    def named(self) -> NamedExplanation | None:
+        """The explanation on show."""
+        shown = self.explanation
+        return self.scale.named(shown.hypotheses, solving.confirmed.known(self) or ()) if shown else None
+
+    @property
+    def posteriors(self) -> Posteriors | None:
+        return posteriors.known_posteriors(self)
+
+    @property
+    def suspected(self) -> list[int]:
+        """The positions of the faults that the diagnosis names: the chosen and the confirmed."""
+        chosen = self.explanation.hypotheses if self.explanation else ()
+        return self.scale.leading(sorted({*chosen, *self.confirmed}))
+
+    @cached_property
+    def leading_posteriors(self) -> NamedPosteriors | None:
+        model, found = self.model, self.posteriors
+        if found is None:
+            return None
+        return posteriors.named(model, found, posteriors.leaders(model, found, self.suspected))
+
+    @property
+    def ties(self) -> Ties | None:
+        """Once it is known whether there are any, though perhaps not how many."""
+        is_library = self.status == "optimal" and not self.has_evidence
+        has_tie = False if is_library else solving.has_tie.known(self)
+        return solving.ties.known(self) or (None if has_tie is None else Ties(1 + has_tie, not has_tie))
+
+    @property
+    def tie_words(self) -> str:
+        if (ties := self.ties) is None or ties.count < 2:
+            return ""
+        return f"one of {'' if ties.complete else 'at least '}{ties.count:,} ties"
 
     @property
     def is_best_on_show(self) -> bool:
@@ -128,12 +181,12 @@ class Analysis:
         """The diagnostics, each in its own file. What reading found is the file's, and no case's."""
         model = self.model
         asked = (each.value for each in self.answers.values() if each.scope == "diagnostics")
-        hints = (_hint(model, position, support) for position, support in enumerate(self.supports))
+        hints = map(self._hint, range(len(self.supports)))
         return (*(() if model.case else _of_reading(model)), *hints, *chain(*asked), *self.remarks)
 
     @cached_property
     def chosen(self) -> tuple[Statement, ...]:
-        positions = self.explanation.hypotheses if self.explanation else ()
+        positions = self.model.problem.visible(self.explanation.hypotheses) if self.explanation else ()
         return tuple(self.model.hypotheses[position] for position in positions)
 
     @property
@@ -154,8 +207,7 @@ class Analysis:
 
     @cached_property
     def result(self) -> Result:
-        solution, scale = self.solution, self.scale
-        shown = self.explanation and scale.named(self.explanation.hypotheses)
+        solution, scale, shown, second = self.solution, self.scale, self.named, solving.runner_up.known(self)
         bound = solution.lower_bound if solution and self.status in ("optimal", "timeout") else None
         result = Result(
             path=self.model.root.path,
@@ -169,10 +221,14 @@ class Analysis:
             name=self.model.case and self.model.case.name,
             probability=shown.probability if shown else None,
             cases=tuple(case.result for case in self.cases),
+            confirmed=tuple(self.model.hypotheses[at].name for at in self.confirmed),
+            ties=self.ties,
+            runner_up=scale.named(second.hypotheses) if second else None,
+            posteriors=self.leading_posteriors,
         )
         return replace(result, **self.fields)
 
-    @property
+    @cached_property
     def summary(self) -> str:
         """The verdict in one line."""
         if self.solution is None:
@@ -183,7 +239,9 @@ class Analysis:
             return "No explanation"
         if self.status == "timeout":
             return f"Undecided: {self.scale.bounds_in_words(self.solution)}"
-        if not self.model.problem.manifestations:
+        if not self.has_evidence:
+            if self.posteriors and self.model.queries:
+                return priors_in_words(self.model, self.posteriors)
             if self.model.cases:
                 return "The statements outside the cases are consistent"
             return (
@@ -191,10 +249,35 @@ class Analysis:
                 if self.model.case
                 else "Library: the rules are consistent"
             )
-        assert self.explanation
-        shown = self.scale.named(self.explanation.hypotheses)
-        chosen = members(shown.hypotheses, shown.default_modes, shortened) or "the rules alone suffice"
-        return f"{shortened(weight(shown.cost, shown.probability)).capitalize()}: {chosen}"
+        assert self.named
+        return diagnosis_in_words(
+            self.model, self.named, self.suspected, self.posteriors, self.is_best_on_show
+        )
+
+    def givers(self, manifestation: int, word: Callable[[str], str], most: int) -> str:
+        """The chosen hypotheses that give the manifestation, in words. It is empty if there are none."""
+        named = [self._hypotheses[at] for at in self.supports[manifestation]]
+        defaults = [each.name for each in named if each.is_default_mode]
+        return members([each.name for each in named], defaults, word, most)
+
+    @cached_property
+    def _hypotheses(self) -> dict[int, Statement]:
+        """The chosen ones by position. Each gives many manifestations, and finding its place is slow."""
+        return dict(zip(self.explanation.hypotheses if self.explanation else (), self.chosen, strict=False))
+
+    def _hint(self, position: int) -> SourceDiagnostic:
+        manifestation, givers = (
+            self.model.manifestations[position],
+            self.givers(position, quoted, _MOST_NAMES_IN_A_HINT),
+        )
+        message = f"Explained by {givers}." if givers else "Follows from the rules alone."
+        if position in self.caveats.dismissed_manifestations:
+            message = "Dismissed: the explanation takes this report to be wrong."
+        leading = [
+            each for at in self.supports[position] if not (each := self._hypotheses[at]).is_default_mode
+        ]
+        related = places(leading, range(len(leading))[:_MOST_PLACES_IN_A_HINT])
+        return SourceDiagnostic("explanation", message, manifestation.span, manifestation.path, related)
 
 
 def timeout_diagnostic(model: Model, message: str) -> SourceDiagnostic:
@@ -210,16 +293,6 @@ def timeout_diagnostic(model: Model, message: str) -> SourceDiagnostic:
 def _of_reading(model: Model) -> Iterator[SourceDiagnostic]:
     yield from (_with_imported_name(model, diagnostic) for diagnostic in model.diagnostics)
     yield from import_notes(model)
-
-
-def _hint(model: Model, position: int, support: Sequence[int]) -> SourceDiagnostic:
-    manifestation = model.manifestations[position]
-    named = [model.hypotheses[at] for at in support]
-    defaults = [each.name for each in named if each.is_default_mode]
-    givers = members([each.name for each in named], defaults, quoted, _MOST_NAMES_IN_A_HINT)
-    message = f"Explained by {givers}." if support else "Follows from the rules alone."
-    related = places(model.hypotheses, Scale(model).leading(support)[:_MOST_PLACES_IN_A_HINT])
-    return SourceDiagnostic("explanation", message, manifestation.span, manifestation.path, related)
 
 
 def _with_imported_name(model: Model, diagnostic: SourceDiagnostic) -> SourceDiagnostic:

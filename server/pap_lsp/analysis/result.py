@@ -7,11 +7,12 @@ from dataclasses import dataclass, field, fields, is_dataclass
 from decimal import Decimal
 from fractions import Fraction
 from json.encoder import encode_basestring_ascii as _json_string
+from math import inf
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from pap_lsp.formats.notation import print_cost, print_probability, rounded
 from pap_lsp.source.diagnostics import Severity
-from pap_solver.problem import Cost, Stats
+from pap_solver.problem import Cost, Stats, Ties
 
 if TYPE_CHECKING:
     from pap_lsp.analysis.diagnosis.answers import (
@@ -62,20 +63,51 @@ class Diagnostic:
 
 @dataclass(frozen=True)
 class NamedExplanation:
-    """`default_modes` repeats those of its hypotheses that are default modes, if there are any."""
+    """`default_modes` repeats those of its hypotheses that are default modes. An empty list is None."""
 
     cost: Cost
     hypotheses: tuple[str, ...]
     probability: Fraction | None = field(default=None, metadata=_ALWAYS)
     default_modes: tuple[str, ...] | None = None
+    relies_on: tuple[str, ...] | None = None
+    """The uncertain rules that must have held."""
+    did_not_happen: tuple[str, ...] | None = None
+    """The uncertain rules that must have failed."""
+    dismisses: tuple[str, ...] | None = None
+    """The doubted reports that must be wrong."""
+    posterior: float | None = None
 
 
 @dataclass(frozen=True)
-class Ties:
-    """How many explanations are best. Unless the count is `complete`, there may be more."""
+class HypothesisPosterior:
+    """`text` is the name without quotes. The measures of importance are None unless they were asked for."""
 
-    count: int
-    complete: bool
+    name: str
+    text: str
+    prior: float
+    posterior: float
+    birnbaum: float | None = None
+    criticality: float | None = None
+    raw: float | None = None
+    rrw: float | None = None
+
+
+@dataclass(frozen=True)
+class QueryPosterior:
+    name: str
+    text: str
+    probability: float
+
+
+@dataclass(frozen=True)
+class NamedPosteriors:
+    """Unless it is `exact`, the figures are estimates, and only `evidence_bounds` are proved."""
+
+    exact: bool
+    evidence: float
+    evidence_bounds: tuple[float, float]
+    hypotheses: tuple[HypothesisPosterior, ...]
+    queries: tuple[QueryPosterior, ...]
 
 
 @dataclass(frozen=True)
@@ -101,6 +133,12 @@ class Result:
     name: str | None = None
     probability: Fraction | None = field(default=None, metadata=_ALWAYS)
     cases: "tuple[Result, ...]" = ()
+    confirmed: tuple[str, ...] = ()
+    """The faults that the rules and observations entail. No explanation needs to name them."""
+    ties: Ties | None = field(default=None, metadata=_ALWAYS)
+    runner_up: NamedExplanation | None = field(default=None, metadata=_ALWAYS)
+    """The next best explanation, where there are no posteriors to compare and it was found quickly."""
+    posteriors: NamedPosteriors | None = field(default=None, metadata=_ALWAYS)
 
     @property
     def errors(self) -> tuple[Diagnostic, ...]:
@@ -132,7 +170,7 @@ class Result:
 def json_value(value: object) -> Any:
     """Dictionaries and lists for dataclasses and tuples. Costs stay exact, so some are `Fraction`s."""
     if value is None or isinstance(value, str | int | float):
-        return value
+        return None if value == inf else value
     if is_dataclass(value):
         members = ((member, getattr(value, member.name)) for member in fields(value))
         return {

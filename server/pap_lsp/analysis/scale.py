@@ -36,18 +36,25 @@ class Scale(NamedTuple):
             return cost
         return Fraction((floor if is_lower_bound else round)(cost * 10**_PLACES), 10**_PLACES)
 
-    def named(self, positions: Sequence[int]) -> NamedExplanation:
-        statements = [self.model.hypotheses[position] for position in positions]
+    def named(self, positions: Sequence[int], confirmed: Sequence[int] = ()) -> NamedExplanation:
+        """Hidden hypotheses count in the weight, and are named by their rules and reports."""
+        model, caveats = self.model, self.model.lowering.caveats([*positions, *confirmed])
+        statements = [model.hypotheses[position] for position in model.problem.visible(positions)]
+        dismissed = [model.rules[at] for at in caveats.dismissed_observations]
+        dismissed += [model.manifestations[at] for at in caveats.dismissed_manifestations]
         return NamedExplanation(
-            self.reported(self.model.problem.cost_of(positions)),
+            self.reported(model.problem.cost_of(positions)),
             tuple(each.name for each in statements),
             self.probability(positions),
             tuple(each.name for each in statements if each.is_default_mode) or None,
+            tuple(model.rules[at].name for at in caveats.relies_on) or None,
+            tuple(model.rules[at].name for at in caveats.did_not_happen) or None,
+            tuple(each.name for each in dismissed) or None,
         )
 
     def leading(self, positions: Sequence[int]) -> list[int]:
         """Without default modes, so that a hundred parts that work do not bury one that does not."""
-        return [at for at in positions if at not in self.model.default_modes]
+        return [at for at in self.model.problem.visible(positions) if at not in self.model.default_modes]
 
     def of(self, positions: Sequence[int]) -> str:
         """As in "cost 2", or "probability 0.02"."""

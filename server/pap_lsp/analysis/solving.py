@@ -1,13 +1,11 @@
 """The questions that the solver answers. They know positions, and no names or places."""
 
 from pap_lsp.analysis.queries import Inquiry, query
-from pap_lsp.analysis.result import Ties
 from pap_solver import Explanation, Ranking
 from pap_solver.blame.causes import Cause, find_cause
-from pap_solver.problem import Standing
+from pap_solver.problem import Standing, Ties
 
-MOST_TIES = 20
-"""Counting stops here, since each further tie takes a search."""
+_COMPARED_IN_A_CASE = 5
 
 
 @query
@@ -45,8 +43,11 @@ def ranking(ask: Inquiry, count: int) -> Ranking:
     if known is None or not (known.complete or len(known.explanations) >= count):
         found = ask.solver.rank(ask.model.problem, count, ask.budget)
         first = [ask.solution.explanation] if ask.solution.status == "optimal" else []
-        every = [*first, *(known.explanations if known else ()), *found.explanations, ask.picked]
-        listed = sorted(dict.fromkeys(filter(None, every)), key=lambda each: each.cost)
+        every = [*first, *(known.explanations if known else ()), ask.picked, *found.explanations]
+        by_members: dict[tuple[int, ...], Explanation] = {}
+        for each in filter(None, every):
+            by_members.setdefault(ask.model.problem.visible(each.hypotheses), each)
+        listed = sorted(by_members.values(), key=lambda each: each.cost)
         known, timed_out = Ranking(tuple(listed), found.complete), found.timed_out
         ask.answers = {**ask.answers, **ranked_so_far.answered(known)}
     is_whole = len(known.explanations) <= count
@@ -58,17 +59,33 @@ def ties(ask: Inquiry) -> Ties:
     """How many explanations are as good as the verdict's, itself included."""
     if not has_tie(ask):
         return Ties(1, complete=True)
-    ranked = ranking(ask, MOST_TIES + 1)
-    count = sum(each.cost == ranked.explanations[0].cost for each in ranked.explanations)
-    return Ties(max(2, min(count, MOST_TIES)), ranked.complete or count < len(ranked.explanations))
+    counted = ask.solver.count_ties(ask.model.problem, ask.budget)
+    return Ties(max(2, counted.count), counted.complete)
+
+
+@query
+def runner_up(ask: Inquiry) -> Explanation | None:
+    """Of several that tie for second place in a case, it is the earliest, or none if they are too many."""
+    ranked = ranking(ask, _COMPARED_IN_A_CASE if ask.model.case else 2)
+    _, *others = ranked.explanations
+    seconds = [each for each in others if each.cost == others[0].cost]
+    is_arbitrary = ask.model.case and not ranked.complete and seconds == others
+    return None if is_arbitrary else min(seconds, key=lambda each: each.hypotheses, default=None)
+
+
+@query
+def confirmed(ask: Inquiry) -> tuple[int, ...]:
+    """The faults that the rules and observations entail."""
+    return ask.solver.confirmed(ask.model.problem, ask.budget) if ask.model.problem.faults else ()
 
 
 @query
 def standings(ask: Inquiry) -> tuple[Standing, ...]:
+    count = len(ask.model.hypotheses)
     if (best := ask.solution.explanation) is None or has_tie(ask):
-        return ask.solver.standings(ask.model.problem, ask.budget)
+        return ask.solver.standings(ask.model.problem, ask.budget)[:count]
     chosen = set(best.hypotheses)
-    return tuple("every" if at in chosen else "none" for at in range(len(ask.model.hypotheses)))
+    return tuple("every" if at in chosen else "none" for at in range(count))
 
 
 @query

@@ -30,6 +30,11 @@ def verdict(ask: Inquiry) -> Iterator[SourceDiagnostic]:
                 ask.model, f"Time ran out: {Scale(ask.model).bounds_in_words(solution)}."
             )
     elif shown := ask.shown:
+        try:
+            solving.confirmed(ask)
+        except Interrupted:
+            if not ask.budget.cancelled:
+                yield timeout_diagnostic(ask.model, "Time ran out before the confirmed faults were found.")
         with suppress(Interrupted):
             solving.supports(ask, shown)
     elif solution.status == "no-solution" and any(

@@ -37,6 +37,32 @@ def weight(cost: Cost, probability: Cost | None) -> str:
     )
 
 
+def percent(probability: float, exact: bool = True) -> str:
+    """As in "41%", or "≈41%" for an estimate. Only what is certain is 100% or 0%."""
+    if exact and probability in (0, 1):
+        return f"{probability:.0%}"
+    if not 0.001 <= probability <= 0.999:
+        return f"{'' if exact else '≈ '}{'<0.1%' if probability < 0.5 else '>99.9%'}"
+    digits = 0 if 0.0995 <= probability < 0.99 else 1
+    return f"{'' if exact else '≈'}{probability:.{digits}%}".replace(".0%", "%")
+
+
+def chance(probability: float, exact: bool = True) -> str:
+    """As `percent`, but a tiny figure keeps its digits, since it may be the very thing that was asked."""
+    return (
+        f"{'' if exact else '≈'}{probability:.3g}" if 0 < probability < 0.001 else percent(probability, exact)
+    )
+
+
+def plain_name(statement: Statement) -> str:
+    """Its name without the quotes that the language needs."""
+    return (
+        statement.formula
+        if statement.label is None and isinstance(statement.formula, str)
+        else statement.name
+    )
+
+
 def members(
     hypotheses: Sequence[str],
     default_modes: Sequence[str] | None,

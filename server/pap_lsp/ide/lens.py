@@ -8,6 +8,7 @@ from pap_lsp.analysis.memory import CaseName
 from pap_lsp.analysis.outcome import Analysis
 from pap_lsp.ide.actions import CANCEL, SELECT_CASE, SHOW_ALTERNATIVE, SOLVE, WHY_NO_EXPLANATION, Command
 from pap_lsp.ide.verdict import Verdicts, state_of, summary_of
+from pap_solver.problem import Ties
 
 
 class _Lens(NamedTuple):
@@ -37,9 +38,9 @@ def headline(analysis: Analysis | None, so_far: Analysis | None = None) -> str:
     if analysis.stopped or analysis.status != "optimal":
         return summary_of(analysis)
     if not analysis.has_evidence:
-        return "Nothing to explain"
-    has_rivals = analysis.rank or solving.has_tie.known(analysis)
-    return " · ".join([summary_of(analysis), *_place(analysis)[: bool(has_rivals)]])
+        return analysis.summary if analysis.posteriors and analysis.model.queries else "Nothing to explain"
+    has_alternatives = analysis.rank or analysis.tie_words
+    return " · ".join([summary_of(analysis), *_place(analysis)[: bool(has_alternatives)]])
 
 
 def _of_file(verdicts: Verdicts) -> _Lens:
@@ -91,7 +92,7 @@ def _of_verdict(analysis: Analysis | None) -> _Lens:
 
 
 def _place(analysis: Analysis) -> list[str]:
-    """Where the explanation on show stands among the others; with costs, only if it has rivals as good."""
+    """Where the explanation on show stands among the others; with costs, only if some are as good."""
     if (ranking := solving.ranked_so_far.known(analysis)) and (known := ranking.explanations):
         index, scale, more = analysis.rank, analysis.scale, "" if ranking.complete else "+"
         ties = sum(each.cost == known[0].cost for each in known)
@@ -99,10 +100,12 @@ def _place(analysis: Analysis) -> list[str]:
             worse = f"{scale.compared(known[index], known[0])} than the {scale.best}"
             return [f"alternative {index + 1} of {len(known)}{more}", worse]
         if ties > 1:
-            return [f"{index + 1} of {ties}{more * (ties == len(known))} ties"]
+            counted = analysis.ties or Ties(ties, complete=False)
+            is_whole = counted.complete or ranking.complete or ties < len(known)
+            return [f"{index + 1} of {max(ties, counted.count):,}{'' if is_whole else '+'} ties"]
         if len(known) > 1 and not solving.has_tie.known(analysis) and analysis.model.has_probabilities:
             return [f"{len(known) - 1}{more} less likely"]
-    return ["has ties"] if solving.has_tie.known(analysis) else []
+    return [analysis.tie_words] if analysis.tie_words else []
 
 
 def _reuse(analysis: Analysis) -> str:

@@ -8,7 +8,7 @@ from typing import Literal, TypeAlias
 from pap_lsp.analysis.memory import CaseName, case_name
 from pap_lsp.analysis.outcome import Analysis, Stop
 from pap_lsp.analysis.stages import LATE_CODES
-from pap_lsp.analysis.wording import members, shortened, weight
+from pap_lsp.analysis.wording import shortened
 from pap_lsp.formats.notation import MOST_LISTED, quoted
 from pap_lsp.formats.statements import Case
 from pap_lsp.model.model import Model
@@ -151,14 +151,7 @@ def summary_of(analysis: Analysis | None) -> str:
         return (
             f"{'Cancelled' if analysis.stopped else 'Timed out'} · {analysis.scale.bounds(analysis.solution)}"
         )
-    model, shown = analysis.model, analysis.explanation
-    if not (shown and model.has_probabilities and model.manifestations):
-        return analysis.summary
-    # A prior does not come first, where it would read as the chance that this is the cause.
-    named = analysis.scale.named(shown.hypotheses)
-    chosen = members(named.hypotheses, named.default_modes, shortened) or "the rules alone suffice"
-    rank = "Likeliest" if analysis.is_best_on_show else "Less likely"
-    return f"{rank}: {chosen} ({weight(named.cost, named.probability)})"
+    return analysis.summary
 
 
 def file_name(path: str) -> str:

@@ -17,9 +17,10 @@ from lsprotocol import types
 from pygls.exceptions import JsonRpcContentModified, JsonRpcRequestCancelled
 
 from pap_lsp.analysis.analyser import Analyser
-from pap_lsp.analysis.follow_ups import FOLLOW_UPS, is_small, keep_on_show, on_show, step
+from pap_lsp.analysis.follow_ups import is_small, keep_on_show, on_show, step
 from pap_lsp.analysis.memory import CaseName, Memory, case_name, final
 from pap_lsp.analysis.outcome import Analysis, Stop, unread
+from pap_lsp.analysis.posteriors import weigh
 from pap_lsp.analysis.queries import Inquiry, solve
 from pap_lsp.analysis.stages import WARNINGS, Stage, review, verdict
 from pap_lsp.analysis.wording import shortened
@@ -29,7 +30,7 @@ from pap_lsp.lsp.pauses import YieldingBudget
 from pap_lsp.lsp.publishing import Publisher
 from pap_lsp.lsp.reading import ModelReader
 from pap_lsp.lsp.revision import Buffer, Revision
-from pap_lsp.lsp.run import PATIENCE_SECONDS, Run
+from pap_lsp.lsp.run import AFTER_THE_VERDICT, PATIENCE_SECONDS, Run
 from pap_lsp.lsp.settings import Configuration, SolveOn
 from pap_lsp.lsp.worker import Worker
 from pap_lsp.model.model import Model
@@ -146,8 +147,11 @@ class OpenDocument:
 
         async def wait(run: Run) -> Verdicts:
             await run.until(lambda: all(case in run.verdicts.known for case in cases))
-            if run.verdicts.known[None].model.expectations and solve.known(run.verdicts.known[None]):
-                await self.ask(revision, None, "Checking what is expected", review)
+            for case in cases:
+                # These two stages may still fail a problem that has its verdict.
+                for stage in (weigh, review) if case is None else (weigh,):
+                    if solve.known(analysis := run.verdicts.known[case]) and stage.known(analysis) is None:
+                        await self.ask(revision, case, "Checking what is expected", stage)
             return run.verdicts
 
         return await self._for_request(revision, wait)
@@ -279,10 +283,10 @@ class OpenDocument:
             keep_on_show(ask, preferred)
         return verdict(ask)
 
-    async def _ask_in_order(self, run: Run, stages: Sequence[Stage]) -> None:
-        """Take every problem through these stages, the most urgent first."""
-        waiting = deque(run.verdicts.problems if run.revision.model and run.revision.model.valid else ())
-        while waiting:
+    async def _ask_in_order(self, run: Run, stages: Sequence[Stage], only: Sequence[CaseName] = ()) -> None:
+        """Take every problem, or only some, through these stages, the most urgent first."""
+        waiting = deque(only or run.verdicts.problems)
+        while run.revision.model and run.revision.model.valid:
             async with run.turn:
                 if run.is_cancelled or not (task := run.most_urgent(waiting, stages)):
                     return
@@ -346,13 +350,18 @@ class OpenDocument:
             await asyncio.sleep(TICK_SECONDS)
 
     async def _follow_up(self, run: Run) -> None:
-        """Find the warnings, ties, standings, values of atoms and what to check next."""
-        if run.revision.model and not is_small(run.revision.model):
+        """Find the posteriors, warnings, ties, standings, values of atoms and what to check next."""
+        model = run.revision.model
+        is_large = model and not is_small(model)
+        if (active := run.verdicts.at()) and active.model.has_probabilities:
+            await self._ask_in_order(run, [weigh], [run.verdicts.active])
+            await (self._publisher.posteriors if is_large else self._publisher.news)(run.revision)
+        if is_large:
             await asyncio.sleep(_PAUSE_SECONDS)
         ticking = run.start(self._tick(run))
-        await self._ask_in_order(run, (*WARNINGS, *FOLLOW_UPS))
+        await self._ask_in_order(run, AFTER_THE_VERDICT)
         ticking.cancel()
-        await self._publisher.news(run.revision)
+        await self._publisher.posteriors(run.revision)
         run.is_settled = True
         run.update()
 

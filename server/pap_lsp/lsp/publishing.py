@@ -41,6 +41,7 @@ class Publisher:
         self._lines: Sequence[str] = ()
         self._sent: dict[str, tuple[object, object]] = {}
         self._had_cases = False
+        self._done_with: object = None
 
     async def solving(self, revision: Revision, so_far: Analysis | None = None) -> None:
         def messages() -> Messages:
@@ -63,6 +64,15 @@ class Publisher:
 
         await self._send(revision, messages)
         self._refresh(revision)
+
+    async def posteriors(self, revision: Revision) -> None:
+        """Another `done`, if the last one's result lacked posteriors that are known now."""
+        figures = [
+            (each.posteriors, each.ties) for each in revision.verdicts.known.values() if each.posteriors
+        ]
+        is_new = figures and self._done_with != (revision.token, figures)
+        await (self.done(revision) if is_new else self.news(revision))
+        self._done_with = revision.token, figures
 
     async def news(self, revision: Revision) -> None:
         """Whatever has changed since it was last sent."""
@@ -156,9 +166,11 @@ class Publisher:
         if (analysis := revision.verdicts.at()) is None:
             return
         case, ranking, ties = revision.verdicts.active, ranked_so_far.known(analysis), has_tie.known(analysis)
-        if not self._is_new("explanation", revision, (case, analysis.explanation, ranking, ties)):
+        if not self._is_new(
+            "explanation", revision, (case, analysis.explanation, ranking, analysis.ties, analysis.posteriors)
+        ):
             return
-        shown = analysis.explanation and analysis.scale.named(analysis.explanation.hypotheses)
+        shown = analysis.named
         hypotheses = [
             {"name": chosen.name}
             | self._client.place(analysis.model, chosen.path, chosen.span)
@@ -176,6 +188,7 @@ class Publisher:
             probability=shown and shown.probability,
             summary=summary_of(analysis),
             headline=headline(analysis),
+            posteriors=analysis.leading_posteriors,
             diagnosed=analysis.has_evidence,
             hypotheses=hypotheses,
         )
@@ -187,8 +200,15 @@ class Publisher:
 
 def _marks_of(analysis: Analysis) -> object:
     """All that the hints and the lens depend on."""
-    ties = has_tie.known(analysis) and standings.known(analysis)
-    return state_of(analysis), analysis.solution, analysis.picked, ranked_so_far.known(analysis), ties
+    ties = analysis.tie_words and (analysis.ties, standings.known(analysis))
+    return (
+        state_of(analysis),
+        analysis.solution,
+        analysis.picked,
+        ranked_so_far.known(analysis),
+        ties,
+        analysis.posteriors,
+    )
 
 
 def _members(analysis: Analysis) -> str:

@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 from pap_lsp.analysis.follow_ups import FOLLOW_UPS
 from pap_lsp.analysis.memory import CaseName
 from pap_lsp.analysis.outcome import Analysis
+from pap_lsp.analysis.posteriors import weigh
 from pap_lsp.analysis.stages import WARNINGS, Stage, verdict
 from pap_lsp.ide.verdict import Verdicts
 from pap_lsp.lsp.revision import Revision
@@ -18,6 +19,7 @@ from pap_solver import Budget
 
 Answer = TypeVar("Answer")
 
+AFTER_THE_VERDICT: tuple[Stage, ...] = (weigh, *WARNINGS, *FOLLOW_UPS)
 PATIENCE_SECONDS = 0.5
 """How long anything waits for what is normally instant, so that the screen does not blink at each key."""
 
@@ -108,9 +110,7 @@ class Run:
 
     def _next_for_active(self, stages: Sequence[Stage]) -> Stage | None:
         is_waiting = self.is_slow and len(self.verdicts.known) < len(self.verdicts.problems)
-        return self._next_for(
-            self.verdicts.active, (verdict, *WARNINGS, *FOLLOW_UPS) if is_waiting else stages
-        )
+        return self._next_for(self.verdicts.active, AFTER_THE_VERDICT if is_waiting else stages)
 
     def _next_for(self, case: CaseName, stages: Sequence[Stage]) -> Stage | None:
         if (analysis := self.verdicts.known.get(case)) is None:

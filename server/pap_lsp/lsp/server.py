@@ -5,6 +5,7 @@ from pathlib import Path
 from lsprotocol import types
 from pygls.exceptions import JsonRpcException, JsonRpcInvalidParams
 
+from pap_lsp.analysis.posteriors import has_evidence
 from pap_lsp.formats.document import Document
 from pap_lsp.ide.verdict import state_of
 from pap_lsp.lsp.connection import Connection
@@ -58,7 +59,7 @@ class Server(Connection):
     def subject_of(self, document: OpenDocument) -> OpenDocument:
         """A library has nothing to explain, so questions in it go to the newest open model that uses it."""
         for each in (document, *reversed(self.dependents(document))):
-            if any(problem.manifestations for problem in each.revision.verdicts.problems.values()):
+            if any(map(has_evidence, each.revision.verdicts.problems.values())):
                 return each
         return document
 

@@ -22,6 +22,7 @@ CODES: dict[str, tuple[Severity, str]] = {
     "inconsistent-theory": ("error", "These rules contradict each other."),
     "refuted-manifestation": ("error", "The rules contradict these manifestations."),
     "no-solution": ("error", "No hypotheses explain these manifestations."),
+    "impossible-evidence": ("error", "No combination of faults fits what was seen."),
     "expectation-failed": ("error", "The answer is not the expected one."),
     "timeout": ("warning", "Time ran out before the answer was proved."),
     "truncated": ("warning", "The file has fewer clauses than its header declares."),

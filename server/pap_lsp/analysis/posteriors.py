@@ -1,0 +1,195 @@
+"""How likely each hypothesis and query is, given what was seen. Only a model with probabilities has these."""
+
+from bisect import bisect_left
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from heapq import nlargest
+from typing import TYPE_CHECKING
+
+from pap_lsp.analysis.placing import diagnostic_on
+from pap_lsp.analysis.queries import Informed, Inquiry, diagnostics, query
+from pap_lsp.analysis.result import HypothesisPosterior, NamedPosteriors, QueryPosterior
+from pap_lsp.analysis.wording import plain_name
+from pap_lsp.model.model import Model
+from pap_lsp.source.diagnostics import SourceDiagnostic
+from pap_lsp.source.spans import FILE_START
+from pap_solver import Formula, Interrupted
+from pap_solver.fault_model import FaultModel, Observation
+from pap_solver.inference.posteriors import Bounded, NoWorldFits, Posteriors, TooHard
+
+if TYPE_CHECKING:
+    from pap_solver.inference.engine import Belief
+
+_LEADERS = 10
+
+
+class _Beliefs:
+    """Keeps only the last belief, which is as large as its model. A file may have thousands of cases."""
+
+    def __init__(self) -> None:
+        # OxiDD takes longer to load than a small model with costs takes to check.
+        from pap_solver.inference.engine import Inference  # noqa: PLC0415
+
+        self._inference = Inference()
+        self._last: tuple[FaultModel, bool, Belief] | None = None
+
+    def given(self, model: FaultModel, ask: Inquiry, thorough: bool = False) -> "Belief":
+        if not (self._last and self._last[1] >= thorough and self._last[0] == model):
+            self._last = None
+            self._last = model, thorough, self._inference.condition(model, ask.budget, thorough)
+        return self._last[2]
+
+
+def belief(ask: Inquiry, thorough: bool = False) -> "Belief | None":
+    """The model given its evidence. It is None with costs, if no world fits, or if it is too hard."""
+    if ask.model.has_probabilities:
+        with suppress(NoWorldFits, TooHard):
+            return ask.analyser.tool(_Beliefs).given(ask.model.fault_model, ask, thorough)
+    return None
+
+
+def has_posteriors(ask: Inquiry) -> bool:
+    model = ask.model
+    is_asked = model.queries or any(each.kind.startswith("posterior") for each in model.expectations)
+    is_explained = ask.solution.status == "optimal"
+    return is_explained and model.has_probabilities and bool(has_evidence(model) or is_asked)
+
+
+def has_evidence(model: Model) -> bool:
+    """Whether anything was seen. A library has nothing to diagnose."""
+    return bool(model.manifestations or model.fault_model.observations)
+
+
+@query
+def _attempt(ask: Inquiry, thorough: bool) -> Posteriors | type[NoWorldFits | TooHard]:
+    try:
+        return ask.analyser.tool(_Beliefs).given(ask.model.fault_model, ask, thorough).posteriors(ask.budget)
+    except (NoWorldFits, TooHard) as failure:
+        return type(failure)
+
+
+def posteriors(ask: Inquiry, thorough: bool = False) -> Posteriors | None:
+    """They take a small counted effort. If that is not exact, a thorough search may use the whole budget."""
+    if not has_posteriors(ask):
+        return None
+    found = _attempt(ask, False)
+    if thorough and (found is TooHard or (isinstance(found, Posteriors) and not found.exact)):
+        _attempt(ask, True)
+    return known_posteriors(ask)
+
+
+def is_impossible(ask: Inquiry) -> bool:
+    """Whether no world fits the evidence."""
+    return _attempt(ask, False) is NoWorldFits
+
+
+def known_posteriors(source: Informed) -> Posteriors | None:
+    attempts = (_attempt.known(source, thorough) for thorough in (True, False))
+    return next((each for each in attempts if isinstance(each, Posteriors)), None)
+
+
+@query
+def probability_of(ask: Inquiry, formula: Formula, thorough: bool) -> Bounded | None:
+    with suppress(TooHard):
+        if given := belief(ask, thorough):
+            return given.probabilities([formula], ask.budget)[0]
+    return None
+
+
+@diagnostics
+def weigh(ask: Inquiry) -> Iterator[SourceDiagnostic]:
+    """Find the posteriors. It is an error if there are none because the evidence is impossible."""
+    with suppress(Interrupted):
+        posteriors(ask)
+    if _attempt.known(ask, False) is NoWorldFits:
+        yield _impossible_evidence(ask)
+
+
+def _impossible_evidence(ask: Inquiry) -> SourceDiagnostic:
+    """It stands on the first report that cannot be true together with those before it."""
+    model, typed = ask.model, ask.model.fault_model
+    observed = [at for at, rule in enumerate(typed.rules) if isinstance(rule, Observation)]
+
+    def fits_no_world(count: int) -> bool:
+        left_out = set(observed[count:])
+        rules = tuple(rule for at, rule in enumerate(typed.rules) if at not in left_out)
+        seen = typed.manifestations[: max(0, count - len(observed))]
+        try:
+            ask.analyser.tool(_Beliefs).given(replace(typed, rules=rules, manifestations=seen), ask)
+        except (NoWorldFits, TooHard, Interrupted) as failure:
+            return isinstance(failure, NoWorldFits)
+        return False
+
+    reports = [*(model.rules[at] for at in observed), *model.manifestations]
+    count = bisect_left(range(len(reports)), True, key=fits_no_world)
+    advice = "Look for a probability of 0 or 1, or a fault that the model lacks."
+    if count:
+        others = f", given the {count - 1:,} before it" * (count > 1)
+        message = f"This report has probability 0{others}: no combination of faults fits. {advice}"
+        return diagnostic_on(reports[count - 1], "impossible-evidence", message)
+    message = f"No combination of faults fits the rules, whatever is seen. {advice}"
+    if blamed := next((each for each in model.hypotheses if each.probability == 1), None):
+        return diagnostic_on(blamed, "impossible-evidence", message)
+    return SourceDiagnostic("impossible-evidence", message, FILE_START, model.root.path)
+
+
+def suspects(model: Model, found: Posteriors) -> list[int]:
+    """The hypotheses that say that something is wrong, and that the evidence has made likelier."""
+    typed = model.fault_model
+    raised = [at for at, chance in enumerate(found.arose) if chance > found.priors[at] * (1 + 1e-9)]
+    faults = frozenset(typed.faults if any(typed.hypotheses[at].modes for at in raised) else ())
+    return [
+        at
+        for at in raised
+        if at not in model.default_modes and (at in faults or not typed.hypotheses[at].modes)
+    ]
+
+
+def leaders(model: Model, found: Posteriors, chosen: Iterable[int]) -> list[int]:
+    """The explanation's own hypotheses, and the likeliest of the other suspects."""
+    likeliest = nlargest(_LEADERS, suspects(model, found), key=found.arose.__getitem__)
+    return sorted({*chosen, *likeliest})
+
+
+def named(
+    model: Model, found: Posteriors, positions: Iterable[int], measures: Sequence[Sequence[float]] = ()
+) -> NamedPosteriors:
+    def hypothesis(at: int) -> HypothesisPosterior:
+        statement, figures = model.hypotheses[at], (found.priors[at], found.hypotheses[at])
+        return HypothesisPosterior(
+            statement.name, plain_name(statement), *figures, *(measures and measures[at])
+        )
+
+    in_order = sorted(positions, key=lambda at: -round(found.hypotheses[at], 12))
+    queries = zip(model.queries, found.queries, strict=True)
+    return NamedPosteriors(
+        found.exact and all(each.exact for each in found.queries),
+        found.evidence,
+        found.evidence_bounds,
+        tuple(map(hypothesis, in_order)),
+        tuple(QueryPosterior(each.name, plain_name(each), chance.value) for each, chance in queries),
+    )
+
+
+def every_posterior(ask: Inquiry, with_importance: bool = False) -> NamedPosteriors | None:
+    if not has_posteriors(ask) or is_impossible(ask):
+        return None
+    if (found := posteriors(ask, thorough=True)) is None:
+        raise Interrupted
+    measures: Sequence[Sequence[float]] = ()
+    if with_importance and (given := _best_belief(ask)):
+        measures = given.importance(ask.budget)
+    return named(ask.model, found, range(len(ask.model.hypotheses)), measures)
+
+
+def explanation_posterior(ask: Inquiry, hypotheses: Sequence[int]) -> float | None:
+    """The chance that they all arose, whatever else did."""
+    with suppress(TooHard, Interrupted):
+        if known_posteriors(ask) and (given := _best_belief(ask)):
+            return given.explanation(ask.model.problem.visible(hypotheses), ask.budget).value
+    return None
+
+
+def _best_belief(ask: Inquiry) -> "Belief | None":
+    return belief(ask, thorough=isinstance(_attempt.known(ask, True), Posteriors))
