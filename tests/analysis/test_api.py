@@ -53,7 +53,7 @@ def test_the_json_is_laid_out_as_the_standard_library_s(indent):
 def test_questions_add_fields_and_the_result_is_a_plain_value():
     result = check(text=MODEL, **EVERYTHING)
     added = json.loads(result.to_json()).keys() - json.loads(check(text=MODEL).to_json()).keys()
-    assert added == {"explanations_complete", "derivation", "why_not", "standing", "next_checks"}
+    assert added == {"explanations_complete", "derivation", "why_not", "standing", "next_checks", "repairs"}
     assert (len(result.explanations), result.explanations_complete) == (2, True)
     assert {pickle.loads(pickle.dumps(result))} == {result}
 

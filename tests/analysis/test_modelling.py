@@ -7,11 +7,11 @@ from fractions import Fraction
 import pytest
 
 import pap_lsp
-from pap_lsp.analysis.diagnosis.asking import recording_fixes
 from pap_lsp.analysis.diagnosis.graph import draw
 from pap_lsp.analysis.diagnosis.reports import as_text
 from pap_lsp.analysis.fixes import pin_fixes
 from pap_lsp.analysis.scale import Scale
+from pap_lsp.analysis.troubleshooting.recording import recording_fixes
 from pap_lsp.model.loader import Loader, load
 from pap_solver import Budget, Solution
 from tests.analysis.snippets import analyse, check, findings, fixed, related_lines

@@ -55,7 +55,10 @@ _QUESTIONS = (
         "why_not", "diagnosis.asking:why_not_named", "the case against the hypothesis", option="why_not"
     ),
     _Question("standing", "questions:standing", "the standing of each hypothesis", has_one_answer=True),
-    _Question("next_checks", "diagnosis.asking:next_checks", "the best next check"),
+    _Question("next_checks", "troubleshooting.checks:next_checks", "the best next check"),
+    _Question("repairs", "troubleshooting.suspects:repairs", "the chance of each repair", "next_checks"),
+    _Question("procedure", "troubleshooting.planning:procedure", "the procedure"),
+    _Question("testability", "troubleshooting.planning:testability", "the testability", has_one_answer=True),
     _Question("partial", "questions:partial_answer", "the best partial answer", status="no-solution"),
 )
 
@@ -76,6 +79,8 @@ def check(
     cases: Sequence[str] = (),
     posteriors: bool = False,
     importance: bool = False,
+    procedure: bool = False,
+    testability: bool = False,
 ) -> Result:
     """Solve the model at `path`, or in `text`, as `pap-lsp --check` does with the flags of these names.
 
@@ -108,6 +113,8 @@ def check(
         picked,
         posteriors=posteriors,
         importance=importance,
+        procedure=procedure,
+        testability=testability,
     )
     name = "<text>" if path is None else os.fspath(path)
     with Analyser() as analyser:
@@ -150,6 +157,9 @@ def check_model(analyser: Analyser, model: Model, options: Options, budget: Budg
     for stage in (verdict, *WARNINGS, weigh):
         stage(ask)
     is_only_shared = model.cases and not model.manifestations
+    if is_only_shared and (options.procedure or options.testability):
+        # These two are about the machine, and need no incident.
+        options, is_only_shared = Options(procedure=options.procedure, testability=options.testability), False
     analysis = Analysis.of(ask) if is_only_shared else _with_questions(ask, options)
     analyser.memory.keep(model, final(ask.answers))
     return analysis

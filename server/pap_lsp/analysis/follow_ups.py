@@ -4,11 +4,11 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from pap_lsp.analysis import solving
-from pap_lsp.analysis.diagnosis.asking import next_checks
 from pap_lsp.analysis.memory import Scope
 from pap_lsp.analysis.outcome import Analysis
 from pap_lsp.analysis.queries import Inquiry, Query, solve
 from pap_lsp.analysis.stages import Stage
+from pap_lsp.analysis.troubleshooting.checks import next_checks
 from pap_lsp.model.model import Model
 from pap_solver import Explanation, Hypothesis, Interrupted
 
@@ -51,7 +51,7 @@ def _is_worth_ranking(ask: Inquiry) -> bool:
 
 
 FOLLOW_UPS = (
-    _follow_up(solving.has_tie),
+    _follow_up(solving.ties),
     _follow_up(solving.standings, lambda ask: solving.has_tie.known(ask) is not None),
     _follow_up(lambda ask: solving.atom_values(ask, ask.shown), scope="text"),
     _follow_up(lambda ask: solving.ranking(ask, _RANKED), _is_worth_ranking),

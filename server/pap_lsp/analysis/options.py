@@ -37,6 +37,8 @@ class Options:
     settings: ImportSettings = field(default_factory=ImportSettings)
     posteriors: bool = False
     importance: bool = False
+    procedure: bool = False
+    testability: bool = False
 
 
 BRIEF_SECONDS = 2

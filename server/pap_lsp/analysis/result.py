@@ -22,6 +22,7 @@ if TYPE_CHECKING:
         PartialAnswer,
         WhyNot,
     )
+    from pap_lsp.analysis.troubleshooting.answers import Procedure, RepairChance, Testability
 
 Status: TypeAlias = Literal["optimal", "no-solution", "inconsistent", "timeout", "invalid"]
 
@@ -112,8 +113,8 @@ class NamedPosteriors:
 
 @dataclass(frozen=True)
 class Result:
-    """The fields from `explanations_complete` to `next_checks` are None, and absent from the JSON, unless
-    they were asked for and found. Only a case has a `name`. The properties take in the `cases`.
+    """The fields from `explanations_complete` to `next_checks`, and from `repairs` on, are None and absent
+    from the JSON unless they were asked for and found. Only a case has a `name`. Properties take in `cases`.
     """
 
     path: str
@@ -139,6 +140,9 @@ class Result:
     runner_up: NamedExplanation | None = field(default=None, metadata=_ALWAYS)
     """The next best explanation, where there are no posteriors to compare and it was found quickly."""
     posteriors: NamedPosteriors | None = field(default=None, metadata=_ALWAYS)
+    repairs: "tuple[RepairChance, ...] | None" = None
+    procedure: "Procedure | None" = None
+    testability: "Testability | None" = None
 
     @property
     def errors(self) -> tuple[Diagnostic, ...]:

@@ -6,9 +6,11 @@ from itertools import islice
 from typing import TypeAlias
 
 from pap_lsp.analysis import solving
-from pap_lsp.analysis.diagnosis.asking import next_checks, recording_fixes
 from pap_lsp.analysis.fixes import pin_fixes
 from pap_lsp.analysis.outcome import Analysis
+from pap_lsp.analysis.troubleshooting.checks import next_checks
+from pap_lsp.analysis.troubleshooting.recording import recording_fixes
+from pap_lsp.analysis.troubleshooting.reports import reported_checks
 from pap_lsp.analysis.wording import shortened
 from pap_lsp.formats.document import Document
 from pap_lsp.formats.statements import Statement
@@ -23,13 +25,14 @@ SHOW_ALTERNATIVE = "pap.showAlternative"
 EXPLAIN_MANIFESTATION = "pap.explainManifestation"
 WHY_NOT = "pap.whyNot"
 NEXT_CHECKS = "pap.nextChecks"
+PROCEDURE = "pap.procedure"
+TESTABILITY = "pap.testability"
 WHY_NO_EXPLANATION = "pap.whyNoExplanation"
 GRAPH = "pap.graph"
 SELECT_CASE = "pap.selectCase"
 RUN_CASES = "pap.runCases"
 
 # A menu must stay short enough to read, however much is selected.
-_BEST_CHECKS = 2
 _MOST_FIXES = 50
 _MOST_STATEMENTS = 20
 _MOST_OF_A_LINE = 8
@@ -143,8 +146,9 @@ def _about_verdict(analysis: Analysis, statements: Sequence[Statement], selectio
         yield Command("What to check next", NEXT_CHECKS)
         atoms = (atom for statement in statements for atom in statement.atoms)
         under_cursor = {atom.name for atom in atoms if atom.span.touches(*selection[:2])}
-        for rank, check in enumerate(checks.checks if checks else ()):
-            if rank < _BEST_CHECKS or check.atom in under_cursor:
+        reported = [best for best, *_ in reported_checks(checks)] if checks else []
+        for check in checks.checks if checks else ():
+            if check in reported or check.atom in under_cursor:
                 yield from map(Change, recording_fixes(analysis.model, check))
     yield from map(Change, pin_fixes(analysis))
 

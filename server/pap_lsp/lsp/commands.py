@@ -3,41 +3,34 @@
 import asyncio
 from collections.abc import Awaitable, Callable
 from functools import partial
-from typing import Any, TypeAlias
 
 from lsprotocol import types
 from pygls.exceptions import JsonRpcInvalidParams
 
 from pap_lsp.analysis.diagnosis.answers import Answer
-from pap_lsp.analysis.diagnosis.asking import explain, next_checks, why_not_any
+from pap_lsp.analysis.diagnosis.asking import explain, why_not_any
 from pap_lsp.analysis.diagnosis.graph import draw
 from pap_lsp.analysis.diagnosis.reports import as_reply, as_text
-from pap_lsp.analysis.memory import CaseName
 from pap_lsp.analysis.no_explanation import why_no_explanation
 from pap_lsp.analysis.outcome import Analysis
+from pap_lsp.analysis.queries import Inquiry
 from pap_lsp.analysis.solving import ranked_so_far
+from pap_lsp.analysis.troubleshooting.checks import next_checks
+from pap_lsp.analysis.troubleshooting.planning import procedure, testability
 from pap_lsp.analysis.wording import shortened
-from pap_lsp.formats.document import Document
-from pap_lsp.formats.notation import quoted
 from pap_lsp.ide import actions
-from pap_lsp.ide.verdict import Verdicts
+from pap_lsp.ide.incidents import Refused
+from pap_lsp.lsp import panel
+from pap_lsp.lsp.arguments import Arguments, NoAnswer, cursor_of, named_case, solvable_case, valid_case
 from pap_lsp.lsp.document import OpenDocument
 from pap_lsp.lsp.protocol import Encoded, exactly
 from pap_lsp.lsp.publishing import case_states
-from pap_lsp.lsp.revision import Revision
 from pap_lsp.lsp.server import Server
 from pap_lsp.lsp.settings import is_time_limit
 from pap_lsp.source.escaping import escape, printable
-from pap_lsp.source.spans import Span
 from pap_solver import Interrupted
 
-Arguments: TypeAlias = dict[str, Any]
-
 _TOO_SLOW = "Time ran out before the answer was found. The setting pap.timeout gives it longer."
-
-
-class _NoAnswer(Exception):
-    """The command does not apply. The message says why, to the user."""
 
 
 def register(server: Server) -> None:
@@ -55,9 +48,9 @@ async def _execute(server: Server, params: types.ExecuteCommandParams) -> Encode
     await server.configuration.is_known.wait()
     try:
         reply = await _HANDLERS[params.command](server, server.document(uri), arguments)
-    except (Interrupted, _NoAnswer) as error:
-        message = str(error) if isinstance(error, _NoAnswer) else _TOO_SLOW
-        if params.command == actions.GRAPH:
+    except (Interrupted, NoAnswer, Refused) as error:
+        message = _TOO_SLOW if isinstance(error, Interrupted) else str(error)
+        if params.command in (actions.GRAPH, *panel.HANDLERS):
             raise JsonRpcInvalidParams(message) from None
         if params.command == actions.SHOW_ALTERNATIVE or not server.shows_reports:
             server.tell(message)
@@ -71,7 +64,7 @@ async def _solve(server: Server, document: OpenDocument, arguments: Arguments) -
         raise JsonRpcInvalidParams("timeout must be a number of seconds, or 0 for no limit.")
     if "case" in arguments:
         revision, _ = await document.parsed()
-        case = _named(revision.verdicts, arguments["case"])
+        case = named_case(revision.verdicts, arguments["case"])
         document.forget(lambda name: name == case)
     else:
         document.forget(lambda _: True)
@@ -108,19 +101,19 @@ async def _run_cases(server: Server, document: OpenDocument, arguments: Argument
 async def _show_alternative(server: Server, document: OpenDocument, arguments: Arguments) -> None:
     if (step := arguments.get("step", 1)) not in (1, -1):
         raise JsonRpcInvalidParams("step must be 1 or -1.")
-    analysis = await document.show_alternative(*await _solvable(server, document, arguments), int(step))
+    analysis = await document.show_alternative(*await solvable_case(server, document, arguments), int(step))
     if not (analysis.picked and (ranking := ranked_so_far.known(analysis))):
-        raise _NoAnswer(f"There is no {analysis.scale.best} explanation to step from.")
+        raise NoAnswer(f"There is no {analysis.scale.best} explanation to step from.")
     if len(ranking.explanations) == 1:
-        raise _NoAnswer("This is the only explanation.")
+        raise NoAnswer("This is the only explanation.")
 
 
 async def _explain(server: Server, document: OpenDocument, arguments: Arguments) -> object:
-    revision, case = await _solvable(server, document, arguments)
+    revision, case = await solvable_case(server, document, arguments)
     model = revision.verdicts.problems[case]
-    written = actions.statements_under(model.root, _cursor(server, model.root, arguments))
+    written = actions.statements_under(model.root, cursor_of(server, model.root, arguments))
     if not (targets := [each for each in written if each.kind == "manifestation" and model.holds(each)]):
-        raise _NoAnswer("Put the cursor on a manifestation first.")
+        raise NoAnswer("Put the cursor on a manifestation first.")
     title = f"Explaining {shortened(targets[0].name)}"
     question = partial(explain, manifestation=model.position_of(targets[0]))
     return await _reply(server, await document.ask(revision, case, title, question))
@@ -128,31 +121,39 @@ async def _explain(server: Server, document: OpenDocument, arguments: Arguments)
 
 async def _why_not(server: Server, document: OpenDocument, arguments: Arguments) -> object:
     file = (await document.parsed())[1].root
-    cursor = _cursor(server, file, arguments)
+    cursor = cursor_of(server, file, arguments)
     for dependent in server.dependents(document):
         await dependent.parsed()
     subject = server.subject_of(document)
     # A position in a library says nothing of the cases of the model that includes it.
-    revision, case = await _solvable(server, subject, arguments, heeds_position=subject is document)
+    revision, case = await solvable_case(server, subject, arguments, heeds_position=subject is document)
     model, name = revision.verdicts.problems[case], arguments.get("hypothesis")
     if (path := server.path_in(model, file)) is None:
-        raise _NoAnswer("The model changed before the answer was found.")
+        raise NoAnswer("The model changed before the answer was found.")
     groups = await asyncio.to_thread(list, actions.hypotheses_under(model, path, cursor))
     if not (targets := [each for _, group in groups for each in group if name in (None, each.name)]):
-        raise _NoAnswer("Put the cursor on a hypothesis first.")
+        raise NoAnswer("Put the cursor on a hypothesis first.")
     question = partial(why_not_any, hypotheses=list(map(model.position_of, targets)))
     title = f"Trying {shortened(targets[0].name) if len(targets) == 1 else 'a hypothesis'}"
     return await _reply(server, await subject.ask(revision, case, title, question))
 
 
-async def _next_checks(server: Server, document: OpenDocument, arguments: Arguments) -> object:
-    revision, case = await _solvable(server, document, arguments)
-    return await _reply(server, await document.ask(revision, case, "Comparing explanations", next_checks))
+async def _report(
+    title: str,
+    question: Callable[[Inquiry], Answer | None],
+    server: Server,
+    document: OpenDocument,
+    arguments: Arguments,
+) -> object:
+    revision, case = await solvable_case(server, document, arguments)
+    if (answer := await document.ask(revision, case, title, question)) is None:
+        raise NoAnswer("That takes a model with an explanation.")
+    return await _reply(server, answer)
 
 
 async def _why_no_explanation(server: Server, document: OpenDocument, arguments: Arguments) -> object:
     question = partial(why_no_explanation, uri_of=server.uri_of)
-    revision, case = await _solvable(server, document, arguments)
+    revision, case = await solvable_case(server, document, arguments)
     markdown = await document.ask(revision, case, "SourceDiagnostic what stands in the way", question)
     if not server.shows_reports:
         server.show_report(markdown, markdown)
@@ -161,51 +162,11 @@ async def _why_no_explanation(server: Server, document: OpenDocument, arguments:
 
 async def _graph(server: Server, document: OpenDocument, arguments: Arguments) -> object:
     """Clients ask for it after every verdict, so unlike the others it never starts a solve."""
-    revision, case = await _valid(server, document, arguments)
+    revision, case = await valid_case(server, document, arguments)
     drawn = await document.ask(revision, case, "Drawing", lambda ask: draw(Analysis.of(ask), ask.budget))
     model = revision.verdicts.problems[case]
     nodes = {node: server.place(model, *place) for node, place in drawn.nodes.items()}
     return {"dot": drawn.dot, "nodes": nodes}
-
-
-async def _valid(
-    server: Server, document: OpenDocument, arguments: Arguments, heeds_position: bool = True
-) -> tuple[Revision, CaseName]:
-    """The revision, and the case that is named, or around the position, or active."""
-    revision, model = await document.parsed()
-    if not model.valid:
-        raise _NoAnswer("The model has errors. Mend them first.")
-    if "case" in arguments:
-        return revision, _named(revision.verdicts, arguments["case"])
-    has_position = heeds_position and arguments.get("position") is not None
-    return revision, revision.verdicts.case_at(
-        _cursor(server, model.root, arguments).line if has_position else None
-    )
-
-
-async def _solvable(
-    server: Server, document: OpenDocument, arguments: Arguments, heeds_position: bool = True
-) -> tuple[Revision, CaseName]:
-    """A case that has its verdict or will get it: a question starts a solve that was put off."""
-    revision, case = await _valid(server, document, arguments, heeds_position)
-    if document.is_current(revision) and document.is_put_off(case):
-        document.reload("command")
-        return await _valid(server, document, {"case": case})
-    return revision, case
-
-
-def _named(verdicts: Verdicts, name: object) -> CaseName:
-    if not (isinstance(name, str | None) and name in verdicts.problems):
-        raise JsonRpcInvalidParams(f"There is no case named {quoted(str(name))}.")
-    return name
-
-
-def _cursor(server: Server, file: Document, arguments: Arguments) -> Span:
-    match arguments.get("position"):
-        case {"line": int(line), "character": int(character)} if 0 <= line < 2**31 and 0 <= character < 2**31:
-            cursor = server.cursor(file, types.Position(line, character))
-            return Span(*cursor, *cursor)
-    raise JsonRpcInvalidParams("position must have a line and a character, both from 0.")
 
 
 async def _reply(server: Server, answer: Answer) -> object:
@@ -221,9 +182,12 @@ _HANDLERS: dict[str, Callable[[Server, OpenDocument, Arguments], Awaitable[objec
     actions.SHOW_ALTERNATIVE: _show_alternative,
     actions.EXPLAIN_MANIFESTATION: _explain,
     actions.WHY_NOT: _why_not,
-    actions.NEXT_CHECKS: _next_checks,
+    actions.NEXT_CHECKS: partial(_report, "Comparing explanations", next_checks),
+    actions.PROCEDURE: partial(_report, "Planning the checks", procedure),
+    actions.TESTABILITY: partial(_report, "Simulating each fault", testability),
     actions.WHY_NO_EXPLANATION: _why_no_explanation,
     actions.GRAPH: _graph,
     actions.SELECT_CASE: _select_case,
     actions.RUN_CASES: _run_cases,
+    **panel.HANDLERS,
 }

@@ -23,6 +23,8 @@ class RankedCheck(NamedTuple):
     position: int
     information: float
     probability: float
+    is_decided: bool
+    """Whether every trial settles it. Where one leaves it open, either outcome counts as equally likely."""
 
 
 def rank_checks(checks: Sequence[Check], scenarios: Scenarios, outcomes: Outcomes) -> list[RankedCheck]:
@@ -30,13 +32,14 @@ def rank_checks(checks: Sequence[Check], scenarios: Scenarios, outcomes: Outcome
     varying = outcomes.varying()
     weights, chances = outcomes.weights(scenarios), outcomes.chances(varying)
     bits = information(chances, weights).round(_DIGITS).tolist()
-    ranked = [each for each in map(RankedCheck, varying, bits, (chances @ weights).tolist()) if each[1] > 0]
+    decided = (outcomes.yes[each] | outcomes.no[each] == outcomes.possible for each in varying)
+    found = map(RankedCheck, varying, bits, (chances @ weights).tolist(), decided)
 
     def worth(check: RankedCheck) -> tuple[bool, float]:
         cost = checks[check.position].cost
         return cost == 0, check.information / float(cost or 1)
 
-    return sorted(ranked, key=worth, reverse=True)
+    return sorted((each for each in found if each.information > 0), key=worth, reverse=True)
 
 
 def information(chances: NDArray[np.float64], weights: NDArray[np.float64]) -> NDArray[np.float64]:

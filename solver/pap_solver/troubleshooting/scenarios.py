@@ -79,7 +79,8 @@ def of_explanations(
     model: FaultModel, explanations: Sequence[Explanation], confirmed: Iterable[int], settled: Iterable[int]
 ) -> Scenarios:
     """A scenario for each explanation, in order. The cheapest must come first."""
-    visible, certain = range(len(model.hypotheses)), frozenset(confirmed)
+    visible = range(len(model.hypotheses))
+    certain = frozenset(filter(visible.__contains__, confirmed))
     sets = [frozenset(filter(visible.__contains__, each.hypotheses)) for each in explanations]
     scale = 1.0
     if not model.has_probabilities:

@@ -36,8 +36,7 @@ _BIT_COUNTS = np.array([byte.bit_count() for byte in range(256)], np.uint8)
 class Outcomes:
     """For each check, the trials in which it shows yes, and no. In the others it may show either.
 
-    Scenario s has the `trials` bits from s * `trials` on. `denied` are those among `no` in which the rules
-    say so, where the rest merely give it no cause.
+    Scenario s has the `trials` bits from s * `trials` on.
     """
 
     count: int
@@ -45,7 +44,6 @@ class Outcomes:
     possible: int
     yes: list[int]
     no: list[int]
-    denied: list[int]
 
     def varying(self) -> list[int]:
         """The positions of the checks that may differ between scenarios. The others do not."""
@@ -62,15 +60,17 @@ class Outcomes:
 
     def weights(self, scenarios: Scenarios) -> NDArray[np.float64]:
         """Those of the scenarios, shared out anew among the possible ones."""
-        weights = np.array([each.weight for each in scenarios.members]) * self.shares([self.possible])[0]
+        weights = np.array([each.weight for each in scenarios.members]) * (
+            self._counts([self.possible])[0] > 0
+        )
         return np.asarray(weights / (weights.sum() or 1))
 
     def chances(self, checks: Sequence[int]) -> NDArray[np.float64]:
         """The chance of yes, with a row for each of these checks and a column for each scenario."""
-        yes, no = (self.shares([masks[each] for each in checks]) for masks in (self.yes, self.no))
+        yes, no = (self._shares([masks[each] for each in checks]) for masks in (self.yes, self.no))
         return (1 + yes - no) / 2
 
-    def shares(self, masks: Sequence[int]) -> NDArray[np.float64]:
+    def _shares(self, masks: Sequence[int]) -> NDArray[np.float64]:
         """For each set of trials, its share of each scenario's possible ones."""
         return self._counts(masks) / np.maximum(self._counts([self.possible]), 1)
 
@@ -125,7 +125,9 @@ class Simulator:
     def serves(self, model: FaultModel, checks: Sequence[Check]) -> bool:
         return self._basis == _basis(model, checks)
 
-    def run(self, model: FaultModel, scenarios: Scenarios, budget: Budget) -> Outcomes:
+    def run(
+        self, model: FaultModel, scenarios: Scenarios, budget: Budget, heeds_evidence: bool = True
+    ) -> Outcomes:
         """The model's sure evidence holds in every trial. A trial that contradicts it is not possible."""
         members = scenarios.members
         uncertain = [at for at, rule in enumerate(model.rules) if isinstance(rule, UncertainRule)]
@@ -141,7 +143,7 @@ class Simulator:
                 arisen[self._hypotheses[position]] |= block << row * trials
             for position in scenario.rules:
                 arisen[selectors[position]] |= block << row * trials
-        for literal in self._facts(model):
+        for literal in self._facts(model) if heeds_evidence else ():
             arisen[literal] = everywhere
         given = self._noise.completed(arisen, noise, everywhere, everywhere // block)
         holds, conflicts = self._rules.run(given, everywhere, budget)
@@ -152,7 +154,18 @@ class Simulator:
         if proved := self._proved(given, holds, everywhere & ~conflicts, len(members), trials, budget):
             given = {key: holds.get(key, 0) | proved.get(key, 0) for key in (*holds, *proved)}
             holds, conflicts = self._rules.run(given, everywhere, budget)
-        return self._outcomes(holds, everywhere & ~conflicts, len(members), trials, budget)
+        possible = everywhere & ~conflicts
+        holds.update((-each, possible & ~holds.get(each, 0)) for each in self._false_unless_given)
+        return Outcomes(len(members), trials, possible, *self._read(holds, possible, budget))
+
+    def denials(self, model: FaultModel, scenarios: Scenarios, budget: Budget) -> list[int]:
+        """For each check, a bit for each scenario that denies it whatever else may have arisen too."""
+        everywhere = (1 << len(scenarios.members)) - 1
+        given = dict.fromkeys(self._facts(model), everywhere)
+        for row, scenario in enumerate(scenarios.members):
+            for literal in map(self._hypotheses.__getitem__, scenario.hypotheses):
+                given[literal] = given.get(literal, 0) | 1 << row
+        return self._read(self._rules.run(given, everywhere, budget)[0], everywhere, budget)[1]
 
     def _guard(self, formula: Formula) -> int:
         selector, clauses = self._encoder.guarded(formula)
@@ -192,19 +205,14 @@ class Simulator:
                         proved[literal] |= block
         return proved
 
-    def _outcomes(
-        self, holds: dict[int, int], possible: int, count: int, trials: int, budget: Budget
-    ) -> Outcomes:
+    def _read(self, holds: dict[int, int], worlds: int, budget: Budget) -> tuple[list[int], list[int]]:
+        """Those of the worlds in which each check holds, and those in which it does not."""
         values = {
-            sign * each: holds.get(sign * each, 0) & possible for each in self._watched for sign in (1, -1)
+            sign * each: holds.get(sign * each, 0) & worlds for each in self._watched for sign in (1, -1)
         }
-        closed = values | {-each: possible & ~values[each] for each in self._false_unless_given}
         if self._compound_checks:
-            values, closed = (
-                self._compound_checks.run(each, possible, budget)[0] for each in (values, closed)
-            )
-        yes, no = ([closed.get(sign * literal, 0) for literal in self._checks] for sign in (1, -1))
-        return Outcomes(count, trials, possible, yes, no, [values.get(-each, 0) for each in self._checks])
+            values = self._compound_checks.run(values, worlds, budget)[0]
+        return [values.get(each, 0) for each in self._checks], [values.get(-each, 0) for each in self._checks]
 
 
 def _basis(model: FaultModel, checks: Sequence[Check]) -> tuple[list[Rule], object, object]:

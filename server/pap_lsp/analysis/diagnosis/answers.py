@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal, TypeAlias
 
+from pap_lsp.analysis.troubleshooting.answers import Procedure, RepairChance, Testability
 from pap_solver.problem import Cost, Standing, Status
 
 
@@ -147,10 +148,11 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Check:
-    """Something to look for: an atom or its negation.
+    """Something to look for. `name` is its label or else its `observation`, and `text` has no quotes.
 
     `silent` lists the explanations that say nothing of it. Seeing it rules them out only as they stand:
-    with more hypotheses they might explain it too.
+    with more hypotheses they might explain it too. `probability` is the chance of seeing it, which is an
+    estimate unless `exact`, and `information` is what it is expected to tell, in bits.
     """
 
     atom: str
@@ -159,6 +161,12 @@ class Check:
     seen: Outcome
     absent: Outcome
     silent: tuple[int, ...]
+    cost: Cost = 1
+    probability: float = 0.5
+    exact: bool = False
+    information: float = 0.0
+    name: str = ""
+    text: str = ""
 
 
 @dataclass(frozen=True)
@@ -191,4 +199,4 @@ class HypothesisStanding:
     standing: Standing
 
 
-Answer: TypeAlias = Derivation | WhyNot | NextChecks
+Answer: TypeAlias = Derivation | WhyNot | NextChecks | Procedure | Testability | tuple[RepairChance, ...]

@@ -1,35 +1,30 @@
-"""The questions that take a solver to answer: how a manifestation follows, why not, and what to check."""
+"""The questions that take a solver to answer: how a manifestation follows, and why not a hypothesis."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from pap_lsp.analysis.diagnosis.answers import (
     Candidate,
-    Check,
     Citation,
     Conflict,
     Derivation,
-    NextChecks,
     Obstacle,
-    Outcome,
     Share,
     Step,
     WhyNot,
 )
-from pap_lsp.analysis.fixes import appending
 from pap_lsp.analysis.obstacles import errors
 from pap_lsp.analysis.placing import diagnostics_of
-from pap_lsp.analysis.queries import Inquiry, placed, query
+from pap_lsp.analysis.queries import Inquiry
 from pap_lsp.analysis.scale import Scale
-from pap_lsp.analysis.solving import cause, ranking, supports
+from pap_lsp.analysis.solving import cause, supports
 from pap_lsp.formats.notation import print_formula
 from pap_lsp.formats.statements import Statement
 from pap_lsp.model.model import Model
 from pap_lsp.model.names import resolve_typed
 from pap_lsp.source.diagnostics import SourceDiagnostic
-from pap_lsp.source.spans import Fix
-from pap_solver import Budget, Interrupted, not_
-from pap_solver.insight import checks, derivation
+from pap_solver import Budget, Interrupted
+from pap_solver.insight import derivation
 from pap_solver.insight.necessity import decided
 from pap_solver.insight.why_not import assess
 from pap_solver.problem import Cost, Explanation
@@ -135,66 +130,6 @@ def why_not(ask: Inquiry, hypothesis: int) -> WhyNot:
         model.hypotheses[hypothesis].probability,
         candidate(model, best, least_cost) if best and model.has_probabilities else None,
     )
-
-
-_LEADING = 5
-_MOST_TIES = 12
-
-
-@placed
-def next_checks(ask: Inquiry) -> NextChecks:
-    """Compares the five cheapest explanations, or up to twelve that tie."""
-    ranked = ranking(ask, _LEADING)
-    leading = ranked.explanations
-    if len(leading) == _LEADING and leading[-1].cost == leading[0].cost:
-        ranked = ranking(ask, _MOST_TIES)
-        leading = tuple(each for each in ranked.explanations if each.cost == leading[0].cost)
-    if ranked.timed_out:
-        raise Interrupted
-    return NextChecks(
-        tuple(candidate(ask.model, each, leading[0].cost) for each in leading),
-        ranked.complete and leading == ranked.explanations,
-        tuple(map(_named_check, _telling_apart(ask, leading))),
-    )
-
-
-@query
-def _telling_apart(ask: Inquiry, leading: tuple[Explanation, ...]) -> Sequence[checks.Discriminator]:
-    model = ask.model
-    chances = [Scale(model).probability(each.hypotheses) or 0 for each in leading]
-    return checks.rank_checks(
-        model.problem, leading, ask.budget, chances if model.has_probabilities else None
-    )
-
-
-def recording_fixes(model: Model, check: Check) -> tuple[Fix, ...]:
-    """Edits to a .pap root that add the outcome, seen and absent, below the problem's last manifestation."""
-    root = model.root
-    if not root.traits.is_native:
-        return ()
-    spans = [statement.span for statement in root.manifestations]
-    return tuple(
-        Fix(f"Record that {check.observation} {verb}", (appending(model, spans, [outcome.statement]),))
-        for verb, outcome in (("was seen", check.seen), ("is ruled out", check.absent))
-    )
-
-
-def _named_check(check: checks.Discriminator) -> Check:
-    literals = [print_formula(check.atom), print_formula(not_(check.atom))]
-    observation, opposite = literals if check.value else reversed(literals)
-    predicting, others = _numbers(check.predicting), _numbers(check.denying + check.silent)
-    return Check(
-        check.atom,
-        observation,
-        check.role,
-        Outcome(f"manifestation {observation}", keeps=predicting, rules_out=others),
-        Outcome(f"observed {opposite}", keeps=others, rules_out=predicting),
-        _numbers(check.silent),
-    )
-
-
-def _numbers(positions: tuple[int, ...]) -> tuple[int, ...]:
-    return tuple(position + 1 for position in sorted(positions))
 
 
 def cite(model: Model, statement: Statement) -> Citation:

@@ -7,7 +7,6 @@ from typing import Any
 from pap_lsp.analysis.diagnosis.answers import (
     Answer,
     Candidate,
-    Check,
     Conflict,
     Derivation,
     NextChecks,
@@ -19,11 +18,16 @@ from pap_lsp.analysis.diagnosis.answers import (
 from pap_lsp.analysis.result import json_value
 from pap_lsp.analysis.scale import less_likely
 from pap_lsp.analysis.style import MOST_MARKDOWN_ITEMS, Style, numbered
+from pap_lsp.analysis.troubleshooting.answers import Procedure, Testability
+from pap_lsp.analysis.troubleshooting.reports import (
+    next_checks_report,
+    procedure_report,
+    repairs_report,
+    testability_report,
+)
 from pap_lsp.formats.notation import print_cost
 from pap_solver.problem import Cost
 
-_MOST_CHECKS = 3
-_MOST_ALIKE = 5
 _CONFLICTS = {
     "impossible": "The rules contradict it.",
     "contradicted": "It contradicts what was seen.",
@@ -51,7 +55,13 @@ def _report(answer: Answer, style: Style) -> str:
         case WhyNot():
             blocks = _why_not(answer, style)
         case NextChecks():
-            blocks = _next_checks(answer, style)
+            blocks = next_checks_report(answer, style)
+        case Procedure():
+            blocks = procedure_report(answer, style)
+        case Testability():
+            blocks = testability_report(answer, style)
+        case _:
+            blocks = repairs_report(answer, style)
     return "\n\n".join(filter(None, blocks))
 
 
@@ -148,43 +158,6 @@ def _conflict(opening: str, conflict: Conflict, style: Style) -> Iterator[str]:
         yield style.bullets(items)
     else:
         yield "It contradicts itself."
-
-
-def _next_checks(answer: NextChecks, style: Style) -> Iterator[str]:
-    yield style.heading("What to check next")
-    rivals = answer.explanations
-    if len(rivals) < 2:
-        only = (
-            f"The only explanation is {style.explanation(rivals[0])}" if rivals else "There is no explanation"
-        )
-        yield f"{only}, so there is nothing to tell apart."
-        return
-    yield "All the explanations:" if answer.complete else "The leading explanations:"
-    yield "\n".join(f"{number}. {style.explanation(rival)}" for number, rival in enumerate(rivals, 1))
-    splits: dict[tuple[int, ...], list[Check]] = {}
-    for check in answer.checks:
-        splits.setdefault(check.seen.keeps, []).append(check)
-    shown = list(splits.values())[:_MOST_CHECKS]
-    for best, *alike in shown:
-        yield _check(best, alike[:_MOST_ALIKE], style)
-    if not shown:
-        yield "They agree on every atom, so no single check tells them apart."
-
-
-def _check(check: Check, alike: list[Check], style: Style) -> str:
-    effects = []
-    if denying := sorted(set(check.seen.rules_out).difference(check.silent)):
-        effects.append(f"that rules out {numbered('explanation', denying)}")
-    if silent := check.silent:
-        effects.append(f"{numbered('explanation', silent)} {'are' if len(silent) > 1 else 'is'} not enough")
-    items = [
-        f"If so, {', and '.join(effects)}. Add: {style.code(check.seen.statement)}",
-        f"If not, that rules out {numbered('explanation', check.absent.rules_out)}. "
-        f"Add: {style.code(check.absent.statement)}",
-    ]
-    if alike:
-        items.append(f"The same split comes from {style.names([other.observation for other in alike])}.")
-    return style.heading(f"Check {style.code(check.observation)}", 2) + "\n" + style.bullets(items)
 
 
 # Without a limit, the indentation of a chain would grow with the square of its length.

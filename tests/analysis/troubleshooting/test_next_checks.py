@@ -1,8 +1,9 @@
 import pytest
 
-from pap_lsp.analysis.diagnosis.asking import next_checks, recording_fixes
 from pap_lsp.analysis.diagnosis.reports import as_text
 from pap_lsp.analysis.solving import atom_values
+from pap_lsp.analysis.troubleshooting.checks import next_checks
+from pap_lsp.analysis.troubleshooting.recording import recording_fixes
 from pap_lsp.source.spans import apply_edits
 from tests.analysis.diagnosis.asking import analysed, ask
 
@@ -67,8 +68,11 @@ def test_an_explanation_that_is_silent_is_told_from_one_that_is_contradicted():
 
 def test_a_predicted_absence_is_a_check_too():
     model = "rule a -> m & !lit\nrule b -> m\nhypothesis a\nhypothesis b\nmanifestation m"
-    check = ask(next_checks, model).checks[0]
-    assert (check.seen.statement, check.absent.statement) == ("manifestation !lit", "observed lit")
+    answer = ask(next_checks, model)
+    (check,) = (each for each in answer.checks if each.atom == "lit")
+    (denying,) = check.seen.rules_out
+    assert (check.seen.statement, answer.explanations[denying - 1].hypotheses) == ("observed lit", ("a",))
+    assert (check.absent.statement, check.absent.rules_out) == ("observed !lit", ())
 
 
 @pytest.mark.parametrize(("ties", "compared"), [(2, 5), (7, 7), (20, 12)])

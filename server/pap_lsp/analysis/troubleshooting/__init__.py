@@ -1,0 +1,1 @@
+"""What to check and what to repair, with names: next checks, procedures and testability."""

@@ -1,0 +1,142 @@
+"""What can be checked and repaired in a model. An answer changes none of it, so it outlives such edits."""
+
+from collections import Counter
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Literal, NamedTuple, TypeAlias
+
+from pap_lsp.analysis.queries import Inquiry
+from pap_lsp.formats.notation import print_formula
+from pap_lsp.formats.statements import Kind, formula_of
+from pap_lsp.model.model import Model
+from pap_solver.fault_model import Check, Modes, Observation, Repair
+from pap_solver.formula import Formula, atoms_of
+from pap_solver.troubleshooting.answering import Answering, without_negation
+from pap_solver.troubleshooting.repairs import Repairs, with_own_repairs
+from pap_solver.troubleshooting.scenarios import failures, premises
+
+Role: TypeAlias = Literal["symptom", "state", "hypothesis"]
+"""A symptom leads to nothing further, so it is likely to be in the model because it can be seen."""
+
+_ROLES: tuple[Role, ...] = ("symptom", "state", "hypothesis")
+_NAMED: tuple[Kind, ...] = ("hypothesis", "check", "repair")
+
+
+class Name(NamedTuple):
+    """`written` is as results have it: the label, else the formula. `text` has no quotes, for people."""
+
+    written: str
+    text: str
+
+    @staticmethod
+    def of(label: str | None, formula: Formula) -> "Name":
+        if label is not None:
+            return Name(label, label)
+        return Name(written := print_formula(formula), formula if isinstance(formula, str) else written)
+
+
+class Inventory:
+    """Checks and repairs go by their positions here. The model's own `repair` statements come first."""
+
+    def __init__(self, model: Model) -> None:
+        self._model, self._basis = model, _basis(model)
+        self.answering = Answering(model.fault_model)
+        self.failures = failures(model.fault_model)
+        self._hypothesis_labels = list(model.labels("hypothesis"))
+        self._check_labels = list(model.labels("check"))
+        symptoms = dict.fromkeys(atom for each in model.catalogues for atom in each.symptoms)
+        self.checks = model.declared_checks or tuple(map(Check, symptoms or self.atoms))
+        self.repair_names, self._table_texts, self.repairs = self._named_repairs()
+        self.mending = Repairs(self.repairs)
+
+    def serves(self, model: Model) -> bool:
+        return model is self._model or self._basis == _basis(model)
+
+    @cached_property
+    def atoms(self) -> dict[str, Role]:
+        """Symptoms come first, since a check on a hypothesis would only restate the question."""
+        model = self._model.fault_model
+        rules = (formula_of(rule) for rule in model.rules if not isinstance(rule, Observation | Modes))
+        roles: dict[str, Role] = {atom: "symptom" for rule in rules for atom in atoms_of(rule)}
+        roles.update(dict.fromkeys(premises(model), "state"))
+        roles.update((atom, "hypothesis") for each in model.hypotheses for atom in atoms_of(each.formula))
+        return dict(sorted(roles.items(), key=lambda each: _ROLES.index(each[1])))
+
+    @cached_property
+    def weighed_checks(self) -> tuple[Check, ...]:
+        """Where nobody has said what can be checked, looking at a hypothesis itself counts for half."""
+        if self._check_labels or any(each.symptoms for each in self._model.catalogues):
+            return self.checks
+        return tuple(Check(atom, 2 if role == "hypothesis" else 1) for atom, role in self.atoms.items())
+
+    @cached_property
+    def check_names(self) -> list[Name]:
+        labels = self._check_labels or [None] * len(self.checks)
+        return [Name.of(label, check.formula) for label, check in zip(labels, self.checks, strict=True)]
+
+    @cached_property
+    def searchable(self) -> list[str]:
+        """The words by which each check can be found."""
+        pairs = zip(self.check_names, self.checks, strict=True)
+        return [" ".join((name.text, *atoms_of(check.formula))).casefold() for name, check in pairs]
+
+    @cached_property
+    def check_on(self) -> dict[Formula, int]:
+        """The first check on each formula, or on its negation."""
+        subjects = (without_negation(each.formula)[0] for each in reversed(self.checks))
+        return dict(zip(subjects, reversed(range(len(self.checks))), strict=True))
+
+    def fault_name(self, position: int) -> Name:
+        return Name.of(
+            self._hypothesis_labels[position], self._model.fault_model.hypotheses[position].formula
+        )
+
+    def repair_text(self, model: Model, position: int) -> str:
+        """What to do: the statement's comment, else what the table says."""
+        if position < len(model.repairs) and (comment := model.repairs[position].doc):
+            return comment
+        return self._table_texts.get(position) or "; ".join(self.actions(self.repairs[position].faults))
+
+    def actions(self, faults: Iterable[int]) -> list[str]:
+        """What the tables say to do about these faults, each once."""
+        atoms = (self._model.fault_model.hypotheses[position].formula for position in faults)
+        texts = (
+            each.action(atom) for atom in atoms if isinstance(atom, str) for each in self._model.catalogues
+        )
+        return list(dict.fromkeys(filter(None, texts)))
+
+    def _named_repairs(self) -> tuple[list[str], dict[int, str], tuple[Repair, ...]]:
+        """A table's repair loses the faults that a written one mends."""
+        model, repairs, texts = self._model, list(self._model.declared_repairs), {}
+        names = [Name.of(each.label, each.formula).text for each in model.repairs]
+        written = {fault for repair in repairs for fault in repair.faults}
+        left = {model.fault_model.hypotheses[at].formula: at for at in self.failures if at not in written}
+        for each in (repair for catalogue in model.catalogues for repair in catalogue.repairs):
+            if faults := tuple(left[atom] for atom in each.faults if atom in left):
+                texts[len(repairs)] = each.text if len(faults) == len(each.faults) else ""
+                repairs.append(Repair(faults))
+                names.append(each.name)
+        every = with_own_repairs(repairs, self.failures)
+        names += (self.fault_name(each.faults[0]).text for each in every[len(repairs) :])
+        seen: Counter[str] = Counter()
+        for position, name in enumerate(names):
+            seen[name] += 1
+            names[position] += f" ({seen[name]})" * (seen[name] > 1)
+        return names, texts, every
+
+
+class _Kept:
+    inventory: Inventory | None = None
+
+
+def inventory(ask: Inquiry) -> Inventory:
+    kept = ask.analyser.tool(_Kept)
+    if kept.inventory is None or not kept.inventory.serves(ask.model):
+        kept.inventory = Inventory(ask.model)
+    return kept.inventory
+
+
+def _basis(model: Model) -> list[object]:
+    rules = [rule for rule in model.fault_model.rules if not isinstance(rule, Observation)]
+    named = [(model.source_map.values(kind), list(model.labels(kind))) for kind in _NAMED]
+    return [rules, named, model.catalogues]

@@ -1,0 +1,137 @@
+"""How likely each fault and each repair is. With costs, the leading explanations stand in for posteriors."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from pap_lsp.analysis.options import BRIEF_SECONDS
+from pap_lsp.analysis.posteriors import belief, has_evidence, posteriors
+from pap_lsp.analysis.queries import Inquiry, placed, query
+from pap_lsp.analysis.solving import confirmed, ranking
+from pap_lsp.analysis.troubleshooting.answers import RepairChance
+from pap_lsp.analysis.troubleshooting.inventory import inventory
+from pap_solver import Explanation, Interrupted, or_
+from pap_solver.troubleshooting.scenarios import Scenarios, of_explanations, stand_in_priors
+
+_LEADING = 5
+_MOST_TIES = 64
+
+
+@dataclass(frozen=True)
+class Suspects:
+    """Each fault's share, by position, likeliest first. It is a posterior unless there are `explanations`."""
+
+    faults: dict[int, float]
+    is_exact: bool
+    explanations: Scenarios | None = None
+
+
+class Leaders(NamedTuple):
+    """The first `ties` of the explanations are equally good."""
+
+    explanations: tuple[Explanation, ...]
+    are_all: bool
+    ties: int
+    are_all_ties: bool
+
+
+@query
+def leaders(ask: Inquiry) -> Leaders:
+    """The five best explanations, or those that tie for the best if they are more."""
+    ranked = ranking(ask, _LEADING)
+    if ranked.timed_out:
+        raise Interrupted
+    found = ranked.explanations
+    if len(found) == _LEADING and found[-1].cost == found[0].cost:
+        with ask.within(BRIEF_SECONDS):
+            ranked = ranking(ask, _MOST_TIES)
+        ask.budget.check()
+        found = tuple(each for each in ranked.explanations if each.cost == found[0].cost)
+    ties = sum(each.cost == found[0].cost for each in found)
+    are_all = ranked.complete and found == ranked.explanations
+    return Leaders(found, are_all, ties, ranked.complete or ties < len(ranked.explanations))
+
+
+def has_a_lead(ask: Inquiry) -> bool:
+    """Whether the evidence takes anything to explain, other than parts that work."""
+    best = ask.model.problem.visible(ask.solution.explanation.hypotheses) if ask.solution.explanation else ()
+    return bool(confirmed(ask)) or not ask.model.default_modes.issuperset(best)
+
+
+def as_scenarios(ask: Inquiry, explanations: Sequence[Explanation]) -> Scenarios:
+    return of_explanations(ask.model.fault_model, explanations, confirmed(ask), inventory(ask).failures)
+
+
+@placed
+def suspects(ask: Inquiry) -> Suspects:
+    failures = inventory(ask).failures
+    if found := posteriors(ask):
+        return Suspects(_in_order(ask, {at: found.hypotheses[at] for at in failures}), found.exact)
+    if ask.model.has_probabilities and not has_evidence(ask.model):
+        return Suspects(_in_order(ask, stand_in_priors(ask.model.fault_model, failures)), True)
+    scenarios = as_scenarios(ask, leaders(ask).explanations)
+    shares: defaultdict[int, float] = defaultdict(float)
+    for scenario in scenarios.members:
+        for position in scenario.hypotheses.intersection(failures):
+            shares[position] += scenario.weight
+    return Suspects(_in_order(ask, shares), False, scenarios)
+
+
+def _in_order(ask: Inquiry, shares: dict[int, float]) -> dict[int, float]:
+    hypotheses = ask.model.fault_model.hypotheses
+    return {
+        at: min(shares[at], 1.0)
+        for at in sorted(shares, key=lambda at: (-round(shares[at], 12), hypotheses[at].rarity, at))
+        if shares[at] > 0
+    }
+
+
+def repair_shares(ask: Inquiry, most: int | None = None) -> dict[int, float]:
+    """The chance that each repair is needed, likeliest first. With `most`, only that many need be there."""
+    stock, found = inventory(ask), suspects(ask)
+    places = {fault: place for place, fault in enumerate(found.faults)}
+    sums: defaultdict[int, float] = defaultdict(float)
+    firsts: dict[int, int] = {}
+    for fault, share in found.faults.items():
+        for repair in stock.mending.mending.get(fault, ()):
+            sums[repair] += share
+            firsts.setdefault(repair, places[fault])
+    if found.explanations:
+        shares = {at: share for at, share in stock.mending.shares(found.explanations).items() if at in sums}
+    else:
+        # The sum of its faults' posteriors bounds a repair's, so most need not be worked out.
+        by_bound = sorted(sums, key=sums.__getitem__, reverse=True)
+        shares = _posteriors(ask, by_bound[:most], sums)
+        least = min(shares.values(), default=0)
+        shares |= _posteriors(ask, [at for at in by_bound[len(shares) :] if sums[at] > least], sums)
+    return {at: shares[at] for at in sorted(shares, key=lambda at: (-round(shares[at], 12), firsts[at]))}
+
+
+def _posteriors(ask: Inquiry, repairs: list[int], sums: dict[int, float]) -> dict[int, float]:
+    stock, hypotheses, possible = inventory(ask), ask.model.fault_model.hypotheses, suspects(ask).faults
+    faults = {at: [each for each in stock.repairs[at].faults if each in possible] for at in repairs}
+    shares, believed = {at: sums[at] for at in repairs}, belief(ask)
+    if believed and (several := [at for at in repairs if len(faults[at]) > 1]):
+        formulas = [or_(*(hypotheses[each].formula for each in faults[at])) for at in several]
+        values = believed.probabilities(formulas, ask.budget)
+        shares.update((at, each.value) for at, each in zip(several, values, strict=True))
+    return shares
+
+
+def repairs(ask: Inquiry, _: bool = True) -> tuple[RepairChance, ...] | None:
+    """Every repair, likeliest first. There are none to give without an explanation."""
+    if ask.solution.status != "optimal":
+        return None
+    stock, shares, is_exact = inventory(ask), repair_shares(ask), suspects(ask).is_exact
+    return tuple(
+        RepairChance(
+            stock.repair_names[at],
+            stock.repair_text(ask.model, at),
+            shares.get(at, 0.0),
+            is_exact,
+            stock.repairs[at].cost,
+            tuple(stock.fault_name(each).written for each in stock.repairs[at].faults),
+        )
+        for at in (*shares, *(at for at in range(len(stock.repairs)) if at not in shares))
+    )

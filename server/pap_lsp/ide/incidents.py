@@ -1,0 +1,127 @@
+"""The Diagnose panel's clicks, as edits to the model's text: an answer, a kept case and a new incident."""
+
+from collections.abc import Sequence
+from itertools import count
+from typing import NamedTuple
+
+from pap_lsp.analysis.fixes import removing, true_expectations
+from pap_lsp.analysis.memory import CaseName, case_name
+from pap_lsp.analysis.outcome import Analysis
+from pap_lsp.analysis.queries import Inquiry
+from pap_lsp.analysis.solving import confirmed
+from pap_lsp.analysis.troubleshooting.recording import recording, reports, statement_for, typed_check
+from pap_lsp.formats.notation import normalize, print_name, quoted
+from pap_lsp.model.model import Model
+from pap_lsp.source.escaping import printable
+from pap_lsp.source.spans import Edit, Span, line_end_of
+from pap_solver.troubleshooting.answering import evidence_for, without_negation
+
+_INDENT = "    "
+_VERDICT_KINDS = ("explanation", "no-explanation", "cost", "probability")
+
+
+class Refused(Exception):
+    """The click cannot be carried out. The message says why, to the user."""
+
+
+class Change(NamedTuple):
+    """The edits to the root, and the case that the incident is in after them."""
+
+    edits: tuple[Edit, ...]
+    case: CaseName
+
+
+def answer(model: Model, symptom: str, is_yes: bool | None) -> Change:
+    """Evidence outside cases would reach every case, so there a new answer opens a case of its own."""
+    _require_text(model)
+    if (check := typed_check(symptom)) is None:
+        raise Refused(f"{quoted(symptom)} is not a symptom.")
+    earlier = [each for each in reports(model) if each.subject == without_negation(check)[0]]
+    for statement in (each.statement for each in earlier if not each.is_own):
+        place = model.documents[statement.path].location(statement.span).with_file
+        raise Refused(f"That answer is fixed by the statement at {printable(place)}.")
+    if model.cases and not earlier and is_yes is not None:
+        text = statement_for(evidence_for(model.fault_model, check, is_yes))
+        return _new_case(model, free_name(model), [text])
+    return Change(recording(model, check, is_yes), case_name(model))
+
+
+def new_incident(model: Model) -> Change:
+    """`model` is what stands outside cases."""
+    _require_text(model)
+    if model.cases:
+        return _new_case(model, free_name(model), [])
+    return Change(_clearing(model), None)
+
+
+def keep(ask: Inquiry, name: str | None) -> Change:
+    """Pins the verdict. Outside cases, the answers move into a new case, unless other cases share them."""
+    model, root = ask.model, ask.model.root
+    _require_text(model)
+    expectations = expectations_of(ask)
+    if not expectations:
+        raise Refused("There is no diagnosis to keep yet.")
+    name = normalize(" ".join(name.split())) if name else ""
+    if name != case_name(model) and any(each.name == name for each in root.cases):
+        raise Refused(f"There is a case named {quoted(name)} already.")
+    stale = [each.span for each in model.expectations if each.kind in _VERDICT_KINDS]
+    if model.case:
+        lines = {*expectations} - {
+            root.lines[each.span.line].strip() for each in model.expectations if each.span not in stale
+        }
+        edits = [_without_lines(model, span) for span in stale]
+        end = Span(model.case.span.end_line, 0, model.case.span.end_line, 0)
+        line_end = line_end_of(root.text)
+        edits.append(Edit(end, "".join(_INDENT + each + line_end for each in expectations if each in lines)))
+        edits += [Edit(model.case.name_span, print_name(name))] * (name not in ("", model.case.name))
+        return Change(tuple(edits), name or model.case.name)
+    spans = [] if model.cases else [each.statement.span for each in reports(model) if each.is_own]
+    moved = [line.strip() for span in spans for line in root.lines[span.line : span.end_line + 1]]
+    return _new_case(
+        model, name or free_name(model), [*moved, *expectations], spans + stale * (not model.cases)
+    )
+
+
+def expectations_of(ask: Inquiry) -> list[str]:
+    """A confirmed fault is in no explanation, so it takes an `expect` of its own."""
+    explanation = true_expectations(Analysis.of(ask).at_best).get("explanation")
+    if explanation is None or not reports(ask.model):
+        return []
+    certain = ask.model.problem.visible(confirmed(ask)) if ask.model.has_probabilities else ()
+    return [
+        explanation,
+        *(f"expect probability of {ask.model.hypotheses[at].reference} 100%" for at in certain),
+    ]
+
+
+def free_name(model: Model) -> str:
+    taken = {each.name for each in model.root.cases}
+    return next(name for number in count(len(taken) + 1) if (name := f"Incident {number}") not in taken)
+
+
+def _require_text(model: Model) -> None:
+    if not model.root.traits.is_native:
+        raise Refused("Answers can be kept only in a .pap file. Start a model from this one first.")
+
+
+def _clearing(model: Model) -> tuple[Edit, ...]:
+    own = (each.statement for each in reports(model) if each.is_own)
+    return tuple(edit for each in own for edit in removing(model.root, each).edits)
+
+
+def _without_lines(model: Model, span: Span) -> Edit:
+    lines = model.root.lines
+    if span.end_line + 1 < len(lines):
+        return Edit(Span(span.line, 0, span.end_line + 1, 0), "")
+    return Edit(Span(span.line, 0, span.end_line, len(lines[-1])), "")
+
+
+def _new_case(model: Model, name: str, statements: Sequence[str], removed: Sequence[Span] = ()) -> Change:
+    """It goes at the very end, one blank line below what is left."""
+    root, line_end = model.root, line_end_of(model.root.text)
+    gone = {line for span in removed for line in range(span.line, span.end_line + 1)}
+    last = max((at for at, text in enumerate(root.lines) if text.strip() and at not in gone), default=0)
+    block = ["", "", f"case {print_name(name)} {{", *(_INDENT + each for each in statements), "}", ""]
+    tail = Span(last, len(root.lines[last]), len(root.lines) - 1, len(root.lines[-1]))
+    removals = (_without_lines(model, span) for span in removed if span.line < last)
+    return Change((*removals, Edit(tail, line_end.join(block))), name)
