@@ -3,6 +3,7 @@
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from itertools import chain
 from typing import Self, TypeVar
 
@@ -24,7 +25,9 @@ class Budget:
 
     def __init__(self, seconds: float | None = None) -> None:
         self.cancelled = False
-        self.sat_calls = 0
+        self.sat_calls = self.candidates = self.sets_found = self.sets_reused = 0
+        self.effort_left: int | None = None
+        """Inside `limited`, how many more propagations of a SAT solver the work may take, or their like."""
         self._deadline = None if seconds is None else time.monotonic() + seconds
         self._timed_out = False
         self._timer: threading.Timer | None = None
@@ -46,7 +49,7 @@ class Budget:
 
     @property
     def spent(self) -> bool:
-        if self.cancelled or self._timed_out:
+        if self.cancelled or self._timed_out or (self.effort_left is not None and self.effort_left < 0):
             return True
         return self._deadline is not None and time.monotonic() >= self._deadline
 
@@ -54,6 +57,20 @@ class Budget:
         """Raise `Interrupted` if the work should stop."""
         if self.spent:
             raise Interrupted
+
+    @contextmanager
+    def limited(self, effort: int) -> Iterator[None]:
+        """Inside this block the budget is also spent after so much effort, which every run counts alike."""
+        outer = self.effort_left
+        self.effort_left = allowed = effort if outer is None else min(effort, outer)
+        try:
+            yield
+        finally:
+            self.effort_left = None if outer is None else outer - (allowed - self.effort_left)
+
+    def spend(self, effort: int) -> None:
+        if self.effort_left is not None:
+            self.effort_left -= effort
 
     def cancel(self) -> None:
         self.cancelled = True

@@ -25,6 +25,9 @@ _PREFIXES = {"glucose3": "glucose3", "minisat": "minisat22", "minisat-gh": "mini
 _CLAUSES_BETWEEN_CHECKS = 1000
 # Python handles Ctrl-C only between native calls, so a long search is made in slices.
 _CONFLICTS_PER_SLICE = 20_000
+_CONFLICTS_PER_COUNTED_SLICE = 1000
+# A call and the Python code around it take about as long as this many propagations.
+_EFFORT_PER_CALL = 500
 
 
 class _Native(dict[str, Any]):
@@ -80,7 +83,8 @@ class Sat:
     def solve(self, assumptions: Sequence[int], budget: Budget) -> bool:
         """Whether the clauses have a model with these literals. Raises `Interrupted` if undecided."""
         budget.sat_calls += 1
-        while (answer := self._search(assumptions, budget, _CONFLICTS_PER_SLICE)) is None:
+        conflicts = _CONFLICTS_PER_SLICE if budget.effort_left is None else _CONFLICTS_PER_COUNTED_SLICE
+        while (answer := self._search(assumptions, budget, conflicts)) is None:
             pass
         return answer
 
@@ -90,7 +94,7 @@ class Sat:
         return self._search(assumptions, budget, conflicts)
 
     def _search(self, assumptions: Sequence[int], budget: Budget, conflicts: int) -> bool | None:
-        native = self._native
+        native, earlier = self._native, None if budget.effort_left is None else self.propagations
         native["clearint"]()
         native["cbudget"](conflicts)
         budget.watch(native["interrupt"])
@@ -101,6 +105,8 @@ class Sat:
         finally:
             budget.watch(None)
         self._answer = answer
+        if earlier is not None:
+            budget.spend(self.propagations - earlier + _EFFORT_PER_CALL)
         if answer is None:
             budget.check()
         return answer

@@ -1,32 +1,41 @@
 """The default solver, which keeps what it learns from one version of a problem to the next."""
 
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
+from itertools import chain
+from math import prod
 from typing import Self
 
 from pap_solver.budget import Budget, Interrupted
 from pap_solver.clauses.database import Goal, Key
-from pap_solver.components.decomposition import Partition
+from pap_solver.components.decomposition import Decomposition
 from pap_solver.components.ranking import successors
-from pap_solver.components.session import Session
-from pap_solver.components.solving import Question, Solving
-from pap_solver.encoding import Encoder
-from pap_solver.formula import not_
-from pap_solver.problem import Explanation, Problem, Ranking, Solution, Standing, Ties, stated
-from pap_solver.sat import Sat
+from pap_solver.components.session import Steps
+from pap_solver.components.solving import Solving
+from pap_solver.options import Options
+from pap_solver.problem import Explanation, Problem, Ranking, Solution, Standing, Ties
+
+# Each one keeps a whole problem alive, and an undo seldom goes back further.
+_VERSIONS_REMEMBERED = 4
+# Counting ties may take this many propagations, some tenths of a second, and a few passes over the problem.
+_EFFORT_FOR_TIES = 2_000_000
+_EFFORT_FOR_TIES_PER_CLAUSE = 50
 
 
 class Solver:
     """Solves one problem after another, reusing whatever the differences leave valid.
 
     One thread at a time may use it. It holds native memory until it is closed. Methods that return a
-    `Solution` or a `Ranking` report a spent budget in it; the others raise `Interrupted`.
+    `Solution`, a `Ranking` or `Ties` report a spent budget in it; the others raise `Interrupted`.
 
     `expects_edits` has no effect: every solver is ready for edits, so that all break ties alike.
     """
 
-    def __init__(self, *, expects_edits: bool = False) -> None:
-        self._opened: Partition | None = None
+    def __init__(self, *, expects_edits: bool = False, options: Options | None = None) -> None:
+        self._options = options or Options()
+        self._opened: Decomposition | None = None
+        self._history: deque[tuple[Problem, Explanation]] = deque(maxlen=_VERSIONS_REMEMBERED)
 
     def __enter__(self) -> Self:
         return self
@@ -39,15 +48,7 @@ class Solver:
         if self._opened:
             self._opened.close()
         self._opened = None
-
-    @property
-    def _partition(self) -> Partition:
-        self._opened = self._opened or Partition()
-        return self._opened
-
-    @property
-    def _session(self) -> Session:
-        return self._partition.whole
+        self._history.clear()
 
     def solve(
         self,
@@ -60,39 +61,53 @@ class Solver:
         `on_progress` gets the answer that a time-out would give, whenever a bound moves.
         """
         budget = budget or Budget()
-        solving = Solving(self._partition, budget)
-        report = (lambda: on_progress(solving.solution("timeout"))) if on_progress else None
-        with suppress(Interrupted), self._working_on(problem, budget) as partition:
-            return solving.solution(solving.run(list(map(Question, partition.parts)), on_bound=report))
+        solving = Solving(self._decomposition, budget, on_progress)
+        with suppress(Interrupted), self._working_on(problem, budget):
+            return self._solve(solving, budget)
         return solving.solution("timeout")
 
     def solve_assuming(self, problem: Problem, hypothesis: int, budget: Budget | None = None) -> Solution:
         """The cheapest explanation that holds this hypothesis, and no other that it can do without."""
-        return self._solve_aside(
-            problem, range(len(problem.manifestations)), [hypothesis], budget or Budget()
-        )
+        return self._solve_aside(problem, range(len(problem.manifestations)), [hypothesis], (), budget)
 
     def solve_for(
         self, problem: Problem, manifestations: Sequence[int], budget: Budget | None = None
     ) -> Solution:
         """The cheapest explanation of these manifestations alone. The cache for the whole is kept."""
-        return self._solve_aside(problem, manifestations, [], budget or Budget())
+        return self._solve_aside(problem, manifestations, (), (), budget)
+
+    def completed(
+        self, problem: Problem, visible: Sequence[int], budget: Budget | None = None
+    ) -> Explanation | None:
+        """The cheapest explanation that adds only hidden hypotheses to these. Some of these may be spare."""
+        chosen = tuple(sorted(set(visible)))
+        if not problem.hidden:
+            return (
+                Explanation(problem.cost_of(chosen), chosen)
+                if self.explains(problem, chosen, budget)
+                else None
+            )
+        others = sorted(set(problem.visible(range(len(problem.hypotheses)))).difference(chosen))
+        solution = self._solve_aside(problem, range(len(problem.manifestations)), chosen, others, budget)
+        if solution.status == "timeout":
+            raise Interrupted
+        return solution.explanation
 
     def any_explanation(
         self, problem: Problem, manifestations: Sequence[int], budget: Budget | None = None
     ) -> tuple[int, ...] | None:
         """Hypotheses that explain these manifestations, at any cost and perhaps with some to spare."""
         budget = budget or Budget()
-        with self._working_on(problem, budget) as partition:
-            if partition.is_known_inconsistent(budget):
+        with self._working_on(problem, budget) as parts:
+            if parts.is_known_inconsistent(budget):
                 return None
             chosen: list[Key] = []
-            for part, goals in zip(partition.parts, partition.share_goals(manifestations), strict=True):
-                if goals or not partition.is_split:
-                    if (found := part.any_explanation(goals, budget)) is None:
+            for session, goals in zip(parts.sessions, parts.share_goals(manifestations), strict=True):
+                if goals or problem.faults or not parts.is_split:
+                    if (found := session.any_explanation(goals, budget)) is None:
                         return None
                     chosen += found
-            return partition.whole.clausal.positions(chosen)
+            return parts.encoded.positions(chosen)
 
     def rank(self, problem: Problem, count: int, budget: Budget | None = None) -> Ranking:
         """The `count` cheapest irredundant explanations. The first is the one that `solve` gives."""
@@ -100,44 +115,39 @@ class Solver:
             raise ValueError("count must be at least 1")
         budget = budget or Budget()
         found: list[Explanation] = []
-        with suppress(Interrupted), self._working_on(problem, budget) as partition:
-            if not self._has_explanation(budget):
+        with suppress(Interrupted), self._working_on(problem, budget) as parts:
+            if (first := self._cheapest(budget)) is None:
                 return Ranking((), complete=True)
-            whole, parts = partition.whole, partition.parts
-            found.append(self._cheapest())
-            with closing(successors(parts, count - 1, whole.clausal.weight_of, budget)) as later:
+            found.append(first)
+            with closing(successors(parts.sessions, count - 1, parts.encoded.weight_of, budget)) as later:
                 for chosen in later:
                     if chosen is None:
                         return Ranking(tuple(found), complete=True)
-                    found.append(whole.explanation(chosen))
+                    found.append(parts.encoded.explanation(chosen))
         return Ranking(tuple(found), complete=False, timed_out=len(found) < count)
 
     def has_tie(self, problem: Problem, budget: Budget | None = None) -> bool:
         """Whether several irredundant explanations have the minimum cost."""
         budget = budget or Budget()
-        with self._working_on(problem, budget) as partition:
-            return self._has_explanation(budget) and any(part.has_tie(budget) for part in partition.parts)
+        with self._working_on(problem, budget) as parts:
+            sessions = parts.sessions if self._cheapest(budget) else ()
+            return any(session.count_ties(2, budget).count > 1 for session in sessions)
 
     def count_ties(self, problem: Problem, budget: Budget | None = None, most: int = 20) -> Ties:
-        """How many explanations tie for cheapest. Counting may stop at `most`, or when the budget ends."""
-        ranking = self.rank(problem, most + 1, budget)
-        costs = [each.cost for each in ranking.explanations]
-        count = costs.count(costs[0]) if costs else 0
-        return Ties(min(count, most), (ranking.complete and count <= most) or count < len(costs))
-
-    def confirmed(self, problem: Problem, budget: Budget | None = None) -> tuple[int, ...]:
-        """The faults that the rules entail. There are none if the rules are inconsistent."""
-        budget, encoder = budget or Budget(), Encoder()
-        with Sat() as sat:
-            for rule in problem.rules if problem.faults else ():
-                sat.add_all(encoder.clauses(rule), budget)
-            absences = {}
-            for fault in problem.faults:
-                absences[fault], clauses = encoder.guarded(not_(stated(problem.hypotheses[fault].formula)))
-                sat.add_all(clauses, budget)
-            if not sat.solve([], budget):
-                return ()
-            return tuple(fault for fault, absence in absences.items() if not sat.solve([absence], budget))
+        """How many explanations tie for cheapest. Counting stops past `most`, or after a small effort."""
+        budget = budget or Budget()
+        with suppress(Interrupted), self._working_on(problem, budget) as parts:
+            if self._cheapest(budget) is None:
+                return Ties(0, complete=True)
+            effort, count = _EFFORT_FOR_TIES + _EFFORT_FOR_TIES_PER_CLAUSE * parts.encoded.clause_count, 1
+            with suppress(Interrupted), budget.limited(effort):
+                for session in parts.sessions:
+                    if count <= most:
+                        count *= session.count_ties(most + 1, budget).count
+            known = [session.ties_known for session in parts.sessions]
+            count, is_complete = prod(each.count for each in known), all(each.complete for each in known)
+            return Ties(count if is_complete else min(count, most), is_complete)
+        return Ties(0, complete=False)
 
     def earliest_tie(self, problem: Problem, budget: Budget | None = None) -> Explanation | None:
         """The cheapest explanation with the least sum of 2 ** position, which `solve` gives from then on.
@@ -145,115 +155,132 @@ class Solver:
         Which that is depends on the problem alone, and not on what was solved before.
         """
         budget = budget or Budget()
-        with self._working_on(problem, budget) as partition:
-            if not self._has_explanation(budget):
-                return None
-            for part in partition.parts:
-                part.take_earliest_tie(budget)
-            return self._cheapest()
+        with self._working_on(problem, budget) as parts:
+            for session in parts.sessions if self._cheapest(budget) else ():
+                session.take_earliest_tie(budget)
+            return self._cheapest(budget)
 
     def standings(self, problem: Problem, budget: Budget | None = None) -> tuple[Standing, ...]:
         """The standing of each hypothesis."""
         budget = budget or Budget()
-        with self._working_on(problem, budget) as partition:
+        with self._working_on(problem, budget) as parts:
             held: dict[Key, Standing] = {}
-            for part in partition.parts if self._has_explanation(budget) else ():
-                held |= part.standings(budget)
-            return tuple(held.get(key, "none") for key in partition.whole.clausal.keys)
+            for session in parts.sessions if self._cheapest(budget) else ():
+                held |= session.standings(budget)
+            return tuple(held.get(key, "none") for key in parts.encoded.keys)
+
+    def confirmed(self, problem: Problem, budget: Budget | None = None) -> tuple[int, ...]:
+        """The faults that the rules entail. There are none if the rules are inconsistent."""
+        if not problem.faults:
+            return ()
+        with self._working_on(problem, budget or Budget()) as parts:
+            encoded = parts.encoded
+            names = chain.from_iterable(encoded.declared_faults.get(each, ()) for each in encoded.confirmed)
+            return tuple(filter(set(problem.faults).__contains__, encoded.positions(names)))
 
     def explains(self, problem: Problem, chosen: Sequence[int], budget: Budget | None = None) -> bool:
         """Whether these hypotheses are an explanation."""
         budget = budget or Budget()
-        with self._working_on(problem, budget) as partition:
-            shares, others = partition.share_keys(partition.whole.keys(chosen))
-            return all(
-                part.explains(share, budget) for part, share in zip(partition.parts, shares, strict=True)
-            ) and (not partition.is_split or partition.is_consistent(budget, others))
+        with self._working_on(problem, budget, chosen) as parts:
+            shares = zip(parts.sessions, parts.share_keys(chosen), strict=True)
+            return not parts.is_known_inconsistent(budget) and all(
+                session.explains(share, budget) for session, share in shares
+            )
 
     def supports(
         self, problem: Problem, chosen: Sequence[int], budget: Budget | None = None
     ) -> tuple[tuple[int, ...], ...]:
-        """For each manifestation, a minimal part of this explanation that gives it."""
+        """For each manifestation, a minimal part of this explanation that gives it.
+
+        It does without the last hypotheses where it can, and so does not depend on what was solved before.
+        """
         budget = budget or Budget()
-        with self._working_on(problem, budget) as partition:
-            positions = dict(zip(partition.whole.keys(chosen), chosen, strict=True))
+        with self._working_on(problem, budget) as parts:
             found: dict[Goal, list[Key]] = {}
-            for part, share in zip(partition.parts, partition.share_keys(list(positions))[0], strict=True):
-                found |= part.supports(share, budget)
-            goals = partition.whole.clausal.goals
-            return tuple(tuple(sorted(map(positions.__getitem__, found[goal]))) for goal in goals)
+            for session, share in zip(parts.sessions, parts.share_keys(chosen), strict=True):
+                found |= session.supports(share, budget)
+            return tuple(parts.encoded.positions(found[goal]) for goal in parts.encoded.goals)
 
     def most_explainable(
         self, problem: Problem, budget: Budget | None = None
     ) -> tuple[tuple[int, ...], Solution]:
         """A largest set of manifestations that can be explained together, and its cheapest explanation."""
         budget = budget or Budget()
-        with self._working_on(problem, budget) as partition:
-            parts = () if partition.is_known_inconsistent(budget) else partition.parts
-            kept = {goal for part in parts for goal in part.most_explainable(budget)}
-            positions = tuple(at for at, goal in enumerate(partition.whole.clausal.goals) if goal in kept)
-        return positions, self.solve_for(problem, positions, budget)
+        with self._working_on(problem, budget) as parts:
+            sessions = () if parts.is_known_inconsistent(budget) else parts.sessions
+            kept = {goal for session in sessions for goal in session.most_explainable(budget)}
+            positions = tuple(at for at, goal in enumerate(parts.encoded.goals) if goal in kept)
+        solution = self.solve_for(problem, positions, budget)
+        return () if solution.status == "no-solution" else positions, solution
 
     def unexplainable_part(
         self, problem: Problem, manifestations: Sequence[int], budget: Budget | None = None
     ) -> Sequence[int]:
-        """Of manifestations that have no explanation, those of one part that has none, if T is consistent."""
+        """Of manifestations with no explanation, those of one component with none, if T is consistent."""
         budget = budget or Budget()
-        with self._working_on(problem, budget) as partition:
-            every = partition.whole.clausal.goals
-            asked = [
-                each
-                for each in zip(partition.parts, partition.share_goals(manifestations), strict=True)
-                if each[1]
-            ]
-            for part, goals in asked if len(asked) > 1 else ():
-                if part.any_explanation(goals, budget) is None:
+        with self._working_on(problem, budget) as parts:
+            shares = zip(parts.sessions, parts.share_goals(manifestations), strict=True)
+            asked = [(session, goals) for session, goals in shares if goals]
+            for session, goals in asked if len(asked) > 1 else ():
+                if session.any_explanation(goals, budget) is None:
                     held = set(goals)
-                    return [position for position in manifestations if every[position] in held]
+                    return [position for position in manifestations if parts.encoded.goals[position] in held]
             return manifestations
 
+    @property
+    def _decomposition(self) -> Decomposition:
+        self._opened = self._opened or Decomposition(self._options)
+        return self._opened
+
     @contextmanager
-    def _working_on(self, problem: Problem, budget: Budget) -> Iterator[Partition]:
-        """Bring the parts up to date. After an error, or Ctrl-C, their state is not trusted again."""
+    def _working_on(
+        self, problem: Problem, budget: Budget, asked_about: Sequence[int] = ()
+    ) -> Iterator[Decomposition]:
+        """Bring the components up to date. After an error, or Ctrl-C, their state is not trusted again."""
         try:
             budget.check()
-            self._partition.update(problem, budget)
-            yield self._partition
+            self._decomposition.update(problem, budget, asked_about)
+            yield self._decomposition
         except Interrupted:
             raise
         except BaseException:
             self.close()
             raise
 
-    def _has_explanation(self, budget: Budget) -> bool:
-        """Solves every part, unless one has no explanation."""
-        partition = self._partition
-        if partition.is_known_inconsistent(budget):
-            return False
-        for part in partition.parts:
-            if part.minimise(budget) is None:
-                return False
-            part.rest(budget)
-        return True
+    def _solve(self, solving: Solving, budget: Budget) -> Solution:
+        parts, history = self._decomposition, self._history
+        problem, sessions = parts.encoded.problem, sorted(parts.sessions, key=lambda each: not each.is_solved)
+        known = next((explanation for earlier, explanation in history if earlier == problem), None)
+        proved = None if known is None else set(parts.encoded.keys_at(known.hypotheses))
+        searches = [session.solve(parts.shown, proved, budget) for session in sessions]
+        solution = solving.run(searches, self._options.first_turn_steps)
+        if solution.explanation:
+            parts.shown = set(solving.chosen)
+            if history and history[0][0] is problem:
+                history.popleft()
+            history.appendleft((problem, solution.explanation))
+        return solution
 
-    def _cheapest(self) -> Explanation:
-        return self._session.explanation([key for part in self._partition.parts for key in part.best or ()])
+    def _cheapest(self, budget: Budget) -> Explanation | None:
+        return self._solve(Solving(self._decomposition, budget, None), budget).explanation
 
     def _solve_aside(
-        self, problem: Problem, manifestations: Sequence[int], assumed: Sequence[int], budget: Budget
+        self,
+        problem: Problem,
+        manifestations: Sequence[int],
+        required: Sequence[int],
+        refused: Sequence[int],
+        budget: Budget | None,
     ) -> Solution:
-        solving = Solving(self._partition, budget)
-        with suppress(Interrupted), self._working_on(problem, budget) as partition:
-            shares, extra = partition.share_keys(partition.whole.keys(assumed))
-            shared = zip(partition.parts, partition.share_goals(manifestations), shares, strict=True)
-            questions = [
-                Question(part, goals, required)
-                for part, goals, required in shared
-                if goals or required or not partition.is_split
-            ]
-            try:
-                return solving.solution(solving.run(questions, extra))
-            finally:
-                for question in questions:
-                    question.close()
+        budget = budget or Budget()
+        solving = Solving(self._decomposition, budget, None)
+        with suppress(Interrupted), self._working_on(problem, budget, required) as parts:
+            searches: list[Steps] = []
+            shares = parts.share_goals(manifestations), parts.share_keys(required), parts.share_keys(refused)
+            for session, goals, held, lacked in zip(parts.sessions, *shares, strict=True):
+                if not (held or lacked) and len(goals) == len(set(session.goals)):
+                    searches.append(session.solve(parts.shown, None, budget))
+                elif goals or held or problem.faults or not parts.is_split:
+                    searches.append(session.solve_aside(goals, held, lacked, budget))
+            return solving.run(searches, self._options.first_turn_steps)
         return solving.solution("timeout")

@@ -22,6 +22,16 @@ class CancelledAfter(Budget):
         super().check()
 
 
+def sessions_of(solver):
+    return solver._decomposition.sessions
+
+
+def workspace_of(solver):
+    """The workspace of a solver that solves its problem whole."""
+    [session] = sessions_of(solver)
+    return session.workspace
+
+
 def random_statement(rng, part):
     sizes = (1, 2, 2, 2, 3, 3) if part == "rules" else (1, 1, 1, 2)
     formula = random_formula(rng, 2) if rng.random() < 0.2 else random_clause(rng, sizes, ATOMS)

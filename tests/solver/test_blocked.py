@@ -20,7 +20,9 @@ from pap_solver import (
     or_,
     xor,
 )
-from tests.solver.edits import CancelledAfter
+from pap_solver.clauses.blocked import find_blocked
+from pap_solver.clauses.encoded import encode
+from tests.solver.edits import CancelledAfter, workspace_of
 from tests.truth_tables import Table, assert_correct, random_clause
 
 INPUTS, GATES, MODES = ("a", "b", "c"), ("g", "h", "k"), ("ok", "low", "high")
@@ -71,22 +73,22 @@ def edited(rng, problem):
     return replace(problem, **{kind: statements})
 
 
-def assert_lessons_hold(solver, problem):
-    """Stronger than the verdict, which a wrong lesson spoils only if it excludes the cheapest."""
-    clausal = solver._session.clausal
-    for goal, formula in zip(clausal.goals, problem.manifestations, strict=True):
+def assert_constraints_hold(solver, problem):
+    """Stronger than the verdict, which a wrong constraint spoils only if it excludes the cheapest."""
+    database = workspace_of(solver).database
+    for goal, formula in zip(database.goals, problem.manifestations, strict=True):
         explanations = Table(replace(problem, manifestations=[formula])).explanations()
-        for lesson in solver._session.workspace.lessons.about([goal]):
-            members = set(clausal.positions(lesson.hypotheses))
-            assert lesson.escapes or not any(map(members.isdisjoint, explanations)), problem
+        for constraint in workspace_of(solver).cache.about([goal]):
+            members = set(database.positions(constraint.hypotheses))
+            assert constraint.side_conditions or not any(map(members.isdisjoint, explanations)), problem
 
 
-def test_circuits_match_truth_tables_through_edits_and_cancellations(strategy):
+def test_circuits_match_truth_tables_through_edits_and_cancellations(strategy, options):
     repairing = 0
     for seed in range(strategy, 120, 4):
         rng = random.Random(seed)
         problem = start = circuit(rng)
-        with Solver(expects_edits=True) as solver:
+        with Solver(options=options) as solver:
             for _ in range(10):
                 if rng.random() < 0.2:
                     solver.solve(problem, CancelledAfter(rng.randrange(1, 30)))
@@ -94,10 +96,10 @@ def test_circuits_match_truth_tables_through_edits_and_cancellations(strategy):
                     assert_correct(problem, solver.solve(problem))
                     costs = list(map(problem.cost_of, Table(problem).irredundant()[:4]))
                     assert [each.cost for each in solver.rank(problem, 4).explanations] == costs
-                    assert_lessons_hold(solver, problem)
-                    repairing += any(each.needs_repairs for each in solver._session.workspace.lessons)
+                    assert_constraints_hold(solver, problem)
+                    repairing += any(each.needs_repairs for each in workspace_of(solver).cache)
                 problem = edited(rng, start if rng.random() < 0.3 else problem)
-    assert repairing > 30
+    assert repairing > 30 or not options.blocked_clauses
 
 
 def test_a_patch_leaves_the_gates_that_it_does_not_need_to_be_recomputed(solver):
@@ -105,11 +107,11 @@ def test_a_patch_leaves_the_gates_that_it_does_not_need_to_be_recomputed(solver)
     events = ["a", "b", *(f"c{at}" for at in range(20))]
     problem = Problem(rules, [Hypothesis(each) for each in (*events, *map(not_, events))], ["top"])
     assert solver.solve(problem, Budget()).explanation.hypotheses == (0, 1)
-    assert {lesson.hypotheses for lesson in solver._session.workspace.lessons} == {(1,), (2,)}
+    assert {constraint.hypotheses for constraint in workspace_of(solver).cache} == {(1,), (2,)}
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_every_gate_of_a_large_tree_is_blocked_in_any_order_of_rules(solver, seed):
+def test_every_gate_of_a_large_tree_is_blocked_in_any_order_of_rules(seed):
     rng, names, rules = random.Random(seed), [f"e{at}" for at in range(300)], []
     hypotheses = [Hypothesis(each) for each in (*names, *map(not_, names))]
     for at in range(1500):
@@ -119,5 +121,5 @@ def test_every_gate_of_a_large_tree_is_blocked_in_any_order_of_rules(solver, see
         )
         names.append(f"g{at}")
     rng.shuffle(rules)
-    (session := solver._session).update(Problem(rules, hypotheses, ["g700"]), Budget())
-    assert set(session.workspace.blocked(Budget()).pivots) == set(session.clausal.theory())
+    encoded = encode(Problem(rules, hypotheses, ["g700"]), Budget())
+    assert set(find_blocked(encoded, Budget()).blocking) == set(encoded.theory())

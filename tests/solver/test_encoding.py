@@ -79,7 +79,7 @@ def test_the_modulo_totalizer_has_exactly_the_models_of_the_count(monkeypatch):
 def test_a_count_over_ten_thousand_operands_stops_soon_after_its_budget(solver, place):
     count = exactly(5000, *(f"x{i}" for i in range(10_000)))
     problem = Problem(**{place: [Hypothesis(count) if place == "hypotheses" else count]})
-    encoder = solver._session.clausal.encoder
+    encoder = solver._decomposition.encoded.encoder
     assert solver.solve(problem, CancelledAfter(5)).status == "timeout"
     assert 10_000 < encoder.top < 20_000
     assert solver.solve(Problem((), [Hypothesis("a")], ["a"])).explanation.hypotheses == (0,)

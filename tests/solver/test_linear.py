@@ -14,9 +14,9 @@ import numpy as np
 import pytest
 
 from pap_solver import Budget, Hypothesis, Interrupted, Problem, Solver, and_, implies, not_, or_
-from pap_solver.hitting.linear import hitter, proof, relaxation, tree
+from pap_solver.hitting.linear import hitter, proof
 from pap_solver.hitting.linear.simplex import Simplex
-from pap_solver.search import loop as search
+from pap_solver.options import Options
 from tests.solver.edits import CancelledAfter
 
 LOGARITHMS = [round(math.log(prime) * 2**50) * 2**40 + prime for prime in (2, 3, 5)]
@@ -29,13 +29,12 @@ COSTS = {
     "logarithms": lambda rng: sum(rng.choices(LOGARITHMS, k=rng.randint(1, 3))),
 }
 CAUSES = 11
+LINEAR = Options(linear_program="always", columns_per_row=2, columns_to_narrow=6)
 
 
-@pytest.fixture(autouse=True)
-def linear_hitter(monkeypatch):
-    monkeypatch.setattr(search, "is_table", lambda *_: True)
-    monkeypatch.setattr(relaxation, "_COLUMNS_PER_ROW", 2)
-    monkeypatch.setattr(tree, "_FEWEST_COLUMNS_TO_NARROW", 6)
+@pytest.fixture
+def options():
+    return LINEAR
 
 
 def random_rule(rng, causes=CAUSES, symptoms=16):
@@ -118,7 +117,7 @@ def test_every_question_matches_trying_every_choice(costs):
         problem, expected = sheet.problem, sheet.explanations()
         cheapest = [each for each in expected if problem.cost_of(each) == problem.cost_of(expected[0])]
         counts = [sum(position in each for each in cheapest) for position in range(CAUSES)]
-        with Solver() as solver:
+        with Solver(options=LINEAR) as solver:
             assert_solves(solver, sheet)
             assert solver.has_tie(problem) == (len(cheapest) > 1)
             assert list(solver.standings(problem)) == [
@@ -133,7 +132,7 @@ def test_every_question_matches_trying_every_choice(costs):
 def run_editing(cost):
     for seed in range(4):
         sheet = Sheet(rng := random.Random(seed), cost)
-        with Solver(expects_edits=True) as solver:
+        with Solver(options=LINEAR) as solver:
             for _ in range(15):
                 if rng.random() < 0.4:
                     stopped = solver.solve(problem := sheet.problem, CancelledAfter(rng.randrange(60)))
@@ -177,7 +176,7 @@ def test_wrong_duals_leave_the_answer_right(monkeypatch, spoil):
 
     monkeypatch.setattr(Simplex, "solve", spoilt)
     for seed, cost in enumerate(COSTS.values()):
-        with Solver() as solver:
+        with Solver(options=LINEAR) as solver:
             assert_solves(solver, Sheet(random.Random(seed), cost))
     assert len(calls) > len(COSTS)
 
@@ -202,8 +201,7 @@ def test_exact_ties_among_huge_weights_are_not_enumerated(solver):
     assert (solution.status, solution.lower_bound) == ("optimal", sum(costs))
 
 
-def test_a_weighted_table_takes_the_linear_program_unasked_and_gives_one_answer(monkeypatch):
-    monkeypatch.undo()
+def test_a_weighted_table_takes_the_linear_program_unasked_and_gives_one_answer():
     problem, answers = large_table(200, 100, COSTS["decimal"]), set()
     for _ in range(2):
         with Solver() as solver:

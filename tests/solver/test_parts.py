@@ -8,11 +8,8 @@ from itertools import combinations
 import pytest
 
 from pap_solver import Budget, Hypothesis, Interrupted, Problem, Solver, and_, implies, not_, or_
-from pap_solver.clauses import autarky
-from pap_solver.components import connected as regions
-from pap_solver.components import decomposition as partition
-from pap_solver.components import session, solving
-from tests.solver.edits import CancelledAfter
+from pap_solver.options import Options
+from tests.solver.edits import CancelledAfter, sessions_of
 from tests.solver.test_interruption import pigeonhole
 from tests.truth_tables import COSTS, Table, assert_correct, random_clause, random_formula
 
@@ -21,16 +18,19 @@ MOST = {"rules": 7, "hypotheses": 7, "manifestations": 4}
 
 
 @pytest.fixture(params=[1, 2], ids=["apart", "in pairs"])
-def splitting(request, monkeypatch):
-    monkeypatch.setattr(regions, "BATCH_GOALS", request.param)
-    monkeypatch.setattr(regions, "BATCH_SIZE", 7 * (request.param - 1))
-    monkeypatch.setattr(partition, "_LONE_PART_SHARE", 1)
-    monkeypatch.setattr(partition, "_MOST_OPEN_BATCHES", 1)
-    monkeypatch.setattr(partition, "_LEAST_WORK", 0)
-    monkeypatch.setattr(autarky, "_STEPS_BETWEEN_CHECKS", 0)
-    monkeypatch.setattr(solving, "_STEPS_IN_FIRST_TURN", 1)
-    monkeypatch.setattr(session, "_MOST_STALE_VARIABLES", 30)
-    return request.param
+def splitting(request):
+    return split_into(request.param)
+
+
+def split_into(goals):
+    return Options(
+        components="always",
+        batch_goals=goals,
+        batch_size=7 * (goals - 1),
+        open_batches=1,
+        first_turn_steps=1,
+        stale_variables=30,
+    )
 
 
 def statement(rng, kind):
@@ -135,26 +135,26 @@ def assert_verdict(solver, problem):
 def test_every_question_matches_truth_tables(splitting):
     statuses, split = set(), 0
     for seed in range(150):
-        rng = random.Random(2 * seed + splitting)
+        rng = random.Random(2 * seed + splitting.batch_goals)
         problem = loose_problem(rng)
-        with Solver() as solver:
+        with Solver(options=splitting) as solver:
             if seed % 2:
                 assert_side_questions(solver, problem, rng)
             statuses.add(assert_verdict(solver, problem))
             assert_alternatives(solver, problem, rng.choice((1, 2, 4, 100)), Budget())
             assert_side_questions(solver, problem, rng)
-            split += len(solver._partition.parts) > 1
+            split += len(sessions_of(solver)) > 1
     assert statuses == {"optimal", "no-solution", "inconsistent"} and split > 75
 
 
 def test_edits_that_join_and_part_components_match_truth_tables_despite_cancellations(splitting):
     joined = parted = 0
     for seed in range(40):
-        rng = random.Random(2 * seed + splitting)
+        rng = random.Random(2 * seed + splitting.batch_goals)
         problem = start = loose_problem(rng)
-        with Solver(expects_edits=True) as solver:
+        with Solver(options=splitting) as solver:
             for _ in range(25):
-                before = len(solver._partition.parts)
+                before = len(sessions_of(solver))
                 problem = replace(start) if rng.random() < 0.15 else edited(rng, problem)
                 if (way := rng.random()) < 0.3:
                     solution, table = (
@@ -168,8 +168,8 @@ def test_edits_that_join_and_part_components_match_truth_tables_despite_cancella
                         assert_alternatives(solver, problem, 3, CancelledAfter(rng.randrange(400)))
                 else:
                     assert_verdict(solver, problem)
-                    joined += len(solver._partition.parts) < before
-                    parted += len(solver._partition.parts) > before > 0
+                    joined += len(sessions_of(solver)) < before
+                    parted += len(sessions_of(solver)) > before > 0
     assert joined > 20 and parted > 20
 
 
@@ -188,8 +188,8 @@ def test_an_edit_solves_only_its_own_part(solver):
     assert 0 < warm.stats.sat_calls < cold.stats.sat_calls / 8
 
 
-def test_an_explanation_stays_when_parts_are_joined(solver, splitting):
-    problem = pairs(6)
+def test_an_explanation_stays_when_parts_are_joined(splitting):
+    problem, solver = pairs(6), Solver(options=splitting)
     for dear in ("a", "b"):
         solver.close()
         priced = [Hypothesis(atom, 1 + atom.startswith(dear)) for atom, _ in problem.hypotheses]

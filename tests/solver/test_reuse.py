@@ -12,23 +12,20 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, rule, run_sta
 from pap_solver import Budget, Hypothesis, Interrupted, Problem, Solver, and_, implies, not_, or_
 from pap_solver.clauses.groups import TheoryGroups
 from pap_solver.clauses.log import ClauseLog
-from pap_solver.components import connected as regions
-from pap_solver.components import session
-from pap_solver.components.session import Session
-from pap_solver.counterexamples import cache
-from pap_solver.counterexamples import propagation as forced
+from pap_solver.counterexamples.cache import ConstraintCache
 from pap_solver.hitting.maxsat import MaxSat
-from pap_solver.search import loop as search
-from tests.solver.edits import CancelledAfter, edited
+from pap_solver.options import Options
+from pap_solver.search.bounds import Bounds
+from tests.solver.edits import CancelledAfter, edited, workspace_of
 from tests.truth_tables import Table, assert_correct
 
 
 class Editing(RuleBasedStateMachine):
     """One solver follows a problem through edits, undos, side questions and cancellations."""
 
-    def __init__(self):
+    def __init__(self, options):
         super().__init__()
-        self.solver = Solver(expects_edits=True)
+        self.solver = Solver(expects_edits=True, options=options)
         self.versions = [Problem()]
         self.shown = None
 
@@ -87,22 +84,27 @@ class Editing(RuleBasedStateMachine):
                 assert Table(replace(problem, manifestations=(manifestation,))).is_irredundant(part)
 
 
-def run_editing():
-    options = settings(
+def run_editing(options):
+    effort = settings(
         max_examples=60, stateful_step_count=40, phases=[Phase.generate], report_multiple_bugs=False
     )
-    run_state_machine_as_test(Editing, settings=options)
+    run_state_machine_as_test(lambda: Editing(options), settings=effort)
 
 
-def test_the_warm_verdict_always_equals_the_truth_tables(strategy):
-    run_editing()
+def test_the_warm_verdict_always_equals_the_truth_tables(strategy, options):
+    run_editing(options)
+
+
+def keep_lower_bound(old, changes, after=Bounds.after):
+    (new := after(old, changes)).raise_lower(old.lower)
+    return new
 
 
 @pytest.mark.parametrize(
     ("owner", "name", "unsound"),
     [
-        (cache, "_weaken", lambda *_: False),
-        (Session, "_carried_bound", lambda self, bound, changes: bound),
+        (ConstraintCache, "follow", lambda *_: set()),
+        (Bounds, "after", keep_lower_bound),
         (MaxSat, "retract", ClauseLog.retract),
         (TheoryGroups, "survives", lambda self, _: self._solver.is_retractable),
     ],
@@ -111,7 +113,7 @@ def test_the_warm_verdict_always_equals_the_truth_tables(strategy):
 def test_an_unsound_cache_rule_is_caught(monkeypatch, owner, name, unsound):
     monkeypatch.setattr(owner, name, unsound)
     with pytest.raises(AssertionError):
-        run_editing()
+        run_editing(Options())
 
 
 CAR = Problem(
@@ -160,12 +162,10 @@ def test_an_edit_that_undoes_part_of_the_proof_reloads_few_clauses(monkeypatch, 
     rules = [implies(f"cause{index}", f"effect{index % 8}") for index in range(2400)]
     hypotheses = [Hypothesis(f"cause{index}", 1 + index) for index in range(16)]
     problem = Problem(rules, hypotheses, [f"effect{index}" for index in range(8)])
-    monkeypatch.setattr(search, "_CLAUSES_PER_ITERATION", 10**9)
-    monkeypatch.setattr(forced, "_MOST_CHOICES", -1)
-    monkeypatch.setattr(regions, "BATCH_SIZE", 10**9)  # One session holds all eight parts.
+    options = Options(theory_in_hitter="never", propagated_patches=False, components="never")
     added, add = [], pysolvers.minisatgh_add_cl
     monkeypatch.setattr(pysolvers, "minisatgh_add_cl", lambda *arguments: added.append(add(*arguments)))
-    with Solver(expects_edits=True) as solver:
+    with Solver(options=options) as solver:
         assert solver.solve(problem).explanation.cost == 36
         added.clear()
         warm = solver.solve(edit(problem))
@@ -197,21 +197,21 @@ def test_sets_survive_a_cancelled_solve_and_an_undo(solver):
     assert (stats.sets_reused, stats.sets_new) == (learnt, 0)
 
 
-def test_what_is_kept_stays_bounded(solver, monkeypatch):
-    monkeypatch.setattr(session, "_MOST_STALE_VARIABLES", 100)
-    for edit in range(300):
-        solver.solve(replace(CAR, rules=(*CAR.rules, implies(f"cause{edit}", f"effect{edit}"))))
-    assert solver._session.clausal.encoder.top < 120
-    assert len(solver._session.workspace.lessons) < 20
+def test_what_is_kept_stays_bounded():
+    with Solver(options=Options(stale_variables=100)) as solver:
+        for edit in range(300):
+            solver.solve(replace(CAR, rules=(*CAR.rules, implies(f"cause{edit}", f"effect{edit}"))))
+        assert workspace_of(solver).database.encoder.top < 120
+        assert len(workspace_of(solver).cache) < 20
 
 
-def test_a_closed_solver_leaves_nothing_for_the_cycle_collector(strategy):
+def test_a_closed_solver_leaves_nothing_for_the_cycle_collector(strategy, options):
     """The server collects old cycles only when the user pauses."""
     rng, problem = random.Random(strategy), CAR
     gc.collect()
     gc.disable()
     try:
-        with Solver() as solver:
+        with Solver(options=options) as solver:
             for _ in range(100):
                 solver.rank(problem := edited(rng, problem), 3)
         assert gc.collect() == 0

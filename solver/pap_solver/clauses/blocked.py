@@ -2,7 +2,7 @@
 
 The clauses of a gate are the usual case: a patch that changes an input lets the output be recomputed. So is
 "one of these modes holds". Clauses are taken out one by one (Järvisalo, Biere and Heule's blocked clause
-elimination) and repaired in the opposite order. A literal that repairs a clause is its *pivot*.
+elimination) and repaired in the opposite order. A literal that repairs a clause is its *blocking literal*.
 """
 
 from collections import deque
@@ -13,7 +13,7 @@ from itertools import chain
 from operator import neg
 
 from pap_solver.budget import Budget
-from pap_solver.clauses.database import RULE, Changes, ClausalProblem, Key, Literals
+from pap_solver.clauses.database import RULE, Changes, ClauseDatabase, Key, Literals
 
 # Blocked clauses must be found anew after many edits. That pays only if this share of T is gates and modes.
 _LEAST_SHARE = 0.15
@@ -29,7 +29,7 @@ _STEPS_BETWEEN_CHECKS = 5000
 
 @dataclass(frozen=True)
 class Blocked:
-    pivots: dict[Literals, Literals] = field(default_factory=dict)
+    blocking: dict[Literals, Literals] = field(default_factory=dict)
     """For each blocked clause, the literals of which any one repairs it."""
     steady: set[int] = field(default_factory=set)
     """Literals that repairs count on no patch falsifying."""
@@ -39,70 +39,70 @@ class Blocked:
     """Clauses that edits have taken from T, and that the repairs still allow for."""
 
     def protected(
-        self, clausal: ClausalProblem, literal: int, patch: Container[int]
+        self, database: ClauseDatabase, literal: int, patch: Container[int]
     ) -> Iterator[tuple[Key, Literals]]:
         """The clauses that a patch breaks beyond repair by setting this literal, unless it satisfies them."""
-        facts, pivots = clausal.facts, self.pivots
-        for clause in clausal.rules_with.get(-literal, ()):
-            own = pivots.get(clause) if pivots else None
+        facts, blocking = database.facts, self.blocking
+        for clause in database.rules_with.get(-literal, ()):
+            own = blocking.get(clause) if blocking else None
             if (own is None or (-literal in own and is_stuck(own, patch))) and facts.isdisjoint(clause):
                 yield RULE, clause
-        for key, clause in clausal.hypotheses_with.get(-literal, ()):
+        for key, clause in database.hypotheses_with.get(-literal, ()):
             if facts.isdisjoint(clause):
                 yield key, clause
 
-    def follow(self, clausal: ClausalProblem, changes: Changes) -> bool:
+    def follow(self, database: ClauseDatabase, changes: Changes) -> bool:
         """Take in an edit. Whether every repair still works."""
         if (
             changes.facts_lost
-            or changes.gained_facts
+            or changes.facts_gained
             or not self.relied_on.isdisjoint(changes.clauses_removed)
         ):
             return False
         self.removed.update(changes.clauses_removed)
         new = (
             clause
-            for key, clause in clausal.new_clauses(changes)
+            for key, clause in database.new_clauses(changes)
             if key != RULE or clause not in self.removed
         )
         opposed = set(map(neg, chain.from_iterable(new)))
         denied = {-each for goal in changes.goals_added for each in chain(*goal.fails.clauses)}
-        if opposed and not opposed.isdisjoint(chain.from_iterable(self.pivots.values())):
+        if opposed and not opposed.isdisjoint(chain.from_iterable(self.blocking.values())):
             return False
         return self.steady.isdisjoint(opposed | denied)
 
 
-def is_stuck(pivots: Literals, patch: Container[int]) -> bool:
-    """Whether the patch leaves no pivot to flip."""
-    return all(-pivot in patch for pivot in pivots)
+def is_stuck(blocking: Literals, patch: Container[int]) -> bool:
+    """Whether the patch leaves no blocking literal to flip."""
+    return all(-blocker in patch for blocker in blocking)
 
 
-def find_blocked(clausal: ClausalProblem, budget: Budget, at_a_glance: bool = False) -> Blocked:
+def find_blocked(database: ClauseDatabase, budget: Budget, at_a_glance: bool = False) -> Blocked:
     """The blocked clauses of T, or none if they are too few to matter.
 
     A glance gives up within milliseconds, unless it keeps finding them.
     """
-    # On Horn clauses a patch only goes from conclusions to premises, so it never meets another's pivot.
-    if _is_horn(clausal):
+    # On Horn clauses a patch only goes from conclusions to premises, so it has no use for repairs.
+    if _is_horn(database):
         return Blocked()
     elimination = _Elimination(
-        clausal, 0 if at_a_glance else _STEPS_PER_CLAUSE * clausal.clause_count, budget
+        database, 0 if at_a_glance else _STEPS_PER_CLAUSE * database.clause_count, budget
     )
     blocked = elimination.run()
-    return blocked if elimination.finds > _LEAST_SHARE * clausal.clause_count else Blocked()
+    return blocked if elimination.finds > _LEAST_SHARE * database.clause_count else Blocked()
 
 
-def _is_horn(clausal: ClausalProblem) -> bool:
+def _is_horn(database: ClauseDatabase) -> bool:
     """Whether no clause is listed under two positive literals."""
-    listed = list(chain.from_iterable(each for literal, each in clausal.rules_with.items() if literal > 0))
+    listed = list(chain.from_iterable(each for literal, each in database.rules_with.items() if literal > 0))
     return len(set(map(id, listed))) == len(listed)
 
 
 class _Elimination:
-    def __init__(self, clausal: ClausalProblem, free_steps: int, budget: Budget) -> None:
+    def __init__(self, database: ClauseDatabase, free_steps: int, budget: Budget) -> None:
         self.finds = 0
-        """Blocked clauses whose pivot is not merely a pure literal."""
-        self._clausal = clausal
+        """Blocked clauses whose blocking literal is not merely a pure literal."""
+        self._database = database
         self._budget = budget
         self._blocked = Blocked()
         self._steps = 0
@@ -110,24 +110,24 @@ class _Elimination:
         self._next_check = _STEPS_BETWEEN_CHECKS
         self._binaries: dict[int, dict[int, Literals]] = {}
         self._as_set = cache(frozenset[int])
-        # Only where a clause has one of these is a resolvent looked into, which is dear.
-        self._negated_modes = {-literal for literal, uses in clausal.hypotheses_with.items() if uses}
+        # Only where a clause has one of these is a resolvent looked into, which is expensive.
+        self._negated_modes = {-literal for literal, uses in database.hypotheses_with.items() if uses}
         self._denied = {
-            literal for goal in clausal.known_goals.values() for literal in chain(*goal.fails.clauses)
+            literal for goal in database.known_goals.values() for literal in chain(*goal.fails.clauses)
         }
 
     def run(self) -> Blocked:
-        clausal, denied = self._clausal, sorted(self._denied)
+        database, denied = self._database, sorted(self._denied)
         # Gates are found from the outputs inwards, and goals and the last rules are mostly outputs.
-        unseen = chain(denied, map(neg, denied), reversed(clausal.rules_with))
-        # Gates go before hypotheses, so that by their turn every mode of a component is a pivot.
+        unseen = chain(denied, map(neg, denied), reversed(database.rules_with))
+        # Gates go before hypotheses, so that by their turn every mode of a component is a blocking literal.
         gates, assumable = deque[int](), deque[int]()
         waiting: set[int] = set()
 
         def enqueue(literal: int) -> None:
-            if literal not in waiting and self._can_pivot(literal):
+            if literal not in waiting and self._can_block(literal):
                 waiting.add(literal)
-                (assumable if clausal.hypotheses_with.get(literal) else gates).append(literal)
+                (assumable if database.hypotheses_with.get(literal) else gates).append(literal)
 
         while self._may_go_on():
             if not gates and (literal := next(unseen, 0)):
@@ -136,11 +136,15 @@ class _Elimination:
                 continue
             if not (gates or assumable):
                 break
-            waiting.remove(pivot := (gates or assumable).popleft())
-            partners = self._partners(pivot)
-            for clause in clausal.rules_with.get(pivot, ()):
-                if self._may_go_on() and self._is_left(clause) and self._is_blocked(clause, pivot, partners):
-                    self._take_out(clause, pivot)
+            waiting.remove(blocker := (gates or assumable).popleft())
+            partners = self._partners(blocker)
+            for clause in database.rules_with.get(blocker, ()):
+                if (
+                    self._may_go_on()
+                    and self._is_left(clause)
+                    and self._is_blocked(clause, blocker, partners)
+                ):
+                    self._take_out(clause, blocker)
                     self.finds += bool(partners)
                     for literal in clause:
                         enqueue(-literal)
@@ -156,47 +160,47 @@ class _Elimination:
         return True
 
     def _is_left(self, clause: Literals) -> bool:
-        return clause not in self._blocked.pivots and self._clausal.facts.isdisjoint(clause)
+        return clause not in self._blocked.blocking and self._database.facts.isdisjoint(clause)
 
-    def _can_pivot(self, literal: int) -> bool:
-        facts = self._clausal.facts
-        return not (literal in facts or -literal in facts or self._clausal.hypotheses_with.get(-literal))
+    def _can_block(self, literal: int) -> bool:
+        facts = self._database.facts
+        return not (literal in facts or -literal in facts or self._database.hypotheses_with.get(-literal))
 
-    def _partners(self, pivot: int) -> list[Literals]:
-        """The clauses that flipping the pivot could falsify."""
-        opposed = self._clausal.rules_with.get(-pivot, ())
+    def _partners(self, blocker: int) -> list[Literals]:
+        """The clauses that flipping the blocking literal could falsify."""
+        opposed = self._database.rules_with.get(-blocker, ())
         self._steps += 1 + len(opposed) // 4
         return list(filter(self._is_left, opposed))
 
-    def _take_out(self, clause: Literals, pivot: int) -> None:
-        assumable = self._clausal.hypotheses_with
+    def _take_out(self, clause: Literals, blocker: int) -> None:
+        assumable = self._database.hypotheses_with
         others = [
             other
-            for other in (clause if assumable.get(pivot) else ())
-            if other != pivot
-            and self._can_pivot(other)
+            for other in (clause if assumable.get(blocker) else ())
+            if other != blocker
+            and self._can_block(other)
             and self._is_blocked(clause, other, self._partners(other))
         ]
-        self._blocked.pivots[clause] = (pivot, *others)
+        self._blocked.blocking[clause] = (blocker, *others)
 
-    def _is_blocked(self, clause: Literals, pivot: int, partners: list[Literals]) -> bool:
+    def _is_blocked(self, clause: Literals, blocker: int, partners: list[Literals]) -> bool:
         """Whether each partner has another true literal whenever the clause is false."""
-        opposites = {-literal for literal in clause if literal != pivot}
+        opposites = {-literal for literal in clause if literal != blocker}
         self._steps += 1 + len(clause) // 4
         for partner in partners:
             self._steps += 1
-            if opposites.isdisjoint(self._as_set(partner)) and not self._is_implied(clause, partner, pivot):
+            if opposites.isdisjoint(self._as_set(partner)) and not self._is_implied(clause, partner, blocker):
                 return False
         return True
 
-    def _is_implied(self, clause: Literals, partner: Literals, pivot: int) -> bool:
+    def _is_implied(self, clause: Literals, partner: Literals, blocker: int) -> bool:
         """Whether their resolvent is sure to hold when the clause is repaired."""
         if len(clause) * len(partner) > _MOST_PAIRS or self._negated_modes.isdisjoint(clause + partner):
             return False
         self._steps += 2
-        facts = self._clausal.facts
-        left = [each for each in clause if each != pivot and -each not in facts]
-        right = [each for each in partner if each != -pivot and -each not in facts]
+        facts = self._database.facts
+        left = [each for each in clause if each != blocker and -each not in facts]
+        right = [each for each in partner if each != -blocker and -each not in facts]
         for one in left:
             for binary in filter(None, map(self._binaries_with(one).get, right)):
                 if binary != clause and self._is_left(binary):
@@ -210,15 +214,15 @@ class _Elimination:
     def _binaries_with(self, literal: int) -> dict[int, Literals]:
         """Each by its other literal."""
         if literal not in self._binaries:
-            holders = self._clausal.rules_with[literal]
+            holders = self._database.rules_with[literal]
             self._binaries[literal] = {sum(each) - literal: each for each in holders if len(each) == 2}
         return self._binaries[literal]
 
     def _is_steady(self, literal: int) -> bool:
         """Whether neither a patch nor a repair has any cause to falsify it."""
-        clausal = self._clausal
+        database = self._database
         return not (
-            clausal.rules_with.get(-literal)
+            database.rules_with.get(-literal)
             or -literal in self._denied
-            or any(len(clause) > 1 for _, clause in clausal.hypotheses_with.get(-literal, ()))
+            or any(len(clause) > 1 for _, clause in database.hypotheses_with.get(-literal, ()))
         )

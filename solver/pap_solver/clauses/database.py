@@ -1,28 +1,26 @@
-"""The current problem as clauses, brought up to date by encoding only what changed."""
+"""A problem as indexed clauses, which edits change in place."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass, field
-from fractions import Fraction
-from itertools import chain, compress, count
-from math import lcm
+from functools import partial
+from itertools import chain, filterfalse
 from typing import NamedTuple, TypeAlias
 
-from pap_solver.alignment import align, common_ends
-from pap_solver.budget import Budget, paced
+from pap_solver.budget import Budget, batches, paced
 from pap_solver.encoding import Cnf, Encoder
-from pap_solver.formula import Formula, not_
-from pap_solver.problem import Cost, Problem
 
 Literals: TypeAlias = tuple[int, ...]
 Key: TypeAlias = int
 """Identifies a hypothesis, from 1, for as long as its formula stays in the problem."""
+Faults: TypeAlias = dict[int, tuple[Key, ...]]
+"""For the literal that says that a fault is absent, the hypotheses that name the fault."""
 
 RULE: Key = 0
 """Stands for the hypothesis of a clause that is always in force."""
 
-# Indexing or loading this many takes some 20 ms, well inside the 100 ms that a cancellation may wait.
-_CLAUSES_BETWEEN_CHECKS = 10_000
+# Loading this many clauses takes some 20 ms, well inside the 100 ms that a cancellation may wait.
+_LARGE_EDIT = 10_000
 
 
 class Relaxed(NamedTuple):
@@ -35,7 +33,7 @@ class Relaxed(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Goal:
-    """A manifestation."""
+    """A manifestation, and its negation."""
 
     holds: Relaxed
     fails: Relaxed
@@ -43,60 +41,93 @@ class Goal:
 
 @dataclass
 class Changes:
-    """How one version differs from the one before."""
+    """How one version differs from the one before. A fault with other names is both removed and added."""
 
     clauses_added: Cnf = field(default_factory=list)
     clauses_removed: Cnf = field(default_factory=list)
+    facts_gained: set[int] = field(default_factory=set)
     facts_lost: set[int] = field(default_factory=set)
-    gained_facts: bool = False
     hypotheses_added: list[Key] = field(default_factory=list)
     hypotheses_removed: list[Key] = field(default_factory=list)
-    # Weights are first multiplied by `rescaled`, then changed by these amounts.
+    is_reordered: bool = False
+    # Weights are first multiplied by `rescaled`, and then changed by these amounts.
     rescaled: int = 1
     weights_moved: dict[Key, int] = field(default_factory=dict)
     goals_added: list[Goal] = field(default_factory=list)
     goals_removed: list[Goal] = field(default_factory=list)
+    faults_added: Faults = field(default_factory=dict)
+    faults_removed: Faults = field(default_factory=dict)
 
     @property
     def touches_rules(self) -> bool:
         return bool(self.clauses_added or self.clauses_removed)
 
     @property
+    def lifts_conflicts(self) -> bool:
+        """Whether hypotheses that were inconsistent with the rest of the problem may no longer be."""
+        return bool(self.clauses_removed or self.goals_removed or self.faults_removed)
+
+    @property
     def is_large(self) -> bool:
         """Whether following it in a SAT solver would take too long to go without interruption."""
-        return len(self.clauses_added) + len(self.hypotheses_added) > _CLAUSES_BETWEEN_CHECKS
+        return len(self.clauses_added) + len(self.hypotheses_added) > _LARGE_EDIT
 
 
-class ClausalProblem:
+class Renumbering(dict[int, int]):
+    """Maps literals to those of a smaller solver, whose models are then quick to read."""
+
+    def __init__(self, fresh: Callable[[], int]) -> None:
+        self._fresh = fresh
+
+    def __missing__(self, literal: int) -> int:
+        own = self[abs(literal)] = self._fresh()
+        self[-abs(literal)] = -own
+        return self[literal]
+
+    def clauses(self, clauses: Iterable[Literals]) -> Iterable[Literals]:
+        return map(tuple, map(partial(map, self.__getitem__), clauses))
+
+
+class ClauseDatabase:
+    """Subclasses say where the clauses come from. An update that is interrupted leaves it unusable."""
+
     def __init__(self) -> None:
-        self.problem = Problem()
         self.encoder = Encoder()
+        """Gives out the variables."""
+        self.rule_clauses: list[Cnf] = []
+        self.clause_count = 0
+        self.rules_with: defaultdict[int, Cnf] = defaultdict(list)
+        self.facts: set[int] = set()
+        """The literals that the rules give by unit propagation."""
+        self.lasting_facts: set[int] = set()
+        """The facts that no edit has brought, and that are thus unlikely to be lost."""
         self.keys: list[Key] = []
         self.hypotheses: dict[Key, Relaxed] = {}
-        # A weight is a cost times `scale`, which makes it whole.
+        self.hypotheses_with: defaultdict[int, list[tuple[Key, Literals]]] = defaultdict(list)
+        self.hidden: set[Key] = set()
         self.weights: dict[Key, int] = {}
+        """Each cost times `scale`, which makes it whole."""
         self.scale = 1
         self.goals: list[Goal] = []
-        # Removed manifestations stay here, so that an undo finds their patches.
-        self.known_goals: dict[Formula, Goal] = {}
-        # Literals that T gives by unit propagation.
-        self.facts: set[int] = set()
-        # Those that no edit has brought or taken, and that are thus unlikely to be lost.
-        self.lasting_facts: set[int] = set()
-        self.rules_with: defaultdict[int, Cnf] = defaultdict(list)
-        self.hypotheses_with: defaultdict[int, list[tuple[Key, Literals]]] = defaultdict(list)
-        self.clause_count = 0
-        self._rule_clauses: list[Cnf] = []
-        self._last_key = 0
+        self.known_goals: dict[Hashable, Goal] = {}
+        """Removed manifestations stay here, so that an undo finds their patches."""
+        self.faults: Faults = {}
+        """The faults that are absent unless they are named. Confirmed ones are left out."""
+        self.absence_of: dict[Key, int] = {}
+        self.absences: dict[int, Relaxed] = {}
 
     def theory(self) -> Iterator[Literals]:
-        return chain.from_iterable(self._rule_clauses)
+        return chain.from_iterable(self.rule_clauses)
 
     def weight_of(self, chosen: Iterable[Key]) -> int:
         return sum(map(self.weights.__getitem__, chosen))
 
-    def positions(self, chosen: Iterable[Key]) -> tuple[int, ...]:
-        return tuple(compress(count(), map(set(chosen).__contains__, self.keys)))
+    def visible(self, chosen: Iterable[Key]) -> frozenset[Key]:
+        return frozenset(chosen).difference(self.hidden)
+
+    def absent(self, chosen: Iterable[Key]) -> Iterable[int]:
+        """The literals that say that every fault is absent but those that these hypotheses name."""
+        return self.faults and filterfalse(set(map(self.absence_of.get, chosen)).__contains__, self.faults)
 
     def new_clauses(self, changes: Changes) -> Iterator[tuple[Key, Literals]]:
         """The clauses that an edit added, each with its hypothesis."""
@@ -106,50 +137,25 @@ class ClausalProblem:
             for clause in self.hypotheses[key].clauses:
                 yield key, clause
 
-    def update(self, problem: Problem, budget: Budget) -> Changes:
-        """Become this problem. Only a large update can be interrupted, which leaves the object unusable."""
-        changes = Changes()
-        if problem.rules != self.problem.rules:
-            self._update_rules(problem, changes, budget)
-        if problem.hypotheses != self.problem.hypotheses:
-            self._update_hypotheses(problem, changes, budget)
-        old_goals = dict.fromkeys(self.goals)
-        self.goals = align(
-            self.problem.manifestations, self.goals, problem.manifestations, self._goal, budget
-        )[0]
-        new_goals = dict.fromkeys(self.goals)
-        changes.goals_added = [goal for goal in new_goals if goal not in old_goals]
-        changes.goals_removed = [goal for goal in old_goals if goal not in new_goals]
-        self.problem = problem
-        return changes
-
-    def _update_rules(self, problem: Problem, changes: Changes, budget: Budget) -> None:
-        aligned = align(self.problem.rules, self._rule_clauses, problem.rules, self.encoder.clauses, budget)
-        self._rule_clauses = aligned.values
-        added = changes.clauses_added = list(chain.from_iterable(aligned.added))
-        removed = changes.clauses_removed = list(chain.from_iterable(aligned.removed))
+    def _index_rules(self, added: Cnf, removed: Cnf, changes: Changes, budget: Budget) -> None:
+        """Follow a change that has been made to `rule_clauses`."""
+        changes.clauses_added, changes.clauses_removed = added, removed
         self.clause_count += len(added) - len(removed)
         rules_with = self.rules_with
-        for start in range(0, len(added), _CLAUSES_BETWEEN_CHECKS):
-            if start:
-                budget.check()
-            for clause in added[start : start + _CLAUSES_BETWEEN_CHECKS]:
+        for batch in batches(added, budget):
+            for clause in batch:
                 for literal in clause:
                     rules_with[literal].append(clause)
         gone = set(map(id, removed))
         for literal in set(chain.from_iterable(removed)):
             rules_with[literal] = [clause for clause in rules_with[literal] if id(clause) not in gone]
 
-        old_facts, old_count = self.facts, len(self.facts)
-        if not old_facts or any(map(self._may_give_fact, removed)):
+        if not (old := self.facts) or any(map(self._may_give_fact, removed)):
             self.facts = set()
-            self._propagate(
-                [clause for clause in (self.theory() if old_facts else added) if len(clause) == 1]
-            )
-            changes.facts_lost = old_facts - self.facts
+            self._propagate([clause for clause in (self.theory() if old else added) if len(clause) == 1])
+            changes.facts_gained, changes.facts_lost = self.facts - old, old - self.facts
         else:
-            self._propagate(list(added))
-        changes.gained_facts = len(self.facts) > old_count - len(changes.facts_lost)
+            changes.facts_gained = self._propagate(list(added))
         if len(added) == self.clause_count or changes.is_large:
             self.lasting_facts = self.facts.copy()
         self.lasting_facts -= changes.facts_lost
@@ -158,71 +164,49 @@ class ClausalProblem:
         facts = self.facts
         return not facts.isdisjoint(clause) and sum(-literal not in facts for literal in clause) == 1
 
-    def _propagate(self, pending: Cnf) -> None:
-        facts = self.facts
+    def _propagate(self, pending: Cnf) -> set[int]:
+        facts, found = self.facts, set()
         while pending:
             clause = pending.pop()
             if facts.isdisjoint(clause):
                 unrefuted = [literal for literal in clause if -literal not in facts]
                 if len(unrefuted) == 1:
-                    facts.add(unrefuted[0])
-                    pending += self.rules_with.get(-unrefuted[0], ())
+                    facts.add(fact := unrefuted[0])
+                    found.add(fact)
+                    pending += self.rules_with.get(-fact, ())
+        return found
 
-    def _update_hypotheses(self, problem: Problem, changes: Changes, budget: Budget) -> None:
-        old, new = self.problem.hypotheses, problem.hypotheses
-        head, tail = common_ends(old, new)
-        was, now = slice(head, len(old) - tail), slice(head, len(new) - tail)
-        old_formulas, formulas = ([formula for formula, _ in part] for part in (old[was], new[now]))
-        keys, changes.hypotheses_added, changes.hypotheses_removed = align(
-            old_formulas, self.keys[was], formulas, self._add_hypothesis, budget
-        )
-        self.keys[was] = keys
-        for key in changes.hypotheses_removed:
-            del self.weights[key]
-            for clause in self.hypotheses.pop(key).clauses:
-                for literal in clause:
-                    self.hypotheses_with[literal].remove((key, clause))
-        self._reweigh(keys, [cost for _, cost in new[now]], changes)
+    def _add_hypothesis(self, key: Key, relaxed: Relaxed, budget: Budget) -> None:
+        self.hypotheses[key] = relaxed
+        for clause in paced(relaxed.clauses, budget):
+            for literal in clause:
+                self.hypotheses_with[literal].append((key, clause))
 
-    def _reweigh(self, keys: list[Key], costs: list[Cost], changes: Changes) -> None:
-        scale = lcm(self.scale, *map(_denominator, set(costs)))
+    def _remove_hypothesis(self, key: Key) -> None:
+        del self.weights[key]
+        for clause in self.hypotheses.pop(key).clauses:
+            for literal in clause:
+                self.hypotheses_with[literal].remove((key, clause))
+
+    def _reweigh(self, weights: dict[Key, int], scale: int, changes: Changes) -> None:
+        """Give these hypotheses these weights, at a scale that is a multiple of the old one."""
         changes.rescaled, self.scale = scale // self.scale, scale
         if changes.rescaled != 1:
             self.weights = {key: weight * changes.rescaled for key, weight in self.weights.items()}
-        weights = dict(zip(keys, [int(cost * scale) for cost in costs], strict=True))
+        old = self.weights
         changes.weights_moved = {
-            key: weights[key] - self.weights[key]
-            for key in filter(self.weights.__contains__, keys)
-            if weights[key] != self.weights[key]
+            key: weight - old[key] for key, weight in weights.items() if old.get(key, weight) != weight
         }
         self.weights |= weights
 
-    def _add_hypothesis(self, formula: Formula) -> Key:
-        key = self._last_key = self._last_key + 1
-        relaxed = self.hypotheses[key] = self._relax(formula)
-        for clause in paced(relaxed.clauses, self.encoder.budget):
-            for literal in clause:
-                self.hypotheses_with[literal].append((key, clause))
-        return key
+    def _set_goals(self, goals: list[Goal], changes: Changes) -> None:
+        old, new, self.goals = dict.fromkeys(self.goals), dict.fromkeys(goals), goals
+        changes.goals_added = list(filterfalse(old.__contains__, new))
+        changes.goals_removed = list(filterfalse(new.__contains__, old))
 
-    def _goal(self, formula: Formula) -> Goal:
-        if formula not in self.known_goals:
-            self.known_goals[formula] = Goal(self._relax(formula), self._relax(not_(formula)))
-        return self.known_goals[formula]
-
-    def _relax(self, formula: Formula) -> Relaxed:
-        clauses = self.encoder.clauses(formula)
-        if len(clauses) == 1 and len(clauses[0]) == 1:
-            return Relaxed(clauses, clauses[0][0], [])
-        selector = self.encoder.fresh()
-        return Relaxed(
-            clauses, selector, [(-selector, *clause) for clause in paced(clauses, self.encoder.budget)]
-        )
-
-
-def _denominator(cost: Cost) -> int:
-    if not isinstance(cost, int | Fraction):
-        raise TypeError(f"a cost must be exact, an int or a Fraction, not {cost!r}")
-    if cost < 0:
-        raise ValueError(f"a cost cannot be negative, as {cost} is")
-    return cost.denominator
+    def _set_faults(self, faults: Faults, changes: Changes) -> None:
+        if (old := self.faults) != faults:
+            changes.faults_added = dict(filterfalse(old.items().__contains__, faults.items()))
+            changes.faults_removed = dict(filterfalse(faults.items().__contains__, old.items()))
+            self.faults = faults
+            self.absence_of = {key: absence for absence, names in faults.items() for key in names}

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from itertools import compress, count
 
 from pap_solver.budget import Budget
-from pap_solver.clauses.database import Changes, ClausalProblem, Literals
+from pap_solver.clauses.database import Changes, ClauseDatabase, Literals
 from pap_solver.clauses.log import ClauseLog
 from pap_solver.clauses.retractable import RetractableSat
 from pap_solver.encoding import Cnf
@@ -81,14 +81,14 @@ class TheoryGroups(ClauseGroups):
 
     def __init__(
         self,
-        clausal: ClausalProblem,
+        database: ClauseDatabase,
         solver: RetractableSat | ClauseLog,
         fresh: Callable[[], int],
         renumbered: Callable[[Cnf], Iterable[Literals]] = iter,
     ) -> None:
-        super().__init__(solver, min(clausal.clause_count // _BLOCKS + 1, _LARGEST_BLOCK), fresh, renumbered)
-        self._facts = clausal.lasting_facts.copy()
-        self.add(list(clausal.theory()))
+        super().__init__(solver, min(database.clause_count // _BLOCKS + 1, _LARGEST_BLOCK), fresh, renumbered)
+        self._facts = database.lasting_facts.copy()
+        self.add(list(database.theory()))
         for clause in renumbered([(fact,) for fact in sorted(self._facts, key=abs)]):
             solver.add(clause)
 

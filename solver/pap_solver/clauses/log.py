@@ -8,8 +8,6 @@ from pap_solver.clauses.database import Literals
 from pap_solver.clauses.retractable import RetractableSat
 from pap_solver.sat import Clause
 
-# Long sets are cut into shared pieces of this span: short enough to watch cheaply and to recur.
-_PIECE = 64
 # An easy conflict takes some 25 microseconds. So do this many propagations, or variables of a totalizer.
 _PROPAGATIONS_PER_CONFLICT = 200
 _VARIABLES_PER_CONFLICT = 2
@@ -18,7 +16,8 @@ _VARIABLES_PER_CONFLICT = 2
 class ClauseLog:
     """Clauses added straight to `sat` are not logged, and last until `renew`."""
 
-    def __init__(self, is_retractable: bool) -> None:
+    def __init__(self, is_retractable: bool, set_piece: int) -> None:
+        self._set_piece = set_piece
         self.sat = RetractableSat(is_retractable)
         self.top = 0
         self._spare_variables: list[int] = []
@@ -83,10 +82,10 @@ class ClauseLog:
         """A clause to add for literals that may be many, and are likely to turn up as a core."""
         clause = tuple(sorted(set(literals)))
         self._sets.add(clause)
-        if len(clause) <= 2 * _PIECE:
+        if len(clause) <= 2 * self._set_piece:
             return clause
         # Watching a clause takes time quadratic in its length, and long sets have much in common.
-        pieces = groupby(clause, lambda literal: literal // _PIECE)
+        pieces = groupby(clause, lambda literal: literal // self._set_piece)
         return tuple(self._any_of(tuple(piece)) for _, piece in pieces)
 
     def is_set(self, literals: Iterable[int]) -> bool:

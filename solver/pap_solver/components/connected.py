@@ -1,135 +1,188 @@
-"""Finds the statements that bear on each goal, and groups the goals that share none.
+"""Finds the statements that bear on each goal, and keeps them in step with edits.
 
 Two statements are linked if they share a variable that is not a fact, except that a clause of the autarky is
-reached only through its owner. Given that T is consistent, hypotheses explain the goals just if those of each
-connected component explain its own.
+reached only through its owner. Given that the rules are consistent, hypotheses explain the goals just if
+those of each connected component explain its own.
 """
 
-from collections.abc import Sequence
+from collections import deque
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import chain
+from operator import neg
 
-from pap_solver.budget import Budget, paced
+from pap_solver.budget import Budget
 from pap_solver.clauses.autarky import Autarky
-from pap_solver.clauses.database import ClausalProblem, Goal, Key, Literals
+from pap_solver.clauses.database import Changes, ClauseDatabase, Goal, Key, Literals
+from pap_solver.options import Options
 
-# Within a batch each goal costs SAT calls over all of it, and each batch costs about 1 ms to set up. The sum
-# is flat from 8 goals to 64.
-BATCH_GOALS = 32
-# Statements: room for that many goals with a small component each.
-BATCH_SIZE = 600
 # About 5 ms of work.
 _STEPS_BETWEEN_CHECKS = 4000
 
 
 @dataclass(eq=False)
-class Region:
-    """One connected component, or a batch of small ones. It holds no clause that a fact satisfies."""
+class Component:
+    """One connected component, or several. After edits it may hold more than its goals need."""
 
     goals: list[Goal] = field(default_factory=list)
-    keys: list[Key] = field(default_factory=list)
-    clauses: list[Literals] = field(default_factory=list)
-    variables: set[int] = field(default_factory=set)
+    keys: set[Key] = field(default_factory=set)
+    clauses: dict[int, Literals] = field(default_factory=dict)
+    """Each clause that no fact satisfies, by its identity, less the literals that facts falsify."""
+    variables: list[int] = field(default_factory=list)
     facts: set[int] = field(default_factory=set)
-    """Those on which its hypotheses and goals depend."""
+    """The facts that its hypotheses and goals mention."""
+    frontier: deque[int] = field(default_factory=deque)
+    """Variables of which it may still lack some statements."""
+    is_new: bool = True
+    has_changed: bool = True
 
     @property
     def size(self) -> int:
         return len(self.goals) + len(self.keys) + len(self.clauses)
 
-    def has_room_for(self, other: "Region") -> bool:
-        return len(self.goals) + len(other.goals) <= BATCH_GOALS and self.size + other.size <= BATCH_SIZE
 
-    def absorb(self, other: "Region") -> None:
-        self.goals += other.goals
-        self.keys += other.keys
-        self.clauses += other.clauses
-        self.variables |= other.variables
-        self.facts |= other.facts
+class Components:
+    def __init__(self, database: ClauseDatabase, options: Options) -> None:
+        self.all: dict[Component, None] = {}
+        self._database, self._options = database, options
+        self._autarky = Autarky(database, options.autarky)
+        self._homes: dict[int, Component] = {}
 
+    def follow(self, changes: Changes) -> None:
+        """Take out what an edit removed. `cover` takes in what it added."""
+        database, homes, shrunk = self._database, self._homes, dict[Component, None]()
+        for clause in changes.clauses_removed:
+            for home in filter(None, map(homes.get, map(abs, clause))):
+                if home.clauses.pop(id(clause), None) is not None:
+                    shrunk[home] = None
+        self._autarky.follow(changes)
+        moved = changes.facts_gained | changes.facts_lost
+        simplified = chain.from_iterable(
+            database.rules_with.get(each, ()) for each in (*moved, *map(neg, moved))
+        )
+        outdated = set(map(homes.get, chain(map(abs, moved), self._autarky.entrances(simplified))))
+        removed, goals = set(changes.hypotheses_removed), set(changes.goals_removed)
+        touched = set(changes.weights_moved).union(
+            *changes.faults_added.values(), *changes.faults_removed.values()
+        )
+        for component in list(self.all):
+            if not removed.isdisjoint(component.keys):
+                component.keys -= removed
+                shrunk[component] = None
+            kept = [goal for goal in component.goals if goal not in goals] if goals else component.goals
+            # A component is found anew if it may now fall apart, or most of it may no longer be needed.
+            if (
+                component in outdated
+                or not moved.isdisjoint(component.facts)
+                or (component in shrunk and len(kept) > self._options.batch_goals)
+                or 2 * len(kept) < len(component.goals)
+            ):
+                del self.all[component]
+                deque(map(homes.pop, component.variables), maxlen=0)
+            elif (
+                component in shrunk
+                or len(kept) < len(component.goals)
+                or not touched.isdisjoint(component.keys)
+                or changes.is_reordered
+                or changes.rescaled != 1
+            ):
+                component.goals, component.has_changed = kept, True
 
-def regions_of(
-    clausal: ClausalProblem, autarky: Autarky, goals: Sequence[Goal], budget: Budget
-) -> list[Region]:
-    """Regions that hold these goals, as if there were no others."""
-    regions: list[Region] = []
-    batch = None
-    for component in _components(clausal, autarky, goals, budget):
-        if batch and batch.has_room_for(component):
-            batch.absorb(component)
-        else:
-            regions.append(component)
-            batch = component if component.size < BATCH_SIZE else batch
-    return regions
+    def cover(self, keys: Sequence[Key], budget: Budget) -> None:
+        """Have the components hold every goal, these hypotheses and what they reach. It can be resumed."""
+        database = self._database
+        for variable in sorted(self._autarky.settle(budget)):
+            if home := self._homes.get(variable):
+                home.frontier.append(variable)
+        for component in list(self.all):
+            self._explore(component, budget)
+        placed = set(chain.from_iterable(component.goals for component in self.all))
+        for goal in dict.fromkeys(database.goals):
+            if goal not in placed:
+                budget.check()
+                self.all[component := Component([goal])] = None
+                self._explore(self._link(component, chain(*goal.holds.clauses, *goal.fails.clauses)), budget)
+        held = set[Key]().union(*(component.keys for component in self.all)) if keys else set()
+        for key in dict.fromkeys(keys):
+            if key not in held:
+                budget.check()
+                self.all[component := Component(keys={key})] = None
+                self._explore(self._link(component, chain(*database.hypotheses[key].clauses)), budget)
+        self._batch([component for component in self.all if component.is_new])
 
+    def _batch(self, components: list[Component]) -> None:
+        """Merge small components, since setting up the solvers for one takes about 1 ms."""
+        batch, options = None, self._options
+        for component in components:
+            if (
+                batch
+                and len(batch.goals) + len(component.goals) <= options.batch_goals
+                and batch.size + component.size <= options.batch_size
+            ):
+                batch = self._merge(batch, component)
+            elif component.size < options.batch_size:
+                batch = component
+        for component in self.all:
+            component.is_new = False
 
-def _components(
-    clausal: ClausalProblem, autarky: Autarky, goals: Sequence[Goal], budget: Budget
-) -> list[Region]:
-    """Links through the autarky go one way, so a search can run into earlier components, which it joins."""
-    homes: dict[int, Region] = {}
-    joined: dict[Region, Region] = {}
-    components = []
-
-    def leader(region: Region) -> Region:
-        while (parent := joined.get(region)) is not None:
-            joined[region] = joined.get(parent, parent)
-            region = joined[region]
-        return region
-
-    for goal in goals:
-        budget.check()
-        component, neighbours = _explore(clausal, autarky, goal, homes, budget)
-        components.append(component)
-        for neighbour in neighbours:
-            if (other := leader(neighbour)) is not (own := leader(component)):
-                joined[own] = other
-    for component in components:
-        if component in joined:
-            leader(component).absorb(component)
-    return [component for component in components if component not in joined]
-
-
-def _explore(
-    clausal: ClausalProblem, autarky: Autarky, goal: Goal, homes: dict[int, Region], budget: Budget
-) -> tuple[Region, list[Region]]:
-    """What the goal reaches that has no home yet, and the homes of the variables where it stopped."""
-    facts, rules_with, hypotheses_with = clausal.facts, clausal.rules_with, clausal.hypotheses_with
-    region, keys, neighbours = Region([goal]), dict[Key, None](), dict[Region, None]()
-    variables, owners, order = region.variables, autarky.owners, list[int]()
-    # By identity, as hashing a long clause at each of its literals would be quadratic.
-    met: set[int] = set()
-
-    def link(literal: int) -> None:
-        if literal in facts or -literal in facts:
-            region.facts.add(literal if literal in facts else -literal)
-        elif (home := homes.get(variable := abs(literal))) is None:
-            homes[variable] = region
-            variables.add(variable)
-            order.append(variable)
-        elif home is not region:
-            neighbours[home] = None
-
-    for literal in chain.from_iterable(paced(goal.holds.clauses + goal.fails.clauses, budget)):
-        link(literal)
-    next_check = _STEPS_BETWEEN_CHECKS
-    for done, variable in enumerate(order):
-        if done + len(met) > next_check:
-            budget.check()
-            next_check = done + len(met) + _STEPS_BETWEEN_CHECKS
-        for literal in (variable, -variable):
-            for clause in rules_with.get(literal, ()):
-                if id(clause) not in met and owners.get(id(clause), variable) == variable:
-                    met.add(id(clause))
+    def _explore(self, component: Component, budget: Budget) -> None:
+        database, owners, homes = self._database, self._autarky.owners, self._homes
+        facts, rules_with, hypotheses_with = database.facts, database.rules_with, database.hypotheses_with
+        # Clauses go by their identity, as hashing a long one at each of its literals would be quadratic.
+        satisfied, steps = set[int](), 0
+        while component.frontier:
+            if steps > _STEPS_BETWEEN_CHECKS:
+                budget.check()
+                steps = 0
+            variable, reached = component.frontier.popleft(), list[int]()
+            clauses, keys = component.clauses, component.keys
+            for literal in (variable, -variable):
+                for clause in rules_with.get(literal, ()):
+                    name = id(clause)
+                    if name in clauses or name in satisfied or owners.get(name, variable) != variable:
+                        continue
                     if facts.isdisjoint(clause):
-                        region.clauses.append(clause)
-                        for other in clause:
-                            if abs(other) not in variables and -other not in facts:
-                                link(other)
-            for key, _ in hypotheses_with.get(literal, ()):
-                if key not in keys:
-                    keys[key] = None
-                    for other in chain.from_iterable(paced(clausal.hypotheses[key].clauses, budget)):
-                        link(other)
-    region.keys = list(keys)
-    return region, list(neighbours)
+                        if not facts.isdisjoint(map(neg, clause)):
+                            clause = tuple([each for each in clause if -each not in facts])
+                        clauses[name] = clause
+                        reached += clause
+                    else:
+                        satisfied.add(name)
+                for key, _ in hypotheses_with.get(literal, ()):
+                    if key not in keys:
+                        keys.add(key)
+                        reached += chain(*database.hypotheses[key].clauses)
+            steps += 1 + len(reached)
+            if reached:
+                component.has_changed = True
+                component = self._link(
+                    component, [each for each in reached if homes.get(abs(each)) is not component]
+                )
+
+    def _link(self, component: Component, literals: Iterable[int]) -> Component:
+        """Have the component hold these variables. If it runs into others, all become the one returned."""
+        facts, homes = self._database.facts, self._homes
+        for literal in literals:
+            if literal in facts or -literal in facts:
+                component.facts.add(literal if literal in facts else -literal)
+            elif (home := homes.get(variable := abs(literal))) is None:
+                homes[variable] = component
+                component.variables.append(variable)
+                component.frontier.append(variable)
+            elif home is not component:
+                component = self._merge(home, component)
+        return component
+
+    def _merge(self, one: Component, other: Component) -> Component:
+        large, small = (one, other) if one.size >= other.size else (other, one)
+        large.goals += small.goals
+        large.keys |= small.keys
+        large.clauses |= small.clauses
+        large.variables += small.variables
+        large.facts |= small.facts
+        large.frontier += small.frontier
+        large.has_changed = True
+        small.frontier.clear()
+        self._homes.update(dict.fromkeys(small.variables, large))
+        del self.all[small]
+        return large

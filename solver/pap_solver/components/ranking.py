@@ -1,4 +1,4 @@
-"""The cheapest combinations of the parts' explanations, in order."""
+"""The cheapest combinations of the components' explanations, in order."""
 
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import ExitStack, closing
@@ -8,14 +8,14 @@ from typing import TypeAlias
 
 from pap_solver.budget import Budget
 from pap_solver.clauses.database import Key
-from pap_solver.components.part import Part
+from pap_solver.components.session import Session
 
 _Departures: TypeAlias = tuple[tuple[int, int], ...]
-"""The parts that do not take their cheapest explanation, in order, each with the rank of the one it takes."""
+"""The components that depart from their cheapest explanation, in order, each with the rank that it takes."""
 
 
 class _Ranks:
-    """A part's explanations, found as they are needed."""
+    """A component's explanations, found as they are needed."""
 
     def __init__(self, first: list[Key], later: Iterator[list[Key] | None]) -> None:
         self.found = [first]
@@ -34,17 +34,18 @@ class _Ranks:
 
 
 def successors(
-    parts: Sequence[Part], wanted: int, weight_of: Callable[[list[Key]], int], budget: Budget
+    sessions: Sequence[Session], wanted: int, weight_of: Callable[[list[Key]], int], budget: Budget
 ) -> Generator[list[Key] | None, None, None]:
     """Up to `wanted` explanations after the cheapest, in cost order, then None if that is all.
 
-    Parts are ordered by what their second explanation adds. Then each combination is reached once, from one
-    that costs no more: by the next rank in its last departure, or by one in the next part, too or instead.
+    Components are ordered by what their second explanation adds. Each combination is then reached once, from
+    one that costs no more: the last departure takes its next rank, or the next component departs as well or
+    in its place.
     """
     with ExitStack() as stack:
         every = [
-            _Ranks(part.best or [], stack.enter_context(closing(part.successors(wanted, budget))))
-            for part in parts
+            _Ranks(session.optimum or [], stack.enter_context(closing(session.successors(wanted, budget))))
+            for session in sessions
         ]
         if not wanted:
             if not any(ranks.has(1) for ranks in every):

@@ -1,135 +1,284 @@
-"""Carries the main search, its bounds and its explanation from one version of a problem to the next."""
+"""The search on a whole problem or on one component, and the answers that it has given."""
 
-from collections import deque
-from collections.abc import Callable, Iterable, Sequence
-from fractions import Fraction
-from math import ceil
-from typing import NamedTuple
+from collections.abc import Collection, Generator, Iterable, Sequence
+from contextlib import closing
+from dataclasses import dataclass, field
+from itertools import islice
 
 from pap_solver.budget import Budget
-from pap_solver.clauses.database import Changes, Key
-from pap_solver.counterexamples.patch import Lesson
+from pap_solver.clauses.database import Changes, ClauseDatabase, Goal, Key, Literals
+from pap_solver.clauses.encoded import EncodedProblem
+from pap_solver.clauses.view import View
+from pap_solver.components.connected import Component
 from pap_solver.counterexamples.workspace import Workspace
-from pap_solver.problem import Cost, Explanation, Problem
+from pap_solver.options import Options
+from pap_solver.problem import Standing, Ties
+from pap_solver.search import alternatives, partial
+from pap_solver.search.bounds import Bounds
+from pap_solver.search.dual_ascent import try_ascent
 from pap_solver.search.loop import Search
+from pap_solver.search.support import supports
 
-# Each one keeps a whole problem alive, and an undo seldom goes back further.
-_VERSIONS_REMEMBERED = 4
-# Removed statements leave variables behind. Past this many, and as many as were live, start afresh.
-_MOST_STALE_VARIABLES = 2000
-# A smaller problem is soon reloaded, so its first solve has no activation literals. They steer the search,
-# so a larger one has them even where no edit will follow: the editor must show the same tie as a batch.
-_FEWEST_CLAUSES_TO_RETRACT = 1000
+Steps = Generator[Bounds, None, None]
+"""A search that gives its bounds at first and after each step. Its last incumbent is optimal, or None."""
 
 
-class _Solved(NamedTuple):
-    problem: Problem
-    explanation: Explanation
+@dataclass
+class _Answers:
+    """What is known of one version. It outlives the solvers, if those are evicted."""
+
+    is_solved: bool = False
+    optimum: list[Key] | None = None
+    sets_known: int = 0
+    is_earliest: bool = False
+    ties: Ties = field(default_factory=lambda: Ties(1, complete=False))
+    standings: dict[Key, Standing] | None = None
+    supports: tuple[Sequence[Key], list[list[Key]]] | None = None
 
 
 class Session:
-    def __init__(self) -> None:
-        self._history: deque[_Solved] = deque(maxlen=_VERSIONS_REMEMBERED)
-        self._start()
+    """Questions and answers are in the keys and goals of the whole problem."""
 
-    def _start(self) -> None:
-        self.workspace = Workspace()
-        self.clausal = self.workspace.clausal
-        self.search = Search(self.workspace, [])
-        # The last optimal explanation, to be tried first so that it stays while it is optimal.
-        self._shown: list[Key] | None = None
+    def __init__(self, whole: EncodedProblem, options: Options, view: View | None = None) -> None:
+        self._options, self._whole = options, whole
+        self._answers = _Answers()
+        self._start(view or whole)
+
+    def _start(self, database: ClauseDatabase) -> None:
+        self.workspace = Workspace(database, self._options)
+        self._search = Search(self.workspace, [])
         self._live_variables: int | None = None
 
     def close(self) -> None:
-        self.search.close()
+        self._search.close()
         self.workspace.close()
 
-    def reset(self) -> None:
+    @property
+    def keys(self) -> Collection[Key]:
+        return self.workspace.database.hypotheses
+
+    @property
+    def goals(self) -> Sequence[Goal]:
+        return self.workspace.database.goals
+
+    @property
+    def is_solved(self) -> bool:
+        return self._answers.is_solved
+
+    @property
+    def optimum(self) -> list[Key] | None:
+        """Once it is solved, a cheapest explanation, or None if there is none."""
+        return self._answers.optimum
+
+    @property
+    def is_bloated(self) -> bool:
+        """Whether removed statements have left so many variables behind that it is best to start afresh."""
+        live, top = self._live_variables, self.workspace.database.encoder.top
+        return live is not None and top > 2 * live + self._options.stale_variables
+
+    def forget(self) -> None:
+        """Drop the answers, since an edit has touched the statements."""
+        self._answers = _Answers()
+
+    def follow(self, changes: Changes, budget: Budget) -> None:
+        """Follow an edit to the database. If this is interrupted, the session is unusable."""
+        self._search.follow(changes, self.workspace.follow(changes, budget))
+        if self._live_variables is None or changes.is_large:
+            self._live_variables = self.workspace.database.encoder.top
+
+    def solve(self, shown: set[Key], proved: set[Key] | None, budget: Budget) -> Steps:
+        """`shown` is kept if it is still a cheapest explanation. `proved` is known to be one."""
+        answers = self._answers
+        if answers.is_solved:
+            budget.sets_reused += answers.sets_known
+            bounds = Bounds(self._whole)
+            if answers.optimum is not None:
+                bounds.close_at(answers.optimum)
+            yield bounds
+            return
+        search = self._open(budget)
+        bounds, previous = search.bounds, sorted(filter(shown.__contains__, self.keys))
+        budget.sets_reused += search.workspace.cache.count(search.store.goals)
+        yield bounds
+        was_open, is_unique = not bounds.have_met, proved is None and try_ascent(search, budget)
+        # After an ascent, testing the previous explanation would cost far more than the solve did.
+        if not (was_open and bounds.have_met):
+            self._start_from(previous, proved, budget)
+        for _ in search.minimise(budget):
+            is_unique = try_ascent(search, budget)
+            yield bounds
+        answers.is_solved, answers.optimum, answers.sets_known = (
+            True,
+            bounds.incumbent,
+            len(search.workspace.cache),
+        )
+        answers.ties = Ties(1, complete=is_unique)
+        yield bounds
+        self._rest(budget)
+
+    def _start_from(self, previous: list[Key], proved: set[Key] | None, budget: Budget) -> None:
+        search = self._search
+        if proved is not None:
+            search.bounds.close_at(sorted(filter(proved.__contains__, self.keys)))
+        if previous and set(previous) != set(search.bounds.incumbent or ()):
+            if self.workspace.checker(budget).explains(previous, search.store.goals, budget):
+                search.offer(previous, budget, wins_ties=True)
+            elif search.bounds.incumbent is None and self._options.repair:
+                search.repair(previous, budget)
+
+    def solve_aside(
+        self, goals: Sequence[Goal], required: Sequence[Key], refused: Iterable[Key], budget: Budget
+    ) -> Steps:
+        """Solve another question than the session's own."""
+        self._open(budget)
+        with closing(Search(self.workspace, self._own(goals), required)) as search:
+            budget.sets_reused += self.workspace.cache.count(search.store.goals)
+            for key in refused:
+                search.store.impose((-key,))
+            yield search.bounds
+            for _ in search.minimise(budget):
+                yield search.bounds
+
+    def any_explanation(self, goals: Sequence[Goal], budget: Budget) -> list[Key] | None:
+        if self.is_solved and (self.optimum is not None or set(goals) == set(self.goals)):
+            return self.optimum
+        self._open(budget)
+        return partial.any_explanation(self.workspace, self._own(goals), budget)
+
+    def most_explainable(self, budget: Budget) -> Sequence[Goal]:
+        if self.optimum is not None:
+            return self.goals
+        self._open(budget)
+        return [self.goals[position] for position in partial.most_explainable(self.workspace, budget)]
+
+    def explains(self, chosen: Sequence[Key], budget: Budget) -> bool:
+        if self._is_optimum(chosen):
+            return True
+        goals = self._open(budget).store.goals
+        return self.workspace.checker(budget).explains(chosen, goals, budget)
+
+    def supports(self, chosen: Sequence[Key], budget: Budget) -> dict[Goal, list[Key]]:
+        """The chosen hypotheses must be in the order of their positions."""
+        answers = self._answers
+        if answers.supports is None or answers.supports[0] != chosen:
+            self._open(budget)
+            answers.supports = chosen, supports(self.workspace, chosen, self._is_optimum(chosen), budget)
+        return dict(zip(self.goals, answers.supports[1], strict=True))
+
+    # The questions below are for a session that is solved, and has an explanation.
+
+    def count_ties(self, most: int, budget: Budget) -> Ties:
+        """Count until there are `most`. If this is interrupted, `ties_known` has the count so far."""
+        answers = self._answers
+        if not answers.ties.complete and answers.ties.count < most:
+            count = 1
+            with closing(alternatives.other_ties(*self._solved(budget), budget)) as ties:
+                for count, _ in enumerate(islice(ties, most - 1), 2):
+                    answers.ties = Ties(max(count, answers.ties.count), complete=False)
+            answers.ties = Ties(count, complete=count < most)
+        return answers.ties
+
+    @property
+    def ties_known(self) -> Ties:
+        return self._answers.ties
+
+    def take_earliest_tie(self, budget: Budget) -> None:
+        answers = self._answers
+        if not answers.is_earliest and (self._hides or self.count_ties(2, budget).count > 1):
+            search, optimum = self._solved(budget)
+            search.bounds.offer(alternatives.earliest_tie(search, optimum, budget), wins_ties=True)
+            answers.optimum, answers.is_earliest = search.bounds.incumbent, True
+            self._rest(budget)
+
+    def standings(self, budget: Budget) -> dict[Key, Standing]:
+        answers = self._answers
+        if answers.standings is None:
+            if answers.ties == Ties(1, complete=True) and not self._hides:
+                answers.standings = dict.fromkeys(self.optimum or (), "every")
+            else:
+                answers.standings = alternatives.standings(*self._solved(budget), budget)
+        return answers.standings
+
+    def successors(self, count: int, budget: Budget) -> Generator[list[Key] | None, None, None]:
+        self._open(budget)
+        yield from alternatives.successors(self.workspace, self.optimum or [], count, budget)
+
+    def _solved(self, budget: Budget) -> tuple[Search, list[Key]]:
+        """The search at its optimum, even if it has been evicted since it was there."""
+        search, optimum = self._open(budget), self.optimum
+        assert optimum is not None
+        search.bounds.close_at(optimum, wins_ties=True)
+        return search, optimum
+
+    def _is_optimum(self, chosen: Sequence[Key]) -> bool:
+        return self.optimum is not None and set(self.optimum) == set(chosen)
+
+    @property
+    def _hides(self) -> bool:
+        return not self._whole.hidden.isdisjoint(self.keys)
+
+    def _open(self, budget: Budget) -> Search:
+        """The search, on the current version."""
+        return self._search
+
+    def _own(self, goals: Sequence[Goal]) -> Sequence[Goal]:
+        return goals
+
+    def _rest(self, budget: Budget) -> None:
+        """Called when the solvers are not needed for now."""
+
+
+class ComponentSession(Session):
+    """It catches up with its component only when it is asked something that it does not remember."""
+
+    def __init__(self, whole: EncodedProblem, component: Component, options: Options) -> None:
+        self.component = component
+        self.is_evictable = False
+        """Whether to free the solvers once the usual questions are answered, as there are many components."""
+        self._view = View(whole)
+        self._is_current = False
+        super().__init__(whole, options, self._view)
+
+    @property
+    def keys(self) -> Collection[Key]:
+        return self.component.keys
+
+    @property
+    def goals(self) -> Sequence[Goal]:
+        return self.component.goals
+
+    def forget(self) -> None:
+        super().forget()
+        self._is_current = False
+
+    def _open(self, budget: Budget) -> Search:
+        if not self._is_current:
+            budget.check()
+            if self.is_bloated:
+                self._evict()
+            component = self.component
+            clauses: list[Literals] = [*zip(sorted(component.facts)), *component.clauses.values()]
+            try:
+                self.follow(self._view.update(clauses, self._in_order(self.keys), self.goals, budget), budget)
+            except BaseException:
+                self._evict()
+                raise
+            self._is_current = True
+        return self._search
+
+    def _own(self, goals: Sequence[Goal]) -> Sequence[Goal]:
+        return [self._view.known_goals[goal] for goal in goals]
+
+    def _rest(self, budget: Budget) -> None:
+        if self.is_evictable and self._is_current and self.optimum is not None:
+            self.supports(self._in_order(self.optimum), budget)
+            self.count_ties(2, budget)
+            self._evict()
+
+    def _in_order(self, keys: Iterable[Key]) -> list[Key]:
+        return sorted(keys, key=self._whole.position_of)
+
+    def _evict(self) -> None:
         self.close()
-        self._start()
-
-    def cost(self, weight: int) -> Cost:
-        whole, remainder = divmod(weight, self.clausal.scale)
-        return Fraction(weight, self.clausal.scale) if remainder else whole
-
-    def explanation(self, chosen: list[Key]) -> Explanation:
-        return Explanation(self.cost(self.clausal.weight_of(chosen)), self.clausal.positions(chosen))
-
-    def keys(self, positions: Iterable[int]) -> list[Key]:
-        return [self.clausal.keys[position] for position in positions]
-
-    def update(self, problem: Problem, budget: Budget) -> None:
-        if problem is self.clausal.problem:
-            return
-        live = self._live_variables
-        if live is not None and self.clausal.encoder.top > 2 * live + _MOST_STALE_VARIABLES:
-            self._start_afresh(problem, budget)
-            return
-        try:
-            lower_bound = self.search.lower_bound
-            changes, weakened = self.workspace.update(problem, budget)
-            self._follow(changes, weakened)
-            self.search.floor = self._carried_bound(lower_bound, changes)
-        except BaseException:
-            self.reset()
-            raise
-        if live is None or changes.is_large:
-            self._live_variables = self.clausal.encoder.top
-
-    def _start_afresh(self, problem: Problem, budget: Budget) -> None:
-        old = self.clausal.problem
-        shown = self._shown and [key for key in self._shown if key in self.clausal.weights]
-        positions = self.clausal.positions(shown or ())
-        self.reset()
-        self.update(problem, budget)
-        if shown:
-            formulas = [formula for formula, _ in problem.hypotheses]
-            kept = [old.hypotheses[position].formula for position in positions]
-            self._shown = self.keys({formulas.index(formula) for formula in kept if formula in formulas})
-
-    def _carried_bound(self, bound: int, changes: Changes) -> int:
-        if changes.touches_rules or changes.goals_removed:
-            return 0
-        bound = bound * changes.rescaled + sum(min(0, amount) for amount in changes.weights_moved.values())
-        return max(0, min([bound, *(self.clausal.weights[key] for key in changes.hypotheses_added)]))
-
-    def _follow(self, changes: Changes, weakened: set[Lesson]) -> None:
-        search = self.search
-        best = search.best
-        lost_hypothesis = not set(changes.hypotheses_removed).isdisjoint(best or ())
-        if changes.touches_rules or changes.goals_added or changes.goals_removed or lost_hypothesis:
-            best = None
-        is_first = self._live_variables is None
-        is_sizeable = self.clausal.clause_count >= _FEWEST_CLAUSES_TO_RETRACT
-        wants_retraction = self.workspace.wants_retraction = not is_first or is_sizeable
-        if is_first:
-            search.close()
-            self.search = Search(self.workspace, self.clausal.goals, is_retractable=wants_retraction)
-        else:
-            search.follow(changes, weakened, wants_retraction)
-        self.search.best = best
-
-    def minimise(self, budget: Budget, on_bound: Callable[[], None] = lambda: None) -> list[Key] | None:
-        """A cheapest explanation of the current problem, or None if there is none."""
-        search = self.search
-        if self._shown is not None and search.best != self._shown:
-            self._try_shown(self._shown, budget)
-        for problem, explanation in self._history:
-            if problem == self.clausal.problem:
-                search.floor = max(search.floor, ceil(explanation.cost * self.clausal.scale))
-                if search.best is None or self.clausal.weight_of(search.best) > search.floor:
-                    search.best = self.keys(explanation.hypotheses)
-                break
-        if search.best is None and self._shown:
-            search.repair([key for key in self._shown if key in self.clausal.weights], budget)
-        search.minimise(budget, on_bound)
-        if search.best is not None:
-            self._shown = search.best
-            if not self._history or self._history[0].problem is not self.clausal.problem:
-                self._history.appendleft(_Solved(self.clausal.problem, self.explanation(search.best)))
-        return search.best
-
-    def _try_shown(self, shown: Sequence[Key], budget: Budget) -> None:
-        remaining = [key for key in shown if key in self.clausal.weights]
-        if self.workspace.checker(budget).explains(remaining, self.clausal.goals, budget):
-            self.search.offer(remaining, budget)
+        self._view, self._is_current = View(self._whole), False
+        self._start(self._view)

@@ -14,7 +14,7 @@ from itertools import islice
 
 from pap_solver.budget import Budget
 from pap_solver.clauses.blocked import Blocked
-from pap_solver.clauses.database import RULE, ClausalProblem, Goal, Key, Literals
+from pap_solver.clauses.database import RULE, ClauseDatabase, Goal, Key, Literals
 
 # Enough to go from a mode, through an auxiliary variable, to the output of its component.
 _MOST_CAUSES_PROBED = 3
@@ -34,9 +34,9 @@ class Ascent:
     """Only the hypotheses in `weights` may be assumed."""
 
     def __init__(
-        self, clausal: ClausalProblem, blocked: Blocked, weights: Mapping[Key, int], budget: Budget
+        self, database: ClauseDatabase, blocked: Blocked, weights: Mapping[Key, int], budget: Budget
     ) -> None:
-        self.clausal, self.blocked, self.weights = clausal, blocked, weights
+        self.database, self.blocked, self.weights = database, blocked, weights
         self.bound = 0
         self.unpaid: dict[Key, int] = {}
         """What is left of the weights that have paid anything."""
@@ -64,7 +64,7 @@ class Ascent:
         self._steps += 1
         if not self._steps % _STEPS_BETWEEN_CHECKS:
             self._budget.check()
-            if self._steps > _STEPS_PER_CLAUSE * (self.clausal.clause_count + len(self.clausal.keys)):
+            if self._steps > _STEPS_PER_CLAUSE * (self.database.clause_count + len(self.database.keys)):
                 raise Stuck
 
 
@@ -83,7 +83,7 @@ class _Climb:
 
     def __init__(self, ascent: Ascent, goal: Goal) -> None:
         self._ascent = ascent
-        self._facts = ascent.clausal.facts
+        self._facts = ascent.database.facts
         self._patch: dict[int, list[_Duty]] = {}
         self._chosen_by: defaultdict[int, dict[_Duty, None]] = defaultdict(dict)
         self._candidates: defaultdict[int, list[_Duty]] = defaultdict(list)
@@ -104,7 +104,7 @@ class _Climb:
             ascent.bound, key = heappop(self._queue)
             if len(self._due) == 1:
                 ascent.needed.add(key)
-            self._bar(-ascent.clausal.hypotheses[key].literal, key)
+            self._bar(-ascent.database.hypotheses[key].literal, key)
         self._withdraw(list(self._patch))
         return refuted
 
@@ -152,7 +152,7 @@ class _Climb:
         ascent, facts = self._ascent, self._facts
         trail, used = [start], list[int]()
         for literal in islice(trail, _LONGEST_PROBE):
-            for key, clause in ascent.blocked.protected(ascent.clausal, literal, trail):
+            for key, clause in ascent.blocked.protected(ascent.database, literal, trail):
                 ascent.count_step()
                 left = [each for each in clause if -each not in trail and -each not in facts]
                 options = [each for each in left if each not in ascent.barred]
@@ -165,7 +165,7 @@ class _Climb:
 
     def _harm(self, literal: int) -> int:
         """Least if the literal breaks only what may not be assumed, and most if it adds to the set."""
-        if not (touched := self._ascent.clausal.hypotheses_with.get(-literal)):
+        if not (touched := self._ascent.database.hypotheses_with.get(-literal)):
             return 2 if literal in self._breaks else 1
         return 2 if any(key in self._ascent.weights for key, _ in touched) else 0
 
@@ -176,11 +176,11 @@ class _Climb:
     def _set(self, literal: int) -> None:
         ascent = self._ascent
         duties = self._patch[literal] = []
-        for key, clause in ascent.blocked.protected(ascent.clausal, literal, self._patch):
+        for key, clause in ascent.blocked.protected(ascent.database, literal, self._patch):
             if key != RULE:
                 if key not in ascent.weights:
                     continue
-                off = -ascent.clausal.hypotheses[key].literal
+                off = -ascent.database.hypotheses[key].literal
                 self._breaks[off][key] = None
                 if off == literal:
                     continue
@@ -228,14 +228,14 @@ class _Climb:
 
 
 def needed_members(
-    clausal: ClausalProblem,
+    database: ClauseDatabase,
     blocked: Blocked,
     members: Mapping[Key, int],
     goals: Iterable[Goal],
     budget: Budget,
 ) -> list[Key] | None:
     """Some of the members that entail the goals and can spare none, if an ascent shows that."""
-    ascent = Ascent(clausal, blocked, members, budget)
+    ascent = Ascent(database, blocked, members, budget)
     try:
         used = [key for goal in goals for key in ascent.climb(goal)]
     except Stuck:

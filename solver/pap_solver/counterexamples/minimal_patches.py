@@ -4,32 +4,32 @@ from collections.abc import Iterable
 
 from pap_solver.budget import Budget, paced
 from pap_solver.clauses.blocked import Blocked
-from pap_solver.clauses.database import RULE, Changes, ClausalProblem, Goal, Key, Literals
+from pap_solver.clauses.database import RULE, Changes, ClauseDatabase, Goal, Key, Literals
 from pap_solver.counterexamples.dual_rail import DualRail
-from pap_solver.counterexamples.patch import Lesson, Patch
+from pap_solver.counterexamples.patch import LearnedConstraint, Patch
 
 # Written out for each of its literals, a clause takes the square of its length.
 _LONGEST_WRITTEN_OUT = 5
 # About 1 ms of work.
 _LITERALS_BETWEEN_CHECKS = 64
-# A counterexample always gives a lesson too, so a patch that is hard to find is not worth finding.
+# A counterexample always gives a constraint too, so a patch that is hard to find is not worth finding.
 _CONFLICTS_PER_PATCH = 2000
 # A removed rule stays in the formula, where it hides some patches but makes none wrong.
 _MOST_STALE_CLAUSES = 20
 
 
-class Rails:
+class MinimalPatches:
     """A dual-rail formula over the literals that a patch can reach from the goals.
 
     Every variable is tried false, those for broken hypotheses first, so one SAT call gives a minimal set.
     """
 
-    def __init__(self, clausal: ClausalProblem, blocked: Blocked) -> None:
+    def __init__(self, database: ClauseDatabase, blocked: Blocked) -> None:
         self.broken: dict[Key, int] = {}
         """For each hypothesis that a patch can break, the variable that says so."""
-        self._clausal = clausal
+        self._database = database
         self._blocked = blocked
-        self._formula = DualRail("minisat-gh", _LONGEST_WRITTEN_OUT, clausal.facts.copy())
+        self._formula = DualRail("minisat-gh", _LONGEST_WRITTEN_OUT, database.facts.copy())
         self._sat = self._formula.sat
         self._goals: dict[Goal, int] = {}
         self._phased = 0
@@ -40,14 +40,14 @@ class Rails:
 
     def survives(self, changes: Changes) -> bool:
         is_stale = self._stale_clauses + len(changes.clauses_removed) > _MOST_STALE_CLAUSES
-        return not (is_stale or changes.is_large or changes.facts_lost or changes.gained_facts)
+        return not (is_stale or changes.is_large or changes.facts_lost or changes.facts_gained)
 
     def follow(self, changes: Changes) -> None:
-        facts = self._clausal.facts
+        facts = self._database.facts
         self._stale_clauses += len(changes.clauses_removed)
         for key in changes.hypotheses_removed:
             self.broken.pop(key, None)
-        for key, clause in self._clausal.new_clauses(changes):
+        for key, clause in self._database.new_clauses(changes):
             # A blocked clause that comes back is protected like any other, which only hides some patches.
             for literal in clause if facts.isdisjoint(clause) else ():
                 if -literal in self._formula.rails and -literal not in facts:
@@ -68,16 +68,16 @@ class Rails:
                 formula.frontier.pop() for _ in range(min(_LITERALS_BETWEEN_CHECKS, len(formula.frontier)))
             ]
             for literal in reversed(batch):
-                for key, clause in self._blocked.protected(self._clausal, literal, formula.rails):
-                    pivots = self._blocked.pivots.get(clause, ()) if key == RULE else ()
-                    self._protect(key, clause, -literal, pivots)
+                for key, clause in self._blocked.protected(self._database, literal, formula.rails):
+                    blocking = self._blocked.blocking.get(clause, ()) if key == RULE else ()
+                    self._protect(key, clause, -literal, blocking)
         self._sat.prefer(range(-self._phased - 1, -formula.top - 1, -1))
         self._phased = formula.top
 
     def spare_first(self, order: Iterable[Key]) -> None:
         self._sat.decide_first([self.broken[key] for key in order])
 
-    def find(self, goal: Goal, spared: Iterable[Key], budget: Budget) -> Lesson | None:
+    def find(self, goal: Goal, spared: Iterable[Key], budget: Budget) -> LearnedConstraint | None:
         """A patch that breaks none of the spared hypotheses, unless there is none or it is hard to find."""
         broken = self.broken
         assumptions = [self._goals[goal], *[-broken[key] for key in spared if key in broken]]
@@ -86,14 +86,14 @@ class Rails:
         model = self._sat.model()
         hypotheses = tuple([key for key, variable in broken.items() if model[variable - 1] > 0])
         patch = Patch(sorted(self._formula.patch(model), key=abs))
-        return Lesson(goal, patch, hypotheses, needs_repairs=bool(self._blocked.pivots))
+        return LearnedConstraint(goal, patch, hypotheses, needs_repairs=bool(self._blocked.blocking))
 
-    def _protect(self, key: Key, clause: Literals, falsified: int, pivots: Literals = ()) -> None:
-        """A patch that falsifies this literal must satisfy another, spare a pivot or break the hypothesis."""
+    def _protect(self, key: Key, clause: Literals, falsified: int, blocking: Literals = ()) -> None:
+        """To falsify this literal, a patch must satisfy another, allow a repair or break the hypothesis."""
         formula = self._formula
-        ways_out = [-formula.rails[-literal] for literal in pivots or (falsified,)]
+        ways_out = [-formula.rails[-literal] for literal in blocking or (falsified,)]
         if key != RULE:
-            if self._clausal.hypotheses[key].literal == falsified:
+            if self._database.hypotheses[key].literal == falsified:
                 self.broken[key] = -ways_out[0]
                 return
             if key not in self.broken:

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from pap_solver.clauses.blocked import Blocked, is_stuck
-from pap_solver.clauses.database import RULE, ClausalProblem, Goal, Key, Literals
+from pap_solver.clauses.database import RULE, ClauseDatabase, Goal, Key, Literals
 
 # A search by bisection takes about as long as scanning this many literals.
 _BISECTION_COST = 20
@@ -46,7 +46,7 @@ class TooLarge(Exception):
     """A patch outgrew the limit set for it."""
 
 
-class Escape(NamedTuple):
+class SideCondition(NamedTuple):
     """A broken clause, which X violates if its hypothesis is chosen and the `rest` of it is false."""
 
     hypothesis: Key
@@ -54,16 +54,16 @@ class Escape(NamedTuple):
 
 
 @dataclass(eq=False)
-class Lesson:
-    """Every explanation of `goal` holds one of `hypotheses`, or each of its models takes an escape.
+class LearnedConstraint:
+    """Every explanation of `goal` holds one of `hypotheses`, or each of its models takes a side condition.
 
-    Without escapes this is a plain set to hit. Edits amend it in place.
+    Without side conditions this is a plain set to hit. Edits amend it in place.
     """
 
     goal: Goal
     patch: Patch
     hypotheses: tuple[Key, ...]
-    escapes: tuple[Escape, ...] = ()
+    side_conditions: tuple[SideCondition, ...] = ()
     needs_repairs: bool = False
     """Whether the patch may break blocked clauses, and so holds only while they can be repaired."""
 
@@ -85,22 +85,22 @@ def broken_rest(clause: Literals, patch: Container[int], facts: set[int]) -> Lit
     return tuple(rest) if touched else None
 
 
-def lesson_from(
-    clausal: ClausalProblem,
+def cut_patch(
+    database: ClauseDatabase,
     blocked: Blocked,
     goal: Goal,
     counterexample: set[int],
     witness: set[int] | None = None,
     limit: int | None = None,
-) -> Lesson:
+) -> LearnedConstraint:
     """Cut a patch out of a counterexample, taking only what the failure of the goal forces.
 
     With `witness`, a model of the candidate, the patch leaves alone the clauses that a literal of both
-    models satisfies, and these become escapes. Without one it breaks no rule.
+    models satisfies, and these become side conditions. Without one it breaks no rule.
     """
-    facts, rules_with, hypotheses_with = clausal.facts, clausal.rules_with, clausal.hypotheses_with
+    facts, rules_with, hypotheses_with = database.facts, database.rules_with, database.hypotheses_with
     shared = facts if witness is None else witness & counterexample
-    pivots, needs_repairs = blocked.pivots, False
+    blocking, needs_repairs = blocked.blocking, False
     patch: set[int] = set()
     pending: list[int] = []
     left_alone: list[tuple[Key, Literals]] = []
@@ -125,9 +125,9 @@ def lesson_from(
         falsified = pending.pop()
         for clause in rules_with.get(falsified, ()):
             if patch.isdisjoint(clause):
-                if pivots and (own := pivots.get(clause)):
+                if blocking and (own := blocking.get(clause)):
                     needs_repairs = True
-                    # An escape could rest on a literal that a repair flips.
+                    # A side condition could rest on a literal that a repair flips.
                     if is_stuck(own, patch):
                         satisfy(clause)
                 elif shared.isdisjoint(clause):
@@ -140,43 +140,45 @@ def lesson_from(
             if witness is None:
                 if not facts.isdisjoint(clause) or satisfy(clause):
                     continue
-            elif clausal.hypotheses[key].literal in shared and shared.isdisjoint(clause) and satisfy(clause):
+            elif database.hypotheses[key].literal in shared and shared.isdisjoint(clause) and satisfy(clause):
                 continue
             left_alone.append((key, clause))
 
     hypotheses: dict[Key, None] = {}
-    escapes: dict[Escape, None] = {}
+    side_conditions: dict[SideCondition, None] = {}
     for key, clause in left_alone:
         if (rest := broken_rest(clause, patch, facts)) is None:
             continue
         if key != RULE and (witness is None or not rest):
             hypotheses[key] = None
         else:
-            escapes[Escape(key, rest)] = None
-    return Lesson(goal, Patch(sorted(patch, key=abs)), tuple(hypotheses), tuple(escapes), needs_repairs)
+            side_conditions[SideCondition(key, rest)] = None
+    return LearnedConstraint(
+        goal, Patch(sorted(patch, key=abs)), tuple(hypotheses), tuple(side_conditions), needs_repairs
+    )
 
 
-def spoilt_lessons(
-    clausal: ClausalProblem, lessons: Iterable[Lesson], old: Blocked, new: Blocked
-) -> Iterator[Lesson]:
-    """Of lessons that held with the old repairs, those that may not hold with the new."""
-    changed = [clause for clause, own in new.pivots.items() if old.pivots.get(clause) != own]
+def invalidated(
+    database: ClauseDatabase, constraints: Iterable[LearnedConstraint], old: Blocked, new: Blocked
+) -> Iterator[LearnedConstraint]:
+    """Of constraints that held with the old repairs, those that may not hold with the new."""
+    changed = [clause for clause, own in new.blocking.items() if old.blocking.get(clause) != own]
     changed += [
         clause
-        for clause in old.pivots
-        if clause not in new.pivots and clause in clausal.rules_with[clause[0]]
+        for clause in old.blocking
+        if clause not in new.blocking and clause in database.rules_with[clause[0]]
     ]
     touched_by: defaultdict[int, list[Literals]] = defaultdict(list)
     for clause in changed:
-        for literal in new.pivots.get(clause, clause):
+        for literal in new.blocking.get(clause, clause):
             touched_by[-literal].append(clause)
-    unsteady = {-literal for literal in new.steady | clausal.facts}
-    for lesson in lessons:
-        patch = lesson.patch
+    unsteady = {-literal for literal in new.steady | database.facts}
+    for constraint in constraints:
+        patch = constraint.patch
         touched = (clause for literal in patch.among(touched_by) for clause in touched_by[literal])
         if patch.among(unsteady) or any(
-            is_stuck(new.pivots.get(clause, ()), patch)
-            and broken_rest(clause, patch, clausal.facts) is not None
+            is_stuck(new.blocking.get(clause, ()), patch)
+            and broken_rest(clause, patch, database.facts) is not None
             for clause in touched
         ):
-            yield lesson
+            yield constraint

@@ -1,8 +1,8 @@
 """Patches that propagation alone gives, as it does for a table of causes, however many its layers."""
 
 from pap_solver.budget import Budget
-from pap_solver.clauses.database import ClausalProblem, Goal, Key, Literals
-from pap_solver.counterexamples.patch import Lesson, Patch, broken_rest
+from pap_solver.clauses.database import ClauseDatabase, Goal, Key, Literals
+from pap_solver.counterexamples.patch import LearnedConstraint, Patch, broken_rest
 
 # Each blind choice may pad the set. A couple let a table have the odd rule with two premises.
 _MOST_CHOICES = 2
@@ -12,15 +12,15 @@ _MOST_WAITING = 16
 _LITERALS_BETWEEN_CHECKS = 2000
 
 
-class ForcedLesson(Lesson):
+class PropagatedConstraint(LearnedConstraint):
     """A goal that had one is likely to need no other, and to have one again after an edit."""
 
 
-def forced_lesson(clausal: ClausalProblem, goal: Goal, budget: Budget) -> Lesson | None:
+def propagated_constraint(database: ClauseDatabase, goal: Goal, budget: Budget) -> LearnedConstraint | None:
     """A set to hit that takes no SAT call, or None if finding a good one needs search."""
-    if (patch := _forced_patch(clausal, goal, budget)) is None:
+    if (patch := _propagated_patch(database, goal, budget)) is None:
         return None
-    facts, hypotheses_with = clausal.facts, clausal.hypotheses_with
+    facts, hypotheses_with = database.facts, database.hypotheses_with
     literals = sorted(patch, key=abs)
     broken: dict[Key, None] = {}
     for literal in literals:
@@ -33,11 +33,11 @@ def forced_lesson(clausal: ClausalProblem, goal: Goal, budget: Budget) -> Lesson
                     # A larger patch might spare this hypothesis.
                     return None
                 broken[key] = None
-    return ForcedLesson(goal, Patch(literals), tuple(broken))
+    return PropagatedConstraint(goal, Patch(literals), tuple(broken))
 
 
-def _forced_patch(clausal: ClausalProblem, goal: Goal, budget: Budget) -> set[int] | None:
-    facts, rules_with = clausal.facts, clausal.rules_with
+def _propagated_patch(database: ClauseDatabase, goal: Goal, budget: Budget) -> set[int] | None:
+    facts, rules_with = database.facts, database.rules_with
     patch: set[int] = set()
     # The patch in the order that it grew, of which the rules of the first `done` have been looked at.
     trail: list[int] = []

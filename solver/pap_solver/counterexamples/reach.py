@@ -4,17 +4,17 @@ from collections.abc import Iterable
 from math import inf
 
 from pap_solver.clauses.blocked import Blocked
-from pap_solver.clauses.database import ClausalProblem, Goal, Key
+from pap_solver.clauses.database import ClauseDatabase, Goal, Key
 
 
 class Reach:
     """A search from the goals that goes only as far as each question needs."""
 
     def __init__(
-        self, clausal: ClausalProblem, goals: Iterable[Goal], blocked: Blocked | None = None
+        self, database: ClauseDatabase, goals: Iterable[Goal], blocked: Blocked | None = None
     ) -> None:
         self._blocked = blocked or Blocked()
-        self._clausal = clausal
+        self._database = database
         self._reached = {literal for goal in goals for clause in goal.fails.clauses for literal in clause}
         self._pending = list(self._reached)
         self._clauses = 0
@@ -23,17 +23,17 @@ class Reach:
         """The hypotheses in which a patch can falsify a literal."""
         self.is_within(inf)
         return {
-            key for literal in self._reached for key, _ in self._clausal.hypotheses_with.get(-literal, ())
+            key for literal in self._reached for key, _ in self._database.hypotheses_with.get(-literal, ())
         }
 
     def is_within(self, limit: float) -> bool:
         """Whether the dual-rail formula would have at most about `limit` clauses."""
-        clausal, reached, pending = self._clausal, self._reached, self._pending
-        facts = clausal.facts
+        database, reached, pending = self._database, self._reached, self._pending
+        facts = database.facts
         while pending and self._clauses <= limit:
             if (literal := pending.pop()) in facts or -literal in facts:
                 continue
-            for _, clause in self._blocked.protected(clausal, literal, reached):
+            for _, clause in self._blocked.protected(database, literal, reached):
                 self._clauses += 1
                 for other in clause:
                     if other not in reached and other != -literal:

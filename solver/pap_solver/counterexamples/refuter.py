@@ -1,4 +1,4 @@
-"""Finds the lessons that refute a candidate, by the cheapest means that suits the problem.
+"""Finds the constraints that refute a candidate, by the cheapest means that suits the problem.
 
 Hyper's whole counterexamples cost the least, and serve until one turns out to be padded. Then patches
 are cut from them, until that has cost as much as building the dual-rail formula, which gives minimal
@@ -6,7 +6,7 @@ ones. Effort is counted in literals and clauses, never in seconds, so every run 
 """
 
 import random
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import partial
 from itertools import chain
 
@@ -14,20 +14,19 @@ from pap_solver.budget import Budget
 from pap_solver.clauses.blocked import Blocked
 from pap_solver.clauses.database import Goal, Key
 from pap_solver.counterexamples.checker import Checker
-from pap_solver.counterexamples.patch import Lesson, Patch, TooLarge, lesson_from
+from pap_solver.counterexamples.patch import LearnedConstraint, Patch, TooLarge, cut_patch
+from pap_solver.counterexamples.propagation import PropagatedConstraint, propagated_constraint
 from pap_solver.counterexamples.reach import Reach
 from pap_solver.counterexamples.workspace import Workspace
-from pap_solver.hitting.core_guided import Hitter
+from pap_solver.options import applies
 
-# Later sets of a chain are about candidates that the hitter may never pick.
-_LONGEST_CHAIN = 20
 # A dual-rail formula of this many clauses takes some 50 ms to build, and so does finding the blocked ones.
 _REACH_ALWAYS_AFFORDABLE = 12_000
 _SMALL_THEORY = 12_000
 # If cutting leaves more of a set than this, it does not repay its cost.
 _UNPADDED_SHARE = 0.8
-# Escapes make the hitter's calls dearer, and a problem whose sets are sharp is mostly solved by this round.
-_ROUNDS_BEFORE_ESCAPES = 24
+# Side conditions slow the hitter, and a problem whose sets are sharp is mostly solved by this round.
+_ROUNDS_BEFORE_SIDE_CONDITIONS = 24
 # Cutting a patch of this many literals takes about as long as a SAT call.
 _SMALL_PATCH = 200
 # By now whole counterexamples have cost as much as cutting one patch of any size.
@@ -37,79 +36,113 @@ _MOST_RUNS = 1000
 
 
 class Refuter:
-    def __init__(self, workspace: Workspace, hitter: Hitter) -> None:
-        self._workspace = workspace
-        self._clausal = workspace.clausal
-        self._hitter = hitter
+    def __init__(self, workspace: Workspace) -> None:
+        self.has_all_sets = False
+        """Whether propagation gave each goal a set, in which case it is unlikely to need another."""
+        self._workspace, self._database, self._options = workspace, workspace.database, workspace.options
         self._random = random.Random(0)
         self._rounds = 0
         self._whole_counterexamples = 0
         self._probed: set[Goal] = set()
         self._padded = False
-        self._on_rails = False
+        self._finds_minimal = False
         self._cutting_effort = 0
         self._blocked = Blocked()
         self._reach: Reach | None = None
 
-    def refute(self, chosen: Sequence[Key], budget: Budget) -> Iterator[Lesson]:
-        """Lessons that rule the candidate out; none if it entails every goal."""
-        self._rounds += 1
-        affordable = _REACH_ALWAYS_AFFORDABLE + self._cutting_effort
-        blocked = self._blocked
-        if (
-            self._workspace.knows_blocked
-            or self._clausal.clause_count <= _SMALL_THEORY + self._cutting_effort
-        ):
-            blocked = self._workspace.blocked(budget)
-        elif blocked.pivots:
-            blocked = Blocked()
-        if self._reach is None or blocked is not self._blocked:
-            self._blocked, self._reach = blocked, Reach(self._clausal, self._hitter.goals, blocked)
-        if not self._on_rails and (self._workspace.has_rails or self._reach.is_within(affordable)):
-            self._on_rails = self._padded = True
-        checker, goals = self._workspace.checker(budget), self._hitter.goals
-        if self._hitter.has_theory and (self._padded or self._rounds > _ROUNDS_BEFORE_ESCAPES):
-            nearby = list(self._near(checker, chosen, self._hitter.witness(), budget))
-            yield from nearby
-            if not (goals := [lesson.goal for lesson in nearby]):
+    def first_constraints(
+        self, goals: Sequence[Goal], known: Collection[LearnedConstraint], budget: Budget
+    ) -> Iterator[LearnedConstraint]:
+        """Sets to hit that take no SAT call, for the goals that have none."""
+        covered = {each.goal for each in known if not each.side_conditions}
+        propagated = {each.goal for each in known if isinstance(each, PropagatedConstraint)}
+        for goal in goals if self._options.propagated_patches else ():
+            if goal not in covered:
+                budget.check()
+                if constraint := propagated_constraint(self._database, goal, budget):
+                    propagated.add(goal)
+                    yield constraint
+        self.has_all_sets = len(propagated) == len(goals)
+
+    def refute(
+        self,
+        goals: Sequence[Goal],
+        chosen: Sequence[Key],
+        residuals: Callable[[], dict[Key, int]],
+        witness: Callable[[], list[int]] | None,
+        budget: Budget,
+    ) -> Iterator[LearnedConstraint]:
+        """Constraints that rule the candidate out. There are none if it entails every goal.
+
+        `residuals` are its hitter's. `witness` gives its model, if the hitter holds the rules.
+        """
+        checker = self._workspace.checker(budget)
+        if self.has_all_sets:
+            # Then most candidates pass, so nothing is built for finding patches until one fails.
+            failed = [goal for goal in goals if not checker.entails(chosen, goal, budget)]
+            found = filter(None, (propagated_constraint(self._database, goal, budget) for goal in failed))
+            missed = [constraint for constraint in found if set(chosen).isdisjoint(constraint.hypotheses)]
+            if missed or not failed:
+                yield from missed
                 return
-        if self._on_rails:
-            rails = self._workspace.rails()
-            rails.cover(goals, budget)
-            lessons = self._chains(
-                goals, chosen, list(rails.broken), rails.spare_first, partial(rails.find, budget=budget)
-            )
-            if first := next(lessons, None):
+        self._choose_means(goals, budget)
+        is_slow = self._padded or self._rounds > _ROUNDS_BEFORE_SIDE_CONDITIONS
+        if witness and applies(self._options.side_conditions, is_slow):
+            nearby = list(self._near(checker, goals, chosen, witness(), budget))
+            yield from nearby
+            if not (goals := [constraint.goal for constraint in nearby]):
+                return
+        if self._finds_minimal:
+            patches = self._workspace.minimal_patches()
+            patches.cover(goals, budget)
+            find = partial(patches.find, budget=budget)
+            chains = self._chains(goals, chosen, residuals(), list(patches.broken), patches.spare_first, find)
+            if first := next(chains, None):
                 yield first
-                yield from lessons
+                yield from chains
                 return
         find = partial(self._from_counterexample, checker, budget=budget)
-        yield from self._chains(goals, chosen, self._clausal.keys, checker.spare_first, find)
+        yield from self._chains(goals, chosen, residuals(), self._database.keys, checker.spare_first, find)
+
+    def _choose_means(self, goals: Sequence[Goal], budget: Budget) -> None:
+        """Turn to blocked clauses and to minimal patches once cutting has cost as much as they would."""
+        workspace, blocked = self._workspace, self._blocked
+        self._rounds += 1
+        if workspace.knows_blocked or self._database.clause_count <= _SMALL_THEORY + self._cutting_effort:
+            blocked = workspace.blocked(budget)
+        elif blocked.blocking:
+            blocked = Blocked()
+        if self._reach is None or blocked is not self._blocked:
+            self._blocked, self._reach = blocked, Reach(self._database, goals, blocked)
+        if self._options.minimal_patches and not self._finds_minimal:
+            affordable = _REACH_ALWAYS_AFFORDABLE + self._cutting_effort
+            self._finds_minimal = workspace.has_minimal_patches or self._reach.is_within(affordable)
+            self._padded |= self._finds_minimal
 
     def _near(
-        self, checker: Checker, chosen: Sequence[Key], model: list[int], budget: Budget
-    ) -> Iterator[Lesson]:
-        """For each unexplained goal, a patch of few changes to X. It may break rules."""
+        self, checker: Checker, goals: Sequence[Goal], chosen: Sequence[Key], model: list[int], budget: Budget
+    ) -> Iterator[LearnedConstraint]:
+        """For each unexplained goal, a patch of few changes to the model. It may break rules."""
         checker.stay_near(model)
-        witness = {*model, *(self._clausal.hypotheses[key].literal for key in chosen)}
-        for goal in self._hitter.goals:
+        witness = {*model, *(self._database.hypotheses[key].literal for key in chosen)}
+        for goal in goals:
             if not checker.entails(chosen, goal, budget):
-                yield lesson_from(self._clausal, self._blocked, goal, checker.model(), witness)
+                yield cut_patch(self._database, self._blocked, goal, checker.model(), witness)
 
     def _chains(
         self,
         goals: Sequence[Goal],
         chosen: Sequence[Key],
+        residual: dict[Key, int],
         breakable: Sequence[Key],
         spare_first: Callable[[Sequence[Key]], None],
-        find: Callable[[Goal, Sequence[Key]], Lesson | None],
-    ) -> Iterator[Lesson]:
+        find: Callable[[Goal, Sequence[Key]], LearnedConstraint | None],
+    ) -> Iterator[LearnedConstraint]:
         """Several sets to hit for each goal, each of which would raise the lower bound.
 
         A set is paid for out of its members' unused weight. Those left with none join the candidate, so
         the next set avoids them; and sets are made of the members with the most left.
         """
-        residual = self._hitter.residuals()
         # Breaking ties differently in each round gives different sets.
         spare_first(sorted(self._scrambled(breakable), key=residual.__getitem__))
         patches: list[Patch] = []
@@ -118,15 +151,15 @@ class Refuter:
             if not self._padded and any(goal.fails.literal in patch for patch in patches):
                 continue
             spared = list(chosen)
-            for _ in range(_LONGEST_CHAIN):
-                if (lesson := find(goal, spared)) is None:
+            for _ in range(self._options.longest_chain):
+                if (constraint := find(goal, spared)) is None:
                     break
-                patches.append(lesson.patch)
-                yield lesson
-                if not lesson.hypotheses:
+                patches.append(constraint.patch)
+                yield constraint
+                if not constraint.hypotheses:
                     return
-                least = min(map(residual.__getitem__, lesson.hypotheses))
-                for key in lesson.hypotheses:
+                least = min(map(residual.__getitem__, constraint.hypotheses))
+                for key in constraint.hypotheses:
                     residual[key] -= least
                     if not residual[key]:
                         spared.append(key)
@@ -140,25 +173,25 @@ class Refuter:
 
     def _from_counterexample(
         self, checker: Checker, goal: Goal, spared: Sequence[Key], budget: Budget
-    ) -> Lesson | None:
+    ) -> LearnedConstraint | None:
         if checker.entails(spared, goal, budget):
             return None
-        if self._padded:
-            lesson = lesson_from(self._clausal, self._blocked, goal, checker.model())
-            self._cutting_effort += 2 * len(lesson.patch) + self._clausal.encoder.top // 10
-            return lesson
-        whole = checker.whole_lesson(goal)
+        if self._padded and self._options.cut_patches:
+            constraint = cut_patch(self._database, self._blocked, goal, checker.model())
+            self._cutting_effort += 2 * len(constraint.patch) + self._database.encoder.top // 10
+            return constraint
+        whole = checker.whole_counterexample(goal)
         self._whole_counterexamples += 1
         count = self._whole_counterexamples
         is_sampled = count >= _FIRST_FULL_SAMPLE and _is_power_of_four(count)
-        if goal in self._probed and not is_sampled:
+        if (goal in self._probed and not is_sampled) or not self._options.cut_patches:
             return whole
         self._probed.add(goal)
         # Cutting a large patch costs many SAT calls' worth, so early probes give up on one.
         limit = max(_SMALL_PATCH, len(whole.patch) // 8) if count == 1 else _SMALL_PATCH
         try:
-            cut = lesson_from(
-                self._clausal, self._blocked, goal, checker.model(), limit=None if is_sampled else limit
+            cut = cut_patch(
+                self._database, self._blocked, goal, checker.model(), limit=None if is_sampled else limit
             )
         except TooLarge:
             return whole

@@ -5,22 +5,25 @@ again. Its bound, from disjoint sets, is weak, so it gives up where explanations
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
 from heapq import heappop, heappush
 from itertools import count
 from typing import NamedTuple
 
-from pap_solver.clauses.database import Key, Literals
+from pap_solver.budget import Budget
+from pap_solver.clauses.database import Key
+from pap_solver.hitting.store import ConstraintStore
+from pap_solver.options import Options
 
-# Work is counted in sets looked at. This much, some 0.4 s, is twice what the hardest Aralia tree needs.
-_FIRST_ALLOWANCE = 400_000
+# Work is counted in sets looked at.
 # No other hitter finds a further explanation in the time that this much takes.
 _ALLOWANCE_PER_EXPLANATION = 5000
 # As measured on fault trees.
 _WORK_PER_NODE = 10
 _WORK_PER_CANDIDATE = 300
-# A set is a bit mask over all the keys, and each so many of them make looking at it twice as dear.
+# A set is a bit mask over all the keys, and each so many of them make looking at it twice as expensive.
 _KEYS_PER_WORK = 2000
+# A node takes about as long as this many propagations.
+_EFFORT_PER_NODE = 200
 
 
 class _Choices(NamedTuple):
@@ -38,20 +41,21 @@ class _Choices(NamedTuple):
 
 
 class BestFirstHitter:
-    """Gives the choices that meet a growing list of clauses over keys, cheapest first."""
+    """Gives the choices that meet the store's clauses, cheapest first."""
 
-    def __init__(self, weights: dict[Key, int], clauses: Sequence[Literals]) -> None:
+    def __init__(self, weights: dict[Key, int], store: ConstraintStore, options: Options) -> None:
+        self.lower_bound = self.effort = 0
         # In order of weight, so that the lowest bit of a set is its cheapest member.
         self._keys = sorted(weights, key=weights.__getitem__)
         self._places = {key: place for place, key in enumerate(self._keys)}
         self._weights = [weights[key] for key in self._keys]
-        self._clauses = clauses
+        self._clauses, self._weights_by_key = store.clauses, weights
         # Each clause as the masks of its positive and of its negative keys.
         self._masks: list[tuple[int, int]] = []
         self._denying: defaultdict[int, list[tuple[int, int]]] = defaultdict(list)
         self._ages = count(-1, -1)
         self._queue = [_Choices(0, 0, 0, 0, 0, [], 0, -1)]
-        self._allowance = _FIRST_ALLOWANCE
+        self._allowance = options.best_first_allowance
 
     @property
     def is_exhausted(self) -> bool:
@@ -65,15 +69,23 @@ class BestFirstHitter:
         """Note that a choice was an explanation."""
         self._allowance += _ALLOWANCE_PER_EXPLANATION
 
-    def step(self) -> list[Key] | None:
+    def residuals(self) -> dict[Key, int]:
+        return self._weights_by_key.copy()
+
+    def step(self, upper_bound: int | None, budget: Budget) -> list[Key] | None:
         """Work on a node, and perhaps give a cheapest choice, which stays until a clause rules it out."""
+        budget.check()
+        budget.spend(_EFFORT_PER_NODE)
         self._catch_up()
+        if not self._queue:
+            return None
         node = heappop(self._queue)
         sets = self._sets_left(node)
         self._allowance -= (_WORK_PER_NODE + len(sets)) * (1 + len(self._keys) // _KEYS_PER_WORK)
         node = node._replace(sets=sets, clauses_seen=len(self._masks), newest=-1)
         if not sets:
             self._allowance -= _WORK_PER_CANDIDATE
+            self.lower_bound = node.weight
             self._push(node)
             return sorted(key for place, key in enumerate(self._keys) if node.chosen >> place & 1)
         if all(sets):

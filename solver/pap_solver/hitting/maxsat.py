@@ -1,11 +1,12 @@
 """Incremental core-guided MaxSAT, whose weights and clauses may change between solves."""
 
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from pap_solver.budget import Budget
 from pap_solver.clauses.log import ClauseLog
 from pap_solver.hitting.objective import Core, Objective
+from pap_solver.options import Options
 
 # Under a tenth of a second, so that the caller can report bounds and give other work its turn.
 _CONFLICTS_PER_STEP = 2000
@@ -19,15 +20,16 @@ _FREE_PROPAGATIONS = 10_000
 _FEWEST_CONFLICTS_BEFORE_RESTART = 200
 # Loading this many clauses takes about as long as one conflict.
 _CLAUSES_PER_CONFLICT = 50
-# Setting phases costs a pass over the objective at each step, which an easy problem would not repay.
-_CONFLICTS_BEFORE_CHOOSING = 500
 
 
 class MaxSat(ClauseLog):
     """Minimises the objective, subject to the clauses."""
 
-    def __init__(self, is_retractable: bool = False) -> None:
-        super().__init__(is_retractable)
+    def __init__(self, options: Options, is_retractable: bool = False) -> None:
+        super().__init__(is_retractable, options.set_piece)
+        self._options = options
+        # Only literals that weigh more than this are assumed. It is None at the start of a descent.
+        self._level: int | None = None
         self.objective = Objective()
         # Cores to use again, in their first order, since a later one may hold an earlier one's count.
         self._set_aside: deque[Core] = deque()
@@ -39,15 +41,12 @@ class MaxSat(ClauseLog):
         self.objective.forget_cores()
         self._set_aside.clear()
 
-    @property
-    def lower_bound(self) -> int:
-        return self.objective.lower_bound
-
     def retract(self, activation: int) -> None:
         super().retract(activation)
         if any(activation in core.activations for core in self.objective.cores):
             self._set_aside.extendleft(reversed(self.objective.cores))
             self.objective.forget_cores()
+            self._level = None
 
     def model(self) -> set[int]:
         return set(self.sat.model())
@@ -82,47 +81,43 @@ class MaxSat(ClauseLog):
                 for variable in paying:
                     left[variable] -= least
             elif core:
-                held.remove(dearest := max(core, key=costs.__getitem__))
-                left[dearest] = costs[dearest]
+                held.remove(most_expensive := max(core, key=costs.__getitem__))
+                left[most_expensive] = costs[most_expensive]
             else:
                 return False
 
-    def descend(self, budget: Budget) -> Iterator[bool]:
-        """Work towards the optimum, yielding after each step whether `model` is an optimal one.
+    def step(self, budget: Budget) -> bool | None:
+        """Work towards the optimum. Whether `model` is an optimal one, or None if there is no model.
 
-        It ends if there is no model. Clauses and weights may be added between steps. Heavy literals are
-        assumed first (stratification), and a core is counted only once a model exceeds it.
+        Clauses and weights may be added between steps. Heavy literals are assumed first (stratification),
+        and a core is counted only once a model exceeds it.
         """
-        objective, level = self.objective, None
+        objective = self.objective
         if self._set_aside:
             self._recover_cores(budget)
-            yield False
-        while True:
-            if self._restart_at is not None and self.sat.conflicts > self._restart_at:
-                self._restart(budget)
-                level = None
-            weights = objective.weights
-            if self.sat.conflicts > _CONFLICTS_BEFORE_CHOOSING:
-                # A few choices use up a count, where refusals would take one decision per variable.
-                self.sat.prefer([-each if each in weights else each for each in objective.costs])
-            ranked = sorted(weights, key=weights.__getitem__, reverse=True)
-            if level is None:
-                level = weights[ranked[0]] // 2 if ranked else 0
-            assumed = [-literal for literal in ranked if weights[literal] > level]
-            answer = self.sat.attempt(assumed, budget, _CONFLICTS_PER_STEP)
-            if answer is False:
-                if not (core := self._small_core(budget)).literals:
-                    return
-                self._use_proved(core)
-            elif answer and not objective.count_exceeded_cores(model := self.model(), self, budget):
-                if heaviest := next(filter(model.__contains__, ranked[len(assumed) :]), 0):
-                    level = weights[heaviest] // 2
-                else:
-                    level = None
-                    self._plan_restart()
-                    yield True
-                    continue
-            yield False
+            return False
+        if self._restart_at is not None and self.sat.conflicts > self._restart_at:
+            self._restart(budget)
+        weights = objective.weights
+        if self.sat.conflicts > self._options.conflicts_before_phases:
+            # A few choices use up a count, where refusals would take one decision per variable.
+            self.sat.prefer([-each if each in weights else each for each in objective.costs])
+        ranked = sorted(weights, key=weights.__getitem__, reverse=True)
+        if (level := self._level) is None:
+            level = self._level = weights[ranked[0]] // 2 if ranked else 0
+        assumed = [-literal for literal in ranked if weights[literal] > level]
+        answer = self.sat.attempt(assumed, budget, _CONFLICTS_PER_STEP)
+        if answer is False:
+            if not (core := self._small_core(budget)).literals:
+                return None
+            self._use_proved(core)
+        elif answer and not objective.count_exceeded_cores(model := self.model(), self, budget):
+            heaviest = next(filter(model.__contains__, ranked[len(assumed) :]), 0)
+            self._level = weights[heaviest] // 2 if heaviest else None
+            if not heaviest:
+                self._plan_restart()
+                return True
+        return False
 
     def _recover_cores(self, budget: Budget) -> None:
         """Use the cores that were set aside. One that rested on a retracted group must be proved again."""
@@ -144,7 +139,9 @@ class MaxSat(ClauseLog):
 
     def _plan_restart(self) -> None:
         # Cores age by splitting weights, which equal weights never do.
-        if self._restart_at is None and len(set(self.objective.costs.values())) > 1:
+        if (use := self._options.core_restarts) == "always":
+            self._restart_at = -1
+        elif use == "auto" and self._restart_at is None and len(set(self.objective.costs.values())) > 1:
             rebuilding = self.size // _CLAUSES_PER_CONFLICT
             self._restart_at = 3 * self.sat.conflicts + rebuilding + _FEWEST_CONFLICTS_BEFORE_RESTART
 
@@ -153,7 +150,7 @@ class MaxSat(ClauseLog):
         self.renew(budget)
         self.objective.forget_cores()
         self._spent_on_shrinking = 0
-        self._restart_at = None
+        self._restart_at = self._level = None
 
     def _small_core(self, budget: Budget) -> Core:
         """The last core, less literals that it can do without, tried lightest first.

@@ -66,7 +66,7 @@ class Objective:
         self._counts: dict[int, tuple[Totalizer, int]] = {}
 
     def add_cost(self, variable: int, amount: int) -> None:
-        """Make the variable dearer, or cheaper by a negative amount. The cores found so far stay."""
+        """Make the variable more expensive, or cheaper by a negative amount. The cores found so far stay."""
         self.costs[variable] = self.costs.get(variable, 0) + amount
         self._shift_weight(variable, amount)
 

@@ -1,6 +1,7 @@
 """Questions about explanations other than the first."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections import deque
+from collections.abc import Collection, Generator
 from contextlib import closing
 from itertools import chain
 
@@ -8,7 +9,7 @@ from pap_solver.budget import Budget
 from pap_solver.clauses.database import Key, Literals
 from pap_solver.counterexamples.reach import Reach
 from pap_solver.counterexamples.workspace import Workspace
-from pap_solver.hitting.linear.hitter import LinearHitter
+from pap_solver.hitting.store import not_all, visibly_other
 from pap_solver.problem import Standing
 from pap_solver.search.loop import Search
 
@@ -18,23 +19,22 @@ _FIRST_BATCH = 10
 
 def successors(
     workspace: Workspace, first: list[Key], count: int, budget: Budget
-) -> Iterator[list[Key] | None]:
+) -> Generator[list[Key] | None, None, None]:
     """Up to `count` irredundant explanations after the cheapest, in cost order, then None if that is all."""
-    with closing(Search(workspace, workspace.clausal.goals)) as search:
+    with closing(Search(workspace, workspace.database.goals)) as search:
         latest, batch_end = first, 0
         for done in range(count):
             if done == batch_end:
                 batch_end = min(count, max(_FIRST_BATCH, 2 * done))
             # The cheapest explanation that contains none of the earlier ones is the next irredundant one.
             search.exclude(latest, ahead=batch_end - done - 1)
-            search.floor = max(search.floor, workspace.clausal.weight_of(latest))
-            search.minimise(budget)
-            yield search.best
-            if search.best is None:
+            deque(search.minimise(budget), maxlen=0)
+            yield (found := search.bounds.incumbent)
+            if found is None:
                 return
-            latest = search.best
+            latest = found
         search.exclude(latest)
-        if search.find(budget) is None:
+        if search.any_explanation(budget) is None:
             yield None
 
 
@@ -42,122 +42,115 @@ class _Ties:
     """Finds cheapest explanations under clauses over keys, which only grow, and hold until it is closed."""
 
     def __init__(self, search: Search, budget: Budget) -> None:
-        assert search.best is not None
+        assert search.bounds.have_met
         self._search, self._budget = search, budget
-        self._weight = search.clausal.weight_of(search.best)
-        maxsat, steps = search.hitter.maxsat, search.steps(budget)
-        search.recall(budget)
+        search.prepare(budget)
         # Cores answer only once they have proved the optimum themselves.
-        while not search.turns.is_linear and not search.reaches_best(maxsat.lower_bound):
-            next(steps)
-        search.recall(budget)
-        self._linear = LinearHitter(search.clausal) if search.turns.is_linear else None
-        self._activation = maxsat.fresh()
+        while search.hitter is search.cores and search.cores.lower_bound < search.bounds.lower:
+            search.step(budget)
+        self._linear = search.linear.branch() if search.hitter is search.linear else None
+        self._activation = search.cores.maxsat.fresh()
 
     def close(self) -> None:
-        self._search.hitter.maxsat.add([-self._activation])
+        self._search.cores.maxsat.add([-self._activation])
 
     def require(self, clause: Literals) -> None:
         if self._linear:
-            self._linear.add([clause])
+            self._linear.require(clause)
         else:
-            hitter = self._search.hitter
-            hitter.maxsat.add([-self._activation, *hitter.over_selectors(clause)])
+            cores, kept = self._search.cores, (key for key in clause if key < 0 or not self.rules_out(key))
+            cores.maxsat.add([-self._activation, *cores.over_selectors(tuple(kept))])
 
-    def is_ruled_out(self, key: Key) -> bool:
+    def rules_out(self, key: Key) -> bool:
         """Whether the cores prove the optimum without this hypothesis, which could only add its cost."""
         search = self._search
-        return self._linear is None and key not in search.hitter.selectors and search.clausal.weights[key] > 0
+        return self._linear is None and key not in search.cores.selectors and search.database.weights[key] > 0
 
     def find(self, without: Collection[Key] = ()) -> list[Key] | None:
-        """A cheapest explanation that meets the clauses, and this once lacks these hypotheses."""
-        search, budget, hitter = self._search, self._budget, self._search.hitter
-        if (linear := self._linear) is None:
-            absent = [-hitter.selector(key) for key in without if not self.is_ruled_out(key)]
-            while hitter.maxsat.has_model_at_bound([self._activation, *absent], budget):
-                if search.explains(chosen := hitter.chosen(), budget):
-                    return chosen
+        """An irredundant part of a cheapest explanation that meets the clauses, and lacks these keys."""
+        search, budget, cores = self._search, self._budget, self._search.cores
+        if self._linear is None:
+            assumed = [
+                self._activation,
+                *(-cores.selector(key) for key in without if not self.rules_out(key)),
+            ]
+            while (candidate := cores.choice_at_bound(assumed, budget)) is not None:
+                if search.accepts(candidate, cores, budget):
+                    return search.shrink(candidate, budget)
             return None
-        if without:
-            clauses, linear = linear.clauses, LinearHitter(search.clausal, without)
-            linear.add(clauses)
-        shared = 0
+        linear = self._linear.branch(without) if without else self._linear
         while not linear.is_exhausted:
-            linear.add(search.linear.clauses[shared:])
-            shared = len(search.linear.clauses)
-            candidate = linear.step(self._weight + 1, budget)
-            if candidate is not None and search.accepts(candidate, budget):
-                return candidate
+            candidate = linear.step(search.bounds.lower + 1, budget)
+            if candidate is not None and search.accepts(candidate, linear, budget):
+                return search.shrink(candidate, budget)
         return None
 
 
-def _not_all(keys: Iterable[Key]) -> Literals:
-    return tuple(-key for key in sorted(keys))
-
-
-def has_tie(search: Search, budget: Budget) -> bool:
-    """Whether a cheapest irredundant explanation differs from the search's best."""
-    assert search.best is not None
+def other_ties(search: Search, optimum: list[Key], budget: Budget) -> Generator[list[Key], None, None]:
+    """The other cheapest irredundant explanations, one for each set of visible hypotheses."""
+    database, seen = search.database, {search.database.visible(optimum)}
     with closing(_Ties(search, budget)) as ties:
-        ties.require(_not_all(search.best))
-        return ties.find() is not None
+        tie: list[Key] | None = optimum
+        while tie is not None:
+            if (visible := database.visible(tie)) not in seen:
+                seen.add(visible)
+                yield tie
+            ties.require(not_all(tie))
+            if database.hidden:
+                ties.require(visibly_other(database, tie))
+            tie = ties.find()
 
 
-def _witnesses(search: Search, budget: Budget) -> tuple[list[list[Key]], set[Key]]:
+def _witnesses(search: Search, optimum: list[Key], budget: Budget) -> tuple[list[list[Key]], set[Key]]:
     """The hypotheses that every cheapest explanation holds, after enough of those to show it."""
-    assert search.best is not None
-    found, in_every = [search.best], set(search.best)
+    found, in_every = [optimum], set(optimum)
     with closing(_Ties(search, budget)) as ties:
-        ties.require(_not_all(in_every))
+        ties.require(not_all(in_every))
         while (tie := ties.find()) is not None:
-            found.append(search.shrink(tie, budget))
-            in_every.intersection_update(found[-1])
-            ties.require(_not_all(in_every))
+            found.append(tie)
+            in_every.intersection_update(tie)
+            ties.require(not_all(in_every))
     return found, in_every
 
 
-def standings(search: Search, budget: Budget) -> dict[Key, Standing]:
+def standings(search: Search, optimum: list[Key], budget: Budget) -> dict[Key, Standing]:
     """The hypotheses that some cheapest irredundant explanation holds.
 
     Each question asks for an explanation that changes the answer, so there are at most as many as
     hypotheses. Only a free hypothesis can ride along unneeded, which may take further questions.
     """
-    found, in_every = _witnesses(search, budget)
-    weights, in_some = search.clausal.weights, set(chain.from_iterable(found))
+    found, in_every = _witnesses(search, optimum, budget)
+    database, in_some = search.database, set(chain.from_iterable(found))
     if len(found) > 1:
-        # A free hypothesis that no patch can break is never needed.
-        idle = {key for key, weight in weights.items() if not weight}
+        # A free hypothesis is never needed, unless it is a fault or a patch can break it.
+        idle = {key for key, weight in database.weights.items() if not (weight or key in database.absence_of)}
         if idle:
-            idle -= Reach(search.clausal, search.hitter.goals).breakable()
+            idle -= Reach(database, search.store.goals).breakable()
         with closing(_Ties(search, budget)) as ties:
-            unseen = [key for key in weights if key not in idle and not ties.is_ruled_out(key)]
+            unseen = [key for key in database.keys if key not in idle and not ties.rules_out(key)]
             for explanation in found:
-                ties.require(_not_all(explanation))
+                ties.require(not_all(explanation))
             while unseen := [key for key in unseen if key not in in_some]:
                 ties.require(tuple(unseen))
                 if (tie := ties.find()) is None:
                     break
-                in_some.update(explanation := search.shrink(tie, budget))
-                ties.require(_not_all(explanation))
+                in_some.update(tie)
+                ties.require(not_all(tie))
     return {key: "every" if key in in_every else "some" for key in in_some}
 
 
-def earliest_tie(search: Search, budget: Budget) -> list[Key]:
-    """Make the search's best the cheapest explanation with the least sum of 2 ** position, and return it.
-
-    Which that is depends on the problem alone, and not on what was solved before.
-    """
-    found, in_every = _witnesses(search, budget)
-    positions = {key: position for position, key in enumerate(search.clausal.keys)}
+def earliest_tie(search: Search, optimum: list[Key], budget: Budget) -> list[Key]:
+    """The cheapest explanation with the least sum of 2 ** position."""
+    found, in_every = _witnesses(search, optimum, budget)
+    positions = {key: position for position, key in enumerate(search.database.keys)}
     earliest = set(min(found, key=lambda each: sorted(map(positions.__getitem__, each), reverse=True)))
     if len(found) > 1:
         without: list[Key] = []
         with closing(_Ties(search, budget)) as ties:
-            for key in reversed(search.clausal.keys):
+            for key in reversed(search.database.keys):
                 if key in earliest:
                     if key in in_every or (tie := ties.find([*without, key])) is None:
                         continue
-                    earliest = set(search.shrink(tie, budget))
+                    earliest = set(tie)
                 without.append(key)
-    search.best = sorted(earliest)
-    return search.best
+    return sorted(earliest)

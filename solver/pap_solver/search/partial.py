@@ -4,24 +4,24 @@ from collections.abc import Sequence
 from contextlib import closing
 
 from pap_solver.budget import Budget
-from pap_solver.clauses.database import Key
+from pap_solver.clauses.database import Goal, Key
 from pap_solver.counterexamples.workspace import Workspace
 from pap_solver.hitting.maxsat import MaxSat
 from pap_solver.search.loop import Search
 
 
-def any_explanation(workspace: Workspace, positions: Sequence[int], budget: Budget) -> list[Key] | None:
-    """An explanation of the manifestations at these positions, at any cost."""
-    with closing(Search(workspace, [workspace.clausal.goals[position] for position in positions])) as search:
-        return search.find(budget)
+def any_explanation(workspace: Workspace, goals: Sequence[Goal], budget: Budget) -> list[Key] | None:
+    """An explanation of these goals, at any cost."""
+    with closing(Search(workspace, goals)) as search:
+        return search.any_explanation(budget)
 
 
 def most_explainable(workspace: Workspace, budget: Budget) -> list[int]:
     """Positions of manifestations: all but a smallest hitting set of the groups that cannot be explained."""
-    goals = workspace.clausal.goals
+    goals = workspace.database.goals
 
     def explainable(positions: Sequence[int]) -> bool:
-        return any_explanation(workspace, positions, budget) is not None
+        return any_explanation(workspace, [goals[position] for position in positions], budget) is not None
 
     def minimal(group: list[int]) -> list[int]:
         for position in list(group):
@@ -29,11 +29,11 @@ def most_explainable(workspace: Workspace, budget: Budget) -> list[int]:
                 group = others
         return group
 
-    with closing(MaxSat()) as maxsat:
+    with closing(MaxSat(workspace.options)) as maxsat:
         given_up = {position: maxsat.fresh() for position in range(len(goals)) if explainable([position])}
         for variable in given_up.values():
             maxsat.objective.add_cost(variable, 1)
-        for attempt, _ in enumerate(filter(None, maxsat.descend(budget))):
+        for attempt, _ in enumerate(filter(None, iter(lambda: maxsat.step(budget), None))):
             model = maxsat.model()
             kept = [position for position, variable in given_up.items() if variable not in model]
             if explainable(kept):

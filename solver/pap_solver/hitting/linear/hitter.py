@@ -8,14 +8,17 @@ from threading import Thread
 from typing import TYPE_CHECKING
 
 from pap_solver.budget import Budget
-from pap_solver.clauses.database import ClausalProblem, Key, Literals
+from pap_solver.clauses.database import ClauseDatabase, Key, Literals
 from pap_solver.hitting.linear.proof import Proof, Shortcut, shortcut
+from pap_solver.hitting.store import ConstraintStore
+from pap_solver.options import Options
 
 if TYPE_CHECKING:
     from pap_solver.hitting.linear.tree import Tree
 
 # As measured on covers, so that the two hitters' efforts can be compared.
 _WORK_PER_CONFLICT = 10_000
+_WORK_PER_PROPAGATION = 50
 # Enough for the proof of a version to outlast a few edits that are cancelled or undone.
 _PROOFS_REMEMBERED = 4
 # Well inside the 100 ms in which a cancellation must take effect.
@@ -23,18 +26,25 @@ _SECONDS_BETWEEN_CHECKS = 0.01
 
 
 class LinearHitter:
-    """In its clauses, a key says that the hypothesis is chosen, and its negative that it is not."""
+    """It never chooses the hypotheses in `without`."""
 
-    def __init__(self, clausal: ClausalProblem, without: Iterable[Key] = ()) -> None:
-        self.clauses: list[Literals] = []
-        self._clausal = clausal
+    def __init__(
+        self, database: ClauseDatabase, store: ConstraintStore, options: Options, without: Iterable[Key] = ()
+    ) -> None:
+        self._database, self._store, self._options = database, store, options
         self._without = set(without)
-        self._known: set[Literals] = set()
+        self._required: list[Literals] = []
         self._proofs: deque[Proof] = deque(maxlen=_PROOFS_REMEMBERED)
+        self._work = 0
+        self._start()
+
+    def _start(self) -> None:
+        self._clauses: list[Literals] = []
+        self._known: set[Literals] = set()
+        self._read_from_store = 0
         self._tree: Tree | None = None
         self._weights: dict[Key, int] = {}
-        self._ceiling: int | None = None
-        self._work = 0
+        self._upper_bound: int | None = None
 
     @property
     def effort(self) -> int:
@@ -47,53 +57,63 @@ class LinearHitter:
 
     @property
     def is_exhausted(self) -> bool:
-        """Whether no choice is lighter than the last step's ceiling."""
+        """Whether no choice is lighter than the last step's upper bound."""
         return self._tree is not None and self._tree.is_exhausted
 
-    def add(self, clauses: Iterable[Literals]) -> None:
-        for clause in clauses:
-            if clause not in self._known:
-                self._known.add(clause)
-                self.clauses.append(clause)
+    def branch(self, without: Iterable[Key] = ()) -> "LinearHitter":
+        """A new hitter on the same clauses, for a question that leaves this one as it is."""
+        other = LinearHitter(self._database, self._store, self._options, without)
+        other._required = self._required.copy()
+        return other
+
+    def require(self, clause: Literals) -> None:
+        """Add a clause that is not in the store."""
+        self._required.append(clause)
 
     def follow(self) -> None:
-        """Follow an edit, by forgetting all but what has been proved. The clauses must be added again."""
-        if self._tree:
+        """Follow an edit, by forgetting all but what has been proved."""
+        if self._tree and self._options.carried_proof:
             self._proofs.appendleft(Proof(self.lower_bound, frozenset(self._known), self._weights))
-        self.clauses, self._known, self._tree = [], set(), None
+        self._start()
 
     def residuals(self) -> dict[Key, int]:
         """About what each hypothesis would add to the lower bound."""
-        return self._clausal.weights | (self._tree.residuals() if self._tree else {})
+        return self._database.weights | (self._tree.residuals() if self._tree else {})
 
-    def step(self, ceiling: int | None, budget: Budget) -> list[Key] | None:
-        """Search a little, and perhaps give a choice that weighs less than the ceiling.
-
-        It may come again until a new clause or a lower ceiling rules it out. A higher one starts afresh.
-        """
-        has_risen = self._ceiling is not None and (ceiling is None or ceiling > self._ceiling)
+    def step(self, upper_bound: int | None, budget: Budget) -> list[Key] | None:
+        """An upper bound that is higher than the last one starts the search afresh."""
+        for clause in (*self._store.clauses[self._read_from_store :], *self._required):
+            if clause not in self._known:
+                self._known.add(clause)
+                self._clauses.append(clause)
+        self._read_from_store = len(self._store.clauses)
+        has_risen = self._upper_bound is not None and (upper_bound is None or upper_bound > self._upper_bound)
         if self._tree is None or has_risen:
             _load_libraries(budget)
             from pap_solver.hitting.linear.tree import Tree  # noqa: PLC0415
 
-            self._weights = self._clausal.weights.copy()
+            self._weights = self._database.weights.copy()
             for key in self._without:
                 del self._weights[key]
             self._tree = Tree(
                 self._weights,
-                max(self._clausal.weights, default=0),
-                self.clauses,
-                self._best_shortcut(ceiling),
+                max(self._database.weights, default=0),
+                self._clauses,
+                self._options,
+                self._best_shortcut(upper_bound),
             )
-        tree, self._ceiling = self._tree, ceiling
+        tree, self._upper_bound = self._tree, upper_bound
         earlier = tree.work
-        choice = None if tree.is_exhausted else tree.step(ceiling, budget)
+        choice = None if tree.is_exhausted else tree.step(upper_bound, budget)
         self._work += tree.work - earlier
+        budget.spend((tree.work - earlier) // _WORK_PER_PROPAGATION)
         return choice
 
-    def _best_shortcut(self, ceiling: int | None) -> Shortcut | None:
+    def _best_shortcut(self, upper_bound: int | None) -> Shortcut | None:
         def merit(each: Shortcut) -> tuple[int, int]:
-            return each.bound if ceiling is None else min(each.bound, ceiling), -sum(map(len, each.cases))
+            return each.bound if upper_bound is None else min(each.bound, upper_bound), -sum(
+                map(len, each.cases)
+            )
 
         shortcuts = (shortcut(proof, self._known, self._weights) for proof in self._proofs)
         return max(filter(None, shortcuts), key=merit, default=None)

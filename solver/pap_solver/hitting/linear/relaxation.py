@@ -20,10 +20,8 @@ _BITS = 32
 _UNITS_PER_COST = 2.0 ** (_BITS - 10)
 # Rounding loses about a unit for each row and column, so a gap under this may be no gap at all.
 _ROUNDING_NOISE = 2**16
-# A zoom that gains fewer bits than this is not worth a new program.
-_LEAST_ZOOM = 4
-# Few columns of a wide program are ever basic. It starts with this many to a row, and prices in the rest.
-_COLUMNS_PER_ROW = 5
+# A refinement that gains fewer bits than this is not worth a new program.
+_LEAST_REFINEMENT = 4
 
 
 @dataclass(frozen=True)
@@ -43,10 +41,18 @@ class Relaxation:
     """
 
     def __init__(
-        self, matrix: Matrix, keys: Integers, taken: Mask, weights: list[int], constant: int, clauses: int
+        self,
+        matrix: Matrix,
+        keys: Integers,
+        taken: Mask,
+        weights: list[int],
+        constant: int,
+        clauses: int,
+        columns_per_row: int,
     ) -> None:
         self.matrix, self.keys, self.taken = matrix, keys, taken
         self.work = 0
+        self._columns_per_row = columns_per_row
         self._weights, self._constant, self._clauses = weights, constant, clauses
         self._shift = _BITS - max(map(abs, weights), default=0).bit_length()
         self._costs = np.array([_shifted(weight, self._shift) for weight in weights], np.int64)
@@ -60,9 +66,9 @@ class Relaxation:
         """The least weight that a choice of so many units can have."""
         return self._constant - _shifted(-units, -self._shift)
 
-    def units_under(self, ceiling: int) -> int:
-        """The most units that a choice can have if it weighs less than the ceiling."""
-        return _shifted(ceiling - 1 - self._constant, self._shift)
+    def units_under(self, upper_bound: int) -> int:
+        """The most units that a choice can have if it weighs less than the upper bound."""
+        return _shifted(upper_bound - 1 - self._constant, self._shift)
 
     def residuals(self, bound: Bound) -> list[int]:
         """About what taking each column would add to the bound."""
@@ -86,12 +92,12 @@ class Relaxation:
         ordered = np.argsort(rows.row * rows.width + ranks[rows.column])
         places = np.arange(len(ordered)) - np.searchsorted(rows.row, np.arange(rows.height))[rows.row]
         columns = np.zeros(rows.width, np.bool_)
-        columns[rows.column[ordered[places < _COLUMNS_PER_ROW]]] = True
+        columns[rows.column[ordered[places < self._columns_per_row]]] = True
         return columns
 
-    def bound(self, low: Mask, high: Mask, ceiling: int, budget: Budget) -> Bound | None:
-        """A bound on the choices between `low` and `high`, or None if none is lighter than the ceiling."""
-        matrix, simplex, most = self.matrix, self._simplex, self.units_under(ceiling)
+    def bound(self, low: Mask, high: Mask, upper_bound: int, budget: Budget) -> Bound | None:
+        """A bound on the choices between `low` and `high`, or None if none is under the upper bound."""
+        matrix, simplex, most = self.matrix, self._simplex, self.units_under(upper_bound)
         # No choice has as many units as this, and a float can hold it.
         cutoff = (min(max(most, -(2**62)), 2**62) + _ROUNDING_NOISE) / _UNITS_PER_COST
         wanted = low
@@ -135,7 +141,7 @@ class Relaxation:
         """The same choices as between these bounds, in a program without the columns that they fix."""
         return self._part(self.matrix, low, high, self._weights, self._constant)
 
-    def zoomed(self, low: Mask, high: Mask, bound: Bound, room: int) -> "Relaxation | None":
+    def refined(self, low: Mask, high: Mask, bound: Bound, room: int) -> "Relaxation | None":
         """The choices within `room` of the bound, with smaller weights, if rounding may be what parts them.
 
         Hitting a row twice adds its dual, so a row whose dual exceeds the room is tight. Its multiple can
@@ -151,7 +157,7 @@ class Relaxation:
         charges = matrix.charges(moved).tolist()
         weights = [weight - (charge << scale) for weight, charge in zip(self._weights, charges, strict=True)]
         heaviest = max((abs(weights[each]) for each in np.flatnonzero(high & ~low).tolist()), default=0)
-        if _BITS - heaviest.bit_length() < self._shift + _LEAST_ZOOM:
+        if _BITS - heaviest.bit_length() < self._shift + _LEAST_REFINEMENT:
             return None
         return self._part(matrix, low, high, weights, self._constant + (int(moved @ matrix.least) << scale))
 
@@ -165,18 +171,21 @@ class Relaxation:
             [weights[each] for each in np.flatnonzero(free).tolist()],
             constant + sum(weights[each] for each in np.flatnonzero(low).tolist()),
             self._clauses,
+            self._columns_per_row,
         )
         part._simplex.load(part.matrix, self.loaded[free])
         part._simplex.start_like(self._simplex, rows, free)
         return part
 
 
-def whole_space(weights: dict[int, int], last_key: int) -> Relaxation:
+def whole_space(weights: dict[int, int], last_key: int, columns_per_row: int) -> Relaxation:
     """Every choice among these keys, before any clause."""
     keys = sorted(weights)
     taken = np.zeros(last_key + 1, np.bool_)
     matrix = from_clauses([], len(keys))
-    return Relaxation(matrix, np.array(keys, np.int64), taken, [weights[key] for key in keys], 0, 0)
+    return Relaxation(
+        matrix, np.array(keys, np.int64), taken, [weights[key] for key in keys], 0, 0, columns_per_row
+    )
 
 
 def _shifted(number: int, bits: int) -> int:

@@ -11,6 +11,7 @@ from pap_solver.hitting.linear.matrix import Mask
 from pap_solver.hitting.linear.proof import Shortcut
 from pap_solver.hitting.linear.relaxation import Bound, Relaxation, whole_space
 from pap_solver.hitting.linear.rounding import rounded
+from pap_solver.options import Options
 
 # HiGHS meets its rows to within 1e-7, so a value nearer than this to 0 or 1 is whole.
 _TOLERANCE = 1e-6
@@ -18,8 +19,6 @@ _TOLERANCE = 1e-6
 _SHARE_TO_NARROW = 0.4
 # The root's program serves the whole tree, so a small gain pays there.
 _SHARE_TO_NARROW_ROOT = 0.8
-# Below this many columns the call costs more than the iterations, so narrowing gains nothing.
-_FEWEST_COLUMNS_TO_NARROW = 100
 # Rounding costs about two nodes, and pays most at first.
 _NODES_ALWAYS_ROUNDED = 20
 _NODES_PER_ROUNDING = 10
@@ -31,16 +30,16 @@ _FEWEST_CLAUSES_FOR_RESTART = 10
 
 @dataclass(frozen=True)
 class _Node:
-    """The choices of a relaxation between two bounds, none of which weighs less than `floor`."""
+    """The choices of a relaxation between two bounds, none of which weighs less than `lower_bound`."""
 
-    floor: int
+    lower_bound: int
     relaxation: Relaxation
     low: Mask
     high: Mask
 
 
 class Tree:
-    """Finds the choices of keys that meet the clauses and weigh less than a ceiling, which may only fall.
+    """Finds the choices of keys that meet the clauses and are under an upper bound, which may only fall.
 
     Clauses may name any key up to the last, but one that has no weight is never chosen.
     """
@@ -50,21 +49,22 @@ class Tree:
         weights: dict[int, int],
         last_key: int,
         clauses: Sequence[Sequence[int]],
-        shortcut: Shortcut | None = None,
+        options: Options,
+        shortcut: Shortcut | None,
     ) -> None:
         self.work = 0
         self._nodes = 0
         # With equal weights, a bound that is a fraction of one short is enough.
         self._unit = gcd(*weights.values()) or 1
         self._weights = {key: weight // self._unit for key, weight in weights.items()}
-        self._ceiling = sum(self._weights.values()) + 1
-        self._clauses, self._shortcut = clauses, shortcut
-        whole = whole_space(self._weights, last_key)
+        self._upper_bound = sum(self._weights.values()) + 1
+        self._clauses, self._options, self._shortcut = clauses, options, shortcut
+        whole = whole_space(self._weights, last_key, options.columns_per_row)
         self._heaviest = max(self._weights.values(), default=0) or 1
         self._prices = np.zeros(len(whole.taken))
         self._prices[whole.keys] = [self._weights[key] / self._heaviest for key in whole.keys.tolist()]
-        floor = shortcut.bound // self._unit if shortcut and not shortcut.cases else 0
-        self._open = [_everything(whole, floor)]
+        lower_bound = shortcut.bound // self._unit if shortcut and not shortcut.cases else 0
+        self._open = [_everything(whole, lower_bound)]
         # The node that was first branched on, and how many clauses there were then.
         self._root: tuple[_Node, int] | None = None
         self._last: tuple[Relaxation, Bound] | None = None
@@ -76,7 +76,7 @@ class Tree:
     @property
     def lower_bound(self) -> int:
         """No choice that meets the clauses weighs less."""
-        return self._unit * min([self._ceiling, *(node.floor for node in self._open)])
+        return self._unit * min([self._upper_bound, *(node.lower_bound for node in self._open)])
 
     def residuals(self) -> dict[int, int]:
         """About what each key that the last node left free would add to its bound."""
@@ -86,32 +86,34 @@ class Tree:
         residuals = zip(relaxation.keys.tolist(), relaxation.residuals(bound), strict=True)
         return {key: residual * self._unit for key, residual in residuals}
 
-    def step(self, ceiling: int | None, budget: Budget) -> list[int] | None:
+    def step(self, upper_bound: int | None, budget: Budget) -> list[int] | None:
         """Work on one node. It stays open if this is interrupted, or returns a choice.
 
-        A choice may come again until a new clause or a lower ceiling rules it out.
+        A choice may come again until a new clause or a smaller upper bound rules it out.
         """
-        if ceiling is not None:
-            self._ceiling = min(self._ceiling, -(-ceiling // self._unit))
+        if upper_bound is not None:
+            self._upper_bound = min(self._upper_bound, -(-upper_bound // self._unit))
         if (
             self._root
             and len(self._clauses) > _GROWTH_BEFORE_RESTART * self._root[1] + _FEWEST_CLAUSES_FOR_RESTART
         ):
-            floor = self.lower_bound // self._unit
-            self._open, self._root = [replace(self._root[0], floor=floor)], None
+            lower_bound = self.lower_bound // self._unit
+            self._open, self._root = [replace(self._root[0], lower_bound=lower_bound)], None
         node = self._open[-1]
         relaxation, bound = node.relaxation, None
-        if node.floor < self._ceiling:
+        if node.lower_bound < self._upper_bound:
             relaxation.catch_up(self._clauses)
             earlier = relaxation.work
-            bound = relaxation.bound(node.low, node.high, self._ceiling, budget)
+            bound = relaxation.bound(node.low, node.high, self._upper_bound, budget)
             self.work += relaxation.work - earlier
             self._nodes += 1
         if bound is None:
             self._open.pop()
             return None
         self._last = relaxation, bound
-        node = self._open[-1] = replace(node, floor=max(node.floor, relaxation.weight(bound.total)))
+        node = self._open[-1] = replace(
+            node, lower_bound=max(node.lower_bound, relaxation.weight(bound.total))
+        )
         if (choice := self._choice(node, bound, budget)) is None:
             self._open[-1:] = self._divide(node, bound)
         return choice
@@ -131,12 +133,12 @@ class Tree:
         if chosen is None or (matrix.sums(chosen) < matrix.least).any():
             return None
         keys = sorted([*np.flatnonzero(relaxation.taken).tolist(), *relaxation.keys[chosen].tolist()])
-        return keys if sum(map(self._weights.__getitem__, keys)) < self._ceiling else None
+        return keys if sum(map(self._weights.__getitem__, keys)) < self._upper_bound else None
 
     def _divide(self, node: _Node, bound: Bound) -> list[_Node]:
-        """Nodes that hold all the node's choices under the ceiling. The last is searched first."""
+        """Nodes that hold all the node's choices under the upper bound. The last is searched first."""
         relaxation = node.relaxation
-        room = min(relaxation.units_under(self._ceiling) - bound.total, 2**62)
+        room = min(relaxation.units_under(self._upper_bound) - bound.total, 2**62)
         free = node.high & ~node.low
         if not free.any():
             return []
@@ -144,15 +146,15 @@ class Tree:
         node, free = replace(node, low=low, high=high), high & ~low
         if not (left := int(free.sum())):
             return [node]
-        if zoomed := relaxation.zoomed(low, high, bound, room):
-            return [_everything(zoomed, node.floor)]
+        if refined := relaxation.refined(low, high, bound, room):
+            return [_everything(refined, node.lower_bound)]
         share = _SHARE_TO_NARROW if self._root else _SHARE_TO_NARROW_ROOT
-        if len(free) >= _FEWEST_COLUMNS_TO_NARROW and left < share * len(free):
-            return [_everything(relaxation.narrowed(low, high), node.floor)]
+        if len(free) >= self._options.columns_to_narrow and left < share * len(free):
+            return [_everything(relaxation.narrowed(low, high), node.lower_bound)]
         if not self._root:
             self._root = node, len(self._clauses)
-            if (shortcut := self._shortcut) and shortcut.bound > node.floor * self._unit:
-                rest = replace(node, floor=max(node.floor, -(-shortcut.bound // self._unit)))
+            if (shortcut := self._shortcut) and shortcut.bound > node.lower_bound * self._unit:
+                rest = replace(node, lower_bound=max(node.lower_bound, -(-shortcut.bound // self._unit)))
                 return [rest, *filter(None, (_assuming(node, case) for case in shortcut.cases))]
         column = self._branching_column(node, bound)
         without, taken = high.copy(), low.copy()
@@ -160,7 +162,7 @@ class Tree:
         return [replace(node, high=without), replace(node, low=taken)]
 
     def _branching_column(self, node: _Node, bound: Bound) -> int:
-        """A dear column that is much used but not whole, so that both branches raise the bound."""
+        """An expensive column that is much used but not whole, so that both branches raise the bound."""
         free = np.flatnonzero(node.high & ~node.low)
         values = np.fmin(np.fmax(bound.values[free], 0), 1)
         if not (split := (values > _TOLERANCE) & (values < 1 - _TOLERANCE)).any():
@@ -169,9 +171,9 @@ class Tree:
         return int(free[np.argmax(split * prices * values * np.sqrt(1 - values))])
 
 
-def _everything(relaxation: Relaxation, floor: int) -> _Node:
+def _everything(relaxation: Relaxation, lower_bound: int) -> _Node:
     width = len(relaxation.keys)
-    return _Node(floor, relaxation, np.zeros(width, np.bool_), np.ones(width, np.bool_))
+    return _Node(lower_bound, relaxation, np.zeros(width, np.bool_), np.ones(width, np.bool_))
 
 
 def _assuming(node: _Node, literals: Sequence[int]) -> _Node | None:
