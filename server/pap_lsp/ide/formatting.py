@@ -4,7 +4,7 @@ from pap_lsp.formats.document import Document
 from pap_lsp.formats.pap.formatter import format_document
 from pap_lsp.source.spans import Edit, Span, line_end_of, split_lines
 from pap_solver import Budget
-from pap_solver.engine.alignment import common_ends
+from pap_solver.alignment import common_ends
 
 
 def formatting_edits(file: Document, budget: Budget) -> list[Edit] | None:
