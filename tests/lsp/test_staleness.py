@@ -166,3 +166,29 @@ async def test_removing_a_hypothesis_takes_its_comments_along(editor):
     await tab.done()
     await tab.run((await tab.actions("ghost"))["Remove the hypothesis 'ghost'"])
     assert tab.text == CAR + "\n# The end.\n"
+
+
+async def test_after_random_edits_in_cases_every_place_is_that_of_a_fresh_check(editor):
+    def places(result):
+        return [(each["explanation"], each["diagnostics"]) for each in (result, *result["cases"])]
+
+    generator = random.Random(7)
+    cases = "".join(f"case c{at} {{\n    manifestation no_crank\n}}\n" for at in range(3))
+    rules, hypotheses = CAR.split("manifestation")[0].split("hypothesis", 1)
+    tab = editor.open(rules + cases + "hypothesis" + hypotheses)
+    await tab.done()
+    for _ in range(15):
+        lines = tab.text.splitlines(keepends=True)
+        at = generator.choice([at for at, line in enumerate(lines) if line.startswith(("    ", "}"))])
+        is_replaced = lines[at] != "}\n" and generator.random() < 0.4
+        lines[at : at + is_replaced] = generator.choice(
+            [[], ["    # A remark.\n"], ["    manifestation dim_lights\n"]]
+        )
+        tab.rewrite("".join(lines))
+        result = await tab.done()
+        fresh = json.loads(check(result["path"], text=tab.text).to_json())
+        hints = [
+            (chosen, [each for each in found if each["code"] == "explanation"])
+            for chosen, found in (*places(result), *places(fresh))
+        ]
+        assert hints[:4] == hints[4:]

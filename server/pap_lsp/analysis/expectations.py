@@ -134,7 +134,7 @@ def _wrong_posterior(ask: Inquiry, expectation: Expectation) -> str | None:
     model, subject, expected = ask.model, _subject(ask.model, expectation), expectation.cost or 0
     if not model.has_probabilities:
         return f"Expected {expectation.wish}, but this model has no probabilities."
-    if unknown := next((atom for atom in atoms_of(subject) if not uses(model.whole or model, atom)), None):
+    if unknown := next((atom for atom in atoms_of(subject) if not uses(model, atom)), None):
         hint = suggestion(unknown, map(plain_name, chain(model.queries, model.hypotheses)))
         return f"{quoted(unknown)} is not a query, a hypothesis or an atom.{hint}"
     if ask.solution.status != "optimal":

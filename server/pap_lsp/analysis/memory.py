@@ -1,10 +1,16 @@
 """Remembers answers by the problem that they are about, so that an edit repeats only what it changed."""
 
 from collections.abc import Callable, Hashable, Mapping
+from functools import lru_cache
+from operator import eq
 from typing import Any, Literal, NamedTuple, TypeAlias
 
-from pap_lsp.formats.statements import KINDS
+from pap_lsp.formats.document import Document
+from pap_lsp.formats.statements import Case
 from pap_lsp.model.model import Model
+from pap_lsp.source.diagnostics import SourceDiagnostic
+from pap_lsp.source.spans import Related, Span
+from pap_solver.alignment import common_ends
 
 CaseName: TypeAlias = str | None
 """None stands for the statements outside all cases."""
@@ -32,27 +38,68 @@ def final(answers: Answers) -> Answers:
     return {key: answer for key, answer in answers.items() if answer.is_final}
 
 
+Wording: TypeAlias = dict[Hashable, tuple[object, Any]]
+"""What was made of a problem's answers, each beside its basis. A list in it is one of diagnostics."""
+
+
 class Memory:
     """Holds the last problem of each case. That outlives versions of the text that have errors."""
 
     def __init__(self) -> None:
-        self._last: dict[CaseName, tuple[Model, Answers]] = {}
+        self._last: dict[CaseName, tuple[Model, Answers, Wording]] = {}
 
-    def keep(self, model: Model, answers: Answers) -> None:
-        self._last[case_name(model)] = model, answers
+    def keep(self, model: Model, answers: Answers, wording: Wording | None = None) -> None:
+        self._last[case_name(model)] = model, answers, {} if wording is None else wording
 
     def recall(self, model: Model) -> Answers:
         """What is known of this problem, by position. Names and places are attached afresh."""
-        earlier, answers = self._last.get(case_name(model), (None, {}))
-        if earlier is None or _contents(earlier) != _contents(model):
+        last = self._last.get(case_name(model))
+        if last is None or not model.adopt_problem(last[0]):
             return {}
-        return {key: answer for key, answer in answers.items() if answer.scope == "problem"}
+        return {key: answer for key, answer in last[1].items() if answer.scope == "problem"}
+
+    def wording_for(self, model: Model) -> Wording:
+        """An edit inside another case changes no name in this one, and at most moves its lines."""
+        earlier, _, wording = self._last.get(case_name(model), (model, {}, {}))
+        includes = (
+            [file for file in each.documents.values() if file is not each.root] for each in (earlier, model)
+        )
+        edit = _edit_in_a_case(earlier.root, model.root) if model.whole and eq(*includes) else None
+        if edit is None or edit.case == case_name(model):
+            return {}
+        return {
+            key: (basis, [edit.moving(each) for each in made] if isinstance(made, list) else made)
+            for key, (basis, made) in wording.copy().items()
+        }
 
     def forget(self, is_unwanted: Callable[[CaseName], bool]) -> None:
         self._last = {case: each for case, each in self._last.items() if not is_unwanted(case)}
 
 
-def _contents(model: Model) -> list[object]:
-    """A case's shared statements are kept apart from its own, since joining them would copy them all."""
-    segments = model.source_map.segments if model.case else [model.source_map]
-    return [segment.values(kind) for segment in reversed(segments) for kind in (*KINDS, "query")]
+class _Edit(NamedTuple):
+    """The lines of the file from `end` on have moved down by `shift`."""
+
+    case: str
+    path: str
+    end: int
+    shift: int
+
+    def moving(self, diagnostic: SourceDiagnostic) -> SourceDiagnostic:
+        def moved(path: str, span: Span) -> Span:
+            return span.moved(self.shift) if span.line >= self.end and path == self.path else span
+
+        related = tuple(Related(path, moved(path, span), text) for path, span, text in diagnostic.related)
+        return diagnostic._replace(span=moved(diagnostic.path, diagnostic.span), related=related)
+
+
+@lru_cache(1)
+def _edit_in_a_case(old: Document, new: Document) -> _Edit | None:
+    """The difference between the two texts, if it lies between the braces of one case."""
+    head, tail = common_ends(old.lines, new.lines)
+    for file in (old, new):
+        block = file.block_at(head - 1) if head else None
+        if not isinstance(block, Case) or block.span.end_line < len(file.lines) - tail:
+            return None
+    return (
+        _Edit(block.name, new.path, len(old.lines) - tail, len(new.lines) - len(old.lines)) if block else None
+    )

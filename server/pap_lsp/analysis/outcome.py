@@ -1,35 +1,32 @@
 """An analysis: a model with the answers found so far. Names and places are attached to them here."""
 
-import os
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, TypeAlias, TypeVar, cast
 
 from pap_lsp.analysis import posteriors, solving
 from pap_lsp.analysis.analyser import Analyser
-from pap_lsp.analysis.memory import Answers, Memory
-from pap_lsp.analysis.placing import diagnostics_of
+from pap_lsp.analysis.memory import Answers, Memory, Wording
+from pap_lsp.analysis.placing import diagnostics_of, of_reading, on_include_lines
 from pap_lsp.analysis.queries import Inquiry, solve
 from pap_lsp.analysis.result import NamedExplanation, NamedPosteriors, Result, Status
 from pap_lsp.analysis.scale import Scale
 from pap_lsp.analysis.summary import diagnosis_in_words, priors_in_words
 from pap_lsp.analysis.wording import members, places
-from pap_lsp.formats.notation import MOST_LISTED, is_bare, quote, quoted
+from pap_lsp.formats.notation import quoted
 from pap_lsp.formats.statements import Statement
 from pap_lsp.model.loader import load
 from pap_lsp.model.model import Model
-from pap_lsp.model.notes import import_notes
-from pap_lsp.model.uses import uses_in
 from pap_lsp.source.diagnostics import SourceDiagnostic
-from pap_lsp.source.spans import FILE_START, Related, replacement, text_at
+from pap_lsp.source.spans import FILE_START
 from pap_solver import Budget
 from pap_solver.inference.posteriors import Posteriors
 from pap_solver.lowering import Caveats
 from pap_solver.problem import Explanation, Solution, Stats, Ties
 
+Made = TypeVar("Made")
 Stop: TypeAlias = Literal["deferred", "cancelled", "error"]
 
 _UNSOLVED = Solution("timeout")
@@ -52,6 +49,7 @@ class Analysis:
     remarks: tuple[SourceDiagnostic, ...] = ()
     """Warnings about the check itself, such as a question that time left open."""
     cases: "tuple[Analysis, ...]" = ()
+    wording: Wording = field(default_factory=dict, repr=False)
 
     @staticmethod
     def of(ask: Inquiry) -> "Analysis":
@@ -60,11 +58,24 @@ class Analysis:
     @staticmethod
     def recalled(model: Model, memory: Memory) -> "Analysis":
         """What is known already. Without cases, the verdict's figures say that this version took no work."""
-        analysis = Analysis(model, memory.recall(model))
+        answers = memory.recall(model)
+        analysis = Analysis(model, answers, wording=memory.wording_for(model) if answers else {})
         if (solution := solve.known(analysis)) and solution.status != "timeout" and not model.whole:
             stats = Stats(sets_reused=solution.stats.sets_reused + solution.stats.sets_new)
-            return Analysis(model, {**analysis.answers, **solve.answered(replace(solution, stats=stats))})
+            return Analysis(model, {**answers, **solve.answered(replace(solution, stats=stats))})
         return analysis
+
+    def worded(self, make: "Callable[[Analysis], Made]") -> Made:
+        """`make(self)`, kept while the answers stand.
+
+        It may hold names, but places only as a list of diagnostics.
+        With many cases, wording them all again would take longer than solving the one that was edited.
+        """
+        sources = (solve, solving.confirmed, solving.runner_up)
+        basis = self.picked, self.supports, self.posteriors, self.ties, [each.known(self) for each in sources]
+        if (kept := self.wording.get(make)) is None or kept[0] != basis:
+            kept = self.wording[make] = basis, make(self)
+        return cast(Made, kept[1])
 
     def inquiry(self, analyser: Analyser, budget: Budget) -> Inquiry:
         """A turn of asking that starts from what is known here."""
@@ -154,7 +165,7 @@ class Analysis:
 
     @cached_property
     def _with_best_on_show(self) -> "Analysis":
-        return replace(self, picked=None)
+        return replace(self, picked=None, wording={})
 
     @property
     def at_best(self) -> "Analysis":
@@ -181,8 +192,8 @@ class Analysis:
         """The diagnostics, each in its own file. What reading found is the file's, and no case's."""
         model = self.model
         asked = (each.value for each in self.answers.values() if each.scope == "diagnostics")
-        hints = map(self._hint, range(len(self.supports)))
-        return (*(() if model.case else _of_reading(model)), *hints, *chain(*asked), *self.remarks)
+        hints = self.worded(Analysis._hints)
+        return (*(() if model.case else of_reading(model)), *hints, *chain(*asked), *self.remarks)
 
     @cached_property
     def chosen(self) -> tuple[Statement, ...]:
@@ -203,34 +214,41 @@ class Analysis:
             return sorted(diagnostics, key=lambda one: (order.get(one.path, len(order)), one.span[:2]))
 
         found = by_place(self.found)
-        return tuple(by_place(found + _on_include_lines(self.model, found)))
+        return tuple(by_place(found + on_include_lines(self.model, found)))
 
     @cached_property
     def result(self) -> Result:
+        placed = diagnostics_of(self.diagnostics, self.model.documents)
+        cases = tuple(case.result for case in self.cases)
+        return replace(self.bare_result(), diagnostics=placed, cases=cases, **self.fields)
+
+    def bare_result(self) -> Result:
+        """The verdict's own part of the RESULT, which holds no place."""
         solution, scale, shown, second = self.solution, self.scale, self.named, solving.runner_up.known(self)
         bound = solution.lower_bound if solution and self.status in ("optimal", "timeout") else None
-        result = Result(
+        return Result(
             path=self.model.root.path,
             status=self.status,
             cost=shown.cost if shown else None,
             lower_bound=bound and scale.reported(bound, is_lower_bound=self.status == "timeout"),
             explanation=shown.hypotheses if shown else None,
             explanations=(shown,) if shown else (),
-            diagnostics=diagnostics_of(self.diagnostics, self.model.documents),
+            diagnostics=(),
             stats=solution.stats if solution else Stats(),
             name=self.model.case and self.model.case.name,
             probability=shown.probability if shown else None,
-            cases=tuple(case.result for case in self.cases),
             confirmed=tuple(self.model.hypotheses[at].name for at in self.confirmed),
             ties=self.ties,
             runner_up=scale.named(second.hypotheses) if second else None,
             posteriors=self.leading_posteriors,
         )
-        return replace(result, **self.fields)
 
-    @cached_property
+    @property
     def summary(self) -> str:
         """The verdict in one line."""
+        return self.worded(Analysis._summary)
+
+    def _summary(self) -> str:
         if self.solution is None:
             return "Not solved: the model has errors"
         if self.status == "inconsistent":
@@ -265,6 +283,9 @@ class Analysis:
         """The chosen ones by position. Each gives many manifestations, and finding its place is slow."""
         return dict(zip(self.explanation.hypotheses if self.explanation else (), self.chosen, strict=False))
 
+    def _hints(self) -> list[SourceDiagnostic]:
+        return list(map(self._hint, range(len(self.supports))))
+
     def _hint(self, position: int) -> SourceDiagnostic:
         manifestation, givers = (
             self.model.manifestations[position],
@@ -290,41 +311,8 @@ def timeout_diagnostic(model: Model, message: str) -> SourceDiagnostic:
     return SourceDiagnostic("timeout", message, span, path)
 
 
-def _of_reading(model: Model) -> Iterator[SourceDiagnostic]:
-    yield from (_with_imported_name(model, diagnostic) for diagnostic in model.diagnostics)
-    yield from import_notes(model)
-
-
-def _with_imported_name(model: Model, diagnostic: SourceDiagnostic) -> SourceDiagnostic:
-    """A name that a tree or a sheet has, such as `valve-1`, needs quotes and no other change."""
-    imported = [document for document in model.documents.values() if document.traits.is_imported]
-    if not (imported and diagnostic.fix and diagnostic.code == "syntax"):
-        return diagnostic
-    name = text_at(model.documents[diagnostic.path].lines, diagnostic.span)
-    if is_bare(name) or not any(uses_in(document, name) for document in imported):
-        return diagnostic
-    return diagnostic._replace(fixes=(replacement("Put the name in quotes", diagnostic.span, quote(name)),))
-
-
 def unread(path: str) -> Analysis:
     """The analysis of a model that could not be read in time."""
     model = replace(load(path, "", format="pap"), diagnostics=())
     message = f"Time ran out while the model was being read: {Scale(model).bounds_in_words(_UNSOLVED)}."
     return Analysis(model, remarks=(timeout_diagnostic(model, message),))
-
-
-def _on_include_lines(model: Model, diagnostics: list[SourceDiagnostic]) -> list[SourceDiagnostic]:
-    groups = defaultdict(list)
-    for diagnostic in diagnostics:
-        if not diagnostic.is_note and (include := model.included_by.get(diagnostic.path)):
-            groups[include, diagnostic.code].append(diagnostic)
-    echoes = []
-    for (include, code), (first, *others) in groups.items():
-        more = f" (And {len(others):,} more like it.)" if others else ""
-        file = os.path.basename(first.path)
-        message = f"In {quoted(file)}, {model.documents[first.path].where(first.span)}: {first.message}{more}"
-        related = (Related(one.path, one.span, one.message) for one in (first, *others[: MOST_LISTED - 1]))
-        echoes.append(
-            SourceDiagnostic(code, message, include.span, include.path, tuple(related), is_echo=True)
-        )
-    return echoes

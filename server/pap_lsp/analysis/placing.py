@@ -1,14 +1,19 @@
 """Puts diagnostics on statements, and turns them into those of a result."""
 
-from collections.abc import Iterable, Mapping
+import os
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice
 
 from pap_lsp.analysis.result import Diagnostic, RelatedPlace
 from pap_lsp.formats.document import Document
-from pap_lsp.formats.notation import quoted
+from pap_lsp.formats.notation import MOST_LISTED, is_bare, quote, quoted
 from pap_lsp.formats.statements import Statement
+from pap_lsp.model.model import Model
+from pap_lsp.model.notes import import_notes
+from pap_lsp.model.uses import uses_in
 from pap_lsp.source.diagnostics import SourceDiagnostic
-from pap_lsp.source.spans import Fix, Related, Span
+from pap_lsp.source.spans import Fix, Related, Span, replacement, text_at
 
 
 def diagnostic_on(
@@ -57,3 +62,37 @@ def capped(diagnostics: Iterable[SourceDiagnostic], most: int = MOST_WARNINGS) -
             message=f"{shown[-1].message} More {shown[-1].severity}s like this are left out."
         )
     return shown
+
+
+def of_reading(model: Model) -> Iterator[SourceDiagnostic]:
+    """What is known of a model before it is solved."""
+    yield from (_with_imported_name(model, diagnostic) for diagnostic in model.diagnostics)
+    yield from import_notes(model)
+
+
+def _with_imported_name(model: Model, diagnostic: SourceDiagnostic) -> SourceDiagnostic:
+    """A name that a tree or a sheet has, such as `valve-1`, needs quotes and no other change."""
+    imported = [document for document in model.documents.values() if document.traits.is_imported]
+    if not (imported and diagnostic.fix and diagnostic.code == "syntax"):
+        return diagnostic
+    name = text_at(model.documents[diagnostic.path].lines, diagnostic.span)
+    if is_bare(name) or not any(uses_in(document, name) for document in imported):
+        return diagnostic
+    return diagnostic._replace(fixes=(replacement("Put the name in quotes", diagnostic.span, quote(name)),))
+
+
+def on_include_lines(model: Model, diagnostics: list[SourceDiagnostic]) -> list[SourceDiagnostic]:
+    groups = defaultdict(list)
+    for diagnostic in diagnostics:
+        if not diagnostic.is_note and (include := model.included_by.get(diagnostic.path)):
+            groups[include, diagnostic.code].append(diagnostic)
+    echoes = []
+    for (include, code), (first, *others) in groups.items():
+        more = f" (And {len(others):,} more like it.)" if others else ""
+        file = os.path.basename(first.path)
+        message = f"In {quoted(file)}, {model.documents[first.path].where(first.span)}: {first.message}{more}"
+        related = (Related(one.path, one.span, one.message) for one in (first, *others[: MOST_LISTED - 1]))
+        echoes.append(
+            SourceDiagnostic(code, message, include.span, include.path, tuple(related), is_echo=True)
+        )
+    return echoes

@@ -212,7 +212,7 @@ class OpenDocument:
         run.update(verdicts=run.verdicts.knowing(*analyses))
         for analysis in analyses:
             if solve.known(analysis) and not analysis.stopped:
-                self._memory.keep(analysis.model, analysis.answers)
+                self._memory.keep(analysis.model, analysis.answers, analysis.wording)
             if analysis.status == "optimal" and (case := case_name(analysis.model)) in self._preferred:
                 self._preferred[case] = on_show(analysis)
 

@@ -4,12 +4,12 @@ import asyncio
 import json
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
-from dataclasses import replace
 from typing import TypeAlias
 from weakref import WeakKeyDictionary
 
 from pap_lsp.analysis.memory import CaseName
 from pap_lsp.analysis.outcome import Analysis, unread
+from pap_lsp.analysis.placing import diagnostics_of
 from pap_lsp.analysis.result import json_value
 from pap_lsp.analysis.solving import has_tie, ranked_so_far, standings
 from pap_lsp.analysis.stages import LATE_CODES
@@ -214,13 +214,18 @@ def _marks_of(analysis: Analysis) -> object:
 def _members(analysis: Analysis) -> str:
     """Its RESULT's members but `cases`, without braces. They are kept, as each status repeats them."""
     if analysis not in _encoded:
-        result = analysis.result
-        members = json_value(replace(result, diagnostics=()))
-        del members["cases"]
         # Diagnostics hold no weights, so they need none of the care that makes `exactly` slow.
-        members["diagnostics"] = Encoded(json.dumps(result.diagnostics, default=_set_members))
-        _encoded[analysis] = exactly(members).json[1:-1]
+        placed = json.dumps(
+            diagnostics_of(analysis.diagnostics, analysis.model.documents), default=_set_members
+        )
+        _encoded[analysis] = f'{analysis.worded(_bare_members)}, "diagnostics": {placed}'
     return _encoded[analysis]
+
+
+def _bare_members(analysis: Analysis) -> str:
+    members = json_value(analysis.bare_result())
+    del members["diagnostics"], members["cases"]
+    return exactly(members).json[1:-1]
 
 
 def _set_members(place: object) -> Json:

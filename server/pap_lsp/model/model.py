@@ -10,6 +10,7 @@ from operator import attrgetter
 from pap_lsp.formats.catalogue import Catalogue
 from pap_lsp.formats.document import Document
 from pap_lsp.formats.statements import (
+    KINDS,
     Case,
     Component,
     Contents,
@@ -63,6 +64,20 @@ class Model(Contents):
     @property
     def problem(self) -> Problem:
         return self.lowering.problem
+
+    def adopt_problem(self, earlier: "Model") -> bool:
+        """Whether an earlier version has the same problem. If so, this one need not be lowered again."""
+        if self._entries() != earlier._entries():
+            return False
+        vars(self.source_map)["fault_model"] = earlier.fault_model
+        vars(self).update(lowering=earlier.lowering, default_modes=earlier.default_modes)
+        vars(self).update(_usual_absences=earlier._usual_absences)
+        return True
+
+    def _entries(self) -> list[object]:
+        """A case's own come first and apart, since joining them to the shared ones would copy those."""
+        segments = self.source_map.segments if self.case else [self.source_map]
+        return [segment.values(kind) for segment in reversed(segments) for kind in (*KINDS, "query")]
 
     @property
     def has_probabilities(self) -> bool:
