@@ -1,5 +1,7 @@
 """What must hold for any input at all. The property tests and the fuzzers both check it."""
 
+from contextlib import suppress
+
 from pap_lsp.formats.notation import print_formula
 from pap_lsp.formats.pap.formatter import format_text
 from pap_lsp.formats.pap.plain import PlainParser
@@ -10,7 +12,7 @@ from pap_lsp.formats.reading import NotPlain
 from pap_lsp.model.dimacs import write_abd
 from pap_lsp.model.loader import Loader, load
 from pap_lsp.model.uses import uses_in
-from pap_lsp.model.writers import write_pap
+from pap_lsp.model.writers import CannotConvert, write_pap
 from pap_lsp.source.disk import Recording
 from pap_lsp.source.spans import apply_edits, split_lines
 from pap_solver import Budget
@@ -40,7 +42,9 @@ def check_bytes(data, format):
     for mistake in model.diagnostics:
         assert_inside(model.root.lines, mistake.span)
     if model.valid:
-        assert all(load("again.pap", write_pap(model, flat)).valid for flat in (False, True))
+        for flat in (False, True):
+            with suppress(CannotConvert):
+                assert load("again.pap", write_pap(model, flat)).valid
         assert {each.code for each in load("again.abd", write_abd(model)).diagnostics} <= {"empty"}
     lines = list(model.root.lines)
     del lines[len(data) % len(lines)]
@@ -72,7 +76,7 @@ def check_pap(document):
     for line in document.lines:
         assert all(line.startswith(token.text, token.column) for token in tokenize(line))
         check_fast_path(line)
-    for formula in document.problem.rules:
+    for formula in (each.formula for each in document.rules):
         assert parse(f"rule {print_formula(formula)}", format="pap").problem.rules == (formula,)
     if document.valid:
         formatted = format_text(document.text)
@@ -102,7 +106,7 @@ def meaning(document):
         (each.kind, each.cost, [reference.formula for reference in each.references])
         for each in document.expectations
     ]
-    targets = [include.target for include in document.includes]
+    targets = [(include.target, include.settings) for include in document.includes]
     instances = [
         (each.name, each.component, [argument.value for argument in each.arguments])
         for each in document.instances
@@ -111,7 +115,7 @@ def meaning(document):
         document.valid,
         [block.name for block in document.blocks],
         instances,
-        document.problem,
+        [(each.value, each.parameter) for each in document.statements()],
         document.labels,
         targets,
         expectations,

@@ -1,6 +1,7 @@
 import re
 from pathlib import Path
 
+import pap_lsp
 from pap_lsp.formats.notation import RESERVED
 from pap_lsp.formats.pap.formatter import format_text
 from pap_lsp.formats.parsing import parse
@@ -15,6 +16,13 @@ def test_the_examples_are_sound_and_in_the_standard_layout():
     for format, text in examples:
         assert not parse(text, format=format).diagnostics
         assert format != "pap" or format_text(text) == text
+
+
+def test_the_examples_pass_with_no_warning():
+    for text in re.findall(r"```pap\n(.*?)```", PAGE, re.DOTALL):
+        if "expect " in text:
+            result = pap_lsp.check(text=text)
+            assert result.passed and all(each.severity == "hint" for each in result.diagnostics), text
 
 
 def test_every_limit_and_reserved_word_is_stated():

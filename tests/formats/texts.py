@@ -18,16 +18,27 @@ manifestation leak
 expect cost <= 2
 expect explanation seal_worn, h
 expect no explanation
+query q: a | leak
+check leak cost 3
+repair swap: seal_worn,
+    h cost 40
+expect probability of q >= 1/3
 component part(inlet, c) {
     modes ok, worn cost c,
         blocked cost 2
     rule flows: ok -> (outlet <-> inlet)
+    check outlet cost c
+    repair worn, blocked
 }
 instance first = part(a | b, c: 3)
 case "one" {
     observed seen: !first.outlet
     instance second = part(first.outlet, 1)
     expect probability >= 2%
+}
+component unsure(q) {
+    rule a -> b probability q
+    rule b -> c probability 1/30
 }
 """,
     "abd": """\
@@ -57,6 +68,7 @@ e1, e2 -> obs.
 PIECES = {
     "pap": "rule hypothesis manifestation include expect cost unique explanation no true atmost(1, "
     'exactly not and ( ) ( ) , : ! & | ^ -> <-> <= - " \\ # // % . ; 2 0.5 1e '
+    "query check repair confidence of / >= 90% scale frequencies header "
     "observed modes case component instance probability { } = "
     "part 5% a b e\u0301 “ ” \u200b \ufeff \u2028 😀",
     "abd": "p wcnf cnf c m h 0 0 0 1 -1 7 10 2.5 1e400 - x % \ufeff",

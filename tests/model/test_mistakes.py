@@ -58,7 +58,7 @@ MISTAKES = [
     ("case a {\nrule b\ncase c {\nrule d\n}", "syntax", "{", "no '}'", "rule b\n}\ncase c"),
     ("case a\n    rule b\n}", "syntax", "a", "ends with '{'", "case a {"),
     ("case a\n{\n    rule b\n}", "syntax", "{", "ends with '{'", "case a {"),
-    ("case no flow {\n}", "syntax", "flow", "double quotes", 'case "no flow" {'),
+    ("case no flow {\n}", "syntax", "no flow", "double quotes", 'case "no flow" {'),
     ("case 1 {\n}", "syntax", "1", "double quotes", 'case "1" {'),
     ("case {\n}", "syntax", "{", "name is missing", None),
     ("case a { rule b }", "syntax", "rule", "line of its own", None),

@@ -5,7 +5,7 @@ import re
 
 from pap_lsp.formats.item_table import ItemTable
 from pap_lsp.formats.statements import ALL_KINDS
-from pap_lsp.source.archives import ARCHIVE_SUFFIXES
+from pap_lsp.source.archives import is_compressed
 from pap_lsp.source.decoding import OTHER_FORMAT
 from pap_lsp.source.diagnostics import SourceDiagnostic
 from pap_lsp.source.spans import FILE_START
@@ -50,8 +50,8 @@ def foreign_text(text: str, path: str, is_named: bool, items: ItemTable) -> Sour
     if errors <= 2 * statements:
         return None
     start = text[:_CHARACTERS_TO_TELL_BY].lstrip("\ufeff").lstrip()
-    name = path.lower()[: -3 if path.lower().endswith(ARCHIVE_SUFFIXES) else None]
-    suffix = "" if is_named else os.path.splitext(name)[1]
+    name = os.path.splitext(path)[0] if is_compressed(path) else path
+    suffix = "" if is_named else os.path.splitext(name)[1].lower()
     known = [format for suffixes, format in _BY_SUFFIX.items() if suffix in suffixes.split()]
     known += (format for pattern, format in _BY_START.items() if re.match(pattern, start))
     if known and not (is_named and statements):

@@ -297,6 +297,8 @@ SETTING_FORMS: dict[str, SettingForm] = {
     "frequencies": "flag",
 }
 """What follows each setting's word."""
+SETTING_NOUNS = {"sheet": "sheet", "unit": "unit", "scale": "rank"}
+"""What a setting's text names, if not a column."""
 _SETTING_PRINTERS: dict[SettingForm, Callable[[Any], str]] = {
     "text": quote,
     "texts": lambda texts: ", ".join(map(quote, texts)),

@@ -4,8 +4,8 @@ import os
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from functools import lru_cache
-from itertools import chain, compress, islice, pairwise, repeat
-from operator import contains
+from itertools import chain, compress, islice, pairwise, repeat, takewhile
+from operator import contains, eq
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -16,7 +16,7 @@ from pap_lsp.formats.importing import ImportedDocument
 from pap_lsp.formats.notation import print_formula, print_name, quote
 from pap_lsp.formats.parsing import Source, Unlinked
 from pap_lsp.formats.registry import FORMATS, format_of
-from pap_lsp.formats.statements import Component
+from pap_lsp.formats.statements import SETTING_NOUNS, Component
 from pap_lsp.ide.cursor import Cursor
 from pap_lsp.ide.roles import formulas_of, role_of
 from pap_lsp.ide.signatures import signature_of, still_to_give
@@ -38,6 +38,8 @@ _MOST_NAMES = 10_000
 # The order where something seen is named: a tree's top gates, its other gates and a table's symptoms, the
 # model's own atoms, and last the imported faults.
 _IMPORTED_TIERS, _OWN_TIER = (0, 1, 3), 2
+# VS Code shows about this many characters of a label, and this many are kept of a shared start.
+_VISIBLE_LABEL, _LABEL_LEAD = 40, 14
 
 _MEANINGS = {
     "rule": "what is known to hold",
@@ -61,6 +63,18 @@ _MEANINGS = {
     "sheet": "the sheet to read",
     "fault": "the columns that name a fault",
     "symptom": "the columns that hold symptoms",
+    "header": "the number of the header's row",
+    "split": "the fault columns whose cells are lists",
+    "matrix": "the columns that are each one symptom",
+    "action": "the columns that say what to do",
+    "rate": "the column of failure rates",
+    "share": "the column of each mode's share of the rate",
+    "unit": "the unit of the rates",
+    "occurrence": "the column of occurrence ranks",
+    "scale": "the probability of each rank",
+    "frequencies": "each row is one incident",
+    "ties": "the column that decides which tie is shown",
+    "of": "the posterior of a query, hypothesis or atom",
 }
 
 _imported: WeakKeyDictionary[Document, list[tuple[list[str], list[str]]]] = WeakKeyDictionary()
@@ -83,6 +97,8 @@ class Completion(NamedTuple):
     detail: str
     filter_text: str
     edit: Edit
+    whole: str = ""
+    """The name in full, if the label leaves some of it out."""
 
 
 def complete(cursor: Cursor, budget: Budget) -> tuple[list[Completion], bool]:
@@ -92,12 +108,27 @@ def complete(cursor: Cursor, budget: Budget) -> tuple[list[Completion], bool]:
     names = list(_SOURCES[slot.wanted](cursor, slot, budget)) if slot.wanted else []
     words = filter(loosely(slot.typed), slot.keywords)
     offered = names[:_MOST_CANDIDATES] + [Offer("keyword", w, w, _MEANINGS.get(w, "")) for w in words]
-    is_partial = slot.wanted in ("atom", "argument") and not _is_small(cursor.model)
+    is_partial = slot.wanted in ("atom", "argument", "subject") and not _is_small(cursor.model)
     is_partial |= len(names) > _MOST_CANDIDATES or (slot.is_quoted and slot.wanted != "path")
-    return [_completion(each, slot, cursor.column) for each in offered], is_partial
+    labels = _distinct_labels([each.text for each in offered])
+    return [_completion(each, labels[each.text], slot, cursor.column) for each in offered], is_partial
 
 
-def _completion(candidate: Offer, slot: Slot, column: int) -> Completion:
+def _distinct_labels(texts: list[str]) -> dict[str, str]:
+    """An editor cuts a long label off, so a start that it shares with another makes way for what differs."""
+    shared = dict.fromkeys(texts, 0)
+    for pair in pairwise(sorted(shared)):
+        length = sum(takewhile(bool, map(eq, *pair)))
+        shared |= {text: max(shared[text], length) for text in pair}
+    labels = {}
+    for text, length in shared.items():
+        resume = max(text.rfind(" ", 0, length) + 1, length - _LABEL_LEAD)
+        is_hidden = len(text) > _VISIBLE_LABEL and resume > _LABEL_LEAD + 1
+        labels[text] = shortened(f"{text[:_LABEL_LEAD]}…{text[resume:]}" if is_hidden else text)
+    return labels
+
+
+def _completion(candidate: Offer, label: str, slot: Slot, column: int) -> Completion:
     kind, name, text, detail = candidate
     span, filter_text = slot.span, quote(name) if slot.is_quoted else name
     if kind == "file":
@@ -109,7 +140,7 @@ def _completion(candidate: Offer, slot: Slot, column: int) -> Completion:
         # Editors drop what lacks the typed letters in order, and rank the rest by their own measure. With
         # the typed text in front all match alike, and the list is asked for again as more is typed.
         filter_text = f"{slot.written} {name}"
-    return Completion(kind, shortened(candidate.text), detail, filter_text, Edit(span, text))
+    return Completion(kind, label, detail, filter_text, Edit(span, text), name * (label != candidate.text))
 
 
 def _is_small(model: Model) -> bool:
@@ -151,7 +182,7 @@ def _atoms(cursor: Cursor, slot: Slot, budget: Budget) -> Iterator[Offer]:
     instances = {
         name: instances[name] for name in islice(filter(matches, instances), _MOST_NAMES) if name not in tiers
     }
-    is_seen = bool(slot.before) and slot.before[0].is_symbol("manifestation", "observed")
+    is_seen = bool(slot.before) and slot.before[0].is_symbol("manifestation", "observed", "check")
 
     for name in _best([*tiers, *instances], slot.typed, lambda name: tiers.get(name, _OWN_TIER) * is_seen):
         kind: str
@@ -196,7 +227,7 @@ def _written(cursor: Cursor, slot: Slot, block: Block, is_outside: bool, budget:
             # The word in the slot is no atom yet, and one before any keyword may be half of a keyword.
             if (
                 is_offered
-                and mention.keyword not in ("", "expect")
+                and mention.keyword not in ("", "expect", "query", "check", "repair")
                 and not (is_here and _is_typed(mention.whole.span, slot))
             ):
                 yield mention.whole.name
@@ -267,7 +298,7 @@ def _weights(cursor: Cursor, slot: Slot, budget: Budget) -> Iterator[Offer]:
 
 
 def _hypotheses(cursor: Cursor, slot: Slot, budget: Budget) -> Iterator[Offer]:
-    """Those of the case around the cursor that the `expect` does not list yet."""
+    """Those of the case around the cursor that the `expect` or `repair` does not list yet."""
     model, matches = cursor.model.case_at(cursor.line) or cursor.model, _matcher(slot)
     others = mentions_on(cursor.file, [slot.span.line], cursor.scopes)
     listed = {each.whole.name for each in others if each.listed and not _is_typed(each.whole.span, slot)}
@@ -284,6 +315,18 @@ def _hypotheses(cursor: Cursor, slot: Slot, budget: Budget) -> Iterator[Offer]:
     for name in _best(found, slot.typed):
         hypothesis = model.hypotheses[found[name]]
         yield Offer("hypothesis", name, hypothesis.reference, f"hypothesis, {hypothesis.weight}")
+
+
+def _subjects(cursor: Cursor, slot: Slot, budget: Budget) -> Iterator[Offer]:
+    """What `expect probability of` may name: queries, then hypotheses, then other atoms."""
+    model, matches = cursor.model.case_at(cursor.line) or cursor.model, _matcher(slot)
+    queries = (
+        Offer("query", each.name, each.reference, "query") for each in model.queries if matches(each.name)
+    )
+    offers: dict[str, Offer] = {}
+    for offer in chain(queries, _hypotheses(cursor, slot, budget), _atoms(cursor, slot, budget)):
+        offers.setdefault(offer.text, offer)
+    yield from offers.values()
 
 
 def _paths(cursor: Cursor, slot: Slot, budget: Budget) -> Iterator[Offer]:
@@ -319,7 +362,7 @@ def _settings(cursor: Cursor, slot: Slot, budget: Budget) -> Iterator[Offer]:
         if format and word in FORMATS[format].settings and (table := _unlinked(path, stamp(path))):
             values = FORMATS[format].load().setting_values(table.content, word, sheet)
             for name in filter(_matcher(slot), dict.fromkeys(values)):
-                yield Offer("text", name, quote(name), "sheet" if word == "sheet" else "column")
+                yield Offer("text", name, quote(name), SETTING_NOUNS.get(word, "column"))
 
 
 @lru_cache(maxsize=1)
@@ -343,6 +386,7 @@ _SOURCES = {
     "atom": _atoms,
     "argument": _arguments,
     "hypothesis": _hypotheses,
+    "subject": _subjects,
     "component": _components,
     "weight": _weights,
     "path": _paths,

@@ -8,6 +8,7 @@ from pap_lsp.formats.document import Document
 from pap_lsp.model.mentions import Mention, mention_at
 from pap_lsp.model.model import Model
 from pap_lsp.model.names import Block, Scopes
+from pap_lsp.source.archives import is_compressed
 from pap_lsp.source.spans import FILE_START, Span
 
 
@@ -40,6 +41,6 @@ class Cursor:
         return mention_at(self.file, self.line, self.column, self.scopes)
 
 
-def is_in_workbook(file: Document, span: Span = FILE_START) -> bool:
-    """A workbook's text is only a rendering of it, so an editor cannot open it at that place."""
-    return file.location(span).sheet is not None
+def can_open(file: Document, span: Span = FILE_START) -> bool:
+    """An editor would show a workbook or a compressed file as binary, and not as the text that we read."""
+    return file.location(span).sheet is None and not is_compressed(file.path)

@@ -1,28 +1,24 @@
 """Hover: what a name or a statement is, its comment, and what the current verdict says of it."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from weakref import WeakKeyDictionary
 
-from pap_lsp.analysis import solving
 from pap_lsp.analysis.outcome import Analysis
 from pap_lsp.analysis.style import Style, shortened
-from pap_lsp.formats.document import Document
-from pap_lsp.formats.notation import listed, print_formula, print_name, quoted
+from pap_lsp.formats.notation import listed, print_name, quoted
 from pap_lsp.formats.pap.tokens import doc_comment
 from pap_lsp.formats.statements import Case, Component, Statement
-from pap_lsp.ide.cursor import Cursor, is_in_workbook
+from pap_lsp.ide.cursor import Cursor, can_open
 from pap_lsp.ide.navigation import atom_span
+from pap_lsp.ide.remarks import Subject, is_same_file, remarks_on, strong
 from pap_lsp.ide.roles import Usage, usage_of
 from pap_lsp.ide.signatures import signature_of
-from pap_lsp.ide.verdict import file_name
 from pap_lsp.model.flow import atom_of
 from pap_lsp.model.mentions import Mention
 from pap_lsp.model.model import Model
 from pap_lsp.model.uses import expansions_of
-from pap_lsp.source.disk import Disk
 from pap_lsp.source.escaping import code_block, printable
-from pap_lsp.source.spans import Span
+from pap_lsp.source.spans import FILE_START, Span
 from pap_solver.formula import atoms_of
 
 # A hover should fit on the screen without scrolling.
@@ -31,41 +27,17 @@ _LONGEST_TITLE = 300
 _LONGEST_COMMENT = 2000
 # Reading a longer statement again, for its span or its comment, would take longer than a hover may.
 _MOST_ATOMS = 1000
-_UNDECIDED = {
-    None: "No verdict: the solve ran out of time.",
-    "deferred": "No verdict: this version has not been solved.",
-    "cancelled": "No verdict: the solve was cancelled.",
-    "error": "No verdict: the solve failed.",
-}
-_WITHOUT_EXPLANATION = {
-    "invalid": "No verdict: the model has errors.",
-    "no-solution": "The model has no explanation.",
-    "inconsistent": "The rules contradict each other.",
-}
-_STANDINGS = {
-    "every": "in every {} explanation",
-    "some": "in some {} explanations, but not all",
-    "none": "in no {} explanation",
-}
-
-# The exact product of thousands of probabilities takes longer than a hover may.
-_weights: WeakKeyDictionary[Analysis, str] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
 class Card:
-    """`paragraphs` are what the text alone says, and `remarks` what the verdict says of the rest.
-
-    Where the name stands for many hypotheses, as an instance does, `covers` tells which of a model's.
-    """
+    """`paragraphs` are what the text alone says, and `remarks` what the verdict says of the `subject`."""
 
     span: Span
     title: str
     paragraphs: list[str]
     remarks: Sequence[str] = ()
-    atom: str | None = None
-    hypotheses: Sequence[Statement] = ()
-    covers: Callable[[Model, Statement], bool] | None = None
+    subject: Subject | None = None
 
     def text(self, style: Style) -> str:
         title = shortened(self.title, _LONGEST_TITLE)
@@ -77,9 +49,9 @@ class Card:
 def hover_at(cursor: Cursor, analysis: Analysis | None, style: Style) -> Card | None:
     """With no verdict, the model is being solved."""
     card = card_at(cursor, style)
-    if card is None or (card.atom is None and not (card.hypotheses or card.covers)):
+    if card is None or card.subject is None:
         return card
-    return replace(card, remarks=_verdict_on(card, cursor.model, analysis, style))
+    return replace(card, remarks=remarks_on(card.subject, cursor.model, analysis, style))
 
 
 def card_at(cursor: Cursor, style: Style) -> Card | None:
@@ -87,8 +59,9 @@ def card_at(cursor: Cursor, style: Style) -> Card | None:
     if mention is None:
         if here is None or _is_huge(here) or not here.span.touches(cursor.line, cursor.column):
             return None
-        # A rule without a comment would only be repeated.
-        return _of_statement(cursor, here, here.span, writer) if here.kind != "rule" or here.doc else None
+        # A sure rule without a comment would only be repeated.
+        is_telling = here.kind != "rule" or here.doc or here.weight
+        return _of_statement(cursor, here, here.span, writer) if is_telling else None
     match mention.symbol.space:
         case "atom":
             return _of_atom(cursor, mention, here, writer)
@@ -113,7 +86,7 @@ def _statement_near(cursor: Cursor) -> Statement | None:
 def _of_statement(cursor: Cursor, statement: Statement, span: Span, writer: "_Writer") -> Card:
     role = writer.strong(_noun(statement).capitalize()) + _weight(statement)
     card = Card(span, _written(statement), list(writer.entry(role, statement)))
-    return _asking(card, cursor, None, [statement] if statement.kind == "hypothesis" else [])
+    return _asking(card, cursor, None, [statement] if _has_verdict(statement) else [])
 
 
 def _of_label(cursor: Cursor, mention: Mention, here: Statement | None, writer: "_Writer") -> Card:
@@ -121,11 +94,12 @@ def _of_label(cursor: Cursor, mention: Mention, here: Statement | None, writer: 
     if statement is None:
         return Card(mention.span, print_name(mention.whole.name), ["The label of a statement with an error."])
     if mention.listed and mention.part:
+        kind = statement.kind
         expansions = expansions_of(cursor.model.whole or cursor.model)
         for each in cursor.scopes.instances(mention.reading[0], cursor.block):
             expansion = expansions.get((each.path, each.line))
-            if expansion and mention.whole.name in (labels := list(expansion.labels("hypothesis"))):
-                statement = expansion.statement("hypothesis", labels.index(mention.whole.name))
+            if expansion and mention.whole.name in (labels := list(expansion.labels(kind))):
+                statement = expansion.statement(kind, labels.index(mention.whole.name))
     return _of_statement(cursor, statement, mention.span, writer)
 
 
@@ -139,22 +113,35 @@ def _of_atom(cursor: Cursor, mention: Mention, here: Statement | None, writer: "
         if local.hypotheses or local.deriving:
             written, usage = mention.symbol.name, local
     card = Card(mention.span, print_name(atom), list(writer.usage(written, usage, here)))
-    return _asking(card, cursor, atom, usage.hypotheses[:_MOST_OF_A_ROLE])
+    own = [each for each in usage.questions if each.kind == "query" and each.formula == atom]
+    own = (
+        [here]
+        if here and here.kind != "hypothesis" and _has_verdict(here) and not cursor.file.cells
+        else own[:1]
+    )
+    return _asking(card, cursor, atom, [*usage.hypotheses[:_MOST_OF_A_ROLE], *own])
 
 
-def _asking(card: Card, cursor: Cursor, atom: str | None, hypotheses: Sequence[Statement]) -> Card:
+def _has_verdict(statement: Statement) -> bool:
+    is_uncertain = statement.probability is not None or statement.confidence is not None
+    return is_uncertain or statement.kind in ("hypothesis", "query", "repair")
+
+
+def _asking(card: Card, cursor: Cursor, atom: str | None, statements: Sequence[Statement]) -> Card:
     """In a component, the verdict is about the copies."""
     if not isinstance(cursor.block, Component):
-        return replace(card, atom=atom, hypotheses=hypotheses)
-    originals = {(each.line, each.formula) for each in hypotheses if not each.is_default_mode}
+        return replace(card, subject=Subject(atom, statements)) if atom is not None or statements else card
+    originals = {
+        (each.line, each.formula) for each in statements if each.hypothesis and not each.is_default_mode
+    }
 
     def is_copy(_: Model, chosen: Statement) -> bool:
         body = chosen.body
         return bool(
-            body and (body.line, body.formula) in originals and _is_same_file(body.path, cursor.file.path)
+            body and (body.line, body.formula) in originals and is_same_file(body.path, cursor.file.path)
         )
 
-    return replace(card, covers=is_copy if originals else None)
+    return replace(card, subject=Subject(covers=is_copy)) if originals else card
 
 
 def _of_instance(cursor: Cursor, mention: Mention, writer: "_Writer") -> Card:
@@ -176,8 +163,8 @@ def _of_instance(cursor: Cursor, mention: Mention, writer: "_Writer") -> Card:
             f"{name}."
         )
 
-    covers = None if isinstance(cursor.block, Component) else is_inside
-    return Card(mention.span, print_name(name), paragraphs or [writer.strong("Instance")], covers=covers)
+    subject = None if isinstance(cursor.block, Component) else Subject(covers=is_inside)
+    return Card(mention.span, print_name(name), paragraphs or [writer.strong("Instance")], subject=subject)
 
 
 def _of_block(cursor: Cursor, mention: Mention, writer: "_Writer") -> Card | None:
@@ -200,7 +187,9 @@ def _of_block(cursor: Cursor, mention: Mention, writer: "_Writer") -> Card | Non
         f"{role} · {writer.style.place(block.path, block.span.line + 1)}",
         *writer.quotation(block.doc),
     ]
-    return Card(mention.span, title, paragraphs, covers=(lambda *_: True) if space == "case" else None)
+    return Card(
+        mention.span, title, paragraphs, subject=Subject(covers=lambda *_: True) if space == "case" else None
+    )
 
 
 @dataclass(frozen=True)
@@ -217,6 +206,7 @@ class _Writer:
             (usage.manifestations, "manifestations that use it"),
             (usage.observations, "observations that use it"),
             (usage.deriving, "rules that derive it"),
+            (usage.questions, "queries, checks and repairs that use it"),
         ):
             for statement in statements[:_MOST_OF_A_ROLE]:
                 yield from self.entry(self._role(atom, statement), statement, atom)
@@ -225,7 +215,7 @@ class _Writer:
                 yield (
                     f"There are {len(statements):,} {noun}." if usage.complete else f"There are more {noun}."
                 )
-        if not shown:
+        if not (usage.hypotheses or usage.manifestations or usage.observations or usage.deriving):
             yield self._without_role(usage)
         if here and (here.path, here.line) not in shown and (doc := _doc(here)):
             yield f"This {_noun(here)}:"
@@ -238,12 +228,13 @@ class _Writer:
         if isinstance(case := self.model.documents[statement.path].block_at(statement.line), Case):
             role += f", in the case {self.style.words(quoted(case.name))}"
         span = atom_span(statement, atom) if file.cells and atom is not None else None
-        if span and is_in_workbook(file, span):
-            yield f"{role} · {self.style.words(file.location(span).with_file)}"
-            row = " | ".join(filter(None, file.lines[span.line].split("\t")))
-            yield from self.quotation(shortened(row, _LONGEST_TITLE))
-        else:
+        location = file.location(span or Span(original.line, 0, original.line, 0))
+        if can_open(file, span or FILE_START):
             yield f"{role} · {self.style.place(file.path, original.line + 1)}"
+        else:
+            yield f"{role} · {self.style.words(location.with_file)}"
+            row = " | ".join(filter(None, file.lines[span.line].split("\t"))) if span else ""
+            yield from self.quotation(shortened(row, _LONGEST_TITLE))
         yield from self.quotation(_doc(statement))
 
     def quotation(self, text: str) -> list[str]:
@@ -257,18 +248,19 @@ class _Writer:
         return [marked] if text else []
 
     def strong(self, text: str) -> str:
-        return f"**{text}**" if self.style.uri_of else text
+        return strong(text, self.style)
 
     def _role(self, atom: str, statement: Statement) -> str:
         noun, written = _noun(statement), self.style.code(_written(statement))
         if self.model.documents[statement.path].cells:
             if statement.kind == "rule":
-                return f"{self.strong('Symptom')} of {self.style.code(print_name(statement.atoms[0].name))}"
+                fault = self.style.code(print_name(statement.atoms[0].name))
+                return f"{self.strong('Symptom')} of {fault}{_weight(statement)}"
             noun = "fault"
         if statement.formula == atom and statement.label is None:
             return self.strong("Fact" if noun == "rule" else noun.capitalize()) + _weight(statement)
-        if noun == "rule":
-            return f"{self.strong('Derived')} by {written}"
+        if statement.keyword == "rule":
+            return f"{self.strong('Derived')} by {written}{_weight(statement)}"
         if atom_of(statement.formula) == atom:
             return f"{self.strong(noun.capitalize())} {written}{_weight(statement)}"
         return f"In the {self.strong(noun)} {written}{_weight(statement)}"
@@ -304,76 +296,14 @@ def _noun(statement: Statement) -> str:
             if statement.is_default_mode
             else "mode"
         )
+    if statement.kind == "rule" and statement.probability is not None:
+        return "uncertain rule"
     return "observation" if statement.keyword == "observed" else statement.kind
 
 
 def _written(statement: Statement) -> str:
-    formula = print_formula(statement.formula)
-    return formula if statement.label is None else f"{print_name(statement.label)}: {formula}"
+    return statement.written if statement.label is None else f"{statement.reference}: {statement.written}"
 
 
 def _weight(statement: Statement) -> str:
     return f", {statement.weight}" if statement.weight else ""
-
-
-def _verdict_on(card: Card, model: Model, analysis: Analysis | None, style: Style) -> list[str]:
-    """The atom's value and the hypotheses' standing, or why neither is known."""
-    if not model.valid:
-        return [_WITHOUT_EXPLANATION["invalid"]]
-    if analysis is None:
-        return ["No verdict yet: the model is being solved."]
-    said, solved = list(_remarks(card, analysis, _Writer(model, style))), analysis.model
-    subject = [f"the case {quoted(solved.case.name)}"] if solved.case else []
-    subject += [] if solved.root.path == model.root.path else [file_name(solved.root.path)]
-    return [f"For {style.words(' of '.join(subject))}:", *said] if said and subject else said
-
-
-def _remarks(card: Card, analysis: Analysis, writer: _Writer) -> Iterator[str]:
-    style, standings = writer.style, solving.standings.known(analysis)
-    values = solving.atom_values.known(analysis, analysis.explanation)
-    if analysis.status != "optimal" or analysis.explanation is None:
-        yield _WITHOUT_EXPLANATION.get(analysis.status) or _UNDECIDED[analysis.stopped]
-        return
-    solved, chosen, scale = analysis.model, analysis.explanation.hypotheses, analysis.scale
-    value = None if card.atom is None else (values or {}).get(card.atom)
-    word = writer.strong("open" if value is None else str(value).lower())
-    if not solved.manifestations:
-        yield from () if value is None else [f"The rules alone make it {word}."]
-        return
-    if analysis not in _weights:
-        _weights[analysis] = scale.of(chosen)
-    shown = f"explanation on show ({_weights[analysis]})"
-    if card.covers:
-        leading = map(solved.hypotheses.__getitem__, scale.leading(chosen))
-        names = [each.reference for each in leading if card.covers(solved, each)]
-        yield f"The {shown} assumes {style.names(names) or 'no fault here'}."
-    elif card.atom is not None and values is None:
-        yield f"Its value under the {shown} is not known."
-    elif card.atom is not None:
-        yield f"The {shown} {'leaves' if value is None else 'makes'} it {word}."
-    for hypothesis in card.hypotheses:
-        if (
-            position := _position_in(solved, writer.model.documents[hypothesis.path], hypothesis)
-        ) is not None:
-            choice = writer.strong("chosen" if position in chosen else "not chosen")
-            rest = f". It is {_STANDINGS[standings[position]].format(scale.best)}" if standings else ""
-            yield f"The hypothesis {style.code(hypothesis.reference)} is {choice}{rest}."
-
-
-def _is_same_file(path: str, other: str) -> bool:
-    return path == other or Disk().identity(path) == Disk().identity(other)
-
-
-def _position_in(solved: Model, source: Document, hypothesis: Statement) -> int | None:
-    """The hypothesis's position in the solved model, which may have reached its file by another path."""
-    for file in solved.documents.values():
-        if file is source or (file.text == source.text and _is_same_file(file.path, source.path)):
-            position = solved.source_map.position_of(replace(hypothesis, path=file.path))
-            size = len(solved.hypotheses)
-            if (
-                position is not None
-                and position < size
-                and solved.hypotheses[position].formula == hypothesis.formula
-            ):
-                return position
-    return None

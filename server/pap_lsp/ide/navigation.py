@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 
 from pap_lsp.formats.statements import Statement
-from pap_lsp.ide.cursor import Cursor, Place, is_in_workbook
+from pap_lsp.ide.cursor import Cursor, Place, can_open
 from pap_lsp.ide.roles import usage_of
 from pap_lsp.ide.workspace import Project
 from pap_lsp.model.flow import atom_of
@@ -12,6 +12,7 @@ from pap_lsp.model.mentions import Mention, lines_mentioning, mentions_in, menti
 from pap_lsp.model.model import Model
 from pap_lsp.model.names import Block, sees
 from pap_lsp.model.uses import broken_lines
+from pap_lsp.source.archives import is_compressed
 from pap_lsp.source.spans import FILE_START, Span
 
 # Several screens to each side of the cursor.
@@ -20,17 +21,20 @@ _MOST_HIGHLIGHTS = 1000
 
 
 def definitions(cursor: Cursor) -> list[Place]:
-    """What is defined in a workbook leads to the line that includes it."""
+    """What is defined in a workbook or a compressed file leads to the line that includes it."""
     model = cursor.model
     for include in cursor.file.includes:
         if include.span.touches(cursor.line, cursor.column) and include in model.targets:
-            return [Place(model.documents[model.targets[include]], FILE_START)]
+            path = model.targets[include]
+            return [] if is_compressed(path) else [Place(model.documents[path], FILE_START)]
     if (mention := cursor.mention()) is None:
         return []
     viewer = cursor.scopes.block_of(mention.symbol, cursor.block)
-    if mention.symbol.space != "atom":
-        return _declarations(mentions_in(cursor.scopes, mention.symbol), viewer)
-    return list(dict.fromkeys(_openable(model, place) for place in _of_atom(cursor, mention, viewer)))
+    if mention.symbol.space == "atom":
+        places = _of_atom(cursor, mention, viewer)
+    else:
+        places = _declarations(mentions_in(cursor.scopes, mention.symbol), viewer)
+    return list(dict.fromkeys(_openable(model, place) for place in places))
 
 
 def _of_atom(cursor: Cursor, mention: Mention, viewer: Block) -> list[Place]:
@@ -68,10 +72,10 @@ def _declarations(mentions: Iterable[Mention], viewer: Block) -> list[Place]:
 
 
 def _openable(model: Model, place: Place) -> Place:
-    if is_in_workbook(*place):
+    if not can_open(*place):
         for include, path in model.targets.items():
             if path == place.file.path:
-                return Place(model.documents[include.path], include.target_span)
+                return _openable(model, Place(model.documents[include.path], include.target_span))
     return place
 
 
@@ -87,11 +91,11 @@ def highlights(cursor: Cursor) -> list[Mention]:
 
 
 def references(cursor: Cursor, workspace: Project, with_declarations: bool) -> Iterator[Mention]:
-    """In the files that this one includes, and in those that include it, but for workbooks."""
+    """In the files that this one includes, and in those that include it, if an editor can open them."""
     if mention := workspace.mention_at(cursor):
         for file in workspace.scope(cursor.file, mention.symbol):
             for each in workspace.mentions([file], mention.symbol):
-                if is_in_workbook(file, each.span):
+                if not can_open(file, each.span):
                     break
                 if with_declarations or not each.declares:
                     yield each
@@ -100,6 +104,6 @@ def references(cursor: Cursor, workspace: Project, with_declarations: bool) -> I
 def links(model: Model) -> Iterator[tuple[Span, str]]:
     """The text inside each include's quotes, and the path that it leads to."""
     for include in model.root.includes:
-        if target := model.targets.get(include):
+        if (target := model.targets.get(include)) and not is_compressed(target):
             span = include.target_span
             yield span._replace(column=span.column + 1, end_column=span.end_column - 1), target

@@ -12,7 +12,7 @@ from pap_lsp.ide.verdict import file_name
 from pap_lsp.ide.workspace import Project
 from pap_lsp.model.mentions import Mention, mentions_of
 from pap_lsp.model.names import Space, Symbol
-from pap_lsp.source.archives import ARCHIVE_SUFFIXES
+from pap_lsp.source.archives import is_compressed
 from pap_lsp.source.spans import Edit, apply_edits
 
 # In a body, a parameter and a local atom are written alike.
@@ -74,7 +74,7 @@ def _check_editable(mention: Mention) -> None:
         cause = f"it comes from {shown}, {file.location(mention.span).words}. Change it there"
     elif not file.traits.is_native:
         cause = f"it is used in {shown}, and only .pap files can be edited this way"
-    elif file.path.lower().endswith(ARCHIVE_SUFFIXES):
+    elif is_compressed(file.path):
         cause = f"it is used in {shown}, which is compressed"
     elif mention.is_ambiguous:
         cause = (
@@ -95,7 +95,7 @@ def _check_free(workspace: Project, files: Sequence[Document], new: Symbol) -> N
 def _check_hypotheses_stay_apart(
     workspace: Project, files: Sequence[Document], old: Symbol, name: str
 ) -> None:
-    """Atoms and labels live apart, but `expect explanation` names a hypothesis by either."""
+    """Atoms and labels live apart, but an `expect` or a `repair` names a hypothesis by either."""
     ours = [each for each in workspace.mentions(files, old) if _names_hypothesis(each)]
     rival = Symbol("atom" if old.space == "label" else "label", name, old.owner)
     for mention in workspace.mentions(files, rival) if ours else ():
@@ -109,7 +109,7 @@ def _names_hypothesis(mention: Mention) -> bool:
     if mention.symbol.space not in ("atom", "label") or not (mention.listed or mention.declares):
         return False
     if mention.listed or mention.symbol.space == "label":
-        return mention.keyword in ("expect", "hypothesis")
+        return mention.listed or mention.keyword == "hypothesis"
     statement = mention.file.statement_at(mention.span.line, mention.span.column)
     return statement is None or (statement.label is None and statement.formula == mention.whole.name)
 

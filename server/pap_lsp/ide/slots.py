@@ -15,16 +15,19 @@ from pap_lsp.formats.notation import (
 )
 from pap_lsp.formats.pap.tokens import Token, unquote
 from pap_lsp.formats.registry import FORMATS, format_of
-from pap_lsp.formats.statements import Component
-from pap_lsp.formats.weights import MEASURES
+from pap_lsp.formats.statements import SETTING_FORMS, Component
+from pap_lsp.formats.weights import WEIGHT_WORDS, WEIGHTS_OF
 from pap_lsp.model.mentions import split_at_commas
 from pap_lsp.model.names import Block
 from pap_lsp.model.uses import code_tokens, tokens_of
 from pap_lsp.source.spans import Span
 
-Wanted: TypeAlias = Literal["atom", "argument", "hypothesis", "component", "weight", "path", "setting"] | None
+Wanted: TypeAlias = (
+    Literal["atom", "argument", "hypothesis", "subject", "component", "weight", "path", "setting"] | None
+)
 _Expected: TypeAlias = tuple[Sequence[str], Wanted]
 
+_NUMBER_SO_FAR = re.compile(r"[0-9][0-9.eE]*")
 _FORMULA_WORDS = (*COUNTING_WORDS, *CONSTANT_WORDS)
 _EXPECT_WORDS = ("cost", "probability", "explanation", "unique", "no explanation")
 _OUTSIDE_BLOCKS = (*STATEMENT_KEYWORDS, *CONTEXTUAL_KEYWORDS)
@@ -60,14 +63,23 @@ def slot_at(file: Document, line: int, column: int) -> Slot | None:
         return None
     start, end = _word_around(begun, tokens, column)
     written = file.lines[line][start:column]
+    if _NUMBER_SO_FAR.fullmatch(written):
+        return None
     is_quoted = written.startswith('"')
     if is_quoted and begun[-1].kind != "error" and begun[-1].span.end_column == column:
         # A list that opened on the closing quote would swallow the next Enter.
         return None
     typed = unquote(written + '"') if is_quoted else written
 
-    before = statement_before(file, line, start)
-    keywords, wanted = _expected(before) if before else (_statement_keywords(file.block_at(line), line), None)
+    before, block = statement_before(file, line, start), file.block_at(line)
+    keywords, wanted = _expected(before) if before else (_statement_keywords(block, line), None)
+    if wanted == "hypothesis" and isinstance(block, Component):
+        # A body's hypotheses belong to no model until they are copied.
+        wanted = "atom"
+    if set(keywords) <= set(WEIGHT_WORDS):
+        # After a formula, the writer may as well be starting `or`, or be done with the statement.
+        is_begun = bool(typed) or (bool(before) and before[0].is_symbol("hypothesis", "modes"))
+        keywords = [word for word in keywords if is_begun and word.startswith(typed.lower())]
     typed = typed if wanted == "path" else normalize(typed)
     return Slot(Span(line, start, line, end), written, typed, () if is_quoted else keywords, wanted, before)
 
@@ -138,29 +150,43 @@ def _expected(before: Sequence[Token]) -> _Expected:
     if first.is_symbol("expect"):
         if last is first:
             return _EXPECT_WORDS, None
-        if not before[1].is_symbol("explanation"):
-            return ("explanation",) if len(before) == 2 and last.is_symbol("no") else (), None
-        if len(before) == 2 or (depth <= 0 and last.is_symbol(",")):
-            return (), "hypothesis"
+        if len(before) == 2 and last.is_symbol("no", "probability"):
+            return ("explanation",) if last.is_symbol("no") else ("of",), None
+        if last.is_symbol("of"):
+            return (), "subject"
+        if not (before[1].is_symbol("explanation") or any(token.is_symbol("of") for token in before)):
+            return (), None
+    if (
+        first.is_symbol("expect", "repair")
+        and depth <= 0
+        and last.is_symbol("explanation", "repair", ":", ",")
+    ):
+        return (), "hypothesis"
     if last.is_symbol("(") and len(before) > 1 and before[-2].kind == "counting":
         return (), None
     if first.is_symbol("modes") and (last is first or last.is_symbol(",")):
         return (), "atom"
     if last.kind == "operator" or last.is_symbol("(", ",", ":", *_OUTSIDE_BLOCKS):
         return _FORMULA_WORDS, "atom"
-    if not first.is_symbol("hypothesis", "modes") or depth or last.kind == "counting":
+    words = WEIGHTS_OF.get(first.value, ()) if first.kind == "keyword" else ()
+    if not words or depth or last.kind == "counting":
         return (), None
-    if any(token.is_symbol(*MEASURES) for token in split_at_commas(before)[-1]):
-        return (), "weight" if last.is_symbol(*MEASURES) else None
-    return MEASURES, None
+    if any(token.is_symbol(*WEIGHT_WORDS) for token in split_at_commas(before)[-1]):
+        return (), "weight" if last.is_symbol(*WEIGHT_WORDS) else None
+    return words, None
 
 
 def _in_include(before: Sequence[Token]) -> _Expected:
     last = before[-1]
     if len(before) == 1:
         return (), "path"
-    if last.kind == "keyword" or last.is_symbol(","):
-        return (), None if last.is_symbol("time") else "setting"
+    form = next(
+        (SETTING_FORMS.get(token.value) for token in reversed(before) if token.kind == "keyword"), None
+    )
+    if (last.kind == "keyword" and form != "flag") or last.is_symbol(","):
+        return (), None if form in ("number", "whole") else "setting"
+    if form == "scale" and last.kind == "text":
+        return (), None
     format = format_of(before[1].value)
     heeded = FORMATS[format].settings if format else ()
     return [word for word in heeded if not any(token.is_symbol(word) for token in before)], None

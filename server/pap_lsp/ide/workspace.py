@@ -6,6 +6,7 @@ from collections.abc import Collection, Container, Iterable, Iterator, Mapping, 
 from contextlib import suppress
 from copy import copy
 from functools import cache, cached_property
+from glob import escape, iglob
 
 from pap_lsp.formats.document import Document
 from pap_lsp.formats.parsing import Source
@@ -110,10 +111,27 @@ class Project:
         found = {self._key(path): path for path in reversed(discover(self._folders, is_wanted).files)}
         return [path for key, path in reversed(found.items()) if key not in self._loaded]
 
+    def _neighbours(self) -> Iterator[str]:
+        """The `.pap` files near an open model's files that lie outside the workspace, as a sample's do.
+
+        They are in the same folder, or one above or below it. That folder may be a home, too large to walk.
+        """
+        roots = tuple(os.path.join(self._key(folder), "") for folder in self._folders)
+        outside = (
+            key for key, file in self._loaded.items() if file.traits.is_native and not key.startswith(roots)
+        )
+        paths = (self._loaded[key].path for key in list(outside))
+        for folder in dict.fromkeys(os.path.dirname(path) for path in paths if os.path.isabs(path)):
+            for pattern in ("*", os.path.join("*", "*"), os.path.join(os.pardir, "*")):
+                for found in iglob(os.path.join(escape(folder), pattern)):
+                    self.budget.check()
+                    if _is_native(found) and os.path.isfile(found):
+                        yield os.path.normpath(found)
+
     @cached_property
     def _includers(self) -> dict[str, list[str]]:
         loader = Loader(self._skipping(self._targets), includes_only=True)
-        for path in self._closed:
+        for path in (*self._closed, *self._neighbours()):
             if self._key(path) not in self._targets:
                 with suppress(OSError):
                     self._note_includes(loader.load(path, budget=self.budget))

@@ -1,6 +1,7 @@
 """Requests that never wait for the solver. Each converts its arguments, calls `ide/`, and converts back."""
 
 import asyncio
+import string
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
@@ -47,6 +48,7 @@ _COMPLETION_KINDS = {
     "component": types.CompletionItemKind.Class,
     "instance": types.CompletionItemKind.Module,
     "parameter": types.CompletionItemKind.Property,
+    "query": types.CompletionItemKind.Function,
     "text": types.CompletionItemKind.Value,
     "file": types.CompletionItemKind.File,
     "folder": types.CompletionItemKind.Folder,
@@ -91,7 +93,8 @@ _TOKEN_CODES = {kind: _LEGEND.index(name) for kind, name in _TOKEN_TYPES.items()
 
 def register(server: Server) -> None:
     legend = types.SemanticTokensLegend(_LEGEND, [])
-    completion = types.CompletionOptions(trigger_characters=['"', "/", "."])
+    # VS Code takes a number for no word, and would leave the list as it was before the number was typed.
+    completion = types.CompletionOptions(trigger_characters=['"', "/", ".", *string.digits])
     server.feature(types.TEXT_DOCUMENT_HOVER)(_hover)
     server.feature(types.TEXT_DOCUMENT_COMPLETION, completion)(_completion)
     signatures = types.SignatureHelpOptions(trigger_characters=["(", ","], retrigger_characters=[":"])
@@ -137,6 +140,7 @@ async def _completion(server: Server, params: types.CompletionParams) -> types.C
             label=each.label,
             kind=_COMPLETION_KINDS[each.kind],
             detail=each.detail or None,
+            documentation=each.whole or None,
             sort_text=f"{rank:04}",
             filter_text=each.filter_text,
             text_edit=_text_edit(server, cursor.file, each.edit),
@@ -165,7 +169,8 @@ async def _signature_help(server: Server, params: types.SignatureHelpParams) -> 
     ]
     # A place past the last parameter is the only way to mark none.
     active = len(columns) if active is None else active
-    return types.SignatureHelp([types.SignatureInformation(text, doc or None, parameters)], 0, active)
+    # Left unset, the signature's own field is sent as null, which clients read as marking none.
+    return types.SignatureHelp([types.SignatureInformation(text, doc or None, parameters, active)], 0, active)
 
 
 async def _definition(server: Server, params: types.DefinitionParams) -> list[types.Location] | None:

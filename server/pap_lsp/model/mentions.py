@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeAlias
 from pap_lsp.formats.document import Document
 from pap_lsp.formats.importing import ImportedDocument
 from pap_lsp.formats.pap.tokens import Token
-from pap_lsp.formats.statements import Occurrence, Statement
+from pap_lsp.formats.statements import Kind, Occurrence, Statement
 from pap_lsp.model.names import Block, Reading, Scopes, Symbol, owner_of
 from pap_lsp.model.uses import code_tokens, tokens_of
 from pap_lsp.source.spans import Span
@@ -22,7 +22,7 @@ class Mention(NamedTuple):
     """A symbol in a written name, which has one for each instance that it passes, and one for its end.
 
     `part` is the symbol's place in the `reading` of the `whole` name. Spans take in any quotes. `keyword` is
-    that of its statement, if it has one. A name that stands alone in `expect explanation` is `listed`.
+    that of its statement, if it has one. A name that stands alone in an `expect` or a `repair` is `listed`.
     """
 
     file: Document
@@ -117,9 +117,9 @@ def _in_pap(file: Document, lines: Iterable[int], scopes: Scopes, matters: _Siev
             statement = file.chunk_at(line)
             head = tokens_of(file.lines[statement.start])
             keyword = head[0].value if head and head[0].kind == "keyword" else ""
-            if keyword == "expect":
-                yield from _in_expectation(file, list(code_tokens(file, statement)), scopes)
-        if keyword in ("expect", "include"):
+            if keyword in ("expect", "repair"):
+                yield from _in_references(file, list(code_tokens(file, statement)), scopes)
+        if keyword in ("expect", "repair", "include"):
             continue
         tokens, block = tokens_of(file.lines[line]), file.block_at(line)
         for position, (kind, name, text, _, column) in enumerate(tokens):
@@ -143,15 +143,36 @@ def _in_pap(file: Document, lines: Iterable[int], scopes: Scopes, matters: _Siev
             )
 
 
-def _in_expectation(file: Document, tokens: list[Token], scopes: Scopes) -> Iterator[Mention]:
-    if len(tokens) > 2 and tokens[1].is_symbol("explanation"):
-        block = file.block_at(tokens[0].line)
-        for item in split_at_commas(tokens[2:]):
-            core = [token for token in item if not token.is_symbol("(", ")", "!")]
-            is_lone = len(core) == 1 and sum(token.is_symbol("!") for token in item) % 2 == 0
-            for token in (token for token in core if token.kind == "name"):
-                readings = (scopes.listed if is_lone else scopes.readings)(token.value, block)
-                yield from _parts(file, Occurrence(token.value, token.span), readings, "expect", is_lone)
+def _in_references(file: Document, tokens: list[Token], scopes: Scopes) -> Iterator[Mention]:
+    """The names of an `expect` or a `repair`, which refer to other statements."""
+    keyword, block = tokens[0].value, file.block_at(tokens[0].line)
+    kinds: tuple[Kind, ...] = ("hypothesis",)
+    if keyword == "repair":
+        start = 3 if tokens[1:] and tokens[1].kind == "label" else 1
+    elif tokens[2:] and tokens[2].is_symbol("of"):
+        start, kinds = 3, ("query", "hypothesis")
+    else:
+        start = 2 if tokens[1:] and tokens[1].is_symbol("explanation") else len(tokens)
+    numbers = [token.is_symbol("cost", ">=", "<=") or token.kind == "number" for token in tokens]
+    # A count has a number too, but inside its parentheses.
+    ends = (at for at in range(start, len(tokens)) if numbers[at] and not tokens[at - 1].is_symbol("("))
+    stop = next(ends, len(tokens))
+
+    def parts(token: Token, readings: Sequence[Reading], listed: bool = False) -> Iterator[Mention]:
+        return _parts(file, Occurrence(token.value, token.span), readings, keyword, listed)
+
+    for label in (token for token in tokens[:start] if token.kind == "label"):
+        yield from parts(label, scopes.readings(label.value, block, "label"))
+    for item in split_at_commas(tokens[start:stop]):
+        core = [token for token in item if not token.is_symbol("(", ")", "!")]
+        is_lone = len(core) == 1 and sum(token.is_symbol("!") for token in item) % 2 == 0
+        for token in (token for token in core if token.kind == "name"):
+            readings = (
+                scopes.listed(token.value, block, kinds) if is_lone else scopes.readings(token.value, block)
+            )
+            yield from parts(token, readings, is_lone)
+    for parameter in (token for token in tokens[stop:] if token.kind == "name"):
+        yield from parts(parameter, scopes.readings(parameter.value, block))
 
 
 def split_at_commas(tokens: Iterable[Token]) -> list[list[Token]]:

@@ -100,11 +100,9 @@ class Scopes:
             return [(Symbol("parameter", name, owner),)]
         return list(islice(self._read(Symbol(space, name, owner), block, 0), _MOST_READINGS))
 
-    def listed(self, name: str, block: Block) -> list[Reading]:
-        """What a lone name in `expect explanation` refers to: a hypothesis's label, or else an atom."""
-        labels = [
-            each for each in self.readings(name, block, "label") if self._labels_hypothesis(each, block)
-        ]
+    def listed(self, name: str, block: Block, kinds: Collection[Kind]) -> list[Reading]:
+        """What a lone name in an `expect` or `repair` refers to: a label of these kinds, or else an atom."""
+        labels = [each for each in self.readings(name, block, "label") if self._labels(each, block, kinds)]
         return labels or self.readings(name, block)
 
     def labelled(self, reading: Reading, block: Block) -> Iterator[Statement]:
@@ -133,13 +131,13 @@ class Scopes:
             elif component := self.components.get(symbol.owner):
                 yield name, component, [file for file in self._around if file.path == component.path]
 
-    def _labels_hypothesis(self, reading: Reading, block: Block) -> bool:
+    def _labels(self, reading: Reading, block: Block, kinds: Collection[Kind]) -> bool:
         if statement := next(self.labelled(reading, block), None):
-            return statement.kind == "hypothesis"
-        # A hypothesis that is being retyped keeps its label.
+            return statement.kind in kinds
+        # A statement that is being retyped keeps its label.
         return any(
-            [token[:2] for token in tokens_of(file.lines[line])[:2]]
-            == [("keyword", "hypothesis"), ("label", label)]
+            [token[:2] for token in tokens_of(file.lines[line])[:2]] == [("keyword", kind), ("label", label)]
+            for kind in kinds
             for label, viewer, files in self._spellings(reading, block)
             for file in files
             for line in broken_lines(file)

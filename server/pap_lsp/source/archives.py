@@ -24,6 +24,10 @@ def too_large(subject: str) -> SourceDiagnostic:
     )
 
 
+def is_compressed(path: str) -> bool:
+    return path.lower().endswith(ARCHIVE_SUFFIXES)
+
+
 def read_bytes(path: str, budget: Budget) -> bytes:
     """A file's content, cut off just past the limit."""
     with open(path, "rb") as stream:

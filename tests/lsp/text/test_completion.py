@@ -96,3 +96,7 @@ async def test_atoms_show_their_role_and_match_what_is_typed(stage):
     items = await offered(stage(MODEL + 'manifestation "oil low"\nrule "‸'))
     assert (items["rain"].detail, items["rain"].filter_text) == ("hypothesis", '"rain"')
     assert items['"oil low"'].detail == "manifestation"
+
+
+async def test_a_digit_asks_for_the_list_again(editor):
+    assert set("0123456789") <= set(editor.capabilities.completion_provider.trigger_characters)

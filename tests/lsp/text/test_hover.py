@@ -6,8 +6,31 @@ from lsprotocol import types
 from tests.lsp.models import HARD, TIED
 from tests.lsp.text.snippets import place, settled, shown
 
+PUMP = """\
+rule clogged | seal -> no_flow
+rule clogged -> rattle probability 60%
+hypothesis clogged probability 10%
+hypothesis seal probability 1%
+manifestation no_flow
+observed !rattle confidence 90%
+query pump: seal
+repair both: seal, clogged
+"""
+
 # What the hover must say, in this order, and the snippet.
 HOVERS = {
+    "a posterior": (
+        ["In the repair both", "Given the evidence, clogged has probability 84% (10% before)", "is chosen"],
+        PUMP.replace("hypothesis clogged", "hypothesis clo‸gged"),
+    ),
+    "a query": (["Query", "pump has probability 17%"], PUMP.replace("pump", "pu‸mp")),
+    "a prior": (["With nothing seen, q has probability 1%"], "hypothesis a probability 1%\nquery ‸q: a"),
+    "a repair": (["Repair, cost 1", "mend clogged (84%) and seal (17%)"], PUMP.replace("both", "b‸oth")),
+    "an uncertain rule": (
+        ["Uncertain rule, probability 0.6", "did not happen this time"],
+        PUMP.replace("60%", "6‸0%"),
+    ),
+    "a doubted report": (["Observation, confidence 0.9", "keeps this report"], PUMP.replace("90%", "9‸0%")),
     "a hypothesis": (
         ["Hypothesis, cost 2.5 · model.pap:3", "It rains.", "Often.", "makes it true", "rain is chosen"],
         """

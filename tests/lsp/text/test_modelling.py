@@ -104,6 +104,7 @@ async def test_signature_help(bare_stage):
     [signature] = found.signatures
     assert signature.label == "valve(inflow, commanded)"
     assert signature.parameters[found.active_parameter].label == "commanded"
+    assert signature.active_parameter == found.active_parameter
 
 
 async def test_symbols_nest_only_for_a_client_that_can(stage, bare_stage):

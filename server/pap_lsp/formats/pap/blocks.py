@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from pap_lsp.formats.item_table import Column, ItemTable
-from pap_lsp.formats.notation import excerpt, print_name, quote
+from pap_lsp.formats.notation import excerpt, normalize, print_name, quote
 from pap_lsp.formats.pap import near_misses
 from pap_lsp.formats.pap.formulas import parse_formula
 from pap_lsp.formats.pap.numbers import FORMS, must_end, read_argument
@@ -12,7 +12,7 @@ from pap_lsp.formats.pap.tokens import Token, doc_comment, is_blank_or_comment, 
 from pap_lsp.formats.statements import Argument, Case, Component, Expectation, Include, Instance, Occurrence
 from pap_lsp.formats.weights import Weight
 from pap_lsp.source.diagnostics import Rejected, SourceDiagnostic
-from pap_lsp.source.spans import Fix, Related, Span, replacement
+from pap_lsp.source.spans import Fix, Related, Span, replacement, text_at
 from pap_solver.budget import Budget
 from pap_solver.fault_model import Observation
 
@@ -49,6 +49,16 @@ def parse_opening(tokens: Sequence[Token]) -> Iterator[Opening | SourceDiagnosti
         yield rejection.diagnostic
     if last.text != "}":
         yield opening
+
+
+def unquoted_phrase(tokens: Sequence[Token], lines: Sequence[str]) -> Occurrence | None:
+    """What stands between `case` and its `{`, if that is not one name: a date, say, or several words."""
+    words = tokens[1:-1]
+    if tokens[-1].text != "{" or not words or (len(words) == 1 and words[0].kind == "name"):
+        return None
+    text = text_at(lines, span := span_of(words))
+    is_plain = text.isprintable() and not set(text) & set('"“”„«»‘’{}') and text[0] != "'" and text[-1] != ":"
+    return Occurrence(normalize(text), span) if is_plain else None
 
 
 def parse_instance(tokens: Sequence[Token], budget: Budget) -> Instance:
@@ -145,15 +155,7 @@ def _check_brace(tokens: Sequence[Token], position: int) -> None:
         raise Rejected(f"{message}.", before.span, fix)
     brace = tokens[position]
     if brace.text != "{":
-        words = tokens[1:-1]
-        is_phrase = (
-            tokens[0].value == "case"
-            and tokens[-1].text == "{"
-            and all(each.text.isalnum() for each in words)
-        )
-        phrase = quote(" ".join(each.text for each in words))
-        fix = replacement("Put the name in quotes", span_of(words), phrase) if is_phrase else None
-        raise Rejected(f"{message}, and a name with spaces needs double quotes.", brace.span, fix)
+        raise Rejected(f"{message}, and a name with spaces needs double quotes.", brace.span)
     if brace.line > before.line:
         fix = replacement("Move '{' up", before.span.end.to(brace.span), " {")
         raise Rejected(f"{message}.", brace.span, fix if position == len(tokens) - 1 else None)

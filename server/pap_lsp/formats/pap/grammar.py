@@ -5,12 +5,13 @@ from typing import Any, NamedTuple, TypeAlias
 
 from pap_lsp.formats.notation import excerpt, quote
 from pap_lsp.formats.pap import near_misses
-from pap_lsp.formats.pap.blocks import Closing, Opening, parse_instance, parse_opening
+from pap_lsp.formats.pap.blocks import Closing, Opening, parse_instance, parse_opening, unquoted_phrase
 from pap_lsp.formats.pap.formulas import parse_formula
 from pap_lsp.formats.pap.numbers import must_end, read_number, read_weight
 from pap_lsp.formats.pap.tokens import EXPECT_WORDS, Token, occurrences, span_of, unquote
 from pap_lsp.formats.statements import (
     SETTING_FORMS,
+    SETTING_NOUNS,
     Entry,
     Expectation,
     ExpectationKind,
@@ -63,6 +64,12 @@ def parse_statement(tokens: list[Token], lines: Sequence[str], budget: Budget) -
         return
     if tokens[0].text == "}" or (tokens[-1].text == "}" and all(token.text != "{" for token in tokens)):
         yield from _closing(tokens)
+        return
+    if tokens[0].is_symbol("case") and (phrase := unquoted_phrase(tokens, lines)):
+        message = f"As the name of a case, {excerpt(phrase.name)} needs double quotes."
+        fix = replacement("Put the name in quotes", phrase.span, quote(phrase.name))
+        yield SourceDiagnostic("syntax", message, phrase.span, fixes=(fix,))
+        yield Opening("case", span_of(tokens), tokens[-1].span, phrase)
         return
     is_sound = True
     for position, token in enumerate(tokens):
@@ -226,7 +233,7 @@ def _setting(tokens: Sequence[Token], start: int) -> tuple[object, int]:
     texts, chances, end = list[str](), list[Cost](), start
     while not texts or (form != "text" and end < len(tokens) and tokens[end].is_symbol(",")):
         if end + 1 == len(tokens) or tokens[end + 1].kind != "name":
-            noun = {"sheet": "sheet", "unit": "unit", "scale": "rank"}.get(word, "column")
+            noun = SETTING_NOUNS.get(word, "column")
             raise Rejected(
                 f"The name of a {noun}, in double quotes, must follow '{tokens[end].text}'.", tokens[end].span
             )
