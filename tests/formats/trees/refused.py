@@ -115,6 +115,7 @@ WRONG = {
     "no inputs": (with_gate("<or/>"), "tree", "no inputs", "<or/>"),
     "two inputs to not": (with_gate(formula("not", "a", "a")), "tree", "takes 1 input", "<not>"),
     "three out of two": (with_gate(formula("atleast", "a", "a", min=3)), "tree", "can never hold", "3"),
+    "a count of copies": (with_gate(formula("atleast", "a", min=1, total=5)), "unsupported", "'total'", "5"),
     "a dynamic gate": (with_gate(formula("pand", "a", "a")), "unsupported", "<pand>", "<pand>"),
     "a probability above 1": (with_probability("1.5"), "tree", "'a' is 1.5, but", "1.5"),
     "a negative probability": (with_probability("-0.1"), "tree", "from 0 to 1", "-0.1"),

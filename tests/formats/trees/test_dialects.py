@@ -23,6 +23,13 @@ def test_xfta():
     assert float(result.probability) == pytest.approx(1 - math.exp(-0.0876))
 
 
+def test_a_gate_that_is_written_as_a_basic_event_is_that_gate():
+    outer = gate("outer", tag("basic-event", name="top"))
+    result = check("tree.xml", text=tree(outer, TOP, event("a", 0.3), event("b", 0.1)))
+    (warning,) = result.warnings
+    assert (result.explanation, warning.line) == (("a",), 3) and "'top' is a gate" in warning.message
+
+
 def test_event_trees_are_left_out_with_one_warning():
     sequence = tag("initial-state", tag("collect-formula", tag("gate", name="top")))
     others = tag("define-initiating-event", name="Leak"), tag("define-event-tree", sequence, name="E")

@@ -39,6 +39,8 @@ class Forest:
         self.errors: list[SourceDiagnostic] = []
         self.is_whole = not any(file.content.errors for file in files)
         """If not, what seems to be missing may be in the part that could not be read."""
+        self.mislabelled: list[Element] = []
+        """References to basic events that turn out to name gates."""
         self._undefined: set[tuple[bool, str]] = set()
         for file in files:
             budget.check()
@@ -80,6 +82,8 @@ class Forest:
         elif (home := found.element.source) is not reference.source:
             self.neighbours[reference.source].add(home)
             self.neighbours[home].add(reference.source)
+        if found and found.kind == "gate" and reference.tag == "basic-event":
+            self.mislabelled.append(reference)
         return found
 
     def refuse_cycles(self, names: Names, inputs: Mapping[str, Sequence[str]]) -> None:

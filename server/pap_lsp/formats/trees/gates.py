@@ -109,6 +109,9 @@ def _chained(element: Element) -> Iterable[Element]:
 def _bounds(element: Element) -> tuple[int, int]:
     """The fewest and the most inputs that may hold."""
     count, least = len(element.children), whole_number(element, "min")
+    if "total" in element.attributes and whole_number(element, "total") != count:
+        message = "'total' is not in Open-PSA, and is not supported. List each of the inputs that it counts."
+        raise element.error(message, "total", "unsupported")
     has_most = element.tag == "cardinality" or "max" in element.attributes
     most = whole_number(element, "max") if has_most else count
     if least > min(count, most):

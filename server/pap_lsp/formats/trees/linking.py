@@ -120,8 +120,13 @@ class _Linker:
             if left_out := file.content.left_out:
                 message = "Event trees and initiating events are left out. Only fault trees are read."
                 self._doubt(left_out[0], message)
+        if references := self._forest.mislabelled:
+            message = (
+                f"{excerpt(str(references[0].name), 80)} is a gate, though written here as a basic event."
+            )
+            self._doubt(references[0], message + _and_more(len(references) - 1))
         for doubt, (first, *others) in self._doubted.items():
-            more = f" The same goes for {len(others):,} more." if others else ""
+            more = _and_more(len(others))
             self._doubt(first.element, f"The probability of {excerpt(first.atom, 80)} {doubt}.{more}")
         if not self._has_probabilities and (event := next(iter(self._forest.of_kind("basic event")), None)):
             message = (
@@ -271,6 +276,10 @@ class _Linker:
     @cached_property
     def _taken(self) -> set[str]:
         return set(self._forest.events.by_atom)
+
+
+def _and_more(count: int) -> str:
+    return f" The same goes for {count:,} more." if count else ""
 
 
 def _is_set(house_event: Definition) -> bool:

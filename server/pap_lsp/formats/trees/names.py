@@ -44,7 +44,10 @@ class Names:
         return doc_of(definition.element) or self._repeated_docs.get(definition.atom, "")
 
     def find(self, reference: Element, scope: Scope) -> Definition | None:
-        """Raises `Rejected` if the name is only that of something of another kind."""
+        """Raises `Rejected` if the name is only that of something of another kind.
+
+        Some tools write every input as a basic event, so a gate will do for one.
+        """
         name, wanted = required(reference, "name"), wanted_by(reference)
         found = self.by_atom.get(self._atom_at.get(scope.path + name, name))
         if found and found.kind in _ALLOWED[wanted]:
@@ -55,6 +58,8 @@ class Names:
                 if found.kind in _ALLOWED[wanted]:
                     return found
                 other = other or found
+        if other and (other.kind, wanted) == ("gate", "basic-event"):
+            return other
         if other:
             message = f"{excerpt(name, 80)} is a {other.kind}, but here it is used as a {in_words(wanted)}."
             raise reference.error(message, "name")
