@@ -5,8 +5,11 @@ Importing this package loads none of them.
 
 import time
 from collections.abc import Callable
+from dataclasses import replace
+from fractions import Fraction
 from importlib import import_module
 from importlib.util import find_spec
+from math import lcm
 from types import ModuleType
 
 from pap_solver.budget import Budget, Interrupted
@@ -49,8 +52,9 @@ def solve(algorithm: str, problem: Problem, budget: Budget | None = None) -> Sol
     start, earlier_calls = time.perf_counter(), progress.budget.sat_calls
     status: Status
     explanation = None
+    priced, step = _without_free_hypotheses(problem)
     try:
-        if (chosen := run(problem, progress)) is not None:
+        if (chosen := run(priced, progress)) is not None:
             explanation = Explanation(problem.cost_of(chosen), tuple(sorted(chosen)))
             status, lower_bound = "optimal", explanation.cost
         else:
@@ -61,7 +65,7 @@ def solve(algorithm: str, problem: Problem, budget: Budget | None = None) -> Sol
             )
             lower_bound = 0
     except Interrupted:
-        status, lower_bound = "timeout", progress.lower_bound
+        status, lower_bound = "timeout", progress.lower_bound - (progress.lower_bound % step if step else 0)
     stats = Stats(
         iterations=progress.iterations,
         sat_calls=progress.budget.sat_calls - earlier_calls,
@@ -70,6 +74,19 @@ def solve(algorithm: str, problem: Problem, budget: Budget | None = None) -> Sol
         inconsistent_candidates=progress.inconsistent_candidates,
     )
     return Solution(status, explanation, lower_bound, stats)
+
+
+def _without_free_hypotheses(problem: Problem) -> tuple[Problem, Cost]:
+    """With faults, free hypotheses may be spare only together, so dropping one at a time is not enough.
+
+    They get a cost too small to matter otherwise. The step, if not 0, divides the true cost of any set.
+    """
+    free = sum(not cost for _, cost in problem.hypotheses)
+    if not (free and problem.faults):
+        return problem, 0
+    step = Fraction(1, lcm(*(cost.denominator for _, cost in problem.hypotheses)))
+    hypotheses = tuple(each._replace(cost=each.cost or step / (free + 1)) for each in problem.hypotheses)
+    return replace(problem, hypotheses=hypotheses), step
 
 
 def qdimacs(problem: Problem, max_cost: Cost) -> str:

@@ -13,21 +13,26 @@ from pap_solver.sat import Sat
 def abhs(problem: Problem, progress: Progress, plus: bool = False) -> list[int] | None:
     budget = progress.budget
     pap = Clauses(problem, budget)
-    deny = pap.encoder.fresh()
+    deny, absent = pap.encoder.fresh(), pap.encoder.fresh()
     with Sat() as sat, closing(SetHitter(pap, budget, IntegerProgram(pap.weights, budget))) as hitter:
         sat.add_all(pap.theory + pap.hypotheses + [(-deny, *clause) for clause in pap.denial], budget)
+        sat.add_all([(-absent, *clause) for clause in pap.absences], budget)
         if sat.solve([*pap.weights, deny], budget):
             return None
         while (candidate := hitter.cheapest()) is not None:
             progress.iterations += 1
             progress.lower_bound = hitter.cost_of(candidate)
+            unpicked = sorted(pap.weights.keys() - candidate)
+            others_absent = [absent, *(-r for r in unpicked)] if pap.absences else []
             if sat.solve([*candidate, deny], budget):
                 hitter.add(pap.falsified(set(sat.model())))
-            elif sat.solve(candidate, budget):
+            elif sat.solve([*candidate, *others_absent], budget):
                 return pap.positions_of(candidate)
             else:
                 progress.inconsistent_candidates = (progress.inconsistent_candidates or 0) + 1
-                hitter.add([-r for r in candidate] if plus else sorted(pap.weights.keys() - candidate))
+                # A larger candidate is inconsistent too, unless it names a fault whose absence was to blame.
+                missing = [-literal for literal in sat.core() if -literal in pap.weights]
+                hitter.add([*(-r for r in candidate), *missing] if plus else unpicked)
             progress.sets += 1
     return None
 

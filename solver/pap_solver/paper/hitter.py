@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 
 class SetHitter:
-    """Picks hypotheses to satisfy clauses over their selectors, each all positive or all negative.
+    """Picks hypotheses to satisfy clauses over their selectors.
 
     It asks `program` until that cannot vouch for an optimum, and exact MaxSAT from then on.
     """
@@ -29,7 +29,7 @@ class SetHitter:
         self._exact.hard.add(clause)
         if self._program:
             self._program.add(clause)
-        if clause and clause[0] > 0:
+        if clause and min(clause) > 0:
             self._sets.append(frozenset(clause))
 
     def cost_of(self, picked: list[int]) -> Cost:

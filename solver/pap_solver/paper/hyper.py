@@ -25,7 +25,7 @@ def hyper_loop(
     budget = progress.budget
     prefer_unpicked = {-r: weight for r, weight in pap.weights.items()}
     with closing(Rc2(pap.encoder.top, prefer_unpicked, budget)) as hitter, Sat("glucose3") as checker:
-        hitter.hard.add_all(pap.theory + pap.manifestations + pap.hypotheses, budget)
+        hitter.hard.add_all(pap.theory + pap.manifestations + pap.hypotheses + pap.absences, budget)
         checker.add_all(pap.theory + pap.hypotheses + pap.denial, budget)
         for to_hit in first_sets:
             hitter.hard.add(to_hit)

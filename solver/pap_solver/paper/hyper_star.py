@@ -1,14 +1,11 @@
 """Hyper*: Hyper with the paper's four additional optimisations."""
 
-from collections.abc import Sequence
 from contextlib import closing
 from fractions import Fraction
 from math import ceil
 
 from pap_solver.budget import Budget
-from pap_solver.encoding import Encoder
-from pap_solver.formula import Formula, not_
-from pap_solver.paper.clauses import Clauses, encode
+from pap_solver.paper.clauses import Clauses, entailed
 from pap_solver.paper.hyper import hyper_loop
 from pap_solver.paper.maxsat import Rc2
 from pap_solver.paper.progress import Progress
@@ -27,32 +24,11 @@ def hyper_star(problem: Problem, progress: Progress) -> list[int] | None:
     kept = [i for i, hypothesis in enumerate(problem.hypotheses) if hypothesis.formula not in known]
     hypotheses = tuple(problem.hypotheses[i] for i in kept)
     manifestations = tuple(formula for formula in problem.manifestations if formula not in known)
-    pap = Clauses(Problem(problem.rules, hypotheses, manifestations), budget)
+    is_fault = set(problem.faults).__contains__
+    faults = tuple(new for new, old in enumerate(kept) if is_fault(old))
+    pap = Clauses(Problem(problem.rules, hypotheses, manifestations, faults=faults), budget)
     chosen = hyper_loop(pap, progress, cheapest_correction_sets(pap, budget), partly_reduced)
     return None if chosen is None else [kept[i] for i in chosen]
-
-
-def entailed(rules: Sequence[Formula], formulas: Sequence[Formula], budget: Budget) -> set[Formula]:
-    """Those of the formulas that follow from the rules."""
-    encoder = Encoder(budget)
-    with Sat("minisat-gh") as sat:
-        sat.add_all(encode(rules, encoder, budget), budget)
-        denials: dict[int, Formula] = {}
-        for formula in dict.fromkeys(formulas):
-            selector, clauses = encoder.guarded(not_(formula))
-            sat.add_all(clauses, budget)
-            denials[selector] = formula
-        # One model that denies many formulas saves a call for each of them.
-        sat.prefer(list(denials))
-        while denials:
-            sat.add(list(denials))
-            if not sat.solve((), budget):
-                break
-            model = set(sat.model())
-            for selector in model.intersection(denials):
-                del denials[selector]
-                sat.add([-selector])
-    return set(denials.values())
 
 
 def cheapest_correction_sets(pap: Clauses, budget: Budget) -> list[list[int]]:

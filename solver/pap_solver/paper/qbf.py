@@ -1,4 +1,7 @@
-"""The paper's QBF model: ∃R ∃X T(X) ∧ H'(R, X) ∧ ∀Y ¬(T(Y) ∧ H'(R, Y) ∧ ¬M(Y))."""
+"""The paper's QBF model: ∃R ∃X T(X) ∧ H'(R, X) ∧ ∀Y ¬(T(Y) ∧ H'(R, Y) ∧ ¬M(Y)).
+
+The absence of the faults that R does not pick is a further conjunct over X.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -38,7 +41,7 @@ def bounded_model(problem: Problem, max_cost: Cost) -> str:
 def model(pap: Clauses, on_selectors: Cnf, budget: Budget) -> Qbf:
     """The QBF that is true when some explanation's selectors satisfy these further clauses."""
     false = pap.encoder.fresh()
-    matrix = [(-false,), *on_selectors, *pap.theory, *pap.hypotheses]
+    matrix = [(-false,), *on_selectors, *pap.theory, *pap.hypotheses, *pap.absences]
     # A selector that no clause mentions must still be in the prefix, so that it can be assumed.
     matrix += [(-r, -false) for r in pap.weights]
 
