@@ -25,7 +25,7 @@ from pap_solver.fault_model import (
     Rule,
     UncertainRule,
 )
-from pap_solver.formula import Formula, and_, exactly, implies, not_, or_
+from pap_solver.formula import Compound, Formula, and_, exactly, implies, not_, or_
 from pap_solver.probability import cost_of_probability, within_digit_limit
 from pap_solver.problem import Hypothesis, Problem, impossible
 
@@ -66,6 +66,14 @@ class Lowering:
 def is_hidden(atom: str) -> bool:
     """Whether lowering made this atom up. It should never be shown."""
     return atom.startswith(_HIDDEN)
+
+
+def as_reported(manifestation: Formula) -> Formula:
+    """What a lowered manifestation says, without its doubt."""
+    match manifestation:
+        case Compound("and", (str(report), Compound("or", (formula, _)))) if is_hidden(report):
+            return formula
+    return manifestation
 
 
 def lower(model: FaultModel) -> Lowering:

@@ -61,8 +61,13 @@ def assert_right(result, problem, text):
     else:
         assert code == "no-solution"
         assert_minimal(blamed, lambda some: not with_manifestations(problem, some).explanations())
-        if clashing := text.positions("hypothesis", related):
-            assert_minimal(clashing, lambda some: not table.assuming(some))
+        # Each cause that is ruled out has a minimal conflict of its own.
+        cited = text.positions("hypothesis", related)
+        subsets = (set(some) for size in range(len(cited) + 1) for some in combinations(cited, size))
+        conflicts = [some for some in subsets if not table.assuming(some)]
+        minimal = [some for some in conflicts if not any(other < some for other in conflicts)]
+        assert set().union(*minimal) == set(cited)
+        assert len(minimal) <= 1 or result.errors[0].message.count("would follow") > 1
     return code
 
 

@@ -157,7 +157,7 @@ def test_an_observation_gives_hints_where_a_rule_gives_warnings():
 
 
 def test_a_warning_on_shared_statements_is_not_repeated_in_each_case():
-    result = pap_lsp.check(text="hypothesis a\nrule !a\nrule b\nrule b\ncase x {\nobserved c\nrule b\n}")
+    result = pap_lsp.check(text="hypothesis a\nrule !a\nrule b\nrule b\ncase x {\nobserved a | b\nrule b\n}")
     assert [(each.code, each.line) for each in result.diagnostics] == [
         ("impossible-hypothesis", 1),
         ("duplicate-statement", 4),
@@ -204,7 +204,7 @@ def test_answers_speak_of_probabilities_and_never_of_logarithms():
     result = pap_lsp.check(text=PUDDLE, why_not="pipe", explain="puddle", next_checks=True)
     texts = [as_text(each) for each in (result.why_not, result.derivation, result.next_checks)]
     texts.append(draw(analyse(PUDDLE), Budget()).dot.replace("fontcolor", ""))
-    assert "pipe (probability 0.002, 10 times less likely than the likeliest)" in texts[0]
+    assert "pipe (prior probability 0.002, 10 times less likely than the likeliest)" in texts[0]
     for text in texts:
         assert "probability 0.0" in text and not any(
             word in text for word in ("cost", "cheap", "3.91", "6.21")

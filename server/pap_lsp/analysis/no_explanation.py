@@ -9,7 +9,7 @@ from pap_lsp.analysis.outcome import Analysis
 from pap_lsp.analysis.queries import Inquiry
 from pap_lsp.analysis.questions import partial_answer
 from pap_lsp.analysis.stages import blame
-from pap_lsp.analysis.style import link
+from pap_lsp.analysis.style import Style, link
 from pap_lsp.analysis.wording import members, shortened, weight
 from pap_lsp.formats.notation import listed
 from pap_lsp.source.diagnostics import SourceDiagnostic
@@ -63,10 +63,10 @@ def _paragraphs(
     if blamed[0].related:
         yield from ("## What stands in the way", bullets(blamed[0].related, escape))
     yield "## The best partial answer"
-    yield from _partial_answer(partial_answer.known(analysis))
+    yield from _partial_answer(partial_answer.known(analysis), Style(uri_of))
 
 
-def _partial_answer(partial: PartialAnswer | None) -> Iterator[str]:
+def _partial_answer(partial: PartialAnswer | None, style: Style) -> Iterator[str]:
     def names(some: Sequence[str]) -> str:
         return listed(some, lambda name: code(shortened(name)), _MOST_ITEMS)
 
@@ -78,10 +78,12 @@ def _partial_answer(partial: PartialAnswer | None) -> Iterator[str]:
         chosen = members(
             partial.hypotheses, partial.default_modes, lambda name: code(shortened(name)), _MOST_ITEMS
         )
+        caveats = style.caveats(partial)
         total = len(partial.explained) + len(partial.unexplained)
         yield f"At most {len(partial.explained):,} of the {total:,} manifestations can be explained together."
         yield (
             f"- Explained: {names(partial.explained)}\n"
-            f"- By: {chosen or 'the rules alone'}, at {weight(partial.cost, partial.probability)}\n"
+            f"- By: {chosen or 'the rules alone'}, at {weight(partial.cost, partial.probability)}"
+            f"{'.' * bool(caveats)}{caveats}\n"
             f"- Left over: {names(partial.unexplained)}"
         )

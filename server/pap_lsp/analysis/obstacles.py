@@ -4,28 +4,32 @@ from collections.abc import Sequence
 from itertools import chain
 
 from pap_lsp.analysis.fixes import adding_hypothesis
+from pap_lsp.analysis.lints.evidence import meant_instead, restated
 from pap_lsp.analysis.placing import diagnostic_on
-from pap_lsp.analysis.wording import names, nearest, noun_of, place, places, the_rules
-from pap_lsp.formats.notation import MOST_LISTED, listed, print_name, quoted
+from pap_lsp.analysis.wording import names, noun_of, place, places, the_rules
+from pap_lsp.formats.notation import MOST_LISTED, listed, quoted
 from pap_lsp.formats.statements import Statement
+from pap_lsp.model.flow import atom_of
 from pap_lsp.model.model import Model
 from pap_lsp.model.uses import uses
 from pap_lsp.source.diagnostics import SourceDiagnostic
-from pap_lsp.source.spans import Fix, Related, replacement
+from pap_lsp.source.spans import Fix, Related
 from pap_solver.blame.causes import Cause, Excluded, Refuted, Unexplained, Unreached
 from pap_solver.blame.situations import Value
-from pap_solver.blame.theory import Clash
+from pap_solver.blame.theory import Conflict
 from pap_solver.formula import Formula, atoms_of, not_
 
 # Of diagnostics, and of their related places all told.
 _MOST_PLACES = 10_000
 _MOST_SITUATION_PLACES = 20
 _MOST_LOOSE_ENDS = 2
+# The related places have the others.
+_MOST_CAUSES = 4
 _UNFINISHED = "Time ran out while narrowing this down, so some of them may be innocent."
 
 
 def errors(model: Model, cause: Cause) -> list[SourceDiagnostic]:
-    """A cause without any manifestation lies in the rules alone."""
+    """A cause without any manifestation lies in the rules and observations alone."""
     return _on_manifestations(model, cause) if cause.manifestations else _on_rules(model, cause)
 
 
@@ -34,6 +38,8 @@ def _on_rules(model: Model, conflict: Cause) -> list[SourceDiagnostic]:
     if not isinstance(conflict, Refuted):
         message = "The rules contradict each other. Time ran out before it was known which ones."
         return [diagnostic_on(rules[0], "inconsistent-theory", message)]
+    if conflict.absent:
+        return _on_impossible_observations(model, conflict)
     members = conflict.rules
     if not conflict.minimal:
         message = f"The rules contradict each other, somewhere among {len(members):,} of them. {_UNFINISHED}"
@@ -67,6 +73,24 @@ def _on_rules(model: Model, conflict: Cause) -> list[SourceDiagnostic]:
     return diagnostics
 
 
+def _on_impossible_observations(model: Model, conflict: Refuted) -> list[SourceDiagnostic]:
+    """It stands on the last observation that has a part in it, since that is likely to be the newest."""
+    cited = [model.rules[at] for at in conflict.rules]
+    blamed = next((each for each in reversed(cited) if each.keyword == "observed"), cited[-1])
+    message = f"No combination of faults fits {the_rules(model.rules, conflict.rules)}."
+    related = _conflicting(model, Conflict((), conflict.rules, conflict.minimal, conflict.absent))
+    return [diagnostic_on(blamed, "no-solution", message + _certainties(model, conflict.absent), related)]
+
+
+def _certainties(model: Model, absent: Sequence[int]) -> str:
+    """Sentences, each after a space, on the probabilities of 0 and 1 that leave no way out."""
+    faults = model.problem.visible(absent)
+    needed = "one of " * (len(faults) > 1) + names(model.hypotheses, faults)
+    sentence = f" It would take {needed}, whose probability is 0."
+    certain = " A probability or confidence of 100% allows no exception." * (len(faults) < len(absent))
+    return sentence * bool(faults) + certain
+
+
 def _on_manifestations(model: Model, cause: Cause) -> list[SourceDiagnostic]:
     blamed, code = cause.manifestations, "no-solution"
     related: Sequence[Related] = ()
@@ -74,14 +98,21 @@ def _on_manifestations(model: Model, cause: Cause) -> list[SourceDiagnostic]:
     match cause:
         case Refuted():
             code = "refuted-manifestation"
-            message, related = _refuted(model, cause), places(model.rules, cause.rules[:_MOST_PLACES])
+            message = _refuted(model, cause) + _certainties(model, cause.absent)
+            related = places(model.rules, cause.rules[:_MOST_PLACES])
         case Unreached():
             message, related = _unreached(model, cause)
             fixes = _new_hypotheses(model, blamed[0], cause.situation)
-            if meant := _meant_instead(model, model.manifestations[blamed[0]]):
-                message, fixes = f"{message} {meant[0]}", (meant[1], *fixes)
+            manifestation = model.manifestations[blamed[0]]
+            question, respellings = _meant_instead(model, manifestation)
+            message, fixes = message + question, (*respellings[:1], *fixes)
+            if cause.is_normal or _denies_an_effect(model, manifestation.formula):
+                message += " No fault gives it, so it needs no explaining: record it with 'observed'."
+                fixes = (*restated(model, manifestation, "observed"), *fixes)
         case Excluded():
-            message, related = _excluded(model, cause), _clashing(model, cause.clash)
+            conflicts = [cause.conflict, *(each.conflict for each in cause.others)]
+            message = _excluded(model, cause)
+            related = list(dict.fromkeys(place for each in conflicts for place in _conflicting(model, each)))
             fixes = _new_hypotheses(model, blamed[0], ()) if len(blamed) == 1 else ()
         case Unexplained():
             message = f"Nothing explains {_together(model, blamed)}. Time ran out before it was known why."
@@ -114,7 +145,7 @@ def _unreached(model: Model, cause: Unreached) -> tuple[str, list[Related]]:
     # That the manifestation's own atom has the wrong value goes without saying.
     values = [value for value in cause.situation if _opposite(value) != manifestation.formula]
     loose_ends = [value for value in cause.situation if value.loose_end]
-    if cause.clash:
+    if cause.conflict:
         message = f"No hypotheses that can hold together lead to {subject}."
     else:
         message = f"No hypothesis leads to {subject}."
@@ -127,25 +158,26 @@ def _unreached(model: Model, cause: Unreached) -> tuple[str, list[Related]]:
         for value in values[:_MOST_SITUATION_PLACES]
         if value.rule is not None
     ]
-    if cause.clash:
-        message += f" Assuming more does not help: {_clash(model, cause.clash)}"
-        related += _clashing(model, cause.clash)
+    if cause.conflict:
+        message += f" Assuming more does not help: {_conflict(model, cause.conflict)}"
+        related += _conflicting(model, cause.conflict)
     return message, related
 
 
-def _meant_instead(model: Model, manifestation: Statement) -> tuple[str, Fix] | None:
-    """A question that names the nearest atom to one that nothing else mentions, and the fix."""
-    if not model.documents[manifestation.path].traits.is_native:
-        return None
-    for name, span in manifestation.atoms[:_MOST_LOOSE_ENDS]:
-        if any(use.kind != "manifestation" for use in uses(model, name)):
-            continue
-        formulas = chain(model.problem.rules, model.formulas("hypothesis"))
-        if near := nearest(name, set(chain.from_iterable(map(atoms_of, formulas)))):
-            shown = [quoted(print_name(each)) for each in near]
-            fix = replacement(f"Change to {shown[0]}", span, print_name(near[0]))
-            return f"Did you mean {' or '.join(shown)}?", fix
-    return None
+def _meant_instead(model: Model, manifestation: Statement) -> tuple[str, tuple[Fix, ...]]:
+    """A question that names the nearest atoms to one that nothing else mentions, and the fixes."""
+    for name, _ in manifestation.atoms[:_MOST_LOOSE_ENDS]:
+        if all(use.kind == "manifestation" for use in uses(model, name)):
+            formulas = chain(model.formulas("rule"), model.formulas("hypothesis"))
+            known = set(chain.from_iterable(map(atoms_of, formulas)))
+            if (found := meant_instead(model, manifestation, name, known))[0]:
+                return found
+    return "", ()
+
+
+def _denies_an_effect(model: Model, formula: Formula) -> bool:
+    """Rules that say what gives a symptom never give its absence."""
+    return not isinstance(formula, str) and atom_of(formula) in model.fault_model.caused
 
 
 def _state(value: Value) -> str:
@@ -173,39 +205,54 @@ def _new_hypotheses(model: Model, position: int, values: Sequence[Value]) -> tup
 
 
 def _excluded(model: Model, cause: Excluded) -> str:
-    def source(rank: int) -> str:
-        manifestation = quoted(model.manifestations[cause.manifestations[rank]].name)
-        verb = " would follow" if rank == 0 else ""
-        return f"{manifestation}{verb} from {names(model.hypotheses, cause.needs[rank], 4)}"
+    def subject(rank: int) -> str:
+        return quoted(model.manifestations[cause.manifestations[rank]].name)
 
-    count, clash = len(cause.manifestations), _clash(model, cause.clash)
+    count, conflict = len(cause.manifestations), _conflict(model, cause.conflict)
     if count == 1:
-        return f"{source(0)}, but {clash} Nothing else explains it."
-    sources = "; ".join(map(source, range(min(count, 3)))) + "; and so on" * (count > 3)
+        sentences = [f"{subject(0)} would follow from {_need(model, cause.needs[0])}, but {conflict}"]
+        for need, other in cause.others[: _MOST_CAUSES - 1]:
+            sentences.append(f"It would follow from {_need(model, need)}, but {_conflict(model, other)}")
+        has_more = cause.has_more or len(cause.others) >= _MOST_CAUSES
+        ending = "Any other cause is ruled out too." if has_more else "Nothing else explains it."
+        return " ".join([*sentences, ending])
+    sources = "; ".join(
+        f"{subject(rank)}{' would follow' * (not rank)} from {_need(model, cause.needs[rank])}"
+        for rank in range(min(count, 3))
+    )
     return (
         f"{names(model.manifestations, cause.manifestations)} cannot be explained together, "
         f"though {'each can alone' if count == 2 else 'any fewer can'}. "
-        f"{sources}. But {clash} No other choice of hypotheses works either."
+        f"{sources}{'; and so on' * (count > 3)}. But {conflict} No other choice of hypotheses works either."
     )
 
 
-def _clash(model: Model, clash: Clash) -> str:
-    hypotheses = names(model.hypotheses, clash.formulas)
-    rules = the_rules(model.rules, clash.rules)
-    if len(clash.formulas) == 1 and model.hypotheses[clash.formulas[0]].probability == 0:
+def _need(model: Model, hypotheses: Sequence[int]) -> str:
+    assumed = names(model.hypotheses, model.problem.visible(hypotheses), 4)
+    if relied_on := model.lowering.caveats(hypotheses).relies_on:
+        return f"{assumed}, relying on " * bool(assumed) + the_rules(model.rules, relied_on)
+    return assumed or "the rules alone"
+
+
+def _conflict(model: Model, conflict: Conflict) -> str:
+    """An uncertain rule that is relied on is among the conflict's rules, so its hypothesis goes unsaid."""
+    assumed = model.problem.visible(conflict.formulas)
+    hypotheses, rules = names(model.hypotheses, assumed), the_rules(model.rules, conflict.rules)
+    if not assumed:
+        sentence = f"{rules} cannot hold together." if rules else "that has probability 0."
+    elif len(assumed) == 1 and model.hypotheses[assumed[0]].probability == 0:
         sentence = f"{hypotheses} has probability 0."
-    elif len(clash.formulas) > 1 and [model.rules[at].keyword for at in clash.rules] == ["modes"]:
+    elif len(assumed) > 1 and [model.rules[at].keyword for at in conflict.rules] == ["modes"]:
         sentence = f"{hypotheses} are modes of which only one can hold."
-    elif len(clash.formulas) == 1:
-        sentence = (
-            f"{hypotheses} is ruled out by {rules}." if clash.rules else f"{hypotheses} can never be true."
-        )
+    elif len(assumed) == 1:
+        sentence = f"{hypotheses} is ruled out by {rules}." if rules else f"{hypotheses} can never be true."
     else:
-        verb = "exclude each other" if len(clash.formulas) == 2 else "cannot all hold"
-        sentence = f"{hypotheses} {verb}" + (f", because of {rules}." if clash.rules else ".")
-    return sentence if clash.minimal else f"{sentence} {_UNFINISHED}"
+        verb = "exclude each other" if len(assumed) == 2 else "cannot all hold"
+        sentence = f"{hypotheses} {verb}" + (f", because of {rules}." if rules else ".")
+    sentence += _certainties(model, conflict.absent)
+    return sentence if conflict.minimal else f"{sentence} {_UNFINISHED}"
 
 
-def _clashing(model: Model, clash: Clash) -> tuple[Related, ...]:
-    most = _MOST_PLACES // 2
-    return places(model.hypotheses, clash.formulas[:most]) + places(model.rules, clash.rules[:most])
+def _conflicting(model: Model, conflict: Conflict) -> tuple[Related, ...]:
+    most, hypotheses = _MOST_PLACES // 2, model.problem.visible([*conflict.formulas, *conflict.absent])
+    return places(model.hypotheses, hypotheses[:most]) + places(model.rules, conflict.rules[:most])

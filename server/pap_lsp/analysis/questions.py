@@ -4,9 +4,8 @@ Version 1's pickles look for these answers' classes in this module.
 """
 
 from pap_lsp.analysis.diagnosis.answers import HypothesisStanding, PartialAnswer
-from pap_lsp.analysis.diagnosis.asking import names_of
+from pap_lsp.analysis.diagnosis.asking import described, names_of
 from pap_lsp.analysis.queries import Inquiry, placed
-from pap_lsp.analysis.scale import Scale
 from pap_lsp.analysis.solving import standings
 from pap_solver import Interrupted
 
@@ -22,12 +21,8 @@ def partial_answer(ask: Inquiry) -> PartialAnswer:
     if solution.status != "optimal" or solution.explanation is None:
         raise Interrupted
     unexplained = sorted(set(range(len(model.manifestations))).difference(explained))
-    named = Scale(model).named(solution.explanation.hypotheses)
     return PartialAnswer(
         names_of(model.manifestations, sorted(explained)),
         names_of(model.manifestations, unexplained),
-        named.cost,
-        named.hypotheses,
-        named.probability,
-        named.default_modes,
+        **described(model, solution.explanation.hypotheses),
     )

@@ -23,7 +23,10 @@ def explains(ask: Inquiry, hypotheses: tuple[int, ...]) -> bool:
 def cause(ask: Inquiry, manifestations: tuple[int, ...]) -> Cause:
     """Why these manifestations have no explanation. With none, why the rules contradict each other."""
     ask.forget_other_cases()
-    return find_cause(ask.model.problem, manifestations, ask.theory, ask.solver, ask.budget)
+    model = ask.model
+    return find_cause(
+        model.problem, manifestations, ask.theory, ask.solver, ask.budget, model.fault_model.faults
+    )
 
 
 @query

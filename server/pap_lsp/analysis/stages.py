@@ -62,8 +62,12 @@ def blame(ask: Inquiry) -> list[SourceDiagnostic]:
 def lint(ask: Inquiry) -> Iterator[SourceDiagnostic]:
     """The warnings that need no SAT call. Only `.pap` files get them, as programs write the others."""
     if ask.model.root.traits.is_native:
+        # An error on a manifestation has said already that nothing has its name.
+        blamed = {(each.path, each.span.line) for each in verdict.known(ask) or () if each.code != "timeout"}
         with suppress(Interrupted):
-            yield from ask.analyser.tool(Linter).warnings(ask.model, ask.budget)
+            for warning in ask.analyser.tool(Linter).warnings(ask.model, ask.budget):
+                if warning.code != "unknown-evidence" or (warning.path, warning.span.line) not in blamed:
+                    yield warning
 
 
 @diagnostics
@@ -87,6 +91,7 @@ def review(ask: Inquiry) -> Iterator[SourceDiagnostic]:
 WARNINGS = (lint, review)
 LATE_CODES: dict[str, Stage] = {
     **dict.fromkeys(("possible-typo", "duplicate-statement", "unused-hypothesis"), lint),
+    **dict.fromkeys(("unknown-evidence", "idle-observation"), lint),
     **dict.fromkeys(("impossible-hypothesis", "redundant-hypothesis", "ruled-out", "confirmed"), review),
 }
 """The stage that finds each kind of diagnostic that may follow a verdict."""

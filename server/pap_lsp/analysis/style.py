@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from urllib.parse import quote
 
-from pap_lsp.analysis.diagnosis.answers import Candidate, Citation, Share
+from pap_lsp.analysis.diagnosis.answers import Candidate, Citation, PartialAnswer, Share
 from pap_lsp.analysis.wording import members, weight
 from pap_lsp.formats.notation import listed, quoted
 from pap_lsp.source import escaping
@@ -44,7 +44,8 @@ class Style:
 
     def citation(self, cited: Citation) -> str:
         text = cited.formula if cited.name == cited.formula else f"{cited.name}: {cited.formula}"
-        return f"{self.code(text)} ({self.place(cited.path, cited.line, cited.sheet)})"
+        chance = "" if cited.probability is None else f"{weight(0, cited.probability)}, "
+        return f"{self.code(text)} ({chance}{self.place(cited.path, cited.line, cited.sheet)})"
 
     def bullets(self, items: Sequence[str], indent: str = "") -> str:
         if self.uri_of and len(items) > MOST_MARKDOWN_ITEMS:
@@ -54,9 +55,19 @@ class Style:
     def names(self, names: Sequence[str]) -> str:
         return listed(names, self.code, _LONGEST_LIST)
 
-    def explanation(self, found: Share | Candidate, remark: str = "") -> str:
+    def explanation(self, found: Share | Candidate | PartialAnswer, remark: str = "") -> str:
         chosen = members(found.hypotheses, found.default_modes, self.code, _LONGEST_LIST)
-        return f"{chosen or 'the rules alone'} ({weight(found.cost, found.probability)}{remark})"
+        figure = "prior " * (found.probability is not None) + weight(found.cost, found.probability)
+        return f"{chosen or ('no fault' if found.dismisses else 'the rules alone')} ({figure}{remark})"
+
+    def caveats(self, found: Share | Candidate | PartialAnswer) -> str:
+        """Sentences, each after a space, on the uncertain rules and doubted reports that it judges."""
+        sentences = {
+            "That relies on {}.": found.relies_on,
+            "{} did not happen this time.": found.did_not_happen,
+            "It dismisses the report {}.": found.dismisses,
+        }
+        return "".join(f" {text.format(self.names(names))}" for text, names in sentences.items() if names)
 
 
 def shortened(text: str, length: int) -> str:

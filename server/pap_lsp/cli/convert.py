@@ -5,9 +5,9 @@ from functools import partial
 
 from pap_lsp.analysis.analyser import Analyser
 from pap_lsp.analysis.api import picked_cases
+from pap_lsp.analysis.diagnosis.asking import weighed
 from pap_lsp.analysis.diagnosis.graph import draw
 from pap_lsp.analysis.options import UnknownName
-from pap_lsp.analysis.outcome import Analysis
 from pap_lsp.analysis.queries import Inquiry
 from pap_lsp.analysis.stages import verdict
 from pap_lsp.cli.background import Background, keep_until_exit
@@ -82,7 +82,7 @@ def _written(model: Model, flags: Flags, budget: Budget) -> str:
 def _drawn(model: Model, budget: Budget) -> str:
     with Analyser() as analyser:
         verdict(ask := Inquiry(analyser, model, budget))
-    analysis = Analysis.of(ask)
+        analysis = weighed(ask)
     if analysis.status == "timeout":
         raise Interrupted
     return draw(analysis, budget).dot

@@ -33,6 +33,8 @@ CODES: dict[str, tuple[Severity, str]] = {
     "unused-hypothesis": ("warning", "Nothing connects this hypothesis to a manifestation."),
     "duplicate-statement": ("warning", "This statement repeats another."),
     "possible-typo": ("warning", "This name is used once and resembles another."),
+    "unknown-evidence": ("warning", "No rule or hypothesis has this name."),
+    "idle-observation": ("warning", "This observation of a symptom changes nothing."),
     "explanation": ("hint", "The chosen hypotheses that give this manifestation."),
     "ruled-out": ("hint", "An observation excludes this hypothesis."),
     "confirmed": ("hint", "An observation entails this hypothesis."),

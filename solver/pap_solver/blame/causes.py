@@ -1,19 +1,25 @@
 """Why a consistent theory has no explanation for its manifestations."""
 
-from collections.abc import Container, Sequence
+from collections.abc import Collection, Container, Iterator, Mapping, Sequence
+from contextlib import suppress
+from itertools import islice
 from typing import NamedTuple, TypeAlias
 
 from pap_solver.blame.patches import ClauseIndex, Patches
 from pap_solver.blame.situations import Value, situation
-from pap_solver.blame.theory import Clash, Theory
+from pap_solver.blame.theory import Conflict, Theory
 from pap_solver.budget import Budget, Interrupted
 from pap_solver.clauses.database import Relaxed
-from pap_solver.formula import not_
-from pap_solver.problem import Hypothesis, Problem
+from pap_solver.formula import TRUE, Formula, not_
+from pap_solver.problem import Hypothesis, Problem, stated
 from pap_solver.solver import Solver
 
 # Each becomes a free hypothesis, and shrinking the answer takes a SAT call for each.
 _MOST_OPTIONAL_RULES = 200
+# A message has room for about this many, and each takes a search.
+_MOST_OTHER_CAUSES = 7
+# Each round sets aside one conflict among the absences of faults.
+_MOST_ROUNDS = 20
 
 
 class Refuted(NamedTuple):
@@ -22,28 +28,43 @@ class Refuted(NamedTuple):
     manifestations: tuple[int, ...]
     rules: tuple[int, ...]
     minimal: bool
+    absent: tuple[int, ...] = ()
+    """They do so only unless one of these impossible faults occurs."""
 
 
 class Unreached(NamedTuple):
     """No hypotheses lead to the manifestation.
 
-    If some hypotheses would rule out every such situation, `clash` says why they cannot be assumed.
+    If some hypotheses would rule out every such situation, `conflict` says why they cannot be assumed.
     """
 
     manifestations: tuple[int]
     situation: tuple[Value, ...]
-    clash: Clash | None = None
+    conflict: Conflict | None = None
+    is_normal: bool = False
+    """Whether the absence of faults would give it, so that it is to be observed and not explained."""
+
+
+class RuledOut(NamedTuple):
+    """Hypotheses that would give a manifestation, and why they cannot be assumed."""
+
+    need: tuple[int, ...]
+    conflict: Conflict
 
 
 class Excluded(NamedTuple):
-    """Each manifestation would follow from its `needs`, but `clash` holds hypotheses that those cannot spare.
+    """Each manifestation would follow from its `needs`, but `conflict` has hypotheses that those need.
 
     Of several manifestations, any fewer can be explained. A lone one would follow if some rules were gone.
     """
 
     manifestations: tuple[int, ...]
     needs: tuple[tuple[int, ...], ...]
-    clash: Clash
+    conflict: Conflict
+    others: tuple[RuledOut, ...] = ()
+    """A lone manifestation's other causes. None has a hypothesis that an earlier conflict holds."""
+    has_more: bool = False
+    """Whether it may have still others."""
 
 
 class Unexplained(NamedTuple):
@@ -56,17 +77,32 @@ Cause: TypeAlias = Refuted | Unreached | Excluded | Unexplained
 
 
 def find_cause(
-    problem: Problem, manifestations: Sequence[int], theory: Theory, solver: Solver, budget: Budget
+    problem: Problem,
+    manifestations: Sequence[int],
+    theory: Theory,
+    solver: Solver,
+    budget: Budget,
+    faults: Sequence[int] = (),
 ) -> Cause:
-    """A minimal part of these manifestations, which must have no explanation, and what stands in its way."""
+    """A minimal part of these manifestations, which must have no explanation, and what stands in its way.
+
+    `faults` are the hypotheses that are faults, even if the problem does not ask for them to be named.
+    """
     suspects = list(manifestations)
     try:
         theory.update(problem.rules, budget)
-        if conflict := theory.conflict([problem.manifestations[at] for at in suspects], budget):
-            return Refuted(tuple(suspects[at] for at in conflict.formulas), conflict.rules, conflict.minimal)
+        goals = [problem.manifestations[at] for at in suspects]
+        absences = theory.certain_absences(problem, budget)
+        conflict = theory.conflict([], budget, absences) if absences else None
+        if conflict := conflict or theory.conflict(goals, budget, absences):
+            refuted = tuple(suspects[at] for at in conflict.formulas)
+            return Refuted(refuted, conflict.rules, conflict.minimal, conflict.absent)
         suspects[:] = solver.unexplainable_part(problem, suspects, budget)
-        inquiry = _Inquiry(problem, suspects, theory, solver, budget)
-        return inquiry.unreached() or inquiry.excluded()
+        inquiry = _Inquiry(problem, suspects, absences, theory, solver, budget)
+        cause = inquiry.unreached() or inquiry.excluded()
+        if isinstance(cause, Unreached) and faults:
+            return cause._replace(is_normal=inquiry.follows_from_absence(cause.manifestations[0], faults))
+        return cause
     except Interrupted:
         return Unexplained(tuple(suspects))
 
@@ -75,14 +111,26 @@ class _Inquiry:
     """Narrows `suspects` in place, so that they are proved to have no explanation whenever time runs out."""
 
     def __init__(
-        self, problem: Problem, suspects: list[int], theory: Theory, solver: Solver, budget: Budget
+        self,
+        problem: Problem,
+        suspects: list[int],
+        absences: Mapping[int, Formula],
+        theory: Theory,
+        solver: Solver,
+        budget: Budget,
     ) -> None:
         self.problem = problem
         self.suspects = suspects
         self.theory = theory
         self.solver = solver
         self.budget = budget
-        self.hypotheses = theory.relax_all((formula for formula, _ in problem.hypotheses), budget)
+        self.absences = absences
+        self.absent = theory.relax_all(absences.values(), budget)
+        self.formulas = [formula for formula, _ in problem.hypotheses]
+        # That an uncertain rule failed entails nothing. It would only show as a conflict with its holding.
+        for hidden in set(problem.faults).difference(problem.visible(problem.faults)):
+            self.formulas[hidden] = TRUE
+        self.hypotheses = theory.relax_all(self.formulas, budget)
         denials = theory.relax_all((not_(problem.manifestations[at]) for at in suspects), budget)
         self.denials = dict(zip(suspects, denials, strict=True))
         self.index = ClauseIndex(theory, self.hypotheses)
@@ -102,13 +150,26 @@ class _Inquiry:
             self.needs[suspect] = need
         return None
 
+    def follows_from_absence(self, suspect: int, faults: Sequence[int]) -> bool:
+        """Whether the absence of some faults, which the rules allow, entails the manifestation."""
+        theory, hypotheses = self.theory, self.problem.hypotheses
+        absent = theory.relax_all((not_(stated(hypotheses[at].formula)) for at in faults), self.budget)
+        for _ in range(_MOST_ROUNDS):
+            if theory.allows([self.denials[suspect], *absent], self.budget):
+                break
+            core = set(theory.sat.core())
+            if theory.allows([each for each in absent if each.literal in core], self.budget):
+                return True
+            core = set(theory.sat.core())
+            absent = [each for each in absent if each.literal not in core]
+        return False
+
     def _generous_choice(self, some: Sequence[int]) -> list[int]:
         """As many hypotheses as hold together with these manifestations: mostly enough to explain them."""
         theory = self.theory
         theory.favour(self.hypotheses)
-        theory.allows(
-            theory.relax_all((self.problem.manifestations[at] for at in some), self.budget), self.budget
-        )
+        goals = theory.relax_all((self.problem.manifestations[at] for at in some), self.budget)
+        theory.allows([*goals, *self.absent], self.budget)
         true = set(theory.sat.model())
         return [at for at, relaxed in enumerate(self.hypotheses) if relaxed.literal in true]
 
@@ -132,14 +193,14 @@ class _Inquiry:
                     self.suspects[:] = [suspect]
                     return self._alone(suspect)
                 self.needs[suspect] = need
-        clashing = set(self._clash(self._needs_of(self.suspects)).formulas)
-        likely = [suspect for suspect in self.suspects if not clashing.isdisjoint(self.needs[suspect])]
+        conflicting = set(self._conflict(self._needs_of(self.suspects)).formulas)
+        likely = [suspect for suspect in self.suspects if not conflicting.isdisjoint(self.needs[suspect])]
         if likely != self.suspects and not self._can_be_explained(likely):
             self.suspects[:] = likely
         self._shrink()
         self.needs = {suspect: self._trimmed_need(suspect) for suspect in self.suspects}
-        clash = self._clash(self._needs_of(self.suspects))
-        return Excluded(tuple(self.suspects), tuple(map(tuple, self.needs.values())), clash)
+        conflict = self._conflict(self._needs_of(self.suspects))
+        return Excluded(tuple(self.suspects), tuple(map(tuple, self.needs.values())), conflict)
 
     def _shrink(self) -> None:
         """Delete suspects from the end, in runs that double while they turn out to be innocent."""
@@ -165,32 +226,52 @@ class _Inquiry:
         return need
 
     def _alone(self, suspect: int) -> Excluded | Unreached:
-        denial, clash = self.denials[suspect], self._clash(self.needs[suspect])
+        denial, conflict = self.denials[suspect], self._conflict(self.needs[suspect])
         with Patches(self.index, denial, self.budget) as patches:
             patches.obstacles()
-            need = self._explanation_despite(set(clash.rules), suspect, patches)
-            if need is None:
-                while len(patches.rules) <= _MOST_OPTIONAL_RULES and patches.grow():
-                    pass
-                if len(patches.rules) <= _MOST_OPTIONAL_RULES:
-                    need = self._explanation_despite(range(len(self.problem.rules)), suspect, patches)
-            if need is not None:
-                return Excluded((suspect,), (need,), self._clash(need))
+            if first := self._ruled_out(suspect, conflict, patches, ()):
+                others: list[RuledOut | None] = []
+                with suppress(Interrupted):
+                    others += islice(self._other_causes(suspect, first, patches), _MOST_OTHER_CAUSES + 1)
+                found = tuple(filter(None, others[:_MOST_OTHER_CAUSES]))
+                return Excluded((suspect,), (first.need,), first.conflict, found, others[-1:] != [None])
             broken: set[int] = set()
             while obstacles := patches.obstacles(broken):
                 broken.add(obstacles[-1])
-            return Unreached((suspect,), situation(self.index, denial, patches.last(), self.budget), clash)
+            return Unreached((suspect,), situation(self.index, denial, patches.last(), self.budget), conflict)
+
+    def _other_causes(self, suspect: int, first: RuledOut, patches: Patches) -> Iterator[RuledOut | None]:
+        """Each does without the hypotheses that are ruled out so far. None marks the end."""
+        blamed = set(first.conflict.formulas)
+        while blamed and (obstacles := patches.obstacles(blamed)):
+            if not (found := self._ruled_out(suspect, self._conflict(obstacles), patches, blamed)):
+                break
+            yield found
+            blamed.update(found.conflict.formulas)
+        yield None
+
+    def _ruled_out(
+        self, suspect: int, conflict: Conflict, patches: Patches, blamed: Collection[int]
+    ) -> RuledOut | None:
+        """What would explain the manifestation without the conflict's rules, or else without any others."""
+        need = self._explanation_despite(set(conflict.rules), suspect, patches, blamed)
+        if need is None:
+            while len(patches.rules) <= _MOST_OPTIONAL_RULES and patches.grow():
+                pass
+            if len(patches.rules) <= _MOST_OPTIONAL_RULES:
+                need = self._explanation_despite(range(len(self.problem.rules)), suspect, patches, blamed)
+        return None if need is None else RuledOut(need, self._conflict(need))
 
     def _explanation_despite(
-        self, optional: Container[int], suspect: int, region: Patches
+        self, optional: Container[int], suspect: int, region: Patches, blamed: Collection[int]
     ) -> tuple[int, ...] | None:
         """Hypotheses in the region that would explain the manifestation if some optional rules were gone.
 
-        A contradiction entails anything, so this tells what it needs from what merely clashes nearby.
+        A contradiction entails anything, so this tells what it needs from what merely conflicts nearby.
         """
-        problem, near = self.problem, sorted(region.hypotheses)
+        problem, near = self.problem, sorted(region.hypotheses.keys() - blamed)
         rules = self.theory.positions(region.rules).values()
-        choices = [problem.hypotheses[at].formula for at in near]
+        choices = [self.formulas[at] for at in near]
         choices += [problem.rules[at] for at in rules if at in optional][:_MOST_OPTIONAL_RULES]
         relaxed = Problem(
             tuple(problem.rules[at] for at in rules if at not in optional),
@@ -208,7 +289,7 @@ class _Inquiry:
         return sorted({hypothesis for suspect in some for hypothesis in self.needs[suspect]})
 
     def _can_hold(self, hypotheses: Sequence[int]) -> bool:
-        return self.theory.allows([self.hypotheses[at] for at in hypotheses], self.budget)
+        return self.theory.allows([*(self.hypotheses[at] for at in hypotheses), *self.absent], self.budget)
 
     def _can_be_explained(self, some: Sequence[int]) -> bool:
         return self._can_hold(self._needs_of(some)) or self._explanation_of(some) is not None
@@ -223,7 +304,7 @@ class _Inquiry:
             parts.update(part)
         return sorted(parts)
 
-    def _clash(self, hypotheses: Sequence[int]) -> Clash:
-        found = self.theory.conflict([self.problem.hypotheses[at].formula for at in hypotheses], self.budget)
+    def _conflict(self, hypotheses: Sequence[int]) -> Conflict:
+        found = self.theory.conflict([self.formulas[at] for at in hypotheses], self.budget, self.absences)
         assert found is not None, "hypotheses that give the manifestations and agree would explain them"
         return found._replace(formulas=tuple(hypotheses[at] for at in found.formulas))

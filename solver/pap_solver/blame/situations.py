@@ -7,6 +7,7 @@ from pap_solver.blame.patches import ClauseIndex, Owner
 from pap_solver.blame.theory import Rule, Theory
 from pap_solver.budget import Budget
 from pap_solver.clauses.database import Relaxed
+from pap_solver.lowering import is_hidden
 
 
 class Value(NamedTuple):
@@ -47,7 +48,7 @@ def situation(index: ClauseIndex, denial: Relaxed, true: set[int], budget: Budge
     return tuple(
         Value(name, literal > 0, rules[owner] if isinstance(owner, Rule) else None, literal in loose_ends)
         for literal, owner in reasons.items()
-        if (name := names.get(abs(literal))) is not None
+        if (name := names.get(abs(literal))) is not None and not is_hidden(name)
     )
 
 

@@ -1,7 +1,7 @@
 """A theory in a SAT solver that follows its edits, and can say which rules a conflict rests on."""
 
 from collections import defaultdict, deque
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import compress, count
 from typing import NamedTuple, Self
@@ -13,7 +13,8 @@ from pap_solver.clauses.database import Relaxed
 from pap_solver.clauses.groups import ClauseGroups
 from pap_solver.clauses.retractable import RetractableSat
 from pap_solver.encoding import Cnf, Encoder
-from pap_solver.formula import Formula
+from pap_solver.formula import Formula, not_
+from pap_solver.problem import Problem, stated
 
 # Every SAT call assumes each block, and every rule of a block that a conflict uses is a suspect.
 _CLAUSES_PER_BLOCK = 48
@@ -23,12 +24,14 @@ _MOST_STALE_CLAUSES = 2000
 _RULES_BETWEEN_CHECKS = 1000
 
 
-class Clash(NamedTuple):
+class Conflict(NamedTuple):
     """Positions of formulas and of rules that cannot all hold. `minimal` is false if time ran out."""
 
     formulas: tuple[int, ...]
     rules: tuple[int, ...]
     minimal: bool
+    absent: tuple[int, ...] = ()
+    """The positions of impossible faults, one of which would have to occur."""
 
 
 @dataclass(eq=False, slots=True)
@@ -155,11 +158,38 @@ class Theory:
         wanted = set(rules)
         return {self._rules[at]: at for at in compress(count(), map(wanted.__contains__, self._rules))}
 
-    def conflict(self, formulas: Sequence[Formula], budget: Budget) -> Clash | None:
-        """The fewest of these formulas that the theory contradicts, and then of the rules that do.
+    def certain_absences(self, problem: Problem, budget: Budget) -> dict[int, Formula]:
+        """The absence of each fault that no explanation can name, unless the rules confirm that fault.
 
-        Both sets are minimal, not smallest. Raises `Interrupted` only before any conflict is proved.
+        Any other fault can be named, so only these absences can stand in the way of every explanation.
         """
+        formulas = [hypothesis.formula for hypothesis in problem.hypotheses] if problem.faults else []
+        possible = set(formulas)
+        absences: dict[int, Formula] = {
+            at: not_(fault) for at in problem.faults if (fault := stated(formulas[at])) not in possible
+        }
+        statements = self.relax_all(absences.values(), budget)
+        if not absences or self.allows(statements, budget):
+            return absences
+        return dict(compress(absences.items(), (self.allows([each], budget) for each in statements)))
+
+    def conflict(
+        self, formulas: Sequence[Formula], budget: Budget, absences: Mapping[int, Formula] | None = None
+    ) -> Conflict | None:
+        """The fewest of these formulas and absences that the theory contradicts, and then of its rules.
+
+        Each set is minimal, not smallest. Raises `Interrupted` only before any conflict is proved.
+        """
+        if not absences:
+            return self._conflict(formulas, budget)
+        faults, first = list(absences), len(absences)
+        found = self._conflict([*absences.values(), *formulas], budget)
+        return found and found._replace(
+            formulas=tuple(at - first for at in found.formulas if at >= first),
+            absent=tuple(faults[at] for at in found.formulas if at < first),
+        )
+
+    def _conflict(self, formulas: Sequence[Formula], budget: Budget) -> Conflict | None:
         first_positions: dict[int, int] = {}
         statements = self.relax_all(formulas, budget)
         for position, relaxed in enumerate(statements):
@@ -178,9 +208,9 @@ class Theory:
             given = [formulas[member] for member in members]
             found = find_mus([self._formulas[at] for at in suspects], given, budget)
         except Interrupted:
-            return Clash(tuple(members), tuple(self._rules_behind(blocks)), minimal=False)
+            return Conflict(tuple(members), tuple(self._rules_behind(blocks)), minimal=False)
         assert found is not None
-        return Clash(tuple(members), tuple(suspects[member] for member in found.members), found.minimal)
+        return Conflict(tuple(members), tuple(suspects[member] for member in found.members), found.minimal)
 
     def _rules_behind(self, blocks: set[int]) -> list[int]:
         rules = [

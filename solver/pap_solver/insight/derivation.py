@@ -7,9 +7,11 @@ from itertools import islice
 
 from pap_solver.blame.mus import find_mus
 from pap_solver.budget import Budget, Interrupted
-from pap_solver.formula import Formula, and_, atoms_of, is_literal, not_
+from pap_solver.fault_model import FaultModel, Observation, UncertainRule
+from pap_solver.formula import TRUE, Formula, and_, atoms_of, is_literal, not_
 from pap_solver.insight.propagation import Propagation, Reason
 from pap_solver.insight.values import forced_values
+from pap_solver.lowering import Lowering, as_reported
 from pap_solver.problem import Problem
 
 # Statements. The usual argument by cases is a disjunction and a rule for each of its two or three cases.
@@ -66,6 +68,24 @@ def derive(
         positions[formula] = len(steps)
         steps.append(step)
     return steps
+
+
+def as_assumed(model: FaultModel, lowering: Lowering, chosen: Sequence[int]) -> Problem:
+    """The problem as this explanation has it, with no hidden atom, and with every position kept.
+
+    The uncertain rules that it relies on are plain. Other uncertain rules and doubted observations, which
+    entail nothing, are true, and so are the manifestations that it dismisses.
+    """
+    problem = lowering.problem
+    if not problem.hidden:
+        return problem
+    caveats, rules = lowering.caveats(chosen), list(problem.rules)
+    relied_on, dismissed = set(caveats.relies_on), set(caveats.dismissed_manifestations)
+    for at, rule in enumerate(model.rules):
+        if isinstance(rule, UncertainRule) or (isinstance(rule, Observation) and rule.confidence is not None):
+            rules[at] = rule.formula if at in relied_on else TRUE
+    goals = (TRUE if at in dismissed else as_reported(each) for at, each in enumerate(problem.manifestations))
+    return Problem(tuple(rules), problem.hypotheses[: -problem.hidden], tuple(goals))
 
 
 def mus_members(

@@ -1,19 +1,50 @@
 """The cheapest explanation that cannot do without a given hypothesis."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 
 from pap_solver.budget import Budget, Interrupted
 from pap_solver.encoding import Cnf, Encoder
-from pap_solver.formula import Compound, Formula, and_, not_
-from pap_solver.problem import Explanation, Hypothesis, Problem, Solution
+from pap_solver.formula import Compound, Formula, and_, implies, not_, or_
+from pap_solver.problem import Explanation, Hypothesis, Problem, Solution, impossible, stated
 from pap_solver.solver import Solver
 
+# Listing more explanations than this takes longer than a remark beside an answer is worth.
+_MOST_RANKED = 256
 
-def cheapest_needing(problem: Problem, hypothesis: int, budget: Budget) -> Explanation | None:
-    """The cheapest irredundant explanation that holds the hypothesis, or None if there is none.
 
-    It is needed if the rest has a model in which a manifestation is false. That is a demand for consistency,
+def cheapest_needing(
+    solver: Solver, problem: Problem, hypothesis: int, budget: Budget
+) -> tuple[Explanation | None, bool]:
+    """The cheapest irredundant explanation that holds the hypothesis, if any, and whether that is proved.
+
+    A fault may also be needed because an observation does not fit its absence. Only a ranking finds those.
+    """
+    formulas = [each.formula for each in problem.hypotheses]
+    found = _cheapest_entailing_by(solver, problem, hypothesis, budget)
+    fault = stated(formulas[hypothesis])
+    is_fault = any(stated(formulas[at]) == fault for at in problem.faults)
+    others = [*problem.rules, *(formula for formula in formulas if stated(formula) != fault)]
+    if not (is_fault and (not isinstance(fault, str) or _relevant(others, not_(fault), budget))):
+        return found, True
+    for count in (_MOST_RANKED // 16, _MOST_RANKED):
+        ranking = solver.rank(problem, count, budget)
+        for each in ranking.explanations:
+            if found and each.cost >= found.cost:
+                return found, True
+            if hypothesis in each.hypotheses:
+                return each, True
+        if ranking.complete:
+            return found, True
+    return found, False
+
+
+def _cheapest_entailing_by(
+    solver: Solver, problem: Problem, hypothesis: int, budget: Budget
+) -> Explanation | None:
+    """The cheapest explanation that would not entail the manifestations without the hypothesis.
+
+    The rest must then have a model in which a manifestation is false. That is a demand for consistency,
     so rules can make it, over a second copy of the atoms of which every other hypothesis speaks too.
     """
     denial = not_(and_(*problem.manifestations))
@@ -21,22 +52,47 @@ def cheapest_needing(problem: Problem, hypothesis: int, budget: Budget) -> Expla
     relevant = _relevant([*formulas, *problem.rules], denial, budget)
     if hypothesis not in relevant:
         return None
-    others = [index for index in relevant if index < len(formulas) and index != hypothesis]
-    rules = [problem.rules[index - len(formulas)] for index in relevant if index >= len(formulas)]
+    others = sorted({*(index for index in relevant if index < len(formulas)), *problem.faults} - {hypothesis})
+    needed = [problem.rules[index - len(formulas)] for index in relevant if index >= len(formulas)]
+    rules = _copy([*problem.rules, formulas[hypothesis]], "1", budget) + _copy([*needed, denial], "2", budget)
     doubled = Problem(
-        _copy([*problem.rules, formulas[hypothesis]], "1", budget) + _copy([*rules, denial], "2", budget),
+        rules,
         tuple(
             Hypothesis(and_(_rename(formula, "1"), _rename(formula, "2")), cost)
             for formula, cost in (problem.hypotheses[index] for index in others)
         ),
         _copy(problem.manifestations, "1", budget),
     )
-    with Solver() as solver:
-        found = decided(solver.solve(doubled, budget))
+    if problem.faults:
+        faults = set(problem.faults).difference(solver.confirmed(problem, budget))
+        absent = {stated(formulas[at]) for at in faults} - {stated(formulas[hypothesis])}
+        doubled = _naming_faults(doubled, [stated(formulas[at]) for at in others], absent)
+    with Solver() as aside:
+        found = decided(aside.solve(doubled, budget))
     if found is None:
         return None
     chosen = tuple(sorted([hypothesis, *(others[index] for index in found.hypotheses)]))
     return Explanation(problem.cost_of(chosen), chosen)
+
+
+def _naming_faults(doubled: Problem, originals: Sequence[Formula], faults: Container[Formula]) -> Problem:
+    """The doubled problem, in whose first copy each of these faults is absent unless it is named.
+
+    An atom stands for each hypothesis. Either of two impossible faults lifts each demand, so that it
+    entails nothing, and the rules confirm neither.
+    """
+    names, naming = [f"3{at}" for at in range(len(originals))], defaultdict(list)
+    for name, original in zip(names, originals, strict=True):
+        if original in faults:
+            naming[original].append(name)
+    rules = [implies(name, formula) for name, (formula, _) in zip(names, doubled.hypotheses, strict=True)]
+    rules += [
+        or_(f"4{own[0]}", f"5{own[0]}", not_(_rename(fault, "1")), *own) for fault, own in naming.items()
+    ]
+    hypotheses = [Hypothesis(name, cost) for name, (_, cost) in zip(names, doubled.hypotheses, strict=True)]
+    hypotheses += [impossible(f"{way}{own[0]}") for own in naming.values() for way in "45"]
+    everything = tuple(range(len(hypotheses)))
+    return Problem((*doubled.rules, *rules), tuple(hypotheses), doubled.manifestations, faults=everything)
 
 
 def decided(solution: Solution) -> Explanation | None:

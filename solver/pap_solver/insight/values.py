@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from pap_solver.budget import Budget
 from pap_solver.encoding import Encoder
 from pap_solver.formula import Formula
+from pap_solver.lowering import is_hidden
 from pap_solver.sat import Sat
 
 
@@ -24,7 +25,13 @@ def forced_values(
             sat.add_all(((-selector, *clause) for part in case for clause in encoder.clauses(part)), budget)
             forced = _backbone(sat, encoder, selector, budget)
             signs = {abs(literal): literal > 0 for literal in forced}
-            tables.append({atom: signs[number] for atom, number in encoder.atoms.items() if number in signs})
+            tables.append(
+                {
+                    atom: signs[number]
+                    for atom, number in encoder.atoms.items()
+                    if number in signs and not is_hidden(atom)
+                }
+            )
             sat.add([-selector])
     return tables
 

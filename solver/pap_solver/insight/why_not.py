@@ -1,20 +1,27 @@
 """What becomes of the explanations if a hypothesis is assumed."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
+from pap_solver.blame.theory import Conflict, Theory
 from pap_solver.budget import Budget, Interrupted
-from pap_solver.encoding import Encoder
-from pap_solver.formula import Formula, not_
-from pap_solver.insight.derivation import mus_members
+from pap_solver.formula import TRUE, Formula, not_
 from pap_solver.insight.necessity import cheapest_needing, decided
-from pap_solver.problem import Explanation, Problem
-from pap_solver.sat import Sat
+from pap_solver.lowering import as_reported
+from pap_solver.problem import Explanation, Problem, impossible, stated
 from pap_solver.solver import Solver
 
 Verdict: TypeAlias = Literal[
-    "chosen", "tied", "dearer", "passenger", "impossible", "contradicted", "blocked", "unexplained"
+    "chosen",
+    "confirmed",
+    "tied",
+    "dearer",
+    "passenger",
+    "impossible",
+    "contradicted",
+    "blocked",
+    "unexplained",
 ]
 
 # About as long as a person will wait for a remark beside an answer that is ready.
@@ -28,6 +35,8 @@ class Objection:
     rules: tuple[int, ...]
     hypotheses: tuple[int, ...] = ()
     manifestations: tuple[int, ...] = ()
+    absent: tuple[int, ...] = ()
+    """Impossible faults, one of which would have to occur."""
 
 
 @dataclass(frozen=True)
@@ -35,7 +44,10 @@ class Assessment:
     """`cheapest` holds the hypothesis, and is redundant just if that is a `passenger`.
 
     In that case `needing` is the cheapest irredundant explanation that holds it. If that is None, there is no
-    such explanation, unless `timed_out`. `gives` has the manifestations that the hypothesis entails alone.
+    such explanation. If `timed_out`, there may be one, or a cheaper one.
+
+    `gives` has the manifestations that the hypothesis entails alone, and `can_give` those that it entails if
+    uncertain rules hold. A `confirmed` fault follows from the rules, so no explanation names it.
     """
 
     verdict: Verdict
@@ -44,79 +56,123 @@ class Assessment:
     conflict: Objection | None = None
     gives: tuple[int, ...] = ()
     timed_out: bool = False
+    can_give: tuple[int, ...] = ()
 
 
 def assess(
     solver: Solver, problem: Problem, hypothesis: int, best: Explanation | None, budget: Budget
 ) -> Assessment:
     """Compares assuming the hypothesis with `best`, a cheapest explanation, or None if there is none."""
-    formula = problem.hypotheses[hypothesis].formula
-    if (conflict := _conflict(problem, formula, problem.manifestations, budget)) is not None:
-        rules, observed = conflict
-        # If the rules contradict the manifestations anyway, the hypothesis is not to blame.
-        if best is None and mus_members((), [*problem.rules, *problem.manifestations], budget) is not None:
-            return Assessment("unexplained")
-        verdict: Verdict = "contradicted" if observed else "impossible"
-        return Assessment(verdict, conflict=Objection(rules, manifestations=observed))
-    gives = _entailed(problem, formula, budget)
-    if best is None:
-        return Assessment("unexplained", gives=gives)
-    if hypothesis in best.hypotheses:
-        return Assessment("chosen", best, gives=gives)
+    with Theory() as theory:
+        theory.update(problem.rules, budget)
+        formula = problem.hypotheses[hypothesis].formula
+        if best and hypothesis in problem.faults and _entailed(theory, [], [stated(formula)], budget):
+            found = Assessment("confirmed", best)
+        elif objection := _objection(theory, problem, formula, problem.manifestations, budget):
+            # If the manifestations cannot hold anyway, the hypothesis is not to blame.
+            if best is None and _objection(theory, problem, TRUE, problem.manifestations, budget):
+                return Assessment("unexplained")
+            conflict = Objection(objection.rules, (), objection.formulas, objection.absent)
+            return Assessment("contradicted" if objection.formulas else "impossible", conflict=conflict)
+        elif best is None or hypothesis in best.hypotheses:
+            found = Assessment("chosen" if best else "unexplained", best)
+        elif cheapest := decided(solver.solve_assuming(problem, hypothesis, budget)):
+            found = _compared(solver, problem, hypothesis, cheapest, best, budget)
+        else:
+            others = [problem.hypotheses[index].formula for index in best.hypotheses]
+            objection = _objection(theory, problem, formula, others, budget)
+            assert objection is not None, "adding a consistent hypothesis to an explanation gives another"
+            excluding = problem.visible(best.hypotheses[index] for index in objection.formulas)
+            found = Assessment(
+                "blocked", conflict=Objection(objection.rules, excluding, (), objection.absent)
+            )
+        gives, can_give = _effects(theory, problem, stated(formula), budget)
+    return replace(found, gives=gives, can_give=can_give)
 
-    cheapest = decided(solver.solve_assuming(problem, hypothesis, budget))
-    if cheapest is None:
-        others = [problem.hypotheses[index].formula for index in best.hypotheses]
-        conflict = _conflict(problem, formula, others, budget)
-        assert conflict is not None, "adding a consistent hypothesis to an explanation gives another"
-        rivals = tuple(best.hypotheses[index] for index in conflict[1])
-        return Assessment("blocked", conflict=Objection(conflict[0], rivals), gives=gives)
 
-    rest = [index for index in cheapest.hypotheses if index != hypothesis]
-    if solver.explains(problem, rest, budget):
-        try:
-            needing = _needing_in_time(problem, hypothesis, budget)
-        except Interrupted:
-            if budget.cancelled:
-                raise
-            return Assessment("passenger", cheapest, gives=gives, timed_out=True)
+def _compared(
+    solver: Solver,
+    problem: Problem,
+    hypothesis: int,
+    cheapest: Explanation,
+    best: Explanation,
+    budget: Budget,
+) -> Assessment:
+    if _some_explain(solver, problem, set(cheapest.hypotheses) - {hypothesis}, budget):
+        needing, is_proved = _needing_in_time(solver, problem, hypothesis, budget)
         if needing is None or needing.cost > cheapest.cost:
-            return Assessment("passenger", cheapest, needing, gives=gives)
+            return Assessment("passenger", cheapest, needing, timed_out=not is_proved)
         cheapest = needing
-    return Assessment("tied" if cheapest.cost == best.cost else "dearer", cheapest, gives=gives)
+    return Assessment("tied" if cheapest.cost == best.cost else "dearer", cheapest)
 
 
-def _conflict(
-    problem: Problem, assumed: Formula, others: Sequence[Formula], budget: Budget
-) -> tuple[tuple[int, ...], tuple[int, ...]] | None:
+def _some_explain(solver: Solver, problem: Problem, allowed: Collection[int], budget: Budget) -> bool:
+    """Whether some of these consistent hypotheses explain. One fault may need another to be named too."""
+    if solver.explains(problem, sorted(allowed), budget):
+        return True
+    if not problem.faults:
+        return False
+    hypotheses = tuple(
+        each if at in allowed else impossible(stated(each.formula))
+        for at, each in enumerate(problem.hypotheses)
+    )
+    restricted, goals = replace(problem, hypotheses=hypotheses), range(len(problem.manifestations))
+    with Solver() as aside:
+        return aside.any_explanation(restricted, goals, budget) is not None
+
+
+def _objection(
+    theory: Theory, problem: Problem, assumed: Formula, others: Sequence[Formula], budget: Budget
+) -> Conflict | None:
     """Rules, and as few of the others as will do, that contradict the assumption."""
-    needed = mus_members(others, [*problem.rules, assumed], budget)
-    if needed is None:
-        return None
-    rules = mus_members(problem.rules, [assumed, *(others[index] for index in needed)], budget)
-    return rules or (), needed
+    absences = theory.certain_absences(problem, budget)
+    found = theory.conflict([assumed], budget, absences) or theory.conflict(
+        [assumed, *others], budget, absences
+    )
+    if found and not found.minimal:
+        raise Interrupted
+    return found and found._replace(formulas=tuple(at - 1 for at in found.formulas if at))
 
 
-def _entailed(problem: Problem, assumed: Formula, budget: Budget) -> tuple[int, ...]:
-    encoder, entailed = Encoder(budget), []
-    with Sat() as sat:
-        sat.add_all(
-            (clause for rule in (*problem.rules, assumed) for clause in encoder.clauses(rule)), budget
-        )
-        for position, manifestation in enumerate(problem.manifestations):
-            denied, clauses = encoder.guarded(not_(manifestation))
-            sat.add_all(clauses, budget)
-            if not sat.solve([denied], budget):
-                entailed.append(position)
-    return tuple(entailed)
+def _effects(
+    theory: Theory, problem: Problem, formula: Formula, budget: Budget
+) -> tuple[tuple[int, ...], tuple[int, ...]]:
+    """The manifestations that the formula entails, and the others that it entails by uncertain rules."""
+    goals = list(map(as_reported, problem.manifestations))
+    gives = _entailed(theory, [formula], goals, budget)
+    if not problem.hidden:
+        return gives, ()
+    hidden = set(range(len(problem.hypotheses) - problem.hidden, len(problem.hypotheses)))
+    holding = [problem.hypotheses[at].formula for at in sorted(hidden.difference(problem.faults))]
+    # An uncertain rule cannot be relied on where an observation says that it did not hold.
+    while holding and not theory.allows(relaxed := theory.relax_all([formula, *holding], budget), budget):
+        core = set(theory.sat.core())
+        blamed = [at for at, each in enumerate(relaxed[1:]) if each.literal in core]
+        holding = holding[: blamed[-1]] + holding[blamed[-1] + 1 :] if blamed else []
+    anyway = _entailed(theory, holding, goals, budget)
+    likely = _entailed(theory, [formula, *holding], goals, budget)
+    return gives, tuple(sorted(set(likely).difference(gives, anyway)))
 
 
-def _needing_in_time(problem: Problem, hypothesis: int, budget: Budget) -> Explanation | None:
+def _entailed(
+    theory: Theory, assumed: Sequence[Formula], goals: Sequence[Formula], budget: Budget
+) -> tuple[int, ...]:
+    given, denials = theory.relax_all(assumed, budget), theory.relax_all(map(not_, goals), budget)
+    return tuple(at for at, denial in enumerate(denials) if not theory.allows([*given, denial], budget))
+
+
+def _needing_in_time(
+    solver: Solver, problem: Problem, hypothesis: int, budget: Budget
+) -> tuple[Explanation | None, bool]:
     """Proving that none needs it can mean trying every explanation, so this aside has a limit of its own."""
     with Budget(_SECONDS_FOR_NEEDING) as effort:
         budget.watch(effort.cancel)
         try:
             budget.check()
-            return cheapest_needing(problem, hypothesis, effort)
+            return cheapest_needing(solver, problem, hypothesis, effort)
+        except Interrupted:
+            if budget.cancelled:
+                raise
+            return None, False
         finally:
             budget.watch(None)

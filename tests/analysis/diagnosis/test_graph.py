@@ -9,7 +9,9 @@ from pap_lsp.analysis.diagnosis.graph import draw
 from pap_lsp.source.spans import split_lines, text_at
 from pap_solver import Budget, Interrupted
 from tests.analysis.diagnosis.asking import HOSTILE, HOSTILE_NAME, analysed, chain
+from tests.analysis.snippets import analyse
 from tests.benchmarks.plant import pap_text
+from tests.formats.trees.building import event, formula, gate, tree
 from tests.solver.insight.problems import mixed_problem
 
 SMALL = """\
@@ -125,3 +127,48 @@ def test_a_time_out_still_gives_a_picture_but_cancelling_does_not():
             draw(analysis, cancelled)
     assert "Time ran out" in graph.dot
     assert ("hypothesis used", "cheap") in nodes_of(graph).values()
+
+
+def labels_of(graph):
+    found = re.findall(r'class="([^"]+)".* label="((?:[^"\\]|\\.)*)", tooltip', graph.dot)
+    return [(classes, label.replace("\\n", " ")) for classes, label in found]
+
+
+def test_a_tree_shows_its_gates_and_says_what_each_probability_is_of():
+    body = formula("or", formula("and", "a", "b"), "vote")
+    events = (event(name, 0.5 if name in "ab" else 0.1) for name in "abcd")
+    text = tree(gate("top", body), gate("vote", formula("atleast", "b", "c", "d", min=2)), *events)
+    graph = draw(analyse(text, "tree.xml"), Budget())
+    gates = {each for each in labels_of(graph) if "gate" in each[0]}
+    assert gates == {("gate used", "OR"), ("gate used", "AND"), ("gate", "2 of 3")}
+    assert used_edges(graph) == {("a", "AND"), ("b", "AND"), ("AND", "OR"), ("OR", "top")}
+    title = "Likeliest cut set: a and b\\nProbability of this cut set alone: 0.25\\n"
+    assert f"{title}Probability of the top event: 0.3025" in graph.dot
+
+
+def test_a_default_mode_is_not_painted_like_a_fault():
+    graph = drawn("modes ok, stuck cost 1\nrule ok & leak -> wet\nhypothesis leak\nmanifestation wet")
+    fills = {label: fill for fill, label in re.findall(r'fillcolor="(#\w+)", label="(\w+)', graph.dot)}
+    assert fills["ok"] != fills["leak"]
+
+
+def test_uncertain_rules_doubts_and_queries():
+    text = (
+        "rule a -> x probability 60%\nrule a -> y probability 70%\nhypothesis a probability 10%\n"
+        "manifestation x\nobserved !y\nobserved !a confidence 80%\nmanifestation z confidence 90%\nquery q: a"
+    )
+    graph = draw(analyse(text), Budget())
+    assert "\\x00" not in graph.dot and graph.dot.count("dashed") == 4
+    assert set(labels_of(graph)) >= {
+        ("hypothesis used", "a probability 0.1 100% given what was seen"),
+        ("rule used", "line 1 probability 0.6"),
+        ("rule", "line 2 probability 0.7 did not happen this time"),
+        ("rule", "line 6 observed confidence 0.8 dismissed"),
+        ("manifestation", "z confidence 0.9 dismissed"),
+        ("query", "q 100%"),
+    }
+
+
+def test_a_fault_that_only_an_observation_needs_is_marked():
+    graph = drawn("rule t <-> a | b\nhypothesis a probability 2%\nhypothesis b probability 1%\nobserved t")
+    assert {("hypothesis used", "a"), ("hypothesis", "b")} < set(nodes_of(graph).values())

@@ -20,12 +20,12 @@ def without_some_rules(problem):
         yield from (Table(replace(problem, rules=rules)) for rules in combinations(problem.rules, size))
 
 
-def assert_clash_is_minimal(problem, table, clash):
-    assumed = [problem.hypotheses[i].formula for i in clash.formulas]
-    assert not table.models(*assumed, *(problem.rules[i] for i in clash.rules))
-    assert all(table.assuming(set(clash.formulas) - {one}) for one in clash.formulas)
-    for one in clash.rules:
-        assert table.models(*assumed, *(problem.rules[i] for i in clash.rules if i != one))
+def assert_conflict_is_minimal(problem, table, conflict):
+    assumed = [problem.hypotheses[i].formula for i in conflict.formulas]
+    assert not table.models(*assumed, *(problem.rules[i] for i in conflict.rules))
+    assert all(table.assuming(set(conflict.formulas) - {one}) for one in conflict.formulas)
+    for one in conflict.rules:
+        assert table.models(*assumed, *(problem.rules[i] for i in conflict.rules if i != one))
 
 
 def test_each_kind_of_cause_is_true_to_its_word():
@@ -37,10 +37,10 @@ def test_each_kind_of_cause_is_true_to_its_word():
             continue
         cause = cause_of(problem)
         alone = [replace(problem, manifestations=(problem.manifestations[i],)) for i in cause.manifestations]
-        if cause.clash:
-            assert_clash_is_minimal(problem, table, cause.clash)
+        if cause.conflict:
+            assert_conflict_is_minimal(problem, table, cause.conflict)
         if isinstance(cause, Unreached):
-            seen["mixed" if cause.clash else "unreached"] += 1
+            seen["mixed" if cause.conflict else "unreached"] += 1
             values = [one.atom if one.value else not_(one.atom) for one in cause.situation]
             assert table.theory & table.models(*values)
             assert not table.models(*values, *alone[0].manifestations)
@@ -57,4 +57,4 @@ def test_each_kind_of_cause_is_true_to_its_word():
 def test_every_manifestation_of_the_first_family_is_to_blame():
     cause = cause_of(first_family(20))
     assert isinstance(cause, Excluded)
-    assert (cause.manifestations, cause.clash.rules) == (tuple(range(20)), (0,))
+    assert (cause.manifestations, cause.conflict.rules) == (tuple(range(20)), (0,))

@@ -50,7 +50,7 @@ def test_a_theory_follows_edits_and_sheds_what_they_leave_behind():
             theory.update((*rules[:gap], implies(f"y{edit}", "x0"), *rules[gap + 1 :]), Budget())
             assert theory.conflict(["x0", not_("x100")], Budget()) is None
             conflict = theory.conflict(["z", f"y{edit}", not_(f"x{gap}")], Budget())
-            assert conflict == ((1, 2), tuple(range(gap + 1)), True)
+            assert conflict[:3] == ((1, 2), tuple(range(gap + 1)), True)
             assert theory.size < 3000
 
 

@@ -1,14 +1,15 @@
 """The answers as plain values, laid out as their JSON is. Lines count from 1.
 
 Only a model with probabilities gives a `probability`. `default_modes` repeats the hypotheses that are such.
+`relies_on`, `did_not_happen` and `dismisses` name uncertain rules and doubted reports, as a result does.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Literal, TypeAlias
 
 from pap_lsp.analysis.troubleshooting.answers import Procedure, RepairChance, Testability
-from pap_solver.problem import Cost, Standing, Status
+from pap_solver.problem import Cost, Standing, Status, Ties
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,8 @@ class Citation:
     sheet: str | None = None
     keyword: Literal["observed"] | None = None
     """Marks an observation, which is cited among the rules."""
+    probability: Cost | None = None
+    """Only an uncertain rule has one."""
 
 
 @dataclass(frozen=True)
@@ -49,6 +52,9 @@ class Share:
     steps: tuple[Step, ...]
     probability: Fraction | None = None
     default_modes: tuple[str, ...] | None = None
+    relies_on: tuple[str, ...] | None = None
+    did_not_happen: tuple[str, ...] | None = None
+    dismisses: tuple[str, ...] | None = None
 
 
 @dataclass(frozen=True)
@@ -77,6 +83,13 @@ class Derivation:
     obstacles: tuple[Obstacle, ...]
     probability: Fraction | None = None
     default_modes: tuple[str, ...] | None = None
+    relies_on: tuple[str, ...] | None = None
+    did_not_happen: tuple[str, ...] | None = None
+    dismisses: tuple[str, ...] | None = None
+    diagnosis: str | None = field(default=None, compare=False)
+    """The verdict with its posteriors, in one line, if the model has them."""
+    ties: Ties | None = field(default=None, compare=False)
+    """Only if the explanation on show is one of several."""
 
 
 @dataclass(frozen=True)
@@ -88,6 +101,9 @@ class Candidate:
     hypotheses: tuple[str, ...]
     probability: Fraction | None = None
     default_modes: tuple[str, ...] | None = None
+    relies_on: tuple[str, ...] | None = None
+    did_not_happen: tuple[str, ...] | None = None
+    dismisses: tuple[str, ...] | None = None
 
 
 @dataclass(frozen=True)
@@ -97,6 +113,8 @@ class Conflict:
     rules: tuple[Citation, ...]
     hypotheses: tuple[Citation, ...]
     manifestations: tuple[Citation, ...]
+    impossible: tuple[Citation, ...] | None = None
+    """Faults of probability 0, one of which would have to occur for them all to hold."""
 
 
 @dataclass(frozen=True)
@@ -105,11 +123,12 @@ class WhyNot:
 
     - `chosen`, `tied`, `dearer`: `cheapest` is the cheapest explanation that holds it, and needs it.
     - `best`: it would be `chosen`, but the user has stepped to a worse explanation, which lacks it.
+    - `confirmed`: the rules and observations entail it, so no explanation has to name it.
     - `passenger`: `cheapest` would do without it. `needing` is the cheapest that would not, if any.
     - `impossible`, `contradicted`, `blocked`: it is in `conflict` with rules, manifestations or hypotheses.
     - `unexplained`: there is no explanation, with it or without.
 
-    `gives` lists the manifestations that it entails alone. `timed_out` leaves it open whether any needs it.
+    `gives` lists the manifestations that it entails alone. `timed_out` leaves `needing` in doubt.
     """
 
     hypothesis: str
@@ -118,6 +137,7 @@ class WhyNot:
     verdict: Literal[
         "chosen",
         "best",
+        "confirmed",
         "tied",
         "dearer",
         "passenger",
@@ -135,6 +155,13 @@ class WhyNot:
     """That of the hypothesis itself."""
     best: Candidate | None = None
     """With probabilities, the likeliest explanation, to compare with."""
+    can_give: tuple[str, ...] | None = None
+    """The manifestations that it entails if uncertain rules hold."""
+    posterior: float | None = field(default=None, compare=False)
+    exact: bool | None = field(default=None, compare=False)
+    """Whether the posterior is no estimate."""
+    ties: Ties | None = field(default=None, compare=False)
+    """Only if the best explanation is one of several."""
 
 
 @dataclass(frozen=True)
@@ -191,6 +218,9 @@ class PartialAnswer:
     hypotheses: tuple[str, ...]
     probability: Fraction | None = None
     default_modes: tuple[str, ...] | None = None
+    relies_on: tuple[str, ...] | None = None
+    did_not_happen: tuple[str, ...] | None = None
+    dismisses: tuple[str, ...] | None = None
 
 
 @dataclass(frozen=True)

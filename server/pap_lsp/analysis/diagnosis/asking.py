@@ -1,7 +1,9 @@
 """The questions that take a solver to answer: how a manifestation follows, and why not a hypothesis."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 from pap_lsp.analysis.diagnosis.answers import (
     Candidate,
@@ -14,10 +16,13 @@ from pap_lsp.analysis.diagnosis.answers import (
     WhyNot,
 )
 from pap_lsp.analysis.obstacles import errors
+from pap_lsp.analysis.options import BRIEF_SECONDS
+from pap_lsp.analysis.outcome import Analysis
 from pap_lsp.analysis.placing import diagnostics_of
+from pap_lsp.analysis.posteriors import posteriors
 from pap_lsp.analysis.queries import Inquiry
 from pap_lsp.analysis.scale import Scale
-from pap_lsp.analysis.solving import cause, supports
+from pap_lsp.analysis.solving import cause, supports, ties
 from pap_lsp.formats.notation import print_formula
 from pap_lsp.formats.statements import Statement
 from pap_lsp.model.model import Model
@@ -57,21 +62,49 @@ def explain(ask: Inquiry, manifestation: int) -> Derivation:
     else:
         alone = _derived(model, solution.explanation.hypotheses, manifestation, budget)
 
-    target = cite(model, model.manifestations[manifestation])
+    target, analysis = cite(model, model.manifestations[manifestation]), weighed(ask)
     found = Derivation(
-        target.name, target.path, target.line, solution.status, None, None, (), share, obstacles
+        target.name,
+        target.path,
+        target.line,
+        solution.status,
+        None,
+        None,
+        (),
+        share,
+        obstacles,
+        diagnosis=analysis.summary if analysis.posteriors else None,
+        ties=analysis.ties if analysis.tie_words and analysis.is_best_on_show else None,
     )
     return replace(found, **vars(alone)) if alone else found
 
 
+def weighed(ask: Inquiry) -> Analysis:
+    """The analysis with its posteriors and ties, as far as those are found quickly."""
+    if ask.solution.status == "optimal":
+        for question in (posteriors, ties):
+            with suppress(Interrupted), ask.within(BRIEF_SECONDS):
+                question(ask)
+    return Analysis.of(ask)
+
+
 def _derived(model: Model, chosen: Sequence[int], manifestation: int, budget: Budget) -> Share:
-    problem, steps = model.problem, []
-    proof = derivation.derive(problem, chosen, [problem.manifestations[manifestation]], budget)
-    for number, step in enumerate(proof, 1):
-        budget.check()
-        steps.append(_named_step(model, number, step))
-    named = Scale(model).named(sorted(chosen))
-    return Share(named.cost, named.hypotheses, tuple(steps), named.probability, named.default_modes)
+    """A manifestation that is dismissed has no steps."""
+    steps = []
+    if manifestation not in model.lowering.caveats(chosen).dismissed_manifestations:
+        problem = derivation.as_assumed(model.fault_model, model.lowering, chosen)
+        goal = problem.manifestations[manifestation]
+        for number, step in enumerate(
+            derivation.derive(problem, model.problem.visible(chosen), [goal], budget), 1
+        ):
+            budget.check()
+            steps.append(_named_step(model, number, step))
+    return Share(steps=tuple(steps), **described(model, sorted(chosen)))
+
+
+def described(model: Model, chosen: Sequence[int]) -> dict[str, Any]:
+    """The fields that every answer has for a set of hypotheses."""
+    return {name: value for name, value in vars(Scale(model).named(chosen)).items() if name != "posterior"}
 
 
 def _named_step(model: Model, number: int, step: derivation.Inference) -> Step:
@@ -113,8 +146,11 @@ def why_not(ask: Inquiry, hypothesis: int) -> WhyNot:
             cite_all(model, model.rules, found.conflict.rules),
             cite_all(model, model.hypotheses, found.conflict.hypotheses),
             cite_all(model, model.manifestations, found.conflict.manifestations),
+            cite_all(model, model.hypotheses, model.problem.visible(found.conflict.absent)) or None,
         )
     target, least_cost = cite(model, model.hypotheses[hypothesis]), best.cost if best else 0
+    analysis = weighed(ask)
+    chances = analysis.posteriors if analysis.has_evidence else None
     return WhyNot(
         target.name,
         target.path,
@@ -129,6 +165,10 @@ def why_not(ask: Inquiry, hypothesis: int) -> WhyNot:
         found.timed_out,
         model.hypotheses[hypothesis].probability,
         candidate(model, best, least_cost) if best and model.has_probabilities else None,
+        names_of(model.manifestations, found.can_give) or None,
+        chances.arose[hypothesis] if chances else None,
+        chances.exact if chances else None,
+        analysis.ties if analysis.tie_words else None,
     )
 
 
@@ -143,6 +183,7 @@ def cite(model: Model, statement: Statement) -> Citation:
         line,
         sheet,
         "observed" if statement.keyword == "observed" else None,
+        statement.probability if statement.kind == "rule" else None,
     )
 
 
@@ -155,6 +196,5 @@ def names_of(statements: Sequence[Statement], positions: Iterable[int]) -> tuple
 
 
 def candidate(model: Model, explanation: Explanation, least_cost: Cost) -> Candidate:
-    scale = Scale(model)
-    named, extra = scale.named(explanation.hypotheses), scale.reported(explanation.cost - least_cost)
-    return Candidate(named.cost, extra, named.hypotheses, named.probability, named.default_modes)
+    extra = Scale(model).reported(explanation.cost - least_cost)
+    return Candidate(extra_cost=extra, **described(model, explanation.hypotheses))

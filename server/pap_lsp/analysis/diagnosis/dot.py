@@ -3,7 +3,7 @@
 import textwrap
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, TypeAlias
 
 from pap_lsp.analysis.style import shortened
 from pap_lsp.source.escaping import printable
@@ -13,21 +13,26 @@ _LINE_WIDTH = 26
 _LONGEST_LABEL = 70
 _LONGEST_TOOLTIP = 300
 _MOST_SOURCES_ACROSS = 5
-_SHAPES = {
-    "hypothesis": 'shape=box, style="rounded,filled"',
-    "atom": "shape=ellipse, style=filled",
-    "rule": "shape=box, style=filled, fontsize=9",
-    "manifestation": "shape=box, style=filled, peripheries=2",
+NodeKind: TypeAlias = Literal["hypothesis", "default", "atom", "rule", "gate", "manifestation", "query"]
+# Each kind's shape and style, and its fill where the explanation uses it.
+_LOOKS: dict[NodeKind, tuple[str, str, str]] = {
+    "hypothesis": ("shape=box", "rounded,filled", "#ffd98a"),
+    "default": ("shape=box", "rounded,filled", "#ffffff"),
+    "atom": ("shape=ellipse", "filled", "#dbe9fb"),
+    "rule": ("shape=box, fontsize=9", "filled", "#ffffff"),
+    "gate": ('shape=house, fontsize=9, margin="0.02,0.02"', "filled", "#ffffff"),
+    "manifestation": ("shape=box, peripheries=2", "filled", "#b9e6c3"),
+    "query": ("shape=note", "filled", "#ffffff"),
 }
-_FILLS = {"hypothesis": "#ffd98a", "atom": "#dbe9fb", "rule": "#ffffff", "manifestation": "#b9e6c3"}
 _USED = 'color="#1f5fbf", penwidth=1.8'
 
 
 class Node(NamedTuple):
-    kind: Literal["hypothesis", "atom", "rule", "manifestation"]
+    kind: NodeKind
     lines: tuple[str, ...]
     tooltip: str
     place: tuple[str, Span] | None
+    is_uncertain: bool = False
 
 
 class Edge(NamedTuple):
@@ -60,13 +65,15 @@ class Drawing:
                 del self.edges[head, tail]
             self.edges[tail, head] = Edge(negated, used=True)
 
-    def finish(self, caption: Iterable[str]) -> Graph:
+    def finish(self, caption: Iterable[str], is_upward: bool = False) -> Graph:
+        """A fault tree is drawn upward, with its top event at the top."""
         ids = {key: f"n{number}" for number, key in enumerate(self.nodes, 1)}
         sources = self.nodes.keys() - {head for _, head in self.edges}
+        direction = "BT" if is_upward else "LR" if len(sources) > _MOST_SOURCES_ACROSS else "TB"
         title = _quoted([*caption, " "])
         lines = [
             "digraph model {",
-            f"  graph [rankdir={'LR' if len(sources) > _MOST_SOURCES_ACROSS else 'TB'}, nodesep=0.2, "
+            f"  graph [rankdir={direction}, nodesep=0.2, "
             f"ranksep=0.3, pad=0.15, fontname=Helvetica, fontsize=12, labelloc=t, label={title}]",
             '  node [fontname=Helvetica, fontsize=11, height=0.25, width=0.3, margin="0.08,0.04", '
             'color="#999999", fontcolor="#555555", fillcolor=white]',
@@ -88,9 +95,11 @@ def _node(name: str, node: Node, used: bool) -> str:
     ]
     # Graphviz expands the escapes of a tooltip twice.
     tooltip = _quoted([printable(shortened(node.tooltip, _LONGEST_TOOLTIP)).replace("\\", "\\\\")])
-    marks = f'{_USED}, fontcolor=black, fillcolor="{_FILLS[node.kind]}", ' * used
+    shape, style, fill = _LOOKS[node.kind]
+    shape += f', style="{style}{",dashed" * node.is_uncertain}"'
+    marks = f'{_USED}, fontcolor=black, fillcolor="{fill}", ' * used
     return (
-        f'  {name} [id={name}, class="{node.kind}{" used" * used}", {_SHAPES[node.kind]}, {marks}'
+        f'  {name} [id={name}, class="{node.kind}{" used" * used}", {shape}, {marks}'
         f"label={_quoted(label)}, tooltip={tooltip}]"
     )
 

@@ -1,222 +1,122 @@
 """Draws hypotheses through rules to manifestations, with the explanation highlighted."""
 
-import os
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Sequence
 from itertools import islice
 
-from pap_lsp.analysis.diagnosis.asking import cite
-from pap_lsp.analysis.diagnosis.dot import Drawing, Graph, Node
+from pap_lsp.analysis.diagnosis.dot import Graph
+from pap_lsp.analysis.diagnosis.sketch import MOST_ATOMS_OF_A_STATEMENT, Sketch
 from pap_lsp.analysis.outcome import Analysis
 from pap_lsp.analysis.style import shortened
-from pap_lsp.analysis.wording import noun_of
-from pap_lsp.formats.notation import print_formula
-from pap_lsp.formats.statements import Statement
-from pap_lsp.model.flow import atom_of, flow_of, negations
+from pap_lsp.analysis.wording import members
+from pap_lsp.formats.notation import print_probability
+from pap_lsp.formats.statements import KINDS
+from pap_lsp.model.flow import flow_of, negations
 from pap_lsp.model.model import Model
-from pap_lsp.model.uses import uses
-from pap_lsp.source.spans import text_at
-from pap_solver import Budget, Formula, Interrupted, Problem
+from pap_solver import Budget, Interrupted
 from pap_solver.formula import atoms_of
-from pap_solver.insight.derivation import Inference, derive
+from pap_solver.insight.derivation import as_assumed, derive
 
 _MOST_RULES = 40
 _MOST_OF_A_KIND = 30
-_LONGEST_CAPTION = 70
+_LONGEST_CAPTION = 90
 
 
 def draw(analysis: Analysis, budget: Budget) -> Graph:
-    """All of a small model. Of a large one, the derivation, or else the rules nearest the manifestations."""
+    """All of a small model. Of a large one, the derivation, or else the rules nearest the evidence."""
     model, shown = analysis.model, analysis.explanation
-    problem, chosen = model.problem, shown.hypotheses if shown else ()
-    is_small = _is_small(problem)
-    sketch, caption = Sketch(model), [shortened(analysis.summary, _LONGEST_CAPTION)]
+    chosen = model.problem.visible(shown.hypotheses) if shown else ()
+    sketch, caption, is_small = Sketch(analysis), _title(analysis), _is_small(model)
     rules: Sequence[int] = ()
-    hypotheses: Sequence[int] = list(dict.fromkeys([*analysis.scale.leading(chosen), *chosen]))[
-        :_MOST_OF_A_KIND
-    ]
+    named = list(dict.fromkeys([*analysis.suspected, *chosen]))[:_MOST_OF_A_KIND]
+    hypotheses: Sequence[int] = named
     if is_small:
-        rules, hypotheses = range(len(problem.rules)), range(len(problem.hypotheses))
-    elif shown and problem.manifestations:
-        is_cut = max(len(chosen), len(problem.manifestations)) > _MOST_OF_A_KIND
+        rules, hypotheses = range(len(model.rules)), range(len(model.hypotheses))
+    elif shown and model.manifestations:
+        is_cut = max(len(chosen), len(model.manifestations)) > _MOST_OF_A_KIND
         caption.append(f"A large model: only {'part of ' * is_cut}the derivation is drawn")
     else:
-        rules, hypotheses = _upstream(problem, budget)
+        rules, hypotheses = _upstream(model, budget)
+        hypotheses = list(dict.fromkeys([*named, *hypotheses]))[:_MOST_OF_A_KIND]
         caption.append("A large model: only a part is drawn")
 
-    ends = [*(model.hypotheses[index] for index in hypotheses), *model.manifestations[:_MOST_OF_A_KIND]]
-    for statement in ends:
-        sketch.add_end(statement)
-    if is_small or rules:
-        for statement in ends:
-            sketch.link_end(statement)
-    for rule in rules:
+    ends = [sketch.add_hypothesis(position) for position in hypotheses]
+    ends += map(sketch.add_manifestation, range(len(model.manifestations))[:_MOST_OF_A_KIND])
+    queries = list(map(sketch.add_query, range(len(model.queries))[:_MOST_OF_A_KIND]))
+    for statement in (*(ends if is_small or rules else ()), *queries):
+        sketch.link_end(statement)
+    caveats = analysis.caveats
+    for rule in (*rules, *(*caveats.dismissed_observations, *caveats.did_not_happen)[:_MOST_OF_A_KIND]):
         sketch.link_rule(rule)
+    # A fault that only an observation needs has no part in any derivation.
+    sketch.drawing.used.update(sketch.ends[model.hypotheses[position]] for position in named)
     try:
         if shown:
-            sketch.highlight(derive(problem, chosen, problem.manifestations[:_MOST_OF_A_KIND], budget))
+            problem = as_assumed(model.fault_model, model.lowering, shown.hypotheses)
+            goals = dict(enumerate(problem.manifestations[:_MOST_OF_A_KIND]))
+            for position in caveats.dismissed_manifestations:
+                goals.pop(position, None)
+            sketch.highlight(derive(problem, chosen, list(goals.values()), budget), goals)
     except Interrupted:
         if budget.cancelled:
             raise
-        caption[1:] = ["Time ran out before the derivation was found"]
-        sketch.drawing.used.update(
-            sketch.ends[model.hypotheses[index]] for index in hypotheses if index in chosen
-        )
-    return sketch.drawing.finish(caption)
+        caption.append("Time ran out before the derivation was found")
+    return sketch.drawing.finish(caption, any(each.format == "tree" for each in model.documents.values()))
 
 
-def _is_small(problem: Problem) -> bool:
-    ends = [*(hypothesis.formula for hypothesis in problem.hypotheses), *problem.manifestations]
+def _title(analysis: Analysis) -> list[str]:
+    """A tree's reader expects the top event's probability here, so each figure says what it is of."""
+    named, found, ties = analysis.named, analysis.posteriors, analysis.tie_words
+    if not (
+        analysis.model.root.format == "tree"
+        and named
+        and analysis.status == "optimal"
+        and analysis.has_evidence
+    ):
+        return [shortened(analysis.summary, _LONGEST_CAPTION), *filter(None, [ties.capitalize()])]
+    rank = (
+        ("Shortest" if named.probability is None else "Likeliest") if analysis.is_best_on_show else "Another"
+    )
+    events = members(named.hypotheses, named.default_modes, str) or "empty"
+    lines = [shortened(f"{rank} cut set{f', {ties}' * bool(ties)}: {events}", _LONGEST_CAPTION)]
+    if named.probability is not None:
+        lines.append(f"Probability of this cut set alone: {print_probability(named.probability)}")
+    if found:
+        lines.append(f"Probability of the top event: {'≈' * (not found.exact)}{found.evidence:.6g}")
+    return lines
+
+
+def _is_small(model: Model) -> bool:
+    formulas = (formula for kind in KINDS for formula in model.formulas(kind))
     return (
-        len(problem.rules) <= _MOST_RULES
-        and max(len(problem.hypotheses), len(problem.manifestations)) <= _MOST_OF_A_KIND
-        and all(len(negations(formula)) <= MOST_ATOMS_OF_A_STATEMENT for formula in (*problem.rules, *ends))
+        len(model.rules) <= _MOST_RULES
+        and max(len(model.hypotheses), len(model.manifestations)) <= _MOST_OF_A_KIND
+        and all(len(negations(formula)) <= MOST_ATOMS_OF_A_STATEMENT for formula in formulas)
     )
 
 
-def _upstream(problem: Problem, budget: Budget) -> tuple[list[int], list[int]]:
-    """The rules nearest the manifestations, or a library's first, and the hypotheses that they mention."""
+def _upstream(model: Model, budget: Budget) -> tuple[list[int], list[int]]:
+    """The rules nearest the evidence, or a library's first, and the hypotheses that they mention."""
+    formulas = model.formulas("rule")
     causes: defaultdict[str, list[int]] = defaultdict(list)
-    for position, rule in enumerate(problem.rules):
+    for position, rule in enumerate(formulas):
         # A model that used up its time on the search still gets a picture.
         if budget.cancelled:
             raise Interrupted
         for atom in flow_of(rule).outputs:
             causes[atom].append(position)
-    rules = [] if problem.manifestations else list(range(len(problem.rules))[:_MOST_RULES])
-    atoms = list(negations(*problem.manifestations[:_MOST_OF_A_KIND]))
+    seen = model.formulas("manifestation") or [each.formula for each in model.fault_model.observations]
+    rules = [] if seen else list(range(len(formulas))[:_MOST_RULES])
+    atoms = list(negations(*seen[:_MOST_OF_A_KIND]))
     for atom in atoms:
         for position in causes.pop(atom, ()):
             if len(rules) < _MOST_RULES and position not in rules:
                 rules.append(position)
-                atoms += flow_of(problem.rules[position]).inputs
-    mentioned = negations(*atoms, *(problem.rules[position] for position in rules)).keys()
+                atoms += flow_of(formulas[position]).inputs
+    mentioned = negations(*atoms, *(formulas[position] for position in rules)).keys()
     touching = (
         position
-        for position, hypothesis in enumerate(problem.hypotheses)
-        if not mentioned.isdisjoint(atoms_of(hypothesis.formula))
+        for position, hypothesis in enumerate(model.formulas("hypothesis"))
+        if not mentioned.isdisjoint(atoms_of(hypothesis))
     )
     return rules, list(islice(touching, _MOST_OF_A_KIND))
-
-
-MOST_ATOMS_OF_A_STATEMENT = 12
-_MOST_STEPS = 60
-_MOST_RULES_OF_A_STEP = 6
-_ELIDED = ("elided",)
-
-
-class Sketch:
-    """An atom's node is keyed by its name. A hypothesis or manifestation that is a bare atom shares it."""
-
-    def __init__(self, model: Model) -> None:
-        self.model = model
-        self.drawing = Drawing()
-        self.ends: dict[Statement, Hashable] = {}
-
-    def add_end(self, statement: Statement) -> None:
-        nodes, text = self.drawing.nodes, print_formula(statement.formula)
-        is_bare = isinstance(statement.formula, str) and statement.label is None
-        key = statement.formula if is_bare and statement.formula not in nodes else statement
-        lines = (statement.name, *filter(None, [statement.weight]))
-        assert statement.kind == "hypothesis" or statement.kind == "manifestation"
-        nodes[key] = Node(statement.kind, lines, f"{statement.kind} {text}", (statement.path, statement.span))
-        self.ends[statement] = key
-
-    def link_end(self, statement: Statement) -> None:
-        if (key := self.ends[statement]) is statement:
-            atoms = negations(statement.formula)
-            self._link(key, statement, *(({}, atoms) if statement.kind == "hypothesis" else (atoms, {})))
-
-    def link_rule(self, position: int) -> None:
-        flow = flow_of(self.model.problem.rules[position])
-        self._link(self._rule(position), self.model.rules[position], flow.inputs, flow.outputs)
-
-    def highlight(self, steps: Sequence[Inference]) -> None:
-        """Mark the steps nearest the manifestations. One node stands for all the others."""
-        positions = {step.conclusion: position for position, step in enumerate(steps)}
-        goals = {end: positions[end.formula] for end in self.ends if end.kind == "manifestation"}
-        kept = _nearest(steps, goals.values())
-        keys: list[Hashable] = []
-        for position, step in enumerate(steps):
-            if step.hypothesis is not None:
-                keys.append(self._assume(step, self.model.hypotheses[step.hypothesis]))
-            elif position in kept:
-                keys.append(self._infer(step, {keys[used]: steps[used] for used in step.uses}))
-            else:
-                keys.append(_ELIDED)
-                for used in step.uses:
-                    if steps[used].hypothesis is not None:
-                        self.drawing.highlight(keys[used], _ELIDED)
-        for end, position in goals.items():
-            self.drawing.highlight(keys[position], self.ends[end], _is_denial(end.formula))
-        if elided := keys.count(_ELIDED):
-            label = f"{elided:,} more step{'s' * (elided > 1)}"
-            self.drawing.nodes[_ELIDED] = Node("rule", (label,), label, None)
-
-    def _assume(self, step: Inference, hypothesis: Statement) -> Hashable:
-        if hypothesis not in self.ends:
-            return _ELIDED
-        atom = atom_of(step.conclusion)
-        key = self.ends[hypothesis] if atom is None else self._atom(atom, hypothesis)
-        self.drawing.highlight(self.ends[hypothesis], key, _is_denial(step.conclusion))
-        return key
-
-    def _infer(self, step: Inference, premises: dict[Hashable, Inference]) -> Hashable:
-        stating = (end for end in self.ends if end.formula == step.conclusion and end.kind == "manifestation")
-        source = self.model.rules[step.rules[-1]] if step.rules else None
-        atom = atom_of(step.conclusion)
-        via = key = self.ends[next(stating)] if atom is None else self._atom(atom, source)
-        if len(step.rules) == 1:
-            via = self._rule(step.rules[0])
-        elif source:
-            via, count = ("cases", step.conclusion), f"{len(step.rules):,} rules"
-            self.drawing.nodes[via] = Node("rule", ("by cases", count), count, (source.path, source.span))
-            for rule in step.rules[:_MOST_RULES_OF_A_STEP]:
-                self.drawing.highlight(self._rule(rule), via)
-        for premise, used in premises.items():
-            self.drawing.highlight(premise, via, premise != _ELIDED and _is_denial(used.conclusion))
-        self.drawing.highlight(via, key, _is_denial(step.conclusion))
-        return key
-
-    def _link(
-        self, key: Hashable, source: Statement, inputs: dict[str, bool], outputs: dict[str, bool]
-    ) -> None:
-        for atom, negated in islice(inputs.items(), MOST_ATOMS_OF_A_STATEMENT):
-            self.drawing.link(self._atom(atom, source), key, negated)
-        for atom, negated in islice(outputs.items(), MOST_ATOMS_OF_A_STATEMENT):
-            self.drawing.link(key, self._atom(atom, source), negated)
-
-    def _atom(self, atom: str, source: Statement | None) -> Hashable:
-        if atom not in self.drawing.nodes:
-            source = source or uses(self.model, atom)[0]
-            span = next((span for name, span in source.atoms if name == atom), source.span)
-            self.drawing.nodes[atom] = Node("atom", (atom,), atom, (source.path, span))
-        return atom
-
-    def _rule(self, position: int) -> Hashable:
-        if position not in self.drawing.nodes:
-            rule = self.model.rules[position]
-            file = "line " if rule.path == self.model.root.path else f"{os.path.basename(rule.path)}:"
-            word = "observed" if rule.keyword == "observed" else flow_of(rule.formula).word
-            cited = cite(self.model, rule)
-            place = f"{file}{cited.line}" if cited.sheet is None else f"{cited.sheet}, row {cited.line}"
-            if rule.body:
-                instance = text_at(self.model.documents[rule.path].lines, rule.parts.formula)
-                place = f"{instance}, line {rule.body.line + 1}"
-            lines = (rule.label or place, word)
-            tooltip = f"{noun_of(rule)} {print_formula(rule.formula)}"
-            self.drawing.nodes[position] = Node("rule", lines, tooltip, (rule.path, rule.span))
-        return position
-
-
-def _nearest(steps: Sequence[Inference], goals: Iterable[int]) -> set[int]:
-    order = list(dict.fromkeys(goals))
-    for position in order:
-        order += islice(
-            (used for used in steps[position].uses if used not in order), _MOST_STEPS - len(order)
-        )
-    return set(order)
-
-
-def _is_denial(formula: Formula) -> bool:
-    return atom_of(formula) not in (None, formula)

@@ -2,6 +2,7 @@
 
 from collections import Counter, deque
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import fields
 from typing import Any
 
 from pap_lsp.analysis.diagnosis.answers import (
@@ -25,13 +26,14 @@ from pap_lsp.analysis.troubleshooting.reports import (
     repairs_report,
     testability_report,
 )
+from pap_lsp.analysis.wording import percent
 from pap_lsp.formats.notation import print_cost
-from pap_solver.problem import Cost
+from pap_solver.problem import Cost, Ties
 
 _CONFLICTS = {
     "impossible": "The rules contradict it.",
     "contradicted": "It contradicts what was seen.",
-    "blocked": "No explanation can hold it. It clashes with the {}, and with every other in some way.",
+    "blocked": "No explanation can hold it. It conflicts with the {}, and with every other in some way.",
 }
 
 
@@ -69,9 +71,16 @@ def _derivation(answer: Derivation, style: Style) -> Iterator[str]:
     lay_out, share = as_list if style.uri_of else as_tree, answer.share
     best = _best((share or answer).probability)
     yield style.heading(f"Why {style.code(answer.manifestation)}?")
+    # A terminal has shown the verdict just above.
+    if answer.diagnosis and style.uri_of:
+        yield f"Given what was seen: {style.words(answer.diagnosis)}."
     if share:
-        yield f"In this explanation it comes from {style.explanation(share)}."
-        yield lay_out(share.steps, style)
+        tie = f", {_as_one_of(answer.ties)}," if answer.ties else ""
+        if share.steps:
+            yield f"In this explanation{tie} it comes from {style.explanation(share)}.{style.caveats(share)}"
+            yield lay_out(share.steps, style)
+        else:
+            yield f"This explanation{tie} dismisses the report as a false alarm."
     if answer.status == "timeout":
         yield f"Time ran out before its {best} explanation on its own was found."
     elif answer.hypotheses is None or answer.cost is None:
@@ -80,9 +89,9 @@ def _derivation(answer: Derivation, style: Style) -> Iterator[str]:
     elif share and share.cost == answer.cost:
         yield f"On its own, it has no {best.removesuffix('st')}r explanation."
     else:
-        alone = Share(answer.cost, answer.hypotheses, answer.steps, answer.probability, answer.default_modes)
-        yield f"On its own, its {best} explanation is {style.explanation(alone)}."
-        yield lay_out(answer.steps, style)
+        alone = Share(**{field.name: getattr(answer, field.name) for field in fields(Share)})
+        yield f"On its own, its {best} explanation is {style.explanation(alone)}.{style.caveats(alone)}"
+        yield lay_out(answer.steps, style) if answer.steps else ""
 
 
 def _obstacle(obstacle: Obstacle, style: Style) -> str:
@@ -91,23 +100,32 @@ def _obstacle(obstacle: Obstacle, style: Style) -> str:
     return f"{text}\n{causes}".rstrip()
 
 
+def _as_one_of(ties: Ties) -> str:
+    return f"one of {'' if ties.complete else 'at least '}{ties.count:,} ties"
+
+
 def _best(probability: Cost | None) -> str:
     return "cheapest" if probability is None else "likeliest"
 
 
 def _why_not(answer: WhyNot, style: Style) -> Iterator[str]:
+    def stated(candidate: Candidate, remark: str = "") -> str:
+        return f"{style.explanation(candidate, remark)}.{style.caveats(candidate)}"
+
     def compared(candidate: Candidate) -> str:
         if not (answer.best and answer.best.probability and candidate.probability):
             extra = f"{print_cost(candidate.extra_cost)} more" if candidate.extra_cost else "no more"
-            return style.explanation(candidate, f", {extra} than the cheapest")
+            return stated(candidate, f", {extra} than the cheapest")
         words = less_likely(candidate.probability, answer.best.probability)
-        return style.explanation(
-            candidate, f", {words} {'as' if words == 'as likely' else 'than'} the likeliest"
-        )
+        return stated(candidate, f", {words} {'as' if words == 'as likely' else 'than'} the likeliest")
 
     best, has_costs = _best(answer.probability), answer.probability is None
     yield style.heading(f"Why not {style.code(answer.hypothesis)}?")
-    if answer.probability == 0:
+    if answer.posterior is not None:
+        yield f"Given what was seen, its probability is {percent(answer.posterior, bool(answer.exact))}."
+    if answer.verdict == "confirmed":
+        yield "It is confirmed: it follows from the rules and what was observed, whatever else is wrong."
+    elif answer.probability == 0:
         yield "Its probability is 0, so it is never assumed."
     elif answer.conflict:
         is_observed = answer.verdict == "impossible" and any(cited.keyword for cited in answer.conflict.rules)
@@ -118,27 +136,32 @@ def _why_not(answer: WhyNot, style: Style) -> Iterator[str]:
     elif answer.cheapest is None:
         yield "The model has no explanation, with it or without."
     elif answer.verdict == "chosen":
-        yield f"It is chosen. The explanation is {style.explanation(answer.cheapest)}."
+        yield f"It is chosen. The explanation is {stated(answer.cheapest)}"
     elif answer.verdict == "best":
-        yield f"The {best} explanation has it: {style.explanation(answer.cheapest)}. Another is on show."
+        yield f"The {best} explanation has it: {stated(answer.cheapest)} Another is on show."
     elif answer.verdict == "tied":
         equally = "cheap" if has_costs else "likely"
-        yield f"It ties. An equally {equally} explanation is {style.explanation(answer.cheapest)}."
+        yield f"It ties. An equally {equally} explanation is {stated(answer.cheapest)}"
     elif answer.verdict == "dearer":
         worse = "costs more" if has_costs else "is less likely"
-        yield f"It {worse}. The {best} explanation with it is {compared(answer.cheapest)}."
+        yield f"It {worse}. The {best} explanation with it is {compared(answer.cheapest)}"
     else:
         yield f"It adds nothing: the {best} explanation with it does just as well without it."
-        yield f"That is {compared(answer.cheapest)}."
+        yield f"That is {compared(answer.cheapest)}"
         if answer.needing:
-            yield f"The {best} explanation that needs it is {compared(answer.needing)}."
+            which = "One" if answer.timed_out else f"The {best}"
+            yield f"{which} explanation that needs it is {compared(answer.needing)}"
         elif answer.timed_out:
             yield "Time ran out before it was decided whether another explanation needs it."
         else:
             yield "No explanation needs it."
+    if answer.ties:
+        yield f"The {best} explanation is {_as_one_of(answer.ties)}."
     if answer.gives:
         yield f"By itself it gives {style.names(answer.gives)}."
-    elif answer.cheapest:
+    if answer.can_give:
+        yield f"Relying on uncertain rules, it can give {style.names(answer.can_give)}."
+    elif answer.cheapest and not answer.gives:
         yield "By itself it gives none of the manifestations."
 
 
@@ -158,6 +181,9 @@ def _conflict(opening: str, conflict: Conflict, style: Style) -> Iterator[str]:
         yield style.bullets(items)
     else:
         yield "It contradicts itself."
+    if conflict.impossible:
+        names = [cited.name for cited in conflict.impossible]
+        yield f"It would take {'one of ' * (len(names) > 1)}{style.names(names)}, whose probability is 0."
 
 
 # Without a limit, the indentation of a chain would grow with the square of its length.
@@ -185,6 +211,8 @@ def _item(step: Step, style: Style) -> str:
         return f"{claim}." if step.uses else f"{claim} in any case."
     if step.kind == "rule":
         noun = "observation" if step.rules[0].keyword else "rule"
+        if step.rules[0].probability is not None:
+            return f"{claim}, relying on the uncertain rule {style.citation(step.rules[0])}."
         return f"{claim}, by the {noun} {style.citation(step.rules[0])}."
     rules = style.bullets([style.citation(rule) for rule in step.rules], " " * len(mark))
     return f"{claim} in every case that these rules allow, and each of them is needed:\n{rules}"
@@ -231,4 +259,4 @@ def _ground(step: Step, style: Style) -> str:
         return "by cases, with all of:"
     if step.kind == "logic":
         return "" if step.uses else "holds in any case"
-    return f"by {style.citation(step.rules[0])}"
+    return f"{'by' if step.rules[0].probability is None else 'relying on'} {style.citation(step.rules[0])}"

@@ -2,8 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from itertools import chain
 from os.path import basename
 
+from pap_lsp.analysis.lints.evidence import idle_observations, span_of, unknown_names
 from pap_lsp.analysis.lints.hypotheses import unused, useless
 from pap_lsp.analysis.lints.usage import Tally, canonical
 from pap_lsp.analysis.placing import MOST_WARNINGS, capped
@@ -13,7 +15,7 @@ from pap_lsp.formats.statements import KINDS, Case, Statement
 from pap_lsp.model.model import Model
 from pap_lsp.model.uses import uses
 from pap_lsp.source.diagnostics import SourceDiagnostic
-from pap_lsp.source.spans import Edit, Fix, Related, Span
+from pap_lsp.source.spans import Edit, Fix, Related
 from pap_solver import Budget
 
 
@@ -30,16 +32,18 @@ class Linter:
         """Those on the model's own statements: a case's, or the ones outside every case."""
         whole = model.whole or model
         if not self._misspelt or self._misspelt[0] is not whole:
-            self._in_file.update(whole.problem, budget)
+            self._in_file.update(whole, budget)
             self._misspelt = whole, capped(_once_each(self._typos(whole, budget)))
         usage = self._in_case if model.whole else self._in_file
-        usage.update(model.problem, budget)
+        usage.update(model, budget)
         may_be_unused = model.manifestations and model.own("hypothesis")
         unconnected = (
             (usage if model.case else self._in_file).unconnected_hypotheses() if may_be_unused else ()
         )
+        typos = (diagnostic for diagnostic in self._misspelt[1] if _case_of(model, diagnostic) == model.case)
         return [
-            *(diagnostic for diagnostic in self._misspelt[1] if _case_of(model, diagnostic) == model.case),
+            *_once_each(chain(typos, capped(unknown_names(model, (usage, self._in_file), budget)))),
+            *capped(_once_each(idle_observations(model, usage if model.case else self._in_file, budget))),
             *capped(_once_each(_duplicates(model, usage, budget))),
             *capped(_once_each(unused(model, unconnected))),
         ]
@@ -91,15 +95,11 @@ def _typo(model: Model, name: str, other: str) -> SourceDiagnostic | None:
         if not (local and sibling and other.startswith(prefix)):
             return None
         name, other, example = local, other.removeprefix(prefix), sibling
-    span = _span_of(name, statement)
+    span = span_of(name, statement)
     message = f"{quoted(name)} is used only here. Did you mean {quoted(other)}?"
-    related = Related(example.path, _span_of(other, example), f"{quoted(other)} is used here")
+    related = Related(example.path, span_of(other, example), f"{quoted(other)} is used here")
     fix = Fix(f"Change to {quoted(other)}", (Edit(span, print_name(other)),))
     return SourceDiagnostic("possible-typo", message, span, statement.path, (related,), (fix,))
-
-
-def _span_of(name: str, statement: Statement) -> Span:
-    return next((atom.span for atom in statement.atoms if atom.name == name), statement.span)
 
 
 def _duplicates(model: Model, usage: Tally, budget: Budget) -> Iterator[SourceDiagnostic]:

@@ -4,20 +4,27 @@ from collections import defaultdict, deque
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import compress, count
-from operator import attrgetter, itemgetter
+from operator import attrgetter
 
 from pap_lsp.analysis.lints.spelling import Spellings
-from pap_lsp.formats.statements import Kind
-from pap_solver import Budget, Formula, Problem
-from pap_solver.engine.alignment import align
+from pap_lsp.formats.statements import KINDS, Entry, Kind, formula_of
+from pap_lsp.model.model import Model
+from pap_solver import Budget, Formula
+from pap_solver.alignment import align
+from pap_solver.fault_model import DoubtedManifestation, Observation, UncertainRule
 from pap_solver.formula import atoms_of
 
 _STATEMENTS_BETWEEN_CHECKS = 50
+_KINDS: tuple[Kind, ...] = (*KINDS, "query", "check")
+_MODELLING = ("rule", "hypothesis")
 
 
 @dataclass(eq=False, slots=True)
 class _Counted:
-    formula: Formula
+    """`role` is the statement's kind, or "observation"."""
+
+    entry: Entry
+    role: str = ""
     atoms: Sequence[str] = ()
     fingerprint: int = 0
 
@@ -36,26 +43,23 @@ def canonical(formula: Formula) -> Hashable:
 class Tally:
     def __init__(self) -> None:
         self.spellings = Spellings()
-        self._formulas: dict[Kind, Sequence[Formula]] = defaultdict(tuple)
+        self._values: dict[Kind, Sequence[Entry]] = defaultdict(tuple)
         self._entries: dict[Kind, list[_Counted]] = defaultdict(list)
         self._pending: deque[tuple[Kind, _Counted, bool]] = deque()
         self._users: dict[str, set[_Counted]] = {}
+        self._asking: set[_Counted] = set()
+        """The evidence, queries and checks."""
         self._copies: dict[int, int] = {}
         self._repeated: set[int] = set()
 
-    def update(self, problem: Problem, budget: Budget) -> None:
+    def update(self, model: Model, budget: Budget) -> None:
         """If this is interrupted, the next call carries on from there."""
-        current: dict[Kind, Sequence[Formula]] = {
-            "rule": problem.rules,
-            "hypothesis": list(map(itemgetter(0), problem.hypotheses)),
-            "manifestation": problem.manifestations,
-        }
-        for kind, formulas in current.items():
-            if formulas is not self._formulas[kind]:
+        for kind in _KINDS:
+            if (values := model.source_map.values(kind)) is not self._values[kind]:
                 entries, added, removed = align(
-                    self._formulas[kind], self._entries[kind], formulas, _Counted, budget
+                    self._values[kind], self._entries[kind], values, _Counted, budget
                 )
-                self._formulas[kind], self._entries[kind] = formulas, entries
+                self._values[kind], self._entries[kind] = values, entries
                 self._pending += [(kind, entry, True) for entry in added]
                 self._pending += [(kind, entry, False) for entry in removed]
         while self._pending:
@@ -68,8 +72,16 @@ class Tally:
                     self._remove(entry)
 
     def _add(self, kind: Kind, entry: _Counted) -> None:
-        entry.atoms, entry.fingerprint = atoms_of(entry.formula), hash((kind, canonical(entry.formula)))
+        value, formula = entry.entry, formula_of(entry.entry)
+        entry.role, entry.atoms = "observation" if isinstance(value, Observation) else kind, atoms_of(formula)
+        # Two uncertain rules or doubted reports that say the same are two chances, and neither is spare.
+        is_chance = isinstance(value, UncertainRule | DoubtedManifestation) or (
+            isinstance(value, Observation) and value.confidence is not None
+        )
+        entry.fingerprint = id(entry) if is_chance else hash((kind, canonical(formula)))
         self._count_copies(entry.fingerprint, 1)
+        if entry.role not in _MODELLING:
+            self._asking.add(entry)
         for atom in entry.atoms:
             if users := self._users.get(atom):
                 users.add(entry)
@@ -79,6 +91,7 @@ class Tally:
 
     def _remove(self, entry: _Counted) -> None:
         self._count_copies(entry.fingerprint, -1)
+        self._asking.discard(entry)
         for atom in set(entry.atoms):
             self._users[atom].remove(entry)
             if not self._users[atom]:
@@ -92,6 +105,17 @@ class Tally:
             self._repeated.add(fingerprint)
         else:
             self._repeated.discard(fingerprint)
+
+    def users(self, atom: str) -> Iterator[tuple[str, Formula]]:
+        """The role and the formula of each statement that has the atom."""
+        return ((each.role, formula_of(each.entry)) for each in self._users.get(atom, ()))
+
+    def is_modelled(self, atom: str) -> bool:
+        """Whether a rule or a hypothesis has it."""
+        return any(each.role in _MODELLING for each in self._users.get(atom, ()))
+
+    def modelled_atoms(self) -> Iterator[str]:
+        return filter(self.is_modelled, self._users)
 
     def occurrences(self, atom: str) -> int:
         return sum(entry.atoms.count(atom) for entry in self._users[atom])
@@ -108,8 +132,8 @@ class Tally:
         return groups.values()
 
     def unconnected_hypotheses(self) -> Iterator[int]:
-        """The positions of those that no chain of statements links to a manifestation."""
-        frontier, reached = set(self._entries["manifestation"]), set[_Counted]()
+        """The positions of those that no chain of statements links to evidence, a query or a check."""
+        frontier, reached = set(self._asking), set[_Counted]()
         seen: set[str] = set()
         while frontier:
             reached |= frontier
