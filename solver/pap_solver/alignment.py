@@ -1,9 +1,7 @@
 """Match the statements of two versions of a problem by content, whatever their order."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Sequence
-from itertools import compress
-from operator import ne
+from collections.abc import Callable, Hashable, Sequence
 from typing import Generic, NamedTuple, TypeVar
 
 from pap_solver.budget import Budget
@@ -13,6 +11,7 @@ Value = TypeVar("Value")
 
 # Encoding this many takes a few milliseconds. An edit smaller than this is never abandoned half-way.
 _STATEMENTS_BETWEEN_CHECKS = 1000
+_LONGEST_SLICE = 2048
 
 
 class Alignment(NamedTuple, Generic[Value]):
@@ -59,9 +58,23 @@ def align(
 def common_ends(old: Sequence[Key], new: Sequence[Key], leaving: int = 0) -> tuple[int, int]:
     """How many items both start with, and both end with, leaving that many of the shorter between."""
     most = min(len(old), len(new)) - leaving
-    head = _first_difference(old, new, most)
-    return head, _first_difference(reversed(old), reversed(new), most - head)
+    if type(old) is not type(new):
+        old, new = list(old), list(new)
+    head = _equal_run(lambda start, stop: old[start:stop] == new[start:stop], most)
+
+    def is_equal_from_end(start: int, stop: int) -> bool:
+        return old[len(old) - stop : len(old) - start] == new[len(new) - stop : len(new) - start]
+
+    return head, _equal_run(is_equal_from_end, most - head)
 
 
-def _first_difference(left: Iterable[Key], right: Iterable[Key], most: int) -> int:
-    return next(compress(range(most), map(ne, left, right)), most)
+def _equal_run(is_equal: Callable[[int, int], bool], most: int) -> int:
+    """Comparing slices skips the items that are one object, which after an edit is nearly all of them."""
+    done, step = 0, _LONGEST_SLICE
+    while step and done < most:
+        stop = min(done + step, most)
+        if is_equal(done, stop):
+            done = stop
+        else:
+            step = (stop - done) // 2
+    return min(done, most)

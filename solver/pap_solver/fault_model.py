@@ -4,11 +4,15 @@ Every reader gives this, and each back end lowers it once. Answers refer to its 
 Evidence and modes stand among the rules, in source order, since a conflict may cite any of them.
 """
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress, count, repeat
+from operator import attrgetter
 from typing import Literal, NamedTuple, TypeAlias
 
+from pap_solver.alignment import common_ends
 from pap_solver.formula import Compound, Formula, not_
 from pap_solver.problem import Cost
 
@@ -123,7 +127,9 @@ class FaultModel:
     def observations(self) -> tuple[Observation, ...]:
         if Observation not in self._rule_types:
             return ()
-        return tuple(rule for rule in self.rules if isinstance(rule, Observation))
+        # This runs after each edit, so the scan must not be a Python loop.
+        found = compress(self.rules, map(isinstance, self.rules, repeat(Observation)))
+        return tuple(rule for rule in found if isinstance(rule, Observation))
 
     @property
     def has_plain_rules(self) -> bool:
@@ -138,63 +144,120 @@ class FaultModel:
     @cached_property
     def caused(self) -> frozenset[str]:
         """The atoms that a rule of the form `… -> atom`, `… -> atom & …` or `atom <-> …` gives."""
-        formulas = (rule.formula if isinstance(rule, UncertainRule) else rule for rule in self.rules)
-        return frozenset(atom for each in formulas if isinstance(each, Compound) for atom in effects(each))
+        return _caused.by(self.rules)
 
     @cached_property
     def choices(self) -> tuple[Choice, ...]:
         """Each hypothesis is in exactly one."""
-        hypotheses, complements = self.hypotheses, self._complements()
-        paired = set(complements.values())
-        choices, position = [], 0
-        while position < len(hypotheses):
-            modes = hypotheses[position].modes
-            members = range(position, position + (len(modes.members) if modes else 1))
-            if modes:
-                default = next((at for at in members if hypotheses[at].is_default), None)
-                choices.append(Choice(tuple(members), True, default))
-            elif position in complements:
-                choices.append(Choice((position, complements[position]), True, complements[position]))
-            elif position not in paired:
-                choices.append(Choice((position,)))
-            position = members.stop
-        return tuple(choices)
+        return _groupings.of(self.hypotheses).choices
 
     @cached_property
     def faults(self) -> tuple[int, ...]:
         """The positions of the hypotheses that say that something has failed."""
-        return tuple(sorted(position for choice in self.choices for position in self._faults_of(choice)))
+        grouping = _groupings.of(self.hypotheses)
+        atoms = grouping.unless_caused.keys()
+        if not atoms or atoms.isdisjoint(self.caused):
+            return grouping.faults
+        excused = {at for atom in atoms & self.caused for at in grouping.unless_caused[atom]}
+        return tuple(at for at in grouping.faults if at not in excused)
 
     @cached_property
     def _rule_types(self) -> frozenset[type]:
         return frozenset(map(type, self.rules))
 
-    def _faults_of(self, choice: Choice) -> list[int]:
-        members = {position: self.hypotheses[position] for position in choice.hypotheses}
-        if not choice.is_exhaustive:
-            return [
-                position
-                for position, each in members.items()
-                if isinstance(each.formula, str)
-                and (each.is_basic_event or (self.has_probabilities and each.formula not in self.caused))
-            ]
-        if choice.default is not None:
-            return [position for position in members if position != choice.default]
-        # Modes that tie for the likeliest are all normal, so that their order does not matter.
-        normal = (max if self.has_probabilities else min)(each.weight for each in members.values())
-        return [position for position, each in members.items() if each.weight != normal]
 
-    def _complements(self) -> dict[int, int]:
-        """For each hypothesis `a` that has one, the position of `!a` at the rest of probability 1."""
-        lone = [(at, each) for at, each in enumerate(self.hypotheses) if not each.modes]
-        compounds = {
-            (each.formula, each.weight): at for at, each in lone if not isinstance(each.formula, str)
-        }
-        found = {}
-        for position, each in lone if compounds and self.has_probabilities else ():
-            if isinstance(each.formula, str) and (key := (not_(each.formula), 1 - each.weight)) in compounds:
-                found[position] = compounds.pop(key)
-        return found
+class _Grouping:
+    """What the hypotheses alone say. `faults` includes those in `unless_caused`, which rules may excuse."""
+
+    def __init__(self, hypotheses: tuple[Assumable, ...]) -> None:
+        self.hypotheses = hypotheses
+        self._exhaustive = (*_modes(hypotheses), *_complements(hypotheses))
+        members = {at for choice in self._exhaustive for at in choice.hypotheses}
+        self._lone = [at for at in range(len(hypotheses)) if at not in members]
+        faults = [at for choice in self._exhaustive for at in _faults_of(choice, hypotheses)]
+        self.unless_caused: dict[str, list[int]] = {}
+        for at in self._lone:
+            each = hypotheses[at]
+            if isinstance(each.formula, str) and (each.is_basic_event or each.measure == "probability"):
+                faults.append(at)
+                if not each.is_basic_event:
+                    self.unless_caused.setdefault(each.formula, []).append(at)
+        self.faults = tuple(sorted(faults))
+
+    @cached_property
+    def choices(self) -> tuple[Choice, ...]:
+        return tuple(sorted([*self._exhaustive, *(Choice((at,)) for at in self._lone)]))
+
+
+class _LastGrouping:
+    """Most edits, and most cases, leave the hypotheses as they were. Any thread may call this."""
+
+    def __init__(self) -> None:
+        self._last = _Grouping(())
+
+    def of(self, hypotheses: tuple[Assumable, ...]) -> _Grouping:
+        if (grouping := self._last).hypotheses != hypotheses:
+            grouping = self._last = _Grouping(hypotheses)
+        return grouping
+
+
+def _modes(hypotheses: Sequence[Assumable]) -> Iterator[Choice]:
+    stop = 0
+    for position in compress(count(), map(attrgetter("modes"), hypotheses)):
+        if position >= stop and (modes := hypotheses[position].modes):
+            members = tuple(range(position, stop := position + len(modes.members)))
+            yield Choice(members, True, next((at for at in members if hypotheses[at].is_default), None))
+
+
+def _complements(hypotheses: Sequence[Assumable]) -> Iterator[Choice]:
+    """Each hypothesis `a` with the `!a` that has the rest of probability 1, if there is one."""
+    if not (compounds := [at for at, each in enumerate(hypotheses) if not isinstance(each.formula, str)]):
+        return
+    lone = {
+        at: each for at, each in enumerate(hypotheses) if not each.modes and each.measure == "probability"
+    }
+    unpaired = {(lone[at].formula, lone[at].weight): at for at in compounds if at in lone}
+    negated = {formula for formula, _ in unpaired}
+    for position, each in lone.items():
+        if isinstance(each.formula, str) and (negation := not_(each.formula)) in negated:
+            if (complement := unpaired.pop((negation, 1 - each.weight), None)) is not None:
+                yield Choice((position, complement), True, complement)
+
+
+def _faults_of(choice: Choice, hypotheses: Sequence[Assumable]) -> list[int]:
+    if choice.default is not None:
+        return [at for at in choice.hypotheses if at != choice.default]
+    # Modes that tie for the likeliest are all normal, so that their order does not matter.
+    best = max if hypotheses[choice.hypotheses[0]].measure == "probability" else min
+    normal = best(hypotheses[at].weight for at in choice.hypotheses)
+    return [at for at in choice.hypotheses if hypotheses[at].weight != normal]
+
+
+class _LastCaused:
+    """Counts the rules that cause each atom, so that an edit looks only at the rules that it changed."""
+
+    def __init__(self) -> None:
+        self._last: tuple[Sequence[Rule], Counter[str]] = (), Counter()
+
+    def by(self, rules: Sequence[Rule]) -> frozenset[str]:
+        old, causes = self._last
+        head, tail = common_ends(old, rules)
+        causes = causes.copy()
+        causes.update(_effects_of(rules[head : len(rules) - tail]))
+        for atom in _effects_of(old[head : len(old) - tail]):
+            causes[atom] -= 1
+            if not causes[atom]:
+                del causes[atom]
+        self._last = rules, causes
+        return frozenset(causes)
+
+
+def _effects_of(rules: Iterable[Rule]) -> Iterator[str]:
+    formulas = (rule.formula if isinstance(rule, UncertainRule) else rule for rule in rules)
+    return (atom for each in formulas if isinstance(each, Compound) for atom in effects(each))
+
+
+_groupings, _caused = _LastGrouping(), _LastCaused()
 
 
 def effects(rule: Compound) -> Iterator[str]:

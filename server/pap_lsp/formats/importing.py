@@ -99,7 +99,6 @@ class DocumentBuilder:
         *,
         cost: Cost = 1,
         probability: Cost | None = None,
-        is_default: bool = False,
         is_basic_event: bool = False,
         is_observed: bool = False,
         rarity: int = 0,
@@ -113,9 +112,7 @@ class DocumentBuilder:
         if kind == "hypothesis":
             measure: Measure = "cost" if probability is None else "probability"
             weight = cost if probability is None else probability
-            value = Assumable(
-                formula, weight, measure, None, is_default and probability is not None, is_basic_event, rarity
-            )
+            value = Assumable(formula, weight, measure, is_basic_event=is_basic_event, rarity=rarity)
         elif probability is not None:
             value = UncertainRule(formula, probability)
         elif is_observed:

@@ -16,6 +16,7 @@ from pap_solver.fault_model import Assumable, Check, Manifestation, Rule
 from pap_solver.formula import Formula
 
 Value = TypeVar("Value")
+_NOWHERE = range(0)
 
 
 class Column(Generic[Value]):
@@ -31,7 +32,8 @@ class Column(Generic[Value]):
 
     def between(self, start: int, stop: int) -> range:
         """The positions of the values that start on these lines."""
-        return range(bisect_left(self.lines, start), bisect_left(self.lines, stop))
+        lines = self.lines
+        return range(bisect_left(lines, start), bisect_left(lines, stop)) if lines else _NOWHERE
 
     def on(self, line: int) -> Value | None:
         """The first value that starts on this line."""

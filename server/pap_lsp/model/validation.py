@@ -34,7 +34,9 @@ class Validator:
         for case in model.cases:
             yield from _Scope(case.own_statements).clashes(case, shared)
         # What seems to be missing may be in a line or a file that could not be read.
-        if model.valid:
+        if model.valid and any(
+            each.queries or each.checks or each.repairs for each in model.documents.values()
+        ):
             yield from self._undefined_atoms(model.whole or model)
             yield from _undefined_faults(model.whole or model, model.source_map)
             for case in model.cases:
