@@ -219,9 +219,9 @@ def _complements(hypotheses: Sequence[Assumable]) -> Iterator[Choice]:
     unpaired = {(lone[at].formula, lone[at].weight): at for at in compounds if at in lone}
     negated = {formula for formula, _ in unpaired}
     for position, each in lone.items():
-        if isinstance(each.formula, str) and (negation := not_(each.formula)) in negated:
-            if (complement := unpaired.pop((negation, 1 - each.weight), None)) is not None:
-                yield Choice((position, complement), True, complement)
+        is_negated = isinstance(each.formula, str) and not_(each.formula) in negated
+        if is_negated and (key := (not_(each.formula), 1 - each.weight)) in unpaired:
+            yield Choice((position, unpaired[key]), True, unpaired.pop(key))
 
 
 def _faults_of(choice: Choice, hypotheses: Sequence[Assumable]) -> list[int]:

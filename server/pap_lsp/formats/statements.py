@@ -91,6 +91,12 @@ class Parts(NamedTuple):
     cost: Span | None = None
     doc: str = ""
 
+    def placed(self, lines: int, doc: str) -> "Parts":
+        label, cost = self.label and self.label.moved(lines), self.cost and self.cost.moved(lines)
+        return Parts(
+            self.whole.moved(lines), self.formula.moved(lines), _moved(self.atoms, lines), label, cost, doc
+        )
+
 
 @dataclass(frozen=True)
 class Statement:

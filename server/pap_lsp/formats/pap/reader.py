@@ -1,6 +1,7 @@
 """Reads a `.pap` file a chunk at a time. A chunk runs from one statement keyword to the next."""
 
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from itertools import chain, compress, count, pairwise
 from typing import Any, TypeAlias
 
@@ -10,7 +11,6 @@ from pap_lsp.formats.pap.grammar import Claim, parse_statement
 from pap_lsp.formats.pap.plain import PlainParser
 from pap_lsp.formats.pap.splitting import split_statements
 from pap_lsp.formats.pap.tokens import (
-    Token,
     doc_comment,
     is_blank_or_comment,
     occurrences,
@@ -90,26 +90,36 @@ class PapReader(Reader):
             )
 
     def locate(self, lines: Sequence[str], chunk: range, items: ItemTable) -> Iterator[Located]:
-        start = chunk.start
-        tokens = next(
-            each for each in split_statements(lines[start : chunk.stop], Budget()) if isinstance(each, list)
-        )
-        tokens = [Token(*token[:3], token.line + start, token.column) for token in tokens]
-        claim = next(parse_statement(tokens, lines, Budget()))
-        assert isinstance(claim, Claim)
-        whole, doc = span_of(tokens), doc_comment(lines, start, tokens[-1].line)
-        label = claim.label.span if claim.label else None
-        for kind, _, written, weight in claim.members:
-            formula, number = span_of(written), weight.span if weight else None
-            is_mode = claim.keyword == "modes" and kind == "hypothesis"
-            span = formula.to(number or formula) if is_mode else whole
-            yield kind, start, Parts(span, formula, occurrences(written), label, number, doc)
+        written = tuple(lines[chunk.start : chunk.stop])
+        is_short = sum(map(len, written)) <= _LONGEST_REMEMBERED
+        found = (_remembered_parts if is_short else _parts)(written)
+        doc = doc_comment(lines, chunk.start, chunk.start + found[0][1].whole.end_line)
+        return ((kind, chunk.start, parts.placed(chunk.start, doc)) for kind, parts in found)
 
     def needle(self, atom: str) -> str:
         return atom.partition('"')[0].partition("\\")[0]
 
 
 new_reader = PapReader
+
+
+def _parts(lines: Sequence[str]) -> list[tuple[Kind, Parts]]:
+    """Those of a chunk's sound statement, with spans that count from its first line."""
+    tokens = next(each for each in split_statements(lines, Budget()) if isinstance(each, list))
+    claim = next(parse_statement(tokens, lines, Budget()))
+    assert isinstance(claim, Claim)
+    found, label = [], claim.label.span if claim.label else None
+    for kind, _, written, weight in claim.members:
+        formula, number = span_of(written), weight.span if weight else None
+        is_mode = claim.keyword == "modes" and kind == "hypothesis"
+        whole = formula.to(number or formula) if is_mode else span_of(tokens)
+        found.append((kind, Parts(whole, formula, occurrences(written), label, number)))
+    return found
+
+
+# Each version of a file is asked for the places of the same statements: what was seen, and what is chosen.
+_remembered_parts = lru_cache(maxsize=8192)(_parts)
+_LONGEST_REMEMBERED = 500
 
 
 def parse_chunk(lines: Sequence[str], budget: Budget) -> _Chunk:
