@@ -145,10 +145,12 @@ async def test_a_broken_cell_is_named_by_each_case_and_shown_once(editor):
 
 
 async def test_an_easy_active_case_gets_all_its_answers_while_another_is_slow(editor):
+    editor.configure(timeout=0)
     tab = editor.open(WITH_A_HARD_CASE)
-    await tab.command("pap.selectCase", name="silent")
-    await tab.latest("pap/explanation", case="silent", ties=False, headline="Cost 2: flat_battery")
-    assert "flat_battery" in (await tab.command("pap.graph"))["dot"]
+    await tab.command("pap.selectCase", name="dim")
+    await tab.latest("pap/explanation", case="dim", headline="Cost 4: corroded_earth")
+    await editor.until(lambda: ("ruled-out", "flat_battery") in tab.marks())
+    assert "corroded_earth" in (await tab.command("pap.graph"))["dot"]
     await states(tab, hard="solving")
     assert tab.notifications()[-1]["state"] == "solving"
 

@@ -20,7 +20,7 @@ from pap_lsp.formats.statements import Statement
 from pap_lsp.model.loader import load
 from pap_lsp.model.model import Model
 from pap_lsp.source.diagnostics import SourceDiagnostic
-from pap_lsp.source.spans import FILE_START
+from pap_lsp.source.spans import FILE_START, Related
 from pap_solver import Budget
 from pap_solver.inference.posteriors import Posteriors
 from pap_solver.lowering import Caveats
@@ -30,6 +30,7 @@ Made = TypeVar("Made")
 Stop: TypeAlias = Literal["deferred", "cancelled", "error"]
 
 _UNSOLVED = Solution("timeout")
+_DISMISSED = "Dismissed: the explanation takes this report to be wrong."
 _MOST_NAMES_IN_A_HINT = 20
 _MOST_PLACES_IN_A_HINT = 8
 
@@ -284,21 +285,17 @@ class Analysis:
         return dict(zip(self.explanation.hypotheses if self.explanation else (), self.chosen, strict=False))
 
     def _hints(self) -> list[SourceDiagnostic]:
-        return list(map(self._hint, range(len(self.supports))))
-
-    def _hint(self, position: int) -> SourceDiagnostic:
-        manifestation, givers = (
-            self.model.manifestations[position],
-            self.givers(position, quoted, _MOST_NAMES_IN_A_HINT),
-        )
-        message = f"Explained by {givers}." if givers else "Follows from the rules alone."
-        if position in self.caveats.dismissed_manifestations:
-            message = "Dismissed: the explanation takes this report to be wrong."
-        leading = [
-            each for at in self.supports[position] if not (each := self._hypotheses[at]).is_default_mode
-        ]
-        related = places(leading, range(len(leading))[:_MOST_PLACES_IN_A_HINT])
-        return SourceDiagnostic("explanation", message, manifestation.span, manifestation.path, related)
+        said: dict[tuple[int, ...], tuple[str, tuple[Related, ...]]] = {}
+        hints, dismissed = [], set(self.caveats.dismissed_manifestations)
+        for position, (support, each) in enumerate(zip(self.supports, self.model.manifestations, strict=False)):
+            if support not in said:
+                givers = self.givers(position, quoted, _MOST_NAMES_IN_A_HINT)
+                leading = [self._hypotheses[at] for at in self.scale.leading(support)[:_MOST_PLACES_IN_A_HINT]]
+                message = f"Explained by {givers}." if givers else "Follows from the rules alone."
+                said[support] = message, places(leading, range(len(leading)))
+            message, related = (_DISMISSED, ()) if position in dismissed else said[support]
+            hints.append(SourceDiagnostic("explanation", message, each.span, each.path, related))
+        return hints
 
 
 def timeout_diagnostic(model: Model, message: str) -> SourceDiagnostic:
