@@ -94,3 +94,15 @@ def test_an_answer_is_found_once_unless_time_cut_it_short():
         assert (counted.known(ask, "a"), counted(ask, "a"), counted(ask, "a")) == (None, 1, 1)
         ask.budget = Budget()
         assert [counted(ask, each) for each in "aab"] == [2, 2, 3]
+
+
+def test_what_gives_a_manifestation_does_not_depend_on_the_cases_before():
+    text = "".join(
+        f"rule f{at} -> {gives}\nhypothesis f{at}\n" for at, gives in enumerate(["c & a", "d & c", "a & d"])
+    )
+    generator = random.Random(3)
+    for name in range(12):
+        seen = generator.sample("acd", generator.randint(1, 3))
+        text += f"case c{name} {{\n" + "".join(f"    manifestation {each}\n" for each in seen) + "}\n"
+    for case in check(text=text).cases:
+        assert without_effort(case) == without_effort(check(text=text, cases=[case.name]).cases[0])

@@ -69,7 +69,9 @@ def test_a_fault_that_is_likelier_than_those_of_the_best_explanation_is_not_call
     ("more", "field", "names"),
     [
         ("manifestation rattle", "relies_on", ("rattles",)),
+        ("observed !rattle\nobserved !seal", "did_not_happen", ("rattles",)),
         ("manifestation smoke confidence 0.9", "dismisses", ("smoke",)),
+        ("observed !no_flow confidence 0.9", "dismisses", ("!no_flow",)),
     ],
 )
 def test_an_explanation_says_what_it_takes_for_granted(more, field, names):
@@ -121,6 +123,14 @@ def test_expect_probability_of(expected, complaint):
     for error in snippets.findings(analysis, "expectation-failed"):
         assert complaint in error.message
         assert all(check(text=fixed(analysis, fix)).passed for fix in error.fixes)
+
+
+def test_expect_explanation_lists_no_uncertain_rule_and_must_name_every_fault():
+    assert check(text=PUMP + 'manifestation rattle\nexpect explanation "Strainer: Blocked"').passed
+    text = "rule a | b -> m\nrule a & x -> c\nobserved x\nmanifestation m\nrule !(c & !d)\n"
+    text += "hypothesis a probability 0.3\nhypothesis b probability 0.2\nhypothesis d probability 0.1\n"
+    assert check(text=text + "expect explanation b").passed
+    assert not check(text=text + "expect explanation a").passed
 
 
 def test_evidence_that_no_world_fits_is_an_error_on_the_report_to_blame():

@@ -22,12 +22,20 @@ _INDENT = "    "
 
 
 def adding_hypothesis(model: Model, document: Document, formula: Formula) -> Fix:
-    """It goes outside every block, where all cases can use it."""
-    text = print_formula(formula)
-    shared = (each for each in reversed(document.hypotheses) if not document.block_at(each.line))
-    last = next(shared, None)
-    after = None if last is None else last.span.end_line
-    edit = _insertion(document, after, [f"hypothesis {text}" + _GUESS * model.has_probabilities])
+    """It goes outside every block, weighed as the cases' hypotheses are, unless those differ in kind."""
+    text, whole = print_formula(formula), (model.whole or model).fault_model
+    measures = {each.measure for each in whole.hypotheses} | (
+        {"probability"} if whole.has_uncertainty else set()
+    )
+    if len(measures) > 1 and model.case and document is model.root:
+        edit = appending(model, (), [f"hypothesis {text}" + _GUESS * model.has_probabilities])
+    else:
+        shared = (
+            each.span.end_line for each in reversed(document.hypotheses) if not document.block_at(each.line)
+        )
+        edit = _insertion(
+            document, next(shared, None), [f"hypothesis {text}" + _GUESS * ("probability" in measures)]
+        )
     return Fix(f"Add the hypothesis {quoted(text)}", (edit,))
 
 

@@ -287,10 +287,14 @@ class Analysis:
     def _hints(self) -> list[SourceDiagnostic]:
         said: dict[tuple[int, ...], tuple[str, tuple[Related, ...]]] = {}
         hints, dismissed = [], set(self.caveats.dismissed_manifestations)
-        for position, (support, each) in enumerate(zip(self.supports, self.model.manifestations, strict=False)):
+        for position, (support, each) in enumerate(
+            zip(self.supports, self.model.manifestations, strict=False)
+        ):
             if support not in said:
                 givers = self.givers(position, quoted, _MOST_NAMES_IN_A_HINT)
-                leading = [self._hypotheses[at] for at in self.scale.leading(support)[:_MOST_PLACES_IN_A_HINT]]
+                leading = [
+                    self._hypotheses[at] for at in self.scale.leading(support)[:_MOST_PLACES_IN_A_HINT]
+                ]
                 message = f"Explained by {givers}." if givers else "Follows from the rules alone."
                 said[support] = message, places(leading, range(len(leading)))
             message, related = (_DISMISSED, ()) if position in dismissed else said[support]

@@ -133,13 +133,13 @@ def _size_diagnostic(text: str) -> SourceDiagnostic | None:
 @contextmanager
 def collector_paused() -> Iterator[None]:
     """Reading makes no cycles, and the collector's passes over all the new tuples would double its time."""
-    was_enabled = gc.isenabled()
+    was_enabled, earlier = gc.isenabled(), gc.get_count()[0]
     gc.disable()
     try:
         yield
     finally:
-        # This files the new objects with the oldest, which spares two more passes.
-        if gc.get_count()[0] > _MANY_NEW_OBJECTS and not gc.get_freeze_count():
+        # This files the new objects with the oldest, which spares two passes. Counting the frozen is slow.
+        if gc.get_count()[0] - earlier > _MANY_NEW_OBJECTS and not gc.get_freeze_count():
             gc.freeze()
             gc.unfreeze()
         if was_enabled:
