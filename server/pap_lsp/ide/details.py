@@ -2,24 +2,24 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice
 from typing import NamedTuple
 
 from pap_lsp.analysis import solving
 from pap_lsp.analysis.queries import Inquiry
-from pap_lsp.analysis.troubleshooting.checks import simulated
+from pap_lsp.analysis.troubleshooting.checks import simulator
 from pap_lsp.analysis.troubleshooting.inventory import Name, inventory
-from pap_lsp.analysis.troubleshooting.suspects import suspects
+from pap_lsp.analysis.troubleshooting.recording import reports
+from pap_lsp.analysis.troubleshooting.suspects import certain, suspects
 from pap_lsp.formats.notation import listed, print_cost, print_probability, quoted
 from pap_lsp.formats.statements import Statement
 from pap_lsp.ide.incidents import Refused
 from pap_lsp.ide.panel import Bar, fault_bars
-from pap_solver.formula import Formula, atoms_of
-from pap_solver.insight.derivation import derive
+from pap_solver.formula import Formula, atoms_of, not_
 from pap_solver.insight.necessity import decided
+from pap_solver.insight.propagation import Propagation
 from pap_solver.lowering import is_hidden
 from pap_solver.troubleshooting.answering import without_negation
-from pap_solver.troubleshooting.scenarios import Scenario, Scenarios
+from pap_solver.troubleshooting.scenarios import Scenario, Scenarios, before_the_incident, incident_reports
 
 _MOST_LISTED = 20
 _MOST_STEPS = 50
@@ -53,7 +53,7 @@ def of_fault(ask: Inquiry, name: str) -> Details:
     columns.append(("On its own it shows", listed(_signs(ask, position), str, _MOST_LISTED)))
     if fault.probability is not None:
         columns.append(("Chance before any answer", print_probability(fault.probability * 100, 3) + "%"))
-    steps = list(islice(_derivation(ask, position), _MOST_STEPS)) if ask.solution.status == "optimal" else []
+    steps = list(_derivation(ask, position)) if ask.solution.status == "optimal" else []
     return Details(stock.fault_name(position).text, fault, [each for each in columns if each[1]], (), steps)
 
 
@@ -66,60 +66,85 @@ def of_repair(ask: Inquiry, name: str) -> Details:
     statement = ask.model.repairs[position] if position < len(ask.model.repairs) else None
     columns = [("What to do", statement.doc), ("Cost", print_cost(cost))] if statement else []
     members = set(faults)
-    likely = [at for at in suspects(ask).faults if at in members] if ask.solution.status == "optimal" else []
+    likely = [at for at in suspects(ask).shares if at in members] if ask.solution.status == "optimal" else []
     return Details(
         name,
         statement or ask.model.hypotheses[(likely or faults)[0]],
         [each for each in columns if each[1]],
         fault_bars(ask, likely[:_MOST_LISTED]),
-        list(islice(_derivation(ask, likely[0]), _MOST_STEPS)) if likely else (),
+        list(_derivation(ask, likely[0])) if likely else (),
     )
 
 
 def _signs(ask: Inquiry, fault: int) -> list[str]:
     """The checks that this fault moves, in a machine that is otherwise well."""
-    stock, own = inventory(ask), ask.model.fault_model.hypotheses[fault].formula
+    stock, model = inventory(ask), before_the_incident(ask.model.fault_model)
     members = (Scenario(1, frozenset()), Scenario(1, frozenset([fault])))
-    outcomes = simulated(
-        ask, Scenarios(members, frozenset(range(len(ask.model.hypotheses)))), heeds_evidence=False
+    outcomes = simulator(ask).run(
+        model, Scenarios(members, frozenset(range(len(model.hypotheses)))), ask.budget
     )
-    moved = [at for at in outcomes.varying() if stock.checks[at].formula != own]
+    moved = [at for at in outcomes.varying() if stock.checks[at].formula != model.hypotheses[fault].formula]
     return [
         f"{'not ' * (after < before)}{stock.check_names[at].text}"
         for at, (before, after) in zip(moved, outcomes.chances(moved).tolist(), strict=True)
-        if after != before
+        if after != before and outcomes.possible.bit_length() > outcomes.trials
     ]
 
 
 def _derivation(ask: Inquiry, fault: int) -> Iterator[Line]:
-    """How the fault leads to what was seen, in the best explanation that has it."""
-    model, stock = ask.model, inventory(ask)
-    explanation = ask.solution.explanation
-    if fault in solving.confirmed(ask):
-        yield Line("The answers leave no doubt of it.")
-        return
-    if explanation and fault not in explanation.hypotheses:
-        explanation = decided(ask.solver.solve_assuming(model.problem, fault, ask.budget))
+    """How the fault leads to the answers, in the best explanation that has it."""
+    stock, explanation = inventory(ask), ask.solution.explanation
+    if explanation and fault not in explanation.hypotheses and fault not in certain(ask):
+        explanation = decided(ask.solver.solve_assuming(ask.model.problem, fault, ask.budget))
     if explanation is None:
         yield Line("The answers rule it out.")
         return
-    supports = solving.supports(ask, explanation)
-    given = [at for at, support in enumerate(supports) if fault in support]
-    goals = [model.problem.manifestations[at] for at in given]
-    steps = derive(model.problem, sorted({each for at in given for each in supports[at]}), goals, ask.budget)
-    for step in steps:
-        if step.rules and _is_shown(step.conclusion):
-            premises = (steps[at] for at in step.uses if steps[at].hypothesis not in model.default_modes)
-            causes = [_in_words(each.conclusion) for each in premises if _is_shown(each.conclusion)]
-            if causes:
-                text = f"{listed(causes, str, _MOST_LISTED)} → {_in_words(step.conclusion)}"
-                yield Line(text, model.rules[step.rules[0]])
-    others = [at for at in explanation.hypotheses if at != fault and at in stock.failures]
-    if others:
+    assumed = {*explanation.hypotheses, *solving.confirmed(ask), *certain(ask)}
+    steps = _consequences(ask, fault, assumed)
+    yield from steps[:_MOST_STEPS]
+    if others := sorted(assumed.intersection(stock.failures) - {fault}):
         names = listed([stock.fault_name(at).text for at in others], str, _MOST_LISTED)
         yield Line(f"To fit all the answers, it also takes {names}.")
-    elif not given:
-        yield Line("It fits the answers with no other fault.")
+    elif not steps:
+        yield Line(
+            "The answers leave no doubt of it." if fault in certain(ask) else "It fits the answers alone."
+        )
+
+
+def _consequences(ask: Inquiry, fault: int, assumed: set[int]) -> list[Line]:
+    """The steps from the fault to each answer that it gives. What holds without the fault is left out."""
+    model, problem = ask.model, ask.model.problem
+    left_out, own = incident_reports(model.fault_model), model.fault_model.hypotheses[fault].formula
+    statements = {at: rule for at, rule in enumerate(problem.rules) if at not in left_out}
+    choices = model.fault_model.choices if model.fault_model.names_every_fault else ()
+    normal = (
+        each.default for each in choices if each.default is not None and assumed.isdisjoint(each.hypotheses)
+    )
+    statements.update((~at, problem.hypotheses[at].formula) for at in (*assumed, *normal))
+    propagation, lines = Propagation(statements, ask.budget), []
+    # That another fault is absent is no news, even where this one excludes it.
+    absences = (not_(model.fault_model.hypotheses[at].formula) for at in inventory(ask).failures)
+    follows: dict[Formula, bool] = {**dict.fromkeys(absences, False), own: True}
+    answers = (propagation.known(each.subject) for each in reports(model) if isinstance(each.subject, str))
+    pending = list(filter(None, answers))[::-1]
+    while pending:
+        if (literal := pending[-1]) in follows:
+            pending.pop()
+            continue
+        (key, *_), premises = propagation.reason(literal)
+        if waiting := [each for each in premises if each not in follows]:
+            pending += waiting
+            continue
+        causes = [each for each in premises if follows[each]]
+        follows[literal] = bool(causes)
+        if _is_shown(literal) and (words := [_in_words(each) for each in causes if _is_shown(each)]):
+            lines.append(
+                Line(
+                    f"{listed(words, str, _MOST_LISTED)} → {_in_words(literal)}",
+                    model.rules[key] if key >= 0 else None,
+                )
+            )
+    return lines
 
 
 def _is_shown(formula: Formula) -> bool:

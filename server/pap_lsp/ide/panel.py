@@ -11,7 +11,14 @@ from pap_lsp.analysis.queries import Inquiry
 from pap_lsp.analysis.troubleshooting.checks import chances_of_yes, ranked_checks
 from pap_lsp.analysis.troubleshooting.inventory import Name, inventory
 from pap_lsp.analysis.troubleshooting.recording import Report, is_list, reports
-from pap_lsp.analysis.troubleshooting.suspects import has_a_lead, leaders, repair_shares, suspects
+from pap_lsp.analysis.troubleshooting.suspects import (
+    certain,
+    has_a_lead,
+    leaders,
+    needed,
+    repair_shares,
+    suspects,
+)
 from pap_lsp.analysis.wording import percent
 from pap_lsp.formats.notation import listed, print_cost, print_formula
 from pap_lsp.model.model import Model
@@ -27,10 +34,12 @@ _MOST_PROBLEMS = 5
 _MOST_NAMED = 3
 # A repair stands out when it is this likely to be needed.
 _CLEAR = 0.9
-# With no check left to make, it is enough to be this many times as likely as the next.
-_AHEAD = 2
+# With no check left to make, repairs that are at least this likely are proposed in order.
+_WORTH_A_TRY = 0.1
 # With costs, it must be in all the best explanations, and those must have this share of the leading ones.
 _CLEAR_WITH_COSTS = 0.7
+# Once a fault is this likely, nobody is sent to make a check that would almost surely change nothing.
+_FAVOURITE, _LEAST_BITS = 0.3, 0.1
 _CLOSE = 1e-9
 
 
@@ -169,7 +178,7 @@ def _diagnosed(ask: Inquiry, view: View, shown: Panel) -> Panel:
     if not has_a_lead(ask):
         if not shown.answered:
             return replace(shown, state="waiting", summary="Say what you see, to begin.", next=following)
-        shown = replace(shown, state="healthy", summary="These answers need no fault to explain them.")
+        shown = replace(shown, state="healthy", summary="None of these answers points to a fault.")
         return replace(shown, next=following, can_keep=True)
     stock, found = inventory(ask), suspects(ask)
     shares = repair_shares(ask, max(view.fault_limit, _MOST_NAMED + 1))
@@ -196,8 +205,9 @@ def _diagnosed(ask: Inquiry, view: View, shown: Panel) -> Panel:
 
 
 def _next_check(ask: Inquiry, skipped: Collection[str]) -> NextCheck | None:
-    stock = inventory(ask)
-    for ranked in ranked_checks(ask):
+    stock, found = inventory(ask), suspects(ask)
+    has_favourite = bool(found.faults) and found.shares[found.faults[0]] >= _FAVOURITE
+    for ranked in (each for each in ranked_checks(ask) if each.information >= _LEAST_BITS * has_favourite):
         formula, cost = stock.checks[ranked.position]
         if print_formula(formula) not in skipped:
             ((chance, is_exact),) = chances_of_yes(ask, [ranked])
@@ -212,14 +222,14 @@ def _next_check(ask: Inquiry, skipped: Collection[str]) -> NextCheck | None:
 
 
 def fault_bars(ask: Inquiry, positions: Iterable[int]) -> list[Bar]:
-    stock, shares, certain = inventory(ask), suspects(ask).faults, solving.confirmed(ask)
-    leading = list(islice(shares.values(), 2))
+    stock, shares = inventory(ask), suspects(ask).shares
+    leading = [shares[at] for at in suspects(ask).faults[:2]]
     return [
         Bar(
             *stock.fault_name(at),
             share := shares.get(at, 0.0),
             _label(ask, [at], share),
-            at in certain,
+            at in certain(ask),
             _is_tied(share, leading),
             "; ".join(stock.actions([at])) or None,
         )
@@ -228,14 +238,14 @@ def fault_bars(ask: Inquiry, positions: Iterable[int]) -> list[Bar]:
 
 
 def _repair_bars(ask: Inquiry, shares: Mapping[int, float]) -> list[Bar]:
-    stock, certain, leading = inventory(ask), set(solving.confirmed(ask)), list(islice(shares.values(), 2))
+    stock, leading = inventory(ask), list(islice(shares.values(), 2))
     return [
         Bar(
             stock.repair_names[at],
             stock.repair_names[at],
             share,
             _label(ask, stock.repairs[at].faults, share),
-            not certain.isdisjoint(stock.repairs[at].faults),
+            not certain(ask).isdisjoint(stock.repairs[at].faults),
             _is_tied(share, leading),
             "; ".join(_actions(ask, at)) or None,
         )
@@ -298,44 +308,47 @@ def _summary(ask: Inquiry, faults: Sequence[Bar], ties: Ties) -> str:
 
 def _advice(ask: Inquiry, shares: Mapping[int, float], is_last_word: bool) -> Advice | None:
     stock, found = inventory(ask), suspects(ask)
-    if found.explanations:
-        best = leaders(ask)
-        needed = [stock.mending.touching(each.hypotheses) for each in found.explanations.members[: best.ties]]
-        clear = [
-            at
-            for at, share in shares.items()
-            if best.are_all_ties
-            and all(at in each for each in needed)
-            and (share >= _CLEAR_WITH_COSTS or is_last_word)
-        ]
-    else:
-        clear = [at for at, share in shares.items() if share >= _CLEAR]
     # Of repairs that mend the same suspects, the cheapest will do.
     chosen, mended = [], set[int]()
-    for at in sorted(clear, key=lambda at: stock.repairs[at].cost):
-        if (prime := _prime_suspects(ask, at)) and not mended.issuperset(prime):
+    for at in sorted(_clear(ask, shares, is_last_word), key=lambda at: stock.repairs[at].cost):
+        if not mended.issuperset(_prime_suspects(ask, at)):
             chosen.append(at)
             mended.update(stock.repairs[at].faults)
     if chosen:
-        best_faults = set(ask.solution.explanation.hypotheses if ask.solution.explanation else ())
-        is_all = mended >= best_faults.intersection(stock.failures)
         text = f"Repair {listed([stock.repair_names[at] for at in chosen], str, _MOST_NAMED)}"
-        text += "" if is_all else ", but that is not the only fault"
-    else:
-        first, second, *_ = *shares.values(), 0.0, 0.0
-        if found.explanations or not is_last_word or first < max(0.5, _AHEAD * second):
-            return None
-        chosen = [next(iter(shares))]
-        text = (
-            f"Try {stock.repair_names[chosen[0]]} first ({percent(first, found.is_exact)}): no check is left"
+        text += (
+            "" if mended >= needed(ask).intersection(stock.failures) else ", but that is not the only fault"
         )
+    elif is_last_word and not found.explanations and shares:
+        worth = {at: share / float(stock.repairs[at].cost or _CLOSE) for at, share in shares.items()}
+        order = sorted((at for at in worth if shares[at] >= _WORTH_A_TRY), key=lambda at: -worth[at])
+        if not order or (order[1:] and worth[order[0]] <= worth[order[1]] * (1 + _CLOSE)):
+            return None
+        tries = (
+            f"{stock.repair_names[at]} ({percent(shares[at], found.is_exact)})" for at in order[:_MOST_NAMED]
+        )
+        chosen, text = order[:1], f"With no useful check left, try {', then '.join(tries)}"
+    else:
+        return None
     actions = dict.fromkeys(action for at in chosen for action in _actions(ask, at))
     return Advice(text, list(actions), [stock.repair_names[at] for at in chosen])
 
 
+def _clear(ask: Inquiry, shares: Mapping[int, float], is_last_word: bool) -> list[int]:
+    """The repairs that stand out."""
+    if (explanations := suspects(ask).explanations) is None:
+        return [at for at, share in shares.items() if share >= _CLEAR]
+    best = leaders(ask)
+    sets = [inventory(ask).mending.touching(each.hypotheses) for each in explanations.members[: best.ties]]
+    in_all = set.intersection(*sets) if best.are_all_ties else set()
+    return [
+        at for at, share in shares.items() if at in in_all and (share >= _CLEAR_WITH_COSTS or is_last_word)
+    ]
+
+
 def _prime_suspects(ask: Inquiry, repair: int) -> list[int]:
     """Those of its faults that are not far less likely than its likeliest, in order."""
-    shares = suspects(ask).faults
+    shares = suspects(ask).shares
     faults = sorted(
         (at for at in inventory(ask).repairs[repair].faults if at in shares), key=lambda at: -shares[at]
     )

@@ -1,5 +1,6 @@
 """The one rule by which the outcome of a check becomes evidence."""
 
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 from pap_solver.fault_model import FaultModel, UncertainRule, effects
@@ -15,9 +16,13 @@ class Answering:
     """A "yes" needs explaining if a rule of the form `… -> atom` causes the atom. All else is observed."""
 
     def __init__(self, model: FaultModel) -> None:
-        rules = (rule.formula if isinstance(rule, UncertainRule) else rule for rule in model.rules)
+        self._rules = model.rules
+
+    @cached_property
+    def effects(self) -> frozenset[str]:
+        rules = (rule.formula if isinstance(rule, UncertainRule) else rule for rule in self._rules)
         arrows = (rule for rule in rules if isinstance(rule, Compound) and rule.op == "implies")
-        self.effects = frozenset(atom for rule in arrows for atom in effects(rule))
+        return frozenset(atom for rule in arrows for atom in effects(rule))
 
     def evidence_for(self, check: Formula, is_yes: bool) -> Evidence:
         subject, is_affirmed = without_negation(check)

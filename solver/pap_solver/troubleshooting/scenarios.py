@@ -1,11 +1,12 @@
 """The states that the machine may be in, each with its weight. Checks are judged on these."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import exp, log
 from typing import NamedTuple
 
-from pap_solver.fault_model import FaultModel, UncertainRule
+from pap_solver.fault_model import FaultModel, Observation, UncertainRule
 from pap_solver.formula import Compound, atoms_of
 from pap_solver.problem import Explanation
 
@@ -69,6 +70,31 @@ def premises(model: FaultModel) -> frozenset[str]:
     return frozenset(atoms)
 
 
+def incident_reports(model: FaultModel) -> frozenset[int]:
+    """The rule positions of the observations that say what happened, rather than how the machine was run.
+
+    They are those that speak of a hypothesis, or of what a rule concludes.
+    """
+    outputs = {atom for each in model.hypotheses for atom in atoms_of(each.formula)}
+    for rule in model.rules if model.observations else ():
+        formula = conclusion = rule.formula if isinstance(rule, UncertainRule) else rule
+        while isinstance(conclusion, Compound) and conclusion.op in ("implies", "iff"):
+            conclusion = conclusion.args[-1 if conclusion.op == "implies" else 0]
+        if conclusion is not formula and isinstance(conclusion, str | Compound):
+            outputs.update(atoms_of(conclusion))
+    return frozenset(
+        position
+        for position, rule in enumerate(model.rules)
+        if isinstance(rule, Observation) and not outputs.isdisjoint(atoms_of(rule.formula))
+    )
+
+
+def before_the_incident(model: FaultModel) -> FaultModel:
+    left_out = incident_reports(model)
+    rules = tuple(rule for position, rule in enumerate(model.rules) if position not in left_out)
+    return replace(model, rules=rules, manifestations=())
+
+
 def single_faults(weights: Mapping[int, float], settled: Iterable[int]) -> Scenarios:
     """Each of these faults alone, for when nothing points to any yet."""
     members = (Scenario(weight, frozenset([position])) for position, weight in weights.items())
@@ -76,11 +102,10 @@ def single_faults(weights: Mapping[int, float], settled: Iterable[int]) -> Scena
 
 
 def of_explanations(
-    model: FaultModel, explanations: Sequence[Explanation], confirmed: Iterable[int], settled: Iterable[int]
+    model: FaultModel, explanations: Sequence[Explanation], certain: frozenset[int], settled: Iterable[int]
 ) -> Scenarios:
     """A scenario for each explanation, in order. The cheapest must come first."""
     visible = range(len(model.hypotheses))
-    certain = frozenset(filter(visible.__contains__, confirmed))
     sets = [frozenset(filter(visible.__contains__, each.hypotheses)) for each in explanations]
     scale = 1.0
     if not model.has_probabilities:
@@ -109,6 +134,18 @@ def normalised(members: Iterable[Scenario]) -> tuple[Scenario, ...]:
     possible = [each for each in members if each.weight > 0]
     total = sum(each.weight for each in possible)
     return tuple(each._replace(weight=each.weight / total) for each in possible)
+
+
+def without(
+    worlds: Iterable[tuple[float, frozenset[int], frozenset[int]]], left_out: frozenset[int]
+) -> tuple[Scenario, ...]:
+    """Weighted worlds as scenarios, heaviest first, in which these hypotheses never arise."""
+    merged: defaultdict[tuple[frozenset[int], frozenset[int]], float] = defaultdict(float)
+    for weight, hypotheses, rules in worlds:
+        merged[hypotheses - left_out, rules] += weight
+    return tuple(
+        sorted((Scenario(weight, *key) for key, weight in merged.items()), key=lambda each: -each.weight)
+    )
 
 
 def thinned(scenarios: Scenarios, count: int) -> Scenarios:

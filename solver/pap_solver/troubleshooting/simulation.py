@@ -125,9 +125,7 @@ class Simulator:
     def serves(self, model: FaultModel, checks: Sequence[Check]) -> bool:
         return self._basis == _basis(model, checks)
 
-    def run(
-        self, model: FaultModel, scenarios: Scenarios, budget: Budget, heeds_evidence: bool = True
-    ) -> Outcomes:
+    def run(self, model: FaultModel, scenarios: Scenarios, budget: Budget) -> Outcomes:
         """The model's sure evidence holds in every trial. A trial that contradicts it is not possible."""
         members = scenarios.members
         uncertain = [at for at, rule in enumerate(model.rules) if isinstance(rule, UncertainRule)]
@@ -143,7 +141,7 @@ class Simulator:
                 arisen[self._hypotheses[position]] |= block << row * trials
             for position in scenario.rules:
                 arisen[selectors[position]] |= block << row * trials
-        for literal in self._facts(model) if heeds_evidence else ():
+        for literal in self._facts(model):
             arisen[literal] = everywhere
         given = self._noise.completed(arisen, noise, everywhere, everywhere // block)
         holds, conflicts = self._rules.run(given, everywhere, budget)

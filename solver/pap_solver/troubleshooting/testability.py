@@ -10,9 +10,14 @@ from dataclasses import replace
 from typing import NamedTuple, TypeAlias
 
 from pap_solver.budget import Budget
-from pap_solver.fault_model import Check, FaultModel, Observation, Rule, UncertainRule
-from pap_solver.formula import Compound, atoms_of
-from pap_solver.troubleshooting.scenarios import Scenario, Scenarios, failures, stand_in_priors
+from pap_solver.fault_model import Check, FaultModel, UncertainRule
+from pap_solver.troubleshooting.scenarios import (
+    Scenario,
+    Scenarios,
+    before_the_incident,
+    failures,
+    stand_in_priors,
+)
 from pap_solver.troubleshooting.simulation import Simulator
 
 MOST_ADDITIONS = 5
@@ -63,22 +68,11 @@ def testability(
 
 
 def _as_designed(model: FaultModel) -> FaultModel:
-    outputs = {atom for each in model.hypotheses for atom in atoms_of(each.formula)}
-    rules: list[Rule] = []
-    for rule in model.rules:
-        if isinstance(rule, UncertainRule):
-            rules += [rule.formula] * (rule.probability > 0)
-        elif not isinstance(rule, Observation):
-            rules.append(rule)
-    for rule in rules:
-        while isinstance(rule, Compound) and rule.op in ("implies", "iff"):
-            rule = rule.args[-1 if rule.op == "implies" else 0]
-            if not (isinstance(rule, Compound) and rule.op in ("implies", "iff")):
-                outputs.update(atoms_of(rule))
-    inputs = (
-        Observation(each.formula) for each in model.observations if outputs.isdisjoint(atoms_of(each.formula))
+    model = before_the_incident(model)
+    rules = (each for each in model.rules if not isinstance(each, UncertainRule) or each.probability > 0)
+    return replace(
+        model, rules=tuple(each.formula if isinstance(each, UncertainRule) else each for each in rules)
     )
-    return replace(model, rules=(*rules, *inputs), manifestations=())
 
 
 def _signatures(

@@ -16,7 +16,7 @@ from pap_solver import Explanation
 from pap_solver.inference.posteriors import TooHard
 from pap_solver.troubleshooting.answering import without_negation
 from pap_solver.troubleshooting.checks import RankedCheck, rank_checks
-from pap_solver.troubleshooting.scenarios import Scenario, Scenarios, single_faults, stand_in_priors, thinned
+from pap_solver.troubleshooting.scenarios import Scenarios, single_faults, stand_in_priors, thinned, without
 from pap_solver.troubleshooting.simulation import Outcomes, Simulator
 
 _MOST_SCENARIOS = 256
@@ -39,14 +39,14 @@ def simulator(ask: Inquiry) -> Simulator:
     return kept.simulator
 
 
-def simulated(ask: Inquiry, scenarios: Scenarios, heeds_evidence: bool = True) -> Outcomes:
-    return simulator(ask).run(ask.model.fault_model, scenarios, ask.budget, heeds_evidence)
+def simulated(ask: Inquiry, scenarios: Scenarios) -> Outcomes:
+    return simulator(ask).run(ask.model.fault_model, scenarios, ask.budget)
 
 
 def each_fault_alone(ask: Inquiry) -> Scenarios:
     """While nothing points to a fault, troubleshooting supposes that there is one."""
     failures, found = inventory(ask).failures, suspects(ask)
-    weights = stand_in_priors(ask.model.fault_model, failures) if found.explanations else found.faults
+    weights = stand_in_priors(ask.model.fault_model, failures) if found.explanations else found.shares
     return single_faults(weights, failures)
 
 
@@ -69,7 +69,8 @@ def _scenarios(ask: Inquiry) -> Scenarios:
     believed = belief(ask)
     draws = min(max(_MOST_SCENARIOS, _DRAWN_CHOICES // (len(ask.model.hypotheses) + 1)), _MOST_DRAWS)
     if believed and (drawn := believed.worlds(draws, ask.budget)):
-        members = tuple(Scenario(*each) for each in drawn.worlds)
+        # A check that could only turn up an unrelated fault is no help with this incident.
+        members = without(drawn.worlds, frozenset(inventory(ask).failures).difference(suspects(ask).faults))
         return thinned(Scenarios(members, drawn.hypotheses, drawn.rules), _MOST_SCENARIOS)
     return as_scenarios(ask, leaders(ask).explanations)
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from functools import cached_property
 from typing import Literal, NamedTuple, TypeAlias
 
-from pap_lsp.analysis.queries import Inquiry
+from pap_lsp.analysis.queries import Inquiry, placed
 from pap_lsp.formats.notation import print_formula
 from pap_lsp.formats.statements import Kind, formula_of
 from pap_lsp.model.model import Model
@@ -50,7 +50,7 @@ class Inventory:
         self.mending = Repairs(self.repairs)
 
     def serves(self, model: Model) -> bool:
-        return model is self._model or self._basis == _basis(model)
+        return self._basis == _basis(model)
 
     @cached_property
     def atoms(self) -> dict[str, Role]:
@@ -129,6 +129,7 @@ class _Kept:
     inventory: Inventory | None = None
 
 
+@placed
 def inventory(ask: Inquiry) -> Inventory:
     kept = ask.analyser.tool(_Kept)
     if kept.inventory is None or not kept.inventory.serves(ask.model):

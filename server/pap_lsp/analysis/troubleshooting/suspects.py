@@ -12,17 +12,23 @@ from pap_lsp.analysis.solving import confirmed, ranking
 from pap_lsp.analysis.troubleshooting.answers import RepairChance
 from pap_lsp.analysis.troubleshooting.inventory import inventory
 from pap_solver import Explanation, Interrupted, or_
+from pap_solver.inference.posteriors import TooHard
 from pap_solver.troubleshooting.scenarios import Scenarios, of_explanations, stand_in_priors
 
 _LEADING = 5
 _MOST_TIES = 64
+# Evidence that moves a fault's odds by less than this factor says nothing of it.
+_NOTABLE_ODDS = 1.1
+_COMMON = 0.1
 
 
 @dataclass(frozen=True)
 class Suspects:
-    """Each fault's share, by position, likeliest first. It is a posterior unless there are `explanations`."""
+    """Faults by position, likeliest first. A share is a posterior unless there are `explanations`."""
 
-    faults: dict[int, float]
+    faults: list[int]
+    """Those that the evidence points to. Any other may be there by chance, but is not this incident."""
+    shares: dict[int, float]
     is_exact: bool
     explanations: Scenarios | None = None
 
@@ -53,29 +59,54 @@ def leaders(ask: Inquiry) -> Leaders:
     return Leaders(found, are_all, ties, ranked.complete or ties < len(ranked.explanations))
 
 
+@placed
+def certain(ask: Inquiry) -> frozenset[int]:
+    """The confirmed faults, and with costs the hypotheses that were themselves observed."""
+    model = ask.model.fault_model
+    seen = {each.formula for each in model.observations if each.confidence is None}
+    observed = (at for at in inventory(ask).failures if model.hypotheses[at].formula in seen)
+    return frozenset((*ask.model.problem.visible(confirmed(ask)), *(observed if seen else ())))
+
+
+def needed(ask: Inquiry) -> frozenset[int]:
+    """The hypotheses of the best explanation, but for parts that work, and those that are certain."""
+    best = ask.solution.explanation.hypotheses if ask.solution.explanation else ()
+    return certain(ask).union(ask.model.problem.visible(best)) - ask.model.default_modes
+
+
 def has_a_lead(ask: Inquiry) -> bool:
-    """Whether the evidence takes anything to explain, other than parts that work."""
-    best = ask.model.problem.visible(ask.solution.explanation.hypotheses) if ask.solution.explanation else ()
-    return bool(confirmed(ask)) or not ask.model.default_modes.issuperset(best)
+    """Whether the evidence takes anything to explain, or points to a fault all the same."""
+    found = suspects(ask)
+    priors = ask.model.fault_model.hypotheses
+    return bool(needed(ask)) or any(found.shares[at] > priors[at].weight for at in found.faults)
 
 
 def as_scenarios(ask: Inquiry, explanations: Sequence[Explanation]) -> Scenarios:
-    return of_explanations(ask.model.fault_model, explanations, confirmed(ask), inventory(ask).failures)
+    return of_explanations(ask.model.fault_model, explanations, certain(ask), inventory(ask).failures)
 
 
 @placed
 def suspects(ask: Inquiry) -> Suspects:
     failures = inventory(ask).failures
     if found := posteriors(ask):
-        return Suspects(_in_order(ask, {at: found.hypotheses[at] for at in failures}), found.exact)
+        shares, best = _in_order(ask, {at: found.hypotheses[at] for at in failures}), needed(ask)
+        pointed = [at for at, share in shares.items() if at in best or _points_to(found.priors[at], share)]
+        return Suspects(pointed, shares, found.exact)
     if ask.model.has_probabilities and not has_evidence(ask.model):
-        return Suspects(_in_order(ask, stand_in_priors(ask.model.fault_model, failures)), True)
+        return Suspects([], _in_order(ask, stand_in_priors(ask.model.fault_model, failures)), True)
     scenarios = as_scenarios(ask, leaders(ask).explanations)
-    shares: defaultdict[int, float] = defaultdict(float)
+    sums: defaultdict[int, float] = defaultdict(float)
     for scenario in scenarios.members:
         for position in scenario.hypotheses.intersection(failures):
-            shares[position] += scenario.weight
-    return Suspects(_in_order(ask, shares), False, scenarios)
+            sums[position] += scenario.weight
+    shares = _in_order(ask, sums)
+    return Suspects(list(shares) if needed(ask) else [], shares, False, scenarios)
+
+
+def _points_to(prior: float, posterior: float) -> bool:
+    """A common fault may be the cause even though the evidence has made it less likely."""
+    after, before = posterior * (1 - prior), prior * (1 - posterior)
+    return after > before * _NOTABLE_ODDS or (posterior >= _COMMON and before > after * _NOTABLE_ODDS)
 
 
 def _in_order(ask: Inquiry, shares: dict[int, float]) -> dict[int, float]:
@@ -88,15 +119,17 @@ def _in_order(ask: Inquiry, shares: dict[int, float]) -> dict[int, float]:
 
 
 def repair_shares(ask: Inquiry, most: int | None = None) -> dict[int, float]:
-    """The chance that each repair is needed, likeliest first. With `most`, only that many need be there."""
+    """The chance that each repair is needed, likeliest first.
+
+    With `most`, only the repairs of suspects are given, and only that many of those need be.
+    """
     stock, found = inventory(ask), suspects(ask)
-    places = {fault: place for place, fault in enumerate(found.faults)}
+    wanted = stock.mending.touching(found.shares if most is None else found.faults)
     sums: defaultdict[int, float] = defaultdict(float)
-    firsts: dict[int, int] = {}
-    for fault, share in found.faults.items():
+    for fault, share in found.shares.items():
         for repair in stock.mending.mending.get(fault, ()):
-            sums[repair] += share
-            firsts.setdefault(repair, places[fault])
+            if repair in wanted:
+                sums[repair] += share
     if found.explanations:
         shares = {at: share for at, share in stock.mending.shares(found.explanations).items() if at in sums}
     else:
@@ -105,16 +138,22 @@ def repair_shares(ask: Inquiry, most: int | None = None) -> dict[int, float]:
         shares = _posteriors(ask, by_bound[:most], sums)
         least = min(shares.values(), default=0)
         shares |= _posteriors(ask, [at for at in by_bound[len(shares) :] if sums[at] > least], sums)
-    return {at: shares[at] for at in sorted(shares, key=lambda at: (-round(shares[at], 12), firsts[at]))}
+    return {
+        at: shares[at]
+        for at in sorted(filter(shares.__contains__, sums), key=lambda at: -round(shares[at], 12))
+    }
 
 
 def _posteriors(ask: Inquiry, repairs: list[int], sums: dict[int, float]) -> dict[int, float]:
-    stock, hypotheses, possible = inventory(ask), ask.model.fault_model.hypotheses, suspects(ask).faults
+    stock, hypotheses, possible = inventory(ask), ask.model.fault_model.hypotheses, suspects(ask).shares
     faults = {at: [each for each in stock.repairs[at].faults if each in possible] for at in repairs}
     shares, believed = {at: sums[at] for at in repairs}, belief(ask)
     if believed and (several := [at for at in repairs if len(faults[at]) > 1]):
         formulas = [or_(*(hypotheses[each].formula for each in faults[at])) for at in several]
-        values = believed.probabilities(formulas, ask.budget)
+        try:
+            values = believed.probabilities(formulas, ask.budget)
+        except TooHard:
+            raise Interrupted from None
         shares.update((at, each.value) for at, each in zip(several, values, strict=True))
     return shares
 
