@@ -8,7 +8,12 @@ from pap_lsp.formats.pap.formatter import format_text
 from pap_lsp.formats.registry import format_of
 
 SAMPLES = Path(__file__).parents[1] / "samples"
-MODELS = sorted(path.relative_to(SAMPLES).as_posix() for path in SAMPLES.rglob("*") if format_of(str(path)))
+LOG = SAMPLES / "fmea" / "incidents.csv"
+MODELS = sorted(
+    path.relative_to(SAMPLES).as_posix()
+    for path in SAMPLES.rglob("*")
+    if format_of(str(path)) and path != LOG
+)
 FAILING = {
     "failing/exclusive.pap": "no-solution",
     "failing/expectation.pap": "expectation-failed",

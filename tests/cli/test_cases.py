@@ -45,13 +45,15 @@ def test_each_case_is_reported_under_its_name(cli):
         dedent("""\
         ✗ <stdin>: 2 cases, 1 failed
 
-          ✓ case lawn: the likeliest explanation has prior probability 0.2, as expected
-            Assume:
-              rain  probability 0.2
-            Then:
+          ✓ case lawn: no errors, as expected
+            Likeliest explanation:
+              rain  83% (prior 20%)
+            Other suspects:
+              hose  21% (prior 5%)
+            In the likeliest explanation:
               wet  follows from rain
 
-          ✗ case dry spell: the likeliest explanation has prior probability 0.05 (1 expectation failed)
+          ✗ case dry spell: 1 expectation failed
     """)
     )
     assert "'rain' is ruled out by the observation '!rain'." in out
@@ -63,8 +65,8 @@ def test_a_hundred_passing_cases_do_not_bury_the_one_that_fails(cli):
     passing = "".join(case(f"n{at}", "manifestation wet", "expect probability 0.2") for at in range(100))
     out = cli("--check", "-", stdin=CASES + passing + case("open question", "manifestation wet")).out
     assert len(out.splitlines()) < 45
-    assert re.search(r"✓ n0 +rain \(probability 0.2\)", out)
-    assert out.index("✓ open question") < out.index("and 81 more as expected") < out.index("✗ case dry spell")
+    assert re.search(r"✓ n0 +rain, 83% \(then hose, 21%\)", out)
+    assert out.index("- open question") < out.index("and 81 more as expected") < out.index("✗ case dry spell")
 
 
 def test_a_mistake_outside_the_cases_is_shown_once(cli):
@@ -89,7 +91,7 @@ def test_people_see_no_logarithm_and_no_cost(cli):
 def test_default_modes_follow_the_faults_and_are_counted(cli):
     out = cli("--check", "--explanations=1", "--standing", "-", stdin=VALVES).out
     assert (
-        "    c.stuck          probability 0.02\n    2 default modes  probability 0.9604: a.ok and b.ok\n"
+        "    c.stuck          100% (prior 2%)\n    2 default modes  probability 0.9604: a.ok and b.ok\n"
         in out
     )
     assert "follows from c.stuck, a.ok and b.ok" in out

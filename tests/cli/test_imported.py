@@ -45,7 +45,7 @@ def test_a_trees_report_has_labels_and_counts_the_events_that_do_not_occur(cli):
     tree = re.sub("<or>.*</or>", gate, TREE).replace('name="pipe">', 'name="pipe"><label>Pipe bursts</label>')
     out = cli("--check", "--mission-time", "24", "-", stdin=tree).out
     assert re.search(
-        r"pipe +probability 0.001 \(Pipe bursts\)\n +1 event that does not occur .*: !pump\n", out
+        r"pipe +100% \(prior 0.1%\)  Pipe bursts\n +1 event that does not occur .*: !pump\n", out
     )
 
 

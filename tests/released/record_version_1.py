@@ -1,6 +1,7 @@
 """Records what version 1 makes of models that use later keywords as names, and pickles one of its results.
 
-Run it with that release installed: `python tests/released/record_version_1.py FOLDER`. It uses only the public API.
+Run it with that release installed: `python tests/released/record_version_1.py FOLDER`.
+It uses only the public API.
 """
 
 import json

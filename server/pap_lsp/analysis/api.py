@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from importlib import import_module
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from pap_lsp.analysis.analyser import Analyser
-from pap_lsp.analysis.memory import final
+from pap_lsp.analysis.memory import case_name, final
 from pap_lsp.analysis.options import BRIEF_SECONDS, Options, UnknownName, limited
 from pap_lsp.analysis.outcome import Analysis, timeout_diagnostic, unread
 from pap_lsp.analysis.posteriors import explanation_posterior, has_evidence, known_posteriors, weigh
@@ -25,6 +25,9 @@ from pap_lsp.model.names import resolve_typed
 from pap_solver import Budget, Explanation, Interrupted
 from pap_solver.paper import ALGORITHMS
 from pap_solver.problem import Ties
+
+if TYPE_CHECKING:
+    from pap_lsp.formats.tables.log import Incident
 
 # Nobody has asked for ties or the runner-up, and on a hard model each takes as long as the verdict.
 _COMPARING_SECONDS = 0.5
@@ -76,7 +79,7 @@ def check(
     next_checks: bool = False,
     partial: bool = False,
     budget: Budget | None = None,
-    cases: Sequence[str] = (),
+    cases: Sequence[str] | os.PathLike[str] = (),
     posteriors: bool = False,
     importance: bool = False,
     procedure: bool = False,
@@ -85,7 +88,8 @@ def check(
     """Solve the model at `path`, or in `text`, as `pap-lsp --check` does with the flags of these names.
 
     With both, `text` stands in for the file. `timeout` is for each case, and 0 or None is no limit. A
-    `budget` replaces it, and lets another thread cancel.
+    `budget` replaces it, and lets another thread cancel. `cases` has the names of those to check, or is the
+    `Path` of a log whose rows are the cases.
 
     Whatever is wrong with the model is in the result. Raises `OSError` if `path` cannot be read,
     `UnknownName` if `explain`, `why_not` or one of `cases` names nothing, and `Unavailable` if the algorithm
@@ -99,6 +103,7 @@ def check(
         raise ValueError("explanations must be at least 1")
     if timeout is not None and not timeout >= 0:
         raise ValueError("timeout must not be negative")
+    log, cases = (os.fspath(cases), ()) if isinstance(cases, os.PathLike) else (None, cases)
     picked = (cases,) if isinstance(cases, str) else tuple(cases)
     limit = None if budget else timeout
     options = Options(
@@ -115,6 +120,7 @@ def check(
         importance=importance,
         procedure=procedure,
         testability=testability,
+        log=log,
     )
     name = "<text>" if path is None else os.fspath(path)
     with Analyser() as analyser:
@@ -132,7 +138,7 @@ def check_file(
     options, budget = options or Options(), budget or Budget()
     with limited(budget, options.timeout) as own:
         try:
-            model = analyser.loader.load(path, content, own, settings=options.settings)
+            model, incidents = load_with_cases(analyser, path, content, options, own)
         except Interrupted:
             return unread(path)
         if not model.valid:
@@ -146,8 +152,24 @@ def check_file(
     checked = []
     for case in cases:
         with limited(budget, options.timeout) as own:
-            checked.append(check_model(analyser, case, options, own))
+            found = check_model(analyser, case, options, own) if case.valid else Analysis(case)
+        if incident := incidents.get(case_name(case) or ""):
+            fields = {**found.fields, "columns": incident.columns}
+            found = replace(found, fields=fields, remarks=(*found.remarks, *incident.errors))
+        checked.append(found)
     return replace(analysis, cases=tuple(checked))
+
+
+def load_with_cases(
+    analyser: Analyser, path: str, content: str | bytes | None, options: Options, budget: Budget
+) -> "tuple[Model, dict[str, Incident]]":
+    """The model, and the incidents of the log if there is one."""
+    model = analyser.loader.load(path, content, budget, settings=options.settings)
+    if options.log is None or not model.valid:
+        return model, {}
+    from pap_lsp.model.incidents import with_log  # Loads the readers of tables.  # noqa: PLC0415
+
+    return with_log(model, options.log, analyser.loader.disk, budget)
 
 
 def check_model(analyser: Analyser, model: Model, options: Options, budget: Budget) -> Analysis:
@@ -157,7 +179,7 @@ def check_model(analyser: Analyser, model: Model, options: Options, budget: Budg
     for stage in (verdict, *WARNINGS, weigh):
         stage(ask)
     is_only_shared = model.cases and not model.manifestations
-    if is_only_shared and (options.procedure or options.testability):
+    if is_only_shared and (options.procedure or options.testability) and not (options.cases or options.log):
         # These two are about the machine, and need no incident.
         options, is_only_shared = Options(procedure=options.procedure, testability=options.testability), False
     analysis = Analysis.of(ask) if is_only_shared else _with_questions(ask, options)

@@ -39,6 +39,8 @@ class Options:
     importance: bool = False
     procedure: bool = False
     testability: bool = False
+    log: str | None = None
+    """The path of a table whose rows are the cases."""
 
 
 BRIEF_SECONDS = 2

@@ -143,6 +143,8 @@ class Result:
     repairs: "tuple[RepairChance, ...] | None" = None
     procedure: "Procedure | None" = None
     testability: "Testability | None" = None
+    columns: Mapping[str, str] | None = field(default=None, hash=False)
+    """For a row of a log, its cells that are no answers, by header."""
 
     @property
     def errors(self) -> tuple[Diagnostic, ...]:

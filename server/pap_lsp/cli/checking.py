@@ -10,12 +10,13 @@ from functools import partial
 from typing import Any, NamedTuple, TypeAlias
 
 from pap_lsp.analysis.analyser import Analyser
-from pap_lsp.analysis.api import check_file
+from pap_lsp.analysis.api import check_file, load_with_cases
 from pap_lsp.analysis.options import UnknownName
 from pap_lsp.analysis.outcome import Analysis, unread
 from pap_lsp.analysis.result import Diagnostic, Result
 from pap_lsp.cli import host
 from pap_lsp.cli.background import Background, keep_until_exit, within
+from pap_lsp.cli.digest import Digest, digest_of
 from pap_lsp.cli.exit_status import describe_failure
 from pap_lsp.cli.flags import Flags
 from pap_lsp.cli.terminal import Terminal, note, terminal_of
@@ -30,6 +31,7 @@ from pap_solver import Budget, Interrupted
 STDIN_NAME = "<stdin>"
 # What a pipe holds.
 _BYTES_IN_A_READ = 2**16
+_NOT_CHECKED = Digest("Not checked")
 
 
 class Task(NamedTuple):
@@ -51,7 +53,7 @@ class Task(NamedTuple):
 
 
 class Report(NamedTuple):
-    """What comes back from whoever checked a task. It has `passages` if the format is text.
+    """What comes back from whoever checked a task. It has `passages` for text, and `digests` for CSV or HTML.
 
     A `complaint` is a line for stderr: the path cannot be read, or a flag names nothing in it.
     `cases` names all that the file has, and `picked` those that are to be checked.
@@ -62,6 +64,7 @@ class Report(NamedTuple):
     complaint: str | None = None
     cases: tuple[str, ...] = ()
     picked: tuple[str, ...] = ()
+    digests: tuple[Digest, ...] = ()
 
 
 Batches: TypeAlias = Generator[Mapping[int, Report], None, None]
@@ -128,15 +131,18 @@ def check_with(analyser: Analyser, task: Task, budget: Budget) -> tuple[Report, 
         return _report_of(task, analysis, complaint), analysis
     except OSError as error:
         cause = error.strerror or str(error)
+        is_log = error.filename and error.filename == task.flags.options.log
+        task = task._replace(path=error.filename) if is_log else task
         result = _failure(task, "unreadable", f"Cannot read this file: {cause}.")
-        return Report(result, complaint=f"cannot read {task.path}: {cause}"), None
+        return Report(result, complaint=f"cannot read {task.path}: {cause}", digests=(_NOT_CHECKED,)), None
     except Exception as error:
         return failed_report(task, describe_failure(error)), None
 
 
 def failed_report(task: Task, message: str) -> Report:
     result = _failure(task, "internal-error", message)
-    return Report(result, (failure_passage(result, task.terminal),) if task.flags.format == "text" else ())
+    passages = (failure_passage(result, task.terminal),) if task.flags.format == "text" else ()
+    return Report(result, passages, digests=(_NOT_CHECKED,))
 
 
 def _analyse(analyser: Analyser, task: Task, budget: Budget) -> tuple[Analysis, str | None]:
@@ -147,7 +153,7 @@ def _analyse(analyser: Analyser, task: Task, budget: Budget) -> tuple[Analysis, 
     try:
         return check(options, budget), None
     except UnknownName as error:
-        model = analyser.loader.load(task.path, task.content, budget, settings=options.settings)
+        model, _ = load_with_cases(analyser, task.path, task.content, options, budget)
         here = tuple(name for name in _case_names(model) if name in options.cases)
         if len(here) < len(options.cases):
             # The others may be in another file.
@@ -167,11 +173,12 @@ def _failure(task: Task, code: str, message: str) -> Result:
 
 
 def _report_of(task: Task, analysis: Analysis, complaint: str | None) -> Report:
-    problems = (analysis, *analysis.cases) if task.flags.format == "text" else ()
-    passages = tuple(passage_of(problem, task.terminal) for problem in problems)
+    problems, format = (analysis, *analysis.cases), task.flags.format
+    passages = tuple(passage_of(problem, task.terminal) for problem in problems if format == "text")
+    digests = tuple(digest_of(problem) for problem in problems if format in ("csv", "html"))
     cases, wanted = _case_names(analysis.model) if analysis.model.valid else (), task.flags.options.cases
     picked = tuple(name for name in cases if name in wanted or not wanted)
-    return Report(analysis.result, passages, complaint, cases, picked)
+    return Report(analysis.result, passages, complaint, cases, picked, digests)
 
 
 def run_serially(tasks: Iterable[Task], check: Callable[[Task, Budget], Report] = check_task) -> Batches:

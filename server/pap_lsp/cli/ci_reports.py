@@ -78,7 +78,7 @@ def _posix_path(path: str) -> str:
     return host.as_written(_portable_path(path).as_posix())
 
 
-def _placed(place: Diagnostic | RelatedPlace) -> str:
+def placed(place: Diagnostic | RelatedPlace) -> str:
     where = f", {cell}" if (cell := _cell_name(place)) else f":{place.line}"
     return escape_controls(f"{_posix_path(place.path)}{where}: {place.message}")
 
@@ -97,7 +97,7 @@ def _annotation(found: Diagnostic) -> str:
         properties |= {"col": found.column, "endColumn": found.end_column}
     properties["title"] = f"pap-lsp ({found.code})"
     pairs = ",".join(f"{key}={str(value).translate(_PROPERTY_ESCAPES)}" for key, value in properties.items())
-    message = "\n".join([escape_controls(found.message), *map(_placed, found.related)])
+    message = "\n".join([escape_controls(found.message), *map(placed, found.related)])
     return f"::{found.severity} {pairs}::{message.translate(_MESSAGE_ESCAPES)}\n"
 
 
@@ -201,7 +201,7 @@ def _test_case(path: str, test: Result, strict: bool) -> Iterator[str]:
     names = f'classname="{_xml(_class_name(path))}" name="{_xml(name)}" file="{_xml(path)}"'
     yield f'    <testcase {names} time="{test.stats.seconds:.3f}">'
     problems = [*test.errors, *test.warnings]
-    lines = [_xml(line) for found in problems for line in (_placed(found), *map(_placed, found.related))]
+    lines = [_xml(line) for found in problems for line in (placed(found), *map(placed, found.related))]
     if trouble := _trouble(test, strict):
         code, message = (problems[0].code, problems[0].message) if problems else ("timeout", "Time ran out.")
         details, lines = "\n".join(lines), []

@@ -6,7 +6,6 @@ import time
 import uuid
 import warnings
 from collections import deque
-from collections.abc import Sequence
 from contextlib import closing, suppress
 from functools import partial
 from importlib.metadata import PackageNotFoundError, version
@@ -36,7 +35,7 @@ _SECONDS_BETWEEN_CENSUSES = 2
 _TASKS_PER_THREAD = 4
 
 
-def run_on_cluster(tasks: Sequence[Task], address: str) -> Batches:
+def run_on_cluster(backlog: Backlog, address: str) -> Batches:
     # Dask logs tracebacks for the failures that are put into words here.
     logging.disable()
     warnings.filterwarnings("ignore", "Sending large graph")
@@ -46,7 +45,7 @@ def run_on_cluster(tasks: Sequence[Task], address: str) -> Batches:
         raise UsageError(f"cannot reach a Dask scheduler at {address}: {error}") from error
     try:
         _require_same_version(client)
-        yield from _Dispatch(client, tasks).batches()
+        yield from _Dispatch(client, backlog).batches()
     except OSError as error:
         raise UsageError(f"lost the connection to the Dask scheduler at {address}.") from error
     finally:
@@ -76,8 +75,8 @@ class _Dispatch:
     One of those may have caused the losses, so each gets another try with the cluster to itself.
     """
 
-    def __init__(self, client: Any, tasks: Sequence[Task]) -> None:
-        self._client, self._backlog = client, Backlog(tasks)
+    def __init__(self, client: Any, backlog: Backlog) -> None:
+        self._client, self._backlog = client, backlog
         self._suspects: deque[Task] = deque()
         self._suspected: list[Task] = []
         self._running: dict[Any, Task] = {}
@@ -106,7 +105,9 @@ class _Dispatch:
 
     def _submit(self, task: Task) -> None:
         shipped = (
-            task if task.has_stalled else task._replace(disk=record(task.path, task.content, task.joined))
+            task
+            if task.has_stalled
+            else task._replace(disk=record(task.path, task.content, task.joined, task.flags.options.log))
         )
         # As an argument, Dask would search the task for keys of its own.
         future = self._client.submit(partial(_check_on_worker, shipped), key=f"pap-check-{uuid.uuid4().hex}")

@@ -1,5 +1,6 @@
 """Doing what the flags ask: choosing the mode, and for `--check`, where the models are checked."""
 
+import os
 import sys
 from collections.abc import Sequence
 from contextlib import closing
@@ -7,6 +8,7 @@ from importlib import import_module
 
 from pap_lsp.cli import host
 from pap_lsp.cli.background import tune_collector
+from pap_lsp.cli.backlog import Backlog, run_in_shares
 from pap_lsp.cli.checking import Batches, Task, check_task, run_serially, tasks_for
 from pap_lsp.cli.exit_status import ExitStatus, UsageError, describe_failure
 from pap_lsp.cli.flags import Flags, parse_flags
@@ -70,6 +72,10 @@ def _check(flags: Flags) -> int:
             paper.require(flags.options.algorithm)
         except paper.Unavailable as error:
             raise UsageError(str(error)) from error
+    if (log := flags.options.log) is not None and not os.path.isfile(log):
+        raise UsageError(
+            f"--cases needs a table of incidents, and {log} is no file. For one case, write --case."
+        )
     if flags.format != "text":
         write_for_programs()
     if flags.watch:
@@ -82,11 +88,12 @@ def _check(flags: Flags) -> int:
         raise UsageError(f"found no model {where}. A fault tree or a table must be named.")
     joined = join_trees(files)
     tasks = tasks_for(joined, flags, joined)
+    backlog = Backlog(tasks)
     transcript = Transcript([task.path for task in tasks], flags)
     try:
-        with transcript, closing(_start(tasks, flags)) as batches:
+        with transcript, closing(_start(tasks, backlog, flags)) as batches:
             for batch in batches:
-                transcript.add(batch)
+                transcript.add(batch, backlog.cases_done, backlog.cases_known)
     finally:
         # Hours of results are worth having, also from a run that was cut short.
         if transcript.reports:
@@ -94,13 +101,15 @@ def _check(flags: Flags) -> int:
     return exit_status(transcript.reports, flags)
 
 
-def _start(tasks: list[Task], flags: Flags) -> Batches:
+def _start(tasks: list[Task], backlog: Backlog, flags: Flags) -> Batches:
     if flags.scheduler is not None:
         from pap_lsp.cli.cluster import run_on_cluster  # Loads Dask.  # noqa: PLC0415
 
-        return run_on_cluster(tasks, flags.scheduler)
+        return run_on_cluster(backlog, flags.scheduler)
     if flags.jobs > 1:
         from pap_lsp.cli.processes import run_in_processes  # Loads multiprocessing.  # noqa: PLC0415
 
-        return run_in_processes(tasks, host.possible_jobs(flags.jobs))
+        return run_in_processes(backlog, host.possible_jobs(flags.jobs))
+    if flags.options.log is not None:
+        return run_in_shares(backlog)
     return run_serially(tasks, lambda task, budget: check_task(task, budget, is_last=task is tasks[-1]))

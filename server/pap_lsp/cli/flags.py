@@ -5,6 +5,7 @@ import math
 import sys
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from fractions import Fraction
 from functools import partial
 from typing import Any, NamedTuple, NoReturn
 
@@ -23,14 +24,30 @@ from pap_solver import paper
 from pap_solver.problem import Cost
 
 ALGORITHMS = ("auto", *paper.ALGORITHMS)
-REPORTS = ("text", "json", "github", "sarif", "junit")
+REPORTS = ("text", "json", "github", "sarif", "junit", "csv", "html")
 CONVERSIONS = ("pap", "abd", "qdimacs", "dot")
 
 _DEFAULT_SECONDS = 60.0
-_QUESTIONS = ("explanations", "explain", "standing", "why_not", "next_checks")
-_READING = ("timeout", "case", "mission_time", "sheet", "fault", "symptom", "probability", "cost")
+_QUESTIONS = (
+    "posteriors",
+    "importance",
+    "next_checks",
+    "procedure",
+    "testability",
+    "explanations",
+    "explain",
+    "standing",
+    "why_not",
+)
+_ANSWERS_IN_FORMAT = {
+    "text": _QUESTIONS,
+    "json": _QUESTIONS,
+    "html": _QUESTIONS,
+    "csv": ("posteriors", "next_checks"),
+}
+_READING = ("timeout", "case", *ImportSettings._fields)
 _FLAGS_OF_MODE = {
-    "check": ("format", "strict", "algorithm", *_QUESTIONS, *_READING, "watch", "jobs", "scheduler"),
+    "check": ("format", "strict", "cases", "algorithm", *_QUESTIONS, *_READING, "watch", "jobs", "scheduler"),
     "convert": ("max_cost", "flat", *_READING),
     "reformat": ("check",),
     "serve": ("stdio", "client_process_id"),
@@ -38,14 +55,20 @@ _FLAGS_OF_MODE = {
 _EXCLUSIVE = (("watch", "jobs"), ("watch", "scheduler"), ("jobs", "scheduler"), ("probability", "cost"))
 
 _USAGE = """\
-pap-lsp [--stdio]
-       pap-lsp --check [OPTION ...] [PATH ...]
+pap-lsp --check [OPTION ...] [PATH ...]
        pap-lsp --convert {pap,abd,qdimacs,dot} FILE
-       pap-lsp --reformat [--check] [PATH ...]"""
+       pap-lsp --reformat [--check] [PATH ...]
+       pap-lsp [--stdio]"""
 _DESCRIPTION = """\
-Finds the likeliest (or cheapest) faults that explain what was seen, or why none do.
-It reads .pap models, fault trees (Open-PSA XML) and FMEA sheets (CSV, Excel, ODS).
-Without --check, --convert or --reformat, serves an editor over LSP on stdio."""
+Names the faults behind what was seen, how likely each is, and what to check
+or repair. It reads .pap models, fault trees (Open-PSA, Galileo) and FMEA
+sheets (Excel, ODS, CSV, Markdown).
+
+examples:
+  pap-lsp --check pump.pap --next-checks
+  pap-lsp --check fmea.xlsx --cases incidents.csv --format csv > answers.csv
+  pap-lsp --check pump.pap --procedure --format html > procedure.html
+  pap-lsp --check tree.xml --importance"""
 _EPILOG = """\
 exit status:
   0  all passed
@@ -97,25 +120,23 @@ def parse_flags(arguments: Sequence[str]) -> Flags:
 
 
 def _take_options(given: dict[str, Any]) -> Options:
-    settings = ImportSettings(
-        time=given.pop("mission_time", None),
-        sheet=given.pop("sheet", None),
-        fault=tuple(given.pop("fault", ())),
-        symptom=tuple(given.pop("symptom", ())),
-        probability=given.pop("probability", None),
-        cost=given.pop("cost", None),
-    )
+    given |= {word: tuple(value) for word, value in given.items() if isinstance(value, list)}
+    settings = ImportSettings(**{word: given.pop(word) for word in ImportSettings._fields if word in given})
+    if given.get("format") in ("csv", "html"):
+        given["next_checks"] = True
     return Options(
         partial="if-quick",
         timeout=given.pop("timeout", _DEFAULT_SECONDS),
         cases=tuple(dict.fromkeys(map(normalize, given.pop("case", ())))),
         settings=settings,
+        log=given.pop("cases", None),
         **{name: given.pop(name) for name in ("algorithm", *_QUESTIONS) if name in given},
     )
 
 
 def _flag(name: str) -> str:
-    return "--clientProcessId" if name == "client_process_id" else "--" + name.replace("_", "-")
+    irregular = {"client_process_id": "--clientProcessId", "time": "--mission-time"}
+    return irregular.get(name) or "--" + name.replace("_", "-")
 
 
 def _require_flags_to_fit(mode: str, given: Mapping[str, Any]) -> None:
@@ -128,10 +149,12 @@ def _require_flags_to_fit(mode: str, given: Mapping[str, Any]) -> None:
     for first, second in _EXCLUSIVE:
         if first in given and second in given:
             raise UsageError(f"--{first} does not go with --{second}.")
-    if given.get("format") in ("github", "sarif", "junit"):
-        for name in (*_QUESTIONS, "watch"):
-            if name in given:
-                raise UsageError(f"{_flag(name)} needs --format text or json.")
+    format = given.get("format", "text")
+    for name in _QUESTIONS:
+        if name in given and name not in _ANSWERS_IN_FORMAT.get(format, ()):
+            raise UsageError(f"{_flag(name)} needs --format text or json, or else html.")
+    if "watch" in given and format not in ("text", "json"):
+        raise UsageError("--watch needs --format text or json.")
     if given.get("scheduler") == "":
         raise UsageError("--scheduler needs an address, such as tcp://HOST:8786.")
     if given.get("convert") == "qdimacs" and "max_cost" not in given:
@@ -162,9 +185,8 @@ def _require_settings_to_fit(settings: ImportSettings, paths: Sequence[str]) -> 
     for word in settings.given:
         for path in paths:
             if (format := format_of(path)) and word not in FORMATS[format].settings:
-                flag = "--mission-time" if word == "time" else _flag(word)
                 advice = f" Put '{word}' on its include line instead." * FORMATS[format].is_native
-                raise UsageError(f"{flag} does not apply to {path}.{advice}")
+                raise UsageError(f"{_flag(word)} does not apply to {path}.{advice}")
 
 
 def _seconds(text: str) -> float:
@@ -184,6 +206,15 @@ def _decimal(text: str, wanted: str) -> Cost:
     with suppress(Rejected):
         if (cost := read_cost(text, FILE_START)) is not None:
             return cost
+    raise argparse.ArgumentTypeError(f"expected {wanted}, not '{text}'.")
+
+
+def _rank(text: str) -> tuple[str, Cost]:
+    rank, _, number = host.as_written(text).rpartition("=")
+    wanted = "a rank and its probability, such as A=1%"
+    probability = Fraction(_decimal(number.removesuffix("%"), wanted), 100 if number.endswith("%") else 1)
+    if rank and probability <= 1:
+        return rank, probability
     raise argparse.ArgumentTypeError(f"expected {wanted}, not '{text}'.")
 
 
@@ -214,51 +245,70 @@ def _parser() -> argparse.ArgumentParser:
         ),
         argument_default=argparse.SUPPRESS,
         allow_abbrev=False,
+        add_help=False,
     )
     on = "store_true"
     name: dict[str, Any] = {"type": host.as_written, "metavar": "NAME"}
-    parser.add_argument("--version", action=on, help="show the version and exit")
+    header: dict[str, Any] = name | {"metavar": "HEADER"}
+    headers: dict[str, Any] = header | {"action": "append"}
 
-    add = parser.add_argument_group("checking").add_argument
+    add = parser.add_argument_group("diagnosing").add_argument
     add("--check", action=on, help="solve each file, each model under each folder, or stdin (-); default .")
-    add("--format", **_one_of(*REPORTS), help="text (default), json, github, sarif or junit")
-    add("--timeout", type=_seconds, metavar="SECONDS", help="for each file or case; default 60, 0 for none")
+    add("--next-checks", action=on, help="what to check next, and what to repair")
+    add("--procedure", action=on, help="the whole sequence of checks that leads to a repair")
+    add("--cases", metavar="LOG", help="diagnose each row of this table of incidents")
     add("--case", **name, action="append", help="only this case; repeat it for more; also with --convert")
+    add("--format", **_one_of(*REPORTS), help="text (default), html, csv, json, junit, github or sarif")
+
+    add = parser.add_argument_group("asking for more").add_argument
+    add("--posteriors", action=on, help="how likely every fault is, exactly if time allows")
+    add("--importance", action=on, help="each fault's Birnbaum, criticality, RAW and RRW")
+    add("--explanations", type=_count, metavar="N", help="list the N best explanations, or cut sets")
+    add("--explain", **name, help="show how this symptom follows from the faults")
+    add("--why-not", **name, help="the best explanation with this fault, or what rules it out")
+    add("--testability", action=on, help="which faults the checks miss, or cannot tell apart")
+
+    add = parser.add_argument_group("reading a fault tree or a table, as on an include line").add_argument
+    hours = partial(_decimal, wanted="a number of hours, such as 24")
+    add("--mission-time", dest="time", type=hours, metavar="HOURS", help="for failure rates; default 8760")
+    add("--sheet", **name, help="the workbook's sheet that has the table")
+    add("--header", type=_count, metavar="ROW", help="the row that has the headers")
+    add("--fault", **headers, help="the column of faults; repeat it to join columns")
+    add("--split", **headers, help="a column whose cells list several faults")
+    add("--symptom", **headers, help="a column of symptoms; repeat it for more")
+    add("--matrix", **headers, help="a column that is itself a symptom; repeat it for more")
+    add("--action", **headers, help="a column that says how to repair")
+    add("--probability", **header, help="the column of probabilities")
+    add("--cost", **header, help="the column of costs")
+    add("--rate", **header, help="the column of failure rates")
+    add("--share", **header, help="the column of each mode's share of its rate")
+    add("--unit", **name, help="the rates' unit, such as FIT, if the header has none")
+    add("--occurrence", **header, help="the column of occurrence ranks")
+    add("--scale", type=_rank, action="append", metavar="RANK=P", help="a rank's probability, such as A=1%%")
+    add("--frequencies", action=on, help="each row is an incident: count how often symptoms occur")
+    add("--ties", **header, help="the column that decides which tie is shown")
+
+    add = parser.add_argument_group("running").add_argument
+    add("--timeout", type=_seconds, metavar="SECONDS", help="for each file or case; default 60, 0 for none")
     add("--strict", action=on, help="warnings fail too")
-    add("--algorithm", **_one_of(*ALGORITHMS), help=", ".join(("auto (default)", *ALGORITHMS[1:])))
     add("--watch", action=on, help="check again whenever a model changes")
     add("--jobs", type=_count, metavar="N", help="use N processes")
     add("--scheduler", metavar="ADDRESS", help="use the Dask cluster at this address")
 
-    add = parser.add_argument_group("asking for more, with --check").add_argument
-    add("--explanations", type=_count, metavar="N", help="list the N best explanations")
-    add("--explain", **name, help="show how this manifestation is derived")
-    add("--standing", action=on, help="is each hypothesis in every best explanation, some or none?")
-    add("--why-not", **name, help="the best explanation with this hypothesis, or what rules it out")
-    add("--next-checks", action=on, help="what to observe to tell the leading explanations apart")
-
-    add = parser.add_argument_group("reading a fault tree or a table, with --check or --convert").add_argument
-    hours = partial(_decimal, wanted="a number of hours, such as 24")
-    header: dict[str, Any] = name | {"metavar": "HEADER"}
-    add("--mission-time", type=hours, metavar="HOURS", help="for a tree's failure rates; default 8760")
-    add("--sheet", **name, help="the workbook's sheet that has the table")
-    add("--fault", **header, action="append", help="the column of faults; repeat it to join columns")
-    add("--symptom", **header, action="append", help="a column of symptoms; repeat it for more")
-    add("--probability", **header, help="the column of probabilities")
-    add("--cost", **header, help="the column of costs")
-
     add = parser.add_argument_group("converting and formatting").add_argument
     add("--convert", **_one_of(*CONVERSIONS), help="write FILE to stdout as pap, abd, qdimacs or dot")
-    add(
-        "--max-cost",
-        type=partial(_decimal, wanted="a cost such as 2 or 0.25"),
-        metavar="K",
-        help="qdimacs: true if an explanation costs at most K",
-    )
     add("--flat", action=on, help="pap: write out each instance of a component")
     add("--reformat", action=on, help="rewrite .pap files in the standard layout; with --check, only report")
 
-    add = parser.add_argument_group("serving (editors add these)").add_argument
-    add("--stdio", action=on, help="serve on stdio, which is the default")
+    add = parser.add_argument_group("for research on abduction").add_argument
+    add("--algorithm", **_one_of(*ALGORITHMS), help=", ".join(("auto (default)", *ALGORITHMS[1:])))
+    add("--standing", action=on, help="is each hypothesis in every best explanation, some or none?")
+    bound = partial(_decimal, wanted="a cost such as 2 or 0.25")
+    add("--max-cost", type=bound, metavar="K", help="qdimacs: true if an explanation costs at most K")
+
+    add = parser.add_argument_group("other").add_argument
+    add("-h", "--help", action="help", help="show this help and exit")
+    add("--version", action=on, help="show the version and exit")
+    add("--stdio", action=on, help="serve an editor over LSP, as pap-lsp does with no other flag")
     add("--clientProcessId", dest="client_process_id", type=_count, metavar="PID", help="end when it ends")
     return parser

@@ -29,8 +29,7 @@ class _Worker:
     task: Task | None = None
 
 
-def run_in_processes(tasks: Sequence[Task], jobs: int) -> Batches:
-    backlog = Backlog(tasks)
+def run_in_processes(backlog: Backlog, jobs: int) -> Batches:
     workers: list[_Worker] = []
 
     def hand_out() -> None:

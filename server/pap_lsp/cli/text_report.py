@@ -3,32 +3,31 @@
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from pap_lsp.analysis.outcome import Analysis
-from pap_lsp.analysis.result import NamedExplanation, Result
-from pap_lsp.analysis.wording import counted_defaults, members, shortened, weight
+from pap_lsp.analysis.result import Result
+from pap_lsp.analysis.wording import counted_defaults, members, weight
 from pap_lsp.cli import host
+from pap_lsp.cli.answers import listings, reports
+from pap_lsp.cli.digest import Suspect, diagnosis_of
 from pap_lsp.cli.excerpts import diagnostic_blocks, headline
 from pap_lsp.cli.terminal import Terminal, Tone, counted, defuse, table, wrapped
 from pap_lsp.formats.notation import MOST_LISTED, listed, quote
-from pap_lsp.formats.statements import Statement
-
-if TYPE_CHECKING:
-    from pap_lsp.analysis.diagnosis.answers import PartialAnswer
 
 # Each of these fills about a screen.
 _MOST_MANIFESTATIONS = 50
 _MOST_CASES_IN_FULL = 3
 _MOST_EXPECTED_CASES = 20
 _CASE_MARGIN = "  "
+# Beside the tick, the name of a fault would read as a confirmation.
+_NO_ERRORS = "no errors"
 _VERDICTS = {
     "no-solution": "no explanation",
     "inconsistent": "the rules contradict each other",
     "timeout": "undecided, as time ran out",
     "invalid": "not solved, as the model has errors",
 }
-_STANDINGS = {"every": "in every {} explanation", "some": "in some {} explanations", "none": "in none"}
 _OBSERVED = ("ruled-out", "confirmed")
 
 
@@ -102,13 +101,15 @@ def _cases(
 
 
 def _gists(cases: Sequence[tuple[Result, Passage]], terminal: Terminal) -> list[str]:
-    """An answer that nobody wrote down is news, so only expected ones are ever left out."""
+    """An answer that nobody wrote down is news, so only expected ones get a tick, or are left out."""
     left_out = {
         case.name for case, _ in [each for each in cases if each[1].is_expected][_MOST_EXPECTED_CASES:]
     }
     sign = terminal.glyph("✓", "ok")
     shown = (
-        (f"{sign} {case.name}", passage.gist or "") for case, passage in cases if case.name not in left_out
+        (f"{sign if passage.is_expected else '-'} {case.name}", passage.gist or "")
+        for case, passage in cases
+        if case.name not in left_out
     )
     rows = table(shown, terminal.narrower(len(_CASE_MARGIN)), margin="")
     rows = [
@@ -135,22 +136,36 @@ def passage_of(analysis: Analysis, terminal: Terminal) -> Passage:
         for one in diagnostics
         if one.severity != "hint" or one.is_note or one.code == "expected-no-solution"
     )
-    answers = [_ranking(analysis, terminal), _standing(analysis, terminal), *_diagnoses(result, terminal)]
+    asked = (
+        result.derivation,
+        result.why_not,
+        result.repairs,
+        result.next_checks,
+        result.procedure,
+        result.testability,
+    )
+    answers = [[_heading(title, terminal), *rows] for title, rows in listings(analysis, terminal)]
+    answers += ([f"  {terminal.paint(title, 'strong')}", *rows] for title, rows in reports(asked, terminal))
     blocks = list(diagnostic_blocks(shown, model.documents, terminal))
     lead = [*_explanation(analysis, terminal), *_way_to_a_diagnosis(analysis, terminal)]
-    if analysis.chosen:
+    if analysis.chosen or analysis.confirmed:
         lead += _observed([one.message for one in diagnostics if one.code in _OBSERVED], terminal)
     has_passed = replace(result, cases=()).passed
     is_expected = bool(model.expectations) and has_passed
     gist = None
-    if has_passed and not result.warnings and not any(answers):
-        gist = _gist(result.explanations[0]) if result.explanations else _VERDICTS[result.status]
+    if (
+        has_passed
+        and not result.warnings
+        and len(answers) <= bool(result.partial and result.partial.explained)
+    ):
+        gist = _gist(analysis) if result.explanations else _VERDICTS[result.status]
     verdict = _verdict(analysis) + ", as expected" * is_expected
     if failed := sum(one.code == "expectation-failed" for one in diagnostics):
-        verdict += f" ({counted(failed, 'expectation')} failed)"
-    elif model.cases and result.status == "optimal" and not model.manifestations:
+        failures = f"{counted(failed, 'expectation')} failed"
+        verdict = failures if verdict == _NO_ERRORS else f"{verdict} ({failures})"
+    elif model.cases and result.status == "optimal" and not analysis.has_evidence:
         verdict = ""
-    return Passage(verdict, lead, blocks, [_partial_answer(result, terminal), *answers], gist, is_expected)
+    return Passage(verdict, lead, blocks, answers, gist, is_expected)
 
 
 def _verdict(analysis: Analysis) -> str:
@@ -159,57 +174,95 @@ def _verdict(analysis: Analysis) -> str:
         return _VERDICTS[result.status]
     if any(one.code == "empty" for one in analysis.found):
         return "the model is empty"
-    if not analysis.model.problem.manifestations:
+    if not analysis.has_evidence:
         return "the rules are consistent, and there is no manifestation to explain"
-    if not result.explanation:
-        return "the rules alone explain everything" + ", at cost 0" * (result.probability is None)
-    # Without the word, it would be read as the chance that the diagnosis is right.
-    prior = "" if result.probability is None else "prior "
-    return f"the {analysis.scale.best} explanation has {prior}{weight(result.cost or 0, result.probability)}"
+    if analysis.model.has_probabilities:
+        is_impossible = any(one.code == "impossible-evidence" for one in analysis.found)
+        return "no combination of faults fits" if is_impossible else _NO_ERRORS
+    if not result.explanation and analysis.model.manifestations and not analysis.confirmed:
+        return "the rules alone explain everything, at cost 0"
+    return f"the cheapest explanation has {weight(result.cost or 0, None)}"
 
 
-def _gist(best: NamedExplanation) -> str:
+def _gist(analysis: Analysis) -> str:
+    best, ties = analysis.result.explanations[0], f"; {analysis.tie_words}" * bool(analysis.tie_words)
+    if analysis.model.has_probabilities or analysis.confirmed:
+        return analysis.summary + ties
     if not best.hypotheses:
         return "nothing needs to be assumed"
-    return f"{members(best.hypotheses, best.default_modes, str)} ({weight(best.cost, best.probability)})"
+    second = diagnosis_of(analysis).runner_up
+    gist = f"{members(best.hypotheses, best.default_modes, str)} ({weight(best.cost, None)}{ties})"
+    return gist + f", {'or' if ties else 'then'} {second}" * bool(second)
 
 
 def _explanation(analysis: Analysis, terminal: Terminal) -> Iterator[str]:
-    hypotheses, scale = analysis.model.hypotheses, analysis.scale
-
-    def names(positions: Iterable[int], most: int = MOST_LISTED) -> str:
-        leading_first = sorted(positions, key=lambda at: hypotheses[at].is_default_mode)
-        return listed(leading_first, lambda at: hypotheses[at].name, most)
-
-    if analysis.explanation and analysis.chosen:
-        is_proved = analysis.status == "optimal"
-        yield _heading("Assume" if is_proved else "The best found so far is to assume", terminal)
-        rows = [(one.name, one.weight + _description(one, analysis)) for one in analysis.leading]
-        if defaults := [at for at in analysis.explanation.hypotheses if hypotheses[at].is_default_mode]:
+    digest, hypotheses, scale = diagnosis_of(analysis), analysis.model.hypotheses, analysis.scale
+    if digest.evidence:
+        yield from wrapped("  ", terminal.plain(digest.evidence), terminal)
+    if (shown := analysis.explanation) and analysis.has_evidence:
+        rows = list(map(_suspect, digest.faults))
+        if defaults := [at for at in shown.hypotheses if at in analysis.model.default_modes]:
             count = counted_defaults([hypotheses[at].name for at in defaults])
-            rows.append((count, f"{scale.of(defaults)}: {names(defaults, 4)}"))
-        yield from table(rows, terminal)
-    if supports := analysis.supports[:_MOST_MANIFESTATIONS]:
-        yield _heading("Then", terminal)
-        pairs = zip(analysis.model.manifestations, map(names, supports), strict=False)
-        yield from table(
-            ((one.name, f"follows from {by or 'the rules alone'}") for one, by in pairs), terminal
-        )
-    if hidden := len(analysis.supports) - len(supports):
+            rows.append((count, f"{scale.of(defaults)}: {_names(analysis, defaults, 4)}"))
+        if rows or digest.others or digest.caveats:
+            yield _heading(_opening(analysis), terminal)
+            yield from table(rows, terminal) if digest.faults else ["    no fault", *table(rows, terminal)]
+        for words, name in digest.caveats[:_MOST_MANIFESTATIONS]:
+            yield from wrapped(f"    {words}: ", terminal.plain(name), terminal, indent=6)
+        if analysis.model.has_probabilities and len(shown.hypotheses) > 1:
+            yield f"    All of this has the prior {scale.of(shown.hypotheses)}."
+    if digest.others:
+        yield _heading("Other suspects", terminal)
+        yield from table(map(_suspect, digest.others), terminal)
+    if digest.queries:
+        yield _heading("Queries" if analysis.has_evidence else "Queries, with nothing seen", terminal)
+        yield from table(digest.queries, terminal)
+    yield from _consequences(analysis, terminal)
+    if digest.runner_up:
+        yield _heading("Runner-up", terminal)
+        yield from wrapped("    ", terminal.plain(digest.runner_up), terminal, indent=6)
+
+
+def _opening(analysis: Analysis) -> str:
+    if analysis.status != "optimal":
+        return "The best found so far is to assume"
+    ties = f" ({analysis.tie_words})" * bool(analysis.tie_words)
+    return ("Likeliest explanation" if analysis.model.has_probabilities else "Assume") + ties
+
+
+def _suspect(suspect: Suspect) -> tuple[str, str]:
+    figure = f"{suspect.percent} ({suspect.weight})" if suspect.percent else suspect.weight
+    label = f"  {suspect.label}" * bool(suspect.label)
+    return suspect.name, ("confirmed" if suspect.is_confirmed else figure) + label
+
+
+def _consequences(analysis: Analysis, terminal: Terminal) -> Iterator[str]:
+    def source(position: int) -> str:
+        if position in analysis.caveats.dismissed_manifestations:
+            return "is dismissed as a wrong report"
+        unaided = "the rules and what was observed" if analysis.confirmed else "the rules alone"
+        return f"follows from {_names(analysis, analysis.supports[position]) or unaided}"
+
+    if shown := range(len(analysis.supports))[:_MOST_MANIFESTATIONS]:
+        yield _heading("In the likeliest explanation" if analysis.posteriors else "Then", terminal)
+        yield from table(((analysis.model.manifestations[at].name, source(at)) for at in shown), terminal)
+    if hidden := len(analysis.supports) - len(shown):
         yield terminal.paint(f"    and {counted(hidden, 'more manifestation')}: see --format json", "faint")
 
 
-def _description(hypothesis: Statement, analysis: Analysis) -> str:
-    """Imported names are often codes, such as e17, which mean nothing without their label."""
-    if hypothesis.doc and analysis.model.documents[hypothesis.path].traits.is_imported:
-        return f" ({shortened(hypothesis.doc.splitlines()[0])})"
-    return ""
+def _names(analysis: Analysis, positions: Iterable[int], most: int = MOST_LISTED) -> str:
+    leading_first = sorted(positions, key=analysis.model.default_modes.__contains__)
+    return listed(leading_first, lambda at: analysis.model.hypotheses[at].name, most)
 
 
 def _way_to_a_diagnosis(analysis: Analysis, terminal: Terminal) -> Iterator[str]:
     """An imported file that names nothing to explain has no place to say what was seen."""
     model = analysis.model
-    if model.root.traits.is_imported and model.valid and not (model.manifestations or model.cases):
+    if (
+        model.root.traits.is_imported
+        and model.valid
+        and not (model.manifestations or model.cases or model.case)
+    ):
         yield _heading("For a diagnosis, say what was seen in a .pap file beside it", terminal)
         file = quote(host.as_written(os.path.basename(model.root.path)))
         yield from (f"    include {terminal.plain(file)}", '    manifestation "SYMPTOM"')
@@ -224,61 +277,5 @@ def _observed(messages: Sequence[str], terminal: Terminal) -> Iterator[str]:
         yield terminal.paint("    and more: see --format json", "faint")
 
 
-def _partial_answer(result: Result, terminal: Terminal) -> list[str]:
-    if not (partial := result.partial) or not partial.explained:
-        return []
-    total = len(partial.explained) + len(partial.unexplained)
-    rows = [
-        ("assume", f"{_members(partial)}, at {weight(partial.cost, partial.probability)}"),
-        ("explained", ", ".join(partial.explained)),
-        ("left over", ", ".join(partial.unexplained)),
-    ]
-    heading = f"At best, {len(partial.explained):,} of the {total:,} manifestations can be explained"
-    return [_heading(heading, terminal), *table(rows, terminal)]
-
-
-def _ranking(analysis: Analysis, terminal: Terminal) -> list[str]:
-    result = analysis.result
-    if result.explanations_complete is None or not result.explanations:
-        return []
-    rows = [
-        (f"{rank}. {weight(one.cost, one.probability)}", _members(one))
-        for rank, one in enumerate(result.explanations, 1)
-    ]
-    ending = "There are no others." if result.explanations_complete else "There may be others."
-    heading = _heading(f"Explanations, {analysis.scale.best} first", terminal)
-    return [heading, *table(rows, terminal), f"    {ending}"]
-
-
-def _standing(analysis: Analysis, terminal: Terminal) -> list[str]:
-    if not (standings := analysis.result.standing):
-        return []
-    rows = [_heading("Standing of each hypothesis", terminal)]
-    defaults = {one.name for one in analysis.model.hypotheses if one.is_default_mode}
-    for standing, words in _STANDINGS.items():
-        if alike := [one.hypothesis for one in standings if one.standing == standing]:
-            names = terminal.plain(", ".join(sorted(alike, key=defaults.__contains__)))
-            rows += wrapped(f"    {words.format(analysis.scale.best)}: ", names, terminal, indent=6)
-    return rows
-
-
-def _diagnoses(result: Result, terminal: Terminal) -> Iterator[list[str]]:
-    for answer in (result.derivation, result.why_not, result.next_checks):
-        if answer:
-            # The diagnosis package takes as long to load as a small model takes to check.
-            from pap_lsp.analysis.diagnosis.reports import as_text  # noqa: PLC0415
-
-            text = as_text(answer, ascii_only=not terminal.glyph("└", ""))
-            title, *rows = (f"  {terminal.plain(row)}".rstrip() for row in text.split("\n"))
-            yield [terminal.paint(title, "strong"), *rows]
-
-
 def _heading(words: str, terminal: Terminal) -> str:
     return "  " + terminal.paint(f"{words}:", "strong")
-
-
-def _members(explanation: "NamedExplanation | PartialAnswer") -> str:
-    """Every name but those of default modes, which are counted."""
-    if explanation.default_modes:
-        return members(explanation.hypotheses, explanation.default_modes, str, len(explanation.hypotheses))
-    return ", ".join(explanation.hypotheses) or "nothing"

@@ -5,6 +5,7 @@ import sys
 import time
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, Self
 
@@ -12,6 +13,7 @@ from pap_lsp.analysis.result import Result, exact_json, json_value
 from pap_lsp.analysis.wording import suggestion
 from pap_lsp.cli import host
 from pap_lsp.cli.checking import Report
+from pap_lsp.cli.digest import Digest
 from pap_lsp.cli.exit_status import ExitStatus, status_of, warnings_in
 from pap_lsp.cli.flags import Flags
 from pap_lsp.cli.terminal import Terminal, Tone, columns_of, counted, note, terminal_of, write
@@ -68,13 +70,20 @@ class Transcript:
     def reports(self) -> list[Report]:
         return [self._reports[index] for index in sorted(self._reports)]
 
-    def add(self, batch: Mapping[int, Report]) -> None:
+    def add(self, batch: Mapping[int, Report], cases_done: int = 0, cases_known: int = 0) -> None:
+        """Progress counts files, or else cases if more of those have been shared out."""
         self._reports.update(batch)
         while self._turn in self._reports:
             self._turn += 1
             self._show(self._reports[self._turn - 1])
         if self._turn < len(self._paths) and time.monotonic() >= self._next_draw:
-            self._draw_bar()
+            self._draw_bar(
+                *(
+                    (cases_done, cases_known)
+                    if cases_known > len(self._paths)
+                    else (len(self._reports), len(self._paths))
+                )
+            )
 
     def _show(self, report: Report) -> None:
         if report.passages:
@@ -91,13 +100,13 @@ class Transcript:
         elif not (self._bar and columns_of(sys.stdout) is not None):
             self._write_held()
 
-    def _draw_bar(self) -> None:
+    def _draw_bar(self, done: int, total: int) -> None:
         if self._held:
             self._make_way()
-        bar = self._bar = self._bar or _new_bar(len(self._paths))
+        bar = self._bar = self._bar or _new_bar()
         awaited = Terminal(encoding=sys.stderr.encoding).plain(self._paths[self._turn])
         elapsed = time.monotonic() - self._start
-        bar.update(bar.task_ids[0], completed=len(self._reports), description=awaited, elapsed=elapsed)
+        bar.update(bar.task_ids[0], completed=done, total=total, description=awaited, elapsed=elapsed)
         bar.start()
         bar.refresh()
         self._next_draw = time.monotonic() + _SECONDS_BETWEEN_DRAWS
@@ -121,7 +130,7 @@ def conclude(reports: Sequence[Report], total: int, flags: Flags) -> None:
     if flags.format in ("text", "github"):
         write(_summary(results, total, flags.strict, terminal_of(sys.stdout)) + "\n")
     else:
-        write(_document(results, len(reports) == total, flags))
+        write(_document(reports, len(reports) == total, flags))
         print(_summary(results, total, flags.strict, terminal_of(sys.stderr)), file=sys.stderr, flush=True)
 
 
@@ -130,13 +139,36 @@ def _ci_reports() -> Any:
     return import_module("pap_lsp.cli.ci_reports")
 
 
-def _document(results: Sequence[Result], is_whole: bool, flags: Flags) -> str:
+def _document(reports: Sequence[Report], is_whole: bool, flags: Flags) -> str:
+    results = [report.result for report in reports]
+    if flags.format in ("csv", "html"):
+        # Each is a module with a function of its name, and Jinja is slow to load.
+        name = f"{flags.format}_report"
+        return str(getattr(import_module(f"pap_lsp.cli.{name}"), name)(_diagnoses(reports), is_whole))
     if flags.format == "sarif":
         return str(_ci_reports().sarif_log(results, is_whole))
     if flags.format == "junit":
         return str(_ci_reports().junit_report(results, is_whole, flags.strict))
     files = results if sys.getfilesystemencoding() == "utf-8" else _with_paths_as_written(json_value(results))
     return exact_json({"version": 1, **({} if is_whole else {"interrupted": True}), "files": files}, 2) + "\n"
+
+
+def _diagnoses(reports: Sequence[Report]) -> list[tuple[Result, Digest]]:
+    """Beside cases, the statements outside them count only if there is something to say of them."""
+    found = []
+    for report in reports:
+        own, digest = replace(report.result, cases=()), report.digests[0]
+        if (
+            not report.result.cases
+            or digest.seen
+            or digest.answers
+            or own.procedure
+            or own.errors
+            or own.warnings
+        ):
+            found.append((own, digest))
+        found += zip(report.result.cases, report.digests[1:], strict=True)
+    return found
 
 
 def _with_paths_as_written(value: Any) -> Any:
@@ -185,7 +217,7 @@ def _tally(results: Sequence[Result], total: int, noun: str, strict: bool, termi
     return counted(total, noun) + ": " * bool(parts) + ", ".join(parts)
 
 
-def _new_bar(total: int) -> "Progress":
+def _new_bar() -> "Progress":
     from rich.console import Console  # noqa: PLC0415
     from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn  # noqa: PLC0415
     from rich.table import Column  # noqa: PLC0415
@@ -206,5 +238,5 @@ def _new_bar(total: int) -> "Progress":
         redirect_stderr=False,
         disable=not console.is_interactive,
     )
-    bar.add_task("", total=total, elapsed=0)
+    bar.add_task("", elapsed=0)
     return bar

@@ -112,11 +112,15 @@ def load(
     return Loader().load(path, content, budget, format, settings)
 
 
-def record(path: str, content: str | bytes | None = None, joined: Sequence[str] = ()) -> Disk:
+def record(
+    path: str, content: str | bytes | None = None, joined: Sequence[str] = (), log: str | None = None
+) -> Disk:
     """All that loading this model would ask of the disk, to pickle. Only its include lines are parsed."""
     recording = Recording()
     with suppress(OSError):
         Loader(disk=recording, includes_only=True, joined=joined).load(path, content)
+        if log is not None:
+            recording.read(log, Budget())
     recording.close()
     return recording
 

@@ -1,6 +1,5 @@
 """Puts next checks, repairs, procedures and testability into words, as Markdown or as plain text."""
 
-from collections import deque
 from collections.abc import Iterator, Sequence
 
 from pap_lsp.analysis.diagnosis.answers import Check, NextChecks
@@ -75,9 +74,13 @@ def _outcomes(check: Check, alike: Sequence[Check], has_alternatives: bool, styl
 def repairs_report(repairs: Sequence[RepairChance], style: Style) -> Iterator[str]:
     """It is empty if no repair is needed, or if the list would only repeat the faults."""
     needed = [each for each in repairs[:_MOST_REPAIRS] if each.posterior > 0]
-    if any(each.text or len(each.faults) > 1 or each.cost != 1 for each in needed):
+    if says_more_than_faults(needed):
         yield style.heading("What to repair")
         yield style.bullets([_repair(each, style) for each in needed])
+
+
+def says_more_than_faults(repairs: Sequence[RepairChance]) -> bool:
+    return any(each.text or len(each.faults) > 1 or each.cost != 1 for each in repairs)
 
 
 def _repair(repair: RepairChance, style: Style) -> str:
@@ -92,7 +95,7 @@ def procedure_report(procedure: Procedure, style: Style) -> Iterator[str]:
     yield f"Checks and repairs are expected to cost {procedure.expected_cost:,.6g} in all." + (
         " It is cut short: rare faults may be missing, and more checks might pay." * (not procedure.complete)
     )
-    steps = list(_questions(procedure.root))
+    steps = procedure_steps(procedure)
     numbers = {id(step): number for number, step in enumerate(steps, 1)}
 
     def then(node: Node) -> str:
@@ -121,12 +124,13 @@ def procedure_report(procedure: Procedure, style: Style) -> Iterator[str]:
         )
 
 
-def _questions(root: Node) -> Iterator[Question]:
-    pending = deque([root])
-    while pending:
-        if isinstance(node := pending.popleft(), Question):
-            yield node
-            pending += (node.if_so, node.if_not)
+def procedure_steps(procedure: Procedure) -> list[Question]:
+    """Its checks, in the order in which they are numbered."""
+    nodes = [procedure.root]
+    for node in nodes:
+        if isinstance(node, Question):
+            nodes += (node.if_so, node.if_not)
+    return [node for node in nodes if isinstance(node, Question)]
 
 
 def testability_report(found: Testability, style: Style) -> Iterator[str]:
