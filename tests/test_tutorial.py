@@ -7,9 +7,13 @@ from pathlib import Path
 import pytest
 
 import pap_lsp
+from pap_lsp.analysis.analyser import Analyser
+from pap_lsp.analysis.api import check_file
 
 ROOT = Path(__file__).parents[1]
-TUTORIAL = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")
+TUTORIAL = "".join(
+    (ROOT / "docs" / page).read_text(encoding="utf-8") for page in ("tutorial.md", "evidence.md")
+)
 COMMANDS = dict(re.findall(r"(?ms)^```console\n\$ (.*?)\n(.*?)^```", TUTORIAL))
 EXCERPTS = re.findall(r"(?ms)\]\(\.\./(samples/[^)]+)\)[^\[]*?^```pap\n(.*?)^```", TUTORIAL)
 
@@ -32,10 +36,10 @@ def test_each_excerpt_is_from_the_sample_linked_above_it():
 
 def test_the_example_in_the_readme_has_the_answer_given_below_it(tmp_path):
     readme = (ROOT / "README.md").read_text(encoding="utf-8")
-    text, answer = re.search(r"(?s)```pap\n(.*?)```.*?here `(\w+)`", readme).groups()
+    text, answer = re.search(r"(?s)```pap\n(.*?)```.*?here `(.*?)`", readme).groups()
     (model := tmp_path / "readme.pap").write_text(text, encoding="utf-8")
-    [case] = pap_lsp.check(model).cases
-    assert list(case.explanation) == [answer]
+    with Analyser() as analyser:
+        assert check_file(analyser, str(model)).summary == answer
 
 
 def test_no_block_escapes_these_tests():

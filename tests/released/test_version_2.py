@@ -4,7 +4,7 @@ import json
 import pickle
 from pathlib import Path
 
-from tests.released.record_version_2 import MODELS, meaning, pickled_results, verdict
+from tests.released.record_version_2 import MODELS, meaning, names_every_fault, pickled_results, verdict
 
 RECORDED = Path(__file__).with_name("version_2")
 
@@ -24,6 +24,15 @@ def test_a_verdict_that_named_every_fault_stands():
     for text, _, status, probability, best, whole in recorded("observed.jsonl"):
         if whole or not best:
             assert verdict(text) == (status, probability, whole), text
+
+
+def test_a_verdict_that_needed_a_fault_that_it_did_not_name_is_corrected():
+    wrong = [
+        (text, faults) for text, faults, _, _, best, whole in recorded("observed.jsonl") if best and not whole
+    ]
+    assert len(wrong) >= 10
+    for text, faults in wrong:
+        assert all(names_every_fault(text, faults, chosen) for chosen in verdict(text)[2]), text
 
 
 def test_pickled_results_load_with_the_later_fields():

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 _MOST_OTHERS = 5
 _MOST_SEEN = 50
+_PRIOR_DIGITS = 3
 
 
 class Suspect(NamedTuple):
@@ -85,7 +86,7 @@ def diagnosis_of(analysis: Analysis) -> Digest:
         if found is None:
             return bare
         return bare._replace(
-            weight=f"prior {chance(found.priors[position])}",
+            weight=f"prior {print_probability(100 * (statement.probability or 0), _PRIOR_DIGITS)}%",
             posterior=found.arose[position],
             percent=percent(found.arose[position], found.exact),
         )
