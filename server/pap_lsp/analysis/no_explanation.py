@@ -39,10 +39,9 @@ def _paragraphs(
     def bullets(places: Sequence[Related], show: Callable[[str], str]) -> str:
         items = []
         for path, span, text in places[:_MOST_ITEMS]:
-            document = analysis.model.documents[path]
-            where, cell = f"{basename(path)}, {document.where(span)}", document.cell_of(span)
-            # An editor cannot open a workbook at a line.
-            shown = escape(where) if cell and cell.sheet else link(where, uri_of(path), span.line + 1)
+            location = analysis.model.documents[path].location(span)
+            where = f"{basename(path)}, {location.words}"
+            shown = link(where, uri_of(path), span.line + 1) if location.can_open else escape(where)
             items.append(f"- {show(text)} ({shown})")
         return "\n".join(items + [f"- and {len(places) - _MOST_ITEMS:,} more"] * (len(places) > _MOST_ITEMS))
 

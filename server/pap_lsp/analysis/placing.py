@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice
 
 from pap_lsp.analysis.result import Diagnostic, RelatedPlace
-from pap_lsp.formats.document import Document
+from pap_lsp.formats.document import Document, Location
 from pap_lsp.formats.notation import MOST_LISTED, is_bare, quote, quoted
 from pap_lsp.formats.statements import Statement
 from pap_lsp.model.model import Model
@@ -32,22 +32,18 @@ def diagnostic_on(
 def diagnostics_of(
     diagnostics: Iterable[SourceDiagnostic], documents: Mapping[str, Document]
 ) -> tuple[Diagnostic, ...]:
+    def located(path: str, span: Span) -> Location:
+        return documents[path].location(span) if path in documents else Location.of(path, span)
+
     def related(path: str, span: Span, message: str) -> RelatedPlace:
-        place, sheet = _from_one(documents.get(path), span)
-        return RelatedPlace(path, *place, message, sheet)
+        at = located(path, span)
+        return RelatedPlace(*at[:5], message, at.sheet)
 
     def public(found: SourceDiagnostic) -> Diagnostic:
-        place, sheet = _from_one(documents.get(found.path), found.span)
-        others = tuple(related(*each) for each in found.related)
-        return Diagnostic(found.code, found.severity, found.message, found.path, *place, others, sheet)
+        at, others = located(found.path, found.span), tuple(related(*each) for each in found.related)
+        return Diagnostic(found.code, found.severity, found.message, *at[:5], others, at.sheet)
 
     return tuple(map(public, diagnostics))
-
-
-def _from_one(document: Document | None, span: Span) -> tuple[tuple[int, int, int, int], str | None]:
-    if document and (cell := document.cell_of(span)):
-        return (cell.row, cell.column, cell.row, cell.column + 1), cell.sheet
-    return (span.line + 1, span.column + 1, span.end_line + 1, span.end_column + 1), None
 
 
 MOST_WARNINGS = 50
@@ -90,7 +86,8 @@ def on_include_lines(model: Model, diagnostics: list[SourceDiagnostic]) -> list[
     for (include, code), (first, *others) in groups.items():
         more = f" (And {len(others):,} more like it.)" if others else ""
         file = os.path.basename(first.path)
-        message = f"In {quoted(file)}, {model.documents[first.path].where(first.span)}: {first.message}{more}"
+        place = model.documents[first.path].location(first.span).words
+        message = f"In {quoted(file)}, {place}: {first.message}{more}"
         related = (Related(one.path, one.span, one.message) for one in (first, *others[: MOST_LISTED - 1]))
         echoes.append(
             SourceDiagnostic(code, message, include.span, include.path, tuple(related), is_echo=True)

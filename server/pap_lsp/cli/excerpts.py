@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeAlias
 
 from pap_lsp.cli import host
 from pap_lsp.cli.terminal import Terminal, Tone, cell_width, counted, defuse, terminal_of, wrapped
-from pap_lsp.formats.document import Document
+from pap_lsp.formats.document import Document, Location
 from pap_lsp.source.diagnostics import SourceDiagnostic
 from pap_lsp.source.spans import Span
 
@@ -103,7 +103,7 @@ def _remedies(diagnostic: SourceDiagnostic) -> list[str]:
 
 
 def _with_row(mark: Mark, document: Document | None) -> Mark:
-    return mark._replace(row=cell.row) if document and (cell := document.cell_of(mark.span)) else mark
+    return mark._replace(row=cell.row) if document and (cell := document.location(mark.span).cell) else mark
 
 
 def _excerpts(marks: Sequence[Mark], documents: Documents, tone: Tone, terminal: Terminal) -> Iterator[str]:
@@ -115,8 +115,8 @@ def _excerpts(marks: Sequence[Mark], documents: Documents, tone: Tone, terminal:
         here = list(group)
         span = next((mark for mark in here if mark.is_primary), here[0]).span
         document = documents.get(path)
-        is_cell = document and document.cell_of(span)
-        where = f", {document.where(span)}" if document and is_cell else f":{span.line + 1}:{span.column + 1}"
+        at = document.location(span) if document else Location.of(path, span)
+        where = f", {at.words}" if at.cell else f":{at.line}:{at.column}"
         arrow = terminal.paint(terminal.glyph(" ┌─", "-->"), "faint")
         yield f"{'':{gutter}}{arrow} {terminal.plain(host.as_written(path) + where)}"
         if document and document.text:

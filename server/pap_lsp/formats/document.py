@@ -34,6 +34,7 @@ from pap_lsp.formats.statements import (
 )
 from pap_lsp.formats.weights import Weight
 from pap_lsp.source import limits
+from pap_lsp.source.archives import is_compressed
 from pap_lsp.source.diagnostics import SourceDiagnostic
 from pap_lsp.source.spans import Span
 from pap_solver.fault_model import Assumable, FaultModel
@@ -79,8 +80,12 @@ class Location(NamedTuple):
 
     @property
     def sheet(self) -> str | None:
-        """Only a workbook has sheets. Its text is a rendering, so an editor cannot open it at this place."""
         return self.cell.sheet if self.cell else None
+
+    @property
+    def can_open(self) -> bool:
+        """An editor would show a workbook or a compressed file as binary, and not as its text."""
+        return self.sheet is None and not is_compressed(self.path)
 
     @property
     def words(self) -> str:
@@ -216,9 +221,6 @@ class Document(Contents):
 
     def location(self, span: Span) -> Location:
         return Location.of(self.path, span, self.cell_of(span))
-
-    def where(self, span: Span) -> str:
-        return self.location(span).words
 
     @property
     def labels(self) -> tuple[str, ...]:

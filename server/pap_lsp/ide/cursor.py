@@ -8,8 +8,7 @@ from pap_lsp.formats.document import Document
 from pap_lsp.model.mentions import Mention, mention_at
 from pap_lsp.model.model import Model
 from pap_lsp.model.names import Block, Scopes
-from pap_lsp.source.archives import is_compressed
-from pap_lsp.source.spans import FILE_START, Span
+from pap_lsp.source.spans import Span
 
 
 class Place(NamedTuple):
@@ -39,8 +38,3 @@ class Cursor:
 
     def mention(self) -> Mention | None:
         return mention_at(self.file, self.line, self.column, self.scopes)
-
-
-def can_open(file: Document, span: Span = FILE_START) -> bool:
-    """An editor would show a workbook or a compressed file as binary, and not as the text that we read."""
-    return file.location(span).sheet is None and not is_compressed(file.path)

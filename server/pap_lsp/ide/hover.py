@@ -8,7 +8,7 @@ from pap_lsp.analysis.style import Style, shortened
 from pap_lsp.formats.notation import listed, print_name, quoted
 from pap_lsp.formats.pap.tokens import doc_comment
 from pap_lsp.formats.statements import Case, Component, Statement
-from pap_lsp.ide.cursor import Cursor, can_open
+from pap_lsp.ide.cursor import Cursor
 from pap_lsp.ide.navigation import atom_span
 from pap_lsp.ide.remarks import Subject, is_same_file, remarks_on, strong
 from pap_lsp.ide.roles import Usage, usage_of
@@ -18,7 +18,7 @@ from pap_lsp.model.mentions import Mention
 from pap_lsp.model.model import Model
 from pap_lsp.model.uses import expansions_of
 from pap_lsp.source.escaping import code_block, printable
-from pap_lsp.source.spans import FILE_START, Span
+from pap_lsp.source.spans import Span
 from pap_solver.formula import atoms_of
 
 # A hover should fit on the screen without scrolling.
@@ -229,7 +229,7 @@ class _Writer:
             role += f", in the case {self.style.words(quoted(case.name))}"
         span = atom_span(statement, atom) if file.cells and atom is not None else None
         location = file.location(span or Span(original.line, 0, original.line, 0))
-        if can_open(file, span or FILE_START):
+        if location.can_open:
             yield f"{role} · {self.style.place(file.path, original.line + 1)}"
         else:
             yield f"{role} · {self.style.words(location.with_file)}"

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 
 from pap_lsp.formats.statements import Statement
-from pap_lsp.ide.cursor import Cursor, Place, can_open
+from pap_lsp.ide.cursor import Cursor, Place
 from pap_lsp.ide.roles import usage_of
 from pap_lsp.ide.workspace import Project
 from pap_lsp.model.flow import atom_of
@@ -72,7 +72,7 @@ def _declarations(mentions: Iterable[Mention], viewer: Block) -> list[Place]:
 
 
 def _openable(model: Model, place: Place) -> Place:
-    if not can_open(*place):
+    if not place.file.location(place.span).can_open:
         for include, path in model.targets.items():
             if path == place.file.path:
                 return _openable(model, Place(model.documents[include.path], include.target_span))
@@ -95,7 +95,7 @@ def references(cursor: Cursor, workspace: Project, with_declarations: bool) -> I
     if mention := workspace.mention_at(cursor):
         for file in workspace.scope(cursor.file, mention.symbol):
             for each in workspace.mentions([file], mention.symbol):
-                if not can_open(file, each.span):
+                if not file.location(each.span).can_open:
                     break
                 if with_declarations or not each.declares:
                     yield each

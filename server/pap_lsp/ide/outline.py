@@ -9,7 +9,6 @@ from operator import attrgetter
 from pap_lsp.formats.document import Document
 from pap_lsp.formats.notation import normalize, print_name, quote
 from pap_lsp.formats.statements import ALL_KINDS, Case, Component, Instance, Statement
-from pap_lsp.ide.cursor import can_open
 from pap_lsp.ide.signatures import signature_of
 from pap_lsp.ide.workspace import Project
 from pap_lsp.model.uses import broken_lines, code_tokens, loosely
@@ -62,7 +61,7 @@ def search(workspace: Project, query: str) -> list[tuple[Document, Entry]]:
         return part in name.lower() or (len(loose) < _MOST_IN_WORKSPACE and matches(name))
 
     for file in workspace.files(_LARGEST_CLOSED_FILE):
-        if not all(can_open(file, each.span) for each in file.hypotheses[:1]):
+        if not all(file.location(each.span).can_open for each in file.hypotheses[:1]):
             continue
         for entry in _entries(file, is_wanted):
             (close if part in entry.name.lower() else loose).append((file, entry))

@@ -23,7 +23,6 @@ from pap_lsp.lsp.positions import locate, to_units
 from pap_lsp.lsp.protocol import Protocol
 from pap_lsp.lsp.system import TemporaryFolder, path_of, uri_for
 from pap_lsp.model.model import Model
-from pap_lsp.source.archives import ARCHIVE_SUFFIXES
 from pap_lsp.source.diagnostics import SourceDiagnostic
 from pap_lsp.source.disk import Disk
 from pap_lsp.source.escaping import printable
@@ -86,12 +85,12 @@ class Connection(LanguageServer):
     def location(self, file: Document, span: Span) -> types.Location:
         """In a file that an editor cannot show as text, this is its start."""
         return types.Location(
-            self.uri_of(file.path), self.range(file, span if is_text(file, span) else FILE_START)
+            self.uri_of(file.path), self.range(file, span if file.location(span).can_open else FILE_START)
         )
 
     def place(self, model: Model, path: str, span: Span) -> Json:
         """Where to send the editor: for a workbook or an archive, to the line that includes it."""
-        if not is_text(model.documents[path], span) and (include := model.included_by.get(path)):
+        if not model.documents[path].location(span).can_open and (include := model.included_by.get(path)):
             path, span = include.path, include.target_span
         return {"uri": self.uri_of(path), "range": self.plain_range(model.documents[path], span)}
 
@@ -128,12 +127,12 @@ class Connection(LanguageServer):
         """A place whose message an echo has said already is only a link, or is left out."""
         for path, span, text in diagnostic.related:
             is_said = diagnostic.is_echo and text in diagnostic.message
-            if (file := model.documents.get(path)) is None or (is_said and not is_text(file, span)):
+            if (file := model.documents.get(path)) is None or (is_said and not file.location(span).can_open):
                 continue
             if is_said:
                 text = "It is here."
-            elif not is_text(file, span):
-                text = f"{text} ({os.path.basename(path)}, {file.where(span)})"
+            elif not file.location(span).can_open:
+                text = f"{text} ({os.path.basename(path)}, {file.location(span).words})"
             yield {"location": self.place(model, path, span), "message": printable(text)}
 
     def tell(self, message: str, kind: types.MessageType = types.MessageType.Info) -> None:
@@ -203,9 +202,3 @@ def _identity(path: str) -> str:
         return Disk().identity(path)
     except ValueError:
         return path
-
-
-def is_text(file: Document, span: Span) -> bool:
-    """Whether the span is one in the file as stored, rather than in what was unpacked or rendered from it."""
-    cell = file.cell_of(span)
-    return not file.path.lower().endswith(ARCHIVE_SUFFIXES) and (cell is None or cell.sheet is None)

@@ -16,7 +16,7 @@ from pap_lsp.analysis.stages import LATE_CODES
 from pap_lsp.ide.lens import headline
 from pap_lsp.ide.verdict import Verdicts, state_of, summary_of
 from pap_lsp.lsp.board import Posting
-from pap_lsp.lsp.connection import Connection, Json, is_text
+from pap_lsp.lsp.connection import Connection, Json
 from pap_lsp.lsp.protocol import Encoded, exactly, rendered
 from pap_lsp.lsp.reading import ModelReader
 from pap_lsp.lsp.revision import Revision
@@ -233,7 +233,10 @@ def _set_members(place: object) -> Json:
 
 
 def _can_be_underlined(model: Model, diagnostic: SourceDiagnostic) -> bool:
-    return diagnostic.path == model.root.path or is_text(model.documents[diagnostic.path], diagnostic.span)
+    return (
+        diagnostic.path == model.root.path
+        or model.documents[diagnostic.path].location(diagnostic.span).can_open
+    )
 
 
 def case_states(client: Connection, verdicts: Verdicts) -> Json:

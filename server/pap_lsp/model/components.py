@@ -127,9 +127,7 @@ class Components:
     def _callee(self, instance: Instance) -> Template | None:
         name, span = instance.component, instance.component_span
         if name not in self.declared:
-            raise _rejected(
-                unknown_name(f"There is no component {excerpt(name)}.", name, list(self.declared), span)
-            )
+            raise unknown_name(f"There is no component {excerpt(name)}.", name, list(self.declared), span)
         if name in self._trail:
             circle = " -> ".join(map(excerpt, [*self._trail[self._trail.index(name) :], name]))
             raise Rejected(f"A component cannot hold itself: {circle}.", span, code="component")
@@ -223,9 +221,7 @@ def _bound(instance: Instance, template: Template, around: Template | None) -> d
         name, span = argument.parameter or (parameters[position], argument.span)
         if name not in parameters:
             unused = [each for each in parameters if each not in given]
-            raise _rejected(
-                unknown_name(f"{component} has no parameter {excerpt(name)}.", name, unused, span)
-            )
+            raise unknown_name(f"{component} has no parameter {excerpt(name)}.", name, unused, span)
         if given.setdefault(name, argument) is not argument:
             raise _wrong(f"The parameter {excerpt(name)} already has its argument.", span)
     if missing := [name for name in parameters if name not in given]:
@@ -262,7 +258,3 @@ def _arguments(parameters: Sequence[str]) -> str:
 
 def _wrong(message: str, span: Span) -> Rejected:
     return Rejected(message, span, code="component")
-
-
-def _rejected(diagnostic: SourceDiagnostic) -> Rejected:
-    return Rejected(diagnostic.message, diagnostic.span, diagnostic.fix, diagnostic.code)

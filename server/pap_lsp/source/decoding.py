@@ -60,14 +60,13 @@ class Decoded(NamedTuple):
         return pack(self.mark + text.encode(self.encoding), self.archive)
 
 
-class Undecodable(Rejected):
-    """The bytes stop being text. `text` is what came before, and a mark at the place."""
-
-    def __init__(self, message: str, before: str) -> None:
-        line = before.count("\n") + before.count("\r") - before.count("\r\n")
-        column = len(before) - max(before.rfind("\n"), before.rfind("\r")) - 1
-        super().__init__(message, Span(line, column, line, column + 1), code="encoding")
-        self.text = before + "\ufffd"
+def undecodable(message: str, before: str) -> Rejected:
+    """The bytes stop being text after this much of it, which is kept with a mark at the place."""
+    line = before.count("\n") + before.count("\r") - before.count("\r\n")
+    column = len(before) - max(before.rfind("\n"), before.rfind("\r")) - 1
+    rejection = Rejected(message, Span(line, column, line, column + 1), code="encoding")
+    rejection.text = before + "\ufffd"
+    return rejection
 
 
 def decode(data: bytes, path: str, budget: Budget) -> Decoded:
@@ -84,7 +83,7 @@ def decode(data: bytes, path: str, budget: Budget) -> Decoded:
             f"This file's encoding is {encoding.upper()}, but here it is damaged, cut short or in another "
             "encoding. Type this character again."
         )
-        raise Undecodable(message, data[: error.start].decode(encoding)) from None
+        raise undecodable(message, data[: error.start].decode(encoding)) from None
 
 
 def legacy_diagnostic(
@@ -140,7 +139,7 @@ def _unmarked_encoding(data: bytes) -> str:
         if zeros.count(0) > len(zeros) // 2 and others.count(0) <= len(others) // 20:
             return encoding
     message = "This file holds a zero byte, so it is not text, or not in one encoding. Save it as UTF-8."
-    raise Undecodable(message, data[:zero].decode("utf-8", "replace"))
+    raise undecodable(message, data[:zero].decode("utf-8", "replace"))
 
 
 def _legacy(data: bytes, archive: Archive | None) -> Decoded:

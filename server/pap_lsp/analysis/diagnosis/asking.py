@@ -174,7 +174,7 @@ def why_not(ask: Inquiry, hypothesis: int) -> WhyNot:
 
 def cite(model: Model, statement: Statement) -> Citation:
     document = model.documents[statement.path]
-    cell = document.cell_of(statement.span) if document.cells else None
+    cell = document.location(statement.span).cell if document.cells else None
     line, sheet = (cell.row, cell.sheet) if cell else (statement.line + 1, None)
     return Citation(
         statement.name,

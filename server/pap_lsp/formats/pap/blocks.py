@@ -7,6 +7,7 @@ from pap_lsp.formats.item_table import Column, ItemTable
 from pap_lsp.formats.notation import excerpt, normalize, print_name, quote
 from pap_lsp.formats.pap import near_misses
 from pap_lsp.formats.pap.formulas import parse_formula
+from pap_lsp.formats.pap.near_misses import syntax_error
 from pap_lsp.formats.pap.numbers import FORMS, must_end, read_argument
 from pap_lsp.formats.pap.tokens import Token, doc_comment, is_blank_or_comment, occurrences, span_of
 from pap_lsp.formats.statements import Argument, Case, Component, Expectation, Include, Instance, Occurrence
@@ -203,7 +204,7 @@ class _Matcher:
             self._check_parameter(entry, entry.span.moved(line))
         elif isinstance(entry, Include) and keyword == "case":
             self.diagnostics.append(
-                SourceDiagnostic("syntax", "An include goes outside every case.", entry.span.moved(line))
+                syntax_error("An include goes outside every case.", entry.span.moved(line))
             )
         elif isinstance(entry, Include | Expectation) and keyword == "component":
             self._refuse_in_component(line)
@@ -219,9 +220,7 @@ class _Matcher:
             self._unclosed.append((len(self.diagnostics), stop))
             message = f"This {opening.keyword} has no '}}' to end it."
             self.diagnostics.append(
-                SourceDiagnostic(
-                    "syntax", message, opening.brace.moved(start), fixes=(replacement("Add '}'", end, "\n}"),)
-                )
+                syntax_error(message, opening.brace.moved(start), replacement("Add '}'", end, "\n}"))
             )
         self._close(end)
 
@@ -231,13 +230,11 @@ class _Matcher:
         elif self._unclosed:
             position, inner = self._unclosed.pop()
             message = "A case or component cannot stand inside another."
-            self.diagnostics[position] = SourceDiagnostic("syntax", message, self._line(inner))
+            self.diagnostics[position] = syntax_error(message, self._line(inner))
         # A misspelt `case` or `component` has had its error.
         elif not any(self.lines[line].rstrip().endswith("{") for line in self.items.diagnostics.lines):
             fix = replacement("Remove '}'", brace, "")
-            self.diagnostics.append(
-                SourceDiagnostic("syntax", "This '}' ends no case or component.", brace, fixes=(fix,))
-            )
+            self.diagnostics.append(syntax_error("This '}' ends no case or component.", brace, fix))
 
     def _close(self, end: Span) -> None:
         assert self._open
@@ -272,21 +269,21 @@ class _Matcher:
 
     def _check_parameter(self, weight: Weight, span: Span) -> None:
         if not self._open or self._open[0].keyword != "component":
-            self.diagnostics.append(SourceDiagnostic("syntax", FORMS[weight.word], span))
+            self.diagnostics.append(syntax_error(FORMS[weight.word], span))
         elif weight.parameter not in (names := [name for name, _ in self._open[0].parameters]):
             message = (
                 f"{excerpt(str(weight.parameter))} is neither a number nor a parameter of this component."
             )
-            self.diagnostics.append(unknown_name(message, str(weight.parameter), names, span))
+            self.diagnostics.append(unknown_name(message, str(weight.parameter), names, span).diagnostic)
 
     def _line(self, number: int) -> Span:
         text = self.lines[number]
         return Span(number, len(text) - len(text.lstrip()), number, len(text.rstrip()))
 
 
-def unknown_name(message: str, name: str, known: Sequence[str], span: Span) -> SourceDiagnostic:
+def unknown_name(message: str, name: str, known: Sequence[str], span: Span) -> Rejected:
     """A `component` error, with a fix if a known name is near this one."""
     if meant := near_misses.closest(name, known):
         fix = replacement(f"Change to {excerpt(meant)}", span, print_name(meant))
-        return SourceDiagnostic("component", f"{message} Did you mean {excerpt(meant)}?", span, fixes=(fix,))
-    return SourceDiagnostic("component", message, span)
+        return Rejected(f"{message} Did you mean {excerpt(meant)}?", span, fix, "component")
+    return Rejected(message, span, code="component")

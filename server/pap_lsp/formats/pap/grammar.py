@@ -7,6 +7,7 @@ from pap_lsp.formats.notation import excerpt, quote
 from pap_lsp.formats.pap import near_misses
 from pap_lsp.formats.pap.blocks import Closing, Opening, parse_instance, parse_opening, unquoted_phrase
 from pap_lsp.formats.pap.formulas import parse_formula
+from pap_lsp.formats.pap.near_misses import syntax_error
 from pap_lsp.formats.pap.numbers import must_end, read_number, read_weight
 from pap_lsp.formats.pap.tokens import EXPECT_WORDS, Token, occurrences, span_of, unquote
 from pap_lsp.formats.statements import (
@@ -58,9 +59,7 @@ def parse_statement(tokens: list[Token], lines: Sequence[str], budget: Budget) -
         span = span_of(tokens[1:])
         is_one_word = span.line == span.end_line and not set(path := text_at(lines, span)) & set(' ":<;')
         fix = replacement("Put the path in quotes", span, quote(path)) if is_one_word else None
-        yield SourceDiagnostic(
-            "syntax", "The path after 'include' goes in double quotes.", span, fixes=(fix,) if fix else ()
-        )
+        yield syntax_error("The path after 'include' goes in double quotes.", span, fix)
         return
     if tokens[0].text == "}" or (tokens[-1].text == "}" and all(token.text != "{" for token in tokens)):
         yield from _closing(tokens)
@@ -68,7 +67,7 @@ def parse_statement(tokens: list[Token], lines: Sequence[str], budget: Budget) -
     if tokens[0].is_symbol("case") and (phrase := unquoted_phrase(tokens, lines)):
         message = f"As the name of a case, {excerpt(phrase.name)} needs double quotes."
         fix = replacement("Put the name in quotes", phrase.span, quote(phrase.name))
-        yield SourceDiagnostic("syntax", message, phrase.span, fixes=(fix,))
+        yield syntax_error(message, phrase.span, fix)
         yield Opening("case", span_of(tokens), tokens[-1].span, phrase)
         return
     is_sound = True
@@ -90,9 +89,7 @@ def parse_statement(tokens: list[Token], lines: Sequence[str], budget: Budget) -
         yield rejection.diagnostic
     if ending:
         fix = replacement(f"Remove '{ending.text}'", ending.span, "")
-        yield SourceDiagnostic(
-            "syntax", f"A statement ends with its line, not with '{ending.text}'.", ending.span, fixes=(fix,)
-        )
+        yield syntax_error(f"A statement ends with its line, not with '{ending.text}'.", ending.span, fix)
 
 
 def _closing(tokens: Sequence[Token]) -> Iterator[Parsed]:
@@ -101,9 +98,7 @@ def _closing(tokens: Sequence[Token]) -> Iterator[Parsed]:
     if len(tokens) > 1:
         gap = None if brace is tokens[0] else tokens[-2].span.end.to(brace.span)
         fix = gap and replacement("Put '}' on its own line", gap, "\n}")
-        yield SourceDiagnostic(
-            "syntax", "A '}' stands alone on its line.", brace.span, fixes=(fix,) if fix else ()
-        )
+        yield syntax_error("A '}' stands alone on its line.", brace.span, fix)
     yield Closing(brace.span)
 
 

@@ -41,6 +41,10 @@ _WEIGHED = {
 _LONGEST_MISSPELLING = 20
 
 
+def syntax_error(message: str, span: Span, fix: Fix | None = None) -> SourceDiagnostic:
+    return SourceDiagnostic("syntax", message, span, fixes=(fix,) if fix else ())
+
+
 def closest(word: str, candidates: Iterable[str]) -> str | None:
     matches = get_close_matches(word[:_LONGEST_MISSPELLING], list(candidates), n=1, cutoff=0.7)
     return matches[0] if matches else None
@@ -58,10 +62,7 @@ def reserved_word(token: Token, use: str = "") -> Rejected:
 
 def unexpected(token: Token, message: str) -> Rejected:
     """Reject with this message, unless the token has an error of its own."""
-    if token.kind != "error":
-        return Rejected(message, token.span)
-    diagnostic = unreadable(token)
-    return Rejected(diagnostic.message, diagnostic.span, diagnostic.fix)
+    return _unreadable(token) if token.kind == "error" else Rejected(message, token.span)
 
 
 def missing_keyword(tokens: Sequence[Token]) -> Rejected:
@@ -223,9 +224,7 @@ def foreign_comment(token: Token) -> SourceDiagnostic:
     span = Span(token.line, token.column, token.line, token.column + len(marker))
     is_whole = marker != "/*" or token.text.rstrip().endswith("*/")
     fix = replacement("Start the comment with '#'", span, "#") if is_whole else None
-    return SourceDiagnostic(
-        "syntax", f"A comment starts with '#', not '{marker}'.", span, fixes=(fix,) if fix else ()
-    )
+    return syntax_error(f"A comment starts with '#', not '{marker}'.", span, fix)
 
 
 def misspelt_name(token: Token) -> SourceDiagnostic | None:
@@ -234,59 +233,43 @@ def misspelt_name(token: Token) -> SourceDiagnostic | None:
     if token.value == "curly":
         which = "single" if text[0] == text[-1] == "'" else "curly"
         message = f'Names and paths take straight double quotes ("), not {which} quotes.'
-        return SourceDiagnostic(
-            "syntax", message, span, fixes=(replacement("Use straight quotes", span, quote(text[1:-1])),)
-        )
+        return syntax_error(message, span, replacement("Use straight quotes", span, quote(text[1:-1])))
     if token.value == "hyphen":
         joined = text.replace("-", "_").replace("–", "_")
         meant = joined if is_bare(normalize(joined)) else quote(text)
         message = (
             f"A name cannot hold a hyphen: in {excerpt(text)}, use '_' or put the name in double quotes."
         )
-        return SourceDiagnostic(
-            "syntax", message, span, fixes=(replacement(f"Change to {excerpt(meant)}", span, meant),)
-        )
+        return syntax_error(message, span, replacement(f"Change to {excerpt(meant)}", span, meant))
     if token.value != "word":
         return None
     if hidden := [offset for offset, char in enumerate(text) if unicodedata.category(char) == "Cf"]:
         spans = [Span(token.line, token.column + at, token.line, token.column + at + 1) for at in hidden]
         fix = Fix("Remove the invisible character", tuple(Edit(each, "") for each in spans))
-        return SourceDiagnostic(
-            "syntax", f"There is an invisible character in {excerpt(text)}.", span, fixes=(fix,)
-        )
+        return syntax_error(f"There is an invisible character in {excerpt(text)}.", span, fix)
     if "\ufffd" in text:
         message = f"{excerpt(text)} holds a character that was lost to the wrong encoding. Type it again."
         return SourceDiagnostic("encoding", message, span)
     odd = next((char for char in normalize(text) if char != "." and not f"_{char}".isidentifier()), None)
     cause = f"hold {excerpt(odd)}" if odd else f"start with {excerpt(text[0])}"
     message = f"A name cannot {cause} unless it is in double quotes."
-    return SourceDiagnostic(
-        "syntax", message, span, fixes=(replacement("Put the name in quotes", span, quote(text)),)
-    )
+    return syntax_error(message, span, replacement("Put the name in quotes", span, quote(text)))
 
 
-def unreadable(token: Token) -> SourceDiagnostic:
-    """The diagnostic of an error token that is neither a comment nor a name."""
+def _unreadable(token: Token) -> Rejected:
+    """What is wrong with an error token that is neither a comment nor a name."""
     text, span = token.text, token.span
     if token.value == "unclosed":
-        return SourceDiagnostic("syntax", "This quote is not closed on its line.", span)
+        return Rejected("This quote is not closed on its line.", span)
     if text in "“”„«»‘’":
-        return SourceDiagnostic(
-            "syntax", 'Names and paths take straight double quotes ("), not curly quotes.', span
-        )
+        return Rejected('Names and paths take straight double quotes ("), not curly quotes.', span)
     meant = _MEANT.get(text)
     if len(text) > 1 and text.endswith(">"):
         meant = "<->" if text.startswith("<") else "->"
     if meant:
         fix = replacement(f"Change to '{meant}'", span, meant)
-        return SourceDiagnostic(
-            "syntax", f"{excerpt(text)} is not an operator. Write '{meant}'.", span, fixes=(fix,)
-        )
+        return Rejected(f"{excerpt(text)} is not an operator. Write '{meant}'.", span, fix)
     if not text.isprintable():
         fix = replacement("Remove the invisible character", span, "")
-        return SourceDiagnostic(
-            "syntax", f"There is an invisible character here: {excerpt(text)}.", span, fixes=(fix,)
-        )
-    return SourceDiagnostic(
-        "syntax", f"{excerpt(text)} has no meaning here. {_ADVICE.get(text, '')}".rstrip(), span
-    )
+        return Rejected(f"There is an invisible character here: {excerpt(text)}.", span, fix)
+    return Rejected(f"{excerpt(text)} has no meaning here. {_ADVICE.get(text, '')}".rstrip(), span)

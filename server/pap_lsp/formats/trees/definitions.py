@@ -11,7 +11,6 @@ from pap_lsp.formats.trees.elements import Element, SourceText, required, shown,
 from pap_lsp.formats.trees.galileo import parse_galileo
 from pap_lsp.formats.trees.groups import members_of
 from pap_lsp.formats.trees.markup import parse_markup, text_of
-from pap_lsp.source.decoding import Undecodable
 from pap_lsp.source.diagnostics import Rejected, SourceDiagnostic
 from pap_lsp.source.limits import MAX_ERRORS, MAX_TREE_NAME
 from pap_lsp.source.spans import FILE_START, Span, split_lines
@@ -124,8 +123,7 @@ def read(content: bytes | str, path: str, budget: Budget) -> TreeFile:
             root, with_text = parse_markup(text, budget)
             file.errors += islice(_lost_text(with_text), 1)
     except Rejected as rejection:
-        text = rejection.text if isinstance(rejection, Undecodable) else file.text
-        return TreeFile(text, errors=[rejection.diagnostic])
+        return TreeFile(rejection.text or file.text, errors=[rejection.diagnostic])
     file.source = root.source
     file.errors += islice(_names_in_unknown_code_page(root) if is_legacy else (), 1)
     _collect(root, file, budget)

@@ -9,7 +9,7 @@ from pap_lsp.formats.notation import excerpt
 from pap_lsp.formats.reading import Lookup
 from pap_lsp.formats.trees.elements import NO_ATTRIBUTES, Element, SourceText, shown, tidy
 from pap_lsp.source import limits
-from pap_lsp.source.decoding import Undecodable, decode
+from pap_lsp.source.decoding import decode, undecodable
 from pap_lsp.source.diagnostics import Rejected
 from pap_lsp.source.spans import FILE_START, Span
 from pap_solver.budget import Budget
@@ -74,7 +74,7 @@ def text_of(content: bytes | str, path: str, budget: Budget) -> tuple[str, bool]
         return data.decode(declared[1]), False
     except UnicodeDecodeError as error:
         message = f"This file declares the encoding {declared[1]}, but this character is not in it."
-        raise Undecodable(message, decoded.text[: error.start]) from None
+        raise undecodable(message, decoded.text[: error.start]) from None
     except (LookupError, UnicodeError):
         return decoded.text, True
 
@@ -85,7 +85,7 @@ def _refuse_mixed_encodings(data: bytes) -> None:
     strays = len(data) - len(sound.encode())
     if len(sound) - len(sound.encode("ascii", "ignore")) >= strays:
         message = "This file's encoding is UTF-8, but this character is in another. Type it again."
-        raise Undecodable(
+        raise undecodable(
             message, re.split("[\udc80-\udcff]", data.decode(errors="surrogateescape"), maxsplit=1)[0]
         )
 
