@@ -33,7 +33,7 @@ def test_the_mission_time_sets_a_trees_probabilities(cli, flags, hours):
 )
 def test_flags_name_a_tables_columns(cli, weight, shown):
     write_files({"fmea.csv": GERMAN})
-    assert cli("--check", "fmea.csv").status == 1
+    assert "Each fault costs 1." in cli("--check", "fmea.csv").out
     assert cli("--check", "fmea.csv", *COLUMNS, weight).status == 0
     out = cli("--convert", "pap", "fmea.csv", *COLUMNS, weight).out
     assert f'hypothesis "Pumpe: blockiert" {shown}' in out

@@ -6,6 +6,7 @@ import pytest
 from markdown_it import MarkdownIt
 
 from pap_lsp.analysis.style import Style
+from pap_lsp.formats.statements import SETTING_FORMS
 from pap_lsp.ide.completion import complete
 from pap_lsp.ide.hover import card_at
 from pap_lsp.ide.navigation import definitions, references
@@ -161,9 +162,13 @@ def test_include_paths_offer_trees_and_tables_but_no_lock_file(scene_of, tmp_pat
 @pytest.mark.parametrize(
     ("typed", "labels"),
     [
-        ('"fmea.ods" ‸', ["sheet", "fault", "symptom", "probability", "cost"]),
-        ('"fmea.ods" fault "a", "b" s‸', ["sheet", "symptom", "cost"]),
-        ('"fmea.ods" cost "a" probability "b" ‸', ["sheet", "fault", "symptom"]),
+        ('"fmea.ods" ‸', list(SETTING_FORMS)),
+        ('"fmea.ods" fault "a", "b" sh‸', ["sheet", "share"]),
+        (
+            '"fmea.ods" cost "a" probability "b" ‸',
+            [each for each in SETTING_FORMS if each not in ("cost", "probability")],
+        ),
+        ('"fmea.ods" rate "a" unit "million‸', ['"per million hours"']),
         ('"tree.xml" ‸', ["time"]),
         ('"tree.xml" time ‸', []),
         ('"tree.xml" sheet ‸', []),

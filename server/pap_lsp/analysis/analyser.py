@@ -23,6 +23,8 @@ class Analyser:
     def __init__(self, loader: Loader | None = None, expects_edits: bool = False) -> None:
         self.loader = loader or Loader()
         self.solver = Solver()
+        self.tie_solver = Solver()
+        """It solves the problem whose costs break ties, so that neither solver is repriced at each edit."""
         self.memory = Memory()
         self.expects_edits = expects_edits
         self.stuck_on: Model | None = None
@@ -42,6 +44,7 @@ class Analyser:
 
     def restart_solvers(self) -> None:
         self.solver.close()
+        self.tie_solver.close()
         self.stuck_on = None
         vars(self).pop("prober", None)
         if theory := vars(self).pop("theory", None):

@@ -13,6 +13,7 @@ from typing import Generic, Protocol, TypeVar, TypeVarTuple, cast
 from pap_lsp.analysis.analyser import Analyser
 from pap_lsp.analysis.memory import Answer, Answers, Scope, case_name
 from pap_lsp.analysis.options import limited
+from pap_lsp.analysis.preference import at_its_own_cost, preferring_problem
 from pap_lsp.model.model import Model
 from pap_lsp.source.diagnostics import SourceDiagnostic
 from pap_solver import Budget, Explanation, Interrupted, Solution, Solver, paper
@@ -43,6 +44,10 @@ class Inquiry:
     @property
     def solver(self) -> Solver:
         return self._tools.solver
+
+    @property
+    def tie_solver(self) -> Solver:
+        return self._tools.tie_solver
 
     @property
     def theory(self) -> Theory:
@@ -145,10 +150,22 @@ def solve(ask: Inquiry) -> Solution:
     problem = ask.model.problem
     if ask.algorithm == "auto":
         solution = ask.solver.solve(problem, ask.budget, ask.on_progress)
-        if ask.model.case and solution.status == "optimal":
-            # The earliest tie depends on the case alone, and not on the cases before.
+        if solution.status == "optimal":
             with suppress(Interrupted):
-                solution = replace(solution, explanation=ask.solver.earliest_tie(problem, ask.budget))
+                solution = replace(solution, explanation=_tie_to_show(ask) or solution.explanation)
     else:
         solution = paper.solve(ask.algorithm, problem, ask.budget)
     return replace(solution, stats=replace(solution.stats, seconds=round(solution.stats.seconds, 6)))
+
+
+def _tie_to_show(ask: Inquiry) -> Explanation | None:
+    """The likeliest tie, if a table says which that is. In a case, it must not depend on the cases before."""
+    model, budget = ask.model, ask.budget
+    if (preferring := preferring_problem(model)) and ask.solver.has_tie(model.problem, budget):
+        if model.case:
+            found = ask.tie_solver.earliest_tie(preferring, budget)
+        else:
+            solution = ask.tie_solver.solve(preferring, budget)
+            found = solution.explanation if solution.status == "optimal" else None
+        return found and at_its_own_cost(model, found)
+    return ask.solver.earliest_tie(model.problem, budget) if model.case else None

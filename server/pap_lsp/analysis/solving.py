@@ -1,5 +1,9 @@
 """The questions that the solver answers. They know positions, and no names or places."""
 
+from dataclasses import replace
+from functools import partial
+
+from pap_lsp.analysis.preference import at_its_own_cost, preferring_problem
 from pap_lsp.analysis.queries import Inquiry, query
 from pap_solver import Explanation, Ranking
 from pap_solver.blame.causes import Cause, find_cause
@@ -44,7 +48,7 @@ def ranking(ask: Inquiry, count: int) -> Ranking:
     """The best explanations, starting with the verdict's. Ties that were listed before keep their order."""
     known, timed_out = ranked_so_far.known(ask), False
     if known is None or not (known.complete or len(known.explanations) >= count):
-        found = ask.solver.rank(ask.model.problem, count, ask.budget)
+        found = _rank(ask, count)
         first = [ask.solution.explanation] if ask.solution.status == "optimal" else []
         every = [*first, *(known.explanations if known else ()), ask.picked, *found.explanations]
         by_members: dict[tuple[int, ...], Explanation] = {}
@@ -55,6 +59,13 @@ def ranking(ask: Inquiry, count: int) -> Ranking:
         ask.answers = {**ask.answers, **ranked_so_far.answered(known)}
     is_whole = len(known.explanations) <= count
     return Ranking(known.explanations[:count], known.complete and is_whole, timed_out)
+
+
+def _rank(ask: Inquiry, count: int) -> Ranking:
+    if not (preferring := preferring_problem(ask.model)):
+        return ask.solver.rank(ask.model.problem, count, ask.budget)
+    found = ask.tie_solver.rank(preferring, count, ask.budget)
+    return replace(found, explanations=tuple(at_its_own_cost(ask.model, each) for each in found.explanations))
 
 
 @query
@@ -68,12 +79,17 @@ def ties(ask: Inquiry) -> Ties:
 
 @query
 def runner_up(ask: Inquiry) -> Explanation | None:
-    """Of several that tie for second place in a case, it is the earliest, or none if they are too many."""
+    """Of several that tie for second in a case, it is the likeliest or earliest, or none of too many."""
     ranked = ranking(ask, _COMPARED_IN_A_CASE if ask.model.case else 2)
     _, *others = ranked.explanations
     seconds = [each for each in others if each.cost == others[0].cost]
     is_arbitrary = ask.model.case and not ranked.complete and seconds == others
-    return None if is_arbitrary else min(seconds, key=lambda each: each.hypotheses, default=None)
+    return None if is_arbitrary else min(seconds, key=partial(_precedence, ask), default=None)
+
+
+def _precedence(ask: Inquiry, explanation: Explanation) -> tuple[int, tuple[int, ...]]:
+    written, chosen = ask.model.fault_model.hypotheses, explanation.hypotheses
+    return sum(written[at].rarity for at in ask.model.problem.visible(chosen)), chosen
 
 
 @query

@@ -5,6 +5,7 @@ from importlib import import_module
 from typing import Any, NamedTuple
 
 from pap_lsp.formats.pap.tokens import starts_statement
+from pap_lsp.formats.statements import ImportSettings
 from pap_lsp.source.archives import ARCHIVE_SUFFIXES
 from pap_lsp.source.spans import split_lines
 
@@ -44,8 +45,8 @@ FORMATS = {
     ),
     "table": Format(
         "tables.importer",
-        (".csv", ".tsv", ".xlsx", ".xls", ".ods"),
-        settings=("sheet", "fault", "symptom", "probability", "cost"),
+        (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods", ".md", ".markdown"),
+        settings=ImportSettings._fields,
     ),
 }
 _BY_SUFFIX = {suffix: name for name, format in FORMATS.items() for suffix in format.suffixes}

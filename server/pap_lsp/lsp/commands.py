@@ -8,11 +8,10 @@ from lsprotocol import types
 from pygls.exceptions import JsonRpcInvalidParams
 
 from pap_lsp.analysis.diagnosis.answers import Answer
-from pap_lsp.analysis.diagnosis.asking import explain, why_not_any
+from pap_lsp.analysis.diagnosis.asking import explain, weighed, why_not_any
 from pap_lsp.analysis.diagnosis.graph import draw
 from pap_lsp.analysis.diagnosis.reports import as_reply, as_text
 from pap_lsp.analysis.no_explanation import why_no_explanation
-from pap_lsp.analysis.outcome import Analysis
 from pap_lsp.analysis.queries import Inquiry
 from pap_lsp.analysis.solving import ranked_so_far
 from pap_lsp.analysis.troubleshooting.checks import next_checks
@@ -27,6 +26,7 @@ from pap_lsp.lsp.protocol import Encoded, exactly
 from pap_lsp.lsp.publishing import case_states
 from pap_lsp.lsp.server import Server
 from pap_lsp.lsp.settings import is_time_limit
+from pap_lsp.lsp.tables import DESCRIBE_TABLE, describe_table
 from pap_lsp.source.escaping import escape, printable
 from pap_solver import Interrupted
 
@@ -37,14 +37,17 @@ def register(server: Server) -> None:
     server.feature(types.WORKSPACE_EXECUTE_COMMAND)(_execute)
     for name, handler in _HANDLERS.items():
         server.command(name)(handler)
+    server.command(DESCRIBE_TABLE)(describe_table)
 
 
 async def _execute(server: Server, params: types.ExecuteCommandParams) -> Encoded | None:
-    if params.command not in _HANDLERS:
+    if params.command not in (*_HANDLERS, DESCRIBE_TABLE):
         raise JsonRpcInvalidParams(f"There is no command {printable(params.command)}.")
     arguments = params.arguments[0] if params.arguments else None
     if not (isinstance(arguments, dict) and isinstance(uri := arguments.get("uri"), str)):
         raise JsonRpcInvalidParams(f"{params.command} takes one object, with the document's uri.")
+    if params.command == DESCRIBE_TABLE:
+        return await asyncio.to_thread(exactly, await describe_table(arguments))
     await server.configuration.is_known.wait()
     try:
         reply = await _HANDLERS[params.command](server, server.document(uri), arguments)
@@ -163,7 +166,7 @@ async def _why_no_explanation(server: Server, document: OpenDocument, arguments:
 async def _graph(server: Server, document: OpenDocument, arguments: Arguments) -> object:
     """Clients ask for it after every verdict, so unlike the others it never starts a solve."""
     revision, case = await valid_case(server, document, arguments)
-    drawn = await document.ask(revision, case, "Drawing", lambda ask: draw(Analysis.of(ask), ask.budget))
+    drawn = await document.ask(revision, case, "Drawing", lambda ask: draw(weighed(ask), ask.budget))
     model = revision.verdicts.problems[case]
     nodes = {node: server.place(model, *place) for node, place in drawn.nodes.items()}
     return {"dot": drawn.dot, "nodes": nodes}

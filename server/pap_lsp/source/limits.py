@@ -27,9 +27,6 @@ MAX_TABLE_CELLS = 10_000_000
 
 MAX_UNPACKED_WORKBOOK_BYTES = 256 * 2**20
 
-MAX_WORKBOOK_MEMORY = 2**30
-"""Of the process that reads a workbook. A long text that many cells share is copied for each."""
-
 MAX_INCLUDE_DEPTH = 100
 MAX_COMPONENT_DEPTH = 100
 

@@ -86,7 +86,7 @@ PAST_LIMITS = {
     ),
     "a value in the last cell, .xls": (
         "xls",
-        lambda: xls_with(label_at(1, 1), label_at(65535, 65535)),
+        lambda: xls_with(label_at(1, 1), label_at(65535, 255)),
         "limit",
         "reaches to cell",
     ),

@@ -8,6 +8,7 @@ from xml.sax.saxutils import escape, quoteattr
 import xlsxwriter
 import xlwt
 
+from pap_lsp.formats.statements import print_settings
 from pap_lsp.model.loader import load
 from pap_solver.formula import atoms_of
 
@@ -22,6 +23,18 @@ class Error(NamedTuple):
     text: str
 
 
+class Struck(NamedTuple):
+    text: str
+
+
+class Formatted(NamedTuple):
+    """`shown` is what an .ods file has in place of the format's `code`."""
+
+    number: float
+    code: str
+    shown: str = ""
+
+
 class Tab(NamedTuple):
     """A merge is its first row and column, and its last."""
 
@@ -29,6 +42,8 @@ class Tab(NamedTuple):
     name: str = "FMEA"
     merges: tuple = ()
     is_hidden: bool = False
+    hidden_columns: tuple = ()
+    hidden_rows: tuple = ()
 
 
 def workbook(kind, *tabs):
@@ -52,11 +67,19 @@ def _xlsx(tabs):
                 sheet.hide()
             else:
                 sheet.activate()
+            for column in tab.hidden_columns:
+                sheet.set_column(column, column, options={"hidden": True})
+            for row in tab.hidden_rows:
+                sheet.set_row(row, options={"hidden": True})
             for merge in tab.merges:
                 sheet.merge_range(*merge, "")
             for row, column, value in _cells(tab):
                 if isinstance(value, Percent):
                     sheet.write(row, column, value.fraction, percent)
+                elif isinstance(value, Struck):
+                    sheet.write(row, column, value.text, book.add_format({"font_strikeout": True}))
+                elif isinstance(value, Formatted):
+                    sheet.write(row, column, value.number, book.add_format({"num_format": value.code}))
                 elif isinstance(value, Error):
                     sheet.write_formula(row, column, "=1/0", None, value.text)
                 else:
@@ -69,11 +92,17 @@ def _xls(tabs):
     for tab in tabs:
         sheet = book.add_sheet(tab.name, cell_overwrite_ok=True)
         sheet.visibility = int(tab.is_hidden)
+        for each in (*map(sheet.col, tab.hidden_columns), *map(sheet.row, tab.hidden_rows)):
+            each.hidden = True
         for top, left, bottom, right in tab.merges:
             sheet.merge(top, bottom, left, right)
         for row, column, value in _cells(tab):
             if isinstance(value, Percent):
                 sheet.write(row, column, value.fraction, percent)
+            elif isinstance(value, Struck):
+                sheet.write(row, column, value.text, xlwt.easyxf("font: struck_out on"))
+            elif isinstance(value, Formatted):
+                sheet.write(row, column, value.number, xlwt.easyxf(num_format_str=value.code))
             elif isinstance(value, Error):
                 sheet.row(row).set_cell_error(column, value.text)
             else:
@@ -96,7 +125,13 @@ def _ods(tabs):
             )
             for row, cells in enumerate(tab.rows)
         )
-        body = "".join(f"<table:table-row>{row}</table:table-row>" for row in rows)
+        hide = ' table:visibility="collapse"'
+        columns = range(max(tab.hidden_columns, default=-1) + 1)
+        body = "".join(f"<table:table-column{hide * (at in tab.hidden_columns)}/>" for at in columns)
+        body += "".join(
+            f"<table:table-row{hide * (at in tab.hidden_rows)}>{row}</table:table-row>"
+            for at, row in enumerate(rows)
+        )
         style = ' table:style-name="hidden"' * tab.is_hidden
         tables.append(f"<table:table table:name={quoteattr(tab.name)}{style}>{body}</table:table>")
     return ods_of("".join(tables))
@@ -107,6 +142,10 @@ def _ods_cell(value, span):
         return "<table:table-cell/>"
     if isinstance(value, Percent):
         kind, text = f'"percentage" office:value="{value.fraction}"', f"{value.fraction:%}"
+    elif isinstance(value, Struck):
+        kind, text = '"string" table:style-name="struck"', value.text
+    elif isinstance(value, Formatted):
+        kind, text = f'"float" office:value="{value.number}"', value.shown
     elif isinstance(value, Error):
         kind, text = '"string" office:string-value="" calcext:value-type="error"', value.text
     elif isinstance(value, bool):
@@ -125,6 +164,8 @@ def ods_of(tables, manifest=""):
     content = (
         f'<office:document-content {spaces}><office:automatic-styles><style:style style:name="hidden" '
         'style:family="table"><style:table-properties table:display="false"/></style:style>'
+        '<style:style style:name="struck"><style:text-properties style:text-line-through-style="solid"/>'
+        "</style:style>"
         f"</office:automatic-styles><office:body><office:spreadsheet>{tables}</office:spreadsheet>"
         "</office:body></office:document-content>"
     )
@@ -167,7 +208,7 @@ class Reading:
     @property
     def faults(self):
         """Each fault's symptoms."""
-        assert not self.model.diagnostics
+        assert self.model.valid, self.model.diagnostics
         faults = {each.formula: [] for each in self.model.hypotheses}
         assert len(faults) == len(self.model.hypotheses)
         for rule in self.model.rules:
@@ -177,12 +218,22 @@ class Reading:
 
     @property
     def weights(self):
-        assert not self.model.diagnostics
+        assert self.model.valid, self.model.diagnostics
         return [each.weight for each in self.model.hypotheses]
 
     @property
     def hint(self):
-        return " ".join(note.message for note in self.document.notes)
+        return " ".join(note.message for note in self.document.notes if not note.is_doubt)
+
+    @property
+    def doubts(self):
+        return [note.message for note in self.document.notes if note.is_doubt]
+
+    @property
+    def fixes(self):
+        """The settings that each doubt's fixes write."""
+        doubts = (note for note in self.document.notes if note.is_doubt)
+        return [print_settings(fix.settings) for note in doubts for fix in note.fixes]
 
     @property
     def error(self):

@@ -23,16 +23,19 @@ from tests.formats.invariants import check_document
         ),
         (
             "ecvt.csv",
-            "51 faults and 51 symptoms from 51 rows",
+            "51 faults and 109 symptoms from 51 rows",
             "Faults: 'Component' and 'Failure Mode'. Symptoms: 'Effect on System'.",
         ),
+        ("battery_kg.csv", "15 faults and 15 symptoms", "Faults: 'FailureMode'. Symptoms: 'FailureEffect'."),
+        ("ros2_zh.md", "7 faults", "Faults: '失效模式'. Symptoms: '影响'."),
+        ("dtc_codes.csv", "27 faults", "Each item counts in the lists under 'likely_causes'."),
         ("diseases.csv", "41 faults and 131 symptoms from 4,920 rows", "'Symptom_7' and 10 more."),
     ],
 )
 def test_what_is_read(corpus, name, counts, columns):
     path = corpus / "tables" / name
     model = load(str(path), path.read_bytes())
-    (note,) = model.root.notes
+    (note,) = (each for each in model.root.notes if not each.is_doubt)
     assert counts in note.message
     assert f"{columns} Each fault costs 1." in note.message
     check_document(model.root)

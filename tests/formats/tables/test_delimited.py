@@ -16,7 +16,7 @@ ROWS = [
     ["Seal worn, badly", "Überlauf; 90 °C", "0,02"],
     ['3" pipe split', "Wet\nfloor", "0,5"],
 ]
-FAULTS = {"Seal worn, badly": ["Überlauf; 90 °C"], '3" pipe split': ["Wet floor"]}
+FAULTS = {"Seal worn, badly": ["Überlauf; 90 °C", "Überlauf", "90 °C"], '3" pipe split': ["Wet floor"]}
 
 
 def written(rows, **dialect):

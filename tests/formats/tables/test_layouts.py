@@ -174,9 +174,9 @@ def test_the_hint(read):
     assert read(text).hint == (
         "Read 3 faults and 2 symptoms from 3 rows, under the header in row 2. Faults: 'Part' and 'Fault'. "
         "Symptoms: 'Effect'. Each fault costs 1. Not used, but shown on hover: 'Alarm' (holds numbers), "
-        "'Probability' (holds ranks) and column F. Faults with no symptom: 'Fan: Dull'. "
-        "Kept apart, though spelt almost alike: 'Hot' beside 'hot'."
+        "'Probability' (holds ranks) and column F. Faults with no symptom: 'Fan: Dull'."
     )
+    assert "differ only in letter case or a full stop: 'Hot' beside 'hot'" in read(text).doubts[0]
 
 
 def test_other_columns_document_the_fault(read):
@@ -206,10 +206,13 @@ def test_any_part_may_be_left_out(read, settings, faults):
     )
 
 
+FINNISH = "Pumppu\nOsa;Vika;Seuraus 1;Seuraus 2;p\nLaakeri;Rikki;Melu;Kuuma;0,1\n"
+
+
 def test_no_header(read):
-    code, cell, message = read(GERMAN).error
+    code, cell, message = read(FINNISH).error
     assert (code, cell) == ("table", "A2")
-    assert "row 2, has 'Bauteil', 'Fehlerart', 'Folge 1', 'Folge 2' and 'p'" in message
+    assert "row 2, has 'Osa', 'Vika', 'Seuraus 1', 'Seuraus 2' and 'p'" in message
     assert 'include "table.csv" fault "COLUMN"' in message
 
 

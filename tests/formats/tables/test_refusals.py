@@ -24,10 +24,3 @@ def test_the_limit_on_unpacked_size_goes_by_what_the_archive_claims(read):
         "Unpacked, this workbook is larger than the limit of 256 MiB.",
     )
     assert "damaged" in read(with_claimed_size(workbook("xlsx", ROWS), 100), "xlsx").error[2]
-
-
-def test_the_reader_is_stopped_at_the_limit_on_memory(read, monkeypatch):
-    monkeypatch.setattr(limits, "MAX_WORKBOOK_MEMORY", 2**20)
-    code, _, message = read(workbook("ods", ROWS * 10_000), "ods").error
-    assert code == "limit"
-    assert "more memory than the limit of 1 MiB" in message

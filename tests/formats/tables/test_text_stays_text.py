@@ -81,8 +81,8 @@ def test_dot(model, capfd):
     )
     svg = ElementTree.fromstring(drawn.stdout)
     shown = " ".join(each.text for each in svg.iter("{http://www.w3.org/2000/svg}text"))
-    assert quote(FAULT) in shown
-    assert quote(SYMPTOM) in shown
+    assert FAULT in shown
+    assert SYMPTOM in shown
 
 
 def test_converted(model):

@@ -77,13 +77,14 @@ def test_other_sheets_with_a_table_are_named(read, kind):
     reading = read(data, kind)
     assert reading.faults == {"Leak": ["Wet"]}
     assert "of the sheet 'FMEA'" in reading.hint
-    assert "Not read, though they hold tables too: 'Hull' and 'Old'." in reading.hint
+    assert reading.doubts == ["Only the sheet 'FMEA' is read. The sheets 'Hull' and 'Old' have faults too."]
+    assert reading.fixes == ['sheet "Hull"', 'sheet "Old"', 'sheet "FMEA"']
 
 
 def test_two_sheets_add_up(read):
     reading = read(workbook("xlsx", LEAK, Tab(RUST, "Hull")), "xlsx", "", 'sheet "hull"')
     assert reading.faults == {"Leak": ["Wet", "Cold"], "Rust": ["Brown"]}
-    assert "Not read" not in reading.hint
+    assert not reading.doubts
     assert reading.document.cell_of(reading.model.hypotheses[1].name_span) == ("Hull", 2, 1)
 
 
@@ -124,12 +125,6 @@ def test_blank_rows_repeated_to_the_end(read):
 )
 def test_content_counts_for_more_than_the_name(read, content, suffix):
     assert read(content, suffix).faults == {"Leak": ["Wet"]}
-
-
-def test_modules_in_the_working_folder_are_not_run(read, tmp_path, monkeypatch):
-    (tmp_path / "python_calamine.py").write_text("raise SystemExit(1)")
-    monkeypatch.chdir(tmp_path)
-    assert read(workbook("xlsx", LEAK), "xlsx").faults == {"Leak": ["Wet"]}
 
 
 def test_reading_can_be_cancelled():

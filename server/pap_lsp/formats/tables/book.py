@@ -6,14 +6,15 @@ from dataclasses import dataclass
 
 from pap_lsp.formats.tables.delimited import Delimited, read_delimited
 from pap_lsp.formats.tables.grid import Sheet
-from pap_lsp.formats.tables.sections import unmerged
-from pap_lsp.formats.tables.workbooks.isolation import is_workbook, read_workbook
-from pap_lsp.formats.tables.workbooks.refusals import damaged, other_kind
+from pap_lsp.formats.tables.markdown import Markdown, read_markdown
+from pap_lsp.formats.tables.refusals import damaged, other_kind
+from pap_lsp.formats.tables.workbooks.workbook import is_workbook, read_workbook
 from pap_lsp.source.archives import unpack
 from pap_lsp.source.decoding import decode
 from pap_solver.budget import Budget
 
-_WORKBOOK_NAME = re.compile(r"\.(?:xlsx|xls|ods)(?:\.gz|\.xz)?$", re.IGNORECASE)
+_WORKBOOK_NAME = re.compile(r"\.(?:xlsx|xlsm|xls|ods)(?:\.gz|\.xz)?$", re.IGNORECASE)
+_MARKDOWN_NAME = re.compile(r"\.(?:md|markdown)(?:\.gz|\.xz)?$", re.IGNORECASE)
 _OTHER_KINDS = {
     b"%PDF-": "a PDF document",
     b"\x89PNG": "a picture",
@@ -26,16 +27,16 @@ _MARKUP = re.compile(r"\s*<(?:\?xml|!doctype|html|table|meta|head)", re.IGNORECA
 
 @dataclass(frozen=True, eq=False)
 class Book:
-    """`delimited` is None for a workbook. `is_legacy` means that the code page is a guess."""
+    """A workbook has no `source`. `is_legacy` means that the code page is a guess."""
 
     sheets: Sequence[Sheet]
-    delimited: Delimited | None = None
+    source: Delimited | Markdown | None = None
     is_legacy: bool = False
 
     @property
     def has_decimal_points(self) -> bool:
         """Semicolons are what spreadsheets write where the comma is the decimal mark."""
-        return self.delimited is None or self.delimited.separator != ";"
+        return not isinstance(self.source, Delimited) or self.source.separator != ";"
 
 
 def read_book(content: bytes | str, path: str, budget: Budget) -> Book:
@@ -44,13 +45,15 @@ def read_book(content: bytes | str, path: str, budget: Budget) -> Book:
     if isinstance(content, bytes):
         data = unpack(content, path, budget)
         if is_workbook(data):
-            return Book(list(map(unmerged, read_workbook(data, budget))))
+            return Book(read_workbook(data, budget))
         if kind := next((kind for start, kind in _OTHER_KINDS.items() if data.startswith(start)), None):
             raise other_kind(kind)
         if claims_workbook and (not data or (b"\0\0" in data[:4096])):
             raise damaged()
         decoded = decode(data, "", budget)
         content, is_legacy = decoded.text, decoded.is_legacy
+    if _MARKDOWN_NAME.search(path):
+        return Book(*read_markdown(content, budget), is_legacy)
     if _MARKUP.match(content):
         raise other_kind("a web page or XML, whatever its name says")
     # Many programs "export to Excel" by giving tab-separated text the suffix .xls, and Excel opens it.

@@ -14,10 +14,11 @@ from itertools import islice
 
 from pap_lsp.formats.reading import STEPS_BETWEEN_CHECKS, Lookup
 from pap_lsp.formats.tables.grid import Row, Sheet, tidy, trimmed
-from pap_lsp.formats.tables.vocabulary import has_header_words
+from pap_lsp.formats.tables.inference.titles import has_header_words
+from pap_lsp.formats.tables.refusals import check_size, too_many_cells
 from pap_lsp.source import limits
 from pap_lsp.source.diagnostics import Rejected
-from pap_lsp.source.spans import FILE_START, Span, split_lines
+from pap_lsp.source.spans import Span, split_lines
 from pap_solver.budget import Budget
 
 _SEPARATORS = "\t;,|"
@@ -53,6 +54,13 @@ class Delimited:
                 break
         return spans
 
+    def excess(self, row: int, header: int) -> int:
+        """How many more cells the row has than the header, but for blank ones at its end."""
+        return len(self.sheet.rows[row]) - self.widths[header]
+
+    def line_of(self, row: int) -> int:
+        return self.starts[row]
+
     def row_at(self, line: int) -> int:
         return min(bisect_right(self.starts, line), len(self.sheet.rows)) - 1
 
@@ -69,7 +77,7 @@ def read_delimited(text: str, budget: Budget) -> Delimited:
     """Raises `Rejected`. A `sep=` line is an empty first row, so that rows are numbered as lines are."""
     declared = _DECLARATION.match(text)
     separator = declared[1] if declared else _guess_separator(text[:_CHARACTERS_TO_GUESS_BY])
-    _check_size(text, separator)
+    check_size(text, separator)
     lines = split_lines(text)
     ended = (line + "\n" for line in (["", *lines[1:]] if declared else lines))
     reader = csv.reader(ended, delimiter=separator, skipinitialspace=True)
@@ -90,7 +98,8 @@ def read_delimited(text: str, budget: Budget) -> Delimited:
         _check_quotes(lines, starts[-1], reader.line_num, separator)
         message = f"A cell of this row is longer than the limit of {csv.field_size_limit():,} characters."
         raise _Malformed(message, Span(starts[-1], 0, starts[-1], 0), "limit", lines) from None
-    _check_cells(len(rows) * max(map(len, rows)))
+    if len(rows) * max(map(len, rows)) > limits.MAX_TABLE_CELLS:
+        raise too_many_cells()
     return Delimited(text, separator, Sheet(None, rows), lines, starts, widths)
 
 
@@ -115,20 +124,6 @@ def _fitness(sample: str, separator: str) -> tuple[int, int]:
     if header is not None:
         return sum(1 < len(row) <= len(rows[header]) for row in rows[header:]), len(rows[header])
     return max((count, width) for width, count in widths.items())
-
-
-def _check_size(text: str, separator: str) -> None:
-    rows = max(text.count("\n"), text.count("\r"))
-    if rows > limits.MAX_TABLE_ROWS:
-        message = f"This table has more lines than the limit of {limits.MAX_TABLE_ROWS:,}."
-        raise Rejected(message, FILE_START, code="limit")
-    _check_cells(rows + text.count(separator))
-
-
-def _check_cells(count: int) -> None:
-    if count > limits.MAX_TABLE_CELLS:
-        message = f"This table has more cells than the limit of {limits.MAX_TABLE_CELLS:,}."
-        raise Rejected(message, FILE_START, code="limit")
 
 
 def _check_quotes(lines: Sequence[str], start: int, stop: int, separator: str) -> None:

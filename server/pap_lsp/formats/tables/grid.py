@@ -1,6 +1,10 @@
-"""A sheet of text cells, which is what both delimited text and workbooks come to. Places count from 0."""
+"""A sheet of cells as their reader sees them, which is what every kind of table file comes to.
 
-from collections.abc import Sequence
+Places count from 0.
+"""
+
+from collections.abc import Collection, Mapping, Sequence
+from types import MappingProxyType
 from typing import NamedTuple, TypeAlias
 
 from pap_lsp.formats.notation import normalize
@@ -10,8 +14,20 @@ Row: TypeAlias = Sequence[str]
 UNCALCULATED = "#UNCALCULATED!"
 """Stands for a formula whose result the file does not hold."""
 
-# Pasted from web pages, and never seen by whoever types the name again.
+# These are pasted from web pages, and never seen by whoever types the name again.
 _INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u2060\ufeff"))
+
+
+class Number(str):
+    """A cell that a workbook holds as a number. Its point is a decimal point, whatever other cells have."""
+
+    __slots__ = ()
+
+
+class Multiline(str):
+    """A cell with line breaks, which may part the items of a list. Its text has spaces for them."""
+
+    lines: Sequence[str]
 
 
 class GridPlace(NamedTuple):
@@ -36,27 +52,28 @@ class Sheet(NamedTuple):
     rows: Sequence[Row]
     merges: Sequence[Merge] = ()
     is_hidden: bool = False
-
-
-class CellFlaw(NamedTuple):
-    """What is wrong with a table, at one of its cells."""
-
-    message: str
-    place: GridPlace
-    code: str = "table"
-
-
-class Unreadable(Exception):
-    """A flaw that leaves nothing of the table to read."""
-
-    def __init__(self, message: str, place: GridPlace, code: str = "table") -> None:
-        super().__init__(message)
-        self.flaw = CellFlaw(message, place, code)
+    hidden_columns: Collection[int] = ()
+    hidden_rows: Collection[int] = ()
+    struck: Mapping[int, Mapping[int, str]] = MappingProxyType({})
+    """The text of the cells that are wholly struck out, by row and column. In `rows` they are blank."""
+    partly_struck: Sequence[GridPlace] = ()
+    covered: Sequence[GridPlace] = ()
+    """The cells whose values lie under a merge, and are left out."""
+    has_text_boxes: bool = False
+    is_one_table: bool = False
+    """Whether the file itself says that the first row with text is the only header, as Markdown does."""
 
 
 def letters_of(column: int) -> str:
     before, last = divmod(column, 26)
     return (letters_of(before - 1) if before else "") + chr(ord("A") + last)
+
+
+def column_of(letters: str) -> int:
+    number = 0
+    for letter in letters:
+        number = number * 26 + int(letter, 36) - 9
+    return number - 1
 
 
 def cell(row: Row, column: int) -> str:
@@ -71,7 +88,16 @@ def tidy(text: str) -> str:
     """A cell's text as a name: on one line, with white space trimmed and collapsed."""
     if not text.isascii():
         text = normalize(text.translate(_INVISIBLE))
-    return " ".join(text.split())
+    if "_x000D_" in text:
+        # This is Excel's escape for a carriage return, which programs that copy cells leave in their text.
+        text = text.replace("_x000D_", "\r")
+    name = " ".join(text.split())
+    if ("\n" in text or "\r" in text) and len(
+        lines := [each for each in text.splitlines() if each.strip()]
+    ) > 1:
+        name = Multiline(name)
+        name.lines = [" ".join(line.split()) for line in lines]
+    return name
 
 
 def trimmed(cells: list[str]) -> Row:

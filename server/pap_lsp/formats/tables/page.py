@@ -1,4 +1,4 @@
-"""The text that a table's spans point into: delimited text as it is, and a workbook's sheets as lines."""
+"""The text that a table's spans point into: a text file as it is, and a workbook's sheets as lines."""
 
 from bisect import bisect_right
 from collections.abc import Sequence
@@ -14,22 +14,22 @@ class Page:
     """A workbook's row is a line, with tabs between its cells. One sheet follows another."""
 
     def __init__(self, book: Book, sheets: Sequence[Sheet]) -> None:
-        self._delimited, self._sheets = book.delimited, sheets
+        self._source, self._sheets = book.source, sheets
         self._starts = list(accumulate((max(len(sheet.rows), 1) for sheet in sheets), initial=0))
         self._start_of = {sheet.name: start for sheet, start in zip(sheets, self._starts, strict=False)}
         self._widths = {sheet.name: max(map(len, sheet.rows), default=0) for sheet in sheets}
         rendered = (
             "\t".join(_pad(row, self._widths[sheet.name])) for sheet in sheets for row in sheet.rows or [()]
         )
-        self.text = book.delimited.text if book.delimited else "\n".join(rendered)
+        self.text = book.source.text if book.source else "\n".join(rendered)
 
     def line(self, sheet: Sheet, row: int) -> int:
-        return self._delimited.starts[row] if self._delimited else self._start_of[sheet.name] + row
+        return self._source.line_of(row) if self._source else self._start_of[sheet.name] + row
 
     def spans(self, sheet: Sheet, row: int) -> list[Span]:
-        """Of each cell in the row. There is at least one."""
-        if self._delimited:
-            return self._delimited.spans(row)
+        """The span of each cell in the row. There is at least one."""
+        if self._source:
+            return self._source.spans(row)
         line, cells = (
             self.line(sheet, row),
             _pad(sheet.rows[row] if row < len(sheet.rows) else (), self._widths[sheet.name]),
@@ -41,9 +41,13 @@ class Page:
         if not self._sheets:
             return None
         index = min(bisect_right(self._starts, span.line), len(self._sheets)) - 1
-        row = self._delimited.row_at(span.line) if self._delimited else span.line - self._starts[index]
+        row = self._source.row_at(span.line) if self._source else span.line - self._starts[index]
         starts = [each[:2] for each in self.spans(self._sheets[index], row)]
-        return Cell(self._sheets[index].name, row + 1, max(bisect_right(starts, span[:2]), 1))
+        return Cell(
+            None if self._source else self._sheets[index].name,
+            row + 1,
+            max(bisect_right(starts, span[:2]), 1),
+        )
 
 
 def span_at(spans: Sequence[Span], column: int) -> Span:

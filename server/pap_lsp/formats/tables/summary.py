@@ -1,29 +1,43 @@
-"""The hint that says how a table was understood, and what of the file was left out."""
+"""The hint that says how a table was understood, and what of it was left out.
+
+It leaves unsaid what the `include` line says already.
+"""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence, Sized
 
 from pap_lsp.formats.notation import listed, quoted
-from pap_lsp.formats.tables.grid import Sheet, cell, letters_of
-from pap_lsp.formats.tables.header import MOST_COLUMNS_LISTED
-from pap_lsp.formats.tables.table import Table
+from pap_lsp.formats.statements import ImportSettings, print_settings
+from pap_lsp.formats.tables.book import Book
+from pap_lsp.formats.tables.grid import GridPlace, cell, letters_of
+from pap_lsp.formats.tables.inference.proposal import Proposal
+from pap_lsp.formats.tables.mapping import MOST_COLUMNS_LISTED, ColumnMapping
+from pap_lsp.formats.tables.reading.table import MOST_EXAMPLES, Table, rows_in_words
+from pap_lsp.formats.tables.units import HOURS_IN_A_YEAR
+from pap_lsp.source.escaping import printable
 
-_MOST_EXAMPLES = 3
 
-
-def summary_of(table: Table, unread: Sequence[Sheet], is_legacy: bool) -> str:
-    """`unread` are the other sheets that hold a table, and that the model does not include."""
-    faults = dict.fromkeys(entry.fault for entry in table.entries)
-    symptoms = dict.fromkeys(name for entry in table.entries for name in entry.symptoms)
-    sheet = "" if table.sheet.name is None else f" of the sheet {quoted(table.sheet.name)}"
+def summary_of(
+    book: Book, table: Table, proposal: Proposal, skipped: Sequence[int], given: ImportSettings
+) -> str:
+    """`skipped` has the rows of legends and the like, which were never read."""
+    is_written = bool(given.fault and (given.symptom or given.matrix))
+    rows = dict.fromkeys([entry.row for entry in table.entries])
+    symptoms = [name for name in table.symptoms if name not in table.lists] if table.lists else table.symptoms
+    counts = f"Read {_counted(table.faults, 'fault')} and {_counted(symptoms, 'symptom')}"
+    counts += f" from {_counted(rows, 'row')}"
+    if table.sheet.name is not None and given.sheet is None:
+        counts += f" {'of the section' if book.source else 'of the sheet'} {quoted(table.sheet.name)}"
+    place = "" if is_written else f", under the header in row {table.mapping.header.rows.stop}"
     sentences = [
-        f"Read {_counted(faults, 'fault')} and {_counted(symptoms, 'symptom')} from "
-        f"{_counted(table.entries, 'row')}{sheet}, under the header in row {table.columns.header.row + 1}.",
-        *_columns(table),
-        *_left_out(table, unread),
-        *_surprises(table, list(faults), list(symptoms)),
+        f"{counts}{place}.",
+        *_columns(table, proposal, given, is_written),
+        *_left_out(table, skipped, proposal),
     ]
-    if is_legacy and (name := next((each for each in (*faults, *symptoms) if not each.isascii()), None)):
+    if not is_written:
+        sentences += _surprises(table)
+    names = (*table.faults, *symptoms) if book.is_legacy else ()
+    if name := next((each for each in names if not each.isascii()), None):
         sentences.append(
             f"The file is not UTF-8, and was read as Windows-1252. If {quoted(name)} looks wrong, "
             "save it as 'CSV UTF-8'."
@@ -31,62 +45,92 @@ def summary_of(table: Table, unread: Sequence[Sheet], is_legacy: bool) -> str:
     return " ".join(sentences)
 
 
+def weights_in_words(mapping: ColumnMapping) -> str:
+    """The settings that ask for a mapping's weights, as they are typed."""
+    written = mapping.written(ImportSettings())
+    words = ("probability", "rate", "share", "occurrence", "frequencies")
+    return printable(print_settings(ImportSettings(**{word: getattr(written, word) for word in words})))
+
+
 def _counted(items: Sized, noun: str) -> str:
     return f"{len(items):,} {noun}{'s' * (len(items) != 1)}"
 
 
-def _columns(table: Table) -> Iterator[str]:
-    columns = table.columns
-    yield f"Faults: {_titles(table, columns.header.fault)}."
-    marks = f"the marks under {_titles(table, columns.marked)}" if columns.marked else ""
-    yield f"Symptoms: {', and '.join(filter(None, (_titles(table, columns.named), marks)))}."
-    if weighting := columns.weighting:
-        weights = "Costs" if weighting.measure == "cost" else "Probabilities"
-        yield f"{weights}: {_titles(table, [weighting.column])}."
-    else:
-        yield "Each fault costs 1."
-    if columns.others:
-        yield f"Not used, but shown on hover: {_titles(table, columns.others, MOST_COLUMNS_LISTED)}."
+def _columns(table: Table, proposal: Proposal, given: ImportSettings, is_written: bool) -> Iterator[str]:
+    mapping = table.mapping
 
-
-def _titles(table: Table, columns: Sequence[int], most: int = 8) -> str:
     def title(column: int) -> str:
-        text = cell(table.columns.header.titles, column)
-        holding = table.columns.passed_over.get(column)
+        text = cell(mapping.header.titles, column)
         name = quoted(text) if text else f"column {letters_of(column)}"
-        return f"{name} (holds {holding})" if holding else name
+        holding = proposal.passed_over.get(column)
+        notes = [f"holds {holding}"] * bool(holding) + ["hidden"] * (column in mapping.header.hidden)
+        return f"{name} ({', '.join(notes)})" if notes else name
 
-    return listed(columns, title, most)
+    if not is_written:
+        yield f"Faults: {listed(mapping.fault, title)}."
+        noun = "chances" if any(entry.chances for entry in table.entries) else "marks"
+        marks = f"the {noun} under {listed(mapping.matrix, title)}" if mapping.matrix else ""
+        yield f"Symptoms: {', and '.join(filter(None, (listed(mapping.symptom, title), marks)))}."
+    if mapping.split and not given.split:
+        yield f"Each item counts in the lists under {listed(mapping.split, title)}."
+    if weight := mapping.weight:
+        if not (is_written and getattr(given, weight.kind)):
+            yield f"{'Costs' if weight.kind == 'cost' else 'Probabilities'}: {title(weight.column)}."
+        if weight.kind == "rate" and mapping.time is None:
+            yield f"The mission time is {HOURS_IN_A_YEAR:,} hours."
+    elif not (mapping.frequencies or table.has_equal_priors or is_written):
+        yield "Each fault costs 1."
+    if mapping.ties is not None and not given.ties:
+        yield f"Ties go to the likeliest by {title(mapping.ties)}."
+    if proposal.offer and not is_written:
+        yield f"For probabilities, include the table with: {weights_in_words(proposal.offer)}."
+    if mapping.action and not is_written:
+        yield f"Repairs: {listed(mapping.action, title)}."
+    others = [at for at in table.other_columns if at not in (mapping.ties, mapping.share, *mapping.action)]
+    if others and not is_written:
+        yield f"Not used, but shown on hover: {listed(others, title, MOST_COLUMNS_LISTED)}."
 
 
-def _left_out(table: Table, unread: Sequence[Sheet]) -> Iterator[str]:
-    if table.skipped:
-        rows = listed(table.skipped, lambda row: str(row + 1))
-        yield f"Skipped as headings or notes: row{'s' * (len(table.skipped) > 1)} {rows}."
-    if unread:
-        names = listed([sheet.name or "" for sheet in unread], quoted)
-        yield f"Not read, though {'they hold tables' if unread[1:] else 'it holds a table'} too: {names}."
-        yield 'To add a sheet, include the file again with sheet "NAME".'
-
-
-def _surprises(table: Table, faults: list[str], symptoms: list[str]) -> Iterator[str]:
-    """What follows from the rules for names, and may change an answer unnoticed."""
-    giving = {entry.fault for entry in table.entries if entry.symptoms}
-    if silent := [name for name in faults if name not in giving]:
-        yield f"Faults with no symptom: {listed(silent, quoted, _MOST_EXAMPLES)}."
-    if repeated := [
-        name for name, rows in Counter(entry.fault for entry in table.entries).items() if rows > 1
-    ]:
-        yield f"Faults on several rows, which add up: {listed(repeated, quoted, _MOST_EXAMPLES)}."
-    seen = set(symptoms)
-    if both := [name for name in faults if name in seen]:
-        names = listed(both, quoted, _MOST_EXAMPLES)
-        yield f"Both a fault and a symptom, and so able to explain itself: {names}."
-    spellings: dict[str, str] = {}
-    pairs = [
-        f"{quoted(first)} beside {quoted(name)}"
-        for name in dict.fromkeys((*faults, *symptoms))
-        if (first := spellings.setdefault(name.casefold().rstrip("."), name)) != name
+def _left_out(table: Table, skipped: Sequence[int], proposal: Proposal) -> Iterator[str]:
+    sheet, used = table.sheet, {*table.mapping.decisive, *proposal.passed_over}
+    if rows := sorted([*skipped, *table.rows_left_out("heading")]):
+        yield f"Skipped as headings or notes: {rows_in_words(rows)}."
+    if rows := table.rows_left_out("struck"):
+        yield f"Left out as struck out: {rows_in_words(rows)}."
+    read = (
+        {entry.row for entry in table.entries}
+        if sheet.struck or sheet.partly_struck or sheet.covered or sheet.hidden_rows
+        else set()
+    )
+    struck = [
+        GridPlace(row, at)
+        for row, texts in sheet.struck.items()
+        for at in texts
+        if at not in table.mapping.fault
     ]
-    if pairs:
-        yield f"Kept apart, though spelt almost alike: {listed(pairs, str, _MOST_EXAMPLES)}."
+    for what, places in (
+        ("struck-out text in", [*struck, *sheet.partly_struck]),
+        ("values under a merge in", sheet.covered),
+    ):
+        if places := sorted(place for place in places if place.row in read and place.column in used):
+            yield f"Left out: the {what} {listed(places, str)}."
+    if rows := sorted(read.intersection(sheet.hidden_rows)):
+        yield f"Read, though hidden: {rows_in_words(rows)}."
+    if sheet.has_text_boxes:
+        yield "Text boxes are left out."
+
+
+def _surprises(table: Table) -> Iterator[str]:
+    """What follows from the rules for names, and may surprise."""
+    giving = {entry.fault for entry in table.entries if entry.symptoms}
+    if silent := [name for name in table.faults if name not in giving]:
+        yield f"Faults with no symptom: {listed(silent, quoted, MOST_EXAMPLES)}."
+    if len(table.faults) < len(table.entries) and not table.mapping.frequencies:
+        repeated = [
+            name for name, rows in Counter(entry.fault for entry in table.entries).items() if rows > 1
+        ]
+        yield f"Faults on several rows, which add up: {listed(repeated, quoted, MOST_EXAMPLES)}."
+    seen = set(table.symptoms)
+    if both := [name for name in table.faults if name in seen]:
+        names = listed(both, quoted, MOST_EXAMPLES)
+        yield f"Both a fault and a symptom, and so able to explain itself: {names}."

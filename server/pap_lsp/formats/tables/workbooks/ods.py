@@ -1,87 +1,153 @@
-"""Surveys an OpenDocument spreadsheet."""
+"""Parses an OpenDocument spreadsheet. Prefixes are taken to be the usual ones, as every program writes."""
 
 from itertools import product
 
-from pap_lsp.formats.tables.grid import UNCALCULATED, GridPlace, Merge
-from pap_lsp.formats.tables.workbooks.package import MOST_TAGS, Attributes, Package, new_parser
-from pap_lsp.formats.tables.workbooks.refusals import locked, too_large_unpacked, too_many_cells
-from pap_lsp.formats.tables.workbooks.survey import Survey
+from pap_lsp.formats.tables.grid import UNCALCULATED, GridPlace, Merge, tidy
+from pap_lsp.formats.tables.refusals import locked, too_many_cells
+from pap_lsp.formats.tables.sheet_builder import MOST_COLUMNS, Run, SheetBuilder
+from pap_lsp.formats.tables.workbooks.number_formats import number_text
+from pap_lsp.formats.tables.workbooks.package import Attributes, Package, new_parser
 from pap_lsp.source import limits
 
 MEDIA_TYPE = b"application/vnd.oasis.opendocument.spreadsheet"
+_CELLS = ("table:table-cell", "table:covered-table-cell")
+_BREAKS = {"text:p": "\n", "text:line-break": "\n", "text:s": " ", "text:tab": " "}
 
 
-def survey_ods(package: Package) -> list[Survey]:
+def read_sheets(package: Package) -> list[SheetBuilder]:
     if b"encryption-data" in package.read("meta-inf/manifest.xml"):
         raise locked()
-    if package.read("content.xml").count(b"<") > MOST_TAGS:
-        raise too_many_cells()
-    scan = _ContentScan()
-    package.parse("content.xml", scan.parser)
-    return scan.surveys
+    content = _ContentParser()
+    if "styles.xml" in package.parts:
+        package.parse("styles.xml", new_parser(content.take_style))
+    parser = new_parser(content.start)
+    parser.EndElementHandler, parser.CharacterDataHandler = content.end, content.take_text
+    package.parse("content.xml", parser)
+    return content.sheets
 
 
-class _ContentScan:
-    """One element may stand for many equal rows or cells. Prefixes are the usual ones, as Calamine needs."""
+class _ContentParser:
+    """One element may stand for many equal rows, columns or cells."""
 
     def __init__(self) -> None:
-        self.surveys: list[Survey] = []
+        self.sheets: list[SheetBuilder] = []
+        self._style = ""
+        self._struck_styles: dict[str | None, bool] = {}
+        self._hidden_styles: set[str | None] = set()
+        self._struck_columns: set[int] = set()
         self._rows = self._columns = range(0)
-        self._is_error = False
-        self._characters = 0
-        self.parser = new_parser(self._start)
-        self.parser.CharacterDataHandler = self._text
+        self._row: Attributes = {}
+        self._cell: Attributes = {}
+        self._runs: list[Run] = []
+        # This has an entry for each open paragraph or span, which says whether it is struck out.
+        self._fonts: list[bool | None] = []
+        # This counts the open elements of a drawing or a comment, whose text is no cell's.
+        self._depth_aside = 0
+        self._is_in_drawing = False
+        self._cells = 0
 
-    def _start(self, tag: str, attributes: Attributes) -> None:
-        if tag == "table:table-cell" or tag == "table:covered-table-cell":
+    def take_style(self, tag: str, attributes: Attributes) -> None:
+        if tag == "style:style":
+            self._style = attributes.get("style:name", "")
+            if self._struck_styles.get(attributes.get("style:parent-style-name")):
+                self._struck_styles[self._style] = True
+        elif line := attributes.get("style:text-line-through-style"):
+            self._struck_styles[self._style] = line != "none"
+        elif attributes.get("table:display") == "false":
+            self._hidden_styles.add(self._style)
+
+    def start(self, tag: str, attributes: Attributes) -> None:
+        if self._depth_aside:
+            self._depth_aside += 1
+        elif tag in _CELLS:
             self._columns = _following(self._columns, attributes.get("table:number-columns-repeated"))
-            self._cell(attributes)
+            self._cell, self._runs = attributes, []
+        elif tag.startswith("text:"):
+            self._start_text(tag, attributes)
         elif tag == "table:table-row":
             self._rows = _following(self._rows, attributes.get("table:number-rows-repeated"))
-            self._columns = range(0)
+            self._row, self._columns = attributes, range(0)
+        elif tag == "table:table-column":
+            self._columns = _following(self._columns, attributes.get("table:number-columns-repeated"))
+            if attributes.get("table:visibility", "visible") != "visible":
+                self.sheets[-1].hidden_columns.update(self._columns[:MOST_COLUMNS])
+            if self._struck_styles.get(attributes.get("table:default-cell-style-name")):
+                self._struck_columns.update(self._columns[:MOST_COLUMNS])
         elif tag == "table:table":
-            self.surveys.append(Survey(attributes.get("table:name", "")))
-            self._rows = range(0)
+            is_hidden = attributes.get("table:style-name") in self._hidden_styles
+            self._cells += self.sheets[-1].size if self.sheets else 0
+            if self._cells > limits.MAX_TABLE_CELLS:
+                raise too_many_cells()
+            self.sheets.append(SheetBuilder(attributes.get("table:name", ""), is_hidden))
+            self._rows = self._columns = range(0)
+            self._struck_columns = set()
+        elif tag.startswith("draw:") or tag in ("office:annotation", "table:dde-links"):
+            self._depth_aside, self._is_in_drawing = 1, tag.startswith("draw:")
+        else:
+            self.take_style(tag, attributes)
 
-    def _cell(self, attributes: Attributes) -> None:
-        survey, kind = self.surveys[-1], attributes.get("office:value-type")
-        if not kind and "table:formula" not in attributes:
-            return
-        survey.reach(self._rows[-1], self._columns[-1])
-        self._is_error = attributes.get("calcext:value-type") == "error"
-        if kind == "percentage":
-            survey.percentages.update(product(self._rows, self._columns))
-        elif not kind:
-            # A formula that gives an empty text has no type either, but it has a paragraph.
-            self._stand_in(UNCALCULATED)
-            self.parser.StartElementHandler = self._start_after_formula
-        height = int(attributes.get("table:number-rows-spanned", 1))
-        width = int(attributes.get("table:number-columns-spanned", 1))
-        if height * width > 1:
+    def _start_text(self, tag: str, attributes: Attributes) -> None:
+        if tag in _BREAKS:
+            self._runs.append(Run(_BREAKS[tag], False))
+        if tag == "text:p" or tag == "text:span":
+            around = self._fonts[-1] if self._fonts else None
+            self._fonts.append(self._struck_styles.get(attributes.get("text:style-name"), around))
+
+    def take_text(self, text: str) -> None:
+        if self._depth_aside:
+            if self._is_in_drawing and self.sheets and not text.isspace():
+                self.sheets[-1].has_text_boxes = True
+        elif self._fonts:
+            self._runs.append(Run(text.replace("\n", " "), self._fonts[-1]))
+
+    def end(self, tag: str) -> None:
+        if self._depth_aside:
+            self._depth_aside -= 1
+        elif tag == "text:p" or tag == "text:span":
+            self._fonts.pop()
+        elif tag in _CELLS:
+            self._store()
+
+    def _store(self) -> None:
+        sheet, cell, runs = self.sheets[-1], self._cell, self._runs[1:]
+        height, width = cell.get("table:number-rows-spanned", 1), cell.get("table:number-columns-spanned", 1)
+        if height != 1 or width != 1:
             row, column = self._rows[0], self._columns[0]
-            survey.merges.append(
-                Merge(GridPlace(row, column), GridPlace(row + height - 1, column + width - 1))
-            )
-
-    def _start_after_formula(self, tag: str, attributes: Attributes) -> None:
-        self.parser.StartElementHandler = self._start
-        if tag == "text:p":
-            self._stand_in("")
-        self._start(tag, attributes)
-
-    def _text(self, text: str) -> None:
-        """Calamine copies a repeated cell's text each time."""
-        if text.isspace():
+            last = GridPlace(row + int(height) - 1, column + int(width) - 1)
+            sheet.merges.append(Merge(GridPlace(row, column), last))
+        value = self._value()
+        if value is None and all(run.is_struck is None for run in runs):
+            value = tidy("".join([run.text for run in runs]))
+        if value == "":
             return
-        self._characters += len(text) * len(self._rows) * len(self._columns)
-        if self._characters > limits.MAX_UNPACKED_WORKBOOK_BYTES:
-            raise too_large_unpacked()
-        if self._is_error and text.startswith(("#", "Err:")):
-            self._stand_in(text.strip())
-            self._is_error = False
+        sheet.reach(self._rows[-1], self._columns[-1])
+        if self._row.get("table:visibility", "visible") != "visible":
+            sheet.hidden_rows.update(self._rows)
+        style = cell.get("table:style-name") or self._row.get("table:default-cell-style-name")
+        for row, column in product(self._rows, self._columns):
+            is_struck = self._struck_styles.get(style, False) if style else column in self._struck_columns
+            if value is None:
+                sheet.put_runs(row, column, runs, is_struck)
+            else:
+                sheet.put(row, column, value, is_struck)
 
-    def _stand_in(self, text: str) -> None:
-        self.surveys[-1].stand_ins.update(dict.fromkeys(product(self._rows, self._columns), text))
+    def _value(self) -> str | None:
+        """The text of a typed cell. For others it is None, and what the cell shows counts."""
+        cell, kind = self._cell, self._cell.get("office:value-type")
+        shown = self._runs[-1].text.strip() if self._runs else ""
+        if kind in ("float", "currency", "percentage") and not shown.startswith(("#", "Err:")):
+            value = float(cell["office:value"])
+            if kind == "percentage":
+                return number_text(value, "percent")
+            return number_text(value, "percent sign" if shown.endswith("%") else "plain")
+        if kind == "boolean":
+            return cell.get("office:boolean-value", shown).upper()
+        if kind == "date":
+            return cell.get("office:date-value", shown).replace("T", " ")
+        # A formula that gives an empty text has no type either, but it has a paragraph.
+        if not kind and not self._runs and "table:formula" in cell:
+            return UNCALCULATED
+        return tidy(cell.get("office:string-value", "")) or None
 
 
 def _following(previous: range, repeats: str | None) -> range:

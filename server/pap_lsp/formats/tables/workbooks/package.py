@@ -6,42 +6,53 @@ from collections.abc import Callable
 from typing import TypeAlias
 from xml.parsers import expat
 
-from pap_lsp.formats.tables.workbooks.refusals import damaged, locked, too_large_unpacked
+from pap_lsp.formats.tables.refusals import locked, too_large_unpacked, too_many_cells
 from pap_lsp.source import limits
 from pap_lsp.source.diagnostics import Rejected
 from pap_lsp.source.spans import FILE_START
+from pap_solver.budget import Budget
 
 Attributes: TypeAlias = dict[str, str]
 
 # Within the limit on unpacked size, only cells with nothing in them come to so many.
-MOST_TAGS = 3 * limits.MAX_TABLE_CELLS
+_MOST_TAGS = 3 * limits.MAX_TABLE_CELLS
+# Excel allows 64,000 styles, each of a few elements.
+_MOST_LISTED_ELEMENTS = 2_000_000
 _ENCRYPTED_FLAG = 1
-_BYTES_AT_A_TIME = 2**22
+_BYTES_AT_A_TIME = 2**18
 
 
 class Package:
     """Names of parts are in lower case, as their letter case means nothing."""
 
-    def __init__(self, data: bytes) -> None:
-        self._archive = zipfile.ZipFile(io.BytesIO(data))
+    def __init__(self, data: bytes, budget: Budget) -> None:
+        self._archive, self._budget = zipfile.ZipFile(io.BytesIO(data)), budget
+        self._tags = self._bytes = 0
         members = self._archive.infolist()
         self.parts = {each.filename.replace("\\", "/").lower(): each for each in members}
         if any(each.flag_bits & _ENCRYPTED_FLAG for each in members):
             raise locked()
         if sum(each.file_size for each in members) > limits.MAX_UNPACKED_WORKBOOK_BYTES:
-            raise too_large_unpacked()
-        # A part that is longer than it claims fails its checksum here. Calamine would read it all.
-        if self._archive.testzip():
-            raise damaged()
+            raise too_large_unpacked("this workbook", limits.MAX_UNPACKED_WORKBOOK_BYTES)
 
     def read(self, part: str) -> bytes:
-        return self._archive.read(self.parts[part]) if part in self.parts else b""
+        """A missing part is empty. One that is longer than it claims is cut short, and fails its checksum."""
+        if part not in self.parts:
+            return b""
+        # Many sheets may name one part, so each reading of it counts.
+        self._bytes += self.parts[part].file_size
+        if self._bytes > limits.MAX_UNPACKED_WORKBOOK_BYTES:
+            raise too_large_unpacked("this workbook", limits.MAX_UNPACKED_WORKBOOK_BYTES)
+        with self._archive.open(self.parts[part]) as stream:
+            return stream.read(self.parts[part].file_size + 1)
 
     def elements(self, part: str) -> list[tuple[str, Attributes]]:
-        """The elements of a small part, in order and without any prefixes. A missing part has none."""
+        """The elements of a small part, in order and without any prefixes."""
         found: list[tuple[str, Attributes]] = []
 
         def start(tag: str, attributes: Attributes) -> None:
+            if len(found) > _MOST_LISTED_ELEMENTS:
+                raise too_many_cells()
             found.append((local(tag), {local(name): value for name, value in attributes.items()}))
 
         if part in self.parts:
@@ -49,15 +60,25 @@ class Package:
         return found
 
     def parse(self, part: str, parser: expat.XMLParserType) -> None:
-        with self._archive.open(self.parts[part]) as stream:
-            while block := stream.read(_BYTES_AT_A_TIME):
-                parser.Parse(block)
+        xml = self.read(part)
+        # Counting is many times quicker than parsing.
+        self._tags += xml.count(b"<")
+        if self._tags > _MOST_TAGS:
+            raise too_many_cells()
+        start = 0
+        while start < len(xml):
+            self._budget.check()
+            # Expat reads an unfinished tag again with each block, so a block ends only where a tag starts.
+            stop = xml.find(b"<", start + _BYTES_AT_A_TIME)
+            parser.Parse(xml[start : (start := len(xml) if stop < 0 else stop)])
+            if start - parser.CurrentByteIndex > limits.MAX_XML_TAG_BYTES and stop >= 0:
+                raise ValueError("A comment is longer than any that a spreadsheet writes.")
         parser.Parse(b"", True)
 
 
 def new_parser(start: Callable[[str, Attributes], None]) -> expat.XMLParserType:
     parser = expat.ParserCreate()
-    parser.StartElementHandler, parser.EntityDeclHandler = start, _refuse_entity
+    parser.StartElementHandler, parser.EntityDeclHandler, parser.buffer_text = start, _refuse_entity, True
     return parser
 
 

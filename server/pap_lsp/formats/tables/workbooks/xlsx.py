@@ -1,114 +1,229 @@
-"""Surveys an Office Open XML workbook."""
+"""Parses an Office Open XML workbook: .xlsx, or .xlsm, whose macros are never read."""
 
 import posixpath
 import re
+from collections.abc import Iterator
 from functools import cache
 from string import digits
+from typing import NamedTuple, TypeAlias
 
-from pap_lsp.formats.tables.grid import UNCALCULATED, GridPlace, Merge
-from pap_lsp.formats.tables.workbooks.package import MOST_TAGS, Attributes, Package, local, new_parser
-from pap_lsp.formats.tables.workbooks.refusals import too_large_unpacked, too_many_cells
-from pap_lsp.formats.tables.workbooks.survey import (
-    BUILT_IN_PERCENT_FORMATS,
-    Survey,
-    is_percent_format,
-)
-from pap_lsp.source import limits
+from pap_lsp.formats.reading import Lookup
+from pap_lsp.formats.tables.grid import UNCALCULATED, GridPlace, Merge, column_of, tidy
+from pap_lsp.formats.tables.sheet_builder import MOST_COLUMNS, Run, SheetBuilder
+from pap_lsp.formats.tables.workbooks.number_formats import NumberFormat, number_format, number_text
+from pap_lsp.formats.tables.workbooks.package import Attributes, Package, local, new_parser
 
 WORKBOOK_PART = "xl/workbook.xml"
-_END_OF_TEXT = re.compile(rb"</(?:\w{1,9}:)?si>")
-_SHARED_TEXT = re.compile(rb' t="s"[^<>]{0,99}><(?:\w{1,9}:)?v>(\d{1,9})')
+_ESCAPE = re.compile(r"_x(00[0-7][0-9A-Fa-f])_")
+_TRUE = ("1", "true")
+
+_Text: TypeAlias = str | list[Run]
+"""A text in the cell's own font is tidy already."""
 
 
-def survey_xlsx(package: Package) -> list[Survey]:
-    links = package.elements("xl/_rels/workbook.xml.rels")
-    targets = {each["Id"]: each["Target"] for tag, each in links if tag == "Relationship"}
-    sheets = [each for tag, each in package.elements(WORKBOOK_PART) if tag == "sheet" and each.get("id")]
-    parts = [_part_of(targets[sheet["id"]]) for sheet in sheets]
-    _check_size(package, parts)
-    percent_styles = _percent_styles(package)
-    surveys = [Survey(sheet["name"]) for sheet in sheets]
-    for survey, part in zip(surveys, parts, strict=True):
-        package.parse(part, _SheetScan(survey, percent_styles).parser)
-    return surveys
+class _Style(NamedTuple):
+    format: NumberFormat = "plain"
+    is_struck: bool = False
 
 
-def _part_of(target: str) -> str:
-    folder = "/" if target.startswith("xl/") else "/xl"
-    return posixpath.normpath(posixpath.join(folder, target)).lstrip("/").lower()
+_PLAIN = _Style()
 
 
-def _check_size(package: Package, parts: list[str]) -> None:
-    """Counting is many times quicker than parsing. Calamine copies a shared text into each cell."""
-    sizes = list(map(len, _END_OF_TEXT.split(package.read("xl/sharedstrings.xml"))))
-    longest, tags, copied = max(sizes), 0, 0
-    for part in parts:
-        xml = package.read(part)
-        if (tags := tags + xml.count(b"<")) > MOST_TAGS:
-            raise too_many_cells()
-        if longest * tags > limits.MAX_UNPACKED_WORKBOOK_BYTES:
-            copied += sum(sizes[at] for at in map(int, _SHARED_TEXT.findall(xml)))
-        if copied > limits.MAX_UNPACKED_WORKBOOK_BYTES:
-            raise too_large_unpacked()
+class _Shared(NamedTuple):
+    """What all the sheets refer to."""
+
+    texts: list[_Text]
+    styles: dict[str, _Style]
+    counts_from_1904: bool
+    is_uncalculated: bool
+    """Programs that cannot calculate store 0 for each formula, and ask Excel to calculate on loading."""
 
 
-def _percent_styles(package: Package) -> set[str]:
-    formats = set(map(str, BUILT_IN_PERCENT_FORMATS))
-    styles: list[str] = []
-    for tag, attributes in package.elements("xl/styles.xml"):
-        if tag == "numFmt" and not styles and is_percent_format(attributes.get("formatCode", "")):
-            formats.add(attributes["numFmtId"])
+def read_sheets(package: Package) -> Iterator[SheetBuilder]:
+    elements = package.elements(WORKBOOK_PART)
+    settings = dict(elements)
+    shared = _Shared(
+        _shared_texts(package),
+        _styles(package),
+        settings.get("workbookPr", {}).get("date1904") in _TRUE,
+        settings.get("calcPr", {}).get("fullCalcOnLoad") in _TRUE,
+    )
+    links = _links(package, WORKBOOK_PART)
+    for tag, about in elements:
+        if tag == "sheet" and about.get("id") and (link := links[about["id"]])[0] == "worksheet":
+            builder = SheetBuilder(about["name"], about.get("state", "visible") != "visible")
+            _SheetParser(builder, shared).parse(package, link[1])
+            drawings = (part for kind, part in _links(package, link[1]).values() if kind == "drawing")
+            builder.has_text_boxes = any(b"<a:t>" in package.read(part) for part in drawings)
+            yield builder
+
+
+def _links(package: Package, part: str) -> dict[str, tuple[str, str]]:
+    """The kind and the name of each part that this one refers to."""
+    folder, name = posixpath.split(part)
+    links = {}
+    for tag, each in package.elements(f"{folder}/_rels/{name}.rels"):
+        if tag == "Relationship":
+            start = "/" if each["Target"].startswith("xl/") else f"/{folder}"
+            target = posixpath.normpath(posixpath.join(start, each["Target"])).lstrip("/").lower()
+            links[each["Id"]] = posixpath.basename(each.get("Type", "worksheet")), target
+    return links
+
+
+def _styles(package: Package) -> dict[str, _Style]:
+    codes: dict[str, str] = {}
+    fonts: list[bool] = []
+    styles: list[_Style] = []
+    for tag, each in package.elements("xl/styles.xml"):
+        if tag == "dxfs" and styles:
+            break
+        if tag == "numFmt":
+            codes[each["numFmtId"]] = each.get("formatCode", "")
+        elif tag == "font":
+            fonts.append(False)
+        elif tag == "strike" and fonts:
+            fonts[-1] = each.get("val", "1") in _TRUE
         elif tag == "cellXfs":
             styles.clear()
         elif tag == "xf":
-            styles.append(attributes.get("numFmtId", "0"))
-    return {str(style) for style, format in enumerate(styles) if format in formats}
+            number, font = each.get("numFmtId", "0"), int(each.get("fontId", 0))
+            styles.append(_Style(number_format(int(number), codes.get(number)), any(fonts[font : font + 1])))
+    return {str(at): style for at, style in enumerate(styles)}
 
 
-class _SheetScan:
-    """A row or cell that does not give its place follows the one before."""
+class _TextParser:
+    """Reads shared or inline texts, which are runs in several fonts, perhaps with a guide to their sound."""
 
-    def __init__(self, survey: Survey, percent_styles: set[str]) -> None:
-        self._survey, self._percent_styles = survey, percent_styles
+    def __init__(self) -> None:
+        self.texts: list[_Text] = []
+        self.pieces: list[str] = []
+        self._runs: list[Run] = []
+        self._is_struck: bool | None = None
+
+    def start(self, tag: str, attributes: Attributes) -> None:
+        tag = local(tag) if ":" in tag else tag
+        if tag == "t":
+            self.pieces.clear()
+        elif tag == "rPr":
+            self._is_struck = False
+        elif tag == "strike":
+            self._is_struck = attributes.get("val", "1") in _TRUE
+
+    def end(self, tag: str) -> None:
+        tag = local(tag) if ":" in tag else tag
+        if tag == "t":
+            self._runs.append(Run(_unescaped("".join(self.pieces)), self._is_struck))
+            self._is_struck = None
+        elif tag == "rPh":
+            del self._runs[-1:]
+        elif tag == "si" or tag == "is":
+            runs, self._runs = self._runs, []
+            self.texts.append(tidy(runs[0].text) if len(runs) == 1 and runs[0].is_struck is None else runs)
+
+
+def _shared_texts(package: Package) -> list[_Text]:
+    texts, part = _TextParser(), "xl/sharedstrings.xml"
+    if part in package.parts:
+        parser = new_parser(texts.start)
+        parser.EndElementHandler, parser.CharacterDataHandler = texts.end, texts.pieces.append
+        package.parse(part, parser)
+    return texts.texts
+
+
+def _unescaped(text: str) -> str:
+    return _ESCAPE.sub(lambda found: chr(int(found[1], 16)), text) if "_x" in text else text
+
+
+class _SheetParser:
+    """A row or cell that does not give its place follows the one before.
+
+    A cell is stored when the next element starts. A handler for the ends of elements would double the calls.
+    """
+
+    def __init__(self, builder: SheetBuilder, shared: _Shared) -> None:
+        self._builder, self._shared, self._inline = builder, shared, _TextParser()
         self._row = self._column = -1
         self._cell: Attributes = {}
-        self.parser = new_parser(self._start)
+        self._has_value = self._has_formula = False
+        self._pieces = self._inline.pieces
+        self._columns = Lookup(column_of)
+        # Equal numbers then share one string.
+        self._number_text = cache(self._number)
+        self._parser = new_parser(self._start)
+        self._parser.CharacterDataHandler = self._pieces.append
+
+    def parse(self, package: Package, part: str) -> None:
+        package.parse(part, self._parser)
+        self._start("", {})
 
     def _start(self, tag: str, attributes: Attributes) -> None:
         if ":" in tag:
             # Extensions have a prefix too, and names of their own such as xm:f.
-            tag = "" if tag.startswith("xm:") or tag.startswith("xdr:") else local(tag)
+            tag = "" if tag.startswith(("xm:", "xdr:")) else local(tag)
+        if tag == "v":
+            self._pieces.clear()
+            self._has_value = True
+            return
+        if tag == "is":
+            self._parser.StartElementHandler, self._parser.EndElementHandler = self._inline.start, self._end
+            return
+        if self._has_value or self._has_formula:
+            self._store("".join(self._pieces) if self._has_value else "")
         if tag == "c":
             self._cell = attributes
             if reference := attributes.get("r"):
-                self._row, self._column = _place(reference)
+                self._column = self._columns[letters := reference.rstrip(digits)]
+                self._row = int(reference[len(letters) :]) - 1
             else:
                 self._column += 1
-        elif tag == "v" or tag == "is":
-            self._survey.reach(self._row, self._column)
-            if self._cell.get("s", "0") in self._percent_styles:
-                self._survey.percentages.add((self._row, self._column))
-            if self._cell.get("t") == "e":
-                self.parser.CharacterDataHandler = self._error
         elif tag == "row":
             self._row, self._column = int(attributes.get("r", self._row + 2)) - 1, -1
-        elif tag == "f" and self._cell.get("t", "n") == "n":
-            self._survey.reach(self._row, self._column)
-            self._survey.stand_ins[self._row, self._column] = UNCALCULATED
+            if attributes.get("hidden") in _TRUE:
+                self._builder.hidden_rows.add(self._row)
+        elif tag == "f":
+            self._has_formula = True
+        elif tag == "col" and attributes.get("hidden") in _TRUE:
+            first, last = max(int(attributes["min"]), 1), min(int(attributes["max"]), MOST_COLUMNS)
+            self._builder.hidden_columns.update(range(first - 1, last))
         elif tag == "mergeCell":
-            first, _, last = attributes["ref"].partition(":")
-            self._survey.merges.append(Merge(GridPlace(*_place(first)), GridPlace(*_place(last or first))))
+            corners = attributes["ref"].split(":")
+            self._builder.merges.append(Merge(_place(corners[0]), _place(corners[-1])))
 
-    def _error(self, text: str) -> None:
-        self._survey.stand_ins[self._row, self._column] = text.strip()
-        self.parser.CharacterDataHandler = None
+    def _end(self, tag: str) -> None:
+        """Handles the elements of an inline text, until it ends."""
+        self._inline.end(tag)
+        if self._inline.texts:
+            self._parser.StartElementHandler, self._parser.EndElementHandler = self._start, None
+            self._put(self._inline.texts.pop())
+
+    def _store(self, value: str) -> None:
+        kind = self._cell.get("t", "n")
+        if kind == "s":
+            self._put(self._shared.texts[int(value)] if value.strip() else "")
+        elif kind == "n":
+            value = value.strip()
+            if self._has_formula and (not value or (self._shared.is_uncalculated and not float(value))):
+                self._put(UNCALCULATED)
+            else:
+                self._put(value and self._number_text(value, self._cell.get("s", "0")))
+        elif kind == "b":
+            self._put("TRUE" if value.strip() in _TRUE else "FALSE")
+        else:
+            self._put(tidy(_unescaped(value)))
+
+    def _number(self, value: str, style: str) -> str:
+        format = self._shared.styles.get(style, _PLAIN).format
+        return number_text(float(value), format, self._shared.counts_from_1904)
+
+    def _put(self, text: _Text) -> None:
+        self._has_value = self._has_formula = False
+        is_struck = self._shared.styles.get(self._cell.get("s", "0"), _PLAIN).is_struck
+        if not isinstance(text, str):
+            self._builder.put_runs(self._row, self._column, text, is_struck)
+        elif text:
+            self._builder.put(self._row, self._column, text, is_struck)
 
 
-def _place(reference: str) -> tuple[int, int]:
+def _place(reference: str) -> GridPlace:
     letters = reference.rstrip(digits)
-    return int(reference[len(letters) :]) - 1, _column_of(letters)
-
-
-@cache
-def _column_of(letters: str) -> int:
-    return (_column_of(letters[:-1]) + 1) * 26 + int(letters[-1], 36) - 10 if letters else -1
+    return GridPlace(int(reference[len(letters) :]) - 1, column_of(letters))

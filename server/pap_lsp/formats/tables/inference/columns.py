@@ -1,0 +1,245 @@
+"""Which columns name the faults and the symptoms, by their titles and their cells."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from functools import cache
+from itertools import islice
+from typing import NamedTuple
+
+from pap_lsp.formats.notation import quoted
+from pap_lsp.formats.statements import ImportSettings
+from pap_lsp.formats.tables.grid import Row
+from pap_lsp.formats.tables.inference.titles import Title, title_of
+from pap_lsp.formats.tables.mapping import Header
+from pap_lsp.formats.tables.markdown import HEADING_COLUMN
+from pap_lsp.formats.tables.numbers import says_percent
+from pap_lsp.formats.tables.remarks import Refusal
+from pap_lsp.formats.tables.vocabulary import (
+    is_error,
+    is_mark,
+    is_negative,
+    is_numeric,
+    is_text,
+    rank_of_level,
+)
+
+# So many different texts are enough to tell what a column holds.
+_TEXTS_TO_JUDGE_BY = 2000
+
+
+class Columns:
+    """What the columns under one header hold."""
+
+    def __init__(self, header: Header, rows: Sequence[Row]) -> None:
+        self.header, self.rows = header, rows
+        self.titles = {column: title_of(text) for column, text in enumerate(header.titles) if text}
+        self.tally, self.holding = cache(self._tally), cache(self._holding)
+
+    def title(self, column: int) -> Title:
+        return self.titles.get(column) or Title()
+
+    def named(self, names: Iterable[str]) -> list[int]:
+        return sorted({column for name in names if name for column in self.header.named(name)})
+
+    def required(self, names: Sequence[str]) -> list[int]:
+        """As `named`, but raises `Refusal` if the header lacks one of them."""
+        for name in names:
+            if name and not self.header.named(name):
+                message = f"No column is called {quoted(name)}. The header has {self.header.in_words}."
+                raise Refusal(message, self.header.place(0))
+        return self.named(names)
+
+    def _tally(self, column: int) -> dict[str, int]:
+        counts = Counter([row[column] for row in self.rows if column < len(row) and row[column]])
+        return dict(islice(counts.items(), _TEXTS_TO_JUDGE_BY))
+
+    def _holding(self, column: int) -> str:
+        kinds: Counter[str] = Counter()
+        for text, count in self.tally(column).items():
+            if is_text(text) or is_error(text):
+                kinds["text"] += count
+            elif is_numeric(text):
+                kinds["numbers"] += count * (not is_negative(text))
+            elif is_mark(text):
+                kinds["marks"] += count
+        if kinds["text"] and 2 * kinds["text"] >= kinds.total():
+            return "text"
+        return "numbers" if kinds["numbers"] else "marks" if kinds["marks"] else "nothing"
+
+    def has_names(self, column: int) -> bool:
+        return any(map(is_text, self.tally(column)))
+
+    def holds_levels(self, column: int) -> bool:
+        """Whether it is mostly words such as "High" and "Low"."""
+        tally = self.tally(column)
+        return 2 * sum(count for text, count in tally.items() if rank_of_level(text)) > sum(tally.values())
+
+    def holds_marks(self, column: int) -> bool:
+        """A few strays such as "?" do not stop it, since they must be reported and not dropped."""
+        tally = self.tally(column)
+        marks = sum(count for text, count in tally.items() if is_mark(text))
+        if not marks:
+            return False
+        strays = {text: count for text, count in tally.items() if not (is_mark(text) or is_negative(text))}
+        are_numbers = any(map(is_numeric, strays)) and all(map(is_numeric, filter(is_mark, tally)))
+        # Ranks leave no cell blank or 0.
+        are_ranks = are_numbers and marks + sum(strays.values()) == len(self.rows)
+        return marks >= sum(strays.values()) and not are_ranks
+
+    def numbers(self, column: int) -> list[float]:
+        """Roughly what the cells say, with 5% as 0.05, if they all say a number, yes or no."""
+        numbers = []
+        for text in self.tally(column):
+            if is_numeric(text) and text.count(",") + text.count(".") < 2:
+                numbers.append(float(text.rstrip(" %").replace(",", ".")) / (100 if "%" in text else 1))
+            elif not (is_negative(text) or is_mark(text)):
+                return []
+        return numbers
+
+    def holds_percentages(self, column: int) -> bool:
+        is_said = says_percent(self.header.title(column)) or any("%" in text for text in self.tally(column))
+        return is_said and any(numbers := self.numbers(column)) and min(numbers) >= 0 and max(numbers) <= 100
+
+    def holds_chances(self, column: int) -> bool:
+        numbers = self.numbers(column)
+        are_fractions = any(0 < each < 1 for each in numbers) and min(numbers) >= 0 and max(numbers) <= 1
+        return are_fractions or self.holds_percentages(column)
+
+    def may_hold_chances(self, column: int) -> bool:
+        """Numbers from 0 to 100 are percentages too, if they reach either end."""
+        numbers = self.numbers(column)
+        is_in_range = any(numbers) and min(numbers) >= 0 and max(numbers) <= 100
+        is_bare = is_in_range and (0 in numbers or 100 in numbers) and not self.title(column).has("code")
+        return is_bare or self.holds_chances(column)
+
+
+class Roles(NamedTuple):
+    """The last fault column names the failure. Roles `are_lesser` if less telling words gave them."""
+
+    fault: tuple[int, ...]
+    symptom: tuple[int, ...] = ()
+    matrix: tuple[int, ...] = ()
+    are_lesser: bool = False
+
+
+def roles_of(columns: Columns, settings: ImportSettings) -> Roles | None:
+    """None unless there is a fault column, and a column that is or should be of symptoms.
+
+    In the second case the roles have no symptom.
+    """
+    header = columns.header
+    names = [name for name in (*settings.fault, *settings.symptom, *settings.matrix) if name]
+    if not all(map(header.named, names)):
+        return None
+    given = tuple(header.named(name)[0] for name in settings.fault if name)
+    if not given and not any(title.fault for title in columns.titles.values()):
+        return None
+    others = (settings.probability, settings.cost, settings.rate, settings.share, settings.occurrence)
+    taken = {*given, *columns.named(filter(None, (*others, settings.ties, *settings.action)))}
+    free = [column for column in columns.titles if column not in taken]
+    matrix = [column for column in columns.named(settings.matrix) if column not in given]
+    if settings.symptom:
+        named = [column for column in columns.named(settings.symptom) if column not in (*given, *matrix)]
+        matrix += [at for at in named if columns.holds_marks(at) or columns.may_hold_chances(at)]
+        return _with_faults(columns, given, [column for column in named if column not in matrix], matrix)
+    titled = [column for column in free if columns.title(column).is_symptom and column not in matrix]
+    named = header.visible([column for column in titled if columns.holding(column) == "text"])
+    if roles := _with_faults(columns, given, named, matrix, titled):
+        return roles
+    if not settings.matrix:
+        matrix = _matrix(columns, free)
+    lesser = _lesser_roles(columns, given, free)
+    if lesser and len(matrix) < 2:
+        return lesser
+    if roles := _with_faults(columns, given, [], matrix, titled):
+        return roles
+    # The corner of a matrix may name both of its sides, as in "Cause / Effect".
+    if matrix and 0 in titled and columns.title(0).fault and columns.title(0).is_plain:
+        return Roles((0,), (), tuple(matrix))
+    fault = given or _fault_columns(columns, titled)
+    return lesser or (Roles(fault) if fault and titled else None)
+
+
+def _with_faults(
+    columns: Columns, given: tuple[int, ...], symptom: list[int], matrix: list[int], taken: Sequence[int] = ()
+) -> Roles | None:
+    if not ((symptom or matrix) and (fault := given or _fault_columns(columns, [*symptom, *matrix, *taken]))):
+        return None
+    is_lesser = not given and (columns.title(fault[-1]).fault or (0,))[0] == 2
+    return Roles(fault, tuple(symptom), tuple(sorted(matrix)), is_lesser)
+
+
+def _fault_columns(columns: Columns, taken: Sequence[int]) -> tuple[int, ...]:
+    """The column of the failure, after that of its component if there is one. Numbers are no failures."""
+    free = {column: title for column, title in columns.titles.items() if column not in taken}
+    hidden = columns.header.hidden
+    faults = [(at in hidden, title.fault, at) for at, title in free.items() if title.fault]
+    named = [each for each in faults if columns.has_names(each[-1])]
+    # A header with nothing under it gets a message of its own.
+    if not (faults := named or [each for each in faults if not columns.tally(each[-1])]):
+        return ()
+    return _with_component(columns, min(faults)[-1], taken)
+
+
+def _with_component(columns: Columns, fault: int, taken: Sequence[int]) -> tuple[int, ...]:
+    components = [
+        (column in columns.header.hidden, title.component, column)
+        for column, title in columns.titles.items()
+        if title.component and column != fault and column not in taken and columns.tally(column)
+        # An "Item" may be only the row's number.
+        if columns.has_names(column) or not title.has("item")
+    ]
+    return (min(components)[-1], fault) if components else (fault,)
+
+
+def _matrix(columns: Columns, free: Sequence[int]) -> list[int]:
+    """The columns of marks. Two or more columns of chances are a matrix too."""
+    titles = {column: columns.title(column) for column in free}
+    open_ = [at for at, title in titles.items() if not (title.is_cost or "probability" in title.keys)]
+    open_ = [at for at in open_ if not _is_cell_value(columns.header.label(at))]
+    # "Severity" is no symptom, but "High error rate" is.
+    is_rating = {at: titles[at].is_plain and titles[at].has("rating", "id", "occurrence") for at in open_}
+    marked = [at for at in open_ if not is_rating[at] and columns.holds_marks(at)]
+    unrated = [at for at in open_ if not (titles[at].is_plain and titles[at].keys - {"symptom", "filler"})]
+    chances = [at for at in unrated if not titles[at].has("conditional") and columns.holds_chances(at)]
+    if len(chances) < 2 and not (chances and any(columns.numbers(at) for at in marked if at not in chances)):
+        numbers = {at: found for at in unrated if (found := columns.numbers(at)) and max(found) <= 100}
+        are_percentages = any(
+            max(found) > 10 and columns.may_hold_chances(at) for at, found in numbers.items()
+        )
+        chances = list(numbers) if are_percentages and len(numbers) > 1 and not marked else []
+    return sorted({*marked, *chances})
+
+
+def _is_cell_value(label: str) -> bool:
+    return is_mark(label) or is_negative(label)
+
+
+def _lesser_roles(columns: Columns, given: tuple[int, ...], free: Sequence[int]) -> Roles | None:
+    """The roles in a troubleshooting guide, or in a table whose symptoms are under a word like "Impact"."""
+    guide = _guide(columns, given, free)
+    if guide and columns.title(guide.symptom[0]).has("problem", "trouble", "code"):
+        return guide
+    signs = [at for at in free if columns.title(at).is_sign and columns.holding(at) == "text"]
+    signs = columns.header.visible([column for column in signs if not columns.holds_levels(column)])
+    roles = _with_faults(columns, given, signs, [])
+    return roles._replace(are_lesser=True) if roles else guide
+
+
+def _guide(columns: Columns, given: tuple[int, ...], free: Sequence[int]) -> Roles | None:
+    """In a guide the cause is the fault, and the problem and its code are the symptoms."""
+    causes = [at for at in given[-1:] or free if columns.title(at).is_cause and columns.has_names(at)]
+    if not causes or (not given and any(columns.title(at).has("failure mode") for at in free)):
+        return None
+    ranked = sorted(
+        (rank, at) for at in free if (rank := columns.title(at).complaint) is not None and columns.tally(at)
+    )
+    codes = [at for _, at in ranked if columns.title(at).has("code")]
+    problems = [at for _, at in ranked if at not in codes and columns.holding(at) == "text"]
+    headings = [at for at in free if columns.header.title(at) == HEADING_COLUMN]
+    # Without a remedy, a table of causes may be about anything.
+    has_remedy = any(columns.title(at).is_action for at in columns.titles)
+    if not (symptom := sorted(problems[:1] + codes[:1]) or headings * has_remedy):
+        return None
+    fault = given or _with_component(columns, columns.header.visible(causes)[0], symptom)
+    return Roles(fault, tuple(symptom), (), True)

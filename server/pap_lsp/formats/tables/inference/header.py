@@ -1,0 +1,209 @@
+"""Finds the rows that name a table's columns."""
+
+from collections.abc import Iterator
+from itertools import islice, takewhile, zip_longest
+from typing import NamedTuple
+
+from pap_lsp.formats.statements import ImportSettings
+from pap_lsp.formats.tables.grid import Row, Sheet, cell, filled, trimmed
+from pap_lsp.formats.tables.inference.columns import Columns, Roles, roles_of
+from pap_lsp.formats.tables.inference.titles import title_of
+from pap_lsp.formats.tables.mapping import Header
+from pap_lsp.formats.tables.vocabulary import is_mark, is_negative, is_numeric, is_text
+from pap_solver.budget import Budget
+
+# No title block is this long, and further down a likeness to a header is an accident.
+_ROWS_TO_SEARCH = 200
+# These are enough to tell a column of marks from one of names.
+_ROWS_TO_JUDGE_BY = 20
+_TALLEST_HEADER = 4
+
+
+class Candidate(NamedTuple):
+    """A header, and the roles that the first rows under it suggest."""
+
+    header: Header
+    roles: Roles
+
+    @property
+    def failure(self) -> int:
+        return self.roles.fault[-1]
+
+    @property
+    def has_plain_fault(self) -> bool:
+        return title_of(self.header.title(self.failure)).is_plain
+
+    @property
+    def has_plain_symptom(self) -> bool:
+        titles = list(map(title_of, self.header.titles))
+        return any(
+            title.is_plain and (title.is_symptom or at in self.roles.symptom)
+            for at, title in enumerate(titles)
+        )
+
+    @property
+    def is_plain(self) -> bool:
+        """A row may well say "Component failure". It will not say just "Effect" beside it."""
+        return self.has_plain_fault and self.has_plain_symptom
+
+
+def find_header(sheet: Sheet, settings: ImportSettings, budget: Budget) -> Candidate | None:
+    """The first header, unless only lesser words make it one and a plainer one follows."""
+    if settings.header is not None:
+        return (
+            header_at(sheet, settings.header - 1, settings)
+            if 0 < settings.header <= len(sheet.rows)
+            else None
+        )
+    lesser = None
+    for row in _searched(sheet):
+        budget.check()
+        if not (found := header_at(sheet, row, settings)) or (not settings.fault and _is_data(sheet, found)):
+            continue
+        if not found.roles.are_lesser and (not lesser or found.is_plain):
+            return found
+        # The lesser words are common in titles and in sentences.
+        if found.roles.are_lesser and (settings.fault or found.has_plain_fault or found.has_plain_symptom):
+            lesser = lesser or found
+    return lesser
+
+
+def header_at(sheet: Sheet, row: int, settings: ImportSettings) -> Candidate | None:
+    """The header that starts on this row, if one does. It takes in the rows below that carry it on."""
+    header = Header(range(row, row + 1), sheet.rows[row], sheet.rows[row], sheet.hidden_columns)
+    best = _fit(sheet, header, settings)
+    for lower in sheet.rows[row + 1 : row + _TALLEST_HEADER]:
+        if not _may_be_stacked(header.labels, lower) or (best and not _carries_on(best, lower)):
+            break
+        labels = tuple(below or above for above, below in zip_longest(header.labels, lower, fillvalue=""))
+        rows, titles = range(row, header.rows.stop + 1), _stack(header, lower)
+        if own := _fit(sheet, header._replace(rows=rows, titles=lower, labels=lower), settings):
+            header = header._replace(rows=rows, titles=labels, labels=labels)
+            best = _fit(sheet, header, settings) or own
+        else:
+            header = header._replace(rows=rows, titles=titles, labels=labels)
+            best = _fit(sheet, header, settings) or best
+    return best
+
+
+def likeliest_row(sheet: Sheet, settings: ImportSettings) -> tuple[int, int] | None:
+    """How like a header the likeliest row is, and the row. None if the sheet is empty."""
+    names = {name.casefold() for name in (*settings.fault, *settings.symptom, *settings.matrix) if name}
+
+    def likeness(row: int) -> int:
+        cells = sheet.rows[row]
+        known = sum(title_of(text).is_plain + len(cells) * (text.casefold() in names) for text in cells)
+        return sum(map(is_text, cells)) + known
+
+    rows = list(_searched(sheet))
+    if settings.header is not None and settings.header - 1 in rows:
+        rows = [settings.header - 1]
+    if not rows:
+        return None
+    scores = list(map(likeness, rows))
+    # A header may lack the title of a column that the rows below it fill.
+    enough = max(scores) * 3 / 4
+    return next((score, row) for score, row in zip(scores, rows, strict=True) if score >= enough)
+
+
+def widened(header: Header, sheet: Sheet, width: int) -> Header:
+    """The header with a title such as "Symptoms" over the untitled columns after it, too.
+
+    A workbook says so by merging the cells. In delimited text, only the plural is left to show it.
+    """
+    row = header.rows[-1]
+    merged = {first.column: last.column for first, last in sheet.merges if first.row <= row <= last.row}
+    titles, labels = ([*each, *[""] * (width - len(each))] for each in (header.titles, header.labels))
+    for start, title in enumerate(header.titles):
+        if title_of(title).is_symptom:
+            is_plural = sheet.name is None and title.lower().endswith("s")
+            for column in range(start + 1, min(merged.get(start, width if is_plural else 0) + 1, width)):
+                if titles[column]:
+                    break
+                titles[column], labels[column] = title, labels[start]
+    return header._replace(titles=trimmed(titles), labels=trimmed(labels))
+
+
+def _searched(sheet: Sheet) -> Iterator[int]:
+    rows = (row for row, cells in enumerate(sheet.rows) if cells)
+    return islice(rows, 1 if sheet.is_one_table else _ROWS_TO_SEARCH)
+
+
+def _fit(sheet: Sheet, header: Header, settings: ImportSettings) -> Candidate | None:
+    if filled(header.titles) < 2 and settings.header is None:
+        return None
+    below = sheet.rows[header.rows.stop : header.rows.stop + 10 * _ROWS_TO_JUDGE_BY]
+    sample = list(islice((row for row in below if filled(row) > 1), _ROWS_TO_JUDGE_BY))
+    if not (roles := roles_of(Columns(header, sample), settings)):
+        return None
+    # Over a matrix's own header stands only its title.
+    first = [cell(sample[0], column) for column in roles.matrix] if sample else []
+    is_title = first and not any(is_mark(text) or is_negative(text) or is_numeric(text) for text in first)
+    return (
+        None
+        if is_title and not (roles.symptom or settings.symptom or settings.matrix)
+        else Candidate(header, roles)
+    )
+
+
+def _is_data(sheet: Sheet, found: Candidate) -> bool:
+    """Under a header that we do not know, "Bearing failure" beside "Vibration alarm" is just another row."""
+    row = found.header.rows[0]
+    cells, nearest = sheet.rows[row], [each for each in reversed(sheet.rows[max(row - 4, 0) : row]) if each]
+    above = list(takewhile(lambda each: filled(each) >= max(2, 0.6 * filled(cells)), nearest))
+    if not above:
+        return False
+    is_like_above = bool(cell(above[0], found.failure)) and filled(above[0]) >= filled(cells)
+    if not found.has_plain_fault:
+        return is_like_above or not found.has_plain_symptom
+    has_number = any(is_numeric(text) for at, text in enumerate(cells) if at not in found.roles.matrix)
+    return (
+        len(above) > 1
+        and not found.has_plain_symptom
+        and (has_number or (not found.roles.matrix and is_like_above))
+    )
+
+
+def _may_be_stacked(upper: Row, lower: Row) -> bool:
+    """Whether the lower row splits a title, fills a gap, shares a merged title or gives units."""
+    if not (upper and lower):
+        return False
+    pairs = list(zip_longest(upper, lower, fillvalue=""))
+    is_stepped = all(not (above and below) or above == below for above, below in pairs)
+    if is_stepped and all(title_of(text).is_plain for text in (*upper, *lower) if text):
+        return True
+    if filled(upper) < 2:
+        return False
+    if all(text[0] in "([%" for text in lower if text):
+        return True
+    first = next(column for column, text in enumerate(upper) if text)
+    splits = any(is_text(below) and not above for above, below in pairs[0 if is_stepped else first :])
+    shared = [above == below for above, below in pairs if below]
+    return all(shared) or (filled(lower) > 1 and (splits or any(shared)))
+
+
+def _carries_on(found: Candidate, lower: Row) -> bool:
+    """Whether the row under a header that would do as it is belongs to the header, and not to the data."""
+
+    def is_title(column: int) -> bool:
+        below = cell(lower, column)
+        return (
+            not below or below == found.header.label(column) or below[0] in "([" or title_of(below).is_plain
+        )
+
+    is_first = len(found.header.rows) == 1
+    is_blank = cell(lower, found.failure) in ("", found.header.label(found.failure))
+    return is_title(found.failure) and ((is_blank and is_first) or all(map(is_title, found.roles.symptom)))
+
+
+def _stack(header: Header, lower: Row) -> Row:
+    titles, group = [], ""
+    for above, label, below in zip_longest(header.titles, header.labels, lower, fillvalue=""):
+        group = above or (group if below else "")
+        if below == label:
+            titles.append(above)
+        else:
+            titles.append(
+                below if below == group or title_of(below).is_symptom else f"{group} {below}".strip()
+            )
+    return tuple(titles)

@@ -1,0 +1,179 @@
+"""Which column weighs the faults, which one decides ties, and which weights a table has to offer."""
+
+from contextlib import suppress
+from typing import NamedTuple
+
+from pap_lsp.formats.notation import listed, quoted
+from pap_lsp.formats.statements import ImportSettings
+from pap_lsp.formats.tables.inference.columns import Columns
+from pap_lsp.formats.tables.mapping import WEIGHT_KINDS, ColumnMapping, WeightColumn, WeightKind
+from pap_lsp.formats.tables.numbers import amount_in, has_own_scale, probability_in, says_percent
+from pap_lsp.formats.tables.remarks import Refusal
+from pap_lsp.formats.tables.units import UNITS, unit_in
+from pap_lsp.formats.tables.vocabulary import is_error, is_nothing, is_numeric, rank_of_level
+
+OWN_SCALE = "numbers on a scale of their own"
+_NEEDS = {"share": ("rate", "ties"), "unit": ("rate",), "time": ("rate",), "scale": ("occurrence",)}
+# These are what FMEA forms call the occurrence, beside a D for detection.
+_INITIALS = ("O", "A", "F", "L", "P")
+
+
+class Weighed(NamedTuple):
+    """`offer` has weights that must be asked for. `passed_over` says what some columns hold instead."""
+
+    mapping: ColumnMapping
+    offer: ColumnMapping | None
+    passed_over: dict[int, str]
+
+
+def weighed(mapping: ColumnMapping, columns: Columns, settings: ImportSettings) -> Weighed:
+    """Raises `Refusal`."""
+    _check_words(mapping, settings)
+    mapping = mapping._replace(
+        share=_named(columns, settings.share),
+        ties=_named(columns, settings.ties),
+        unit=settings.unit,
+        time=settings.time,
+        scale=settings.scale,
+        frequencies=settings.frequencies,
+    )
+    for kind in WEIGHT_KINDS:
+        if (column := _named(columns, getattr(settings, kind))) is not None:
+            _check_column(kind, column, columns, settings)
+            mapping = mapping._replace(weight=WeightColumn(kind, column))
+    free = [column for column in columns.titles if column not in mapping.decisive]
+    free.sort(key=columns.header.hidden.__contains__)
+    passed_over: dict[int, str] = {}
+    if not (mapping.weight or mapping.frequencies):
+        mapping = mapping._replace(weight=_found_weight(mapping, columns, free, settings, passed_over))
+    if mapping.frequencies or (mapping.weight and mapping.weight.kind != "cost"):
+        return Weighed(mapping, None, passed_over)
+    likelihoods = [at for at in free if _is_likelihood(columns, at) and columns.holding(at) != "nothing"]
+    likelihoods.sort(key=lambda at: (at in columns.header.hidden, not columns.title(at).has("rate")))
+    ordered = [at for at in likelihoods if _holds_numbers(columns, at) or columns.holds_levels(at)]
+    if settings.ties is None and ordered:
+        share = _share_of(columns, ordered[0], free) if settings.share is None else mapping.share
+        mapping = mapping._replace(ties=ordered[0], share=share)
+    offers = (_offer(mapping, columns, column, free) for column in ordered)
+    is_declined = any(getattr(settings, kind) is not None for kind in WEIGHT_KINDS)
+    return Weighed(mapping, None if is_declined else next(filter(None, offers), None), passed_over)
+
+
+def _check_words(mapping: ColumnMapping, settings: ImportSettings) -> None:
+    asked = [word for word in (*WEIGHT_KINDS, "frequencies") if getattr(settings, word)]
+    if len(asked) > 1:
+        message = f"The faults can be weighed in only one way. Leave out {listed(asked[1:], quoted)}."
+        raise Refusal(message, mapping.header.place(0))
+    for word, needed in _NEEDS.items():
+        is_given = word in settings.given and getattr(settings, word) != ""
+        if is_given and not any(getattr(settings, each) for each in needed):
+            message = f"For a table, '{word}' applies only with '{needed[0]}', which names a column."
+            raise Refusal(message, mapping.header.place(0))
+
+
+def _named(columns: Columns, name: str | None) -> int | None:
+    return columns.required([name])[0] if name else None
+
+
+def _check_column(kind: WeightKind, column: int, columns: Columns, settings: ImportSettings) -> None:
+    title, place = columns.header.title(column), columns.header.place(column)
+    if kind == "rate" and not unit_in(title if settings.unit is None else settings.unit):
+        what = f"The title {quoted(title)} gives" if settings.unit is None else f"{quoted(settings.unit)} is"
+        units = ", ".join(f'"{unit}"' for unit in UNITS[1:-1])
+        advice = f'Add unit "FIT", or {units} or "{UNITS[-1]}".'
+        raise Refusal(f"{what} no known unit of a failure rate. {advice}", place)
+    if kind in ("probability", "cost") and (holding := _instead_of(kind, column, columns)):
+        wanted = "costs" if kind == "cost" else "probabilities such as 0.02 or 2%"
+        advice = " Name it with 'occurrence' instead." * (holding == "ranks" and kind == "probability")
+        raise Refusal(f"The column {quoted(title)} holds {holding}, not {wanted}.{advice}", place)
+
+
+def _found_weight(
+    mapping: ColumnMapping,
+    columns: Columns,
+    free: list[int],
+    settings: ImportSettings,
+    passed_over: dict[int, str],
+) -> WeightColumn | None:
+    """Other languages count only in a table found by them, so that released models keep their costs."""
+    is_foreign = not (settings.fault or settings.symptom or columns.title(mapping.fault[-1]).english)
+    candidates: list[WeightColumn] = []
+    if settings.probability is None:
+        likely = (
+            at for at in free if columns.title(at).is_likelihood and columns.title(at).has("probability")
+        )
+        candidates += [WeightColumn("probability", column) for column in likely]
+    if settings.cost is None and not any(map(columns.holds_chances, mapping.matrix)):
+        candidates += [WeightColumn("cost", column) for column in free if columns.title(column).is_cost]
+    for kind, column in candidates:
+        if holding := _instead_of(kind, column, columns):
+            passed_over[column] = holding
+        elif is_foreign or kind in columns.title(column).english:
+            return WeightColumn(kind, column)
+    return None
+
+
+def _instead_of(kind: WeightKind, column: int, columns: Columns) -> str | None:
+    """What the column holds, if not such weights. Only a fraction or a % rules out ranks such as 1 to 10."""
+    title, given = (
+        columns.header.title(column),
+        [text for text in columns.tally(column) if not is_nothing(text)],
+    )
+    if not given:
+        return "nothing"
+    if kind == "probability" and has_own_scale(title):
+        return OWN_SCALE
+
+    def is_weight(text: str) -> bool:
+        with suppress(ValueError):
+            if kind == "cost":
+                return amount_in(text, ".", True) is not None
+            value = probability_in(text, says_percent(title))
+            return value is not None and (0 < value < 1 or says_percent(text + title))
+        return True
+
+    return None if any(map(is_error, given)) or any(map(is_weight, given)) else "ranks"
+
+
+def _is_likelihood(columns: Columns, column: int) -> bool:
+    title, titles = columns.header.label(column), columns.header.labels
+    initial = title.partition("(")[0].strip()
+    is_initial = initial == "O" or (
+        initial in _INITIALS and ("D" in titles or "E" in titles or "RPN" in titles)
+    )
+    return is_initial or columns.title(column).is_likelihood
+
+
+def _holds_numbers(columns: Columns, column: int) -> bool:
+    """Whether most cells do, or start with one, as "3 (low)" does."""
+    tally = columns.tally(column)
+    numbers = sum(count for text, count in tally.items() if text[0].isdigit() or is_numeric(text))
+    return 2 * numbers > sum(tally.values())
+
+
+def _share_of(columns: Columns, rate: int, free: list[int]) -> int | None:
+    """A share to the left of a rate has gone into it already."""
+    if not columns.title(rate).has("rate") or columns.title(rate).has("mode"):
+        return None
+    for column in free:
+        title = columns.title(column)
+        is_share = title.has("share") or (title.has("mode") and columns.holds_chances(column))
+        if is_share and column > rate and not title.has("conditional") and columns.numbers(column):
+            return column
+    return None
+
+
+def _offer(mapping: ColumnMapping, columns: Columns, column: int, free: list[int]) -> ColumnMapping | None:
+    """The mapping that takes its probabilities from this column, if its title and cells say how."""
+    title, plain = columns.header.title(column), mapping._replace(ties=None, share=None)
+    if columns.title(column).has("rate") and unit_in(title):
+        return plain._replace(weight=WeightColumn("rate", column), share=_share_of(columns, column, free))
+    numbers = columns.numbers(column)
+    is_chance = columns.holds_percentages(column) or not columns.title(column).has("rate")
+    is_chance = is_chance and (columns.holds_chances(column) or not numbers)
+    if is_chance and not _instead_of("probability", column, columns):
+        return plain._replace(weight=WeightColumn("probability", column))
+    given = [text for text in columns.tally(column) if not is_nothing(text)]
+    are_ranks = all(each in range(1, 11) for each in numbers) if numbers else all(map(rank_of_level, given))
+    is_rank_column = are_ranks and not columns.title(column).has("rate") and not has_own_scale(title)
+    return plain._replace(weight=WeightColumn("occurrence", column)) if is_rank_column else None

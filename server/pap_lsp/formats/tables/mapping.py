@@ -1,0 +1,147 @@
+"""What each column of a table is for. Inference proposes a mapping, and reading applies it.
+
+Every mapping can be written on an `include` line.
+"""
+
+import re
+from collections.abc import Collection, Sequence
+from typing import Literal, NamedTuple, TypeAlias
+
+from pap_lsp.formats.notation import listed, quoted
+from pap_lsp.formats.statements import ImportSettings
+from pap_lsp.formats.tables.grid import GridPlace, Row, cell, column_of, letters_of, tidy
+from pap_solver.problem import Cost
+
+WeightKind: TypeAlias = Literal["probability", "cost", "rate", "occurrence"]
+WEIGHT_KINDS: tuple[WeightKind, ...] = ("probability", "cost", "rate", "occurrence")
+
+# The widest FMEA forms have about this many columns.
+MOST_COLUMNS_LISTED = 30
+_BY_LETTER = re.compile(r"(?i)column ([a-z]{1,3})")
+_NUMBERING = re.compile(r"[ _#-]{0,2}\d{1,4}$")
+
+
+class Header(NamedTuple):
+    """In a header of two rows, "Effects" over "Local" has the title "Effects Local" and the label "Local"."""
+
+    rows: range
+    titles: Row
+    labels: Row
+    hidden: Collection[int] = ()
+
+    @property
+    def in_words(self) -> str:
+        return listed(list(filter(None, self.titles)), quoted, MOST_COLUMNS_LISTED)
+
+    def place(self, column: int) -> GridPlace:
+        return GridPlace(self.rows[-1], column)
+
+    def title(self, column: int) -> str:
+        return cell(self.titles, column) or f"column {letters_of(column)}"
+
+    def label(self, column: int) -> str:
+        return cell(self.labels, column) or self.title(column)
+
+    def named(self, name: str) -> list[int]:
+        """The columns that a user means by this name. "Folge" takes in "Folge 1" and "Folge 2"."""
+        for key in (_key, _unnumbered):
+            pairs = enumerate(zip(self.titles, self.labels, strict=True))
+            if found := [column for column, both in pairs if both[0] and _key(name) in map(key, both)]:
+                return self.visible(found)
+        letters = _BY_LETTER.fullmatch(name)
+        return [column_of(letters[1])] if letters else []
+
+    def visible(self, columns: Sequence[int]) -> list[int]:
+        """Those that are not hidden, or else all of them."""
+        return [column for column in columns if column not in self.hidden] or list(columns)
+
+    def name_of(self, column: int) -> str:
+        """The name that means this column, where a setting takes one."""
+        title = self.title(column)
+        return str(title) if self.named(title)[:1] == [column] else f"column {letters_of(column)}"
+
+    def names_of(self, columns: Sequence[int]) -> tuple[str, ...]:
+        """The fewest names that mean just these columns, where a setting takes several."""
+        names: list[str] = []
+        wanted, left = set(columns), set(columns)
+        for column in columns:
+            title = self.title(column)
+            for name in (_NUMBERING.sub("", title), str(title), f"column {letters_of(column)}"):
+                if column not in left:
+                    break
+                meant = set(self.named(name))
+                is_shortened = len(name) < len(title)
+                if column in meant and meant <= wanted and (len(meant) > 1 or not is_shortened):
+                    names.append(name)
+                    left -= meant
+        return tuple(names)
+
+
+class WeightColumn(NamedTuple):
+    kind: WeightKind
+    column: int
+
+
+class ColumnMapping(NamedTuple):
+    """Each field is named after its word on an `include` line, and has the columns that the word names.
+
+    The last two follow from the titles of the fault columns, so they have no word.
+    """
+
+    header: Header
+    fault: tuple[int, ...]
+    symptom: tuple[int, ...] = ()
+    matrix: tuple[int, ...] = ()
+    split: tuple[int, ...] = ()
+    action: tuple[int, ...] = ()
+    weight: WeightColumn | None = None
+    share: int | None = None
+    unit: str | None = None
+    time: Cost | None = None
+    scale: tuple[tuple[str, Cost], ...] = ()
+    frequencies: bool = False
+    ties: int | None = None
+    has_component: bool = False
+    """Whether the first fault column names what a repair replaces."""
+    is_guide: bool = False
+    """Whether the faults are causes, listed to the right of their symptom."""
+
+    @property
+    def decisive(self) -> tuple[int, ...]:
+        """The columns on which the model depends."""
+        numbers = (self.weight and self.weight.column, self.share if self.weight else None)
+        return (*self.fault, *self.symptom, *self.matrix, *(each for each in numbers if each is not None))
+
+    def written(self, given: ImportSettings) -> ImportSettings:
+        """The settings that say all this. Of those `given`, the ones that turn a column down are kept."""
+        header, weight = self.header, self.weight
+        one = {"share": self.share, "ties": self.ties} | dict.fromkeys(WEIGHT_KINDS)
+        one |= {weight.kind: weight.column} if weight else {}
+        several = {"symptom": self.symptom, "matrix": self.matrix, "split": self.split, "action": self.action}
+        names: dict[str, object] = {"fault": tuple(map(header.name_of, self.fault))}
+        for word, column in one.items():
+            refusal = "" if getattr(given, word) == "" and not (weight and word in WEIGHT_KINDS) else None
+            names[word] = refusal if column is None else header.name_of(column)
+        for word, columns in several.items():
+            names[word] = header.names_of(columns) or (("",) if getattr(given, word) == ("",) else ())
+        settings = given._replace(
+            **names,  # type: ignore[arg-type]
+            unit=self.unit,
+            time=self.time,
+            scale=self.scale,
+            frequencies=self.frequencies,
+        )
+        return settings._replace(header=header.rows[0] + 1) if has_letters(settings) else settings
+
+
+def has_letters(settings: ImportSettings) -> bool:
+    """Whether a column goes by its letter. That fits any row, so it cannot show which is the header."""
+    return any(map(_BY_LETTER.fullmatch, (*settings.fault, *settings.symptom, *settings.matrix)))
+
+
+def _key(name: str) -> str:
+    return tidy(name).casefold()
+
+
+def _unnumbered(name: str) -> str:
+    return _NUMBERING.sub("", _key(name))

@@ -1,0 +1,248 @@
+"""Reads each row under a header as a fault, its symptoms and its weight."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Literal, NamedTuple
+
+from pap_lsp.formats.notation import excerpt
+from pap_lsp.formats.tables.grid import UNCALCULATED, GridPlace, Row, Sheet, cell, filled
+from pap_lsp.formats.tables.lists import items_of
+from pap_lsp.formats.tables.mapping import ColumnMapping
+from pap_lsp.formats.tables.reading.weights import Weigher
+from pap_lsp.formats.tables.remarks import Refusal
+from pap_lsp.formats.tables.vocabulary import (
+    is_ditto,
+    is_error,
+    is_mark,
+    is_negative,
+    is_nothing,
+    is_numeric,
+    opens_legend,
+)
+from pap_solver.problem import Cost
+
+_NUMBERING = re.compile(r"(?:[A-Z]{0,4}[-.]?\d{1,6}(?:[-.]\d{1,6}){0,5}|[A-Z]|[IVX]{1,4})\.?")
+_TRAILING_ZEROS = re.compile(r"(?:\.0+)*\.?$")
+# Beside circles, a cross means no, as is usual in Japan and Korea.
+_CIRCLES = frozenset("○◯〇◎")
+_NO_CHANCES: Mapping[str, Cost] = {}
+
+
+class Entry(NamedTuple):
+    """What one row says of one fault. `symptoms` has the column of each, and `chances` the uncertain ones."""
+
+    row: int
+    fault: str
+    component: str
+    symptoms: Mapping[str, int]
+    chances: Mapping[str, Cost]
+    weight: Cost | None
+    likelihood: Cost | None
+
+
+class LeftOut(NamedTuple):
+    """A row with text that states no fault."""
+
+    row: int
+    why: Literal["heading", "struck", "no cause"]
+
+
+class RowReader:
+    """Takes rows in their order, and remembers what blank cells continue.
+
+    `lists` gathers the symptoms that are the whole text of a list.
+    """
+
+    def __init__(self, sheet: Sheet, mapping: ColumnMapping, rows: Sequence[int], weigher: Weigher) -> None:
+        self._sheet, self._rows, self._mapping, self._weigher = sheet, sheet.rows, mapping, weigher
+        self._header, self._failure = mapping.header, mapping.fault[-1]
+        self._parts = [""] * len(mapping.fault)
+        self._above: dict[int, str] = {}
+        self._lead: Row = ()
+        self._is_struck = False
+        self._weighed_component: str | None = None
+        self._other_columns = filled(self._header.titles) - len(
+            {*mapping.fault, *mapping.symptom, *mapping.matrix}
+        )
+        self._spanned = {first.row for first, last in sheet.merges if last.column > first.column}
+        marks = {text for row in rows for text in sheet.rows[row]} if mapping.matrix else set()
+        self._cross_is_no = "×" in marks and not marks.isdisjoint(_CIRCLES)
+        self.lists: set[str] = set()
+
+    def read(self, row: int) -> Iterator[Entry | LeftOut]:
+        """Raises `Refusal`."""
+        cells = self._outlined(row)
+        parts = [cell(cells, column) for column in self._mapping.fault]
+        if (self._is_struck or row in self._sheet.struck) and self._is_struck_out(row, parts):
+            yield LeftOut(row, "struck")
+            return
+        for column in self._mapping.decisive if "#" in (joined := "".join(cells)) or ":5" in joined else ():
+            self._refuse_error(cell(cells, column), GridPlace(row, column))
+        symptoms, chances = self._symptoms(row, cells)
+        if why := (
+            self._why_left_out(row, cells, parts, bool(symptoms)) if not (symptoms and parts[-1]) else None
+        ):
+            yield LeftOut(row, why)
+            return
+        self._continue(parts)
+        if not self._parts[-1]:
+            if symptoms and not is_nothing(parts[-1] or self._above.get(self._failure, "blank")):
+                raise self._nameless(row)
+            yield LeftOut(row, "heading")
+            return
+        *leading, failure = self._parts
+        component = leading[0] if self._mapping.has_component else ""
+        is_same, self._weighed_component = component == self._weighed_component, component
+        weight = self._weigher.weight(row, cells, is_same)
+        likelihood = self._weigher.likelihood(row, cells, is_same)
+        for item in items_of(failure) if self._failure in self._mapping.split else (failure,):
+            name = ": ".join([*filter(None, leading), item]) if leading else str(item)
+            yield Entry(row, name, str(component), symptoms, chances, weight, likelihood)
+
+    def _is_struck_out(self, row: int, parts: list[str]) -> bool:
+        """A struck-out component still stands over the rows below it. A failure takes its rows with it."""
+        struck = self._sheet.struck.get(row, {})
+        parts[:-1] = [
+            text or struck.get(at, "") for at, text in zip(self._mapping.fault, parts[:-1], strict=False)
+        ]
+        self._is_struck = self._failure in struck or (self._is_struck and not parts[-1])
+        if is_out := self._is_struck or not self._rows[row]:
+            self._continue([*parts[:-1], ""])
+        return is_out
+
+    def _outlined(self, row: int) -> Row:
+        """A guide to troubleshooting gives a symptom once, and lists its causes further right."""
+        cells, named = self._rows[row], self._mapping.symptom
+        if not named or named[-1] > self._failure:
+            return cells
+        is_new = any(cells[: named[-1] + 1]) or any(at in self._sheet.struck.get(row, ()) for at in named)
+        if self._mapping.is_guide and not is_new and not cell(cells, self._failure):
+            return cells
+        if cell(cells, self._failure) and not is_new:
+            is_footer = filled(cells) == 1 and not self._rows[row - 1]
+            return cells if is_footer or not self._lead else (*self._lead, *cells[named[-1] + 1 :])
+        self._lead = [cell(cells, at) if at in named else "" for at in range(named[-1] + 1)]
+        return cells
+
+    def _continue(self, parts: list[str]) -> None:
+        """A new component does not take over the failure of the last one."""
+        for at, text in enumerate(parts):
+            if text and not is_ditto(text):
+                name = "" if is_nothing(text) else text
+                if name != self._parts[at] and not parts[-1]:
+                    self._parts[-1] = ""
+                    self._above.pop(self._failure, None)
+                self._parts[at], self._above[self._mapping.fault[at]] = name, text
+
+    def _nameless(self, row: int) -> Refusal:
+        title = excerpt(self._header.label(self._failure))
+        message = f"This row has symptoms, but neither it nor a row above has a {title}."
+        if component := ": ".join(filter(None, self._parts[:-1])):
+            message = (
+                f"This row has symptoms, but {excerpt(component)} has no {title} yet. Fill this cell in."
+            )
+        return Refusal(message, GridPlace(row, self._failure))
+
+    def _why_left_out(
+        self, row: int, cells: Row, parts: list[str], has_symptoms: bool
+    ) -> Literal["heading", "no cause"] | None:
+        """Looks at a row that lacks either a failure or symptoms."""
+        if has_symptoms:
+            if not self._mapping.is_guide:
+                return None
+            below = self._below(row)
+            is_lead = cell(below, self._failure) and not any(cell(below, at) for at in self._mapping.symptom)
+            if is_lead or (filled(cells) == 1 and self._other_columns):
+                self._continue(parts)
+                return "heading"
+            return "no cause" if filled(cells) > 1 else None
+        # With a fault beside it, "Key" or "Source" is a component, and no "Total" or "Note: ...".
+        if filled(parts) < 2 and opens_legend(next(filter(None, cells))):
+            return "heading"
+        if parts[-1]:
+            if not self._is_heading(row):
+                return None
+            self._continue([*parts[:-1], ""])
+        elif any(cell(cells, at) for at in self._mapping.action) and not any(parts):
+            return None
+        elif any(parts) or filled(cells) == 1 or not self._rows[row - 1]:
+            # A heading may name the component of the rows below it.
+            self._continue(parts)
+        else:
+            return None
+        return "heading"
+
+    def _is_heading(self, row: int) -> bool:
+        """Looks at a name with no symptoms. A fault may have none, so that alone makes no heading."""
+        cells, below = self._rows[row], self._below(row)
+        first = next(at for at, text in enumerate(cells) if text)
+        number = cells[first] if first < self._failure and _NUMBERING.fullmatch(cells[first]) else ""
+        # A lone cell is a fault's name if the next row continues it, with symptoms.
+        if filled(cells) - bool(number) > 1 or (below and not cell(below, self._failure)):
+            return False
+        stem = _TRAILING_ZEROS.sub("", number)
+        if number and re.match(rf"{re.escape(stem)}(?:[-.]|(?<=[A-Z]))\d", cell(below, first)):
+            return True
+        if self._mapping.weight or row in self._spanned or not self._rows[row - 1]:
+            return True
+        is_leftmost = not any(self._header.titles[: self._failure])
+        return self._other_columns >= (1 if is_leftmost else 2 + bool(number))
+
+    def _below(self, row: int) -> Row:
+        return self._rows[row + 1] if row + 1 < len(self._rows) else ()
+
+    def _symptoms(self, row: int, cells: Row) -> tuple[dict[str, int], Mapping[str, Cost]]:
+        symptoms: dict[str, int] = {}
+        for column in self._mapping.symptom:
+            if not (text := cell(cells, column)):
+                continue
+            if is_ditto(text):
+                text = self._above.get(column, "")
+            self._above[column] = text
+            if is_negative(text):
+                continue
+            if is_mark(text) and not text[0].isdigit():
+                symptoms.setdefault(str(self._header.label(column)), column)
+                continue
+            symptoms.setdefault(whole := str(text), column)
+            if (items := items_of(text, column in self._mapping.split))[0] != whole:
+                self.lists.add(whole)
+                for item in items:
+                    symptoms.setdefault(item, column)
+        return symptoms, self._marked(row, cells, symptoms) if self._mapping.matrix else _NO_CHANCES
+
+    def _marked(self, row: int, cells: Row, symptoms: dict[str, int]) -> Mapping[str, Cost]:
+        """Adds the symptoms that a matrix gives, and returns the chances of those that are not sure."""
+        chances = {}
+        for column in self._mapping.matrix:
+            if not (text := cell(cells, column)) or text == "0" or (self._cross_is_no and text == "×"):
+                continue
+            name = str(self._header.label(column))
+            if (chance := self._chance(text, name, GridPlace(row, column))) and name not in symptoms:
+                symptoms[name] = column
+                if chance < 1:
+                    chances[name] = chance
+        return chances or _NO_CHANCES
+
+    def _chance(self, text: str, name: str, place: GridPlace) -> Cost:
+        try:
+            if is_numeric(text):
+                return self._weigher.chance(text)
+            if (is_yes := is_mark(text)) or is_negative(text):
+                return int(is_yes)
+        except ValueError:
+            pass
+        message = (
+            f"{excerpt(text)} does not say whether this fault gives {excerpt(name)}. "
+            "Write x if it always does, a chance such as 60% if it sometimes does, and nothing if not."
+        )
+        raise Refusal(message, place)
+
+    def _refuse_error(self, text: str, place: GridPlace) -> None:
+        if text == UNCALCULATED:
+            raise Refusal(
+                "This cell has a formula but not its result. Open the workbook and save it again.", place
+            )
+        if is_error(text):
+            title = excerpt(self._header.label(place.column))
+            raise Refusal(f"This cell of the column {title} shows the error {text}.", place)
