@@ -29,6 +29,7 @@ PROSE = "Pump faults\nCheck the seal, and then the impeller.\nIt may leak.\nAsk 
         ("net.bif", b"network unknown {\n}\nvariable a {\n type discrete [ 2 ] { yes, no };\n}", "Bayesian"),
         ("fmea.txt", b"Failure mode;Effect\nLeak;No flow\nClog;No flow\n", "table"),
         ("notes.txt", PROSE.encode("cp1252"), "another kind of text"),
+        ("NOTES", PROSE.encode() * 4, "another kind of text"),
         ("fmea.pdf", b"%PDF-1.7\n\xe2\xe3\n1 0 obj\n", "PDF"),
         ("fmea.docx", zipped("word/document.xml"), "Word"),
         ("tree.png", b"\x89PNG\r\n\x1a\n\0\0", "PNG"),

@@ -89,6 +89,7 @@ def test_components_cases_and_includes_bring_them(tmp_path):
         (PUMP + "querry seal", "syntax", "querry", "'query'", "query seal"),
         (PUMP + "expect probability of seal > 0.5", "syntax", ">", "'>= N'", None),
         (PUMP + "expect probability of seal 1/2", "syntax", "1/2", "decimal", None),
+        (PUMP + "expect probability seal 5%", "syntax", "seal", "'of' is missing", "of seal 5%"),
         (PUMP + "query no_flw | seal", "undefined-name", "no_flw", "Did you mean", "query no_flow | seal"),
         (PUMP + 'check "Motor hot"', "undefined-name", '"Motor hot"', "No rule", None),
         (PUMP + "query leak", "undefined-name", "leak", "is a label", None),

@@ -38,7 +38,7 @@ _BY_SUFFIX = {
 }
 _CHARACTERS_TO_TELL_BY = 4000
 # Someone who types a model makes a few errors too, and needs to see each of them.
-_FEWEST_ERRORS = 3
+_FEWEST_ERRORS, _FEWEST_ERRORS_WITH_NO_SUFFIX = 3, 10
 
 
 def foreign_text(text: str, path: str, is_named: bool, items: ItemTable) -> SourceDiagnostic | None:
@@ -56,6 +56,8 @@ def foreign_text(text: str, path: str, is_named: bool, items: ItemTable) -> Sour
     known += (format for pattern, format in _BY_START.items() if re.match(pattern, start))
     if known and not (is_named and statements):
         return SourceDiagnostic("unsupported", OTHER_FORMAT.format(known[0]), FILE_START)
-    if suffix and errors >= _FEWEST_ERRORS:
+    # An untitled model that lacks its keywords has a fix for each line.
+    hopeless = sum(not each.fixes for each in items.diagnostics.values)
+    if not is_named and hopeless >= (_FEWEST_ERRORS if suffix else _FEWEST_ERRORS_WITH_NO_SUFFIX):
         return SourceDiagnostic("unsupported", OTHER_FORMAT.format("another kind of text"), FILE_START)
     return None

@@ -253,6 +253,9 @@ def _expectation(tokens: Sequence[Token], budget: Budget) -> Expectation:
             return _expected_number(tokens, 2, "cost")
         case ["probability", "of"]:
             return _expected_posterior(tokens, budget)
+        case ["probability", _] if tokens[2].kind == "name" and len(tokens) > 3:
+            fix = replacement("Add 'of'", tokens[1].span.end, " of")
+            raise Rejected("The word 'of' is missing before this name.", tokens[2].span, fix)
         case ["probability", ">="]:
             return _expected_number(tokens, 3, "probability-at-least")
         case ["probability", *_]:
