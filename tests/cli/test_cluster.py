@@ -60,6 +60,12 @@ def test_serial_processes_and_cluster_agree(cli, spawn, on_cluster, corpus):
     assert cli(*on_cluster, *sample).untimed == serial.untimed
 
 
+def test_a_log_travels_with_the_model(cli, on_cluster):
+    write_files({"fmea.csv": SHEET, "log.csv": "id,No flow\na,yes\nb,no\nc,perhaps\n"})
+    (file,) = cli(*on_cluster, "fmea.csv", "--cases", "log.csv").files
+    assert [each["explanation"] for each in file["cases"]] == [['"Pump seized"'], [], None]
+
+
 @posix_only
 def test_includes_travel_with_the_model(cli, on_cluster):
     """The workers run in another folder, where these relative paths lead nowhere."""
