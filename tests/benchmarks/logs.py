@@ -49,7 +49,7 @@ def main() -> None:
             wall, _, output = timed(
                 [PAP_LSP, "--check", sheet, "--cases", log, "--format=csv", f"--jobs={jobs}"]
             )
-            assert output.count('"optimal"') == incidents
+            assert output.count(b'"optimal"') == incidents
             rows.append([incidents, jobs, round(wall, 2), round(wall / rows[0][2], 1) if rows else 1])
     print(markdown_table(["Incidents", "Jobs", "Seconds", "Over the first (target: at most 12)"], rows))
 
