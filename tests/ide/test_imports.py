@@ -6,7 +6,7 @@ import pytest
 from markdown_it import MarkdownIt
 
 from pap_lsp.analysis.style import Style
-from pap_lsp.formats.statements import SETTING_FORMS
+from pap_lsp.formats.import_settings import SETTING_FORMS
 from pap_lsp.ide.completion import complete
 from pap_lsp.ide.hover import card_at
 from pap_lsp.ide.navigation import definitions, references

@@ -4,10 +4,11 @@ from fractions import Fraction
 
 import pytest
 
+from pap_lsp.formats.import_settings import ImportSettings, print_include
 from pap_lsp.formats.importing import DocumentBuilder
 from pap_lsp.formats.pap.formatter import format_text
 from pap_lsp.formats.parsing import parse
-from pap_lsp.formats.statements import ImportSettings, Parts, print_include
+from pap_lsp.formats.statements import Parts
 from pap_lsp.model.loader import Loader, load
 from pap_lsp.source.spans import Span, apply_edits, text_at
 from pap_solver import implies, not_, or_

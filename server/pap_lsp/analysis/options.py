@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Literal
 
-from pap_lsp.formats.statements import ImportSettings
+from pap_lsp.formats.import_settings import ImportSettings
 from pap_solver import Budget
 
 

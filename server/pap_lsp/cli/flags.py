@@ -14,9 +14,9 @@ from pap_lsp.analysis.wording import suggestion
 from pap_lsp.cli import host
 from pap_lsp.cli.exit_status import UsageError
 from pap_lsp.cli.terminal import columns_of
+from pap_lsp.formats.import_settings import ImportSettings
 from pap_lsp.formats.notation import normalize, read_cost
 from pap_lsp.formats.registry import FORMATS, format_of
-from pap_lsp.formats.statements import ImportSettings
 from pap_lsp.source.diagnostics import Rejected
 from pap_lsp.source.discovery import STDIN
 from pap_lsp.source.spans import FILE_START

@@ -13,6 +13,7 @@ from operator import attrgetter
 from typing import NamedTuple, TypeVar
 
 from pap_lsp.formats.catalogue import Catalogue
+from pap_lsp.formats.import_settings import ImportSettings
 from pap_lsp.formats.item_table import ItemTable
 from pap_lsp.formats.notation import excerpt
 from pap_lsp.formats.registry import FORMATS, Format
@@ -23,7 +24,6 @@ from pap_lsp.formats.statements import (
     Component,
     Contents,
     Expectation,
-    ImportSettings,
     Include,
     Instance,
     Kind,

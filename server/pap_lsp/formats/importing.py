@@ -16,8 +16,9 @@ from typing import Generic, NamedTuple, TypeVar
 from pap_lsp.formats.catalogue import Catalogue
 from pap_lsp.formats.document import Cell, Document, Note, capped
 from pap_lsp.formats.document import SettingsFix as SettingsFix
+from pap_lsp.formats.import_settings import ImportSettings
 from pap_lsp.formats.item_table import ItemTable
-from pap_lsp.formats.statements import KINDS, Case, Entry, ImportSettings, Kind, Parts, Statement, formula_of
+from pap_lsp.formats.statements import KINDS, Case, Entry, Kind, Parts, Statement, formula_of
 from pap_lsp.formats.weights import Measure
 from pap_lsp.source.diagnostics import SourceDiagnostic
 from pap_lsp.source.spans import Span, split_lines

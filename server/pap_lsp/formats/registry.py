@@ -4,8 +4,8 @@ import re
 from importlib import import_module
 from typing import Any, NamedTuple
 
+from pap_lsp.formats.import_settings import ImportSettings
 from pap_lsp.formats.pap.tokens import starts_statement
-from pap_lsp.formats.statements import ImportSettings
 from pap_lsp.source.archives import ARCHIVE_SUFFIXES
 from pap_lsp.source.spans import split_lines
 

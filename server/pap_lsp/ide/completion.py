@@ -12,11 +12,12 @@ from weakref import WeakKeyDictionary
 from pap_lsp.analysis.wording import shortened
 from pap_lsp.formats.document import Document
 from pap_lsp.formats.editable import EditableDocument
+from pap_lsp.formats.import_settings import SETTING_NOUNS
 from pap_lsp.formats.importing import ImportedDocument
 from pap_lsp.formats.notation import print_formula, print_name, quote
 from pap_lsp.formats.parsing import Source, Unlinked
 from pap_lsp.formats.registry import FORMATS, format_of
-from pap_lsp.formats.statements import SETTING_NOUNS, Component
+from pap_lsp.formats.statements import Component
 from pap_lsp.ide.cursor import Cursor
 from pap_lsp.ide.roles import formulas_of, role_of
 from pap_lsp.ide.signatures import signature_of, still_to_give

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 from pap_lsp.formats.document import Document
+from pap_lsp.formats.import_settings import SETTING_FORMS
 from pap_lsp.formats.notation import (
     CONSTANT_WORDS,
     CONTEXTUAL_KEYWORDS,
@@ -15,7 +16,7 @@ from pap_lsp.formats.notation import (
 )
 from pap_lsp.formats.pap.tokens import Token, unquote
 from pap_lsp.formats.registry import FORMATS, format_of
-from pap_lsp.formats.statements import SETTING_FORMS, Component
+from pap_lsp.formats.statements import Component
 from pap_lsp.formats.weights import WEIGHT_WORDS, WEIGHTS_OF
 from pap_lsp.model.mentions import split_at_commas
 from pap_lsp.model.names import Block

@@ -6,8 +6,8 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from pap_lsp.formats.document import Document
+from pap_lsp.formats.import_settings import ImportSettings, print_include
 from pap_lsp.formats.importing import Imported
-from pap_lsp.formats.statements import ImportSettings, print_include
 from pap_lsp.formats.tables.book import Book
 from pap_lsp.formats.tables.grid import Sheet, cell, letters_of
 from pap_lsp.formats.tables.importer import link

@@ -6,7 +6,7 @@ from typing import Any
 
 from pygls.exceptions import JsonRpcInvalidParams
 
-from pap_lsp.formats.statements import SETTING_FORMS, ImportSettings
+from pap_lsp.formats.import_settings import SETTING_FORMS, ImportSettings
 from pap_lsp.lsp.arguments import Arguments
 from pap_lsp.lsp.system import path_of
 from pap_lsp.source.diagnostics import Rejected

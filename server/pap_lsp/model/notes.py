@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 
 from pap_lsp.formats.document import Document, Note, SettingsFix
+from pap_lsp.formats.import_settings import print_include, print_settings
 from pap_lsp.formats.notation import quoted
-from pap_lsp.formats.statements import Include, print_include, print_settings
+from pap_lsp.formats.statements import Include
 from pap_lsp.model.model import Model
 from pap_lsp.source.diagnostics import SourceDiagnostic
 from pap_lsp.source.spans import Fix, Related, Span, replacement

@@ -8,7 +8,7 @@ from xml.sax.saxutils import escape, quoteattr
 import xlsxwriter
 import xlwt
 
-from pap_lsp.formats.statements import print_settings
+from pap_lsp.formats.import_settings import print_settings
 from pap_lsp.model.loader import load
 from pap_solver.formula import atoms_of
 

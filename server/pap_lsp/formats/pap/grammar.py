@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
+from pap_lsp.formats.import_settings import SETTING_FORMS, SETTING_NOUNS, ImportSettings
 from pap_lsp.formats.notation import excerpt, quote
 from pap_lsp.formats.pap import near_misses
 from pap_lsp.formats.pap.blocks import Closing, Opening, parse_instance, parse_opening, unquoted_phrase
@@ -11,12 +12,9 @@ from pap_lsp.formats.pap.near_misses import syntax_error
 from pap_lsp.formats.pap.numbers import must_end, read_number, read_weight
 from pap_lsp.formats.pap.tokens import EXPECT_WORDS, Token, occurrences, span_of, unquote
 from pap_lsp.formats.statements import (
-    SETTING_FORMS,
-    SETTING_NOUNS,
     Entry,
     Expectation,
     ExpectationKind,
-    ImportSettings,
     Include,
     Instance,
     Kind,

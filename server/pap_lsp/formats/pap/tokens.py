@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple, TypeAlias, cast
 
+from pap_lsp.formats.import_settings import ImportSettings
 from pap_lsp.formats.notation import (
     CONSTANT_WORDS,
     CONTEXTUAL_KEYWORDS,
@@ -12,7 +13,7 @@ from pap_lsp.formats.notation import (
     is_bare,
     normalize,
 )
-from pap_lsp.formats.statements import ImportSettings, Occurrence
+from pap_lsp.formats.statements import Occurrence
 from pap_lsp.source.spans import Span
 
 TokenKind: TypeAlias = Literal[

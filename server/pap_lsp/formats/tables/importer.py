@@ -4,9 +4,9 @@ import os
 from collections.abc import Iterator, Sequence
 
 from pap_lsp.formats.document import Document
+from pap_lsp.formats.import_settings import ImportSettings
 from pap_lsp.formats.importing import DocumentBuilder, Imported, SettingsFix
 from pap_lsp.formats.notation import listed, quoted
-from pap_lsp.formats.statements import ImportSettings
 from pap_lsp.formats.tables.book import Book, read_book
 from pap_lsp.formats.tables.inference.sheets import Located, likeliest_header, lists_failure_modes, locate
 from pap_lsp.formats.tables.interpretation import interpret

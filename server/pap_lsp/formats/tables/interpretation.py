@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 
+from pap_lsp.formats.import_settings import ImportSettings
 from pap_lsp.formats.importing import SettingsFix
-from pap_lsp.formats.statements import ImportSettings
 from pap_lsp.formats.tables.book import Book
 from pap_lsp.formats.tables.grid import Sheet
 from pap_lsp.formats.tables.inference.doubts import Doubts

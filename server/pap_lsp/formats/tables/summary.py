@@ -6,8 +6,8 @@ It leaves unsaid what the `include` line says already.
 from collections import Counter
 from collections.abc import Iterator, Sequence, Sized
 
+from pap_lsp.formats.import_settings import ImportSettings, print_settings
 from pap_lsp.formats.notation import listed, quoted
-from pap_lsp.formats.statements import ImportSettings, print_settings
 from pap_lsp.formats.tables.book import Book
 from pap_lsp.formats.tables.grid import GridPlace, cell, letters_of
 from pap_lsp.formats.tables.inference.proposal import Proposal

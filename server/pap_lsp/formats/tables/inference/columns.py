@@ -6,8 +6,8 @@ from functools import cache
 from itertools import islice
 from typing import NamedTuple
 
+from pap_lsp.formats.import_settings import ImportSettings
 from pap_lsp.formats.notation import quoted
-from pap_lsp.formats.statements import ImportSettings
 from pap_lsp.formats.tables.grid import Row
 from pap_lsp.formats.tables.inference.titles import Title, title_of
 from pap_lsp.formats.tables.mapping import Header

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
+from pap_lsp.formats.import_settings import ImportSettings
 from pap_lsp.formats.importing import SettingsFix
 from pap_lsp.formats.notation import listed, quoted
-from pap_lsp.formats.statements import ImportSettings
 from pap_lsp.formats.tables.inference.proposal import Proposal
 from pap_lsp.formats.tables.inference.weights import OWN_SCALE
 from pap_lsp.formats.tables.lists import items_of

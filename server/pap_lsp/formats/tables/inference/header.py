@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import islice, takewhile, zip_longest
 from typing import NamedTuple
 
-from pap_lsp.formats.statements import ImportSettings
+from pap_lsp.formats.import_settings import ImportSettings
 from pap_lsp.formats.tables.grid import Row, Sheet, cell, filled, trimmed
 from pap_lsp.formats.tables.inference.columns import Columns, Roles, roles_of
 from pap_lsp.formats.tables.inference.titles import title_of

@@ -3,8 +3,8 @@
 from collections import Counter, defaultdict
 from typing import NamedTuple
 
+from pap_lsp.formats.import_settings import ImportSettings
 from pap_lsp.formats.notation import quoted
-from pap_lsp.formats.statements import ImportSettings
 from pap_lsp.formats.tables.grid import Sheet, cell
 from pap_lsp.formats.tables.inference.columns import Columns, roles_of
 from pap_lsp.formats.tables.inference.header import widened

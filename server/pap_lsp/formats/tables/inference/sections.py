@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
+from pap_lsp.formats.import_settings import ImportSettings
 from pap_lsp.formats.reading import STEPS_BETWEEN_CHECKS
-from pap_lsp.formats.statements import ImportSettings
 from pap_lsp.formats.tables.grid import Row, Sheet, cell, filled
 from pap_lsp.formats.tables.inference.header import Candidate, find_header, header_at
 from pap_lsp.formats.tables.inference.titles import title_of

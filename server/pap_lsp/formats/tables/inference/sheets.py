@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from pap_lsp.formats.import_settings import ImportSettings
 from pap_lsp.formats.notation import listed, quote, quoted
-from pap_lsp.formats.statements import ImportSettings
 from pap_lsp.formats.tables.book import Book
 from pap_lsp.formats.tables.delimited import Delimited
 from pap_lsp.formats.tables.grid import GridPlace, Sheet, tidy

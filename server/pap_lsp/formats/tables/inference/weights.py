@@ -3,8 +3,8 @@
 from contextlib import suppress
 from typing import NamedTuple
 
+from pap_lsp.formats.import_settings import ImportSettings
 from pap_lsp.formats.notation import listed, quoted
-from pap_lsp.formats.statements import ImportSettings
 from pap_lsp.formats.tables.inference.columns import Columns
 from pap_lsp.formats.tables.mapping import WEIGHT_KINDS, ColumnMapping, WeightColumn, WeightKind
 from pap_lsp.formats.tables.numbers import amount_in, has_own_scale, probability_in, says_percent
