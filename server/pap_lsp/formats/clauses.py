@@ -84,7 +84,7 @@ class ClauseReader(Reader, Generic[Clause]):
     def _scan(
         self, lines: Sequence[str], rest: range, budget: Budget
     ) -> Iterator[Clause | SourceDiagnostic | int]:
-        """Also the number of each line that starts between clauses. An error costs the rest of its line."""
+        """Yields the number of each line that starts between clauses too. An error skips its line's rest."""
         words: list[Occurrence] = []
         for number in rest:
             try:

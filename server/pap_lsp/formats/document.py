@@ -168,7 +168,7 @@ class Document(Contents):
         return range(line, line + 1)
 
     def chunks_of(self, lines: Iterable[int]) -> Iterator[range]:
-        """Those of ascending lines, each once."""
+        """The chunks that hold these ascending lines, each once."""
         chunk = range(0)
         for line in lines:
             if line not in chunk:

@@ -91,7 +91,7 @@ def is_decimal(number: Cost) -> bool:
 
 
 SHOWN_DIGITS = 6
-"""Of a probability, for people. Inputs rarely have over three."""
+"""People are shown this many digits of a probability. Inputs rarely have over three."""
 
 
 def rounded(value: Cost, digits: int, rounding: str = ROUND_HALF_UP) -> Decimal:

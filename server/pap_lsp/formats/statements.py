@@ -327,7 +327,7 @@ class Expectation(NamedTuple):
 
     @property
     def wish(self) -> str:
-        """For one with a number, what follows `expect`."""
+        """The text after `expect`, for an expectation that has a number."""
         value = self.cost or 0
         number = print_cost(value) if is_decimal(value) else print_exactly(value)
         if self.kind in ("probability", "posterior"):

@@ -31,7 +31,7 @@ from pap_lsp.source.spans import Edit, Span
 from pap_solver import Budget
 from pap_solver.formula import atoms_of
 
-# More than anyone scrolls through, and few enough to send at each key.
+# Nobody scrolls through this many, and they are few enough to send at each key.
 _MOST_CANDIDATES = 200
 # Each of these takes some tens of milliseconds to read.
 _MOST_LINES = 1000
@@ -158,7 +158,7 @@ def _matcher(slot: Slot) -> Callable[[str], object]:
 
 
 def _best(names: Iterable[str], typed: str, tier: Callable[[str], int] = lambda _: 0) -> list[str]:
-    """One more than fits: by tier, then by whether the typed text starts it, starts a word, or is in it."""
+    """The best names and one to spare, ranked by tier and then by how early the typed text is in them."""
     part = typed.lower()
 
     def rank(name: str) -> tuple[object, ...]:
@@ -299,7 +299,7 @@ def _weights(cursor: Cursor, slot: Slot, budget: Budget) -> Iterator[Offer]:
 
 
 def _hypotheses(cursor: Cursor, slot: Slot, budget: Budget) -> Iterator[Offer]:
-    """Those of the case around the cursor that the `expect` or `repair` does not list yet."""
+    """The hypotheses of the case around the cursor that the `expect` or `repair` does not list yet."""
     model, matches = cursor.model.case_at(cursor.line) or cursor.model, _matcher(slot)
     others = mentions_on(cursor.file, [slot.span.line], cursor.scopes)
     listed = {each.whole.name for each in others if each.listed and not _is_typed(each.whole.span, slot)}
@@ -368,7 +368,7 @@ def _settings(cursor: Cursor, slot: Slot, budget: Budget) -> Iterator[Offer]:
 
 @lru_cache(maxsize=1)
 def _unlinked(path: str, version: object) -> Unlinked | None:
-    """Kept, since each key that is typed asks again."""
+    """The table is cached, since each key that is typed asks for it again."""
     disk, budget = Disk(), Budget()
     found = (
         Source().read_unlinked(disk.read(path, budget), path, None, budget) if disk.is_regular(path) else None

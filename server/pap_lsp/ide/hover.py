@@ -73,7 +73,7 @@ def card_at(cursor: Cursor, style: Style) -> Card | None:
 
 
 def _statement_near(cursor: Cursor) -> Statement | None:
-    """In `.pap`, that of the cursor's own lines, since `statement_at` would read its neighbours again too."""
+    """In `.pap` this reads only the cursor's chunk, where `statement_at` would read its neighbours too."""
     file = cursor.file
     if not file.traits.is_native:
         return file.statement_at(cursor.line, cursor.column)

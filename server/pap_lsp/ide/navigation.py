@@ -15,7 +15,7 @@ from pap_lsp.model.uses import broken_lines
 from pap_lsp.source.archives import is_compressed
 from pap_lsp.source.spans import FILE_START, Span
 
-# Several screens to each side of the cursor.
+# This covers several screens to each side of the cursor.
 _MOST_HIGHLIGHTED_LINES = 300
 _MOST_HIGHLIGHTS = 1000
 
@@ -65,7 +65,7 @@ def atom_span(statement: Statement, atom: str) -> Span:
 
 
 def _declarations(mentions: Iterable[Mention], viewer: Block) -> list[Place]:
-    """Those in the viewer's sight, unless there are only others."""
+    """The declarations in the viewer's sight, unless there are only others."""
     declaring = [each for each in mentions if each.declares]
     in_sight = [each for each in declaring if sees(viewer, each.block)]
     return [Place(each.file, each.span) for each in in_sight or declaring]

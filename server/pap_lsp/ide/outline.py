@@ -71,7 +71,7 @@ def search(workspace: Project, query: str) -> list[tuple[Document, Entry]]:
 
 
 def _entries(file: Document, is_wanted: Callable[[str], object]) -> Iterator[Entry]:
-    """Those with a wanted name, the likeliest to be sought first. Only they are located."""
+    """The entries with a wanted name, the likeliest to be sought first. Only they are located."""
     blocks = map(_of_block, file.blocks if file.traits.is_native else ())
     written = zip(file.items.others.values, file.items.others.lines, strict=True)
     instances = (

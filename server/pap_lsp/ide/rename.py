@@ -16,7 +16,10 @@ from pap_lsp.source.archives import is_compressed
 from pap_lsp.source.spans import Edit, apply_edits
 
 # In a body, a parameter and a local atom are written alike.
-_RIVALS: dict[Space, tuple[Space, ...]] = {"atom": ("atom", "parameter"), "parameter": ("parameter", "atom")}
+_WRITTEN_ALIKE: dict[Space, tuple[Space, ...]] = {
+    "atom": ("atom", "parameter"),
+    "parameter": ("parameter", "atom"),
+}
 
 
 class Refusal(Exception):
@@ -86,7 +89,7 @@ def _check_editable(mention: Mention) -> None:
 
 
 def _check_free(workspace: Project, files: Sequence[Document], new: Symbol) -> None:
-    for space in _RIVALS.get(new.space, [new.space]):
+    for space in _WRITTEN_ALIKE.get(new.space, [new.space]):
         for mention in workspace.mentions(files, new._replace(space=space)):
             article = "An" if space in ("atom", "instance") else "A"
             raise Refusal(f"{article} {space} named {quoted(new.name)} already exists, at {_place(mention)}.")
@@ -97,8 +100,8 @@ def _check_hypotheses_stay_apart(
 ) -> None:
     """Atoms and labels live apart, but an `expect` or a `repair` names a hypothesis by either."""
     ours = [each for each in workspace.mentions(files, old) if _names_hypothesis(each)]
-    rival = Symbol("atom" if old.space == "label" else "label", name, old.owner)
-    for mention in workspace.mentions(files, rival) if ours else ():
+    namesake = Symbol("atom" if old.space == "label" else "label", name, old.owner)
+    for mention in workspace.mentions(files, namesake) if ours else ():
         # A hypothesis may be labelled with its own atom.
         is_same = any(each.file is mention.file and each.span.line == mention.span.line for each in ours)
         if _names_hypothesis(mention) and (mention.listed or not is_same):

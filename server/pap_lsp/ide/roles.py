@@ -58,7 +58,7 @@ class Usage:
 
 
 def usage_of(model: Model, scopes: Scopes, atom: str, viewer: Block) -> Usage:
-    """Of the atom as that block writes it. Outside components, what instances make counts too.
+    """The viewer is the block that names the atom. Outside components, what instances make counts too.
 
     Hypotheses and manifestations that are just the atom, or its negation, come first.
     """
@@ -111,7 +111,7 @@ def role_of(scopes: Scopes, symbol: Symbol) -> Role:
 
 
 def formulas_of(file: Document, kind: Kind, owner: str | None = None) -> Mapping[Formula, int]:
-    """Those written in the component of that name, or else outside all components, each with a line."""
+    """The formulas in the component of that name, or else outside all components, each with a line."""
     known = _formulas.setdefault(file, {})
     if (kind, owner) not in known:
         edges = [0, *(end for each in file.components for end in (each.span.line, each.span.end_line + 1))]

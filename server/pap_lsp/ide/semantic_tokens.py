@@ -35,7 +35,7 @@ def pieces_on(model: Model, lines: range) -> Iterator[Piece]:
 
 
 def _names(model: Model, lines: range) -> Iterator[Piece]:
-    """Of a name that has several readings, the first."""
+    """A name that has several readings is coloured by the first."""
     scopes = Scopes(model.documents.values())
     role, done = cache(partial(role_of, scopes)), (0, 0)
     for mention in mentions_on(model.root, lines, scopes):

@@ -46,7 +46,7 @@ class Project:
         return changed
 
     def files(self, largest_closed: int) -> Iterator[Document]:
-        """Those of the open models, then the workspace's `.pap` files of up to that many bytes."""
+        """The files of the open models, then the workspace's `.pap` files of up to that many bytes."""
         yield from dict.fromkeys(self._loaded.values())
         for path in self._closed:
             with suppress(OSError):
@@ -65,7 +65,7 @@ class Project:
         return mention
 
     def mentions(self, files: Iterable[Document], symbol: Symbol) -> Iterator[Mention]:
-        """Those that any model has. One that some model reads otherwise is ambiguous."""
+        """The mentions that any model has. One that some model reads otherwise is ambiguous."""
         for file in files:
             if symbol.space != "label" and next(lines_mentioning(file, symbol), None) is None:
                 continue
@@ -93,7 +93,7 @@ class Project:
         return self._documents(scope)
 
     def _scopes(self, file: Document) -> list[Scopes]:
-        """One for each way in which the outermost models that hold the file differ in their instances."""
+        """The outermost models that hold the file may differ in their instances. Each way has its scopes."""
         keys = [key for key, each in self._loaded.items() if each is file] if file.traits.is_imported else []
         keys = keys or [self._key(file.path)]
         roots = [key for key in _reached(keys, self._includers) if key not in self._includers] or keys
@@ -143,7 +143,7 @@ class Project:
 
     @cached_property
     def _loader(self) -> Loader:
-        """Shared, so that the models which include one tree or table have it read once."""
+        """One loader serves all, so that the models which include one tree or table have it read once."""
         return Loader()
 
     def _documents(self, keys: Collection[str]) -> list[Document]:

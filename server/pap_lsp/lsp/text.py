@@ -349,7 +349,7 @@ class _AtPosition(_InDocument, Protocol):
 
 
 async def _model(server: Server, params: _InDocument) -> Model:
-    """That of the text as it was when the request came."""
+    """The model of the text as it was when the request came."""
     return (await server.document(params.text_document.uri).parsed())[1]
 
 

@@ -22,7 +22,7 @@ from pap_solver.problem import Cost
 
 @dataclass
 class Size:
-    """Of an expansion. A parameter's `uses` and `depths` await its argument's size.
+    """How large an expansion is. A parameter's `uses` and `depths` await its argument's size.
 
     `names` counts local names, each of which grows by the instance's name.
     """

@@ -146,7 +146,7 @@ class Model(Contents):
 
     @property
     def own_statements(self) -> SourceMap:
-        """Those in a case's braces. Outside cases, that is all of them."""
+        """The statements in a case's braces. A model that is no case owns all of its statements."""
         own = self.source_map.segments[1] if self.case else self.source_map
         assert isinstance(own, SourceMap)
         return own
@@ -161,7 +161,7 @@ class Model(Contents):
         return position
 
     def holds(self, statement: Statement) -> bool:
-        """False for one that is written in a component, or in another case."""
+        """A model does not hold a statement that is written in a component, or in another case."""
         return self.source_map.position_of(statement) is not None
 
     def statements_at(self, path: str, line: int) -> list[Statement]:
@@ -177,7 +177,7 @@ class Model(Contents):
         return list(map(formula_of, self.source_map.values(kind)))
 
     def positions_named(self, kind: Kind, name: Formula) -> list[int]:
-        """Of the statements with this name, or else of the labelled ones with this formula."""
+        """The positions of the statements with this name, or else of the labelled ones with this formula."""
         if kind not in self._indexes:
             by_name: dict[Formula, list[int]] = defaultdict(list)
             by_formula: dict[Formula, list[int]] = defaultdict(list)

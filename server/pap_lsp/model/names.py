@@ -84,7 +84,7 @@ class Scopes:
                     yield name
 
     def instances(self, symbol: Symbol, block: Block) -> list[Declared]:
-        """Several if cases each have their own, and the block is none of those."""
+        """There are several if cases each declare one, and the block is none of those cases."""
         declared = [
             Declared(component, file.path, line, file.block_at(line))
             for file in self._around

@@ -23,7 +23,7 @@ class Segment(Protocol):
     def labels(self, kind: Kind) -> Iterable[str | None]: ...
 
     def written_labels(self) -> Sequence[str]:
-        """Those that must be unique, which a format's own numbering need not be."""
+        """The labels that people wrote. They must be unique, and a format's own numbering need not be."""
 
     def statement(self, kind: Kind, position: int) -> Statement: ...
 

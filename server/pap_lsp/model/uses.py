@@ -15,7 +15,7 @@ from pap_lsp.model.model import Model
 _LONGEST_SHORT_LINE = 200
 
 _expansions: WeakKeyDictionary[Model, dict[tuple[str, int], Expansion]] = WeakKeyDictionary()
-# These go by content, so they outlive an edit.
+# These caches are keyed by a line's text, so they outlive an edit.
 _short_line_tokens = lru_cache(maxsize=4096)(tokenize)
 _long_line_tokens = lru_cache(maxsize=4)(tokenize)
 

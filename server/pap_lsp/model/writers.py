@@ -72,7 +72,7 @@ class _PapWriter:
             for each in documents
             if each.traits.is_imported or (each.traits.is_native and "#" in each.text)
         }
-        # These all tell modes from other hypotheses with a count.
+        # Only a model without any of these means the same with a count in the place of `modes`.
         self._needs_modes = any(
             each.expectations or each.has_probabilities or each.fault_model.names_every_fault
             for each in (model, *model.cases)

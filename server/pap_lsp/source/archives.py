@@ -35,7 +35,7 @@ def read_bytes(path: str, budget: Budget) -> bytes:
 
 
 def archive_of(data: bytes) -> Archive | None:
-    """Judged by content, since browsers and scripts unpack files without renaming them."""
+    """The content decides, since browsers and scripts unpack files without renaming them."""
     return next((archive for start, archive in _SIGNATURES.items() if data.startswith(start)), None)
 
 

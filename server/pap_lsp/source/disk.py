@@ -30,12 +30,12 @@ class Disk:
     """This platform's rules for paths."""
 
     def identity(self, path: str) -> str:
-        """Equal for all the paths of one file, through links and in any letter case that finds it."""
+        """A key that all the paths of one file share, through links and in any letter case that finds it."""
         real = self.real_path(path)
         return _folded(real) if self.ignores_case(real) else real
 
     def ignores_case(self, path: str) -> bool:
-        """Asked of the volume, since macOS and Linux each have volumes of both kinds."""
+        """This asks the volume, since macOS and Linux each have volumes of both kinds."""
         with suppress(OSError):
             return self._ask("ignores case", path, _ignores_case)
         return False

@@ -65,7 +65,9 @@ def test_a_check_that_is_mostly_noise_ranks_below_a_telling_one(noise):
 
 def test_a_doubted_answer_is_not_asked_for_again():
     text = PUMP + CHECKS + SEEN + "observed !puddle confidence 60%\n"
-    assert "puddle" not in [each.atom for each in pap_lsp.check(text=text, next_checks=True).next_checks.checks]
+    assert "puddle" not in [
+        each.atom for each in pap_lsp.check(text=text, next_checks=True).next_checks.checks
+    ]
 
 
 def test_with_costs_the_leading_explanations_stand_in_for_posteriors():

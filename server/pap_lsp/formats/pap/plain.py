@@ -16,7 +16,7 @@ from pap_solver.fault_model import Assumable, UncertainRule
 from pap_solver.formula import Compound, Formula, Operator
 from pap_solver.problem import Cost
 
-# Few enough to stay within the limits on nesting and counting.
+# These keep a line within the limits on nesting and counting, which the fast path does not check.
 _MOST_GROUPS = 20
 _MOST_COUNTED = 1000
 _INNERMOST_GROUP = re.compile(r"(atmost|atleast|exactly)\(([0-9]{1,9}),([^()]*+)\)|\(([^()]*+)\)")

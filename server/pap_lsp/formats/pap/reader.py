@@ -104,7 +104,7 @@ new_reader = PapReader
 
 
 def _parts(lines: Sequence[str]) -> list[tuple[Kind, Parts]]:
-    """Those of a chunk's sound statement, with spans that count from its first line."""
+    """The parts of a chunk's sound statement, with spans that count from its first line."""
     tokens = next(each for each in split_statements(lines, Budget()) if isinstance(each, list))
     claim = next(parse_statement(tokens, lines, Budget()))
     assert isinstance(claim, Claim)
