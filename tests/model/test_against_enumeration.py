@@ -11,9 +11,10 @@ import pytest
 
 from pap_lsp import check
 from pap_lsp.formats.notation import print_formula
+from pap_lsp.formats.parsing import parse
 from pap_lsp.model.loader import Loader, load
 from pap_lsp.model.writers import write_pap
-from pap_solver.formula import Compound, exactly
+from pap_solver.formula import Compound, exactly, not_, or_
 from pap_solver.problem import Hypothesis, Problem
 from tests.truth_tables import Table, random_formula
 
@@ -91,13 +92,35 @@ class RandomModel:
         """Each irredundant explanation's names and probability; None if the rules contradict each other."""
         observed, seen = self.cases[name]
         possible = [(atom, chance) for atom, chance in self.hypotheses if chance]
-        table = Table(Problem((*self.rules, *observed), [Hypothesis(atom) for atom, _ in possible], seen))
+        # The last rules say nothing, and give the table a column for a fault that nothing else has.
+        either = [or_(atom, not_(atom)) for atom in SHARED]
+        table = Table(
+            Problem((*self.rules, *observed, *either), [Hypothesis(atom) for atom, _ in possible], seen)
+        )
         if not table.theory:
             return None
+        # With an observation, every fault that is neither named nor confirmed must be able to be absent.
+        faults = [atom for atom in self.faults() if observed and table.theory & ~table.models(atom)]
+
+        def needs_no_other(chosen):
+            unnamed = set(faults).difference(possible[at][0] for at in chosen)
+            return table.assuming(chosen) & table.models(*map(not_, unnamed))
+
+        found = [set(each) for each in table.explanations() if needs_no_other(each)]
         return {
             frozenset(possible[at][0] for at in chosen): prod(possible[at][1] for at in chosen)
-            for chosen in table.irredundant()
+            for chosen in found
+            if not any(other < chosen for other in found)
         }
+
+    def faults(self):
+        """The rules are read back from their text, where a double negation is gone."""
+        rules = parse("\n".join(f"rule {print_formula(each)}" for each in self.rules), "m.pap").fault_model
+        return [
+            atom
+            for atom, _ in self.hypotheses
+            if atom.endswith("bad") or (atom in SHARED and atom not in rules.caused)
+        ]
 
 
 def outcome(case):
