@@ -3,8 +3,9 @@
 from collections import Counter, defaultdict
 from collections.abc import Container, Iterable, Sequence
 
+from pap_solver.blame.patches import ClauseIndex, Owner
+from pap_solver.blame.theory import Rule, Theory
 from pap_solver.budget import Budget, Interrupted
-from pap_solver.encoding import Cnf, Encoder
 from pap_solver.formula import Compound, Formula, and_, implies, not_, or_
 from pap_solver.problem import Explanation, Hypothesis, Problem, Solution, impossible, stated
 from pap_solver.solver import Solver
@@ -14,18 +15,18 @@ _MOST_RANKED = 256
 
 
 def cheapest_needing(
-    solver: Solver, problem: Problem, hypothesis: int, budget: Budget
+    solver: Solver, theory: Theory, problem: Problem, hypothesis: int, budget: Budget
 ) -> tuple[Explanation | None, bool]:
     """The cheapest irredundant explanation that holds the hypothesis, if any, and whether that is proved.
 
     A fault may also be needed because an observation does not fit its absence. Only a ranking finds those.
     """
     formulas = [each.formula for each in problem.hypotheses]
-    found = _cheapest_entailing_by(solver, problem, hypothesis, budget)
+    index = ClauseIndex(theory, theory.relax_all(formulas, budget))
+    found = _cheapest_entailing_by(solver, index, problem, hypothesis, budget)
     fault = stated(formulas[hypothesis])
     is_fault = any(stated(formulas[at]) == fault for at in problem.faults)
-    others = [*problem.rules, *(formula for formula in formulas if stated(formula) != fault)]
-    if not (is_fault and (not isinstance(fault, str) or _relevant(others, not_(fault), budget))):
+    if not (is_fault and _relevant(index, not_(fault), budget) - {hypothesis}):
         return found, True
     for count in (_MOST_RANKED // 16, _MOST_RANKED):
         ranking = solver.rank(problem, count, budget)
@@ -40,7 +41,7 @@ def cheapest_needing(
 
 
 def _cheapest_entailing_by(
-    solver: Solver, problem: Problem, hypothesis: int, budget: Budget
+    solver: Solver, index: ClauseIndex, problem: Problem, hypothesis: int, budget: Budget
 ) -> Explanation | None:
     """The cheapest explanation that would not entail the manifestations without the hypothesis.
 
@@ -49,17 +50,18 @@ def _cheapest_entailing_by(
     """
     denial = not_(and_(*problem.manifestations))
     formulas = [hypothesis.formula for hypothesis in problem.hypotheses]
-    relevant = _relevant([*formulas, *problem.rules], denial, budget)
+    relevant = _relevant(index, denial, budget)
     if hypothesis not in relevant:
         return None
-    others = sorted({*(index for index in relevant if index < len(formulas)), *problem.faults} - {hypothesis})
-    needed = [problem.rules[index - len(formulas)] for index in relevant if index >= len(formulas)]
+    others = sorted({*(each for each in relevant if isinstance(each, int)), *problem.faults} - {hypothesis})
+    positions = index.theory.positions(each for each in relevant if isinstance(each, Rule))
+    needed = [problem.rules[at] for at in positions.values()]
     rules = _copy([*problem.rules, formulas[hypothesis]], "1", budget) + _copy([*needed, denial], "2", budget)
     doubled = Problem(
         rules,
         tuple(
             Hypothesis(and_(_rename(formula, "1"), _rename(formula, "2")), cost)
-            for formula, cost in (problem.hypotheses[index] for index in others)
+            for formula, cost in (problem.hypotheses[at] for at in others)
         ),
         _copy(problem.manifestations, "1", budget),
     )
@@ -71,7 +73,7 @@ def _cheapest_entailing_by(
         found = decided(aside.solve(doubled, budget))
     if found is None:
         return None
-    chosen = tuple(sorted([hypothesis, *(others[index] for index in found.hypotheses)]))
+    chosen = tuple(sorted([hypothesis, *(others[at] for at in found.hypotheses)]))
     return Explanation(problem.cost_of(chosen), chosen)
 
 
@@ -102,33 +104,25 @@ def decided(solution: Solution) -> Explanation | None:
     return solution.explanation
 
 
-def _relevant(formulas: Sequence[Formula], denial: Formula, budget: Budget) -> list[int]:
-    """The formulas that can be in a minimal conflict with the denial.
+def _relevant(index: ClauseIndex, denial: Formula, budget: Budget) -> set[Owner]:
+    """The rules and hypotheses that can be in a minimal conflict with the denial.
 
     Any two clauses of such a conflict are joined by a path that goes from a literal to its opposite, and
     leaves each clause by another literal than it came in by.
     """
-    encoder = Encoder(budget)
-    clauses: Cnf = []
-    owners: list[int] = []
-    holders: defaultdict[int, list[int]] = defaultdict(list)
-    for position, formula in enumerate(formulas):
-        budget.check()
-        for clause in encoder.clauses(formula):
-            for literal in set(clause):
-                holders[literal].append(len(clauses))
-            clauses.append(clause)
-            owners.append(position)
-    entries: Counter[int] = Counter()
-    pending = [-literal for clause in encoder.clauses(denial) for literal in clause]
+    (relaxed,) = index.theory.relax_all([denial], budget)
+    pending, seen = [literal for clause in relaxed.clauses for literal in clause], set[int]()
+    entries: Counter[tuple[Owner, int]] = Counter()
     while pending:
-        entry = pending.pop()
-        for index in holders.pop(entry, ()):
-            entries[index] += 1
-            # After two ways in, every way out is taken.
-            if entries[index] <= 2:
-                pending += [-literal for literal in clauses[index] if literal != entry]
-    return sorted({owners[index] for index in entries})
+        if (literal := pending.pop()) not in seen:
+            budget.check()
+            seen.add(literal)
+            for owner, clause in index.touched(literal):
+                entries[owner, id(clause)] += 1
+                # After two ways in, every way out is taken.
+                if entries[owner, id(clause)] <= 2:
+                    pending += [other for other in clause if other != -literal]
+    return {owner for owner, _ in entries}
 
 
 def _copy(formulas: Iterable[Formula], prefix: str, budget: Budget) -> tuple[Formula, ...]:

@@ -77,7 +77,7 @@ def assess(
         elif best is None or hypothesis in best.hypotheses:
             found = Assessment("chosen" if best else "unexplained", best)
         elif cheapest := decided(solver.solve_assuming(problem, hypothesis, budget)):
-            found = _compared(solver, problem, hypothesis, cheapest, best, budget)
+            found = _compared(solver, theory, problem, hypothesis, cheapest, best, budget)
         else:
             others = [problem.hypotheses[index].formula for index in best.hypotheses]
             objection = _objection(theory, problem, formula, others, budget)
@@ -92,6 +92,7 @@ def assess(
 
 def _compared(
     solver: Solver,
+    theory: Theory,
     problem: Problem,
     hypothesis: int,
     cheapest: Explanation,
@@ -99,7 +100,7 @@ def _compared(
     budget: Budget,
 ) -> Assessment:
     if _some_explain(solver, problem, set(cheapest.hypotheses) - {hypothesis}, budget):
-        needing, is_proved = _needing_in_time(solver, problem, hypothesis, budget)
+        needing, is_proved = _needing_in_time(solver, theory, problem, hypothesis, budget)
         if needing is None or needing.cost > cheapest.cost:
             return Assessment("passenger", cheapest, needing, timed_out=not is_proved)
         cheapest = needing
@@ -162,14 +163,14 @@ def _entailed(
 
 
 def _needing_in_time(
-    solver: Solver, problem: Problem, hypothesis: int, budget: Budget
+    solver: Solver, theory: Theory, problem: Problem, hypothesis: int, budget: Budget
 ) -> tuple[Explanation | None, bool]:
     """Proving that none needs it can mean trying every explanation, so this aside has a limit of its own."""
     with Budget(_SECONDS_FOR_NEEDING) as effort:
         budget.watch(effort.cancel)
         try:
             budget.check()
-            return cheapest_needing(solver, problem, hypothesis, effort)
+            return cheapest_needing(solver, theory, problem, hypothesis, effort)
         except Interrupted:
             if budget.cancelled:
                 raise

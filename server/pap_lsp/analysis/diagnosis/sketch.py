@@ -54,7 +54,8 @@ class Sketch:
         statement, found = self.model.hypotheses[position], self._analysis.posteriors
         remark = "confirmed" * (position in self._analysis.confirmed)
         if found and self._analysis.has_evidence and not remark:
-            remark = f"{percent(found.arose[position], found.exact)} given what was seen"
+            given = "the top event" if self.model.root.format == "tree" else "what was seen"
+            remark = f"{percent(found.arose[position], found.exact)} given {given}"
         return self._add_end(statement, "default" if statement.is_default_mode else "hypothesis", remark)
 
     def add_manifestation(self, position: int) -> Statement:
