@@ -42,6 +42,11 @@ TIMED_MISTAKES = (
     "XML of another kind",
     "a billion laughs",
 )
+LATE_MISTAKES = {
+    "an undefined event": ('<event name="', '<event name="x'),
+    "a probability above 1": ("e-5", "e5"),
+}
+SECONDS_TO_REPORT = 5
 
 
 class Measured(NamedTuple):
@@ -220,6 +225,21 @@ def growth(options, folder):
     print(markdown_table(("Shape", "Gates", "Status", "Seconds", "Peak MB"), rows))
 
 
+def write_mistaken(old, new, path):
+    start, _, rest = plant(100_000).rpartition(old)
+    path.write_text(start + new + rest)
+
+
+def mistakes(options, folder):
+    rows, path = [], folder / "mistaken.xml"
+    for what, (old, new) in LATE_MISTAKES.items():
+        options.writer.submit(write_mistaken, old, new, path).result()
+        run = measure([*CHECK, path])
+        (error,) = run.result["diagnostics"]
+        rows.append((what, error["code"], run, f"{SECONDS_TO_REPORT:g}"))
+    print(markdown_table(("At the end of 100,000 gates", "Error", "Seconds", "Target"), rows))
+
+
 def refusals(options, folder):
     rows, path = [], folder / "refused.xml"
     for what in (*TIMED_MISTAKES, *OVERSIZED):
@@ -231,7 +251,7 @@ def refusals(options, folder):
 
 
 def main():
-    parts = {part.__name__: part for part in (growth, refusals, race)}
+    parts = {part.__name__: part for part in (growth, mistakes, refusals, race)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("corpus", type=Path, help="the folder of trees, with its expected.tsv")
     parser.add_argument("--scram", metavar="COMMAND")

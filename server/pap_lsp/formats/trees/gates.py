@@ -29,6 +29,10 @@ def formula_of(
         if element.children:
             raise element.children[0].error(f"{shown(element)} takes no elements inside it.")
         return atom_of(element) if tag in REFERENCES else TRUE if truth(element) else FALSE
+    children = element.children
+    if tag in ("and", "or") and len(children) > 1 and depth <= limits.MAX_NESTING and all(map(_is_name, children)):
+        # Nearly every gate is of this kind.
+        return Compound(_CHAINS[tag], tuple(map(atom_of, children)))
     _check_connective(element)
     least, most = _bounds(element) if tag in ("atleast", "cardinality") else (0, 0)
     is_range = 0 < least < most < len(element.children)
@@ -79,6 +83,10 @@ def _negated(formula: Formula) -> Iterator[Formula]:
                 yield from _negated(operand)
     else:
         yield formula
+
+
+def _is_name(element: Element) -> bool:
+    return element.tag in REFERENCES and not element.children
 
 
 def _check_connective(element: Element) -> None:

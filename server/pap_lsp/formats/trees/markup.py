@@ -1,7 +1,7 @@
 """XML as elements that know their places. No entity is expanded, and nothing is fetched."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple, NoReturn
 from xml.parsers import expat
 
@@ -149,29 +149,34 @@ class _TreeBuilder:
                 "Export the fault tree in the Open-PSA Model Exchange Format."
             )
             self._reject(message, "tree")
-        self._parser.StartElementHandler = self._start
-        self._start(tag, attributes)
+        self._parser.StartElementHandler = start = self._starter()
+        start(tag, attributes)
         self._roots.append(self._open[0])
 
-    def _start(self, tag: str, attributes: dict[str, str]) -> None:
-        element, parser, opened = Element(), self._parser, self._open
-        name = attributes.pop("name", None)
-        if attributes and not attributes.keys() <= _USUAL_ATTRIBUTES:
-            attributes = {key.lower(): value for key, value in attributes.items()}
-            name = attributes.pop("name", name)
-        element.source, element.tag, element.name = self._source, self._tags[tag], name and self._names[name]
-        element.attributes, element.children, element.text = attributes or NO_ATTRIBUTES, (), ""
-        element.line, element.column = parser.CurrentLineNumber - 1, parser.CurrentColumnNumber
-        if opened:
-            if isinstance(siblings := opened[-1].children, list):
-                siblings.append(element)
-            elif len(opened) < limits.MAX_OPEN_XML_ELEMENTS:
-                opened[-1].children = [element]
-            else:
-                self._reject(
-                    f"These elements are nested deeper than the limit of {limits.MAX_OPEN_XML_ELEMENTS:,}."
-                )
-        opened.append(element)
+    def _starter(self) -> Callable[[str, dict[str, str]], None]:
+        """The handler of start tags. A large tree has a million, so it keeps what it needs in locals."""
+        parser, opened, source, tags, names = self._parser, self._open, self._source, self._tags, self._names
+
+        def start(tag: str, attributes: dict[str, str]) -> None:
+            element, name = Element(), attributes.pop("name", None)
+            if attributes and not attributes.keys() <= _USUAL_ATTRIBUTES:
+                attributes = {key.lower(): value for key, value in attributes.items()}
+                name = attributes.pop("name", name)
+            element.source, element.tag = source, tags[tag]
+            element.name = name if not name or (name.isascii() and name.isidentifier()) else names[name]
+            element.attributes, element.children, element.text = attributes or NO_ATTRIBUTES, (), ""
+            element.line, element.column = parser.CurrentLineNumber - 1, parser.CurrentColumnNumber
+            if opened:
+                if type(siblings := opened[-1].children) is list:
+                    siblings.append(element)
+                elif len(opened) < limits.MAX_OPEN_XML_ELEMENTS:
+                    opened[-1].children = [element]
+                else:
+                    most = limits.MAX_OPEN_XML_ELEMENTS
+                    self._reject(f"These elements are nested deeper than the limit of {most:,}.")
+            opened.append(element)
+
+        return start
 
     def _end(self, _: str) -> None:
         element = self._open.pop()

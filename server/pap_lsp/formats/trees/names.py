@@ -48,7 +48,8 @@ class Names:
 
         Some tools write every input as a basic event, so a gate will do for one.
         """
-        name, wanted = required(reference, "name"), wanted_by(reference)
+        name = reference.name or required(reference, "name")
+        wanted = wanted_by(reference) if reference.attributes else reference.tag
         found = self.by_atom.get(self._atom_at.get(scope.path + name, name))
         if found and found.kind in _ALLOWED[wanted]:
             return found
