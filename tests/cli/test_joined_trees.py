@@ -38,6 +38,11 @@ def test_each_top_gate_is_checked_with_all_that_it_needs(cli, named, expected):
     assert (found, ran.status) == (pytest.approx(expected), 0)
 
 
+def test_the_report_says_which_files_were_joined(cli):
+    write_files(FILES)
+    assert "read together with 'data.xml'" in cli("--check", "gates.xml", "data.xml").out
+
+
 def test_two_files_of_data_that_disagree_are_an_error(cli):
     write_files({**FILES, "newer.xml": tree(event("a", 0.9))})
     ran = cli("--check", "gates.xml", "data.xml", "newer.xml")

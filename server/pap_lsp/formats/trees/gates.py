@@ -1,6 +1,6 @@
 """A gate's element as a formula, and which events negation reaches."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 
 from pap_lsp.formats.trees.elements import Element, shown, truth, whole_number
 from pap_lsp.source import limits
@@ -30,7 +30,12 @@ def formula_of(
             raise element.children[0].error(f"{shown(element)} takes no elements inside it.")
         return atom_of(element) if tag in REFERENCES else TRUE if truth(element) else FALSE
     children = element.children
-    if tag in ("and", "or") and len(children) > 1 and depth <= limits.MAX_NESTING and all(map(_is_name, children)):
+    if (
+        tag in ("and", "or")
+        and len(children) > 1
+        and depth <= limits.MAX_NESTING
+        and all(map(_is_name, children))
+    ):
         # Nearly every gate is of this kind.
         return Compound(_CHAINS[tag], tuple(map(atom_of, children)))
     _check_connective(element)
@@ -45,7 +50,7 @@ def formula_of(
         )
         message = f"This formula is nested deeper than the limit of {limit}. Make a part of it a gate."
         raise element.error(message, code="limit")
-    children = _chained(element) if tag in ("and", "or", "xor") else element.children
+    children = _chained(element) if tag in ("and", "or", "xor") else children
     operands = tuple([formula_of(child, atom_of, depth + 1, ranges) for child in children])
     if tag in _CHAINS:
         chain = Compound(_CHAINS[tag], operands) if len(operands) > 1 else operands[0]
@@ -103,7 +108,7 @@ def _check_connective(element: Element) -> None:
         raise element.error(f"{shown(element)} has no inputs.")
 
 
-def _chained(element: Element) -> Iterable[Element]:
+def _chained(element: Element) -> Sequence[Element]:
     """The operands, through any nesting of the same connective, since some tools write only pairs."""
     operands, pending = [], [element]
     while pending:

@@ -8,7 +8,7 @@ from itertools import chain
 
 from pap_lsp.formats.document import Document
 from pap_lsp.formats.importing import DocumentBuilder, Imported
-from pap_lsp.formats.notation import excerpt
+from pap_lsp.formats.notation import excerpt, listed, quoted
 from pap_lsp.formats.statements import Parts
 from pap_lsp.formats.trees import groups, places
 from pap_lsp.formats.trees.definitions import Definition, TreeFile
@@ -17,8 +17,9 @@ from pap_lsp.formats.trees.expressions import Chances, chances
 from pap_lsp.formats.trees.forest import AlreadyReported, Forest
 from pap_lsp.formats.trees.gates import CONSTANTS, formula_of, reached_by_negation
 from pap_lsp.formats.trees.quantities import Quantities
-from pap_lsp.source.diagnostics import Rejected
+from pap_lsp.source.diagnostics import Rejected, SourceDiagnostic
 from pap_lsp.source.limits import MAX_GROUP_INPUTS
+from pap_lsp.source.spans import FILE_START
 from pap_solver.budget import Budget
 from pap_solver.formula import Formula, atoms_of, iff, not_, or_
 
@@ -32,6 +33,9 @@ def link(files: Sequence[Imported[TreeFile]], budget: Budget) -> list[Document]:
             builders[file.path].report(error)
     for error in forest.errors:
         builders[error.path].report(error)
+    if files[0].is_root and files[1:]:
+        message = f"This tree is read together with {listed([file.path for file in files[1:]], quoted)}."
+        builders[files[0].path].report(SourceDiagnostic("tree", message, FILE_START, is_note=True))
     return [builder.build() for builder in builders.values()]
 
 
