@@ -1,7 +1,7 @@
 """Patches: partial assignments that falsify a manifestation, and satisfy every clause that they touch.
 
 Laid over any model of the theory, a patch gives another. So if it breaks no hypothesis either, no choice of
-hypotheses can rule it out, however they clash elsewhere. Where they have no patch, they are relevant.
+hypotheses can rule it out, however they conflict elsewhere. Where they have no patch, they are relevant.
 """
 
 from collections import defaultdict
@@ -52,7 +52,11 @@ class Patches:
         self._index = index
         self._budget = budget
         self._formula = DualRail("minisat", _LONGEST_WRITTEN_OUT)
-        self._sat, self._rails, self._border = self._formula.sat, self._formula.rails, self._formula.frontier
+        self._sat, self._rails, self._frontier = (
+            self._formula.sat,
+            self._formula.rails,
+            self._formula.frontier,
+        )
         for clause in denial.clauses:
             self._formula.require(clause)
 
@@ -68,7 +72,7 @@ class Patches:
             spared = {variable: at for at, variable in self.hypotheses.items() if at not in breakable}
             if not self._sat.solve(list(spared), self._budget):
                 return sorted(spared[variable] for variable in self._sat.core())
-            if self.last().isdisjoint(self._border):
+            if self.last().isdisjoint(self._frontier):
                 return None
             self.grow()
 
@@ -78,15 +82,15 @@ class Patches:
 
     def grow(self) -> bool:
         """Double the region. Returns whether there was more to take in."""
-        had_border = bool(self._border)
-        for _ in range(max(_FIRST_REGION, len(self._rails) - len(self._border))):
-            if not self._border:
+        had_frontier = bool(self._frontier)
+        for _ in range(max(_FIRST_REGION, len(self._rails) - len(self._frontier))):
+            if not self._frontier:
                 break
             self._budget.check()
-            literal = self._border.popleft()
+            literal = self._frontier.popleft()
             for owner, clause in self._index.touched(literal):
                 self._require(literal, owner, clause)
-        return had_border
+        return had_frontier
 
     def _require(self, literal: int, owner: Owner, clause: tuple[int, ...]) -> None:
         unless = [-self._rails[literal]]

@@ -1,1 +1,1 @@
-"""What follows from an explanation: derivations, values of atoms, and checks that tell rivals apart."""
+"""What follows from an explanation: derivations, values of atoms, and why a hypothesis is not in it."""

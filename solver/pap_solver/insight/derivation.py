@@ -9,7 +9,7 @@ from pap_solver.blame.mus import find_mus
 from pap_solver.budget import Budget, Interrupted
 from pap_solver.fault_model import FaultModel, Observation, UncertainRule
 from pap_solver.formula import TRUE, Formula, and_, atoms_of, is_literal, not_
-from pap_solver.insight.propagation import Propagation, Reason
+from pap_solver.insight.propagation import Antecedent, Propagation
 from pap_solver.insight.values import forced_values
 from pap_solver.lowering import Lowering, as_reported
 from pap_solver.problem import Problem
@@ -49,7 +49,7 @@ def derive(
 
     steps: list[Inference] = []
     positions: dict[Formula, int] = {}
-    pending: list[tuple[Formula, Reason | None]] = [(goal, None) for goal in reversed(goals)]
+    pending: list[tuple[Formula, Antecedent | None]] = [(goal, None) for goal in reversed(goals)]
     while pending:
         budget.check()
         formula, reason = pending.pop()
@@ -105,7 +105,7 @@ class _Prover:
         self._statements = statements
         self._budget = budget
         self._propagation = Propagation(statements, budget)
-        self._compounds: dict[Formula, Reason] = {}
+        self._compounds: dict[Formula, Antecedent] = {}
         self._mentions: defaultdict[str, list[int]] = defaultdict(list)
 
     def reaches(self, goal: Formula) -> bool:
@@ -115,12 +115,12 @@ class _Prover:
         if goal.op == "and" and all(map(is_literal, goal.args)):
             # Shrinking would take a SAT call for each literal, only to keep them all.
             if all(map(self.reaches, goal.args)):
-                self._compounds[goal] = Reason((), goal.args)
+                self._compounds[goal] = Antecedent((), goal.args)
         elif goal not in self._compounds and (reason := self._argument(goal, [])):
             self._compounds[goal] = reason
         return goal in self._compounds
 
-    def reason(self, formula: Formula) -> Reason:
+    def reason(self, formula: Formula) -> Antecedent:
         return self._compounds.get(formula) or self._propagation.reason(formula)
 
     def reason_by_cases(self, goals: Sequence[Formula]) -> None:
@@ -157,7 +157,7 @@ class _Prover:
                     atoms += [other for other in linked if other not in seen_atoms]
                     seen_atoms.update(linked)
 
-    def _nearest_argument(self, goal: Formula) -> Reason:
+    def _nearest_argument(self, goal: Formula) -> Antecedent:
         """Widening the search by doubling keeps its cost in step with the argument, not with the model."""
         around = self._around(goal)
         keys = list(islice(around, _FIRST_NEIGHBOURHOOD))
@@ -167,7 +167,7 @@ class _Prover:
             keys += further
         return reason
 
-    def _argument(self, goal: Formula, keys: Sequence[int]) -> Reason | None:
+    def _argument(self, goal: Formula, keys: Sequence[int]) -> Antecedent | None:
         """A minimal set of these statements and of known literals that entails the goal."""
         formulas = [self._statements[key] for key in keys]
         known = map(self._propagation.known, dict.fromkeys(atoms_of(and_(goal, *formulas))))
@@ -176,6 +176,6 @@ class _Prover:
         if needed is None:
             return None
         used = mus_members(literals, [not_(goal), *(formulas[index] for index in needed)], self._budget)
-        return Reason(
+        return Antecedent(
             tuple(sorted(keys[index] for index in needed)), tuple(literals[index] for index in used or ())
         )

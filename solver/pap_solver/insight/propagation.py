@@ -9,7 +9,7 @@ from pap_solver.encoding import Cnf, Encoder
 from pap_solver.formula import Formula, not_
 
 
-class Reason(NamedTuple):
+class Antecedent(NamedTuple):
     """Statements, by key, and literals found earlier, which together entail something."""
 
     statements: tuple[int, ...]
@@ -29,7 +29,7 @@ class Propagation:
         self._clauses: Cnf = []
         self._owners: list[int] = []
         self._holders: defaultdict[int, list[int]] = defaultdict(list)
-        self._causes: dict[int, int | Reason] = {}
+        self._causes: dict[int, int | Antecedent] = {}
         for key, formula in statements.items():
             budget.check()
             for clause in self._encoder.clauses(formula):
@@ -45,16 +45,16 @@ class Propagation:
             return atom
         return not_(atom) if -variable in self._causes else None
 
-    def learn(self, literal: Formula, reason: Reason) -> None:
+    def learn(self, literal: Formula, reason: Antecedent) -> None:
         """Add a literal that was proved some other way, and all that it forces."""
         units: deque[int] = deque()
         self._assign(self._number(literal), reason, units)
         self._propagate(units)
 
-    def reason(self, literal: Formula) -> Reason:
+    def reason(self, literal: Formula) -> Antecedent:
         start = self._number(literal)
         cause = self._causes[start]
-        if isinstance(cause, Reason):
+        if isinstance(cause, Antecedent):
             return cause
         # An auxiliary variable belongs to one statement, so tracing back through it stays in that statement.
         premises: list[Formula] = []
@@ -71,7 +71,7 @@ class Propagation:
                     pending.append(-other)
                 else:
                     premises.append(atom if other < 0 else not_(atom))
-        return Reason((self._owners[cause],), tuple(premises))
+        return Antecedent((self._owners[cause],), tuple(premises))
 
     def _number(self, literal: Formula) -> int:
         number = self._encoder.literal(literal)
@@ -84,7 +84,7 @@ class Propagation:
         self._clauses.append(clause)
         self._owners.append(owner)
 
-    def _assign(self, literal: int, cause: int | Reason, units: deque[int]) -> None:
+    def _assign(self, literal: int, cause: int | Antecedent, units: deque[int]) -> None:
         self._causes[literal] = cause
         for index in self._holders.get(-literal, ()):
             self._unfalsified[index] -= 1

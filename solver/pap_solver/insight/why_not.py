@@ -1,6 +1,7 @@
 """What becomes of the explanations if a hypothesis is assumed."""
 
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
@@ -12,7 +13,7 @@ from pap_solver.lowering import as_reported
 from pap_solver.problem import Explanation, Problem, impossible, stated
 from pap_solver.solver import Solver
 
-Verdict: TypeAlias = Literal[
+Outcome: TypeAlias = Literal[
     "chosen",
     "confirmed",
     "tied",
@@ -24,8 +25,8 @@ Verdict: TypeAlias = Literal[
     "unexplained",
 ]
 
-# About as long as a person will wait for a remark beside an answer that is ready.
-_SECONDS_FOR_NEEDING = 5
+# Propagations. They take about five seconds, which is as long as a person will wait for a remark.
+_EFFORT_FOR_NEEDING = 25_000_000
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,7 @@ class Assessment:
     uncertain rules hold. A `confirmed` fault follows from the rules, so no explanation names it.
     """
 
-    verdict: Verdict
+    verdict: Outcome
     cheapest: Explanation | None = None
     needing: Explanation | None = None
     conflict: Objection | None = None
@@ -60,9 +61,17 @@ class Assessment:
 
 
 def assess(
-    solver: Solver, problem: Problem, hypothesis: int, best: Explanation | None, budget: Budget
+    solver: Solver,
+    problem: Problem,
+    hypothesis: int,
+    best: Explanation | None,
+    budget: Budget,
+    effort: int = _EFFORT_FOR_NEEDING,
 ) -> Assessment:
-    """Compares assuming the hypothesis with `best`, a cheapest explanation, or None if there is none."""
+    """Compares assuming the hypothesis with `best`, a cheapest explanation, or None if there is none.
+
+    `effort` limits the search for an explanation that needs a passenger.
+    """
     with Theory() as theory:
         theory.update(problem.rules, budget)
         formula = problem.hypotheses[hypothesis].formula
@@ -77,7 +86,7 @@ def assess(
         elif best is None or hypothesis in best.hypotheses:
             found = Assessment("chosen" if best else "unexplained", best)
         elif cheapest := decided(solver.solve_assuming(problem, hypothesis, budget)):
-            found = _compared(solver, theory, problem, hypothesis, cheapest, best, budget)
+            found = _compared(solver, theory, problem, hypothesis, cheapest, best, budget, effort)
         else:
             others = [problem.hypotheses[index].formula for index in best.hypotheses]
             objection = _objection(theory, problem, formula, others, budget)
@@ -98,9 +107,15 @@ def _compared(
     cheapest: Explanation,
     best: Explanation,
     budget: Budget,
+    effort: int,
 ) -> Assessment:
     if _some_explain(solver, problem, set(cheapest.hypotheses) - {hypothesis}, budget):
-        needing, is_proved = _needing_in_time(solver, theory, problem, hypothesis, budget)
+        needing, is_proved = None, False
+        # Proving that none needs it can mean trying every explanation, so this aside has a limit of its own.
+        with suppress(Interrupted), budget.limited(effort):
+            needing, is_proved = cheapest_needing(solver, theory, problem, hypothesis, budget)
+        if budget.cancelled:
+            raise Interrupted
         if needing is None or needing.cost > cheapest.cost:
             return Assessment("passenger", cheapest, needing, timed_out=not is_proved)
         cheapest = needing
@@ -160,20 +175,3 @@ def _entailed(
 ) -> tuple[int, ...]:
     given, denials = theory.relax_all(assumed, budget), theory.relax_all(map(not_, goals), budget)
     return tuple(at for at, denial in enumerate(denials) if not theory.allows([*given, denial], budget))
-
-
-def _needing_in_time(
-    solver: Solver, theory: Theory, problem: Problem, hypothesis: int, budget: Budget
-) -> tuple[Explanation | None, bool]:
-    """Proving that none needs it can mean trying every explanation, so this aside has a limit of its own."""
-    with Budget(_SECONDS_FOR_NEEDING) as effort:
-        budget.watch(effort.cancel)
-        try:
-            budget.check()
-            return cheapest_needing(solver, theory, problem, hypothesis, effort)
-        except Interrupted:
-            if budget.cancelled:
-                raise
-            return None, False
-        finally:
-            budget.watch(None)

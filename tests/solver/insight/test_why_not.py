@@ -2,7 +2,7 @@ from collections import Counter
 from typing import get_args
 
 from pap_solver import Budget, Hypothesis, Problem, Solver, and_, implies, not_
-from pap_solver.insight.why_not import Verdict, assess
+from pap_solver.insight.why_not import Outcome, assess
 from tests.solver.insight.problems import Table, mixed_problem
 
 
@@ -74,7 +74,7 @@ def test_assessments_match_the_truth_table():
                 assert_assessment(table, hypothesis, best, found)
                 verdicts[found.verdict] += 1
                 needed_passengers += found.needing is not None
-    assert set(verdicts) == set(get_args(Verdict)) - {"confirmed"}
+    assert set(verdicts) == set(get_args(Outcome)) - {"confirmed"}
     assert needed_passengers > 5
 
 
@@ -89,13 +89,12 @@ def test_a_bystander_is_known_without_trying_every_explanation():
     assert (found.verdict, found.needing, found.timed_out) == ("passenger", None, False)
 
 
-def test_running_out_of_time_is_not_taken_for_proof_that_none_needs_it(monkeypatch):
-    monkeypatch.setattr("pap_solver.insight.why_not._SECONDS_FOR_NEEDING", 0)
+def test_running_out_of_time_is_not_taken_for_proof_that_none_needs_it():
     problem = Problem((implies(and_("a", "b"), "m"),), tuple(map(Hypothesis, "abm", (1, 2, 1))), ("m",))
-    found = assessed(problem, 0)
+    found = assessed(problem, 0, effort=0)
     assert (found.verdict, found.needing, found.timed_out) == ("passenger", None, True)
 
 
-def assessed(problem, hypothesis):
+def assessed(problem, hypothesis, **limits):
     with Solver() as solver:
-        return assess(solver, problem, hypothesis, solver.solve(problem).explanation, Budget())
+        return assess(solver, problem, hypothesis, solver.solve(problem).explanation, Budget(), **limits)

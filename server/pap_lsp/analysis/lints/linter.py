@@ -125,8 +125,8 @@ def _duplicate(model: Model, repeat: Statement, kept: Statement) -> SourceDiagno
             return None
         repeat, kept = repeat.body, kept.body
     # Two causes, each with a name of its own, may well have the same effect.
-    are_rivals = repeat.kind == "hypothesis" and repeat.label is not None and kept.label is not None
-    if are_rivals or not model.documents[repeat.path].traits.is_native:
+    are_alternatives = repeat.kind == "hypothesis" and repeat.label is not None and kept.label is not None
+    if are_alternatives or not model.documents[repeat.path].traits.is_native:
         return None
     if canonical(repeat.formula) != canonical(kept.formula):
         return None
