@@ -13,7 +13,9 @@ SYMPTOMS = [f"Symptom {number}" for number in range(20)]
 
 def write_sheet(path, faults, rng):
     """Gives each fault's symptoms."""
-    effects = [rng.sample(SYMPTOMS, 3) for _ in range(faults)]
+    effects = [rng.sample(SYMPTOMS, 3) for _ in range(faults - 7)]
+    # These leave no symptom without a cause.
+    effects += [(SYMPTOMS * 2)[at : at + 3] for at in range(0, len(SYMPTOMS), 3)]
     rows = (f"Fault {at},{','.join(each)},{rng.randint(1, 50) / 1000}" for at, each in enumerate(effects))
     path.write_text("\n".join(["Failure mode,Effect 1,Effect 2,Effect 3,Probability", *rows]))
     return effects
