@@ -355,7 +355,9 @@ class OpenDocument:
         is_large = model and not is_small(model)
         if (active := run.verdicts.at()) and active.model.has_probabilities:
             await self._ask_in_order(run, [weigh], [run.verdicts.active])
-            await (self._publisher.posteriors if is_large else self._publisher.news)(run.revision)
+            # The other `done` is not far off in a small file, and is long in one with many cases.
+            is_early = is_large and not run.verdicts.cases
+            await (self._publisher.posteriors if is_early else self._publisher.news)(run.revision)
         if is_large:
             await asyncio.sleep(_PAUSE_SECONDS)
         ticking = run.start(self._tick(run))
