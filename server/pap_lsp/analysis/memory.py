@@ -88,7 +88,8 @@ class _Edit(NamedTuple):
         def moved(path: str, span: Span) -> Span:
             return span.moved(self.shift) if span.line >= self.end and path == self.path else span
 
-        if not self.shift or all(each.span.line < self.end for each in (diagnostic, *diagnostic.related)):
+        lowest = max([diagnostic.span.line, *(each.span.line for each in diagnostic.related)])
+        if not self.shift or lowest < self.end:
             return diagnostic
         related = tuple(Related(path, moved(path, span), text) for path, span, text in diagnostic.related)
         return diagnostic._replace(span=moved(diagnostic.path, diagnostic.span), related=related)

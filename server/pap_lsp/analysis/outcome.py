@@ -286,6 +286,7 @@ class Analysis:
 
     def _hints(self) -> list[SourceDiagnostic]:
         said: dict[tuple[int, ...], tuple[str, tuple[Related, ...]]] = {}
+        unaided = "and observations" if self.confirmed else "alone"
         hints, dismissed = [], set(self.caveats.dismissed_manifestations)
         for position, (support, each) in enumerate(
             zip(self.supports, self.model.manifestations, strict=False)
@@ -295,7 +296,7 @@ class Analysis:
                 leading = [
                     self._hypotheses[at] for at in self.scale.leading(support)[:_MOST_PLACES_IN_A_HINT]
                 ]
-                message = f"Explained by {givers}." if givers else "Follows from the rules alone."
+                message = f"Explained by {givers}." if givers else f"Follows from the rules {unaided}."
                 said[support] = message, places(leading, range(len(leading)))
             message, related = (_DISMISSED, ()) if position in dismissed else said[support]
             hints.append(SourceDiagnostic("explanation", message, each.span, each.path, related))

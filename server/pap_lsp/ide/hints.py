@@ -42,13 +42,14 @@ def _of_verdict(analysis: Analysis, lines: range) -> Iterator[Hint]:
         return statement.path == model.root.path and statement.line < lines.stop
 
     yield from _on_hypotheses(analysis, may_show)
+    unaided = "the rules and observations" if analysis.confirmed else "the rules alone"
     for position, manifestation in zip(range(len(analysis.supports)), model.manifestations, strict=False):
         if position in caveats.dismissed_manifestations and may_show(manifestation):
             yield manifestation.span, "dismissed"
         elif may_show(manifestation):
             yield (
                 manifestation.span,
-                f"← {analysis.givers(position, shortened, _MOST_NAMES) or 'the rules alone'}",
+                f"← {analysis.givers(position, shortened, _MOST_NAMES) or unaided}",
             )
     for positions, words in zip(
         caveats, ("relied on", "did not happen this time", "dismissed"), strict=False

@@ -361,6 +361,11 @@ class OpenDocument:
         if is_large:
             await asyncio.sleep(_PAUSE_SECONDS)
         ticking = run.start(self._tick(run))
+        if is_large and run.verdicts.cases:
+            # Every case's lens leads with its posteriors, which must not wait for the others' rankings.
+            await self._ask_in_order(run, WARNINGS, [run.verdicts.active])
+            await self._ask_in_order(run, [weigh])
+            await self._publisher.posteriors(run.revision)
         await self._ask_in_order(run, AFTER_THE_VERDICT)
         ticking.cancel()
         await self._publisher.posteriors(run.revision)
