@@ -24,12 +24,12 @@ manifestation silent
 """
 
 
-def solved(text, active=...):
+def solved(text, active=..., stages=(verdict, *WARNINGS, *FOLLOW_UPS)):
     verdicts = Verdicts.of(load("model.pap", text))
     with Analyser() as analyser:
         for model in verdicts.problems.values():
             ask = Inquiry(analyser, model, Budget())
-            for stage in (verdict, *WARNINGS, *FOLLOW_UPS):
+            for stage in stages:
                 stage(ask)
             verdicts = verdicts.knowing(Analysis.of(ask))
     return verdicts.selecting(active)
@@ -51,20 +51,20 @@ def why_nots(verdicts, needle):
 
 def test_an_instance_gets_one_hint_and_only_a_fault_gets_a_tick():
     assert hinted(solved(VALVES, "leak")) == {
-        7: "✓ main.stuck_open (probability 0.005)",
+        7: "✓ main.stuck_open (100%)",
         8: "trim.ok",
         13: "← trim.stuck_closed",
         20: "← main.stuck_open, with 1 default mode",
     }
 
 
-def test_a_line_of_modes_gets_one_hint_with_its_rivals():
+def test_a_line_of_modes_gets_one_hint_with_its_alternatives():
     verdicts = solved(LAMP)
     chosen = verdicts.at().chosen[0].name
-    [rival] = {"blown", "loose"} - {chosen}
+    [other] = {"blown", "loose"} - {chosen}
     assert hinted(verdicts) == {
-        0: f"✓ {chosen} (probability 0.01) · {rival} in some ties",
-        1: "✓ chosen · probability 0.1, and 0.001 with the others · in every tie",
+        0: f"✓ {chosen} (48%) · {other} (48%) and dirty (4.8%)",
+        1: "100% · ✓ chosen · in every tie",
         4: f"← {chosen}",
         5: "← fuse",
     }
@@ -76,16 +76,20 @@ def test_the_lens_compares_probabilities():
         step(ask := verdicts.at().inquiry(analyser, Budget()), -1)
     verdicts = verdicts.knowing(Analysis.of(ask))
     [(_, lens)] = lenses(verdicts)
-    assert lens.title.endswith(
-        "(prior probability 0.0001) · alternative 3 of 3 · 10 times less likely than the likeliest · next"
-    )
-    assert lens.title.startswith("Less likely: dirty and fuse")
-    assert hinted(verdicts)[0].endswith("blown and loose in some ties")
+    assert lens.title.endswith(" · alternative 3 of 3 · 10 times less likely than the likeliest · next")
+    assert lens.title.startswith("Less likely: fuse, 100% and dirty, 4.8%")
+    assert hinted(verdicts)[0] == "✓ dirty (4.8%) · blown (48%) and loose (48%)"
 
 
 def test_the_lens_names_the_likeliest_and_counts_the_others():
     [(_, lens)] = lenses(solved(LAMP.replace("loose probability 0.01", "loose probability 0.005")))
-    assert lens.title == "Likeliest: blown and fuse (prior probability 0.001) · 2 less likely · next"
+    assert lens.title == "fuse, 100% and blown, 62% (then loose, 31%) · 2 less likely · next"
+
+
+def test_until_posteriors_are_known_a_probability_is_called_a_prior():
+    verdicts = solved(LAMP.replace("loose probability 0.01", "loose probability 0.005"), stages=[verdict])
+    assert lenses(verdicts)[0][1].title == "Likeliest: blown and fuse (prior probability 0.001)"
+    assert hinted(verdicts)[1] == "✓ chosen · probability 0.1, and 0.001 with the others"
 
 
 def test_bounds_are_probabilities_too():

@@ -115,3 +115,14 @@ async def test_places_in_a_text_lead_to_its_row_or_element(editor, name, line):
     tab = including(editor, name)
     [chosen] = (await tab.latest("pap/explanation", probability=0.04))["hypotheses"]
     assert (chosen["uri"].rpartition("/")[2], chosen["range"]["start"]["line"]) == (name, line)
+
+
+async def test_a_tables_quick_fix_is_offered_on_its_include_line(editor):
+    rows = [["Fault", "Symptom", "Probability"], ["jam", "dry", 0.04]]
+    others = [["Fault", "Symptom", "Probability"], ["leak", "dry", 0.3]]
+    (editor.folder / "pump.xlsx").write_bytes(workbook("xlsx", Tab(rows, name="A"), Tab(others, name="B")))
+    tab = editor.open('include "pump.xlsx"\nmanifestation dry\n')
+    await tab.done(explanation=["jam"])
+    fixes = [each for each in (await tab.actions("include")).values() if getattr(each, "diagnostics", None)]
+    await tab.run(next(each for each in fixes if "B" in each.title))
+    await tab.done(explanation=["leak"])

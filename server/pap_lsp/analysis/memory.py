@@ -18,7 +18,7 @@ Scope: TypeAlias = Literal["problem", "text", "diagnostics"]
 """What an answer depends on. Diagnostics depend on the text too, and are shown as soon as they are known."""
 
 
-class Answer(NamedTuple):
+class Remembered(NamedTuple):
     """One that is not final was cut short, as a time-out's bounds are."""
 
     value: Any
@@ -26,7 +26,7 @@ class Answer(NamedTuple):
     is_final: bool = True
 
 
-Answers: TypeAlias = Mapping[Hashable, Answer]
+Answers: TypeAlias = Mapping[Hashable, Remembered]
 """Each key is a query with its arguments."""
 
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field, replace
 from typing import Generic, Protocol, TypeVar, TypeVarTuple, cast
 
 from pap_lsp.analysis.analyser import Analyser
-from pap_lsp.analysis.memory import Answer, Answers, Scope, case_name
+from pap_lsp.analysis.memory import Answers, Remembered, Scope, case_name
 from pap_lsp.analysis.options import limited
 from pap_lsp.analysis.preference import at_its_own_cost, preferring_problem
 from pap_lsp.model.model import Model
@@ -115,7 +115,7 @@ class Query(Generic[Value, *Arguments]):
             was_overtaken = budget.cancelled and time.monotonic() < started + _STUCK_SECONDS
             if is_cut_short and budget.sat_calls > sat_calls and not was_overtaken:
                 ask.analyser.stuck_on = ask.model
-        ask.answers = {**ask.answers, (self, *arguments): Answer(value, self.scope, not is_cut_short)}
+        ask.answers = {**ask.answers, (self, *arguments): Remembered(value, self.scope, not is_cut_short)}
         return value
 
     def known(self, source: Informed, *arguments: *Arguments) -> Value | None:
@@ -124,7 +124,7 @@ class Query(Generic[Value, *Arguments]):
         return cast(Value, answer.value) if answer else None
 
     def answered(self, value: Value, *arguments: *Arguments) -> Answers:
-        return {(self, *arguments): Answer(value, self.scope)}
+        return {(self, *arguments): Remembered(value, self.scope)}
 
 
 def query(compute: Callable[[Inquiry, *Arguments], Value]) -> Query[Value, *Arguments]:
