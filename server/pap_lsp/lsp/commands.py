@@ -18,7 +18,7 @@ from pap_lsp.analysis.troubleshooting.checks import next_checks
 from pap_lsp.analysis.troubleshooting.planning import procedure, testability
 from pap_lsp.analysis.wording import shortened
 from pap_lsp.ide import actions
-from pap_lsp.ide.incidents import Refused
+from pap_lsp.ide.panel.incidents import Refused
 from pap_lsp.lsp import panel
 from pap_lsp.lsp.arguments import Arguments, NoAnswer, cursor_of, named_case, solvable_case, valid_case
 from pap_lsp.lsp.document import OpenDocument

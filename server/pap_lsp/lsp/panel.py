@@ -7,7 +7,7 @@ from typing import TypeVar
 from pygls.exceptions import JsonRpcInvalidParams
 
 from pap_lsp.formats.statements import Statement
-from pap_lsp.ide import details, incidents, panel
+from pap_lsp.ide.panel import details, incidents, state
 from pap_lsp.lsp.arguments import Arguments, solvable_case, valid_case
 from pap_lsp.lsp.document import OpenDocument
 from pap_lsp.lsp.revision import Revision
@@ -21,8 +21,8 @@ _ANSWERS = {"yes": True, "no": False, "unknown": None}
 
 
 async def _diagnose(server: Server, document: OpenDocument, arguments: Arguments) -> object:
-    default = panel.View()
-    view = panel.View(
+    default = state.View()
+    view = state.View(
         _given(arguments, "search", str, default.search),
         frozenset(map(str, _given(arguments, "skip", list, []))),
         max(0, _given(arguments, "symptomLimit", int, default.symptom_limit)),
@@ -31,10 +31,10 @@ async def _diagnose(server: Server, document: OpenDocument, arguments: Arguments
     revision, model = await document.parsed()
     if model.valid:
         revision, case = await solvable_case(server, document, arguments)
-        shown = await document.ask(revision, case, "Diagnosing", partial(panel.panel, view=view))
+        shown = await document.ask(revision, case, "Diagnosing", partial(state.panel, view=view))
         model = revision.verdicts.problems[case]
     else:
-        shown, case = panel.of_invalid(model), revision.verdicts.active
+        shown, case = state.of_invalid(model), revision.verdicts.active
     fields = {_in_camel_case(name): value for name, value in vars(shown).items()}
     return fields | {
         "version": revision.version,

@@ -7,6 +7,7 @@ inputs are kept, since they say how the machine is run and not what has happened
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import accumulate
 from typing import NamedTuple, TypeAlias
 
 from pap_solver.budget import Budget
@@ -42,9 +43,10 @@ class Testability(NamedTuple):
 
 
 def testability(
-    model: FaultModel, checks: Sequence[Check], others: Sequence[str], budget: Budget
+    model: FaultModel, checks: Sequence[Check], tiers: Sequence[Sequence[str]], budget: Budget
 ) -> Testability:
-    """`others` are the atoms that could become checks, those to be preferred first."""
+    """`tiers` has the atoms that could become checks. A later tier serves only where no earlier helps."""
+    others = [atom for tier in tiers for atom in tier]
     weights = {each: weight for each, weight in stand_in_priors(model, failures(model)).items() if weight}
     signatures = _signatures(_as_designed(model), [*checks, *map(Check, others)], list(weights), budget)
     alike: defaultdict[object, list[int]] = defaultdict(list)
@@ -57,7 +59,8 @@ def testability(
 
     total = share(list(signatures)) or 1.0
     groups = sorted((group for group in alike.values() if len(group) > 1), key=share, reverse=True)
-    additions = _additions(undetected, groups, signatures, weights, budget)
+    ends = list(accumulate(map(len, tiers), initial=len(checks)))
+    additions = _additions([undetected, *groups], signatures, weights, ends, budget)
     return Testability(
         tuple(undetected),
         tuple(map(tuple, groups)),
@@ -104,19 +107,20 @@ def _bits(mask: int) -> Iterator[int]:
 
 
 def _additions(
-    undetected: list[int],
     groups: list[list[int]],
     signatures: dict[int, Signature],
     weights: dict[int, float],
+    ends: list[int],
     budget: Budget,
 ) -> list[int]:
     """Each round takes the check that tells the most pairs apart, weighing a pair by its two faults.
 
-    The healthy machine is among the undetected, and weighs as much as all faults, so detection comes first.
+    The first group is the undetected. The healthy machine joins it, and weighs as much as all faults, so
+    detection comes first. `ends` are the positions at which each tier of checks ends.
     """
     healthy = -1
     weights, signatures = {**weights, healthy: sum(weights.values())}, {**signatures, healthy: {}}
-    groups, added = [[healthy, *undetected], *groups], []
+    groups, added = [[healthy, *groups[0]], *groups[1:]], []
     for _ in range(MOST_ADDITIONS):
         gains: defaultdict[int, float] = defaultdict(float)
         for group in groups:
@@ -135,8 +139,9 @@ def _additions(
                     gains[check] += sum(each * (total - each) for each in shares)
         if not gains:
             break
-        enough = max(gains.values()) * (1 - 1e-9)
-        added.append(best := min((check for check in gains if gains[check] >= enough), default=min(gains)))
+        end = next(each for each in ends if each > min(gains))
+        tier = sorted(check for check in gains if check < end)
+        added.append(best := max(tier, key=lambda check: float(f"{gains[check]:.9e}")))
         split: defaultdict[object, list[int]] = defaultdict(list)
         for number, group in enumerate(groups):
             for fault in group:

@@ -1,6 +1,8 @@
 import json
 import pickle
+import re
 from math import log2
+from pathlib import Path
 
 import pytest
 
@@ -103,7 +105,7 @@ def test_testability_names_what_the_checks_miss():
     found = pap_lsp.check(text=PUMP + "check rattle\ncheck pressure\n" + SEEN, testability=True).testability
     assert (found.undetected, found.groups) == (("seal",), (("impeller", "shaft"),))
     assert (found.detection, found.isolation) == pytest.approx((3.2 / 4.2, 1.2 / 4.2))
-    assert found.best_additions == ("no_flow",)
+    assert found.best_additions == ("no_flow", "impeller")
 
 
 def test_a_file_with_cases_has_a_procedure_of_its_own_and_one_for_each():
@@ -134,3 +136,21 @@ def test_names_stay_text_in_markdown():
     for answer in (result.procedure, result.repairs):
         assert "<b>Fit" not in as_markdown(answer, uri_of).replace("\\<", "")
     assert "1. Check `` <b>*x*</b>" in as_markdown(result.procedure, uri_of).replace("``<", "`` <")
+
+
+def test_a_tables_repair_has_the_actions_of_its_likely_faults(tmp_path):
+    (tmp_path / "t.csv").write_text(
+        "Component,Failure mode,Symptom,Probability,Remedy\n"
+        "Pump,Worn,Rattle,1%,Rebuild it\nPump,Leaking,Puddle,30%,Tighten it\nFan,Bent,Rattle,0.5%,Swap it\n"
+    )
+    result = pap_lsp.check(tmp_path / "m.pap", text='include "t.csv"\nmanifestation Rattle', next_checks=True)
+    assert [(each.name, each.text) for each in result.repairs] == [("Pump", "Rebuild it"), ("Fan", "Swap it")]
+    assert result.next_checks.checks == ()
+
+
+def test_the_manual_shows_what_its_example_gives():
+    manual = (Path(__file__).parents[3] / "docs" / "troubleshooting.md").read_text(encoding="utf-8")
+    text, shown = re.search(r"(?s)```pap\n(.*?)```.*?```text\n(.*?)```", manual).groups()
+    result = pap_lsp.check(text=text, next_checks=True, procedure=True)
+    printed = "\n".join(map(as_text, (result.repairs, result.next_checks, result.procedure)))
+    assert [block for block in shown.strip().split("\n\n") if block not in printed] == []

@@ -64,7 +64,7 @@ def test_it_agrees_with_simulating_each_fault_alone():
 def test_each_addition_adds_to_those_before_it():
     rules = [implies("p", and_("alarm", "odd")), implies("q", "alarm"), implies("r", and_("smell", "smoke"))]
     model = FaultModel(tuple(rules), (chance("p", 1), chance("q", 1), chance("r", 5)))
-    found = testability.testability(model, [Check("alarm")], ["odd", "smell", "smoke"], Budget())
+    found = testability.testability(model, [Check("alarm")], [["odd", "smell", "smoke"], ["r"]], Budget())
     assert (found.undetected, found.groups, found.best_additions) == ((2,), ((0, 1),), ("smell", "odd"))
 
 

@@ -51,13 +51,14 @@ class RepairAction:
 class Procedure:
     """It is not `complete` if its bounds left out some checks, or some of the least likely explanations.
 
-    `actions` has the text of each of its repairs that has one.
+    `actions` has the text of each of its repairs that has one. Without repair costs, each repair costs 1.
     """
 
     expected_cost: float
     root: Node
     complete: bool
     actions: tuple[RepairAction, ...]
+    has_repair_costs: bool
 
 
 @dataclass(frozen=True)

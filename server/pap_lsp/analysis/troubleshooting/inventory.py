@@ -1,7 +1,7 @@
 """What can be checked and repaired in a model. An answer changes none of it, so it outlives such edits."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Literal, NamedTuple, TypeAlias
 
@@ -46,7 +46,7 @@ class Inventory:
         self._check_labels = list(model.labels("check"))
         symptoms = dict.fromkeys(atom for each in model.catalogues for atom in each.symptoms)
         self.checks = model.declared_checks or tuple(map(Check, symptoms or self.atoms))
-        self.repair_names, self._table_texts, self.repairs = self._named_repairs()
+        self.repair_names, self.repairs = self._named_repairs()
         self.mending = Repairs(self.repairs)
 
     def serves(self, model: Model) -> bool:
@@ -91,11 +91,17 @@ class Inventory:
             self._hypothesis_labels[position], self._model.fault_model.hypotheses[position].formula
         )
 
-    def repair_text(self, model: Model, position: int) -> str:
-        """What to do: the statement's comment, else what the table says."""
-        if position < len(model.repairs) and (comment := model.repairs[position].doc):
-            return comment
-        return self._table_texts.get(position) or "; ".join(self.actions(self.repairs[position].faults))
+    def is_just_its_fault(self, repair: int) -> bool:
+        """Whether the repair mends one fault, and goes by that fault's name."""
+        return [self.fault_name(at).text for at in self.repairs[repair].faults[:2]] == [
+            self.repair_names[repair]
+        ]
+
+    def actions_of(self, model: Model, repair: int, faults: Sequence[int] = ()) -> list[str]:
+        """What to do: the statement's comment, else what the tables say of these of its faults, or of all."""
+        if repair < len(model.repairs) and (comment := model.repairs[repair].doc):
+            return [comment]
+        return self.actions(faults or self.repairs[repair].faults)
 
     def actions(self, faults: Iterable[int]) -> list[str]:
         """What the tables say to do about these faults, each once."""
@@ -105,15 +111,14 @@ class Inventory:
         )
         return list(dict.fromkeys(filter(None, texts)))
 
-    def _named_repairs(self) -> tuple[list[str], dict[int, str], tuple[Repair, ...]]:
+    def _named_repairs(self) -> tuple[list[str], tuple[Repair, ...]]:
         """A table's repair loses the faults that a written one mends."""
-        model, repairs, texts = self._model, list(self._model.declared_repairs), {}
+        model, repairs = self._model, list(self._model.declared_repairs)
         names = [Name.of(each.label, each.formula).text for each in model.repairs]
         written = {fault for repair in repairs for fault in repair.faults}
         left = {model.fault_model.hypotheses[at].formula: at for at in self.failures if at not in written}
         for each in (repair for catalogue in model.catalogues for repair in catalogue.repairs):
             if faults := tuple(left[atom] for atom in each.faults if atom in left):
-                texts[len(repairs)] = each.text if len(faults) == len(each.faults) else ""
                 repairs.append(Repair(faults))
                 names.append(each.name)
         every = with_own_repairs(repairs, self.failures)
@@ -122,7 +127,7 @@ class Inventory:
         for position, name in enumerate(names):
             seen[name] += 1
             names[position] += f" ({seen[name]})" * (seen[name] > 1)
-        return names, texts, every
+        return names, every
 
 
 class _Kept:

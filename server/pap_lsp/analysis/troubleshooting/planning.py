@@ -44,10 +44,15 @@ def procedure(ask: Inquiry) -> Procedure | None:
         return Question(name.written, named(node.if_so), named(node.if_not), name.text)
 
     root = named(found.root)
-    actions = (RepairAction(stock.repair_names[each], stock.repair_text(ask.model, each)) for each in used)
-    is_complete = found.is_complete and are_all
+    actions = (
+        RepairAction(stock.repair_names[each], "; ".join(stock.actions_of(ask.model, each))) for each in used
+    )
     return Procedure(
-        round(found.expected_cost, 9), root, is_complete, tuple(each for each in actions if each.text)
+        round(found.expected_cost, 9),
+        root,
+        found.is_complete and are_all,
+        tuple(each for each in actions if each.text),
+        any(stock.repairs[each].cost != 1 for each in used),
     )
 
 
@@ -77,14 +82,12 @@ def testability(ask: Inquiry) -> Testability | None:
     if ask.solution.status == "inconsistent" and not ask.model.fault_model.observations:
         return None
     stock = inventory(ask)
-    others = [
-        atom for atom, role in stock.atoms.items() if atom not in stock.check_on and role != "hypothesis"
-    ]
+    unchecked = {atom: role for atom, role in stock.atoms.items() if atom not in stock.check_on}
     # A check on a fault itself always helps, so it is proposed only where nothing else does.
-    faults = [
-        atom for atom, role in stock.atoms.items() if atom not in stock.check_on and role == "hypothesis"
+    others = [
+        [atom for atom, role in unchecked.items() if (role == "hypothesis") == last] for last in (False, True)
     ]
-    found = analysis.testability(ask.model.fault_model, stock.checks, others or faults, ask.budget)
+    found = analysis.testability(ask.model.fault_model, stock.checks, others, ask.budget)
 
     def names(positions: tuple[int, ...]) -> tuple[str, ...]:
         return tuple(stock.fault_name(each).written for each in positions)

@@ -95,6 +95,8 @@ def procedure_report(procedure: Procedure, style: Style) -> Iterator[str]:
     yield f"Checks and repairs are expected to cost {procedure.expected_cost:,.6g} in all." + (
         " It is cut short: rare faults may be missing, and more checks might pay." * (not procedure.complete)
     )
+    if not procedure.has_repair_costs:
+        yield "Each repair is taken to cost 1. With real costs on 'repair' lines, more checks may pay."
     steps = procedure_steps(procedure)
     numbers = {id(step): number for number, step in enumerate(steps, 1)}
 

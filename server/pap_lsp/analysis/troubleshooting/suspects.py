@@ -3,9 +3,9 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
-from pap_lsp.analysis.options import BRIEF_SECONDS
 from pap_lsp.analysis.posteriors import belief, has_evidence, posteriors
 from pap_lsp.analysis.queries import Inquiry, placed, query
 from pap_lsp.analysis.solving import confirmed, ranking
@@ -17,9 +17,12 @@ from pap_solver.troubleshooting.scenarios import Scenarios, of_explanations, sta
 
 _LEADING = 5
 _MOST_TIES = 64
+# This takes about a second, and unlike a time limit gives the same ties on every run.
+_EFFORT_FOR_TIES = 5_000_000
 # Evidence that moves a fault's odds by less than this factor says nothing of it.
 _NOTABLE_ODDS = 1.1
 _COMMON = 0.1
+_FAR = 4
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,10 @@ class Suspects:
     shares: dict[int, float]
     is_exact: bool
     explanations: Scenarios | None = None
+
+    @cached_property
+    def places(self) -> dict[int, int]:
+        return {fault: place for place, fault in enumerate(self.faults)}
 
 
 class Leaders(NamedTuple):
@@ -50,7 +57,7 @@ def leaders(ask: Inquiry) -> Leaders:
         raise Interrupted
     found = ranked.explanations
     if len(found) == _LEADING and found[-1].cost == found[0].cost:
-        with ask.within(BRIEF_SECONDS):
+        with ask.budget.limited(_EFFORT_FOR_TIES):
             ranked = ranking(ask, _MOST_TIES)
         ask.budget.check()
         found = tuple(each for each in ranked.explanations if each.cost == found[0].cost)
@@ -68,6 +75,7 @@ def certain(ask: Inquiry) -> frozenset[int]:
     return frozenset((*ask.model.problem.visible(confirmed(ask)), *(observed if seen else ())))
 
 
+@placed
 def needed(ask: Inquiry) -> frozenset[int]:
     """The hypotheses of the best explanation, but for parts that work, and those that are certain."""
     best = ask.solution.explanation.hypotheses if ask.solution.explanation else ()
@@ -158,6 +166,18 @@ def _posteriors(ask: Inquiry, repairs: list[int], sums: dict[int, float]) -> dic
     return shares
 
 
+def prime_suspects(ask: Inquiry, repair: int) -> list[int]:
+    """Those of its suspected faults that are not far less likely than the likeliest, in order."""
+    found, members = suspects(ask), inventory(ask).repairs[repair].faults
+    faults = sorted(found.places.keys() & members, key=found.places.__getitem__)
+    return [at for at in faults if found.shares[at] * _FAR >= found.shares[faults[0]]]
+
+
+def what_to_do(ask: Inquiry, repair: int) -> list[str]:
+    """A component's rows each have their action, and only those of the likely faults are to the point."""
+    return inventory(ask).actions_of(ask.model, repair, prime_suspects(ask, repair))
+
+
 def repairs(ask: Inquiry, _: bool = True) -> tuple[RepairChance, ...] | None:
     """Every repair, likeliest first. There are none to give without an explanation."""
     if ask.solution.status != "optimal":
@@ -166,7 +186,7 @@ def repairs(ask: Inquiry, _: bool = True) -> tuple[RepairChance, ...] | None:
     return tuple(
         RepairChance(
             stock.repair_names[at],
-            stock.repair_text(ask.model, at),
+            "; ".join(what_to_do(ask, at)),
             shares.get(at, 0.0),
             is_exact,
             stock.repairs[at].cost,

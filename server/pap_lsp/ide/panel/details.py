@@ -12,8 +12,8 @@ from pap_lsp.analysis.troubleshooting.recording import reports
 from pap_lsp.analysis.troubleshooting.suspects import certain, suspects
 from pap_lsp.formats.notation import listed, print_cost, print_probability, quoted
 from pap_lsp.formats.statements import Statement
-from pap_lsp.ide.incidents import Refused
-from pap_lsp.ide.panel import Bar, fault_bars
+from pap_lsp.ide.panel.bars import Bar, fault_bars
+from pap_lsp.ide.panel.incidents import Refused
 from pap_solver.formula import Formula, atoms_of, not_
 from pap_solver.insight.necessity import decided
 from pap_solver.insight.propagation import Propagation
