@@ -84,6 +84,8 @@ def test_observations_alone_get_a_diagnosis_and_confirmed_faults_are_named():
     analysis = analyse(PUMP.replace("manifestation no_flow", "observed seal"))
     assert (analysis.result.confirmed, analysis.result.explanation) == (("seal",), ())
     assert analysis.summary == "seal, 100%"
+    [error] = check(text=PUMP + "observed seal\nexpect explanation seal").errors
+    assert "is confirmed" in error.message
     costs = "modes ok, broken cost 2\nrule ok -> lit\nobserved !lit"
     assert analyse(costs).summary == "Cost 0: broken (confirmed)"
 

@@ -1,7 +1,7 @@
 """A whole check of one model, for the command line and for Python."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from importlib import import_module
@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from pap_lsp.formats.tables.log import Incident
 
 # Nobody has asked for ties or the runner-up, and on a hard model each takes as long as the verdict.
-_COMPARING_SECONDS = 0.5
+_COMPARING_SECONDS = 0.4
 
 
 class _Question(NamedTuple):
@@ -49,10 +49,6 @@ class _Question(NamedTuple):
 
 
 _QUESTIONS = (
-    _Question("posteriors", "posteriors:every_posterior", "each posterior", has_one_answer=True),
-    _Question(
-        "posteriors", "posteriors:every_posterior", "each importance", "importance", has_one_answer=True
-    ),
     _Question("derivation", "diagnosis.asking:explain_named", "the derivation", option="explain"),
     _Question(
         "why_not", "diagnosis.asking:why_not_named", "the case against the hypothesis", option="why_not"
@@ -63,6 +59,11 @@ _QUESTIONS = (
     _Question("procedure", "troubleshooting.planning:procedure", "the procedure"),
     _Question("testability", "troubleshooting.planning:testability", "the testability", has_one_answer=True),
     _Question("partial", "questions:partial_answer", "the best partial answer", status="no-solution"),
+    # These come last, since on a hard model they use all the time that is left.
+    _Question("posteriors", "posteriors:every_posterior", "each posterior", has_one_answer=True),
+    _Question(
+        "posteriors", "posteriors:every_posterior", "each importance", "importance", has_one_answer=True
+    ),
 )
 
 
@@ -189,6 +190,7 @@ def check_model(analyser: Analyser, model: Model, options: Options, budget: Budg
 
 def _with_questions(ask: Inquiry, options: Options) -> Analysis:
     """A question that time leaves open gets a warning and no answer."""
+    _compare(ask, ties)
     fields, remarks = ({}, []) if options.explanations is None else _ranked(ask, options.explanations)
     for question in _QUESTIONS if ask.solution.status != "timeout" else ():
         value = getattr(options, question.option or question.field)
@@ -208,20 +210,19 @@ def _with_questions(ask: Inquiry, options: Options) -> Analysis:
     if ask.solution.status == "optimal":
         if options.importance:
             fields["explanations"] = _with_posteriors(ask, options.explanations or 1)
-        fields["ties"] = _compared(ask)
+        fields["ties"] = Analysis.of(ask).ties or Ties(1, complete=False)
+    if ties.known(ask) and not known_posteriors(ask):
+        # The ranking that was asked for comes first, so that this one cannot change the order of its ties.
+        _compare(ask, runner_up)
     warnings = tuple(timeout_diagnostic(ask.model, remark) for remark in remarks)
     return replace(Analysis.of(ask), fields=fields, remarks=warnings)
 
 
-def _compared(ask: Inquiry) -> Ties:
+def _compare(ask: Inquiry, question: Callable[[Inquiry], object]) -> None:
     """Every report says how far ahead its answer is, if that is quick to find out."""
-    if not has_evidence(ask.model):
-        return Ties(1, complete=True)
-    with suppress(Interrupted), ask.within(_COMPARING_SECONDS):
-        ties(ask)
-        if not known_posteriors(ask):
-            runner_up(ask)
-    return Analysis.of(ask).ties or Ties(1, complete=False)
+    if ask.solution.status == "optimal" and has_evidence(ask.model):
+        with suppress(Interrupted), ask.within(_COMPARING_SECONDS):
+            question(ask)
 
 
 def _with_posteriors(ask: Inquiry, count: int) -> tuple[NamedExplanation, ...]:

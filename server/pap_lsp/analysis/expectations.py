@@ -10,7 +10,7 @@ from pap_lsp.analysis.outcome import Analysis
 from pap_lsp.analysis.posteriors import is_impossible, probability_of
 from pap_lsp.analysis.queries import Inquiry, query
 from pap_lsp.analysis.scale import Scale, highest_probability
-from pap_lsp.analysis.solving import explains, has_tie, ranking
+from pap_lsp.analysis.solving import confirmed, explains, has_tie, ranking
 from pap_lsp.analysis.wording import members, plain_name, suggestion
 from pap_lsp.formats.notation import print_cost, print_probability, quoted, rounded
 from pap_lsp.formats.statements import Expectation, Kind
@@ -199,6 +199,8 @@ def _wrong_explanation(ask: Inquiry, expectation: Expectation) -> str | None:
         if not (meanings := resolve(model, "hypothesis", reference.formula)):
             hint = suggestion(reference.name, (hypothesis.name for hypothesis in model.hypotheses))
             return f"{quoted(reference.name)} is not a hypothesis, and {_best(model, solution)}.{hint}"
+        if meanings[0] in (confirmed.known(ask) or ()):
+            return f"{quoted(reference.name)} is confirmed by what was observed, so no explanation lists it."
         chosen.add(meanings[0])
     expected = Explanation(problem.cost_of(chosen), tuple(sorted(chosen)))
     everyone = range(len(problem.hypotheses))

@@ -11,6 +11,7 @@ from pap_lsp.analysis.lints.linter import Linter
 from pap_lsp.analysis.obstacles import errors
 from pap_lsp.analysis.options import BRIEF_SECONDS
 from pap_lsp.analysis.outcome import timeout_diagnostic
+from pap_lsp.analysis.posteriors import weigh
 from pap_lsp.analysis.queries import Inquiry, Query, diagnostics, solve
 from pap_lsp.analysis.scale import Scale
 from pap_lsp.source.diagnostics import SourceDiagnostic
@@ -93,5 +94,6 @@ LATE_CODES: dict[str, Stage] = {
     **dict.fromkeys(("possible-typo", "duplicate-statement", "unused-hypothesis"), lint),
     **dict.fromkeys(("unknown-evidence", "idle-observation"), lint),
     **dict.fromkeys(("impossible-hypothesis", "redundant-hypothesis", "ruled-out", "confirmed"), review),
+    "impossible-evidence": weigh,
 }
 """The stage that finds each kind of diagnostic that may follow a verdict."""
