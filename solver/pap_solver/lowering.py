@@ -11,7 +11,7 @@ from fractions import Fraction
 from functools import lru_cache
 from itertools import compress, count
 from operator import attrgetter
-from typing import Generic, Literal, NamedTuple, TypeAlias, TypeVar
+from typing import Generic, Literal, NamedTuple, TypeAlias, TypeVar, cast
 
 from pap_solver.alignment import common_ends
 from pap_solver.fault_model import (
@@ -77,7 +77,8 @@ def as_reported(manifestation: Formula) -> Formula:
 
 
 def lower(model: FaultModel) -> Lowering:
-    rules, hypotheses = _rules.lower(model.rules), _hypotheses.lower(model.hypotheses)
+    rules = cast("tuple[Formula, ...]", model.rules) if model.has_plain_rules else _rules.lower(model.rules)
+    hypotheses = _hypotheses.lower(model.hypotheses)
     manifestations = tuple(map(_formula, model.manifestations))
     probabilities = tuple(map(attrgetter("weight"), model.hypotheses)) if model.has_probabilities else None
     faults = model.faults if model.names_every_fault else ()

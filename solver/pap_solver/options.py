@@ -49,8 +49,6 @@ class Options:
     """Keep the SAT solvers across edits, with clauses behind activation literals."""
     repair: bool = True
     """After an edit, mend the previous explanation for an upper bound."""
-    carried_proof: bool = True
-    """After an edit, branch only on the cases that the linear program's last proof does not cover."""
 
     batch_goals: int = 32
     """Small components are solved together, up to this many manifestations. The cost is flat from 8 to 64."""

@@ -6,7 +6,7 @@ from fractions import Fraction
 import pytest
 
 from pap_solver import Budget, Solver
-from pap_solver.clauses.blocked import find_blocked
+from pap_solver.clauses.elimination import find_blocked
 from pap_solver.clauses.encoded import encode
 from pap_solver.counterexamples.ascent import Ascent, Stuck
 from pap_solver.options import Options

@@ -20,8 +20,9 @@ from pap_solver import (
     or_,
     xor,
 )
-from pap_solver.clauses.blocked import find_blocked
+from pap_solver.clauses.elimination import find_blocked, find_more, follow_edit
 from pap_solver.clauses.encoded import encode
+from pap_solver.sat import Sat
 from tests.solver.edits import CancelledAfter, workspace_of
 from tests.truth_tables import Table, assert_correct, random_clause
 
@@ -100,6 +101,45 @@ def test_circuits_match_truth_tables_through_edits_and_cancellations(strategy, o
                     repairing += any(each.needs_repairs for each in workspace_of(solver).cache)
                 problem = edited(rng, start if rng.random() < 0.3 else problem)
     assert repairing > 30 or not options.blocked_clauses
+
+
+def test_repairs_keep_working_as_gates_change():
+    """Whatever satisfies the clauses that are left becomes a model, by repairs in the opposite order."""
+    fitted = 0
+    for seed in range(60):
+        rng = random.Random(seed)
+        problem = start = circuit(rng)
+        blocked = find_blocked(encoded := encode(problem, Budget()), Budget())
+        for _ in range(8):
+            rules = list(problem.rules)
+            at = rng.randrange(min(len(rules), len(GATES)))
+            rules[at] = gate(rng, GATES[at])
+            problem = rng.choice((start, edited(rng, problem), replace(problem, rules=rules)))
+            if follow_edit(encoded, blocked, encoded.update(problem, Budget())) is None:
+                blocked = find_blocked(encoded, Budget())
+            elif rng.random() < 0.5:
+                find_more(encoded, blocked, Budget())
+            fitted += any(len(rank) > 1 for rank in blocked.ranks.values())
+            assert_repairs_work(encoded, blocked, rng)
+    assert fitted > 100
+
+
+def assert_repairs_work(encoded, blocked, rng):
+    order = sorted(blocked.blocking, key=blocked.ranks.__getitem__, reverse=True)
+    with Sat() as sat:
+        left = [clause for clause in encoded.theory() if clause not in blocked.blocking]
+        sat.add_all([*left, *zip(encoded.facts | blocked.steady)], Budget())
+        for _ in range(20):
+            sat.prefer([rng.choice((each, -each)) for each in range(1, encoded.encoder.top + 1)])
+            if not sat.solve([], Budget()):
+                return
+            true = set(sat.model())
+            for clause in order:
+                if true.isdisjoint(clause):
+                    literal = rng.choice(blocked.blocking[clause])
+                    assert not encoded.hypotheses_with.get(-literal)
+                    true ^= {literal, -literal}
+            assert not any(map(true.isdisjoint, encoded.theory())), encoded.problem
 
 
 def test_a_patch_leaves_the_gates_that_it_does_not_need_to_be_recomputed(solver):

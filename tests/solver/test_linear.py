@@ -14,7 +14,6 @@ import numpy as np
 import pytest
 
 from pap_solver import Budget, Hypothesis, Interrupted, Problem, Solver, and_, implies, not_, or_
-from pap_solver.hitting.linear import hitter, proof
 from pap_solver.hitting.linear.simplex import Simplex
 from pap_solver.options import Options
 from tests.solver.edits import CancelledAfter
@@ -148,12 +147,6 @@ def test_edits_and_cancellations_keep_the_verdict_right(costs):
     run_editing(COSTS[costs])
 
 
-def test_a_proof_that_is_carried_too_far_is_caught(monkeypatch):
-    monkeypatch.setattr(hitter, "shortcut", lambda old, *_: proof.Shortcut(old.bound, []))
-    with pytest.raises(AssertionError):
-        run_editing(COSTS["decimal"])
-
-
 @pytest.mark.parametrize(
     "spoil",
     [
@@ -232,3 +225,26 @@ def test_a_small_model_loads_neither_highs_nor_numpy():
         "print({'highspy', 'numpy'} & set(sys.modules))"
     )
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "set()\n"
+
+
+@pytest.mark.parametrize("order", ["ours(); theirs(); ours(); theirs()", "theirs(); ours(); theirs()"])
+def test_the_host_program_can_use_highs_with_two_threads(order):
+    script = f"""
+import highspy
+from pap_solver import *
+from pap_solver.options import Options
+
+def ours():
+    problem = Problem([implies("a", "m")], [Hypothesis("a", 2)], ["m"])
+    assert Solver(options=Options(linear_program="always")).solve(problem).lower_bound == 2
+
+def theirs():
+    highs = highspy.Highs()
+    highs.setOptionValue("threads", 2)
+    highs.addVar(1, 2)
+    assert highs.run() == highspy.HighsStatus.kOk
+
+{order}
+"""
+    ran = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert ran.returncode == 0, ran.stderr

@@ -49,6 +49,7 @@ class Changes:
     facts_lost: set[int] = field(default_factory=set)
     hypotheses_added: list[Key] = field(default_factory=list)
     hypotheses_removed: list[Key] = field(default_factory=list)
+    hypothesis_clauses_removed: Cnf = field(default_factory=list)
     is_reordered: bool = False
     # Weights are first multiplied by `rescaled`, and then changed by these amounts.
     rescaled: int = 1
@@ -182,9 +183,10 @@ class ClauseDatabase:
             for literal in clause:
                 self.hypotheses_with[literal].append((key, clause))
 
-    def _remove_hypothesis(self, key: Key) -> None:
+    def _remove_hypothesis(self, key: Key, changes: Changes) -> None:
         del self.weights[key]
         for clause in self.hypotheses.pop(key).clauses:
+            changes.hypothesis_clauses_removed.append(clause)
             for literal in clause:
                 self.hypotheses_with[literal].remove((key, clause))
 

@@ -84,7 +84,7 @@ class EncodedProblem(ClauseDatabase):
         changes.is_reordered = list(filterfalse(moved, keys)) != list(filterfalse(moved, self.keys[was]))
         self.keys[was] = keys
         for key in removed:
-            self._remove_hypothesis(key)
+            self._remove_hypothesis(key, changes)
         ratios = [_ratio(cost) for _, cost in new[now]]
         scale = lcm(self.scale, *{denominator for _, denominator in ratios})
         weights = [numerator * (scale // denominator) for numerator, denominator in ratios]

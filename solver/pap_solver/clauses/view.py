@@ -29,7 +29,7 @@ class View(ClauseDatabase):
         changes.hypotheses_added = list(filterfalse(self.hypotheses.__contains__, keys))
         changes.hypotheses_removed = list(filterfalse(set(keys).__contains__, self.keys))
         for key in changes.hypotheses_removed:
-            self._remove_hypothesis(key)
+            self._remove_hypothesis(key, changes)
         for key in paced(changes.hypotheses_added, budget):
             self._add_hypothesis(key, self._relaxed(whole.hypotheses[key]), budget)
         self.keys, self.hidden = keys, whole.hidden.intersection(keys)

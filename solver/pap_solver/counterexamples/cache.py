@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
+from pap_solver.clauses.blocked import Blocked
 from pap_solver.clauses.database import RULE, Changes, ClauseDatabase, Goal, Key, Literals
 from pap_solver.counterexamples.patch import LearnedConstraint, SideCondition, broken_rest
 
@@ -63,7 +64,7 @@ class ConstraintCache:
         while len(self._sizes) > self._capacity or self._total_size > _MOST_LITERALS:
             self.discard(next(iter(self._sizes)))
 
-    def follow(self, database: ClauseDatabase, changes: Changes) -> set[LearnedConstraint]:
+    def follow(self, database: ClauseDatabase, changes: Changes, blocked: Blocked) -> set[LearnedConstraint]:
         """Amend the constraints for an edit, and return those that had to be weakened."""
         if gone := set(changes.hypotheses_removed):
             for constraint in self._sizes:
@@ -79,10 +80,11 @@ class ConstraintCache:
         for key, clause in _newly_breakable(database, changes):
             for literal in clause:
                 touched_by[-literal].append((key, clause))
+        repairable = set(filter(blocked.blocking.__contains__, changes.clauses_added))
         return {
             constraint
             for constraint in self._sizes
-            if touched_by and _weaken(constraint, touched_by, database.facts)
+            if touched_by and _weaken(constraint, touched_by, database.facts, repairable)
         }
 
 
@@ -97,12 +99,17 @@ def _newly_breakable(database: ClauseDatabase, changes: Changes) -> Iterator[tup
 
 
 def _weaken(
-    constraint: LearnedConstraint, touched_by: dict[int, list[tuple[Key, Literals]]], facts: set[int]
+    constraint: LearnedConstraint,
+    touched_by: dict[int, list[tuple[Key, Literals]]],
+    facts: set[int],
+    repairable: set[Literals],
 ) -> bool:
     """Add to the constraint each of these clauses that its patch breaks. Whether there was a new one."""
     weakened = False
     for literal in constraint.patch.among(touched_by):
         for key, clause in touched_by[literal]:
+            if key == RULE and constraint.needs_repairs and clause in repairable:
+                continue
             rest = broken_rest(clause, constraint.patch, facts)
             if rest is None or key in constraint.hypotheses or (key, rest) in constraint.side_conditions:
                 continue

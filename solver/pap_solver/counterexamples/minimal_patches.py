@@ -48,7 +48,6 @@ class MinimalPatches:
         for key in changes.hypotheses_removed:
             self.broken.pop(key, None)
         for key, clause in self._database.new_clauses(changes):
-            # A blocked clause that comes back is protected like any other, which only hides some patches.
             for literal in clause if facts.isdisjoint(clause) else ():
                 if -literal in self._formula.rails and -literal not in facts:
                     self._protect(key, clause, literal)

@@ -159,15 +159,9 @@ def cut_patch(
 
 
 def invalidated(
-    database: ClauseDatabase, constraints: Iterable[LearnedConstraint], old: Blocked, new: Blocked
+    database: ClauseDatabase, constraints: Iterable[LearnedConstraint], changed: list[Literals], new: Blocked
 ) -> Iterator[LearnedConstraint]:
-    """Of constraints that held with the old repairs, those that may not hold with the new."""
-    changed = [clause for clause, own in new.blocking.items() if old.blocking.get(clause) != own]
-    changed += [
-        clause
-        for clause in old.blocking
-        if clause not in new.blocking and clause in database.rules_with[clause[0]]
-    ]
+    """The constraints that may not hold, now that these clauses are repaired otherwise or not at all."""
     touched_by: defaultdict[int, list[Literals]] = defaultdict(list)
     for clause in changed:
         for literal in new.blocking.get(clause, clause):
@@ -176,9 +170,13 @@ def invalidated(
     for constraint in constraints:
         patch = constraint.patch
         touched = (clause for literal in patch.among(touched_by) for clause in touched_by[literal])
-        if patch.among(unsteady) or any(
-            is_stuck(new.blocking.get(clause, ()), patch)
-            and broken_rest(clause, patch, database.facts) is not None
-            for clause in touched
+        if (
+            constraint.side_conditions
+            or patch.among(unsteady)
+            or any(
+                is_stuck(new.blocking.get(clause, ()), patch)
+                and broken_rest(clause, patch, database.facts) is not None
+                for clause in touched
+            )
         ):
             yield constraint

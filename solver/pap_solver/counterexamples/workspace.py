@@ -1,8 +1,9 @@
 """What every search on one version of a problem shares."""
 
 from pap_solver.budget import Budget
-from pap_solver.clauses.blocked import Blocked, find_blocked
+from pap_solver.clauses.blocked import Blocked
 from pap_solver.clauses.database import Changes, ClauseDatabase
+from pap_solver.clauses.elimination import find_blocked, find_more, follow_edit
 from pap_solver.counterexamples.cache import ConstraintCache
 from pap_solver.counterexamples.checker import Checker
 from pap_solver.counterexamples.minimal_patches import MinimalPatches
@@ -29,7 +30,7 @@ class Workspace:
         self._minimal_patches: MinimalPatches | None = None
         self._blocked = None if options.blocked_clauses else Blocked()
         self._clauses_when_searched = 0
-        self._has_glanced = False
+        self._has_glanced = self._has_gates = False
 
     def close(self) -> None:
         self._drop_checker()
@@ -53,20 +54,30 @@ class Workspace:
             self._minimal_patches.follow(changes)
         else:
             self._drop_minimal_patches()
-        return dropped | self.cache.follow(self.database, changes)
+        return dropped | self.cache.follow(self.database, changes, self._blocked or Blocked())
 
     def _follow_blocked(self, changes: Changes, budget: Budget) -> set[LearnedConstraint]:
         if (old := self._blocked) is None or not self.options.blocked_clauses:
             return set()
         has_grown = self.database.clause_count > _GROWTH_BEFORE_LOOKING_AGAIN * self._clauses_when_searched
-        if old.follow(self.database, changes) if old.blocking else not has_grown:
+        steady = len(old.steady)
+        changed = follow_edit(self.database, old, changes) if self._has_gates else None if has_grown else []
+        if changed == [] and len(old.steady) == steady:
             return set()
-        self._blocked = None
-        if old.blocking:
+        if self._has_gates:
             self._drop_minimal_patches()
+        if changed is None:
+            self._blocked = None
         if not (doubted := [constraint for constraint in self.cache if constraint.needs_repairs]):
             return set()
-        dropped = set(invalidated(self.database, doubted, old, new := self.blocked(budget)))
+        new = self._blocked or self.blocked(budget)
+        if changed is None:
+            changed = [clause for clause, own in new.blocking.items() if old.blocking.get(clause) != own]
+            rules_with = self.database.rules_with
+            changed += [
+                each for each in old.blocking if each not in new.blocking and each in rules_with[each[0]]
+            ]
+        dropped = set(invalidated(self.database, doubted, changed, new))
         for constraint in doubted:
             constraint.needs_repairs = bool(new.blocking)
         for constraint in dropped:
@@ -78,6 +89,8 @@ class Workspace:
         return self._blocked is not None
 
     def blocked(self, budget: Budget) -> Blocked:
+        if self._blocked and self._blocked.promising and find_more(self.database, self._blocked, budget):
+            self._drop_minimal_patches()
         return self._blocked or self._take(find_blocked(self.database, budget))
 
     def is_made_of_gates(self, budget: Budget) -> bool:
@@ -86,11 +99,12 @@ class Workspace:
             if (seen := find_blocked(self.database, budget, at_a_glance=True)).blocking:
                 self._take(seen)
             self._has_glanced = True
-        return self._blocked is not None and bool(self._blocked.blocking)
+        return self._blocked is not None and self._has_gates
 
     def _take(self, blocked: Blocked) -> Blocked:
         self._blocked, self._clauses_when_searched = blocked, self.database.clause_count
-        if blocked.blocking:
+        self._has_gates = bool(blocked.blocking)
+        if self._has_gates:
             self._drop_minimal_patches()
         return blocked
 

@@ -12,7 +12,6 @@ from typing import NamedTuple
 from pap_solver.budget import Budget
 from pap_solver.clauses.database import Key
 from pap_solver.hitting.store import ConstraintStore
-from pap_solver.options import Options
 
 # Work is counted in sets looked at.
 # No other hitter finds a further explanation in the time that this much takes.
@@ -43,7 +42,7 @@ class _Choices(NamedTuple):
 class BestFirstHitter:
     """Gives the choices that meet the store's clauses, cheapest first."""
 
-    def __init__(self, weights: dict[Key, int], store: ConstraintStore, options: Options) -> None:
+    def __init__(self, weights: dict[Key, int], store: ConstraintStore, allowance: int) -> None:
         self.lower_bound = self.effort = 0
         # In order of weight, so that the lowest bit of a set is its cheapest member.
         self._keys = sorted(weights, key=weights.__getitem__)
@@ -55,7 +54,7 @@ class BestFirstHitter:
         self._denying: defaultdict[int, list[tuple[int, int]]] = defaultdict(list)
         self._ages = count(-1, -1)
         self._queue = [_Choices(0, 0, 0, 0, 0, [], 0, -1)]
-        self._allowance = options.best_first_allowance
+        self._allowance = allowance
 
     @property
     def is_exhausted(self) -> bool:

@@ -19,6 +19,8 @@ _FEWEST_SETS_IN_A_TABLE = 40
 _FEWEST_MEMBERS_IN_A_TABLE = 400
 # Cores do well on equal weights, until the sets are this many times as large.
 _EQUAL_WEIGHTS_FACTOR = 10
+# Fewer sets are a table too if their members are shared this many times.
+_WIDE_OVERLAP, _WIDE_OVERLAP_IF_EQUAL = 120, 300
 # With more sets than this to a goal, finding them is the greater part of the problem.
 _MOST_SETS_PER_GOAL = 4
 
@@ -59,8 +61,17 @@ class Turns:
 def is_table(learned: Collection[LearnedConstraint], goals: int, weights: Mapping[Key, int]) -> bool:
     """Whether the constraints are many overlapping sets, found at once, so that hitting them is the work."""
     sets = [each.hypotheses for each in learned if not each.side_conditions and len(each.hypotheses) > 1]
-    if len(sets) < _FEWEST_SETS_IN_A_TABLE or len(learned) > _MOST_SETS_PER_GOAL * goals:
+    if len(learned) > _MOST_SETS_PER_GOAL * goals:
         return False
     members, keys = sum(map(len, sets)), set(chain.from_iterable(sets))
-    factor = 1 if len({weights[key] for key in keys}) > 1 else _EQUAL_WEIGHTS_FACTOR
+    is_equal = has_equal_weights(learned, weights)
+    if len(sets) < _FEWEST_SETS_IN_A_TABLE:
+        # Many hypotheses that hit the same few sets are alternatives, which cores would try one by one.
+        return members - len(keys) >= (_WIDE_OVERLAP_IF_EQUAL if is_equal else _WIDE_OVERLAP)
+    factor = _EQUAL_WEIGHTS_FACTOR if is_equal else 1
     return members >= max(factor * _FEWEST_MEMBERS_IN_A_TABLE, 3 * len(keys) // 2)
+
+
+def has_equal_weights(learned: Collection[LearnedConstraint], weights: Mapping[Key, int]) -> bool:
+    sets = (each.hypotheses for each in learned if len(each.hypotheses) > 1)
+    return len(set(map(weights.__getitem__, chain.from_iterable(sets)))) < 2

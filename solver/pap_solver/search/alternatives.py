@@ -9,6 +9,7 @@ from pap_solver.budget import Budget
 from pap_solver.clauses.database import Key, Literals
 from pap_solver.counterexamples.reach import Reach
 from pap_solver.counterexamples.workspace import Workspace
+from pap_solver.hitting.few_sets import MOST_SETS, FewSets
 from pap_solver.hitting.store import not_all, visibly_other
 from pap_solver.problem import Standing
 from pap_solver.search.loop import Search
@@ -128,6 +129,7 @@ def standings(search: Search, optimum: list[Key], budget: Budget) -> dict[Key, S
             idle -= Reach(database, search.store.goals).breakable()
         with closing(_Ties(search, budget)) as ties:
             unseen = [key for key in database.keys if key not in idle and not ties.rules_out(key)]
+            unseen = _settle_by_few_sets(search, unseen, in_some, budget)
             for explanation in found:
                 ties.require(not_all(explanation))
             while unseen := [key for key in unseen if key not in in_some]:
@@ -137,6 +139,25 @@ def standings(search: Search, optimum: list[Key], budget: Budget) -> dict[Key, S
                 in_some.update(tie)
                 ties.require(not_all(tie))
     return {key: "every" if key in in_every else "some" for key in in_some}
+
+
+def _settle_by_few_sets(search: Search, keys: list[Key], in_some: set[Key], budget: Budget) -> list[Key]:
+    """Those of the keys that may be in a cheapest explanation. Any that are shown to be join `in_some`."""
+    database, goals = search.database, search.store.goals
+    sets = [each.hypotheses for each in search.store.learned if not each.side_conditions]
+    if len(sets) > MOST_SETS:
+        return keys
+    few, checker = FewSets(sets, database.weights, budget), search.workspace.checker(budget)
+    choices = [
+        each for each in map(few.cheapest_with, keys) if database.weight_of(each) <= search.bounds.lower
+    ]
+    # One SAT call usually shows that all of them are consistent.
+    are_consistent = not database.faults and checker.has_model(set(chain(*choices)), (), budget)
+    explains = checker.entails_all if are_consistent else checker.explains
+    for choice in choices:
+        if choice[0] not in in_some and explains(choice, goals, budget):
+            in_some.update(search.shrink(choice, budget))
+    return [choice[0] for choice in choices]
 
 
 def earliest_tie(search: Search, optimum: list[Key], budget: Budget) -> list[Key]:

@@ -12,7 +12,7 @@ from pap_solver.hitting.core_guided import CoreGuidedHitter
 from pap_solver.hitting.hitter import Hitter
 from pap_solver.hitting.linear.hitter import LinearHitter
 from pap_solver.hitting.store import ConstraintStore, not_all, visibly_other
-from pap_solver.hitting.turns import Turns, is_table
+from pap_solver.hitting.turns import Turns, has_equal_weights, is_table
 from pap_solver.options import applies
 from pap_solver.search.bounds import Bounds
 from pap_solver.search.upper_bounds import completed, shrunk
@@ -26,6 +26,8 @@ _EFFORT_BEFORE_COMPLETION = 1500
 _EFFORT_PER_ROUND = 200
 # A repair that takes more candidates than this is seldom cheap. What it learns serves the search anyway.
 _REPAIR_ROUNDS = 12
+# Where a linear program would rank well, A* gets this many times less work.
+_ALLOWANCE_ON_A_TABLE = 10
 
 
 class Search:
@@ -55,7 +57,7 @@ class Search:
 
     def follow(self, changes: Changes, weakened: Collection[LearnedConstraint]) -> None:
         """Follow an edit, and from then on explain all the goals."""
-        self.linear.follow()
+        self.linear.forget()
         self.store.follow(self.database, changes)
         self.bounds, self._is_new_version = self.bounds.after(changes), True
         self._rounds = self._last_completion = 0
@@ -83,6 +85,9 @@ class Search:
         if self._is_new_version:
             for constraint in self._refuter.first_constraints(self.store.goals, self.store.learned, budget):
                 self._learn(constraint, budget)
+            if self._listed and (options := self.workspace.options).best_first:
+                allowance = options.best_first_allowance // (_ALLOWANCE_ON_A_TABLE if self._suits_rows else 1)
+                self._best_first = BestFirstHitter(self.database.weights, self.store, allowance)
             self._judge_shape()
             self._turns.begin(self._effort)
             self._is_new_version = False
@@ -102,6 +107,12 @@ class Search:
         if hitter is not self._best_first:
             self._complete_if_due(candidate or [], hitter, budget)
             self._turns.note(self._effort)
+        elif (
+            self._best_first.has_given_up
+            and self._suits_rows
+            and not has_equal_weights(self.store.learned, self.database.weights)
+        ):
+            self._turns.lead_on_a_table(self.linear)
         return True
 
     def accepts(self, candidate: list[Key], source: Hitter, budget: Budget) -> bool:
@@ -142,8 +153,6 @@ class Search:
         """Go on to the explanation after this one. One tree of branches can find `ahead` more with it."""
         if not self._listed:
             self.store.impose(not_all(listed))
-            if self.workspace.options.best_first:
-                self._best_first = BestFirstHitter(self.database.weights, self.store, self.workspace.options)
         if self.database.hidden:
             self.store.impose(visibly_other(self.database, listed))
         self._listed.add(self.database.visible(listed))
@@ -163,16 +172,22 @@ class Search:
     def repair(self, near: list[Key], budget: Budget) -> None:
         """Look for an incumbent that keeps most of these hypotheses, and adds the few that they lack."""
         self.prepare(budget)
-        for _ in range(_REPAIR_ROUNDS if self.hitter is self.cores else 0):
-            if (chosen := self.cores.choice_near(near, budget)) is None:
+        hitter = self.linear if self.hitter is self.linear else self.cores
+        for _ in range(_REPAIR_ROUNDS):
+            if (chosen := hitter.choice_near(near, budget)) is None:
                 return
-            if self.accepts(chosen, self.cores, budget):
+            if self.accepts(chosen, hitter, budget):
                 self.offer(chosen, budget)
                 return
 
     @property
     def _effort(self) -> int:
         return self.cores.effort + self.linear.effort + self._overhead
+
+    @property
+    def _suits_rows(self) -> bool:
+        """Whether this is a table, perhaps with uncertain rules. A linear program ranks those well."""
+        return self._refuter.has_all_sets or bool(self.database.hidden)
 
     def _is_listed(self, explanation: list[Key]) -> bool:
         return bool(self._listed) and self.database.visible(explanation) in self._listed

@@ -1,4 +1,4 @@
 """The hitter on a linear program. Floats guide it, and integers prove each of its bounds.
 
-Only `hitter` and `proof` may be imported from outside: the rest load NumPy and HiGHS.
+Only `hitter` may be imported from outside: the rest load NumPy and HiGHS.
 """

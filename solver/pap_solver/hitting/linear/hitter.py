@@ -1,6 +1,5 @@
 """Chooses the cheapest hypotheses that meet some clauses over their keys, by branch and bound."""
 
-from collections import deque
 from collections.abc import Iterable
 from functools import cache
 from importlib import import_module
@@ -9,7 +8,6 @@ from typing import TYPE_CHECKING
 
 from pap_solver.budget import Budget
 from pap_solver.clauses.database import ClauseDatabase, Key, Literals
-from pap_solver.hitting.linear.proof import Proof, Shortcut, shortcut
 from pap_solver.hitting.store import ConstraintStore
 from pap_solver.options import Options
 
@@ -19,8 +17,6 @@ if TYPE_CHECKING:
 # As measured on covers, so that the two hitters' efforts can be compared.
 _WORK_PER_CONFLICT = 10_000
 _WORK_PER_PROPAGATION = 50
-# Enough for the proof of a version to outlast a few edits that are cancelled or undone.
-_PROOFS_REMEMBERED = 4
 # Well inside the 100 ms in which a cancellation must take effect.
 _SECONDS_BETWEEN_CHECKS = 0.01
 
@@ -34,16 +30,15 @@ class LinearHitter:
         self._database, self._store, self._options = database, store, options
         self._without = set(without)
         self._required: list[Literals] = []
-        self._proofs: deque[Proof] = deque(maxlen=_PROOFS_REMEMBERED)
         self._work = 0
-        self._start()
+        self.forget()
 
-    def _start(self) -> None:
+    def forget(self) -> None:
+        """Start afresh, as after an edit."""
         self._clauses: list[Literals] = []
         self._known: set[Literals] = set()
         self._read_from_store = 0
         self._tree: Tree | None = None
-        self._weights: dict[Key, int] = {}
         self._upper_bound: int | None = None
 
     @property
@@ -70,18 +65,23 @@ class LinearHitter:
         """Add a clause that is not in the store."""
         self._required.append(clause)
 
-    def follow(self) -> None:
-        """Follow an edit, by forgetting all but what has been proved."""
-        if self._tree and self._options.carried_proof:
-            self._proofs.appendleft(Proof(self.lower_bound, frozenset(self._known), self._weights))
-        self._start()
-
     def residuals(self) -> dict[Key, int]:
         """About what each hypothesis would add to the lower bound."""
         return self._database.weights | (self._tree.residuals() if self._tree else {})
 
+    def choice_near(self, held: list[Key], budget: Budget) -> list[Key] | None:
+        return self._current_tree(None, budget).choice_near(held, budget)
+
     def step(self, upper_bound: int | None, budget: Budget) -> list[Key] | None:
-        """An upper bound that is higher than the last one starts the search afresh."""
+        tree = self._current_tree(upper_bound, budget)
+        earlier = tree.work
+        choice = None if tree.is_exhausted else tree.step(upper_bound, budget)
+        self._work += tree.work - earlier
+        budget.spend((tree.work - earlier) // _WORK_PER_PROPAGATION)
+        return choice
+
+    def _current_tree(self, upper_bound: int | None, budget: Budget) -> "Tree":
+        """The tree, with every clause. An upper bound that is higher than the last one takes a new tree."""
         for clause in (*self._store.clauses[self._read_from_store :], *self._required):
             if clause not in self._known:
                 self._known.add(clause)
@@ -92,31 +92,12 @@ class LinearHitter:
             _load_libraries(budget)
             from pap_solver.hitting.linear.tree import Tree  # noqa: PLC0415
 
-            self._weights = self._database.weights.copy()
-            for key in self._without:
-                del self._weights[key]
-            self._tree = Tree(
-                self._weights,
-                max(self._database.weights, default=0),
-                self._clauses,
-                self._options,
-                self._best_shortcut(upper_bound),
-            )
-        tree, self._upper_bound = self._tree, upper_bound
-        earlier = tree.work
-        choice = None if tree.is_exhausted else tree.step(upper_bound, budget)
-        self._work += tree.work - earlier
-        budget.spend((tree.work - earlier) // _WORK_PER_PROPAGATION)
-        return choice
-
-    def _best_shortcut(self, upper_bound: int | None) -> Shortcut | None:
-        def merit(each: Shortcut) -> tuple[int, int]:
-            return each.bound if upper_bound is None else min(each.bound, upper_bound), -sum(
-                map(len, each.cases)
-            )
-
-        shortcuts = (shortcut(proof, self._known, self._weights) for proof in self._proofs)
-        return max(filter(None, shortcuts), key=merit, default=None)
+            weights = {
+                key: weight for key, weight in self._database.weights.items() if key not in self._without
+            }
+            self._tree = Tree(weights, max(self._database.weights, default=0), self._clauses, self._options)
+        self._upper_bound = upper_bound
+        return self._tree
 
 
 @cache

@@ -117,6 +117,9 @@ class Simplex:
                 # HiGHS refuses one thread where the program that embeds us has already asked for several.
                 highs.setOptionValue("threads", 0)
                 highs.run()
+            elif highs.getOptionValue("threads")[1] == 1:
+                # This run may have made a pool of one thread, which would refuse that program in turn.
+                highspy.Highs.resetGlobalScheduler(False)
             work += size * max(0, int(highs.getInfoValue("simplex_iteration_count")[1]))
             if highs.getModelStatus() != _STATUS.kIterationLimit:
                 return work

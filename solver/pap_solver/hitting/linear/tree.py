@@ -8,7 +8,6 @@ import numpy as np
 
 from pap_solver.budget import Budget
 from pap_solver.hitting.linear.matrix import Mask
-from pap_solver.hitting.linear.proof import Shortcut
 from pap_solver.hitting.linear.relaxation import Bound, Relaxation, whole_space
 from pap_solver.hitting.linear.rounding import rounded
 from pap_solver.options import Options
@@ -50,7 +49,6 @@ class Tree:
         last_key: int,
         clauses: Sequence[Sequence[int]],
         options: Options,
-        shortcut: Shortcut | None,
     ) -> None:
         self.work = 0
         self._nodes = 0
@@ -58,13 +56,12 @@ class Tree:
         self._unit = gcd(*weights.values()) or 1
         self._weights = {key: weight // self._unit for key, weight in weights.items()}
         self._upper_bound = sum(self._weights.values()) + 1
-        self._clauses, self._options, self._shortcut = clauses, options, shortcut
-        whole = whole_space(self._weights, last_key, options.columns_per_row)
+        self._clauses, self._options = clauses, options
+        whole = self._whole = whole_space(self._weights, last_key, options.columns_per_row)
         self._heaviest = max(self._weights.values(), default=0) or 1
         self._prices = np.zeros(len(whole.taken))
         self._prices[whole.keys] = [self._weights[key] / self._heaviest for key in whole.keys.tolist()]
-        lower_bound = shortcut.bound // self._unit if shortcut and not shortcut.cases else 0
-        self._open = [_everything(whole, lower_bound)]
+        self._open = [_everything(whole, 0)]
         # The node that was first branched on, and how many clauses there were then.
         self._root: tuple[_Node, int] | None = None
         self._last: tuple[Relaxation, Bound] | None = None
@@ -118,6 +115,16 @@ class Tree:
             self._open[-1:] = self._divide(node, bound)
         return choice
 
+    def choice_near(self, held: list[int], budget: Budget) -> list[int] | None:
+        """A choice that adds to these keys greedily, and then drops those that it can spare."""
+        whole = self._whole
+        whole.catch_up(self._clauses)
+        values = np.isin(whole.keys, held).astype(np.float64)
+        chosen = rounded(
+            whole.matrix, self._prices[whole.keys], values, np.ones(len(values), np.bool_), budget
+        )
+        return None if chosen is None else whole.keys[chosen].tolist()
+
     def _choice(self, node: _Node, bound: Bound, budget: Budget) -> list[int] | None:
         relaxation, values = node.relaxation, np.fmin(np.fmax(bound.values, node.low), node.high)
         matrix = relaxation.matrix
@@ -153,9 +160,6 @@ class Tree:
             return [_everything(relaxation.narrowed(low, high), node.lower_bound)]
         if not self._root:
             self._root = node, len(self._clauses)
-            if (shortcut := self._shortcut) and shortcut.bound > node.lower_bound * self._unit:
-                rest = replace(node, lower_bound=max(node.lower_bound, -(-shortcut.bound // self._unit)))
-                return [rest, *filter(None, (_assuming(node, case) for case in shortcut.cases))]
         column = self._branching_column(node, bound)
         without, taken = high.copy(), low.copy()
         without[column], taken[column] = False, True
@@ -174,15 +178,3 @@ class Tree:
 def _everything(relaxation: Relaxation, lower_bound: int) -> _Node:
     width = len(relaxation.keys)
     return _Node(lower_bound, relaxation, np.zeros(width, np.bool_), np.ones(width, np.bool_))
-
-
-def _assuming(node: _Node, literals: Sequence[int]) -> _Node | None:
-    """The part of the node in which these literals hold, if there is one."""
-    relaxation = node.relaxation
-    low, high = relaxation.taken.copy(), relaxation.taken.copy()
-    low[relaxation.keys], high[relaxation.keys] = node.low, node.high
-    low[[literal for literal in literals if literal > 0]] = True
-    high[[-literal for literal in literals if literal < 0]] = False
-    return (
-        None if (low & ~high).any() else replace(node, low=low[relaxation.keys], high=high[relaxation.keys])
-    )
