@@ -19,7 +19,9 @@ from pap_solver.inference.modules import Netlist
 
 Result = TypeVar("Result")
 
-BYTES_PER_NODE = 64
+LIMITS = (1 << 14, 1 << 17, 1 << 20, 1 << 23)
+"""Limits on the nodes that one attempt may make. Only thorough work uses the last."""
+_BYTES_PER_NODE = 64
 _LARGEST_WALKED = 12_000
 _NARROWEST_IN_ARRAYS = 8
 # OxiDD recurses once for each level, and the smallest stack that a thread may have holds this many.
@@ -27,10 +29,11 @@ _DEEPEST_ON_ANY_STACK = 1500
 
 
 class TooLarge(Exception):
-    """A diagram passed its limit of nodes, after this share of the netlist's gates."""
+    """A diagram passed its limit of nodes, or there was no memory for that many."""
 
-    def __init__(self, progress: float = 0) -> None:
-        self.progress = progress
+    def __init__(self, steps: int = 0, nodes: int = 0) -> None:
+        self.progress = steps, -nodes
+        """More steps are better, and then fewer nodes after the last of them."""
 
 
 class Builder:
@@ -52,6 +55,7 @@ class Builder:
         self.manager = _manager(limit)
         self.manager.add_vars(self.levels)
         self._functions: list[BDDFunction] = []
+        self._steps = self._nodes = self._collections = 0
 
     def diagram(self) -> Diagram:
         return on_deep_stack(self.levels, lambda: self.layered(self._built()))
@@ -69,18 +73,26 @@ class Builder:
         try:
             for node in range(len(self._netlist)):
                 self._functions.append(self._function(node))
-            if self.manager.num_inner_nodes() > self._limit:
-                raise DDMemoryError
-            self._check()
+            self._count_nodes()
         except DDMemoryError:
-            raise TooLarge(len(self._functions) / len(self._netlist)) from None
+            raise TooLarge(self._steps, self._nodes) from None
         return self._functions[-1]
 
-    def _check(self) -> None:
+    def _checked(self, function: BDDFunction) -> BDDFunction:
+        """The result of one step, if the work may go on."""
         self._budget.check()
-        # OxiDD collects garbage only past our limit, at a moment that varies. So that counts as failure.
-        if self.manager.gc_count():
+        # Counting takes a moment for each level, so a very deep diagram is counted less often.
+        if self._steps % (1 + self.levels // 500) == 0:
+            self._count_nodes()
+        self._steps += 1
+        return function
+
+    def _count_nodes(self) -> None:
+        nodes = self.manager.num_inner_nodes()
+        # OxiDD collects garbage by itself only past our limit, at a moment that varies, so that fails too.
+        if nodes > self._limit or self.manager.gc_count() > self._collections:
             raise DDMemoryError
+        self._nodes = nodes
 
     def _function(self, node: int) -> BDDFunction:
         manager, (kind, inputs, number) = self.manager, self._netlist[node]
@@ -98,19 +110,17 @@ class Builder:
             free = [bits.start for each, bits in self._bits.items() if self._netlist[each].kind is FREE]
             return functions[0].exists(reduce(BDDFunction.__and__, map(manager.var, reversed(free))))
         if kind is XOR:
-            return reduce(BDDFunction.__xor__, functions)
+            return reduce(lambda odd, function: self._checked(odd ^ function), functions)
         assert kind is AT_LEAST
         counts = [manager.true()] + [manager.false()] * number
         for function in functions:
-            self._check()
-            counts[1:] = map(function.ite, counts[:-1], counts[1:])
+            counts[1:] = map(self._checked, map(function.ite, counts[:-1], counts[1:]))
         return counts[-1]
 
     def _conjunction(self, operands: list[tuple[BDDFunction, int]]) -> BDDFunction:
         result = self.manager.true()
         for function, is_negated in operands:
-            self._check()
-            result = function.imp_strict(result) if is_negated else function & result
+            result = self._checked(function.imp_strict(result) if is_negated else function & result)
         return result
 
     def _among(self, choice: int, values: int) -> BDDFunction:
@@ -168,7 +178,7 @@ def _manager(limit: int) -> BDDManager:
     os.environ.setdefault("OXIDD_STACK_SIZE", str(1 << 21))
     try:
         # OxiDD ends the process if memory is refused, as under a cap on address space. So we ask first.
-        mmap.mmap(-1, limit * BYTES_PER_NODE + (1 << 24)).close()
+        mmap.mmap(-1, limit * _BYTES_PER_NODE + (1 << 24)).close()
     except (OSError, MemoryError):
         raise TooLarge from None
     return BDDManager(limit + limit // 8, limit // 4, 1)

@@ -1,57 +1,123 @@
 """Finding an order in which a module's diagram fits, and keeping the diagram for later."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
-from pap_solver.budget import Budget
-from pap_solver.inference.bdd import Builder, TooLarge
-from pap_solver.inference.diagram import Diagram
+from pap_solver.budget import Budget, Interrupted
+from pap_solver.inference.bdd import LIMITS, Builder, TooLarge
+from pap_solver.inference.diagram import Diagram, Estimate
 from pap_solver.inference.modules import Netlist
 from pap_solver.inference.orders import orders_of
+from pap_solver.inference.posteriors import TooHard
+from pap_solver.inference.weights import Weights
 
-_MOST_KEPT = 1 << 22
+_ORDERS_TRIED = (5, 4, 2, 2)
+_MOST_KEPT = 1 << 23
+_ESTIMATES_KEPT = 3
 
 
-@dataclass
-class Effort:
-    """How hard to try. It is counted in nodes, so that a result does not depend on the machine."""
+class Effort(NamedTuple):
+    """Unless it is thorough, work is counted in nodes, so that a result does not depend on the machine."""
 
     budget: Budget
     thorough: bool
 
 
-class _Outcome(NamedTuple):
-    diagram: Diagram | None
-    size: int
+class _Search:
+    """The attempts on one netlist. The orders that got furthest under one limit go on to the next."""
+
+    def __init__(self) -> None:
+        self.diagram: Diagram | None = None
+        self.stage = 0
+        self.orders: list[list[int]] = []
+        self.best_order: list[int] = []
+        """The one that got furthest with a small effort."""
+        self.size = 0
+
+    def advance(self, netlist: Netlist, budget: Budget) -> None:
+        orders: Iterable[list[int]] = self.orders[: _ORDERS_TRIED[self.stage]] or orders_of(netlist, budget)
+        failures = []
+        for order in orders:
+            try:
+                self.diagram = Builder(
+                    netlist, order, LIMITS[self.stage] + 8 * len(netlist), budget
+                ).diagram()
+                return
+            except TooLarge as failure:
+                failures.append((failure.progress, order))
+        ranked = [order for _, order in sorted(failures, key=lambda failure: failure[0], reverse=True)]
+        self.orders[: len(ranked)] = ranked
+        self.stage += 1
+        if self.stage < len(LIMITS):
+            self.best_order = ranked[0]
 
 
 class Compiler:
     """Diagrams hold no probabilities or names, so they serve every edit, case and copy of a component."""
 
     def __init__(self) -> None:
-        self._outcomes: dict[tuple[Netlist, bool], _Outcome] = {}
+        self._searches: dict[Netlist, _Search] = {}
         self._size = 0
+        self._estimates: dict[object, Estimate] = {}
 
-    def diagram(self, netlist: Netlist, effort: Effort) -> Diagram:
-        key = netlist, effort.thorough
-        if (outcome := self._outcomes.pop(key, None)) is None:
-            diagram = _search(netlist, effort)
-            outcome = _Outcome(diagram, 10 * len(netlist) + (len(diagram.depths) if diagram else 0))
-            self._size += outcome.size
-            while self._size > _MOST_KEPT and self._outcomes:
-                self._size -= self._outcomes.pop(next(iter(self._outcomes))).size
-        self._outcomes[key] = outcome
-        if outcome.diagram is None:
-            raise TooLarge
-        return outcome.diagram
+    def compile(self, netlist: Netlist, weights: Sequence[Weights], effort: Effort) -> Diagram | Estimate:
+        """Only an estimate depends on the weights. Raises `TooHard`."""
+        budget = effort.budget
+        search = self._search(netlist, len(LIMITS) - 1, budget)
+        # A diagram that only thorough work could find is not used otherwise, so that history does not show.
+        if search.diagram and (effort.thorough or search.stage < len(LIMITS) - 1):
+            return search.diagram
+        key = netlist, tuple(map(tuple, weights)), effort.thorough
+        if key not in self._estimates:
+            found = self._beyond_small_effort(netlist, weights, search.best_order, effort)
+            if isinstance(found, Diagram):
+                return found
+            self._estimates = dict(list(self._estimates.items())[-_ESTIMATES_KEPT:]) | {key: found}
+        return self._estimates[key]
+
+    def _beyond_small_effort(
+        self, netlist: Netlist, weights: Sequence[Weights], order: list[int], effort: Effort
+    ) -> Diagram | Estimate:
+        from pap_solver.inference.estimation import Estimation  # noqa: PLC0415
+
+        estimation = None
+        with suppress(TooHard):
+            estimation = Estimation(netlist, weights, order, effort.budget)
+        if effort.thorough:
+            # With an estimate in hand, the search for better must leave time to report it.
+            with suppress(Interrupted):
+                if diagram := self._search(
+                    netlist, len(LIMITS), _Share(effort.budget, 0.3 if estimation else 1)
+                ).diagram:
+                    return diagram
+            if estimation:
+                estimation.refine(_Share(effort.budget, 0.8))
+            effort.budget.check()
+        if not estimation:
+            raise TooHard
+        return estimation.estimate(effort.budget)
+
+    def _search(self, netlist: Netlist, stages: int, budget: Budget) -> _Search:
+        search = self._searches[netlist] = self._searches.pop(netlist, _Search())
+        try:
+            while not search.diagram and search.stage < stages:
+                search.advance(netlist, budget)
+        finally:
+            size = 20 * len(netlist) + (search.diagram.size if search.diagram else 0)
+            self._size, search.size = self._size + size - search.size, size
+            while self._size > _MOST_KEPT and len(self._searches) > 1:
+                self._size -= self._searches.pop(next(iter(self._searches))).size
+        return search
 
 
-def _search(netlist: Netlist, effort: Effort) -> Diagram | None:
-    limits = (1 << 14, 1 << 17, 1 << 20, 1 << 23) if effort.thorough else (1 << 14, 1 << 17, 1 << 20)
-    for limit in limits:
-        for order in orders_of(netlist):
-            try:
-                return Builder(netlist, order, limit + 4 * len(netlist), effort.budget).diagram()
-            except TooLarge:
-                pass
-    return None
+class _Share(Budget):
+    """A share of the time that another budget has left."""
+
+    def __init__(self, whole: Budget, share: float) -> None:
+        super().__init__(whole.remaining and whole.remaining * share)
+        self._whole = whole
+
+    @property
+    def spent(self) -> bool:
+        return super().spent or self._whole.spent

@@ -1,46 +1,88 @@
 """The probability of a conjunction, and how it depends on each choice, by a pass up and a pass down."""
 
-from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from functools import cached_property
-from heapq import heapify, heappop, heappush
+from heapq import heappop, heappush
 from itertools import accumulate
+from math import prod
+from typing import NamedTuple
 
 from pap_solver.budget import Budget, paced
-from pap_solver.inference.circuit import Circuit
-from pap_solver.inference.diagram import Diagram
-from pap_solver.inference.modules import Module, Netlist, modules_of
-from pap_solver.inference.weights import ONE, ZERO, Weights, dot
+from pap_solver.inference.compiler import Compiler, Effort
+from pap_solver.inference.diagram import Diagram, Estimate
+from pap_solver.inference.modules import Module
+from pap_solver.inference.weights import ONE, ROUNDING, ZERO, Weights, dot
 
 _CERTAIN: Weights = ZERO, ONE
+_MOST_WITHOUT_ARRAYS = 50_000
+
+
+class Ratio(NamedTuple):
+    value: Decimal
+    rounding: Decimal
+    """About what share of the value may be wrong because of floats."""
+    error: Decimal
+    """Estimates move a posterior that is found this way by at most this much."""
 
 
 class Count:
     """The weighted count of a conjunction's models."""
 
     def __init__(
-        self,
-        circuit: Circuit,
-        conjuncts: list[int],
-        weights: Mapping[int, Weights],
-        diagram_of: Callable[[Netlist], Diagram],
-        budget: Budget,
+        self, modules: list[Module], weights: Mapping[int, Weights], compiler: Compiler, effort: Effort
     ) -> None:
-        self.modules = modules_of(circuit, conjuncts, budget)
-        self.diagrams = {each.node: diagram_of(each.netlist) for each in self.modules if each.netlist}
+        self.modules = modules
+        self.diagrams: dict[int, Diagram] = {}
+        self.estimates: dict[int, Estimate] = {}
         self.weights: dict[int, Weights] = {}
         """For each choice and module that it depends on."""
         self.users: dict[int, int] = {}
         """For each of those, the position of the one module that it is an input of."""
-        for position, module in enumerate(paced(self.modules, budget)):
+        for position, module in enumerate(paced(modules, effort.budget)):
             for each in module.inputs:
                 self.users[each >> 1] = position
                 if each >> 1 not in self.weights:
                     self.weights[each >> 1] = weights[each >> 1]
-            self.weights[module.node] = self.weigh(module, self.inputs_of(module), budget)
-        self.value = self.weights[self.modules[-1].node][1]
+            inputs = self.inputs_of(module)
+            if module.netlist:
+                if isinstance(found := compiler.compile(module.netlist, inputs, effort), Estimate):
+                    self.estimates[module.node], found = found, found.diagram
+                self.diagrams[module.node] = found
+            self.weights[module.node] = self.weigh(module, inputs, effort.budget)
+        self.value = self.weights[modules[-1].node][1]
         self._conditionals: dict[int, Weights] | None = None
+
+    def bounds(self, budget: Budget) -> tuple[Decimal, Decimal]:
+        """The count grows with every weight, so passes with the least and the greatest weights bound it."""
+        if not self.estimates:
+            return self.value, self.value
+        least, most = dict(self.weights), dict(self.weights)
+        unsure: set[int] = set()
+        for module in paced(self.modules, budget):
+            node, inputs = module.node, [each >> 1 for each in module.inputs]
+            if estimate := self.estimates.get(node):
+                # Its own bounds took the estimates of its inputs for the truth.
+                slack = sum(
+                    abs(side[each][1] - self.weights[each][1])
+                    for each in unsure.intersection(inputs)
+                    for side in (least, most)
+                )
+                lower, upper = max(ZERO, estimate.lower - slack), min(ONE, estimate.upper + slack)
+                least[node], most[node] = (ONE - upper, lower), (ONE - lower, upper)
+            elif unsure.isdisjoint(inputs):
+                continue
+            else:
+                for side in (least, most):
+                    side[node] = [
+                        min(ONE, each) for each in self.weigh(module, [side[each] for each in inputs], budget)
+                    ]
+            unsure.add(node)
+        return least[node][1] * (1 - ROUNDING), min(ONE, most[node][1] * (1 + ROUNDING))
+
+    def is_estimated(self, node: int) -> bool:
+        return node in self.users and self._factors[node] in self._errors
 
     def inputs_of(self, module: Module) -> list[Weights]:
         return [self.weights[each >> 1] for each in module.inputs]
@@ -83,27 +125,70 @@ class Count:
             after = _both(after, signed[at])
         return found[::-1]
 
-    def reweighed(self, changes: Mapping[int, Weights], budget: Budget) -> tuple[Decimal, int]:
-        """By what factor new weights for some choices multiply the count, and to how many digits."""
-        conditionals, changed, digits = self.conditionals(budget), dict(changes), Diagram.digits
-        pending_in = Counter(self._factors[node] for node in changed)
-        queue = list({self.users[node] for node in changed})
-        heapify(queue)
-        while queue:
-            module = self.modules[position := heappop(queue)]
-            if position == len(self.modules) - 1 or pending_in[factor := self._factors[module.node]] == 1:
-                continue
-            pending_in[factor] -= sum(each >> 1 in changed for each in module.inputs) - 1
-            inputs = [changed.pop(each >> 1, self.weights[each >> 1]) for each in module.inputs]
-            changed[module.node] = self.weigh(module, inputs, budget)
-            if (user := self.users[module.node]) not in queue:
+    def reweighed(self, variants: Sequence[Mapping[int, Weights]], budget: Budget) -> list[Ratio | None]:
+        """By what factor each variant, which gives new weights to a few nodes, multiplies the count.
+
+        Changes climb only until one node stands for all those in a factor, since the count is linear in its
+        weights. A variant that changes both a module and something within it has no answer.
+        """
+        conditionals, factors = self.conditionals(budget), self._factors
+        changes = [dict(each) for each in variants]
+        apart = [Counter(factors[node] for node in each) for each in variants]
+        rounding, refused = [Diagram.rounding] * len(variants), set[int]()
+        waiting: defaultdict[int, set[int]] = defaultdict(set)
+        for at, variant in enumerate(variants):
+            for node in variant:
+                waiting[self.users[node]].add(at)
+        queue = sorted(waiting)
+        while queue and (position := heappop(queue)) < len(self.modules) - 1:
+            budget.check()
+            module, user = self.modules[position], self.users[self.modules[position].node]
+            climbing = sorted(at for at in waiting[position] if apart[at][factors[module.node]] > 1)
+            places = {each >> 1: place for place, each in enumerate(module.inputs)}
+            inner = [
+                {places[node]: changes[at].pop(node) for node in places.keys() & changes[at].keys()}
+                for at in climbing
+            ]
+            weighed, loss = self._weigh_variants(module, inner, budget)
+            refused.update(at for at in climbing if module.node in changes[at])
+            for at, merged, weights in zip(climbing, inner, weighed, strict=True):
+                changes[at][module.node], rounding[at] = weights, max(rounding[at], loss)
+                apart[at][factors[module.node]] -= len(merged) - 1
+            if user not in waiting:
                 heappush(queue, user)
-        ratio = ONE
-        # The count is linear in the weights of the one node that still stands for each factor's changes.
-        for node, weights in changed.items():
-            ratio *= dot(weights, conditionals[node]) / self.value
-            digits = min(digits, self._digits[self._factors[node]])
-        return ratio, digits
+            waiting[user].update(climbing)
+        return [
+            None
+            if at in refused
+            else Ratio(
+                prod(
+                    (dot(weights, conditionals[node]) / self.value for node, weights in each.items()),
+                    start=ONE,
+                ),
+                max([rounding[at], *(self._roundings.get(factor, ZERO) for factor in apart[at])]),
+                prod((1 + self._errors.get(factor, ZERO) for factor in apart[at]), start=ONE) - 1,
+            )
+            for at, each in enumerate(changes)
+        ]
+
+    def _weigh_variants(
+        self, module: Module, variants: list[dict[int, Weights]], budget: Budget
+    ) -> tuple[list[Weights], Decimal]:
+        inputs, diagram = self.inputs_of(module), self.diagrams.get(module.node)
+        is_small = not diagram or len(variants) * len(diagram.depths) < _MOST_WITHOUT_ARRAYS
+        if not diagram or (is_small and module.node not in self.estimates):
+            changed = ([variant.get(at, each) for at, each in enumerate(inputs)] for variant in variants)
+            return [self.weigh(module, each, budget) for each in changed], ZERO
+        from pap_solver.inference.large_diagram import LargeDiagram, chances  # noqa: PLC0415
+
+        sides = [[ZERO] * len(variants)] * 2
+        for outcome, fits in enumerate(self.conditionals(budget)[module.node]):
+            if fits:
+                # An estimate's weight may be better than its diagram's, so the variants are scaled to it.
+                unchanged, *found = chances(diagram, inputs, [{}, *variants], outcome, budget)
+                scale = self.weights[module.node][outcome] / unchanged if unchanged else ONE
+                sides[outcome] = [scale * each for each in found]
+        return list(zip(*sides, strict=True)), LargeDiagram.rounding
 
     @cached_property
     def _factors(self) -> dict[int, int]:
@@ -114,11 +199,22 @@ class Count:
         return factors
 
     @cached_property
-    def _digits(self) -> dict[int, int]:
-        digits = dict.fromkeys(self._factors.values(), Diagram.digits)
-        for node, diagram in self.diagrams.items():
-            digits[self._factors[node]] = min(digits[self._factors[node]], diagram.digits)
-        return digits
+    def _roundings(self) -> dict[int, Decimal]:
+        return {
+            self._factors[node]: each.rounding
+            for node, each in self.diagrams.items()
+            if each.rounding > Diagram.rounding
+        }
+
+    @cached_property
+    def _errors(self) -> dict[int, Decimal]:
+        """For each factor that is estimated, the chance that it is wrong, as a share of its own chance."""
+        errors: defaultdict[int, Decimal] = defaultdict(Decimal)
+        signs = {each >> 1: each & 1 for each in self.modules[-1].inputs}
+        for node, estimate in self.estimates.items():
+            factor = self._factors[node]
+            errors[factor] += estimate.error / self.weights[factor][1 - signs[factor]] + ROUNDING
+        return dict(errors)
 
 
 def _both(one: Weights, other: Weights) -> Weights:

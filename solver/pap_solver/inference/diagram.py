@@ -20,7 +20,7 @@ class Layer(NamedTuple):
     children: Numbers
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False)
 class Diagram:
     """Its layers run from the top. Nodes 0 and 1 are false and true, and lie below the last layer."""
 
@@ -29,8 +29,13 @@ class Diagram:
     """The position of each node's layer."""
     root: int
 
-    digits = 34
-    """About how many digits of a result are right."""
+    rounding = Decimal("1e-33")
+    """About what share of a result may be wrong."""
+
+    @property
+    def size(self) -> int:
+        """About how much memory it takes, in units of the 16 bytes of a node in an array."""
+        return len(self.depths) * (8 if isinstance(self.depths, list) else 1) + 30 * len(self.layers)
 
     def chance(self, weights: Sequence[Weights], outcome: int, budget: Budget) -> Decimal:
         """The probability of this outcome, given the weights of each input."""
@@ -71,6 +76,16 @@ class Diagram:
                 for node, *targets in zip(nodes, *children, strict=True):
                     below[node] = dot(weights[tested], [below[child] for child in targets])
         return below
+
+
+class Estimate(NamedTuple):
+    """A diagram that stands in for one that did not fit, and proved bounds on the chance that it is true."""
+
+    diagram: Diagram
+    lower: Decimal
+    upper: Decimal
+    error: Decimal
+    """The two give different outcomes with at most this probability."""
 
 
 class _SuffixSums:

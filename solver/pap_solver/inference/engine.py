@@ -1,14 +1,13 @@
 """The way in: condition a model on its evidence, and then ask about it."""
 
 from collections import Counter
-from collections.abc import Iterable
-from decimal import localcontext
-from math import inf
+from collections.abc import Callable, Iterable
+from decimal import Decimal, localcontext
+from math import inf, nextafter
 
 from pap_solver.budget import Budget, paced
 from pap_solver.fault_model import FaultModel, Observation, UncertainRule
 from pap_solver.formula import Formula
-from pap_solver.inference.bdd import TooLarge
 from pap_solver.inference.compiler import Compiler, Effort
 from pap_solver.inference.definitions import Theory
 from pap_solver.inference.evidence import Evidence
@@ -21,7 +20,7 @@ from pap_solver.inference.posteriors import (
     TooHard,
     World,
 )
-from pap_solver.inference.weights import ARITHMETIC, ONE, Weights, dot
+from pap_solver.inference.weights import ARITHMETIC, ONE, ZERO, Interval, as_float, bounded, dot
 from pap_solver.inference.worlds import Worlds
 
 
@@ -59,71 +58,68 @@ class Belief:
     def __init__(self, model: FaultModel, theory: Theory, compiler: Compiler, effort: Effort) -> None:
         self._model, self._theory, self._thorough = model, theory, effort.thorough
         self._worlds = Worlds(model, theory, effort.budget)
-        try:
-            self._evidence = Evidence(self._worlds, self._worlds.evidence, compiler, effort)
-        except TooLarge:
-            raise TooHard from None
-        if not self._evidence.value:
-            raise NoWorldFits
+        self._evidence = Evidence(self._worlds, self._worlds.evidence, compiler, effort)
+        if not self._evidence.chance.value:
+            raise TooHard if self._evidence.chance.upper else NoWorldFits
         self._lifts = self._evidence.lifts(effort.budget)
 
     def posteriors(self, budget: Budget) -> Posteriors:
-        model, theory, evidence = self._model, self._theory, self._evidence
-        priors = [float(each.weight) for each in model.hypotheses]
-        arose = priors.copy()
+        model, derivable = self._model, self._theory.derivable
+        priors = [each.weight.numerator / each.weight.denominator for each in model.hypotheses]
+        arose, count = priors.copy(), self._evidence.count
         with localcontext(ARITHMETIC):
-            for at, value, weights, lifts in self._relevant():
-                arose[at] = min(1.0, float(weights[value] * lifts[value]))
-            log_evidence = float(evidence.value.ln())
+            for at, value, node in self._relevant():
+                joint = list(map(Decimal.__mul__, self._worlds.weights[node], self._lifts[node]))
+                arose[at] = as_float(joint.pop(value), sum(joint, ZERO))
+                if count.estimates and count.is_estimated(node) and 0 < priors[at] < 1:
+                    arose[at] = bounded(Interval(Decimal(arose[at]), ZERO, ONE)).value
+            weight, lower, upper = self._evidence.chance
+            weight = min(max(weight, lower), upper)
+            log_evidence = float(weight.ln())
+        asked = self.probabilities(
+            [*(model.hypotheses[at].formula for at in derivable), *model.queries], budget
+        )
         entailed = arose.copy()
-        others = self.probabilities([model.hypotheses[at].formula for at in theory.derivable], budget)
-        for at, found in zip(theory.derivable, others, strict=True):
+        for at, found in zip(derivable, asked, strict=False):
             entailed[at] = found.value
-        queries = self.probabilities(model.queries, budget)
-        weight = min(1.0, float(evidence.value))
         return Posteriors(
-            True,
-            weight,
-            (weight, weight),
-            log_evidence,
-            tuple(priors),
-            tuple(entailed),
-            tuple(arose),
-            tuple(queries),
+            exact=not count.estimates and all(each.exact for each in asked),
+            evidence=min(1.0, float(weight)),
+            evidence_bounds=(
+                min(1.0, float(lower)),
+                min(1.0, float(upper) if lower == upper else nextafter(float(upper), 1)),
+            ),
+            log_evidence=log_evidence,
+            priors=tuple(priors),
+            hypotheses=tuple(entailed),
+            arose=tuple(arose),
+            queries=tuple(asked[len(derivable) :]),
         )
 
     def probabilities(self, formulas: Iterable[Formula], budget: Budget) -> list[Bounded]:
-        """The share of the fitting worlds that entail each formula."""
-        effort, found = Effort(budget, self._thorough), []
-        with localcontext(ARITHMETIC):
-            for formula in formulas:
-                budget.check()
-                found.append(self._probability(self._worlds.entails(formula, budget), effort))
-        return found
+        """The share of the fitting worlds that entail each formula. Asking for many at once saves work."""
+        return self._probabilities((self._worlds.entails(each, budget) for each in formulas), budget)
 
     def explanation(self, positions: Iterable[int], budget: Budget) -> Bounded:
         """The share of the fitting worlds in which all these hypotheses arose."""
-        with localcontext(ARITHMETIC):
-            literal = self._worlds.circuit.all_of(map(self._worlds.arises, positions))
-            return self._probability(literal, Effort(budget, self._thorough))
+        return self._of_hypotheses(self._worlds.circuit.all_of, positions, budget)
 
     def any_of(self, positions: Iterable[int], budget: Budget) -> Bounded:
         """The share of the fitting worlds in which at least one of these hypotheses arose."""
-        with localcontext(ARITHMETIC):
-            literal = self._worlds.circuit.any_of(map(self._worlds.arises, positions))
-            return self._probability(literal, Effort(budget, self._thorough))
+        return self._of_hypotheses(self._worlds.circuit.any_of, positions, budget)
 
     def importance(self, budget: Budget) -> tuple[Importance, ...]:
         """Each measure compares the evidence if the hypothesis surely arose, and if it surely did not."""
         found = [Importance(0.0, 0.0, 1.0, 1.0)] * len(self._model.hypotheses)
         with localcontext(ARITHMETIC):
-            for at, value, weights, lifts in paced(self._relevant(), budget):
+            for at, value, node in paced(self._relevant(), budget):
+                weights, lifts = self._worlds.weights[node], self._lifts[node]
                 others, their_lifts = ([*each[:value], *each[value + 1 :]] for each in (weights, lifts))
                 if not any(others):
                     others = [ONE] * len(others)
                 without = dot(others, their_lifts) / sum(others) if len(others) > 1 else their_lifts[0]
                 gain = lifts[value] - without
-                birnbaum, criticality = gain * self._evidence.value, gain * weights[value]
+                birnbaum, criticality = gain * self._evidence.chance.value, gain * weights[value]
                 rrw = float(1 / without) if without else inf
                 found[at] = Importance(float(birnbaum), float(criticality), float(lifts[value]), rrw)
         return tuple(found)
@@ -134,11 +130,7 @@ class Belief:
 
         with localcontext(ARITHMETIC):
             values = draw(self._worlds, self._evidence, count, budget)
-        hypotheses = {
-            at: values[self._worlds.arises_in(at)] == value
-            for at, value, _, _ in self._relevant()
-            if self._worlds.arises_in(at) in values
-        }
+        hypotheses = {at: values[node] == value for at, value, node in self._relevant()}
         rules = {at: values[node] for node, at in self._worlds.rule_of.items() if node in values}
         columns = []
         for holds in (hypotheses, rules):
@@ -152,19 +144,23 @@ class Belief:
             [World(times / count, *world) for world, times in merged], frozenset(hypotheses), frozenset(rules)
         )
 
-    def _relevant(self) -> list[tuple[int, int, Weights, Weights]]:
-        """Each hypothesis that matters, the value at which it arises, and its choice's figures."""
-        worlds, place_of = self._worlds, self._theory.place_of
+    def _relevant(self) -> list[tuple[int, int, int]]:
+        """Each hypothesis that the evidence depends on, the value at which it arises, and its choice."""
+        place_of = self._theory.place_of
         return [
-            (at, place_of[at][1], worlds.weights[node], self._lifts[node])
-            for first, node in worlds.choices.items()
+            (at, place_of[at][1], node)
+            for first, node in self._worlds.choices.items()
             if node in self._lifts
             for at in place_of[first][0].hypotheses
         ]
 
-    def _probability(self, literal: int, effort: Effort) -> Bounded:
-        try:
-            chance = min(1.0, float(self._evidence.probability(literal, effort)))
-        except TooLarge:
-            raise TooHard from None
-        return Bounded(chance, chance, chance)
+    def _of_hypotheses(
+        self, gate: Callable[[Iterable[int]], int], positions: Iterable[int], budget: Budget
+    ) -> Bounded:
+        with localcontext(ARITHMETIC):
+            return self._probabilities([gate(map(self._worlds.arises, positions))], budget)[0]
+
+    def _probabilities(self, literals: Iterable[int], budget: Budget) -> list[Bounded]:
+        with localcontext(ARITHMETIC):
+            asked = list(literals)
+            return self._evidence.probabilities(asked, Effort(budget, self._thorough)) if asked else []

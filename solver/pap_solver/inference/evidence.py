@@ -1,22 +1,25 @@
 """A conjunction of evidence: its probability, and that of anything else given it."""
 
 from collections import Counter
-from collections.abc import Container, Iterable
+from collections.abc import Container, Iterable, Sequence
 from decimal import Decimal
 from functools import cached_property
 from math import prod
 from typing import NamedTuple
 
 from pap_solver.budget import Budget
-from pap_solver.inference.circuit import AND, FALSE, TRUE, connected, renamed
+from pap_solver.inference.circuit import AND, FALSE, connected, renamed
 from pap_solver.inference.compiler import Compiler, Effort
 from pap_solver.inference.counting import Count
-from pap_solver.inference.weights import ONE, ZERO, Weights, dot
+from pap_solver.inference.modules import modules_of
+from pap_solver.inference.posteriors import Bounded, TooHard
+from pap_solver.inference.weights import ONE, ZERO, Interval, Weights, bounded, dot
 from pap_solver.inference.worlds import Worlds
 
 # Each round walks the whole conjunction, and a long chain could need a round for each link.
 _ROUNDS = 4
-_DIGITS_PROMISED = 9
+_PRECISION = 10**9
+_FLOAT_ROUNDING = Decimal("1e-15")
 
 
 class Absorbed(NamedTuple):
@@ -43,15 +46,15 @@ class Evidence:
         self._shares: dict[int, Decimal] = {}
         for node, likelihood in self.absorbed.likelihoods.items():
             self._shares[node], self.weights[node] = _updated(self.weights[node], likelihood)
-        self.count = Count(
-            self._circuit,
-            self.absorbed.rest,
-            self.weights,
-            lambda netlist: compiler.diagram(netlist, effort),
-            effort.budget,
+        modules = modules_of(self._circuit, self.absorbed.rest, effort.budget)
+        self.count = Count(modules, self.weights, compiler, effort)
+        share = prod(self._shares.values(), start=ONE)
+        lower, upper = self.count.bounds(effort.budget)
+        self.chance, self._least_count = (
+            Interval(share * self.count.value, share * lower, share * upper),
+            lower,
         )
-        self.value = prod(self._shares.values(), start=self.count.value)
-        self._parts: dict[tuple[int, ...], Decimal] = {}
+        self._parts: dict[tuple[int, ...], Interval] = {}
 
     def lifts(self, budget: Budget) -> dict[int, Weights]:
         """For each value of each choice that matters, the factor by which it multiplies the evidence."""
@@ -66,44 +69,84 @@ class Evidence:
             lifts[node] = list(map(Decimal.__mul__, own, lifts[node])) if node in lifts else own
         return lifts
 
-    def probability(self, literal: int, effort: Effort) -> Decimal:
-        """The chance of a closed literal, given the evidence."""
+    def probabilities(self, literals: Sequence[int], effort: Effort) -> list[Bounded]:
+        """The chance of each closed literal, given the evidence."""
         circuit = self._circuit
-        circuit.rewrite(circuit.cone([literal]), self._known)
-        (literal,) = renamed([literal], self._known)
-        if literal <= FALSE:
-            return ONE if literal == TRUE else ZERO
-        if found := self._by_reweighing(literal, effort.budget):
-            return found[0]
-        if found := self._by_reweighing(literal ^ 1, effort.budget):
-            opposite, digits = found
-            if ONE - opposite > ONE.scaleb(_DIGITS_PROMISED - digits):
-                return ONE - opposite
+        circuit.rewrite(circuit.cone(literals), self._known)
+        literals = list(renamed(literals, self._known))
+        variants = {}
+        for node in {each >> 1 for each in literals}:
+            effort.budget.check()
+            variants.update(
+                {side: variant for side in (2 * node, 2 * node + 1) if (variant := self._variant(side))}
+            )
+        ratios = self.count.reweighed([changes for _, changes in variants.values()], effort.budget)
+        known = {FALSE: Interval(ZERO, ZERO, ZERO)}
+        for (side, (share, _)), ratio in zip(variants.items(), ratios, strict=True):
+            if ratio and ONE - (chance := share * ratio.value) > ratio.rounding * _PRECISION:
+                known[side] = self._around(chance, ratio.error, share)
+        for each in literals:
+            # Taking a chance near 1 from 1 would lose its digits, so the other side is then counted instead.
+            if each not in known and each ^ 1 not in known:
+                side = each ^ (each in variants)
+                found = self._by_counting(side, effort)
+                if (
+                    side == each
+                    and found.lower == found.upper
+                    and ONE - found.value < _FLOAT_ROUNDING * _PRECISION
+                ):
+                    found = self._by_counting(side := each ^ 1, effort)
+                known[side] = found
+        return [
+            bounded(known[each]) if each in known else bounded(known[each ^ 1], is_opposite=True)
+            for each in literals
+        ]
+
+    def _around(self, chance: Decimal, error: Decimal, before: Decimal) -> Interval:
+        """Besides, the count cannot raise any chance by more than the inverse of its own."""
+        lower, upper = max(ZERO, chance - error), min(ONE, chance + error)
+        if error and (least := self._least_count):
+            lower, upper = max(lower, ONE - (ONE - before) / least), min(upper, before / least)
+        return Interval(chance, lower, upper)
+
+    def _by_counting(self, literal: int, effort: Effort) -> Interval:
+        """Count the literal together with the part of the evidence that it bears on."""
         groups, group_of = self._independent_parts
-        near = tuple(sorted({group_of[node] for node in circuit.cone([literal]) if node in group_of}))
+        near = tuple(sorted({group_of[node] for node in self._circuit.cone([literal]) if node in group_of}))
         conjuncts = [each for at in near for each in groups[at]]
         if near not in self._parts:
-            part = (
-                self
-                if len(near) == len(groups)
-                else Evidence(self._worlds, conjuncts, self._compiler, effort)
-            )
-            self._parts[near] = part.value
-        return Evidence(self._worlds, [*conjuncts, literal], self._compiler, effort).value / self._parts[near]
+            is_whole = len(near) == len(groups)
+            self._parts[near] = (
+                self if is_whole else Evidence(self._worlds, conjuncts, self._compiler, effort)
+            ).chance
+        part, joint = (
+            self._parts[near],
+            Evidence(self._worlds, [*conjuncts, literal], self._compiler, effort).chance,
+        )
+        if not part.value:
+            raise TooHard
+        upper = min(ONE, joint.upper / part.lower) if part.lower else ONE
+        return Interval(joint.value / part.value, min(ONE, joint.lower / part.upper), upper)
 
-    def _by_reweighing(self, literal: int, budget: Budget) -> tuple[Decimal, int] | None:
-        """The chance of a literal that can be absorbed, and how many digits of it are right."""
-        likelihoods, _, rest = self._absorb(self._circuit.conjuncts([literal]), self._independent_parts[1])
-        if rest or not self.absorbed.inhibitors.keys().isdisjoint(likelihoods):
+    def _variant(self, literal: int) -> tuple[Decimal, dict[int, Weights]] | None:
+        """If the literal can be absorbed: the factor that this gives, and the count's new weights."""
+        count = self.count
+        conjuncts = [literal] if literal >> 1 in count.users else self._circuit.conjuncts([literal])
+        likelihoods, _, rest = self._absorb(conjuncts, self._independent_parts[1])
+        if (
+            any(each >> 1 not in count.users for each in rest)
+            or self.absorbed.inhibitors.keys() & likelihoods.keys()
+        ):
             return None
+        likelihoods.update({each >> 1: (ONE, ZERO) if each & 1 else (ZERO, ONE) for each in rest})
         chance, changes = ONE, {}
         for node, likelihood in likelihoods.items():
-            share, weights = _updated(self.weights.get(node) or self._worlds.weights[node], likelihood)
+            before = count.weights.get(node) or self.weights.get(node) or self._worlds.weights[node]
+            share, weights = _updated(before, likelihood)
             chance *= share
-            if node in self.count.users:
+            if node in count.users:
                 changes[node] = weights
-        ratio, digits = self.count.reweighed(changes, budget)
-        return chance * ratio, digits
+        return chance, changes
 
     @cached_property
     def _independent_parts(self) -> tuple[list[list[int]], dict[int, int]]:
@@ -169,6 +212,6 @@ class Evidence:
 def _updated(weights: Weights, likelihood: Weights) -> tuple[Decimal, Weights]:
     """Bayes's rule: the chance of what was seen, and the weights given it."""
     share = dot(weights, likelihood)
-    return share, [
-        weight * each / share for weight, each in zip(weights, likelihood, strict=True)
-    ] if share else weights
+    if not share:
+        return share, weights
+    return share, [weight * each / share for weight, each in zip(weights, likelihood, strict=True)]

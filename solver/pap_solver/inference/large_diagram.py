@@ -2,7 +2,7 @@
 
 import os
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -20,17 +20,18 @@ Array: TypeAlias = NDArray[Any]
 
 # No value passes 1, so what underflows is far too little to show in a result above this.
 _SMALLEST_IN_FLOATS = 1e-200
+_MOST_AT_ONCE = 1 << 22
 
 
 class LargeDiagram(Diagram):
-    digits = 15
+    rounding = Decimal("1e-15")
 
     def chance(self, weights: Sequence[Weights], outcome: int, budget: Budget) -> Decimal:
-        chance = self.upward_in_floats(weights, outcome, budget)[self.root]
+        chance = upward(self, weights, outcome, budget)[self.root]
         return Decimal(chance) if chance > _SMALLEST_IN_FLOATS else super().chance(weights, outcome, budget)
 
     def conditionals(self, weights: Sequence[Weights], outcome: int, budget: Budget) -> list[Weights]:
-        below, depths = self.upward_in_floats(weights, outcome, budget), np.asarray(self.depths)
+        below, depths = upward(self, weights, outcome, budget), np.asarray(self.depths)
         if below[self.root] <= _SMALLEST_IN_FLOATS:
             return super().conditionals(weights, outcome, budget)
         reach, ending = np.zeros(len(depths)), np.zeros(len(self.layers) + 1)
@@ -48,14 +49,47 @@ class LargeDiagram(Diagram):
             np.add.at(ending, depths[targets], (chances * through).ravel())
         return found
 
-    def upward_in_floats(self, weights: Sequence[Weights], outcome: int, budget: Budget) -> Array:
-        below = np.zeros(len(self.depths))
+
+def upward(
+    diagram: Diagram, weights: Sequence[Weights] | Sequence[Array], outcome: int, budget: Budget
+) -> Array:
+    """The chance of the outcome from each node."""
+    below = np.zeros(len(diagram.depths))
+    below[outcome] = 1
+    for tested, nodes, children in reversed(diagram.layers):
+        budget.check()
+        below[nodes] = np.asarray(weights[tested], float) @ below[np.asarray(children)]
+    return below
+
+
+def chances(
+    diagram: Diagram,
+    weights: Sequence[Weights],
+    variants: Sequence[Mapping[int, Weights]],
+    outcome: int,
+    budget: Budget,
+) -> list[Decimal]:
+    """The chance of the outcome under each variant, which gives other weights to a few inputs."""
+    found: list[Decimal] = []
+    floats = [np.array(each, float)[:, None] for each in weights]
+    width = 1 + _MOST_AT_ONCE // len(diagram.depths)
+    for batch in (variants[start : start + width] for start in range(0, len(variants), width)):
+        columns = [each.repeat(len(batch), axis=1) for each in floats]
+        for column, variant in enumerate(batch):
+            for position, each in variant.items():
+                columns[position][:, column] = each
+        below = np.zeros((len(diagram.depths), len(batch)))
         below[outcome] = 1
-        for tested, nodes, children in reversed(self.layers):
+        for tested, nodes, children in reversed(diagram.layers):
             budget.check()
-            chances = np.array(weights[tested], float)[:, None]
-            below[nodes] = (chances * below[children]).sum(axis=0)
-        return below
+            below[nodes] = np.einsum("vq,vnq->nq", columns[tested], below[np.asarray(children)])
+        for variant, chance in zip(batch, below[diagram.root].tolist(), strict=True):
+            if chance <= _SMALLEST_IN_FLOATS:
+                chance = diagram.chance(
+                    [variant.get(at, each) for at, each in enumerate(weights)], outcome, budget
+                )
+            found.append(Decimal(chance))
+    return found
 
 
 def exported(
@@ -81,16 +115,20 @@ def exported(
     branches = np.stack((renumbered[low], renumbered[high]))
     levels = np.array(header[b".ids"], np.int32)[variable.clip(0)]
     levels[:2] = blocks[-1][1].stop
-    depths, layers, upwards = np.empty(len(number), np.int32), list[Layer](), -levels
-    for tested, bits, count in blocks:
-        start, stop = np.searchsorted(upwards, np.array([-bits.stop, -bits.start], np.int32), "right")
+
+    def spelt(nodes: Array, bits: range) -> Array:
+        children = nodes[None, :]
+        for level in bits:
+            followed = np.where(levels[children] == level, branches[:, children], children)
+            children = followed.swapaxes(0, 1).reshape(-1, len(nodes))
+        return children
+
+    depths, layers, every = np.empty(len(number), np.int32), list[Layer](), np.arange(len(number))
+    ends = np.searchsorted(-levels, [0, *(-bits.stop for _, bits, _ in blocks)], "right").tolist()
+    for (tested, bits, count), stop, start in zip(blocks, ends, ends[1:], strict=False):
         if start < stop:
-            nodes = np.arange(start, stop, dtype=np.int32)
-            children = nodes[None, :]
-            for level in bits:
-                followed = np.where(levels[children] == level, branches[:, children], children)
-                children = followed.swapaxes(0, 1).reshape(-1, len(nodes))
+            children = branches[:, start:stop] if len(bits) == 1 else spelt(every[start:stop], bits)[:count]
             depths[start:stop] = len(layers)
-            layers.append(Layer(tested, nodes, children[:count]))
+            layers.append(Layer(tested, every[start:stop], children))
     depths[:2] = len(layers)
     return LargeDiagram(layers, depths, int(renumbered[int(header[b".rootids"][0])]))

@@ -5,7 +5,18 @@ from collections.abc import Iterator
 from typing import NamedTuple, TypeAlias
 
 from pap_solver.budget import Budget, paced
-from pap_solver.inference.circuit import AND, CHOICE, FREE, Circuit, Gate, connected
+from pap_solver.inference.circuit import (
+    AMONG,
+    AND,
+    CHOICE,
+    FREE,
+    NEGATIVE,
+    POSITIVE,
+    XOR,
+    Circuit,
+    Gate,
+    connected,
+)
 
 Netlist: TypeAlias = tuple[Gate, ...]
 """A circuit with numbers of its own, and its output last. Copies of one component have equal netlists."""
@@ -20,6 +31,17 @@ class Module(NamedTuple):
     node: int
     inputs: tuple[int, ...]
     netlist: Netlist | None = None
+
+
+def signs_of_choices(netlist: Netlist) -> list[int]:
+    """The signs with which each choice reaches the output. A choice of several values has both."""
+    both = POSITIVE | NEGATIVE
+    signs = [0] * (len(netlist) - 1) + [POSITIVE]
+    for node in reversed(range(len(netlist))):
+        sign = both if netlist[node].kind in (XOR, AMONG) else signs[node]
+        for each in netlist[node].inputs:
+            signs[each >> 1] |= sign ^ both if each & 1 and sign != both else sign
+    return [sign for sign, gate in zip(signs, netlist, strict=True) if gate.kind is CHOICE]
 
 
 def modules_of(circuit: Circuit, conjuncts: list[int], budget: Budget) -> list[Module]:

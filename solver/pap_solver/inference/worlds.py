@@ -5,6 +5,7 @@ So the values of the free atoms give exactly the models of a world's rules.
 """
 
 from collections.abc import Sequence
+from fractions import Fraction
 from itertools import chain, product
 
 from pap_solver import formula as formulas
@@ -64,13 +65,10 @@ class Worlds:
             )
         return self.circuit.among(2 * node, 1 << value)
 
-    def arises_in(self, hypothesis: int) -> int:
-        """The node of its choice, which must be in the circuit."""
-        return self.choices[self._theory.place_of[hypothesis][0].hypotheses[0]]
-
     def entails(self, formula: Formula, budget: Budget) -> int:
         """A closed literal that, among consistent worlds, is true in those that entail the formula."""
         self._budget, circuit = budget, self.circuit
+        budget.check()
         goal = self._literal(formula)
         if not circuit.signs(goal):
             return goal
@@ -99,8 +97,12 @@ class Worlds:
             self._constraints.append(circuit.same(self._literal(formula), self.arises(at)))
 
     def _report(self, agrees: int, confidence: Probability) -> int:
-        """A doubted report is a choice of whether it is right."""
-        return self.circuit.same(agrees, 2 * self._choice(normalised([confidence])))
+        """It is true with chance c where the report agrees, and else 1 - c. Unlike `<->`, it is monotone."""
+        kept, excused = (
+            2 * self._choice(normalised([each]))
+            for each in (confidence, Fraction(1 - confidence) / confidence)
+        )
+        return self.circuit.all_of([kept, self.circuit.any_of([agrees, excused])])
 
     def _choice(self, weights: Weights) -> int:
         node = self.circuit.choice(len(weights)) >> 1
