@@ -16,7 +16,9 @@ const builds = [
   }),
   buildSync({
     ...common,
-    entryPoints: ["src/webview/main.ts", "src/webview/page.css"],
+    entryPoints: ["main.ts", "page.css", "diagnose/main.tsx", "diagnose/diagnose.css"].map(
+      (file) => `src/webview/${file}`,
+    ),
     outdir: "dist/webview",
   }),
 ];

@@ -3,10 +3,15 @@ import type { ExtensionContext } from "vscode";
 import { followCursor } from "./cases/cursor";
 import { showCasesAsTests } from "./cases/testing";
 import { registerCommands } from "./commands";
+import { offerDiagnosis } from "./diagnose/commands";
+import { DiagnoseView } from "./diagnose/view";
 import { isModel } from "./models";
+import { offerSamples } from "./samples/commands";
 import { thisHost } from "./server/host";
+import { shareIncludedText } from "./server/included";
 import { PrivateCopy } from "./server/private-copy";
 import { Supervisor } from "./server/supervisor";
+import { guideSuggestions } from "./typing/suggestions";
 import { Verdicts } from "./verdicts";
 import { GraphView } from "./views/graph";
 import { showGutterMarks } from "./views/gutter";
@@ -30,19 +35,25 @@ export function activate(context: ExtensionContext): void {
   const server = new Supervisor(host, privateCopy, {
     log,
     verdicts,
-    onReport: (model, pending, askAgain) => reports.show(model, pending, askAgain),
+    onReport: (question, pending, askAgain) => reports.show(question, pending, askAgain),
   });
+  const diagnosis = new DiagnoseView(context.extensionUri, server, verdicts);
 
   context.subscriptions.push(
     log,
     reports,
     graph,
+    diagnosis,
+    offerDiagnosis(server, diagnosis),
+    shareIncludedText(() => server.running, verdicts),
     showStatusBar(server, verdicts),
     showGutterMarks(context.extensionUri, verdicts),
     revealLensOnOpening(),
+    guideSuggestions(),
+    offerSamples(context),
     followCursor(verdicts),
     showCasesAsTests(server, verdicts),
-    registerCommands(context, server, graph, log),
+    registerCommands(server, graph, log),
     workspace.onDidOpenTextDocument((document) => isModel(document) && server.wake()),
     workspace.onDidCloseTextDocument(({ uri }) => verdicts.forget(uri.toString())),
     workspace.onDidGrantWorkspaceTrust(() => server.restart()),

@@ -3,6 +3,7 @@ import { Range, TextEditorRevealType, Uri, ViewColumn, window, workspace } from 
 import type { TextDocument, TextEditor } from "vscode";
 import type { Range as ServerRange } from "vscode-languageclient";
 import { MODEL_LANGUAGES, MODEL_SCHEMES } from "./protocol";
+import type { Verdicts } from "./verdicts";
 
 export function isModel(document: TextDocument): boolean {
   return MODEL_LANGUAGES.includes(document.languageId) && MODEL_SCHEMES.includes(document.uri.scheme);
@@ -37,12 +38,25 @@ export function fileName(uri: Uri): string {
   return uri.path.slice(uri.path.lastIndexOf("/") + 1);
 }
 
-/** Shows a line (counted from 0) where models are shown, so that the panel that asked stays in view. */
-export async function goToLine(uri: string, line: number): Promise<void> {
-  const target = Uri.parse(uri);
-  const showing = visibleModels().find((editor) => editor.document.uri.toString() === target.toString());
+/** The model that a page should show: the one in focus, unless `shown` includes it. A link may have led there. */
+export function modelToFollow(shown: TextDocument | undefined, verdicts: Verdicts): TextDocument | undefined {
+  const focused = currentModel()?.document;
+  const isIncluded = focused && shown && verdicts.reads(shown.uri.toString(), focused.uri.toString());
+  return isIncluded && !shown.isClosed ? shown : (focused ?? shown);
+}
+
+/** Shows a file where models are shown, so that the page that asked stays in view. */
+export function showModel(file: Uri, selection?: Range): Thenable<TextEditor> {
+  const showing = window.visibleTextEditors.find(
+    ({ document }) => document.uri.toString() === file.toString(),
+  );
   const viewColumn = (showing ?? currentModel())?.viewColumn ?? ViewColumn.One;
+  return window.showTextDocument(file, { viewColumn, selection, preview: false });
+}
+
+/** The line counts from 0. */
+export async function goToLine(uri: string, line: number): Promise<void> {
   const selection = new Range(line, 0, line, 0);
-  const editor = await window.showTextDocument(target, { viewColumn, selection, preview: false });
+  const editor = await showModel(Uri.parse(uri), selection);
   editor.revealRange(selection, TextEditorRevealType.InCenterIfOutsideViewport);
 }

@@ -1,16 +1,11 @@
-/** What the server adds to LSP. docs/protocol.md is the reference. An older server lacks the optional fields. */
-import type { Location, Range } from "vscode-languageclient";
+/** What the server adds to LSP. docs/protocol.md is the reference. */
+import type { Location, Position, Range } from "vscode-languageclient";
 
 export const MODEL_LANGUAGES = ["pap", "pap-abd", "pap-atms"];
 export const MODEL_SCHEMES = ["file", "untitled"];
 
 export interface Result {
   status: "optimal" | "no-solution" | "inconsistent" | "timeout" | "invalid";
-  cost: number | null;
-  lower_bound: number | null;
-  explanation: string[] | null;
-  /** With probabilities, `cost` and `lower_bound` are logarithms, which nobody is shown. */
-  probability?: number | null;
   cases?: (Result & { name: string })[];
 }
 
@@ -20,8 +15,11 @@ export interface Status {
   version: number;
   state: "solving" | "done";
   reason?: "deferred" | "cancelled" | "error";
-  weights?: "cost" | "probability";
+  /** The active case's verdict in a few words. */
+  headline: string;
   result: Result;
+  /** The URIs of the files that the model reads, once they are known. */
+  includes?: string[];
 }
 
 /** The notification `pap/explanation`: the explanation on show. */
@@ -29,22 +27,26 @@ export interface Explanation {
   uri: string;
   version: number;
   index: number;
-  count: number;
-  complete: boolean;
   ties: boolean | null;
-  cost: number | null;
-  probability?: number | null;
+  headline: string;
+  summary: string;
+  /** False if nothing has been seen, as in a library. */
+  diagnosed: boolean;
   case?: string | null;
   /** `default` marks a default mode, such as `ok`. */
   hypotheses: { name: string; uri: string; range: Range; default?: boolean }[];
 }
 
-export interface Case {
-  name: string;
-  range: Range;
+/** How a case, or the statements outside cases, fared. */
+export interface Outcome {
   state: "solving" | "passed" | "failed" | "undecided";
   summary: string;
   failures: { message: string; range: Range }[];
+}
+
+export interface Case extends Outcome {
+  name: string;
+  range: Range;
 }
 
 /** The notification `pap/cases`. */
@@ -59,6 +61,13 @@ export interface Cases {
 export interface Graph {
   dot: string;
   nodes: Record<string, Location>;
+}
+
+/** The argument of a command that gives a report. */
+export interface Question {
+  uri: string;
+  position?: Position;
+  case?: string | null;
 }
 
 export function isReport(answer: unknown): answer is { markdown: string } {

@@ -11,6 +11,7 @@ export interface Verdict {
 export class Verdicts {
   private readonly byUri = new Map<string, Pick<Verdict, "status" | "explanation">>();
   private readonly casesByUri = new Map<string, Cases>();
+  private readonly includesByUri = new Map<string, string[]>();
   private readonly listeners: (() => void)[] = [];
   private readonly caseListeners: ((uri: string) => void)[] = [];
 
@@ -30,6 +31,25 @@ export class Verdicts {
     return cases?.version === version ? cases : undefined;
   }
 
+  caseAt(uri: string, version: number, line: number): Case | undefined {
+    return this.cases(uri, version)?.cases.find(
+      ({ range }) => range.start.line <= line && line <= range.end.line,
+    );
+  }
+
+  /** The files that a model included when it was last read. */
+  includes(uri: string): string[] {
+    return this.includesByUri.get(uri) ?? [];
+  }
+
+  reads(model: string, file: string): boolean {
+    return model === file || this.includes(model).includes(file);
+  }
+
+  isIncluded(file: string): boolean {
+    return [...this.includesByUri.values()].some((files) => files.includes(file));
+  }
+
   onChange(listener: () => void): void {
     this.listeners.push(listener);
   }
@@ -41,6 +61,7 @@ export class Verdicts {
 
   recordStatus(status: Status): void {
     this.byUri.set(status.uri, { status });
+    if (status.includes) this.includesByUri.set(status.uri, status.includes);
     this.announce();
   }
 
@@ -54,12 +75,17 @@ export class Verdicts {
   }
 
   recordCases(cases: Cases): void {
+    const [before, known] = [this.cases(cases.uri, cases.version), this.byUri.get(cases.uri)];
+    // A status's headline is about the case that was active when it was sent.
+    if (known && before && before.active !== cases.active)
+      known.status = { ...known.status, headline: "Solving" };
     this.casesByUri.set(cases.uri, cases);
     this.announce([cases.uri]);
   }
 
   forget(uri: string): void {
     this.casesByUri.delete(uri);
+    this.includesByUri.delete(uri);
     if (this.byUri.delete(uri)) this.announce();
   }
 

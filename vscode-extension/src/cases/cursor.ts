@@ -17,7 +17,7 @@ export function followCursor(verdicts: Verdicts): Disposable {
     const place = known && `${uri} ${line}:${character}`;
     if (place === followed) return;
     followed = place;
-    const around = known?.cases.find(({ range }) => range.start.line <= line && line <= range.end.line);
+    const around = verdicts.caseAt(uri, document.version, line);
     if (around && around.name !== known?.active) {
       void commands.executeCommand("pap.selectCase", { uri, name: around.name });
     }

@@ -30,11 +30,17 @@ export function listCases(controller: TestController, verdicts: Verdicts): Dispo
     file.children.replace([...distinct.values()].map((each) => caseItem(controller, file, each)));
   };
 
+  // A file that was run stays open, unseen, even once it has been deleted or renamed.
+  const gone = new Set<string>();
+
   const showOpen = (document: TextDocument) => {
     if (!isModel(document)) return;
-    const known = verdicts.cases(document.uri.toString(), document.version)?.cases;
-    const listed = known?.map(({ name, range }) => ({ name, range: rangeOf(range) }));
-    show(document.uri, listed ?? (document.languageId === "pap" ? scan(document.getText()) : []));
+    if (gone.has(document.uri.toString())) return show(document.uri, []);
+    const known = verdicts.cases(document.uri.toString(), document.version)?.cases ?? [];
+    const listed = known.map(({ name, range }) => ({ name, range: rangeOf(range) }));
+    // The server leaves out a case that it cannot read, and then decides none.
+    const isWhole = known.some(({ state }) => state !== "undecided") || document.languageId !== "pap";
+    show(document.uri, isWhole ? listed : [...scan(document.getText()), ...listed]);
   };
 
   const showFile = async (uri: Uri) => {
@@ -49,7 +55,12 @@ export function listCases(controller: TestController, verdicts: Verdicts): Dispo
   const search = async () => {
     const before = found;
     const now = (found = new Map((await workspace.findFiles(PAP_FILES)).map((uri) => [uri.toString(), uri])));
-    for (const [id, uri] of before) if (!now.has(id) && !openDocument(uri)) show(uri, []);
+    for (const id of now.keys()) gone.delete(id);
+    for (const [id, uri] of before) {
+      if (now.has(id)) continue;
+      gone.add(id);
+      show(uri, []);
+    }
     for (const uri of now.values()) await showFile(uri);
   };
   let timer: NodeJS.Timeout | undefined;

@@ -1,36 +1,52 @@
-/** The command that starts a model from a fault tree or a table. */
-import { commands, Position, SnippetString, Uri, window } from "vscode";
+/** Starting a model from a fault tree or a table. */
+import { ProgressLocation, Uri, window } from "vscode";
 import { messageOf } from "../errors";
 import { fileName } from "../models";
 import type { Supervisor } from "../server/supervisor";
-import { createModelBeside, IMPORTED } from "./files";
+import { withoutLinks } from "../views/labels";
+import { createModelBeside, IMPORTED, includeLine, SUFFIXES, TREE } from "./files";
+import { pickColumns, pickSheets } from "./pickers";
+import type { Mapping, Sheet, TableDescription } from "./protocol";
 
-/** A context menu gives `clicked`, and the palette does not. */
-export async function startModel(server: Supervisor, clicked?: Uri): Promise<void> {
-  const file = clicked ?? inActiveTab() ?? (await askForFile());
-  if (!file) return;
-  if (!isImportable(file)) {
-    return void window.showErrorMessage(`${fileName(file)} is not a fault tree or a table on disk.`);
-  }
-  let model: string;
+/** Writes a model beside the file, and gives it. A context menu gives `clicked`, and the palette does not. */
+export async function startModel(server: Supervisor, clicked?: Uri): Promise<Uri | undefined> {
+  const file = clicked ?? importableInActiveTab() ?? (await askForFile());
+  if (!file || !(await server.ensureRunning())) return undefined;
   try {
-    model = await createModelBeside(file.fsPath);
+    if (!isImportable(file)) throw new Error("It is not a fault tree or a table on disk.");
+    const lines = TREE.test(file.path) ? [includeLine(file.fsPath)] : await tableLines(server, file);
+    return lines && Uri.file(await createModelBeside(file.fsPath, lines));
   } catch (error) {
-    return void window.showErrorMessage(
-      `No model could be saved beside ${fileName(file)}. ${messageOf(error)}`,
+    void window.showErrorMessage(
+      withoutLinks(`No model was started from ${fileName(file)}. ${messageOf(error)}`),
     );
+    return undefined;
   }
-  const editor = await window.showTextDocument(Uri.file(model), { preview: false });
-  const { document } = editor;
-  await editor.insertSnippet(
-    new SnippetString('manifestation "$1"\n'),
-    new Position(document.lineCount - 1, 0),
-  );
-  const { version } = document;
-  // Installing the server takes a while, in which the user may have moved on.
-  if ((await server.ensureRunning()) && window.activeTextEditor === editor && document.version === version) {
-    await commands.executeCommand("editor.action.triggerSuggest");
+}
+
+async function tableLines(server: Supervisor, file: Uri): Promise<string[] | undefined> {
+  const describe = async (mapping?: Mapping): Promise<[Sheet, ...Sheet[]]> => {
+    const answer = await window.withProgress(
+      { location: ProgressLocation.Window, title: "Reading the table" },
+      () => server.ask<TableDescription>("pap.describeTable", { uri: file.toString(), mapping }),
+    );
+    const [first, ...others] = answer?.sheets ?? [];
+    if (!first) throw new Error(answer?.error ?? "It has no table.");
+    return [first, ...others];
+  };
+  const sheets = await pickSheets(fileName(file), await describe());
+  if (!sheets) return undefined;
+  const lines = [];
+  for (const inferred of sheets) {
+    const sheet = await pickColumns(
+      fileName(file),
+      inferred,
+      async (mapping) => (await describe(mapping))[0],
+    );
+    if (!sheet) return undefined;
+    lines.push(sheet.include);
   }
+  return lines;
 }
 
 function isImportable(file: Uri): boolean {
@@ -38,15 +54,13 @@ function isImportable(file: Uri): boolean {
 }
 
 /** A workbook has a tab, but no text editor. */
-function inActiveTab(): Uri | undefined {
+export function importableInActiveTab(): Uri | undefined {
   const { uri } = (window.tabGroups.activeTabGroup.activeTab?.input ?? {}) as { uri?: Uri };
   return uri && isImportable(uri) ? uri : undefined;
 }
 
 async function askForFile(): Promise<Uri | undefined> {
-  const filters = {
-    "Fault trees and tables": ["xml", "opsa", "gz", "xz", "csv", "tsv", "xlsx", "xls", "ods"],
-  };
+  const filters = { "Fault trees and tables": SUFFIXES };
   const chosen = await window.showOpenDialog({ title: "Start a Model from a Fault Tree or Table", filters });
   return chosen?.[0];
 }

@@ -4,8 +4,9 @@ import { CancellationError, Uri, workspace } from "vscode";
 import type { LogOutputChannel } from "vscode";
 import { CloseAction, ErrorAction, LanguageClient, TransportKind } from "vscode-languageclient/node";
 import { isReport, MODEL_LANGUAGES, MODEL_SCHEMES } from "../protocol";
-import type { Cases, Explanation, Status } from "../protocol";
+import type { Cases, Explanation, Question, Status } from "../protocol";
 import type { Verdicts } from "../verdicts";
+import { withoutIcons } from "../views/labels";
 
 export type PendingReport = Promise<string | undefined>;
 
@@ -13,7 +14,7 @@ export interface Listeners {
   log: LogOutputChannel;
   verdicts: Verdicts;
   /** Shows a report on a model, if the command turns out to have one. `askAgain` repeats the command. */
-  onReport(model: Uri, pending: PendingReport, askAgain: () => PendingReport): Promise<void>;
+  onReport(question: Question, pending: PendingReport, askAgain: () => PendingReport): Promise<void>;
 }
 
 /** The stock client raises several notifications for one failure, none of which says what to do. */
@@ -51,18 +52,34 @@ export function createClient(executable: string, listeners: Listeners, onExit: (
         },
       },
       middleware: {
+        // VS Code would draw `$(name)` in a user's text as an icon.
+        provideCodeLenses: async (document, token, next) => {
+          const lenses = await next(document, token);
+          for (const { command } of lenses ?? []) if (command) command.title = withoutIcons(command.title);
+          return lenses;
+        },
+        provideCompletionItem: async (document, position, context, token, next) => {
+          const list = await next(document, position, context, token);
+          for (const item of Array.isArray(list) ? list : (list?.items ?? [])) {
+            if (typeof item.label === "string") item.label = withoutIcons(item.label);
+          }
+          return list;
+        },
         executeCommand: async (command, args, next) => {
-          const ask = () => Promise.resolve<unknown>(next(command, args)).catch(ignoreCancellation);
-          const answer = ask();
-          const uri = (args[0] as { uri?: string } | undefined)?.uri;
-          const markdown = answer.then(markdownOf);
-          await (uri ? listeners.onReport(Uri.parse(uri), markdown, () => ask().then(markdownOf)) : markdown);
+          const run = () => Promise.resolve<unknown>(next(command, args)).catch(ignoreCancellation);
+          const answer = run();
+          await listeners.onReport(args[0] as Question, answer.then(markdownOf), () =>
+            run().then(markdownOf),
+          );
           return answer;
         },
       },
     },
   );
-  client.onNotification("pap/status", (status: Status) => verdicts.recordStatus(status));
+  client.onNotification("pap/status", (status: Status) =>
+    // VS Code escapes more characters of a URI than the server does.
+    verdicts.recordStatus({ ...status, includes: status.includes?.map((uri) => Uri.parse(uri).toString()) }),
+  );
   client.onNotification("pap/explanation", (explanation: Explanation) =>
     verdicts.recordExplanation(explanation),
   );

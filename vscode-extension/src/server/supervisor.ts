@@ -1,5 +1,7 @@
 /** Keeps one server running, and says what to do when there is none. */
 import { commands, EventEmitter, window, workspace } from "vscode";
+import type { CancellationToken } from "vscode";
+import { ExecuteCommandRequest, LSPErrorCodes } from "vscode-languageclient/node";
 import type { LanguageClient } from "vscode-languageclient/node";
 import { messageOf } from "../errors";
 import { createClient } from "./client";
@@ -13,6 +15,8 @@ export type ServerState = "starting" | "installing" | "running" | "stopped";
 
 const MOST_CRASHES = 4;
 const CRASH_WINDOW_MILLISECONDS = 3 * 60_000;
+
+const INTERRUPTIONS: unknown[] = [LSPErrorCodes.ContentModified, LSPErrorCodes.RequestCancelled];
 
 const REMEDIES = {
   Install: ["pap.installServer"],
@@ -57,6 +61,24 @@ export class Supervisor {
     await this.queue;
     if (this.state !== "running") await this.restart();
     return this.state === "running";
+  }
+
+  /** The client of the server that runs now. */
+  get running(): LanguageClient | undefined {
+    return this.client;
+  }
+
+  /** Runs a command of the server. It gives nothing if an edit or a cancellation ends it. */
+  async ask<T>(command: string, argument: object, token?: CancellationToken): Promise<T | undefined> {
+    if (!this.client) throw new Error("The pap-lsp server is not running.");
+    try {
+      const params = { command, arguments: [argument] };
+      return (await this.client.sendRequest(ExecuteCommandRequest.type, params, token)) as T;
+    } catch (error) {
+      if (token?.isCancellationRequested || INTERRUPTIONS.includes((error as { code?: unknown }).code))
+        return undefined;
+      throw error;
+    }
   }
 
   async stop(): Promise<void> {

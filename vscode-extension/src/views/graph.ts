@@ -3,7 +3,7 @@ import { isDeepStrictEqual } from "node:util";
 import { commands, Disposable, Uri, window, workspace } from "vscode";
 import type { TextDocument } from "vscode";
 import { messageOf } from "../errors";
-import { currentModel, fileName, goToLine } from "../models";
+import { fileName, goToLine, modelToFollow } from "../models";
 import type { Graph } from "../protocol";
 import type { Verdict, Verdicts } from "../verdicts";
 import { layOut } from "./layout";
@@ -51,14 +51,8 @@ export class GraphView {
     this.panel.dispose();
   }
 
-  /** Stays on a model while the user visits a file that it includes, as a click on a node may make them. */
   private followFocus(): void {
-    const focused = currentModel()?.document;
-    if (!focused || !this.panel.isOpen) return;
-    const uri = focused.uri.toString();
-    const isIncluded = Object.values(this.nodes).some((place) => Uri.parse(place.uri).toString() === uri);
-    if (isIncluded && !this.model?.isClosed) return;
-    this.model = focused;
+    this.model = modelToFollow(this.model, this.verdicts);
     this.refreshSoon();
   }
 
@@ -74,7 +68,9 @@ export class GraphView {
     if (verdict && isDeepStrictEqual(verdict, this.drawn)) return;
     this.drawn = verdict;
     this.drawing?.abort();
-    if (verdict?.status.state !== "done" || verdict.status.reason === "deferred") {
+    if (model.isClosed) return this.panel.showNotice("The model is closed. Open a model to see its graph.");
+    // The active case has its explanation while the others are still being solved.
+    if (!verdict?.explanation || verdict.status.reason === "deferred") {
       return this.panel.showNotice("Out of date: waiting for the model to be solved.");
     }
     if (verdict.status.result.status === "invalid") {

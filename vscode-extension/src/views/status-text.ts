@@ -1,10 +1,8 @@
-/** The words of the status bar item. */
+/** The status bar item's icon, words and commands. The words of a verdict are the server's. */
 import type { Case, Explanation, Result, Status } from "../protocol";
 import type { ServerState } from "../server/supervisor";
 import type { Verdict } from "../verdicts";
 import { withoutIcons } from "./labels";
-import { COSTS, PROBABILITIES } from "./weights";
-import type { Weights } from "./weights";
 
 export interface StatusText {
   /** Starts with an icon. */
@@ -17,6 +15,14 @@ export interface StatusText {
 
 // Leaves the status bar room for the verdict.
 const LONGEST_CASE_NAME = 30;
+
+const ON_A_DIAGNOSIS = [
+  "pap.showDiagnose",
+  "pap.showGraph",
+  "pap.nextAlternative",
+  "pap.previousAlternative",
+  "pap.showNextChecks",
+];
 
 const NOT_RUNNING: Record<Exclude<ServerState, "running">, StatusText> = {
   starting: { text: "$(loading~spin) Starting", tooltip: "The server is starting.", actions: [] },
@@ -47,19 +53,11 @@ export function statusText(server: ServerState, verdict: Verdict | undefined): S
   if (!verdict) return OUT_OF_DATE;
   const { status, explanation, activeCase } = verdict;
   if (!activeCase) return aboutResult(status, explanation);
-  const result = status.result.cases?.find(({ name }) => name === activeCase.name) ?? unsolved(status.result);
+  // The result outside the cases says nothing of a case that has none, unless the model cannot be read.
+  const own = status.result.cases?.find(({ name }) => name === activeCase.name);
+  const result: Result = own ?? { status: status.result.status === "invalid" ? "invalid" : "timeout" };
   const state = result.status === "timeout" ? status.state : "done";
   return aboutCase(activeCase, aboutResult({ ...status, state, result }, explanation));
-}
-
-/** Stands for a case that has no result, since the one outside the cases says nothing of it. */
-function unsolved({ status }: Result): Result {
-  return {
-    status: status === "invalid" ? status : "timeout",
-    cost: null,
-    lower_bound: null,
-    explanation: null,
-  };
 }
 
 function aboutCase({ name, state, failures }: Case, verdict: StatusText): StatusText {
@@ -76,78 +74,39 @@ function aboutCase({ name, state, failures }: Case, verdict: StatusText): Status
   };
 }
 
-function aboutResult(
-  { state, reason, result, weights: kind }: Status,
-  explanation?: Explanation,
-): StatusText {
-  const weights = kind === "probability" || typeof result.probability === "number" ? PROBABILITIES : COSTS;
-  const bounds = weights.bounds(result).replace(/^(?=.)/, ": ");
-  if (state === "solving") {
-    return {
-      text: `$(loading~spin) Solving${bounds}`,
-      tooltip: `Looking for the ${weights.best} explanation.`,
-      actions: ["pap.cancelSolve"],
-    };
-  }
+function aboutResult({ state, reason, result, headline }: Status, explanation?: Explanation): StatusText {
+  const saying = (icon: string, tooltip: string, ...actions: string[]): StatusText => ({
+    text: `$(${icon}) ${withoutIcons(explanation?.headline ?? headline)}`,
+    tooltip,
+    actions,
+  });
+  if (state === "solving")
+    return saying("loading~spin", "Looking for the best explanation.", "pap.cancelSolve");
   switch (result.status) {
-    case "optimal":
-      return explained(result, explanation, weights);
+    case "optimal": {
+      const summary = explanation?.summary ?? headline;
+      if (explanation?.diagnosed === false)
+        return saying("circle-large-outline", summary, "pap.showDiagnose");
+      // A tick would read as "diagnosis confirmed".
+      return saying(explanation?.index ? "arrow-swap" : "pulse", summary, ...ON_A_DIAGNOSIS);
+    }
     case "no-solution":
-      return {
-        text: "$(circle-slash) No explanation",
-        tooltip: "No set of hypotheses explains every manifestation.",
-        actions: ["pap.showWhyNoExplanation", "pap.showGraph"],
-      };
+      return saying(
+        "circle-slash",
+        "No set of hypotheses explains all that was seen.",
+        "pap.showWhyNoExplanation",
+        "pap.showGraph",
+      );
     case "inconsistent":
-      return {
-        text: "$(error) Inconsistent",
-        tooltip: "The rules contradict each other.",
-        actions: ["pap.showWhyNoExplanation"],
-      };
+      return saying("error", "The rules contradict each other.", "pap.showWhyNoExplanation");
     case "invalid":
-      return {
-        text: "$(error) Not solved: errors",
-        tooltip: "The model has errors, so it was not solved.",
-        actions: [],
-      };
-    case "timeout":
+      return saying("error", "The model has errors, so it was not solved.");
+    case "timeout": {
       if (reason === "deferred") return OUT_OF_DATE;
       if (reason === "error") return FAILED;
-      return {
-        text: `${reason === "cancelled" ? "$(debug-stop) Cancelled" : "$(watch) Timed out"}${bounds}`,
-        tooltip: `Solving stopped before a ${weights.best} explanation was proved.`,
-        actions: ["pap.solveModel", "pap.solveWithoutLimit"],
-        warning: reason !== "cancelled",
-      };
+      const [icon, warning] = reason === "cancelled" ? ["debug-stop", false] : ["watch", true];
+      const tooltip = "Solving stopped before the best explanation was proved.";
+      return { ...saying(icon, tooltip, "pap.solveModel", "pap.solveWithoutLimit"), warning };
+    }
   }
-}
-
-function explained(result: Result, explanation: Explanation | undefined, weights: Weights): StatusText {
-  const least = result.cost ?? 0;
-  const actions = ["pap.showGraph", "pap.nextAlternative", "pap.previousAlternative", "pap.showNextChecks"];
-  const assumed = explanation ? ` ${assumptions(explanation)}` : "";
-  if (!explanation || explanation.index === 0) {
-    const tooltip = `The ${weights.best} explanation.${assumed}`;
-    return { text: `$(pass) ${weights.headline(least)}`, tooltip, actions };
-  }
-  const weight = weights.of(explanation.cost ?? least).replace(/^./, (initial) => initial.toUpperCase());
-  const place = `${explanation.index + 1} of ${explanation.count}${explanation.complete ? "" : "+"}`;
-  return {
-    text: `$(arrow-swap) ${weight} (${place})`,
-    tooltip: `An alternative; the ${weights.best} has ${weights.of(least)}.${assumed}`,
-    actions,
-  };
-}
-
-function assumptions({ hypotheses }: Explanation): string {
-  const names = hypotheses.filter((hypothesis) => !hypothesis.default).map(({ name }) => name);
-  const defaults = hypotheses.length - names.length;
-  if (defaults === 0) return names.length > 0 ? `Assumes ${abridged(names)}.` : "No hypothesis is needed.";
-  // These are default modes, or a fault tree's events that do not occur.
-  if (names.length === 0) return "Assumes no fault.";
-  return `Assumes ${abridged(names)}, and that ${defaults} more ${defaults === 1 ? "is" : "are"} normal.`;
-}
-
-function abridged(names: string[], most = 10): string {
-  return names.slice(0, most).join(", ") + (names.length > most ? ` and ${names.length - most} more` : "");
 }

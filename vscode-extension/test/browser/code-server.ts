@@ -24,14 +24,12 @@ const QUIET = {
   "workbench.secondarySideBar.defaultVisibility": "hidden",
   "chat.disableAIFeatures": true,
   "git.enabled": false,
+  // This is the default on the desktop, but not in a browser.
+  "files.autoSave": "off",
   "workbench.reduceMotion": "on",
   "workbench.editor.useModal": "off",
   "editor.cursorBlinking": "solid",
   "security.workspace.trust.startupPrompt": "never",
-  // So that typed text arrives as typed.
-  "editor.quickSuggestions": { other: "off" },
-  "[pap]": { "editor.quickSuggestions": { strings: "off" } },
-  "editor.suggestOnTriggerCharacters": false,
 };
 
 /** To the page, code-server is a remote machine, and `pap.serverPath` counts only in that machine's settings. */

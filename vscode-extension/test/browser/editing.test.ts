@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { writeSettings } from "./code-server";
+import { pigeons } from "./pigeons";
 import { testScenarios } from "./scenarios";
 import type { Scenarios } from "./scenarios";
 import { CHECKOUT_SERVER } from "./session";
@@ -21,23 +22,13 @@ const FILES = {
   "long.pap": CAR.replace("cost 2", "cost 3") + "#\n".repeat(200),
   "tie.pap": `include "wiring.pap"\nhypothesis bulb\nhypothesis "${MARKUP}"\nmanifestation dark\n`,
   "wiring.pap": `rule bulb -> dark\nrule "${MARKUP}" -> dark & radio_off\n`,
+  "ties.pap":
+    "rule bulb | fuse | grid -> dark\nhypothesis bulb\nhypothesis fuse\nhypothesis grid cost 2\nmanifestation dark\n",
+  "library.pap": "rule leak -> wet\nhypothesis leak probability 1%\n",
+  "empty.pap": "",
   "hard.pap": pigeons(15),
 };
 const SETTINGS = { "pap.serverPath": CHECKOUT_SERVER };
-
-/** One more pigeon than holes, which takes a SAT solver hours to refute. */
-function pigeons(holes: number): string {
-  const upTo = (count: number) => [...Array(count).keys()];
-  const seated = upTo(holes + 1).map((p) =>
-    upTo(holes)
-      .map((h) => `p${p}h${h}`)
-      .join(" | "),
-  );
-  const alone = upTo(holes).flatMap((h) =>
-    upTo(holes + 1).flatMap((p) => upTo(p).map((q) => `!p${p}h${h} | !p${q}h${h}`)),
-  );
-  return ["manifestation m\nhypothesis m", ...seated, ...alone].join("\nrule ");
-}
 
 const SCENARIOS: Scenarios = {
   async "a sample is explained, and follows edits"(code) {
@@ -45,40 +36,73 @@ const SCENARIOS: Scenarios = {
       (await code.hintedLines()).flatMap((line) => /^hypothesis (\w+).*chosen/.exec(line)?.[1] ?? []);
     await code.run("PAP: Open a Sample");
     await code.pick("car.pap");
-    await sees(code.status, "Cost 2");
+    await sees(code.status, /^Cost 2:/);
     await sees(chosen, ["flat_battery"]);
     await sees(code.hintedLines, /manifestation no_start ?← flat_battery/);
     await sees(code.lens, /cost 2/i);
 
     await code.append("manifestation empty_tank");
-    await sees(code.status, "Cost 3");
+    await sees(code.status, /^Cost 3:/);
     await sees(chosen, ["flat_battery", "empty_tank"]);
     await sees(async () => (await code.markedLines()).length, 2);
 
     await code.append("rule ->");
-    await sees(code.status, "Not solved: errors");
+    await sees(code.status, /^Not solved/);
     await sees(chosen, []);
     await sees(code.markedLines, []);
+
+    await code.run("PAP: Reset This Sample");
+    await sees(chosen, ["flat_battery"]);
+  },
+
+  async "a library and an empty file show no verdict"(code) {
+    for (const file of ["library.pap", "empty.pap"]) {
+      await code.open(file);
+      await sees(code.status, "Nothing to explain");
+    }
+  },
+
+  async "a report and the status bar follow the alternative on show, and the graph says when its model is closed"(
+    code,
+  ) {
+    const place = async (read: () => Promise<string>) => /\d of \d\+? ties/.exec(await read())?.[0];
+    const assumed = async () => /^Why dark.+?Assume (\w+)/.exec(await code.panelText())?.[1];
+    await code.open("ties.pap");
+    await code.goTo("manifestation dark");
+    await code.run("PAP: Explain This Manifestation");
+    await sees(assumed, /^(bulb|fuse)$/);
+    const first = await assumed();
+    await code.press("Next Alternative");
+    await sees(assumed, first === "bulb" ? "fuse" : "bulb");
+    await sees(
+      async () => [await place(code.lens), await place(code.status)],
+      ["2 of 2 ties", "2 of 2 ties"],
+    );
+
+    await code.press("Show Graph");
+    await sees(() => code.panel.locator(".manifestation").count(), 1);
+    await code.run("View: Close Editor");
+    await sees(code.panelText, /^The model is closed/);
   },
 
   async "a contradiction is marked on exactly the rules that conflict"(code) {
     await code.open("conflict.pap");
     await sees(code.markedLines, [5]);
     await code.append("rule no_crank & !towed");
-    await sees(code.status, "Inconsistent");
+    await sees(code.status, "The rules contradict each other");
     await sees(code.squiggledLines, [2, 4, 8]);
     await sees(code.markedLines, []);
 
     await code.deleteLine("rule no_crank &");
-    await sees(code.status, "Cost 2");
+    await sees(code.status, /^Cost 2:/);
     await sees(code.squiggledLines, []);
   },
 
   async "reports open beside the model, link to it, and say when they are out of date"(code) {
     await code.open("reports.pap");
-    await sees(code.status, "Cost 2");
+    await sees(code.status, /^Cost 2:/);
     await code.goTo("manifestation no_start");
-    await code.useLightBulb("Explain manifestation");
+    assert.match((await code.useLightBulb("Explain manifestation"))[0] ?? "", /^Explain manifestation/);
     await sees(code.panelText, /^Why no_start.+Assume flat_battery.+no_crank follows.+no_start follows/);
     await code.panel.locator('a[href$="reports.pap#L2"]').first().click();
     await sees(code.cursorLine, 2);
@@ -113,11 +137,11 @@ const SCENARIOS: Scenarios = {
     await shows(first);
 
     await code.press("Next Alternative");
-    await sees(code.status, /^Cost 1 \(2 of 2/);
+    await sees(code.status, /^Cost 1.+2 of 2/);
     await shows(first === 2 ? 3 : 2);
 
     await code.append("manifestation radio_off");
-    await sees(code.status, "Cost 1");
+    await sees(code.status, /^Cost 1:/);
     await shows(3);
     await sees(() => code.panel.locator(".manifestation").count(), 2);
     await code.panel.locator(".hypothesis.used").click();
@@ -149,9 +173,9 @@ const SCENARIOS: Scenarios = {
 
     await code.append("manifestation gauge_low");
     await code.open("conflict.pap");
-    await sees(code.status, "Cost 2");
+    await sees(code.status, /^Cost 2:/);
     await code.open("long.pap");
-    await sees(code.status, "Cost 8");
+    await sees(code.status, /^Cost 8:/);
     await sees(code.hintedLines, /^manifestation gauge_low/);
   },
 
@@ -171,7 +195,7 @@ const SCENARIOS: Scenarios = {
     await code.open("deferred.pap");
     // Edits are solved until the new setting has reached the server.
     await until(async () => {
-      await code.append("#");
+      await code.append("rule towed -> moved");
       await sees(code.lens, /Not solved yet/, 5000);
     });
     await code.run("PAP: Solve");
@@ -180,7 +204,7 @@ const SCENARIOS: Scenarios = {
     await sees(code.status, "Out of date");
     await sees(code.markedLines, []);
     await code.run("PAP: Solve");
-    await sees(code.status, "Cost 7");
+    await sees(code.status, /^Cost 7:/);
   },
 };
 

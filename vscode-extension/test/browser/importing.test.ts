@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
-import { readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import path from "node:path";
+import { DiagnosePanel } from "./diagnose-panel";
 import { testScenarios } from "./scenarios";
 import type { Scenarios } from "./scenarios";
 import { CHECKOUT_SERVER } from "./session";
@@ -19,14 +20,31 @@ const TREE = `<opsa-mef>
   </define-fault-tree>
 </opsa-mef>
 `;
+const UNITS = `## Fan
+
+| Failure mode | Effect | FIT |
+| --- | --- | --- |
+| Fan seized | Case is hot | 20 |
+| Blade chipped | Rattle | 5 |
+
+## Relay
+
+| Fault | Symptom | FIT |
+| --- | --- | --- |
+| Relay stuck | Case is hot | 500 |
+`;
 const FILES = {
   "notes.txt": "",
-  "pump_fmea.xlsx": readFileSync("../samples/fmea/pump_fmea.xlsx"),
+  "units.md": UNITS,
+  "odd.csv": "Who,Gremlin,Giveaway\nAnn,Belt slips,Squeal\nBo,Tank dry,No spray\n",
+  "prose.md": "# Notes\n\nNothing has failed yet.\n",
   "sheet.csv": SHEET,
   "sheet.pap": 'include "sheet.csv"\nmanifestation "No flow"\n',
   "Cooling.XML": TREE,
   "Cooling.pap": "# Mine\n",
 };
+
+const read = (code: Workbench, file: string) => readFileSync(path.join(code.folder, file), "utf8");
 
 /** As Excel and LibreOffice save: beside a lock file, through a temporary one. */
 function saveAsOffice(code: Workbench, name: string, content: string | Buffer): void {
@@ -39,42 +57,63 @@ function saveAsOffice(code: Workbench, name: string, content: string | Buffer): 
 }
 
 const SCENARIOS: Scenarios = {
-  async "a workbook leads through its context menu and completion to the likeliest fault"(code) {
-    await code.useContextMenu("pump_fmea.xlsx", START);
-    await sees(code.activeTab, "pump_fmea.pap");
-    await sees(code.suggestions, /No flow/);
-    await code.keepScreenshot("completion");
-    await code.page.keyboard.type("no fl");
-    await code.complete("No flow");
-    await sees(code.lines, /^manifestation "No flow"(?!")/m);
-    await sees(code.status, "Likeliest: probability 0.04");
-    await sees(code.lens, /Impeller: Jammed/);
-
-    await code.append("");
-    await code.page.keyboard.type('observed !"hot mo');
-    await code.page.keyboard.press("Control+Space");
-    await code.complete("Motor is hot");
-    await sees(code.status, "Likeliest: probability 0.02");
-    await sees(code.lens, /Strainer: Blocked/);
-    await code.run("PAP: What to Check Next");
-    await sees(code.panelText, /Pump rattles|Low pressure alarm/);
-    await code.keepScreenshot("next-checks");
-  },
-
-  async "saving the sheet updates the verdict"(code) {
+  async "saving the sheet updates the verdict, and so does an edit that is not saved"(code) {
     await code.open("sheet.pap");
-    await sees(code.status, "Likeliest: probability 0.04");
+    await sees(code.status, /^Impeller: Jammed, \d+%/);
     saveAsOffice(code, "sheet.csv", SHEET.replace(",0.5%,", ",9%,"));
-    await sees(code.status, "Likeliest: probability 0.09");
-    await sees(code.lens, /Coupling: Sheared/);
+    await sees(code.status, /^Coupling: Sheared, \d+%/);
+
+    await code.open("sheet.csv");
+    await code.append("Hose,Kinked,,,No flow,,5,50%,");
+    await code.open("sheet.pap");
+    await sees(code.status, /^Hose: Kinked, \d+%/);
+    await code.open("sheet.csv");
+    await code.run("View: Revert and Close Editor");
+    await sees(code.status, /^Coupling: Sheared, \d+%/);
   },
 
-  async "a fault tree starts a model too, and the one beside it is kept"(code) {
+  async "a fault tree starts a model, the one beside it is kept, and Diagnose finds it again"(code) {
     await code.useContextMenu("Cooling.XML", START);
     await sees(code.activeTab, "Cooling-2.pap");
-    await code.complete("no_cooling");
-    await sees(code.status, "Likeliest: probability 0.03");
-    assert.equal(readFileSync(path.join(code.folder, "Cooling.pap"), "utf8"), FILES["Cooling.pap"]);
+    await sees(new DiagnosePanel(code).symptoms, /no_cooling/);
+    assert.equal(read(code, "Cooling.pap"), FILES["Cooling.pap"]);
+    await code.closeEditors();
+    await code.open("Cooling.XML");
+    await code.run("PAP: Diagnose");
+    await sees(code.activeTab, "Cooling-2.pap");
+  },
+
+  async "every table of a file is offered, and read with the weights that it has"(code) {
+    await code.useContextMenu("units.md", START);
+    await sees(code.choices, /2 faults.+Fan seized.+1 fault.+Relay stuck/);
+    await code.keepScreenshot("sheets");
+    await code.page.keyboard.press("Enter");
+    const panel = new DiagnosePanel(code);
+    await panel.answer("Case is hot", "Yes");
+    await sees(panel.faults, /^Relay stuck \d+%,Fan seized \d+%/);
+    assert.equal(read(code, "units.pap").match(/^include "units.md" .*rate "FIT"/gm)?.length, 2);
+  },
+
+  async "columns that cannot be told are picked, with a preview of the first faults"(code) {
+    await code.useContextMenu("odd.csv", START);
+    for (const [role, column] of [
+      ["fault", "Gremlin"],
+      ["symptom", "Giveaway"],
+    ] as const) {
+      await code.pick(`Change the ${role} columns…`);
+      await code.pick(column);
+      await code.press("OK");
+    }
+    await sees(code.choices, /2 faults.+Belt slips.+Squeal.+Tank dry.+No spray/);
+    await code.keepScreenshot("columns");
+    await code.pick("Yes, use these columns");
+    await sees(new DiagnosePanel(code).symptoms, ["Squeal", "No spray"]);
+  },
+
+  async "a file with no table gets a message, and no model"(code) {
+    await code.useContextMenu("prose.md", START);
+    await sees(code.notifications, /No model was started from prose\.md/);
+    assert.ok(!existsSync(path.join(code.folder, "prose.pap")));
   },
 };
 

@@ -16,7 +16,7 @@ export function testScenarios(title: string, options: Options, scenarios: Scenar
       for (const [name, scenario] of chosen) {
         await context.test(name, () =>
           code.photographingFailure(async () => {
-            await code.run("View: Close All Editor Groups");
+            await code.closeEditors();
             await code.closeBottomPanel();
             await scenario(code);
           }),

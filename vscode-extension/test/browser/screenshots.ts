@@ -1,5 +1,6 @@
 /** Retakes the pictures in docs/images. Run it with `make screenshots`. */
 import { readFileSync } from "node:fs";
+import { DiagnosePanel } from "./diagnose-panel";
 import { sees } from "./until";
 import { CHECKOUT_SERVER, inVsCode } from "./session";
 import type { Options } from "./session";
@@ -15,6 +16,7 @@ async function photograph(
   name: string,
   theme: string,
   files: Options["files"],
+  height: number,
   openPanel: (code: Workbench) => Promise<void>,
 ) {
   if (!name.includes(process.env.SCENARIO ?? "")) return;
@@ -26,8 +28,7 @@ async function photograph(
     "editor.fontSize": 13,
     "editor.occurrencesHighlight": "off",
   };
-  await inVsCode({ files, settings, viewport: { width: 1340, height: 560 }, scale: 1.5 }, async (code) => {
-    await sees(code.status, /^(Cost|Likeliest)/);
+  await inVsCode({ files, settings, viewport: { width: 1340, height }, scale: 1.5 }, async (code) => {
     await sees(code.hintedLines, /manifestation/);
     await code.run("View: Close Primary Side Bar");
     await openPanel(code);
@@ -36,18 +37,19 @@ async function photograph(
 }
 
 async function main() {
-  await photograph("editor", "Dark Modern", CAR, async (code) => {
+  await photograph("editor", "Dark Modern", CAR, 560, async (code) => {
     await code.goTo("manifestation no_start");
     await code.run("PAP: Explain This Manifestation");
     await sees(code.panelText, /flat_battery/);
   });
-  await photograph("graph", "Light Modern", CAR, async (code) => {
+  await photograph("graph", "Light Modern", CAR, 560, async (code) => {
     await code.press("Show Graph");
     await sees(code.panelText, /flat_battery/);
   });
-  await photograph("fmea", "Light Modern", FMEA, async (code) => {
-    await code.run("PAP: What to Check Next");
-    await sees(code.panelText, /Strainer: Blocked/);
+  await photograph("diagnose", "Light Modern", FMEA, 740, async (code) => {
+    await code.press("Diagnose");
+    await sees(new DiagnosePanel(code).faults, /^Strainer: Blocked/);
+    await sees(code.status, /%/);
   });
 }
 

@@ -38,7 +38,7 @@ test("after a crash or a restart no old mark remains, and the server comes back"
       hints: (await code.hintedLines()).length,
       lens: /cost 2/i.test(await code.lens()),
     });
-    const solved = { status: "Cost 2", marks: [2], squiggles: [4], hints: 2, lens: true };
+    const solved = { status: "Cost 2: rain", marks: [2], squiggles: [4], hints: 2, lens: true };
     await sees(shown, solved);
 
     for (const interrupt of [() => process.kill(pid(), "SIGKILL"), () => code.run("PAP: Restart Server")]) {
@@ -91,7 +91,7 @@ test("the carried wheel is installed on request, and upgraded without asking", (
   inVsCode({ files: { "wet.pap": MODEL }, searchPath: pathWithoutServer() }, async (code) => {
     await sees(code.notifications, /server.+was not found/);
     await code.press("Install");
-    await sees(code.status, "Cost 2", INSTALL_MILLISECONDS);
+    await sees(code.status, /^Cost 2:/, INSTALL_MILLISECONDS);
 
     // Under another name, the copy looks like one of an earlier wheel.
     const storage = path.join(code.home, "data", "User", "globalStorage", "pap-lsp.pap-lsp");
@@ -99,7 +99,7 @@ test("the carried wheel is installed on request, and upgraded without asking", (
     renameSync(path.join(storage, installed), path.join(storage, "server-earlier"));
     await code.run("PAP: Restart Server");
     await sees(code.status, "Installing");
-    await sees(code.status, "Cost 2", INSTALL_MILLISECONDS);
+    await sees(code.status, /^Cost 2:/, INSTALL_MILLISECONDS);
     assert.match(readdirSync(storage).join(), /^server-[0-9a-f]{8}-\w+$/);
   }));
 
@@ -114,6 +114,6 @@ test("an untrusted workspace chooses the server neither by setting nor by enviro
     await code.run("Workspaces: Manage Workspace Trust");
     await code.press("Trust");
     await code.open("wet.pap");
-    await sees(code.status, "Cost 2");
+    await sees(code.status, /^Cost 2:/);
   });
 });

@@ -5,12 +5,26 @@ import { STEP_MILLISECONDS } from "./workbench";
 import type { Workbench } from "./workbench";
 
 export class TestingView {
-  private constructor(private readonly rows: Locator) {}
+  private readonly rows: Locator;
+
+  private constructor(private readonly code: Workbench) {
+    this.rows = code.page.locator(".test-explorer .monaco-list-row");
+  }
 
   static async open(code: Workbench): Promise<TestingView> {
-    await code.run("Testing: Focus on Test Explorer View");
-    return new TestingView(code.page.locator(".test-explorer .monaco-list-row"));
+    const view = new TestingView(code);
+    await view.show();
+    return view;
   }
+
+  show(): Promise<void> {
+    return this.code.run("Testing: Focus on Test Explorer View");
+  }
+
+  readonly files = () =>
+    this.rows
+      .and(this.code.page.locator("[aria-expanded]"))
+      .evaluateAll((rows) => rows.map((row) => row.querySelector(".label")?.firstChild?.textContent ?? ""));
 
   /** The names of the cases, sorted, with every file unfolded. */
   readonly cases = async () => {
@@ -26,12 +40,20 @@ export class TestingView {
 
   /** What a screen reader is told, such as "Passed" or "Passed, outdated". */
   async state(name: string): Promise<string> {
+    await this.cases();
     const label = (await this.row(name).getAttribute("aria-label", { timeout: STEP_MILLISECONDS })) ?? "";
     return `${/\(([A-Z][a-z ]+)\)/.exec(label)?.[1] ?? ""}${label.includes("outdated") ? ", outdated" : ""}`;
   }
 
   run(name: string): Promise<void> {
     return this.pressOn(name, "Run Test");
+  }
+
+  async cancelFromResults(): Promise<void> {
+    await this.code.run("Test Results: Focus on Test Results View");
+    const row = this.code.page.locator(".test-output-peek-tree .monaco-list-row").first();
+    await row.hover();
+    await row.getByRole("button", { name: "Cancel Test Run" }).click();
   }
 
   async goTo(name: string): Promise<void> {

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { setTimeout } from "node:timers/promises";
 
 /** Generous, since it is only ever spent in full by a failing test. */
-export const PATIENCE_MILLISECONDS = 120_000;
+export const PATIENCE_MILLISECONDS = Number(process.env.PATIENCE_SECONDS ?? 120) * 1000;
 
 /** Repeats a check until it stops throwing. */
 export async function until(check: () => unknown, patience = PATIENCE_MILLISECONDS): Promise<void> {

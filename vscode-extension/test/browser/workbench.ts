@@ -1,5 +1,7 @@
 /** VS Code's page, driven and read as a user would. */
 import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
+import path from "node:path";
 import type { FrameLocator, Locator, Page } from "playwright-core";
 import { PATIENCE_MILLISECONDS, sees, until } from "./until";
 
@@ -34,6 +36,7 @@ export class Workbench {
   /** The lines of the model that show an inlay hint, hints included. */
   readonly hintedLines = () => this.texts('.view-line:has([class*="dyn-rule"])');
 
+  readonly choices = async () => (await this.texts(".quick-input-list .monaco-list-row")).join(" ");
   readonly suggestions = () => this.texts(".suggest-widget.visible .monaco-list-row .label-name");
   /** The text in view, hints included. The page holds the lines in no particular order. */
   readonly lines = () =>
@@ -143,6 +146,12 @@ export class Workbench {
     await this.page.keyboard.type(`${line}\n`);
   }
 
+  /** Saves the editor in focus, and reads this file of the workspace. */
+  async savedText(file: string): Promise<string> {
+    await this.page.keyboard.press("Control+s");
+    return readFileSync(path.join(this.folder, file), "utf8");
+  }
+
   async deleteLine(start: string): Promise<void> {
     await this.goTo(start);
     await this.page.keyboard.press("Control+Shift+K");
@@ -164,7 +173,9 @@ export class Workbench {
     });
   }
 
-  async useLightBulb(action: string): Promise<void> {
+  /** Gives all the actions that were offered, in their order. */
+  async useLightBulb(action: string): Promise<string[]> {
+    let offered: string[] = [];
     const row = this.page.locator(".action-widget .monaco-list-row", { hasText: action }).first();
     await until(async () => {
       await this.page.keyboard.press("Escape");
@@ -177,8 +188,10 @@ export class Workbench {
       await bulb.first().click({ timeout: STEP_MILLISECONDS });
       // The menu ignores the pointer until it moves.
       await row.hover({ force: true, timeout: STEP_MILLISECONDS });
+      offered = await this.texts(".action-widget .monaco-list-row.action");
       await row.click({ timeout: STEP_MILLISECONDS });
     });
+    return offered;
   }
 
   /** The page of the report or graph that is in view. */
@@ -214,6 +227,16 @@ export class Workbench {
       await this.keepScreenshot(`failure-${Date.now()}`).catch(() => undefined);
       throw error;
     }
+  }
+
+  /** Throws away what is not saved. */
+  async closeEditors(): Promise<void> {
+    await this.run("View: Close All Editor Groups");
+    const discard = this.page.getByRole("button", { name: "Don't Save" });
+    await until(async () => {
+      if (await discard.isVisible()) await discard.click({ timeout: STEP_MILLISECONDS });
+      assert.equal(await this.page.locator(".tab").count(), 0);
+    });
   }
 
   /** Left open, it shortens the editor, and lines out of view cannot be read. */

@@ -152,6 +152,36 @@ KKKKKKK ssssssssss kkkk nn ccccccc
 
 include "f.xlsx" sheet "FMEA" fault "Teil", "Art" symptom "time" probability "p" cost "c"
 KKKKKKK ssssssss kkkkk ssssss kkkkk ssssss  sssss kkkkkkk ssssss kkkkkkkkkkk sss kkkk sss
+
+include "f.csv" rate "λ" share "s" unit "FIT" frequencies matrix "a" occurrence "O" scale "A" 1%
+KKKKKKK sssssss kkkk sss kkkkk sss kkkk sssss kkkkkkkkkkk kkkkkk sss kkkkkkkkkk sss kkkkk sss nn
+
+rule clogged -> rattle probability 60%
+KKKK aaaaaaa oo aaaaaa kkkkkkkkkkk nnn
+
+observed !confidence confidence 90%
+KKKKKKKK oaaaaaaaaaa kkkkkkkkkk nnn
+
+query pump: seal | query
+KKKKK LLLL  aaaa o aaaaa
+
+expect probability of of >= 75%
+KKKKKK kkkkkkkkkkkkkk aa oo nnn
+
+check gauge: "Low pressure" cost 5
+KKKKK LLLLL  ssssssssssssss kkkk n
+
+repair pump: seal, check cost 400
+KKKKKK LLLL  aaaa  aaaaa kkkk nnn
+
+    check & repair -> rate | matrix
+    aaaaa o aaaaaa oo aaaa o aaaaaa
+
+    repair cost 2
+    aaaaaa kkkk n
+
+    query confidence 90%
+    aaaaa kkkkkkkkkk nnn
 `;
 
 for (const example of CASES.trim().split("\n\n")) {

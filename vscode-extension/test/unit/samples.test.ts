@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { test } from "node:test";
-import { unpackSamples } from "../../src/samples";
+import { unpackSamples } from "../../src/samples/files";
 import { scratch } from "./scratch";
 
 const FILES = {

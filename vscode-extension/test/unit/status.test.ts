@@ -9,17 +9,18 @@ const second: Explanation = {
   uri,
   version: 1,
   index: 1,
-  count: 3,
-  complete: false,
-  ties: false,
-  cost: 3.5,
+  ties: true,
+  headline: "Cost 2 · 2 of 2 ties",
+  summary: "Cost 2: flat_battery",
+  diagnosed: true,
   hypotheses: [],
 };
 
-function status(result: Partial<Result>, more: Partial<Status> = {}): Status {
-  const undecided = { status: "timeout", cost: null, lower_bound: 0, explanation: null } as const;
-  return { uri, version: 1, state: "done", result: { ...undecided, ...result }, ...more };
+function status(headline: string, result: Result["status"], more: Partial<Status> = {}): Status {
+  return { uri, version: 1, state: "done", headline, result: { status: result }, ...more };
 }
+
+const shown = (verdicts: Verdicts) => statusText("running", verdicts.current(uri, 1));
 
 function words(verdicts: Verdicts, version = 1): string {
   return statusText("running", verdicts.current(uri, version)).text.replace(/^\$\(.*?\) /, "");
@@ -31,24 +32,29 @@ function after(...statuses: Status[]): Verdicts {
   return verdicts;
 }
 
-const optimal = status({ status: "optimal", cost: 2, explanation: ["flat_battery"] });
+const optimal = status("Cost 2", "optimal");
+const solving = status("Solving", "timeout", { state: "solving" });
 const cases: [string, Status][] = [
-  ["Cost 2", optimal],
-  ["Cost 0", status({ status: "optimal", cost: 0, explanation: [] })],
-  ["Solving", status({}, { state: "solving" })],
-  ["Solving: cost ≥ 4", status({ lower_bound: 4 }, { state: "solving" })],
-  ["Solving: cost 4 to 9", status({ lower_bound: 4, cost: 9 }, { state: "solving" })],
-  ["No explanation", status({ status: "no-solution" })],
-  ["Inconsistent", status({ status: "inconsistent" })],
-  ["Not solved: errors", status({ status: "invalid" }, { reason: "deferred" })],
-  ["Timed out: cost 4 to 9", status({ lower_bound: 4, cost: 9 })],
-  ["Solving failed", status({}, { reason: "error" })],
-  ["Cancelled", status({}, { reason: "cancelled" })],
-  ["Out of date", status({}, { reason: "deferred" })],
+  ["$(pulse) Cost 2", optimal],
+  ["$(pulse) \\$(bug), ≈41%", status("$(bug), ≈41%", "optimal")],
+  ["$(loading~spin) Solving", solving],
+  ["$(circle-slash) No explanation", status("No explanation", "no-solution")],
+  ["$(error) Inconsistent", status("Inconsistent", "inconsistent")],
+  ["$(error) Not solved: errors", status("Not solved: errors", "invalid", { reason: "deferred" })],
+  ["$(watch) Timed out", status("Timed out", "timeout")],
+  ["$(warning) Solving failed", status("", "timeout", { reason: "error" })],
+  ["$(debug-stop) Cancelled", status("Cancelled", "timeout", { reason: "cancelled" })],
+  ["$(history) Out of date", status("", "timeout", { reason: "deferred" })],
 ];
 for (const [expected, latest] of cases) {
-  test(`the status bar says ${expected}`, () => assert.equal(words(after(latest)), expected));
+  test(`the status bar says ${expected}`, () => assert.equal(shown(after(latest)).text, expected));
 }
+
+test("a library offers nothing that needs a diagnosis", () => {
+  const verdicts = after(optimal);
+  verdicts.recordExplanation({ ...second, index: 0, headline: "Nothing to explain", diagnosed: false });
+  assert.deepEqual([words(verdicts), shown(verdicts).actions], ["Nothing to explain", ["pap.showDiagnose"]]);
+});
 
 test("a verdict on an older text is out of date", () => {
   assert.equal(words(after(optimal), 2), "Out of date");
@@ -62,56 +68,23 @@ test("a verdict does not outlive its server or its document", () => {
   assert.deepEqual([words(cleared), words(closed)], ["Out of date", "Out of date"]);
 });
 
-test("an alternative shows its own cost and its place, until the next verdict", () => {
+test("an alternative shows its place, until the next verdict", () => {
   const verdicts = after(optimal);
   verdicts.recordExplanation(second);
-  assert.equal(words(verdicts), "Cost 3.5 (2 of 3+)");
+  assert.equal(words(verdicts), "Cost 2 · 2 of 2 ties");
   verdicts.recordStatus(optimal);
   assert.equal(words(verdicts), "Cost 2");
 });
 
 test("an explanation that arrives after a newer solve has begun is dropped", () => {
-  for (const newer of [status({}, { state: "solving" }), { ...optimal, version: 2 }]) {
+  for (const newer of [solving, { ...optimal, version: 2 }]) {
     const verdicts = after(optimal, newer);
     verdicts.recordExplanation(second);
     assert.deepEqual(verdicts.current(uri, newer.version), { status: newer });
   }
 });
 
-const likely = (probability: number) =>
-  ({ status: "optimal", cost: Number((-Math.log(probability)).toFixed(9)), probability }) as const;
-const solving = { state: "solving", weights: "probability" } as const;
-const withProbabilities: [string, Status][] = [
-  ["Likeliest: probability 0.02", status(likely(0.02))],
-  ["Likeliest: probability 1", status(likely(1))],
-  ["Likeliest: probability 0.001", status(likely(0.001))],
-  ["Likeliest: probability 1.234e-7", status(likely(1.234e-7))],
-  ["Likeliest: probability 1e-400", status({ status: "optimal", cost: 400 * Math.LN10, probability: 0 })],
-  ["Solving: probability ≤ 0.1", status({ lower_bound: Math.LN10 }, solving)],
-  ["Solving: probability 0.01 to 0.1", status({ lower_bound: Math.LN10, cost: 2 * Math.LN10 }, solving)],
-];
-for (const [expected, latest] of withProbabilities) {
-  test(`the status bar says ${expected}`, () => assert.equal(words(after(latest)), expected));
-}
-
 const range = { start: { line: 0, character: 0 }, end: { line: 0, character: 0 } };
-const tooltip = (verdicts: Verdicts) => statusText("running", verdicts.current(uri, 1)).tooltip;
-
-test("an alternative shows its probability, and leads with the modes that are not the default", () => {
-  const verdicts = after(status(likely(0.02)));
-  const hypotheses = ["a.ok", "b.ok", "c.stuck"].map((name) => ({
-    name,
-    uri,
-    range,
-    default: /ok/.test(name),
-  }));
-  verdicts.recordExplanation({ ...second, ...likely(0.005), hypotheses });
-  assert.equal(words(verdicts), "Probability 0.005 (2 of 3+)");
-  assert.equal(
-    tooltip(verdicts),
-    "An alternative; the likeliest has probability 0.02. Assumes c.stuck, and that 2 more are normal.",
-  );
-});
 
 function choose(verdicts: Verdicts, active: string, state: Case["state"] = "passed"): Verdicts {
   const cases = [{ name: active, range, state, summary: "", failures: [] }];
@@ -119,29 +92,40 @@ function choose(verdicts: Verdicts, active: string, state: Case["state"] = "pass
   return verdicts;
 }
 
-const twoCases = status({
-  ...likely(1),
-  cases: [
-    { ...status(likely(0.02)).result, name: "no flow" },
-    { ...status({ status: "no-solution" }).result, name: "$(bug)" },
-  ],
-});
+const twoCases: Status = {
+  ...status("stuck, 80%", "optimal"),
+  result: {
+    status: "optimal",
+    cases: [
+      { status: "optimal", name: "no flow" },
+      { status: "no-solution", name: "$(bug)" },
+    ],
+  },
+};
 
 test("the status bar follows the active case, whose name stays text", () => {
-  const verdicts = after(twoCases);
-  assert.equal(words(choose(verdicts, "no flow")), "no flow · Likeliest: probability 0.02");
-  assert.equal(words(choose(verdicts, "$(bug)", "failed")), "\\$(bug) fails · No explanation");
+  const verdicts = choose(after(twoCases), "no flow");
+  assert.equal(words(verdicts), "no flow · stuck, 80%");
+  choose(verdicts, "$(bug)", "failed");
+  verdicts.recordExplanation({ ...second, case: "$(bug)", headline: "No explanation" });
+  assert.equal(words(verdicts), "\\$(bug) fails · No explanation");
+});
+
+test("one case's headline is not shown for another", () => {
+  const verdicts = choose(after(), "no flow");
+  verdicts.recordStatus(twoCases);
+  assert.equal(words(choose(verdicts, "$(bug)")), "\\$(bug) · Solving");
 });
 
 test("a case without a result never borrows the one outside the cases", () => {
-  const verdicts = after({ ...twoCases, state: "solving" });
-  assert.equal(words(choose(verdicts, "new", "solving")), "new · Solving");
+  const verdicts = choose(after({ ...twoCases, state: "solving", headline: "Solving" }), "new", "solving");
+  assert.equal(shown(verdicts).text, "$(loading~spin) new · Solving");
 });
 
 test("the active case shows its verdict and marks while the others are being solved", () => {
   const verdicts = choose(after({ ...twoCases, state: "solving" }), "no flow");
-  verdicts.recordExplanation({ ...second, index: 0, case: "no flow" });
-  assert.equal(words(verdicts), "no flow · Likeliest: probability 0.02");
+  verdicts.recordExplanation({ ...second, index: 0, case: "no flow", headline: "stuck, 80%" });
+  assert.equal(shown(verdicts).text, "$(pulse) no flow · stuck, 80%");
   assert.ok(verdicts.current(uri, 1)?.explanation);
 });
 
