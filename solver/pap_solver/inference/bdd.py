@@ -1,6 +1,5 @@
 """Building a netlist's binary decision diagram with OxiDD, within a limit on its nodes."""
 
-import mmap
 import os
 import threading
 from collections.abc import Callable, Sequence
@@ -15,6 +14,7 @@ from oxidd.util import DDMemoryError
 from pap_solver.budget import Budget
 from pap_solver.inference.circuit import AMONG, AND, AT_LEAST, CHOICE, EXISTS, FREE, XOR
 from pap_solver.inference.diagram import Diagram, Layer
+from pap_solver.inference.memory import has_room, has_room_for_arrays
 from pap_solver.inference.modules import Netlist
 
 Result = TypeVar("Result")
@@ -61,7 +61,9 @@ class Builder:
         return on_deep_stack(self.levels, lambda: self.layered(self._built()))
 
     def layered(self, function: BDDFunction) -> Diagram:
-        if function.node_count() > max(_LARGEST_WALKED, _NARROWEST_IN_ARRAYS * self.levels):
+        if (nodes := function.node_count()) > max(_LARGEST_WALKED, _NARROWEST_IN_ARRAYS * self.levels):
+            if not has_room_for_arrays(nodes * _BYTES_PER_NODE):
+                raise TooLarge
             from pap_solver.inference.large_diagram import exported  # noqa: PLC0415
 
             # With nowhere to write a file, the slow walk still works.
@@ -176,11 +178,8 @@ def _branches(function: BDDFunction, level: int) -> tuple[BDDFunction, BDDFuncti
 def _manager(limit: int) -> BDDManager:
     # Each manager would otherwise reserve a gigabyte of stack for a worker that we never use.
     os.environ.setdefault("OXIDD_STACK_SIZE", str(1 << 21))
-    try:
-        # OxiDD ends the process if memory is refused, as under a cap on address space. So we ask first.
-        mmap.mmap(-1, limit * _BYTES_PER_NODE + (1 << 24)).close()
-    except (OSError, MemoryError):
-        raise TooLarge from None
+    if not has_room(limit * _BYTES_PER_NODE):
+        raise TooLarge
     return BDDManager(limit + limit // 8, limit // 4, 1)
 
 

@@ -1,18 +1,22 @@
 """Finding an order in which a module's diagram fits, and keeping the diagram for later."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
+from itertools import islice
 from typing import NamedTuple
 
 from pap_solver.budget import Budget, Interrupted
 from pap_solver.inference.bdd import LIMITS, Builder, TooLarge
 from pap_solver.inference.diagram import Diagram, Estimate
+from pap_solver.inference.memory import has_room_for_arrays
 from pap_solver.inference.modules import Netlist
 from pap_solver.inference.orders import orders_of
 from pap_solver.inference.posteriors import TooHard
 from pap_solver.inference.weights import Weights
 
-_ORDERS_TRIED = (5, 4, 2, 2)
+_ORDERS_TRIED = (5, 5, 2, 2)
+# A netlist with more gates than one of these would only waste its time on the limit at that position.
+_TOO_MANY_GATES = (100, 2000)
 _MOST_KEPT = 1 << 23
 _ESTIMATES_KEPT = 3
 
@@ -27,18 +31,17 @@ class Effort(NamedTuple):
 class _Search:
     """The attempts on one netlist. The orders that got furthest under one limit go on to the next."""
 
-    def __init__(self) -> None:
+    def __init__(self, netlist: Netlist) -> None:
         self.diagram: Diagram | None = None
-        self.stage = 0
+        self.stage = sum(len(netlist) > gates for gates in _TOO_MANY_GATES)
         self.orders: list[list[int]] = []
         self.best_order: list[int] = []
         """The one that got furthest with a small effort."""
         self.size = 0
 
     def advance(self, netlist: Netlist, budget: Budget) -> None:
-        orders: Iterable[list[int]] = self.orders[: _ORDERS_TRIED[self.stage]] or orders_of(netlist, budget)
         failures = []
-        for order in orders:
+        for order in islice(self.orders or orders_of(netlist, budget), _ORDERS_TRIED[self.stage]):
             try:
                 self.diagram = Builder(
                     netlist, order, LIMITS[self.stage] + 8 * len(netlist), budget
@@ -79,6 +82,8 @@ class Compiler:
     def _beyond_small_effort(
         self, netlist: Netlist, weights: Sequence[Weights], order: list[int], effort: Effort
     ) -> Diagram | Estimate:
+        if not has_room_for_arrays():
+            raise TooHard
         from pap_solver.inference.estimation import Estimation  # noqa: PLC0415
 
         estimation = None
@@ -99,7 +104,7 @@ class Compiler:
         return estimation.estimate(effort.budget)
 
     def _search(self, netlist: Netlist, stages: int, budget: Budget) -> _Search:
-        search = self._searches[netlist] = self._searches.pop(netlist, _Search())
+        search = self._searches[netlist] = self._searches.pop(netlist, _Search(netlist))
         try:
             while not search.diagram and search.stage < stages:
                 search.advance(netlist, budget)

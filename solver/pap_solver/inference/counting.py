@@ -12,6 +12,7 @@ from typing import NamedTuple
 from pap_solver.budget import Budget, paced
 from pap_solver.inference.compiler import Compiler, Effort
 from pap_solver.inference.diagram import Diagram, Estimate
+from pap_solver.inference.memory import has_room_for_arrays
 from pap_solver.inference.modules import Module
 from pap_solver.inference.weights import ONE, ROUNDING, ZERO, Weights, dot
 
@@ -176,7 +177,7 @@ class Count:
     ) -> tuple[list[Weights], Decimal]:
         inputs, diagram = self.inputs_of(module), self.diagrams.get(module.node)
         is_small = not diagram or len(variants) * len(diagram.depths) < _MOST_WITHOUT_ARRAYS
-        if not diagram or (is_small and module.node not in self.estimates):
+        if not diagram or (module.node not in self.estimates and (is_small or not has_room_for_arrays())):
             changed = ([variant.get(at, each) for at, each in enumerate(inputs)] for variant in variants)
             return [self.weigh(module, each, budget) for each in changed], ZERO
         from pap_solver.inference.large_diagram import LargeDiagram, chances  # noqa: PLC0415

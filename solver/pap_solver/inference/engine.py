@@ -1,7 +1,8 @@
 """The way in: condition a model on its evidence, and then ask about it."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from decimal import Decimal, localcontext
 from math import inf, nextafter
 
@@ -38,8 +39,17 @@ class Inference:
         structure = _structure(model)
         if not self._theory or self._theory[0] != structure:
             self._theory = structure, Theory(model, budget)
-        with localcontext(ARITHMETIC):
+        with _computing():
             return Belief(model, self._theory[1], self._compiler, Effort(budget, thorough))
+
+
+@contextmanager
+def _computing() -> Iterator[None]:
+    try:
+        with localcontext(ARITHMETIC):
+            yield
+    except MemoryError:
+        raise TooHard from None
 
 
 def _structure(model: FaultModel) -> object:
@@ -67,7 +77,7 @@ class Belief:
         model, derivable = self._model, self._theory.derivable
         priors = [each.weight.numerator / each.weight.denominator for each in model.hypotheses]
         arose, count = priors.copy(), self._evidence.count
-        with localcontext(ARITHMETIC):
+        with _computing():
             for at, value, node in self._relevant():
                 joint = list(map(Decimal.__mul__, self._worlds.weights[node], self._lifts[node]))
                 arose[at] = as_float(joint.pop(value), sum(joint, ZERO))
@@ -102,16 +112,14 @@ class Belief:
 
     def explanation(self, positions: Iterable[int], budget: Budget) -> Bounded:
         """The share of the fitting worlds in which all these hypotheses arose."""
-        return self._of_hypotheses(self._worlds.circuit.all_of, positions, budget)
-
-    def any_of(self, positions: Iterable[int], budget: Budget) -> Bounded:
-        """The share of the fitting worlds in which at least one of these hypotheses arose."""
-        return self._of_hypotheses(self._worlds.circuit.any_of, positions, budget)
+        with _computing():
+            literal = self._worlds.circuit.all_of(map(self._worlds.arises, positions))
+        return self._probabilities([literal], budget)[0]
 
     def importance(self, budget: Budget) -> tuple[Importance, ...]:
         """Each measure compares the evidence if the hypothesis surely arose, and if it surely did not."""
         found = [Importance(0.0, 0.0, 1.0, 1.0)] * len(self._model.hypotheses)
-        with localcontext(ARITHMETIC):
+        with _computing():
             for at, value, node in paced(self._relevant(), budget):
                 weights, lifts = self._worlds.weights[node], self._lifts[node]
                 others, their_lifts = ([*each[:value], *each[value + 1 :]] for each in (weights, lifts))
@@ -124,22 +132,16 @@ class Belief:
                 found[at] = Importance(float(birnbaum), float(criticality), float(lifts[value]), rrw)
         return tuple(found)
 
-    def worlds(self, count: int, budget: Budget) -> Sample | None:
+    def worlds(self, count: int, budget: Budget) -> Sample:
         """This many draws from the posterior, with equal ones merged. The same call gives the same worlds."""
-        from pap_solver.inference.sampling import draw  # noqa: PLC0415
+        from pap_solver.inference.sampling import draw, members  # noqa: PLC0415
 
-        with localcontext(ARITHMETIC):
+        with _computing():
             values = draw(self._worlds, self._evidence, count, budget)
         hypotheses = {at: values[node] == value for at, value, node in self._relevant()}
         rules = {at: values[node] for node, at in self._worlds.rule_of.items() if node in values}
-        columns = []
-        for holds in (hypotheses, rules):
-            members: list[list[int]] = [[] for _ in range(count)]
-            for at, drawn in holds.items():
-                for world in drawn.nonzero()[0].tolist():
-                    members[world].append(at)
-            columns.append(list(map(frozenset, members)))
-        merged = Counter(zip(columns[0], columns[1], strict=True)).most_common()
+        columns = members(hypotheses, count), members(rules, count)
+        merged = Counter(zip(*columns, strict=True)).most_common()
         return Sample(
             [World(times / count, *world) for world, times in merged], frozenset(hypotheses), frozenset(rules)
         )
@@ -154,13 +156,7 @@ class Belief:
             for at in place_of[first][0].hypotheses
         ]
 
-    def _of_hypotheses(
-        self, gate: Callable[[Iterable[int]], int], positions: Iterable[int], budget: Budget
-    ) -> Bounded:
-        with localcontext(ARITHMETIC):
-            return self._probabilities([gate(map(self._worlds.arises, positions))], budget)[0]
-
     def _probabilities(self, literals: Iterable[int], budget: Budget) -> list[Bounded]:
-        with localcontext(ARITHMETIC):
+        with _computing():
             asked = list(literals)
             return self._evidence.probabilities(asked, Effort(budget, self._thorough)) if asked else []

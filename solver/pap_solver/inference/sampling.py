@@ -31,6 +31,12 @@ def draw(worlds: Worlds, evidence: Evidence, count: int, budget: Budget) -> dict
     return {node: each for node, each in values.items() if node in worlds.weights}
 
 
+def members(holds: dict[int, Array], count: int) -> list[frozenset[int]]:
+    """For each world, the positions that hold in it."""
+    positions, table = np.array(list(holds), int), np.array(list(holds.values()), bool).reshape(-1, count)
+    return [frozenset(positions[column].tolist()) for column in table.T]
+
+
 def _within(count: Count, size: int, random: np.random.Generator, budget: Budget) -> dict[int, Array]:
     values = {count.modules[-1].node: np.ones(size, int)}
     for module in paced(count.modules[::-1], budget):

@@ -31,10 +31,14 @@ def compare(inference, model):
     assert list(found.hypotheses) == close(truth.posterior(each.formula) for each in model.hypotheses)
     assert list(found.arose) == close(truth.share(lambda arose, _, at=at: at in arose) for at in positions)
     assert [each.value for each in found.queries] == close(map(truth.posterior, model.queries))
+    assert [each.value == 1 for each in found.queries] == [
+        truth.posterior(each) == 1 for each in model.queries
+    ]
+    assert [each == 1 for each in found.hypotheses] == [
+        truth.posterior(each.formula) == 1 for each in model.hypotheses
+    ]
     pair = {0, positions[-1]}
-    assert [belief.explanation(pair, budget).value, belief.any_of(pair, budget).value] == close(
-        [truth.share(lambda arose, _: pair <= arose), truth.share(lambda arose, _: pair & arose)]
-    )
+    assert [belief.explanation(pair, budget).value] == close([truth.share(lambda arose, _: pair <= arose)])
     return True
 
 
