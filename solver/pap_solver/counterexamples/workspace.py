@@ -64,7 +64,8 @@ class Workspace:
         changed = follow_edit(self.database, old, changes) if self._has_gates else None if has_grown else []
         if changed == [] and len(old.steady) == steady:
             return set()
-        if self._has_gates:
+        # The formula for minimal patches takes in new clauses by itself, but not those that were put back.
+        if self._has_gates and (changed is None or not set(changes.clauses_added).issuperset(changed)):
             self._drop_minimal_patches()
         if changed is None:
             self._blocked = None
