@@ -9,6 +9,7 @@ from itertools import chain
 
 from pap_solver.clauses.database import Key
 from pap_solver.counterexamples.patch import LearnedConstraint
+from pap_solver.counterexamples.propagation import PropagatedConstraint
 from pap_solver.hitting.hitter import Hitter
 from pap_solver.options import Options
 
@@ -19,7 +20,7 @@ _FEWEST_SETS_IN_A_TABLE = 40
 _FEWEST_MEMBERS_IN_A_TABLE = 400
 # Cores do well on equal weights, until the sets are this many times as large.
 _EQUAL_WEIGHTS_FACTOR = 10
-# Fewer sets are a table too if their members are shared this many times.
+# Fewer sets are a table too, if propagation found them and their members are shared this many times.
 _WIDE_OVERLAP, _WIDE_OVERLAP_IF_EQUAL = 120, 300
 # With more sets than this to a goal, finding them is the greater part of the problem.
 _MOST_SETS_PER_GOAL = 4
@@ -67,7 +68,10 @@ def is_table(learned: Collection[LearnedConstraint], goals: int, weights: Mappin
     is_equal = has_equal_weights(learned, weights)
     if len(sets) < _FEWEST_SETS_IN_A_TABLE:
         # Many hypotheses that hit the same few sets are alternatives, which cores would try one by one.
-        return members - len(keys) >= (_WIDE_OVERLAP_IF_EQUAL if is_equal else _WIDE_OVERLAP)
+        is_propagated = all(isinstance(each, PropagatedConstraint) for each in learned)
+        return is_propagated and members - len(keys) >= (
+            _WIDE_OVERLAP_IF_EQUAL if is_equal else _WIDE_OVERLAP
+        )
     factor = _EQUAL_WEIGHTS_FACTOR if is_equal else 1
     return members >= max(factor * _FEWEST_MEMBERS_IN_A_TABLE, 3 * len(keys) // 2)
 

@@ -172,11 +172,10 @@ class Search:
     def repair(self, near: list[Key], budget: Budget) -> None:
         """Look for an incumbent that keeps most of these hypotheses, and adds the few that they lack."""
         self.prepare(budget)
-        hitter = self.linear if self.hitter is self.linear else self.cores
-        for _ in range(_REPAIR_ROUNDS):
-            if (chosen := hitter.choice_near(near, budget)) is None:
+        for _ in range(_REPAIR_ROUNDS if self.hitter is self.cores else 0):
+            if (chosen := self.cores.choice_near(near, budget)) is None:
                 return
-            if self.accepts(chosen, hitter, budget):
+            if self.accepts(chosen, self.cores, budget):
                 self.offer(chosen, budget)
                 return
 

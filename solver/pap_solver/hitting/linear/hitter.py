@@ -69,9 +69,6 @@ class LinearHitter:
         """About what each hypothesis would add to the lower bound."""
         return self._database.weights | (self._tree.residuals() if self._tree else {})
 
-    def choice_near(self, held: list[Key], budget: Budget) -> list[Key] | None:
-        return self._current_tree(None, budget).choice_near(held, budget)
-
     def step(self, upper_bound: int | None, budget: Budget) -> list[Key] | None:
         tree = self._current_tree(upper_bound, budget)
         earlier = tree.work

@@ -57,7 +57,7 @@ class Tree:
         self._weights = {key: weight // self._unit for key, weight in weights.items()}
         self._upper_bound = sum(self._weights.values()) + 1
         self._clauses, self._options = clauses, options
-        whole = self._whole = whole_space(self._weights, last_key, options.columns_per_row)
+        whole = whole_space(self._weights, last_key, options.columns_per_row)
         self._heaviest = max(self._weights.values(), default=0) or 1
         self._prices = np.zeros(len(whole.taken))
         self._prices[whole.keys] = [self._weights[key] / self._heaviest for key in whole.keys.tolist()]
@@ -114,16 +114,6 @@ class Tree:
         if (choice := self._choice(node, bound, budget)) is None:
             self._open[-1:] = self._divide(node, bound)
         return choice
-
-    def choice_near(self, held: list[int], budget: Budget) -> list[int] | None:
-        """A choice that adds to these keys greedily, and then drops those that it can spare."""
-        whole = self._whole
-        whole.catch_up(self._clauses)
-        values = np.isin(whole.keys, held).astype(np.float64)
-        chosen = rounded(
-            whole.matrix, self._prices[whole.keys], values, np.ones(len(values), np.bool_), budget
-        )
-        return None if chosen is None else whole.keys[chosen].tolist()
 
     def _choice(self, node: _Node, bound: Bound, budget: Budget) -> list[int] | None:
         relaxation, values = node.relaxation, np.fmin(np.fmax(bound.values, node.low), node.high)
