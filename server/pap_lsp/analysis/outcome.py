@@ -66,17 +66,21 @@ class Analysis:
             return Analysis(model, {**answers, **solve.answered(replace(solution, stats=stats))})
         return analysis
 
-    def worded(self, make: "Callable[[Analysis], Made]") -> Made:
-        """`make(self)`, kept while the answers stand.
+    def worded(self, make: "Callable[[Analysis], Made]", basis: object = None) -> Made:
+        """`make(self)`, kept while the basis is equal. By default that is the verdict and what follows it.
 
-        It may hold names, but places only as a list of diagnostics.
+        It may hold names, but places only as a list of diagnostics, or if its basis has them.
         With many cases, wording them all again would take longer than solving the one that was edited.
         """
-        sources = (solve, solving.confirmed, solving.runner_up)
-        basis = self.picked, self.supports, self.posteriors, self.ties, [each.known(self) for each in sources]
+        basis = self._basis if basis is None else basis
         if (kept := self.wording.get(make)) is None or kept[0] != basis:
             kept = self.wording[make] = basis, make(self)
         return cast(Made, kept[1])
+
+    @cached_property
+    def _basis(self) -> object:
+        found = [each.known(self) for each in (solve, solving.confirmed, solving.runner_up)]
+        return self.picked, self.supports, self.posteriors, self.ties, found
 
     def inquiry(self, analyser: Analyser, budget: Budget) -> Inquiry:
         """A turn of asking that starts from what is known here."""

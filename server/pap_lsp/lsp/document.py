@@ -353,7 +353,7 @@ class OpenDocument:
         """Find the posteriors, warnings, ties, standings, values of atoms and what to check next."""
         model = run.revision.model
         is_large = model and not is_small(model)
-        if (active := run.verdicts.at()) and active.model.has_probabilities:
+        if (active := run.verdicts.at()) and active.model.has_probabilities and not active.posteriors:
             await self._ask_in_order(run, [weigh], [run.verdicts.active])
             # The other `done` is not far off in a small file, and is long in one with many cases.
             is_early = is_large and not run.verdicts.cases

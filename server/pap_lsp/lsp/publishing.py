@@ -5,7 +5,6 @@ import json
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import TypeAlias
-from weakref import WeakKeyDictionary
 
 from pap_lsp.analysis.memory import CaseName
 from pap_lsp.analysis.outcome import Analysis, unread
@@ -26,8 +25,6 @@ from pap_lsp.source.escaping import printable
 
 Messages: TypeAlias = Iterator[tuple[str, Encoded] | dict[str, Posting]]
 """Notifications, and postings of diagnostics by URI."""
-
-_encoded: WeakKeyDictionary[Analysis, str] = WeakKeyDictionary()
 
 
 class Publisher:
@@ -212,14 +209,14 @@ def _marks_of(analysis: Analysis) -> object:
 
 
 def _members(analysis: Analysis) -> str:
-    """Its RESULT's members but `cases`, without braces. They are kept, as each status repeats them."""
-    if analysis not in _encoded:
-        # Diagnostics hold no weights, so they need none of the care that makes `exactly` slow.
-        placed = json.dumps(
-            diagnostics_of(analysis.diagnostics, analysis.model.documents), default=_set_members
-        )
-        _encoded[analysis] = f'{analysis.worded(_bare_members)}, "diagnostics": {placed}'
-    return _encoded[analysis]
+    """Its RESULT's members but `cases`, from parts that an edit to another case leaves as they are."""
+    placed = analysis.worded(_placed_diagnostics, analysis.diagnostics)
+    return f'{analysis.worded(_bare_members)}, "diagnostics": {placed}'
+
+
+def _placed_diagnostics(analysis: Analysis) -> str:
+    """They hold no weights, so they need none of the care that makes `exactly` slow."""
+    return json.dumps(diagnostics_of(analysis.diagnostics, analysis.model.documents), default=_set_members)
 
 
 def _bare_members(analysis: Analysis) -> str:
