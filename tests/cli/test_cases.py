@@ -83,7 +83,7 @@ def test_people_see_no_logarithm_and_no_cost(cli):
     questions = ["--explanations=3", "--standing", "--explain=wet", "--why-not=hose", "--next-checks"]
     partly = case("partly", "manifestation wet", "manifestation snow")
     out = cli("--check", "-", *questions, stdin=CASES + partly).out
-    assert "Explanations, likeliest first:\n      1. probability 0.2   rain\n" in out
+    assert "Explanations, likeliest first:\n      1. prior probability 0.2   rain\n" in out
     assert "rain, at probability 0.2" in out
     assert not re.search(r"cost|cheap|dear|1\.609|2\.99", out)
 
@@ -95,7 +95,7 @@ def test_default_modes_follow_the_faults_and_are_counted(cli):
         in out
     )
     assert "follows from c.stuck, a.ok and b.ok" in out
-    assert "1. probability 0.019208  c.stuck, with 2 default modes" in out
+    assert "1. prior probability 0.019208  c.stuck, with 2 default modes" in out
     assert "in every likeliest explanation: c.stuck, a.ok, b.ok" in out
 
 

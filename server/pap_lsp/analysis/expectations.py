@@ -12,7 +12,7 @@ from pap_lsp.analysis.queries import Inquiry, query
 from pap_lsp.analysis.scale import Scale, highest_probability
 from pap_lsp.analysis.solving import confirmed, explains, has_tie, ranking
 from pap_lsp.analysis.wording import members, plain_name, suggestion
-from pap_lsp.formats.notation import print_cost, print_probability, quoted, rounded
+from pap_lsp.formats.notation import print_cost, print_exactly, print_probability, quoted, rounded
 from pap_lsp.formats.statements import Expectation, Kind
 from pap_lsp.model.model import Model
 from pap_lsp.model.names import resolve
@@ -74,12 +74,12 @@ def _failure(ask: Inquiry, expectation: Expectation) -> str | None:
 
 
 def _wish(expectation: Expectation, model: Model) -> str:
-    cost = print_cost(expectation.cost or 0)
+    cost = print_cost(expectation.cost or 0) if expectation.kind.startswith("cost") else ""
     return {
         "cost": f"cost {cost}",
         "cost-at-most": f"a cost of at most {cost}",
         "probability": expectation.wish,
-        "probability-at-least": f"a probability of at least {print_probability(expectation.cost or 0, None)}",
+        "probability-at-least": f"a probability of at least {print_exactly(expectation.cost or 0)}",
         "explanation": "this explanation",
         "unique": f"a single {Scale(model).best} explanation",
         "no-explanation": "no explanation",

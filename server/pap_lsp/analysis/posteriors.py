@@ -1,7 +1,7 @@
 """How likely each hypothesis and query is, given what was seen. Only a model with probabilities has these."""
 
 from bisect import bisect_left
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from heapq import nlargest
@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from pap_lsp.analysis.placing import diagnostic_on
 from pap_lsp.analysis.queries import Informed, Inquiry, diagnostics, query
 from pap_lsp.analysis.result import HypothesisPosterior, NamedPosteriors, QueryPosterior
-from pap_lsp.analysis.wording import plain_name
+from pap_lsp.analysis.wording import percent, plain_name
 from pap_lsp.model.model import Model
 from pap_lsp.source.diagnostics import SourceDiagnostic
 from pap_lsp.source.spans import FILE_START
@@ -22,6 +22,9 @@ if TYPE_CHECKING:
     from pap_solver.inference.engine import Belief
 
 _LEADERS = 10
+# Evidence that moves a fault's odds by less than this factor says nothing of it.
+_NOTABLE_ODDS = 1.1
+_COMMON = 0.1
 
 
 class _Beliefs:
@@ -134,10 +137,31 @@ def _impossible_evidence(ask: Inquiry) -> SourceDiagnostic:
     return SourceDiagnostic("impossible-evidence", message, FILE_START, model.root.path)
 
 
+def points_to(prior: float, posterior: float) -> bool:
+    """A common fault may be the cause even though the evidence has made it less likely."""
+    after, before = posterior * (1 - prior), prior * (1 - posterior)
+    return after > before * _NOTABLE_ODDS or (posterior >= _COMMON and before > after * _NOTABLE_ODDS)
+
+
+def is_also_caused(found: Posteriors, position: int) -> bool:
+    """Whether the hypothesis may hold through other faults, without having arisen by itself."""
+    return found.hypotheses[position] > found.arose[position] * (1 + 1e-6)
+
+
+def posterior_in_words(
+    found: Posteriors, position: int, words: Callable[[float, bool], str] = percent
+) -> str:
+    """As in "41%". A leak on a symptom that was seen surely holds, so only its own share is of interest."""
+    whole, own = (words(each[position], found.exact) for each in (found.hypotheses, found.arose))
+    if whole == own or not is_also_caused(found, position):
+        return whole
+    return f"{whole} in all, " * (found.hypotheses[position] < 1 - 1e-9) + f"{own} by itself"
+
+
 def suspects(model: Model, found: Posteriors) -> list[int]:
-    """The hypotheses that say that something is wrong, and that the evidence has made likelier."""
+    """The hypotheses that say that something is wrong, and that the evidence points to."""
     typed = model.fault_model
-    raised = [at for at, chance in enumerate(found.arose) if chance > found.priors[at] * (1 + 1e-9)]
+    raised = [at for at, chance in enumerate(found.arose) if points_to(found.priors[at], chance)]
     faults = frozenset(typed.faults if any(typed.hypotheses[at].modes for at in raised) else ())
     return [
         at

@@ -16,13 +16,14 @@ def standing(ask: Inquiry) -> tuple[HypothesisStanding, ...]:
 
 @placed
 def partial_answer(ask: Inquiry) -> PartialAnswer:
+    """Nothing is explained if the observations alone have no explanation."""
     model = ask.model
     explained, solution = ask.solver.most_explainable(model.problem, ask.budget)
-    if solution.status != "optimal" or solution.explanation is None:
+    if solution.status == "timeout":
         raise Interrupted
     unexplained = sorted(set(range(len(model.manifestations))).difference(explained))
     return PartialAnswer(
         names_of(model.manifestations, sorted(explained)),
         names_of(model.manifestations, unexplained),
-        **described(model, solution.explanation.hypotheses),
+        **described(model, solution.explanation.hypotheses if solution.explanation else ()),
     )

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from pap_lsp.analysis.posteriors import suspects
+from pap_lsp.analysis.posteriors import posterior_in_words, suspects
 from pap_lsp.analysis.result import NamedExplanation
-from pap_lsp.analysis.wording import chance, members, percent, plain_name, shortened, weight
+from pap_lsp.analysis.wording import chance, members, plain_name, shortened, weight
 from pap_lsp.formats.notation import listed
 from pap_lsp.model.model import Model
 from pap_solver.inference.posteriors import Posteriors
@@ -45,7 +45,7 @@ def priors_in_words(model: Model, found: Posteriors) -> str:
 def _with_posteriors(model: Model, found: Posteriors, positions: Sequence[int]) -> str:
     ordered = sorted(positions, key=lambda at: -round(found.arose[at], 12))
     words = [
-        f"{shortened(plain_name(model.hypotheses[at]))}, {percent(found.arose[at], found.exact)}"
+        f"{shortened(plain_name(model.hypotheses[at]))}, {posterior_in_words(found, at)}"
         for at in ordered[:_MOST_NAMES]
     ]
     return " and ".join(words + [f"{len(ordered) - _MOST_NAMES:,} more"] * (len(ordered) > _MOST_NAMES))

@@ -81,8 +81,9 @@ def _posteriors(found: NamedPosteriors, terminal: Terminal) -> list[str]:
 
 def _ranked(rank: int, explanation: NamedExplanation, is_exact: bool) -> tuple[str, str]:
     figure = weight(explanation.cost, explanation.probability)
+    figure = figure if explanation.probability is None else f"prior {figure}"
     if explanation.posterior is not None:
-        figure = f"{chance(explanation.posterior, is_exact)}, prior {figure}"
+        figure = f"{chance(explanation.posterior, is_exact)}, {figure}"
     dismissal = f", dismissing {', '.join(explanation.dismisses)}" if explanation.dismisses else ""
     return f"{rank}. {figure}", _members(explanation.hypotheses, explanation.default_modes) + dismissal
 

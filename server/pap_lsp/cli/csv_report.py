@@ -50,16 +50,19 @@ def _row(result: Result, digest: Digest) -> list[str]:
         mark = "" if digest.is_exact else "≈"
         return " | ".join(f"{mark}{each.posterior:.9g}" for each in suspects if each.posterior is not None)
 
+    def names(suspects: Sequence[Suspect]) -> str:
+        return " | ".join(each.text + " (by itself)" * each.is_also_caused for each in suspects)
+
     second, checks = digest.others[:1], result.next_checks.checks if result.next_checks else ()
     repair = digest.repairs[0] if digest.repairs else None
     return [
         host.as_written(result.path),
         result.name or "",
         result.status,
-        " | ".join(each.text for each in digest.faults),
+        names(digest.faults),
         posteriors(digest.faults),
         digest.ties,
-        second[0].text if second else digest.runner_up,
+        names(second) or digest.runner_up,
         posteriors(second),
         checks[0].text if checks else "",
         ": ".join(filter(None, (repair.name, repair.text))) if repair else "",

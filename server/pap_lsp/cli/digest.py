@@ -6,9 +6,9 @@ from itertools import islice
 from typing import TYPE_CHECKING, NamedTuple
 
 from pap_lsp.analysis.outcome import Analysis
-from pap_lsp.analysis.posteriors import suspects
+from pap_lsp.analysis.posteriors import is_also_caused, posterior_in_words, suspects
 from pap_lsp.analysis.result import NamedExplanation
-from pap_lsp.analysis.wording import chance, members, percent, plain_name, shortened, weight
+from pap_lsp.analysis.wording import chance, members, plain_name, shortened, weight
 from pap_lsp.cli.answers import Section, listings, reports
 from pap_lsp.cli.terminal import Terminal
 from pap_lsp.formats.notation import print_formula, print_probability
@@ -34,6 +34,8 @@ class Suspect(NamedTuple):
     is_confirmed: bool = False
     label: str = ""
     """A tree's events often have codes for names, such as e17, which mean nothing without it."""
+    is_also_caused: bool = False
+    """Whether other faults may give it too. `posterior` is only the chance that it arose by itself."""
 
 
 class Digest(NamedTuple):
@@ -65,7 +67,7 @@ def digest_of(analysis: Analysis) -> Digest:
     return diagnosis_of(analysis)._replace(
         summary="Nothing has been seen yet" if is_about_the_machine else analysis.summary,
         seen=_seen(analysis),
-        repairs=tuple(each for each in (result.repairs or ())[:_MOST_OTHERS] if each.posterior > 0),
+        repairs=tuple(each for each in result.repairs or () if each.suspected)[:_MOST_OTHERS],
         answers=(*listings(analysis, plain), *reports(asked, plain)),
     )
 
@@ -88,7 +90,8 @@ def diagnosis_of(analysis: Analysis) -> Digest:
         return bare._replace(
             weight=f"prior {print_probability(100 * (statement.probability or 0), _PRIOR_DIGITS)}%",
             posterior=found.arose[position],
-            percent=percent(found.arose[position], found.exact),
+            percent=posterior_in_words(found, position),
+            is_also_caused=is_also_caused(found, position),
         )
 
     if found and analysis.has_evidence:

@@ -6,8 +6,8 @@ from typing import TypeAlias
 
 from pap_lsp.analysis import solving
 from pap_lsp.analysis.outcome import Analysis
-from pap_lsp.analysis.posteriors import suspects
-from pap_lsp.analysis.wording import chance, percent, shortened
+from pap_lsp.analysis.posteriors import posterior_in_words, suspects
+from pap_lsp.analysis.wording import chance, shortened
 from pap_lsp.formats.notation import listed, print_cost, print_probability
 from pap_lsp.formats.statements import Statement
 from pap_lsp.ide.verdict import Verdicts
@@ -76,7 +76,7 @@ def _on_hypotheses(analysis: Analysis, may_show: Callable[[Statement], bool]) ->
     }
 
     def posterior(position: int) -> str:
-        return percent(found.arose[position], found.exact) if found else ""
+        return posterior_in_words(found, position) if found else ""
 
     def on_shared_line(positions: list[int]) -> str:
         """Only faults get a tick, so that they stand out among the parts that work."""

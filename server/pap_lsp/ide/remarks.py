@@ -8,9 +8,9 @@ from weakref import WeakKeyDictionary
 
 from pap_lsp.analysis import solving
 from pap_lsp.analysis.outcome import Analysis
-from pap_lsp.analysis.posteriors import suspects
+from pap_lsp.analysis.posteriors import posterior_in_words, suspects
 from pap_lsp.analysis.style import Style
-from pap_lsp.analysis.wording import chance, percent
+from pap_lsp.analysis.wording import chance
 from pap_lsp.formats.document import Document
 from pap_lsp.formats.notation import listed, quoted
 from pap_lsp.formats.statements import Statement
@@ -95,7 +95,7 @@ def _posterior(statement: Statement, position: int, analysis: Analysis, style: S
         yield f"{given if analysis.has_evidence else 'With nothing seen'}, {name} has probability {figure}."
     elif statement.kind == "hypothesis" and analysis.has_evidence:
         figure, prior = (
-            strong(chance(found.arose[position], found.exact), style),
+            strong(posterior_in_words(found, position, chance), style),
             chance(found.priors[position]),
         )
         yield f"{given}, {name} has probability {figure} ({prior} before)."
@@ -107,7 +107,7 @@ def _posterior(statement: Statement, position: int, analysis: Analysis, style: S
 
 def _named(position: int, analysis: Analysis, style: Style) -> str:
     name, found = style.code(analysis.model.hypotheses[position].reference), analysis.posteriors
-    return f"{name} ({percent(found.arose[position], found.exact)})" if found else name
+    return f"{name} ({posterior_in_words(found, position)})" if found else name
 
 
 def _under_the_explanation(subject: Subject, analysis: Analysis, style: Style) -> Iterator[str]:

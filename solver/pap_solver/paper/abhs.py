@@ -30,9 +30,11 @@ def abhs(problem: Problem, progress: Progress, plus: bool = False) -> list[int] 
                 return pap.positions_of(candidate)
             else:
                 progress.inconsistent_candidates = (progress.inconsistent_candidates or 0) + 1
-                # A larger candidate is inconsistent too, unless it names a fault whose absence was to blame.
-                missing = [-literal for literal in sat.core() if -literal in pap.weights]
-                hitter.add([*(-r for r in candidate), *missing] if plus else unpicked)
+                if pap.absences:
+                    # The paper has no absences. Ruling out one candidate at a time would try every subset.
+                    hitter.add([-literal for literal in sat.core() if abs(literal) in pap.weights])
+                else:
+                    hitter.add([-r for r in candidate] if plus else unpicked)
             progress.sets += 1
     return None
 

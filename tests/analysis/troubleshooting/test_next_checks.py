@@ -59,7 +59,7 @@ def test_an_explanation_that_is_silent_is_told_from_one_that_is_contradicted():
         hypothesis c cost 3
         manifestation m
     """
-    assert as_text(ask(next_checks, model)).split("\n\n")[3].splitlines()[:3] == [
+    assert as_text(ask(next_checks, model)).split("\n\n")[4].splitlines()[:3] == [
         "Check lit",
         "- If so, that rules out explanation 2, and explanation 3 is not enough. Add: manifestation lit",
         "- If not, that rules out explanation 1. Add: observed !lit",

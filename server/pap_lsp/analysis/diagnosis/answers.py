@@ -162,6 +162,8 @@ class WhyNot:
     """Whether the posterior is no estimate."""
     ties: Ties | None = field(default=None, compare=False)
     """Only if the best explanation is one of several."""
+    by_itself: float | None = field(default=None, compare=False)
+    """If other faults may cause it too, the chance that it arose without them."""
 
 
 @dataclass(frozen=True)
@@ -206,6 +208,7 @@ class NextChecks:
     explanations: tuple[Candidate, ...]
     complete: bool
     checks: tuple[Check, ...]
+    suppositions: tuple[str, ...] | None = None
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ from pap_lsp.analysis.obstacles import errors
 from pap_lsp.analysis.options import BRIEF_SECONDS
 from pap_lsp.analysis.outcome import Analysis
 from pap_lsp.analysis.placing import diagnostics_of
-from pap_lsp.analysis.posteriors import posteriors
+from pap_lsp.analysis.posteriors import is_also_caused, posteriors
 from pap_lsp.analysis.queries import Inquiry
 from pap_lsp.analysis.scale import Scale
 from pap_lsp.analysis.solving import cause, supports, ties
@@ -166,9 +166,10 @@ def why_not(ask: Inquiry, hypothesis: int) -> WhyNot:
         model.hypotheses[hypothesis].probability,
         candidate(model, best, least_cost) if best and model.has_probabilities else None,
         names_of(model.manifestations, found.can_give) or None,
-        chances.arose[hypothesis] if chances else None,
+        chances.hypotheses[hypothesis] if chances else None,
         chances.exact if chances else None,
         analysis.ties if analysis.tie_words else None,
+        chances.arose[hypothesis] if chances and is_also_caused(chances, hypothesis) else None,
     )
 
 

@@ -86,7 +86,7 @@ def _derivation(answer: Derivation, style: Style) -> Iterator[str]:
     elif answer.hypotheses is None or answer.cost is None:
         yield "It cannot be explained."
         yield style.bullets([_obstacle(obstacle, style) for obstacle in answer.obstacles])
-    elif share and share.cost == answer.cost:
+    elif share and (share.cost == answer.cost or share.steps == answer.steps):
         yield f"On its own, it has no {best.removesuffix('st')}r explanation."
     else:
         alone = Share(**{field.name: getattr(answer, field.name) for field in fields(Share)})
@@ -123,6 +123,9 @@ def _why_not(answer: WhyNot, style: Style) -> Iterator[str]:
     yield style.heading(f"Why not {style.code(answer.hypothesis)}?")
     if answer.posterior is not None:
         yield f"Given what was seen, its probability is {percent(answer.posterior, bool(answer.exact))}."
+    if answer.by_itself is not None:
+        own = percent(answer.by_itself, bool(answer.exact))
+        yield f"Other faults may cause it. The probability that it arose by itself is {own}."
     if answer.verdict == "confirmed":
         yield "It is confirmed: it follows from the rules and what was observed, whatever else is wrong."
     elif answer.probability == 0:

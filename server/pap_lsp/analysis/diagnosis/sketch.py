@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from pap_lsp.analysis.diagnosis.dot import Drawing, Node, NodeKind
 from pap_lsp.analysis.outcome import Analysis
-from pap_lsp.analysis.wording import chance, noun_of, percent, plain_name
+from pap_lsp.analysis.posteriors import posterior_in_words
+from pap_lsp.analysis.wording import chance, noun_of, plain_name
 from pap_lsp.formats.notation import print_formula
 from pap_lsp.formats.statements import Statement
 from pap_lsp.model.flow import atom_of, flow_of, negations
@@ -55,7 +56,7 @@ class Sketch:
         remark = "confirmed" * (position in self._analysis.confirmed)
         if found and self._analysis.has_evidence and not remark:
             given = "the top event" if self.model.root.format == "tree" else "what was seen"
-            remark = f"{percent(found.arose[position], found.exact)} given {given}"
+            remark = f"{posterior_in_words(found, position)} given {given}"
         return self._add_end(statement, "default" if statement.is_default_mode else "hypothesis", remark)
 
     def add_manifestation(self, position: int) -> Statement:

@@ -19,6 +19,8 @@ class RepairChance:
     exact: bool
     cost: Cost
     faults: tuple[str, ...]
+    suspected: bool
+    """Whether the evidence points to one of its faults. If not, it may be needed, but not for this."""
 
 
 @dataclass(frozen=True)
@@ -59,6 +61,7 @@ class Procedure:
     complete: bool
     actions: tuple[RepairAction, ...]
     has_repair_costs: bool
+    suppositions: tuple[str, ...] | None = None
 
 
 @dataclass(frozen=True)
@@ -73,3 +76,4 @@ class Testability:
     detection: float
     isolation: float
     best_additions: tuple[str, ...]
+    suppositions: tuple[str, ...] | None = None

@@ -10,7 +10,13 @@ from pap_lsp.analysis.posteriors import belief
 from pap_lsp.analysis.queries import Inquiry, placed
 from pap_lsp.analysis.troubleshooting.inventory import inventory
 from pap_lsp.analysis.troubleshooting.recording import reports, statement_for
-from pap_lsp.analysis.troubleshooting.suspects import as_scenarios, has_a_lead, leaders, suspects
+from pap_lsp.analysis.troubleshooting.suspects import (
+    as_scenarios,
+    has_a_lead,
+    leaders,
+    suppositions,
+    suspects,
+)
 from pap_lsp.formats.notation import print_formula
 from pap_solver import Explanation
 from pap_solver.inference.posteriors import TooHard
@@ -55,7 +61,11 @@ def ranked_checks(ask: Inquiry) -> list[RankedCheck]:
     """The checks that have no answer yet and would tell something, best first."""
     if ask.solution.status != "optimal":
         return []
-    checks, scenarios = inventory(ask).checks, _scenarios(ask)
+    return _ranked(ask, _scenarios(ask))
+
+
+def _ranked(ask: Inquiry, scenarios: Scenarios) -> list[RankedCheck]:
+    checks = inventory(ask).checks
     if len(scenarios.members) < 2:
         return []
     answered = {each.subject for each in reports(ask.model)}
@@ -92,12 +102,15 @@ def next_checks(ask: Inquiry) -> NextChecks:
     """The best checks, and what each outcome would do to the leading explanations."""
     if ask.solution.status != "optimal":
         return NextChecks((), ask.solution.status != "timeout", ())
-    found, ranked = leaders(ask), ranked_checks(ask)[:_MOST_LISTED_CHECKS]
+    found = leaders(ask)
     leading = found.explanations[:_MOST_LISTED_TIES]
+    # The alternatives to a clear favourite may be too rare to be drawn, though a check tells them apart.
+    ranked = (ranked_checks(ask) or _ranked(ask, as_scenarios(ask, leading)))[:_MOST_LISTED_CHECKS]
     return NextChecks(
         tuple(candidate(ask.model, each, leading[0].cost) for each in leading),
         found.are_all and leading == found.explanations,
         _named(ask, ranked, leading) if ranked else (),
+        suppositions(ask) if ranked else None,
     )
 
 

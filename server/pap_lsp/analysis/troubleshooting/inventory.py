@@ -20,6 +20,7 @@ Role: TypeAlias = Literal["symptom", "state", "hypothesis"]
 
 _ROLES: tuple[Role, ...] = ("symptom", "state", "hypothesis")
 _NAMED: tuple[Kind, ...] = ("hypothesis", "check", "repair")
+_ANY_ATOM = "With no 'check' line, it is supposed that anything can be checked, even a fault itself."
 
 
 class Name(NamedTuple):
@@ -41,11 +42,15 @@ class Inventory:
     def __init__(self, model: Model) -> None:
         self._model, self._basis = model, _basis(model)
         self.answering = Answering(model.fault_model)
-        self.failures = failures(model.fault_model)
+        # What looks like a leak is a fault after all if someone has written how to repair it.
+        repaired = {at for each in model.declared_repairs for at in each.faults} - model.default_modes
+        self.failures = tuple(sorted(repaired.union(failures(model.fault_model))))
         self._hypothesis_labels = list(model.labels("hypothesis"))
         self._check_labels = list(model.labels("check"))
         symptoms = dict.fromkeys(atom for each in model.catalogues for atom in each.symptoms)
         self.checks = model.declared_checks or tuple(map(Check, symptoms or self.atoms))
+        self._checks_any_atom = not (model.declared_checks or symptoms)
+        self.suppositions = (_ANY_ATOM,) * self._checks_any_atom
         self.repair_names, self.repairs = self._named_repairs()
         self.mending = Repairs(self.repairs)
 
@@ -65,7 +70,7 @@ class Inventory:
     @cached_property
     def weighed_checks(self) -> tuple[Check, ...]:
         """Where nobody has said what can be checked, looking at a hypothesis itself counts for half."""
-        if self._check_labels or any(each.symptoms for each in self._model.catalogues):
+        if not self._checks_any_atom:
             return self.checks
         return tuple(Check(atom, 2 if role == "hypothesis" else 1) for atom, role in self.atoms.items())
 

@@ -14,7 +14,7 @@ from pap_lsp.analysis.troubleshooting.answers import (
 )
 from pap_lsp.analysis.troubleshooting.checks import each_fault_alone, simulated
 from pap_lsp.analysis.troubleshooting.inventory import inventory
-from pap_lsp.analysis.troubleshooting.suspects import as_scenarios, has_a_lead
+from pap_lsp.analysis.troubleshooting.suspects import as_scenarios, has_a_lead, suppositions
 from pap_lsp.formats.notation import print_formula
 from pap_solver import Interrupted
 from pap_solver.troubleshooting import procedure as planner
@@ -53,6 +53,7 @@ def procedure(ask: Inquiry) -> Procedure | None:
         found.is_complete and are_all,
         tuple(each for each in actions if each.text),
         any(stock.repairs[each].cost != 1 for each in used),
+        suppositions(ask),
     )
 
 
@@ -98,4 +99,5 @@ def testability(ask: Inquiry) -> Testability | None:
         found.detection,
         found.isolation,
         tuple(map(print_formula, found.best_additions)),
+        stock.suppositions or None,
     )

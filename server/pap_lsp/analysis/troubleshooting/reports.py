@@ -19,7 +19,9 @@ def reported_checks(answer: NextChecks) -> list[list[Check]]:
     alike: dict[object, list[Check]] = {}
     for check in answer.checks:
         telling = (check.seen.keeps, check.absent.keeps, round(check.information, 6))
-        alike.setdefault(telling, []).append(check)
+        # Checks on twin parts tell as much as each other, but are alike only if they split the explanations.
+        splits = check.seen.keeps and check.absent.keeps and check.seen.keeps != check.absent.keeps
+        alike.setdefault(telling if splits else check, []).append(check)
     return list(alike.values())[:_MOST_CHECKS]
 
 
@@ -37,6 +39,7 @@ def next_checks_report(answer: NextChecks, style: Style) -> Iterator[str]:
         )
         yield f"{only}, so there is nothing to tell apart."
         return
+    yield " ".join(answer.suppositions or ())
     has_costs = any(check.cost != 1 for check in answer.checks)
     for best, *alike in reported_checks(answer):
         remarks = [f"cost {print_cost(best.cost)}"] * has_costs
@@ -73,7 +76,7 @@ def _outcomes(check: Check, alike: Sequence[Check], has_alternatives: bool, styl
 
 def repairs_report(repairs: Sequence[RepairChance], style: Style) -> Iterator[str]:
     """It is empty if no repair is needed, or if the list would only repeat the faults."""
-    needed = [each for each in repairs[:_MOST_REPAIRS] if each.posterior > 0]
+    needed = [each for each in repairs if each.suspected][:_MOST_REPAIRS]
     if says_more_than_faults(needed):
         yield style.heading("What to repair")
         yield style.bullets([_repair(each, style) for each in needed])
@@ -92,7 +95,9 @@ def _repair(repair: RepairChance, style: Style) -> str:
 def procedure_report(procedure: Procedure, style: Style) -> Iterator[str]:
     """Numbered steps, as in a service manual, since a deep tree would not fit a page."""
     yield style.heading("Procedure")
-    yield f"Checks and repairs are expected to cost {procedure.expected_cost:,.6g} in all." + (
+    yield " ".join(procedure.suppositions or ())
+    cost = float(f"{procedure.expected_cost:.3g}")
+    yield f"Checks and repairs are expected to cost about {cost:,.12g} in all." + (
         " It is cut short: rare faults may be missing, and more checks might pay." * (not procedure.complete)
     )
     if not procedure.has_repair_costs:
@@ -137,6 +142,7 @@ def procedure_steps(procedure: Procedure) -> list[Question]:
 
 def testability_report(found: Testability, style: Style) -> Iterator[str]:
     yield style.heading("Testability")
+    yield " ".join(found.suppositions or ())
     yield (
         f"Of single faults, by probability, the checks detect {percent(found.detection)} "
         f"and single out {percent(found.isolation)}."

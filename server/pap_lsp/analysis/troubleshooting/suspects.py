@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from pap_lsp.analysis.posteriors import belief, has_evidence, posteriors
+from pap_lsp.analysis.posteriors import belief, has_evidence, points_to, posteriors
 from pap_lsp.analysis.queries import Inquiry, placed, query
 from pap_lsp.analysis.solving import confirmed, ranking
 from pap_lsp.analysis.troubleshooting.answers import RepairChance
@@ -19,9 +19,6 @@ _LEADING = 5
 _MOST_TIES = 64
 # This takes about a second, and unlike a time limit gives the same ties on every run.
 _EFFORT_FOR_TIES = 5_000_000
-# Evidence that moves a fault's odds by less than this factor says nothing of it.
-_NOTABLE_ODDS = 1.1
-_COMMON = 0.1
 _FAR = 4
 
 
@@ -89,6 +86,12 @@ def has_a_lead(ask: Inquiry) -> bool:
     return bool(needed(ask)) or any(found.shares[at] > priors[at].weight for at in found.faults)
 
 
+def suppositions(ask: Inquiry) -> tuple[str, ...] | None:
+    """What the choice of checks takes for granted, in sentences."""
+    one_fault = "Nothing points to a fault yet, so this supposes that there is exactly one."
+    return (*[one_fault] * (not has_a_lead(ask)), *inventory(ask).suppositions) or None
+
+
 def as_scenarios(ask: Inquiry, explanations: Sequence[Explanation]) -> Scenarios:
     return of_explanations(ask.model.fault_model, explanations, certain(ask), inventory(ask).failures)
 
@@ -98,7 +101,7 @@ def suspects(ask: Inquiry) -> Suspects:
     failures = inventory(ask).failures
     if found := posteriors(ask):
         shares, best = _in_order(ask, {at: found.hypotheses[at] for at in failures}), needed(ask)
-        pointed = [at for at, share in shares.items() if at in best or _points_to(found.priors[at], share)]
+        pointed = [at for at, share in shares.items() if at in best or points_to(found.priors[at], share)]
         return Suspects(pointed, shares, found.exact)
     if ask.model.has_probabilities and not has_evidence(ask.model):
         return Suspects([], _in_order(ask, stand_in_priors(ask.model.fault_model, failures)), True)
@@ -109,12 +112,6 @@ def suspects(ask: Inquiry) -> Suspects:
             sums[position] += scenario.weight
     shares = _in_order(ask, sums)
     return Suspects(list(shares) if needed(ask) else [], shares, False, scenarios)
-
-
-def _points_to(prior: float, posterior: float) -> bool:
-    """A common fault may be the cause even though the evidence has made it less likely."""
-    after, before = posterior * (1 - prior), prior * (1 - posterior)
-    return after > before * _NOTABLE_ODDS or (posterior >= _COMMON and before > after * _NOTABLE_ODDS)
 
 
 def _in_order(ask: Inquiry, shares: dict[int, float]) -> dict[int, float]:
@@ -183,6 +180,7 @@ def repairs(ask: Inquiry, _: bool = True) -> tuple[RepairChance, ...] | None:
     if ask.solution.status != "optimal":
         return None
     stock, shares, is_exact = inventory(ask), repair_shares(ask), suspects(ask).is_exact
+    suspected = stock.mending.touching(suspects(ask).faults)
     return tuple(
         RepairChance(
             stock.repair_names[at],
@@ -191,6 +189,7 @@ def repairs(ask: Inquiry, _: bool = True) -> tuple[RepairChance, ...] | None:
             is_exact,
             stock.repairs[at].cost,
             tuple(stock.fault_name(each).written for each in stock.repairs[at].faults),
+            at in suspected,
         )
         for at in (*shares, *(at for at in range(len(stock.repairs)) if at not in shares))
     )
