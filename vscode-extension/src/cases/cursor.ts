@@ -1,5 +1,6 @@
-/** The cursor chooses the active case. */
-import { commands, Disposable, window } from "vscode";
+/** Keeps the cursor and the active case together. */
+import { commands, Disposable, Selection, window } from "vscode";
+import { currentModel, rangeOf } from "../models";
 import type { Verdicts } from "../verdicts";
 
 /** Outside every case the cursor leaves the choice alone, so that the shared statements can be read under it. */
@@ -9,7 +10,7 @@ export function followCursor(verdicts: Verdicts): Disposable {
 
   const follow = () => {
     const editor = window.activeTextEditor;
-    if (!editor) return;
+    if (!editor) return bringCursorAlong(verdicts);
     const { document, selection } = editor;
     const uri = document.uri.toString();
     const known = verdicts.cases(uri, document.version);
@@ -27,4 +28,18 @@ export function followCursor(verdicts: Verdicts): Disposable {
     window.onDidChangeTextEditorSelection(follow),
     window.onDidChangeActiveTextEditor(follow),
   );
+}
+
+/** When a page chooses a case, a cursor left in another would choose that again once the editor has the focus. */
+function bringCursorAlong(verdicts: Verdicts): void {
+  const editor = currentModel();
+  if (!editor) return;
+  const [uri, { version }] = [editor.document.uri.toString(), editor.document];
+  const known = verdicts.cases(uri, version);
+  const around = verdicts.caseAt(uri, version, editor.selection.active.line);
+  if (!known || !around || around.name === known.active) return;
+  const active = known.cases.find(({ name }) => name === known.active);
+  const start = active ? rangeOf(active.range).start : editor.document.positionAt(0);
+  editor.selection = new Selection(start, start);
+  editor.revealRange(editor.selection);
 }

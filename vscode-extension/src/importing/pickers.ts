@@ -38,7 +38,7 @@ export async function pickColumns(
   if (!inferred.error && !inferred.columnsInDoubt) return inferred;
   const title = `Is ${inferred.name ?? file} read as you mean it?`;
   for (let sheet = inferred; ;) {
-    const placeHolder = sheet.error ?? sheet.doubts[0] ?? "Look over the first faults";
+    const placeHolder = sheet.error ? "Say which columns to read" : "Look over the first faults";
     const choice = await window.showQuickPick(overview(sheet), { title, placeHolder, ignoreFocusOut: true });
     if (!choice) return undefined;
     if (choice.action === "accept") return sheet;
@@ -65,12 +65,12 @@ function overview(sheet: Sheet): (QuickPickItem & { action?: Role | "accept" })[
     change("fault"),
     change("symptom"),
     ...section(
-      "first faults",
-      sheet.preview.map(({ fault, weight, symptoms }) => item(fault, weight, `→ ${symptoms.join(" · ")}`)),
+      "",
+      doubts.flatMap((doubt) => wrapped(doubt).map((line) => item("", line))),
     ),
     ...section(
-      "in doubt",
-      doubts.slice(1).map((doubt) => item(doubt)),
+      "first faults",
+      sheet.preview.map(({ fault, weight, symptoms }) => item(fault, weight, `→ ${symptoms.join(" · ")}`)),
     ),
   ];
 }
@@ -87,6 +87,11 @@ async function pickRole(sheet: Sheet, role: Role): Promise<string[] | undefined>
 
 function item(label: string, description = "", detail = ""): QuickPickItem {
   return { label: withoutIcons(label), description: withoutIcons(description), detail: withoutIcons(detail) };
+}
+
+/** A row of a picker is cut off, and never wraps. */
+function wrapped(text: string): string[] {
+  return text.match(/\S.{0,84}(?=\s|$)|\S{85}/g) ?? [];
 }
 
 function size({ error, faultCount, symptomCount }: Sheet): string {

@@ -82,6 +82,7 @@ const SCENARIOS: Scenarios = {
     assert.deepEqual(await code.squiggledLines(), []);
     await panel.answer("No flow", "Yes");
     await sees(leader(panel), /^Impeller: Jammed \d+%/);
+    await sees(code.lens, /^Impeller: Jammed/);
 
     await panel.answer("Panel is dark", "Yes");
     await sees(leader(panel), /^Power supply: Lost/);
@@ -95,6 +96,13 @@ const SCENARIOS: Scenarios = {
     await sees(panel.details, /Leaves and silt.+No flow/);
     await code.keepScreenshot("diagnose");
     await keepAndRun(code, panel, "pump_fmea.pap", /Strainer: Blocked/);
+
+    await panel.press("New incident");
+    await sees(panel.step, /^Start here/i);
+    await panel.answer("Water on the floor", "Yes");
+    await sees(leader(panel), /^Shaft seal: Leaking/);
+    await panel.find("select").selectOption({ label: "Incident 1" });
+    await sees(leader(panel), /^Strainer: Blocked/);
   },
 
   async "the same holds for a fault tree"(code) {
@@ -167,6 +175,10 @@ const SCENARIOS: Scenarios = {
     await sees(leader(panel), /^dry/);
     await panel.find("select").selectOption({ label: "first" });
     await sees(leader(panel), /^loose/);
+    await panel.answer("noisy", "Yes");
+    await sees(panel.answers, ["Yes shaking", "Yes noisy"]);
+    await panel.press("Undo");
+    await sees(panel.answers, ["Yes shaking"]);
     await sees(code.status, /^first · loose/);
 
     writeFileSync(path.join(code.folder, "parts.pap"), SMALL.replaceAll("loose", "bent"));

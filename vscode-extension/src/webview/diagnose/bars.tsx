@@ -79,10 +79,10 @@ function Details({ description: { columns, faults, derivation, location } }: { d
     <div class="details">
       <dl>
         {columns.map(({ title, text }) => (
-          <>
+          <div>
             <dt>{title}</dt>
             <dd>{text}</dd>
-          </>
+          </div>
         ))}
       </dl>
       {faults.length > 0 && <h3>Mends</h3>}

@@ -1,5 +1,6 @@
 /** The Diagnose page. It draws the view that the extension sends, and reports what the user does. */
 import { render } from "preact";
+import { useEffect } from "preact/hooks";
 import type { Diagnosis } from "../../diagnose/protocol";
 import { Bars } from "./bars";
 import { Button } from "./button";
@@ -11,6 +12,9 @@ import { Symptoms } from "./symptoms";
 
 function Page({ view }: { view: View }) {
   const { diagnosis, isCurrent, obstacle } = view;
+  // An answer brings a new next step, which is at the top.
+  const answers = JSON.stringify(diagnosis?.answered);
+  useEffect(() => document.querySelector(".findings")?.scrollTo(0, 0), [answers]);
   return (
     <>
       <header>

@@ -48,7 +48,7 @@ export function NextStep({ view, diagnosis }: { view: View; diagnosis: Diagnosis
       {state === "ready" && !advice && !next && (
         <div class="card">
           <h2>No single repair stands out</h2>
-          <p>No check is left that would tell these faults apart. Start with the first.</p>
+          <p>No check is left to make, so work through the faults below.</p>
         </div>
       )}
       {view.skipped > 0 && (
