@@ -25,7 +25,7 @@ from tests.benchmarks.workloads import (
 )
 
 GENERATED = {
-    "1,000 valves side by side": partial(assemblies.bank, 1000),
+    "3,000 symptoms with causes of their own": partial(assemblies.pairs, 3000),
     "1,000 valves in series": partial(assemblies.line, 1000),
     "2,000 symptoms with a common cause": partial(assemblies.common_cause, 2000),
     "a plant of 30,000 rules": partial(plant.plant, 30_000),
@@ -33,28 +33,25 @@ GENERATED = {
 }
 # For each option: its value when off, and the problems that it is meant for, each with the question asked.
 TECHNIQUES = {
-    "components": ("never", {"1,000 valves side by side": "solve", "a plant of 30,000 rules": "solve"}),
+    "components": (
+        "never",
+        {"3,000 symptoms with causes of their own": "solve", "abd/pms-mancoosi": "edit chosen"},
+    ),
     "autarky": (False, {"a plant of 30,000 rules": "solve", "abd/pms-mancoosi": "solve"}),
     "propagated_patches": (False, {"cover/scpa1": "solve", "2,000 symptoms with a common cause": "solve"}),
-    "minimal_patches": (False, {"abd/iscas-c880-m6": "solve", "abd/wpms-503_wcsp_log-m15": "solve"}),
-    "cut_patches": (False, {"abd/pms-cat_sched_60_180": "solve", "abd/wpms-rand307_l2-m5": "solve"}),
-    "side_conditions": (
-        "never",
-        {"abd/pms-driverlog04ac": "solve", "abd/wpms-cnf3_150_500_646989_cnf-m15": "solve"},
-    ),
+    "minimal_patches": (False, {"trees/das9601": "solve", "abd/wpms-random_net*-m5": "solve"}),
+    "cut_patches": (False, {"abd/pms-mancoosi": "solve", "abd/wpms-103c9978*-m15": "solve"}),
+    "side_conditions": ("never", {"abd/wpms-4a69cf16*-m15": "solve", "abd/wpms-ab9005be*-m5": "solve"}),
     "blocked_clauses": (False, {"trees/das9601": "solve", "abd/iscas-c1908-m2": "solve"}),
-    "longest_chain": (1, {"abd/iscas-c880-m6": "solve", "abd/wpms-503_wcsp_log-m15": "solve"}),
+    "longest_chain": (1, {"trees/das9601": "solve", "abd/wpms-cap121*-m15": "solve"}),
     "dual_ascent": ("never", {"1,000 valves in series": "solve", "abd/iscas-c2670-m2": "solve"}),
     "theory_in_hitter": ("never", {"circuits/c3540": "solve", "abd/pms-driverlog04ac": "solve"}),
-    "core_restarts": ("never", {"trees/das9601": "solve", "abd/wpms-ab9005be_bacc_11e0_b0f6_-m5": "solve"}),
+    "core_restarts": ("never", {"abd/wpms-random_net*-m5": "solve", "abd/wpms-ab9005be*-m5": "solve"}),
     "linear_program": ("never", {"cover/scp61": "solve", "an FMEA of 2,000 rows": "solve"}),
     "best_first": (False, {"trees/edf9204": "rank 100", "trees/baobab3": "rank 100"}),
     "completion": ("never", {"abd/pms-cnf3_150_250": "solve", "abd/pms-rand307": "solve"}),
-    "retraction": (
-        "never",
-        {"abd/wpms-zenotravel04bc_wcsp-m5": "edit rules", "circuits/c3540": "edit rules"},
-    ),
-    "repair": (False, {"cover/scpc2": "edit chosen", "abd/wpms-ab9005be_bacc_11e0_b0f6_-m5": "edit chosen"}),
+    "retraction": ("never", {"abd/wpms-zenotravel*-m5": "edit rules", "circuits/c3540": "edit rules"}),
+    "repair": (False, {"abd/wpms-ab9005be*-m5": "edit chosen"}),
 }
 
 
@@ -103,7 +100,15 @@ def main():
             both = Options(), Options(**{option: value})
             on, off = (measure(given.corpus, name, question, options, given.limit) for options in both)
             is_wrong |= not (on.is_cut_short or off.is_cut_short) and on.answer != off.answer
-            rows.append([f"`{option}`", name, question, cell(on, question), cell(off, question)])
+            rows.append(
+                [
+                    f"`{option}`",
+                    name if name in GENERATED else f"`{name}`",
+                    question,
+                    cell(on, question),
+                    cell(off, question),
+                ]
+            )
             print(*rows[-1], file=sys.stderr)
     print(markdown_table(["Technique", "Problem", "Question", "On (s)", "Off (s)"], rows))
     return int(is_wrong)
