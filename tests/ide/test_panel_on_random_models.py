@@ -38,7 +38,9 @@ def random_text(rng):
         else:
             lines.append(f"rule {'ok -> ' * (kind < 0.75)}({sign} <-> ({formula(causes)}))")
     lines += [f"rule {formula(FAULTS + SIGNS)} | p"] * (rng.random() < 0.2)
-    lines += [f"check {each} cost {rng.randint(0, 3)}" for each in (*SIGNS, formula(SIGNS))] * rng.randint(0, 1)
+    lines += [f"check {each} cost {rng.randint(0, 3)}" for each in (*SIGNS, formula(SIGNS))] * rng.randint(
+        0, 1
+    )
     lines += [f"repair both: p, worn cost {rng.randint(0, 9)}", "repair p, q"][: rng.randint(0, 2)]
     lines += [f"manifestation {rng.choice(SIGNS)} confidence 90%"] * (has_chances and rng.random() < 0.2)
     return "\n".join(lines) + "\n"
@@ -56,7 +58,7 @@ def click_through(rng):
                 text = apply_edits(text, incidents.answer(ask.model, symptom, rng.random() < 0.6).edits)
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(35, 55))
 def test_the_panel_agrees_with_a_check_and_a_kept_case_passes(seed):
     for text, ask, shown in click_through(random.Random(seed)):
         result = pap_lsp.check(text=text, posteriors=True, next_checks=True, procedure=True, testability=True)

@@ -197,6 +197,37 @@ async def test_keeping_again_replaces_the_expectation(editor, line_end):
     assert pap_lsp.check(text=tab.text).passed
 
 
+async def test_a_model_s_own_expectations_go_with_its_answers_into_the_case(editor):
+    tab = editor.open(COSTS + "manifestation wet  # By the door.\nexpect cost 1\n# The end.")
+    await edit(tab, "pap.keepCase")
+    assert tab.text == COSTS + (
+        '# The end.\n\ncase "Incident 1" {\n    manifestation wet  # By the door.\n    expect cost 1\n'
+        "    expect explanation leak\n}\n"
+    )
+
+
+async def test_a_fault_that_is_merely_common_is_no_suspect(editor):
+    tab = sheet(editor, SHEET.replace("2%,Change", "60%,Change"))
+    shown = await click(tab, "Puddle", "yes")
+    assert (bars(shown), shown["next"]) == ([("Pump: Seal worn", "100%")], None)
+
+
+async def test_with_no_check_left_it_says_what_to_try_first(editor):
+    tab = sheet(editor)
+    await click(tab, '"No flow"', "yes")
+    every = [each["id"] for each in (await tab.command("pap.diagnose"))["symptoms"]]
+    advice = (await tab.command("pap.diagnose", skip=every))["advice"]
+    assert advice["text"] == "With no useful check left, try Pump (72%), then Valve (29%)"
+
+
+async def test_another_format_is_shown_but_cannot_be_answered(editor):
+    tab = editor.open("A -> m.\nB -> m.\nB -> sign.\nm -> obs.", "m.atms")
+    shown = await tab.command("pap.diagnose")
+    assert (shown["editable"], shown["state"], shown["next"]["id"]) == (False, "ready", "sign")
+    with pytest.raises(JsonRpcInvalidParams, match="Start a model"):
+        await tab.command("pap.answer", symptom="sign", answer="yes")
+
+
 async def test_lists_are_searched_and_cut_by_the_server(editor):
     tab = sheet(editor)
     await click(tab, '"No flow"', "yes")

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -35,6 +36,11 @@ class Suspects:
     @cached_property
     def places(self) -> dict[int, int]:
         return {fault: place for place, fault in enumerate(self.faults)}
+
+
+class Share(NamedTuple):
+    value: float
+    is_exact: bool
 
 
 class Leaders(NamedTuple):
@@ -81,6 +87,8 @@ def needed(ask: Inquiry) -> frozenset[int]:
 
 def has_a_lead(ask: Inquiry) -> bool:
     """Whether the evidence takes anything to explain, or points to a fault all the same."""
+    if not has_evidence(ask.model):
+        return False
     found = suspects(ask)
     priors = ask.model.fault_model.hypotheses
     return bool(needed(ask)) or any(found.shares[at] > priors[at].weight for at in found.faults)
@@ -123,7 +131,7 @@ def _in_order(ask: Inquiry, shares: dict[int, float]) -> dict[int, float]:
     }
 
 
-def repair_shares(ask: Inquiry, most: int | None = None) -> dict[int, float]:
+def repair_shares(ask: Inquiry, most: int | None = None) -> dict[int, Share]:
     """The chance that each repair is needed, likeliest first.
 
     With `most`, only the repairs of suspects are given, and only that many of those need be.
@@ -136,30 +144,31 @@ def repair_shares(ask: Inquiry, most: int | None = None) -> dict[int, float]:
             if repair in wanted:
                 sums[repair] += share
     if found.explanations:
-        shares = {at: share for at, share in stock.mending.shares(found.explanations).items() if at in sums}
+        shares = {at: Share(share, False) for at, share in stock.mending.shares(found.explanations).items()}
     else:
         # The sum of its faults' posteriors bounds a repair's, so most need not be worked out.
         by_bound = sorted(sums, key=sums.__getitem__, reverse=True)
         shares = _posteriors(ask, by_bound[:most], sums)
-        least = min(shares.values(), default=0)
+        least = min((each.value for each in shares.values()), default=0)
         shares |= _posteriors(ask, [at for at in by_bound[len(shares) :] if sums[at] > least], sums)
     return {
         at: shares[at]
-        for at in sorted(filter(shares.__contains__, sums), key=lambda at: -round(shares[at], 12))
+        for at in sorted(filter(shares.__contains__, sums), key=lambda at: -round(shares[at].value, 12))
     }
 
 
-def _posteriors(ask: Inquiry, repairs: list[int], sums: dict[int, float]) -> dict[int, float]:
-    stock, hypotheses, possible = inventory(ask), ask.model.fault_model.hypotheses, suspects(ask).shares
-    faults = {at: [each for each in stock.repairs[at].faults if each in possible] for at in repairs}
-    shares, believed = {at: sums[at] for at in repairs}, belief(ask)
-    if believed and (several := [at for at in repairs if len(faults[at]) > 1]):
+def _posteriors(ask: Inquiry, repairs: list[int], sums: dict[int, float]) -> dict[int, Share]:
+    """Where inference finds a repair too hard, the sum of its faults' posteriors is the estimate."""
+    stock, hypotheses, found = inventory(ask), ask.model.fault_model.hypotheses, suspects(ask)
+    faults = {at: [each for each in stock.repairs[at].faults if each in found.shares] for at in repairs}
+    shares = {at: Share(min(sums[at], 1.0), found.is_exact and len(faults[at]) == 1) for at in repairs}
+    if (several := [at for at in repairs if len(faults[at]) > 1]) and (believed := belief(ask)):
         formulas = [or_(*(hypotheses[each].formula for each in faults[at])) for at in several]
-        try:
+        with suppress(TooHard):
             values = believed.probabilities(formulas, ask.budget)
-        except TooHard:
-            raise Interrupted from None
-        shares.update((at, each.value) for at, each in zip(several, values, strict=True))
+            shares.update(
+                (at, Share(each.value, each.exact)) for at, each in zip(several, values, strict=True)
+            )
     return shares
 
 
@@ -185,8 +194,7 @@ def repairs(ask: Inquiry, _: bool = True) -> tuple[RepairChance, ...] | None:
         RepairChance(
             stock.repair_names[at],
             "; ".join(what_to_do(ask, at)),
-            shares.get(at, 0.0),
-            is_exact,
+            *shares.get(at, (0.0, is_exact)),
             stock.repairs[at].cost,
             tuple(stock.fault_name(each).written for each in stock.repairs[at].faults),
             at in suspected,

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pap_lsp.analysis.queries import Inquiry
 from pap_lsp.analysis.troubleshooting.inventory import inventory
 from pap_lsp.analysis.troubleshooting.suspects import (
+    Share,
     leaders,
     needed,
     prime_suspects,
@@ -29,7 +30,7 @@ class Advice:
     repairs: Sequence[str]
 
 
-def advice(ask: Inquiry, shares: Mapping[int, float], is_last_word: bool) -> Advice | None:
+def advice(ask: Inquiry, shares: Mapping[int, Share], is_last_word: bool) -> Advice | None:
     stock, found = inventory(ask), suspects(ask)
     # Of repairs that mend the same suspects, the cheapest will do.
     chosen, mended = [], set[int]()
@@ -43,13 +44,11 @@ def advice(ask: Inquiry, shares: Mapping[int, float], is_last_word: bool) -> Adv
             "" if mended >= needed(ask).intersection(stock.failures) else ", but that is not the only fault"
         )
     elif is_last_word and not found.explanations and shares:
-        worth = {at: share / float(stock.repairs[at].cost or CLOSE) for at, share in shares.items()}
-        order = sorted((at for at in worth if shares[at] >= _WORTH_A_TRY), key=lambda at: -worth[at])
+        worth = {at: share / float(stock.repairs[at].cost or CLOSE) for at, (share, _) in shares.items()}
+        order = sorted((at for at in worth if shares[at].value >= _WORTH_A_TRY), key=lambda at: -worth[at])
         if not order or (order[1:] and worth[order[0]] <= worth[order[1]] * (1 + CLOSE)):
             return None
-        tries = (
-            f"{stock.repair_names[at]} ({percent(shares[at], found.is_exact)})" for at in order[:MOST_NAMED]
-        )
+        tries = (f"{stock.repair_names[at]} ({percent(*shares[at])})" for at in order[:MOST_NAMED])
         chosen, text = order[:1], f"With no useful check left, try {', then '.join(tries)}"
     else:
         return None
@@ -57,13 +56,15 @@ def advice(ask: Inquiry, shares: Mapping[int, float], is_last_word: bool) -> Adv
     return Advice(text, list(actions), [stock.repair_names[at] for at in chosen])
 
 
-def _clear(ask: Inquiry, shares: Mapping[int, float], is_last_word: bool) -> list[int]:
+def _clear(ask: Inquiry, shares: Mapping[int, Share], is_last_word: bool) -> list[int]:
     """The repairs that stand out."""
     if (explanations := suspects(ask).explanations) is None:
-        return [at for at, share in shares.items() if share >= CLEAR]
+        return [at for at, (share, _) in shares.items() if share >= CLEAR]
     best = leaders(ask)
     sets = [inventory(ask).mending.touching(each.hypotheses) for each in explanations.members[: best.ties]]
     in_all = set.intersection(*sets) if best.are_all_ties else set()
     return [
-        at for at, share in shares.items() if at in in_all and (share >= _CLEAR_WITH_COSTS or is_last_word)
+        at
+        for at, (share, _) in shares.items()
+        if at in in_all and (share >= _CLEAR_WITH_COSTS or is_last_word)
     ]

@@ -8,6 +8,7 @@ from pap_lsp.analysis.queries import Inquiry
 from pap_lsp.analysis.troubleshooting.checks import ranked_checks
 from pap_lsp.analysis.troubleshooting.inventory import inventory
 from pap_lsp.analysis.troubleshooting.suspects import (
+    Share,
     certain,
     leaders,
     needed,
@@ -43,7 +44,7 @@ def fault_bars(ask: Inquiry, positions: Iterable[int]) -> list[Bar]:
         Bar(
             *stock.fault_name(at),
             share := shares.get(at, 0.0),
-            _label(ask, [at], share),
+            _label(ask, [at], share, suspects(ask).is_exact),
             at in certain(ask),
             _is_tied(share, leading),
             "; ".join(stock.actions([at])) or None,
@@ -52,19 +53,19 @@ def fault_bars(ask: Inquiry, positions: Iterable[int]) -> list[Bar]:
     ]
 
 
-def repair_bars(ask: Inquiry, shares: Mapping[int, float]) -> list[Bar]:
-    stock, leading = inventory(ask), list(islice(shares.values(), 2))
+def repair_bars(ask: Inquiry, shares: Mapping[int, Share]) -> list[Bar]:
+    stock, leading = inventory(ask), [each.value for each in islice(shares.values(), 2)]
     return [
         Bar(
             stock.repair_names[at],
             stock.repair_names[at],
             share,
-            _label(ask, stock.repairs[at].faults, share),
+            _label(ask, stock.repairs[at].faults, share, is_exact),
             not certain(ask).isdisjoint(stock.repairs[at].faults),
             _is_tied(share, leading),
             "; ".join(what_to_do(ask, at)[:MOST_NAMED]) or None,
         )
-        for at, share in shares.items()
+        for at, (share, is_exact) in shares.items()
     ]
 
 
@@ -73,10 +74,10 @@ def _is_tied(share: float, leading: Sequence[float]) -> bool:
     return len(leading) > 1 and leading[0] < CLEAR and leading[0] - min(share, leading[1]) < CLOSE
 
 
-def _label(ask: Inquiry, faults: Collection[int], share: float) -> str:
+def _label(ask: Inquiry, faults: Collection[int], share: float, is_exact: bool) -> str:
     found = suspects(ask)
     if ask.model.has_probabilities or not found.explanations:
-        return percent(share, found.is_exact)
+        return percent(share, is_exact)
     best = leaders(ask)
     places = [
         place

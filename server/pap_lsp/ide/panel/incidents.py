@@ -11,13 +11,13 @@ from pap_lsp.analysis.queries import Inquiry
 from pap_lsp.analysis.solving import confirmed
 from pap_lsp.analysis.troubleshooting.recording import recording, reports, statement_for, typed_check
 from pap_lsp.formats.notation import normalize, print_name, quoted
+from pap_lsp.formats.statements import Expectation
 from pap_lsp.model.model import Model
 from pap_lsp.source.escaping import printable
 from pap_lsp.source.spans import Edit, Span, line_end_of
 from pap_solver.troubleshooting.answering import evidence_for, without_negation
 
 _INDENT = "    "
-_VERDICT_KINDS = ("explanation", "no-explanation", "cost", "probability")
 
 
 class Refused(Exception):
@@ -64,22 +64,25 @@ def keep(ask: Inquiry, name: str | None) -> Change:
     name = normalize(" ".join(name.split())) if name else ""
     if name != case_name(model) and any(each.name == name for each in root.cases):
         raise Refused(f"There is a case named {quoted(name)} already.")
-    stale = [each.span for each in model.expectations if each.kind in _VERDICT_KINDS]
+    stale = [each.span for each in model.expectations if _is_ours(each)]
     if model.case:
-        lines = {*expectations} - {
-            root.lines[each.span.line].strip() for each in model.expectations if each.span not in stale
-        }
         edits = [_without_lines(model, span) for span in stale]
         end = Span(model.case.span.end_line, 0, model.case.span.end_line, 0)
-        line_end = line_end_of(root.text)
-        edits.append(Edit(end, "".join(_INDENT + each + line_end for each in expectations if each in lines)))
+        edits.append(Edit(end, "".join(_INDENT + each + line_end_of(root.text) for each in expectations)))
         edits += [Edit(model.case.name_span, print_name(name))] * (name not in ("", model.case.name))
         return Change(tuple(edits), name or model.case.name)
-    spans = [] if model.cases else [each.statement.span for each in reports(model) if each.is_own]
+    if model.cases:
+        return _new_case(model, name or free_name(model), expectations)
+    spans = [each.statement.span for each in reports(model) if each.is_own]
+    spans += [each.span for each in model.expectations if not _is_ours(each)]
     moved = [line.strip() for span in spans for line in root.lines[span.line : span.end_line + 1]]
-    return _new_case(
-        model, name or free_name(model), [*moved, *expectations], spans + stale * (not model.cases)
-    )
+    return _new_case(model, name or free_name(model), [*moved, *expectations], spans + stale)
+
+
+def _is_ours(expectation: Expectation) -> bool:
+    """Whether keeping a case writes its like, and so replaces it."""
+    is_certainty = expectation.kind == "posterior" and expectation.cost == 1
+    return is_certainty or expectation.kind in ("explanation", "no-explanation")
 
 
 def expectations_of(ask: Inquiry) -> list[str]:

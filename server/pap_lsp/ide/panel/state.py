@@ -1,6 +1,7 @@
 """What the Diagnose panel shows, as plain values. All text is plain, and all lists are of bounded length."""
 
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Literal, NamedTuple
@@ -31,6 +32,8 @@ from pap_solver.troubleshooting.answering import without_negation
 State = Literal["ready", "waiting", "healthy", "no-explanation", "undecided", "invalid"]
 
 _MOST_PROBLEMS = 5
+# This takes about a tenth of a second.
+_EFFORT_FOR_TIES = 500_000
 # Once a fault is this likely, nobody is sent to make a check that would almost surely change nothing.
 _FAVOURITE, _LEAST_BITS = 0.3, 0.1
 
@@ -158,7 +161,7 @@ def _diagnosed(ask: Inquiry, view: View, shown: Panel) -> Panel:
     shares = repair_shares(ask, max(view.fault_limit, MOST_NAMED + 1))
     repairs = repair_bars(ask, dict(islice(shares.items(), view.fault_limit)))
     adds_nothing = all(map(stock.is_just_its_fault, shares))
-    ties = Ties(leaders(ask).ties, leaders(ask).are_all_ties) if found.explanations else solving.ties(ask)
+    ties = _ties(ask)
     return replace(
         shown,
         state="ready",
@@ -175,6 +178,16 @@ def _diagnosed(ask: Inquiry, view: View, shown: Panel) -> Panel:
         advice=advice(ask, shares, is_last_word=following is None),
         can_keep=True,
     )
+
+
+def _ties(ask: Inquiry) -> Ties:
+    """Posteriors do not wait for a hard search for ties, since the bars show them anyway."""
+    if suspects(ask).explanations:
+        return Ties(leaders(ask).ties, leaders(ask).are_all_ties)
+    with suppress(Interrupted), ask.budget.limited(_EFFORT_FOR_TIES):
+        return solving.ties(ask)
+    ask.budget.check()
+    return Ties(1, complete=False)
 
 
 def _next_check(ask: Inquiry, skipped: Collection[str]) -> NextCheck | None:
