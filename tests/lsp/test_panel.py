@@ -89,7 +89,7 @@ async def test_a_sheet_leads_from_no_typing_to_the_repair_and_a_passing_case(edi
     await click(tab, "Rattle", "yes")
     shown = await click(tab, '"Motor races"', "no")
     assert shown["advice"] == {
-        "text": "Repair Pump",
+        "text": "Repair: Pump",
         "actions": ["Replace the impeller"],
         "repairs": ["Pump"],
     }
@@ -153,7 +153,7 @@ async def test_only_declared_checks_are_proposed_and_a_repair_has_its_comment(ed
     assert (shown["next"]["id"], bars(shown)[0][0]) == ("amps.reads", "seized")
     assert (await tab.command("pap.diagnose", skip=["amps.reads"]))["next"] is None
     shown = await click(tab, "amps.reads", "no")
-    assert (shown["advice"]["text"], shown["advice"]["actions"]) == ("Repair reset", ["Reset the breaker."])
+    assert (shown["advice"]["text"], shown["advice"]["actions"]) == ("Repair: reset", ["Reset the breaker."])
     await edit(tab, "pap.keepCase")
     assert await passes(tab) == [("Incident 1", "passed")]
 
@@ -162,10 +162,11 @@ async def test_with_costs_the_leading_explanations_stand_in_and_a_tie_gets_no_ad
     tab = editor.open(COSTS)
     shown = await click(tab, "m", "yes")
     assert sorted(bars(shown)) == [("clog", "in 1 of 2"), ("leak", "in 1 of 2"), ("wear", "costs 2 more")]
+    assert [shown["faults"][0]["id"]] == (await tab.done())["explanation"]
     assert [each["tied"] for each in shown["faults"]] == [True, True, False]
     assert (shown["basis"], shown["advice"], shown["ties"]["count"]) == ("explanations", None, 2)
     shown = await click(tab, "wet", "no")
-    assert (shown["summary"], shown["advice"]["text"]) == ("Best fit: clog (then wear).", "Repair clog")
+    assert (shown["summary"], shown["advice"]["text"]) == ("Best fit: clog (then wear).", "Repair: clog")
 
 
 async def test_a_new_incident_never_spoils_a_kept_one(editor):
@@ -241,7 +242,7 @@ async def test_a_fault_and_a_repair_are_described_on_request(editor):
     await click(tab, '"No flow"', "yes")
     found = await tab.command("pap.describe", fault='"Pump: Seal worn"')
     columns = {each["title"]: each["text"] for each in found["columns"]}
-    assert (columns["Owner"], columns["On its own it shows"]) == ("Ann", "No flow and Puddle")
+    assert (columns["Owner"], columns["On its own it shows"]) == ("Ann", "No flow; Puddle")
     assert [each["text"] for each in found["derivation"]] == ["Pump: Seal worn → No flow"]
     assert found["derivation"][0]["location"]["range"]["start"]["line"] == 1
     assert len((await tab.command("pap.describe", repair="Pump"))["faults"]) == 3

@@ -123,10 +123,11 @@ def suspects(ask: Inquiry) -> Suspects:
 
 
 def _in_order(ask: Inquiry, shares: dict[int, float]) -> dict[int, float]:
-    hypotheses = ask.model.fault_model.hypotheses
+    """Of equals, those of the verdict come first, so that every view leads with the same fault."""
+    hypotheses, best = ask.model.fault_model.hypotheses, needed(ask)
     return {
         at: min(shares[at], 1.0)
-        for at in sorted(shares, key=lambda at: (-round(shares[at], 12), hypotheses[at].rarity, at))
+        for at in sorted(shares, key=lambda at: (-round(shares[at], 12), at not in best, hypotheses[at].rarity, at))
         if shares[at] > 0
     }
 

@@ -39,7 +39,7 @@ def advice(ask: Inquiry, shares: Mapping[int, Share], is_last_word: bool) -> Adv
             chosen.append(at)
             mended.update(stock.repairs[at].faults)
     if chosen:
-        text = f"Repair {listed([stock.repair_names[at] for at in chosen], str, MOST_NAMED)}"
+        text = f"Repair: {listed([stock.repair_names[at] for at in chosen], str)}"
         text += (
             "" if mended >= needed(ask).intersection(stock.failures) else ", but that is not the only fault"
         )

@@ -50,7 +50,7 @@ def of_fault(ask: Inquiry, name: str) -> Details:
     atom = fault.formula if isinstance(fault.formula, str) else ""
     columns = [column for catalogue in ask.model.catalogues for column in catalogue.details(atom)]
     columns = columns or [("Notes", fault.doc)]
-    columns.append(("On its own it shows", listed(_signs(ask, position), str, _MOST_LISTED)))
+    columns.append(("On its own it shows", _parted(_signs(ask, position))))
     if fault.probability is not None:
         columns.append(("Chance before any answer", print_probability(fault.probability * 100, 3) + "%"))
     steps = list(_derivation(ask, position)) if ask.solution.status == "optimal" else []
@@ -145,6 +145,12 @@ def _consequences(ask: Inquiry, fault: int, assumed: set[int]) -> list[Line]:
                 )
             )
     return lines
+
+
+def _parted(signs: Sequence[str]) -> str:
+    """A table's symptoms are often whole sentences, with commas of their own."""
+    hidden = len(signs) - _MOST_LISTED
+    return "; ".join([*signs[:_MOST_LISTED], *[f"and {hidden:,} more"] * (hidden > 0)])
 
 
 def _is_shown(formula: Formula) -> bool:
