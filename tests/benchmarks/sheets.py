@@ -1,6 +1,6 @@
 """`pap-lsp --check` on a table of 100,000 rows beside one of 10,000, and on files that it must refuse.
 
-All run under a 2 GB cap. Peak memory is that of the larger process, since another one unpacks a workbook.
+All run under a 2 GB cap.
 """
 
 import argparse
@@ -38,6 +38,9 @@ def write_model(kind, size, folder):
     if kind == "csv":
         with table.open("w", newline="") as stream:
             csv.writer(stream).writerows(fmea(size))
+    elif kind == "md":
+        header, *rows = (f"| {' | '.join(map(str, row))} |\n" for row in fmea(size))
+        table.write_text("".join([header, "|" + "-|" * header.count(" |") + "\n", *rows]))
     else:
         table.write_bytes(workbook(kind, list(fmea(size))))
     model = Path(folder, "model.pap")
@@ -92,7 +95,7 @@ def refusals(writer):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--kinds", nargs="*", choices=("csv", "xlsx", "ods"), default=("csv", "xlsx"))
+    parser.add_argument("--kinds", nargs="*", choices=("csv", "xlsx", "ods", "md"), default=("csv", "xlsx"))
     kinds = parser.parse_args().kinds
     # A child's peak memory starts from its parent's, so another process writes the files.
     with ProcessPoolExecutor(1) as writer:

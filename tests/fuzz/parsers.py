@@ -1,6 +1,6 @@
 """Fuzzes one reader with atheris, which must be installed first.
 
-python -m tests.fuzz.parsers pap|abd|atms|tree|galileo|table|workbook [-max_total_time=600] [other options]
+python -m tests.fuzz.parsers pap|abd|atms|tree|galileo|table|markdown|workbook [-max_total_time=600] [more]
 """
 
 import sys

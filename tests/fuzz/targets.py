@@ -66,6 +66,8 @@ TABLES = (
     "sep=;\nFault;Symptom 1;Symptom 2;Cost\nWorn;Noise;None;2,5\nDry;Noise;Heat;1\nWorn;Dust;;2,5\n",
     "fever\tcough\tprognosis\nx\t1\tFlu\n0\tyes\tCold\n",
     "Cause,Effect,Probability\nA,B,3\nC,D,E\n\nFault,Alarm\nF,G\n",
+    'Störung;Ursachen;Abhilfe\nDunkel;"- Birne\n- Sicherung";Tauschen\n;Kabel;\n',
+    "Step,Fault,Hot,Loud,FIT,Share\nA,Worn,80%,0,5,60\nB,Worn,0.1,1,2e3,40\n",
 )
 TABLE_WORDS = (
     "fault",
@@ -92,6 +94,25 @@ TABLE_WORDS += (
     "\ufeff",
     "\u202e",
     "\u2028",
+)
+DOCUMENTS = (
+    "# A\n| Part | Fault | Effect | O |\n|-|-|:-|-|\n| **Fan** | `Stuck` | Hot<br>~~Loud~~ | 3 |\n```\n",
+    "## Dark\nCause | Fix\n-|-\nBulb | Renew\n## Mute\nCause | Fix\n-|-\n1. Wire 2. Fuse | [Mend](x)\n",
+    "|a|b|\n|-|-|\n|ID|1|\n|Fault|A|\n|Effect|B|\n\n|a|b|\n|-|-|\n|ID|2|\n|Fault|C|\n|Effect|D; E|\n",
+)
+MARKDOWN_WORDS = (
+    *TABLE_WORDS,
+    "|",
+    "\\|",
+    "|-|-|\n",
+    "\n# ",
+    "```",
+    "<!--",
+    "-->",
+    "~~",
+    "<br>",
+    "&#0;",
+    "> ",
 )
 SHEET = Tab(
     [
@@ -128,6 +149,9 @@ TARGETS = {
         trees.GALILEO_WORDS,
     ),
     "table": Target(partial(check_imported, "table.csv"), [text.encode() for text in TABLES], TABLE_WORDS),
+    "markdown": Target(
+        partial(check_imported, "table.md"), [text.encode() for text in DOCUMENTS], MARKDOWN_WORDS
+    ),
     "workbook": Target(
         partial(check_imported, "table.xlsx"),
         [workbook(kind, SHEET) for kind in WORKBOOKS],

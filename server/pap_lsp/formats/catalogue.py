@@ -5,11 +5,10 @@ from typing import NamedTuple, Protocol
 
 
 class TableRepair(NamedTuple):
-    """One component, or one fault of a table that has no components. `text` says what to do, if anything."""
+    """One component, or one fault of a table that has no components."""
 
     name: str
     faults: tuple[str, ...]
-    text: str
 
 
 class Catalogue(Protocol):

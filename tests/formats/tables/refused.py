@@ -109,6 +109,13 @@ PAST_LIMITS = {
     ),
     "rows, .csv": ("csv", lambda: b"a\n" * (limits.MAX_TABLE_ROWS + 1), "limit", "more lines"),
     "cells, .csv": ("csv", lambda: (b"a," * 999 + b"\n") * 10_001, "limit", "more cells"),
+    "rows, .md": ("md", lambda: b"|\n" * (limits.MAX_TABLE_ROWS + 1), "limit", "more lines"),
+    "many tables, .md": (
+        "md",
+        lambda: "".join(f"|a|{at}|\n|-|-|\n\n" for at in range(3000)).encode(),
+        "limit",
+        "more cells",
+    ),
     "a long cell, .csv": ("csv", lambda: b"Fault,Effect\nLeak," + b"a" * 10**6, "limit", "characters"),
 }
 UNREADABLE = {

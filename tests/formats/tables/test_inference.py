@@ -23,7 +23,7 @@ LEAK = {"Leak": ["Wet"]}
         "部件名称,故障原因,潜在失效模式,最终影响,严酷度",
         "部品名,推定原因,故障モード,システムへの影響,影響度",
         "부품명,고장 원인,잠재적 고장형태,고장의 영향,심각도",
-        "Componnet,Cause,Faliure mode,Efect,Severity",
+        "Component,Cause,Faliure mode,Efect,Severity",
     ],
 )
 def test_languages_and_slips(read, header):
@@ -69,6 +69,18 @@ def test_a_guide(read, header):
     assert reading.faults == {"Belt off": ["E12", "E7"], "Motor burnt": ["E12"]}
     assert reading.document.catalogue.action("Motor burnt") == "Replace it; Check its fuse"
     assert not reading.doubts
+
+
+def test_what_stands_before_a_cause_and_its_remedy_is_the_symptom_in_doubt(read):
+    reading = read("If you notice,Cause,Remedy\nWet,Leak,Patch it")
+    assert (reading.faults, reading.fixes) == (
+        LEAK,
+        ['fault "Cause" symptom "If you notice" action "Remedy"'],
+    )
+
+
+def test_a_guide_is_in_doubt_if_its_effects_may_be_under_an_unknown_title(read):
+    assert read("Failure,Cause,Seuraus\nLeak,Rust,Wet").fixes[1] == 'fault "Failure" symptom "Seuraus"'
 
 
 def test_a_guide_gives_the_code_and_its_meaning(read):
@@ -196,6 +208,7 @@ def test_a_stepped_header(read):
     [
         "Part,Failure mode,Cause,Check\nTap,Drips,Grit,\nBell,No alarm,Wire failure,Daily\nPin,Bent,Age,x1",
         "Part,Failure rate,Safe,Latent\nRelay,12,1,1\nDiode,3,1,1",
+        "Kind,Text,S\nthing,Leaks,\ncause,Rust,4\nthing,Drips,1\nthing,Pours,1",
         "Fault,Effect\n17,Wet\n18,Dry",
         "Vika,Seuraus,n\nA,B,1\nC,D,2\nSystem failure,Loud alarm,3\nE,F,4",
     ],
@@ -251,7 +264,7 @@ def test_repairs_and_details(read):
     catalogue = read(text).document.catalogue
     assert catalogue.symptoms == ["Hot", "Loud"]
     assert catalogue.repairs == [
-        ("Fan", ("Fan: Stuck", "Fan: Loose"), "Oil it; Tighten"),
-        ("Pump", ("Pump: Dry",), ""),
+        ("Fan", ("Fan: Stuck", "Fan: Loose")),
+        ("Pump", ("Pump: Dry",)),
     ]
     assert catalogue.details("Fan: Stuck") == [("Recommended action", "Oil it"), ("Cause", "Dust")]

@@ -12,9 +12,10 @@ _BULLET = re.compile(
 # These are bullets in the middle of a line, which is what is left of a list that lost its line breaks.
 _INNER_BULLET = re.compile(r" (?=[•●▪■◦②-⑳]|\(?\d{1,2}[.)] |\d{1,2}[、）])")
 _INNER_DASH = re.compile(r" (?=[-*] )")
-_BRACKETED = r"[(（][^()（）]*+[)）]"
-_BY_SEMICOLON = re.compile(rf"(?:{_BRACKETED}|[^;；•])+")
-_BY_COMMA = re.compile(rf"(?:{_BRACKETED}|(?<=\d),(?=\d)|[^;；•,，、])+")
+# Nothing in brackets, and no HTML entity, parts two items.
+_UNBROKEN = r"[(（][^()（）]*+[)）]|&#?\w{1,8};"
+_BY_SEMICOLON = re.compile(rf"(?:{_UNBROKEN}|[^;；•])+")
+_BY_COMMA = re.compile(rf"(?:{_UNBROKEN}|(?<=\d),(?=\d)|[^;；•,，、])+")
 
 
 def items_of(text: str, by_comma: bool = False) -> Sequence[str]:

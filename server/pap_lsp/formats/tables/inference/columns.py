@@ -38,6 +38,19 @@ class Columns:
     def title(self, column: int) -> Title:
         return self.titles.get(column) or Title()
 
+    def is_english(self, fault: int) -> bool:
+        """Whether the table is found by English alone, as releases that knew no other language found it.
+
+        In such a table, other languages give no component and no weights, so that names and costs last.
+        """
+        titles = self.titles.values()
+        is_matrix = not any(
+            title.is_symptom or title.complaint is not None for title in titles if title != self.title(fault)
+        )
+        return bool(self.title(fault).english) and (
+            is_matrix or any(title.is_symptom and title.english for title in titles)
+        )
+
     def named(self, names: Iterable[str]) -> list[int]:
         return sorted({column for name in names if name for column in self.header.named(name)})
 
@@ -186,6 +199,7 @@ def _with_component(columns: Columns, fault: int, taken: Sequence[int]) -> tuple
         (column in columns.header.hidden, title.component, column)
         for column, title in columns.titles.items()
         if title.component and column != fault and column not in taken and columns.tally(column)
+        if title.english or not columns.is_english(fault)
         # An "Item" may be only the row's number.
         if columns.has_names(column) or not title.has("item")
     ]
@@ -212,7 +226,7 @@ def _matrix(columns: Columns, free: Sequence[int]) -> list[int]:
 
 
 def _is_cell_value(label: str) -> bool:
-    return is_mark(label) or is_negative(label)
+    return not is_text(label) and not is_error(label)
 
 
 def _lesser_roles(columns: Columns, given: tuple[int, ...], free: Sequence[int]) -> Roles | None:
@@ -226,6 +240,15 @@ def _lesser_roles(columns: Columns, given: tuple[int, ...], free: Sequence[int])
     return roles._replace(are_lesser=True) if roles else guide
 
 
+def _untitled_complaint(columns: Columns, cause: int, free: Sequence[int]) -> list[int]:
+    """Before a cause and its remedy stands the symptom, whatever its title. Else it is the heading above."""
+    if not any(title.is_action for title in columns.titles.values()):
+        return []
+    if cause - 1 in free and not columns.title(cause - 1).is_plain and columns.holding(cause - 1) == "text":
+        return [cause - 1]
+    return [column for column in free if columns.header.title(column) == HEADING_COLUMN]
+
+
 def _guide(columns: Columns, given: tuple[int, ...], free: Sequence[int]) -> Roles | None:
     """In a guide the cause is the fault, and the problem and its code are the symptoms."""
     causes = [at for at in given[-1:] or free if columns.title(at).is_cause and columns.has_names(at)]
@@ -236,10 +259,7 @@ def _guide(columns: Columns, given: tuple[int, ...], free: Sequence[int]) -> Rol
     )
     codes = [at for _, at in ranked if columns.title(at).has("code")]
     problems = [at for _, at in ranked if at not in codes and columns.holding(at) == "text"]
-    headings = [at for at in free if columns.header.title(at) == HEADING_COLUMN]
-    # Without a remedy, a table of causes may be about anything.
-    has_remedy = any(columns.title(at).is_action for at in columns.titles)
-    if not (symptom := sorted(problems[:1] + codes[:1]) or headings * has_remedy):
+    if not (symptom := sorted(problems[:1] + codes[:1]) or _untitled_complaint(columns, causes[0], free)):
         return None
     fault = given or _with_component(columns, columns.header.visible(causes)[0], symptom)
     return Roles(fault, tuple(symptom), (), True)

@@ -1,6 +1,8 @@
 """What else a table's columns could mean, where that would change the answer."""
 
 from collections.abc import Iterator
+from itertools import islice
+from typing import Any
 
 from pap_lsp.formats.import_settings import ImportSettings
 from pap_lsp.formats.importing import SettingsFix
@@ -12,19 +14,20 @@ from pap_lsp.formats.tables.mapping import WEIGHT_KINDS, ColumnMapping, WeightCo
 from pap_lsp.formats.tables.markdown import HEADING_COLUMN
 from pap_lsp.formats.tables.remarks import Remark, doubt
 
+_MOST_ALTERNATIVES = 3
+
 
 class Doubts:
     """A doubt ends once the settings speak of its matter. Each fix writes a whole mapping over `base`."""
 
     def __init__(self, proposal: Proposal, settings: ImportSettings, base: ImportSettings) -> None:
         self._proposal, self._settings, self._base = proposal, settings, base
-        self._mapping, self._columns, self._header = (
-            proposal.mapping,
-            proposal.columns,
-            proposal.mapping.header,
-        )
+        self._mapping, self._columns = proposal.mapping, proposal.columns
+        self._header = proposal.mapping.header
         used = (*self._mapping.decisive, *self._mapping.action)
         self._unused = [column for column in self._columns.titles if column not in used]
+        holds_text = (column for column in self._unused if self._columns.holding(column) == "text")
+        self._texts = [column for column in holds_text if not self._columns.holds_levels(column)]
 
     def of_columns(self) -> list[Remark]:
         """The doubts about which columns are the faults and the symptoms."""
@@ -35,10 +38,10 @@ class Doubts:
     def of_cells(self) -> list[Remark]:
         return [*self._lists(), *self._likelihoods(), *self._percentages()]
 
-    def fix(self, title: str, mapping: ColumnMapping, **refusals: object) -> SettingsFix:
-        return SettingsFix(title, mapping.written(self._base._replace(**refusals)))  # type: ignore[arg-type]
+    def fix(self, title: str, mapping: ColumnMapping, **refusals: Any) -> SettingsFix:
+        return SettingsFix(title, mapping.written(self._base._replace(**refusals)))
 
-    def _keep(self, **refusals: object) -> SettingsFix:
+    def _keep(self, **refusals: Any) -> SettingsFix:
         return self.fix("Keep reading the table as it is read now", self._mapping, **refusals)
 
     def _title(self, column: int) -> str:
@@ -59,47 +62,62 @@ class Doubts:
             )
 
     def _lesser_fault(self) -> Iterator[Remark]:
-        """A cause or an ID beside effects is the fault only for want of a failure mode."""
-        columns, failure = self._columns, self._mapping.fault[-1]
-        title = columns.title(failure)
-        is_fmea = title.is_cause and any(columns.title(at).has("effect") for at in self._mapping.symptom)
-        is_aside = title.has("id", "code", "aside", "control", "action")
-        texts = [at for at in self._unused if columns.holding(at) == "text" and not columns.holds_levels(at)]
-        leading = [at for at in texts if at < max((failure, *self._mapping.symptom))]
-        unknown = [at for at in leading if columns.title(at).has("kind") or not columns.title(at).is_plain]
-        headings = [column for column in texts if self._header.title(column) == HEADING_COLUMN]
-        others = texts if is_aside else [at for at in unknown + headings if not columns.title(at).is_cause]
-        if (is_aside or is_fmea) and others:
-            message = (
-                f"The faults are read from {self._title(failure)}, since no other title names them better."
-            )
-            fixes = (
-                self.fix(
-                    f"Read the faults from {self._title(column)}",
-                    self._mapping._replace(fault=(*self._mapping.fault[:-1], column), split=()),
-                )
-                for column in others[:3]
-            )
-            yield doubt(message, self._header.place(failure), *fixes, self._keep())
+        """An ID, or a cause beside effects, is the fault only for want of a failure mode."""
+        mapping, title_of = self._mapping, self._columns.title
+        *leading, failure = mapping.fault
+        others: list[int] = []
+        if title_of(failure).has("id", "code", "aside", "control", "action"):
+            others = self._texts
+        elif title_of(failure).is_cause and any(title_of(at).has("effect") for at in mapping.symptom):
+            before = [column for column in self._texts if column < max(failure, *mapping.symptom)]
+            others = [at for at in before if title_of(at).has("kind") or not title_of(at).is_plain]
+            others += [column for column in self._texts if self._is_heading(column)]
+        mappings = {
+            at: mapping._replace(fault=(*leading, at), split=()) for at in others if not title_of(at).is_cause
+        }
+        if mappings:
+            message = f"The faults are read from {self._title(failure)}, since no title names them better."
+            yield doubt(message, self._header.place(failure), *self._fixes("faults", mappings), self._keep())
 
     def _lesser_symptoms(self) -> Iterator[Remark]:
-        mapping, columns = self._mapping, self._columns
-        texts = [column for column in self._unused if columns.holding(column) == "text"]
-        if mapping.symptom and self._header.title(mapping.symptom[0]) == HEADING_COLUMN:
+        mapping, title_of = self._mapping, self._columns.title
+        first = (mapping.symptom or mapping.matrix)[0]
+        others: dict[int, ColumnMapping] = {}
+        if not mapping.symptom:
+            if len(mapping.matrix) > max(len(self._texts), 1):
+                return
+            others = {at: mapping._replace(symptom=(at,), matrix=()) for at in self._texts}
+            role = "are read as symptoms" if mapping.matrix[1:] else "is read as the only symptom"
+            message = f"No title names a column of symptoms, so {listed(mapping.matrix, self._title)} {role}."
+        elif self._is_heading(first):
             message = "No column names a symptom, so the heading above each table is read as its symptom."
-            yield doubt(message, self._header.place(mapping.fault[-1]), self._keep())
-        elif not mapping.symptom and len(mapping.matrix) <= max(len(texts), 1):
-            message = (
-                f"No title names a column of symptoms, so {listed(mapping.matrix, self._title)} "
-                f"{'are read as symptoms' if mapping.matrix[1:] else 'is read as the only symptom'}."
-            )
-            fixes = (
-                self.fix(
-                    f"Read the symptoms from {self._title(at)}", mapping._replace(symptom=(at,), matrix=())
-                )
-                for at in texts[:3]
-            )
-            yield doubt(message, self._header.place(mapping.matrix[0]), self._keep(), *fixes)
+        elif title_of(first).is_symptom:
+            return
+        elif not title_of(first).is_sign and title_of(first).complaint is None:
+            message = f"{self._title(first)} is read as the symptom, only since it stands before the cause."
+        elif others := self._other_symptoms(first):
+            message = f"The symptoms are read from {self._title(first)}, since no title names them better."
+        else:
+            return
+        yield doubt(message, self._header.place(first), self._keep(), *self._fixes("symptoms", others))
+
+    def _other_symptoms(self, symptom: int) -> dict[int, ColumnMapping]:
+        """A fault beside its cause is a guide's symptom, unless its effects have a title unknown to us."""
+        mapping, columns, title = self._mapping, self._columns, self._columns.title(symptom)
+        if title.fault:
+            mapping = mapping._replace(fault=(*mapping.fault[:-1], symptom), split=())
+        is_fault = title.has("fault", "failure") and not title.has("code", "sign")
+        unknown = (at for at in self._texts if is_fault and at > symptom and not columns.title(at).is_plain)
+        named = {at: mapping._replace(symptom=(at,)) for at in unknown}
+        marked = filter(columns.holds_marks, self._unused)
+        return named | {at: mapping._replace(symptom=(), matrix=(at,)) for at in marked}
+
+    def _fixes(self, noun: str, mappings: dict[int, ColumnMapping]) -> list[SettingsFix]:
+        first = islice(mappings.items(), _MOST_ALTERNATIVES)
+        return [self.fix(f"Read the {noun} from {self._title(at)}", mapping) for at, mapping in first]
+
+    def _is_heading(self, column: int) -> bool:
+        return self._header.title(column) == HEADING_COLUMN
 
     def _lists(self) -> Iterator[Remark]:
         failure = self._mapping.fault[-1]
@@ -136,15 +154,7 @@ class Doubts:
     def _percentages(self) -> Iterator[Remark]:
         mapping, columns = self._mapping, self._columns
         left_out = [
-            column
-            for column in self._unused
-            if not (title := columns.title(column)).is_likelihood
-            and column not in (mapping.ties, mapping.share)
-            if (title.is_symptom and columns.may_hold_chances(column))
-            or (
-                not title.has("conditional", "rating", "action", "control")
-                and columns.holds_percentages(column)
-            )
+            at for at in self._unused if at not in (mapping.ties, mapping.share) and self._has_chances(at)
         ]
         if self._settings.matrix or not left_out:
             return
@@ -158,6 +168,13 @@ class Doubts:
             fixes.insert(0, self.fix("Read it as the faults' probabilities", weighted))
         message = f"The percentages under {titles} are left out."
         yield doubt(message, self._header.place(left_out[0]), *fixes, self._keep(matrix=("",)))
+
+    def _has_chances(self, column: int) -> bool:
+        """Whether it has percentages that may say how often a fault gives a symptom."""
+        if (title := self._columns.title(column)).is_symptom:
+            return self._columns.may_hold_chances(column)
+        is_other = title.is_likelihood or title.has("conditional", "rating", "action", "control")
+        return not is_other and self._columns.holds_percentages(column)
 
 
 def with_step(mapping: ColumnMapping, step: int) -> ColumnMapping:

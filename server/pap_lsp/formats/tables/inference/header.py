@@ -155,7 +155,7 @@ def _is_data(sheet: Sheet, found: Candidate) -> bool:
         return False
     is_like_above = bool(cell(above[0], found.failure)) and filled(above[0]) >= filled(cells)
     if not found.has_plain_fault:
-        return is_like_above or not found.has_plain_symptom
+        return is_like_above or not found.has_plain_symptom or len(above) > 1
     has_number = any(is_numeric(text) for at, text in enumerate(cells) if at not in found.roles.matrix)
     return (
         len(above) > 1

@@ -83,7 +83,10 @@ def _step(mapping: ColumnMapping, columns: Columns) -> int | None:
     """The column that tells most like-named faults apart. A cause is the same under any."""
     if columns.title(mapping.fault[-1]).is_cause:
         return None
-    steps = [at for at, title in columns.titles.items() if title.is_step and at not in mapping.decisive]
+    steps = [
+        at for at, title in columns.titles.items() if title.is_step or (title.component and not title.english)
+    ]
+    steps = [column for column in steps if column not in mapping.decisive]
     parted = {at: _faults_parted(mapping, columns, at) for at in steps if len(columns.tally(at)) > 1}
     best = max(parted, key=lambda at: (parted[at] > 0, columns.has_names(at), parted[at]), default=None)
     return best if best is not None and parted[best] else None

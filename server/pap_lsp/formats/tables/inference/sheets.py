@@ -56,11 +56,6 @@ def likeliest_header(sheet: Sheet, settings: ImportSettings) -> Header | None:
     return Header(range(row, row + 1), sheet.rows[row], sheet.rows[row], sheet.hidden_columns)
 
 
-def lists_failure_modes(sheet: Sheet) -> bool:
-    header = likeliest_header(sheet, ImportSettings())
-    return header is not None and any(title_of(text).has("failure mode") for text in header.titles)
-
-
 def _unfitness(located: Located, book: Book) -> tuple[bool, bool, int]:
     """In a workbook the first table is the main one. A document may well start with a summary."""
     roles = located.sections[0].found.roles
@@ -99,9 +94,15 @@ def _no_header(sheets: list[Sheet], settings: ImportSettings, file_name: str) ->
     else:
         problem = "No row is a header with a column of faults and one of symptoms."
     on_sheet = f" sheet {_as_typed(sheet.name)}" if sheet.name and len(sheets) > 1 else ""
+    ranked = [
+        (title.fault, text)
+        for text in header.titles
+        if (title := title_of(text)).fault and not title.is_symptom
+    ]
+    fault = _as_typed(min(ranked)[1]) if ranked else '"COLUMN", "COLUMN"'
     message = (
         f"{problem} The likeliest, row {header.rows.stop}, has {header.in_words}. "
-        f'Name the columns, as in: include {_as_typed(file_name)}{on_sheet} fault "COLUMN", "COLUMN" '
+        f"Name the columns, as in: include {_as_typed(file_name)}{on_sheet} fault {fault} "
         'symptom "COLUMN" probability "COLUMN". The flags --fault, --symptom and --probability do the same.'
     )
     first = next(column for column, text in enumerate(header.titles) if text)

@@ -91,7 +91,12 @@ class Title(NamedTuple):
 
     @property
     def is_action(self) -> bool:
-        return "action" in self.keys and not self.has("id", "aside", "sign", "code", *_NUMBERS)
+        return "action" in self.keys and not self.has("id", "sign", "code", *_NUMBERS) and self._is_advice
+
+    @property
+    def _is_advice(self) -> bool:
+        """An "Action taken" is no advice, but a "Recommended action / Status" is."""
+        return "aside" not in self.keys or "filler" in self.keys
 
     @property
     def is_likelihood(self) -> bool:

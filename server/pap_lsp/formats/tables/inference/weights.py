@@ -95,8 +95,8 @@ def _found_weight(
     settings: ImportSettings,
     passed_over: dict[int, str],
 ) -> WeightColumn | None:
-    """Other languages count only in a table found by them, so that released models keep their costs."""
-    is_foreign = not (settings.fault or settings.symptom or columns.title(mapping.fault[-1]).english)
+    """A model that names its columns may be older than the words of its language, and keeps its costs."""
+    is_foreign = not (settings.fault or settings.symptom or columns.is_english(mapping.fault[-1]))
     candidates: list[WeightColumn] = []
     if settings.probability is None:
         likely = (

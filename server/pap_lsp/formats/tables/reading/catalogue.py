@@ -27,10 +27,12 @@ class TableCatalogue:
         faults: dict[str, list[str]] = {}
         for fault, rows in self._rows.items():
             faults.setdefault(rows[0][1].component or fault, []).append(fault)
-        return [TableRepair(name, tuple(names), self._actions(names)) for name, names in faults.items()]
+        return [TableRepair(name, tuple(names)) for name, names in faults.items()]
 
     def action(self, fault: str) -> str:
-        return self._actions([fault])
+        rows = self._rows.get(fault, ())
+        texts = (text for table, entry in rows for _, text in _cells(table, entry, table.mapping.action))
+        return _joined(list(dict.fromkeys(texts)), "; ")
 
     def details(self, fault: str) -> list[tuple[str, str]]:
         return details_of(self._rows.get(fault, []))
@@ -42,11 +44,6 @@ class TableCatalogue:
             for entry in table.entries:
                 rows.setdefault(entry.fault, []).append((table, entry))
         return rows
-
-    def _actions(self, faults: Sequence[str]) -> str:
-        rows = (each for fault in faults for each in self._rows.get(fault, ()))
-        texts = (text for table, entry in rows for _, text in _cells(table, entry, table.mapping.action))
-        return _joined(list(dict.fromkeys(texts)), "; ")
 
 
 def details_of(rows: Sequence[tuple[Table, Entry]]) -> list[tuple[str, str]]:

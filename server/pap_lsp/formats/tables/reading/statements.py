@@ -6,6 +6,7 @@ from fractions import Fraction
 from functools import partial
 from typing import NamedTuple
 
+from pap_lsp.formats.import_settings import ImportSettings
 from pap_lsp.formats.importing import DocumentBuilder
 from pap_lsp.formats.notation import excerpt, quote, quoted
 from pap_lsp.formats.reading import STEPS_BETWEEN_CHECKS
@@ -42,6 +43,9 @@ class Target(NamedTuple):
         if len(self.builder.diagnostics) <= MAX_ERRORS:
             span = self.span(sheet, error.place)
             self.builder.report(SourceDiagnostic(error.code, error.message, span, related=related))
+
+    def warn(self, sheet: Sheet, doubt: Remark, settings: ImportSettings) -> None:
+        self.builder.doubt(self.span(sheet, doubt.place), doubt.message, settings, doubt.fixes)
 
 
 class _Mention(NamedTuple):

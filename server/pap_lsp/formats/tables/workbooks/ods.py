@@ -1,7 +1,8 @@
 """Parses an OpenDocument spreadsheet. Prefixes are taken to be the usual ones, as every program writes."""
 
-from itertools import product
+from functools import cache
 
+from pap_lsp.formats.reading import Lookup
 from pap_lsp.formats.tables.grid import UNCALCULATED, GridPlace, Merge, tidy
 from pap_lsp.formats.tables.refusals import locked, too_many_cells
 from pap_lsp.formats.tables.sheet_builder import MOST_COLUMNS, Run, SheetBuilder
@@ -11,7 +12,7 @@ from pap_lsp.source import limits
 
 MEDIA_TYPE = b"application/vnd.oasis.opendocument.spreadsheet"
 _CELLS = ("table:table-cell", "table:covered-table-cell")
-_BREAKS = {"text:p": "\n", "text:line-break": "\n", "text:s": " ", "text:tab": " "}
+_SPACES = {"text:line-break": "\n", "text:s": " ", "text:tab": " "}
 
 
 def read_sheets(package: Package) -> list[SheetBuilder]:
@@ -38,7 +39,11 @@ class _ContentParser:
         self._rows = self._columns = range(0)
         self._row: Attributes = {}
         self._cell: Attributes = {}
-        self._runs: list[Run] = []
+        self._pieces: list[str] = []
+        # This says, of the pieces of text that have a font of their own, whether it is struck out.
+        self._piece_fonts: dict[int, bool] = {}
+        # Equal cells then share one string.
+        self._tidied, self._number_text = Lookup(tidy), cache(_number_text)
         # This has an entry for each open paragraph or span, which says whether it is struck out.
         self._fonts: list[bool | None] = []
         # This counts the open elements of a drawing or a comment, whose text is no cell's.
@@ -61,9 +66,14 @@ class _ContentParser:
             self._depth_aside += 1
         elif tag in _CELLS:
             self._columns = _following(self._columns, attributes.get("table:number-columns-repeated"))
-            self._cell, self._runs = attributes, []
-        elif tag.startswith("text:"):
-            self._start_text(tag, attributes)
+            self._cell, self._pieces, self._piece_fonts = attributes, [], {}
+        elif tag == "text:p" or tag == "text:span":
+            if tag == "text:p":
+                self._pieces.append("\n")
+            around = self._fonts[-1] if self._fonts else None
+            self._fonts.append(self._struck_styles.get(attributes.get("text:style-name"), around))
+        elif tag in _SPACES:
+            self._pieces.append(_SPACES[tag])
         elif tag == "table:table-row":
             self._rows = _following(self._rows, attributes.get("table:number-rows-repeated"))
             self._row, self._columns = attributes, range(0)
@@ -86,19 +96,14 @@ class _ContentParser:
         else:
             self.take_style(tag, attributes)
 
-    def _start_text(self, tag: str, attributes: Attributes) -> None:
-        if tag in _BREAKS:
-            self._runs.append(Run(_BREAKS[tag], False))
-        if tag == "text:p" or tag == "text:span":
-            around = self._fonts[-1] if self._fonts else None
-            self._fonts.append(self._struck_styles.get(attributes.get("text:style-name"), around))
-
     def take_text(self, text: str) -> None:
         if self._depth_aside:
             if self._is_in_drawing and self.sheets and not text.isspace():
                 self.sheets[-1].has_text_boxes = True
         elif self._fonts:
-            self._runs.append(Run(text.replace("\n", " "), self._fonts[-1]))
+            if (is_struck := self._fonts[-1]) is not None:
+                self._piece_fonts[len(self._pieces)] = is_struck
+            self._pieces.append(text.replace("\n", " "))
 
     def end(self, tag: str) -> None:
         if self._depth_aside:
@@ -109,45 +114,49 @@ class _ContentParser:
             self._store()
 
     def _store(self) -> None:
-        sheet, cell, runs = self.sheets[-1], self._cell, self._runs[1:]
-        height, width = cell.get("table:number-rows-spanned", 1), cell.get("table:number-columns-spanned", 1)
-        if height != 1 or width != 1:
-            row, column = self._rows[0], self._columns[0]
-            last = GridPlace(row + int(height) - 1, column + int(width) - 1)
-            sheet.merges.append(Merge(GridPlace(row, column), last))
-        value = self._value()
-        if value is None and all(run.is_struck is None for run in runs):
-            value = tidy("".join([run.text for run in runs]))
-        if value == "":
+        sheet, cell, rows, columns = self.sheets[-1], self._cell, self._rows, self._columns
+        if "table:number-rows-spanned" in cell or "table:number-columns-spanned" in cell:
+            height, width = (int(cell.get(f"table:number-{each}-spanned", 1)) for each in ("rows", "columns"))
+            if height * width > 1:
+                last = GridPlace(rows[0] + height - 1, columns[0] + width - 1)
+                sheet.merges.append(Merge(GridPlace(rows[0], columns[0]), last))
+        if not (text := self._text()):
             return
-        sheet.reach(self._rows[-1], self._columns[-1])
+        if len(rows) > 1 or len(columns) > 1:
+            sheet.reach(rows[-1], columns[-1])
         if self._row.get("table:visibility", "visible") != "visible":
-            sheet.hidden_rows.update(self._rows)
+            sheet.hidden_rows.update(rows)
         style = cell.get("table:style-name") or self._row.get("table:default-cell-style-name")
-        for row, column in product(self._rows, self._columns):
-            is_struck = self._struck_styles.get(style, False) if style else column in self._struck_columns
-            if value is None:
-                sheet.put_runs(row, column, runs, is_struck)
-            else:
-                sheet.put(row, column, value, is_struck)
+        fonts = self._piece_fonts
+        runs = [Run(piece, fonts.get(at)) for at, piece in enumerate(self._pieces)] if fonts else ()
+        for row in rows:
+            for column in columns:
+                is_struck = self._struck_styles.get(style, False) if style else column in self._struck_columns
+                if runs:
+                    sheet.put_runs(row, column, runs, is_struck)
+                else:
+                    sheet.put(row, column, text, is_struck)
 
-    def _value(self) -> str | None:
-        """The text of a typed cell. For others it is None, and what the cell shows counts."""
-        cell, kind = self._cell, self._cell.get("office:value-type")
-        shown = self._runs[-1].text.strip() if self._runs else ""
+    def _text(self) -> str:
+        """A typed cell gives its value. For others, what the cell shows counts."""
+        cell, shown = self._cell, "".join(self._pieces)[1:]
+        kind = cell.get("office:value-type")
+        if kind == "string":
+            return self._tidied[shown or cell.get("office:string-value", "")]
         if kind in ("float", "currency", "percentage") and not shown.startswith(("#", "Err:")):
-            value = float(cell["office:value"])
-            if kind == "percentage":
-                return number_text(value, "percent")
-            return number_text(value, "percent sign" if shown.endswith("%") else "plain")
+            return self._number_text(cell["office:value"], kind == "percentage", shown.endswith("%"))
         if kind == "boolean":
             return cell.get("office:boolean-value", shown).upper()
         if kind == "date":
-            return cell.get("office:date-value", shown).replace("T", " ")
+            return tidy(cell.get("office:date-value", shown).replace("T", " "))
         # A formula that gives an empty text has no type either, but it has a paragraph.
-        if not kind and not self._runs and "table:formula" in cell:
-            return UNCALCULATED
-        return tidy(cell.get("office:string-value", "")) or None
+        return UNCALCULATED if not (kind or self._pieces) and "table:formula" in cell else self._tidied[shown]
+
+
+def _number_text(value: str, is_percentage: bool, has_percent_sign: bool) -> str:
+    return number_text(
+        float(value), "percent" if is_percentage else "percent sign" if has_percent_sign else "plain"
+    )
 
 
 def _following(previous: range, repeats: str | None) -> range:
