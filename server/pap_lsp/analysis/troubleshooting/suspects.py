@@ -127,7 +127,9 @@ def _in_order(ask: Inquiry, shares: dict[int, float]) -> dict[int, float]:
     hypotheses, best = ask.model.fault_model.hypotheses, needed(ask)
     return {
         at: min(shares[at], 1.0)
-        for at in sorted(shares, key=lambda at: (-round(shares[at], 12), at not in best, hypotheses[at].rarity, at))
+        for at in sorted(
+            shares, key=lambda at: (-round(shares[at], 12), at not in best, hypotheses[at].rarity, at)
+        )
         if shares[at] > 0
     }
 
