@@ -21,8 +21,8 @@ Engine: TypeAlias = Literal["glucose3", "minisat", "minisat-gh"]
 
 # The prefix of each solver's functions. CaDiCaL is left out: it holds the GIL and cannot be interrupted.
 _PREFIXES = {"glucose3": "glucose3", "minisat": "minisat22", "minisat-gh": "minisatgh"}
-# Under 1 ms of work.
-_CLAUSES_BETWEEN_CHECKS = 1000
+# About 1 ms of work, even where the clauses are encoded as they are read.
+_CLAUSES_BETWEEN_CHECKS = 250
 # Python handles Ctrl-C only between native calls, so a long search is made in slices.
 _CONFLICTS_PER_SLICE = 20_000
 _CONFLICTS_PER_COUNTED_SLICE = 1000

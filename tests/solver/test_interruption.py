@@ -4,7 +4,8 @@ from itertools import combinations
 
 import pytest
 
-from pap_solver import Budget, Hypothesis, Interrupted, Problem, implies, not_, or_
+from pap_solver import Budget, Hypothesis, Interrupted, Problem, Solver, implies, not_, or_
+from pap_solver.problem import Ties
 from tests.solver.edits import CancelledAfter
 from tests.truth_tables import Table, assert_correct, random_clausal_problem
 
@@ -79,3 +80,22 @@ def test_a_problem_that_a_fact_made_hard_is_easy_again_without_it(solver):
             assert solver.solve(easy, budget).status == "optimal"
         with Budget(0.3) as budget:
             assert solver.solve(replace(easy, rules=(*easy.rules, not_("easy"))), budget).status == "timeout"
+
+
+def test_a_counted_effort_ends_a_search_at_the_same_point_on_every_run():
+    calls = set()
+    for _ in range(2):
+        with Solver() as solver, (budget := Budget()).limited(200_000):
+            solution = solver.solve(pigeonhole(14), budget)
+        assert solution.status == "timeout" and not budget.spent
+        calls.add(solution.stats.sat_calls)
+    assert len(calls) == 1
+
+
+def test_counting_ties_gives_up_by_itself_and_says_so(solver):
+    """Either cause explains, but only a proof of the pigeonhole principle shows that the second does."""
+    *pigeons, cause = pigeonhole(14).rules
+    rules = (*(or_(not_("other"), "m", rule) for rule in pigeons), cause)
+    tied = Problem(rules, (Hypothesis("h"), Hypothesis("other")), ("m",))
+    solver.solve(replace(tied, hypotheses=tied.hypotheses[:1]))
+    assert solver.count_ties(tied) == Ties(1, complete=False)

@@ -1,4 +1,4 @@
-"""Clauses in a SAT solver, in blocks, so that removing a rule costs the reloading of one block."""
+"""Clauses in a SAT solver, in groups, so that removing a rule costs the reloading of one group."""
 
 from collections import Counter, deque
 from collections.abc import Callable, Iterable
@@ -10,11 +10,11 @@ from pap_solver.clauses.log import ClauseLog
 from pap_solver.clauses.retractable import RetractableSat
 from pap_solver.encoding import Cnf
 
-# Each block lengthens the clauses that the solver learns by a literal.
-_BLOCKS = 12
-# The loading of a block cannot be interrupted.
-_LARGEST_BLOCK = 5000
-# A block under this fraction of the usual size is not worth a literal of its own.
+# Each group lengthens the clauses that the solver learns by a literal.
+_GROUPS = 12
+# The loading of a group cannot be interrupted.
+_LARGEST_GROUP = 5000
+# A group under this fraction of the usual size is not worth a literal of its own.
 _SMALL_SHARE = 4
 # A long search leaves the solver's heuristics stuck in what a fact made hard, even once the fact is gone.
 # Beside this many conflicts, a new solver costs little.
@@ -22,7 +22,7 @@ _MOST_CONFLICTS_TO_OUTLAST_A_FACT = 1000
 
 
 class ClauseGroups:
-    """Each block of up to `size` clauses has an activation literal. Clauses are told apart by identity."""
+    """Each group of up to `size` clauses has an activation literal. Clauses are told apart by identity."""
 
     def __init__(
         self,
@@ -37,7 +37,7 @@ class ClauseGroups:
         self._fresh = fresh
         self._renumbered = renumbered
         self._waiting: deque[Cnf] = deque()
-        # The block that new rules join, as those are the likeliest to change again.
+        # New rules join this group, as they are the likeliest to change again.
         self._recent = 0
 
     def add(self, clauses: Cnf) -> None:
@@ -45,10 +45,10 @@ class ClauseGroups:
         self._waiting += (clauses[start : start + self._size] for start in range(0, len(clauses), self._size))
 
     def remove(self, clauses: Cnf) -> None:
-        """The solver lacks the rest of their blocks too, until the next `load`."""
-        # Counted, since every empty clause is the same object.
+        """The solver lacks the rest of their groups too, until the next `load`."""
+        # They are counted, since every empty clause is the same object.
         if gone := Counter(map(id, clauses)):
-            waiting = [_without(block, gone) for block in self._waiting]
+            waiting = [_without(group, gone) for group in self._waiting]
             for activation in list(reversed(self.loaded)):
                 if gone and not gone.keys().isdisjoint(map(id, self.loaded[activation])):
                     self._solver.retract(activation)
@@ -58,14 +58,14 @@ class ClauseGroups:
     def load(self, budget: Budget) -> None:
         while self._waiting:
             budget.check()
-            block = self._waiting.popleft()
+            group = self._waiting.popleft()
             # An activation literal that is numbered after the clauses' variables is not watched.
-            clauses = list(self._renumbered(block))
-            activation = self._recent_block() if len(block) * _SMALL_SHARE < self._size else self._open()
+            clauses = list(self._renumbered(group))
+            activation = self._recent_group() if len(group) * _SMALL_SHARE < self._size else self._open()
             self._solver.add_to(activation, clauses)
-            self.loaded[activation] += block
+            self.loaded[activation] += group
 
-    def _recent_block(self) -> int:
+    def _recent_group(self) -> int:
         if self._recent not in self.loaded or len(self.loaded[self._recent]) >= self._size:
             self._recent = self._open()
         return self._recent
@@ -77,7 +77,7 @@ class ClauseGroups:
 
 
 class TheoryGroups(ClauseGroups):
-    """T, following its edits. Lasting facts go in for good, or each search would derive them again."""
+    """The rules, as edited. Lasting facts go in for good, or each search would derive them again."""
 
     def __init__(
         self,
@@ -86,7 +86,7 @@ class TheoryGroups(ClauseGroups):
         fresh: Callable[[], int],
         renumbered: Callable[[Cnf], Iterable[Literals]] = iter,
     ) -> None:
-        super().__init__(solver, min(database.clause_count // _BLOCKS + 1, _LARGEST_BLOCK), fresh, renumbered)
+        super().__init__(solver, min(database.clause_count // _GROUPS + 1, _LARGEST_GROUP), fresh, renumbered)
         self._facts = database.lasting_facts.copy()
         self.add(list(database.theory()))
         for clause in renumbered([(fact,) for fact in sorted(self._facts, key=abs)]):
@@ -99,15 +99,15 @@ class TheoryGroups(ClauseGroups):
         return can_retract and self._facts.isdisjoint(changes.facts_lost)
 
     def follow(self, changes: Changes) -> None:
-        """Follow an edit that the blocks survive."""
+        """Follow an edit that the groups survive."""
         self.remove(changes.clauses_removed)
         self.add(changes.clauses_added)
 
 
-def _without(block: Cnf, gone: Counter[int]) -> Cnf:
-    """The block less the clauses with these identities, which are counted off."""
-    kept = block.copy()
-    identities = list(map(id, block))
+def _without(group: Cnf, gone: Counter[int]) -> Cnf:
+    """The group less the clauses with these identities, which are counted off."""
+    kept = group.copy()
+    identities = list(map(id, group))
     for position in reversed(list(compress(count(), map(gone.__contains__, identities)))):
         if gone[identities[position]]:
             gone[identities[position]] -= 1

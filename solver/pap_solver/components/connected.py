@@ -33,6 +33,8 @@ class Component:
     """The facts that its hypotheses and goals mention."""
     frontier: deque[int] = field(default_factory=deque)
     """Variables of which it may still lack some statements."""
+    seeds: int = 1
+    """How many goals and hypotheses it has grown from."""
     is_new: bool = True
     has_changed: bool = True
 
@@ -116,7 +118,7 @@ class Components:
         for component in components:
             if (
                 batch
-                and len(batch.goals) + len(component.goals) <= options.batch_goals
+                and batch.seeds + component.seeds <= options.batch_goals
                 and batch.size + component.size <= options.batch_size
             ):
                 batch = self._merge(batch, component)
@@ -176,6 +178,7 @@ class Components:
     def _merge(self, one: Component, other: Component) -> Component:
         large, small = (one, other) if one.size >= other.size else (other, one)
         large.goals += small.goals
+        large.seeds += small.seeds
         large.keys |= small.keys
         large.clauses |= small.clauses
         large.variables += small.variables

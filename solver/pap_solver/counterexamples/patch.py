@@ -1,7 +1,7 @@
-"""Patches, and what each one teaches about every explanation.
+"""Patches, and the constraint that each one puts on every explanation.
 
-A patch is a partial assignment that falsifies a manifestation. Overwrite any model X of T and an
-explanation with it: the result falsifies the manifestation, so it violates a clause of T or of the
+A patch is a partial assignment that falsifies a manifestation. Overwrite any model X of the rules T and
+an explanation with it: the result falsifies the manifestation, so it violates a clause of T or of the
 explanation. That clause is one that the patch *breaks*: it falsifies a literal there and satisfies none.
 """
 

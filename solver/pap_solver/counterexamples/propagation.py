@@ -13,7 +13,7 @@ _LITERALS_BETWEEN_CHECKS = 2000
 
 
 class PropagatedConstraint(LearnedConstraint):
-    """A goal that had one is likely to need no other, and to have one again after an edit."""
+    """A set that propagation found. Its goal is likely to need no other, even after an edit."""
 
 
 def propagated_constraint(database: ClauseDatabase, goal: Goal, budget: Budget) -> LearnedConstraint | None:
@@ -39,7 +39,7 @@ def propagated_constraint(database: ClauseDatabase, goal: Goal, budget: Budget) 
 def _propagated_patch(database: ClauseDatabase, goal: Goal, budget: Budget) -> set[int] | None:
     facts, rules_with = database.facts, database.rules_with
     patch: set[int] = set()
-    # The patch in the order that it grew, of which the rules of the first `done` have been looked at.
+    # The trail is the patch in the order that it grew. Its first `done` literals have been propagated.
     trail: list[int] = []
     waiting: list[Literals] = list(goal.fails.clauses)
     done = choices = 0

@@ -66,7 +66,7 @@ class Objective:
         self._counts: dict[int, tuple[Totalizer, int]] = {}
 
     def add_cost(self, variable: int, amount: int) -> None:
-        """Make the variable more expensive, or cheaper by a negative amount. The cores found so far stay."""
+        """Raise the variable's cost, or lower it by a negative amount. The cores found so far stay."""
         self.costs[variable] = self.costs.get(variable, 0) + amount
         self._shift_weight(variable, amount)
 
@@ -98,7 +98,7 @@ class Objective:
             self.uncounted[core] = least
 
     def count_exceeded_cores(self, model: set[int], log: ClauseLog, budget: Budget) -> bool:
-        """Count the cores of which the model makes several literals true. Whether there was one."""
+        """Count the cores of which the model makes several literals true. Returns whether there was one."""
         exceeded = [core for core in self.uncounted if len(model.intersection(core.literals)) > 1]
         for core in reversed(exceeded):
             budget.check()

@@ -85,7 +85,8 @@ class Search:
         if self._is_new_version:
             for constraint in self._refuter.first_constraints(self.store.goals, self.store.learned, budget):
                 self._learn(constraint, budget)
-            if self._listed and (options := self.workspace.options).best_first:
+            # With no goal there is no set to guide A*.
+            if self._listed and self.store.goals and (options := self.workspace.options).best_first:
                 allowance = options.best_first_allowance // (_ALLOWANCE_ON_A_TABLE if self._suits_rows else 1)
                 self._best_first = BestFirstHitter(self.database.weights, self.store, allowance)
             self._judge_shape()
