@@ -116,7 +116,7 @@ def meaning(document):
         [block.name for block in document.blocks],
         instances,
         [(each.value, each.parameter) for each in document.statements()],
-        document.labels,
+        document.items.labels.values,
         targets,
         expectations,
     )

@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import partial
 from typing import Any, NamedTuple, TypeAlias
 
 from pap_lsp.formats.clauses import ClauseReader, PlainLine, check_clause_length
-from pap_lsp.formats.item_table import Column, ItemTable
+from pap_lsp.formats.item_table import ItemTable
 from pap_lsp.formats.notation import excerpt, read_cost
 from pap_lsp.formats.reading import STEPS_BETWEEN_CHECKS, Located, Lookup, NotPlain, new_compound
 from pap_lsp.formats.statements import Kind, Occurrence, Parts
@@ -116,18 +117,14 @@ class AbdReader(ClauseReader[_Found | Span]):
             yield "hypothesis", Assumable(clause, cost), parts._replace(cost=first.span)
 
     def finish(self, lines: Sequence[str], items: ItemTable) -> ItemTable:
-        diagnostics = Column(items.diagnostics.values.copy(), items.diagnostics.lines.copy())
-        for diagnostic, line in header_diagnostics(lines, items):
-            diagnostics.add(diagnostic, line)
-        return items._replace(diagnostics=diagnostics)
+        return items.with_diagnostics(list(_header_diagnostics(lines, items)))
 
     def label(self, items: ItemTable, kind: Kind, index: int) -> str | None:
         return f"h{index + 1}" if kind == "hypothesis" else None
 
     def find_label(self, items: ItemTable, label: str) -> Iterator[tuple[Kind, int]]:
-        if (match := re.fullmatch(r"h([1-9][0-9]{0,17})", label)) and int(match[1]) <= len(
-            items.hypotheses.lines
-        ):
+        match = re.fullmatch(r"h([1-9][0-9]{0,17})", label)
+        if match and int(match[1]) <= len(items.hypotheses.lines):
             yield "hypothesis", int(match[1]) - 1
 
     def locate(self, lines: Sequence[str], chunk: range, items: ItemTable) -> Iterator[Located]:
@@ -137,6 +134,13 @@ class AbdReader(ClauseReader[_Found | Span]):
 
     def needle(self, atom: str) -> str:
         return atom[1:]
+
+    def name_boundaries(self, as_part: bool) -> tuple[list[str], str]:
+        """A number may have leading zeros."""
+        return ["[1-9]"], "[0-9]"
+
+    def spelling(self, atom: str) -> None:
+        """Atoms are written as numbers, so there is no name to complete."""
 
 
 new_reader = AbdReader
@@ -166,9 +170,7 @@ class DimacsHeader(NamedTuple):
     clauses: int = 0
 
 
-def _read_header(line: str) -> DimacsHeader:
-    """Spans count from the header's own line."""
-    span = Span(0, 0, 0, len(line))
+def _read_header(line: str, span: Span) -> DimacsHeader:
     if match := _HEADER.fullmatch(" ".join(line.lstrip("\ufeff").split(maxsplit=5))):
         is_weighted = match[1].lower() == "wcnf"
         top = read_cost(match[3], span) if match[3] and is_weighted else None
@@ -182,33 +184,29 @@ def find_header(lines: Sequence[str]) -> DimacsHeader:
     for line in lines:
         initial = line.lstrip("\ufeff").lstrip()[:1].lower()
         if initial == "p":
-            try:
-                return _read_header(line)
-            except Rejected:
-                break
+            with suppress(Rejected):
+                return _read_header(line, FILE_START)
         if initial not in ("", "c", "m"):
             break
     return DimacsHeader()
 
 
-def header_diagnostics(lines: Sequence[str], items: ItemTable) -> Iterator[tuple[SourceDiagnostic, int]]:
-    """What is wrong with the `p` lines, which are the `others`, and the line of each diagnostic."""
+def _header_diagnostics(lines: Sequence[str], items: ItemTable) -> Iterator[SourceDiagnostic]:
+    """What is wrong with the `p` lines, which the item table has in `others`."""
     clauses = len(items.rules.lines) + len(items.hypotheses.lines)
     for position, line in enumerate(items.others.lines[: MAX_ERRORS + 1]):
-        span = Span(0, 0, 0, len(lines[line]))
+        span = Span(line, 0, line, len(lines[line]))
         try:
-            header = _read_header(lines[line])
+            header = _read_header(lines[line], span)
         except Rejected as rejection:
-            yield rejection.diagnostic, line
+            yield rejection.diagnostic
             continue
         if position or items.rules.between(0, line) or items.hypotheses.between(0, line):
-            message = "A file has one header, which comes before its clauses."
-            yield SourceDiagnostic("syntax", message, span), line
+            yield SourceDiagnostic("syntax", "A file has one header, which comes before its clauses.", span)
         elif items.diagnostics.lines:
             continue
         elif header != find_header(lines):
-            message = "The header must come before this file's manifestations."
-            yield SourceDiagnostic("syntax", message, span), line
+            yield SourceDiagnostic("syntax", "The header must come before this file's manifestations.", span)
         elif clauses < header.clauses:
             message = f"The header declares {header.clauses:,} clauses, but the file has {clauses:,}."
-            yield SourceDiagnostic("truncated", f"{message} It may be cut short.", span), line
+            yield SourceDiagnostic("truncated", f"{message} It may be cut short.", span)

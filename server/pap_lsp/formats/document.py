@@ -10,12 +10,13 @@ from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property, partial
 from itertools import chain
 from operator import attrgetter
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 from pap_lsp.formats.catalogue import Catalogue
 from pap_lsp.formats.import_settings import ImportSettings
 from pap_lsp.formats.item_table import ItemTable
 from pap_lsp.formats.notation import excerpt
+from pap_lsp.formats.pap.tokens import Token
 from pap_lsp.formats.registry import FORMATS, Format
 from pap_lsp.formats.statements import (
     ALL_KINDS,
@@ -31,6 +32,7 @@ from pap_lsp.formats.statements import (
     Statement,
     Statements,
     formula_of,
+    placed,
 )
 from pap_lsp.formats.weights import Weight
 from pap_lsp.source import limits
@@ -41,8 +43,6 @@ from pap_solver.fault_model import Assumable, FaultModel
 from pap_solver.formula import atoms_of
 from pap_solver.lowering import lower
 from pap_solver.problem import Problem
-
-_Placeable = TypeVar("_Placeable", Include, Expectation, Instance)
 
 
 class Cell(NamedTuple):
@@ -139,6 +139,11 @@ class Document(Contents):
     cells: Callable[[Span], Cell | None] | None = field(default=None, repr=False)
     catalogue: Catalogue | None = field(default=None, repr=False)
 
+    @property
+    @abstractmethod
+    def is_readable(self) -> bool:
+        """Whether every name in the file is known, in spite of any errors."""
+
     @abstractmethod
     def parts(self, kind: Kind, index: int) -> Parts: ...
 
@@ -159,9 +164,39 @@ class Document(Contents):
     def labelled(self, label: str) -> Iterator[Statement]:
         return iter(())
 
+    def spelling(self, atom: str) -> str | None:
+        """How a user types the atom in this file, or None if its atoms are not typed by name."""
+        return None
+
+    def tokens(self, line: int) -> Sequence[Token]:
+        """A line's tokens, numbered as line 0. Only a `.pap` file has any."""
+        return ()
+
+    def code_tokens(self, lines: Iterable[int]) -> Iterator[Token]:
+        """The tokens of these lines, without comments."""
+        for line in lines:
+            for kind, value, text, _, column in self.tokens(line):
+                if kind != "comment":
+                    yield Token(kind, value, text, line, column)
+
+    @cached_property
+    def broken_lines(self) -> list[int]:
+        """The first line of each `.pap` statement with an error."""
+        chunks = self.chunks_of(sorted(diagnostic.span.line for diagnostic in self.diagnostics))
+        return [chunk.start for chunk in chunks if self.tokens(chunk.start)]
+
+    @property
+    def may_have_comments(self) -> bool:
+        return "#" in self.text
+
     def block_at(self, line: int) -> Case | Component | None:
         """The case or component whose braces take in this line."""
-        return None
+        above = bisect_right(self.items.blocks.lines, line)
+        return self.blocks[above - 1] if above and line <= self.blocks[above - 1].span.end_line else None
+
+    def indices_between(self, start: int, stop: int) -> dict[Kind, range]:
+        """The statements of each kind that start on these lines."""
+        return {kind: self.items.of_kind(kind).between(start, stop) for kind in ALL_KINDS}
 
     def chunk_at(self, line: int) -> range:
         """The lines around this one that no statement runs into or out of."""
@@ -182,27 +217,26 @@ class Document(Contents):
         return FORMATS[self.format]
 
     @cached_property
-    def fault_model(self) -> FaultModel:
-        return FaultModel(*(tuple(self.items.of_kind(kind).values) for kind in (*KINDS, "query")))
-
-    @cached_property
     def problem(self) -> Problem:
-        return lower(self.fault_model).problem
+        """The problem that this file states alone."""
+        return lower(FaultModel(*(tuple(self.items.of_kind(kind).values) for kind in KINDS))).problem
 
     def of_kind(self, kind: Kind) -> Sequence[Statement]:
         return Statements(len(self.items.of_kind(kind).lines), partial(self.statement, kind))
 
     @cached_property
     def includes(self) -> tuple[Include, ...]:
-        return self._placed(Include)
+        others = self.items.others.with_lines()
+        return tuple(placed(each, self.path, line) for each, line in others if isinstance(each, Include))
 
     @cached_property
     def expectations(self) -> tuple[Expectation, ...]:
-        return self._placed(Expectation)
+        others = self.items.others.with_lines()
+        return tuple(placed(each, self.path, line) for each, line in others if isinstance(each, Expectation))
 
     @cached_property
     def instances(self) -> tuple[Instance, ...]:
-        return self._placed(Instance)
+        return tuple(placed(each, self.path, line) for each, line in self.items.instances.with_lines())
 
     @cached_property
     def blocks(self) -> tuple[Case | Component, ...]:
@@ -222,10 +256,6 @@ class Document(Contents):
     def location(self, span: Span) -> Location:
         return Location.of(self.path, span, self.cell_of(span))
 
-    @property
-    def labels(self) -> tuple[str, ...]:
-        return tuple(self.items.labels.values)
-
     @cached_property
     def atoms(self) -> Counter[str]:
         """How often each atom occurs."""
@@ -241,9 +271,7 @@ class Document(Contents):
 
     def parameters_on(self, line: int) -> list[Weight]:
         """The weights of this line's statement that are parameters of the component around it."""
-        others = self.items.others
-        found = (others.values[at] for at in others.between(line, line + 1))
-        return [each for each in found if isinstance(each, Weight)]
+        return [each for each, _ in self.items.others.with_lines(line, line + 1) if isinstance(each, Weight)]
 
     def _parameter(self, kind: Kind, index: int) -> str | None:
         column = self.items.of_kind(kind)
@@ -269,10 +297,6 @@ class Document(Contents):
                 if (statement := self.statement(kind, index)).span.touches(line, column):
                     return statement
         return None
-
-    def _placed(self, wanted: type[_Placeable]) -> tuple[_Placeable, ...]:
-        others = zip(self.items.others.values, self.items.others.lines, strict=True)
-        return tuple(each.placed(self.path, line) for each, line in others if isinstance(each, wanted))
 
     def _reaching(self, kind: Kind, line: int) -> range:
         """The statements that start on this line, or on the last line above it that starts any."""

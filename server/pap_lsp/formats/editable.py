@@ -1,16 +1,17 @@
 """A document that people edit as text. Its places are found on demand, by reading a few lines again."""
 
 import re
-from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Iterator
+from bisect import bisect_left
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 
 from pap_lsp.formats.document import Document
 from pap_lsp.formats.item_table import ItemTable
 from pap_lsp.formats.notation import is_bare, normalize
+from pap_lsp.formats.pap.tokens import Token
 from pap_lsp.formats.reading import Reader
-from pap_lsp.formats.statements import Case, Component, Kind, Parts, Statement
+from pap_lsp.formats.statements import Kind, Parts, Statement
 from pap_solver.formula import atoms_of
 
 # A search goes a page at a time, so that other threads get their turn and a caller may stop early.
@@ -31,15 +32,21 @@ class EditableDocument(Document):
     _located: dict[tuple[Kind, int], list[Parts]] = field(default_factory=dict, repr=False)
     _pages: dict[int, str] = field(default_factory=dict, repr=False)
 
+    @property
+    def is_readable(self) -> bool:
+        return not any(each.code == "encoding" or not self.text for each in self.diagnostics)
+
     def label(self, kind: Kind, index: int) -> str | None:
         return self.reader.label(self.items, kind, index)
 
     def labelled(self, label: str) -> Iterator[Statement]:
         return (self.statement(*place) for place in self.reader.find_label(self.items, label))
 
-    def block_at(self, line: int) -> Case | Component | None:
-        above = bisect_right(self.items.blocks.lines, line)
-        return self.blocks[above - 1] if above and line <= self.blocks[above - 1].span.end_line else None
+    def spelling(self, atom: str) -> str | None:
+        return self.reader.spelling(atom)
+
+    def tokens(self, line: int) -> Sequence[Token]:
+        return self.reader.tokens(self.lines[line])
 
     def chunk_at(self, line: int) -> range:
         return self.reader.chunk_around(self.lines, line, line + 1)
@@ -49,9 +56,8 @@ class EditableDocument(Document):
         line = lines[index]
         if (kind, line) not in self._located:
             found: dict[tuple[Kind, int], list[Parts]] = {}
-            for each_kind, each_line, parts in self.reader.locate(
-                self.lines, self.chunk_at(line), self.items
-            ):
+            chunk = self.chunk_at(line)
+            for each_kind, each_line, parts in self.reader.locate(self.lines, chunk, self.items):
                 found.setdefault((each_kind, each_line), []).append(parts)
             self._located.update(found)
         return self._located[kind, line][index - bisect_left(lines, line)]
@@ -67,10 +73,7 @@ class EditableDocument(Document):
         needle = self.reader.needle(name)
         pattern = re.escape(after + needle)
         if is_bare(name):
-            # What may not come just before the name, and just after it. A number may have leading zeros.
-            befores, behind = (["[1-9]"], "[0-9]") if needle.isdigit() else ([r"\w"], r"\w")
-            if self.traits.is_native and not as_part:
-                befores, behind = [r"\w", r"\w\."], r"\.?\w"
+            befores, behind = self.reader.name_boundaries(as_part)
             # Looking back from the end leaves the literal in front, which the search then skips to.
             pattern += f"(?!{behind})" + "".join(f"(?<!{before}{re.escape(needle)})" for before in befores)
         return self._lines_matching(after + needle, pattern, first_line, str)

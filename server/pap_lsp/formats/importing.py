@@ -8,7 +8,7 @@ that format, which may name each other's parts, and gives a `Document` for each.
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partialmethod
 from itertools import chain
 from operator import attrgetter
 from typing import Generic, NamedTuple, TypeVar
@@ -19,10 +19,9 @@ from pap_lsp.formats.document import SettingsFix as SettingsFix
 from pap_lsp.formats.import_settings import ImportSettings
 from pap_lsp.formats.item_table import ItemTable
 from pap_lsp.formats.statements import KINDS, Case, Entry, Kind, Parts, Statement, formula_of
-from pap_lsp.formats.weights import Measure
 from pap_lsp.source.diagnostics import SourceDiagnostic
 from pap_lsp.source.spans import Span, split_lines
-from pap_solver.fault_model import Assumable, Observation, UncertainRule
+from pap_solver.fault_model import Assumable, Measure, Observation, UncertainRule
 from pap_solver.formula import Formula, atoms_of
 from pap_solver.problem import Cost
 
@@ -51,6 +50,24 @@ class ImportedDocument(Document):
     """A tree or table. It does not spell its names out, and changes rarely, so its atoms are listed once."""
 
     entries: Mapping[Kind, Sequence[_Entry]] = field(repr=False)
+    may_have_comments = True
+
+    @property
+    def is_readable(self) -> bool:
+        return self.valid
+
+    @cached_property
+    def cases(self) -> tuple[Case, ...]:
+        """A tree with several top events has a case for each."""
+        tops = enumerate(self.entries["manifestation"])
+        located = [(index, top.case, top.locate()) for index, top in tops if top.case is not None]
+        return tuple(
+            Case(name, self.path, at.whole, at.formula, at.doc, index) for index, name, at in located
+        )
+
+    def indices_between(self, start: int, stop: int) -> dict[Kind, range]:
+        """A top event that is a case belongs to that case alone."""
+        return super().indices_between(start, stop) | ({"manifestation": range(0)} if self.cases else {})
 
     @cached_property
     def holders(self) -> Mapping[str, Sequence[int]]:
@@ -129,19 +146,13 @@ class DocumentBuilder:
         message: str,
         settings: ImportSettings | None = None,
         fixes: Sequence[SettingsFix] = (),
+        is_doubt: bool = False,
     ) -> None:
         """Say how the file was understood. It shows as the hint `table`."""
-        self._notes.append(Note(span, message, False, settings, tuple(fixes)))
+        self._notes.append(Note(span, message, is_doubt, settings, tuple(fixes)))
 
-    def doubt(
-        self,
-        span: Span,
-        message: str,
-        settings: ImportSettings | None = None,
-        fixes: Sequence[SettingsFix] = (),
-    ) -> None:
-        """Warn that the file could be understood in another way, which would change the answer."""
-        self._notes.append(Note(span, message, True, settings, tuple(fixes)))
+    doubt = partialmethod(note, is_doubt=True)
+    """Warn that the file could be understood in another way, which would change the answer."""
 
     def build(self) -> ImportedDocument:
         items = ItemTable.empty()
@@ -149,12 +160,6 @@ class DocumentBuilder:
             entries.sort(key=attrgetter("line"))
             column = items.of_kind(kind)
             column.values, column.lines = [each.value for each in entries], [each.line for each in entries]
-        for index, entry in enumerate(self._entries["manifestation"]):
-            if entry.case is not None:
-                parts = entry.locate()
-                items.blocks.add(
-                    Case(entry.case, "", parts.whole, parts.formula, parts.doc, index), entry.line
-                )
         return ImportedDocument(
             self._path,
             self._format,

@@ -5,13 +5,14 @@ spliced from the old one and the few lines read again, with no Python loop over 
 """
 
 from bisect import bisect_left
+from collections.abc import Iterator
 from itertools import repeat
 from operator import add
 from typing import Any, Generic, NamedTuple, TypeVar
 
-from pap_lsp.formats.statements import ALL_KINDS, Case, Component, Kind, NamedRepair
+from pap_lsp.formats.statements import ALL_KINDS, Case, Component, Instance, Kind, NamedRepair
 from pap_lsp.source.diagnostics import SourceDiagnostic
-from pap_lsp.source.limits import MAX_ERRORS
+from pap_lsp.source.limits import MAX_ERRORS, MAX_LINES
 from pap_solver.fault_model import Assumable, Check, Manifestation, Rule
 from pap_solver.formula import Formula
 
@@ -35,6 +36,11 @@ class Column(Generic[Value]):
         lines = self.lines
         return range(bisect_left(lines, start), bisect_left(lines, stop)) if lines else _NOWHERE
 
+    def with_lines(self, start: int = 0, stop: int = MAX_LINES) -> Iterator[tuple[Value, int]]:
+        """Each value that starts on these lines, with its line."""
+        found = self.between(start, stop)
+        return zip(self.values[found.start : found.stop], self.lines[found.start : found.stop], strict=True)
+
     def on(self, line: int) -> Value | None:
         """The first value that starts on this line."""
         at = bisect_left(self.lines, line)
@@ -56,7 +62,7 @@ class StopReading(Exception):
 
 
 class ItemTable(NamedTuple):
-    """Spans in `others` and `diagnostics` count from the line recorded beside them.
+    """Spans in `instances`, `others` and `diagnostics` count from the line recorded beside them.
 
     The columns of entries come first, in the order of their kinds. Only a finished table has `blocks`.
     """
@@ -68,6 +74,7 @@ class ItemTable(NamedTuple):
     checks: Column[Check]
     repairs: Column[NamedRepair]
     labels: Column[str]
+    instances: Column[Instance]
     others: Column[Any]
     blocks: Column[Case | Component]
     diagnostics: Column[SourceDiagnostic]
@@ -83,6 +90,11 @@ class ItemTable(NamedTuple):
         self.diagnostics.add(diagnostic, line)
         if is_final or len(self.diagnostics.lines) > MAX_ERRORS:
             raise StopReading
+
+    def with_diagnostics(self, more: list[SourceDiagnostic]) -> "ItemTable":
+        """A copy with more diagnostics, whose spans count from the start of the file."""
+        known = self.diagnostics
+        return self._replace(diagnostics=Column(known.values + more, known.lines + [0] * len(more)))
 
     def spliced(self, start: int, stop: int, new: "ItemTable", shift: int) -> "ItemTable":
         columns: zip[tuple[Any, Any]] = zip(self, new, strict=True)

@@ -112,6 +112,11 @@ def print_exactly(probability: Cost) -> str:
     return print_probability(probability, None) if is_decimal(probability) else str(probability)
 
 
+def print_number(number: Cost) -> str:
+    """As `print_exactly`, but with no exponent."""
+    return print_cost(number) if is_decimal(number) else str(number)
+
+
 def print_formula(formula: Formula) -> str:
     """The formula with the standard operators and no needless parentheses."""
     return _print(formula, 0)

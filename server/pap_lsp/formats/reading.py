@@ -5,6 +5,7 @@ from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import TypeAlias
 
 from pap_lsp.formats.item_table import ItemTable, Value
+from pap_lsp.formats.pap.tokens import Token
 from pap_lsp.formats.statements import Kind, Parts
 from pap_solver.alignment import common_ends
 from pap_solver.budget import Budget
@@ -74,6 +75,16 @@ class Reader(ABC):
     def needle(self, atom: str) -> str:
         """Text that any line in NFC that names the atom must hold."""
         return atom
+
+    def name_boundaries(self, as_part: bool) -> tuple[list[str], str]:
+        """Patterns for what cannot stand just before a whole name, and just after it."""
+        return [r"\w"], r"\w"
+
+    def spelling(self, atom: str) -> str | None:
+        return atom
+
+    def tokens(self, line: str) -> Sequence[Token]:
+        return ()
 
     def chunk_around(self, lines: Sequence[str], start: int, stop: int) -> range:
         """These lines, widened to whole chunks."""

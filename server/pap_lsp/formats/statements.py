@@ -5,17 +5,10 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
-from typing import Literal, NamedTuple, TypeAlias, overload
+from typing import Literal, NamedTuple, TypeAlias, TypeVar, overload
 
 from pap_lsp.formats.import_settings import ImportSettings
-from pap_lsp.formats.notation import (
-    is_decimal,
-    print_cost,
-    print_exactly,
-    print_formula,
-    print_name,
-    print_probability,
-)
+from pap_lsp.formats.notation import print_cost, print_formula, print_name, print_number, print_probability
 from pap_lsp.formats.weights import WeightWord
 from pap_lsp.source.diagnostics import SourceDiagnostic
 from pap_lsp.source.spans import Span
@@ -77,9 +70,6 @@ class Occurrence(NamedTuple):
     name: str
     span: Span
 
-    def moved(self, lines: int) -> "Occurrence":
-        return Occurrence(self.name, self.span.moved(lines))
-
 
 class Parts(NamedTuple):
     """Where a statement and its parts are written, and its comment. `cost` is its weight's number."""
@@ -93,9 +83,8 @@ class Parts(NamedTuple):
 
     def placed(self, lines: int, doc: str) -> "Parts":
         label, cost = self.label and self.label.moved(lines), self.cost and self.cost.moved(lines)
-        return Parts(
-            self.whole.moved(lines), self.formula.moved(lines), _moved(self.atoms, lines), label, cost, doc
-        )
+        atoms = tuple(Occurrence(name, span.moved(lines)) for name, span in self.atoms)
+        return Parts(self.whole.moved(lines), self.formula.moved(lines), atoms, label, cost, doc)
 
 
 @dataclass(frozen=True)
@@ -276,11 +265,6 @@ class Include(NamedTuple):
     target_span: Span
     settings: ImportSettings = ImportSettings()
 
-    def placed(self, path: str, lines: int) -> "Include":
-        return Include(
-            path, self.span.moved(lines), self.target, self.target_span.moved(lines), self.settings
-        )
-
 
 class Reference(NamedTuple):
     """A hypothesis as `expect explanation` names it. A lone name may be a label or an atom."""
@@ -292,9 +276,6 @@ class Reference(NamedTuple):
     @property
     def name(self) -> str:
         return print_formula(self.formula)
-
-    def moved(self, lines: int) -> "Reference":
-        return Reference(self.formula, self.span.moved(lines), _moved(self.atoms, lines))
 
 
 ExpectationKind: TypeAlias = Literal[
@@ -327,25 +308,20 @@ class Expectation(NamedTuple):
 
     @property
     def wish(self) -> str:
-        """The text after `expect`, for an expectation that has a number."""
-        value = self.cost or 0
-        number = print_cost(value) if is_decimal(value) else print_exactly(value)
+        """The text after `expect`."""
+        if self.cost is None:
+            names = ", ".join(reference.name for reference in self.references)
+            return f"{self.kind.replace('-', ' ')} {names}".rstrip()
+        number = print_number(self.cost)
         if self.kind in ("probability", "posterior"):
             # Zeros at the end say how closely to compare.
-            mantissa, mark, exponent = print_probability(self.cost or 0, None).partition("e")
+            mantissa, mark, exponent = print_probability(self.cost, None).partition("e")
             zeros = self.digits - len(mantissa.replace(".", "").lstrip("0")) if self.cost else 0
             number = mantissa + "." * (zeros > 0 and "." not in mantissa) + "0" * zeros + mark + exponent
         subject, _, bound = self.kind.partition("-at-")
         if subject == "posterior":
             subject = f"probability of {self.references[0].name}"
         return " ".join(filter(None, [subject, {"most": "<=", "least": ">="}.get(bound), number]))
-
-    def placed(self, path: str, lines: int) -> "Expectation":
-        cost_span = self.cost_span and self.cost_span.moved(lines)
-        references = tuple(reference.moved(lines) for reference in self.references)
-        return Expectation(
-            path, self.span.moved(lines), self.kind, self.cost, cost_span, references, self.digits
-        )
 
 
 class Case(NamedTuple):
@@ -376,10 +352,6 @@ class Argument(NamedTuple):
     span: Span
     atoms: tuple[Occurrence, ...]
 
-    def moved(self, lines: int) -> "Argument":
-        parameter = self.parameter and self.parameter.moved(lines)
-        return Argument(parameter, self.value, self.span.moved(lines), _moved(self.atoms, lines))
-
 
 class Instance(NamedTuple):
     name: str
@@ -390,17 +362,19 @@ class Instance(NamedTuple):
     component_span: Span
     arguments: tuple[Argument, ...]
 
-    def placed(self, path: str, lines: int) -> "Instance":
-        return Instance(
-            self.name,
-            path,
-            self.span.moved(lines),
-            self.name_span.moved(lines),
-            self.component,
-            self.component_span.moved(lines),
-            tuple(argument.moved(lines) for argument in self.arguments),
-        )
+
+Placeable = TypeVar("Placeable", Include, Expectation, Instance)
+_Value = TypeVar("_Value")
 
 
-def _moved(atoms: Sequence[Occurrence], lines: int) -> tuple[Occurrence, ...]:
-    return tuple(atom.moved(lines) for atom in atoms)
+def placed(statement: Placeable, path: str, line: int) -> Placeable:
+    """The statement in this file and on this line, given it with spans that count from its own first line."""
+    return moved(statement, line)._replace(path=path)
+
+
+def moved(value: _Value, lines: int) -> _Value:
+    """The value, with every span in it that many lines further down."""
+    if not isinstance(value, tuple) or isinstance(value, Compound):
+        return value
+    fields = value.moved(lines) if isinstance(value, Span) else [moved(each, lines) for each in value]
+    return tuple.__new__(type(value), fields)

@@ -8,11 +8,9 @@ from pap_lsp.formats.notation import is_decimal, print_cost, print_probability
 from pap_lsp.source.diagnostics import Rejected
 from pap_lsp.source.limits import MAX_COST_DIGITS
 from pap_lsp.source.spans import Span
-from pap_solver import fault_model
-from pap_solver.fault_model import Assumable
+from pap_solver.fault_model import Assumable, Measure
 from pap_solver.problem import Cost
 
-Measure: TypeAlias = fault_model.Measure
 MEASURES: tuple[Measure, ...] = ("cost", "probability")
 WeightWord: TypeAlias = Literal["cost", "probability", "confidence"]
 WEIGHT_WORDS: tuple[WeightWord, ...] = (*MEASURES, "confidence")

@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from functools import lru_cache
-from itertools import chain, compress, islice, pairwise, repeat, takewhile
+from itertools import chain, compress, count, islice, pairwise, repeat, takewhile
 from operator import contains, eq
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
@@ -19,13 +19,13 @@ from pap_lsp.formats.parsing import Source, Unlinked
 from pap_lsp.formats.registry import FORMATS, format_of
 from pap_lsp.formats.statements import Component
 from pap_lsp.ide.cursor import Cursor
+from pap_lsp.ide.matching import loosely
 from pap_lsp.ide.roles import formulas_of, role_of
 from pap_lsp.ide.signatures import signature_of, still_to_give
 from pap_lsp.ide.slots import Slot, arguments_before, parameter_named, slot_at
 from pap_lsp.model.mentions import mentions_on
 from pap_lsp.model.model import Model
 from pap_lsp.model.names import Block, Symbol, owner_of
-from pap_lsp.model.uses import loosely
 from pap_lsp.source.disk import Disk, stamp
 from pap_lsp.source.spans import Edit, Span
 from pap_solver import Budget
@@ -152,9 +152,9 @@ def _is_small(model: Model) -> bool:
 def _matcher(slot: Slot) -> Callable[[str], object]:
     """In quotes a name must hold each typed word, in any order, and elsewhere the typed letters in order."""
     words = slot.typed.lower().split()
-    return (
-        (lambda name: all(word in name.lower() for word in words)) if slot.is_quoted else loosely(slot.typed)
-    )
+    if slot.is_quoted:
+        return lambda name: all(word in name.lower() for word in words)
+    return loosely(slot.typed)
 
 
 def _best(names: Iterable[str], typed: str, tier: Callable[[str], int] = lambda _: 0) -> list[str]:
@@ -179,9 +179,9 @@ def _atoms(cursor: Cursor, slot: Slot, budget: Budget) -> Iterator[Offer]:
     written = map(qualified, _written(cursor, slot, block, bool(passed), budget))
     tiers = dict.fromkeys(islice(filter(matches, written), _MOST_NAMES), _OWN_TIER)
     tiers |= {} if isinstance(block, Component) else _in_imports(cursor.model, slot)
-    instances = {qualified(name): name for name in scopes.instance_names(last.owner)}
+    local = {qualified(name): name for name in scopes.instance_names(last.owner)}
     instances = {
-        name: instances[name] for name in islice(filter(matches, instances), _MOST_NAMES) if name not in tiers
+        name: local[name] for name in islice(filter(matches, local), _MOST_NAMES) if name not in tiers
     }
     is_seen = bool(slot.before) and slot.before[0].is_symbol("manifestation", "observed", "check")
 
@@ -193,11 +193,8 @@ def _atoms(cursor: Cursor, slot: Slot, budget: Budget) -> Iterator[Offer]:
         else:
             symbol = scopes.readings(name, cursor.block)[0][-1]
             kind = detail = "parameter" if symbol.space == "parameter" else role_of(scopes, symbol)
-        if file.traits.is_native:
-            yield Offer(kind, name, print_name(name), detail)
-        elif isinstance(file, EditableDocument) and file.reader.needle(name) == name:
-            # A format that numbers its atoms has no names to complete.
-            yield Offer(kind, name, name, detail)
+        if (text := file.spelling(name)) is not None:
+            yield Offer(kind, name, text, detail)
 
 
 def _written(cursor: Cursor, slot: Slot, block: Block, is_outside: bool, budget: Budget) -> Iterator[str]:
@@ -238,15 +235,10 @@ def _in_imports(model: Model, slot: Slot) -> dict[str, int]:
     """The matching names of trees and tables, with their tiers. A long list is searched at C speed."""
     found: dict[str, int] = {}
     typed = slot.typed.lower()
-    for file in model.documents.values():
-        for tier, (names, lowered) in zip(
-            _IMPORTED_TIERS, _names_by_tier(file) if isinstance(file, ImportedDocument) else (), strict=False
-        ):
-            matching = (
-                filter(_matcher(slot), names)
-                if len(names) <= _MOST_LINES
-                else _holding(names, lowered, typed)
-            )
+    for file in (each for each in model.documents.values() if isinstance(each, ImportedDocument)):
+        for tier, (names, lowered) in zip(_IMPORTED_TIERS, _names_by_tier(file), strict=True):
+            is_short = len(names) <= _MOST_LINES
+            matching = filter(_matcher(slot), names) if is_short else _holding(names, lowered, typed)
             found |= dict.fromkeys(matching, tier)
     return found
 
@@ -263,10 +255,10 @@ def _holding(names: list[str], lowered: list[str], typed: str) -> Iterator[str]:
 def _names_by_tier(file: ImportedDocument) -> list[tuple[list[str], list[str]]]:
     """Each list of names, and the same in lower case."""
     if file not in _imported:
-        faults, tops = formulas_of(file, "hypothesis"), formulas_of(file, "manifestation")
+        faults = formulas_of(file, "hypothesis")
         tiers: tuple[list[str], ...] = ([], [], [])
         for atom, holders in file.holders.items():
-            is_top = atom in tops or (not file.cells and len(holders) == 1)
+            is_top = not file.cells and len(holders) == 1
             tiers[2 if atom in faults else 0 if is_top else 1].append(atom)
         _imported[file] = [(names, list(map(str.lower, names))) for names in tiers]
     return _imported[file]
@@ -304,9 +296,7 @@ def _hypotheses(cursor: Cursor, slot: Slot, budget: Budget) -> Iterator[Offer]:
     others = mentions_on(cursor.file, [slot.span.line], cursor.scopes)
     listed = {each.whole.name for each in others if each.listed and not _is_typed(each.whole.span, slot)}
     found: dict[str, int] = {}
-    for position, (label, formula) in enumerate(
-        zip(model.labels("hypothesis"), model.formulas("hypothesis"), strict=True)
-    ):
+    for position, label, formula in zip(count(), model.labels("hypothesis"), model.formulas("hypothesis")):
         name = label if label is not None else formula if isinstance(formula, str) else print_formula(formula)
         is_crowded_out = len(found) > _MOST_CANDIDATES and not name.lower().startswith(slot.typed.lower())
         if name not in listed and not is_crowded_out and matches(name):

@@ -30,7 +30,7 @@ class Fold(NamedTuple):
 def folds_of(file: Document) -> list[Fold]:
     """No two start on one line, since an editor would offer only one of them. A block's `}` stays in view."""
     shape, folds = list(_shape_of(file)), {}
-    for block in file.blocks if file.traits.is_native else ():
+    for block in file.blocks:
         first, last = block.span.line, block.span.end_line
         last -= file.lines[last].lstrip().startswith("}")
         if first < last and first < len(shape):

@@ -16,7 +16,6 @@ from pap_lsp.ide.signatures import signature_of
 from pap_lsp.model.flow import atom_of
 from pap_lsp.model.mentions import Mention
 from pap_lsp.model.model import Model
-from pap_lsp.model.uses import expansions_of
 from pap_lsp.source.escaping import code_block, printable
 from pap_lsp.source.spans import Span
 from pap_solver.formula import atoms_of
@@ -95,7 +94,7 @@ def _of_label(cursor: Cursor, mention: Mention, here: Statement | None, writer: 
         return Card(mention.span, print_name(mention.whole.name), ["The label of a statement with an error."])
     if mention.listed and mention.part:
         kind = statement.kind
-        expansions = expansions_of(cursor.model.whole or cursor.model)
+        expansions = (cursor.model.whole or cursor.model).expansions
         for each in cursor.scopes.instances(mention.reading[0], cursor.block):
             expansion = expansions.get((each.path, each.line))
             if expansion and mention.whole.name in (labels := list(expansion.labels(kind))):
@@ -114,12 +113,9 @@ def _of_atom(cursor: Cursor, mention: Mention, here: Statement | None, writer: "
             written, usage = mention.symbol.name, local
     card = Card(mention.span, print_name(atom), list(writer.usage(written, usage, here)))
     own = [each for each in usage.questions if each.kind == "query" and each.formula == atom]
-    own = (
-        [here]
-        if here and here.kind != "hypothesis" and _has_verdict(here) and not cursor.file.cells
-        else own[:1]
-    )
-    return _asking(card, cursor, atom, [*usage.hypotheses[:_MOST_OF_A_ROLE], *own])
+    if here and here.kind != "hypothesis" and _has_verdict(here) and not cursor.file.cells:
+        own = [here]
+    return _asking(card, cursor, atom, [*usage.hypotheses[:_MOST_OF_A_ROLE], *own[:1]])
 
 
 def _has_verdict(statement: Statement) -> bool:
@@ -158,10 +154,10 @@ def _of_instance(cursor: Cursor, mention: Mention, writer: "_Writer") -> Card:
 
     def is_inside(model: Model, chosen: Statement) -> bool:
         """A copy counts even if it assumes an argument, whose name does not tell."""
-        made_by = expansions_of(model)[chosen.path, chosen.line].copy if chosen.body else None
-        return (made_by.origins["hypothesis"][chosen.index].prefix if made_by else chosen.name).startswith(
-            f"{name}."
-        )
+        if not chosen.body:
+            return chosen.name.startswith(f"{name}.")
+        origin = model.expansions[chosen.path, chosen.line].copy.origins["hypothesis"][chosen.index]
+        return origin.prefix.startswith(f"{name}.")
 
     subject = None if isinstance(cursor.block, Component) else Subject(covers=is_inside)
     return Card(mention.span, print_name(name), paragraphs or [writer.strong("Instance")], subject=subject)
@@ -288,14 +284,10 @@ def _doc(statement: Statement) -> str:
 
 
 def _noun(statement: Statement) -> str:
+    if statement.keyword == "modes" and statement.kind == "rule":
+        return "set of modes"
     if statement.keyword == "modes":
-        return (
-            "set of modes"
-            if statement.kind == "rule"
-            else "default mode"
-            if statement.is_default_mode
-            else "mode"
-        )
+        return "default mode" if statement.is_default_mode else "mode"
     if statement.kind == "rule" and statement.probability is not None:
         return "uncertain rule"
     return "observation" if statement.keyword == "observed" else statement.kind

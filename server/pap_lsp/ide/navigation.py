@@ -11,7 +11,6 @@ from pap_lsp.model.flow import atom_of
 from pap_lsp.model.mentions import Mention, lines_mentioning, mentions_in, mentions_of
 from pap_lsp.model.model import Model
 from pap_lsp.model.names import Block, sees
-from pap_lsp.model.uses import broken_lines
 from pap_lsp.source.archives import is_compressed
 from pap_lsp.source.spans import FILE_START, Span
 
@@ -44,17 +43,14 @@ def _of_atom(cursor: Cursor, mention: Mention, viewer: Block) -> list[Place]:
         return []
     usage = usage_of(model, scopes, symbol.name, viewer)
     whole = [each for each in usage.hypotheses if atom_of(each.formula) == symbol.name]
-    if not whole and (retyped := _declarations(mentions_in(scopes, symbol, broken_lines), viewer)):
+    if not whole and (retyped := _declarations(mentions_in(scopes, symbol, only_broken=True), viewer)):
         return retyped
     statements = whole or usage.hypotheses or usage.deriving or usage.manifestations
     # A gate that only passes another on concludes both, but is the definition of one.
     own = [each for each in statements if each.name_span == atom_span(each, symbol.name)]
     is_imported = any(model.documents[each.path].traits.is_imported for each in own)
-    if places := [
-        Place(model.documents[each.path], atom_span(each, symbol.name))
-        for each in (own if is_imported else statements)
-    ]:
-        return places
+    if defining := own if is_imported else statements:
+        return [Place(model.documents[each.path], atom_span(each, symbol.name)) for each in defining]
     written = (each for each in mentions_in(scopes, symbol) if sees(viewer, each.block))
     return [Place(each.file, each.span) for each in islice(written, 1)]
 

@@ -8,10 +8,11 @@ from operator import attrgetter
 
 from pap_lsp.formats.document import Document
 from pap_lsp.formats.notation import normalize, print_name, quote
-from pap_lsp.formats.statements import ALL_KINDS, Case, Component, Instance, Statement
+from pap_lsp.formats.pap.tokens import span_of
+from pap_lsp.formats.statements import ALL_KINDS, Case, Component, Instance, Statement, placed
+from pap_lsp.ide.matching import loosely
 from pap_lsp.ide.signatures import signature_of
 from pap_lsp.ide.workspace import Project
-from pap_lsp.model.uses import broken_lines, code_tokens, loosely
 from pap_lsp.source.spans import Span
 from pap_solver.fault_model import Observation
 
@@ -44,9 +45,8 @@ def outline_of(file: Document) -> list[Entry]:
     inside: dict[Span | None, list[Entry]] = defaultdict(list)
     for entry in entries:
         block = file.block_at(entry.span.line)
-        inside[block.span if block and block.span in blocks and entry.span not in blocks else None].append(
-            entry
-        )
+        parent = block.span if block and block.span in blocks and entry.span not in blocks else None
+        inside[parent].append(entry)
     return [replace(entry, children=inside.get(entry.span, ())) for entry in inside[None]]
 
 
@@ -72,25 +72,22 @@ def search(workspace: Project, query: str) -> list[tuple[Document, Entry]]:
 
 def _entries(file: Document, is_wanted: Callable[[str], object]) -> Iterator[Entry]:
     """The entries with a wanted name, the likeliest to be sought first. Only they are located."""
-    blocks = map(_of_block, file.blocks if file.traits.is_native else ())
-    written = zip(file.items.others.values, file.items.others.lines, strict=True)
     instances = (
-        _of_instance(each.placed(file.path, line))
-        for each, line in written
-        if isinstance(each, Instance) and is_wanted(print_name(each.name))
+        _of_instance(placed(each, file.path, line))
+        for each, line in file.items.instances.with_lines()
+        if is_wanted(print_name(each.name))
     )
-    others = (each for each in chain(_broken_entries(file), blocks) if is_wanted(each.name))
+    others = (
+        each for each in chain(_broken_entries(file), map(_of_block, file.blocks)) if is_wanted(each.name)
+    )
     sound = (_of_statement(each) for each in _named_statements(file) if is_wanted(each.reference))
     return chain(others, sound, instances)
 
 
 def _named_statements(file: Document) -> Iterator[Statement]:
-    yield from file.manifestations
-    yield from chain(file.queries, file.hypotheses, file.checks, file.repairs)
+    yield from chain(file.manifestations, file.queries, file.hypotheses, file.checks, file.repairs)
     rules = file.items.rules
-    observed = (
-        line for line, rule in zip(rules.lines, rules.values, strict=True) if type(rule) is Observation
-    )
+    observed = (line for rule, line in rules.with_lines() if type(rule) is Observation)
     for line in dict.fromkeys(chain(observed, file.items.labels.lines)):
         yield from (file.statement("rule", index) for index in rules.between(line, line + 1))
 
@@ -115,14 +112,12 @@ def _of_statement(statement: Statement) -> Entry:
 
 def _broken_entries(file: Document) -> Iterator[Entry]:
     """So that a statement stays in the outline while it is retyped."""
-    for line in broken_lines(file):
-        tokens = list(code_tokens(file, [line]))
-        is_sound = any(file.statements(line, line)) or isinstance(file.items.others.on(line), Instance)
+    for line in file.broken_lines:
+        tokens = list(file.code_tokens([line]))
+        is_sound = any(file.statements(line, line)) or file.items.instances.on(line)
         if is_sound or not tokens or not tokens[0].is_symbol(*ALL_KINDS, "observed", "modes", "instance"):
             continue
         keyword = tokens[0].value
         wanted = ("label",) if keyword == "rule" else ("label", "name", "instance")
         for name in islice((token for token in tokens if token.kind in wanted), 1):
-            yield Entry(
-                keyword, print_name(name.value), keyword, tokens[0].span.to(tokens[-1].span), name.span
-            )
+            yield Entry(keyword, print_name(name.value), keyword, span_of(tokens), name.span)

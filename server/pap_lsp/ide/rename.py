@@ -54,10 +54,7 @@ def edits_to_rename(cursor: Cursor, workspace: Project, typed: str) -> dict[Docu
     files, new = workspace.scope(cursor.file, old), old._replace(name=name)
     edits: dict[Document, list[Edit]] = {}
     for file in files:
-        # Such a file may hold the name unseen.
-        if any(each.code == "encoding" or not file.text for each in file.diagnostics) or (
-            file.traits.is_imported and not file.valid
-        ):
+        if not file.is_readable:
             raise Refusal(f"Cannot rename {quoted(old.name)}: {file_name(file.path)} cannot be read.")
         for mention in workspace.mentions([file], old):
             workspace.budget.check()

@@ -14,7 +14,6 @@ from pap_lsp.formats.statements import KINDS, Component, Kind, Statement, formul
 from pap_lsp.model.flow import atom_of, concludes
 from pap_lsp.model.model import Model
 from pap_lsp.model.names import Block, Scopes, Symbol, sees
-from pap_lsp.model.uses import expansions_of, tokens_of
 from pap_solver.formula import Formula, atoms_of, not_
 
 Role: TypeAlias = Literal["hypothesis", "manifestation", "symptom", "event", "atom"]
@@ -65,30 +64,26 @@ def usage_of(model: Model, scopes: Scopes, atom: str, viewer: Block) -> Usage:
     usage, allowance = Usage(), _MOST_READ
     made_at: dict[tuple[str, int], str] = {}
     if (prefix := scopes.readings(atom, viewer)[0][0]).space == "instance" and prefix.owner is None:
-        made_at = {
-            (each.path, each.line): ""
-            for each in scopes.instances(prefix, viewer)
-            if sees(viewer, each.block)
-        }
+        declared = scopes.instances(prefix, viewer)
+        made_at = {(each.path, each.line): "" for each in declared if sees(viewer, each.block)}
     for file in model.documents.values():
         if not isinstance(file, EditableDocument):
-            _add_bounded(usage, _in_import(model, file, atom, viewer), atom)
+            _add_bounded(usage, iter(()) if isinstance(viewer, Component) else file.uses(atom), atom)
             continue
         lines = list(islice(_lines_in_sight(model, file, atom, viewer), allowance + 1))
         if len(lines) > allowance:
             usage.complete = False
-            lines = sorted(
-                {*lines, *(n for n in _telling_lines(file, atom) if _is_in_sight(model, file, n, viewer))}
-            )
+            likely = (line for line in _telling_lines(file, atom) if _is_in_sight(model, file, line, viewer))
+            lines = sorted({*lines, *likely})
         allowance = max(allowance - len(lines), 0)
         for chunk in file.chunks_of(lines):
             for statement in file.statements_in(chunk):
                 if atom in atoms_of(statement.formula):
                     usage.add(statement, atom)
-            if name := _instance_on(file, chunk.start):
-                made_at[file.path, chunk.start] = name
+            if instance := file.items.instances.on(chunk.start):
+                made_at[file.path, chunk.start] = instance.name
     for place, name in islice(made_at.items(), _MOST_READ):
-        if expansion := expansions_of(model.whole or model).get(place):
+        if expansion := (model.whole or model).expansions.get(place):
             _add_bounded(usage, expansion.holding(atom), atom)
         elif name:
             usage.instances.append(name)
@@ -101,8 +96,7 @@ def role_of(scopes: Scopes, symbol: Symbol) -> Role:
     """Whether the atom or its negation is a whole hypothesis, or a whole manifestation, or else imported."""
     literals = (symbol.name, not_(symbol.name))
     for role in _ROLES:
-        files = (file for file in scopes.files if role == "hypothesis" or not file.traits.is_imported)
-        if any(each in formulas_of(file, role, symbol.owner) for file in files for each in literals):
+        if any(each in formulas_of(file, role, symbol.owner) for file in scopes.files for each in literals):
             return role
     for file in scopes.files:
         if isinstance(file, ImportedDocument) and symbol.owner is None and symbol.name in file.holders:
@@ -134,12 +128,6 @@ def _add_bounded(usage: Usage, statements: Iterator[Statement], atom: str) -> No
     usage.complete &= next(statements, None) is None
 
 
-def _in_import(model: Model, file: Document, atom: str, viewer: Block) -> Iterator[Statement]:
-    """A tree's top gate is a manifestation only where nothing includes it."""
-    if not isinstance(viewer, Component):
-        yield from (each for each in file.uses(atom) if each.kind != "manifestation" or file is model.root)
-
-
 def _lines_in_sight(model: Model, file: Document, atom: str, viewer: Block) -> Iterator[int]:
     if not isinstance(viewer, Component):
         return (line for line in file.lines_naming(atom) if _is_in_sight(model, file, line, viewer))
@@ -151,12 +139,6 @@ def _is_in_sight(model: Model, file: Document, line: int, viewer: Block) -> bool
     """An included file's cases are no part of the model."""
     block = file.block_at(line)
     return sees(viewer, block) and (block is None or file is model.root or isinstance(block, Component))
-
-
-def _instance_on(file: Document, line: int) -> str | None:
-    if file.items.others.on(line) is None:
-        return None
-    return next((token.value for token in tokens_of(file.lines[line]) if token.kind == "instance"), None)
 
 
 def _telling_lines(file: EditableDocument, atom: str) -> Iterator[int]:

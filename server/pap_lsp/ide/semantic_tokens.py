@@ -10,7 +10,6 @@ from pap_lsp.ide.roles import role_of
 from pap_lsp.model.mentions import NAME_KINDS, mentions_on
 from pap_lsp.model.model import Model
 from pap_lsp.model.names import Scopes
-from pap_lsp.model.uses import tokens_of
 
 # A client asks again after every edit, while the solver needs the processor. A range reaches the rest.
 _MOST_LINES = 2000
@@ -27,8 +26,8 @@ def pieces_on(model: Model, lines: range) -> Iterator[Piece]:
     lines = lines[: _MOST_LINES if file.traits.is_native else _MOST_LINES_READ_AGAIN]
     words = (
         (line, column, column + len(text), kind)
-        for line in (lines if file.traits.is_native else ())
-        for kind, _, text, _, column in tokens_of(file.lines[line])
+        for line in lines
+        for kind, _, text, _, column in file.tokens(line)
         if kind not in NAME_KINDS
     )
     return islice(merge(words, _names(model, lines)), _MOST_TOKENS)
@@ -41,10 +40,6 @@ def _names(model: Model, lines: range) -> Iterator[Piece]:
     for mention in mentions_on(model.root, lines, scopes):
         span, symbol = mention.span, mention.symbol
         if span.line in lines and span[:2] >= done and span.end_column > span.column:
-            yield (
-                span.line,
-                span.column,
-                span.end_column,
-                role(symbol) if symbol.space == "atom" else symbol.space,
-            )
+            kind = role(symbol) if symbol.space == "atom" else symbol.space
+            yield span.line, span.column, span.end_column, kind
             done = span[2:]

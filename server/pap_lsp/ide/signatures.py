@@ -27,19 +27,15 @@ def signature_of(component: Component) -> Signature:
 
 
 def signature_at(cursor: Cursor) -> Signature | None:
-    before = statement_before(cursor.file, cursor.line, cursor.column) if cursor.file.traits.is_native else []
+    before = statement_before(cursor.file, cursor.line, cursor.column)
     if (arguments := arguments_before(before)) is None or before[3].value not in cursor.scopes.components:
         return None
     component = cursor.scopes.components[before[3].value]
     names = [name for name, _ in component.parameters]
-    wanted = (
-        [name]
-        if (name := parameter_named(arguments[-1])) is not None
-        else still_to_give(component, arguments)
-    )
-    return signature_of(component)._replace(
-        active=next((names.index(each) for each in wanted if each in names), None)
-    )
+    named = parameter_named(arguments[-1])
+    wanted = still_to_give(component, arguments) if named is None else [named]
+    active = next((names.index(each) for each in wanted if each in names), None)
+    return signature_of(component)._replace(active=active)
 
 
 def still_to_give(component: Component, arguments: list[list[Token]]) -> list[str]:

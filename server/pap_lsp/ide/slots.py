@@ -20,7 +20,6 @@ from pap_lsp.formats.statements import Component
 from pap_lsp.formats.weights import WEIGHT_WORDS, WEIGHTS_OF
 from pap_lsp.model.mentions import split_at_commas
 from pap_lsp.model.names import Block
-from pap_lsp.model.uses import code_tokens, tokens_of
 from pap_lsp.source.spans import Span
 
 Wanted: TypeAlias = (
@@ -58,7 +57,7 @@ class Slot:
 def slot_at(file: Document, line: int, column: int) -> Slot | None:
     if not file.traits.is_native:
         return None if file.traits.is_imported else _in_other_format(file, line, column)
-    tokens = tokens_of(file.lines[line])
+    tokens = file.tokens(line)
     begun = [token for token in tokens if token.column < column]
     if begun and (begun[-1].kind == "comment" or _is_error(begun[-1], "remark")):
         return None
@@ -94,7 +93,7 @@ def statement_before(file: Document, line: int, column: int) -> list[Token]:
         last = tokens[-1]
         return last.line < next_line and depth <= 0 and not (last.is_binary or last.is_symbol(","))
 
-    for token in code_tokens(file, range(file.chunk_at(line).start, line + 1)):
+    for token in file.code_tokens(range(file.chunk_at(line).start, line + 1)):
         if (token.line, token.column) >= (line, column):
             break
         if not tokens or (is_over(token.line) and not token.is_binary):

@@ -11,13 +11,12 @@ from glob import escape, iglob
 from pap_lsp.formats.document import Document
 from pap_lsp.formats.parsing import Source
 from pap_lsp.formats.registry import FORMATS, format_of
-from pap_lsp.formats.statements import Include, Instance
+from pap_lsp.formats.statements import Include
 from pap_lsp.ide.cursor import Cursor
 from pap_lsp.model.loader import Buffers, Loader
 from pap_lsp.model.mentions import Mention, lines_mentioning, mention_at, mentions_of
 from pap_lsp.model.model import Model
 from pap_lsp.model.names import Scopes, Symbol
-from pap_lsp.model.uses import broken_lines
 from pap_lsp.source.discovery import discover
 from pap_lsp.source.disk import Disk
 from pap_solver import Budget
@@ -94,8 +93,7 @@ class Project:
 
     def _scopes(self, file: Document) -> list[Scopes]:
         """The outermost models that hold the file may differ in their instances. Each way has its scopes."""
-        keys = [key for key, each in self._loaded.items() if each is file] if file.traits.is_imported else []
-        keys = keys or [self._key(file.path)]
+        keys = [key for key, each in self._loaded.items() if each is file] or [self._key(file.path)]
         roots = [key for key in _reached(keys, self._includers) if key not in self._includers] or keys
         models = (self._documents(_reached([root], self._targets)) for root in roots)
         arounds = dict.fromkeys(tuple(filter(_may_declare, model)) for model in models)
@@ -117,10 +115,8 @@ class Project:
         They are in the same folder, or one above or below it. That folder may be a home, too large to walk.
         """
         roots = tuple(os.path.join(self._key(folder), "") for folder in self._folders)
-        outside = (
-            key for key, file in self._loaded.items() if file.traits.is_native and not key.startswith(roots)
-        )
-        paths = (self._loaded[key].path for key in list(outside))
+        outside = [file for key, file in self._loaded.items() if not key.startswith(roots)]
+        paths = (file.path for file in outside if file.traits.is_native)
         for folder in dict.fromkeys(os.path.dirname(path) for path in paths if os.path.isabs(path)):
             for pattern in ("*", os.path.join("*", "*"), os.path.join(os.pardir, "*")):
                 for found in iglob(os.path.join(escape(folder), pattern)):
@@ -169,9 +165,8 @@ class Project:
         self._paths.setdefault(self._key(model.root.path), model.root.path)
         for include, path in model.targets.items():
             # Any other file is read through its includer, which says how.
-            self._paths.setdefault(
-                self._target_key(include, path), path if _is_native(path) else include.path
-            )
+            through = path if _is_native(path) else include.path
+            self._paths.setdefault(self._target_key(include, path), through)
 
     def _note_documents(self, model: Model) -> None:
         self._loaded.setdefault(self._key(model.root.path), model.root)
@@ -184,11 +179,7 @@ def _is_native(path: str) -> bool:
 
 
 def _may_declare(file: Document) -> bool:
-    return bool(
-        file.components
-        or broken_lines(file)
-        or any(isinstance(each, Instance) for each in file.items.others.values)
-    )
+    return bool(file.components or file.broken_lines or file.items.instances.lines)
 
 
 def _reached(starts: Iterable[str], following: Mapping[str, list[str]]) -> list[str]:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import islice
 
 from pap_lsp.formats.document import Document, capped
-from pap_lsp.formats.statements import ALL_KINDS, Case, Expectation, Instance
+from pap_lsp.formats.statements import ALL_KINDS, Case, Expectation, Instance, placed
 from pap_lsp.model.components import Components, Template
 from pap_lsp.model.instances import Bodies, Copy, Expansion
 from pap_lsp.model.model import Model
@@ -30,16 +30,15 @@ class Assembler:
     def assemble(self, files: Model, order: Iterable[tuple[str, range]], budget: Budget) -> Model:
         """`files` has no statements yet. `order` has its files' lines, as their includes interleave them."""
         components = self._components = Components(files.documents, self._components)
+        files = replace(files, components=components.declared)
         scopes = _Scopes(files, components, self._copies, budget)
         shared = SourceMap(
             [part for path, lines in order for part in scopes.outside_blocks(files.documents[path], lines)]
         )
         cases = [(case, SourceMap(list(scopes.inside(case)))) for case in files.root.cases]
         if not scopes.expand():
-            shared, cases = (
-                _without_instances(shared),
-                [(case, _without_instances(own)) for case, own in cases],
-            )
+            shared = _without_instances(shared)
+            cases = [(case, _without_instances(own)) for case, own in cases]
         self._copies = scopes.copies
 
         diagnostics = [*files.diagnostics, *components.diagnostics, *scopes.diagnostics]
@@ -48,16 +47,13 @@ class Assembler:
             diagnostics.append(SourceDiagnostic("empty", message, FILE_START, files.root.path))
         diagnostics += import_notes(files, doubts=True)
 
-        def assembled() -> Model:
+        def with_cases(diagnostics: list[SourceDiagnostic]) -> Model:
             found = capped(list(dict.fromkeys(diagnostics)))
-            return _with_cases(
-                replace(files, diagnostics=found, components=components.declared), shared, cases
-            )
+            return _with_cases(replace(files, diagnostics=found), shared, cases)
 
-        model = assembled()
+        model = with_cases(diagnostics)
         errors = list(islice(self._validator.errors(model), limits.MAX_ERRORS + 1))
-        diagnostics += errors
-        return assembled() if errors else model
+        return with_cases(diagnostics + errors) if errors else model
 
 
 def _with_cases(model: Model, shared: SourceMap, cases: Sequence[tuple[Case, SourceMap]]) -> Model:
@@ -66,9 +62,8 @@ def _with_cases(model: Model, shared: SourceMap, cases: Sequence[tuple[Case, Sou
     for expectation in root.expectations:
         expectations[root.block_at(expectation.span.line)].append(expectation)
     if cases:
-        model = replace(
-            model, whole=replace(model, source_map=SourceMap([shared, *(own for _, own in cases)]))
-        )
+        everything = SourceMap([shared, *(own for _, own in cases)])
+        model = replace(model, whole=replace(model, source_map=everything))
     models = tuple(
         replace(model, source_map=SourceMap([shared, own]), expectations=tuple(expectations[case]), case=case)
         for case, own in cases
@@ -101,19 +96,8 @@ class _Scopes:
         self._expansions: list[Expansion] = []
 
     def outside_blocks(self, document: Document, lines: range) -> Iterator[Segment]:
-        if document.traits.is_imported:
-            # A tree's top gates say what to explain only where nothing includes it.
-            stretch = Stretch.of(document, lines.start, lines.stop)
-            is_seen = document is self._root and not document.cases
-            yield (
-                stretch
-                if is_seen
-                else stretch._replace(indices={**stretch.indices, "manifestation": range(0)})
-            )
-            return
         start = lines.start
-        for at in document.items.blocks.between(lines.start, lines.stop):
-            block = document.items.blocks.values[at]
+        for block, _ in document.items.blocks.with_lines(lines.start, lines.stop):
             yield from self._segments(document, start, block.span.line)
             start = block.span.end_line + 1
         yield from self._segments(document, start, lines.stop)
@@ -140,9 +124,7 @@ class _Scopes:
             else:
                 continue
             message = f"With this one, the instances would {excess}."
-            self.diagnostics.append(
-                SourceDiagnostic("limit", message, expansion.instance.span, expansion.path)
-            )
+            self.diagnostics.append(expansion.error("limit", message))
             return False
         refused: set[tuple[str, str, int]] = set()
         for expansion in self._expansions:
@@ -151,26 +133,18 @@ class _Scopes:
                 if (refusal := (message, line.component, line.offset)) not in refused:
                     refused.add(refusal)
                     body = self._bodies.statement(line, "rule")
-                    related = (Related(body.path, body.span, "These are the modes."),)
-                    self.diagnostics.append(
-                        SourceDiagnostic(
-                            "component", message, expansion.instance.span, expansion.path, related
-                        )
-                    )
+                    related = Related(body.path, body.span, "These are the modes.")
+                    self.diagnostics.append(expansion.error("component", message, related))
         return True
 
     def _segments(self, document: Document, start: int, stop: int) -> Iterator[Segment]:
-        others = document.items.others
-        for at in others.between(start, stop):
-            if isinstance(written := others.values[at], Instance):
-                if start < (line := others.lines[at]):
-                    yield Stretch.of(document, start, line)
-                start = line + 1
-                if copy := self._copy(written, document.path, line):
-                    self._expansions.append(
-                        expansion := Expansion(document.path, line, written, copy, self._bodies)
-                    )
-                    yield expansion
+        for written, line in document.items.instances.with_lines(start, stop):
+            if start < line:
+                yield Stretch.of(document, start, line)
+            start = line + 1
+            if copy := self._copy(written, document.path, line):
+                self._expansions.append(Expansion(document.path, line, written, copy, self._bodies))
+                yield self._expansions[-1]
         if start < stop:
             yield Stretch.of(document, start, stop)
 
@@ -179,7 +153,7 @@ class _Scopes:
         if (copy := self._earlier.get(key) or self.copies.get(key)) is None:
             self._budget.check()
             is_worth_it = len(self._components.diagnostics) <= limits.MAX_ERRORS
-            if not (is_worth_it and (call := self._components.call(written.placed(path, line)))):
+            if not (is_worth_it and (call := self._components.call(placed(written, path, line)))):
                 return None
             copy = Copy(call)
         self.copies[key] = copy

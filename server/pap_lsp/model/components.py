@@ -11,7 +11,7 @@ from typing import NamedTuple
 from pap_lsp.formats.document import Document
 from pap_lsp.formats.notation import excerpt, is_decimal, print_cost
 from pap_lsp.formats.pap.blocks import unknown_name
-from pap_lsp.formats.statements import Argument, Component, Entry, Instance, Kind, formula_of
+from pap_lsp.formats.statements import Argument, Component, Entry, Instance, Kind, formula_of, placed
 from pap_lsp.formats.weights import Weight
 from pap_lsp.source import limits
 from pap_lsp.source.diagnostics import Rejected, SourceDiagnostic
@@ -154,13 +154,12 @@ class Components:
             parts[line] = Line(
                 component.name, line - first, written[0].label, entries, document.parameters_on(line)
             )
-        others, names = document.items.others, dict[str, Instance]()
-        for at in others.between(first, last + 1):
-            if isinstance(others.values[at], Instance):
-                instance = others.values[at].placed(component.path, others.lines[at])
-                if (earlier := names.setdefault(instance.name, instance)) is not instance:
-                    self.diagnostics.append(repeated("an instance", instance, earlier))
-                parts[others.lines[at]] = self.call(instance, template)
+        names: dict[str, Instance] = {}
+        for unplaced, line in document.items.instances.with_lines(first, last + 1):
+            instance = placed(unplaced, component.path, line)
+            if (earlier := names.setdefault(instance.name, instance)) is not instance:
+                self.diagnostics.append(repeated("an instance", instance, earlier))
+            parts[line] = self.call(instance, template)
         for line in sorted(parts):
             if part := parts[line]:
                 self._add(part, template, component)
@@ -177,11 +176,8 @@ class Components:
         if isinstance(part, Call):
             size.add_call(part, parameters)
             template.levels = max(template.levels, part.template.levels + 1)
-            weights = [
-                (part.arguments[name], role)
-                for name, role in part.template.roles.items()
-                if role != "formula"
-            ]
+            roles = part.template.roles.items()
+            weights = [(part.arguments[name], role) for name, role in roles if role != "formula"]
         else:
             size.statements += len(part.entries)
             for _, entry in part.entries:
@@ -190,17 +186,10 @@ class Components:
                 size.add_formula(part.label, ())
             weights = [(each.parameter or "", each.word) for each in part.parameters]
         for name, role in [*((name, "formula") for name in size.uses), *weights]:
-            if (
-                name in parameters
-                and isinstance(name, str)
-                and (known := template.roles.setdefault(name, role)) != role
-            ):
-                message = f"The parameter {excerpt(name)} is used both as a {known} and as a {role}."
+            if name in parameters and (known := template.roles.setdefault(str(name), role)) != role:
+                message = f"The parameter {excerpt(str(name))} is used both as a {known} and as a {role}."
                 span = component.parameters[parameters.index(name)].span
-                if (
-                    diagnostic := SourceDiagnostic("component", message, span, component.path)
-                ) not in self.diagnostics:
-                    self.diagnostics.append(diagnostic)
+                self.diagnostics.append(SourceDiagnostic("component", message, span, component.path))
 
 
 def repeated(noun: str, again: Component | Instance, first: Component | Instance) -> SourceDiagnostic:

@@ -19,11 +19,12 @@ from pap_lsp.formats.statements import (
     Parts,
     Statement,
     formula_of,
+    placed,
 )
 from pap_lsp.formats.weights import settled
 from pap_lsp.model.components import Call, Line, Size
-from pap_lsp.source.diagnostics import Rejected
-from pap_lsp.source.spans import FILE_START
+from pap_lsp.source.diagnostics import Rejected, SourceDiagnostic
+from pap_lsp.source.spans import FILE_START, Related
 from pap_solver.budget import Budget
 from pap_solver.fault_model import Assumable, Check, Modes, UncertainRule
 from pap_solver.formula import Compound, Formula, atoms_of
@@ -102,10 +103,8 @@ class Copy:
 
 def _copied(line: Line, names: Mapping[str, Any]) -> list[Entry]:
     """The line's entries with the arguments written in. Raises `Rejected` if modes then make no sense."""
-    first, numbers = (
-        line.entries[0][1],
-        {each.member: names[each.parameter or ""] for each in line.parameters},
-    )
+    first = line.entries[0][1]
+    numbers = {each.member: names[each.parameter or ""] for each in line.parameters}
     if not isinstance(first, Modes):
         return [_copied_entry(first, names, numbers.get(0))]
     group = Modes(tuple(_substituted(each, names) for each in first.members))
@@ -179,7 +178,10 @@ class Expansion:
 
     @property
     def instance(self) -> Instance:
-        return self.written.placed(self.path, self.line)
+        return placed(self.written, self.path, self.line)
+
+    def error(self, code: str, message: str, *related: Related) -> SourceDiagnostic:
+        return SourceDiagnostic(code, message, self.instance.span, self.path, related)
 
     def size(self, kind: Kind) -> int:
         return len(self.copy.values[kind])
@@ -200,11 +202,8 @@ class Expansion:
         return Statement(kind, self.path, position, self.line, value, origin.label, locate, body)
 
     def position_of(self, statement: Statement) -> int | None:
-        return (
-            statement.index
-            if statement.line == self.line and statement.path == self.path and statement.body
-            else None
-        )
+        is_ours = statement.body and (statement.path, statement.line) == (self.path, self.line)
+        return statement.index if is_ours else None
 
     def made_by(self, path: str, line: int) -> Iterator[Statement]:
         is_own_line = (path, line) == (self.path, self.line)

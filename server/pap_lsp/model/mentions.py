@@ -6,10 +6,9 @@ from typing import NamedTuple, TypeAlias
 
 from pap_lsp.formats.document import Document
 from pap_lsp.formats.importing import ImportedDocument
-from pap_lsp.formats.pap.tokens import Token
+from pap_lsp.formats.pap.tokens import Token, peek
 from pap_lsp.formats.statements import Kind, Occurrence, Statement
 from pap_lsp.model.names import Block, Reading, Scopes, Symbol, owner_of
-from pap_lsp.model.uses import code_tokens, tokens_of
 from pap_lsp.source.spans import Span
 
 _Sieve: TypeAlias = Callable[[str, int, str], bool]
@@ -83,12 +82,10 @@ def mentions_of(
     yield from (mention for mention in found if mention.symbol == symbol)
 
 
-def mentions_in(
-    scopes: Scopes, symbol: Symbol, lines: Callable[[Document], Iterable[int]] | None = None
-) -> Iterator[Mention]:
-    """The symbol's mentions in the files of one model."""
+def mentions_in(scopes: Scopes, symbol: Symbol, only_broken: bool = False) -> Iterator[Mention]:
+    """The symbol's mentions in the files of one model, or only those in statements with errors."""
     for file in scopes.files:
-        yield from mentions_of(file, symbol, scopes, lines(file) if lines else None)
+        yield from mentions_of(file, symbol, scopes, file.broken_lines if only_broken else None)
 
 
 def mentions_on(
@@ -115,13 +112,13 @@ def _in_pap(file: Document, lines: Iterable[int], scopes: Scopes, matters: _Siev
     for line in lines:
         if line not in statement:
             statement = file.chunk_at(line)
-            head = tokens_of(file.lines[statement.start])
+            head = file.tokens(statement.start)
             keyword = head[0].value if head and head[0].kind == "keyword" else ""
             if keyword in ("expect", "repair"):
-                yield from _in_references(file, list(code_tokens(file, statement)), scopes)
+                yield from _in_references(file, list(file.code_tokens(statement)), scopes)
         if keyword in ("expect", "repair", "include"):
             continue
-        tokens, block = tokens_of(file.lines[line]), file.block_at(line)
+        tokens, block = file.tokens(line), file.block_at(line)
         for position, (kind, name, text, _, column) in enumerate(tokens):
             if kind not in NAME_KINDS or not matters(name, column, text):
                 continue
@@ -131,16 +128,13 @@ def _in_pap(file: Document, lines: Iterable[int], scopes: Scopes, matters: _Siev
                 readings = [(Symbol(kind, name, owner),)]
             elif keyword == "component":
                 readings = [(Symbol("parameter", name, owner_of(block)),)]
-            elif keyword == "instance" and any(
-                each.is_symbol(":") for each in tokens[position + 1 : position + 2]
-            ):
+            elif keyword == "instance" and peek(tokens, position + 1).is_symbol(":"):
                 callee = next((each.value for each in head if each.kind == "component"), "")
                 readings = [(Symbol("parameter", name, callee),)]
             else:
                 readings = scopes.readings(name, block, "label" if kind == "label" else "atom")
-            yield from _parts(
-                file, Occurrence(name, Span(line, column, line, column + len(text))), readings, keyword
-            )
+            written = Occurrence(name, Span(line, column, line, column + len(text)))
+            yield from _parts(file, written, readings, keyword)
 
 
 def _in_references(file: Document, tokens: list[Token], scopes: Scopes) -> Iterator[Mention]:
@@ -148,11 +142,11 @@ def _in_references(file: Document, tokens: list[Token], scopes: Scopes) -> Itera
     keyword, block = tokens[0].value, file.block_at(tokens[0].line)
     kinds: tuple[Kind, ...] = ("hypothesis",)
     if keyword == "repair":
-        start = 3 if tokens[1:] and tokens[1].kind == "label" else 1
-    elif tokens[2:] and tokens[2].is_symbol("of"):
+        start = 3 if peek(tokens, 1).kind == "label" else 1
+    elif peek(tokens, 2).is_symbol("of"):
         start, kinds = 3, ("query", "hypothesis")
     else:
-        start = 2 if tokens[1:] and tokens[1].is_symbol("explanation") else len(tokens)
+        start = 2 if peek(tokens, 1).is_symbol("explanation") else len(tokens)
     numbers = [token.is_symbol("cost", ">=", "<=") or token.kind == "number" for token in tokens]
     # A count has a number too, but inside its parentheses.
     ends = (at for at in range(start, len(tokens)) if numbers[at] and not tokens[at - 1].is_symbol("("))

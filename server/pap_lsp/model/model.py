@@ -21,6 +21,7 @@ from pap_lsp.formats.statements import (
     Statements,
     formula_of,
 )
+from pap_lsp.model.instances import Expansion
 from pap_lsp.model.source_map import SourceMap, Stretch
 from pap_lsp.source.diagnostics import SourceDiagnostic
 from pap_lsp.source.spans import Span
@@ -90,13 +91,11 @@ class Model(Contents):
     @cached_property
     def declared_repairs(self) -> tuple[Repair, ...]:
         """A repair outside cases may name a fault that only some case has, which the others leave out."""
-        return tuple(
-            Repair(
-                tuple(sorted({at for name in faults for at in self.positions_named("hypothesis", name)})),
-                cost,
-            )
-            for faults, cost in self.source_map.values("repair")
-        )
+        repairs = []
+        for faults, cost in self.source_map.values("repair"):
+            positions = {at for name in faults for at in self.positions_named("hypothesis", name)}
+            repairs.append(Repair(tuple(sorted(positions)), cost))
+        return tuple(repairs)
 
     @property
     def catalogues(self) -> list[Catalogue]:
@@ -144,6 +143,12 @@ class Model(Contents):
             cases=(),
         )
 
+    @cached_property
+    def expansions(self) -> Mapping[tuple[str, int], Expansion]:
+        """What each instance makes, by its path and line."""
+        leaves = self.source_map.leaves()
+        return {(each.path, each.line): each for each in leaves if isinstance(each, Expansion)}
+
     @property
     def own_statements(self) -> SourceMap:
         """The statements in a case's braces. A model that is no case owns all of its statements."""
@@ -181,9 +186,7 @@ class Model(Contents):
         if kind not in self._indexes:
             by_name: dict[Formula, list[int]] = defaultdict(list)
             by_formula: dict[Formula, list[int]] = defaultdict(list)
-            for position, (label, formula) in enumerate(
-                zip(self.labels(kind), self.formulas(kind), strict=True)
-            ):
+            for position, label, formula in zip(count(), self.labels(kind), self.formulas(kind)):
                 (by_name if label is None else by_formula)[formula].append(position)
                 if label is not None:
                     by_name[label].append(position)

@@ -10,9 +10,8 @@ from weakref import WeakKeyDictionary
 from pap_lsp.formats.document import Document
 from pap_lsp.formats.notation import normalize
 from pap_lsp.formats.parsing import parse
-from pap_lsp.formats.statements import Case, Component, Instance, Kind, Statement
+from pap_lsp.formats.statements import Case, Component, Kind, Statement
 from pap_lsp.model.model import Model
-from pap_lsp.model.uses import broken_lines, tokens_of
 from pap_lsp.source.limits import MAX_COMPONENT_DEPTH
 from pap_solver.formula import Formula
 
@@ -136,11 +135,11 @@ class Scopes:
             return statement.kind in kinds
         # A statement that is being retyped keeps its label.
         return any(
-            [token[:2] for token in tokens_of(file.lines[line])[:2]] == [("keyword", kind), ("label", label)]
+            [token[:2] for token in file.tokens(line)[:2]] == [("keyword", kind), ("label", label)]
             for kind in kinds
             for label, viewer, files in self._spellings(reading, block)
             for file in files
-            for line in broken_lines(file)
+            for line in file.broken_lines
             if sees(viewer, file.block_at(line))
         )
 
@@ -149,13 +148,11 @@ def _instances_in(file: Document) -> dict[str, list[tuple[int, str | None]]]:
     """The lines and components of the instances of each name. Placing them all would take far longer."""
     if file not in _instances:
         table: dict[str, list[tuple[int, str | None]]] = defaultdict(list)
-        others = file.items.others
-        for each, line in zip(others.values, others.lines, strict=True):
-            if isinstance(each, Instance):
-                table[each.name].append((line, each.component))
-        for line in broken_lines(file):
-            names = {token.kind: token.value for token in tokens_of(file.lines[line])}
-            if "instance" in names and not isinstance(others.on(line), Instance):
+        for each, line in file.items.instances.with_lines():
+            table[each.name].append((line, each.component))
+        for line in file.broken_lines:
+            names = {token.kind: token.value for token in file.tokens(line)}
+            if "instance" in names and not file.items.instances.on(line):
                 table[names["instance"]].append((line, names.get("component")))
         _instances[file] = table
     return _instances[file]

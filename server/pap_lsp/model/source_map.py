@@ -8,7 +8,7 @@ from itertools import accumulate, chain
 from typing import Any, NamedTuple, Protocol
 
 from pap_lsp.formats.document import Document
-from pap_lsp.formats.statements import ALL_KINDS, KINDS, Kind, Statement
+from pap_lsp.formats.statements import KINDS, Kind, Statement
 from pap_solver.fault_model import FaultModel
 
 
@@ -42,8 +42,7 @@ class Stretch(NamedTuple):
 
     @classmethod
     def of(cls, document: Document, start: int, stop: int) -> "Stretch":
-        indices = {kind: document.items.of_kind(kind).between(start, stop) for kind in ALL_KINDS}
-        return cls(document, range(start, stop), indices)
+        return cls(document, range(start, stop), document.indices_between(start, stop))
 
     def size(self, kind: Kind) -> int:
         return len(self.indices[kind])

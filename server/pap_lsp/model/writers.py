@@ -6,15 +6,7 @@ from fractions import Fraction
 from itertools import chain, groupby, islice
 from operator import attrgetter
 
-from pap_lsp.formats.notation import (
-    is_decimal,
-    print_cost,
-    print_exactly,
-    print_formula,
-    print_name,
-    quote,
-    quoted,
-)
+from pap_lsp.formats.notation import print_exactly, print_formula, print_name, print_number, quote, quoted
 from pap_lsp.formats.pap.tokens import doc_comment
 from pap_lsp.formats.statements import ALL_KINDS, Component, Expectation, Instance, Statement
 from pap_lsp.model.instances import Expansion
@@ -23,7 +15,6 @@ from pap_lsp.model.source_map import SourceMap
 from pap_lsp.source.escaping import printable
 from pap_lsp.source.spans import split_lines
 from pap_solver.fault_model import Modes
-from pap_solver.problem import Cost
 
 
 class CannotConvert(Exception):
@@ -66,12 +57,7 @@ def _check_faults_are_kept(model: Model) -> None:
 class _PapWriter:
     def __init__(self, model: Model, flat: bool) -> None:
         self._documents, self._flat = model.documents, flat
-        documents = model.documents.values()
-        self._commented = {
-            each.path
-            for each in documents
-            if each.traits.is_imported or (each.traits.is_native and "#" in each.text)
-        }
+        self._commented = {path for path, each in model.documents.items() if each.may_have_comments}
         # Only a model without any of these means the same with a count in the place of `modes`.
         self._needs_modes = any(
             each.expectations or each.has_probabilities or each.fault_model.names_every_fault
@@ -90,7 +76,7 @@ class _PapWriter:
                 statements = [segment.statement(kind, at) for at in range(segment.size(kind))]
                 for is_seen, run in groupby(statements, lambda each: each.keyword == "observed"):
                     sections["manifestation" if is_seen else kind] += self._statements(run)
-        return [*sections.values(), list(map(_expectation, expectations))]
+        return [*sections.values(), [f"expect {each.wish}" for each in expectations]]
 
     def component(self, component: Component) -> list[str]:
         document, lines = self._documents[component.path], range(component.span.line, component.span.end_line)
@@ -133,7 +119,8 @@ class _PapWriter:
         if (label := statement.label) is None:
             return ""
         # Another format numbers its own hypotheses, so such a name may be in use already.
-        if not self._documents[statement.path].traits.is_native:
+        original = statement.body or statement
+        if self._documents[original.path].items.labels.on(original.line) is None:
             if label in self._labels:
                 return ""
             self._labels.add(label)
@@ -142,7 +129,7 @@ class _PapWriter:
     def _instance(self, instance: Instance) -> list[str]:
         arguments = ", ".join(
             (f"{print_name(parameter.name)}: " if parameter else "")
-            + (_number(value) if isinstance(value, int | Fraction) else print_formula(value))
+            + (print_number(value) if isinstance(value, int | Fraction) else print_formula(value))
             for parameter, value, _, _ in instance.arguments
         )
         doc = doc_comment(self._documents[instance.path].lines, instance.span.line, instance.span.end_line)
@@ -150,10 +137,6 @@ class _PapWriter:
             *_comment(doc),
             f"instance {print_name(instance.name)} = {print_name(instance.component)}({arguments})",
         ]
-
-
-def _number(value: Cost) -> str:
-    return print_cost(value) if is_decimal(value) else print_exactly(value)
 
 
 def _weight(statement: Statement) -> str:
@@ -168,13 +151,6 @@ def _comment(text: str) -> list[str]:
 
 def _block(doc: str, heading: str, body: Iterable[str]) -> list[str]:
     return [*_comment(doc), f"{heading} {{", *(f"    {line}" for line in body), "}"]
-
-
-def _expectation(expectation: Expectation) -> str:
-    if expectation.cost is None:
-        names = ", ".join(reference.name for reference in expectation.references)
-        return f"expect {expectation.kind.replace('-', ' ')} {names}".rstrip()
-    return f"expect {expectation.wish}"
 
 
 def _joined(lines: Iterable[str]) -> str:

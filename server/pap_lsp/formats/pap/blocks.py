@@ -10,7 +10,16 @@ from pap_lsp.formats.pap.formulas import parse_formula
 from pap_lsp.formats.pap.near_misses import syntax_error
 from pap_lsp.formats.pap.numbers import FORMS, must_end, read_argument
 from pap_lsp.formats.pap.tokens import Token, doc_comment, is_blank_or_comment, occurrences, span_of
-from pap_lsp.formats.statements import Argument, Case, Component, Expectation, Include, Instance, Occurrence
+from pap_lsp.formats.statements import (
+    Argument,
+    Case,
+    Component,
+    Expectation,
+    Include,
+    Instance,
+    Occurrence,
+    moved,
+)
 from pap_lsp.formats.weights import Weight
 from pap_lsp.source.diagnostics import Rejected, SourceDiagnostic
 from pap_lsp.source.spans import Fix, Related, Span, replacement, text_at
@@ -169,16 +178,10 @@ def _check_brace(tokens: Sequence[Token], position: int) -> None:
 def with_blocks(lines: Sequence[str], items: ItemTable) -> ItemTable:
     """The item table with its cases and components, and with what is wrong with them."""
     matcher = _Matcher(lines, items)
-    for entry, line in zip(items.others.values, items.others.lines, strict=True):
+    for entry, line in items.others.with_lines():
         matcher.meet(entry, line)
     matcher.close_unclosed(len(lines))
-    if not (matcher.blocks.lines or matcher.diagnostics):
-        return items
-    diagnostics = Column(
-        items.diagnostics.values + matcher.diagnostics,
-        items.diagnostics.lines + [0] * len(matcher.diagnostics),
-    )
-    return items._replace(blocks=matcher.blocks, diagnostics=diagnostics)
+    return items._replace(blocks=matcher.blocks).with_diagnostics(matcher.diagnostics)
 
 
 class _Matcher:
@@ -251,14 +254,12 @@ class _Matcher:
                     SourceDiagnostic("duplicate-label", message, name_span, related=related)
                 )
             return
-        parameters = tuple(parameter.moved(start) for parameter in opening.parameters)
-        self.blocks.add(Component(name, "", span, name_span, doc, parameters), start)
-        seen, rules = self.items.manifestations, self.items.rules
-        for at in seen.between(start, end.line + 1):
-            self._refuse_in_component(seen.lines[at])
-        for at in rules.between(start, end.line + 1):
-            if isinstance(rules.values[at], Observation):
-                self._refuse_in_component(rules.lines[at])
+        self.blocks.add(Component(name, "", span, name_span, doc, moved(opening.parameters, start)), start)
+        for _, line in self.items.manifestations.with_lines(start, end.line + 1):
+            self._refuse_in_component(line)
+        for rule, line in self.items.rules.with_lines(start, end.line + 1):
+            if isinstance(rule, Observation):
+                self._refuse_in_component(line)
 
     def _refuse_in_component(self, line: int) -> None:
         message = (

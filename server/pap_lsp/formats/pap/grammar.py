@@ -21,12 +21,20 @@ from pap_lsp.formats.statements import (
     NamedRepair,
     Reference,
 )
-from pap_lsp.formats.weights import WEIGHT_WORDS, Measure, Weight, settled
+from pap_lsp.formats.weights import WEIGHT_WORDS, Weight, settled
 from pap_lsp.source.diagnostics import Rejected, SourceDiagnostic
 from pap_lsp.source.limits import MAX_BOUND_DIGITS, MAX_COUNTED
 from pap_lsp.source.spans import replacement, text_at
 from pap_solver.budget import Budget
-from pap_solver.fault_model import Assumable, Check, DoubtedManifestation, Modes, Observation, UncertainRule
+from pap_solver.fault_model import (
+    Assumable,
+    Check,
+    DoubtedManifestation,
+    Measure,
+    Modes,
+    Observation,
+    UncertainRule,
+)
 from pap_solver.formula import Formula
 from pap_solver.problem import Cost
 

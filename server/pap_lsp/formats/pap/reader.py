@@ -6,25 +6,33 @@ from itertools import chain, compress, count, pairwise
 from typing import Any, TypeAlias
 
 from pap_lsp.formats.item_table import Column, ItemTable
+from pap_lsp.formats.notation import print_name
 from pap_lsp.formats.pap.blocks import with_blocks
 from pap_lsp.formats.pap.grammar import Claim, parse_statement
 from pap_lsp.formats.pap.plain import PlainParser
 from pap_lsp.formats.pap.splitting import split_statements
 from pap_lsp.formats.pap.tokens import (
+    Token,
     doc_comment,
     is_blank_or_comment,
     occurrences,
     span_of,
     starts_statement,
+    tokenize,
 )
 from pap_lsp.formats.reading import STEPS_BETWEEN_CHECKS, Located, NotPlain, Reader
-from pap_lsp.formats.statements import ALL_KINDS, Kind, Parts
+from pap_lsp.formats.statements import ALL_KINDS, Instance, Kind, Parts
 from pap_lsp.source.diagnostics import SourceDiagnostic
 from pap_lsp.source.limits import MAX_ERRORS
 from pap_solver.budget import Budget
 
 # A chunk's one column, label and value, or else no column and each value with its own. Then any diagnostics.
 _Chunk: TypeAlias = tuple[str, str | None, Any, tuple[SourceDiagnostic, ...]]
+
+_LONGEST_SHORT_LINE = 200
+# These caches are keyed by a line's text, so they outlive an edit.
+_short_line_tokens = lru_cache(maxsize=4096)(tokenize)
+_long_line_tokens = lru_cache(maxsize=4)(tokenize)
 
 
 def split_chunks(lines: Sequence[str], start: int, stop: int) -> Iterator[tuple[int, int]]:
@@ -49,7 +57,7 @@ class PapReader(Reader):
     def read(self, lines: Sequence[str], chunks: range, items: ItemTable, budget: Budget) -> None:
         entries = self._entries
         columns: dict[str, Column[Any]] = {kind: items.of_kind(kind) for kind in ALL_KINDS}
-        columns["other"] = items.others
+        columns |= {"instance": items.instances, "other": items.others}
         for step, (first, end) in enumerate(split_chunks(lines, chunks.start, chunks.stop)):
             if step % STEPS_BETWEEN_CHECKS == 0:
                 budget.check()
@@ -99,6 +107,15 @@ class PapReader(Reader):
     def needle(self, atom: str) -> str:
         return atom.partition('"')[0].partition("\\")[0]
 
+    def name_boundaries(self, as_part: bool) -> tuple[list[str], str]:
+        return super().name_boundaries(as_part) if as_part else ([r"\w", r"\w\."], r"\.?\w")
+
+    def spelling(self, atom: str) -> str:
+        return print_name(atom)
+
+    def tokens(self, line: str) -> Sequence[Token]:
+        return (_short_line_tokens if len(line) <= _LONGEST_SHORT_LINE else _long_line_tokens)(line)
+
 
 new_reader = PapReader
 
@@ -141,7 +158,7 @@ def parse_chunk(lines: Sequence[str], budget: Budget) -> _Chunk:
             weights = (member.weight for member in parsed.members)
             values += [("other", each) for each in weights if each and each.parameter is not None]
         else:
-            values.append(("other", parsed))
+            values.append(("instance" if isinstance(parsed, Instance) else "other", parsed))
     if len(values) == 1:
         return values[0][0], label, values[0][1], tuple(diagnostics)
     return "", label, values, tuple(diagnostics)

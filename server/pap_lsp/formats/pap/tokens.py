@@ -33,6 +33,7 @@ TokenKind: TypeAlias = Literal[
     "punctuation",
     "comment",
     "error",
+    "end",
 ]
 
 
@@ -117,6 +118,14 @@ starts_statement = re.compile(
 is_blank_or_comment = re.compile(r"[\s\ufeff]*+(?:#|\Z)").match
 
 
+_END = Token("end", "", "", 0, 0)
+
+
+def peek(tokens: Sequence[Token], position: int) -> Token:
+    """The token at this position. Past the last one, it is an empty token of the kind "end"."""
+    return tokens[position] if position < len(tokens) else _END
+
+
 def unquote(text: str) -> str:
     return _ESCAPE.sub(r"\1", text[1:-1])
 
@@ -154,20 +163,16 @@ def tokenize(text: str, line: int = 0) -> list[Token]:
     keyword = tokens[0].value if tokens and tokens[0].kind == "keyword" else ""
     for position, token in enumerate(tokens):
         if token.kind in ("name", "error") and (kind := _kind_in_context(keyword, tokens, position)):
-            value = (
-                unquote(token.text)
-                if kind == "path"
-                else token.word
-                if kind in ("keyword", "punctuation")
-                else token.value
+            value = token.word if kind in ("keyword", "punctuation") else token.value
+            tokens[position] = token._replace(
+                kind=kind, value=unquote(token.text) if kind == "path" else value
             )
-            tokens[position] = token._replace(kind=kind, value=value)
     return tokens
 
 
 def _kind_in_context(keyword: str, tokens: Sequence[Token], position: int) -> TokenKind | None:
     token, before = tokens[position], tokens[position - 1] if position else None
-    after = tokens[position + 1].text if position + 1 < len(tokens) else ""
+    after = peek(tokens, position + 1).text
     if token.kind == "error":
         marks = {"": "}", "case": "{", "component": "{", "instance": "=", "expect": ">="}
         is_mark = token.text in (("%", "/") if before and before.kind == "number" else (marks.get(keyword),))
