@@ -10,7 +10,7 @@ from pap_lsp.cli.flags import Flags
 from pap_lsp.cli.terminal import counted, defuse, escape_controls, note, write, write_bytes
 from pap_lsp.formats.pap.formatter import format_document
 from pap_lsp.formats.pap.rewriting import reformat_file
-from pap_lsp.formats.parsing import Source
+from pap_lsp.formats.parsing import FileParser
 from pap_lsp.formats.registry import format_of
 from pap_lsp.source.decoding import decode
 from pap_lsp.source.discovery import STDIN, discover
@@ -48,7 +48,7 @@ def _reformat(path: str, only_check: bool) -> _Fate:
         changed, diagnostics = reformat_file(path, write=not only_check)
         if diagnostics:
             show_diagnostics(
-                diagnostics, {path: Source().read(Disk().read(path, Budget()), path, "pap", Budget())}
+                diagnostics, {path: FileParser().read(Disk().read(path, Budget()), path, "pap", Budget())}
             )
             return "with errors"
     except Exception as error:
@@ -66,7 +66,7 @@ def _announced(path: str, only_check: bool) -> _Fate:
 def _filter_stdin(only_check: bool) -> _Fate:
     """An editor replaces its text with the output, so text with errors comes back as it is."""
     data, budget = read_stdin(), Budget()
-    document = Source().read(data, STDIN_NAME, "pap", budget)
+    document = FileParser().read(data, STDIN_NAME, "pap", budget)
     if not document.valid:
         show_diagnostics(document.diagnostics, {STDIN_NAME: document})
         write_bytes(b"" if only_check else data)

@@ -7,7 +7,7 @@ from typing import Any, Generic, TypeAlias, TypeVar
 from pap_lsp.formats.item_table import ItemTable
 from pap_lsp.formats.reading import LONGEST_PLAIN_LINE, STEPS_BETWEEN_CHECKS, NotPlain, Reader
 from pap_lsp.formats.statements import Occurrence
-from pap_lsp.source.diagnostics import Rejected, SourceDiagnostic
+from pap_lsp.source.diagnostics import Rejected, SourceDiagnostic, past_limit
 from pap_lsp.source.limits import MAX_CLAUSE_TOKENS
 from pap_lsp.source.spans import Span
 from pap_solver.budget import Budget
@@ -70,9 +70,8 @@ class ClauseReader(Reader, Generic[Clause]):
             if isinstance(found, int):
                 return found
             if isinstance(found, SourceDiagnostic):
-                items.add_diagnostic(
-                    found.placed("", -rest.start), rest.start, is_final=found.code == "limit"
-                )
+                relative = found.placed("", -rest.start)
+                items.add_diagnostic(relative, rest.start, is_final=found.code == "limit")
             else:
                 self._add(found, items)
         return rest.stop
@@ -100,5 +99,6 @@ class ClauseReader(Reader, Generic[Clause]):
 
 def check_clause_length(tokens: int, span: Span) -> None:
     if tokens > MAX_CLAUSE_TOKENS:
-        message = f"This statement is longer than the limit of {MAX_CLAUSE_TOKENS:,} words and marks."
-        raise Rejected(message, span, code="limit")
+        raise past_limit(
+            f"This statement is longer than the limit of {MAX_CLAUSE_TOKENS:,} words and marks.", span
+        )

@@ -5,7 +5,7 @@ import re
 
 from pap_lsp.formats.item_table import ItemTable
 from pap_lsp.formats.statements import ALL_KINDS
-from pap_lsp.source.archives import is_compressed
+from pap_lsp.source.archives import without_archive_suffix
 from pap_lsp.source.decoding import OTHER_FORMAT
 from pap_lsp.source.diagnostics import SourceDiagnostic
 from pap_lsp.source.spans import FILE_START
@@ -43,15 +43,11 @@ _FEWEST_ERRORS, _FEWEST_ERRORS_WITH_NO_SUFFIX = 3, 10
 
 def foreign_text(text: str, path: str, is_named: bool, items: ItemTable) -> SourceDiagnostic | None:
     """`items` is what a reader made of the text. `is_named` says that its name gave the reader's format."""
-    errors, statements = (
-        len(items.diagnostics.lines),
-        sum(len(items.of_kind(kind).lines) for kind in ALL_KINDS),
-    )
-    if errors <= 2 * statements:
+    statements = sum(len(items.of_kind(kind).lines) for kind in ALL_KINDS)
+    if len(items.diagnostics.lines) <= 2 * statements:
         return None
     start = text[:_CHARACTERS_TO_TELL_BY].lstrip("\ufeff").lstrip()
-    name = os.path.splitext(path)[0] if is_compressed(path) else path
-    suffix = "" if is_named else os.path.splitext(name)[1].lower()
+    suffix = "" if is_named else os.path.splitext(without_archive_suffix(path))[1].lower()
     known = [format for suffixes, format in _BY_SUFFIX.items() if suffix in suffixes.split()]
     known += (format for pattern, format in _BY_START.items() if re.match(pattern, start))
     if known and not (is_named and statements):

@@ -7,7 +7,7 @@ from decimal import MAX_EMAX, MIN_EMIN, ROUND_HALF_UP, Context, Decimal
 from fractions import Fraction
 from typing import TypeVar
 
-from pap_lsp.source.diagnostics import Rejected
+from pap_lsp.source.diagnostics import past_limit
 from pap_lsp.source.limits import MAX_COST_DIGITS
 from pap_lsp.source.spans import Span
 from pap_solver.formula import Formula
@@ -48,12 +48,8 @@ def read_cost(text: str, span: Span) -> Cost | None:
     # Cutting an absurd exponent short keeps it absurd, and keeps int() quick.
     exponent = int(sign + (power.lstrip("0")[:12] or "0")) - len(decimals) + len(written) - len(digits)
     if max(len(digits) + exponent, -exponent) > MAX_COST_DIGITS:
-        raise Rejected(
-            f"Written out in full, this number passes the limit of {MAX_COST_DIGITS} digits "
-            "on each side of the decimal point.",
-            span,
-            code="limit",
-        )
+        limit = f"the limit of {MAX_COST_DIGITS} digits on each side of the decimal point"
+        raise past_limit(f"Written out in full, this number passes {limit}.", span)
     scale: int = 10 ** abs(exponent)
     return int(digits) * scale if exponent >= 0 else Fraction(int(digits), scale)
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from pap_lsp.formats.import_settings import ImportSettings
 from pap_lsp.formats.pap.tokens import starts_statement
-from pap_lsp.source.archives import ARCHIVE_SUFFIXES
+from pap_lsp.source.archives import without_archive_suffix
 from pap_lsp.source.spans import split_lines
 
 
@@ -64,21 +64,18 @@ def format_of(path: str) -> str | None:
 
 def suffix_of(path: str) -> str:
     """In lower case, and without that of a compressed file."""
-    name = path.lower()
-    if name.endswith(ARCHIVE_SUFFIXES):
-        name = name.rpartition(".")[0]
+    name = without_archive_suffix(path).lower()
     return name[name.rfind(".") :]
 
 
 def is_model(path: str) -> bool:
-    return (name := format_of(path)) is not None and not FORMATS[name].is_imported
+    return suffix_of(path) in MODEL_SUFFIXES
 
 
 def format_by_signature(content: str | bytes) -> str | None:
-    start = (
-        content[:64] if isinstance(content, str) else content[:64].decode(errors="ignore").replace("\0", "")
-    )
-    start = start.lstrip("\ufeff").lstrip()
+    head = content[:64]
+    text = head if isinstance(head, str) else head.decode(errors="ignore").replace("\0", "")
+    start = text.lstrip("\ufeff").lstrip()
     return next((name for name, format in FORMATS.items() if start.startswith(format.signatures)), None)
 
 

@@ -113,6 +113,11 @@ class Statement:
         return formula_of(self.value)
 
     @property
+    def original(self) -> "Statement":
+        """The statement as it is written, which for an instance's copy is in the component."""
+        return self.body or self
+
+    @property
     def keyword(self) -> str:
         """The word that it is written with: `observed` for a rule, and `modes`, differ from its kind."""
         if isinstance(self.value, Modes) or (self.hypothesis and self.hypothesis.modes):

@@ -15,7 +15,7 @@ from pap_lsp.formats.editable import EditableDocument
 from pap_lsp.formats.import_settings import SETTING_NOUNS
 from pap_lsp.formats.importing import ImportedDocument
 from pap_lsp.formats.notation import print_formula, print_name, quote
-from pap_lsp.formats.parsing import Source, Unlinked
+from pap_lsp.formats.parsing import FileParser, Unlinked
 from pap_lsp.formats.registry import FORMATS, format_of
 from pap_lsp.formats.statements import Component
 from pap_lsp.ide.cursor import Cursor
@@ -361,7 +361,9 @@ def _unlinked(path: str, version: object) -> Unlinked | None:
     """The table is cached, since each key that is typed asks for it again."""
     disk, budget = Disk(), Budget()
     found = (
-        Source().read_unlinked(disk.read(path, budget), path, None, budget) if disk.is_regular(path) else None
+        FileParser().read_unlinked(disk.read(path, budget), path, None, budget)
+        if disk.is_regular(path)
+        else None
     )
     return found if isinstance(found, Unlinked) else None
 

@@ -9,7 +9,7 @@ from functools import cache, cached_property
 from glob import escape, iglob
 
 from pap_lsp.formats.document import Document
-from pap_lsp.formats.parsing import Source
+from pap_lsp.formats.parsing import FileParser
 from pap_lsp.formats.registry import FORMATS, format_of
 from pap_lsp.formats.statements import Include
 from pap_lsp.ide.cursor import Cursor
@@ -50,7 +50,7 @@ class Project:
         for path in self._closed:
             with suppress(OSError):
                 if os.path.getsize(path) <= largest_closed:
-                    yield Source().read(Disk().read(path, self.budget), path, None, self.budget)
+                    yield FileParser().read(Disk().read(path, self.budget), path, None, self.budget)
 
     def mention_at(self, cursor: Cursor) -> Mention | None:
         """In a library, a name may pass an instance that only the models which include it have."""

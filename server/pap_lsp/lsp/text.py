@@ -2,8 +2,8 @@
 
 import asyncio
 import string
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 from typing import Protocol, TypeVar
@@ -175,9 +175,8 @@ async def _signature_help(server: Server, params: types.SignatureHelpParams) -> 
 
 async def _definition(server: Server, params: types.DefinitionParams) -> list[types.Location] | None:
     cursor = await _cursor(server, params)
-    return [
-        server.location(*each) for each in await _in_thread(lambda _: navigation.definitions(cursor))
-    ] or None
+    places = await _in_thread(lambda _: navigation.definitions(cursor))
+    return [server.location(*each) for each in places] or None
 
 
 async def _highlights(
@@ -215,8 +214,7 @@ async def _prepare_rename(
     server: Server, params: types.PrepareRenameParams
 ) -> types.PrepareRenamePlaceholder:
     cursor = await _cursor(server, params)
-    with _refusals_as_errors():
-        mention = await _in_workspace(server, lambda workspace: target_of(cursor, workspace), cursor.model)
+    mention = await _in_workspace(server, lambda workspace: target_of(cursor, workspace), cursor.model)
     return types.PrepareRenamePlaceholder(
         server.range(cursor.file, mention.span), print_name(mention.symbol.name)
     )
@@ -229,8 +227,7 @@ async def _rename(server: Server, params: types.RenameParams) -> types.Workspace
         edits = edits_to_rename(cursor, workspace, params.new_name)
         return {file: [_text_edit(server, file, each) for each in edits[file]] for file in edits}
 
-    with _refusals_as_errors():
-        edits = await _in_workspace(server, plan, cursor.model)
+    edits = await _in_workspace(server, plan, cursor.model)
     changes = [types.TextDocumentEdit(_identifier(server, file), each) for file, each in edits.items()]
     if server.supports("workspace.workspace_edit.document_changes"):
         return types.WorkspaceEdit(document_changes=changes)
@@ -243,14 +240,6 @@ def _identifier(server: Server, file: Document) -> types.OptionalVersionedTextDo
         raise JsonRpcContentModified("A file changed during the rename.")
     version = opened.revision.version if opened else None
     return types.OptionalVersionedTextDocumentIdentifier(server.uri_of(file.path), version)
-
-
-@contextmanager
-def _refusals_as_errors() -> Iterator[None]:
-    try:
-        yield
-    except Refusal as refusal:
-        raise JsonRpcInvalidParams(str(refusal)) from None
 
 
 async def _document_symbols(
@@ -297,20 +286,17 @@ async def _folding(server: Server, params: types.FoldingRangeParams) -> list[typ
 
 
 async def _all_tokens(server: Server, params: types.SemanticTokensParams) -> types.SemanticTokens:
-    return await _tokens(server, await _model(server, params), range(MAX_LINES))
+    return await _tokens(server, params, range(MAX_LINES))
 
 
 async def _tokens_in_range(server: Server, params: types.SemanticTokensRangeParams) -> types.SemanticTokens:
     start, end = params.range.start, params.range.end
-    return await _tokens(
-        server, await _model(server, params), range(start.line, end.line + bool(end.character))
-    )
+    return await _tokens(server, params, range(start.line, end.line + bool(end.character)))
 
 
-async def _tokens(server: Server, model: Model, lines: range) -> types.SemanticTokens:
-    return await _in_thread(
-        lambda budget: _encoded(model.root, pieces_on(model, lines), server.encoding, budget)
-    )
+async def _tokens(server: Server, params: "_InDocument", lines: range) -> types.SemanticTokens:
+    model, encoding = await _model(server, params), server.encoding
+    return await _in_thread(lambda budget: _encoded(model.root, pieces_on(model, lines), encoding, budget))
 
 
 def _encoded(file: Document, pieces: Iterable[Piece], encoding: str, budget: Budget) -> types.SemanticTokens:
@@ -367,7 +353,10 @@ async def _in_workspace(server: Server, job: Callable[[Project], Answer], *own: 
         with suppress(JsonRpcContentModified):
             models.append((await document.parsed())[1])
     folders = [str(root) for root in server.roots]
-    return await _in_thread(lambda budget: job(Project(folders, [*models, *own], budget)))
+    try:
+        return await _in_thread(lambda budget: job(Project(folders, [*models, *own], budget)))
+    except Refusal as refusal:
+        raise JsonRpcInvalidParams(str(refusal)) from None
 
 
 async def _in_thread(job: Callable[[Budget], Answer]) -> Answer:

@@ -10,12 +10,13 @@ from typing import NamedTuple
 
 from pap_lsp.formats.document import Document
 from pap_lsp.formats.notation import excerpt, is_decimal, print_cost
-from pap_lsp.formats.pap.blocks import unknown_name
+from pap_lsp.formats.pap.blocks import misuse, unknown_name
+from pap_lsp.formats.pap.near_misses import change_to
 from pap_lsp.formats.statements import Argument, Component, Entry, Instance, Kind, formula_of, placed
 from pap_lsp.formats.weights import Weight
 from pap_lsp.source import limits
-from pap_lsp.source.diagnostics import Rejected, SourceDiagnostic
-from pap_lsp.source.spans import Related, Span, replacement
+from pap_lsp.source.diagnostics import Rejected, SourceDiagnostic, past_limit
+from pap_lsp.source.spans import Related
 from pap_solver.formula import Formula
 from pap_solver.problem import Cost
 
@@ -130,11 +131,11 @@ class Components:
             raise unknown_name(f"There is no component {excerpt(name)}.", name, list(self.declared), span)
         if name in self._trail:
             circle = " -> ".join(map(excerpt, [*self._trail[self._trail.index(name) :], name]))
-            raise Rejected(f"A component cannot hold itself: {circle}.", span, code="component")
+            raise misuse(f"A component cannot hold itself: {circle}.", span)
         template = None if len(self._trail) >= limits.MAX_COMPONENT_DEPTH else self._template(name)
         if len(self._trail) + (template.levels if template else 1) > limits.MAX_COMPONENT_DEPTH:
             message = f"Components are nested deeper than the limit of {limits.MAX_COMPONENT_DEPTH} levels."
-            raise Rejected(message, span, code="limit")
+            raise past_limit(message, span)
         return template
 
     def _template(self, name: str) -> Template | None:
@@ -201,23 +202,21 @@ def repeated(noun: str, again: Component | Instance, first: Component | Instance
 def _bound(instance: Instance, template: Template, around: Template | None) -> dict[str, Formula | Cost]:
     """The argument of each parameter that is used. Raises `Rejected`."""
     parameters, component = template.parameters, excerpt(instance.component)
+    count = f"{len(parameters)} argument{'s' * (len(parameters) > 1)}"
+    takes = f"{count}, {excerpt(', '.join(parameters), 120)}" if parameters else "no argument"
     given: dict[str, Argument] = {}
     for position, argument in enumerate(instance.arguments):
         if argument.parameter is None and position >= len(parameters):
-            raise _wrong(
-                f"{component} takes {_arguments(parameters)}, so this one is too many.", argument.span
-            )
+            raise misuse(f"{component} takes {takes}, so this one is too many.", argument.span)
         name, span = argument.parameter or (parameters[position], argument.span)
         if name not in parameters:
             unused = [each for each in parameters if each not in given]
             raise unknown_name(f"{component} has no parameter {excerpt(name)}.", name, unused, span)
         if given.setdefault(name, argument) is not argument:
-            raise _wrong(f"The parameter {excerpt(name)} already has its argument.", span)
+            raise misuse(f"The parameter {excerpt(name)} already has its argument.", span)
     if missing := [name for name in parameters if name not in given]:
-        message = (
-            f"{component} takes {_arguments(parameters)}, and the one for {excerpt(missing[0])} is missing."
-        )
-        raise _wrong(message, instance.component_span)
+        message = f"{component} takes {takes}, and the one for {excerpt(missing[0])} is missing."
+        raise misuse(message, instance.component_span)
     for name, role in template.roles.items():
         _check_role(name, role, given[name], around.parameters if around else ())
     return {name: given[name].value for name in template.roles}
@@ -227,23 +226,11 @@ def _check_role(parameter: str, role: str, argument: Argument, passed_on: Collec
     value, span, stands = argument.value, argument.span, f"{excerpt(parameter)} stands for a {role}"
     if not isinstance(value, int | Fraction):
         if role != "formula" and value not in passed_on:
-            raise _wrong(f"{stands}, so its argument must be a number.", span)
+            raise misuse(f"{stands}, so its argument must be a number.", span)
     elif role == "formula":
-        raise _wrong(f"{stands}, so its argument cannot be a number.", span)
+        raise misuse(f"{stands}, so its argument cannot be a number.", span)
     elif role == "cost" and not is_decimal(value):
-        raise _wrong(f"{stands}, so its argument must be a decimal number.", span)
+        raise misuse(f"{stands}, so its argument must be a decimal number.", span)
     elif role == "probability" and value > 1:
-        meant = f"{print_cost(value)}%" if is_decimal(value) and value <= 100 else ""
-        fix = replacement(f"Change to {excerpt(meant)}", span, meant) if meant else None
-        raise Rejected(f"{stands}, which is at most 1, or 100%.", span, fix, "component")
-
-
-def _arguments(parameters: Sequence[str]) -> str:
-    listed = excerpt(", ".join(parameters), 120)
-    return (
-        f"{len(parameters)} argument{'s' * (len(parameters) > 1)}, {listed}" if parameters else "no argument"
-    )
-
-
-def _wrong(message: str, span: Span) -> Rejected:
-    return Rejected(message, span, code="component")
+        fix = change_to(span, f"{print_cost(value)}%") if is_decimal(value) and value <= 100 else None
+        raise misuse(f"{stands}, which is at most 1, or 100%.", span, fix)

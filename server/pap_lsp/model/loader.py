@@ -10,13 +10,13 @@ from pap_lsp.formats.document import Document
 from pap_lsp.formats.import_settings import ImportSettings
 from pap_lsp.formats.importing import Imported
 from pap_lsp.formats.notation import excerpt, quote
-from pap_lsp.formats.parsing import IncludesOnly, Source, Unlinked, collector_paused
+from pap_lsp.formats.parsing import FileParser, IncludesOnly, Unlinked, collector_paused
 from pap_lsp.formats.registry import ALL_SUFFIXES, FORMATS, format_of
 from pap_lsp.formats.statements import Include
 from pap_lsp.model.assembly import Assembler
 from pap_lsp.model.model import Model
 from pap_lsp.source import limits
-from pap_lsp.source.diagnostics import Rejected, SourceDiagnostic
+from pap_lsp.source.diagnostics import Rejected, SourceDiagnostic, past_limit
 from pap_lsp.source.disk import Disk, Recording
 from pap_lsp.source.spans import FILE_START, replacement
 from pap_solver.budget import Budget
@@ -46,7 +46,7 @@ class Loader:
     ) -> None:
         self.disk = disk or Disk()
         self.buffers = buffers or (lambda _: None)
-        self.sources: dict[str, Source] = defaultdict(IncludesOnly if includes_only else Source)
+        self.sources: dict[str, FileParser] = defaultdict(IncludesOnly if includes_only else FileParser)
         self._joined = joined
         self._includes_only = includes_only
         self._linked: dict[str, tuple[list[Imported[Any]], Sequence[Document]]] = {}
@@ -69,18 +69,9 @@ class Loader:
         documents = {
             path: file if isinstance(file, Document) else linked[path] for path, file in walk.files.items()
         }
-        diagnostics = [
-            *(each for document in documents.values() for each in document.diagnostics),
-            *walk.errors(),
-        ]
-        files = Model(
-            documents[path],
-            documents,
-            tuple(diagnostics),
-            walk.included_by,
-            walk.targets,
-            frozenset(walk.dependencies),
-        )
+        diagnostics = (*(each for file in documents.values() for each in file.diagnostics), *walk.errors())
+        dependencies = frozenset(walk.dependencies)
+        files = Model(documents[path], documents, diagnostics, walk.included_by, walk.targets, dependencies)
         if self._includes_only:
             return files
         for key in [key for key in self.sources if key not in walk.paths][:-_SPARE_SOURCES]:
@@ -91,10 +82,11 @@ class Loader:
     def _link(self, walk: "_Walk") -> Iterator[Document]:
         """The documents of the imported files, made again only if a file or its settings have changed."""
         groups: dict[str, list[Imported[Any]]] = defaultdict(list)
-        for position, (path, file) in enumerate(walk.files.items()):
+        root = next(iter(walk.files))
+        for path, file in walk.files.items():
             if isinstance(file, Unlinked):
                 groups[file.format].append(
-                    Imported(path, file.content, tuple(walk.settings[path]), position == 0)
+                    Imported(path, file.content, tuple(walk.settings[path]), path == root)
                 )
         for format, files in groups.items():
             if format not in self._linked or self._linked[format][0] != files:
@@ -130,12 +122,8 @@ class _Walk:
     """One pass over the includes. A file counts once, under the first path that reaches it."""
 
     def __init__(self, loader: Loader, budget: Budget) -> None:
-        self.buffers, self.disk, self.sources, self.budget = (
-            loader.buffers,
-            loader.disk,
-            loader.sources,
-            budget,
-        )
+        self.buffers, self.disk, self.sources = loader.buffers, loader.disk, loader.sources
+        self.budget = budget
         self.paths: dict[str, str] = {}
         self.files: dict[str, Document | Unlinked] = {}
         self.settings: dict[str, dict[ImportSettings, None]] = defaultdict(dict)
@@ -210,16 +198,11 @@ class _Walk:
             raise _refusal(include, f"the includes form a cycle, {' -> '.join(map(_shown, cycle))}")
         if len(self._trail) > limits.MAX_INCLUDE_DEPTH and key not in self.paths:
             message = f"Includes are nested deeper than the limit of {limits.MAX_INCLUDE_DEPTH} files."
-            raise Rejected(message, include.target_span, code="limit")
+            raise past_limit(message, include.target_span)
         if key not in self.paths:
-            content = self._buffered(path)
-            self._visit(
-                path,
-                key,
-                self._stored(include, including, path) if content is None else content,
-                format,
-                entry,
-            )
+            text = self._buffered(path)
+            content = self._stored(include, including, path) if text is None else text
+            self._visit(path, key, content, format, entry)
             self.included_by[path] = entry
         elif path != self.paths[key] and isinstance(file := self.files[self.paths[key]], Document):
             # Another link to the file may have includes beside it that are not beside the file itself.

@@ -1,13 +1,12 @@
 """Errors that only a whole model shows: repeated names, mixed weights, and names that nothing has."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator
 from difflib import get_close_matches
 from itertools import chain, islice
 from operator import attrgetter
 
-from pap_lsp.formats.document import Document
 from pap_lsp.formats.notation import excerpt, print_formula, print_name, quoted
-from pap_lsp.formats.statements import ALL_KINDS, KINDS, Entry, NamedRepair, Occurrence, Statement, formula_of
+from pap_lsp.formats.statements import ALL_KINDS, KINDS, Entry, Kind, Occurrence, Statement, formula_of
 from pap_lsp.model.components import repeated
 from pap_lsp.model.instances import Expansion
 from pap_lsp.model.model import Model
@@ -34,21 +33,16 @@ class Validator:
         for case in model.cases:
             yield from _Scope(case.own_statements).clashes(case, shared)
         # What seems to be missing may be in a line or a file that could not be read.
-        if model.valid and any(
-            each.queries or each.checks or each.repairs for each in model.documents.values()
-        ):
+        files = model.documents.values()
+        if model.valid and any(each.queries or each.checks or each.repairs for each in files):
             yield from self._undefined_atoms(model.whole or model)
             yield from _undefined_faults(model.whole or model, model.source_map)
             for case in model.cases:
                 yield from _undefined_faults(case, case.own_statements)
 
     def _undefined_atoms(self, whole: Model) -> Iterator[SourceDiagnostic]:
-        asked = {
-            (kind, position): atoms_of(formula)
-            for kind in ALL_KINDS
-            if kind in ("query", "check")
-            for position, formula in enumerate(whole.formulas(kind))
-        }
+        kinds: tuple[Kind, ...] = ("query", "check")
+        asked = {(kind, at): atoms_of(each) for kind in kinds for at, each in enumerate(whole.formulas(kind))}
         missing = self._unused(set(chain.from_iterable(asked.values())), whole.source_map) if asked else set()
         statements = (
             whole.of_kind(kind)[at] for (kind, at), atoms in asked.items() if missing.intersection(atoms)
@@ -79,7 +73,6 @@ class Validator:
 
 def _undefined_faults(model: Model, scope: SourceMap) -> Iterator[SourceDiagnostic]:
     for position, repair in enumerate(scope.values("repair")):
-        assert isinstance(repair, NamedRepair)
         for fault in repair.faults:
             if not model.positions_named("hypothesis", fault):
                 names = (
@@ -94,7 +87,7 @@ def _undefined(statement: Statement, name: Formula, cause: str, known: Iterable[
     """A name that is local to a component shows once, on the body, however many instances copy it."""
     path, written = statement.path, Occurrence(print_formula(name), statement.parts.formula)
     if isinstance(name, str):
-        body = statement.body or statement
+        body = statement.original
         places = chain(
             ((statement.path, each) for each in statement.atoms if each.name == name),
             ((body.path, each) for each in body.atoms if name.endswith(f".{each.name}")),
@@ -137,7 +130,7 @@ class _Scope:
             yield from _duplicate_labels(model.source_map)
         measures = self._measures | outer._measures
         if len(measures) == 2 and len(outer._measures) < 2:
-            yield _mixed_weights(model.documents, model.hypotheses, outer._source_map.size("hypothesis"))
+            yield _mixed_weights(model, outer._source_map.size("hypothesis"))
         elif measures == {"cost"}:
             for scope in (self,) if outer._measures else (outer, self):
                 yield from islice(_uncertainty_among_costs(model, scope._source_map), 1)
@@ -152,7 +145,7 @@ def _duplicate_labels(source_map: SourceMap) -> Iterator[SourceDiagnostic]:
             for at, label in enumerate(segment.labels(kind))
             if label is not None
         ]
-        for again in sorted(labelled, key=lambda statement: (statement.body or statement).line):
+        for again in sorted(labelled, key=attrgetter("original.line")):
             if (first := first_uses.setdefault(again.name, again)) is again:
                 continue
             if first.body and again.body and first.body.name == again.body.name and first.line == again.line:
@@ -162,40 +155,37 @@ def _duplicate_labels(source_map: SourceMap) -> Iterator[SourceDiagnostic]:
             yield SourceDiagnostic("duplicate-label", message, again.name_span, again.path, (related,))
 
 
-def _mixed_weights(
-    documents: Mapping[str, Document], hypotheses: Sequence[Statement], own: int
-) -> SourceDiagnostic:
-    """It blames the rarer kind of weight, or a case's own hypotheses, which start at that position."""
+def _mixed_weights(model: Model, own: int) -> SourceDiagnostic:
+    """The error is put on the rarer kind of weight, or on a case's own hypotheses, which start at `own`."""
     sides: dict[bool, list[int]] = {False: [], True: []}
-    for position, each in enumerate(hypotheses):
-        sides[bool(each.hypothesis and each.hypothesis.measure == "probability")].append(position)
+    for position, each in enumerate(model.source_map.values("hypothesis")):
+        sides[each.measure == "probability"].append(position)
     is_likely = min(sides, key=lambda side: (sides[side][0] < own, len(sides[side])))
-    odd, usual = (hypotheses[sides[side][0]] for side in (is_likely, not is_likely))
-    odd, usual = odd.body or odd, usual.body or usual
+    odd, usual = (model.hypotheses[sides[side][0]].original for side in (is_likely, not is_likely))
     has, others = ("a", "has none") if is_likely else ("no", "has one")
     message = (
         f"{excerpt(odd.name)} has {has} probability, but {excerpt(usual.name)} {others}. A model has costs "
-        "or probabilities: give a probability to every hypothesis, or to none."
+        f"or probabilities: give a probability to every hypothesis, or to none.{_advice(model, odd, usual)}"
     )
-    message += _TABLE_ADVICE * any(documents[each.path].cells is not None for each in (odd, usual))
     related = Related(usual.path, usual.span, f"This hypothesis has {'no' if is_likely else 'a'} probability")
     return SourceDiagnostic("mixed-weights", message, odd.span, odd.path, (related,))
-
-
-_TABLE_ADVICE = ' On a table\'s include line, probability "COLUMN" takes them from that column.'
 
 
 def _uncertainty_among_costs(model: Model, scope: SourceMap) -> Iterator[SourceDiagnostic]:
     for kind in ("rule", "manifestation") if scope.fault_model.has_uncertainty else ():
         statements = (scope.statement(kind, position) for position in range(scope.size(kind)))
-        for uncertain in (each.body or each for each in statements if each.weight):
-            costed = model.hypotheses[0].body or model.hypotheses[0]
+        for uncertain in (each.original for each in statements if each.weight):
+            costed = model.hypotheses[0].original
             noun = "A rule's probability" if uncertain.keyword == "rule" else "A confidence"
             message = (
                 f"{noun} needs a model with probabilities, but {excerpt(costed.name)} has a cost. "
-                "Give a probability to every hypothesis."
+                f"Give a probability to every hypothesis.{_advice(model, costed)}"
             )
-            message += _TABLE_ADVICE * (model.documents[costed.path].cells is not None)
             related = Related(costed.path, costed.span, "This hypothesis has no probability")
             span = uncertain.parts.cost or uncertain.span
             yield SourceDiagnostic("mixed-weights", message, span, uncertain.path, (related,))
+
+
+def _advice(model: Model, *hypotheses: Statement) -> str:
+    is_in_table = any(model.documents[each.path].cells for each in hypotheses)
+    return ' On a table\'s include line, probability "COLUMN" takes them from that column.' * is_in_table

@@ -113,14 +113,13 @@ class _PapWriter:
         yield from (f"hypothesis {each.reference} {each.weight}" for each in members)
 
     def _doc(self, statement: Statement) -> list[str]:
-        return _comment(statement.doc) if (statement.body or statement).path in self._commented else []
+        return _comment(statement.doc) if statement.original.path in self._commented else []
 
     def _label(self, statement: Statement) -> str:
         if (label := statement.label) is None:
             return ""
         # Another format numbers its own hypotheses, so such a name may be in use already.
-        original = statement.body or statement
-        if self._documents[original.path].items.labels.on(original.line) is None:
+        if self._documents[statement.original.path].items.labels.on(statement.original.line) is None:
             if label in self._labels:
                 return ""
             self._labels.add(label)

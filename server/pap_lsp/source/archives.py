@@ -6,7 +6,7 @@ from functools import partial
 from typing import Literal, TypeAlias
 
 from pap_lsp.source import limits
-from pap_lsp.source.diagnostics import Rejected, SourceDiagnostic
+from pap_lsp.source.diagnostics import Rejected, past_limit
 from pap_lsp.source.spans import FILE_START
 from pap_solver.budget import Budget
 
@@ -18,14 +18,17 @@ ARCHIVE_SUFFIXES = tuple(_SUFFIXES)
 _BYTES_BETWEEN_CHECKS = 2**19
 
 
-def too_large(subject: str) -> SourceDiagnostic:
-    return SourceDiagnostic(
-        "limit", f"{subject} is larger than the limit of {limits.MAX_FILE_BYTES >> 20} MiB.", FILE_START
-    )
+def check_size(content: str | bytes, subject: str) -> None:
+    if len(content) > limits.MAX_FILE_BYTES:
+        raise past_limit(f"{subject} is larger than the limit of {limits.MAX_FILE_BYTES >> 20} MiB.")
 
 
 def is_compressed(path: str) -> bool:
     return path.lower().endswith(ARCHIVE_SUFFIXES)
+
+
+def without_archive_suffix(path: str) -> str:
+    return path.rpartition(".")[0] if is_compressed(path) else path
 
 
 def read_bytes(path: str, budget: Budget) -> bytes:
@@ -41,12 +44,10 @@ def archive_of(data: bytes) -> Archive | None:
 
 def unpack(data: bytes, path: str, budget: Budget) -> bytes:
     """The data, decompressed if it is an archive."""
-    if len(data) > limits.MAX_FILE_BYTES:
-        raise Rejected(too_large("This file").message, FILE_START, code="limit")
+    check_size(data, "This file")
     if archive := archive_of(data):
         data = _gather(_xz_blocks(data) if archive == "xz" else _gzip_blocks(data), budget)
-        if len(data) > limits.MAX_FILE_BYTES:
-            raise Rejected(too_large("Decompressed, this file").message, FILE_START, code="limit")
+        check_size(data, "Decompressed, this file")
     elif (named := _SUFFIXES.get(path[-3:].lower())) and any(start.startswith(data) for start in _SIGNATURES):
         raise _damaged(named, "cut short")
     return data
@@ -56,9 +57,9 @@ def pack(data: bytes, archive: Archive | None) -> bytes:
     import gzip  # noqa: PLC0415
     import lzma  # noqa: PLC0415
 
-    return (
-        data if archive is None else lzma.compress(data) if archive == "xz" else gzip.compress(data, mtime=0)
-    )
+    if archive is None:
+        return data
+    return lzma.compress(data) if archive == "xz" else gzip.compress(data, mtime=0)
 
 
 def _gather(source: Iterable[bytes], budget: Budget) -> bytes:
@@ -97,8 +98,9 @@ def _xz_blocks(data: bytes) -> Iterator[bytes]:
         except lzma.LZMAError as error:
             if "memory" in str(error).lower():
                 limit = limits.MAX_ARCHIVE_MEMORY >> 20
-                message = f"This xz archive needs more memory than the limit of {limit} MiB."
-                raise Rejected(message, FILE_START, code="limit") from None
+                raise past_limit(
+                    f"This xz archive needs more memory than the limit of {limit} MiB."
+                ) from None
             raise _damaged("xz", "damaged") from None
         if not stream.eof:
             raise _damaged("xz", "cut short")

@@ -2,7 +2,7 @@
 
 from typing import Literal, NamedTuple, TypeAlias
 
-from pap_lsp.source.spans import Edit, Fix, Related, Span
+from pap_lsp.source.spans import FILE_START, Edit, Fix, Related, Span
 
 Severity: TypeAlias = Literal["error", "warning", "hint"]
 Tag: TypeAlias = Literal["unnecessary"]
@@ -89,3 +89,7 @@ class Rejected(Exception):
     def __init__(self, message: str, span: Span, fix: Fix | None = None, code: str = "syntax") -> None:
         super().__init__(message)
         self.diagnostic = SourceDiagnostic(code, message, span, fixes=(fix,) if fix else ())
+
+
+def past_limit(message: str, span: Span = FILE_START) -> Rejected:
+    return Rejected(message, span, code="limit")

@@ -62,4 +62,14 @@ MAX_COST_DIGITS = 150
 """On each side of the decimal point, once the exponent is applied."""
 
 MAX_ERRORS = 200
-"""Reading stops after this many."""
+"""Reading stops after this many errors."""
+
+
+def counting_excess(bound: int, count: int, noun: str) -> str | None:
+    """Why counting `bound` of `count` operands is too large, if it is."""
+    if count * min(bound, count - bound) <= MAX_COUNTING_SIZE:
+        return None
+    return (
+        f"Counting {bound:,} of {count:,} {noun} is too large: for k of n, n times the smaller of "
+        f"k and n - k passes the limit of {MAX_COUNTING_SIZE:,}."
+    )

@@ -4,12 +4,12 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from pap_lsp.formats.item_table import Column, ItemTable
-from pap_lsp.formats.notation import excerpt, normalize, print_name, quote
+from pap_lsp.formats.notation import excerpt, normalize, print_name
 from pap_lsp.formats.pap import near_misses
 from pap_lsp.formats.pap.formulas import parse_formula
 from pap_lsp.formats.pap.near_misses import syntax_error
 from pap_lsp.formats.pap.numbers import FORMS, must_end, read_argument
-from pap_lsp.formats.pap.tokens import Token, doc_comment, is_blank_or_comment, occurrences, span_of
+from pap_lsp.formats.pap.tokens import Token, doc_comment, is_blank_or_comment, occurrences, peek, span_of
 from pap_lsp.formats.statements import (
     Argument,
     Case,
@@ -80,17 +80,13 @@ def parse_instance(tokens: Sequence[Token], budget: Budget) -> Instance:
     position = 5
     while not _ends_list(tokens, position, 4):
         parameter = None
-        if tokens[position].kind == "name" and _text(tokens, position + 1) in (":", "="):
+        if tokens[position].kind == "name" and peek(tokens, position + 1).text in (":", "="):
             parameter = _name(tokens, position)
             _require(tokens, position + 1, ":")
             position += 2
         elif arguments and arguments[-1].parameter:
-            raise Rejected(
-                "Arguments without a name come before those with one.",
-                tokens[position].span,
-                code="component",
-            )
-        is_number = position < len(tokens) and tokens[position].kind == "number"
+            raise misuse("Arguments without a name come before those with one.", tokens[position].span)
+        is_number = peek(tokens, position).kind == "number"
         value, end = read_argument(tokens, position) if is_number else parse_formula(tokens, position, budget)
         written = tokens[position:end]
         arguments.append(Argument(parameter, value, span_of(written), occurrences(written)))
@@ -101,46 +97,40 @@ def parse_instance(tokens: Sequence[Token], budget: Budget) -> Instance:
     )
 
 
-def _text(tokens: Sequence[Token], position: int) -> str:
-    return tokens[position].text if position < len(tokens) else ""
-
-
 def _name(tokens: Sequence[Token], position: int) -> Occurrence:
-    token = tokens[min(position, len(tokens) - 1)]
-    if position < len(tokens) and token.kind == "name":
+    if (token := peek(tokens, position)).kind == "name":
         return Occurrence(token.value, token.span)
-    if position < len(tokens) and token.text.isalnum():
-        fix = replacement("Put the name in quotes", token.span, quote(token.text))
+    if token.text.isalnum():
+        fix = near_misses.quoting(token.span, token.text)
         raise Rejected(f"As a name, {excerpt(token.text)} needs double quotes.", token.span, fix)
-    raise Rejected(f"A name is missing here, as in '{_USAGES[tokens[0].value]}'.", token.span)
+    span = tokens[: position + 1][-1].span
+    raise Rejected(f"A name is missing here, as in '{_USAGES[tokens[0].value]}'.", span)
 
 
 def _require(tokens: Sequence[Token], position: int, mark: str) -> None:
-    if (found := _text(tokens, position)) == mark:
+    if (found := peek(tokens, position).text) == mark:
         return
     before, fix = tokens[position - 1], None
     if found in (":", "="):
         fix = replacement(f"Change to '{mark}'", tokens[position].span, mark) if mark != "(" else None
     elif mark == "(" and found in ("", "{"):
         fix = replacement("Add '()'", before.span.end, "()")
-    elif mark == "=" and _text(tokens, position + 1) == "(":
+    elif mark == "=" and peek(tokens, position + 1).text == "(":
         fix = replacement("Add '='", before.span.end, " =")
     message = f"'{mark}' must follow {excerpt(before.text)}, as in '{_USAGES[tokens[0].value]}'."
     raise Rejected(message, before.span, fix)
 
 
 def _ends_list(tokens: Sequence[Token], position: int, opener: int) -> bool:
-    if _text(tokens, position) in ("", "{"):
+    if peek(tokens, position).text in ("", "{"):
         raise Rejected("This '(' is never closed.", tokens[opener].span)
     return tokens[position].is_symbol(")")
 
 
 def _past_comma(tokens: Sequence[Token], position: int) -> int:
-    if _text(tokens, position) not in (",", ")", "{", ""):
-        raise near_misses.unexpected(
-            tokens[position], f"A comma is missing before {excerpt(tokens[position].text)}."
-        )
-    return position + (_text(tokens, position) == ",")
+    if (token := peek(tokens, position)).text not in (",", ")", "{", ""):
+        raise near_misses.unexpected(token, f"A comma is missing before {excerpt(token.text)}.")
+    return position + (token.text == ",")
 
 
 def _parameters(tokens: Sequence[Token]) -> tuple[tuple[Occurrence, ...], int]:
@@ -150,9 +140,7 @@ def _parameters(tokens: Sequence[Token]) -> tuple[tuple[Occurrence, ...], int]:
     while not _ends_list(tokens, position, 2):
         parameter = _name(tokens, position)
         if parameters.setdefault(parameter.name, parameter) is not parameter:
-            raise Rejected(
-                f"There is already a parameter {excerpt(parameter.name)}.", parameter.span, code="component"
-            )
+            raise misuse(f"There is already a parameter {excerpt(parameter.name)}.", parameter.span)
         position = _past_comma(tokens, position + 1)
     return tuple(parameters.values()), position + 1
 
@@ -206,9 +194,7 @@ class _Matcher:
         elif isinstance(entry, Weight):
             self._check_parameter(entry, entry.span.moved(line))
         elif isinstance(entry, Include) and keyword == "case":
-            self.diagnostics.append(
-                syntax_error("An include goes outside every case.", entry.span.moved(line))
-            )
+            self._report("An include goes outside every case.", entry.span.moved(line))
         elif isinstance(entry, Include | Expectation) and keyword == "component":
             self._refuse_in_component(line)
 
@@ -222,9 +208,7 @@ class _Matcher:
         if opening.name and not self.items.diagnostics.between(start, start + 1):
             self._unclosed.append((len(self.diagnostics), stop))
             message = f"This {opening.keyword} has no '}}' to end it."
-            self.diagnostics.append(
-                syntax_error(message, opening.brace.moved(start), replacement("Add '}'", end, "\n}"))
-            )
+            self._report(message, opening.brace.moved(start), replacement("Add '}'", end, "\n}"))
         self._close(end)
 
     def _meet_closing(self, brace: Span) -> None:
@@ -236,8 +220,7 @@ class _Matcher:
             self.diagnostics[position] = syntax_error(message, self._line(inner))
         # A misspelt `case` or `component` has had its error.
         elif not any(self.lines[line].rstrip().endswith("{") for line in self.items.diagnostics.lines):
-            fix = replacement("Remove '}'", brace, "")
-            self.diagnostics.append(syntax_error("This '}' ends no case or component.", brace, fix))
+            self._report("This '}' ends no case or component.", brace, replacement("Remove '}'", brace, ""))
 
     def _close(self, end: Span) -> None:
         assert self._open
@@ -270,12 +253,13 @@ class _Matcher:
 
     def _check_parameter(self, weight: Weight, span: Span) -> None:
         if not self._open or self._open[0].keyword != "component":
-            self.diagnostics.append(syntax_error(FORMS[weight.word], span))
-        elif weight.parameter not in (names := [name for name, _ in self._open[0].parameters]):
-            message = (
-                f"{excerpt(str(weight.parameter))} is neither a number nor a parameter of this component."
-            )
-            self.diagnostics.append(unknown_name(message, str(weight.parameter), names, span).diagnostic)
+            self._report(FORMS[weight.word], span)
+        elif (name := str(weight.parameter)) not in (names := list(dict(self._open[0].parameters))):
+            message = f"{excerpt(name)} is neither a number nor a parameter of this component."
+            self.diagnostics.append(unknown_name(message, name, names, span).diagnostic)
+
+    def _report(self, message: str, span: Span, fix: Fix | None = None) -> None:
+        self.diagnostics.append(syntax_error(message, span, fix))
 
     def _line(self, number: int) -> Span:
         text = self.lines[number]
@@ -286,5 +270,10 @@ def unknown_name(message: str, name: str, known: Sequence[str], span: Span) -> R
     """A `component` error, with a fix if a known name is near this one."""
     if meant := near_misses.closest(name, known):
         fix = replacement(f"Change to {excerpt(meant)}", span, print_name(meant))
-        return Rejected(f"{message} Did you mean {excerpt(meant)}?", span, fix, "component")
-    return Rejected(message, span, code="component")
+        return misuse(f"{message} Did you mean {excerpt(meant)}?", span, fix)
+    return misuse(message, span)
+
+
+def misuse(message: str, span: Span, fix: Fix | None = None) -> Rejected:
+    """An error in a component, or in an instance of one."""
+    return Rejected(message, span, fix, "component")

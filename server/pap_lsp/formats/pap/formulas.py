@@ -7,11 +7,11 @@ from typing import cast
 
 from pap_lsp.formats.notation import BINDING, SYMBOLS
 from pap_lsp.formats.pap import near_misses
-from pap_lsp.formats.pap.tokens import Token
+from pap_lsp.formats.pap.tokens import Token, peek
 from pap_lsp.formats.reading import STEPS_BETWEEN_CHECKS
 from pap_lsp.formats.weights import WEIGHT_WORDS
 from pap_lsp.source import limits
-from pap_lsp.source.diagnostics import Rejected
+from pap_lsp.source.diagnostics import Rejected, past_limit
 from pap_lsp.source.spans import replacement
 from pap_solver.budget import Budget
 from pap_solver.formula import FALSE, TRUE, Compound, Formula, Operator
@@ -35,7 +35,7 @@ class _Term:
     def finish(self, at: Token) -> tuple[Formula, int]:
         """The formula and its depth."""
         if (depth := self.depth + self.negated) > limits.MAX_NESTING:
-            raise Rejected(TOO_DEEP, at.span, code="limit")
+            raise past_limit(TOO_DEEP, at.span)
         formula = Compound(self.op, tuple(self.operands)) if self.op else self.operands[0]
         return Compound("not", (formula,)) if self.negated else formula, depth
 
@@ -74,7 +74,8 @@ class _Group:
         term = self.reduce(last)
         if self.counting:
             operands, depths = zip(*self.counted, term.finish(closer), strict=True)
-            _check_counting_size(self.counting, len(operands), self.bound)
+            if message := limits.counting_excess(self.bound, len(operands), "formulas"):
+                raise past_limit(message, self.counting.span)
             formula = Compound(cast(Operator, self.counting.value), operands, self.bound)
             term = _Term(formula, depth=max(depths) + 1)
         term.negated ^= self.negated
@@ -131,29 +132,18 @@ def parse_formula(tokens: Sequence[Token], start: int, budget: Budget) -> tuple[
 
 def _read_bound(tokens: Sequence[Token], position: int) -> int:
     """The k of `atmost(k,`."""
-    word, *after = tokens[position : position + 4]
+    word, opener, number, comma = (peek(tokens, at) for at in range(position, position + 4))
     usage = f"as in '{word.value}(1, a, b)'"
-    if not after or not after[0].is_symbol("("):
+    if not opener.is_symbol("("):
         raise near_misses.reserved_word(word, f"It counts, {usage}.")
-    if len(after) < 2 or not (after[1].kind == "number" and after[1].text.isdigit()):
-        raise Rejected(f"'{word.value}' takes a whole number first, {usage}.", after[:2][-1].span)
-    number = after[1]
-    if len(after) < 3 or not after[2].is_symbol(","):
-        is_name_next = len(after) == 3 and after[2].kind == "name"
-        fix = replacement("Add ','", number.span.end, ",") if is_name_next else None
-        raise Rejected(
-            f"A comma and the formulas to count must follow the number, {usage}.", number.span, fix
-        )
+    if not (number.kind == "number" and number.text.isdigit()):
+        culprit = opener if number.kind == "end" else number
+        raise Rejected(f"'{word.value}' takes a whole number first, {usage}.", culprit.span)
+    if not comma.is_symbol(","):
+        fix = replacement("Add ','", number.span.end, ",") if comma.kind == "name" else None
+        message = f"A comma and the formulas to count must follow the number, {usage}."
+        raise Rejected(message, number.span, fix)
     if len(number.text) > limits.MAX_BOUND_DIGITS:
         message = f"This number is longer than the limit of {limits.MAX_BOUND_DIGITS} digits."
-        raise Rejected(message, number.span, code="limit")
+        raise past_limit(message, number.span)
     return int(number.text)
-
-
-def _check_counting_size(word: Token, operands: int, bound: int) -> None:
-    if operands * min(bound, operands - bound) > limits.MAX_COUNTING_SIZE:
-        message = (
-            f"Counting {bound:,} of {operands:,} formulas is too large: for k of n, n times the smaller of "
-            f"k and n - k passes the limit of {limits.MAX_COUNTING_SIZE:,}."
-        )
-        raise Rejected(message, word.span, code="limit")

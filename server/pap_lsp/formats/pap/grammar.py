@@ -10,7 +10,7 @@ from pap_lsp.formats.pap.blocks import Closing, Opening, parse_instance, parse_o
 from pap_lsp.formats.pap.formulas import parse_formula
 from pap_lsp.formats.pap.near_misses import syntax_error
 from pap_lsp.formats.pap.numbers import must_end, read_number, read_weight
-from pap_lsp.formats.pap.tokens import EXPECT_WORDS, Token, occurrences, span_of, unquote
+from pap_lsp.formats.pap.tokens import EXPECT_WORDS, Token, occurrences, peek, span_of, unquote
 from pap_lsp.formats.statements import (
     Entry,
     Expectation,
@@ -22,7 +22,7 @@ from pap_lsp.formats.statements import (
     Reference,
 )
 from pap_lsp.formats.weights import WEIGHT_WORDS, Weight, settled
-from pap_lsp.source.diagnostics import Rejected, SourceDiagnostic
+from pap_lsp.source.diagnostics import Rejected, SourceDiagnostic, past_limit
 from pap_lsp.source.limits import MAX_BOUND_DIGITS, MAX_COUNTED
 from pap_lsp.source.spans import replacement, text_at
 from pap_solver.budget import Budget
@@ -72,7 +72,7 @@ def parse_statement(tokens: list[Token], lines: Sequence[str], budget: Budget) -
         return
     if tokens[0].is_symbol("case") and (phrase := unquoted_phrase(tokens, lines)):
         message = f"As the name of a case, {excerpt(phrase.name)} needs double quotes."
-        fix = replacement("Put the name in quotes", phrase.span, quote(phrase.name))
+        fix = near_misses.quoting(phrase.span, phrase.name)
         yield syntax_error(message, phrase.span, fix)
         yield Opening("case", span_of(tokens), tokens[-1].span, phrase)
         return
@@ -125,7 +125,7 @@ def _parse(tokens: Sequence[Token], budget: Budget) -> Parsed:
 
 def _claim(tokens: Sequence[Token], budget: Budget) -> Claim:
     keyword, label = tokens[0].value, None
-    if len(tokens) > 2 and tokens[2].is_symbol(":"):
+    if peek(tokens, 2).is_symbol(":"):
         label = tokens[1]
         if label.kind != "name":
             if label.text.isalpha():
@@ -134,7 +134,7 @@ def _claim(tokens: Sequence[Token], budget: Budget) -> Claim:
     start = 3 if label else 1
     formula, end = parse_formula(tokens, start, budget)
     faults = [formula]
-    while keyword == "repair" and end < len(tokens) and tokens[end].is_symbol(","):
+    while keyword == "repair" and peek(tokens, end).is_symbol(","):
         formula, end = parse_formula(tokens, end + 1, budget)
         faults.append(formula)
     weight, after = read_weight(tokens, end)
@@ -174,15 +174,13 @@ def _modes(tokens: Sequence[Token]) -> Claim:
     while end < len(tokens):
         if members and not tokens[end].is_symbol(","):
             raise near_misses.missing_operator(tokens, end)
-        if end + 1 == len(tokens) or (name := tokens[end + 1]).kind != "name":
+        if (name := peek(tokens, end + 1)).kind != "name":
             raise near_misses.unexpected(tokens[: end + 2][-1], "A mode's name is missing here.")
         weight, end = read_weight(tokens, end + 2, in_list=True)
         if name.value in members:
             raise Rejected(f"The mode {excerpt(name.value)} is listed twice.", name.span)
         if len(members) == MAX_COUNTED:
-            raise Rejected(
-                f"There are more modes than the limit of {MAX_COUNTED:,}.", name.span, code="limit"
-            )
+            raise past_limit(f"There are more modes than the limit of {MAX_COUNTED:,}.", name.span)
         if not weight and (end == len(tokens) or tokens[end].is_symbol(",")):
             if default is not None:
                 message = f"Only one mode may go without a probability or cost, as {excerpt(default)} does."
@@ -205,7 +203,7 @@ def _modes(tokens: Sequence[Token]) -> Claim:
 
 
 def _include(tokens: Sequence[Token]) -> Include:
-    if len(tokens) == 1 or tokens[1].kind != "name":
+    if peek(tokens, 1).kind != "name":
         raise near_misses.unexpected(tokens[:2][-1], "A path in double quotes is missing after 'include'.")
     settings: dict[str, Any] = {}
     end = 2
@@ -227,16 +225,16 @@ def _setting(tokens: Sequence[Token], start: int) -> tuple[object, int]:
     if form == "number":
         return read_number(tokens, end, word)
     if form == "whole":
-        digits = tokens[end].text if end < len(tokens) and tokens[end].kind == "number" else ""
+        digits = tokens[end].text if peek(tokens, end).kind == "number" else ""
         if not (digits.isdigit() and len(digits) <= MAX_BOUND_DIGITS and int(digits)):
             raise Rejected(f"A row's number, from 1, must follow '{word}'.", tokens[: end + 1][-1].span)
         return int(digits), end + 1
     texts, chances, end = list[str](), list[Cost](), start
-    while not texts or (form != "text" and end < len(tokens) and tokens[end].is_symbol(",")):
-        if end + 1 == len(tokens) or tokens[end + 1].kind != "name":
-            noun = SETTING_NOUNS.get(word, "column")
+    while not texts or (form != "text" and peek(tokens, end).is_symbol(",")):
+        if peek(tokens, end + 1).kind != "name":
+            noun, before = SETTING_NOUNS.get(word, "column"), tokens[end]
             raise Rejected(
-                f"The name of a {noun}, in double quotes, must follow '{tokens[end].text}'.", tokens[end].span
+                f"The name of a {noun}, in double quotes, must follow '{before.text}'.", before.span
             )
         texts.append(tokens[end + 1].value)
         end += 2
@@ -296,8 +294,8 @@ def _expected_number(tokens: Sequence[Token], start: int, kind: ExpectationKind)
 def _expected_posterior(tokens: Sequence[Token], budget: Budget) -> Expectation:
     formula, end = parse_formula(tokens, 3, budget)
     bounds: dict[str, ExpectationKind] = {">=": "posterior-at-least", "<=": "posterior-at-most"}
-    bound = bounds.get(tokens[end].text) if end < len(tokens) else None
-    subject = Reference(formula, span_of(tokens[3:end]), occurrences(tokens[3:end]))
+    bound = bounds.get(peek(tokens, end).text)
+    subject = _reference(formula, tokens[3:end])
     return _expected_number(tokens, end + bool(bound), bound or "posterior")._replace(references=(subject,))
 
 
@@ -315,4 +313,8 @@ def _references(tokens: Sequence[Token], budget: Budget) -> Iterator[Reference]:
             raise near_misses.missing_operator(tokens, end)
         start = end + 1
         formula, end = parse_formula(tokens, start, budget)
-        yield Reference(formula, span_of(tokens[start:end]), occurrences(tokens[start:end]))
+        yield _reference(formula, tokens[start:end])
+
+
+def _reference(formula: Formula, written: Sequence[Token]) -> Reference:
+    return Reference(formula, span_of(written), occurrences(written))

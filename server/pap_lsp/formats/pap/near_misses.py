@@ -13,7 +13,7 @@ from pap_lsp.formats.notation import (
     normalize,
     quote,
 )
-from pap_lsp.formats.pap.tokens import Token
+from pap_lsp.formats.pap.tokens import Token, peek
 from pap_lsp.formats.weights import MEASURES, WEIGHT_WORDS, WEIGHTS_OF
 from pap_lsp.source.diagnostics import Rejected, SourceDiagnostic
 from pap_lsp.source.spans import Edit, Fix, Span, replacement
@@ -51,13 +51,21 @@ def closest(word: str, candidates: Iterable[str]) -> str | None:
 
 
 def misspelt(token: Token, meant: str, what: str = "a keyword") -> Rejected:
-    fix = replacement(f"Change to '{meant}'", token.span, meant)
-    return Rejected(f"{excerpt(token.text)} is not {what}. Did you mean '{meant}'?", token.span, fix)
+    message = f"{excerpt(token.text)} is not {what}. Did you mean '{meant}'?"
+    return Rejected(message, token.span, change_to(token.span, meant))
+
+
+def quoting(span: Span, name: str) -> Fix:
+    return replacement("Put the name in quotes", span, quote(name))
+
+
+def change_to(span: Span, meant: str) -> Fix:
+    return replacement(f"Change to {excerpt(meant)}", span, meant)
 
 
 def reserved_word(token: Token, use: str = "") -> Rejected:
     message = f"'{token.text}' is a reserved word. {use}".rstrip() + " As a name it needs double quotes."
-    return Rejected(message, token.span, replacement("Put the name in quotes", token.span, quote(token.text)))
+    return Rejected(message, token.span, quoting(token.span, token.text))
 
 
 def unexpected(token: Token, message: str) -> Rejected:
@@ -66,16 +74,14 @@ def unexpected(token: Token, message: str) -> Rejected:
 
 
 def missing_keyword(tokens: Sequence[Token]) -> Rejected:
-    first = tokens[0]
+    first, second = tokens[0], peek(tokens, 1)
     if first.word in CONTEXTUAL_KEYWORDS and len(tokens) == 1:
         return Rejected(f"A name or formula is missing after {excerpt(first.text)}.", first.span)
-    if first.is_symbol("cost") or (
-        first.word in WEIGHT_WORDS and len(tokens) > 1 and tokens[1].kind == "number"
-    ):
+    if first.is_symbol("cost") or (first.word in WEIGHT_WORDS and second.kind == "number"):
         return Rejected(f"A {first.word} goes on the line on which its statement ends.", first.span)
-    if first.kind == "name" and not (len(tokens) > 1 and tokens[1].is_binary):
+    if first.kind == "name" and not second.is_binary:
         meant = _SYNONYMS.get(first.word) or closest(first.word, STATEMENT_KEYWORDS + CONTEXTUAL_KEYWORDS)
-        if meant and meant != first.word and len(tokens) > 1 and not tokens[1].is_symbol(":", ",", "cost"):
+        if meant and meant != first.word and len(tokens) > 1 and not second.is_symbol(":", ",", "cost"):
             return misspelt(first, meant)
     keyword = None
     if any(token.word in MEASURES for token in tokens[1:]):
@@ -99,26 +105,25 @@ def missing_operand(tokens: Sequence[Token], position: int) -> Rejected:
     message = f"A name or formula is missing after {excerpt(before.text)}."
     if position == len(tokens):
         return Rejected(message, before.span)
-    token, after = tokens[position], tokens[position + 1 : position + 2]
-    is_operand_next = bool(after) and (after[0].kind in ("name", "constant") or after[0].is_symbol("(", "!"))
+    token, after = tokens[position], peek(tokens, position + 1)
+    is_operand_next = after.kind in ("name", "constant") or after.is_symbol("(", "!")
     if token.is_symbol(":") and position == 1:
-        fix = replacement("Remove ':'", before.span.end.to(token.span), "" if _is_spaced(tokens, 1) else " ")
+        fix = replacement("Remove ':'", before.span.end.to(token.span), _padding(tokens, 1))
         return Rejected(f"No colon follows '{before.value}'. A colon ends a label.", token.span, fix)
     if token.text == "-" and is_operand_next:
-        fix = replacement("Change to '!'", token.span, "!")
-        return Rejected("Write '!' for 'not', not '-'.", token.span, fix)
+        return Rejected("Write '!' for 'not', not '-'.", token.span, change_to(token.span, "!"))
     if token.kind == "number":
         return Rejected(
             "A number is not a formula. Write 'true' or 'false', or put a name in double quotes.", token.span
         )
-    if token.text.isalpha() and not is_operand_next and not (after and after[0].kind == "number"):
+    if token.text.isalpha() and not is_operand_next and after.kind != "number":
         return reserved_word(token)
     return unexpected(token, message)
 
 
 def missing_operator(tokens: Sequence[Token], position: int) -> Rejected:
     """A formula ends before this token, and nothing else may follow it."""
-    before, token, after = tokens[position - 1], tokens[position], tokens[position + 1 : position + 2]
+    before, token, after = tokens[position - 1], tokens[position], peek(tokens, position + 1)
     if token.is_symbol(","):
         return _comma_for_and(tokens, position)
     if token.is_symbol(")"):
@@ -135,16 +140,16 @@ def missing_operator(tokens: Sequence[Token], position: int) -> Rejected:
             return misspelt(before, meant, "a way to count")
         message = "An atom takes no arguments. Add an operator, or put the whole name in double quotes."
         return Rejected(message, before.span.to(token.span))
-    if token.word in _OPERATOR_WORDS and after:
+    if token.word in _OPERATOR_WORDS and after.kind != "end":
         return misspelt(token, _OPERATOR_WORDS[token.word], "an operator")
-    if takes and token.kind == "number" and (not after or after[0].text in ("%", "/", ",")):
-        word = takes[-1] if after and after[0].text != "," else takes[0]
+    if takes and token.kind == "number" and after.text in ("", "%", "/", ","):
+        word = takes[-1] if after.text in ("%", "/") else takes[0]
         # A hypothesis could mean either word before a number between 0 and 1.
         is_plain = word == takes[-1] or not token.text.startswith(("0.", "."))
         fix = replacement(f"Add '{word}'", token.span, f"{word} {token.text}") if is_plain else None
         words = f"'{word}'" if is_plain else "'cost' or 'probability'"
         return Rejected(f"The word {words} is missing before this number.", token.span, fix)
-    if token.kind == "name" and after and after[0].kind == "number":
+    if token.kind == "name" and after.kind == "number":
         shortened = next((word for word in takes if word.startswith(token.word)), None)
         if meant := shortened or closest(token.word, takes):
             return misspelt(token, meant)
@@ -162,8 +167,7 @@ def _misplaced_weight(token: Token, takes: Sequence[str]) -> Rejected:
     meant = next((word for word in takes if "cost" not in (word, token.word) and word != token.word), None)
     if not meant:
         return Rejected(message, token.span)
-    fix = replacement(f"Change to '{meant}'", token.span, meant)
-    return Rejected(f"{message} This statement takes a {meant}.", token.span, fix)
+    return Rejected(f"{message} This statement takes a {meant}.", token.span, change_to(token.span, meant))
 
 
 def trailing(tokens: Sequence[Token], position: int, message: str = "") -> Rejected:
@@ -178,9 +182,10 @@ def trailing(tokens: Sequence[Token], position: int, message: str = "") -> Rejec
     return unexpected(token, message or f"The statement should end before {excerpt(token.text)}.")
 
 
-def _is_spaced(tokens: Sequence[Token], position: int) -> bool:
-    """Whether space follows this token."""
-    return position + 1 == len(tokens) or tokens[position].span[2:] != tokens[position + 1].span[:2]
+def _padding(tokens: Sequence[Token], position: int) -> str:
+    """A space, if the next token touches this one."""
+    is_spaced = position + 1 == len(tokens) or tokens[position].span[2:] != tokens[position + 1].span[:2]
+    return "" if is_spaced else " "
 
 
 def _comma_for_and(tokens: Sequence[Token], position: int) -> Rejected:
@@ -195,13 +200,7 @@ def _comma_for_and(tokens: Sequence[Token], position: int) -> Rejected:
         token.kind == "counting" or token.is_symbol("|", "^", "<->", "->") for token in tokens[:arrow]
     ):
         commas = [at for at in range(position, arrow) if tokens[at].is_symbol(",")]
-        edits = [
-            Edit(
-                tokens[at].span,
-                " " * (not _is_spaced(tokens, at - 1)) + "&" + " " * (not _is_spaced(tokens, at)),
-            )
-            for at in commas
-        ]
+        edits = (Edit(tokens[at].span, f"{_padding(tokens, at - 1)}&{_padding(tokens, at)}") for at in commas)
         fix = Fix("Change ',' to '&'", tuple(edits))
     return Rejected("Join conditions with '&', not with a comma.", comma.span, fix)
 
@@ -240,7 +239,7 @@ def misspelt_name(token: Token) -> SourceDiagnostic | None:
         message = (
             f"A name cannot hold a hyphen: in {excerpt(text)}, use '_' or put the name in double quotes."
         )
-        return syntax_error(message, span, replacement(f"Change to {excerpt(meant)}", span, meant))
+        return syntax_error(message, span, change_to(span, meant))
     if token.value != "word":
         return None
     if hidden := [offset for offset, char in enumerate(text) if unicodedata.category(char) == "Cf"]:
@@ -253,7 +252,7 @@ def misspelt_name(token: Token) -> SourceDiagnostic | None:
     odd = next((char for char in normalize(text) if char != "." and not f"_{char}".isidentifier()), None)
     cause = f"hold {excerpt(odd)}" if odd else f"start with {excerpt(text[0])}"
     message = f"A name cannot {cause} unless it is in double quotes."
-    return syntax_error(message, span, replacement("Put the name in quotes", span, quote(text)))
+    return syntax_error(message, span, quoting(span, text))
 
 
 def _unreadable(token: Token) -> Rejected:
@@ -267,8 +266,7 @@ def _unreadable(token: Token) -> Rejected:
     if len(text) > 1 and text.endswith(">"):
         meant = "<->" if text.startswith("<") else "->"
     if meant:
-        fix = replacement(f"Change to '{meant}'", span, meant)
-        return Rejected(f"{excerpt(text)} is not an operator. Write '{meant}'.", span, fix)
+        return Rejected(f"{excerpt(text)} is not an operator. Write '{meant}'.", span, change_to(span, meant))
     if not text.isprintable():
         fix = replacement("Remove the invisible character", span, "")
         return Rejected(f"There is an invisible character here: {excerpt(text)}.", span, fix)

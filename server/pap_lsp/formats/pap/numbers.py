@@ -6,10 +6,11 @@ from typing import cast
 
 from pap_lsp.formats.notation import excerpt, read_cost
 from pap_lsp.formats.pap import near_misses
-from pap_lsp.formats.pap.tokens import Token, span_of
+from pap_lsp.formats.pap.near_misses import change_to
+from pap_lsp.formats.pap.tokens import Token, peek, span_of
 from pap_lsp.formats.weights import WEIGHTS_OF, Weight
 from pap_lsp.source.diagnostics import Rejected
-from pap_lsp.source.spans import Fix, replacement
+from pap_lsp.source.spans import replacement
 from pap_solver.problem import Cost
 
 FORMS = {
@@ -25,14 +26,14 @@ _CHANCES = ("probability", "confidence")
 
 def read_weight(tokens: Sequence[Token], position: int, in_list: bool = False) -> tuple[Weight | None, int]:
     """The weight that starts here, if one that this statement takes does, and the position after it."""
-    written = tokens[position].word if position < len(tokens) else ""
+    written = peek(tokens, position).word
     if not (word := next((each for each in WEIGHTS_OF.get(tokens[0].value, ()) if each == written), None)):
         return None, position
     start = position + 1
-    after = tokens[start : start + 2]
-    is_last = len(after) == 1 or (in_list and len(after) > 1 and after[1].is_symbol(","))
-    if is_last and after[0].kind == "name" and word != "confidence":
-        return Weight(word, 1, after[0].span, after[0].value), start + 1
+    name, after = peek(tokens, start), peek(tokens, start + 1)
+    is_last = after.kind == "end" or (in_list and after.is_symbol(","))
+    if is_last and name.kind == "name" and word != "confidence":
+        return Weight(word, 1, name.span, name.value), start + 1
     value, end = read_number(tokens, start, word)
     span = span_of(tokens[start:end])
     if word == "confidence" and 2 * value <= 1:
@@ -46,59 +47,49 @@ def read_weight(tokens: Sequence[Token], position: int, in_list: bool = False) -
 
 def read_number(tokens: Sequence[Token], position: int, noun: str) -> tuple[Cost, int]:
     """The cost, probability or time at this position, and the position after it."""
-    if position == len(tokens) or tokens[position].kind != "number":
+    number, second, third = (peek(tokens, at) for at in range(position, position + 3))
+    if number.kind != "number":
         raise _missing(tokens, position, noun)
-    number, *rest = tokens[position : position + 4]
-    if len(rest) > 1 and rest[0].is_symbol(",") and rest[1].kind == "number":
-        raise _decimal_comma(number, rest, noun)
-    if rest and rest[0].kind == "number":
+    if second.is_symbol(",") and third.kind == "number":
+        raise _decimal_comma(number, third, noun, is_last=position + 3 == len(tokens))
+    if second.kind == "number":
         raise Rejected(f"A {noun} is one number, with no spaces in it.", span_of(tokens[position:]))
     if noun not in _CHANCES:
-        if len(rest) > 1 and rest[0].text == "/":
+        if second.text == "/" and third.kind != "end":
             raise Rejected(FORMS[noun], span_of(tokens[position : position + 3]))
         return cast(Cost, read_cost(number.text, number.span)), position + 1
     value, end = read_argument(tokens, position)
     if value > 1:
-        span, meant = span_of(tokens[position:end]), f"{number.text}%"
-        may_be_percent = end == position + 1 and value <= 100
-        fix = replacement(f"Change to {excerpt(meant)}", span, meant) if may_be_percent else None
+        span, may_be_percent = span_of(tokens[position:end]), end == position + 1 and value <= 100
+        fix = change_to(span, f"{number.text}%") if may_be_percent else None
         written = "".join(token.text for token in tokens[position:end]).rstrip("%")
         raise Rejected(f"A {noun} is at most 1, or 100%, and {excerpt(written)} is more.", span, fix)
-    if len(rest) > 1 and rest[0].word == "in" and rest[1].kind == "number":
-        span, meant = number.span.to(rest[1].span), f"{number.text}/{rest[1].text}"
-        fix = replacement(f"Change to {excerpt(meant)}", span, meant)
-        raise Rejected(f"Write this {noun} as the fraction {excerpt(meant)}.", span, fix)
+    if second.word == "in" and third.kind == "number":
+        span, meant = number.span.to(third.span), f"{number.text}/{third.text}"
+        raise Rejected(f"Write this {noun} as the fraction {excerpt(meant)}.", span, change_to(span, meant))
     return value, end
 
 
 def read_argument(tokens: Sequence[Token], position: int) -> tuple[Cost, int]:
     """A number token with any `%` or `/ NUMBER` after it, and the position after them."""
     value = cast(Cost, read_cost(tokens[position].text, tokens[position].span))
-    if position + 1 < len(tokens) and tokens[position + 1].text == "%":
+    mark, below = peek(tokens, position + 1), peek(tokens, position + 2)
+    if mark.text == "%":
         return Fraction(value, 100), position + 2
-    if (
-        position + 2 < len(tokens)
-        and tokens[position + 1].text == "/"
-        and tokens[position + 2].kind == "number"
-    ):
-        if not (divisor := read_cost(tokens[position + 2].text, tokens[position + 2].span)):
-            raise Rejected("A fraction cannot have 0 below its line.", tokens[position + 2].span)
+    if mark.text == "/" and below.kind == "number":
+        if not (divisor := read_cost(below.text, below.span)):
+            raise Rejected("A fraction cannot have 0 below its line.", below.span)
         return Fraction(value, divisor), position + 3
     return value, position + 1
 
 
-def _decimal_comma(number: Token, rest: Sequence[Token], noun: str) -> Rejected:
-    span, decimals = number.span.to(rest[1].span), rest[1].text
+def _decimal_comma(number: Token, after: Token, noun: str, is_last: bool) -> Rejected:
+    span, whole, decimals = number.span.to(after.span), number.text, after.text
     # 1,500 is one and a half to some writers, and fifteen hundred to others.
-    is_ambiguous = (
-        noun not in _CHANCES and len(decimals) == 3 and len(number.text) <= 3 and number.text != "0"
-    )
-    goes_on = noun not in _CHANCES and len(rest) > 2
-    is_decimal = (number.text + decimals.lower().partition("e")[0]).isdigit() and not (
-        is_ambiguous or goes_on
-    )
-    meant = f"{number.text}.{decimals}"
-    fix = replacement(f"Change to {excerpt(meant)}", span, meant) if is_decimal else None
+    may_be_thousands = not is_last or (len(decimals) == 3 and len(whole) <= 3 and whole != "0")
+    is_decimal = (whole + decimals.lower().partition("e")[0]).isdigit()
+    is_clear = is_decimal and (noun in _CHANCES or not may_be_thousands)
+    fix = change_to(span, f"{whole}.{decimals}") if is_clear else None
     return Rejected(f"A {noun} has no comma: use a decimal point, and no thousands separator.", span, fix)
 
 
@@ -108,27 +99,18 @@ def _missing(tokens: Sequence[Token], position: int, noun: str) -> Rejected:
         return Rejected(f"A number is missing after '{before.text}'.", before.span)
     if rest[0].text in ("-", "−", ":-"):
         return Rejected(f"A {noun} cannot be negative.", span_of(rest))
-    if len(rest) > 1 and rest[1].kind == "number":
-        fix: Fix | None
-        if rest[0].text in (":", "=", "==", "+"):
-            fix = replacement(
-                f"Remove '{rest[0].text}'", before.span.end.to(rest[1].span), f" {rest[1].text}"
-            )
-            return Rejected(
-                f"The number follows '{before.text}' with no '{rest[0].text}'.", rest[0].span, fix
-            )
-        if tokens[0].value == "expect" and tokens[2].word == "of":
-            meant = {"≤": "<=", "≥": ">="}.get(rest[0].text)
-            fix = replacement(f"Change to '{meant}'", rest[0].span, meant) if meant else None
-            return Rejected("After the name comes 'N', '>= N' or '<= N'.", rest[0].span, fix)
-        if tokens[0].value == "expect":
-            sign, other_spelling = ("<=", "≤") if noun == "cost" else (">=", "≥")
-            fix = (
-                replacement(f"Change to '{sign}'", rest[0].span, sign)
-                if rest[0].text == other_spelling
-                else None
-            )
-            return Rejected(f"Write 'expect {noun} N' or 'expect {noun} {sign} N'.", rest[0].span, fix)
+    mark, number = rest[0], peek(rest, 1)
+    if number.kind == "number" and mark.text in (":", "=", "==", "+"):
+        removal = replacement(f"Remove '{mark.text}'", before.span.end.to(number.span), f" {number.text}")
+        return Rejected(f"The number follows '{before.text}' with no '{mark.text}'.", mark.span, removal)
+    if number.kind == "number" and tokens[0].value == "expect":
+        if tokens[2].word == "of":
+            signs, message = ["<=", ">="], "After the name comes 'N', '>= N' or '<= N'."
+        else:
+            signs = ["<=" if noun == "cost" else ">="]
+            message = f"Write 'expect {noun} N' or 'expect {noun} {signs[0]} N'."
+        meant = {"≤": "<=", "≥": ">="}.get(mark.text, "")
+        return Rejected(message, mark.span, change_to(mark.span, meant) if meant in signs else None)
     return Rejected(FORMS[noun], span_of(rest))
 
 

@@ -8,7 +8,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from pap_lsp.formats.pap.formatter import format_document
-from pap_lsp.formats.parsing import Source
+from pap_lsp.formats.parsing import FileParser
 from pap_lsp.source.decoding import decode
 from pap_lsp.source.diagnostics import SourceDiagnostic
 from pap_lsp.source.disk import Disk
@@ -26,7 +26,7 @@ def reformat_file(path: str, write: bool = True) -> Reformatted:
     """Keeps the file's encoding, byte-order mark, line ends and compression. May raise `OSError`."""
     budget = Budget()
     data = Disk().read(path, budget)
-    document = Source().read(data, path, "pap", budget)
+    document = FileParser().read(data, path, "pap", budget)
     if not document.valid:
         return Reformatted(False, document.diagnostics)
     formatted = format_document(document, budget)

@@ -203,12 +203,8 @@ def _number(constant: Element) -> Decimal:
     if len(text) > 2 * MAX_COST_DIGITS or abs(number.adjusted()) + len(text) > MAX_COST_DIGITS:
         try:
             return Decimal(print_cost(read_cost(f"{number.copy_abs():e}", FILE_START) or 0)).copy_sign(number)
-        except Rejected:
-            message = (
-                f"Written out in full, this number passes the limit of {MAX_COST_DIGITS} digits "
-                "on each side of the decimal point."
-            )
-            raise constant.error(message, "value", "limit") from None
+        except Rejected as too_long:
+            raise constant.error(str(too_long), "value", "limit") from None
     return number
 
 

@@ -86,6 +86,10 @@ class Forest:
             self.mislabelled.append(reference)
         return found
 
+    def atom_of(self, gate: Definition, reference: Element) -> str:
+        found = self.resolve(gate, reference)
+        return found.atom if found else str(reference.name)
+
     def refuse_cycles(self, names: Names, inputs: Mapping[str, Sequence[str]]) -> None:
         """Most files list their gates from the top down, or from the bottom up, which rules a cycle out."""
         for order in (list(inputs), list(inputs)[::-1]):

@@ -12,7 +12,7 @@ from pap_lsp.formats.notation import excerpt
 from pap_lsp.formats.trees.elements import NO_ATTRIBUTES, Element, SourceText, tidy
 from pap_lsp.formats.trees.expressions import NUMBER
 from pap_lsp.source import limits
-from pap_lsp.source.diagnostics import Rejected, SourceDiagnostic
+from pap_lsp.source.diagnostics import Rejected, SourceDiagnostic, past_limit
 from pap_lsp.source.spans import FILE_START, Span
 from pap_solver.budget import Budget
 
@@ -45,12 +45,12 @@ class _GalileoText(SourceText):
         return self.between(*token.span(token.lastindex or 0))
 
     def element(
-        self, token: _Token, tag: str, *children: Element, name: str | None = None, **attributes: str
+        self, token: _Token | None, tag: str, *children: Element, name: str | None = None, **attributes: str
     ) -> Element:
         element = Element()
         element.source, element.tag, element.name, element.text = self, tag, name, ""
         element.children, element.attributes = children, attributes or NO_ATTRIBUTES
-        element.line, element.column = self.position(token.start())
+        element.line, element.column = self.position(token.start() if token else 0)
         return element
 
     def error(self, token: _Token, message: str, code: str = "syntax") -> Rejected:
@@ -60,7 +60,7 @@ class _GalileoText(SourceText):
 def parse_galileo(text: str, budget: Budget) -> tuple[Element, list[SourceDiagnostic]]:
     """The root, and an error for each wrong statement. Raises `Rejected` if the text is not Galileo."""
     source = _GalileoText(text)
-    root, definitions, errors = Element(), list[Element](), list[SourceDiagnostic]()
+    definitions, errors = list[Element](), list[SourceDiagnostic]()
     for tokens in _statements(source, budget):
         try:
             definitions.append(definition := _definition(source, tokens))
@@ -72,9 +72,7 @@ def parse_galileo(text: str, budget: Budget) -> tuple[Element, list[SourceDiagno
     if not definitions and not re.search(r"(?i)toplevel|(?:prob|lambda)\s*=", text):
         message = 'This file is not a Galileo fault tree, which has lines such as toplevel "Top";'
         raise Rejected(message, FILE_START)
-    root.source, root.tag, root.name, root.attributes = source, "opsa-mef", None, NO_ATTRIBUTES
-    root.children, root.text, root.line, root.column = definitions, "", 0, 0
-    return root, errors
+    return source.element(None, "opsa-mef", *definitions), errors
 
 
 def _statements(source: _GalileoText, budget: Budget) -> Iterator[list[_Token]]:
@@ -83,11 +81,8 @@ def _statements(source: _GalileoText, budget: Budget) -> Iterator[list[_Token]]:
     for count, token in enumerate(_TOKEN.finditer(source.text)):
         if not count % 1000:
             budget.check()
-            if count >= limits.MAX_TREE_ELEMENTS:
-                message = (
-                    f"This file has more names and words than the limit of {limits.MAX_TREE_ELEMENTS:,}."
-                )
-                raise Rejected(message, FILE_START, code="limit")
+            if count >= (most := limits.MAX_TREE_ELEMENTS):
+                raise past_limit(f"This file has more names and words than the limit of {most:,}.")
         if token.lastgroup not in ("comment", "end"):
             tokens.append(token)
         elif token.lastgroup == "end" and tokens:

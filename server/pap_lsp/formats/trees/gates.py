@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
+from pap_lsp.formats.reading import new_compound
 from pap_lsp.formats.trees.elements import Element, shown, truth, whole_number
 from pap_lsp.source import limits
 from pap_solver.formula import FALSE, TRUE, Compound, Formula, Operator, atoms_of, not_
@@ -24,30 +25,22 @@ def formula_of(
     element: Element, atom_of: Callable[[Element], str], depth: int = 2, ranges: int = 0
 ) -> Formula:
     """`atom_of` resolves a reference. The gate's own `<->` is the first level. Raises `Rejected`."""
-    tag = element.tag
+    tag, children = element.tag, element.children
     if tag in REFERENCES or tag in CONSTANTS:
-        if element.children:
-            raise element.children[0].error(f"{shown(element)} takes no elements inside it.")
+        if children:
+            raise children[0].error(f"{shown(element)} takes no elements inside it.")
         return atom_of(element) if tag in REFERENCES else TRUE if truth(element) else FALSE
-    children = element.children
-    if (
-        tag in ("and", "or")
-        and len(children) > 1
-        and depth <= limits.MAX_NESTING
-        and all(map(_is_name, children))
-    ):
+    is_chain = tag in ("and", "or") and len(children) > 1 and depth <= limits.MAX_NESTING
+    if is_chain and all(map(_is_name, children)):
         # Nearly every gate is of this kind.
-        return Compound(_CHAINS[tag], tuple(map(atom_of, children)))
+        return new_compound(Compound, (_CHAINS[tag], tuple(map(atom_of, children)), 0))
     _check_connective(element)
     least, most = _bounds(element) if tag in ("atleast", "cardinality") else (0, 0)
     is_range = 0 < least < most < len(element.children)
     depth, ranges = depth + (is_range or tag in ("nand", "nor")), ranges + is_range
     if depth > limits.MAX_NESTING or ranges > limits.MAX_NESTED_RANGES:
-        limit = (
-            f"{limits.MAX_NESTED_RANGES} ranges"
-            if ranges > limits.MAX_NESTED_RANGES
-            else f"{limits.MAX_NESTING} levels"
-        )
+        is_of_ranges = ranges > limits.MAX_NESTED_RANGES
+        limit = f"{limits.MAX_NESTED_RANGES} ranges" if is_of_ranges else f"{limits.MAX_NESTING} levels"
         message = f"This formula is nested deeper than the limit of {limit}. Make a part of it a gate."
         raise element.error(message, code="limit")
     children = _chained(element) if tag in ("and", "or", "xor") else children
@@ -134,10 +127,6 @@ def _bounds(element: Element) -> tuple[int, int]:
         message = f"This counts more inputs than the limit of {limits.MAX_COUNTED:,}."
         raise element.error(message, code="limit")
     for bound in (least, most):
-        if count * min(bound, count - bound) > limits.MAX_COUNTING_SIZE:
-            message = (
-                f"Counting {bound:,} of {count:,} inputs is too large: for k of n, n times the smaller of "
-                f"k and n - k passes the limit of {limits.MAX_COUNTING_SIZE:,}."
-            )
-            raise element.error(message, code="limit")
+        if excess := limits.counting_excess(bound, count, "inputs"):
+            raise element.error(excess, code="limit")
     return least, most

@@ -76,34 +76,24 @@ class _Linker:
         is_sound = forest.is_whole and not forest.errors
         # A model that includes a wrong tree still needs its names, for completion.
         if is_sound or not self._root:
-            for gate in forest.of_kind("gate"):
-                self._add_gate(gate)
+            for atom, formula in self._formulas.items():
+                gate = self._events.by_atom[atom]
+                self._add_rule(gate, iff(atom, formula), partial(places.of_gate, self._events, gate))
             for event, chance in weights.items():
                 if chance or not self._has_probabilities:
                     locate = partial(places.of_event, self._events, event, chance)
                     self._add_hypotheses(event, event.atom, chance, event.atom in self._negated, locate)
         if is_sound:
             for top in tops:
-                locate, case = (
-                    partial(places.of_top_event, self._events, top),
-                    top.atom if len(tops) > 1 else None,
-                )
+                locate = partial(places.of_top_event, self._events, top)
+                case = top.atom if len(tops) > 1 else None
                 self._builder(top).add("manifestation", top.atom, top.element.line, locate, case=case)
             self._warn()
 
     def _formula(self, gate: Definition) -> Formula:
-        def atom_of(reference: Element) -> str:
-            found = self._forest.resolve(gate, reference)
-            return found.atom if found else str(reference.name)
-
         if not (body := gate.body()):
             raise gate.element.error(f"The {gate.title} has no formula.", "name")
-        return formula_of(body, atom_of)
-
-    def _add_gate(self, gate: Definition) -> None:
-        if gate.atom in self._formulas:
-            locate = partial(places.of_gate, self._events, gate)
-            self._add_rule(gate, iff(gate.atom, self._formulas[gate.atom]), locate)
+        return formula_of(body, partial(self._forest.atom_of, gate))
 
     def _top_events(self) -> list[Definition]:
         """What a tree on its own must explain: the event that it names, or else each gate that none uses."""

@@ -1,8 +1,8 @@
 """XML as elements that know their places. No entity is expanded, and nothing is fetched."""
 
 import re
-from collections.abc import Callable, Sequence
-from typing import NamedTuple, NoReturn
+from collections.abc import Callable
+from typing import NoReturn
 from xml.parsers import expat
 
 from pap_lsp.formats.notation import excerpt
@@ -10,8 +10,8 @@ from pap_lsp.formats.reading import Lookup
 from pap_lsp.formats.trees.elements import NO_ATTRIBUTES, Element, SourceText, shown, tidy
 from pap_lsp.source import limits
 from pap_lsp.source.decoding import decode, undecodable
-from pap_lsp.source.diagnostics import Rejected
-from pap_lsp.source.spans import FILE_START, Span
+from pap_lsp.source.diagnostics import Rejected, past_limit
+from pap_lsp.source.spans import Span
 from pap_solver.budget import Budget
 
 # About 20 ms of parsing.
@@ -27,13 +27,6 @@ _ENTITY_OR_VERBATIM = re.compile(
     r"<!--.*?-->|<!\[CDATA\[.*?]]>|<\?.*?\?>|(&(?!(?:lt|gt|amp|quot|apos);)[^\s#&;<>]++;)", re.DOTALL
 )
 _NO_ENTITIES = "Entities are neither expanded nor fetched. Write its text in its place."
-
-
-class Markup(NamedTuple):
-    """A file's root, and the elements that hold text."""
-
-    root: Element
-    with_text: Sequence[Element]
 
 
 class _XmlText(SourceText):
@@ -90,11 +83,10 @@ def _refuse_mixed_encodings(data: bytes) -> None:
         )
 
 
-def parse_markup(text: str, budget: Budget) -> Markup:
-    """Raises `Rejected` unless the text is well-formed XML with the root of an Open-PSA model."""
+def parse_markup(text: str, budget: Budget) -> tuple[Element, list[Element]]:
+    """The root, and the elements that hold text. Raises `Rejected` unless it is well-formed Open-PSA."""
     if text.count("<") - text.count("</") > limits.MAX_TREE_ELEMENTS:
-        message = f"This file has more XML elements than the limit of {limits.MAX_TREE_ELEMENTS:,}."
-        raise Rejected(message, FILE_START, code="limit")
+        raise past_limit(f"This file has more XML elements than the limit of {limits.MAX_TREE_ELEMENTS:,}.")
     return _TreeBuilder(_XmlText(text)).build(budget)
 
 
@@ -112,7 +104,7 @@ class _TreeBuilder:
         self._names = Lookup(tidy)
         self._has_doctype = False
 
-    def build(self, budget: Budget) -> Markup:
+    def build(self, budget: Budget) -> tuple[Element, list[Element]]:
         parser = self._parser
         parser.buffer_text = True
         parser.StartElementHandler, parser.EndElementHandler = self._start_root, self._end
@@ -140,7 +132,7 @@ class _TreeBuilder:
             self._refuse_entity_references()
         for element, pieces in self._texts.items():
             element.text = tidy("".join(pieces))
-        return Markup(self._roots[0], list(self._texts))
+        return self._roots[0], list(self._texts)
 
     def _start_root(self, tag: str, attributes: dict[str, str]) -> None:
         if self._tags[tag] not in _ROOTS:
@@ -204,10 +196,8 @@ class _TreeBuilder:
         """Where a DTD that it does not read might declare an entity, expat drops the reference silently."""
         for match in _ENTITY_OR_VERBATIM.finditer(self._text):
             if match[1]:
-                line = self._text.count("\n", 0, match.start())
-                column = match.start() - self._text.rfind("\n", 0, match.start()) - 1
                 message = f"{excerpt(match[1])} is an XML entity. {_NO_ENTITIES}"
-                raise Rejected(message, Span(line, column, line, column + len(match[1])), code="unsupported")
+                raise Rejected(message, self._source.between(*match.span()), code="unsupported")
 
     def _reject(self, message: str, code: str = "limit") -> NoReturn:
         span = self._character_at(self._parser.CurrentLineNumber - 1, self._parser.CurrentColumnNumber)
@@ -218,11 +208,8 @@ class _TreeBuilder:
         return Span(line, min(column, length), line, min(column + 1, length))
 
     def _malformed(self, error: expat.ExpatError) -> Rejected:
-        span, cause, errors = (
-            self._character_at(error.lineno - 1, error.offset),
-            expat.ErrorString(error.code),
-            expat.errors,
-        )
+        span = self._character_at(error.lineno - 1, error.offset)
+        cause, errors = expat.ErrorString(error.code), expat.errors
         unclosed = self._open and f"{shown(self._open[-1])} of line {self._open[-1].line + 1}"
         if not self._text.lstrip("\ufeff \t\n").startswith("<"):
             return Rejected(

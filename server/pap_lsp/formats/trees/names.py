@@ -26,10 +26,13 @@ class Names:
         self.by_atom: dict[str, Definition] = {}
         self.repeats: list[tuple[Definition, Definition]] = []
         self._atom_at: dict[str, str] = {}
+        self._unindexed: list[Definition] = []
+        self._has_paths = False
         self._repeated_docs: dict[str, str] = {}
 
     def declare(self, definition: Definition) -> None:
-        self._atom_at.setdefault(definition.full_path, definition.atom)
+        self._unindexed.append(definition)
+        self._has_paths |= "." in definition.atom
         if (first := self.by_atom.setdefault(definition.atom, definition)) is definition:
             return
         if _precedence(definition) > _precedence(first):
@@ -50,11 +53,9 @@ class Names:
         """
         name = reference.name or required(reference, "name")
         wanted = wanted_by(reference) if reference.attributes else reference.tag
-        found = self.by_atom.get(self._atom_at.get(scope.path + name, name))
-        if found and found.kind in _ALLOWED[wanted]:
-            return found
         other = None
-        for atom in self._candidates(name, scope):
+        # Most trees have neither private names nor dotted ones, and so need no index of full paths.
+        for atom in self._candidates(name, scope) if self._has_paths or "." in name else (name,):
             if atom and (found := self.by_atom.get(atom)):
                 if found.kind in _ALLOWED[wanted]:
                     return found
@@ -74,6 +75,9 @@ class Names:
 
     def _candidates(self, name: str, scope: Scope) -> Iterator[str | None]:
         """A path from this container, a public name, a full path, then a path from each outer container."""
+        for each in self._unindexed:
+            self._atom_at.setdefault(each.full_path, each.atom)
+        self._unindexed.clear()
         yield self._atom_at.get(scope.path + name)
         yield name
         yield self._atom_at.get(name)
