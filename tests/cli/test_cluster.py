@@ -23,6 +23,7 @@ from tests.cli.commands import (
     write_files,
 )
 from tests.cli.loopback import loopback_cluster
+from tests.cli.test_joined_trees import FILES as TREES
 
 pytest.importorskip("distributed")
 
@@ -58,6 +59,15 @@ def test_serial_processes_and_cluster_agree(cli, spawn, on_cluster, corpus):
     assert [(file["path"], file["status"]) for file in serial.files] == [(path, "optimal") for path in sample]
     assert finish(spawn("--check", "--format", "json", "--jobs", "2", *sample)).untimed == serial.untimed
     assert cli(*on_cluster, *sample).untimed == serial.untimed
+
+
+def test_trees_named_together_are_joined_in_processes_and_on_a_cluster(cli, spawn, on_cluster):
+    write_files(TREES)
+    named = ["data.xml", "gates.xml", "other.xml", "whole.xml"]
+    in_processes = finish(spawn("--check", "--format", "json", "--jobs", "2", *named))
+    for ran in (in_processes, cli(*on_cluster, *named)):
+        found = {file["path"]: float(file["probability"]) for file in ran.files}
+        assert found == pytest.approx({"gates.xml": 0.1, "other.xml": 0.0005, "whole.xml": 0.3})
 
 
 def test_a_log_travels_with_the_model(cli, on_cluster):

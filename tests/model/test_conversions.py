@@ -103,3 +103,33 @@ def test_what_pap_cannot_say_is_refused(tmp_path):
     text = "component c(x) {\nmodes ok, x probability 1%\n}\ninstance i = c(a | b)"
     with pytest.raises(CannotConvert, match="--flat"):
         write_pap(load("m.pap", text), flat=True)
+
+
+SHEET = """Component,Failure mode,Effect,Probability,Action
+Pump,seized,no flow,1%,Replace the pump
+Pump,seized,noise,1%,Replace the pump
+Pump,worn,no flow,2%,Replace the pump
+Pump,worn,drip,2%,Replace the pump
+Valve,stuck,no flow,3%,Free the valve
+Seal,torn,drip,1%,
+"""
+
+
+@pytest.mark.parametrize("own", ["", "check noise cost 2", 'repair Pump: "Pump: worn" cost 3'])
+def test_a_table_keeps_its_checks_and_repairs(tmp_path, own):
+    (tmp_path / "t.csv").write_text(SHEET)
+    (path := tmp_path / "m.pap").write_text(f'include "t.csv"\nmanifestation "no flow"\n{own}')
+    text = write_pap(load(str(path)))
+    assert "# Free the valve\nrepair Valve: " in text
+    before, after = (
+        pap_lsp.check(path, text=each, next_checks=True, procedure=True) for each in (None, text)
+    )
+    assert before.next_checks.checks and before.repairs
+    assert (after.next_checks, after.repairs) == (before.next_checks, before.repairs)
+    assert after.procedure == before.procedure
+
+
+def test_a_comment_says_when_a_tables_repairs_are_left_out(tmp_path):
+    (tmp_path / "t.csv").write_text(SHEET)
+    text = write_pap(load(str(tmp_path / "m.pap"), 'include "t.csv"\ncase a {\nrepair "Pump: worn"\n}'))
+    assert "# The tables' checks and repairs are left out" in text and "repair Valve" not in text

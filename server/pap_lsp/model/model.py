@@ -1,7 +1,7 @@
 """A root file with all that it includes, as one problem. Each of its cases is a model too."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from itertools import compress, count
@@ -100,6 +100,20 @@ class Model(Contents):
     @property
     def catalogues(self) -> list[Catalogue]:
         return [each.catalogue for each in self.documents.values() if each.catalogue is not None]
+
+    def table_repairs(self, failures: Iterable[int]) -> Iterator[tuple[str, tuple[int, ...]]]:
+        """The name and the faults of each repair that a table gives, less those that a statement mends."""
+        written = {fault for repair in self.declared_repairs for fault in repair.faults}
+        left = {self.fault_model.hypotheses[at].formula: at for at in failures if at not in written}
+        for repair in (each for catalogue in self.catalogues for each in catalogue.repairs):
+            if faults := tuple(left[atom] for atom in repair.faults if atom in left):
+                yield repair.name, faults
+
+    def table_actions(self, faults: Iterable[int]) -> list[str]:
+        """What the tables say to do about these faults, each once."""
+        atoms = (self.fault_model.hypotheses[position].formula for position in faults)
+        texts = (each.action(atom) for atom in atoms if isinstance(atom, str) for each in self.catalogues)
+        return list(dict.fromkeys(filter(None, texts)))
 
     @cached_property
     def default_modes(self) -> frozenset[int]:

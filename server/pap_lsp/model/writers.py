@@ -3,18 +3,22 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from itertools import chain, groupby, islice
+from itertools import chain, count, groupby, islice
 from operator import attrgetter
 
 from pap_lsp.formats.notation import print_exactly, print_formula, print_name, print_number, quote, quoted
 from pap_lsp.formats.pap.tokens import doc_comment
-from pap_lsp.formats.statements import ALL_KINDS, Component, Expectation, Instance, Statement
+from pap_lsp.formats.statements import ALL_KINDS, Component, Expectation, Instance, NamedRepair, Statement
 from pap_lsp.model.instances import Expansion
 from pap_lsp.model.model import Model
 from pap_lsp.model.source_map import SourceMap
 from pap_lsp.source.escaping import printable
 from pap_lsp.source.spans import split_lines
 from pap_solver.fault_model import Modes
+from pap_solver.formula import atoms_of
+from pap_solver.troubleshooting.scenarios import failures
+
+_LEFT_OUT = "The tables' checks and repairs are left out, since a case replaces some of them with its own."
 
 
 class CannotConvert(Exception):
@@ -31,6 +35,10 @@ def write_pap(model: Model, flat: bool = False) -> str:
     writer = _PapWriter(model, flat)
     sections = [] if flat else [writer.component(component) for component in model.components.values()]
     sections += writer.sections(model.source_map, model.expectations)
+    if model.catalogues:
+        # Statements outside cases hold for every case, so the cases must agree on what the tables add.
+        shared, *others = (writer.from_tables(each) for each in (model, *model.cases))
+        sections += shared if all(each == shared for each in others) else [_comment(_LEFT_OUT)]
     for each in model.cases:
         assert each.case
         own = chain.from_iterable(writer.sections(each.own_statements, each.expectations))
@@ -56,14 +64,14 @@ def _check_faults_are_kept(model: Model) -> None:
 
 class _PapWriter:
     def __init__(self, model: Model, flat: bool) -> None:
-        self._documents, self._flat = model.documents, flat
+        self._whole, self._documents, self._flat = model.whole or model, model.documents, flat
         self._commented = {path for path, each in model.documents.items() if each.may_have_comments}
         # Only a model without any of these means the same with a count in the place of `modes`.
         self._needs_modes = any(
             each.expectations or each.has_probabilities or each.fault_model.names_every_fault
             for each in (model, *model.cases)
         )
-        self._labels = set((model.whole or model).source_map.written_labels())
+        self._labels = set(self._whole.source_map.written_labels())
 
     def sections(self, source_map: SourceMap, expectations: Iterable[Expectation]) -> list[list[str]]:
         """Rules, then hypotheses, modes and instances in their order, which results keep, then the rest."""
@@ -77,6 +85,21 @@ class _PapWriter:
                 for is_seen, run in groupby(statements, lambda each: each.keyword == "observed"):
                     sections["manifestation" if is_seen else kind] += self._statements(run)
         return [*sections.values(), [f"expect {each.wish}" for each in expectations]]
+
+    def from_tables(self, model: Model) -> list[list[str]]:
+        """The `check` and `repair` statements that give troubleshooting what the tables gave it."""
+        checks, repairs, labels = [], [], set(self._labels)
+        if not model.checks:
+            atoms = {atom for rule in model.formulas("rule") for atom in atoms_of(rule)}
+            symptoms = dict.fromkeys(atom for each in model.catalogues for atom in each.symptoms)
+            checks = [f"check {print_name(atom)}" for atom in symptoms if atom in atoms]
+        for name, faults in model.table_repairs(failures(model.fault_model)):
+            mended = ", ".join(model.hypotheses[at].written for at in faults)
+            label = next(each for each in _numbered(name) if each not in labels)
+            labels.add(label)
+            heading = "" if mended == print_name(name) else f"{print_name(label)}: "
+            repairs += [*_comment("; ".join(model.table_actions(faults))), f"repair {heading}{mended}"]
+        return [checks, repairs]
 
     def component(self, component: Component) -> list[str]:
         document, lines = self._documents[component.path], range(component.span.line, component.span.end_line)
@@ -113,7 +136,12 @@ class _PapWriter:
         yield from (f"hypothesis {each.reference} {each.weight}" for each in members)
 
     def _doc(self, statement: Statement) -> list[str]:
-        return _comment(statement.doc) if statement.original.path in self._commented else []
+        """A repair with no comment of its own gets the action that the tables give for its faults."""
+        doc, model = statement.doc if statement.original.path in self._commented else "", self._whole
+        if not doc and isinstance(repair := statement.value, NamedRepair) and model.holds(statement):
+            faults = {at for name in repair.faults for at in model.positions_named("hypothesis", name)}
+            doc = "; ".join(model.table_actions(sorted(faults)))
+        return _comment(doc)
 
     def _label(self, statement: Statement) -> str:
         if (label := statement.label) is None:
@@ -136,6 +164,11 @@ class _PapWriter:
             *_comment(doc),
             f"instance {print_name(instance.name)} = {print_name(instance.component)}({arguments})",
         ]
+
+
+def _numbered(name: str) -> Iterator[str]:
+    yield name
+    yield from (f"{name} ({number})" for number in count(2))
 
 
 def _weight(statement: Statement) -> str:

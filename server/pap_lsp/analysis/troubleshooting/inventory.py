@@ -110,22 +110,15 @@ class Inventory:
 
     def actions(self, faults: Iterable[int]) -> list[str]:
         """What the tables say to do about these faults, each once."""
-        atoms = (self._model.fault_model.hypotheses[position].formula for position in faults)
-        texts = (
-            each.action(atom) for atom in atoms if isinstance(atom, str) for each in self._model.catalogues
-        )
-        return list(dict.fromkeys(filter(None, texts)))
+        return self._model.table_actions(faults)
 
     def _named_repairs(self) -> tuple[list[str], tuple[Repair, ...]]:
         """A table's repair loses the faults that a written one mends."""
         model, repairs = self._model, list(self._model.declared_repairs)
         names = [Name.of(each.label, each.formula).text for each in model.repairs]
-        written = {fault for repair in repairs for fault in repair.faults}
-        left = {model.fault_model.hypotheses[at].formula: at for at in self.failures if at not in written}
-        for each in (repair for catalogue in model.catalogues for repair in catalogue.repairs):
-            if faults := tuple(left[atom] for atom in each.faults if atom in left):
-                repairs.append(Repair(faults))
-                names.append(each.name)
+        for name, faults in model.table_repairs(self.failures):
+            repairs.append(Repair(faults))
+            names.append(name)
         every = with_own_repairs(repairs, self.failures)
         names += (self.fault_name(each.faults[0]).text for each in every[len(repairs) :])
         seen: Counter[str] = Counter()
