@@ -11,7 +11,7 @@ from pap_lsp.ide.completion import complete
 from pap_lsp.ide.hover import card_at
 from pap_lsp.ide.navigation import definitions, references
 from pap_lsp.ide.outline import search
-from pap_lsp.ide.rename import Refusal, edits_to_rename, target_of
+from pap_lsp.ide.rename import CannotRename, edits_to_rename, target_of
 from pap_lsp.source.spans import apply_edits
 from pap_solver import Budget
 from tests.formats.tables import sheets
@@ -191,13 +191,13 @@ def test_include_settings(scene_of, workbook, typed, labels):
 )
 def test_rename_refuses_their_names_at_once(scene_of, snippet, message):
     scene = scene_of(snippet)
-    with pytest.raises(Refusal, match=message):
+    with pytest.raises(CannotRename, match=message):
         target_of(scene.cursor, scene.workspace)
 
 
 def test_rename_may_not_take_one_of_their_names(scene_of):
     scene = scene_of(TABLE + "rule ‸dry")
-    with pytest.raises(Refusal, match=r"already exists, at fmea\.csv, cell B2"):
+    with pytest.raises(CannotRename, match=r"already exists, at fmea\.csv, cell B2"):
         edits_to_rename(scene.cursor, scene.workspace, "No flow")
     assert len(edits_to_rename(scene.cursor, scene.workspace, "parched")) == 1
 
@@ -206,5 +206,5 @@ def test_rename_sees_the_sheet_that_each_closed_model_includes(scene_of, workboo
     models = {"new.pap": workbook, "old.pap": workbook.replace("FMEA", "Old")}
     snippet = "".join(f'--- {name}\n{text}include "shared.pap"\n' for name, text in models.items())
     scene = scene_of(snippet + "--- shared.pap\nrule ‸Stain")
-    with pytest.raises(Refusal, match="cell B2 of the sheet 'Old'"):
+    with pytest.raises(CannotRename, match="cell B2 of the sheet 'Old'"):
         edits_to_rename(scene.cursor, scene.workspace, "mark")

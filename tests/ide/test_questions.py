@@ -9,7 +9,7 @@ from pap_lsp.ide.completion import complete
 from pap_lsp.ide.folding import Fold, folds_of
 from pap_lsp.ide.navigation import definitions, links, references
 from pap_lsp.ide.outline import outline_of
-from pap_lsp.ide.rename import Refusal, edits_to_rename
+from pap_lsp.ide.rename import CannotRename, edits_to_rename
 from pap_lsp.ide.semantic_tokens import pieces_on
 from pap_lsp.ide.workspace import Project
 from pap_lsp.source.spans import apply_edits
@@ -95,7 +95,7 @@ def test_rename(scene_of, text, renamed):
 
 def test_a_query_cannot_take_the_name_that_an_expectation_gives_to_an_atom(scene_of):
     scene = scene_of(PUMP.replace("pump", "pu‸mp") + "expect probability of rattle 0.5")
-    with pytest.raises(Refusal):
+    with pytest.raises(CannotRename):
         edits_to_rename(scene.cursor, scene.workspace, "rattle")
 
 

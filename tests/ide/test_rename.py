@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from pap_lsp.ide.cursor import Cursor
-from pap_lsp.ide.rename import Refusal, edits_to_rename
+from pap_lsp.ide.rename import CannotRename, edits_to_rename
 from pap_lsp.ide.workspace import Project
 from pap_lsp.model.loader import load
 from pap_lsp.model.mentions import mentions_on
@@ -81,12 +81,12 @@ def test_rename(scene_of, tmp_path, case):
 @pytest.mark.parametrize("case", REFUSALS)
 def test_refusal(scene_of, case):
     place, name, message = REFUSALS[case]
-    with pytest.raises(Refusal, match=re.escape(message)):
+    with pytest.raises(CannotRename, match=re.escape(message)):
         renamed(scene_of(with_cursor(place)), name)
 
 
 def test_an_instance_may_not_take_over_other_atoms(scene_of):
-    with pytest.raises(Refusal, match=r"would change the meaning of plant\.pap:5"):
+    with pytest.raises(CannotRename, match=r"would change the meaning of plant\.pap:5"):
         renamed(scene_of(VALVES.replace("instance main", "instance ‸main") + "rule pump.ok"), "pump")
 
 
@@ -104,7 +104,7 @@ TWO_KINDS = "component a() {\nrule ‸on\n}\ncomponent b() {\nrule on\n}\n"
     ],
 )
 def test_a_name_that_is_something_else_elsewhere_stops_it(scene_of, snippet):
-    with pytest.raises(Refusal, match="is something else in another case or model"):
+    with pytest.raises(CannotRename, match="is something else in another case or model"):
         renamed(scene_of(snippet), "running")
 
 
@@ -146,7 +146,7 @@ def test_every_rename_that_is_allowed_keeps_the_meaning():
             cursor = Cursor(model, *choices.choice(mentions).span[:2])
             try:
                 edits = edits_to_rename(cursor, Project([], [model], Budget()), choices.choice(words))
-            except Refusal:
+            except CannotRename:
                 continue
             text, allowed = apply_edits(model.root.text, edits[model.root]), allowed + 1
             assert meaning(load("model.pap", text)) == meaning(model), text

@@ -13,7 +13,7 @@ from pap_lsp.ide.folding import folds_of
 from pap_lsp.ide.formatting import formatting_edits
 from pap_lsp.ide.hover import card_at
 from pap_lsp.ide.outline import outline_of
-from pap_lsp.ide.rename import Refusal, edits_to_rename
+from pap_lsp.ide.rename import CannotRename, edits_to_rename
 from pap_lsp.ide.semantic_tokens import pieces_on
 from pap_lsp.ide.signatures import signature_at
 from pap_lsp.ide.workspace import Project
@@ -47,7 +47,7 @@ def ask_everything(cursor):
     signature_at(cursor)
     navigation.definitions(cursor)
     navigation.highlights(cursor)
-    with contextlib.suppress(Refusal):
+    with contextlib.suppress(CannotRename):
         assert edits_to_rename(cursor, Project([], [cursor.model], Budget()), "fresh")[file]
     formatting_edits(file, Budget())
     for parent in outline_of(file):

@@ -1,1 +1,1 @@
-"""A reader for each format: bytes to statements. A reader opens no other file, and solves nothing."""
+"""Each format has a reader, which turns bytes into statements. It opens no other file, and solves nothing."""

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeAlias
 from pap_lsp.formats.clauses import ClauseReader, PlainLine, check_clause_length
 from pap_lsp.formats.item_table import ItemTable
 from pap_lsp.formats.notation import excerpt, read_cost
-from pap_lsp.formats.reading import STEPS_BETWEEN_CHECKS, Located, Lookup, NotPlain, new_compound
+from pap_lsp.formats.reading import STEPS_BETWEEN_CHECKS, LocatedParts, Lookup, NotPlain, new_compound
 from pap_lsp.formats.statements import Kind, Occurrence, Parts
 from pap_lsp.source.diagnostics import Rejected, SourceDiagnostic
 from pap_lsp.source.limits import MAX_ERRORS
@@ -33,7 +33,7 @@ def _literal(word: str) -> Formula:
 
 
 class AbdReader(ClauseReader[_Found | Span]):
-    """A header is found as its span."""
+    """Scanning gives each statement with its parts, and for a header only its span."""
 
     def __init__(self, lines: Sequence[str]) -> None:
         super().__init__()
@@ -127,7 +127,7 @@ class AbdReader(ClauseReader[_Found | Span]):
         if match and int(match[1]) <= len(items.hypotheses.lines):
             yield "hypothesis", int(match[1]) - 1
 
-    def locate(self, lines: Sequence[str], chunk: range, items: ItemTable) -> Iterator[Located]:
+    def locate(self, lines: Sequence[str], chunk: range, items: ItemTable) -> Iterator[LocatedParts]:
         for found in self._clauses(lines, chunk):
             if not isinstance(found, Span):
                 yield found[0], found[2].whole.line, found[2]
@@ -180,7 +180,7 @@ def _read_header(line: str, span: Span) -> DimacsHeader:
 
 
 def find_header(lines: Sequence[str]) -> DimacsHeader:
-    """The header, if a sound one comes before the clauses."""
+    """The header, if a valid one comes before the clauses."""
     for line in lines:
         initial = line.lstrip("\ufeff").lstrip()[:1].lower()
         if initial == "p":

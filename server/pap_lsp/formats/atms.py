@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeAlias
 from pap_lsp.formats.clauses import ClauseReader, PlainLine, check_clause_length
 from pap_lsp.formats.item_table import Column, ItemTable
 from pap_lsp.formats.notation import excerpt, normalize
-from pap_lsp.formats.reading import STEPS_BETWEEN_CHECKS, Located, Lookup, NotPlain, new_compound
+from pap_lsp.formats.reading import STEPS_BETWEEN_CHECKS, LocatedParts, Lookup, NotPlain, new_compound
 from pap_lsp.formats.statements import Kind, Occurrence, Parts
 from pap_lsp.source.diagnostics import Rejected, SourceDiagnostic
 from pap_lsp.source.spans import Span, replacement
@@ -21,7 +21,7 @@ _MARKS = (",", "->", ".")
 _GOALS = ("obs", "explain")
 _FORM = "A rule reads 'a, b -> c.' and a fact 'a.'"
 
-# A rule's body or head, and the hypotheses in it.
+# A side is a rule's body or head, with the hypotheses in it.
 _Side: TypeAlias = tuple[Formula, tuple[str, ...]]
 
 
@@ -143,7 +143,7 @@ class AtmsReader(ClauseReader[_Rule]):
             manifestations=manifestations,
         )
 
-    def locate(self, lines: Sequence[str], chunk: range, items: ItemTable) -> Iterator[Located]:
+    def locate(self, lines: Sequence[str], chunk: range, items: ItemTable) -> Iterator[LocatedParts]:
         new = {
             items.hypotheses.values[at].formula for at in items.hypotheses.between(chunk.start, chunk.stop)
         }

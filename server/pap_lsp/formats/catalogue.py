@@ -12,7 +12,7 @@ class TableRepair(NamedTuple):
 
 
 class Catalogue(Protocol):
-    """Faults and symptoms go by their atoms. Each part is worked out when it is first asked for."""
+    """Faults and symptoms are identified by their atoms. Each part is computed on first use."""
 
     @property
     def symptoms(self) -> Sequence[str]:

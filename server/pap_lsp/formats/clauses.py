@@ -1,4 +1,4 @@
-"""The one way through `.abd` and `.atms`, whose statements end at a mark and mostly fill one line each."""
+"""The reader that `.abd` and `.atms` share. Their statements end in `0` or `.`, and mostly fill one line."""
 
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
@@ -19,20 +19,20 @@ PlainLine: TypeAlias = tuple[Formula | None, tuple[Any, ...]]
 
 
 class ClauseReader(Reader, Generic[Clause]):
-    """A line with one sound clause is split by string methods, which is six to nine times as fast."""
+    """A line with one valid clause is split by string methods, six to nine times as fast as by tokens."""
 
     def __init__(self) -> None:
         self._plain_lines: dict[str, PlainLine] = {}
 
     @abstractmethod
     def _plain(self, line: str) -> PlainLine:
-        """Raises `NotPlain` or `Rejected` unless the line is one sound clause."""
+        """Raises `NotPlain` or `Rejected` unless the line is one valid clause."""
 
     @abstractmethod
     def _scan_line(
         self, line: str, number: int, words: list[Occurrence], budget: Budget
     ) -> Iterator[Clause | SourceDiagnostic]:
-        """`words` are those of the clause that is still open, which this changes. Raises `Rejected`."""
+        """Yield the clauses that end on this line, and keep the open one in `words`. Raises `Rejected`."""
 
     @abstractmethod
     def _unfinished(self, words: Sequence[Occurrence], cause: str) -> SourceDiagnostic: ...
@@ -83,7 +83,10 @@ class ClauseReader(Reader, Generic[Clause]):
     def _scan(
         self, lines: Sequence[str], rest: range, budget: Budget
     ) -> Iterator[Clause | SourceDiagnostic | int]:
-        """Yields the number of each line that starts between clauses too. An error skips its line's rest."""
+        """Yield clauses, errors, and the number of each line that no clause runs into.
+
+        After an error, the rest of its line is skipped.
+        """
         words: list[Occurrence] = []
         for number in rest:
             try:

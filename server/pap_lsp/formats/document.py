@@ -1,4 +1,4 @@
-"""One version of one file, parsed: what an editable document and an imported one both offer."""
+"""A document is one parsed version of one file. It is either editable or imported."""
 
 import heapq
 import os
@@ -54,7 +54,7 @@ class Cell(NamedTuple):
 
     @property
     def name(self) -> str:
-        """As a spreadsheet has it: B7."""
+        """The name that a spreadsheet shows, such as B7."""
         letters, rest = "", self.column
         while rest:
             rest, digit = divmod(rest - 1, 26)
@@ -89,7 +89,7 @@ class Location(NamedTuple):
 
     @property
     def words(self) -> str:
-        """As in "line 3", or "cell B7 of the sheet 'FMEA'"."""
+        """The place in words, such as "line 3" or "cell B7 of the sheet 'FMEA'"."""
         if self.cell is None:
             return f"line {self.line}"
         return f"cell {self.cell.name}" + (
@@ -98,13 +98,13 @@ class Location(NamedTuple):
 
     @property
     def with_file(self) -> str:
-        """As in "pump.pap:3", or "pump.csv, cell B7"."""
+        """The place with its file's name, such as "pump.pap:3" or "pump.csv, cell B7"."""
         name = os.path.basename(self.path)
         return f"{name}, {self.words}" if self.cell else f"{name}:{self.line}"
 
 
 class SettingsFix(NamedTuple):
-    """Other settings for an `include` line, or for one more line below it."""
+    """A fix that changes the settings of an `include` line, or adds a second include below it."""
 
     title: str
     settings: ImportSettings
@@ -299,14 +299,14 @@ class Document(Contents):
         return None
 
     def _reaching(self, kind: Kind, line: int) -> range:
-        """The statements that start on this line, or on the last line above it that starts any."""
+        """The statements that may cover this line: they start on it, or are the last to start above it."""
         lines = self.items.of_kind(kind).lines
         above = bisect_left(lines, line)
         return range(bisect_left(lines, lines[above - 1]) if above else 0, bisect_right(lines, line))
 
 
 def capped(diagnostics: list[SourceDiagnostic]) -> tuple[SourceDiagnostic, ...]:
-    """The diagnostics, with one `limit` in place of those past the limit. Each file's are in source order."""
+    """The diagnostics in source order, file by file. One `limit` error replaces those past the limit."""
     paths = {
         path: rank for rank, path in enumerate(dict.fromkeys(diagnostic.path for diagnostic in diagnostics))
     }

@@ -22,7 +22,7 @@ _normalized = lru_cache(maxsize=64)(normalize)
 
 @dataclass(frozen=True, eq=False)
 class EditableDocument(Document):
-    """`draft` is the item table before the reader finished it, from which the next version's is spliced.
+    """`draft` is the item table before the whole-file checks. The next version's is spliced from it.
 
     It is None if reading stopped early.
     """
@@ -69,12 +69,12 @@ class EditableDocument(Document):
     def lines_naming(
         self, name: str, first_line: int = 0, as_part: bool = False, after: str = ""
     ) -> Iterator[int]:
-        """This goes at the speed of a string search. `after` is text that must lead the name."""
+        """This is as fast as a string search. `after` is text that must come just before the name."""
         needle = self.reader.needle(name)
         pattern = re.escape(after + needle)
         if is_bare(name):
             befores, behind = self.reader.name_boundaries(as_part)
-            # Looking back from the end leaves the literal in front, which the search then skips to.
+            # The look-behinds come last, since `re` is far faster on a pattern that starts with plain text.
             pattern += f"(?!{behind})" + "".join(f"(?<!{before}{re.escape(needle)})" for before in befores)
         return self._lines_matching(after + needle, pattern, first_line, str)
 

@@ -1,4 +1,4 @@
-"""A text in a format that is not read gets one line which names it, in place of its syntax errors."""
+"""Recognises a text in an unsupported format, so that one error can name it in place of many."""
 
 import os
 import re

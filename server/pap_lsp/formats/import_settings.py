@@ -1,4 +1,4 @@
-"""The settings of an `include` line. The grammar, the colours and completion all go by these tables."""
+"""The settings of an `include` line. The grammar, the colours and completion all use these tables."""
 
 from collections.abc import Callable
 from typing import Any, Literal, NamedTuple, TypeAlias

@@ -26,7 +26,7 @@ from pap_solver.formula import Formula, atoms_of
 from pap_solver.problem import Cost
 
 Parsed = TypeVar("Parsed")
-_TELLING_FIRST: tuple[Kind, ...] = ("hypothesis", "manifestation", "rule")
+_HYPOTHESES_FIRST: tuple[Kind, ...] = ("hypothesis", "manifestation", "rule")
 
 
 class Imported(NamedTuple, Generic[Parsed]):
@@ -47,7 +47,7 @@ class _Entry(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class ImportedDocument(Document):
-    """A tree or table. It does not spell its names out, and changes rarely, so its atoms are listed once."""
+    """A fault tree or a table. Its text cannot be searched for an atom, so it keeps an index of them."""
 
     entries: Mapping[Kind, Sequence[_Entry]] = field(repr=False)
     may_have_comments = True
@@ -71,9 +71,9 @@ class ImportedDocument(Document):
 
     @cached_property
     def holders(self) -> Mapping[str, Sequence[int]]:
-        """Each atom, with a number for each statement that holds it. Those that tell most come first."""
+        """For each atom, the statements that hold it. They are numbered through the kinds in turn."""
         holders: dict[str, list[int]] = defaultdict(list)
-        values = chain.from_iterable(self.items.of_kind(kind).values for kind in _TELLING_FIRST)
+        values = chain.from_iterable(self.items.of_kind(kind).values for kind in _HYPOTHESES_FIRST)
         for number, value in enumerate(values):
             for atom in atoms_of(formula_of(value)):
                 holders[atom].append(number)
@@ -83,10 +83,10 @@ class ImportedDocument(Document):
         return self.entries[kind][index].locate()
 
     def uses(self, atom: str, as_part: bool = False) -> Iterator[Statement]:
-        """Rules come last."""
+        """Hypotheses come first and rules last, so that a caller who stops early sees the atom's role."""
         atoms = [each for each in self.holders if atom in each and "." in each] if as_part else [atom]
         for number in dict.fromkeys(chain.from_iterable(self.holders.get(each, ()) for each in atoms)):
-            for kind in _TELLING_FIRST:
+            for kind in _HYPOTHESES_FIRST:
                 if number < len(self.entries[kind]):
                     yield self.statement(kind, number)
                     break
@@ -97,7 +97,7 @@ class ImportedDocument(Document):
 
 
 class DocumentBuilder:
-    """Takes statements in any order. Lines and spans point into `text`."""
+    """An importer adds its statements here, in any order. Lines and spans point into `text`."""
 
     def __init__(
         self, path: str, format: str, text: str, cell_of: Callable[[Span], Cell | None] | None = None

@@ -45,7 +45,7 @@ def read_cost(text: str, span: Span) -> Cost | None:
     written = (whole + decimals).lstrip("0")
     if not (digits := written.rstrip("0")):
         return 0
-    # Cutting an absurd exponent short keeps it absurd, and keeps int() quick.
+    # Twelve digits of an exponent are already past the limit, and int() is slow on very many.
     exponent = int(sign + (power.lstrip("0")[:12] or "0")) - len(decimals) + len(written) - len(digits)
     if max(len(digits) + exponent, -exponent) > MAX_COST_DIGITS:
         limit = f"the limit of {MAX_COST_DIGITS} digits on each side of the decimal point"
@@ -91,7 +91,7 @@ SHOWN_DIGITS = 6
 
 
 def rounded(value: Cost, digits: int, rounding: str = ROUND_HALF_UP) -> Decimal:
-    """To that many significant digits."""
+    """The value, rounded to that many significant digits."""
     context = Context(digits, rounding, Emin=MIN_EMIN, Emax=MAX_EMAX)
     return context.divide(value.numerator, value.denominator).normalize(context)
 
@@ -109,7 +109,7 @@ def print_exactly(probability: Cost) -> str:
 
 
 def print_number(number: Cost) -> str:
-    """As `print_exactly`, but with no exponent."""
+    """The exact decimal with no exponent, or else a fraction such as 1/30."""
     return print_cost(number) if is_decimal(number) else str(number)
 
 
@@ -148,13 +148,13 @@ _QUOTED_NAME = re.compile(r'"[^"]*"')
 
 
 def quoted(text: str) -> str:
-    """As `excerpt`, but a name that is printed in double quotes gets no second pair."""
+    """This is like `excerpt`, but a name that is printed in double quotes gets no second pair."""
     shown = excerpt(text, LONGEST_NAME)
     return shown[1:-1] if len(text) <= LONGEST_NAME and _QUOTED_NAME.fullmatch(text) else shown
 
 
 def listed(items: Sequence[Item], word: Callable[[Item], str], most: int = MOST_LISTED) -> str:
-    """As in "a, b and c", or "a, b and 7 more"."""
+    """A list in words, such as "a, b and c" or "a, b and 7 more"."""
     words = list(map(word, items if len(items) <= most else items[: most - 1]))
     if len(words) < len(items):
         words.append(f"{len(items) - len(words):,} more")

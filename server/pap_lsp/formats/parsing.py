@@ -1,4 +1,4 @@
-"""A file's content to its document, reusing the last version. Nothing in the content makes it raise."""
+"""Parses a file into a document, reusing the last version. Bad content gives diagnostics and never raises."""
 
 import gc
 import re
@@ -162,13 +162,14 @@ def _check_limits(text: str) -> None:
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
-    """Reading makes no cycles, and the collector's passes over all the new tuples would double its time."""
+    """Pause the garbage collector. Reading makes no cycles, and passes over its tuples double its time."""
     was_enabled, earlier = gc.isenabled(), gc.get_count()[0]
     gc.disable()
     try:
         yield
     finally:
-        # This files the new objects with the oldest, which spares two passes. Counting the frozen is slow.
+        # Freezing and unfreezing moves the new objects to the oldest generation, which spares two passes.
+        # The freeze count is asked last, since it is slow.
         if gc.get_count()[0] - earlier > _MANY_NEW_OBJECTS and not gc.get_freeze_count():
             gc.freeze()
             gc.unfreeze()
@@ -195,7 +196,7 @@ def _without_comment(document: Document, line: str) -> str:
 
 
 class IncludesOnly(FileParser):
-    """Gives a document with the file's includes and nothing else, at little cost."""
+    """A parser that reads only a file's `include` lines, which is much faster."""
 
     def read_unlinked(self, content: str | bytes, path: str, format: str | None, budget: Budget) -> Document:
         format, text = format or format_of(path), ""
@@ -212,7 +213,7 @@ class IncludesOnly(FileParser):
 
 
 def _blame_colour_codes(diagnostics: list[SourceDiagnostic], lines: Sequence[str]) -> list[SourceDiagnostic]:
-    """The diagnostics, with one that names the cause in place of the syntax errors on each coloured line."""
+    """On a line that was pasted with a terminal's colour codes, one error replaces the syntax errors."""
     kept, coloured = [], set()
     for diagnostic in diagnostics:
         line = diagnostic.span.line

@@ -1,4 +1,4 @@
-"""What the readers of editable formats share, and how little of a file is read again after an edit."""
+"""The base of the readers of editable formats, which read only the changed lines again after an edit."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterator, Sequence
@@ -15,7 +15,7 @@ STEPS_BETWEEN_CHECKS = 256
 LONGEST_PLAIN_LINE = 10_000
 """A fast path checks no budget and no limit, so it takes only lines too short to need them."""
 
-Located: TypeAlias = tuple[Kind, int, Parts]
+LocatedParts: TypeAlias = tuple[Kind, int, Parts]
 """A statement's kind, the line that the item table has for it, and its parts."""
 
 # This skips the Python-level constructor of a named tuple.
@@ -34,7 +34,7 @@ class Lookup(dict[str, Value]):
 
 
 class NotPlain(Exception):
-    """A fast path cannot vouch for this text, so the full parser must read it."""
+    """A fast path does not handle this text, so the full parser must read it."""
 
 
 class Reader(ABC):
@@ -47,11 +47,11 @@ class Reader(ABC):
     """Two readers with equal dialects read any lines alike."""
 
     remembered = 0
-    """Characters of text that it remembers."""
+    """How many characters of text it has cached."""
 
     @abstractmethod
     def starts_chunk(self, lines: Sequence[str], line: int) -> bool:
-        """This is judged by the line and the one above it alone."""
+        """The answer may depend only on this line and the one above it."""
 
     @abstractmethod
     def read(self, lines: Sequence[str], chunks: range, items: ItemTable, budget: Budget) -> None:
@@ -59,10 +59,10 @@ class Reader(ABC):
 
     @abstractmethod
     def finish(self, lines: Sequence[str], items: ItemTable) -> ItemTable:
-        """The item table with whatever depends on the whole file."""
+        """Complete the item table with whatever depends on the whole file."""
 
     @abstractmethod
-    def locate(self, lines: Sequence[str], chunk: range, items: ItemTable) -> Iterator[Located]:
+    def locate(self, lines: Sequence[str], chunk: range, items: ItemTable) -> Iterator[LocatedParts]:
         """The parts of each statement of the finished table on these lines, in order."""
 
     def label(self, items: ItemTable, kind: Kind, index: int) -> str | None:
@@ -73,7 +73,7 @@ class Reader(ABC):
         return iter(())
 
     def needle(self, atom: str) -> str:
-        """Text that any line in NFC that names the atom must hold."""
+        """The text to search for. Every line that names the atom holds it, once normalised to NFC."""
         return atom
 
     def name_boundaries(self, as_part: bool) -> tuple[list[str], str]:
@@ -97,7 +97,7 @@ class Reader(ABC):
     def reread(self, old: Sequence[str], items: ItemTable, new: Sequence[str], budget: Budget) -> ItemTable:
         """The item table of the new lines, given that of the old ones."""
         head, tail = common_ends(old, new)
-        # With one line of margin, both ends are judged by lines that the versions share.
+        # One line of margin makes sure that both versions agree on where these chunks start and stop.
         chunks = self.chunk_around(new, max(head - 1, 0), min(len(new) - tail + 1, len(new)))
         changed, shift = ItemTable.empty(), len(new) - len(old)
         self.read(new, chunks, changed, budget)

@@ -17,12 +17,12 @@ class Format(NamedTuple):
     suffixes: tuple[str, ...]
     comment_marks: tuple[str, ...] = ()
     is_native: bool = False
-    """Our own language, which people write: only it has includes, gets warnings and takes quick fixes."""
+    """Whether it is `.pap`. Only that format has includes, gets warnings and takes quick fixes."""
 
     settings: tuple[str, ...] = ()
-    """The `ImportSettings` that it heeds. Only an importer has any."""
+    """The `ImportSettings` that apply to it. Only an importer has any."""
     signatures: tuple[str, ...] = ()
-    """What its text may start with, by which a file with no telling name is known."""
+    """What its text may start with. These identify a file whose name does not give its format."""
 
     @property
     def is_imported(self) -> bool:
@@ -53,7 +53,7 @@ _BY_SUFFIX = {suffix: name for name, format in FORMATS.items() for suffix in for
 ALL_SUFFIXES = tuple(_BY_SUFFIX)
 MODEL_SUFFIXES = tuple(suffix for suffix, name in _BY_SUFFIX.items() if not FORMATS[name].is_imported)
 """What a folder yields. Most of its XML files and sheets are no models, so those must be named."""
-# Far more than any header or opening comment.
+# This is far more than any header or opening comment.
 _CHARACTERS_TO_GUESS_BY = 200_000
 
 
@@ -63,7 +63,7 @@ def format_of(path: str) -> str | None:
 
 
 def suffix_of(path: str) -> str:
-    """In lower case, and without that of a compressed file."""
+    """The file's suffix in lower case, ignoring any `.gz` or `.xz`."""
     name = without_archive_suffix(path).lower()
     return name[name.rfind(".") :]
 
@@ -80,7 +80,7 @@ def format_by_signature(content: str | bytes) -> str | None:
 
 
 def guess_format(text: str) -> str:
-    """The format of a text with no name. A statement keyword on any line makes it `.pap`, as does doubt."""
+    """The format of a text with no name. It is `.pap` if any line has a keyword, or if nothing else fits."""
     lines = [line.strip() for line in split_lines(text[:_CHARACTERS_TO_GUESS_BY].lstrip("\ufeff"))]
     # In DIMACS, `case study` is a comment.
     if any(starts_statement(line) and not re.match(r"[cC]|\w+\s*(?:,|->|\.)", line) for line in lines):

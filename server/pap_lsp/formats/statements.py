@@ -91,8 +91,9 @@ class Parts(NamedTuple):
 class Statement:
     """An entry with its name and place. `index` counts those of its kind in its file.
 
-    Its spans and comment are found on first use, by reading its lines again. One that an instance made
-    stands on the outermost `instance` line, where `index` counts it, and `body` is the statement it copies.
+    Its spans and comment are found on first use, by reading its lines again. A copy that an instance made
+    has the line of the outermost `instance`, an `index` among that instance's copies, and in `body` the
+    component's statement that it copies.
     """
 
     kind: Kind
@@ -104,9 +105,9 @@ class Statement:
     locate: Callable[[], Parts] = field(compare=False, repr=False)
     body: "Statement | None" = field(default=None, compare=False, repr=False)
     parameter: str | None = None
-    """In a component, what stands for its weight. It is empty for a default mode that waits for others'."""
+    """In a component, the parameter for its weight. It is "" for a default mode beside modes with one."""
     is_usual_absence: bool = field(default=False, compare=False)
-    """Whether it is the `!a` that takes what a rarer hypothesis `a` leaves of probability 1."""
+    """Whether it is a hypothesis `!a` whose probability is the complement of a rarer `a`."""
 
     @property
     def formula(self) -> Formula:
@@ -148,7 +149,7 @@ class Statement:
         return self.print_weight(print_probability)
 
     def print_weight(self, print_chance: Callable[[Cost], str]) -> str:
-        """As in "cost 2" or "confidence 0.9", or nothing."""
+        """The weight with its word, such as "cost 2" or "confidence 0.9". It is empty if there is none."""
         if not (weight := weight_of(self.value)) or self.parameter == "":
             return ""
         word, number = weight
@@ -330,7 +331,7 @@ class Expectation(NamedTuple):
 
 
 class Case(NamedTuple):
-    """`span` is the whole block. A fault tree's case is instead its file's `manifestation` of that index."""
+    """`span` is the whole block. A fault tree's case is a top event, whose index is in `manifestation`."""
 
     name: str
     path: str

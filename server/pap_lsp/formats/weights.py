@@ -31,7 +31,8 @@ _LARGEST_ROUNDING = Fraction(1, 100)
 class Weight(NamedTuple):
     """A weight as it is written. The span is that of its number, or of the parameter that stands for one.
 
-    With a parameter, `value` holds the place until an instance gives the number. `member` counts modes.
+    With a parameter, `value` is a placeholder until an instance gives the number. `member` is the position
+    of its mode in a `modes` statement.
     """
 
     word: WeightWord
@@ -41,8 +42,8 @@ class Weight(NamedTuple):
     member: int = 0
 
 
-def settled(modes: Sequence[Assumable], span: Span) -> list[Assumable]:
-    """The modes, with the default given what the others leave of 1. Raises `Rejected` if that is wrong."""
+def with_default_probability(modes: Sequence[Assumable], span: Span) -> list[Assumable]:
+    """Give the default mode the probability that the others leave. Raises `Rejected` on a wrong sum."""
     if any(each.measure == "cost" for each in modes):
         return list(modes)
     given = [each.weight for each in modes if not each.is_default]

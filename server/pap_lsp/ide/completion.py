@@ -36,8 +36,8 @@ _MOST_CANDIDATES = 200
 # Each of these takes some tens of milliseconds to read.
 _MOST_LINES = 1000
 _MOST_NAMES = 10_000
-# The order where something seen is named: a tree's top gates, its other gates and a table's symptoms, the
-# model's own atoms, and last the imported faults.
+# In evidence, names are ranked by tier: a tree's top gates (0), its other gates and a table's symptoms (1),
+# the model's own atoms (2), and last the imported faults (3).
 _IMPORTED_TIERS, _OWN_TIER = (0, 1, 3), 2
 # VS Code shows about this many characters of a label, and this many are kept of a shared start.
 _VISIBLE_LABEL, _LABEL_LEAD = 40, 14
@@ -81,7 +81,7 @@ _MEANINGS = {
 _imported: WeakKeyDictionary[Document, list[tuple[list[str], list[str]]]] = WeakKeyDictionary()
 
 
-class Offer(NamedTuple):
+class Suggestion(NamedTuple):
     """`name` is what typed text is matched with, and `text` how it is written."""
 
     kind: str
@@ -108,7 +108,7 @@ def complete(cursor: Cursor, budget: Budget) -> tuple[list[Completion], bool]:
         return [], False
     names = list(_SOURCES[slot.wanted](cursor, slot, budget)) if slot.wanted else []
     words = filter(loosely(slot.typed), slot.keywords)
-    offered = names[:_MOST_CANDIDATES] + [Offer("keyword", w, w, _MEANINGS.get(w, "")) for w in words]
+    offered = names[:_MOST_CANDIDATES] + [Suggestion("keyword", w, w, _MEANINGS.get(w, "")) for w in words]
     is_partial = slot.wanted in ("atom", "argument", "subject") and not _is_small(cursor.model)
     is_partial |= len(names) > _MOST_CANDIDATES or (slot.is_quoted and slot.wanted != "path")
     labels = _distinct_labels([each.text for each in offered])
@@ -116,7 +116,7 @@ def complete(cursor: Cursor, budget: Budget) -> tuple[list[Completion], bool]:
 
 
 def _distinct_labels(texts: list[str]) -> dict[str, str]:
-    """An editor cuts a long label off, so a start that it shares with another makes way for what differs."""
+    """An editor cuts a long label off, so a prefix that it shares with another is shortened."""
     shared = dict.fromkeys(texts, 0)
     for pair in pairwise(sorted(shared)):
         length = sum(takewhile(bool, map(eq, *pair)))
@@ -129,7 +129,7 @@ def _distinct_labels(texts: list[str]) -> dict[str, str]:
     return labels
 
 
-def _completion(candidate: Offer, label: str, slot: Slot, column: int) -> Completion:
+def _completion(candidate: Suggestion, label: str, slot: Slot, column: int) -> Completion:
     kind, name, text, detail = candidate
     span, filter_text = slot.span, quote(name) if slot.is_quoted else name
     if kind == "file":
@@ -158,7 +158,7 @@ def _matcher(slot: Slot) -> Callable[[str], object]:
 
 
 def _best(names: Iterable[str], typed: str, tier: Callable[[str], int] = lambda _: 0) -> list[str]:
-    """The best names and one to spare, ranked by tier and then by how early the typed text is in them."""
+    """Rank by tier, then by how early the typed text comes. One name past the limit shows it is passed."""
     part = typed.lower()
 
     def rank(name: str) -> tuple[object, ...]:
@@ -168,8 +168,8 @@ def _best(names: Iterable[str], typed: str, tier: Callable[[str], int] = lambda 
     return sorted(names, key=rank)[: _MOST_CANDIDATES + 1]
 
 
-def _atoms(cursor: Cursor, slot: Slot, budget: Budget) -> Iterator[Offer]:
-    """The atoms, parameters and instances in sight, or after an instance's name and a dot, its own."""
+def _atoms(cursor: Cursor, slot: Slot, budget: Budget) -> Iterator[Suggestion]:
+    """The atoms, parameters and instances in scope. After `instance.`, they are those of that instance."""
     scopes, file, matches = cursor.scopes, cursor.file, _matcher(slot)
     *passed, last = scopes.readings(slot.typed, cursor.block)[0]
     block = scopes.block_of(last, cursor.block)
@@ -194,7 +194,7 @@ def _atoms(cursor: Cursor, slot: Slot, budget: Budget) -> Iterator[Offer]:
             symbol = scopes.readings(name, cursor.block)[0][-1]
             kind = detail = "parameter" if symbol.space == "parameter" else role_of(scopes, symbol)
         if (text := file.spelling(name)) is not None:
-            yield Offer(kind, name, text, detail)
+            yield Suggestion(kind, name, text, detail)
 
 
 def _written(cursor: Cursor, slot: Slot, block: Block, is_outside: bool, budget: Budget) -> Iterator[str]:
@@ -222,7 +222,7 @@ def _written(cursor: Cursor, slot: Slot, block: Block, is_outside: bool, budget:
         for mention in mentions_on(file, lines, cursor.scopes):
             space, _, its_owner = mention.symbol
             is_offered = space == "atom" or (space == "parameter" and its_owner == owner and not is_outside)
-            # The word in the slot is no atom yet, and one before any keyword may be half of a keyword.
+            # The word being typed is no atom yet, and one on a line with no keyword may be half a keyword.
             if (
                 is_offered
                 and mention.keyword not in ("", "expect", "query", "check", "repair")
@@ -264,33 +264,33 @@ def _names_by_tier(file: ImportedDocument) -> list[tuple[list[str], list[str]]]:
     return _imported[file]
 
 
-def _arguments(cursor: Cursor, slot: Slot, budget: Budget) -> Iterator[Offer]:
-    """The parameters that have no argument yet, by name. Until one is named, atoms too."""
+def _arguments(cursor: Cursor, slot: Slot, budget: Budget) -> Iterator[Suggestion]:
+    """The parameters that have no argument yet. Atoms are offered too, until an argument is named."""
     arguments = arguments_before(slot.before) or []
     if component := cursor.scopes.components.get(slot.before[3].value):
         for name in filter(_matcher(slot), still_to_give(component, arguments)):
-            yield Offer(
+            yield Suggestion(
                 "parameter", name, f"{print_name(name)}: ", f"parameter of {print_name(component.name)}"
             )
     if not any(map(parameter_named, arguments)):
         yield from _atoms(cursor, slot, budget)
 
 
-def _components(cursor: Cursor, slot: Slot, budget: Budget) -> Iterator[Offer]:
+def _components(cursor: Cursor, slot: Slot, budget: Budget) -> Iterator[Suggestion]:
     components = cursor.scopes.components
     others = (name for name in components if name and name != owner_of(cursor.block))
     for name in _best(filter(_matcher(slot), others), slot.typed):
-        yield Offer("component", name, print_name(name), shortened(signature_of(components[name]).text))
+        yield Suggestion("component", name, print_name(name), shortened(signature_of(components[name]).text))
 
 
-def _weights(cursor: Cursor, slot: Slot, budget: Budget) -> Iterator[Offer]:
+def _weights(cursor: Cursor, slot: Slot, budget: Budget) -> Iterator[Suggestion]:
     """In a component, a parameter may stand for a number."""
     if isinstance(block := cursor.block, Component):
         for name in filter(_matcher(slot), dict(block.parameters)):
-            yield Offer("parameter", name, print_name(name), "parameter")
+            yield Suggestion("parameter", name, print_name(name), "parameter")
 
 
-def _hypotheses(cursor: Cursor, slot: Slot, budget: Budget) -> Iterator[Offer]:
+def _hypotheses(cursor: Cursor, slot: Slot, budget: Budget) -> Iterator[Suggestion]:
     """The hypotheses of the case around the cursor that the `expect` or `repair` does not list yet."""
     model, matches = cursor.model.case_at(cursor.line) or cursor.model, _matcher(slot)
     others = mentions_on(cursor.file, [slot.span.line], cursor.scopes)
@@ -305,22 +305,24 @@ def _hypotheses(cursor: Cursor, slot: Slot, budget: Budget) -> Iterator[Offer]:
             break
     for name in _best(found, slot.typed):
         hypothesis = model.hypotheses[found[name]]
-        yield Offer("hypothesis", name, hypothesis.reference, f"hypothesis, {hypothesis.weight}")
+        yield Suggestion("hypothesis", name, hypothesis.reference, f"hypothesis, {hypothesis.weight}")
 
 
-def _subjects(cursor: Cursor, slot: Slot, budget: Budget) -> Iterator[Offer]:
+def _subjects(cursor: Cursor, slot: Slot, budget: Budget) -> Iterator[Suggestion]:
     """What `expect probability of` may name: queries, then hypotheses, then other atoms."""
     model, matches = cursor.model.case_at(cursor.line) or cursor.model, _matcher(slot)
     queries = (
-        Offer("query", each.name, each.reference, "query") for each in model.queries if matches(each.name)
+        Suggestion("query", each.name, each.reference, "query")
+        for each in model.queries
+        if matches(each.name)
     )
-    offers: dict[str, Offer] = {}
+    offers: dict[str, Suggestion] = {}
     for offer in chain(queries, _hypotheses(cursor, slot, budget), _atoms(cursor, slot, budget)):
         offers.setdefault(offer.text, offer)
     yield from offers.values()
 
 
-def _paths(cursor: Cursor, slot: Slot, budget: Budget) -> Iterator[Offer]:
+def _paths(cursor: Cursor, slot: Slot, budget: Budget) -> Iterator[Suggestion]:
     """What can be included from the folder that is typed so far, each with the whole of its path."""
     lead, slash, typed = slot.typed.rpartition("/")
     disk, matches, names = Disk(), loosely(typed), []
@@ -339,10 +341,10 @@ def _paths(cursor: Cursor, slot: Slot, budget: Budget) -> Iterator[Offer]:
                     names.append(child.name)
     for name in _best(names, typed):
         kind = "folder" if name.endswith("/") else "file"
-        yield Offer(kind, lead + slash + name, name, kind)
+        yield Suggestion(kind, lead + slash + name, name, kind)
 
 
-def _settings(cursor: Cursor, slot: Slot, budget: Budget) -> Iterator[Offer]:
+def _settings(cursor: Cursor, slot: Slot, budget: Budget) -> Iterator[Suggestion]:
     """A table's sheets or columns. The line is half typed, so the model does not have the table."""
     tokens = slot.before
     word = next(token.value for token in reversed(tokens) if token.kind == "keyword")
@@ -353,7 +355,7 @@ def _settings(cursor: Cursor, slot: Slot, budget: Budget) -> Iterator[Offer]:
         if format and word in FORMATS[format].settings and (table := _unlinked(path, stamp(path))):
             values = FORMATS[format].load().setting_values(table.content, word, sheet)
             for name in filter(_matcher(slot), dict.fromkeys(values)):
-                yield Offer("text", name, quote(name), SETTING_NOUNS.get(word, "column"))
+                yield Suggestion("text", name, quote(name), SETTING_NOUNS.get(word, "column"))
 
 
 @lru_cache(maxsize=1)

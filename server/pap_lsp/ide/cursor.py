@@ -1,4 +1,4 @@
-"""The place that a request is about, and the places that answer it."""
+"""The position that an editor's request is about, and the places that it gets in reply."""
 
 from dataclasses import dataclass
 from functools import cached_property

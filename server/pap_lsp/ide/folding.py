@@ -28,7 +28,7 @@ class Fold(NamedTuple):
 
 
 def folds_of(file: Document) -> list[Fold]:
-    """No two start on one line, since an editor would offer only one of them. A block's `}` stays in view."""
+    """No two folds start on one line, since an editor would offer only one. A block's `}` stays in view."""
     shape, folds = list(_shape_of(file)), {}
     for block in file.blocks:
         first, last = block.span.line, block.span.end_line
@@ -50,7 +50,7 @@ def folds_of(file: Document) -> list[Fold]:
 
 
 def _shape_of(file: Document) -> Iterator[str]:
-    """A space for a blank line, `#` a comment, `i` an include, `s` another statement, `+` more of one."""
+    """Each line gives a space (blank), `#` (comment), `i` (include), `s` (statement) or `+` (continued)."""
     for line in file.lines[:_MOST_LINES]:
         if not (text := line.lstrip("\ufeff").lstrip()):
             yield " "

@@ -46,7 +46,7 @@ class Card:
 
 
 def hover_at(cursor: Cursor, analysis: Analysis | None, style: Style) -> Card | None:
-    """With no verdict, the model is being solved."""
+    """`analysis` is None while the model is being solved."""
     card = card_at(cursor, style)
     if card is None or card.subject is None:
         return card
@@ -58,9 +58,9 @@ def card_at(cursor: Cursor, style: Style) -> Card | None:
     if mention is None:
         if here is None or _is_huge(here) or not here.span.touches(cursor.line, cursor.column):
             return None
-        # A sure rule without a comment would only be repeated.
-        is_telling = here.kind != "rule" or here.doc or here.weight
-        return _of_statement(cursor, here, here.span, writer) if is_telling else None
+        # For a certain rule with no comment, a hover would only repeat its text.
+        adds_something = here.kind != "rule" or here.doc or here.weight
+        return _of_statement(cursor, here, here.span, writer) if adds_something else None
     match mention.symbol.space:
         case "atom":
             return _of_atom(cursor, mention, here, writer)
@@ -107,7 +107,7 @@ def _of_atom(cursor: Cursor, mention: Mention, here: Statement | None, writer: "
     usage = usage_of(cursor.model, cursor.scopes, atom, cursor.block)
     body = cursor.scopes.block_of(mention.symbol, None)
     if body and mention.part and not (usage.hypotheses or usage.deriving):
-        # No copy is at hand inside a component, or while one has an error, but the body says as much.
+        # Inside a component, or while it has an error, there is no copy. Its own statements serve instead.
         local = usage_of(cursor.model, cursor.scopes, mention.symbol.name, body)
         if local.hypotheses or local.deriving:
             written, usage = mention.symbol.name, local
@@ -124,7 +124,7 @@ def _has_verdict(statement: Statement) -> bool:
 
 
 def _asking(card: Card, cursor: Cursor, atom: str | None, statements: Sequence[Statement]) -> Card:
-    """In a component, the verdict is about the copies."""
+    """The card, with the subject to ask the verdict about. In a component, that is the copies."""
     if not isinstance(cursor.block, Component):
         return replace(card, subject=Subject(atom, statements)) if atom is not None or statements else card
     originals = {
@@ -153,7 +153,7 @@ def _of_instance(cursor: Cursor, mention: Mention, writer: "_Writer") -> Card:
         paragraphs += writer.quotation(own or (component.doc if component else ""))
 
     def is_inside(model: Model, chosen: Statement) -> bool:
-        """A copy counts even if it assumes an argument, whose name does not tell."""
+        """A copy is judged by its origin, since one that assumes an argument has no prefix in its name."""
         if not chosen.body:
             return chosen.name.startswith(f"{name}.")
         origin = model.expansions[chosen.path, chosen.line].copy.origins["hypothesis"][chosen.index]
@@ -164,7 +164,7 @@ def _of_instance(cursor: Cursor, mention: Mention, writer: "_Writer") -> Card:
 
 
 def _of_block(cursor: Cursor, mention: Mention, writer: "_Writer") -> Card | None:
-    """A case's name, a component's, or a parameter's."""
+    """The card for the name of a case, a component or a parameter."""
     space, name, owner = mention.symbol
     block = (
         cursor.block if space == "case" else cursor.scopes.components.get(name if owner is None else owner)
@@ -190,7 +190,7 @@ def _of_block(cursor: Cursor, mention: Mention, writer: "_Writer") -> Card | Non
 
 @dataclass(frozen=True)
 class _Writer:
-    """Paragraphs about a model's statements."""
+    """Writes the paragraphs of a card."""
 
     model: Model
     style: Style

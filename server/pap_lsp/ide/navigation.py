@@ -1,4 +1,4 @@
-"""From a name to its definition and its other mentions, and from an include to its file."""
+"""Go to definition, highlights, references, and the links on include lines."""
 
 from collections.abc import Iterable, Iterator
 from itertools import islice
@@ -46,7 +46,7 @@ def _of_atom(cursor: Cursor, mention: Mention, viewer: Block) -> list[Place]:
     if not whole and (retyped := _declarations(mentions_in(scopes, symbol, only_broken=True), viewer)):
         return retyped
     statements = whole or usage.hypotheses or usage.deriving or usage.manifestations
-    # A gate that only passes another on concludes both, but is the definition of one.
+    # A gate with one input, `g <-> h`, concludes both atoms, but defines only `g`.
     own = [each for each in statements if each.name_span == atom_span(each, symbol.name)]
     is_imported = any(model.documents[each.path].traits.is_imported for each in own)
     if defining := own if is_imported else statements:
@@ -61,7 +61,7 @@ def atom_span(statement: Statement, atom: str) -> Span:
 
 
 def _declarations(mentions: Iterable[Mention], viewer: Block) -> list[Place]:
-    """The declarations in the viewer's sight, unless there are only others."""
+    """The declarations that are visible from the viewer's block, or all of them if none is."""
     declaring = [each for each in mentions if each.declares]
     in_sight = [each for each in declaring if sees(viewer, each.block)]
     return [Place(each.file, each.span) for each in in_sight or declaring]
@@ -76,7 +76,7 @@ def _openable(model: Model, place: Place) -> Place:
 
 
 def highlights(cursor: Cursor) -> list[Mention]:
-    """The name's mentions in this file. Of one that is on very many lines, those around the cursor."""
+    """The name's mentions in this file. If it is on very many lines, only those near the cursor count."""
     if (mention := cursor.mention()) is None:
         return []
     file, symbol, most = cursor.file, mention.symbol, _MOST_HIGHLIGHTED_LINES
@@ -87,7 +87,7 @@ def highlights(cursor: Cursor) -> list[Mention]:
 
 
 def references(cursor: Cursor, workspace: Project, with_declarations: bool) -> Iterator[Mention]:
-    """In the files that this one includes, and in those that include it, if an editor can open them."""
+    """The mentions in files that include this one or that it includes, if an editor can open them."""
     if mention := workspace.mention_at(cursor):
         for file in workspace.scope(cursor.file, mention.symbol):
             for each in workspace.mentions([file], mention.symbol):

@@ -1,4 +1,4 @@
-"""What people look for by name: blocks, instances, labelled rules, and every other statement."""
+"""Document and workspace symbols: blocks, instances, and every statement but a rule with no label."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
@@ -24,7 +24,7 @@ _LARGEST_CLOSED_FILE = 2**20
 
 
 @dataclass(frozen=True)
-class Entry:
+class OutlineItem:
     """`name` is as it is written, with any quotes that it needs."""
 
     keyword: str
@@ -32,17 +32,18 @@ class Entry:
     detail: str
     span: Span
     name_span: Span
-    children: Sequence["Entry"] = ()
+    children: Sequence["OutlineItem"] = ()
 
 
-def outline_of(file: Document) -> list[Entry]:
-    """In source order, with a case's or a component's statements as its children."""
+def outline_of(file: Document) -> list[OutlineItem]:
+    """The items in source order. The statements of a case or a component are its children."""
     includes = [
-        Entry("include", quote(each.target), "include", each.span, each.target_span) for each in file.includes
+        OutlineItem("include", quote(each.target), "include", each.span, each.target_span)
+        for each in file.includes
     ]
     entries = sorted([*includes, *islice(_entries(file, bool), _MOST_IN_DOCUMENT)], key=attrgetter("span"))
     blocks = {entry.span for entry in entries if entry.keyword in ("case", "component")}
-    inside: dict[Span | None, list[Entry]] = defaultdict(list)
+    inside: dict[Span | None, list[OutlineItem]] = defaultdict(list)
     for entry in entries:
         block = file.block_at(entry.span.line)
         parent = block.span if block and block.span in blocks and entry.span not in blocks else None
@@ -50,11 +51,11 @@ def outline_of(file: Document) -> list[Entry]:
     return [replace(entry, children=inside.get(entry.span, ())) for entry in inside[None]]
 
 
-def search(workspace: Project, query: str) -> list[tuple[Document, Entry]]:
+def search(workspace: Project, query: str) -> list[tuple[Document, OutlineItem]]:
     """Names that hold the query come first, so that looser matches cannot crowd them out."""
     matches, part = loosely(query), normalize(query).lower()
-    close: list[tuple[Document, Entry]] = []
-    loose: list[tuple[Document, Entry]] = []
+    close: list[tuple[Document, OutlineItem]] = []
+    loose: list[tuple[Document, OutlineItem]] = []
 
     def is_wanted(name: str) -> object:
         workspace.budget.check()
@@ -70,7 +71,7 @@ def search(workspace: Project, query: str) -> list[tuple[Document, Entry]]:
     return [*close, *loose][:_MOST_IN_WORKSPACE]
 
 
-def _entries(file: Document, is_wanted: Callable[[str], object]) -> Iterator[Entry]:
+def _entries(file: Document, is_wanted: Callable[[str], object]) -> Iterator[OutlineItem]:
     """The entries with a wanted name, the likeliest to be sought first. Only they are located."""
     instances = (
         _of_instance(placed(each, file.path, line))
@@ -80,8 +81,8 @@ def _entries(file: Document, is_wanted: Callable[[str], object]) -> Iterator[Ent
     others = (
         each for each in chain(_broken_entries(file), map(_of_block, file.blocks)) if is_wanted(each.name)
     )
-    sound = (_of_statement(each) for each in _named_statements(file) if is_wanted(each.reference))
-    return chain(others, sound, instances)
+    valid = (_of_statement(each) for each in _named_statements(file) if is_wanted(each.reference))
+    return chain(others, valid, instances)
 
 
 def _named_statements(file: Document) -> Iterator[Statement]:
@@ -92,32 +93,34 @@ def _named_statements(file: Document) -> Iterator[Statement]:
         yield from (file.statement("rule", index) for index in rules.between(line, line + 1))
 
 
-def _of_block(block: Case | Component) -> Entry:
+def _of_block(block: Case | Component) -> OutlineItem:
     if isinstance(block, Case):
-        return Entry("case", print_name(block.name), "case", block.span, block.name_span)
+        return OutlineItem("case", print_name(block.name), "case", block.span, block.name_span)
     name = print_name(block.name)
-    return Entry("component", name, signature_of(block).text.removeprefix(name), block.span, block.name_span)
+    return OutlineItem(
+        "component", name, signature_of(block).text.removeprefix(name), block.span, block.name_span
+    )
 
 
-def _of_instance(instance: Instance) -> Entry:
+def _of_instance(instance: Instance) -> OutlineItem:
     name, component = print_name(instance.name), print_name(instance.component)
-    return Entry("instance", name, component, instance.span, instance.name_span)
+    return OutlineItem("instance", name, component, instance.span, instance.name_span)
 
 
-def _of_statement(statement: Statement) -> Entry:
+def _of_statement(statement: Statement) -> OutlineItem:
     details = [] if statement.label is None else [statement.written]
     detail = ", ".join(filter(None, [*details, statement.weight])) or statement.keyword
-    return Entry(statement.keyword, statement.reference, detail, statement.span, statement.name_span)
+    return OutlineItem(statement.keyword, statement.reference, detail, statement.span, statement.name_span)
 
 
-def _broken_entries(file: Document) -> Iterator[Entry]:
-    """So that a statement stays in the outline while it is retyped."""
+def _broken_entries(file: Document) -> Iterator[OutlineItem]:
+    """These keep a statement in the outline while it is being retyped."""
     for line in file.broken_lines:
         tokens = list(file.code_tokens([line]))
-        is_sound = any(file.statements(line, line)) or file.items.instances.on(line)
-        if is_sound or not tokens or not tokens[0].is_symbol(*ALL_KINDS, "observed", "modes", "instance"):
+        is_valid = any(file.statements(line, line)) or file.items.instances.on(line)
+        if is_valid or not tokens or not tokens[0].is_symbol(*ALL_KINDS, "observed", "modes", "instance"):
             continue
         keyword = tokens[0].value
         wanted = ("label",) if keyword == "rule" else ("label", "name", "instance")
         for name in islice((token for token in tokens if token.kind in wanted), 1):
-            yield Entry(keyword, print_name(name.value), keyword, span_of(tokens), name.span)
+            yield OutlineItem(keyword, print_name(name.value), keyword, span_of(tokens), name.span)

@@ -22,26 +22,28 @@ _WRITTEN_ALIKE: dict[Space, tuple[Space, ...]] = {
 }
 
 
-class Refusal(Exception):
-    """Its text is for the user."""
+class CannotRename(Exception):
+    """The rename would be unsafe. The message is for the user."""
 
 
 def read_name(typed: str) -> str:
     """The name that the user means, whether or not it is typed in the quotes that it needs."""
     text = typed.strip()
     if "\n" in text or "\r" in text:
-        raise Refusal("A name must fit on one line.")
+        raise CannotRename("A name must fit on one line.")
     tokens = tokenize(text)
     name = tokens[0].value if len(tokens) == 1 and tokens[0].kind == "name" else normalize(text)
     if not name:
-        raise Refusal("The new name is empty.")
+        raise CannotRename("The new name is empty.")
     return name
 
 
 def target_of(cursor: Cursor, workspace: Project) -> Mention:
-    """The name to rename. What its own model forbids is refused before the user types a new one."""
+    """The name to rename. If its own model forbids that, this raises before the user types a new one."""
     if (mention := workspace.mention_at(cursor)) is None:
-        raise Refusal("Only an atom or a label, or a case, component, instance or parameter, can be renamed.")
+        raise CannotRename(
+            "Only an atom or a label, or a case, component, instance or parameter, can be renamed."
+        )
     for file in cursor.scopes.files:
         if first := next(mentions_of(file, mention.symbol, cursor.scopes), None):
             _check_editable(first)
@@ -49,13 +51,13 @@ def target_of(cursor: Cursor, workspace: Project) -> Mention:
 
 
 def edits_to_rename(cursor: Cursor, workspace: Project, typed: str) -> dict[Document, list[Edit]]:
-    """Raises `Refusal` unless every model keeps its meaning."""
+    """Raises `CannotRename` unless every model keeps its meaning."""
     old, name = target_of(cursor, workspace).symbol, read_name(typed)
     files, new = workspace.scope(cursor.file, old), old._replace(name=name)
     edits: dict[Document, list[Edit]] = {}
     for file in files:
         if not file.is_readable:
-            raise Refusal(f"Cannot rename {quoted(old.name)}: {file_name(file.path)} cannot be read.")
+            raise CannotRename(f"Cannot rename {quoted(old.name)}: {file_name(file.path)} cannot be read.")
         for mention in workspace.mentions([file], old):
             workspace.budget.check()
             _check_editable(mention)
@@ -82,27 +84,29 @@ def _check_editable(mention: Mention) -> None:
         )
     else:
         return
-    raise Refusal(f"Cannot rename {quoted(mention.symbol.name)}: {cause}.")
+    raise CannotRename(f"Cannot rename {quoted(mention.symbol.name)}: {cause}.")
 
 
 def _check_free(workspace: Project, files: Sequence[Document], new: Symbol) -> None:
     for space in _WRITTEN_ALIKE.get(new.space, [new.space]):
         for mention in workspace.mentions(files, new._replace(space=space)):
             article = "An" if space in ("atom", "instance") else "A"
-            raise Refusal(f"{article} {space} named {quoted(new.name)} already exists, at {_place(mention)}.")
+            raise CannotRename(
+                f"{article} {space} named {quoted(new.name)} already exists, at {_place(mention)}."
+            )
 
 
 def _check_hypotheses_stay_apart(
     workspace: Project, files: Sequence[Document], old: Symbol, name: str
 ) -> None:
-    """Atoms and labels live apart, but an `expect` or a `repair` names a hypothesis by either."""
+    """Atoms and labels are separate namespaces, but `expect` and `repair` name a hypothesis by either."""
     ours = [each for each in workspace.mentions(files, old) if _names_hypothesis(each)]
     namesake = Symbol("atom" if old.space == "label" else "label", name, old.owner)
     for mention in workspace.mentions(files, namesake) if ours else ():
         # A hypothesis may be labelled with its own atom.
         is_same = any(each.file is mention.file and each.span.line == mention.span.line for each in ours)
         if _names_hypothesis(mention) and (mention.listed or not is_same):
-            raise Refusal(f"A hypothesis is already known as {quoted(name)}, at {_place(mention)}.")
+            raise CannotRename(f"A hypothesis is already known as {quoted(name)}, at {_place(mention)}.")
 
 
 def _names_hypothesis(mention: Mention) -> bool:
@@ -131,13 +135,13 @@ def _check_nothing_is_captured(
     before = Counter((file.path, edit.span.line) for file, each in edits.items() for edit in each)
     after = Counter((each.file.path, each.span.line) for each in found)
     for path, line in (before - after) + (after - before):
-        raise Refusal(
+        raise CannotRename(
             f"The name {quoted(new.name)} would change the meaning of {file_name(path)}:{line + 1}."
         )
 
 
 def _spelling(mention: Mention, new: Symbol) -> str:
-    """Quotes stay where nothing else parts the name from its neighbour, as in `"a"and"b"`."""
+    """Quotes stay where nothing else separates the name from its neighbour, as in `"a"and"b"`."""
     name = ".".join((new if each == mention.symbol else each).name for each in mention.reading)
     line, span = mention.file.lines[mention.span.line], mention.whole.span
     neighbours = line[max(span.column - 1, 0) : span.column] + line[span.end_column : span.end_column + 1]

@@ -16,7 +16,7 @@ from pap_lsp.model.model import Model
 from pap_lsp.model.names import Block, Scopes, Symbol, sees
 from pap_solver.formula import Formula, atoms_of, not_
 
-Role: TypeAlias = Literal["hypothesis", "manifestation", "symptom", "event", "atom"]
+AtomRole: TypeAlias = Literal["hypothesis", "manifestation", "symptom", "event", "atom"]
 """A table's atoms that are no faults are symptoms, and a tree's that are no basic events are events."""
 
 # Reading this many statements again takes about a millisecond.
@@ -30,7 +30,7 @@ _formulas: WeakKeyDictionary[Document, dict[tuple[Kind, str | None], dict[Formul
 
 @dataclass
 class Usage:
-    """The sound statements that hold an atom. Unless it is `complete`, there may be others.
+    """The valid statements that hold an atom. Unless it is `complete`, there may be others.
 
     `questions` are queries, checks and repairs. `instances` names those that take it as an argument,
     where what they make of it is not known.
@@ -57,7 +57,7 @@ class Usage:
 
 
 def usage_of(model: Model, scopes: Scopes, atom: str, viewer: Block) -> Usage:
-    """The viewer is the block that names the atom. Outside components, what instances make counts too.
+    """`viewer` is the block in which the atom is named. Outside components, instances' copies count too.
 
     Hypotheses and manifestations that are just the atom, or its negation, come first.
     """
@@ -73,7 +73,7 @@ def usage_of(model: Model, scopes: Scopes, atom: str, viewer: Block) -> Usage:
         lines = list(islice(_lines_in_sight(model, file, atom, viewer), allowance + 1))
         if len(lines) > allowance:
             usage.complete = False
-            likely = (line for line in _telling_lines(file, atom) if _is_in_sight(model, file, line, viewer))
+            likely = (line for line in _likely_lines(file, atom) if _is_in_sight(model, file, line, viewer))
             lines = sorted({*lines, *likely})
         allowance = max(allowance - len(lines), 0)
         for chunk in file.chunks_of(lines):
@@ -92,8 +92,8 @@ def usage_of(model: Model, scopes: Scopes, atom: str, viewer: Block) -> Usage:
     return usage
 
 
-def role_of(scopes: Scopes, symbol: Symbol) -> Role:
-    """Whether the atom or its negation is a whole hypothesis, or a whole manifestation, or else imported."""
+def role_of(scopes: Scopes, symbol: Symbol) -> AtomRole:
+    """An atom is a hypothesis or a manifestation if it, or its negation, is such a statement's formula."""
     literals = (symbol.name, not_(symbol.name))
     for role in _ROLES:
         if any(each in formulas_of(file, role, symbol.owner) for file in scopes.files for each in literals):
@@ -141,8 +141,8 @@ def _is_in_sight(model: Model, file: Document, line: int, viewer: Block) -> bool
     return sees(viewer, block) and (block is None or file is model.root or isinstance(block, Component))
 
 
-def _telling_lines(file: EditableDocument, atom: str) -> Iterator[int]:
-    """For an atom that is used too often to read every use: the lines most likely to give its role."""
+def _likely_lines(file: EditableDocument, atom: str) -> Iterator[int]:
+    """The lines most likely to show the role of an atom that has too many uses to read them all."""
     needle = file.reader.needle(atom)
     for role in _ROLES:
         column, lines = file.items.of_kind(role), formulas_of(file, role)

@@ -16,11 +16,11 @@ _MOST_LINES = 2000
 _MOST_LINES_READ_AGAIN = 200
 _MOST_TOKENS = 20_000
 
-Piece: TypeAlias = tuple[int, int, int, str]
+SemanticToken: TypeAlias = tuple[int, int, int, str]
 """A line, two columns, and a kind of token, a space of names or an atom's role."""
 
 
-def pieces_on(model: Model, lines: range) -> Iterator[Piece]:
+def pieces_on(model: Model, lines: range) -> Iterator[SemanticToken]:
     file = model.root
     lines = range(lines.start, 0 if file.traits.is_imported else min(lines.stop, len(file.lines)))
     lines = lines[: _MOST_LINES if file.traits.is_native else _MOST_LINES_READ_AGAIN]
@@ -33,7 +33,7 @@ def pieces_on(model: Model, lines: range) -> Iterator[Piece]:
     return islice(merge(words, _names(model, lines)), _MOST_TOKENS)
 
 
-def _names(model: Model, lines: range) -> Iterator[Piece]:
+def _names(model: Model, lines: range) -> Iterator[SemanticToken]:
     """A name that has several readings is coloured by the first."""
     scopes = Scopes(model.documents.values())
     role, done = cache(partial(role_of, scopes)), (0, 0)

@@ -10,7 +10,7 @@ from pap_lsp.ide.cursor import Cursor
 from pap_lsp.ide.slots import arguments_before, parameter_named, statement_before
 
 
-class Signature(NamedTuple):
+class CallSignature(NamedTuple):
     """`parameters` has the columns of each in `text`, and `active` is a place among them."""
 
     text: str
@@ -19,14 +19,14 @@ class Signature(NamedTuple):
     active: int | None = None
 
 
-def signature_of(component: Component) -> Signature:
+def signature_of(component: Component) -> CallSignature:
     lead, names = f"{print_name(component.name)}(", [print_name(name) for name, _ in component.parameters]
     starts = accumulate((len(name) + len(", ") for name in names), initial=len(lead))
     columns = [(start, start + len(name)) for start, name in zip(starts, names, strict=False)]
-    return Signature(f"{lead}{', '.join(names)})", component.doc, columns)
+    return CallSignature(f"{lead}{', '.join(names)})", component.doc, columns)
 
 
-def signature_at(cursor: Cursor) -> Signature | None:
+def signature_at(cursor: Cursor) -> CallSignature | None:
     before = statement_before(cursor.file, cursor.line, cursor.column)
     if (arguments := arguments_before(before)) is None or before[3].value not in cursor.scopes.components:
         return None

@@ -85,7 +85,7 @@ def slot_at(file: Document, line: int, column: int) -> Slot | None:
 
 
 def statement_before(file: Document, line: int, column: int) -> list[Token]:
-    """The tokens of the statement that is being typed, up to this place. Empty if a new one starts here."""
+    """The tokens of the statement that is being typed, up to this place. A new statement has none."""
     tokens: list[Token] = []
     depth = 0
 
@@ -107,7 +107,7 @@ def statement_before(file: Document, line: int, column: int) -> list[Token]:
 
 
 def arguments_before(statement: Sequence[Token]) -> list[list[Token]] | None:
-    """If these tokens end between an instance's parentheses, its arguments so far, the current one last."""
+    """An instance's arguments so far, or None unless these tokens end between its parentheses."""
     is_call = len(statement) > 4 and statement[0].is_symbol("instance") and statement[4].is_symbol("(")
     return split_at_commas(statement[5:]) if is_call and _depth(statement) > 0 else None
 

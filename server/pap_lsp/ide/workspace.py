@@ -23,7 +23,7 @@ from pap_solver import Budget
 
 
 class Project:
-    """Reads a closed file when it is first needed, and is dropped after the request, so it is never stale.
+    """It reads a closed file when first needed, and lives for one request, so it is never stale.
 
     A file's key is its identity, with the settings of its include line, since one workbook may give each
     model other names. Where the open models differ on a file, the last wins.
@@ -53,7 +53,7 @@ class Project:
                     yield FileParser().read(Disk().read(path, self.budget), path, None, self.budget)
 
     def mention_at(self, cursor: Cursor) -> Mention | None:
-        """In a library, a name may pass an instance that only the models which include it have."""
+        """In an included file, a dotted name may start with an instance that only its includers declare."""
         mention = cursor.mention()
         if mention and "." in mention.whole.name:
             found = (
@@ -64,7 +64,7 @@ class Project:
         return mention
 
     def mentions(self, files: Iterable[Document], symbol: Symbol) -> Iterator[Mention]:
-        """The mentions that any model has. One that some model reads otherwise is ambiguous."""
+        """The mentions in any model. One that another model resolves differently is marked ambiguous."""
         for file in files:
             if symbol.space != "label" and next(lines_mentioning(file, symbol), None) is None:
                 continue
@@ -92,7 +92,7 @@ class Project:
         return self._documents(scope)
 
     def _scopes(self, file: Document) -> list[Scopes]:
-        """The outermost models that hold the file may differ in their instances. Each way has its scopes."""
+        """The models that include the file may declare different instances, so each has its own scopes."""
         keys = [key for key, each in self._loaded.items() if each is file] or [self._key(file.path)]
         roots = [key for key in _reached(keys, self._includers) if key not in self._includers] or keys
         models = (self._documents(_reached([root], self._targets)) for root in roots)
@@ -151,7 +151,7 @@ class Project:
         return list(dict.fromkeys(self._loaded[key] for key in keys if key in self._loaded))
 
     def _skipping(self, known: Container[str]) -> Buffers:
-        """Has a loader take these `.pap` files as empty, so that a library of many models is read once."""
+        """Buffers in which the known `.pap` files are empty, so that a shared file is parsed only once."""
         return lambda path: "" if self._key(path) in known and _is_native(path) else None
 
     def _target_key(self, include: Include, path: str) -> str:

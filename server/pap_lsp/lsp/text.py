@@ -21,9 +21,9 @@ from pap_lsp.ide.cursor import Cursor
 from pap_lsp.ide.folding import folds_of
 from pap_lsp.ide.formatting import formatting_edits
 from pap_lsp.ide.hover import hover_at
-from pap_lsp.ide.outline import Entry, outline_of, search
-from pap_lsp.ide.rename import Refusal, edits_to_rename, target_of
-from pap_lsp.ide.semantic_tokens import Piece, pieces_on
+from pap_lsp.ide.outline import OutlineItem, outline_of, search
+from pap_lsp.ide.rename import CannotRename, edits_to_rename, target_of
+from pap_lsp.ide.semantic_tokens import SemanticToken, pieces_on
 from pap_lsp.ide.signatures import signature_at
 from pap_lsp.ide.verdict import file_name
 from pap_lsp.ide.workspace import Project
@@ -259,7 +259,7 @@ async def _workspace_symbols(
     return [_flat_symbol(server, file, entry) for file, entry in found]
 
 
-def _symbol(server: Server, file: Document, entry: Entry) -> types.DocumentSymbol:
+def _symbol(server: Server, file: Document, entry: OutlineItem) -> types.DocumentSymbol:
     return types.DocumentSymbol(
         name=shortened(entry.name),
         detail=shortened(entry.detail),
@@ -270,7 +270,7 @@ def _symbol(server: Server, file: Document, entry: Entry) -> types.DocumentSymbo
     )
 
 
-def _flat_symbol(server: Server, file: Document, entry: Entry) -> types.SymbolInformation:
+def _flat_symbol(server: Server, file: Document, entry: OutlineItem) -> types.SymbolInformation:
     return types.SymbolInformation(
         name=shortened(entry.name),
         kind=_SYMBOL_KINDS[entry.keyword],
@@ -299,7 +299,9 @@ async def _tokens(server: Server, params: "_InDocument", lines: range) -> types.
     return await _in_thread(lambda budget: _encoded(model.root, pieces_on(model, lines), encoding, budget))
 
 
-def _encoded(file: Document, pieces: Iterable[Piece], encoding: str, budget: Budget) -> types.SemanticTokens:
+def _encoded(
+    file: Document, pieces: Iterable[SemanticToken], encoding: str, budget: Budget
+) -> types.SemanticTokens:
     """Five numbers for each piece, with its place relative to the one before."""
     data: list[int] = []
     last_line = last_column = 0
@@ -349,18 +351,18 @@ async def _in_workspace(server: Server, job: Callable[[Project], Answer], *own: 
     server.check_disk()
     models = []
     for document in list(server.documents.values()):
-        # One that is closed meanwhile is read from disk like any other.
+        # A document that is closed meanwhile is read from disk like any other.
         with suppress(JsonRpcContentModified):
             models.append((await document.parsed())[1])
     folders = [str(root) for root in server.roots]
     try:
         return await _in_thread(lambda budget: job(Project(folders, [*models, *own], budget)))
-    except Refusal as refusal:
+    except CannotRename as refusal:
         raise JsonRpcInvalidParams(str(refusal)) from None
 
 
 async def _in_thread(job: Callable[[Budget], Answer]) -> Answer:
-    """Keeps work that grows with a file off the event loop. Its budget is cancelled if the request is."""
+    """Run a job off the event loop. Its budget is cancelled if the request is."""
     budget = Budget()
     try:
         return await asyncio.to_thread(job, budget)

@@ -1,1 +1,1 @@
-"""What the text means: includes, lowering, names, and the way back to the source. It knows no verdict."""
+"""This layer joins files into a model, resolves names, and maps back to the source. It knows no verdict."""

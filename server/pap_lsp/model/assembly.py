@@ -1,4 +1,4 @@
-"""From a model's files to its source maps: one for the statements outside cases, and one for each case."""
+"""Builds a model's source maps: one for the statements outside cases, and one for each case."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -7,11 +7,11 @@ from itertools import islice
 
 from pap_lsp.formats.document import Document, capped
 from pap_lsp.formats.statements import ALL_KINDS, Case, Expectation, Instance, placed
-from pap_lsp.model.components import Components, Template
+from pap_lsp.model.components import ComponentTable, Template
 from pap_lsp.model.instances import Bodies, Copy, Expansion
 from pap_lsp.model.model import Model
 from pap_lsp.model.notes import import_notes
-from pap_lsp.model.source_map import Segment, SourceMap, Stretch
+from pap_lsp.model.source_map import FileSegment, Segment, SourceMap
 from pap_lsp.model.validation import Validator
 from pap_lsp.source import limits
 from pap_lsp.source.diagnostics import SourceDiagnostic
@@ -23,25 +23,25 @@ class Assembler:
     """Assembles one version of a model after another. An instance is copied again only if it has changed."""
 
     def __init__(self) -> None:
-        self._components: Components | None = None
+        self._components: ComponentTable | None = None
         self._validator = Validator()
         self._copies: dict[tuple[Instance, Template | None], Copy] = {}
 
     def assemble(self, files: Model, order: Iterable[tuple[str, range]], budget: Budget) -> Model:
-        """`files` has no statements yet. `order` has its files' lines, as their includes interleave them."""
-        components = self._components = Components(files.documents, self._components)
+        """`files` is a model with no statements yet. `order` has its lines, with each include in place."""
+        components = self._components = ComponentTable(files.documents, self._components)
         files = replace(files, components=components.declared)
-        scopes = _Scopes(files, components, self._copies, budget)
+        segmenter = _Segmenter(files, components, self._copies, budget)
         shared = SourceMap(
-            [part for path, lines in order for part in scopes.outside_blocks(files.documents[path], lines)]
+            [part for path, lines in order for part in segmenter.outside_blocks(files.documents[path], lines)]
         )
-        cases = [(case, SourceMap(list(scopes.inside(case)))) for case in files.root.cases]
-        if not scopes.expand():
+        cases = [(case, SourceMap(list(segmenter.inside(case)))) for case in files.root.cases]
+        if not segmenter.expand():
             shared = _without_instances(shared)
             cases = [(case, _without_instances(own)) for case, own in cases]
-        self._copies = scopes.copies
+        self._copies = segmenter.copies
 
-        diagnostics = [*files.diagnostics, *components.diagnostics, *scopes.diagnostics]
+        diagnostics = [*files.diagnostics, *components.diagnostics, *segmenter.diagnostics]
         if not (diagnostics or any(map(_states_something, files.documents.values()))):
             message = "This model has no statement. If a program wrote it, that may have failed."
             diagnostics.append(SourceDiagnostic("empty", message, FILE_START, files.root.path))
@@ -79,13 +79,13 @@ def _without_instances(source_map: SourceMap) -> SourceMap:
     return SourceMap([segment for segment in source_map.segments if not isinstance(segment, Expansion)])
 
 
-class _Scopes:
+class _Segmenter:
     """Cuts files into segments. No instance is copied before the size of all of them is known."""
 
     def __init__(
         self,
         files: Model,
-        components: Components,
+        components: ComponentTable,
         earlier: dict[tuple[Instance, Template | None], Copy],
         budget: Budget,
     ) -> None:
@@ -107,10 +107,12 @@ class _Scopes:
             yield from self._segments(self._root, case.span.line, case.span.end_line + 1)
         else:
             top = range(case.manifestation, case.manifestation + 1)
-            yield Stretch(self._root, range(0), {**dict.fromkeys(ALL_KINDS, range(0)), "manifestation": top})
+            yield FileSegment(
+                self._root, range(0), {**dict.fromkeys(ALL_KINDS, range(0)), "manifestation": top}
+            )
 
     def expand(self) -> bool:
-        """Whether the instances are within the limits, and so were copied."""
+        """Expand the instances, unless together they pass a limit. Return whether they were expanded."""
         statements = characters = 0
         for expansion in self._expansions:
             size = expansion.copy.size
@@ -129,7 +131,7 @@ class _Scopes:
         refused: set[tuple[str, str, int]] = set()
         for expansion in self._expansions:
             expansion.copy.make(self._budget)
-            for message, line in expansion.copy.refusals.items():
+            for message, line in expansion.copy.errors.items():
                 if (refusal := (message, line.component, line.offset)) not in refused:
                     refused.add(refusal)
                     body = self._bodies.statement(line, "rule")
@@ -140,13 +142,13 @@ class _Scopes:
     def _segments(self, document: Document, start: int, stop: int) -> Iterator[Segment]:
         for written, line in document.items.instances.with_lines(start, stop):
             if start < line:
-                yield Stretch.of(document, start, line)
+                yield FileSegment.of(document, start, line)
             start = line + 1
             if copy := self._copy(written, document.path, line):
                 self._expansions.append(Expansion(document.path, line, written, copy, self._bodies))
                 yield self._expansions[-1]
         if start < stop:
-            yield Stretch.of(document, start, stop)
+            yield FileSegment.of(document, start, stop)
 
     def _copy(self, written: Instance, path: str, line: int) -> Copy | None:
         key = written, self._components.template_of(written.component)

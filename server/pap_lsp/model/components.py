@@ -23,9 +23,10 @@ from pap_solver.problem import Cost
 
 @dataclass
 class Size:
-    """How large an expansion is. A parameter's `uses` and `depths` await its argument's size.
+    """The size of a component once expanded, which is known without expanding it.
 
-    `names` counts local names, each of which grows by the instance's name.
+    `names` counts local names, each of which grows by the instance's name. `uses` and `depths` say how often
+    and how deep each parameter occurs, since the size of its argument is not known yet.
     """
 
     statements: int = 0
@@ -62,8 +63,8 @@ class Size:
             self.add_formula(argument, parameters, times, inner.depths[parameter])
 
 
-class Line(NamedTuple):
-    """One statement of a body, that many lines below its component's first."""
+class BodyLine(NamedTuple):
+    """One statement in a component. `offset` counts lines from the component's first."""
 
     component: str
     offset: int
@@ -80,24 +81,24 @@ class Template:
     """
 
     parameters: tuple[str, ...]
-    parts: "list[Line | Call]" = field(default_factory=list)
+    parts: "list[BodyLine | Call]" = field(default_factory=list)
     roles: dict[str, str] = field(default_factory=dict)
     size: Size = field(default_factory=Size)
     levels: int = 1
 
 
 class Call(NamedTuple):
-    """An instance whose arguments fit. Those that its component never uses are left out."""
+    """An instance whose arguments have been checked. Those that its component never uses are left out."""
 
     name: str
     template: Template
     arguments: Mapping[str, Formula | Cost]
 
 
-class Components:
+class ComponentTable:
     """The components of one model. Each is checked once, so that a diagnostic in a body shows once."""
 
-    def __init__(self, documents: Mapping[str, Document], earlier: "Components | None") -> None:
+    def __init__(self, documents: Mapping[str, Document], earlier: "ComponentTable | None") -> None:
         self.declared: dict[str, Component] = {}
         self.diagnostics: list[SourceDiagnostic] = []
         self._documents = documents
@@ -113,11 +114,11 @@ class Components:
             self._template(name)
 
     def template_of(self, name: str) -> Template | None:
-        """None if there is no such component, or it has an error."""
+        """The result is None if there is no such component, or it has an error."""
         return self._templates.get(name)
 
     def call(self, instance: Instance, around: Template | None = None) -> Call | None:
-        """None if the instance, or its component, has an error, which is then in `diagnostics`."""
+        """The result is None if the instance or its component has an error, which goes in `diagnostics`."""
         try:
             template = self._callee(instance)
             return Call(instance.name, template, _bound(instance, template, around)) if template else None
@@ -148,11 +149,11 @@ class Components:
     def _compile(self, component: Component) -> Template | None:
         document, first, last = self._documents[component.path], component.span.line, component.span.end_line
         template, known = Template(tuple(name for name, _ in component.parameters)), len(self.diagnostics)
-        parts: dict[int, Line | Call | None] = {}
+        parts: dict[int, BodyLine | Call | None] = {}
         for line, statements in groupby(document.statements(first, last), attrgetter("line")):
             written = list(statements)
             entries = [(each.kind, each.value) for each in written]
-            parts[line] = Line(
+            parts[line] = BodyLine(
                 component.name, line - first, written[0].label, entries, document.parameters_on(line)
             )
         names: dict[str, Instance] = {}
@@ -171,7 +172,7 @@ class Components:
         content = (tuple(document.lines[first : last + 1]), *calls)
         return self._by_content.setdefault(content, self._earlier.get(content, template))
 
-    def _add(self, part: Line | Call, template: Template, component: Component) -> None:
+    def _add(self, part: BodyLine | Call, template: Template, component: Component) -> None:
         size, parameters = template.size, template.parameters
         template.parts.append(part)
         if isinstance(part, Call):

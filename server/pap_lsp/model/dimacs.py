@@ -16,7 +16,7 @@ _ASSUMED, _BARE = f"{_MADE_UP}assumed", f"{_MADE_UP}bare"
 
 
 def plain_problem(model: Model) -> Problem:
-    """A problem of the paper's kind with the same cheapest explanations, if some free hypotheses are ignored.
+    """A classical abduction problem with the same cheapest explanations, apart from added free hypotheses.
 
     Where the rules could force a fault, an explanation must assume either it or its absence. The absences
     bear only on a second copy of the rules, so they can contradict an explanation but entail nothing. A
@@ -69,7 +69,7 @@ def _forcible(formula: Formula, is_asserted: bool) -> list[str]:
 
 
 def write_abd(model: Model) -> str:
-    """Keeps the order of the hypotheses. Names survive only as comments."""
+    """The hypotheses keep their order. Names survive only as comments."""
     problem, encoder = plain_problem(model), Encoder()
     hard = [clause for rule in problem.rules for clause in encoder.clauses(rule)]
     soft = [

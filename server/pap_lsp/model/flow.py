@@ -1,4 +1,4 @@
-"""The one reading of a rule's direction: which atoms lead into a rule and which come out of it."""
+"""The direction of a rule: which atoms lead into it, and which come out of it."""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple

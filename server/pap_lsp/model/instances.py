@@ -1,4 +1,4 @@
-"""Copies a component's statements for an instance, and keeps the way back from each copy."""
+"""Copies a component's statements for an instance, and maps each copy back to its original."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -21,8 +21,8 @@ from pap_lsp.formats.statements import (
     formula_of,
     placed,
 )
-from pap_lsp.formats.weights import settled
-from pap_lsp.model.components import Call, Line, Size
+from pap_lsp.formats.weights import with_default_probability
+from pap_lsp.model.components import BodyLine, Call, Size
 from pap_lsp.source.diagnostics import Rejected, SourceDiagnostic
 from pap_lsp.source.spans import FILE_START, Related
 from pap_solver.budget import Budget
@@ -34,9 +34,9 @@ _CHAINS = ("and", "or", "xor", "iff")
 
 
 class Origin(NamedTuple):
-    """A body's line, the place among its statements of one kind, and what its local names start with."""
+    """Where a copy comes from. `member` is a mode's position, and `prefix` starts its local names."""
 
-    line: Line
+    line: BodyLine
     member: int
     prefix: str
 
@@ -54,8 +54,8 @@ class Copy:
         self.size.add_call(call, ())
         self.values: dict[Kind, list[Any]] = {}
         self.origins: dict[Kind, list[Origin]] = {}
-        self.refusals: dict[str, Line] = {}
-        """Why weights that its arguments completed make no sense, each with the body's line."""
+        self.errors: dict[str, BodyLine] = {}
+        """The errors in modes whose probabilities are arguments, each with its line in the component."""
 
     def make(self, budget: Budget) -> None:
         if self.values:
@@ -93,7 +93,7 @@ class Copy:
             try:
                 entries = _copied(part, names)
             except Rejected as rejection:
-                self.refusals[rejection.diagnostic.message] = part
+                self.errors[rejection.diagnostic.message] = part
                 continue
             for position, ((kind, _), entry) in enumerate(zip(part.entries, entries, strict=True)):
                 self.values[kind].append(entry)
@@ -101,7 +101,7 @@ class Copy:
                 self.origins[kind].append(Origin(part, max(position - 1, 0), prefix))
 
 
-def _copied(line: Line, names: Mapping[str, Any]) -> list[Entry]:
+def _copied(line: BodyLine, names: Mapping[str, Any]) -> list[Entry]:
     """The line's entries with the arguments written in. Raises `Rejected` if modes then make no sense."""
     first = line.entries[0][1]
     numbers = {each.member: names[each.parameter or ""] for each in line.parameters}
@@ -113,7 +113,7 @@ def _copied(line: Line, names: Mapping[str, Any]) -> list[Entry]:
         Assumable(group.members[at], numbers.get(at, each.weight), each.measure, group, each.is_default)
         for at, each in enumerate(written)
     ]
-    return [group, *(settled(modes, FILE_START) if numbers else modes)]
+    return [group, *(with_default_probability(modes, FILE_START) if numbers else modes)]
 
 
 def _copied_entry(entry: Entry, names: Mapping[str, Formula], number: Cost | None) -> Entry:
@@ -156,11 +156,11 @@ class Bodies(NamedTuple):
     documents: Mapping[str, Document]
     components: Mapping[str, Component]
 
-    def place_of(self, line: Line) -> tuple[str, int]:
+    def place_of(self, line: BodyLine) -> tuple[str, int]:
         component = self.components[line.component]
         return component.path, component.span.line + line.offset
 
-    def statement(self, line: Line, kind: Kind, member: int = 0) -> Statement:
+    def statement(self, line: BodyLine, kind: Kind, member: int = 0) -> Statement:
         path, number = self.place_of(line)
         document = self.documents[path]
         return document.statement(kind, document.items.of_kind(kind).between(number, number + 1)[member])
@@ -168,7 +168,7 @@ class Bodies(NamedTuple):
 
 @dataclass(eq=False, slots=True)
 class Expansion:
-    """The segment of an instance. The spans of `written` count from `line`."""
+    """The segment of a source map that one instance makes. The spans of `written` count from `line`."""
 
     path: str
     line: int
@@ -220,7 +220,7 @@ class Expansion:
                     yield self.statement(kind, position)
 
     def _parts(self, body: Statement) -> Parts:
-        """Its atoms are those that the instance's line spells out."""
+        """A copy's atoms are those that are written in the instance's arguments."""
         instance = self.instance
         atoms = tuple(atom for argument in instance.arguments for atom in argument.atoms)
         return Parts(instance.span, instance.name_span, atoms, doc=body.doc)

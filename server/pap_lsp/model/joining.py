@@ -15,10 +15,10 @@ def join_trees(paths: Sequence[str]) -> dict[str, tuple[str, ...]]:
     trees = [path for path in paths if format_of(path) == "tree" and os.path.isfile(path)]
     if len(trees) < 2:
         return dict.fromkeys(paths, ())
-    importer, outlines, budget = FORMATS["tree"].load(), {}, Budget()
+    importer, files, budget = FORMATS["tree"].load(), {}, Budget()
     for path in trees:
         # The check itself says why a file cannot be read.
         with suppress(OSError), collector_paused():
-            outlines[path] = importer.outline_of(importer.read(Disk().read(path, budget), path, budget))
-    joined = importer.joined(outlines)
-    return {path: joined.get(path, ()) for path in paths if path in joined or path not in outlines}
+            files[path] = importer.names_of(importer.read(Disk().read(path, budget), path, budget))
+    joined = importer.joined(files)
+    return {path: joined.get(path, ()) for path in paths if path in joined or path not in files}

@@ -1,4 +1,4 @@
-"""The one walk over includes, from a root file to a whole model."""
+"""Loads a model by following the includes of its root file."""
 
 import os
 from collections import defaultdict
@@ -25,13 +25,13 @@ Buffers: TypeAlias = Callable[[str], str | None]
 """The unsaved text of the file at an absolute path, if an editor has it open."""
 
 _LONGEST_PATH_SHOWN = 200
-# These outlive an include line that is being retyped.
+# This many files stay cached when nothing includes them, in case an include line is being retyped.
 _SPARE_SOURCES = 8
 _NO_SETTINGS = ImportSettings()
 
 
 class Loader:
-    """Loads one version of a model after another, reading only what changed. For one thread at a time.
+    """Loads one version of a model after another, reading only what changed. It is not thread-safe.
 
     With `includes_only` it gives models with their files and no statements, and keeps all that it has read.
     `joined` are fault trees that it reads beside the root file, as if that included them.
@@ -108,7 +108,7 @@ def load(
 def record(
     path: str, content: str | bytes | None = None, joined: Sequence[str] = (), log: str | None = None
 ) -> Disk:
-    """All that loading this model would ask of the disk, to pickle. Only its include lines are parsed."""
+    """A disk that can be pickled, with all that loading this model reads. Only includes are parsed."""
     recording = Recording()
     with suppress(OSError):
         Loader(disk=recording, includes_only=True, joined=joined).load(path, content)
@@ -136,7 +136,7 @@ class _Walk:
         self._errors: dict[Include | None, SourceDiagnostic] = {}
 
     def errors(self) -> list[SourceDiagnostic]:
-        """An include that one link to its file leads nowhere from may lead somewhere from another."""
+        """An include in a file with several links to it is an error only if it fails from all of them."""
         return [diagnostic for include, diagnostic in self._errors.items() if include not in self.targets]
 
     def start(
@@ -147,7 +147,7 @@ class _Walk:
             content = self.disk.read(path, self.budget)
         self._visit(path, key, content, format, None)
         self.settings[path][settings] = None
-        if message := _misfit(settings, self.files[path].format):
+        if message := _inapplicable(settings, self.files[path].format):
             self._errors[None] = SourceDiagnostic(
                 "include", f"{message[0].upper()}{message[1:]}.", FILE_START, path
             )
@@ -187,7 +187,7 @@ class _Walk:
             raise _refusal(
                 include, f"only {', '.join(ALL_SUFFIXES)} files can be included, compressed or not"
             )
-        if message := _misfit(include.settings, format):
+        if message := _inapplicable(include.settings, format):
             raise _refusal(include, message)
         path, key = self._located(include, including)
         if (include, key) in self._followed:
@@ -240,8 +240,8 @@ class _Walk:
         raise _refusal(include, f"there is no file {_shown(path)}")
 
 
-def _misfit(settings: ImportSettings, format: str) -> str | None:
-    """What is wrong, if a setting would go unheeded."""
+def _inapplicable(settings: ImportSettings, format: str) -> str | None:
+    """The error for a setting that does not apply to this format, if there is one."""
     for word in settings.given:
         if word not in FORMATS[format].settings:
             heeding = next(other for other in FORMATS.values() if word in other.settings)

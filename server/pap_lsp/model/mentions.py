@@ -1,4 +1,4 @@
-"""Where names are written. In `.pap` this goes by tokens, so broken statements count too."""
+"""Where names are written. In `.pap` they are found by their tokens, so broken statements count too."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import accumulate, pairwise
@@ -11,14 +11,14 @@ from pap_lsp.formats.statements import Kind, Occurrence, Statement
 from pap_lsp.model.names import Block, Reading, Scopes, Symbol, owner_of
 from pap_lsp.source.spans import Span
 
-_Sieve: TypeAlias = Callable[[str, int, str], bool]
-"""A quick test of a name, its column and its spelling, which saves work on a long line."""
+_NameFilter: TypeAlias = Callable[[str, int, str], bool]
+"""Given a name, its column and its spelling, this says whether to resolve it. That speeds up a long line."""
 
 NAME_KINDS = frozenset(("name", "label", "parameter", "instance", "component", "case"))
 
 
 class Mention(NamedTuple):
-    """A symbol in a written name, which has one for each instance that it passes, and one for its end.
+    """One symbol in a written name. `pump.seal.worn` mentions two instances and then an atom.
 
     `part` is the symbol's place in the `reading` of the `whole` name. Spans take in any quotes. `keyword` is
     that of its statement, if it has one. A name that stands alone in an `expect` or a `repair` is `listed`.
@@ -89,9 +89,9 @@ def mentions_in(scopes: Scopes, symbol: Symbol, only_broken: bool = False) -> It
 
 
 def mentions_on(
-    file: Document, lines: Iterable[int], scopes: Scopes, matters: _Sieve = lambda *_: True
+    file: Document, lines: Iterable[int], scopes: Scopes, matters: _NameFilter = lambda *_: True
 ) -> Iterator[Mention]:
-    """The names that matter on these ascending lines, and perhaps others of their statements."""
+    """The names on these ascending lines that pass the test, and perhaps others in the same statements."""
     if file.traits.is_native:
         return _in_pap(file, lines, scopes, matters)
     chunks = map(file.statements_in, file.chunks_of(lines))
@@ -107,7 +107,7 @@ def _may_be_part(symbol: Symbol) -> bool:
     return symbol.space == "instance" or symbol.owner is not None
 
 
-def _in_pap(file: Document, lines: Iterable[int], scopes: Scopes, matters: _Sieve) -> Iterator[Mention]:
+def _in_pap(file: Document, lines: Iterable[int], scopes: Scopes, matters: _NameFilter) -> Iterator[Mention]:
     statement, keyword = range(0), ""
     for line in lines:
         if line not in statement:
@@ -148,7 +148,7 @@ def _in_references(file: Document, tokens: list[Token], scopes: Scopes) -> Itera
     else:
         start = 2 if peek(tokens, 1).is_symbol("explanation") else len(tokens)
     numbers = [token.is_symbol("cost", ">=", "<=") or token.kind == "number" for token in tokens]
-    # A count has a number too, but inside its parentheses.
+    # The list ends at a weight or a bound. The number in `atmost(1, …)` is neither.
     ends = (at for at in range(start, len(tokens)) if numbers[at] and not tokens[at - 1].is_symbol("("))
     stop = next(ends, len(tokens))
 
@@ -214,7 +214,7 @@ def _parts(
 
 
 def _spans_of(reading: Reading, file: Document, whole: Span) -> list[Span]:
-    """Escapes and accents may change a part's length, but not how many dots it has."""
+    """The name is cut at its dots, since escapes and accents make a part's written length unreliable."""
     if len(reading) == 1 or not file.traits.is_native:
         return [whole] * len(reading)
     pieces = file.lines[whole.line][whole.column : whole.end_column].split(".")

@@ -22,7 +22,7 @@ from pap_lsp.formats.statements import (
     formula_of,
 )
 from pap_lsp.model.instances import Expansion
-from pap_lsp.model.source_map import SourceMap, Stretch
+from pap_lsp.model.source_map import FileSegment, SourceMap
 from pap_lsp.source.diagnostics import SourceDiagnostic
 from pap_lsp.source.spans import Span
 from pap_solver.fault_model import Check, FaultModel, Repair
@@ -52,7 +52,7 @@ class Model(Contents):
     """The case that this model is. Its statements follow those outside every case."""
     cases: tuple["Model", ...] = field(default=(), repr=False)
     whole: "Model | None" = field(default=None, repr=False)
-    """In a file with cases, the statements of all of them at once: for counting uses, never for solving."""
+    """In a file with cases, this has the statements of all of them. It serves look-ups, never solving."""
 
     @property
     def fault_model(self) -> FaultModel:
@@ -76,7 +76,7 @@ class Model(Contents):
         return True
 
     def _entries(self) -> list[object]:
-        """A case's own come first and apart, since joining them to the shared ones would copy those."""
+        """A case's own entries are kept apart, since joining them to the shared ones would copy those."""
         segments = self.source_map.segments if self.case else [self.source_map]
         return [segment.values(kind) for segment in reversed(segments) for kind in (*KINDS, "query")]
 
@@ -147,7 +147,7 @@ class Model(Contents):
     def with_case(self, name: str, document: Document, line: int) -> "Model":
         """This model with one more case: the statements on that line of a document, such as a log's row."""
         span = Span(line, 0, line, len(document.lines[line]))
-        own = SourceMap([Stretch.of(document, line, line + 1)])
+        own = SourceMap([FileSegment.of(document, line, line + 1)])
         return replace(
             self,
             documents={**self.documents, document.path: document},
@@ -184,7 +184,7 @@ class Model(Contents):
         return self.source_map.position_of(statement) is not None
 
     def statements_at(self, path: str, line: int) -> list[Statement]:
-        """What a line gives: its own statements, all that an instance makes, or a body's copies."""
+        """The statements that a line gives. A line in a component gives its copies in every instance."""
         return list(self.source_map.made_by(path, line))
 
     def case_at(self, line: int) -> "Model | None":

@@ -1,4 +1,4 @@
-"""The one resolver: what a written name refers to, and which of a problem's statements it stands for."""
+"""Name resolution: what a written name refers to, and which of a problem's statements it stands for."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
@@ -23,7 +23,7 @@ _MOST_READINGS = 100
 
 
 class Symbol(NamedTuple):
-    """One name may be in several spaces. `owner` is the component that it is local to, or a case's file."""
+    """A name in one namespace. `owner` is the component that it is local to, or for a case its file."""
 
     space: Space
     name: str
@@ -31,7 +31,7 @@ class Symbol(NamedTuple):
 
 
 Reading: TypeAlias = tuple[Symbol, ...]
-"""The instances that a name passes, then what it ends at. Their names, joined by dots, spell it."""
+"""One way to resolve a dotted name: a symbol for each instance on its path, and one for its last part."""
 
 
 class Declared(NamedTuple):
@@ -51,7 +51,7 @@ def owner_of(block: Block) -> str | None:
 
 
 def sees(viewer: Block, block: Block) -> bool:
-    """Whether what is written in the block counts for the viewer. Outside all blocks, every case does."""
+    """Whether statements in `block` are visible from `viewer`. From outside all blocks, every case is."""
     if isinstance(viewer, Component) or isinstance(block, Component):
         return owner_of(viewer) == owner_of(block)
     return viewer is None or block is None or viewer == block
@@ -60,7 +60,7 @@ def sees(viewer: Block, block: Block) -> bool:
 class Scopes:
     """The names of one model. For a library, `around` has the files of a model that includes it.
 
-    It goes by the text, so it answers while statements are broken and instances cannot be expanded.
+    It works from the text, so it answers while statements are broken and instances cannot be expanded.
     """
 
     def __init__(self, files: Collection[Document], around: Collection[Document] | None = None) -> None:
@@ -83,7 +83,7 @@ class Scopes:
                     yield name
 
     def instances(self, symbol: Symbol, block: Block) -> list[Declared]:
-        """There are several if cases each declare one, and the block is none of those cases."""
+        """The instance's declarations. Seen from outside the cases, there may be one in each of them."""
         declared = [
             Declared(component, file.path, line, file.block_at(line))
             for file in self._around
@@ -105,7 +105,7 @@ class Scopes:
         return labels or self.readings(name, block)
 
     def labelled(self, reading: Reading, block: Block) -> Iterator[Statement]:
-        """The sound statements that have this label."""
+        """The valid statements that have this label."""
         for label, viewer, files in self._spellings(reading, block):
             for file in files:
                 yield from (each for each in file.labelled(label) if sees(viewer, file.block_at(each.line)))
@@ -122,7 +122,7 @@ class Scopes:
         yield (symbol,)
 
     def _spellings(self, reading: Reading, block: Block) -> Iterator[tuple[str, Block, Collection[Document]]]:
-        """The name as each block on its way would write it, and the files that may hold that block."""
+        """For each block on a dotted name's path: the name as written there, the block, and its files."""
         for start, symbol in enumerate(reading):
             name = ".".join(each.name for each in reading[start:])
             if symbol.owner is None:
@@ -145,7 +145,7 @@ class Scopes:
 
 
 def _instances_in(file: Document) -> dict[str, list[tuple[int, str | None]]]:
-    """The lines and components of the instances of each name. Placing them all would take far longer."""
+    """The lines and components of the instances of each name. This avoids computing their spans."""
     if file not in _instances:
         table: dict[str, list[tuple[int, str | None]]] = defaultdict(list)
         for each, line in file.items.instances.with_lines():
@@ -170,7 +170,7 @@ def resolve(model: Model, kind: Kind, name: Formula) -> list[int]:
 
 
 def resolve_typed(model: Model, kind: Kind, text: str) -> list[int]:
-    """As `resolve`, for a name from a command line: a formula, or a name without the quotes that it needs."""
+    """Resolve a name from a command line, which may be a formula or lack the quotes that it needs."""
     parsed = parse(f"rule {text}", format="pap")
     readings = (normalize(text), *(each.formula for each in parsed.rules if parsed.valid))
     return next(filter(None, (resolve(model, kind, reading) for reading in readings)), [])

@@ -1,4 +1,4 @@
-"""How a tree or table was understood, said on the line that includes it, with fixes to that line."""
+"""Shows how a tree or table was understood on the line that includes it, with fixes to that line."""
 
 from collections.abc import Iterator
 
@@ -12,7 +12,7 @@ from pap_lsp.source.spans import Fix, Related, Span, replacement
 
 
 def import_notes(model: Model, doubts: bool = False) -> Iterator[SourceDiagnostic]:
-    """The warnings, or else the hints. A hint stands in its own file, and has an echo on the include line."""
+    """The hints, or with `doubts` the warnings. A hint shows both in its file and on the include line."""
     code = "doubtful-import" if doubts else "table"
     for document in model.documents.values():
         for note in (each for each in document.notes if each.is_doubt == doubts):

@@ -33,15 +33,15 @@ class Segment(Protocol):
         """The statements that this line gives."""
 
 
-class Stretch(NamedTuple):
-    """Lines of one file that no include, instance or block interrupts."""
+class FileSegment(NamedTuple):
+    """A run of lines in one file that no include, instance or block interrupts."""
 
     document: Document
     lines: range
     indices: Mapping[Kind, range]
 
     @classmethod
-    def of(cls, document: Document, start: int, stop: int) -> "Stretch":
+    def of(cls, document: Document, start: int, stop: int) -> "FileSegment":
         return cls(document, range(start, stop), document.indices_between(start, stop))
 
     def size(self, kind: Kind) -> int:
@@ -75,7 +75,7 @@ class Stretch(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class SourceMap:
-    """Segments, one after another. It is a segment itself, so that all cases can share one."""
+    """A sequence of segments. It is a segment itself, so that all cases can share one."""
 
     segments: Sequence[Segment]
     _offsets_by_kind: dict[Kind, list[int]] = field(default_factory=dict, repr=False)

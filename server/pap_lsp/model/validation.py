@@ -25,13 +25,13 @@ class Validator:
 
     def __init__(self) -> None:
         self._users: dict[str, Entry] = {}
-        """For each atom that was asked about, an entry that had it. Most are still there after an edit."""
+        """For each queried or checked atom, this has an entry that used it. Most survive an edit."""
 
     def errors(self, model: Model) -> Iterator[SourceDiagnostic]:
         shared = _Scope(model.source_map)
-        yield from shared.clashes(model, None)
+        yield from shared.errors(model, None)
         for case in model.cases:
-            yield from _Scope(case.own_statements).clashes(case, shared)
+            yield from _Scope(case.own_statements).errors(case, shared)
         # What seems to be missing may be in a line or a file that could not be read.
         files = model.documents.values()
         if model.valid and any(each.queries or each.checks or each.repairs for each in files):
@@ -114,19 +114,19 @@ class _Scope:
         self._labels: set[str] = set()
         self._measures = set(map(attrgetter("measure"), source_map.values("hypothesis")))
 
-    def clashes(self, model: Model, shared: "_Scope | None") -> Iterator[SourceDiagnostic]:
-        """A case is compared with the shared statements, whose own clashes must have been asked for."""
+    def errors(self, model: Model, shared: "_Scope | None") -> Iterator[SourceDiagnostic]:
+        """A case is also compared with the `shared` statements, which must have been checked first."""
         outer = shared or _Scope(SourceMap(()))
-        has_twins = False
+        has_repeats = False
         for expansion in (each for each in self._source_map.segments if isinstance(each, Expansion)):
             name = expansion.written.name
             first = outer._instances.get(name) or self._instances.setdefault(name, expansion)
             if first is not expansion:
-                has_twins = True
+                has_repeats = True
                 yield repeated("an instance", expansion.instance, first.instance)
         labels = self._source_map.written_labels()
         self._labels.update(labels)
-        if not has_twins and (len(self._labels) < len(labels) or not outer._labels.isdisjoint(labels)):
+        if not has_repeats and (len(self._labels) < len(labels) or not outer._labels.isdisjoint(labels)):
             yield from _duplicate_labels(model.source_map)
         measures = self._measures | outer._measures
         if len(measures) == 2 and len(outer._measures) < 2:

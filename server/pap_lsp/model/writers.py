@@ -26,7 +26,7 @@ class CannotConvert(Exception):
 
 
 def write_pap(model: Model, flat: bool = False) -> str:
-    """Keeps names, the comments that document statements, and the root's cases and expectations.
+    """The text keeps names, the comments on statements, and the root's cases and expectations.
 
     Components and instances stay too, unless it is to be `flat`. Raises `CannotConvert`.
     """
@@ -66,7 +66,7 @@ class _PapWriter:
     def __init__(self, model: Model, flat: bool) -> None:
         self._whole, self._documents, self._flat = model.whole or model, model.documents, flat
         self._commented = {path for path, each in model.documents.items() if each.may_have_comments}
-        # Only a model without any of these means the same with a count in the place of `modes`.
+        # Only in a model with none of these can `exactly(1, …)` replace `modes` and mean the same.
         self._needs_modes = any(
             each.expectations or each.has_probabilities or each.fault_model.names_every_fault
             for each in (model, *model.cases)
@@ -74,7 +74,7 @@ class _PapWriter:
         self._labels = set(self._whole.source_map.written_labels())
 
     def sections(self, source_map: SourceMap, expectations: Iterable[Expectation]) -> list[list[str]]:
-        """Rules, then hypotheses, modes and instances in their order, which results keep, then the rest."""
+        """Rules come first. Hypotheses, modes and instances keep their order, since results follow it."""
         sections: dict[str, list[str]] = {kind: [] for kind in ALL_KINDS}
         for segment in source_map.leaves():
             if isinstance(segment, Expansion) and not self._flat:

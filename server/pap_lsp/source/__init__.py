@@ -1,1 +1,1 @@
-"""Places, files, their identity and their bytes. It knows no grammar."""
+"""This layer holds spans, diagnostics, limits, and access to files. It knows no grammar."""

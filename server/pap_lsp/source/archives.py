@@ -38,7 +38,7 @@ def read_bytes(path: str, budget: Budget) -> bytes:
 
 
 def archive_of(data: bytes) -> Archive | None:
-    """The content decides, since browsers and scripts unpack files without renaming them."""
+    """The content decides, not the name, since browsers and scripts unpack files without renaming them."""
     return next((archive for start, archive in _SIGNATURES.items() if data.startswith(start)), None)
 
 
@@ -86,7 +86,7 @@ def _gzip_blocks(data: bytes) -> Iterator[bytes]:
 
 
 def _xz_blocks(data: bytes) -> Iterator[bytes]:
-    """`lzma.open` would pass over a damaged second stream, and has no limit on memory."""
+    """This avoids `lzma.open`, which ignores a damaged second stream and has no limit on memory."""
     import lzma  # noqa: PLC0415
 
     while data:

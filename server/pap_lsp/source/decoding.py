@@ -1,4 +1,4 @@
-"""Bytes to text, remembering how to turn the text back into the same bytes."""
+"""Decodes a file's bytes, and remembers how, so that the text can be stored again in the same way."""
 
 import codecs
 from collections.abc import Callable, Sequence
@@ -56,12 +56,12 @@ class Decoded(NamedTuple):
     is_legacy: bool = False
 
     def encode(self, text: str) -> bytes:
-        """Another text, stored as this one was."""
+        """The bytes of a new text, with this file's encoding, byte-order mark and compression."""
         return pack(self.mark + text.encode(self.encoding), self.archive)
 
 
 def undecodable(message: str, before: str) -> Rejected:
-    """The bytes stop being text after this much of it, which is kept with a mark at the place."""
+    """The error for bytes that cannot be decoded after the text `before`, which is kept for display."""
     line = before.count("\n") + before.count("\r") - before.count("\r\n")
     column = len(before) - max(before.rfind("\n"), before.rfind("\r")) - 1
     rejection = Rejected(message, Span(line, column, line, column + 1), code="encoding")
@@ -89,9 +89,9 @@ def decode(data: bytes, path: str, budget: Budget) -> Decoded:
 def legacy_diagnostic(
     lines: Sequence[str], encoding: str, without_comment: Callable[[str], str], budget: Budget
 ) -> SourceDiagnostic | None:
-    """The diagnostic of a legacy text whose meaning depends on which code page it is in.
+    """The error for a text in an unknown code page, if its meaning depends on which page that is.
 
-    Comments mean nothing, and a no-break space is the same byte in all the Windows and ISO pages.
+    Comments do not count, and a no-break space is the same byte in all the Windows and ISO pages.
     """
     for number, line in enumerate(lines):
         if line.isascii():
@@ -112,7 +112,7 @@ def legacy_diagnostic(
 
 
 def _first_stray_byte(lines: Sequence[str], encoding: str) -> Span | None:
-    """Where lines that were read one character to a byte stop being UTF-8."""
+    """The first byte that is not valid UTF-8, in lines that were decoded with a one-byte code page."""
     for number, line in enumerate(lines):
         try:
             line.encode(encoding).decode()
@@ -143,7 +143,7 @@ def _unmarked_encoding(data: bytes) -> str:
 
 
 def _legacy(data: bytes, archive: Archive | None) -> Decoded:
-    """Either page gives back the same bytes, so a wrong guess harms no comment on rewriting."""
+    """Either code page encodes back to the same bytes, so reformatting is safe after a wrong guess."""
     try:
         return Decoded(data.decode("cp1252"), "cp1252", archive=archive, is_legacy=True)
     except UnicodeDecodeError:

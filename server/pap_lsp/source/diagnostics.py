@@ -67,7 +67,7 @@ class SourceDiagnostic(NamedTuple):
 
     @property
     def fix(self) -> Fix | None:
-        """The preferred one."""
+        """The preferred fix."""
         return self.fixes[0] if self.fixes else None
 
     def placed(self, path: str, lines: int) -> "SourceDiagnostic":
@@ -81,10 +81,10 @@ class SourceDiagnostic(NamedTuple):
 
 
 class Rejected(Exception):
-    """Ends the reading of one statement or file. Its reader records the diagnostic."""
+    """A reader raises this to give up on one statement or file, and then records its diagnostic."""
 
     text = ""
-    """If a whole file is rejected, the text that the span points into."""
+    """If a whole file is rejected, this is the text that the span points into."""
 
     def __init__(self, message: str, span: Span, fix: Fix | None = None, code: str = "syntax") -> None:
         super().__init__(message)

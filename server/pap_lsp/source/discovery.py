@@ -1,4 +1,4 @@
-"""Finding the models that paths of files and folders stand for."""
+"""Finds the model files among the given files and folders."""
 
 import os
 from collections.abc import Callable, Iterable, Iterator
@@ -18,7 +18,7 @@ class Discovery(NamedTuple):
 
 
 def discover(paths: Iterable[str], is_wanted: Callable[[str], object]) -> Discovery:
-    """Each file once, in the order given, and folders sorted. Only files in folders need to be wanted."""
+    """Each file is listed once, in the order given. A folder gives its wanted files, sorted by name."""
     files: dict[str, str] = {}
     folders: list[str] = []
     for path in paths:
@@ -62,7 +62,7 @@ def _children(folder: str, is_wanted: Callable[[str], object]) -> Iterator[tuple
         if os.path.isdir(path):
             if name != "node_modules" and not _is_environment(path):
                 yield path, True
-        # Reading a pipe or a device could block for ever; a broken link is worth its error.
+        # Reading a pipe or a device could block for ever; a broken link is kept, to be reported.
         elif is_wanted(name) and (os.path.isfile(path) or not os.path.exists(path)):
             yield path, False
 

@@ -1,4 +1,4 @@
-"""The one place that touches the file system and decides which file a path names, and a recording of it."""
+"""All access to the file system goes through here, so that it can be recorded and replayed elsewhere."""
 
 import errno
 import os
@@ -15,7 +15,7 @@ Answer = TypeVar("Answer")
 
 
 def stamp(path: str) -> tuple[int, ...]:
-    """What changes when a file is saved, for a watcher to compare. Empty if there is no file."""
+    """A value that changes whenever the file is saved. It is empty if there is no file."""
     try:
         status = os.stat(path)
     except (OSError, ValueError):
@@ -24,7 +24,7 @@ def stamp(path: str) -> tuple[int, ...]:
 
 
 class Disk:
-    """This machine's files. A question raises `OSError` as the system does."""
+    """This machine's files. Its methods raise `OSError` as the system does."""
 
     paths = os.path
     """This platform's rules for paths."""
@@ -41,11 +41,11 @@ class Disk:
         return False
 
     def locate(self, including: str, target: str) -> tuple[str, ...]:
-        """Where an include may lead, in order: beside the real file, then beside a link to it."""
+        """The paths that an include may mean: first beside the real file, then beside a link to it."""
         return self._ask(f"locate {target}", including, lambda path: self._places(path, target))
 
     def respellings(self, including: str, target: str) -> list[str]:
-        """Targets that exist, and differ from this one as paths written on Windows may."""
+        """The existing targets that differ from this one only in letter case or in their slashes."""
         folder, _, name = target.replace("\\", "/").rpartition("/")
         try:
             names = self._ask(
@@ -108,7 +108,7 @@ def _ignores_case(path: str) -> bool:
 
 
 class Recording(Disk):
-    """Remembers its answers. Once it is closed it gives only those, on whatever platform."""
+    """A disk that records its answers. Once it is closed it only replays them, on any platform."""
 
     def __init__(self) -> None:
         self._answers: dict[tuple[str, str], object] = {}

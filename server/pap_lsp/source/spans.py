@@ -37,7 +37,7 @@ class Edit(NamedTuple):
 
 
 class Fix(NamedTuple):
-    """The one way to mend an error: edits to its file that do not overlap."""
+    """A quick fix: edits to one file, which do not overlap."""
 
     title: str
     edits: tuple[Edit, ...]

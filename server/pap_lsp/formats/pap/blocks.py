@@ -164,7 +164,7 @@ def _check_brace(tokens: Sequence[Token], position: int) -> None:
 
 
 def with_blocks(lines: Sequence[str], items: ItemTable) -> ItemTable:
-    """The item table with its cases and components, and with what is wrong with them."""
+    """Match the braces, and add the cases and components, with their errors, to the item table."""
     matcher = _Matcher(lines, items)
     for entry, line in items.others.with_lines():
         matcher.meet(entry, line)
@@ -173,14 +173,14 @@ def with_blocks(lines: Sequence[str], items: ItemTable) -> ItemTable:
 
 
 class _Matcher:
-    """Blocks do not nest, so a missing `}` does not spread past the next one."""
+    """Pairs each `{` with its `}`. Blocks do not nest, so an unclosed one ends where the next starts."""
 
     def __init__(self, lines: Sequence[str], items: ItemTable) -> None:
         self.lines, self.items = lines, items
         self.blocks: Column[Case | Component] = Column()
         self.diagnostics: list[SourceDiagnostic] = []
         self._open: tuple[Opening, int] | None = None
-        # Where each missing `}` is reported, and the first line of the block that showed it to be missing.
+        # For each missing `}`, this has its error's position and the first line of the next block.
         self._unclosed: list[tuple[int, int]] = []
         self._cases: dict[str, Span] = {}
 
@@ -218,7 +218,7 @@ class _Matcher:
             position, inner = self._unclosed.pop()
             message = "A case or component cannot stand inside another."
             self.diagnostics[position] = syntax_error(message, self._line(inner))
-        # A misspelt `case` or `component` has had its error.
+        # If a misspelt `case` or `component` line has an error already, its `}` needs no second one.
         elif not any(self.lines[line].rstrip().endswith("{") for line in self.items.diagnostics.lines):
             self._report("This '}' ends no case or component.", brace, replacement("Remove '}'", brace, ""))
 

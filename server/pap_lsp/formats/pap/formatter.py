@@ -5,7 +5,7 @@ from itertools import groupby, pairwise
 
 from pap_lsp.formats.document import Document
 from pap_lsp.formats.notation import print_formula, print_name, quote
-from pap_lsp.formats.pap.grammar import Claim, parse_statement
+from pap_lsp.formats.pap.grammar import ParsedEntries, parse_statement
 from pap_lsp.formats.pap.reader import split_chunks
 from pap_lsp.formats.pap.tokens import Token, is_blank_or_comment, scan, tokenize
 from pap_lsp.formats.parsing import parse
@@ -57,7 +57,7 @@ def _statement(line: str, budget: Budget) -> str:
     tokens = list(scan(line, 0))
     comment = [tokens.pop()] if tokens[-1].kind == "comment" else []
     match next(parse_statement(tokens, [], budget)):
-        case Claim(keyword, label, [member]) if keyword != "modes":
+        case ParsedEntries(keyword, label, [member]) if keyword != "modes":
             named = f"{print_name(label.value)}: " if label else ""
             weight = [
                 token for token in tokenize(line)[: len(tokens)] if token.column > member.tokens[-1].column

@@ -1,4 +1,4 @@
-"""Tokens to a formula, by operator precedence and without recursion."""
+"""Parses a formula by operator precedence, without recursion."""
 
 from collections import deque
 from collections.abc import Sequence
@@ -131,7 +131,7 @@ def parse_formula(tokens: Sequence[Token], start: int, budget: Budget) -> tuple[
 
 
 def _read_bound(tokens: Sequence[Token], position: int) -> int:
-    """The k of `atmost(k,`."""
+    """Read the k of `atmost(k,`."""
     word, opener, number, comma = (peek(tokens, at) for at in range(position, position + 4))
     usage = f"as in '{word.value}(1, a, b)'"
     if not opener.is_symbol("("):

@@ -1,4 +1,4 @@
-"""The tokens of a statement to what it says."""
+"""Parses the tokens of one statement."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple, TypeAlias
@@ -21,7 +21,7 @@ from pap_lsp.formats.statements import (
     NamedRepair,
     Reference,
 )
-from pap_lsp.formats.weights import WEIGHT_WORDS, Weight, settled
+from pap_lsp.formats.weights import WEIGHT_WORDS, Weight, with_default_probability
 from pap_lsp.source.diagnostics import Rejected, SourceDiagnostic, past_limit
 from pap_lsp.source.limits import MAX_BOUND_DIGITS, MAX_COUNTED
 from pap_lsp.source.spans import replacement, text_at
@@ -48,7 +48,7 @@ class Member(NamedTuple):
     weight: Weight | None = None
 
 
-class Claim(NamedTuple):
+class ParsedEntries(NamedTuple):
     """A statement that gives entries. It has one member, but `modes` has a rule and then each mode."""
 
     keyword: str
@@ -56,11 +56,11 @@ class Claim(NamedTuple):
     members: Sequence[Member]
 
 
-Parsed: TypeAlias = Claim | Include | Expectation | Instance | Opening | Closing | SourceDiagnostic
+Parsed: TypeAlias = ParsedEntries | Include | Expectation | Instance | Opening | Closing | SourceDiagnostic
 
 
 def parse_statement(tokens: list[Token], lines: Sequence[str], budget: Budget) -> Iterator[Parsed]:
-    """The statement, or else its errors. Slips with a plain meaning do not hide the errors after them."""
+    """Yield the statement, or else its errors. Parsing goes on past an error whose meaning is clear."""
     if tokens[0].is_symbol("include") and len(tokens) > 1 and tokens[1].text[0] not in "\"'“”„«‘’":
         span = span_of(tokens[1:])
         is_one_word = span.line == span.end_line and not set(path := text_at(lines, span)) & set(' ":<;')
@@ -76,12 +76,12 @@ def parse_statement(tokens: list[Token], lines: Sequence[str], budget: Budget) -
         yield syntax_error(message, phrase.span, fix)
         yield Opening("case", span_of(tokens), tokens[-1].span, phrase)
         return
-    is_sound = True
+    is_valid = True
     for position, token in enumerate(tokens):
         is_cost = position > 0 and tokens[position - 1].word in (*WEIGHT_WORDS, "<=", ">=", "time")
         if token.kind == "error" and not is_cost and (diagnostic := near_misses.misspelt_name(token)):
             yield diagnostic
-            is_sound = False
+            is_valid = False
             tokens[position] = token._replace(kind="name")
     if tokens[0].is_symbol("case", "component"):
         yield from parse_opening(tokens)
@@ -89,7 +89,7 @@ def parse_statement(tokens: list[Token], lines: Sequence[str], budget: Budget) -
     ending = tokens.pop() if len(tokens) > 1 and tokens[-1].text in (".", ";") else None
     try:
         parsed = _parse(tokens, budget)
-        if is_sound and not ending:
+        if is_valid and not ending:
             yield parsed
     except Rejected as rejection:
         yield rejection.diagnostic
@@ -111,7 +111,7 @@ def _closing(tokens: Sequence[Token]) -> Iterator[Parsed]:
 def _parse(tokens: Sequence[Token], budget: Budget) -> Parsed:
     match tokens[0].value if tokens[0].kind == "keyword" else "":
         case "rule" | "observed" | "hypothesis" | "manifestation" | "query" | "check" | "repair":
-            return _claim(tokens, budget)
+            return _with_formula(tokens, budget)
         case "modes":
             return _modes(tokens)
         case "instance":
@@ -123,7 +123,7 @@ def _parse(tokens: Sequence[Token], budget: Budget) -> Parsed:
     raise near_misses.missing_keyword(tokens)
 
 
-def _claim(tokens: Sequence[Token], budget: Budget) -> Claim:
+def _with_formula(tokens: Sequence[Token], budget: Budget) -> ParsedEntries:
     keyword, label = tokens[0].value, None
     if peek(tokens, 2).is_symbol(":"):
         label = tokens[1]
@@ -143,7 +143,9 @@ def _claim(tokens: Sequence[Token], budget: Budget) -> Claim:
             raise _missing_comma(tokens, end, "faults")
         raise near_misses.missing_operator(tokens, end)
     must_end(tokens, after)
-    return Claim(keyword, label, [Member(*_entry(keyword, faults, weight), tokens[start:end], weight)])
+    return ParsedEntries(
+        keyword, label, [Member(*_entry(keyword, faults, weight), tokens[start:end], weight)]
+    )
 
 
 def _entry(keyword: str, formulas: Sequence[Formula], weight: Weight | None) -> tuple[Kind, Entry]:
@@ -168,7 +170,7 @@ def _measure(*weights: Weight | None) -> Measure:
     return "probability" if {each.word for each in weights if each} == {"probability"} else "cost"
 
 
-def _modes(tokens: Sequence[Token]) -> Claim:
+def _modes(tokens: Sequence[Token]) -> ParsedEntries:
     members: dict[str, tuple[Token, Weight | None]] = {}
     end, default = 0, None
     while end < len(tokens):
@@ -196,10 +198,10 @@ def _modes(tokens: Sequence[Token]) -> Claim:
         for mode, weight in zip(members, weights, strict=True)
     ]
     if not any(weight and weight.parameter is not None for weight in weights):
-        modes = settled(modes, span_of(tokens))
+        modes = with_default_probability(modes, span_of(tokens))
     each_mode = zip(modes, names, weights, strict=True)
     listed = (Member("hypothesis", mode, [name], weight) for mode, name, weight in each_mode)
-    return Claim("modes", None, [Member("rule", group, names), *listed])
+    return ParsedEntries("modes", None, [Member("rule", group, names), *listed])
 
 
 def _include(tokens: Sequence[Token]) -> Include:

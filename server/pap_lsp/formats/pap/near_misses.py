@@ -1,4 +1,4 @@
-"""Why the parser stopped at a token, in terms of what the writer probably meant."""
+"""Syntax errors, each explained in terms of what the writer probably meant."""
 
 import unicodedata
 from collections.abc import Iterable, Sequence
@@ -100,7 +100,7 @@ def missing_keyword(tokens: Sequence[Token]) -> Rejected:
 
 
 def missing_operand(tokens: Sequence[Token], position: int) -> Rejected:
-    """A formula should start at this position, which may be the end."""
+    """The error for a formula that is missing at this position, which may be the end."""
     before = tokens[position - 1]
     message = f"A name or formula is missing after {excerpt(before.text)}."
     if position == len(tokens):
@@ -122,7 +122,7 @@ def missing_operand(tokens: Sequence[Token], position: int) -> Rejected:
 
 
 def missing_operator(tokens: Sequence[Token], position: int) -> Rejected:
-    """A formula ends before this token, and nothing else may follow it."""
+    """The error for a token that cannot follow the formula before it."""
     before, token, after = tokens[position - 1], tokens[position], peek(tokens, position + 1)
     if token.is_symbol(","):
         return _comma_for_and(tokens, position)
@@ -171,7 +171,7 @@ def _misplaced_weight(token: Token, takes: Sequence[str]) -> Rejected:
 
 
 def trailing(tokens: Sequence[Token], position: int, message: str = "") -> Rejected:
-    """The statement is whole before this token."""
+    """The error for a token after a statement that is already complete."""
     token = tokens[position]
     start = position + (token.text in (";", ".") and position + 1 < len(tokens))
     if tokens[start].is_symbol(*STATEMENT_KEYWORDS) and start + 1 < len(tokens):

@@ -1,4 +1,4 @@
-"""The fast path: a sound statement on one short line, read with string methods.
+"""The fast path: a valid statement on one short line, read with string methods.
 
 It reads a part of the language just as the grammar does, and raises `NotPlain` for the rest.
 """

@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 from pap_lsp.formats.item_table import Column, ItemTable
 from pap_lsp.formats.notation import print_name
 from pap_lsp.formats.pap.blocks import with_blocks
-from pap_lsp.formats.pap.grammar import Claim, parse_statement
+from pap_lsp.formats.pap.grammar import ParsedEntries, parse_statement
 from pap_lsp.formats.pap.plain import PlainParser
 from pap_lsp.formats.pap.splitting import split_statements
 from pap_lsp.formats.pap.tokens import (
@@ -20,13 +20,14 @@ from pap_lsp.formats.pap.tokens import (
     starts_statement,
     tokenize,
 )
-from pap_lsp.formats.reading import STEPS_BETWEEN_CHECKS, Located, NotPlain, Reader
+from pap_lsp.formats.reading import STEPS_BETWEEN_CHECKS, LocatedParts, NotPlain, Reader
 from pap_lsp.formats.statements import ALL_KINDS, Instance, Kind, Parts
 from pap_lsp.source.diagnostics import SourceDiagnostic
 from pap_lsp.source.limits import MAX_ERRORS
 from pap_solver.budget import Budget
 
-# A chunk's one column, label and value, or else no column and each value with its own. Then any diagnostics.
+# A parsed chunk is its column's name, its label, its value and its diagnostics. If it has several values, as
+# `modes` does, the name is empty and the value is a list of pairs of a column's name and a value.
 _Chunk: TypeAlias = tuple[str, str | None, Any, tuple[SourceDiagnostic, ...]]
 
 _LONGEST_SHORT_LINE = 200
@@ -97,7 +98,7 @@ class PapReader(Reader):
                 (kind, at) for kind in ALL_KINDS for at in items.of_kind(kind).between(line, line + 1)
             )
 
-    def locate(self, lines: Sequence[str], chunk: range, items: ItemTable) -> Iterator[Located]:
+    def locate(self, lines: Sequence[str], chunk: range, items: ItemTable) -> Iterator[LocatedParts]:
         written = tuple(lines[chunk.start : chunk.stop])
         is_short = sum(map(len, written)) <= _LONGEST_REMEMBERED
         found = (_remembered_parts if is_short else _parts)(written)
@@ -121,10 +122,10 @@ new_reader = PapReader
 
 
 def _parts(lines: Sequence[str]) -> list[tuple[Kind, Parts]]:
-    """The parts of a chunk's sound statement, with spans that count from its first line."""
+    """The parts of a chunk's valid statement, with spans that count from its first line."""
     tokens = next(each for each in split_statements(lines, Budget()) if isinstance(each, list))
     claim = next(parse_statement(tokens, lines, Budget()))
-    assert isinstance(claim, Claim)
+    assert isinstance(claim, ParsedEntries)
     found, label = [], claim.label.span if claim.label else None
     for kind, _, written, weight in claim.members:
         formula, number = span_of(written), weight.span if weight else None
@@ -134,7 +135,7 @@ def _parts(lines: Sequence[str]) -> list[tuple[Kind, Parts]]:
     return found
 
 
-# Each version of a file is asked for the places of the same statements: what was seen, and what is chosen.
+# After each edit the editor asks where the same statements are: the evidence and the chosen hypotheses.
 _remembered_parts = lru_cache(maxsize=8192)(_parts)
 _LONGEST_REMEMBERED = 500
 
@@ -151,7 +152,7 @@ def parse_chunk(lines: Sequence[str], budget: Budget) -> _Chunk:
             diagnostics.append(parsed)
             if len(diagnostics) > MAX_ERRORS:
                 break
-        elif isinstance(parsed, Claim):
+        elif isinstance(parsed, ParsedEntries):
             label = parsed.label.value if parsed.label else None
             values += [(member.kind, member.entry) for member in parsed.members]
             # Whether each of these is a parameter depends on the block around it.

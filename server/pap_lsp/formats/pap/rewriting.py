@@ -23,7 +23,7 @@ class Reformatted(NamedTuple):
 
 
 def reformat_file(path: str, write: bool = True) -> Reformatted:
-    """Keeps the file's encoding, byte-order mark, line ends and compression. May raise `OSError`."""
+    """The file keeps its encoding, byte-order mark, line ends and compression. May raise `OSError`."""
     budget = Budget()
     data = Disk().read(path, budget)
     document = FileParser().read(data, path, "pap", budget)
@@ -36,7 +36,7 @@ def reformat_file(path: str, write: bool = True) -> Reformatted:
 
 
 def replace_content(path: str, data: bytes) -> None:
-    """Leaves the old content or the new, never a part. Permissions and links of both kinds stay."""
+    """The file ends up wholly old or wholly new. It keeps its permissions, and symbolic and hard links."""
     target = os.path.realpath(path)
     old = os.stat(target)
     if not stat.S_ISREG(old.st_mode):
@@ -61,7 +61,7 @@ def replace_content(path: str, data: bytes) -> None:
 
 
 def _overwrite(target: str, data: bytes) -> None:
-    """Renaming would part the file from its other hard links. A copy is kept until it is whole again."""
+    """Write in place, since renaming would break hard links. A backup exists until the write is done."""
     with open(target, "rb") as stream:
         before = stream.read()
     copy = _stored_beside(target, before)

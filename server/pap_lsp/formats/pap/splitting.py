@@ -1,4 +1,4 @@
-"""Where each statement ends. Limits that need no parsing are checked here, so that refusal is quick."""
+"""Splits tokens into statements. Limits that need no parsing are checked here, so that refusal is quick."""
 
 from collections.abc import Iterator, Sequence
 from itertools import filterfalse, islice
@@ -12,7 +12,7 @@ from pap_lsp.source import limits
 from pap_lsp.source.diagnostics import SourceDiagnostic
 from pap_solver.budget import Budget
 
-# In lines that are too long together, a statement of this many tokens is taken to be the cause.
+# If a chunk is past the limit on length, the error goes on its first statement with this many tokens.
 _MANY_TOKENS = 1000
 
 
@@ -56,7 +56,7 @@ def _continues(tokens: Sequence[Token], token: Token) -> bool:
 
 
 class _Levels(NamedTuple):
-    """Operators that nest one in another: the last one met, and the fewest levels that they make."""
+    """A lower bound on a formula's nesting depth so far, with the last operator that raised it."""
 
     operator: str = ""
     depth: int = 0
@@ -67,15 +67,17 @@ class _Levels(NamedTuple):
 
 
 class Parentheses:
+    """Tracks a statement's open parentheses, to refuse deep nesting before the rest is tokenized."""
+
     def __init__(self) -> None:
         self.open: list[_Levels] = []
         self._commas: list[int] = []
-        # The operators after closing parentheses since the last opening one, and where the next would be.
+        # Nesting to the left, as in `((a & b) | c) & d`, shows in the operators after each `)`.
         self._closed = _Levels()
         self._after_closing = 0
 
     def follow(self, tokens: Sequence[Token]) -> str | None:
-        """Take account of the last token, which is a mark. Says which limit is passed, if one is."""
+        """Take account of the last token, which is punctuation. Return an error if it passes a limit."""
         mark = tokens[-1].value
         if mark == "(":
             return self._open(tokens)

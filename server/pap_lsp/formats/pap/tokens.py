@@ -81,7 +81,7 @@ _FIXED: dict[str, tuple[TokenKind, str]] = {
 }
 EXPECT_WORDS = ("explanation", "unique", "no", "probability")
 
-# Wider than an identifier, so that a name with a stray character in it is one token with one error.
+# This is wider than an identifier, so that a name with a stray character in it is one token with one error.
 _LETTER = r"[^\s\x00-/:-@\[-^`{-\x7f\ufeff¬∧⊕∨→↔⇒⇔⟶⟷←≤≠–—−“”„‘’«»]"
 _TOKEN = re.compile(
     rf"""
@@ -100,7 +100,7 @@ _TOKEN = re.compile(
 _ESCAPE = re.compile(r'\\(["\\])')
 
 _WORD_END = rf"(?![-–.]?{_LETTER})"
-# All that can come after an atom. Before anything else, a contextual keyword cannot be one.
+# `_AFTER_ATOM` is all that can follow an atom. Before anything else, a word such as `case` is a keyword.
 _OPERATOR_WORD = rf"(?ai:and|x?or|cost){_WORD_END}"
 _PARAMETER = rf'(?!{_OPERATOR_WORD})(?:(?:{_LETTER}|\.)++|"(?:[^"\\]|\\.)*+")\s*+(?:[,#]|\Z)'
 _AFTER_ATOM = (

@@ -54,7 +54,7 @@ _UNSUPPORTED = {
 }
 
 
-class Scope(NamedTuple):
+class Container(NamedTuple):
     """A container. `path` is dotted and ends with a dot, but is empty outside all fault trees."""
 
     path: str
@@ -66,12 +66,12 @@ class Scope(NamedTuple):
 class Definition:
     """`atom` is a public element's name, or a private one's full path.
 
-    `parts` are the element's children but for its notes.
+    `parts` are the element's children, without its labels and attributes.
     """
 
     kind: DefinitionKind
     atom: str
-    scope: Scope
+    scope: Container
     element: Element
     parts: Sequence[Element]
 
@@ -107,7 +107,7 @@ class TreeFile:
     tops: list[Definition] = field(default_factory=list)
     """The events that Galileo's `toplevel` names. Open-PSA names none."""
     left_out: list[Element] = field(default_factory=list)
-    """Its event trees, and what goes with them."""
+    """These are its event trees and their parts, which are not read."""
 
 
 def read(content: bytes | str, path: str, budget: Budget) -> TreeFile:
@@ -131,7 +131,7 @@ def read(content: bytes | str, path: str, budget: Budget) -> TreeFile:
 
 
 def doc_of(element: Element) -> str:
-    """Its label, and then its attributes, each on a line."""
+    """The element's label and then its attributes, each on a line."""
     notes = element.children
     labels = [note.text for note in notes if note.tag in _LABELS]
     attributes = [
@@ -145,7 +145,7 @@ def doc_of(element: Element) -> str:
 
 
 def _collect(root: Element, file: TreeFile, budget: Budget) -> None:
-    pending = [(iter(root.children), Scope("", False, root))]
+    pending = [(iter(root.children), Container("", False, root))]
     while pending and len(file.errors) <= MAX_ERRORS:
         budget.check()
         children, scope = pending[-1]
@@ -172,7 +172,7 @@ def _collect(root: Element, file: TreeFile, budget: Budget) -> None:
             file.errors.append(error.diagnostic)
 
 
-def _definition(kind: DefinitionKind, element: Element, scope: Scope) -> Definition:
+def _definition(kind: DefinitionKind, element: Element, scope: Container) -> Definition:
     name = _name(element, scope)
     atom = scope.path + name if _is_private(element, scope) else name
     parts = element.children
@@ -181,11 +181,11 @@ def _definition(kind: DefinitionKind, element: Element, scope: Scope) -> Definit
     return Definition(kind, atom, scope, element, parts)
 
 
-def _inside(container: Element, scope: Scope) -> Scope:
-    return Scope(f"{scope.path}{_name(container, scope)}.", _is_private(container, scope), container)
+def _inside(container: Element, scope: Container) -> Container:
+    return Container(f"{scope.path}{_name(container, scope)}.", _is_private(container, scope), container)
 
 
-def _name(element: Element, scope: Scope) -> str:
+def _name(element: Element, scope: Container) -> str:
     name = required(element, "name")
     if len(scope.path) + len(name) > MAX_TREE_NAME:
         message = f"With its containers, this name passes the limit of {MAX_TREE_NAME:,} characters."
@@ -193,7 +193,7 @@ def _name(element: Element, scope: Scope) -> str:
     return name
 
 
-def _is_private(element: Element, scope: Scope) -> bool:
+def _is_private(element: Element, scope: Container) -> bool:
     if not (role := element.attributes.get("role", "").strip()):
         return scope.is_private
     if role.lower() not in ("private", "public"):

@@ -24,7 +24,7 @@ class SourceText(ABC):
 
     @abstractmethod
     def whole_span(self, element: "Element") -> Span:
-        """A definition with all inside it, or the start of another element."""
+        """The span of a whole definition. For any other element, it is only that of its start tag."""
 
     @abstractmethod
     def value_span(self, element: "Element", attribute: str) -> Span:
@@ -57,7 +57,7 @@ class Element:
     tag: str
     name: str | None
     attributes: dict[str, str]
-    """All but `name`."""
+    """This has every attribute but `name`."""
     children: "Sequence[Element]"
     text: str
     line: int

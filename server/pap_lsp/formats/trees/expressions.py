@@ -22,13 +22,13 @@ from pap_lsp.source.spans import FILE_START
 from pap_solver.probability import MAX_PROBABILITY_DIGITS
 
 SIGNIFICANT_DIGITS = 12
-"""Of a computed probability."""
+"""A computed probability is rounded to this many digits."""
 
 # Twelve digits survive the subtraction of nearly equal numbers. The range is ten times a double's.
 ARITHMETIC = Context(prec=50, Emin=-3000, Emax=3000)
 _ROUNDING = Context(prec=SIGNIFICANT_DIGITS)
 _LONGEST = Context(prec=MAX_PROBABILITY_DIGITS, rounding=ROUND_FLOOR)
-# With all its digits, this is the smallest that `.pap` can spell.
+# This is the smallest probability that `.pap` can write with all of its significant digits.
 _SMALLEST_COMPUTED = Decimal(f"1e{SIGNIFICANT_DIGITS - 1 - MAX_COST_DIGITS}")
 NUMBER = re.compile(r"[-+]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]{1,9})?")
 _PI = Decimal("3.1415926535897932384626433832795028841971693993751")
@@ -47,7 +47,7 @@ class Chances(NamedTuple):
 
 
 Variables: TypeAlias = Callable[[Element], Quantity]
-"""Gives the value of a <parameter> or a <system-mission-time>."""
+"""This gives the value of a <parameter> or a <system-mission-time>."""
 
 _Function: TypeAlias = Callable[..., Decimal | bool]
 _ONE_OR_MORE = -1
@@ -240,7 +240,7 @@ def _applied(expression: Element, function: _Function, arguments: Sequence[Quant
 
 def _with_units(
     tag: str, function: _Function, arguments: Sequence[Quantity]
-) -> tuple[Sequence[Quantity], units.Unit | None]:
+) -> tuple[Sequence[Quantity], units.TimeUnit | None]:
     """The arguments in the units that the function needs, and the unit of its result."""
     if not any(each.unit for each in arguments):
         return arguments, None

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from pap_lsp.formats.importing import Imported
 from pap_lsp.formats.notation import excerpt
-from pap_lsp.formats.trees.definitions import Definition, Scope, TreeFile
+from pap_lsp.formats.trees.definitions import Container, Definition, TreeFile
 from pap_lsp.formats.trees.elements import Element, SourceText
 from pap_lsp.formats.trees.names import Names, in_words, wanted_by
 from pap_lsp.source.diagnostics import Rejected, SourceDiagnostic
@@ -17,7 +17,7 @@ from pap_solver.budget import Budget
 
 Result = TypeVar("Result")
 
-# Enough to recognise a cycle by.
+# This many names are enough to recognise a cycle by.
 _NAMES_SHOWN = 8
 # Each search for a similar name passes over all the names.
 _MOST_SUGGESTIONS = 5
@@ -38,7 +38,7 @@ class Forest:
         self.neighbours: dict[SourceText, set[SourceText]] = defaultdict(set)
         self.errors: list[SourceDiagnostic] = []
         self.is_whole = not any(file.content.errors for file in files)
-        """If not, what seems to be missing may be in the part that could not be read."""
+        """If a file could not be read whole, a name that seems undefined may be in the lost part."""
         self.mislabelled: list[Element] = []
         """References to basic events that turn out to name gates."""
         self._undefined: set[tuple[bool, str]] = set()
@@ -91,7 +91,7 @@ class Forest:
         return found.atom if found else str(reference.name)
 
     def refuse_cycles(self, names: Names, inputs: Mapping[str, Sequence[str]]) -> None:
-        """Most files list their gates from the top down, or from the bottom up, which rules a cycle out."""
+        """Report any cycle. Most files list their gates top down or bottom up, which rules one out."""
         for order in (list(inputs), list(inputs)[::-1]):
             seen: set[str] = set()
             for atom in order:
@@ -121,14 +121,14 @@ class Forest:
         return []
 
     def _implied_event(self, user: Definition, reference: Element) -> Definition | None:
-        """The standard lets basic events go undefined. But if others are defined, this one is a slip."""
+        """The standard lets basic events go undefined. But if others are defined, this one is a typo."""
         if (
             self._has_basic_events
             or not self.is_whole
             or wanted_by(reference) not in ("event", "basic-event")
         ):
             return None
-        outermost = Scope("", False, user.scope.element)
+        outermost = Container("", False, user.scope.element)
         event = Definition("basic event", str(reference.name), outermost, reference, ())
         self.events.declare(event)
         return event

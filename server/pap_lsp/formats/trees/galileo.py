@@ -27,7 +27,7 @@ _TOKEN = re.compile(
 _VOTE = re.compile(r"([0-9]{1,9})of([0-9]{1,9})|vot([0-9]{1,9})")
 _DYNAMIC = re.compile(r"pand.*|por.*|[chw]sp|spare|[fpr]dep|seq|mutex|[0-9]*insp[0-9.]*")
 _GATES = "Only and, or and votes such as 2of3 are read."
-# At these values they change nothing.
+# At these values, these attributes change nothing.
 _NEUTRAL = {"cov": 1, "res": 0, "repl": 1, "phases": 1}
 # Dormancy only matters to a spare.
 _ATTRIBUTES = ("prob", "lambda", "repair", "dorm", *_NEUTRAL)

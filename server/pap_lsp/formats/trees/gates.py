@@ -1,4 +1,4 @@
-"""A gate's element as a formula, and which events negation reaches."""
+"""Turns a gate's element into a formula, and finds the events that make a tree non-coherent."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
@@ -58,7 +58,7 @@ def formula_of(
 
 
 def reached_by_negation(formulas: Mapping[str, Formula]) -> set[str]:
-    """The atoms whose not occurring can help to bring a gate about, given each gate's formula."""
+    """The atoms whose absence can help to bring a gate about, given each gate's formula."""
     pending = [atom for formula in formulas.values() for part in _negated(formula) for atom in atoms_of(part)]
     reached: set[str] = set()
     while pending:

@@ -40,12 +40,12 @@ class CommonCause(NamedTuple):
 
 
 def members_of(element: Element) -> list[Element]:
-    """Whatever else is wrong with a group, these names are defined."""
+    """The members count as defined even if the group has an error."""
     return [member for part in element.children if part.tag == "members" for member in part.children]
 
 
 def read_group(element: Element, parts: Sequence[Element]) -> Group:
-    """`parts` are the group's children but for its notes. Raises `Rejected`."""
+    """`parts` are the group's children, without labels and attributes. Raises `Rejected`."""
     if (model := required(element, "model")).lower() not in _MODELS:
         message = (
             f"The common-cause model {excerpt(model)} is not supported. "
@@ -112,7 +112,7 @@ def common_causes(title: str, names: Sequence[str], levels: dict[int, Chances]) 
 
 
 def _by_level(factors: Sequence[Element], model: str, size: int) -> dict[int, Element]:
-    """A factor with no level has the one after the last."""
+    """A factor that gives no level has the level after that of the factor before it."""
     lowest = {"beta-factor": size, "mgl": 2}.get(model, 1)
     by_level, level = dict[int, Element](), lowest - 1
     for factor in factors:
@@ -149,6 +149,6 @@ def _shares(group: Group, factors: dict[int, Decimal]) -> dict[int, Decimal]:
 
 
 def _sets_with_a_member(group: Group, level: int) -> int:
-    """Past the limit, only some number past it: the true one can take seconds to find."""
+    """How many sets of this size hold a given member. Past the limit it is inexact, to stay quick."""
     others = len(group.members) - 1
     return comb(others, min(level - 1, others - level + 1, MAX_GROUP_INPUTS.bit_length()))

@@ -7,10 +7,10 @@ from pap_lsp.formats.trees.definitions import TreeFile
 from pap_lsp.formats.trees.gates import REFERENCES
 
 _Name: TypeAlias = tuple[bool, str]
-"""Whether it is a parameter's, since those have names of their own, and the name."""
+"""This says whether a name is a parameter's, since those have their own namespace, and gives the name."""
 
 
-class Outline(NamedTuple):
+class FileNames(NamedTuple):
     """A file's names. A basic event with no probability is lacking, though the file may declare it."""
 
     defined: frozenset[_Name]
@@ -20,7 +20,7 @@ class Outline(NamedTuple):
     members: frozenset[_Name]
 
 
-def outline_of(file: TreeFile) -> Outline:
+def names_of(file: TreeFile) -> FileNames:
     defined, used, local, gates, members = (set[_Name]() for _ in range(5))
     for each in file.definitions:
         is_parameter, name = each.kind == "parameter", str(each.element.name)
@@ -36,37 +36,37 @@ def outline_of(file: TreeFile) -> Outline:
             if element.name and (element.tag == "parameter" or element.tag in REFERENCES)
         )
     lacking = {name for name in used - local if name not in defined}
-    return Outline(*map(frozenset, (defined, used, lacking, gates, members)))
+    return FileNames(*map(frozenset, (defined, used, lacking, gates, members)))
 
 
-def joined(outlines: Mapping[str, Outline]) -> dict[str, tuple[str, ...]]:
+def joined(files: Mapping[str, FileNames]) -> dict[str, tuple[str, ...]]:
     """Each file to check, with those to read beside it. A file that only serves others is left out."""
-    needs = {path: _needed_by(path, outlines) for path in outlines}
-    served = {path: [user for user in needs if path in needs[user]] for path in outlines}
+    needs = {path: _needed_by(path, files) for path in files}
+    served = {path: [user for user in needs if path in needs[user]] for path in files}
 
     def has_top_gate(path: str) -> bool:
-        used = (name for each in (path, *served[path]) for name in outlines[each].used)
-        return not _last_parts(outlines[path].gates) <= _last_parts(used)
+        used = (name for each in (path, *served[path]) for name in files[each].used)
+        return not _last_parts(files[path].gates) <= _last_parts(used)
 
-    roots = [path for path in outlines if not served[path] or has_top_gate(path)]
-    for path in outlines:
+    roots = [path for path in files if not served[path] or has_top_gate(path)]
+    for path in files:
         if path not in roots and not any(user in roots for user in served[path]):
             roots.append(path)
-    return {path: needs[path] for path in outlines if path in roots}
+    return {path: needs[path] for path in files if path in roots}
 
 
-def _needed_by(root: str, outlines: Mapping[str, Outline]) -> tuple[str, ...]:
-    """Every file of data that bears on the tree, and files with gates for what is lacking after that.
+def _needed_by(root: str, files: Mapping[str, FileNames]) -> tuple[str, ...]:
+    """The files to read with the root: each data file that bears on it, then trees with what it lacks.
 
-    Whole trees often use the same names, such as e1, for different events.
+    Trees come second because unrelated ones often use the same names, such as e1, for different events.
     """
     group = [root]
     while True:
-        own = [outlines[path] for path in group]
+        own = [files[path] for path in group]
         lacking = frozenset().union(*(each.lacking for each in own))
         used = frozenset().union(*(each.used for each in own))
         unmet = lacking.difference(*(each.defined for each in own))
-        others = {path: each for path, each in outlines.items() if path not in group}
+        others = {path: each for path, each in files.items() if path not in group}
         found = [
             path
             for path, each in others.items()

@@ -13,13 +13,13 @@ ZERO, ONE = Decimal(0), Decimal(1)
 # Below this, 1 - exp(-x) loses more of its 50 digits than x itself is wrong by.
 _NEGLIGIBLE = Decimal("1e-25")
 
-_Row: TypeAlias = tuple[Decimal, ...]
-_Matrix: TypeAlias = tuple[_Row, ...]
-"""From and to the states working, failed unnoticed, and in repair."""
+_Distribution: TypeAlias = tuple[Decimal, ...]
+_Matrix: TypeAlias = tuple[_Distribution, ...]
+"""A transition matrix over the states working, failed unnoticed, and in repair."""
 
 
 class OutOfRange(Exception):
-    """Says what an argument must be, as in "its failure rate must not be negative"."""
+    """Its message says what an argument must be, as in "its failure rate must not be negative"."""
 
 
 def exponential(rate: Decimal, time: Decimal) -> Decimal:
@@ -80,7 +80,7 @@ def tested(
     if time <= first_test:
         return exponential(rate, time)
 
-    def repairing(hours: Decimal) -> _Row:
+    def repairing(hours: Decimal) -> _Distribution:
         repaired = _happened(repair_rate * hours)
         working = (1 - bad_restart) * _repaired_and_working(rate, repair_rate, hours)
         return working, repaired - working, 1 - repaired
@@ -176,7 +176,7 @@ def _product(left: _Matrix, right: _Matrix) -> _Matrix:
 
 
 def _after(state: _Matrix, period: _Matrix, periods: int) -> _Matrix:
-    """By repeated squaring, so that a billion tests take no longer than thirty."""
+    """The state after that many periods. It squares repeatedly, so a billion tests take thirty steps."""
     while periods:
         if periods % 2:
             state = _product(state, period)

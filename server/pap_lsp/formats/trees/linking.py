@@ -1,4 +1,4 @@
-"""A model's tree files to statements: a rule for each gate, and a hypothesis for each basic event."""
+"""Turns a model's tree files into a rule for each gate and a hypothesis for each basic event."""
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
@@ -73,9 +73,9 @@ class _Linker:
             forest.attempt(partial(self._check_repeat, kept), repeat)
         if forest.is_whole:
             self._check_probabilities_are_complete()
-        is_sound = forest.is_whole and not forest.errors
+        is_valid = forest.is_whole and not forest.errors
         # A model that includes a wrong tree still needs its names, for completion.
-        if is_sound or not self._root:
+        if is_valid or not self._root:
             for atom, formula in self._formulas.items():
                 gate = self._events.by_atom[atom]
                 self._add_rule(gate, iff(atom, formula), partial(places.of_gate, self._events, gate))
@@ -83,7 +83,7 @@ class _Linker:
                 if chance or not self._has_probabilities:
                     locate = partial(places.of_event, self._events, event, chance)
                     self._add_hypotheses(event, event.atom, chance, event.atom in self._negated, locate)
-        if is_sound:
+        if is_valid:
             for top in tops:
                 locate = partial(places.of_top_event, self._events, top)
                 case = top.atom if len(tops) > 1 else None
@@ -109,7 +109,7 @@ class _Linker:
         return [gate for gate in unused if gate.element.source is root.source]
 
     def _warn(self) -> None:
-        """One warning for each thing that may make the answer differ from what the tree's author meant."""
+        """Warn once of each thing that may make the answer differ from what the tree's author meant."""
         for file in self._forest.files.values():
             if left_out := file.content.left_out:
                 message = "Event trees and initiating events are left out. Only fault trees are read."
@@ -141,7 +141,7 @@ class _Linker:
         self._add_rule(event, fact, partial(places.of_event, self._events, event))
 
     def _add_groups(self) -> None:
-        """All are measured against the limit before any is expanded."""
+        """All groups are measured against the limit before any is expanded."""
         measured = {group: self._forest.attempt(self._levels, group) for group in self._forest.groups}
         for group, levels in measured.items():
             if levels and self._group_inputs <= MAX_GROUP_INPUTS:

@@ -14,9 +14,9 @@ from pap_lsp.source.diagnostics import Rejected, past_limit
 from pap_lsp.source.spans import Span
 from pap_solver.budget import Budget
 
-# About 20 ms of parsing.
+# This much takes about 20 ms to parse.
 _BYTES_BETWEEN_CHECKS = 2**18
-# XFTA writes the second.
+# The standard's root is <opsa-mef>, and XFTA writes <open-psa>.
 _ROOTS = ("opsa-mef", "open-psa")
 
 _DECLARATION = re.compile(r"\ufeff?\s*+<\?xml\s[^<>]*+>|\ufeff", re.IGNORECASE)
@@ -74,9 +74,9 @@ def text_of(content: bytes | str, path: str, budget: Budget) -> tuple[str, bool]
 
 def _refuse_mixed_encodings(data: bytes) -> None:
     """Read in a code page, a file that is UTF-8 but for a pasted character would have its labels garbled."""
-    sound = data.decode(errors="ignore")
-    strays = len(data) - len(sound.encode())
-    if len(sound) - len(sound.encode("ascii", "ignore")) >= strays:
+    valid = data.decode(errors="ignore")
+    strays = len(data) - len(valid.encode())
+    if len(valid) - len(valid.encode("ascii", "ignore")) >= strays:
         message = "This file's encoding is UTF-8, but this character is in another. Type it again."
         raise undecodable(
             message, re.split("[\udc80-\udcff]", data.decode(errors="surrogateescape"), maxsplit=1)[0]

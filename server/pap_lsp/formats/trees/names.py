@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from pap_lsp.formats.notation import excerpt
-from pap_lsp.formats.trees.definitions import Definition, DefinitionKind, Scope, doc_of
+from pap_lsp.formats.trees.definitions import Container, Definition, DefinitionKind, doc_of
 from pap_lsp.formats.trees.elements import Element, required
 
 _ALLOWED: dict[str, tuple[DefinitionKind, ...]] = {
@@ -17,7 +17,7 @@ _ALLOWED: dict[str, tuple[DefinitionKind, ...]] = {
 
 
 class Names:
-    """One name space. Events have one, and parameters another.
+    """One namespace. Events have one, and parameters another.
 
     `repeats` pairs each definition that is not used with the one of the same name that is.
     """
@@ -46,10 +46,10 @@ class Names:
         """A label may be in the file with the gates, and the probability in another."""
         return doc_of(definition.element) or self._repeated_docs.get(definition.atom, "")
 
-    def find(self, reference: Element, scope: Scope) -> Definition | None:
+    def find(self, reference: Element, scope: Container) -> Definition | None:
         """Raises `Rejected` if the name is only that of something of another kind.
 
-        Some tools write every input as a basic event, so a gate will do for one.
+        Some tools write every input as a basic event, so such a reference may name a gate.
         """
         name = reference.name or required(reference, "name")
         wanted = wanted_by(reference) if reference.attributes else reference.tag
@@ -73,8 +73,8 @@ class Names:
         alike = (atom for atom, each in self.by_atom.items() if str(each.element.name).casefold() == folded)
         return next(alike, None)
 
-    def _candidates(self, name: str, scope: Scope) -> Iterator[str | None]:
-        """A path from this container, a public name, a full path, then a path from each outer container."""
+    def _candidates(self, name: str, scope: Container) -> Iterator[str | None]:
+        """Try the name in this container, as a public name, as a full path, then in each outer one."""
         for each in self._unindexed:
             self._atom_at.setdefault(each.full_path, each.atom)
         self._unindexed.clear()

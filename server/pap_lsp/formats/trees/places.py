@@ -1,4 +1,4 @@
-"""Where in the file each statement and its atoms are written, and what documents it. Found on demand."""
+"""Finds, on demand, where a tree's statement and its atoms are written, and what documents it."""
 
 from collections.abc import Sequence
 

@@ -12,11 +12,11 @@ from pap_lsp.formats.trees.units import UNITS, Quantity
 from pap_solver.problem import Cost
 
 DEFAULT_MISSION_HOURS = 8760
-"""A year."""
+"""This is one year."""
 
 
 class Quantities:
-    """Make it once the gates are resolved, since a mission time spreads along references."""
+    """It must be made after the gates are resolved, since files that refer to each other share a time."""
 
     def __init__(self, forest: Forest) -> None:
         self._forest = forest
@@ -100,7 +100,7 @@ class Quantities:
         return hours
 
     def _times_for(self, source: SourceText) -> set[Cost]:
-        """The file's own. With none, those of the files that it forms one tree with."""
+        """The file's own mission times. If it has none, it takes those of the files joined to it."""
         if own := self._times_given((source,)):
             return own
         joined, pending = {source}, [source]

@@ -11,13 +11,13 @@ from typing import NamedTuple
 
 HOURS_IN_A_YEAR = Decimal(8760)
 _ONE = Decimal(1)
-# A year may also be taken as 8,766 or 8,784 hours. This is in powers of ten.
+# A year may also be taken as 8,766 or 8,784 hours. This tolerance is in powers of ten.
 _SAME_FACTOR = 0.005
-# Beside a value in years, a plain time up to this is in years too, and so is a plain rate from this up.
+# Beside a value in years, a time with no unit is in years up to the first, and a rate from the second up.
 _MOST_YEARS, _LEAST_YEARLY_RATE = 100, Decimal("1e-4")
 
 
-class Unit(NamedTuple):
+class TimeUnit(NamedTuple):
     """`power` is 1 for a time and -1 for a rate. `size` times the number gives it in hours to that power."""
 
     name: str
@@ -43,11 +43,11 @@ class Unit(NamedTuple):
 UNITS = {
     unit.name: unit
     for unit in (
-        Unit("hours", 1),
-        Unit("hours-1", -1),
-        Unit("years", 1, HOURS_IN_A_YEAR),
-        Unit("years-1", -1, Decimal("0.00011415525114155251141552511415525114155251141552511")),
-        Unit("fit", -1, Decimal("1e-9")),
+        TimeUnit("hours", 1),
+        TimeUnit("hours-1", -1),
+        TimeUnit("years", 1, HOURS_IN_A_YEAR),
+        TimeUnit("years-1", -1, Decimal("0.00011415525114155251141552511415525114155251141552511")),
+        TimeUnit("fit", -1, Decimal("1e-9")),
     )
 }
 PLAIN_UNITS = ("", "bool", "int", "float", "demands")
@@ -59,7 +59,7 @@ class Quantity(NamedTuple):
 
     number: Decimal
     is_written: bool = False
-    unit: Unit | None = None
+    unit: TimeUnit | None = None
     hours: Decimal | None = None
     """The mission time, if the number was computed from it."""
     doubt: str = ""
@@ -69,7 +69,7 @@ class Quantity(NamedTuple):
         return self._replace(doubt=self.doubt or doubt)
 
 
-def in_unit(value: Quantity, unit: Unit) -> Quantity:
+def in_unit(value: Quantity, unit: TimeUnit) -> Quantity:
     """The value of a parameter that declares this unit."""
     if not value.unit or value.unit.power != unit.power:
         return plain(value)._replace(unit=unit)
@@ -89,17 +89,17 @@ def in_hours(value: Quantity) -> Quantity:
             f"scales a value in {unit.name} by {unit.factor:.3g}, which is taken to convert it to hours. "
             f"The usual factor is {unit.size:.3g}"
         )
-    return value._replace(unit=Unit("hours", unit.power))
+    return value._replace(unit=TimeUnit("hours", unit.power))
 
 
 def plain(value: Quantity) -> Quantity:
-    """A value where no unit belongs. A rate times a time is converted, and a frequency stays as written."""
+    """The value without its unit. A rate times a time is converted, and a frequency stays as written."""
     if not value.unit:
         return value
     return (value if value.unit.power else in_hours(value))._replace(unit=None)
 
 
-def of_product(operands: Sequence[Quantity], powers: Sequence[int]) -> Unit | None:
+def of_product(operands: Sequence[Quantity], powers: Sequence[int]) -> TimeUnit | None:
     """The unit of the product of the operands, each to its power, which is 1 or -1."""
     if not (units := [each.unit for each in operands if each.unit]):
         return None
@@ -109,7 +109,7 @@ def of_product(operands: Sequence[Quantity], powers: Sequence[int]) -> Unit | No
             total, size = total + unit.power * power, size * unit.size**power
         factor *= (unit.factor if unit else abs(number) or _ONE) ** power
     name = next((unit.name for unit in units if unit.size != 1), "hours")
-    return Unit(name, total, _ONE if _distance(size, _ONE) < _SAME_FACTOR else size, factor)
+    return TimeUnit(name, total, _ONE if _distance(size, _ONE) < _SAME_FACTOR else size, factor)
 
 
 def alike(operands: Sequence[Quantity]) -> Sequence[Quantity]:
