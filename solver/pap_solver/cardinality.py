@@ -26,7 +26,7 @@ def at_most_clauses(
     if bound in (0, len(literals) - 1) or (bound == 1 and _has_few_subsets(len(literals), 2)):
         return list(combinations([-literal for literal in literals], bound + 1))
     if not _suits_a_counter(len(literals), bound):
-        return _modulo_totalizer(literals, bound, fresh, budget)
+        return modulo_totalizer(literals, bound, fresh, budget)
     output = fresh()
     return [*_counter(output, literals, bound + 1, fresh, budget, both_ways=False), (-output,)]
 
@@ -43,8 +43,8 @@ def threshold_gate(
     elif _suits_a_counter(size, bound - 1):
         return _counter(output, literals, bound, fresh, budget, both_ways=True)
     else:
-        rising = _modulo_totalizer(literals, bound - 1, fresh, budget)
-        falling = _modulo_totalizer(opposites, size - bound, fresh, budget)
+        rising = modulo_totalizer(literals, bound - 1, fresh, budget)
+        falling = modulo_totalizer(opposites, size - bound, fresh, budget)
     sides = ((output, rising), (-output, falling))
     return [(*clause, literal) for literal, side in sides for clause in paced(side, budget)]
 
@@ -94,7 +94,7 @@ class _Digits(NamedTuple):
     low: list[int]
 
 
-def _modulo_totalizer(
+def modulo_totalizer(
     literals: Sequence[int], bound: int, fresh: Callable[[], int], budget: Budget
 ) -> list[tuple[int, ...]]:
     """The modulo totalizer of Ogawa and others, which takes about n * sqrt(bound) clauses."""

@@ -6,9 +6,8 @@ from pap_lsp.lsp import pauses
 from pap_solver import Interrupted
 
 
-def test_a_solve_stands_aside_only_during_a_hurry(monkeypatch):
-    monkeypatch.setattr(pauses, "_LONGEST_YIELD_SECONDS", 600)
-    solve = threading.Thread(target=pauses.YieldingBudget().check, daemon=True)
+def test_a_solve_stands_aside_only_during_a_hurry():
+    solve = threading.Thread(target=pauses.YieldingBudget(longest_yield=600).check, daemon=True)
     with pauses.in_a_hurry():
         solve.start()
         solve.join(0.05)

@@ -65,14 +65,18 @@ def test_a_count_that_an_atom_is_equivalent_to(counting, size, bound):
     assert_encodes(iff("gate", counting(bound, *atoms)), rows)
 
 
-def test_the_modulo_totalizer_has_exactly_the_models_of_the_count(monkeypatch):
-    monkeypatch.setattr(cardinality, "_suits_a_counter", lambda *_: False)
+def test_the_modulo_totalizer_has_exactly_the_models_of_the_count():
     rng = random.Random(0)
     for size in range(4, 30):
-        atoms = [f"x{i}" for i in range(size)]
+        variables = range(1, size + 1)
         for bound in range(2, size):
-            held = [rng.sample(atoms, count) for count in (bound - 1, bound, bound + 1, size)]
-            assert_encodes(at_most(bound, *atoms), [{atom: atom in each for atom in atoms} for each in held])
+            fresh = iter(range(size + 1, 10**6)).__next__
+            with Sat() as sat:
+                sat.add_all(cardinality.modulo_totalizer(variables, bound, fresh, Budget()), Budget())
+                for count in (bound - 1, bound, bound + 1, size):
+                    held = rng.sample(variables, count)
+                    row = [each if each in held else -each for each in variables]
+                    assert sat.solve(row, Budget()) == (count <= bound)
 
 
 @pytest.mark.parametrize("place", ["rules", "hypotheses", "manifestations"])

@@ -16,8 +16,6 @@ _NEVER = 1 << 30
 # A full collection stalls everything, so it waits for a real pause, and for enough garbage to be worth it.
 _QUIET_SECONDS = 3.0
 _GROWTH = 1.25
-# Longer than a hover takes, and short enough that a cancellation still feels instant.
-_LONGEST_YIELD_SECONDS = 0.02
 
 _no_hurry = threading.Event()
 _no_hurry.set()
@@ -41,9 +39,14 @@ def in_a_hurry() -> Iterator[None]:
 
 
 class YieldingBudget(Budget):
+    def __init__(self, seconds: float | None = None, longest_yield: float = 0.02) -> None:
+        """By default it yields for longer than a hover takes, yet a cancellation still feels instant."""
+        super().__init__(seconds)
+        self._longest_yield = longest_yield
+
     def check(self) -> None:
         if not _no_hurry.is_set():
-            _no_hurry.wait(_LONGEST_YIELD_SECONDS)
+            _no_hurry.wait(self._longest_yield)
         super().check()
 
 
