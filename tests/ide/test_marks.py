@@ -49,9 +49,9 @@ def why_nots(verdicts, needle):
     return [each.title for each in offered if isinstance(each, Command) and each.name == WHY_NOT]
 
 
-def test_an_instance_gets_one_hint_and_only_a_fault_gets_a_tick():
+def test_an_instance_gets_one_hint_and_only_a_fault_is_marked():
     assert hinted(solved(VALVES, "leak")) == {
-        7: "✓ main.stuck_open (100%)",
+        7: "chosen: main.stuck_open (100%)",
         8: "trim.ok",
         13: "← trim.stuck_closed",
         20: "← main.stuck_open, with 1 default mode",
@@ -63,8 +63,8 @@ def test_a_line_of_modes_gets_one_hint_with_its_alternatives():
     chosen = verdicts.at().chosen[0].name
     [other] = {"blown", "loose"} - {chosen}
     assert hinted(verdicts) == {
-        0: f"✓ {chosen} (48%) · {other} (48%) and dirty (4.8%)",
-        1: "100% · ✓ chosen · in every tie",
+        0: f"chosen: {chosen} (48%) · {other} (48%) and dirty (4.8%)",
+        1: "100% · chosen · in every tie",
         4: f"← {chosen}",
         5: "← fuse",
     }
@@ -78,7 +78,7 @@ def test_the_lens_compares_probabilities():
     [(_, lens)] = lenses(verdicts)
     assert lens.title.endswith(" · alternative 3 of 3 · 10 times less likely than the likeliest · next")
     assert lens.title.startswith("Less likely: fuse, 100% and dirty, 4.8%")
-    assert hinted(verdicts)[0] == "✓ dirty (4.8%) · blown (48%) and loose (48%)"
+    assert hinted(verdicts)[0] == "chosen: dirty (4.8%) · blown (48%) and loose (48%)"
 
 
 def test_the_lens_names_the_likeliest_and_counts_the_others():

@@ -88,7 +88,7 @@ async def test_places_in_a_workbook_lead_to_its_include_line(editor):
     tab = including(editor, "pump.xlsx")
     await tab.done(explanation=["jam"])
     await weighed(tab)
-    assert (await tab.hinted())['include "pump.xlsx"'] == "✓ jam (68%) · leak (34%)"
+    assert (await tab.hinted())['include "pump.xlsx"'] == "chosen: jam (68%) · leak (34%)"
     related = [each for found in tab.published.diagnostics for each in found.related_information or ()]
     assert {(each.location.uri, tab.text_at(each.location.range)) for each in related} == {
         (tab.uri, '"pump.xlsx"')

@@ -27,7 +27,7 @@ async def test_they_come_after_the_verdict_and_follow_an_edit(editor):
     await tab.latest("pap/explanation", headline=words)
     assert (await tab.lens()).title.startswith(words)
     assert await tab.hinted() == {
-        'hypothesis "Strainer: Blocked" probability 0.2': "71% · ✓ chosen",
+        'hypothesis "Strainer: Blocked" probability 0.2': "71% · chosen",
         "hypothesis seal probability 0.1": "36%",
         "manifestation no_flow": '← "Strainer: Blocked"',
         "query either: seal | unrelated": "= 61%",

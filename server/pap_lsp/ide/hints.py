@@ -79,13 +79,13 @@ def _on_hypotheses(analysis: Analysis, may_show: Callable[[Statement], bool]) ->
         return posterior_in_words(found, position) if found else ""
 
     def on_shared_line(positions: list[int]) -> str:
-        """Only faults get a tick, so that they stand out among the parts that work."""
+        """Only faults are marked, so that they stand out among the parts that work."""
         named = {at: shortened(model.hypotheses[at].name) for at in positions}
         faults = sorted(analysis.scale.leading(positions), key=lambda at: -found.arose[at] if found else 0)
         groups: dict[str, list[str]] = defaultdict(list)
         for at in sorted(faults, key=lambda at: at not in chosen):
             if at in chosen:
-                groups["✓ {}"].append(f"{named[at]} ({posterior(at) or model.hypotheses[at].weight})")
+                groups[chosen_form].append(f"{named[at]} ({posterior(at) or model.hypotheses[at].weight})")
             elif at in confirmed:
                 groups["{} confirmed"].append(named[at])
             elif found:
@@ -93,10 +93,12 @@ def _on_hypotheses(analysis: Analysis, may_show: Callable[[Statement], bool]) ->
             else:
                 groups[f"{{}} {standing_words[standings[at]]}"].append(named[at])
         words = [form.format(listed(names, str, _MOST_NAMES)) for form, names in groups.items()]
-        working = [] if "✓ {}" in groups else [named[at] for at in positions if at in chosen]
+        working = [] if chosen_form in groups else [named[at] for at in positions if at in chosen]
         return " · ".join(filter(None, [listed(working, str, _MOST_NAMES), *words]))
 
-    mark = "✓ chosen" if analysis.status == "optimal" else "✓ best so far"
+    # Beside a posterior, a tick would read as "confirmed".
+    chosen_form = "chosen: {}" if found else "✓ {}"
+    mark = "chosen" if found else "✓ chosen" if analysis.status == "optimal" else "✓ best so far"
     total = _total(analysis) if len(analysis.explanation.hypotheses) > 1 and not found else ""
     # An include, an instance and a line of modes each stand for several hypotheses.
     shared: dict[Span, list[int]] = defaultdict(list)
