@@ -3,19 +3,16 @@
 import os
 import threading
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import reduce
 from typing import TypeVar
-
-from oxidd.bdd import BDDFunction, BDDManager
-from oxidd.util import DDMemoryError
 
 from pap_solver.budget import Budget
 from pap_solver.inference.circuit import AMONG, AND, AT_LEAST, CHOICE, EXISTS, FREE, XOR
 from pap_solver.inference.diagram import Diagram, Layer
 from pap_solver.inference.memory import has_room, has_room_for_arrays
 from pap_solver.inference.modules import Netlist
+from pap_solver.inference.native import BDDFunction, BDDManager, DDMemoryError
 
 Result = TypeVar("Result")
 
@@ -58,7 +55,7 @@ class Builder:
         self._steps = self._nodes = self._collections = 0
 
     def diagram(self) -> Diagram:
-        return on_deep_stack(self.levels, lambda: self.layered(self._built()))
+        return _on_deep_stack(self.levels, lambda: self.layered(self._built()))
 
     def layered(self, function: BDDFunction) -> Diagram:
         if (nodes := function.node_count()) > max(_LARGEST_WALKED, _NARROWEST_IN_ARRAYS * self.levels):
@@ -183,9 +180,11 @@ def _manager(limit: int) -> BDDManager:
     return BDDManager(limit + limit // 8, limit // 4, 1)
 
 
-def on_deep_stack(levels: int, work: Callable[[], Result]) -> Result:
+def _on_deep_stack(levels: int, work: Callable[[], Result]) -> Result:
     if levels <= _DEEPEST_ON_ANY_STACK:
         return work()
+    from concurrent.futures import ThreadPoolExecutor  # noqa: PLC0415
+
     with ThreadPoolExecutor(1) as pool:
         usual = threading.stack_size((16 + levels // 1024) << 20)
         try:

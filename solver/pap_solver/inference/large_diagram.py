@@ -4,17 +4,15 @@ import os
 import tempfile
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pap_solver.budget import Budget
 from pap_solver.inference.diagram import Diagram, Layer
+from pap_solver.inference.native import BDDFunction
 from pap_solver.inference.weights import Weights
-
-if TYPE_CHECKING:
-    from oxidd.bdd import BDDFunction
 
 Array: TypeAlias = NDArray[Any]
 
@@ -92,9 +90,7 @@ def chances(
     return found
 
 
-def exported(
-    function: "BDDFunction", blocks: Sequence[tuple[int, range, int]], budget: Budget
-) -> LargeDiagram:
+def exported(function: BDDFunction, blocks: Sequence[tuple[int, range, int]], budget: Budget) -> LargeDiagram:
     """Read a diagram through a file, which is OxiDD's only way to give all its nodes at once.
 
     Each block is an input, the levels of the bits that spell its value, and its number of values.

@@ -5,7 +5,6 @@ from decimal import Decimal
 from typing import NamedTuple
 
 import numpy as np
-from oxidd.bdd import BDDFunction
 
 from pap_solver.budget import Budget
 from pap_solver.inference.bdd import Builder, TooLarge
@@ -13,6 +12,7 @@ from pap_solver.inference.circuit import CHOICE, NEGATIVE, POSITIVE
 from pap_solver.inference.diagram import Diagram
 from pap_solver.inference.large_diagram import Array, exported, upward
 from pap_solver.inference.modules import Netlist, signs_of_choices
+from pap_solver.inference.native import BDDFunction
 from pap_solver.inference.weights import ONE, ROUNDING, Weights
 
 

@@ -140,7 +140,8 @@ def attempt(model):
 
 cap = psutil.Process().memory_info().vms + (int(sys.argv[1]) << 20)
 resource.setrlimit(resource.RLIMIT_AS, (cap, cap))
-print(attempt(random_fmea(Random(0), 30, 8, 3, 2, True)), attempt(random_fmea(Random(0), 300, 30, 20, 2, True)))
+small, large = random_fmea(Random(0), 30, 8, 3, 2, True), random_fmea(Random(0), 300, 30, 20, 2, True)
+print(attempt(small), attempt(large))
 """
 
 
