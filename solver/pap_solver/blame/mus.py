@@ -1,37 +1,37 @@
-"""Minimal unsatisfiable subsets (MUS) of formulas, by deletion with model rotation."""
+"""Minimal unsatisfiable subsets (MUS) of groups of clauses, by deletion with model rotation."""
 
 from collections import defaultdict
 from collections.abc import Sequence
-from itertools import chain
+from itertools import count
 from typing import NamedTuple
 
-from pap_solver.budget import Budget, Interrupted
-from pap_solver.encoding import Cnf, Encoder
-from pap_solver.formula import Formula
+from pap_solver.budget import Budget, Interrupted, paced
+from pap_solver.encoding import Cnf
 from pap_solver.sat import Sat
 
-# About 5 ms of work.
-_FORMULAS_BETWEEN_CHECKS = 1000
 # Stands for the member of a clause that is given.
 _ALWAYS = -1
 
 
 class Mus(NamedTuple):
-    """Ascending positions of formulas that conflict. `minimal` is false if time ran out while shrinking."""
+    """Ascending positions of groups that conflict. `minimal` is false if time ran out while shrinking."""
 
     members: tuple[int, ...]
     minimal: bool
 
 
-def find_mus(formulas: Sequence[Formula], given: Sequence[Formula], budget: Budget) -> Mus | None:
-    """Some of `formulas` that cannot hold together with `given`, or None if all can. Prefers early ones.
+def find_mus(groups: Sequence[Cnf], hard: Cnf, budget: Budget) -> Mus | None:
+    """Some of the groups that cannot hold together with `hard`, or None if all can. Prefers early ones.
 
     Raises `Interrupted` only if time runs out before any conflict is proved.
     """
-    encoder = Encoder(budget)
-    groups = _encode(formulas, encoder, budget)
-    hard = list(chain.from_iterable(_encode(given, encoder, budget)))
-    first_selector = encoder.top + 1
+    # Each SAT call takes time for every variable up to the largest, so a part of a theory is numbered anew.
+    numbers: defaultdict[int, int] = defaultdict(count(1).__next__)
+    *groups, hard = (
+        [tuple(numbers[each] if each > 0 else -numbers[-each] for each in clause) for clause in group]
+        for group in paced([*groups, hard], budget)
+    )
+    first_selector = len(numbers) + 1
     with Sat() as sat:
         sat.add_all(hard, budget)
         guarded = (
@@ -47,14 +47,6 @@ def find_mus(formulas: Sequence[Formula], given: Sequence[Formula], budget: Budg
         except Interrupted:
             return Mus(search.members(), minimal=False)
         return Mus(search.members(), minimal=True)
-
-
-def _encode(formulas: Sequence[Formula], encoder: Encoder, budget: Budget) -> list[Cnf]:
-    groups: list[Cnf] = []
-    for start in range(0, len(formulas), _FORMULAS_BETWEEN_CHECKS):
-        budget.check()
-        groups += map(encoder.clauses, formulas[start : start + _FORMULAS_BETWEEN_CHECKS])
-    return groups
 
 
 class _Deletion:

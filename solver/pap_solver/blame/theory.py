@@ -59,6 +59,7 @@ class Theory:
         self._with_empty_clause: list[Rule] = []
         # The rule of each other clause, by the clause's identity.
         self._owners: dict[int, Rule] = {}
+        self._clauses: dict[Formula, Cnf] = {}
         self._relaxed: dict[Formula, Relaxed] = {}
         self._containing: defaultdict[int, list[Rule]] = defaultdict(list)
 
@@ -119,6 +120,14 @@ class Theory:
             self._with_empty_clause.append(rule)
         for literal in literals:
             self._containing[literal].append(rule)
+
+    def clauses_of(self, formulas: Sequence[Formula], budget: Budget) -> list[Cnf]:
+        """Each formula over the theory's variables, good until the next `update`. None is asserted."""
+        known, self.encoder.budget = self._clauses, budget
+        return [
+            known.get(formula) or known.setdefault(formula, self.encoder.clauses(formula))
+            for formula in paced(formulas, budget)
+        ]
 
     def relax_all(self, formulas: Iterable[Formula], budget: Budget) -> list[Relaxed]:
         """Each formula behind a selector, good until the next `update`."""
@@ -205,8 +214,8 @@ class Theory:
                     core, blocks = set(self.sat.core()), self.sat.activations_used()
                     members = [other for other in others if statements[other].literal in core]
             suspects = self._rules_behind(blocks)
-            given = [formulas[member] for member in members]
-            found = find_mus([self._formulas[at] for at in suspects], given, budget)
+            given = [clause for member in members for clause in statements[member].clauses]
+            found = find_mus([self._rules[at].clauses for at in suspects], given, budget)
         except Interrupted:
             return Conflict(tuple(members), tuple(self._rules_behind(blocks)), minimal=False)
         assert found is not None

@@ -3,9 +3,10 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, islice
 
 from pap_solver.blame.mus import find_mus
+from pap_solver.blame.theory import Theory
 from pap_solver.budget import Budget, Interrupted
 from pap_solver.fault_model import FaultModel, Observation, UncertainRule
 from pap_solver.formula import TRUE, Formula, and_, atoms_of, is_literal, not_
@@ -38,14 +39,15 @@ def derive(
     assumed = {problem.hypotheses[index].formula: index for index in chosen}
     # Rules are keyed by position, and hypotheses by its complement, which is negative.
     statements = {~index: formula for formula, index in assumed.items()} | dict(enumerate(problem.rules))
-    prover = _Prover(statements, budget)
-    if not all(goal in assumed or prover.reaches(goal) for goal in goals):
-        core = mus_members(problem.rules, [*assumed, not_(and_(*goals))], budget)
-        if core is None:
-            raise ValueError("the hypotheses do not entail the goals")
-        keys = [*(~index for index in assumed.values()), *core]
-        prover = _Prover({key: statements[key] for key in keys}, budget)
-        prover.reason_by_cases([goal for goal in goals if goal not in assumed])
+    with Theory() as theory:
+        prover = _Prover(statements, theory, budget)
+        if not all(goal in assumed or prover.reaches(goal) for goal in goals):
+            if (core := prover.needed(problem.rules, [*assumed, not_(and_(*goals))])) is None:
+                raise ValueError("the hypotheses do not entail the goals")
+            needed = {key: statements[key] for key in (*(~index for index in assumed.values()), *core)}
+            theory.update(list(needed.values()), budget)
+            prover = _Prover(needed, theory, budget)
+            prover.reason_by_cases([goal for goal in goals if goal not in assumed])
 
     steps: list[Inference] = []
     positions: dict[Formula, int] = {}
@@ -88,23 +90,12 @@ def as_assumed(model: FaultModel, lowering: Lowering, chosen: Sequence[int]) -> 
     return Problem(tuple(rules), problem.hypotheses[: -problem.hidden], tuple(goals))
 
 
-def mus_members(
-    formulas: Sequence[Formula], given: Sequence[Formula], budget: Budget
-) -> tuple[int, ...] | None:
-    """A conflict as `find_mus` finds it, but never one that is not minimal."""
-    core = find_mus(formulas, given, budget)
-    if core and not core.minimal:
-        raise Interrupted
-    return None if core is None else core.members
-
-
 class _Prover:
     """Propagation, helped over each gap by the smallest argument by cases that lies near it."""
 
-    def __init__(self, statements: Mapping[int, Formula], budget: Budget) -> None:
-        self._statements = statements
-        self._budget = budget
-        self._propagation = Propagation(statements, budget)
+    def __init__(self, statements: Mapping[int, Formula], theory: Theory, budget: Budget) -> None:
+        self._statements, self._theory, self._budget = statements, theory, budget
+        self._propagation = Propagation(statements, theory, budget)
         self._compounds: dict[Formula, Antecedent] = {}
         self._mentions: defaultdict[str, list[int]] = defaultdict(list)
 
@@ -123,12 +114,23 @@ class _Prover:
     def reason(self, formula: Formula) -> Antecedent:
         return self._compounds.get(formula) or self._propagation.reason(formula)
 
+    def needed(self, formulas: Sequence[Formula], given: Sequence[Formula]) -> tuple[int, ...] | None:
+        """The positions of a minimal set of the formulas that conflicts with the given ones, if any does."""
+        groups, hard = (self._theory.clauses_of(each, self._budget) for each in (formulas, given))
+        core = find_mus(groups, list(chain(*hard)), self._budget)
+        if core and not core.minimal:
+            raise Interrupted
+        return core and core.members
+
     def reason_by_cases(self, goals: Sequence[Formula]) -> None:
-        """Reach every goal. Literals far from the goals come first, so that propagation does the most."""
+        """Reach every goal, with the statements as the theory's rules.
+
+        Literals far from the goals come first, so that propagation does the most.
+        """
         for key, formula in self._statements.items():
             for atom in atoms_of(formula):
                 self._mentions[atom].append(key)
-        (values,) = forced_values(self._statements.values(), [()], self._budget)
+        values = forced_values(self._theory, (), self._budget)
         nearest_first = [
             *atoms_of(and_(*goals)),
             *(atom for key in self._around(and_(*goals)) for atom in atoms_of(self._statements[key])),
@@ -172,10 +174,10 @@ class _Prover:
         formulas = [self._statements[key] for key in keys]
         known = map(self._propagation.known, dict.fromkeys(atoms_of(and_(goal, *formulas))))
         literals = [literal for literal in known if literal is not None]
-        needed = mus_members(formulas, [not_(goal), *literals], self._budget)
+        needed = self.needed(formulas, [not_(goal), *literals])
         if needed is None:
             return None
-        used = mus_members(literals, [not_(goal), *(formulas[index] for index in needed)], self._budget)
+        used = self.needed(literals, [not_(goal), *(formulas[index] for index in needed)])
         return Antecedent(
             tuple(sorted(keys[index] for index in needed)), tuple(literals[index] for index in used or ())
         )

@@ -4,8 +4,9 @@ from collections import defaultdict, deque
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from pap_solver.blame.theory import Theory
 from pap_solver.budget import Budget
-from pap_solver.encoding import Cnf, Encoder
+from pap_solver.encoding import Cnf
 from pap_solver.formula import Formula, not_
 
 
@@ -17,22 +18,22 @@ class Antecedent(NamedTuple):
 
 
 class Propagation:
-    """The literals that consistent statements force, one statement at a time.
+    """The literals that statements force, one statement at a time. Of two that conflict, the first stands.
 
     It works breadth first, so each literal is reached by its shortest chain of reasons.
     """
 
-    def __init__(self, statements: Mapping[int, Formula], budget: Budget) -> None:
-        self.statements = statements
+    def __init__(self, statements: Mapping[int, Formula], theory: Theory, budget: Budget) -> None:
+        """The theory only encodes the statements, and its own rules play no part."""
         self._budget = budget
-        self._encoder = Encoder(budget)
+        self._encoder = theory.encoder
         self._clauses: Cnf = []
         self._owners: list[int] = []
         self._holders: defaultdict[int, list[int]] = defaultdict(list)
         self._causes: dict[int, int | Antecedent] = {}
-        for key, formula in statements.items():
+        for key, clauses in zip(statements, theory.clauses_of([*statements.values()], budget), strict=True):
             budget.check()
-            for clause in self._encoder.clauses(formula):
+            for clause in clauses:
                 self._add(tuple(dict.fromkeys(clause)), key)
         self._atoms = {variable: atom for atom, variable in self._encoder.atoms.items()}
         self._unfalsified = [len(clause) for clause in self._clauses]
@@ -95,6 +96,6 @@ class Propagation:
         while units:
             self._budget.check()
             index = units.popleft()
-            literal = next(literal for literal in self._clauses[index] if -literal not in self._causes)
-            if literal not in self._causes:
+            literal = next((literal for literal in self._clauses[index] if -literal not in self._causes), 0)
+            if literal and literal not in self._causes:
                 self._assign(literal, index, units)

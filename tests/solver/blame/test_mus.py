@@ -8,6 +8,12 @@ from pap_solver.blame.theory import Theory
 from tests.truth_tables import Table, random_formula
 
 
+def mus_of(formulas, given, budget):
+    with Theory() as theory:
+        hard = [clause for group in theory.clauses_of(given, budget) for clause in group]
+        return find_mus(theory.clauses_of(formulas, budget), hard, budget)
+
+
 def satisfiable(*formulas):
     return Table(Problem(formulas)).theory != 0
 
@@ -18,7 +24,7 @@ def test_cores_are_minimal():
         rng = random.Random(seed)
         formulas = [random_formula(rng, rng.choice((1, 2))) for _ in range(rng.randint(0, 12))]
         given = [random_formula(rng, 1) for _ in range(rng.randint(0, 2))]
-        core = find_mus(formulas, given, Budget())
+        core = mus_of(formulas, given, Budget())
         assert (core is None) == satisfiable(*formulas, *given)
         if core:
             found += len(core.members) > 2
@@ -38,7 +44,7 @@ def test_cores_are_minimal():
 )
 def test_a_large_core_takes_few_sat_calls(formulas):
     budget = Budget()
-    assert find_mus(formulas, (), budget) == (tuple(range(len(formulas))), True)
+    assert mus_of(formulas, (), budget) == (tuple(range(len(formulas))), True)
     assert budget.sat_calls < 10
 
 

@@ -1,6 +1,13 @@
 from pap_solver import Budget, exactly, implies, not_
+from pap_solver.blame.theory import Theory
 from pap_solver.insight.values import forced_values
 from tests.solver.insight.problems import explained_problems
+
+
+def in_each_case(rules, cases, budget):
+    with Theory() as theory:
+        theory.update(rules, budget)
+        return [forced_values(theory, case, budget) for case in cases]
 
 
 def test_values_match_the_truth_table():
@@ -8,7 +15,7 @@ def test_values_match_the_truth_table():
         explanations = table.irredundant()
         cases = [[table.problem.hypotheses[index].formula for index in chosen] for chosen in explanations]
         for chosen, values in zip(
-            explanations, forced_values(table.problem.rules, cases, Budget()), strict=True
+            explanations, in_each_case(table.problem.rules, cases, Budget()), strict=True
         ):
             rows = table.assuming(chosen)
             expected = {atom: True for atom in table.rows[0] if not rows & table.models(not_(atom))}
@@ -22,7 +29,7 @@ def test_many_parts_with_exclusive_modes_take_few_sat_calls():
         rules.append(exactly(1, f"ok{part}", f"low{part}", f"high{part}"))
         rules += [implies(f"{mode}{part}", f"alarm{part}") for mode in ("low", "high")]
     budget = Budget()
-    assert forced_values(rules, [["low7"]], budget) == [
+    assert in_each_case(rules, [["low7"]], budget) == [
         {"ok7": False, "low7": True, "high7": False, "alarm7": True}
     ]
     assert budget.sat_calls < 50

@@ -121,7 +121,7 @@ def _consequences(ask: Inquiry, fault: int, assumed: set[int]) -> list[Line]:
         each.default for each in choices if each.default is not None and assumed.isdisjoint(each.hypotheses)
     )
     statements.update((~at, problem.hypotheses[at].formula) for at in (*assumed, *normal))
-    propagation, lines = Propagation(statements, ask.budget), []
+    propagation, lines = Propagation(statements, ask.theory, ask.budget), []
     # That another fault is absent is no news, even where this one excludes it.
     absences = (not_(model.fault_model.hypotheses[at].formula) for at in inventory(ask).failures)
     follows: dict[Formula, bool] = {**dict.fromkeys(absences, False), own: True}
