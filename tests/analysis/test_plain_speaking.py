@@ -1,11 +1,15 @@
 """Figures and sentences that a reader could take for something that they are not."""
 
+from dataclasses import replace
+
 import pytest
 
 from pap_lsp import check
 from pap_lsp.analysis.analyser import Analyser
 from pap_lsp.analysis.api import check_file
 from pap_lsp.analysis.diagnosis.reports import as_text
+from pap_lsp.analysis.options import Options
+from pap_lsp.cli.digest import diagnosis_of
 
 KNOCK_ON = """
 rule dry_run -> seal
@@ -70,7 +74,7 @@ def test_answers_say_what_they_suppose():
     assert all("exactly one" in as_text(each) for each in (bare.next_checks, bare.procedure))
     assert all("no 'check' line" in as_text(each) for each in (bare.procedure, bare.testability))
     full = check(text=KNOCK_ON + "check seal", **asked)
-    assert not any(each.suppositions for each in (full.next_checks, full.procedure, full.testability))
+    assert not any(each.suppositions for each in (full.next_checks, full.testability))
 
 
 def test_a_check_is_found_against_a_very_rare_alternative():
@@ -101,7 +105,7 @@ def test_a_common_fault_that_has_nothing_to_do_with_it_is_not_the_repair():
     model = "rule a | b | c -> s\n" + "".join(f"hypothesis {name} probability 1%\n" for name in "abc")
     model += "hypothesis dusty probability 40%\nrepair dusty cost 5\nrepair a cost 9\nmanifestation s"
     repairs = check(text=model, next_checks=True).repairs
-    assert [(each.name, each.suspected) for each in repairs[:2]] == [("dusty", False), ("a", True)]
+    assert (repairs[0].name, [each.suspected for each in repairs]) == ("dusty", [False, True, True, True])
     assert "dusty" not in as_text(repairs)
 
 
@@ -117,3 +121,32 @@ def test_an_expectation_may_be_a_fraction(wish, failure):
     model = "rule a | b -> s\nhypothesis a probability 1/30\nhypothesis b probability 1/30\nmanifestation s\n"
     errors = check(text=f"{model}expect {wish}").errors
     assert [each.message[: len(failure or "")] for each in errors] == [failure] * bool(failure)
+
+
+def test_a_fault_that_a_rule_states_is_confirmed_though_nothing_is_observed():
+    model = KNOCK_ON + "rule clog"
+    assert (check(text=model).confirmed, summary(model)) == (("clog",), "clog, 100%")
+
+
+@pytest.mark.parametrize(
+    ("model", "warning"),
+    [
+        (TWINS + "query left & !left_hot", "The rules say when 'left_hot' holds"),
+        (TWINS + "query left_hot & !right", None),
+        (TWINS + "rule !left -> !left_hot\nquery !left_hot", None),
+        ("rule s <-> a\nhypothesis a probability 1%\nquery !s", None),
+        ("rule a -> s\nhypothesis a cost 1\nquery a", "A query needs a model with probabilities"),
+    ],
+)
+def test_a_query_that_cannot_be_answered_as_meant_is_warned_of(model, warning):
+    found = [each.message for each in check(text=model).warnings if each.code == "idle-query"]
+    assert [each[: len(warning or "")] for each in found] == [warning] * bool(warning)
+
+
+def test_a_report_says_why_it_has_no_posteriors():
+    with Analyser() as analyser:
+        asked = check_file(analyser, "model.pap", "hypothesis a\nmanifestation a", Options(posteriors=True))
+        unweighed = check_file(analyser, "model.pap", KNOCK_ON)
+    kept = {key: each for key, each in unweighed.answers.items() if each.value is not unweighed.posteriors}
+    assert "has no probabilities" in diagnosis_of(asked).evidence
+    assert "these figures are priors" in diagnosis_of(replace(unweighed, answers=kept)).evidence

@@ -2,10 +2,11 @@
 
 from dataclasses import replace
 from functools import partial
+from itertools import compress
 
 from pap_lsp.analysis.preference import at_its_own_cost, preferring_problem
 from pap_lsp.analysis.queries import Inquiry, query
-from pap_solver import Explanation, Ranking
+from pap_solver import Explanation, Ranking, not_
 from pap_solver.blame.causes import Cause, find_cause
 from pap_solver.problem import Standing, Ties
 
@@ -95,7 +96,16 @@ def _precedence(ask: Inquiry, explanation: Explanation) -> tuple[int, tuple[int,
 @query
 def confirmed(ask: Inquiry) -> tuple[int, ...]:
     """The faults that the rules and observations entail."""
-    return ask.solver.confirmed(ask.model.problem, ask.budget) if ask.model.problem.faults else ()
+    model = ask.model
+    if model.problem.faults:
+        return ask.solver.confirmed(model.problem, ask.budget)
+    # With nothing observed, the solver knows of no faults. A rule that someone wrote may still state one.
+    faults = model.fault_model.faults if model.root.traits.is_native and model.manifestations else ()
+    if not faults:
+        return ()
+    absences = [not_(model.fault_model.hypotheses[at].formula) for at in faults]
+    refuted = ask.analyser.prober.refuted(model.problem.rules, [absences], len(faults), ask.budget)
+    return tuple(compress(faults, map(refuted.__contains__, absences)))
 
 
 @query
@@ -117,4 +127,5 @@ def atom_values(ask: Inquiry, explanation: Explanation | None) -> dict[str, bool
         return {}
     problem = ask.model.problem
     assumed = [problem.hypotheses[position].formula for position in explanation.hypotheses]
-    return forced_values(problem.rules, [assumed], ask.budget)[0]
+    ask.theory.update(problem.rules, ask.budget)
+    return forced_values(ask.theory, assumed, ask.budget)

@@ -92,7 +92,7 @@ def review(ask: Inquiry) -> Iterator[SourceDiagnostic]:
 WARNINGS = (lint, review)
 LATE_CODES: dict[str, Stage] = {
     **dict.fromkeys(("possible-typo", "duplicate-statement", "unused-hypothesis"), lint),
-    **dict.fromkeys(("unknown-evidence", "idle-observation"), lint),
+    **dict.fromkeys(("unknown-evidence", "idle-observation", "idle-query"), lint),
     **dict.fromkeys(("impossible-hypothesis", "redundant-hypothesis", "ruled-out", "confirmed"), review),
     "impossible-evidence": weigh,
 }

@@ -133,7 +133,7 @@ def _runner_up(second: NamedExplanation | None) -> str:
 def _evidence(analysis: Analysis) -> str:
     model, found = analysis.model, analysis.posteriors
     if found is None or not analysis.has_evidence:
-        return ""
+        return "" if found or analysis.status != "optimal" else _why_no_posteriors(analysis)
     is_tree = model.root.traits.is_imported and any(
         each.is_basic_event for each in model.fault_model.hypotheses
     )
@@ -149,6 +149,17 @@ def _evidence(analysis: Analysis) -> str:
     return (
         f"{opening} ≈{_from_logarithm(found.log_evidence, 3)}, and is proved to be from {lower} to {upper}."
     )
+
+
+def _why_no_posteriors(analysis: Analysis) -> str:
+    was_asked = "posteriors" in analysis.fields
+    if not analysis.model.has_probabilities:
+        return "There are no posteriors, as the model has no probabilities." * was_asked
+    if not analysis.has_evidence:
+        return "There are no posteriors, as nothing has been seen." * was_asked
+    if any(one.code == "impossible-evidence" for one in analysis.found):
+        return ""
+    return "No posteriors were found, so these figures are priors. --posteriors uses the whole time limit."
 
 
 def _from_logarithm(logarithm: float, digits: int = 6) -> str:

@@ -35,6 +35,7 @@ CODES: dict[str, tuple[Severity, str]] = {
     "possible-typo": ("warning", "This name is used once and resembles another."),
     "unknown-evidence": ("warning", "No rule or hypothesis has this name."),
     "idle-observation": ("warning", "This observation of a symptom changes nothing."),
+    "idle-query": ("warning", "This query cannot give the figure that it seems to ask for."),
     "explanation": ("hint", "The chosen hypotheses that give this manifestation."),
     "ruled-out": ("hint", "An observation excludes this hypothesis."),
     "confirmed": ("hint", "An observation entails this hypothesis."),

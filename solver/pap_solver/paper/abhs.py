@@ -30,7 +30,7 @@ def abhs(problem: Problem, progress: Progress, plus: bool = False) -> list[int] 
                 return pap.positions_of(candidate)
             else:
                 progress.inconsistent_candidates = (progress.inconsistent_candidates or 0) + 1
-                if pap.absences:
+                if problem.faults:
                     # The paper has no absences. Ruling out one candidate at a time would try every subset.
                     hitter.add([-literal for literal in sat.core() if abs(literal) in pap.weights])
                 else:

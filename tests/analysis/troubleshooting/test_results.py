@@ -85,7 +85,7 @@ def test_a_procedure_checks_only_what_changes_the_repair():
     result = pap_lsp.check(text=PUMP + CHECKS + SEEN, procedure=True)
     least = min(5, 1 + 2 * 3.2 / 4.2) + (400 * 3 + 100 * 1.2) / 4.2
     assert result.procedure.expected_cost == pytest.approx(least) and result.procedure.complete
-    assert as_text(result.procedure).split("\n\n")[2].splitlines() == [
+    assert as_text(result.procedure).split("\n\n")[3].splitlines() == [
         "1. Check puddle.",
         "   - If so, repair pump.",
         "   - If not, go to step 2.",

@@ -1,4 +1,4 @@
-"""Evidence that can have no effect on the answer, which its author cannot have meant."""
+"""Evidence and queries that can have no effect on the answer, which their author cannot have meant."""
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 
@@ -66,6 +66,22 @@ def idle_observations(model: Model, tally: Tally, budget: Budget) -> Iterator[So
             yield diagnostic_on(statement, "idle-observation", message, fixes=fixes)
 
 
+def idle_queries(model: Model, tally: Tally) -> Iterator[SourceDiagnostic]:
+    """Queries among costs, and those on the absence of a symptom, which no rule ever concludes."""
+    for query in map(model.queries.__getitem__, model.own("query")):
+        denied = (atom for atom, is_negated in negations(query.formula).items() if is_negated)
+        if model.hypotheses and not model.has_probabilities:
+            message = "A query needs a model with probabilities, and this one has costs."
+        elif atom := next((each for each in denied if _are_free_effects([each], tally)), None):
+            message = (
+                f"The rules say when {quoted(print_name(atom))} holds, but never that it does not, so its "
+                "absence counts as probability 0. Ask for its presence, or list all its causes with '<->'."
+            )
+        else:
+            continue
+        yield diagnostic_on(query, "idle-query", message)
+
+
 def restated(model: Model, statement: Statement, keyword: str) -> tuple[Fix, ...]:
     """The fix that gives the statement another keyword, if it is written where one can."""
     if statement.body or not model.documents[statement.path].traits.is_native:
@@ -105,7 +121,7 @@ def _are_free_effects(atoms: Collection[str], tally: Tally) -> bool:
             elif role == "observation" or (role == "hypothesis" and atom in atoms):
                 if (_literals(formula) or {}).get(atom) is not False:
                     return False
-            elif role != "check":
+            elif role not in ("check", "query"):
                 return False
     return given.issuperset(atoms)
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 from os.path import basename
 
-from pap_lsp.analysis.lints.evidence import idle_observations, span_of, unknown_names
+from pap_lsp.analysis.lints.evidence import idle_observations, idle_queries, span_of, unknown_names
 from pap_lsp.analysis.lints.hypotheses import unused, useless
 from pap_lsp.analysis.lints.usage import Tally, canonical
 from pap_lsp.analysis.placing import MOST_WARNINGS, capped
@@ -44,6 +44,7 @@ class Linter:
         return [
             *_once_each(chain(typos, capped(unknown_names(model, (usage, self._in_file), budget)))),
             *capped(_once_each(idle_observations(model, usage if model.case else self._in_file, budget))),
+            *capped(_once_each(idle_queries(model, usage if model.case else self._in_file))),
             *capped(_once_each(_duplicates(model, usage, budget))),
             *capped(_once_each(unused(model, unconnected))),
         ]

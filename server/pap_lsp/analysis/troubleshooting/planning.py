@@ -25,6 +25,7 @@ _MOST_EXPLANATIONS = 200
 _MOST_SINGLE_FAULTS = 1000
 # A branch for a coincidence of faults this much rarer than the likeliest would only lengthen the procedure.
 _RAREST_COINCIDENCE = 1e-3
+_NO_OTHER_FAULT = "A further fault may mislead a check. If no repair helps, add the answers and ask again."
 
 
 @placed
@@ -53,7 +54,7 @@ def procedure(ask: Inquiry) -> Procedure | None:
         found.is_complete and are_all,
         tuple(each for each in actions if each.text),
         any(stock.repairs[each].cost != 1 for each in used),
-        suppositions(ask),
+        (*(suppositions(ask) or ()), _NO_OTHER_FAULT),
     )
 
 
