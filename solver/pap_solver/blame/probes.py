@@ -1,6 +1,6 @@
 """Which of many formulas a theory refutes, with bounded effort, and with reuse across edits."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence, Sized
 from itertools import chain, compress, count, filterfalse, repeat
 from typing import NamedTuple
 
@@ -19,6 +19,8 @@ _MOST_UNDECIDED_CALLS = 3
 _CLAUSE_VISITS = 4_000_000
 # Most models need a call for each mode of a component, however large they are.
 _FEWEST_CALLS = 16
+# A refutation counts once more for each so many rules, or a long chain would take quadratic time.
+_RULES_PER_REFUTATION = 20
 # Past these, checking the witnesses against an edit takes longer than finding new ones.
 _MOST_WITNESSES = 2000
 _MOST_RULES_TO_RECHECK = 50
@@ -66,7 +68,7 @@ class Prober:
                 self._forget_all_but(set(chain(*groups)))
                 if unknown := self._without_uniform_witness(unknown, budget):
                     self._theory.update(rules, budget)
-                    room = most - sum(map(self._refuted.__contains__, formulas))
+                    room = most - sum(_room_for(self._refuted[f]) for f in formulas if f in self._refuted)
                     self._probe(list(dict.fromkeys(unknown)), room, budget)
         used = {rule for refuting in self._refuted.values() for rule in refuting}
         found = list(compress(count(), map(used.__contains__, rules))) if used else []
@@ -131,8 +133,12 @@ class Prober:
                 undecided += 1
             elif (conflict := theory.conflict([formula], budget)) and conflict.minimal:
                 self._refuted[formula] = tuple(self._rules[at] for at in conflict.rules)
-                room -= 1
+                room -= _room_for(conflict.rules)
             unknown.pop(formula, None)
+
+
+def _room_for(rules: Sized) -> int:
+    return 1 + len(rules) // _RULES_PER_REFUTATION
 
 
 def _hold_uniformly(formulas: list[Formula], value: bool, budget: Budget) -> Iterator[bool]:

@@ -13,6 +13,7 @@ from pap_lsp.model.model import Model
 from pap_lsp.source.diagnostics import SourceDiagnostic
 from pap_lsp.source.spans import Related
 from pap_solver import Formula
+from pap_solver.fault_model import Observation
 from pap_solver.formula import atoms_of, not_
 
 # More would fill an editor's hover.
@@ -95,14 +96,15 @@ def _decided(model: Model, code: str, position: int, positions: Sequence[int]) -
     if position not in model.own("hypothesis") and not any(at in own_rules for at in positions):
         # It is no matter of this case's, and has been said outside it.
         return None
-    hypothesis, rules = model.hypotheses[position], [model.rules[at] for at in positions]
-    if observed := [at for at, rule in zip(positions, rules, strict=True) if rule.keyword == "observed"]:
+    hypothesis, typed = model.hypotheses[position], model.fault_model.rules
+    if observed := [at for at in positions if isinstance(typed[at], Observation)]:
         verdict = _HINTS[code].replace("-", " ")
         message = f"{quoted(hypothesis.name)} is {verdict} by {the_rules(model.rules, observed)}."
         related = places(model.rules, list(dict.fromkeys([*observed, *positions]))[:_MOST_RULES_SHOWN])
         return diagnostic_on(hypothesis, _HINTS[code], message, related)._replace(span=hypothesis.name_span)
     if hypothesis.probability == 0 or not model.documents[hypothesis.path].traits.is_native:
         return None
+    rules = [model.rules[at] for at in positions]
     if bodies := _in_one_body(model, [hypothesis, *rules]):
         hypothesis, *rules = bodies
     verdict, by_rules, by_itself = _SENTENCES[code]
