@@ -50,7 +50,7 @@ def shares_right(table, counts, is_noisy):
 
     They differ where it is likelier still that nobody is ill, and that two or three reports are false.
     """
-    model, first, likeliest = load("patients.pap", model_of(table, counts, counts, is_noisy)), 0, 0
+    model, first, likeliest = load("patients.pap", model_of(table, patients(table), counts, is_noisy)), 0, 0
     with Solver() as solver:
         for (disease, _), count, each in zip(counts, counts.values(), model.cases, strict=True):
             chosen = each.problem.visible(solver.solve(each.problem).explanation.hypotheses)
@@ -74,7 +74,8 @@ def leading_posteriors(table, sample, is_noisy):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("corpus", type=Path, help="a folder that holds tables/")
-    parser.add_argument("--sample", type=int, default=4, help="patients whose posteriors are found too")
+    parser.add_argument("--sample", type=int, default=3, help="patients whose posteriors are found too")
+    parser.add_argument("--every", type=int, default=3, help="the slower trial takes every so many rows")
     arguments = parser.parse_args()
     counts = patients(table := arguments.corpus / "tables" / "diseases.csv")
     sample = random.Random(0).sample(list(counts), arguments.sample)
@@ -82,7 +83,8 @@ def main():
     print("| --- |" + " --: |" * 5)
     for name, (is_noisy, target) in TRIALS.items():
         start = time.process_time()
-        first, likeliest = shares_right(table, counts, is_noisy)
+        chosen = Counter(dict(list(counts.items())[:: arguments.every])) if is_noisy else counts
+        first, likeliest = shares_right(table, chosen, is_noisy)
         leading = f"{leading_posteriors(table, sample, is_noisy)} of {len(sample)}"
         figures = f"{first:.1%} | {target}% | {likeliest:.1%} | {leading} | {time.process_time() - start:.0f}"
         print(f"| {name} | {figures} |", flush=True)

@@ -234,6 +234,19 @@ def test_a_lone_column_of_marks_is_in_doubt(read):
     assert 'fault "Failure mode" symptom "Seen as"' in reading.fixes
 
 
+@pytest.mark.parametrize("header", ["Problem,Belt,Fuse", "Fault,Possible causes,\n,Belt,Fuse"])
+def test_a_matrix_that_may_have_its_causes_along_the_top_is_in_doubt(read, header):
+    assert "swap the table's rows and columns" in read(f"{header}\nDark,,x\nStill,x,x").doubts[0]
+
+
+def test_a_quick_fix_rewrites_the_include_line(read):
+    model = read("Fault,Effect,Likelihood\nLeak,Wet,2%").model
+    ((warning,), line) = model.diagnostics, model.root.lines[0]
+    ((span, text),) = warning.fixes[0].edits
+    assert (warning.severity, warning.span.line) == ("warning", 0)
+    assert line[: span.column] + text == 'include "table.csv" fault "Fault" symptom "Effect" probability "Likelihood"'
+
+
 def test_a_table_with_other_titles_is_not_read_under_a_mapping(read):
     text = "Fault,Effect\nLeak,Wet\n\nSymptom,Cause\nBrown,Rust"
     reading = read(text, "csv", mapping := 'fault "Fault" symptom "Effect"')

@@ -80,7 +80,7 @@ class Columns:
         return "numbers" if kinds["numbers"] else "marks" if kinds["marks"] else "nothing"
 
     def has_names(self, column: int) -> bool:
-        return any(map(is_text, self.tally(column)))
+        return any(map(is_text, self.tally(column))) and self.holding(column) != "marks"
 
     def holds_levels(self, column: int) -> bool:
         """Whether it is mostly words such as "High" and "Low"."""

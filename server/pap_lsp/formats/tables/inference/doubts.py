@@ -83,7 +83,12 @@ class Doubts:
         mapping, title_of = self._mapping, self._columns.title
         first = (mapping.symptom or mapping.matrix)[0]
         others: dict[int, ColumnMapping] = {}
-        if not mapping.symptom:
+        if not mapping.symptom and self._may_be_transposed():
+            message = (
+                f"{self._title(mapping.fault[-1])} is read as the faults, and the titles of the marked columns as "
+                "their symptoms. If those titles are the causes, swap the table's rows and columns."
+            )
+        elif not mapping.symptom:
             if len(mapping.matrix) > max(len(self._texts), 1):
                 return
             others = {at: mapping._replace(symptom=(at,), matrix=()) for at in self._texts}
@@ -100,6 +105,13 @@ class Doubts:
         else:
             return
         yield doubt(message, self._header.place(first), self._keep(), *self._fixes("symptoms", others))
+
+    def _may_be_transposed(self) -> bool:
+        """Manuals often list problems down the side, and their causes along the top."""
+        titles = list(map(self._columns.title, self._mapping.matrix))
+        is_complaint = self._columns.title(self._mapping.fault[-1]).has("problem", "trouble")
+        is_sure = any(title.is_symptom for title in titles)
+        return not is_sure and (is_complaint or all(title.has("cause") for title in titles))
 
     def _other_symptoms(self, symptom: int) -> dict[int, ColumnMapping]:
         """A fault beside its cause is a guide's symptom, unless its effects have a title unknown to us."""
