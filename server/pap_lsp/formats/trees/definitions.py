@@ -174,7 +174,8 @@ def _collect(root: Element, file: TreeFile, budget: Budget) -> None:
 
 def _definition(kind: DefinitionKind, element: Element, scope: Container) -> Definition:
     name = _name(element, scope)
-    atom = scope.path + name if _is_private(element, scope) else name
+    is_private = _is_private(element, scope) if element.attributes else scope.is_private
+    atom = scope.path + name if is_private else name
     parts = element.children
     if len(parts) != 1 or parts[0].tag in _NOTES:
         parts = [child for child in parts if child.tag not in _NOTES]
@@ -186,7 +187,7 @@ def _inside(container: Element, scope: Container) -> Container:
 
 
 def _name(element: Element, scope: Container) -> str:
-    name = required(element, "name")
+    name = element.name or required(element, "name")
     if len(scope.path) + len(name) > MAX_TREE_NAME:
         message = f"With its containers, this name passes the limit of {MAX_TREE_NAME:,} characters."
         raise element.error(message, code="limit")

@@ -48,7 +48,7 @@ class SourceText(ABC):
 class Element:
     """Tags and attribute names are in lower case, and tags have no namespace prefix.
 
-    `end` is where the end tag starts, or where an empty element stops. Only a definition has one.
+    Only a Galileo definition has an `end`, which is where its last token stops.
     """
 
     __slots__ = ("attributes", "children", "column", "end", "line", "name", "source", "tag", "text")

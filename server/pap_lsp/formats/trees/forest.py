@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from pap_lsp.formats.importing import Imported
 from pap_lsp.formats.notation import excerpt
-from pap_lsp.formats.trees.definitions import Container, Definition, TreeFile
+from pap_lsp.formats.trees.definitions import Container, Definition, DefinitionKind, TreeFile
 from pap_lsp.formats.trees.elements import Element, SourceText
 from pap_lsp.formats.trees.names import Names, in_words, wanted_by
 from pap_lsp.source.diagnostics import Rejected, SourceDiagnostic
@@ -49,10 +49,10 @@ class Forest:
                     self.groups.append(definition)
                 else:
                     (self.parameters if definition.kind == "parameter" else self.events).declare(definition)
-        self._has_basic_events = any(self.of_kind("basic event", "common-cause member"))
-
-    def of_kind(self, *kinds: str) -> Iterable[Definition]:
-        return (each for each in self.events.by_atom.values() if each.kind in kinds)
+        self.of_kind: dict[DefinitionKind, list[Definition]] = defaultdict(list)
+        for event in self.events.by_atom.values():
+            self.of_kind[event.kind].append(event)
+        self._has_basic_events = bool(self.of_kind["basic event"] or self.of_kind["common-cause member"])
 
     def attempt(self, work: Callable[[Definition], Result], definition: Definition) -> Result | None:
         """The work's result, or None once its error has been reported."""
@@ -79,10 +79,10 @@ class Forest:
         names = self.parameters if reference.tag == "parameter" else self.events
         if not (found := names.find(reference, user.scope) or self._implied_event(user, reference)):
             self._report_undefined(user, reference, names)
-        elif (home := found.element.source) is not reference.source:
+        elif len(self.files) > 1 and (home := found.element.source) is not reference.source:
             self.neighbours[reference.source].add(home)
             self.neighbours[home].add(reference.source)
-        if found and found.kind == "gate" and reference.tag == "basic-event":
+        if reference.tag == "basic-event" and found and found.kind == "gate":
             self.mislabelled.append(reference)
         return found
 
@@ -131,6 +131,7 @@ class Forest:
         outermost = Container("", False, user.scope.element)
         event = Definition("basic event", str(reference.name), outermost, reference, ())
         self.events.declare(event)
+        self.of_kind["basic event"].append(event)
         return event
 
     def _report_undefined(self, user: Definition, reference: Element, names: Names) -> None:

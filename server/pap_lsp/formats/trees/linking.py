@@ -45,8 +45,7 @@ class _Linker:
         self._builders = {source: builders[file.path] for source, file in forest.files.items()}
         self._root = next((file.content for file in forest.files.values() if file.is_root), None)
         self._formulas: dict[str, Formula] = {}
-        # Resolving may declare basic events, so the gates are listed first.
-        for gate in list(forest.of_kind("gate")):
+        for gate in forest.of_kind["gate"]:
             if (formula := forest.attempt(self._formula, gate)) is not None:
                 self._formulas[gate.atom] = formula
         inputs = {atom: atoms_of(formula) for atom, formula in self._formulas.items()}
@@ -63,10 +62,10 @@ class _Linker:
         tops = self._top_events()
         weights = {
             event: forest.attempt(self._quantities.event_chances, event)
-            for event in forest.of_kind("basic event")
+            for event in forest.of_kind["basic event"]
             if event.parts or not self._has_probabilities
         }
-        for event in forest.of_kind("house event"):
+        for event in forest.of_kind["house event"]:
             forest.attempt(self._add_house_event, event)
         self._add_groups()
         for repeat, kept in (*forest.events.repeats, *forest.parameters.repeats):
@@ -105,7 +104,7 @@ class _Linker:
                 forest.report(again, again.element.error("A file has one toplevel."), file.content.tops[0])
         if not root or root.tops:
             return root.tops if root else []
-        unused = (gate for gate in forest.of_kind("gate") if gate.atom not in self._used)
+        unused = (gate for gate in forest.of_kind["gate"] if gate.atom not in self._used)
         return [gate for gate in unused if gate.element.source is root.source]
 
     def _warn(self) -> None:
@@ -122,12 +121,12 @@ class _Linker:
         for doubt, (first, *others) in self._doubted.items():
             more = _and_more(len(others))
             self._doubt(first.element, f"The probability of {excerpt(first.atom, 80)} {doubt}.{more}")
-        if not self._has_probabilities and (event := next(iter(self._forest.of_kind("basic event")), None)):
+        if not self._has_probabilities and (events := self._forest.of_kind["basic event"]):
             message = (
                 "No basic event has a probability, so each costs 1, and the answer is the shortest cut set, "
                 "not the likeliest. If another file has the probabilities, name or include it too."
             )
-            self._doubt(event.element, message)
+            self._doubt(events[0].element, message)
 
     def _doubt(self, element: Element, message: str) -> None:
         self._builders[element.source].doubt(element.span("name"), message)
@@ -246,7 +245,7 @@ class _Linker:
 
     def _check_probabilities_are_complete(self) -> None:
         """On its own, a tree's answer does not depend on an event that no gate uses."""
-        events = self._forest.of_kind("basic event")
+        events = self._forest.of_kind["basic event"]
         bare = [each for each in events if not each.parts and (each.atom in self._used or not self._root)]
         for event in bare if self._has_probabilities else ():
             message = (
@@ -257,7 +256,7 @@ class _Linker:
 
     @cached_property
     def _has_probabilities(self) -> bool:
-        return bool(self._forest.groups) or any(event.parts for event in self._forest.of_kind("basic event"))
+        return bool(self._forest.groups) or any(event.parts for event in self._forest.of_kind["basic event"])
 
     @cached_property
     def _negated(self) -> set[str]:
@@ -265,7 +264,7 @@ class _Linker:
 
     @cached_property
     def _members(self) -> dict[Element, Definition]:
-        return {member.element: member for member in self._forest.of_kind("common-cause member")}
+        return {member.element: member for member in self._forest.of_kind["common-cause member"]}
 
     @cached_property
     def _taken(self) -> set[str]:

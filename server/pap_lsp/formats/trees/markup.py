@@ -23,17 +23,21 @@ _DECLARATION = re.compile(r"\ufeff?\s*+<\?xml\s[^<>]*+>|\ufeff", re.IGNORECASE)
 _DECLARED_ENCODING = re.compile(r"""\s*+<\?xml\s[^<>]*?encoding\s*=\s*["']([\w.:-]{1,40})""", re.IGNORECASE)
 _TAG = re.compile(r"""<(?:[^>"']++|"[^"]*+"|'[^']*+')*+>""")
 _ATTRIBUTE = re.compile(r"""\s([^\s=]++)\s*+=\s*+(?:"([^"]*+)"|'([^']*+)')""")
-_ENTITY_OR_VERBATIM = re.compile(
-    r"<!--.*?-->|<!\[CDATA\[.*?]]>|<\?.*?\?>|(&(?!(?:lt|gt|amp|quot|apos);)[^\s#&;<>]++;)", re.DOTALL
-)
+_VERBATIM = r"<!--.*?-->|<!\[CDATA\[.*?]]>|<\?.*?\?>"
+_VERBATIM_OR_TAG = re.compile(rf"{_VERBATIM}|({_TAG.pattern})", re.DOTALL)
+_ENTITY_OR_VERBATIM = re.compile(rf"{_VERBATIM}|(&(?!(?:lt|gt|amp|quot|apos);)[^\s#&;<>]++;)", re.DOTALL)
 _NO_ENTITIES = "Entities are neither expanded nor fetched. Write its text in its place."
 
 
 class _XmlText(SourceText):
     def whole_span(self, element: Element) -> Span:
         start, stop = self._tag_at(element.line, element.column)
-        if element.tag.startswith("define-") and self.text[stop - 2] != "/":
-            stop = self._tag_at(*element.end)[1]
+        depth = int(element.tag.startswith("define-") and self.text[stop - 2] != "/")
+        # The end tag is found again here, since recording every end would slow reading by a sixth.
+        while depth and (match := _VERBATIM_OR_TAG.search(self.text, stop)):
+            if tag := match[1]:
+                depth += -1 if tag[1] == "/" else tag[-2] != "/"
+            stop = match.end()
         return self.between(start, stop)
 
     def value_span(self, element: Element, attribute: str) -> Span:
@@ -105,9 +109,9 @@ class _TreeBuilder:
         self._has_doctype = False
 
     def build(self, budget: Budget) -> tuple[Element, list[Element]]:
-        parser = self._parser
+        parser, close = self._parser, self._open.pop
         parser.buffer_text = True
-        parser.StartElementHandler, parser.EndElementHandler = self._start_root, self._end
+        parser.StartElementHandler, parser.EndElementHandler = self._start_root, lambda _: close()
         parser.CharacterDataHandler = self._characters
         parser.StartDoctypeDeclHandler = self._doctype
         parser.EntityDeclHandler, parser.AttlistDeclHandler = self._entity, self._attribute_list
@@ -169,11 +173,6 @@ class _TreeBuilder:
             opened.append(element)
 
         return start
-
-    def _end(self, _: str) -> None:
-        element = self._open.pop()
-        if element.tag.startswith("define-"):
-            element.end = self._parser.CurrentLineNumber - 1, self._parser.CurrentColumnNumber
 
     def _characters(self, text: str) -> None:
         if not text.isspace() or self._open[-1] in self._texts:

@@ -26,7 +26,7 @@ class Quantities:
         self._written: dict[str, Chances] = {}
         parameters = forest.parameters
         repeated = (repeat for repeat, _ in (*parameters.repeats, *forest.events.repeats))
-        for user in (*forest.of_kind("basic event"), *forest.groups, *repeated):
+        for user in (*forest.of_kind["basic event"], *forest.groups, *repeated):
             forest.attempt(self._resolve_parameters, user)
         inputs = {
             atom: forest.attempt(self._resolve_parameters, each) or ()
