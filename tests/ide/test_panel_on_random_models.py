@@ -10,7 +10,7 @@ from pap_lsp.analysis.queries import Inquiry
 from pap_lsp.analysis.stages import verdict
 from pap_lsp.formats.notation import print_formula
 from pap_lsp.ide.panel import details, incidents
-from pap_lsp.ide.panel.state import View, panel
+from pap_lsp.ide.panel.state import PanelRequest, panel
 from pap_lsp.source.spans import apply_edits
 from pap_solver import Budget
 from tests.truth_tables import random_formula
@@ -52,7 +52,7 @@ def click_through(rng):
         for _ in range(4):
             ask = Inquiry(analyser, analyser.loader.load("m.pap", text, Budget()), Budget())
             verdict(ask)
-            yield text, ask, (shown := panel(ask, View()))
+            yield text, ask, (shown := panel(ask, PanelRequest()))
             symptom = shown.next.id if shown.next and rng.random() < 0.7 else rng.choice(shown.symptoms).id
             if not any(each.fixed for each in shown.answered):
                 text = apply_edits(text, incidents.answer(ask.model, symptom, rng.random() < 0.6).edits)

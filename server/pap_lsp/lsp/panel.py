@@ -21,8 +21,8 @@ _ANSWERS = {"yes": True, "no": False, "unknown": None}
 
 
 async def _diagnose(server: Server, document: OpenDocument, arguments: Arguments) -> object:
-    default = state.View()
-    view = state.View(
+    default = state.PanelRequest()
+    view = state.PanelRequest(
         _given(arguments, "search", str, default.search),
         frozenset(map(str, _given(arguments, "skip", list, []))),
         max(0, _given(arguments, "symptomLimit", int, default.symptom_limit)),
@@ -96,7 +96,7 @@ async def _new_incident(server: Server, document: OpenDocument, _: Arguments) ->
 
 
 async def _edit(
-    server: Server, document: OpenDocument, revision: Revision, model: Model, change: incidents.Change
+    server: Server, document: OpenDocument, revision: Revision, model: Model, change: incidents.IncidentEdit
 ) -> object:
     await document.select(change.case)
     edits = [{"range": server.plain_range(model.root, span), "newText": text} for span, text in change.edits]

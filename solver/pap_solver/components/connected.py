@@ -21,7 +21,7 @@ _STEPS_BETWEEN_CHECKS = 4000
 
 
 @dataclass(eq=False)
-class Component:
+class ConnectedComponent:
     """One connected component, or several. After edits it may hold more than its goals need."""
 
     goals: list[Goal] = field(default_factory=list)
@@ -45,14 +45,14 @@ class Component:
 
 class Components:
     def __init__(self, database: ClauseDatabase, options: Options) -> None:
-        self.all: dict[Component, None] = {}
+        self.all: dict[ConnectedComponent, None] = {}
         self._database, self._options = database, options
         self._autarky = Autarky(database, options.autarky)
-        self._homes: dict[int, Component] = {}
+        self._homes: dict[int, ConnectedComponent] = {}
 
     def follow(self, changes: Changes) -> None:
         """Take out what an edit removed. `cover` takes in what it added."""
-        database, homes, shrunk = self._database, self._homes, dict[Component, None]()
+        database, homes, shrunk = self._database, self._homes, dict[ConnectedComponent, None]()
         for clause in changes.clauses_removed:
             for home in filter(None, map(homes.get, map(abs, clause))):
                 if home.clauses.pop(id(clause), None) is not None:
@@ -102,17 +102,17 @@ class Components:
         for goal in dict.fromkeys(database.goals):
             if goal not in placed:
                 budget.check()
-                self.all[component := Component([goal])] = None
+                self.all[component := ConnectedComponent([goal])] = None
                 self._explore(self._link(component, chain(*goal.holds.clauses, *goal.fails.clauses)), budget)
         held = set[Key]().union(*(component.keys for component in self.all)) if keys else set()
         for key in dict.fromkeys(keys):
             if key not in held:
                 budget.check()
-                self.all[component := Component(keys={key})] = None
+                self.all[component := ConnectedComponent(keys={key})] = None
                 self._explore(self._link(component, chain(*database.hypotheses[key].clauses)), budget)
         self._batch([component for component in self.all if component.is_new])
 
-    def _batch(self, components: list[Component]) -> None:
+    def _batch(self, components: list[ConnectedComponent]) -> None:
         """Merge small components, since setting up the solvers for one takes about 1 ms."""
         batch, options = None, self._options
         for component in components:
@@ -127,7 +127,7 @@ class Components:
         for component in self.all:
             component.is_new = False
 
-    def _explore(self, component: Component, budget: Budget) -> None:
+    def _explore(self, component: ConnectedComponent, budget: Budget) -> None:
         database, owners, homes = self._database, self._autarky.owners, self._homes
         facts, rules_with, hypotheses_with = database.facts, database.rules_with, database.hypotheses_with
         # Clauses go by their identity, as hashing a long one at each of its literals would be quadratic.
@@ -161,7 +161,7 @@ class Components:
                     component, [each for each in reached if homes.get(abs(each)) is not component]
                 )
 
-    def _link(self, component: Component, literals: Iterable[int]) -> Component:
+    def _link(self, component: ConnectedComponent, literals: Iterable[int]) -> ConnectedComponent:
         """Have the component hold these variables. If it runs into others, all become the one returned."""
         facts, homes = self._database.facts, self._homes
         for literal in literals:
@@ -175,7 +175,7 @@ class Components:
                 component = self._merge(home, component)
         return component
 
-    def _merge(self, one: Component, other: Component) -> Component:
+    def _merge(self, one: ConnectedComponent, other: ConnectedComponent) -> ConnectedComponent:
         large, small = (one, other) if one.size >= other.size else (other, one)
         large.goals += small.goals
         large.seeds += small.seeds

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from pap_solver.budget import Budget
 from pap_solver.clauses.database import Changes, Goal, Key
 from pap_solver.clauses.encoded import EncodedProblem
-from pap_solver.components.connected import Component, Components
+from pap_solver.components.connected import Components, ConnectedComponent
 from pap_solver.components.session import ComponentSession, Session
 from pap_solver.options import Options, applies
 from pap_solver.problem import Problem
@@ -34,7 +34,7 @@ class Decomposition:
         self._whole = Session(self.encoded, self._options)
         self.sessions: Sequence[Session] = [self._whole]
         self._components: Components | None = None
-        self._by_component: dict[Component, ComponentSession] = {}
+        self._by_component: dict[ConnectedComponent, ComponentSession] = {}
         self._is_consistent: bool | None = None
         # The faults that one model of the rules has, or None until such a model is found.
         self._suspects: list[Key] | None = None
@@ -156,7 +156,7 @@ class Decomposition:
             options.components, has_grown and (seeds > options.batch_goals or is_laborious)
         )
 
-    def _is_worth_splitting(self, components: list[Component]) -> bool:
+    def _is_worth_splitting(self, components: list[ConnectedComponent]) -> bool:
         *others, largest = sorted(components, key=lambda component: component.size)
         return (
             largest.size <= _LONE_COMPONENT_SHARE * self._size
@@ -164,7 +164,7 @@ class Decomposition:
             or sum(len(component.goals) for component in others) > self._options.batch_goals
         )
 
-    def _assign_sessions(self, components: dict[Component, None]) -> None:
+    def _assign_sessions(self, components: dict[ConnectedComponent, None]) -> None:
         """A new component takes over the session of one that is gone and had some of its goals."""
         options, sessions = self._options, self._by_component
         spare = {sessions.pop(each): None for each in list(sessions) if each not in components}

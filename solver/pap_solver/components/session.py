@@ -9,7 +9,7 @@ from pap_solver.budget import Budget
 from pap_solver.clauses.database import Changes, ClauseDatabase, Goal, Key, Literals
 from pap_solver.clauses.encoded import EncodedProblem
 from pap_solver.clauses.view import View
-from pap_solver.components.connected import Component
+from pap_solver.components.connected import ConnectedComponent
 from pap_solver.counterexamples.workspace import Workspace
 from pap_solver.options import Options
 from pap_solver.problem import Standing, Ties
@@ -231,7 +231,7 @@ class Session:
 class ComponentSession(Session):
     """It catches up with its component only when it is asked something that it does not remember."""
 
-    def __init__(self, whole: EncodedProblem, component: Component, options: Options) -> None:
+    def __init__(self, whole: EncodedProblem, component: ConnectedComponent, options: Options) -> None:
         self.component = component
         self.is_evictable = False
         """Whether to free the solvers once the usual questions are answered, as there are many components."""

@@ -42,7 +42,7 @@ class Patch:
         return list(filter(literals.__contains__, self._literals))
 
 
-class TooLarge(Exception):
+class PatchTooLarge(Exception):
     """A patch outgrew the limit set for it."""
 
 
@@ -121,7 +121,7 @@ def cut_patch(
             satisfy(clause)
     while pending:
         if limit is not None and len(patch) > limit:
-            raise TooLarge
+            raise PatchTooLarge
         falsified = pending.pop()
         for clause in rules_with.get(falsified, ()):
             if patch.isdisjoint(clause):

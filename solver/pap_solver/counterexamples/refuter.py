@@ -14,7 +14,7 @@ from pap_solver.budget import Budget
 from pap_solver.clauses.blocked import Blocked
 from pap_solver.clauses.database import Goal, Key
 from pap_solver.counterexamples.checker import Checker
-from pap_solver.counterexamples.patch import LearnedConstraint, Patch, TooLarge, cut_patch
+from pap_solver.counterexamples.patch import LearnedConstraint, Patch, PatchTooLarge, cut_patch
 from pap_solver.counterexamples.propagation import PropagatedConstraint, propagated_constraint
 from pap_solver.counterexamples.reach import Reach
 from pap_solver.counterexamples.workspace import Workspace
@@ -193,7 +193,7 @@ class Refuter:
             cut = cut_patch(
                 self._database, self._blocked, goal, checker.model(), limit=None if is_sampled else limit
             )
-        except TooLarge:
+        except PatchTooLarge:
             return whole
         is_sharper = len(cut.hypotheses) < _UNPADDED_SHARE * len(whole.hypotheses)
         self._padded = is_sharper or len(cut.patch) * 10 < len(whole.patch)

@@ -14,7 +14,7 @@ POSITIVE, NEGATIVE = 1, 2
 _FLIPPED = (0, NEGATIVE, POSITIVE, POSITIVE | NEGATIVE)
 
 
-class Kind(IntEnum):
+class GateKind(IntEnum):
     CHOICE = 0
     """A random choice among `number` values. With two, it is true when it has value 1."""
     FREE = 1
@@ -28,11 +28,11 @@ class Kind(IntEnum):
     """Some values of the free atoms make its one input true."""
 
 
-CHOICE, FREE, AMONG, AND, XOR, AT_LEAST, EXISTS = Kind
+CHOICE, FREE, AMONG, AND, XOR, AT_LEAST, EXISTS = GateKind
 
 
 class Gate(NamedTuple):
-    kind: Kind
+    kind: GateKind
     inputs: tuple[int, ...] = ()
     number: int = 0
 

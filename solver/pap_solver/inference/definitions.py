@@ -12,7 +12,7 @@ Source: TypeAlias = tuple[str, int]
 """What puts a clause in force: ("hypothesis", position), or ("rule", n) for the nth uncertain rule."""
 
 
-class Clause(NamedTuple):
+class CausalClause(NamedTuple):
     """If the premises hold and its source is in force, the atom has the value.
 
     With no atom it is a constraint, and the value must be true.
@@ -43,7 +43,7 @@ class Clause(NamedTuple):
         return self.value in (TRUE, FALSE) and all(_is_monotone(each, is_open) for each in self.premises)
 
 
-class Theory:
+class CausalTheory:
     """The clauses of a model's rules and hypotheses, which all its cases share."""
 
     def __init__(self, model: FaultModel, budget: Budget) -> None:
@@ -72,8 +72,8 @@ class Theory:
             if len(positions) > 1:
                 self.derivable += positions
                 self.ties += [(atom, at) for at in positions if self.place_of[at][0].is_exhaustive]
-        self.clauses: dict[str | None, list[Clause]] = {None: []}
-        self.facts: list[Clause] = []
+        self.clauses: dict[str | None, list[CausalClause]] = {None: []}
+        self.facts: list[CausalClause] = []
         self.constrained: dict[str, None] = {}
         """The atoms that some clause may make false, so that their clauses may conflict."""
         for at in asserted:
@@ -98,7 +98,7 @@ class Theory:
 
     def _set_denials_aside(self, atom: str) -> None:
         """Among Horn rules, `a -> !b` is a constraint. As a definition it would give `a` both signs."""
-        clauses, kept = self.clauses[atom], list[Clause]()
+        clauses, kept = self.clauses[atom], list[CausalClause]()
         if all(each.is_horn(lambda used: used not in self.chosen) for each in clauses):
             for each in clauses:
                 is_denial = each.value == FALSE and not all(used in self.chosen for used in each.atoms())
@@ -106,16 +106,18 @@ class Theory:
             self.clauses[atom] = kept
 
 
-def clauses_of(formula: Formula, chosen: Container[str], source: Source | None = None) -> Iterator[Clause]:
+def clauses_of(
+    formula: Formula, chosen: Container[str], source: Source | None = None
+) -> Iterator[CausalClause]:
     """Clauses that together say the same. None gives a value to an atom that a choice settles."""
     pending: list[tuple[Formula, tuple[Formula, ...]]] = [(formula, ())]
     while pending:
         formula, premises = pending.pop()
         if isinstance(formula, str):
             yield (
-                Clause(None, formula, premises, source)
+                CausalClause(None, formula, premises, source)
                 if formula in chosen
-                else Clause(formula, TRUE, premises, source)
+                else CausalClause(formula, TRUE, premises, source)
             )
             continue
         op, args, _ = formula
@@ -126,11 +128,11 @@ def clauses_of(formula: Formula, chosen: Container[str], source: Source | None =
         elif op == "or" and len(heads := [each for each in args if _can_conclude(each, chosen)]) == 1:
             pending.append((heads[0], (*premises, *(not_(each) for each in args if each != heads[0]))))
         elif op == "not" and isinstance(args[0], str) and args[0] not in chosen:
-            yield Clause(args[0], FALSE, premises, source)
+            yield CausalClause(args[0], FALSE, premises, source)
         elif op == "iff" and len(args) == 2 and (sides := _defined_side(args, chosen)):
-            yield Clause(*sides, premises, source)
+            yield CausalClause(*sides, premises, source)
         else:
-            yield Clause(None, formula, premises, source)
+            yield CausalClause(None, formula, premises, source)
 
 
 def strongly_connected(start: str, successors: Callable[[str], Iterable[str]]) -> Iterator[list[str]]:

@@ -10,7 +10,7 @@ from pap_solver.budget import Budget, paced
 from pap_solver.fault_model import FaultModel, Observation, UncertainRule
 from pap_solver.formula import Formula
 from pap_solver.inference.compiler import Compiler, Effort
-from pap_solver.inference.definitions import Theory
+from pap_solver.inference.definitions import CausalTheory
 from pap_solver.inference.evidence import Evidence
 from pap_solver.inference.posteriors import (
     Bounded,
@@ -30,7 +30,7 @@ class Inference:
 
     def __init__(self) -> None:
         self._compiler = Compiler()
-        self._theory: tuple[object, Theory] | None = None
+        self._theory: tuple[object, CausalTheory] | None = None
 
     def condition(self, model: FaultModel, budget: Budget, thorough: bool = False) -> "Belief":
         """Raises `NoWorldFits`, `TooHard` or `Interrupted`. Only a thorough answer depends on the clock."""
@@ -38,7 +38,7 @@ class Inference:
             raise ValueError("this model has costs, not probabilities")
         structure = _structure(model)
         if not self._theory or self._theory[0] != structure:
-            self._theory = structure, Theory(model, budget)
+            self._theory = structure, CausalTheory(model, budget)
         with _computing():
             return Belief(model, self._theory[1], self._compiler, Effort(budget, thorough))
 
@@ -53,7 +53,7 @@ def _computing() -> Iterator[None]:
 
 
 def _structure(model: FaultModel) -> object:
-    """All that its `Theory` depends on."""
+    """All that its `CausalTheory` depends on."""
     rules = [
         (rule.formula,) if isinstance(rule, UncertainRule) else rule
         for rule in model.rules
@@ -65,7 +65,7 @@ def _structure(model: FaultModel) -> object:
 class Belief:
     """A model given its evidence. Answers follow the positions of its hypotheses."""
 
-    def __init__(self, model: FaultModel, theory: Theory, compiler: Compiler, effort: Effort) -> None:
+    def __init__(self, model: FaultModel, theory: CausalTheory, compiler: Compiler, effort: Effort) -> None:
         self._model, self._theory, self._thorough = model, theory, effort.thorough
         self._worlds = Worlds(model, theory, effort.budget)
         self._evidence = Evidence(self._worlds, self._worlds.evidence, compiler, effort)

@@ -13,7 +13,7 @@ from pap_solver.budget import Budget, paced
 from pap_solver.fault_model import DoubtedManifestation, FaultModel, Probability, UncertainRule
 from pap_solver.formula import Formula, not_
 from pap_solver.inference.circuit import FALSE, TRUE, Circuit
-from pap_solver.inference.definitions import Clause, Theory, clauses_of, strongly_connected
+from pap_solver.inference.definitions import CausalClause, CausalTheory, clauses_of, strongly_connected
 from pap_solver.inference.quantification import satisfiable, sharing_free_atoms
 from pap_solver.inference.weights import Weights, normalised
 
@@ -24,7 +24,7 @@ _MOST_UNROLLED = 100_000
 class Worlds:
     """The chance that all the conjuncts of its `evidence` hold is the weight of the fitting worlds."""
 
-    def __init__(self, model: FaultModel, theory: Theory, budget: Budget) -> None:
+    def __init__(self, model: FaultModel, theory: CausalTheory, budget: Budget) -> None:
         self.circuit = Circuit()
         self.weights: dict[int, Weights] = {}
         """The chance of each value, for each choice's node."""
@@ -109,7 +109,7 @@ class Worlds:
         self.weights[node] = weights
         return node
 
-    def _require(self, clause: Clause) -> None:
+    def _require(self, clause: CausalClause) -> None:
         if (value := self._literal(clause.value)) <= FALSE and clause.atom:
             holds = self._literal(clause.atom) ^ value
         else:
@@ -118,7 +118,7 @@ class Worlds:
             broken = self.circuit.all_of([*self._premises(clause), holds ^ 1])
             self._constraints.append(broken ^ 1)
 
-    def _premises(self, clause: Clause) -> list[int]:
+    def _premises(self, clause: CausalClause) -> list[int]:
         premises = [self._literal(each) for each in clause.premises]
         if clause.source:
             column, at = clause.source
@@ -179,7 +179,7 @@ class Worlds:
             else:
                 self._define_cycle(atoms, needs)
 
-    def _value(self, clauses: Sequence[Clause]) -> int:
+    def _value(self, clauses: Sequence[CausalClause]) -> int:
         circuit = self.circuit
         applies, raises, lowers = [], [], []
         for clause in clauses:

@@ -13,7 +13,7 @@ from pap_solver.lowering import as_reported
 from pap_solver.problem import Explanation, Problem, impossible, stated
 from pap_solver.solver import Solver
 
-Outcome: TypeAlias = Literal[
+WhyNotOutcome: TypeAlias = Literal[
     "chosen",
     "confirmed",
     "tied",
@@ -51,7 +51,7 @@ class Assessment:
     uncertain rules hold. A `confirmed` fault follows from the rules, so no explanation names it.
     """
 
-    verdict: Outcome
+    verdict: WhyNotOutcome
     cheapest: Explanation | None = None
     needing: Explanation | None = None
     conflict: Objection | None = None

@@ -7,7 +7,7 @@ from pap_solver.fault_model import FaultModel, UncertainRule, effects
 from pap_solver.formula import Compound, Formula, not_
 
 
-class Evidence(NamedTuple):
+class AnswerStatement(NamedTuple):
     keyword: Literal["manifestation", "observed"]
     formula: Formula
 
@@ -24,11 +24,11 @@ class Answering:
         arrows = (rule for rule in rules if isinstance(rule, Compound) and rule.op == "implies")
         return frozenset(atom for rule in arrows for atom in effects(rule))
 
-    def evidence_for(self, check: Formula, is_yes: bool) -> Evidence:
+    def evidence_for(self, check: Formula, is_yes: bool) -> AnswerStatement:
         subject, is_affirmed = without_negation(check)
         if is_yes != is_affirmed:
-            return Evidence("observed", not_(subject))
-        return Evidence("manifestation" if self.needs_a_cause(subject) else "observed", subject)
+            return AnswerStatement("observed", not_(subject))
+        return AnswerStatement("manifestation" if self.needs_a_cause(subject) else "observed", subject)
 
     def needs_a_cause(self, formula: Formula) -> bool:
         """An `&` or `|` of effects does too: merely observed, it would point to no fault."""
@@ -37,7 +37,7 @@ class Answering:
         return formula.op in ("and", "or", "atleast") and all(map(self.needs_a_cause, formula.args))
 
 
-def evidence_for(model: FaultModel, check: Formula, is_yes: bool) -> Evidence:
+def evidence_for(model: FaultModel, check: Formula, is_yes: bool) -> AnswerStatement:
     return Answering(model).evidence_for(check, is_yes)
 
 

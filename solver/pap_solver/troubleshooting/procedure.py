@@ -36,16 +36,16 @@ class Remedy(NamedTuple):
     repairs: tuple[int, ...]
 
 
-class Question(NamedTuple):
+class CheckNode(NamedTuple):
     check: int
     if_so: "Node"
     if_not: "Node"
 
 
-Node: TypeAlias = Question | Remedy
+Node: TypeAlias = CheckNode | Remedy
 
 
-class Procedure(NamedTuple):
+class DecisionTree(NamedTuple):
     """`is_complete` is false if the bounds on its size may have kept out a check that pays."""
 
     expected_cost: float
@@ -69,7 +69,7 @@ class _State:
 
 def plan(
     checks: Sequence[Check], repairs: Repairs, scenarios: Scenarios, outcomes: Outcomes, budget: Budget
-) -> Procedure:
+) -> DecisionTree:
     return _Planner(checks, repairs, scenarios, outcomes, budget).plan()
 
 
@@ -91,7 +91,7 @@ class _Planner:
         weights = outcomes.weights(scenarios)
         self._root = self._state(frozenset(), np.arange(len(weights)), weights)
 
-    def plan(self) -> Procedure:
+    def plan(self) -> DecisionTree:
         order, questions, is_complete = count(), 0, True
         growing = [(0.0, next(order), self._root)]
         while growing:
@@ -104,7 +104,7 @@ class _Planner:
             state.chosen, questions = check, questions + 1
             for branch in self._branches(state, check):
                 heapq.heappush(growing, (-branch.repair_cost, next(order), branch))
-        return Procedure(*self._pruned(self._root), is_complete)
+        return DecisionTree(*self._pruned(self._root), is_complete)
 
     def _choose(self, state: _State) -> int | None:
         size = len(state.scenarios) if len(self._states) < _MOST_STATES else np.inf
@@ -161,5 +161,5 @@ class _Planner:
             (yes_cost, if_so), (no_cost, if_not) = map(self._pruned, self._branches(state, check))
             cost = float(state.weights.sum() * self._costs[check]) + yes_cost + no_cost
             if cost < state.repair_cost * (1 - _NEGLIGIBLE):
-                return cost, Question(self._positions[check], if_so, if_not)
+                return cost, CheckNode(self._positions[check], if_so, if_not)
         return state.repair_cost, Remedy(tuple(state.repairs))

@@ -28,7 +28,7 @@ Signature: TypeAlias = dict[int, bool | None]
 """What each check shows, where that differs from a healthy machine. None means that it may show either."""
 
 
-class Testability(NamedTuple):
+class FaultCoverage(NamedTuple):
     """Faults by position. Both shares are of all faults, by probability.
 
     `isolation` is that of the faults which are detected and in no group. Each of `best_additions` is the atom
@@ -44,7 +44,7 @@ class Testability(NamedTuple):
 
 def testability(
     model: FaultModel, checks: Sequence[Check], tiers: Sequence[Sequence[str]], budget: Budget
-) -> Testability:
+) -> FaultCoverage:
     """`tiers` has the atoms that could become checks. A later tier serves only where no earlier helps."""
     others = [atom for tier in tiers for atom in tier]
     weights = {each: weight for each, weight in stand_in_priors(model, failures(model)).items() if weight}
@@ -61,7 +61,7 @@ def testability(
     groups = sorted((group for group in alike.values() if len(group) > 1), key=share, reverse=True)
     ends = list(accumulate(map(len, tiers), initial=len(checks)))
     additions = _additions([undetected, *groups], signatures, weights, ends, budget)
-    return Testability(
+    return FaultCoverage(
         tuple(undetected),
         tuple(map(tuple, groups)),
         share(sorted(fault for group in alike.values() for fault in group)) / total,

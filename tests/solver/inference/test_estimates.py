@@ -13,7 +13,7 @@ from pap_solver.formula import and_, or_
 from pap_solver.inference.circuit import FREE
 from pap_solver.inference.compiler import Compiler, Effort
 from pap_solver.inference.correlation import Pieces
-from pap_solver.inference.definitions import Theory
+from pap_solver.inference.definitions import CausalTheory
 from pap_solver.inference.diagram import Estimate
 from pap_solver.inference.engine import Belief, Inference
 from pap_solver.inference.orders import orders_of
@@ -55,7 +55,7 @@ def holds_within_bounds(model, compiler):
     try:
         truth = Inference().condition(model, BUDGET).posteriors(BUDGET)
         with localcontext(ARITHMETIC):
-            found = Belief(model, Theory(model, BUDGET), compiler, EFFORT).posteriors(BUDGET)
+            found = Belief(model, CausalTheory(model, BUDGET), compiler, EFFORT).posteriors(BUDGET)
     except (NoWorldFits, TooHard):
         return False
     lower, upper = found.evidence_bounds

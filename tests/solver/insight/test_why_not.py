@@ -2,7 +2,7 @@ from collections import Counter
 from typing import get_args
 
 from pap_solver import Budget, Hypothesis, Problem, Solver, and_, implies, not_
-from pap_solver.insight.why_not import Outcome, assess
+from pap_solver.insight.why_not import WhyNotOutcome, assess
 from tests.solver.insight.problems import Table, mixed_problem
 
 
@@ -74,7 +74,7 @@ def test_assessments_match_the_truth_table():
                 assert_assessment(table, hypothesis, best, found)
                 verdicts[found.verdict] += 1
                 needed_passengers += found.needing is not None
-    assert set(verdicts) == set(get_args(Outcome)) - {"confirmed"}
+    assert set(verdicts) == set(get_args(WhyNotOutcome)) - {"confirmed"}
     assert needed_passengers > 5
 
 

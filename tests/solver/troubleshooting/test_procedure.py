@@ -4,7 +4,7 @@ import pytest
 
 from pap_solver import Budget, implies
 from pap_solver.fault_model import Assumable, Check, FaultModel, Repair
-from pap_solver.troubleshooting.procedure import MOST_QUESTIONS, Question, Remedy, plan
+from pap_solver.troubleshooting.procedure import MOST_QUESTIONS, CheckNode, Remedy, plan
 from pap_solver.troubleshooting.repairs import Repairs
 from pap_solver.troubleshooting.scenarios import single_faults
 from pap_solver.troubleshooting.simulation import Simulator
@@ -36,7 +36,7 @@ def test_the_expected_cost_is_that_of_following_it(seed):
 
 @pytest.mark.parametrize(
     ("cost", "root", "expected"),
-    [(2, Question(0, Remedy((0,)), Remedy((1,))), 12), (3, Remedy((0, 1)), 12.5)],
+    [(2, CheckNode(0, Remedy((0,)), Remedy((1,))), 12), (3, Remedy((0, 1)), 12.5)],
 )
 def test_it_stops_checking_when_repairing_is_cheaper(cost, root, expected):
     repairs = [Repair((0,), 10), Repair((1,), 10)]

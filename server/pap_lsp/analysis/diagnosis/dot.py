@@ -27,7 +27,7 @@ _LOOKS: dict[NodeKind, tuple[str, str, str]] = {
 _USED = 'color="#1f5fbf", penwidth=1.8'
 
 
-class Node(NamedTuple):
+class GraphNode(NamedTuple):
     kind: NodeKind
     lines: tuple[str, ...]
     tooltip: str
@@ -50,7 +50,7 @@ class Graph:
 
 @dataclass
 class Drawing:
-    nodes: dict[Hashable, Node] = field(default_factory=dict)
+    nodes: dict[Hashable, GraphNode] = field(default_factory=dict)
     edges: dict[tuple[Hashable, Hashable], Edge] = field(default_factory=dict)
     used: set[Hashable] = field(default_factory=set)
 
@@ -87,7 +87,7 @@ class Drawing:
         return Graph("\n".join([*lines, "}\n"]), places)
 
 
-def _node(name: str, node: Node, used: bool) -> str:
+def _node(name: str, node: GraphNode, used: bool) -> str:
     label = [
         part
         for line in node.lines

@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
-from pap_lsp.analysis.diagnosis.dot import Drawing, Node, NodeKind
+from pap_lsp.analysis.diagnosis.dot import Drawing, GraphNode, NodeKind
 from pap_lsp.analysis.outcome import Analysis
 from pap_lsp.analysis.posteriors import posterior_in_words
 from pap_lsp.analysis.wording import chance, noun_of, plain_name
@@ -74,7 +74,7 @@ class Sketch:
         key = statement.formula if is_bare and statement.formula not in nodes else statement
         lines = (plain_name(statement), *filter(None, [statement.weight, remark]))
         place, is_doubted = (statement.path, statement.span), statement.confidence is not None
-        nodes[key] = Node(kind, lines, f"{statement.kind} {text}", place, is_doubted)
+        nodes[key] = GraphNode(kind, lines, f"{statement.kind} {text}", place, is_doubted)
         self.ends[statement] = key
         return statement
 
@@ -97,7 +97,9 @@ class Sketch:
         tail, negated, outermost = start, wire.negated, self.drawing.nodes[self._rule(position)]
         for gate in wire.gates:
             head = (position, gate)
-            self.drawing.nodes[head] = Node("gate", (_gate_word(gate),), print_formula(gate), outermost.place)
+            self.drawing.nodes[head] = GraphNode(
+                "gate", (_gate_word(gate),), print_formula(gate), outermost.place
+            )
             link(tail, head, negated)
             tail, negated = head, False
         link(tail, position, negated)
@@ -122,7 +124,7 @@ class Sketch:
             self.drawing.highlight(keys[position], self.ends[end], _is_denial(end.formula))
         if elided := keys.count(_ELIDED):
             label = f"{elided:,} more step{'s' * (elided > 1)}"
-            self.drawing.nodes[_ELIDED] = Node("rule", (label,), label, None)
+            self.drawing.nodes[_ELIDED] = GraphNode("rule", (label,), label, None)
 
     def _assume(self, step: Inference, hypothesis: Statement) -> Hashable:
         if hypothesis not in self.ends:
@@ -141,7 +143,9 @@ class Sketch:
             via = self._rule(step.rules[0])
         elif source:
             via, count = ("cases", step.conclusion), f"{len(step.rules):,} rules"
-            self.drawing.nodes[via] = Node("rule", ("by cases", count), count, (source.path, source.span))
+            self.drawing.nodes[via] = GraphNode(
+                "rule", ("by cases", count), count, (source.path, source.span)
+            )
             for rule in step.rules[:_MOST_RULES_OF_A_STEP]:
                 self.drawing.highlight(self._rule(rule), via)
         wires = _wires(source) if source and len(step.rules) == 1 else []
@@ -169,7 +173,7 @@ class Sketch:
         if atom not in self.drawing.nodes:
             source = source or uses(self.model, atom)[0]
             span = next((span for name, span in source.atoms if name == atom), source.span)
-            self.drawing.nodes[atom] = Node("atom", (atom,), atom, (source.path, span))
+            self.drawing.nodes[atom] = GraphNode("atom", (atom,), atom, (source.path, span))
         return atom
 
     def _rule(self, position: int) -> Hashable:
@@ -185,7 +189,7 @@ class Sketch:
             lines.append("did not happen this time" * (position in caveats.did_not_happen))
             lines.append("dismissed" * (position in caveats.dismissed_observations))
             tooltip, place = f"{noun_of(rule)} {print_formula(rule.formula)}", (rule.path, rule.span)
-            self.drawing.nodes[position] = Node(
+            self.drawing.nodes[position] = GraphNode(
                 kind, tuple(filter(None, lines)), tooltip, place, bool(rule.weight)
             )
         return position

@@ -128,13 +128,13 @@ class Inventory:
         return names, every
 
 
-class _Kept:
+class _KeptInventory:
     inventory: Inventory | None = None
 
 
 @placed
 def inventory(ask: Inquiry) -> Inventory:
-    kept = ask.analyser.tool(_Kept)
+    kept = ask.analyser.tool(_KeptInventory)
     if kept.inventory is None or not kept.inventory.serves(ask.model):
         kept.inventory = Inventory(ask.model)
     return kept.inventory

@@ -12,10 +12,10 @@ from pap_lsp.model.model import Model
 from pap_lsp.source.spans import Edit, Fix, Span
 from pap_solver.fault_model import Observation
 from pap_solver.formula import Formula, is_literal
-from pap_solver.troubleshooting.answering import Evidence, evidence_for, without_negation
+from pap_solver.troubleshooting.answering import AnswerStatement, evidence_for, without_negation
 
 
-class Report(NamedTuple):
+class StatedEvidence(NamedTuple):
     """What a statement says of its subject. It `is_own` if an edit to this incident can replace it."""
 
     subject: Formula
@@ -24,7 +24,7 @@ class Report(NamedTuple):
     is_own: bool
 
 
-def reports(model: Model) -> list[Report]:
+def reports(model: Model) -> list[StatedEvidence]:
     """The model's evidence, the root's last and in source order. An `&` of literals also gives each part."""
     rules = model.fault_model.rules if model.fault_model.observations else ()
     observed = (model.rules[at] for at, rule in enumerate(rules) if isinstance(rule, Observation))
@@ -34,20 +34,20 @@ def reports(model: Model) -> list[Report]:
     return [report for statement in statements for report in _reports_in(model, statement)]
 
 
-def _reports_in(model: Model, statement: Statement) -> Iterator[Report]:
+def _reports_in(model: Model, statement: Statement) -> Iterator[StatedEvidence]:
     root, formula = model.root, statement.formula
     is_here = statement.path == root.path and root.block_at(statement.line) == model.case
-    yield Report(*without_negation(formula), statement, is_here and root.traits.is_native)
+    yield StatedEvidence(*without_negation(formula), statement, is_here and root.traits.is_native)
     if is_list(formula):
         assert not isinstance(formula, str)
-        yield from (Report(*without_negation(part), statement, False) for part in formula.args)
+        yield from (StatedEvidence(*without_negation(part), statement, False) for part in formula.args)
 
 
 def is_list(formula: Formula) -> bool:
     return not isinstance(formula, str) and formula.op == "and" and all(map(is_literal, formula.args))
 
 
-def statement_for(evidence: Evidence) -> str:
+def statement_for(evidence: AnswerStatement) -> str:
     return f"{evidence.keyword} {print_formula(evidence.formula)}"
 
 

@@ -38,7 +38,7 @@ class Suspects:
         return {fault: place for place, fault in enumerate(self.faults)}
 
 
-class Share(NamedTuple):
+class Chance(NamedTuple):
     value: float
     is_exact: bool
 
@@ -134,7 +134,7 @@ def _in_order(ask: Inquiry, shares: dict[int, float]) -> dict[int, float]:
     }
 
 
-def repair_shares(ask: Inquiry, most: int | None = None) -> dict[int, Share]:
+def repair_shares(ask: Inquiry, most: int | None = None) -> dict[int, Chance]:
     """The chance that each repair is needed, likeliest first.
 
     With `most`, only the repairs of suspects are given, and only that many of those need be.
@@ -147,7 +147,7 @@ def repair_shares(ask: Inquiry, most: int | None = None) -> dict[int, Share]:
             if repair in wanted:
                 sums[repair] += share
     if found.explanations:
-        shares = {at: Share(share, False) for at, share in stock.mending.shares(found.explanations).items()}
+        shares = {at: Chance(share, False) for at, share in stock.mending.shares(found.explanations).items()}
     else:
         # The sum of its faults' posteriors bounds a repair's, so most need not be worked out.
         by_bound = sorted(sums, key=sums.__getitem__, reverse=True)
@@ -160,17 +160,17 @@ def repair_shares(ask: Inquiry, most: int | None = None) -> dict[int, Share]:
     }
 
 
-def _posteriors(ask: Inquiry, repairs: list[int], sums: dict[int, float]) -> dict[int, Share]:
+def _posteriors(ask: Inquiry, repairs: list[int], sums: dict[int, float]) -> dict[int, Chance]:
     """Where inference finds a repair too hard, the sum of its faults' posteriors is the estimate."""
     stock, hypotheses, found = inventory(ask), ask.model.fault_model.hypotheses, suspects(ask)
     faults = {at: [each for each in stock.repairs[at].faults if each in found.shares] for at in repairs}
-    shares = {at: Share(min(sums[at], 1.0), found.is_exact and len(faults[at]) == 1) for at in repairs}
+    shares = {at: Chance(min(sums[at], 1.0), found.is_exact and len(faults[at]) == 1) for at in repairs}
     if (several := [at for at in repairs if len(faults[at]) > 1]) and (believed := belief(ask)):
         formulas = [or_(*(hypotheses[each].formula for each in faults[at])) for at in several]
         with suppress(TooHard):
             values = believed.probabilities(formulas, ask.budget)
             shares.update(
-                (at, Share(each.value, each.exact)) for at, each in zip(several, values, strict=True)
+                (at, Chance(each.value, each.exact)) for at, each in zip(several, values, strict=True)
             )
     return shares
 

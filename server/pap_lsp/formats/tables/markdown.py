@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 from pap_lsp.formats.reading import STEPS_BETWEEN_CHECKS, Lookup
 from pap_lsp.formats.tables.grid import Sheet, tidy
 from pap_lsp.formats.tables.refusals import check_size, too_many_cells
-from pap_lsp.formats.tables.sheet_builder import Run, SheetBuilder, finished
+from pap_lsp.formats.tables.sheet_builder import SheetBuilder, TextRun, finished
 from pap_lsp.source import limits
 from pap_lsp.source.diagnostics import Rejected
 from pap_lsp.source.spans import FILE_START, Span, split_lines, text_at
@@ -225,10 +225,10 @@ def _plain(text: str) -> str:
     return tidy("".join(run.text for run in _runs(text)) if _MARKUP.search(text) else text)
 
 
-def _runs(text: str) -> list[Run]:
+def _runs(text: str) -> list[TextRun]:
     """What a reader sees of a cell's inline markup."""
     if len(text) > _LONGEST_PARSED:
-        return [Run(text)]
+        return [TextRun(text)]
     runs, is_struck = [], False
     for token in _parser().parseInline(text.replace("\\|", "|"))[0].children or ():
         content = token.content
@@ -239,7 +239,7 @@ def _runs(text: str) -> list[Run]:
                 is_struck, content = not tag[1], ""
             elif name in _BREAKING_TAGS or _SILENT_TAG.fullmatch(name):
                 content = "\n" * (name in _BREAKING_TAGS)
-        runs.append(Run(content, is_struck))
+        runs.append(TextRun(content, is_struck))
     return runs
 
 

@@ -16,7 +16,7 @@ MOST_COLUMNS = 2**14
 """As many as a sheet has. A file may hide or style any number beyond them."""
 
 
-class Run(NamedTuple):
+class TextRun(NamedTuple):
     """A stretch of a cell's text in one font. If `is_struck` is None, the cell's font decides."""
 
     text: str
@@ -52,7 +52,7 @@ class SheetBuilder:
             cells.extend([""] * (column + 1 - len(cells)))
             cells[column] = text
 
-    def put_runs(self, row: int, column: int, runs: Sequence[Run], is_struck: bool) -> None:
+    def put_runs(self, row: int, column: int, runs: Sequence[TextRun], is_struck: bool) -> None:
         """Struck-out words are left out of the cell's text."""
         whole = tidy("".join(run.text for run in runs))
         kept = (text for text, struck in runs if not (is_struck if struck is None else struck))

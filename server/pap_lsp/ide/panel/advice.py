@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pap_lsp.analysis.queries import Inquiry
 from pap_lsp.analysis.troubleshooting.inventory import inventory
 from pap_lsp.analysis.troubleshooting.suspects import (
-    Share,
+    Chance,
     leaders,
     needed,
     prime_suspects,
@@ -30,7 +30,7 @@ class Advice:
     repairs: Sequence[str]
 
 
-def advice(ask: Inquiry, shares: Mapping[int, Share], is_last_word: bool) -> Advice | None:
+def advice(ask: Inquiry, shares: Mapping[int, Chance], is_last_word: bool) -> Advice | None:
     stock, found = inventory(ask), suspects(ask)
     # Of repairs that mend the same suspects, the cheapest will do.
     chosen, mended = [], set[int]()
@@ -56,7 +56,7 @@ def advice(ask: Inquiry, shares: Mapping[int, Share], is_last_word: bool) -> Adv
     return Advice(text, list(actions), [stock.repair_names[at] for at in chosen])
 
 
-def _clear(ask: Inquiry, shares: Mapping[int, Share], is_last_word: bool) -> list[int]:
+def _clear(ask: Inquiry, shares: Mapping[int, Chance], is_last_word: bool) -> list[int]:
     """The repairs that stand out."""
     if (explanations := suspects(ask).explanations) is None:
         return [at for at, (share, _) in shares.items() if share >= CLEAR]

@@ -8,7 +8,7 @@ from pap_lsp.analysis.queries import Inquiry
 from pap_lsp.analysis.troubleshooting.checks import ranked_checks
 from pap_lsp.analysis.troubleshooting.inventory import inventory
 from pap_lsp.analysis.troubleshooting.suspects import (
-    Share,
+    Chance,
     certain,
     leaders,
     needed,
@@ -53,7 +53,7 @@ def fault_bars(ask: Inquiry, positions: Iterable[int]) -> list[Bar]:
     ]
 
 
-def repair_bars(ask: Inquiry, shares: Mapping[int, Share]) -> list[Bar]:
+def repair_bars(ask: Inquiry, shares: Mapping[int, Chance]) -> list[Bar]:
     stock, leading = inventory(ask), [each.value for each in islice(shares.values(), 2)]
     return [
         Bar(

@@ -24,14 +24,14 @@ class Refused(Exception):
     """The click cannot be carried out. The message says why, to the user."""
 
 
-class Change(NamedTuple):
+class IncidentEdit(NamedTuple):
     """The edits to the root, and the case that the incident is in after them."""
 
     edits: tuple[Edit, ...]
     case: CaseName
 
 
-def answer(model: Model, symptom: str, is_yes: bool | None) -> Change:
+def answer(model: Model, symptom: str, is_yes: bool | None) -> IncidentEdit:
     """Evidence outside cases would reach every case, so there a new answer opens a case of its own."""
     _require_text(model)
     if (check := typed_check(symptom)) is None:
@@ -43,18 +43,18 @@ def answer(model: Model, symptom: str, is_yes: bool | None) -> Change:
     if model.cases and not earlier and is_yes is not None:
         text = statement_for(evidence_for(model.fault_model, check, is_yes))
         return _new_case(model, free_name(model), [text])
-    return Change(recording(model, check, is_yes), case_name(model))
+    return IncidentEdit(recording(model, check, is_yes), case_name(model))
 
 
-def new_incident(model: Model) -> Change:
+def new_incident(model: Model) -> IncidentEdit:
     """`model` is what stands outside cases."""
     _require_text(model)
     if model.cases:
         return _new_case(model, free_name(model), [])
-    return Change(_clearing(model), None)
+    return IncidentEdit(_clearing(model), None)
 
 
-def keep(ask: Inquiry, name: str | None) -> Change:
+def keep(ask: Inquiry, name: str | None) -> IncidentEdit:
     """Pins the verdict. Outside cases, the answers move into a new case, unless other cases share them."""
     model, root = ask.model, ask.model.root
     _require_text(model)
@@ -70,7 +70,7 @@ def keep(ask: Inquiry, name: str | None) -> Change:
         end = Span(model.case.span.end_line, 0, model.case.span.end_line, 0)
         edits.append(Edit(end, "".join(_INDENT + each + line_end_of(root.text) for each in expectations)))
         edits += [Edit(model.case.name_span, print_name(name))] * (name not in ("", model.case.name))
-        return Change(tuple(edits), name or model.case.name)
+        return IncidentEdit(tuple(edits), name or model.case.name)
     if model.cases:
         return _new_case(model, name or free_name(model), expectations)
     spans = [each.statement.span for each in reports(model) if each.is_own]
@@ -119,7 +119,9 @@ def _without_lines(model: Model, span: Span) -> Edit:
     return Edit(Span(span.line, 0, span.end_line, len(lines[-1])), "")
 
 
-def _new_case(model: Model, name: str, statements: Sequence[str], removed: Sequence[Span] = ()) -> Change:
+def _new_case(
+    model: Model, name: str, statements: Sequence[str], removed: Sequence[Span] = ()
+) -> IncidentEdit:
     """It goes at the very end, one blank line below what is left."""
     root, line_end = model.root, line_end_of(model.root.text)
     gone = {line for span in removed for line in range(span.line, span.end_line + 1)}
@@ -127,4 +129,4 @@ def _new_case(model: Model, name: str, statements: Sequence[str], removed: Seque
     block = ["", "", f"case {print_name(name)} {{", *(_INDENT + each for each in statements), "}", ""]
     tail = Span(last, len(root.lines[last]), len(root.lines) - 1, len(root.lines[-1]))
     removals = (_without_lines(model, span) for span in removed if span.line < last)
-    return Change((*removals, Edit(tail, line_end.join(block))), name)
+    return IncidentEdit((*removals, Edit(tail, line_end.join(block))), name)

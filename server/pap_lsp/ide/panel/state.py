@@ -11,7 +11,7 @@ from pap_lsp.analysis.outcome import Analysis
 from pap_lsp.analysis.queries import Inquiry
 from pap_lsp.analysis.troubleshooting.checks import chances_of_yes, ranked_checks
 from pap_lsp.analysis.troubleshooting.inventory import Name, inventory
-from pap_lsp.analysis.troubleshooting.recording import Report, is_list, reports
+from pap_lsp.analysis.troubleshooting.recording import StatedEvidence, is_list, reports
 from pap_lsp.analysis.troubleshooting.suspects import (
     has_a_lead,
     leaders,
@@ -38,7 +38,7 @@ _EFFORT_FOR_TIES = 500_000
 _FAVOURITE, _LEAST_BITS = 0.3, 0.1
 
 
-class View(NamedTuple):
+class PanelRequest(NamedTuple):
     """What the client asks to see."""
 
     search: str = ""
@@ -92,7 +92,7 @@ def of_invalid(model: Model) -> Panel:
     return Panel("invalid", "The model has errors. Mend them first.", _errors(Analysis(model)))
 
 
-def panel(ask: Inquiry, view: View) -> Panel:
+def panel(ask: Inquiry, view: PanelRequest) -> Panel:
     """The symptoms are listed whatever the verdict, so that a wrong click can always be taken back."""
     shown = _symptoms(ask, view)
     if ask.solution.status in ("no-solution", "inconsistent"):
@@ -115,8 +115,8 @@ def _errors(analysis: Analysis) -> list[Related]:
     return [Related(each.path, each.span, each.message) for each in islice(errors, _MOST_PROBLEMS)]
 
 
-def _symptoms(ask: Inquiry, view: View) -> Panel:
-    stock, said = inventory(ask), dict[Formula, Report]()
+def _symptoms(ask: Inquiry, view: PanelRequest) -> Panel:
+    stock, said = inventory(ask), dict[Formula, StatedEvidence]()
     for report in reports(ask.model):
         if (earlier := said.get(report.subject)) is None or earlier.is_own:
             said[report.subject] = report
@@ -150,7 +150,7 @@ def _symptoms(ask: Inquiry, view: View) -> Panel:
     )
 
 
-def _diagnosed(ask: Inquiry, view: View, shown: Panel) -> Panel:
+def _diagnosed(ask: Inquiry, view: PanelRequest, shown: Panel) -> Panel:
     following = _next_check(ask, view.skip)
     if not has_a_lead(ask):
         if not shown.answered:

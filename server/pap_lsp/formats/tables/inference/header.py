@@ -19,7 +19,7 @@ _ROWS_TO_JUDGE_BY = 20
 _TALLEST_HEADER = 4
 
 
-class Candidate(NamedTuple):
+class HeaderCandidate(NamedTuple):
     """A header, and the roles that the first rows under it suggest."""
 
     header: Header
@@ -47,7 +47,7 @@ class Candidate(NamedTuple):
         return self.has_plain_fault and self.has_plain_symptom
 
 
-def find_header(sheet: Sheet, settings: ImportSettings, budget: Budget) -> Candidate | None:
+def find_header(sheet: Sheet, settings: ImportSettings, budget: Budget) -> HeaderCandidate | None:
     """The first header, unless only lesser words make it one and a plainer one follows."""
     if settings.header is not None:
         return (
@@ -68,7 +68,7 @@ def find_header(sheet: Sheet, settings: ImportSettings, budget: Budget) -> Candi
     return lesser
 
 
-def header_at(sheet: Sheet, row: int, settings: ImportSettings) -> Candidate | None:
+def header_at(sheet: Sheet, row: int, settings: ImportSettings) -> HeaderCandidate | None:
     """The header that starts on this row, if one does. It takes in the rows below that carry it on."""
     header = Header(range(row, row + 1), sheet.rows[row], sheet.rows[row], sheet.hidden_columns)
     best = _fit(sheet, header, settings)
@@ -129,7 +129,7 @@ def _searched(sheet: Sheet) -> Iterator[int]:
     return islice(rows, 1 if sheet.is_one_table else _ROWS_TO_SEARCH)
 
 
-def _fit(sheet: Sheet, header: Header, settings: ImportSettings) -> Candidate | None:
+def _fit(sheet: Sheet, header: Header, settings: ImportSettings) -> HeaderCandidate | None:
     if filled(header.titles) < 2 and settings.header is None:
         return None
     below = sheet.rows[header.rows.stop : header.rows.stop + 10 * _ROWS_TO_JUDGE_BY]
@@ -142,11 +142,11 @@ def _fit(sheet: Sheet, header: Header, settings: ImportSettings) -> Candidate | 
     return (
         None
         if is_title and not (roles.symptom or settings.symptom or settings.matrix)
-        else Candidate(header, roles)
+        else HeaderCandidate(header, roles)
     )
 
 
-def _is_data(sheet: Sheet, found: Candidate) -> bool:
+def _is_data(sheet: Sheet, found: HeaderCandidate) -> bool:
     """Under a header that we do not know, "Bearing failure" beside "Vibration alarm" is just another row."""
     row = found.header.rows[0]
     cells, nearest = sheet.rows[row], [each for each in reversed(sheet.rows[max(row - 4, 0) : row]) if each]
@@ -182,7 +182,7 @@ def _may_be_stacked(upper: Row, lower: Row) -> bool:
     return all(shared) or (filled(lower) > 1 and (splits or any(shared)))
 
 
-def _carries_on(found: Candidate, lower: Row) -> bool:
+def _carries_on(found: HeaderCandidate, lower: Row) -> bool:
     """Whether the row under a header that would do as it is belongs to the header, and not to the data."""
 
     def is_title(column: int) -> bool:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from pap_lsp.formats.import_settings import ImportSettings
 from pap_lsp.formats.reading import STEPS_BETWEEN_CHECKS
 from pap_lsp.formats.tables.grid import Row, Sheet, cell, filled
-from pap_lsp.formats.tables.inference.header import Candidate, find_header, header_at
+from pap_lsp.formats.tables.inference.header import HeaderCandidate, find_header, header_at
 from pap_lsp.formats.tables.inference.titles import title_of
 from pap_lsp.formats.tables.mapping import has_letters
 from pap_lsp.formats.tables.vocabulary import is_mark, names_scale, opens_legend
@@ -15,7 +15,7 @@ from pap_solver.budget import Budget
 class Section(NamedTuple):
     """A header and the rows that it governs. `skipped` has the other rows with text among and below them."""
 
-    found: Candidate
+    found: HeaderCandidate
     rows: list[int]
     skipped: list[int]
     is_meant: bool = True
@@ -55,7 +55,7 @@ def sections_of(sheet: Sheet, settings: ImportSettings, budget: Budget) -> list[
     return sections
 
 
-def _next_section(sheet: Sheet, row: int, last: Candidate, settings: ImportSettings) -> Section | None:
+def _next_section(sheet: Sheet, row: int, last: HeaderCandidate, settings: ImportSettings) -> Section | None:
     """The section that starts here, which may only repeat the last one's header."""
     cells, label = sheet.rows[row], last.header.label(last.failure)
     if sheet.is_one_table or (label not in cells and not any(title_of(text).is_plain for text in cells)):
@@ -70,7 +70,7 @@ def _next_section(sheet: Sheet, row: int, last: Candidate, settings: ImportSetti
     return Section(other, [], [], False) if other and other.is_plain else None
 
 
-def _opens_legend(cells: Row, found: Candidate) -> bool:
+def _opens_legend(cells: Row, found: HeaderCandidate) -> bool:
     first = next(filter(None, cells))
     explains_mark = is_mark(first) and not first[0].isdigit() and filled(cells) == 2 and first == cells[0]
     if any(map(names_scale, cells)) or (explains_mark and found.failure == 0):
@@ -83,7 +83,7 @@ def _is_legend_heading(cells: Row) -> bool:
     return filled(cells) == 1 and opens_legend(cells[-1]) and ":" not in cells[-1][:-1]
 
 
-def _is_guidance(cells: Row, found: Candidate) -> bool:
+def _is_guidance(cells: Row, found: HeaderCandidate) -> bool:
     """Forms number their columns, or ask "What can go wrong?", just under the header."""
     numbers = [text.strip("().") for text in cells if text]
     is_numbering = len(numbers) > 1 and numbers == [str(at + 1) for at in range(len(numbers))]

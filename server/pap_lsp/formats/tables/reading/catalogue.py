@@ -5,7 +5,7 @@ from functools import cached_property
 
 from pap_lsp.formats.catalogue import TableRepair
 from pap_lsp.formats.tables.grid import cell, letters_of
-from pap_lsp.formats.tables.reading.rows import Entry
+from pap_lsp.formats.tables.reading.rows import FaultRow
 from pap_lsp.formats.tables.reading.table import Table
 from pap_lsp.formats.tables.vocabulary import is_nothing
 
@@ -38,15 +38,15 @@ class TableCatalogue:
         return details_of(self._rows.get(fault, []))
 
     @cached_property
-    def _rows(self) -> dict[str, list[tuple[Table, Entry]]]:
-        rows: dict[str, list[tuple[Table, Entry]]] = {}
+    def _rows(self) -> dict[str, list[tuple[Table, FaultRow]]]:
+        rows: dict[str, list[tuple[Table, FaultRow]]] = {}
         for table in self._tables:
             for entry in table.entries:
                 rows.setdefault(entry.fault, []).append((table, entry))
         return rows
 
 
-def details_of(rows: Sequence[tuple[Table, Entry]]) -> list[tuple[str, str]]:
+def details_of(rows: Sequence[tuple[Table, FaultRow]]) -> list[tuple[str, str]]:
     """The title of each other column, with the values that it has in these rows."""
     values: dict[str, dict[str, None]] = {}
     for table, entry in rows:
@@ -56,7 +56,7 @@ def details_of(rows: Sequence[tuple[Table, Entry]]) -> list[tuple[str, str]]:
     return [(title, _joined(list(texts), " | ")) for title, texts in values.items()]
 
 
-def _cells(table: Table, entry: Entry, columns: Sequence[int]) -> Iterator[tuple[int, str]]:
+def _cells(table: Table, entry: FaultRow, columns: Sequence[int]) -> Iterator[tuple[int, str]]:
     cells = table.sheet.rows[entry.row]
     return ((column, str(text)) for column in columns if not is_nothing(text := cell(cells, column)))
 

@@ -28,7 +28,7 @@ _CIRCLES = frozenset("○◯〇◎")
 _NO_CHANCES: Mapping[str, Cost] = {}
 
 
-class Entry(NamedTuple):
+class FaultRow(NamedTuple):
     """What one row says of one fault. `symptoms` has the column of each, and `chances` the uncertain ones."""
 
     row: int
@@ -69,7 +69,7 @@ class RowReader:
         self._cross_is_no = "×" in marks and not marks.isdisjoint(_CIRCLES)
         self.lists: set[str] = set()
 
-    def read(self, row: int) -> Iterator[Entry | LeftOut]:
+    def read(self, row: int) -> Iterator[FaultRow | LeftOut]:
         """Raises `Refusal`."""
         cells = self._outlined(row)
         parts = [cell(cells, column) for column in self._mapping.fault]
@@ -97,7 +97,7 @@ class RowReader:
         likelihood = self._weigher.likelihood(row, cells, is_same)
         for item in items_of(failure) if self._failure in self._mapping.split else (failure,):
             name = ": ".join([*filter(None, leading), item]) if leading else str(item)
-            yield Entry(row, name, str(component), symptoms, chances, weight, likelihood)
+            yield FaultRow(row, name, str(component), symptoms, chances, weight, likelihood)
 
     def _is_struck_out(self, row: int, parts: list[str]) -> bool:
         """A struck-out component still stands over the rows below it. A failure takes its rows with it."""

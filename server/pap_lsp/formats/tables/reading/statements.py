@@ -15,7 +15,7 @@ from pap_lsp.formats.tables.grid import GridPlace, Sheet, cell
 from pap_lsp.formats.tables.mapping import WeightColumn
 from pap_lsp.formats.tables.page import Page, span_at
 from pap_lsp.formats.tables.reading.catalogue import details_of
-from pap_lsp.formats.tables.reading.rows import Entry
+from pap_lsp.formats.tables.reading.rows import FaultRow
 from pap_lsp.formats.tables.reading.table import EQUAL_PRIOR, Table
 from pap_lsp.formats.tables.reading.weights import rarities
 from pap_lsp.formats.tables.remarks import Remark
@@ -53,7 +53,7 @@ class _Mention(NamedTuple):
 
     target: Target
     table: Table
-    entry: Entry
+    entry: FaultRow
 
     @property
     def line(self) -> int:

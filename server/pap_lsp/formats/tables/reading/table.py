@@ -12,7 +12,7 @@ from pap_lsp.formats.tables.delimited import Delimited
 from pap_lsp.formats.tables.grid import GridPlace, Sheet, cell
 from pap_lsp.formats.tables.mapping import ColumnMapping
 from pap_lsp.formats.tables.reading.code_pages import doubtful_character
-from pap_lsp.formats.tables.reading.rows import Entry, LeftOut, RowReader
+from pap_lsp.formats.tables.reading.rows import FaultRow, LeftOut, RowReader
 from pap_lsp.formats.tables.reading.weights import Weigher
 from pap_lsp.formats.tables.remarks import Refusal, Remark, doubt
 from pap_lsp.source.limits import MAX_ERRORS
@@ -31,7 +31,7 @@ class Table:
     sheet: Sheet
     mapping: ColumnMapping
     lists: set[str]
-    entries: list[Entry] = field(default_factory=list)
+    entries: list[FaultRow] = field(default_factory=list)
     left_out: list[LeftOut] = field(default_factory=list)
     errors: list[Remark] = field(default_factory=list)
 
@@ -74,7 +74,7 @@ def read_table(
             budget.check()
         try:
             for outcome in reader.read(row):
-                if isinstance(outcome, Entry):
+                if isinstance(outcome, FaultRow):
                     table.entries.append(outcome)
                 else:
                     table.left_out.append(outcome)

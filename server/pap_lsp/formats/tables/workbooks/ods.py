@@ -5,7 +5,7 @@ from functools import cache
 from pap_lsp.formats.reading import Lookup
 from pap_lsp.formats.tables.grid import UNCALCULATED, GridPlace, Merge, tidy
 from pap_lsp.formats.tables.refusals import locked, too_many_cells
-from pap_lsp.formats.tables.sheet_builder import MOST_COLUMNS, Run, SheetBuilder
+from pap_lsp.formats.tables.sheet_builder import MOST_COLUMNS, SheetBuilder, TextRun
 from pap_lsp.formats.tables.workbooks.number_formats import number_text
 from pap_lsp.formats.tables.workbooks.package import Attributes, Package, new_parser
 from pap_lsp.source import limits
@@ -128,7 +128,7 @@ class _ContentParser:
             sheet.hidden_rows.update(rows)
         style = cell.get("table:style-name") or self._row.get("table:default-cell-style-name")
         fonts = self._piece_fonts
-        runs = [Run(piece, fonts.get(at)) for at, piece in enumerate(self._pieces)] if fonts else ()
+        runs = [TextRun(piece, fonts.get(at)) for at, piece in enumerate(self._pieces)] if fonts else ()
         for row in rows:
             for column in columns:
                 is_struck = self._struck_styles.get(style, False) if style else column in self._struck_columns

@@ -12,7 +12,7 @@ from xlrd.biffh import XLRDError
 from pap_lsp.formats.reading import Lookup
 from pap_lsp.formats.tables.grid import GridPlace, Merge, tidy
 from pap_lsp.formats.tables.refusals import damaged, locked, other_kind
-from pap_lsp.formats.tables.sheet_builder import Run, SheetBuilder
+from pap_lsp.formats.tables.sheet_builder import SheetBuilder, TextRun
 from pap_lsp.formats.tables.workbooks.number_formats import number_format, number_text
 from pap_solver.budget import Budget
 
@@ -68,10 +68,10 @@ def _sheet(book: Any, sheet: Any, budget: Budget) -> SheetBuilder:
     return builder
 
 
-def _runs(book: Any, text: str, fonts: list[tuple[int, int]]) -> list[Run]:
+def _runs(book: Any, text: str, fonts: list[tuple[int, int]]) -> list[TextRun]:
     """`fonts` says where each font starts."""
     starts = [(0, None), *((at, bool(book.font_list[font].struck_out)) for at, font in fonts), (None, None)]
-    return [Run(text[start:stop], is_struck) for (start, is_struck), (stop, _) in pairwise(starts)]
+    return [TextRun(text[start:stop], is_struck) for (start, is_struck), (stop, _) in pairwise(starts)]
 
 
 def _text(book: Any, kind: int, value: Any, style: Any) -> str:

@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeAlias
 
 from pap_lsp.formats.reading import Lookup
 from pap_lsp.formats.tables.grid import UNCALCULATED, GridPlace, Merge, column_of, tidy
-from pap_lsp.formats.tables.sheet_builder import MOST_COLUMNS, Run, SheetBuilder
+from pap_lsp.formats.tables.sheet_builder import MOST_COLUMNS, SheetBuilder, TextRun
 from pap_lsp.formats.tables.workbooks.number_formats import NumberFormat, number_format, number_text
 from pap_lsp.formats.tables.workbooks.package import Attributes, Package, local, new_parser
 
@@ -17,7 +17,7 @@ WORKBOOK_PART = "xl/workbook.xml"
 _ESCAPE = re.compile(r"_x(00[0-7][0-9A-Fa-f])_")
 _TRUE = ("1", "true")
 
-_Text: TypeAlias = str | list[Run]
+_Text: TypeAlias = str | list[TextRun]
 """A text in the cell's own font is tidy already."""
 
 
@@ -97,7 +97,7 @@ class _TextParser:
     def __init__(self) -> None:
         self.texts: list[_Text] = []
         self.pieces: list[str] = []
-        self._runs: list[Run] = []
+        self._runs: list[TextRun] = []
         self._is_struck: bool | None = None
 
     def start(self, tag: str, attributes: Attributes) -> None:
@@ -112,7 +112,7 @@ class _TextParser:
     def end(self, tag: str) -> None:
         tag = local(tag) if ":" in tag else tag
         if tag == "t":
-            self._runs.append(Run(_unescaped("".join(self.pieces)), self._is_struck))
+            self._runs.append(TextRun(_unescaped("".join(self.pieces)), self._is_struck))
             self._is_struck = None
         elif tag == "rPh":
             del self._runs[-1:]
