@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from pap_solver.budget import Budget, Interrupted
 from pap_solver.inference.bdd import LIMITS, Builder, TooLarge
+from pap_solver.inference.circuit import FREE
 from pap_solver.inference.diagram import Diagram, Estimate
 from pap_solver.inference.memory import has_room_for_arrays
 from pap_solver.inference.modules import Netlist
@@ -84,24 +85,27 @@ class Compiler:
     ) -> Diagram | Estimate:
         if not has_room_for_arrays():
             raise TooHard
+        from pap_solver.inference.diagnoses import Diagnoses  # noqa: PLC0415
         from pap_solver.inference.estimation import Estimation  # noqa: PLC0415
 
-        estimation = None
-        with suppress(TooHard):
-            estimation = Estimation(netlist, weights, order, effort.budget)
+        budget, is_open = effort.budget, any(gate.kind is FREE for gate in netlist)
+        estimator = (
+            Diagnoses(netlist, weights, budget) if is_open else Estimation(netlist, weights, order, budget)
+        )
+        found = estimator.estimate(budget)
         if effort.thorough:
-            # With an estimate in hand, the search for better must leave time to report it.
+            # The search for an exact diagram must leave time to improve the estimate, and to report it.
             with suppress(Interrupted):
                 if diagram := self._search(
-                    netlist, len(LIMITS), _Share(effort.budget, 0.3 if estimation else 1)
+                    netlist, len(LIMITS), _Share(budget, 0.3 if found else 0.6)
                 ).diagram:
                     return diagram
-            if estimation:
-                estimation.refine(_Share(effort.budget, 0.8))
-            effort.budget.check()
-        if not estimation:
+            with suppress(Interrupted):
+                estimator.refine(_Share(budget, 0.8))
+            found = estimator.estimate(budget)
+        if not found:
             raise TooHard
-        return estimation.estimate(effort.budget)
+        return found
 
     def _search(self, netlist: Netlist, stages: int, budget: Budget) -> _Search:
         search = self._searches[netlist] = self._searches.pop(netlist, _Search(netlist))

@@ -16,7 +16,7 @@ from pap_solver.budget import Budget
 from pap_solver.inference.circuit import AND, AT_LEAST, CHOICE, NEGATIVE, POSITIVE, XOR, Gate, connected
 from pap_solver.inference.diagram import Diagram
 from pap_solver.inference.large_diagram import Array
-from pap_solver.inference.modules import Netlist, signs_of_choices
+from pap_solver.inference.modules import Netlist, signs_of
 from pap_solver.inference.weights import ONE, ROUNDING, ZERO, Weights
 
 
@@ -123,7 +123,7 @@ class Pieces:
         chance, outcome = min((diagram.chance(weights, each, self._budget), each) for each in (0, 1))
         influences = np.zeros((2, len(self._weights)))
         conditionals = diagram.conditionals(weights, outcome, self._budget)
-        for node, sign, each in zip(choices, signs_of_choices(piece), conditionals, strict=True):
+        for node, sign, each in zip(choices, signs_of(piece, CHOICE), conditionals, strict=True):
             influence = (
                 1 if sign == POSITIVE | NEGATIVE else float(abs(each[1] - each[0]) + ROUNDING * max(each))
             )

@@ -5,14 +5,12 @@ from contextlib import suppress
 from decimal import Decimal
 from itertools import islice
 
-from pap_solver.budget import Budget, Interrupted
+from pap_solver.budget import Budget
 from pap_solver.inference.bdd import LIMITS, Builder, TooLarge
-from pap_solver.inference.circuit import FREE
 from pap_solver.inference.correlation import Pieces
 from pap_solver.inference.diagram import Diagram, Estimate
 from pap_solver.inference.modules import Netlist
 from pap_solver.inference.orders import orders_of
-from pap_solver.inference.posteriors import TooHard
 from pap_solver.inference.simulation import Simulated
 from pap_solver.inference.truncation import Truncated, TruncatingBuilder
 from pap_solver.inference.weights import ONE, ZERO, Weights
@@ -29,27 +27,24 @@ class Estimation:
     def __init__(
         self, netlist: Netlist, weights: Sequence[Weights], order: list[int], budget: Budget
     ) -> None:
-        """Takes a small counted effort. Raises `TooHard`."""
-        if any(gate.kind is FREE for gate in netlist):
-            raise TooHard
+        """It takes a small counted effort at once."""
         self._netlist, self._weights, self._order = netlist, weights, order
         self._lower, self._upper = ZERO, ONE
         self._truncated: Truncated | None = None
         self._size, self._last_work = 200, 0
         self._truncate(_SMALL_EFFORT // 2, 2 * _SMALL_EFFORT, LIMITS[2], budget)
-        if not self._truncated:
-            raise TooHard
-        self._bound_by_pieces(1, _SMALL_EFFORT, budget)
+        if self._truncated:
+            self._bound_by_pieces(1, _SMALL_EFFORT, budget)
 
     def refine(self, budget: Budget) -> None:
         """Go on until the bounds are close, or memory or the budget runs out."""
-        with suppress(Interrupted):
-            self._truncate(2 * _SMALL_EFFORT, 4 * _SMALL_EFFORT, LIMITS[3], budget)
-            self._bound_by_pieces(2, 8 * _SMALL_EFFORT, budget)
-            self._truncate(16 * _SMALL_EFFORT, 32 * _SMALL_EFFORT, LIMITS[3], budget)
+        self._truncate(2 * _SMALL_EFFORT, 4 * _SMALL_EFFORT, LIMITS[3], budget)
+        self._bound_by_pieces(2, 8 * _SMALL_EFFORT, budget)
+        self._truncate(16 * _SMALL_EFFORT, 32 * _SMALL_EFFORT, LIMITS[3], budget)
 
-    def estimate(self, budget: Budget) -> Estimate:
-        assert self._truncated
+    def estimate(self, budget: Budget) -> Estimate | None:
+        if not self._truncated:
+            return None
         lower, upper, (diagram, error, understated) = self._lower, self._upper, self._truncated
         if not self._is_close and (simulated := Simulated(self._netlist, diagram)).is_reliable(
             self._weights, budget

@@ -15,6 +15,7 @@ from pap_solver.inference.circuit import (
     XOR,
     Circuit,
     Gate,
+    GateKind,
     connected,
 )
 
@@ -33,15 +34,15 @@ class Module(NamedTuple):
     netlist: Netlist | None = None
 
 
-def signs_of_choices(netlist: Netlist) -> list[int]:
-    """The signs with which each choice reaches the output. A choice of several values has both."""
+def signs_of(netlist: Netlist, kind: GateKind) -> list[int]:
+    """The signs with which each node of this kind reaches the output. A choice of several values has both."""
     both = POSITIVE | NEGATIVE
     signs = [0] * (len(netlist) - 1) + [POSITIVE]
     for node in reversed(range(len(netlist))):
         sign = both if netlist[node].kind in (XOR, AMONG) else signs[node]
         for each in netlist[node].inputs:
             signs[each >> 1] |= sign ^ both if each & 1 and sign != both else sign
-    return [sign for sign, gate in zip(signs, netlist, strict=True) if gate.kind is CHOICE]
+    return [sign for sign, gate in zip(signs, netlist, strict=True) if gate.kind is kind]
 
 
 def modules_of(circuit: Circuit, conjuncts: list[int], budget: Budget) -> list[Module]:

@@ -11,7 +11,7 @@ from pap_solver.inference.bdd import Builder, TooLarge
 from pap_solver.inference.circuit import CHOICE, NEGATIVE, POSITIVE
 from pap_solver.inference.diagram import Diagram
 from pap_solver.inference.large_diagram import Array, exported, upward
-from pap_solver.inference.modules import Netlist, signs_of_choices
+from pap_solver.inference.modules import Netlist, signs_of
 from pap_solver.inference.native import BDDFunction
 from pap_solver.inference.weights import ONE, ROUNDING, Weights
 
@@ -133,7 +133,7 @@ def _followed(pointers: Array) -> Array:
 
 def _defaults(netlist: Netlist, weights: list[Array]) -> tuple[int | None, list[int]]:
     """In a monotone netlist the defaults all work against one outcome. Elsewhere they are the likeliest."""
-    signs = signs_of_choices(netlist)
+    signs = signs_of(netlist, CHOICE)
     if POSITIVE | NEGATIVE in signs:
         return None, [int(each.argmax()) for each in weights]
     against_true = [int(sign == NEGATIVE) for sign in signs]

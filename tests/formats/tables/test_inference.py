@@ -244,7 +244,10 @@ def test_a_quick_fix_rewrites_the_include_line(read):
     ((warning,), line) = model.diagnostics, model.root.lines[0]
     ((span, text),) = warning.fixes[0].edits
     assert (warning.severity, warning.span.line) == ("warning", 0)
-    assert line[: span.column] + text == 'include "table.csv" fault "Fault" symptom "Effect" probability "Likelihood"'
+    assert (
+        line[: span.column] + text
+        == 'include "table.csv" fault "Fault" symptom "Effect" probability "Likelihood"'
+    )
 
 
 def test_a_table_with_other_titles_is_not_read_under_a_mapping(read):

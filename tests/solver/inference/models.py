@@ -3,8 +3,8 @@
 from fractions import Fraction
 
 from pap_solver.fault_model import FaultModel, Observation, UncertainRule
-from pap_solver.formula import Compound, iff, implies, not_
-from tests.solver.inference.enumeration import hypothesis
+from pap_solver.formula import Compound, evaluate, iff, implies, not_
+from tests.solver.inference.enumeration import hypothesis, modes
 
 
 def random_tree(rng, events, gates, negated=0):
@@ -19,6 +19,20 @@ def random_tree(rng, events, gates, negated=0):
         rules.append(iff(f"g{at}", Compound(op, operands, 2 * (op == "atleast"))))
         names.append(f"g{at}")
     return FaultModel(tuple(rules), tuple(hypotheses), (names[-1],))
+
+
+def faulty_circuit(rng, gates, broken):
+    """Gates hold only while they are ok. Its inputs and last wires are observed, with some gates inverted."""
+    values = {f"in{at}": rng.random() < 0.5 for at in range(4 + gates // 8)}
+    seen, inverted, rules, hypotheses = list(values), rng.sample(range(gates), broken), [], []
+    for at in range(gates):
+        gate = Compound(rng.choice(["and", "or", "xor"]), tuple(rng.sample(list(values)[-gates // 3 :], 2)))
+        rule, members = modes(f"ok{at}", (f"broken{at}", Fraction(rng.randint(1, 9), 1000)))
+        rules, hypotheses = [*rules, rule, implies(f"ok{at}", iff(f"w{at}", gate))], hypotheses + members
+        values[f"w{at}"] = evaluate(gate, values.get) ^ (at in inverted)
+    seen += list(values)[-gates // 4 :]
+    rules += [Observation(each if values[each] else not_(each)) for each in seen]
+    return FaultModel(tuple(rules), tuple(hypotheses))
 
 
 def random_fmea(rng, rows, effects, seen, absent, is_uncertain):

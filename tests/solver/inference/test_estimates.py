@@ -14,6 +14,7 @@ from pap_solver.inference.circuit import FREE
 from pap_solver.inference.compiler import Compiler, Effort
 from pap_solver.inference.correlation import Pieces
 from pap_solver.inference.definitions import CausalTheory
+from pap_solver.inference.diagnoses import Diagnoses
 from pap_solver.inference.diagram import Estimate
 from pap_solver.inference.engine import Belief, Inference
 from pap_solver.inference.orders import orders_of
@@ -21,7 +22,7 @@ from pap_solver.inference.posteriors import NoWorldFits, TooHard
 from pap_solver.inference.truncation import TruncatingBuilder
 from pap_solver.inference.weights import ARITHMETIC
 from tests.solver.inference.enumeration import SHAPES, hypothesis, random_model
-from tests.solver.inference.models import random_tree
+from tests.solver.inference.models import faulty_circuit, random_tree
 
 BUDGET = Budget()
 EFFORT = Effort(BUDGET, False)
@@ -36,7 +37,9 @@ class Stingy(Compiler):
 
     def compile(self, netlist, weights, effort):
         exact = super().compile(netlist, weights, effort)
-        if len(netlist) < 6 or any(gate.kind is FREE for gate in netlist):
+        if any(gate.kind is FREE for gate in netlist):
+            return Diagnoses(netlist, weights, BUDGET).estimate(BUDGET) or exact
+        if len(netlist) < 6:
             return exact
         order = next(orders_of(netlist, BUDGET))
         truncated = TruncatingBuilder(netlist, order, weights, self.size, 1 << 14, BUDGET).truncated(1 << 30)
@@ -83,6 +86,11 @@ def test_bounds_hold_on_trees(negated, has_pieces):
 def test_bounds_hold_with_modes_and_doubts(has_pieces):
     models = [random_model(Random(seed), shape) for seed in range(20) for shape in SHAPES]
     assert sum(holds_within_bounds(each, Stingy(2, has_pieces)) for each in models) > 10
+
+
+def test_diagnoses_bound_a_circuit_whose_broken_gates_may_do_anything():
+    models = [faulty_circuit(Random(seed), gates=12, broken=2) for seed in range(12)]
+    assert sum(holds_within_bounds(each, Stingy(100, False)) for each in models) > 6
 
 
 def test_what_fits_in_no_order_gets_close_bounds_and_the_same_ones_each_time():
