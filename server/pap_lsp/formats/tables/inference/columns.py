@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cache
-from itertools import islice
+from itertools import accumulate, islice
 from typing import NamedTuple
 
 from pap_lsp.formats.import_settings import ImportSettings
@@ -80,7 +80,12 @@ class Columns:
         return "numbers" if kinds["numbers"] else "marks" if kinds["marks"] else "nothing"
 
     def has_names(self, column: int) -> bool:
-        return any(map(is_text, self.tally(column))) and self.holding(column) != "marks"
+        """Whether it has text, and more of that than of marks such as x."""
+        tally = self.tally(column)
+        marks = sum(count for text, count in tally.items() if is_mark(text) and not is_numeric(text))
+        return any(
+            total > marks for total in accumulate(count for text, count in tally.items() if is_text(text))
+        )
 
     def holds_levels(self, column: int) -> bool:
         """Whether it is mostly words such as "High" and "Low"."""
