@@ -4,8 +4,8 @@ import pytest
 
 from pap_lsp.analysis.analyser import Analyser
 from pap_lsp.analysis.api import check_file
-from pap_lsp.formats.pap.formatter import format_text
 from pap_lsp.formats.registry import format_of
+from tests.formats.documents import format_text
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 LOG = SAMPLES / "fmea" / "incidents.csv"

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pap_lsp.formats.notation import print_cost, print_name
 from pap_lsp.formats.parsing import parse
 from pap_lsp.source.spans import Edit, apply_edits
+from tests.formats.documents import atom_counts
 
 KINDS = (
     "cost changed",
@@ -41,7 +42,7 @@ class Script:
         self.random = random.Random(0)
         names = set(chosen_names)
         self.chosen = [hypothesis for hypothesis in self.file.hypotheses if hypothesis.name in names]
-        self.atoms = [print_name(atom) for atom in self.file.atoms]
+        self.atoms = [print_name(atom) for atom in atom_counts(self.file)]
 
     def edit(self, kind):
         subject, change = kind.split()

@@ -3,7 +3,6 @@
 from contextlib import suppress
 
 from pap_lsp.formats.notation import print_formula
-from pap_lsp.formats.pap.formatter import format_text
 from pap_lsp.formats.pap.plain import PlainParser
 from pap_lsp.formats.pap.reader import parse_chunk
 from pap_lsp.formats.pap.tokens import tokenize
@@ -17,6 +16,7 @@ from pap_lsp.source.disk import Recording
 from pap_lsp.source.spans import apply_edits, split_lines
 from pap_solver import Budget
 from pap_solver.formula import atoms_of
+from tests.formats.documents import atom_counts, format_text, problem_of
 
 
 def contents(document):
@@ -25,7 +25,7 @@ def contents(document):
     return (
         document.blocks,
         document.instances,
-        document.problem,
+        problem_of(document),
         document.diagnostics,
         document.includes,
         document.expectations,
@@ -65,7 +65,7 @@ def check_document(document):
         assert_inside(lines, statement.span)
         if document.format != "atms" or statement.kind != "manifestation":
             assert [atom.name for atom in statement.atoms] == atoms_of(statement.formula)
-    for atom in list(document.atoms)[:2]:
+    for atom in list(atom_counts(document))[:2]:
         holders = [each for each in document.statements() if atom in atoms_of(each.formula)]
         assert uses_in(document, atom) == holders
     if document.format == "pap":
@@ -77,7 +77,7 @@ def check_pap(document):
         assert all(line.startswith(token.text, token.column) for token in tokenize(line))
         check_fast_path(line)
     for formula in (each.formula for each in document.rules):
-        assert parse(f"rule {print_formula(formula)}", format="pap").problem.rules == (formula,)
+        assert problem_of(parse(f"rule {print_formula(formula)}", format="pap")).rules == (formula,)
     if document.valid:
         formatted = format_text(document.text)
         assert format_text(formatted) == formatted

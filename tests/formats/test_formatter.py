@@ -4,9 +4,9 @@ import os
 
 import pytest
 
-from pap_lsp.formats.pap.formatter import format_text
 from pap_lsp.formats.pap.rewriting import reformat_file
 from tests.cli.commands import posix_only
+from tests.formats.documents import format_text
 
 UNTIDY = """
 

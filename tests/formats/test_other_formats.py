@@ -7,6 +7,7 @@ from pap_lsp.formats.registry import format_of, guess_format
 from pap_lsp.model.loader import load
 from pap_lsp.source.spans import text_at
 from pap_solver import FALSE, Hypothesis, Problem, and_, implies, not_, or_
+from tests.formats.documents import problem_of
 from tests.formats.texts import SAMPLES
 
 
@@ -16,7 +17,7 @@ def written(document, statements):
 
 def test_abd():
     document = parse(SAMPLES["abd"], "model.abd")
-    assert document.problem == Problem(
+    assert problem_of(document) == Problem(
         (or_(not_("x3"), "x1"), or_(not_("x4"), not_("x2")), or_("x1", "x2")),
         (Hypothesis("x3", Fraction(5, 2)), Hypothesis("x4", 0), Hypothesis(or_("x3", "x4"), 1)),
         ("x1", not_("x2"), "x4"),
@@ -79,7 +80,7 @@ def test_fewer_clauses_than_declared_is_a_warning():
 
 def test_atms():
     document = parse(SAMPLES["atms"], "model.atms")
-    assert document.problem == Problem(
+    assert problem_of(document) == Problem(
         (
             implies("A", "e1"),
             implies(and_("A", "B"), "e2"),
@@ -101,7 +102,7 @@ def test_atms():
 
 def test_any_one_goal_suffices():
     document = parse("a, b -> obs.\nC -> explain.", "model.atms")
-    assert document.problem == Problem((), (Hypothesis("C"),), (or_(and_("a", "b"), "C"),))
+    assert problem_of(document) == Problem((), (Hypothesis("C"),), (or_(and_("a", "b"), "C"),))
 
 
 @pytest.mark.parametrize(

@@ -9,13 +9,14 @@ from pap_lsp.model.uses import uses_in
 from pap_lsp.source.spans import text_at
 from pap_solver import FALSE, TRUE, and_, at_least, at_most, iff, implies, not_, or_, xor
 from pap_solver.formula import Compound
+from tests.formats.documents import atom_counts, problem_of
 from tests.formats.texts import SAMPLES
 
 
 def formula(text):
     document = parse(f"rule {text}", "model.pap")
     assert not document.diagnostics
-    return document.problem.rules[0]
+    return problem_of(document).rules[0]
 
 
 @pytest.mark.parametrize(
@@ -125,4 +126,4 @@ def test_tokens_of_any_line(line, kinds):
 def test_mentions_finds_every_spelling():
     document = parse('rule Über\nrule "Über" |\n x\nrule x &\n U\u0308ber\nrule Überall # Über', "model.pap")
     assert [statement.line for statement in uses_in(document, "Über")] == [0, 1, 3]
-    assert parse(SAMPLES["pap"]).atoms["leak"] == 2
+    assert atom_counts(parse(SAMPLES["pap"]))["leak"] == 2

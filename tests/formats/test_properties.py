@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 from pap_lsp.formats.notation import normalize, print_formula, print_name
 from pap_lsp.formats.parsing import parse
+from tests.formats.documents import problem_of
 from tests.formats.invariants import check_bytes, check_fast_path, check_warm
 from tests.formats.texts import SAMPLES, damaged
 from tests.truth_tables import Problem, Table, random_formula
@@ -40,7 +41,7 @@ def test_a_printed_formula_reads_back_with_the_same_meaning():
     for seed in range(120):
         formula = random_formula(random.Random(seed), depth=3)
         text = f"rule {print_formula(formula)}"
-        (read,) = parse(text).problem.rules
+        (read,) = problem_of(parse(text)).rules
         table = Table(Problem((formula,)))
         assert table.models(read) == table.theory
         check_bytes(text.encode(), "pap")

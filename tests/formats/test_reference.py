@@ -3,9 +3,9 @@ from pathlib import Path
 
 import pap_lsp
 from pap_lsp.formats.notation import RESERVED
-from pap_lsp.formats.pap.formatter import format_text
 from pap_lsp.formats.parsing import parse
 from pap_lsp.source import limits
+from tests.formats.documents import format_text
 
 PAGE = (Path(__file__).parents[2] / "docs" / "language.md").read_text(encoding="utf-8")
 

@@ -16,6 +16,7 @@ from pap_lsp.model.loader import Loader, load
 from pap_lsp.model.writers import write_pap
 from pap_solver.formula import Compound, exactly, not_, or_
 from pap_solver.problem import Hypothesis, Problem
+from tests.formats.documents import fault_model_of
 from tests.truth_tables import Table, random_formula
 
 # Within each group, the first is the product of two that follow.
@@ -115,7 +116,9 @@ class RandomModel:
 
     def faults(self):
         """The rules are read back from their text, where a double negation is gone."""
-        rules = parse("\n".join(f"rule {print_formula(each)}" for each in self.rules), "m.pap").fault_model
+        rules = fault_model_of(
+            parse("\n".join(f"rule {print_formula(each)}" for each in self.rules), "m.pap")
+        )
         return [
             atom
             for atom, _ in self.hypotheses

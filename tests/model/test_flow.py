@@ -2,6 +2,7 @@ import pytest
 
 from pap_lsp.formats.parsing import parse
 from pap_lsp.model.flow import flow_of
+from tests.formats.documents import problem_of
 
 
 @pytest.mark.parametrize(
@@ -19,6 +20,6 @@ from pap_lsp.model.flow import flow_of
     ],
 )
 def test_atoms_go_in_and_out_as_the_rule_is_written(rule, picture):
-    flow = flow_of(parse(f"rule {rule}", format="pap").problem.rules[0])
+    flow = flow_of(problem_of(parse(f"rule {rule}", format="pap")).rules[0])
     inputs, outputs = (" ".join("!" * negated + atom for atom, negated in side.items()) for side in flow[:2])
     assert f"{inputs} [{flow.word}] {outputs}" == picture

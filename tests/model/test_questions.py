@@ -6,13 +6,13 @@ import pytest
 
 from pap_lsp.formats.import_settings import ImportSettings, print_include
 from pap_lsp.formats.importing import DocumentBuilder
-from pap_lsp.formats.pap.formatter import format_text
 from pap_lsp.formats.parsing import parse
 from pap_lsp.formats.statements import Parts
 from pap_lsp.model.loader import Loader, load
 from pap_lsp.source.spans import Span, apply_edits, text_at
 from pap_solver import implies, not_, or_
 from pap_solver.fault_model import Check, DoubtedManifestation, Observation, Repair, UncertainRule
+from tests.formats.documents import atom_counts, format_text
 
 PUMP = """\
 rule clogged | seal -> no_flow
@@ -137,7 +137,7 @@ def test_the_new_words_are_still_names(word):
         f"manifestation {word}: {word}"
     )
     document = parse(text, "m.pap")
-    assert (document.diagnostics, document.atoms[word]) == ((), 8)
+    assert (document.diagnostics, atom_counts(document)[word]) == ((), 8)
 
 
 def test_the_standard_layout():

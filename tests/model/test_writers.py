@@ -6,6 +6,7 @@ from pap_lsp.formats.notation import print_cost, print_formula
 from pap_lsp.model.dimacs import write_abd
 from pap_lsp.model.loader import load
 from pap_lsp.model.writers import write_pap
+from tests.formats.documents import atom_counts, problem_of
 from tests.truth_tables import Table, random_problem
 
 
@@ -27,7 +28,10 @@ def clause(formula):
 
 def clausal_explanations(document):
     """By a SAT call on every subset, since a truth table over the auxiliary variables is too large."""
-    problem, denied = document.problem, 1 + max((int(atom[1:]) for atom in document.atoms), default=0)
+    problem, denied = (
+        problem_of(document),
+        1 + max((int(atom[1:]) for atom in atom_counts(document)), default=0),
+    )
     indices, first_selector = range(len(problem.hypotheses)), denied + 1
     with Minisat22(bootstrap_with=[[-denied, *(-clause(each)[0] for each in problem.manifestations)]]) as sat:
         for rule in problem.rules:

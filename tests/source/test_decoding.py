@@ -7,6 +7,7 @@ import pytest
 from pap_lsp.formats.parsing import parse
 from pap_lsp.model.loader import load
 from pap_lsp.source.spans import apply_edits
+from tests.formats.documents import problem_of
 from tests.formats.texts import SAMPLES
 
 TEXT = "# Größe\nrule Überdruck -> b\nmanifestation b\n"
@@ -28,7 +29,7 @@ SAVED = {
 @pytest.mark.parametrize("how", SAVED)
 def test_every_way_of_saving_gives_the_same_model(how):
     model = load("MODEL.PAP", SAVED[how])
-    assert (model.diagnostics, model.problem) == ((), parse(TEXT).problem)
+    assert (model.diagnostics, model.problem) == ((), problem_of(parse(TEXT)))
     assert model.rules[0].atoms[1].span == (1, 18, 1, 19)
 
 
@@ -43,7 +44,7 @@ def test_every_way_of_saving_gives_the_same_model(how):
 )
 def test_a_legacy_code_page_in_comments_changes_nothing(path, text, page):
     model = load(path, text.encode(page))
-    assert (model.diagnostics, model.problem) == ((), parse(text, path).problem)
+    assert (model.diagnostics, model.problem) == ((), problem_of(parse(text, path)))
 
 
 @pytest.mark.parametrize(

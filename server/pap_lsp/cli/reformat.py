@@ -48,7 +48,8 @@ def _reformat(path: str, only_check: bool) -> _Fate:
         changed, diagnostics = reformat_file(path, write=not only_check)
         if diagnostics:
             show_diagnostics(
-                diagnostics, {path: FileParser().read(Disk().read(path, Budget()), path, "pap", Budget())}
+                diagnostics,
+                {path: FileParser().parse_bytes(Disk().read(path, Budget()), path, "pap", Budget())},
             )
             return "with errors"
     except Exception as error:
@@ -66,7 +67,7 @@ def _announced(path: str, only_check: bool) -> _Fate:
 def _filter_stdin(only_check: bool) -> _Fate:
     """An editor replaces its text with the output, so text with errors comes back as it is."""
     data, budget = read_stdin(), Budget()
-    document = FileParser().read(data, STDIN_NAME, "pap", budget)
+    document = FileParser().parse_bytes(data, STDIN_NAME, "pap", budget)
     if not document.valid:
         show_diagnostics(document.diagnostics, {STDIN_NAME: document})
         write_bytes(b"" if only_check else data)

@@ -4,11 +4,9 @@ import heapq
 import os
 from abc import abstractmethod
 from bisect import bisect_left, bisect_right
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property, partial
-from itertools import chain
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -20,7 +18,6 @@ from pap_lsp.formats.pap.tokens import Token
 from pap_lsp.formats.registry import FORMATS, Format
 from pap_lsp.formats.statements import (
     ALL_KINDS,
-    KINDS,
     Case,
     Component,
     Contents,
@@ -31,7 +28,6 @@ from pap_lsp.formats.statements import (
     Parts,
     Statement,
     Statements,
-    formula_of,
     placed,
 )
 from pap_lsp.formats.weights import Weight
@@ -39,10 +35,7 @@ from pap_lsp.source import limits
 from pap_lsp.source.archives import is_compressed
 from pap_lsp.source.diagnostics import SourceDiagnostic
 from pap_lsp.source.spans import Span
-from pap_solver.fault_model import Assumable, FaultModel
-from pap_solver.formula import atoms_of
-from pap_solver.lowering import lower
-from pap_solver.problem import Problem
+from pap_solver.fault_model import Assumable
 
 
 class Cell(NamedTuple):
@@ -216,11 +209,6 @@ class Document(Contents):
     def traits(self) -> Format:
         return FORMATS[self.format]
 
-    @cached_property
-    def problem(self) -> Problem:
-        """The problem that this file states alone."""
-        return lower(FaultModel(*(tuple(self.items.of_kind(kind).values) for kind in KINDS))).problem
-
     def of_kind(self, kind: Kind) -> Sequence[Statement]:
         return Statements(len(self.items.of_kind(kind).lines), partial(self.statement, kind))
 
@@ -255,12 +243,6 @@ class Document(Contents):
 
     def location(self, span: Span) -> Location:
         return Location.of(self.path, span, self.cell_of(span))
-
-    @cached_property
-    def atoms(self) -> Counter[str]:
-        """How often each atom occurs."""
-        entries = chain.from_iterable(self.items.of_kind(kind).values for kind in KINDS)
-        return Counter(chain.from_iterable(map(atoms_of, map(formula_of, entries))))
 
     def statement(self, kind: Kind, index: int) -> Statement:
         column = self.items.of_kind(kind)

@@ -7,12 +7,12 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import partial
 from itertools import chain
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 from pap_lsp.formats.document import Document, capped
 from pap_lsp.formats.editable import EditableDocument
 from pap_lsp.formats.foreign import foreign_text
-from pap_lsp.formats.importing import DocumentBuilder, Imported
+from pap_lsp.formats.importing import DocumentBuilder
 from pap_lsp.formats.item_table import ItemTable, StopReading
 from pap_lsp.formats.pap.reader import split_chunks
 from pap_lsp.formats.pap.tokens import scan
@@ -47,15 +47,7 @@ class FileParser:
         self._reader = self._previous and self._previous.reader
         self._last: tuple[tuple[object, ...], Document | Unlinked] | None = None
 
-    def read(self, content: str | bytes, path: str, format: str | None, budget: Budget) -> Document:
-        """A fault tree or table is read as if it were a model's only file."""
-        found = self.read_unlinked(content, path, format, budget)
-        if isinstance(found, Document):
-            return found
-        importer = FORMATS[found.format].load()
-        return cast(Document, importer.link([Imported(path, found.content, is_root=True)], budget)[0])
-
-    def read_unlinked(
+    def read(
         self, content: str | bytes, path: str, format: str | None, budget: Budget
     ) -> Document | Unlinked:
         format = format or format_of(path) or format_by_signature(content)
@@ -66,7 +58,7 @@ class FileParser:
         elif isinstance(content, str):
             found = self.parse(content, path, format, budget)
         else:
-            found = self._parse_bytes(content, path, format, budget)
+            found = self.parse_bytes(content, path, format, budget)
         self._last = (content, path, format), found
         return found
 
@@ -101,7 +93,7 @@ class FileParser:
         self._previous = document if is_whole else None
         return document
 
-    def _parse_bytes(self, data: bytes, path: str, format: str | None, budget: Budget) -> Document:
+    def parse_bytes(self, data: bytes, path: str, format: str | None, budget: Budget) -> Document:
         try:
             decoded = decode(data, path, budget)
         except Rejected as rejection:
@@ -198,7 +190,7 @@ def _without_comment(document: Document, line: str) -> str:
 class IncludesOnly(FileParser):
     """A parser that reads only a file's `include` lines, which is much faster."""
 
-    def read_unlinked(self, content: str | bytes, path: str, format: str | None, budget: Budget) -> Document:
+    def read(self, content: str | bytes, path: str, format: str | None, budget: Budget) -> Document:
         format, text = format or format_of(path), ""
         if format is None or FORMATS[format].is_native:
             with suppress(Rejected):

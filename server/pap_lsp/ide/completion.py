@@ -362,11 +362,7 @@ def _settings(cursor: Cursor, slot: Slot, budget: Budget) -> Iterator[Suggestion
 def _unlinked(path: str, version: object) -> Unlinked | None:
     """The table is cached, since each key that is typed asks for it again."""
     disk, budget = Disk(), Budget()
-    found = (
-        FileParser().read_unlinked(disk.read(path, budget), path, None, budget)
-        if disk.is_regular(path)
-        else None
-    )
+    found = FileParser().read(disk.read(path, budget), path, None, budget) if disk.is_regular(path) else None
     return found if isinstance(found, Unlinked) else None
 
 

@@ -50,7 +50,7 @@ class Project:
         for path in self._closed:
             with suppress(OSError):
                 if os.path.getsize(path) <= largest_closed:
-                    yield FileParser().read(Disk().read(path, self.budget), path, None, self.budget)
+                    yield FileParser().parse_bytes(Disk().read(path, self.budget), path, None, self.budget)
 
     def mention_at(self, cursor: Cursor) -> Mention | None:
         """In an included file, a dotted name may start with an instance that only its includers declare."""

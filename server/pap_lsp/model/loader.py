@@ -163,7 +163,7 @@ class _Walk:
     def _visit(
         self, path: str, key: str, content: str | bytes, format: str | None, entry: Include | None
     ) -> None:
-        file = self.files[path] = self.sources[key].read_unlinked(content, path, format, self.budget)
+        file = self.files[path] = self.sources[key].read(content, path, format, self.budget)
         self.paths[key], start = path, 0
         for include in file.includes if isinstance(file, Document) else ():
             self.order.append((path, range(start, start := include.span.line)))

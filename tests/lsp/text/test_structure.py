@@ -3,7 +3,7 @@
 import pytest
 from lsprotocol import types
 
-from pap_lsp.formats.pap.formatter import format_text
+from tests.formats.documents import format_text
 from tests.lsp.text.snippets import check_places, decoded, place
 
 OUTLINED = """

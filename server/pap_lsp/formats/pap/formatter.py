@@ -8,20 +8,12 @@ from pap_lsp.formats.notation import print_formula, print_name, quote
 from pap_lsp.formats.pap.grammar import ParsedEntries, parse_statement
 from pap_lsp.formats.pap.reader import split_chunks
 from pap_lsp.formats.pap.tokens import Token, is_blank_or_comment, scan, tokenize
-from pap_lsp.formats.parsing import parse
 from pap_lsp.formats.statements import Expectation, NamedRepair, formula_of
 from pap_lsp.source.spans import line_end_of
 from pap_solver.budget import Budget
 
 _INDENT = "    "
 _DEEPEST_INDENT = 6
-
-
-def format_text(text: str, budget: Budget | None = None) -> str | None:
-    """The text in the standard layout, with its own line ends, or None if it has errors."""
-    budget = budget or Budget()
-    document = parse(text, format="pap", budget=budget)
-    return format_document(document, budget) if document.valid else None
 
 
 def format_document(document: Document, budget: Budget) -> str:

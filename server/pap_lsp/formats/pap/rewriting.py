@@ -26,7 +26,7 @@ def reformat_file(path: str, write: bool = True) -> Reformatted:
     """The file keeps its encoding, byte-order mark, line ends and compression. May raise `OSError`."""
     budget = Budget()
     data = Disk().read(path, budget)
-    document = FileParser().read(data, path, "pap", budget)
+    document = FileParser().parse_bytes(data, path, "pap", budget)
     if not document.valid:
         return Reformatted(False, document.diagnostics)
     formatted = format_document(document, budget)
