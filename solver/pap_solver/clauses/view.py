@@ -39,7 +39,9 @@ class View(ClauseDatabase):
         self._set_goals([self.known_goals[goal] for goal in goals], changes)
         faults = {}
         for absence in filter(None, map(whole.absence_of.get, keys)):
-            faults[literal := self._own[absence]] = whole.faults[absence]
+            # A fault's names are all here, unless facts settle it, in which case they do not matter.
+            names = tuple(filter(self.hypotheses.__contains__, whole.faults[absence]))
+            faults[literal := self._own[absence]] = names
             if literal not in self.absences:
                 self.absences[literal] = self._relaxed(whole.absences[absence])
         self._set_faults(faults, changes)
