@@ -180,3 +180,12 @@ def test_no_csv_cell_can_run_as_a_formula(cli, text):
     )
     (row,) = rows_of(cli("--check", "f.csv", "--cases", "log.csv", "--format", "csv"))
     assert (row["case"], row[f"'{text}"], row["faults"]) == (f"'{text}", f"'{text}", f"'{text} x")
+
+
+def test_csv_names_each_repair_that_is_needed_and_none_where_nothing_was_seen(cli):
+    model = "rule dry -> seal\nrule seal -> wet\nrule fan -> hot\nquery seal\n"
+    model += "".join(f"hypothesis {name} probability 1%\n" for name in ("dry", "seal", "fan"))
+    write_files({"m.pap": model, "log.csv": "id,wet,hot\nboth,yes,yes\nblank,,\n"})
+    rows = rows_of(cli("--check", "m.pap", "--cases", "log.csv", "--format", "csv"))
+    assert [set(row["repair"].split(" | ")) for row in rows] == [{"seal", "fan"}, {""}]
+    assert "Likeliest explanation:\n    no fault" in cli("--check", "-", stdin=model + "observed !wet").out

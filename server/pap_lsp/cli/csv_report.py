@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from pap_lsp.analysis.result import Result
 from pap_lsp.cli import host
@@ -22,6 +22,7 @@ _HEADER = (
     "repair",
     "problems",
 )
+_SURELY_NEEDED = 0.9
 # Spreadsheets run a cell that starts with one of these, in either width.
 _FORMULA_STARTS = tuple("=+-@＝＋－＠")
 # Without it, Excel reads the file in the system's code page.
@@ -54,7 +55,6 @@ def _row(result: Result, digest: Digest) -> list[str]:
         return " | ".join(each.text + " (by itself)" * each.is_also_caused for each in suspects)
 
     second, checks = digest.others[:1], result.next_checks.checks if result.next_checks else ()
-    repair = digest.repairs[0] if digest.repairs else None
     return [
         host.as_written(result.path),
         result.name or "",
@@ -65,9 +65,18 @@ def _row(result: Result, digest: Digest) -> list[str]:
         names(second) or digest.runner_up,
         posteriors(second),
         checks[0].text if checks else "",
-        ": ".join(filter(None, (repair.name, repair.text))) if repair else "",
+        " | ".join(_repairs(digest)),
         " ".join(each.message for each in (*result.errors, *result.warnings)),
     ]
+
+
+def _repairs(digest: Digest) -> Iterator[str]:
+    """The likeliest, and any other that is all but sure to be needed as well."""
+    mended: set[str] = set()
+    for repair in digest.repairs:
+        if not mended or (repair.posterior >= _SURELY_NEEDED and mended.isdisjoint(repair.faults)):
+            mended.update(repair.faults)
+            yield ": ".join(filter(None, (repair.name, repair.text)))
 
 
 def _inert(text: str) -> str:

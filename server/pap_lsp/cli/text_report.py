@@ -204,7 +204,7 @@ def _explanation(analysis: Analysis, terminal: Terminal) -> Iterator[str]:
         if defaults := [at for at in shown.hypotheses if at in analysis.model.default_modes]:
             count = counted_defaults([hypotheses[at].name for at in defaults])
             rows.append((count, f"{scale.of(defaults)}: {_names(analysis, defaults, 4)}"))
-        if rows or digest.others or digest.caveats:
+        if rows or digest.caveats or analysis.posteriors:
             yield _heading(_opening(analysis), terminal)
             yield from table(rows, terminal) if digest.faults else ["    no fault", *table(rows, terminal)]
         for words, name in digest.caveats[:_MOST_MANIFESTATIONS]:

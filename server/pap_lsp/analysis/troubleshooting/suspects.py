@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from pap_lsp.analysis.posteriors import belief, has_evidence, points_to, posteriors
+from pap_lsp.analysis.posteriors import belief, has_evidence, is_also_caused, points_to, posteriors
 from pap_lsp.analysis.queries import Inquiry, placed, query
 from pap_lsp.analysis.solving import confirmed, ranking
 from pap_lsp.analysis.troubleshooting.answers import RepairChance
@@ -109,8 +109,13 @@ def suspects(ask: Inquiry) -> Suspects:
     failures = inventory(ask).failures
     if found := posteriors(ask):
         shares, best = _in_order(ask, {at: found.hypotheses[at] for at in failures}), needed(ask)
-        pointed = [at for at, share in shares.items() if at in best or points_to(found.priors[at], share)]
-        return Suspects(pointed, shares, found.exact)
+
+        def is_pointed_to(at: int) -> bool:
+            """A prior is the chance of arising, so a fault that others cause exceeds it with no evidence."""
+            is_knock_on = bool(best) and shares[at] > 0.5 and is_also_caused(found, at)
+            return at in best or is_knock_on or points_to(found.priors[at], found.arose[at])
+
+        return Suspects(list(filter(is_pointed_to, shares)), shares, found.exact)
     if ask.model.has_probabilities and not has_evidence(ask.model):
         return Suspects([], _in_order(ask, stand_in_priors(ask.model.fault_model, failures)), True)
     scenarios = as_scenarios(ask, leaders(ask).explanations)
