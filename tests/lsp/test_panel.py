@@ -184,6 +184,18 @@ async def test_a_new_incident_never_spoils_a_kept_one(editor):
         await tab.command("pap.keepCase", name="Wet floor")
 
 
+@pytest.mark.parametrize(
+    "incident", ["manifestation m\nobserved !wet\nexpect explanation clog\nexpect unique", "expect cost 0\n"]
+)
+async def test_a_new_incident_leaves_no_expectation_to_fail(editor, incident):
+    tab = editor.open(COSTS + incident)
+    assert pap_lsp.check(text=tab.text).passed
+    assert (await edit(tab, "pap.newIncident"))["state"] == "waiting"
+    await edit(tab, "pap.answer", symptom="wet", answer="yes")
+    assert pap_lsp.check(text=tab.text).passed
+    assert all(line in tab.text for line in incident.splitlines())
+
+
 @pytest.mark.parametrize("line_end", ["\n", "\r\n"])
 async def test_keeping_again_replaces_the_expectation(editor, line_end):
     case = (

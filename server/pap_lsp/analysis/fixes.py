@@ -21,21 +21,22 @@ _LEAST_PINNED = Fraction(1, 10 ** (MAX_COST_DIGITS - SHOWN_DIGITS))
 _INDENT = "    "
 
 
-def adding_hypothesis(model: Model, document: Document, formula: Formula) -> Fix:
-    """It goes outside every block, weighed as the cases' hypotheses are, unless those differ in kind."""
+def adding_hypothesis(model: Model, document: Document, formula: Formula) -> Fix | None:
+    """The new hypothesis goes outside every block, and is weighed as the file's others are.
+
+    If some cases have costs and others probabilities, only a case can take it without mixing the two.
+    """
     text, whole = print_formula(formula), (model.whole or model).fault_model
-    measures = {each.measure for each in whole.hypotheses} | (
-        {"probability"} if whole.has_uncertainty else set()
-    )
-    if len(measures) > 1 and model.case and document is model.root:
+    has_costs = any(each.measure == "cost" for each in whole.hypotheses)
+    has_chances = whole.has_uncertainty or any(each.measure == "probability" for each in whole.hypotheses)
+    if not (has_costs and has_chances):
+        shared = (each for each in reversed(document.hypotheses) if not document.block_at(each.line))
+        last = next((each.span.end_line for each in shared), None)
+        edit = _insertion(document, last, [f"hypothesis {text}" + _GUESS * has_chances])
+    elif model.case and document is model.root:
         edit = appending(model, (), [f"hypothesis {text}" + _GUESS * model.has_probabilities])
     else:
-        shared = (
-            each.span.end_line for each in reversed(document.hypotheses) if not document.block_at(each.line)
-        )
-        edit = _insertion(
-            document, next(shared, None), [f"hypothesis {text}" + _GUESS * ("probability" in measures)]
-        )
+        return None
     return Fix(f"Add the hypothesis {quoted(text)}", (edit,))
 
 

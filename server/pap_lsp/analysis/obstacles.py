@@ -201,7 +201,7 @@ def _new_hypotheses(model: Model, position: int, values: Sequence[Value]) -> tup
         each.traits.is_imported for each in model.documents.values()
     )
     formulas = dict.fromkeys((*missing, manifestation.formula)) if is_ours else ()
-    return tuple(adding_hypothesis(model, document, formula) for formula in formulas)
+    return tuple(filter(None, (adding_hypothesis(model, document, formula) for formula in formulas)))
 
 
 def _excluded(model: Model, cause: Excluded) -> str:

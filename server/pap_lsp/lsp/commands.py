@@ -157,7 +157,7 @@ async def _report(
 async def _why_no_explanation(server: Server, document: OpenDocument, arguments: Arguments) -> object:
     question = partial(why_no_explanation, uri_of=server.uri_of)
     revision, case = await solvable_case(server, document, arguments)
-    markdown = await document.ask(revision, case, "SourceDiagnostic what stands in the way", question)
+    markdown = await document.ask(revision, case, "Finding what stands in the way", question)
     if not server.shows_reports:
         server.show_report(markdown, markdown)
     return {"markdown": markdown}

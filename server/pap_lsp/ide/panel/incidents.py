@@ -1,6 +1,6 @@
 """The Diagnose panel's clicks, as edits to the model's text: an answer, a kept case and a new incident."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import count
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ from pap_lsp.analysis.queries import Inquiry
 from pap_lsp.analysis.solving import confirmed
 from pap_lsp.analysis.troubleshooting.recording import recording, reports, statement_for, typed_check
 from pap_lsp.formats.notation import normalize, print_name, quoted
-from pap_lsp.formats.statements import Expectation
+from pap_lsp.formats.statements import Expectation, Statement
 from pap_lsp.model.model import Model
 from pap_lsp.source.escaping import printable
 from pap_lsp.source.spans import Edit, Span, line_end_of
@@ -42,16 +42,23 @@ def answer(model: Model, symptom: str, is_yes: bool | None) -> IncidentEdit:
         raise Refused(f"That answer is fixed by the statement at {printable(place)}.")
     if model.cases and not earlier and is_yes is not None:
         text = statement_for(evidence_for(model.fault_model, check, is_yes))
-        return _new_case(model, free_name(model), [text])
+        return _new_cases(model, {free_name(model): [text]})
     return IncidentEdit(recording(model, check, is_yes), case_name(model))
 
 
 def new_incident(model: Model) -> IncidentEdit:
-    """`model` is what stands outside cases."""
+    """Start again from the statements outside cases, which `model` has.
+
+    An `expect` there would fail on other answers, so it moves into a case with the answers that it is about.
+    """
     _require_text(model)
-    if model.cases:
-        return _new_case(model, free_name(model), [])
-    return IncidentEdit(_clearing(model), None)
+    if not (model.cases or model.expectations):
+        edits = (edit for each in _own_answers(model) for edit in removing(model.root, each).edits)
+        return IncidentEdit(tuple(edits), None)
+    if model.cases or not _own_answers(model):
+        return _new_cases(model, {free_name(model): []})
+    moved = [each.span for each in (*_own_answers(model), *model.expectations)]
+    return _new_cases(model, {"Incident 1": _lines_of(model, moved), "Incident 2": []}, moved)
 
 
 def keep(ask: Inquiry, name: str | None) -> IncidentEdit:
@@ -72,11 +79,11 @@ def keep(ask: Inquiry, name: str | None) -> IncidentEdit:
         edits += [Edit(model.case.name_span, print_name(name))] * (name not in ("", model.case.name))
         return IncidentEdit(tuple(edits), name or model.case.name)
     if model.cases:
-        return _new_case(model, name or free_name(model), expectations)
-    spans = [each.statement.span for each in reports(model) if each.is_own]
-    spans += [each.span for each in model.expectations if not _is_ours(each)]
-    moved = [line.strip() for span in spans for line in root.lines[span.line : span.end_line + 1]]
-    return _new_case(model, name or free_name(model), [*moved, *expectations], spans + stale)
+        return _new_cases(model, {name or free_name(model): expectations})
+    moved = [each.span for each in _own_answers(model)]
+    moved += [each.span for each in model.expectations if not _is_ours(each)]
+    statements = [*_lines_of(model, moved), *expectations]
+    return _new_cases(model, {name or free_name(model): statements}, moved + stale)
 
 
 def _is_ours(expectation: Expectation) -> bool:
@@ -107,9 +114,12 @@ def _require_text(model: Model) -> None:
         raise Refused("Answers can be kept only in a .pap file. Start a model from this one first.")
 
 
-def _clearing(model: Model) -> tuple[Edit, ...]:
-    own = (each.statement for each in reports(model) if each.is_own)
-    return tuple(edit for each in own for edit in removing(model.root, each).edits)
+def _own_answers(model: Model) -> list[Statement]:
+    return [each.statement for each in reports(model) if each.is_own]
+
+
+def _lines_of(model: Model, spans: Sequence[Span]) -> list[str]:
+    return [line.strip() for span in spans for line in model.root.lines[span.line : span.end_line + 1]]
 
 
 def _without_lines(model: Model, span: Span) -> Edit:
@@ -119,14 +129,14 @@ def _without_lines(model: Model, span: Span) -> Edit:
     return Edit(Span(span.line, 0, span.end_line, len(lines[-1])), "")
 
 
-def _new_case(
-    model: Model, name: str, statements: Sequence[str], removed: Sequence[Span] = ()
-) -> IncidentEdit:
-    """It goes at the very end, one blank line below what is left."""
+def _new_cases(model: Model, cases: Mapping[str, Sequence[str]], removed: Sequence[Span] = ()) -> IncidentEdit:
+    """Add these cases, each with its statements, at the very end. The last one becomes the incident."""
     root, line_end = model.root, line_end_of(model.root.text)
     gone = {line for span in removed for line in range(span.line, span.end_line + 1)}
     last = max((at for at, text in enumerate(root.lines) if text.strip() and at not in gone), default=0)
-    block = ["", "", f"case {print_name(name)} {{", *(_INDENT + each for each in statements), "}", ""]
+    block = [""]
+    for name, statements in cases.items():
+        block += ["", f"case {print_name(name)} {{", *(_INDENT + each for each in statements), "}"]
     tail = Span(last, len(root.lines[last]), len(root.lines) - 1, len(root.lines[-1]))
     removals = (_without_lines(model, span) for span in removed if span.line < last)
-    return IncidentEdit((*removals, Edit(tail, line_end.join(block))), name)
+    return IncidentEdit((*removals, Edit(tail, line_end.join(block) + line_end)), list(cases)[-1])
