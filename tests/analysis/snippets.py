@@ -1,6 +1,7 @@
 """Tests as data: a model with carets under each expected finding."""
 
 import re
+from random import Random
 from textwrap import dedent
 
 from pap_lsp.analysis.analyser import Analyser
@@ -63,3 +64,19 @@ class CountedBudget(Budget):
     def spent(self):
         self.checks_left -= 1
         return self.checks_left < 0
+
+
+def too_tangled(events=90, pairs=500):
+    """Any of many random pairs of faults gives the alarm. No small diagram holds that, so it is estimated."""
+    rng, names = Random(0), [f"e{at}" for at in range(events)]
+    causes = sorted({" & ".join(sorted(rng.sample(names, 2))) for _ in range(pairs)})
+    lines = [f"rule {cause} -> alarm" for cause in causes]
+    lines += [f"hypothesis {name} probability 0.001" for name in names]
+    return "\n".join([*lines, "manifestation alarm", "query either: e0 | e1", ""])
+
+
+def unmarked_figures(text):
+    """The percentages that are neither priors nor marked as estimates. The text must have some estimate."""
+    figures = re.findall(r"(?:≈ ?|prior )?[<>]?[\d.]+%(?: before)?", text)
+    assert any(each.startswith("≈") for each in figures), text
+    return [each for each in figures if not (each.startswith(("≈", "prior")) or each.endswith("before"))]

@@ -10,7 +10,7 @@ import pytest
 
 import pap_lsp
 from pap_lsp import UnknownName, check
-from pap_lsp.analysis.result import exact_json
+from pap_lsp.analysis.serialising import exact_json
 from pap_solver import Solver
 from pap_solver.paper import ALGORITHMS
 

@@ -2,11 +2,14 @@
 
 import json
 import pickle
+import time
+from random import Random
 
 import pytest
 
 from pap_lsp import check
 from pap_lsp.analysis.wording import chance, percent
+from pap_solver import Budget
 from tests.analysis import snippets
 from tests.analysis.snippets import analyse, fixed
 
@@ -154,3 +157,18 @@ def test_only_certainty_is_100_or_0_percent_and_estimates_are_marked():
     figures = [1, 1 - 1e-12, 0.9951, 0.41, 0.05, 0.012, 1e-9, 0]
     assert list(map(percent, figures)) == ["100%", ">99.9%", "99.5%", "41%", "5%", "1.2%", "<0.1%", "0%"]
     assert [percent(0.41, False), percent(1, False), chance(2e-7, False)] == ["≈41%", "≈ >99.9%", "≈2e-07"]
+
+
+def test_unasked_comparisons_stop_at_the_same_point_on_every_run():
+    class Slow(Budget):
+        def spend(self, effort):
+            time.sleep(0.002)
+            super().spend(effort)
+
+    rng, lines = Random(1), []
+    for symptom in range(60):
+        lines += [f"rule f{each} -> s{symptom}" for each in rng.sample(range(40), 3)]
+        lines.append(f"manifestation s{symptom}")
+    text = "\n".join(lines + [f"hypothesis f{each}" for each in range(40)])
+    quick, slow = (check(text=text, budget=budget) for budget in (Budget(), Slow()))
+    assert quick.ties.count > 1 and (quick.ties, quick.runner_up) == (slow.ties, slow.runner_up)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from pap_lsp.analysis.analyser import Analyser
 from pap_lsp.analysis.memory import case_name, final
-from pap_lsp.analysis.options import BRIEF_SECONDS, Options, UnknownName, limited
+from pap_lsp.analysis.options import BRIEF_SECONDS, COMPARING_EFFORT, Options, UnknownName, limited
 from pap_lsp.analysis.outcome import Analysis, timeout_diagnostic, unread
 from pap_lsp.analysis.posteriors import explanation_posterior, has_evidence, known_posteriors, weigh
 from pap_lsp.analysis.queries import Inquiry
@@ -28,9 +28,6 @@ from pap_solver.problem import Ties
 
 if TYPE_CHECKING:
     from pap_lsp.formats.tables.log import Incident
-
-# Nobody has asked for ties or the runner-up, and on a hard model each takes as long as the verdict.
-_COMPARING_SECONDS = 0.4
 
 
 class _Question(NamedTuple):
@@ -219,9 +216,9 @@ def _with_questions(ask: Inquiry, options: Options) -> Analysis:
 
 
 def _compare(ask: Inquiry, question: Callable[[Inquiry], object]) -> None:
-    """Every report says how far ahead its answer is, if that is quick to find out."""
+    """Every report says how far ahead its answer is, if a small effort finds that out."""
     if ask.solution.status == "optimal" and has_evidence(ask.model):
-        with suppress(Interrupted), ask.within(_COMPARING_SECONDS):
+        with suppress(Interrupted), ask.budget.limited(COMPARING_EFFORT):
             question(ask)
 
 

@@ -45,6 +45,11 @@ class Options:
 
 BRIEF_SECONDS = 2
 """For what is offered unasked: long enough for most models, and short beside the time limit."""
+COMPARING_EFFORT = 500_000
+"""Ties and the runner-up get this much each when nobody has asked. It takes about a tenth of a second.
+
+On a hard model each would take as long as the verdict. Unlike a time limit, it gives the same on every run.
+"""
 
 
 @contextmanager

@@ -79,8 +79,7 @@ class Analysis:
 
     @cached_property
     def _basis(self) -> object:
-        found = [each.known(self) for each in (solve, solving.confirmed, solving.runner_up)]
-        return self.picked, self.supports, self.posteriors, self.ties, found
+        return self.picked, [each for each in self.answers.values() if each.scope == "problem"]
 
     def inquiry(self, analyser: Analyser, budget: Budget) -> Inquiry:
         """A turn of asking that starts from what is known here."""

@@ -61,7 +61,7 @@ def has_posteriors(ask: Inquiry) -> bool:
 
 def has_evidence(model: Model) -> bool:
     """Whether anything was seen. A library has nothing to diagnose."""
-    return bool(model.manifestations or model.fault_model.observations)
+    return bool(model.fault_model.manifestations or model.fault_model.observations)
 
 
 @query
@@ -208,10 +208,12 @@ def every_posterior(ask: Inquiry, with_importance: bool = False) -> NamedPosteri
 
 
 def explanation_posterior(ask: Inquiry, hypotheses: Sequence[int]) -> float | None:
-    """The chance that they all arose, whatever else did."""
+    """The chance that the hypotheses all arose, whatever else did."""
     with suppress(TooHard, Interrupted):
-        if known_posteriors(ask) and (given := _best_belief(ask)):
-            return given.explanation(ask.model.problem.visible(hypotheses), ask.budget).value
+        if (others := known_posteriors(ask)) and (given := _best_belief(ask)):
+            found = given.explanation(ask.model.problem.visible(hypotheses), ask.budget)
+            # A result has one `exact` for all its figures, so an estimate among exact ones would go unmarked.
+            return found.value if found.exact or not others.exact else None
     return None
 
 

@@ -1,16 +1,10 @@
 """The RESULT of checking one model: plain immutable values, laid out as its JSON form is."""
 
-import json
 from collections.abc import Mapping
-from contextlib import suppress
-from dataclasses import dataclass, field, fields, is_dataclass
-from decimal import Decimal
+from dataclasses import dataclass, field
 from fractions import Fraction
-from json.encoder import encode_basestring_ascii as _json_string
-from math import inf
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Literal, TypeAlias
 
-from pap_lsp.formats.notation import print_cost, print_probability, rounded
 from pap_lsp.source.diagnostics import Severity
 from pap_solver.problem import Cost, Stats, Ties
 
@@ -28,8 +22,6 @@ Status: TypeAlias = Literal["optimal", "no-solution", "inconsistent", "timeout",
 
 # A field that is in the JSON even when it is None.
 _ALWAYS = {"always": True}
-# All that a reader's double can hold. A product of many probabilities has thousands of digits.
-_PROBABILITY_DIGITS = 17
 
 
 @dataclass(frozen=True)
@@ -165,60 +157,11 @@ class Result:
         return not self.errors and not self.undecided
 
     def to_json(self, indent: int | None = None) -> str:
+        from pap_lsp.analysis.serialising import exact_json  # noqa: PLC0415
+
         return exact_json(self, indent)
 
     def _of_severity(self, severity: Severity) -> tuple[Diagnostic, ...]:
         return tuple(
             found for each in (self, *self.cases) for found in each.diagnostics if found.severity == severity
         )
-
-
-def json_value(value: object) -> Any:
-    """Dictionaries and lists for dataclasses and tuples. Costs stay exact, so some are `Fraction`s."""
-    if value is None or isinstance(value, str | int | float):
-        return None if value == inf else value
-    if is_dataclass(value):
-        members = ((member, getattr(value, member.name)) for member in fields(value))
-        return {
-            member.name: _json_member(member.name, item)
-            for member, item in members
-            if item is not None or member.default is not None or member.metadata
-        }
-    if isinstance(value, Mapping):
-        return {key: _json_member(key, item) for key, item in value.items()}
-    return list(map(json_value, value)) if isinstance(value, tuple | list) else value
-
-
-def _json_member(key: object, value: object) -> Any:
-    if key == "probability" and isinstance(value, int | Fraction):
-        return rounded(value, _PROBABILITY_DIGITS)
-    return json_value(value)
-
-
-def exact_json(value: object, indent: int | None = None) -> str:
-    """ASCII JSON in which costs keep every digit, which `json` cannot do for anything but integers."""
-    plain = json_value(value)
-    if indent is None:
-        # `json` is many times faster, and refuses fractions rather than rounding them.
-        with suppress(TypeError):
-            return json.dumps(plain)
-    return _write(plain, "" if indent is None else "\n", " " * (indent or 0))
-
-
-def _write(value: object, margin: str, step: str) -> str:
-    if type(value) is int:
-        return str(value)
-    if isinstance(value, str):
-        return _json_string(value)
-    inner = margin + step
-    if isinstance(value, dict) and value:
-        items = [f"{_json_string(key)}: {_write(item, inner, step)}" for key, item in value.items()]
-        opening, closing = "{", "}"
-    elif isinstance(value, list) and value:
-        items = [_write(item, inner, step) for item in value]
-        opening, closing = "[", "]"
-    elif isinstance(value, Decimal):
-        return print_probability(value)
-    else:
-        return print_cost(value) if isinstance(value, Fraction) else json.dumps(value)
-    return opening + inner + f",{inner or ' '}".join(items) + margin + closing

@@ -3,12 +3,15 @@
 from dataclasses import replace
 from functools import partial
 from itertools import compress
+from typing import TYPE_CHECKING
 
 from pap_lsp.analysis.preference import at_its_own_cost, preferring_problem
 from pap_lsp.analysis.queries import Inquiry, query
 from pap_solver import Explanation, Ranking, not_
-from pap_solver.blame.causes import Cause, find_cause
 from pap_solver.problem import Standing, Ties
+
+if TYPE_CHECKING:
+    from pap_solver.blame.causes import Cause
 
 _COMPARED_IN_A_CASE = 5
 
@@ -25,8 +28,10 @@ def explains(ask: Inquiry, hypotheses: tuple[int, ...]) -> bool:
 
 
 @query
-def cause(ask: Inquiry, manifestations: tuple[int, ...]) -> Cause:
+def cause(ask: Inquiry, manifestations: tuple[int, ...]) -> "Cause":
     """Why these manifestations have no explanation. With none, why the rules contradict each other."""
+    from pap_solver.blame.causes import find_cause  # Few checks need it.  # noqa: PLC0415
+
     ask.forget_other_cases()
     model = ask.model
     return find_cause(

@@ -5,10 +5,8 @@ from contextlib import suppress
 from typing import Any, TypeAlias
 
 from pap_lsp.analysis import solving
-from pap_lsp.analysis.expectations import unmet
 from pap_lsp.analysis.lints.hypotheses import decided_by_the_rules
 from pap_lsp.analysis.lints.linter import Linter
-from pap_lsp.analysis.obstacles import errors
 from pap_lsp.analysis.options import BRIEF_SECONDS
 from pap_lsp.analysis.outcome import timeout_diagnostic
 from pap_lsp.analysis.posteriors import weigh
@@ -48,13 +46,22 @@ def verdict(ask: Inquiry) -> Iterator[SourceDiagnostic]:
         if ask.on_progress:
             ask.on_progress(solution)
         yield from blame(ask)
-    yield from unmet(ask, slow=False)
+    yield from _unmet(ask, slow=False)
     if ask.model.case:
-        yield from unmet(ask, slow=True)
+        yield from _unmet(ask, slow=True)
+
+
+def _unmet(ask: Inquiry, *, slow: bool) -> Iterator[SourceDiagnostic]:
+    if ask.model.expectations:
+        from pap_lsp.analysis.expectations import unmet  # Many models have none.  # noqa: PLC0415
+
+        yield from unmet(ask, slow=slow)
 
 
 def blame(ask: Inquiry) -> list[SourceDiagnostic]:
     """Why a model that is proved to have no explanation has none."""
+    from pap_lsp.analysis.obstacles import errors  # Few checks need it.  # noqa: PLC0415
+
     suspects = len(ask.model.manifestations) if ask.solution.status == "no-solution" else 0
     return errors(ask.model, solving.cause(ask, tuple(range(suspects))))
 
@@ -75,7 +82,7 @@ def lint(ask: Inquiry) -> Iterator[SourceDiagnostic]:
 def review(ask: Inquiry) -> Iterator[SourceDiagnostic]:
     """The slow kinds of `expect`, and the warnings that need SAT calls."""
     if solve.known(ask) and not ask.model.case:
-        yield from unmet(ask, slow=True)
+        yield from _unmet(ask, slow=True)
     if not ((ask.shown or ask.solution.status == "no-solution") and ask.model.root.traits.is_native):
         return
     try:

@@ -9,7 +9,7 @@ from dataclasses import replace
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, Self
 
-from pap_lsp.analysis.result import Result, exact_json, json_value
+from pap_lsp.analysis.result import Result
 from pap_lsp.analysis.wording import suggestion
 from pap_lsp.cli import host
 from pap_lsp.cli.checking import Report
@@ -149,6 +149,8 @@ def _document(reports: Sequence[Report], is_whole: bool, flags: Flags) -> str:
         return str(_ci_reports().sarif_log(results, is_whole))
     if flags.format == "junit":
         return str(_ci_reports().junit_report(results, is_whole, flags.strict))
+    from pap_lsp.analysis.serialising import exact_json, json_value  # noqa: PLC0415
+
     files = results if sys.getfilesystemencoding() == "utf-8" else _with_paths_as_written(json_value(results))
     return exact_json({"version": 1, **({} if is_whole else {"interrupted": True}), "files": files}, 2) + "\n"
 

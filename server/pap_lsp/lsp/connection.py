@@ -7,7 +7,7 @@ import uuid
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Future
 from contextlib import contextmanager
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -109,6 +109,8 @@ class Connection(LanguageServer):
     def diagnostics(self, model: Model, diagnostics: Iterable[SourceDiagnostic]) -> Iterator[Json]:
         takes_related = self.supports("text_document.publish_diagnostics.related_information")
         takes_tags = self.supports("text_document.publish_diagnostics.tag_support")
+        # Many cases cite the same few hypotheses.
+        place = cache(partial(self.place, model))
         for diagnostic in diagnostics:
             converted: Json = {
                 "range": self.plain_range(model.documents[diagnostic.path], diagnostic.span),
@@ -118,22 +120,26 @@ class Connection(LanguageServer):
                 "source": "pap",
             }
             if diagnostic.related and takes_related:
-                converted["relatedInformation"] = list(self._related(model, diagnostic))
+                converted["relatedInformation"] = list(self._related(model, diagnostic, place))
             if "unnecessary" in diagnostic.tags and takes_tags:
                 converted["tags"] = [types.DiagnosticTag.Unnecessary]
             yield converted
 
-    def _related(self, model: Model, diagnostic: SourceDiagnostic) -> Iterator[Json]:
+    def _related(
+        self, model: Model, diagnostic: SourceDiagnostic, place: Callable[[str, Span], Json]
+    ) -> Iterator[Json]:
         """A place whose message an echo has said already is only a link, or is left out."""
         for path, span, text in diagnostic.related:
-            is_said = diagnostic.is_echo and text in diagnostic.message
-            if (file := model.documents.get(path)) is None or (is_said and not file.location(span).can_open):
+            if (file := model.documents.get(path)) is None:
                 continue
-            if is_said:
+            location = file.location(span)
+            if diagnostic.is_echo and text in diagnostic.message:
+                if not location.can_open:
+                    continue
                 text = "It is here."
-            elif not file.location(span).can_open:
-                text = f"{text} ({os.path.basename(path)}, {file.location(span).words})"
-            yield {"location": self.place(model, path, span), "message": printable(text)}
+            elif not location.can_open:
+                text = f"{text} ({os.path.basename(path)}, {location.words})"
+            yield {"location": place(path, span), "message": printable(text)}
 
     def tell(self, message: str, kind: types.MessageType = types.MessageType.Info) -> None:
         self.window_show_message(types.ShowMessageParams(kind, message))

@@ -21,7 +21,7 @@ from pygls.exceptions import (
 )
 from pygls.protocol import LanguageServerProtocol
 
-from pap_lsp.analysis.result import exact_json
+from pap_lsp.analysis.serialising import exact_json
 from pap_lsp.ide.verdict import Verdicts
 
 Made = TypeVar("Made")

@@ -9,7 +9,7 @@ from typing import TypeAlias
 from pap_lsp.analysis.memory import CaseName
 from pap_lsp.analysis.outcome import Analysis, unread
 from pap_lsp.analysis.placing import diagnostics_of
-from pap_lsp.analysis.result import json_value
+from pap_lsp.analysis.serialising import json_value
 from pap_lsp.analysis.solving import has_tie, ranked_so_far, standings
 from pap_lsp.analysis.stages import LATE_CODES
 from pap_lsp.ide.lens import headline

@@ -7,7 +7,7 @@ from pap_lsp.analysis.diagnosis.asking import explain_named, why_not_named
 from pap_lsp.analysis.diagnosis.graph import draw
 from pap_lsp.analysis.diagnosis.reports import as_markdown, as_text
 from pap_lsp.analysis.no_explanation import why_no_explanation
-from pap_lsp.analysis.result import exact_json
+from pap_lsp.analysis.serialising import exact_json
 from pap_lsp.formats.notation import print_formula
 from pap_solver import Budget
 from pap_solver.fault_model import DoubtedManifestation, Modes, Observation, UncertainRule

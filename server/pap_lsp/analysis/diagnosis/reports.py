@@ -16,8 +16,8 @@ from pap_lsp.analysis.diagnosis.answers import (
     Step,
     WhyNot,
 )
-from pap_lsp.analysis.result import json_value
 from pap_lsp.analysis.scale import less_likely
+from pap_lsp.analysis.serialising import json_value
 from pap_lsp.analysis.style import MOST_MARKDOWN_ITEMS, Style, numbered
 from pap_lsp.analysis.troubleshooting.answers import Procedure, Testability
 from pap_lsp.analysis.troubleshooting.reports import (

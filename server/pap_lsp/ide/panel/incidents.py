@@ -57,7 +57,7 @@ def new_incident(model: Model) -> IncidentEdit:
         return IncidentEdit(tuple(edits), None)
     if model.cases or not _own_answers(model):
         return _new_cases(model, {free_name(model): []})
-    moved = [each.span for each in (*_own_answers(model), *model.expectations)]
+    moved = [each.span for each in _own_answers(model)] + [each.span for each in model.expectations]
     return _new_cases(model, {"Incident 1": _lines_of(model, moved), "Incident 2": []}, moved)
 
 
@@ -129,7 +129,9 @@ def _without_lines(model: Model, span: Span) -> Edit:
     return Edit(Span(span.line, 0, span.end_line, len(lines[-1])), "")
 
 
-def _new_cases(model: Model, cases: Mapping[str, Sequence[str]], removed: Sequence[Span] = ()) -> IncidentEdit:
+def _new_cases(
+    model: Model, cases: Mapping[str, Sequence[str]], removed: Sequence[Span] = ()
+) -> IncidentEdit:
     """Add these cases, each with its statements, at the very end. The last one becomes the incident."""
     root, line_end = model.root, line_end_of(model.root.text)
     gone = {line for span in removed for line in range(span.line, span.end_line + 1)}

@@ -7,6 +7,7 @@ from itertools import islice
 from typing import Literal, NamedTuple
 
 from pap_lsp.analysis import solving
+from pap_lsp.analysis.options import COMPARING_EFFORT
 from pap_lsp.analysis.outcome import Analysis
 from pap_lsp.analysis.queries import Inquiry
 from pap_lsp.analysis.troubleshooting.checks import chances_of_yes, ranked_checks
@@ -32,8 +33,6 @@ from pap_solver.troubleshooting.answering import without_negation
 State = Literal["ready", "waiting", "healthy", "no-explanation", "undecided", "invalid"]
 
 _MOST_PROBLEMS = 5
-# This takes about a tenth of a second.
-_EFFORT_FOR_TIES = 500_000
 # Once a fault is this likely, nobody is sent to make a check that would almost surely change nothing.
 _FAVOURITE, _LEAST_BITS = 0.3, 0.1
 
@@ -184,7 +183,7 @@ def _ties(ask: Inquiry) -> Ties:
     """Posteriors do not wait for a hard search for ties, since the bars show them anyway."""
     if suspects(ask).explanations:
         return Ties(leaders(ask).ties, leaders(ask).are_all_ties)
-    with suppress(Interrupted), ask.budget.limited(_EFFORT_FOR_TIES):
+    with suppress(Interrupted), ask.budget.limited(COMPARING_EFFORT):
         return solving.ties(ask)
     ask.budget.check()
     return Ties(1, complete=False)
