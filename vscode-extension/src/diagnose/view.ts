@@ -47,7 +47,7 @@ export class DiagnoseView {
       extension,
       KIND,
       (event) => this.model && this.act(this.model, event),
-      () => this.view.isCurrent || this.refresh(),
+      () => this.view.isCurrent || this.view.obstacle || this.refresh(),
     );
     this.subscriptions = Disposable.from(
       workspace.onDidChangeTextDocument(({ document, contentChanges }) => {
@@ -96,8 +96,13 @@ export class DiagnoseView {
 
   /** A new status without an edit may mean that an included file has changed. */
   private followVerdict(): void {
-    if (!this.model || !this.view.isCurrent) return;
+    if (!this.model) return;
     const { status, active } = this.basisOf(this.model);
+    // Asking would start a cancelled solve again, so only a verdict lifts an obstacle.
+    const isWorthAsking = this.view.obstacle
+      ? status?.state === "done" && !status.reason
+      : this.view.isCurrent;
+    if (!isWorthAsking) return;
     if (status === this.basis?.status && active === this.basis?.active) return;
     if (active === undefined || active === this.view.diagnosis?.case) this.refresh();
     else this.outdate();

@@ -16,8 +16,6 @@ export type ServerState = "starting" | "installing" | "running" | "stopped";
 const MOST_CRASHES = 4;
 const CRASH_WINDOW_MILLISECONDS = 3 * 60_000;
 
-const INTERRUPTIONS: unknown[] = [LSPErrorCodes.ContentModified, LSPErrorCodes.RequestCancelled];
-
 const REMEDIES = {
   Install: ["pap.installServer"],
   "Try Again": ["pap.installServer"],
@@ -68,16 +66,16 @@ export class Supervisor {
     return this.client;
   }
 
-  /** Runs a command of the server. It gives nothing if an edit or a cancellation ends it. */
+  /** Runs a command of the server. It gives nothing if an edit or the token ends it. */
   async ask<T>(command: string, argument: object, token?: CancellationToken): Promise<T | undefined> {
     if (!this.client) throw new Error("The pap-lsp server is not running.");
     try {
       const params = { command, arguments: [argument] };
       return (await this.client.sendRequest(ExecuteCommandRequest.type, params, token)) as T;
     } catch (error) {
-      if (token?.isCancellationRequested || INTERRUPTIONS.includes((error as { code?: unknown }).code))
-        return undefined;
-      throw error;
+      const { code } = error as { code?: unknown };
+      if (token?.isCancellationRequested || code === LSPErrorCodes.ContentModified) return undefined;
+      throw code === LSPErrorCodes.RequestCancelled ? new Error("Solving was cancelled.") : error;
     }
   }
 

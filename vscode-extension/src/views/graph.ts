@@ -69,12 +69,12 @@ export class GraphView {
     this.drawn = verdict;
     this.drawing?.abort();
     if (model.isClosed) return this.panel.showNotice("The model is closed. Open a model to see its graph.");
+    if (verdict?.status.result.status === "invalid") {
+      return this.panel.showNotice("Out of date: the model has errors.");
+    }
     // The active case has its explanation while the others are still being solved.
     if (!verdict?.explanation || verdict.status.reason === "deferred") {
       return this.panel.showNotice("Out of date: waiting for the model to be solved.");
-    }
-    if (verdict.status.result.status === "invalid") {
-      return this.panel.showNotice("Out of date: the model has errors.");
     }
     const { signal } = (this.drawing = new AbortController());
     const slow = setTimeout(() => signal.aborted || this.panel.showNotice("Drawing…"), 1000);

@@ -186,7 +186,10 @@ const SCENARIOS: Scenarios = {
     await code.clickStatus();
     await code.pick("Solve Without a Time Limit");
     await sees(code.status, /^Solving/);
+    await code.press("Diagnose");
+    await sees(code.panelText, /Updating/);
     await code.run("PAP: Cancel Solving");
+    await sees(code.panelText, /cancelled|No answer yet/i);
     await sees(code.status, /^Cancelled/);
   },
 
