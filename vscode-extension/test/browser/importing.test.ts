@@ -90,7 +90,7 @@ const SCENARIOS: Scenarios = {
     await code.page.keyboard.press("Enter");
     const panel = new DiagnosePanel(code);
     await panel.answer("Case is hot", "Yes");
-    await sees(panel.faults, /^Relay stuck \d+%,Fan seized \d+%/);
+    await sees(panel.faults, /^Relay stuck 96%,Fan seized 3\.9%/);
     assert.equal(read(code, "units.pap").match(/^include "units.md" .*rate "FIT"/gm)?.length, 2);
   },
 
