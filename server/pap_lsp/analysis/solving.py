@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING
 from pap_lsp.analysis.preference import at_its_own_cost, preferring_problem
 from pap_lsp.analysis.queries import Inquiry, query
 from pap_solver import Explanation, Ranking, not_
+from pap_solver.fault_model import Rule
+from pap_solver.formula import Compound
 from pap_solver.problem import Standing, Ties
 
 if TYPE_CHECKING:
@@ -104,13 +106,17 @@ def confirmed(ask: Inquiry) -> tuple[int, ...]:
     model = ask.model
     if model.problem.faults:
         return ask.solver.confirmed(model.problem, ask.budget)
-    # With nothing observed, the solver knows of no faults. A rule that someone wrote may still state one.
+    # With nothing observed, the solver knows of no faults. A fact written as a rule may still give one.
     faults = model.fault_model.faults if model.root.traits.is_native and model.manifestations else ()
-    if not faults:
+    if not faults or not any(map(_is_fact, model.fault_model.rules)):
         return ()
     absences = [not_(model.fault_model.hypotheses[at].formula) for at in faults]
     refuted = ask.analyser.prober.refuted(model.problem.rules, [absences], len(faults), ask.budget)
     return tuple(compress(faults, map(refuted.__contains__, absences)))
+
+
+def _is_fact(rule: Rule) -> bool:
+    return isinstance(rule, str) or (isinstance(rule, Compound) and rule.op not in ("implies", "iff"))
 
 
 @query
