@@ -68,30 +68,13 @@ class Solver:
 
     def solve_assuming(self, problem: Problem, hypothesis: int, budget: Budget | None = None) -> Solution:
         """The cheapest explanation that holds this hypothesis, and no other that it can do without."""
-        return self._solve_aside(problem, range(len(problem.manifestations)), [hypothesis], (), budget)
+        return self._solve_aside(problem, range(len(problem.manifestations)), [hypothesis], budget)
 
     def solve_for(
         self, problem: Problem, manifestations: Sequence[int], budget: Budget | None = None
     ) -> Solution:
         """The cheapest explanation of these manifestations alone. The cache for the whole is kept."""
-        return self._solve_aside(problem, manifestations, (), (), budget)
-
-    def completed(
-        self, problem: Problem, visible: Sequence[int], budget: Budget | None = None
-    ) -> Explanation | None:
-        """The cheapest explanation that adds only hidden hypotheses to these. Some of these may be spare."""
-        chosen = tuple(sorted(set(visible)))
-        if not problem.hidden:
-            return (
-                Explanation(problem.cost_of(chosen), chosen)
-                if self.explains(problem, chosen, budget)
-                else None
-            )
-        others = sorted(set(problem.visible(range(len(problem.hypotheses)))).difference(chosen))
-        solution = self._solve_aside(problem, range(len(problem.manifestations)), chosen, others, budget)
-        if solution.status == "timeout":
-            raise Interrupted
-        return solution.explanation
+        return self._solve_aside(problem, manifestations, (), budget)
 
     def any_explanation(
         self, problem: Problem, manifestations: Sequence[int], budget: Budget | None = None
@@ -269,18 +252,17 @@ class Solver:
         problem: Problem,
         manifestations: Sequence[int],
         required: Sequence[int],
-        refused: Sequence[int],
         budget: Budget | None,
     ) -> Solution:
         budget = budget or Budget()
         solving = Solving(self._decomposition, budget, None)
         with suppress(Interrupted), self._working_on(problem, budget, required) as parts:
             searches: list[Steps] = []
-            shares = parts.share_goals(manifestations), parts.share_keys(required), parts.share_keys(refused)
-            for session, goals, held, lacked in zip(parts.sessions, *shares, strict=True):
-                if not (held or lacked) and len(goals) == len(set(session.goals)):
+            shares = parts.share_goals(manifestations), parts.share_keys(required)
+            for session, goals, held in zip(parts.sessions, *shares, strict=True):
+                if not held and len(goals) == len(set(session.goals)):
                     searches.append(session.solve(parts.shown, None, budget))
                 elif goals or held or problem.faults or not parts.is_split:
-                    searches.append(session.solve_aside(goals, held, lacked, budget))
+                    searches.append(session.solve_aside(goals, held, budget))
             return solving.run(searches, self._options.first_turn_steps)
         return solving.solution("timeout")

@@ -129,11 +129,6 @@ def assert_side_questions(solver, problem, table, rng):
     everything = range(len(problem.hypotheses))
     chosen = tuple(at for at in everything if rng.random() < 0.5)
     assert solver.explains(problem, chosen) == table.explains(chosen), problem
-    costs = [
-        problem.cost_of(each) for each in table.every if problem.visible(each) == problem.visible(chosen)
-    ]
-    found = solver.completed(problem, problem.visible(chosen))
-    assert (found and found.cost) == min(costs, default=None), problem
     for assumed in chosen[:2]:
         found = solver.solve_assuming(problem, assumed).explanation
         costs = [problem.cost_of(each) for each in table.every if assumed in each]
@@ -280,13 +275,15 @@ def test_lowered_models_match_the_definition(solver, options):
         problem, expected = lower(model).problem, likeliest(model)
         ranking = solver.rank(problem, 50)
         assert ranking.complete and bool(ranking.explanations) == bool(expected), model
-        listed = [problem.visible(each.hypotheses) for each in ranking.explanations]
-        assert len(set(listed)) == len(listed) and set(listed) <= expected.keys(), model
-        for chosen in expected:
-            assert problem.probability_of(solver.completed(problem, chosen).hypotheses) == expected[chosen], (
-                model
-            )
-            assert any(set(each) <= set(chosen) for each in listed), model
+        listed = {
+            problem.visible(each.hypotheses): problem.probability_of(each.hypotheses)
+            for each in ranking.explanations
+        }
+        assert len(listed) == len(ranking.explanations), model
+        assert all(chance <= expected[chosen] for chosen, chance in listed.items()), model
+        for chosen, chance in expected.items():
+            if not any(set(fewer) < set(chosen) and expected[fewer] >= chance for fewer in expected):
+                assert listed[chosen] == chance, model
         if expected:
             assert problem.probability_of(ranking.explanations[0].hypotheses) == max(expected.values()), model
             explained += 1

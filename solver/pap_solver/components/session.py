@@ -126,15 +126,11 @@ class Session:
             elif search.bounds.incumbent is None and self._options.repair:
                 search.repair(previous, budget)
 
-    def solve_aside(
-        self, goals: Sequence[Goal], required: Sequence[Key], refused: Iterable[Key], budget: Budget
-    ) -> Steps:
+    def solve_aside(self, goals: Sequence[Goal], required: Sequence[Key], budget: Budget) -> Steps:
         """Solve another question than the session's own."""
         self._open(budget)
         with closing(Search(self.workspace, self._own(goals), required)) as search:
             budget.sets_reused += self.workspace.cache.count(search.store.goals)
-            for key in refused:
-                search.store.impose((-key,))
             yield search.bounds
             for _ in search.minimise(budget):
                 yield search.bounds
