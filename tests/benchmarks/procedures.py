@@ -10,7 +10,7 @@ from statistics import mean
 
 from pap_solver import Budget, implies
 from pap_solver.fault_model import Assumable, Check, FaultModel, Repair
-from pap_solver.troubleshooting.procedure import Remedy, plan
+from pap_solver.troubleshooting.procedure import RepairNode, plan
 from pap_solver.troubleshooting.repairs import Repairs
 from pap_solver.troubleshooting.scenarios import single_faults
 from pap_solver.troubleshooting.simulation import Simulator
@@ -41,7 +41,7 @@ class RandomTable:
         total = 0
         for fault, chance in enumerate(self.chances):
             node = root
-            while not isinstance(node, Remedy):
+            while not isinstance(node, RepairNode):
                 total += chance * self.checks[node.check].cost
                 node = node.if_so if fault in self.shows[node.check] else node.if_not
             tried = node.repairs[: node.repairs.index(fault) + 1]

@@ -16,7 +16,7 @@ from pap_lsp.source.diagnostics import SourceDiagnostic
 from pap_lsp.source.spans import Fix, Related
 from pap_solver.blame.causes import Cause, Excluded, Refuted, Unexplained, Unreached
 from pap_solver.blame.situations import Value
-from pap_solver.blame.theory import Conflict
+from pap_solver.blame.theory import UnsatisfiableCore
 from pap_solver.formula import Formula, atoms_of, not_
 
 # Of diagnostics, and of their related places all told.
@@ -78,7 +78,7 @@ def _on_impossible_observations(model: Model, conflict: Refuted) -> list[SourceD
     cited = [model.rules[at] for at in conflict.rules]
     blamed = next((each for each in reversed(cited) if each.keyword == "observed"), cited[-1])
     message = f"No combination of faults fits {the_rules(model.rules, conflict.rules)}."
-    related = _conflicting(model, Conflict((), conflict.rules, conflict.minimal, conflict.absent))
+    related = _conflicting(model, UnsatisfiableCore((), conflict.rules, conflict.minimal, conflict.absent))
     return [diagnostic_on(blamed, "no-solution", message + _certainties(model, conflict.absent), related)]
 
 
@@ -234,7 +234,7 @@ def _need(model: Model, hypotheses: Sequence[int]) -> str:
     return assumed or "the rules alone"
 
 
-def _conflict(model: Model, conflict: Conflict) -> str:
+def _conflict(model: Model, conflict: UnsatisfiableCore) -> str:
     """An uncertain rule that is relied on is among the conflict's rules, so its hypothesis goes unsaid."""
     assumed = model.problem.visible(conflict.formulas)
     hypotheses, rules = names(model.hypotheses, assumed), the_rules(model.rules, conflict.rules)
@@ -253,6 +253,6 @@ def _conflict(model: Model, conflict: Conflict) -> str:
     return sentence if conflict.minimal else f"{sentence} {_UNFINISHED}"
 
 
-def _conflicting(model: Model, conflict: Conflict) -> tuple[Related, ...]:
+def _conflicting(model: Model, conflict: UnsatisfiableCore) -> tuple[Related, ...]:
     most, hypotheses = _MOST_PLACES // 2, model.problem.visible([*conflict.formulas, *conflict.absent])
     return places(model.hypotheses, hypotheses[:most]) + places(model.rules, conflict.rules[:most])

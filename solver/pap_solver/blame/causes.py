@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeAlias
 
 from pap_solver.blame.patches import ClauseIndex, Patches
 from pap_solver.blame.situations import Value, situation
-from pap_solver.blame.theory import Conflict, Theory
+from pap_solver.blame.theory import Theory, UnsatisfiableCore
 from pap_solver.budget import Budget, Interrupted
 from pap_solver.clauses.database import Relaxed
 from pap_solver.formula import TRUE, Formula, not_
@@ -40,7 +40,7 @@ class Unreached(NamedTuple):
 
     manifestations: tuple[int]
     situation: tuple[Value, ...]
-    conflict: Conflict | None = None
+    conflict: UnsatisfiableCore | None = None
     is_normal: bool = False
     """Whether the absence of faults would give it, so that it is to be observed and not explained."""
 
@@ -49,7 +49,7 @@ class RuledOut(NamedTuple):
     """Hypotheses that would give a manifestation, and why they cannot be assumed."""
 
     need: tuple[int, ...]
-    conflict: Conflict
+    conflict: UnsatisfiableCore
 
 
 class Excluded(NamedTuple):
@@ -60,7 +60,7 @@ class Excluded(NamedTuple):
 
     manifestations: tuple[int, ...]
     needs: tuple[tuple[int, ...], ...]
-    conflict: Conflict
+    conflict: UnsatisfiableCore
     others: tuple[RuledOut, ...] = ()
     """A lone manifestation's other causes. None has a hypothesis that an earlier conflict holds."""
     has_more: bool = False
@@ -251,7 +251,7 @@ class _Inquiry:
         yield None
 
     def _ruled_out(
-        self, suspect: int, conflict: Conflict, patches: Patches, blamed: Collection[int]
+        self, suspect: int, conflict: UnsatisfiableCore, patches: Patches, blamed: Collection[int]
     ) -> RuledOut | None:
         """What would explain the manifestation without the conflict's rules, or else without any others."""
         need = self._explanation_despite(set(conflict.rules), suspect, patches, blamed)
@@ -304,7 +304,7 @@ class _Inquiry:
             parts.update(part)
         return sorted(parts)
 
-    def _conflict(self, hypotheses: Sequence[int]) -> Conflict:
+    def _conflict(self, hypotheses: Sequence[int]) -> UnsatisfiableCore:
         found = self.theory.conflict([self.formulas[at] for at in hypotheses], self.budget, self.absences)
         assert found is not None, "hypotheses that give the manifestations and agree would explain them"
         return found._replace(formulas=tuple(hypotheses[at] for at in found.formulas))

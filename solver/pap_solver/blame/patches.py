@@ -8,12 +8,12 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from typing import Self, TypeAlias
 
-from pap_solver.blame.theory import Rule, Theory
+from pap_solver.blame.theory import EncodedRule, Theory
 from pap_solver.budget import Budget
 from pap_solver.clauses.database import Relaxed
 from pap_solver.counterexamples.dual_rail import DualRail
 
-Owner: TypeAlias = Rule | int
+Owner: TypeAlias = EncodedRule | int
 """A rule, or the position of a hypothesis."""
 
 # Writing a clause out keeps the region, and so the message, to what bears on the manifestation.
@@ -46,7 +46,7 @@ class Patches:
     """The patches within a region that grows outward from the denial, as far as each question needs."""
 
     def __init__(self, index: ClauseIndex, denial: Relaxed, budget: Budget) -> None:
-        self.rules: set[Rule] = set()
+        self.rules: set[EncodedRule] = set()
         # The variable that protects each hypothesis in the region.
         self.hypotheses: dict[int, int] = {}
         self._index = index
@@ -94,7 +94,7 @@ class Patches:
 
     def _require(self, literal: int, owner: Owner, clause: tuple[int, ...]) -> None:
         unless = [-self._rails[literal]]
-        if isinstance(owner, Rule):
+        if isinstance(owner, EncodedRule):
             self.rules.add(owner)
         else:
             if owner not in self.hypotheses:

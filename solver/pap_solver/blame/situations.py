@@ -4,7 +4,7 @@ from collections import deque
 from typing import NamedTuple
 
 from pap_solver.blame.patches import ClauseIndex, Owner
-from pap_solver.blame.theory import Rule, Theory
+from pap_solver.blame.theory import EncodedRule, Theory
 from pap_solver.budget import Budget
 from pap_solver.clauses.database import Relaxed
 from pap_solver.lowering import is_hidden
@@ -44,9 +44,11 @@ def situation(index: ClauseIndex, denial: Relaxed, true: set[int], budget: Budge
                 loose_ends.add(literal)
     atoms = index.theory.encoder.atoms
     names = dict(zip(atoms.values(), atoms, strict=True))
-    rules = index.theory.positions(owner for owner in reasons.values() if isinstance(owner, Rule))
+    rules = index.theory.positions(owner for owner in reasons.values() if isinstance(owner, EncodedRule))
     return tuple(
-        Value(name, literal > 0, rules[owner] if isinstance(owner, Rule) else None, literal in loose_ends)
+        Value(
+            name, literal > 0, rules[owner] if isinstance(owner, EncodedRule) else None, literal in loose_ends
+        )
         for literal, owner in reasons.items()
         if (name := names.get(abs(literal))) is not None and not is_hidden(name)
     )

@@ -24,7 +24,7 @@ _MOST_STALE_CLAUSES = 2000
 _RULES_BETWEEN_CHECKS = 1000
 
 
-class Conflict(NamedTuple):
+class UnsatisfiableCore(NamedTuple):
     """Positions of formulas and of rules that cannot all hold. `minimal` is false if time ran out."""
 
     formulas: tuple[int, ...]
@@ -35,7 +35,7 @@ class Conflict(NamedTuple):
 
 
 @dataclass(eq=False, slots=True)
-class Rule:
+class EncodedRule:
     formula: Formula
     clauses: Cnf = field(default_factory=list)
     removed: bool = False
@@ -53,15 +53,15 @@ class Theory:
         self.size = 0
         self._size_limit: int | None = None
         self._formulas: Sequence[Formula] = ()
-        self._rules: list[Rule] = []
-        self._unencoded: deque[Rule] = deque()
+        self._rules: list[EncodedRule] = []
+        self._unencoded: deque[EncodedRule] = deque()
         self._blocks = ClauseGroups(self.sat, _CLAUSES_PER_BLOCK, self.encoder.fresh)
-        self._with_empty_clause: list[Rule] = []
+        self._with_empty_clause: list[EncodedRule] = []
         # The rule of each other clause, by the clause's identity.
-        self._owners: dict[int, Rule] = {}
+        self._owners: dict[int, EncodedRule] = {}
         self._clauses: dict[Formula, Cnf] = {}
         self._relaxed: dict[Formula, Relaxed] = {}
-        self._containing: defaultdict[int, list[Rule]] = defaultdict(list)
+        self._containing: defaultdict[int, list[EncodedRule]] = defaultdict(list)
 
     def __enter__(self) -> Self:
         return self
@@ -77,7 +77,7 @@ class Theory:
         self._shed_garbage()
         self.encoder.budget = budget
         if rules is not self._formulas:
-            self._rules, added, removed = align(self._formulas, self._rules, rules, Rule, budget)
+            self._rules, added, removed = align(self._formulas, self._rules, rules, EncodedRule, budget)
             self._formulas = rules
             for rule in removed:
                 rule.removed = True
@@ -110,7 +110,7 @@ class Theory:
             self._blocks.add(clauses)
             self.size += len(clauses) + 1
 
-    def _index(self, rule: Rule, clauses: Cnf) -> None:
+    def _index(self, rule: EncodedRule, clauses: Cnf) -> None:
         literals: set[int] = set()
         for clause in paced(clauses, self.encoder.budget):
             self._owners[id(clause)] = rule
@@ -159,10 +159,10 @@ class Theory:
         """Like `allows`, but None if that many conflicts do not decide it."""
         return self.sat.attempt([relaxed.literal for relaxed in statements], budget, conflicts)
 
-    def rules_with(self, literal: int) -> Iterator[Rule]:
+    def rules_with(self, literal: int) -> Iterator[EncodedRule]:
         return (rule for rule in self._containing.get(literal, ()) if not rule.removed)
 
-    def positions(self, rules: Iterable[Rule]) -> dict[Rule, int]:
+    def positions(self, rules: Iterable[EncodedRule]) -> dict[EncodedRule, int]:
         """Each rule's position, in ascending order."""
         wanted = set(rules)
         return {self._rules[at]: at for at in compress(count(), map(wanted.__contains__, self._rules))}
@@ -184,7 +184,7 @@ class Theory:
 
     def conflict(
         self, formulas: Sequence[Formula], budget: Budget, absences: Mapping[int, Formula] | None = None
-    ) -> Conflict | None:
+    ) -> UnsatisfiableCore | None:
         """The fewest of these formulas and absences that the theory contradicts, and then of its rules.
 
         Each set is minimal, not smallest. Raises `Interrupted` only before any conflict is proved.
@@ -198,7 +198,7 @@ class Theory:
             absent=tuple(faults[at] for at in found.formulas if at < first),
         )
 
-    def _conflict(self, formulas: Sequence[Formula], budget: Budget) -> Conflict | None:
+    def _conflict(self, formulas: Sequence[Formula], budget: Budget) -> UnsatisfiableCore | None:
         first_positions: dict[int, int] = {}
         statements = self.relax_all(formulas, budget)
         for position, relaxed in enumerate(statements):
@@ -217,9 +217,11 @@ class Theory:
             given = [clause for member in members for clause in statements[member].clauses]
             found = find_mus([self._rules[at].clauses for at in suspects], given, budget)
         except Interrupted:
-            return Conflict(tuple(members), tuple(self._rules_behind(blocks)), minimal=False)
+            return UnsatisfiableCore(tuple(members), tuple(self._rules_behind(blocks)), minimal=False)
         assert found is not None
-        return Conflict(tuple(members), tuple(suspects[member] for member in found.members), found.minimal)
+        return UnsatisfiableCore(
+            tuple(members), tuple(suspects[member] for member in found.members), found.minimal
+        )
 
     def _rules_behind(self, blocks: set[int]) -> list[int]:
         rules = [

@@ -20,7 +20,7 @@ _FIRST_NEIGHBOURHOOD = 4
 
 
 @dataclass(frozen=True)
-class Inference:
+class DerivationStep:
     """A hypothesis assumed, or what follows from rules and the earlier steps at the positions in `uses`.
 
     Several rules mean reasoning by cases, and then no rule and no earlier step can be left out.
@@ -34,7 +34,7 @@ class Inference:
 
 def derive(
     problem: Problem, chosen: Sequence[int], goals: Sequence[Formula], budget: Budget
-) -> list[Inference]:
+) -> list[DerivationStep]:
     """Steps that conclude each goal, from hypotheses that explain them. No conclusion is drawn twice."""
     assumed = {problem.hypotheses[index].formula: index for index in chosen}
     # Rules are keyed by position, and hypotheses by its complement, which is negative.
@@ -49,7 +49,7 @@ def derive(
             prover = _Prover(needed, theory, budget)
             prover.reason_by_cases([goal for goal in goals if goal not in assumed])
 
-    steps: list[Inference] = []
+    steps: list[DerivationStep] = []
     positions: dict[Formula, int] = {}
     pending: list[tuple[Formula, Antecedent | None]] = [(goal, None) for goal in reversed(goals)]
     while pending:
@@ -58,7 +58,7 @@ def derive(
         if formula in positions:
             continue
         if formula in assumed:
-            step = Inference(formula, hypothesis=assumed[formula])
+            step = DerivationStep(formula, hypothesis=assumed[formula])
         else:
             is_expanded, reason = reason is not None, reason or prover.reason(formula)
             premises = [*(statements[key] for key in reason.statements if key < 0), *reason.literals]
@@ -66,7 +66,7 @@ def derive(
                 pending += [(formula, reason), *((premise, None) for premise in reversed(premises))]
                 continue
             rules = tuple(key for key in reason.statements if key >= 0)
-            step = Inference(formula, rules, tuple(sorted({positions[premise] for premise in premises})))
+            step = DerivationStep(formula, rules, tuple(sorted({positions[premise] for premise in premises})))
         positions[formula] = len(steps)
         steps.append(step)
     return steps

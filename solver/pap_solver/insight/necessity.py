@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Container, Iterable, Sequence
 
 from pap_solver.blame.patches import ClauseIndex, Owner
-from pap_solver.blame.theory import Rule, Theory
+from pap_solver.blame.theory import EncodedRule, Theory
 from pap_solver.budget import Budget, Interrupted
 from pap_solver.formula import Compound, Formula, and_, implies, not_, or_
 from pap_solver.problem import Explanation, Hypothesis, Problem, Solution, impossible, stated
@@ -54,7 +54,7 @@ def _cheapest_entailing_by(
     if hypothesis not in relevant:
         return None
     others = sorted({*(each for each in relevant if isinstance(each, int)), *problem.faults} - {hypothesis})
-    positions = index.theory.positions(each for each in relevant if isinstance(each, Rule))
+    positions = index.theory.positions(each for each in relevant if isinstance(each, EncodedRule))
     needed = [problem.rules[at] for at in positions.values()]
     rules = _copy([*problem.rules, formulas[hypothesis]], "1", budget) + _copy([*needed, denial], "2", budget)
     doubled = Problem(

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
-from pap_solver.blame.theory import Conflict, Theory
+from pap_solver.blame.theory import Theory, UnsatisfiableCore
 from pap_solver.budget import Budget, Interrupted
 from pap_solver.formula import TRUE, Formula, not_
 from pap_solver.insight.necessity import cheapest_needing, decided
@@ -139,7 +139,7 @@ def _some_explain(solver: Solver, problem: Problem, allowed: Collection[int], bu
 
 def _objection(
     theory: Theory, problem: Problem, assumed: Formula, others: Sequence[Formula], budget: Budget
-) -> Conflict | None:
+) -> UnsatisfiableCore | None:
     """Rules, and as few of the others as will do, that contradict the assumption."""
     absences = theory.certain_absences(problem, budget)
     found = theory.conflict([assumed], budget, absences) or theory.conflict(

@@ -30,7 +30,7 @@ _MOST_STATES = 10_000
 _NEGLIGIBLE = 1e-9
 
 
-class Remedy(NamedTuple):
+class RepairNode(NamedTuple):
     """The repairs to try, by position, best first."""
 
     repairs: tuple[int, ...]
@@ -38,18 +38,18 @@ class Remedy(NamedTuple):
 
 class CheckNode(NamedTuple):
     check: int
-    if_so: "Node"
-    if_not: "Node"
+    if_so: "PlanNode"
+    if_not: "PlanNode"
 
 
-Node: TypeAlias = CheckNode | Remedy
+PlanNode: TypeAlias = CheckNode | RepairNode
 
 
 class DecisionTree(NamedTuple):
     """`is_complete` is false if the bounds on its size may have kept out a check that pays."""
 
     expected_cost: float
-    root: Node
+    root: PlanNode
     is_complete: bool
 
 
@@ -156,10 +156,10 @@ class _Planner:
             self._states[answers] = _State(answers, scenarios, weights, *self._repairs.sequence(cases))
         return self._states[answers]
 
-    def _pruned(self, state: _State) -> tuple[float, Node]:
+    def _pruned(self, state: _State) -> tuple[float, PlanNode]:
         if (check := state.chosen) is not None:
             (yes_cost, if_so), (no_cost, if_not) = map(self._pruned, self._branches(state, check))
             cost = float(state.weights.sum() * self._costs[check]) + yes_cost + no_cost
             if cost < state.repair_cost * (1 - _NEGLIGIBLE):
                 return cost, CheckNode(self._positions[check], if_so, if_not)
-        return state.repair_cost, Remedy(tuple(state.repairs))
+        return state.repair_cost, RepairNode(tuple(state.repairs))

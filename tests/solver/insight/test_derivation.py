@@ -3,7 +3,7 @@ import random
 import pytest
 
 from pap_solver import Budget, Hypothesis, Interrupted, Problem, and_, iff, implies, not_, or_, xor
-from pap_solver.insight.derivation import Inference, derive
+from pap_solver.insight.derivation import DerivationStep, derive
 from tests.solver.insight.problems import Table, explained_problems
 from tests.truth_tables import random_formula
 
@@ -18,7 +18,9 @@ def assert_proof(table, chosen, goals):
         assert step.conclusion in goals or any(position in later.uses for later in steps)
         if step.hypothesis is not None:
             assert step.hypothesis in chosen
-            assert step == Inference(problem.hypotheses[step.hypothesis].formula, hypothesis=step.hypothesis)
+            assert step == DerivationStep(
+                problem.hypotheses[step.hypothesis].formula, hypothesis=step.hypothesis
+            )
             continue
         assert all(used < position for used in step.uses)
         cited = [*(problem.rules[rule] for rule in step.rules), *(conclusions[used] for used in step.uses)]
@@ -69,9 +71,9 @@ def test_steps_follow_in_theories_that_need_cases():
 def test_takes_the_shortest_chain():
     rules = (implies("h", "a"), implies("a", "b"), implies("b", "m"), implies("a", "m"))
     assert derive(Problem(rules, (Hypothesis("h"),)), [0], ["m"], Budget()) == [
-        Inference("h", hypothesis=0),
-        Inference("a", (0,), (0,)),
-        Inference("m", (3,), (1,)),
+        DerivationStep("h", hypothesis=0),
+        DerivationStep("a", (0,), (0,)),
+        DerivationStep("m", (3,), (1,)),
     ]
 
 
@@ -86,11 +88,11 @@ def test_cases_cover_only_the_rules_that_need_them():
         implies("d", "m"),
     )
     assert derive(Problem(rules, (Hypothesis("h"),)), [0], ["m"], Budget()) == [
-        Inference("h", hypothesis=0),
-        Inference("fault", (0,), (0,)),
-        Inference("c", (1, 2, 3), (1,)),
-        Inference("d", (5,), (2,)),
-        Inference("m", (6,), (3,)),
+        DerivationStep("h", hypothesis=0),
+        DerivationStep("fault", (0,), (0,)),
+        DerivationStep("c", (1, 2, 3), (1,)),
+        DerivationStep("d", (5,), (2,)),
+        DerivationStep("m", (6,), (3,)),
     ]
 
 

@@ -4,7 +4,7 @@ import pytest
 
 from pap_solver import Budget, implies
 from pap_solver.fault_model import Assumable, Check, FaultModel, Repair
-from pap_solver.troubleshooting.procedure import MOST_QUESTIONS, CheckNode, Remedy, plan
+from pap_solver.troubleshooting.procedure import MOST_QUESTIONS, CheckNode, RepairNode, plan
 from pap_solver.troubleshooting.repairs import Repairs
 from pap_solver.troubleshooting.scenarios import single_faults
 from pap_solver.troubleshooting.simulation import Simulator
@@ -19,7 +19,7 @@ def planned(rules, weights, checks, repairs):
 
 
 def leaves(node):
-    return [node] if isinstance(node, Remedy) else leaves(node.if_so) + leaves(node.if_not)
+    return [node] if isinstance(node, RepairNode) else leaves(node.if_so) + leaves(node.if_not)
 
 
 def test_it_is_close_to_exhaustive_search():
@@ -36,7 +36,7 @@ def test_the_expected_cost_is_that_of_following_it(seed):
 
 @pytest.mark.parametrize(
     ("cost", "root", "expected"),
-    [(2, CheckNode(0, Remedy((0,)), Remedy((1,))), 12), (3, Remedy((0, 1)), 12.5)],
+    [(2, CheckNode(0, RepairNode((0,)), RepairNode((1,))), 12), (3, RepairNode((0, 1)), 12.5)],
 )
 def test_it_stops_checking_when_repairing_is_cheaper(cost, root, expected):
     repairs = [Repair((0,), 10), Repair((1,), 10)]
@@ -45,7 +45,7 @@ def test_it_stops_checking_when_repairing_is_cheaper(cost, root, expected):
 
 def test_it_does_not_tell_apart_faults_that_one_repair_mends():
     procedure = planned([implies("f0", "s")], [1, 1], [Check("s", 0)], [Repair((0, 1), 100)])
-    assert procedure.root == Remedy((0,))
+    assert procedure.root == RepairNode((0,))
 
 
 def test_its_size_is_bounded_and_every_fault_still_has_its_repair():

@@ -107,7 +107,7 @@ def described(model: Model, chosen: Sequence[int]) -> dict[str, Any]:
     return {name: value for name, value in vars(Scale(model).named(chosen)).items() if name != "posterior"}
 
 
-def _named_step(model: Model, number: int, step: derivation.Inference) -> Step:
+def _named_step(model: Model, number: int, step: derivation.DerivationStep) -> Step:
     conclusion = print_formula(step.conclusion)
     if step.hypothesis is not None:
         return Step(number, "assumption", conclusion, (), (), cite(model, model.hypotheses[step.hypothesis]))

@@ -16,7 +16,7 @@ from pap_lsp.model.uses import uses
 from pap_lsp.source.spans import text_at
 from pap_solver import Formula
 from pap_solver.formula import Compound, evaluate
-from pap_solver.insight.derivation import Inference
+from pap_solver.insight.derivation import DerivationStep
 
 MOST_ATOMS_OF_A_STATEMENT = 12
 _MOST_STEPS = 60
@@ -104,7 +104,7 @@ class Sketch:
             tail, negated = head, False
         link(tail, position, negated)
 
-    def highlight(self, steps: Sequence[Inference], explained: Iterable[int]) -> None:
+    def highlight(self, steps: Sequence[DerivationStep], explained: Iterable[int]) -> None:
         """Mark the steps nearest these manifestations. One node stands for all the others."""
         positions = {step.conclusion: position for position, step in enumerate(steps)}
         goals = {end: positions[end.formula] for end in map(self.model.manifestations.__getitem__, explained)}
@@ -126,7 +126,7 @@ class Sketch:
             label = f"{elided:,} more step{'s' * (elided > 1)}"
             self.drawing.nodes[_ELIDED] = GraphNode("rule", (label,), label, None)
 
-    def _assume(self, step: Inference, hypothesis: Statement) -> Hashable:
+    def _assume(self, step: DerivationStep, hypothesis: Statement) -> Hashable:
         if hypothesis not in self.ends:
             return _ELIDED
         atom = atom_of(step.conclusion)
@@ -134,7 +134,7 @@ class Sketch:
         self.drawing.highlight(self.ends[hypothesis], key, _is_denial(step.conclusion))
         return key
 
-    def _infer(self, step: Inference, premises: dict[Hashable, Inference]) -> Hashable:
+    def _infer(self, step: DerivationStep, premises: dict[Hashable, DerivationStep]) -> Hashable:
         stating = (end for end in self.ends if end.formula == step.conclusion and end.kind == "manifestation")
         source = self.model.rules[step.rules[-1]] if step.rules else None
         atom = atom_of(step.conclusion)
@@ -232,7 +232,7 @@ def _wires(rule: Statement) -> list[_Wire]:
     return list(into(gate, ())) if (gate := _gate_of(rule)) else []
 
 
-def _nearest(steps: Sequence[Inference], goals: Iterable[int]) -> set[int]:
+def _nearest(steps: Sequence[DerivationStep], goals: Iterable[int]) -> set[int]:
     order = list(dict.fromkeys(goals))
     for position in order:
         order += islice(

@@ -37,8 +37,8 @@ def procedure(ask: Inquiry) -> Procedure | None:
     found = planner.plan(stock.checks, stock.mending, scenarios, simulated(ask, scenarios), ask.budget)
     used: dict[int, None] = {}
 
-    def named(node: planner.Node) -> Node:
-        if isinstance(node, planner.Remedy):
+    def named(node: planner.PlanNode) -> Node:
+        if isinstance(node, planner.RepairNode):
             used.update(dict.fromkeys(node.repairs))
             return Remedy(tuple(stock.repair_names[each] for each in node.repairs))
         name = stock.check_names[node.check]
