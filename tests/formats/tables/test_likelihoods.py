@@ -114,6 +114,18 @@ def test_a_matrix_of_chances(read, cells):
     assert (chances(reading), reading.doubts) == (expected, [])
 
 
+@pytest.mark.parametrize("stray", ["#DIV/0!", "about 0.5", "1.5"])
+def test_a_stray_among_chances_is_named(read, stray):
+    assert read(f"Fault,Wet,Loud\nLeak,0.8,0.1\nWear,{stray},0.9").error[1] == "B3"
+
+
+def test_the_totals_under_a_matrix_are_no_fault(read):
+    assert list(read("Fault,Wet,Loud\nLeak,0.8,0.1\nWear,0.1,0.95\nTotal,0.9,1.05").faults) == [
+        "Leak",
+        "Wear",
+    ]
+
+
 def test_percentages_beside_symptoms_are_offered(read):
     text = "Fault,Effect,Low alarm,Detection %\nLeak,Wet,100,50\nWear,Loud,10,70"
     reading = read(text)

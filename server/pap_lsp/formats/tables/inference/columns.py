@@ -1,5 +1,6 @@
 """Which columns name the faults and the symptoms, by their titles and their cells."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cache
@@ -25,6 +26,7 @@ from pap_lsp.formats.tables.vocabulary import (
 
 # So many different texts are enough to tell what a column holds.
 _TEXTS_TO_JUDGE_BY = 2000
+_FRACTION = re.compile(r"0?[.,]0*[1-9]\d*|[1-9](?:[.,]\d+)?[eE]-\d+")
 
 
 class Columns:
@@ -119,9 +121,13 @@ class Columns:
         return is_said and any(numbers := self.numbers(column)) and min(numbers) >= 0 and max(numbers) <= 100
 
     def holds_chances(self, column: int) -> bool:
-        numbers = self.numbers(column)
-        are_fractions = any(0 < each < 1 for each in numbers) and min(numbers) >= 0 and max(numbers) <= 1
-        return are_fractions or self.holds_percentages(column)
+        """As among marks, a few strays do not stop it."""
+        given = {text: count for text, count in self.tally(column).items() if not is_negative(text)}
+        fractions = sum(count for text, count in given.items() if _FRACTION.fullmatch(text))
+        sure = sum(count for text, count in given.items() if is_mark(text))
+        return (fractions > 0 and 2 * (fractions + sure) >= sum(given.values())) or self.holds_percentages(
+            column
+        )
 
     def may_hold_chances(self, column: int) -> bool:
         """Numbers from 0 to 100 are percentages too, if they reach either end."""

@@ -85,8 +85,8 @@ class Doubts:
         others: dict[int, ColumnMapping] = {}
         if not mapping.symptom and self._may_be_transposed():
             message = (
-                f"{self._title(mapping.fault[-1])} is read as the faults, and the titles of the marked columns as "
-                "their symptoms. If those titles are the causes, swap the table's rows and columns."
+                f"{self._title(mapping.fault[-1])} is read as the faults, and the marked columns as "
+                "their symptoms. If those are the causes, swap the table's rows and columns."
             )
         elif not mapping.symptom:
             if len(mapping.matrix) > max(len(self._texts), 1):

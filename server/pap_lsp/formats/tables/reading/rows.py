@@ -59,7 +59,7 @@ class RowReader:
         self._parts = [""] * len(mapping.fault)
         self._above: dict[int, str] = {}
         self._lead: Row = ()
-        self._is_struck = False
+        self._is_struck, self._last_row = False, rows[-1]
         self._weighed_component: str | None = None
         self._other_columns = filled(self._header.titles) - len(
             {*mapping.fault, *mapping.symptom, *mapping.matrix}
@@ -78,6 +78,10 @@ class RowReader:
             return
         for column in self._mapping.decisive if "#" in (joined := "".join(cells)) or ":5" in joined else ():
             self._refuse_error(cell(cells, column), GridPlace(row, column))
+        # The totals under a matrix would pass for one more fault's chances.
+        if row == self._last_row and self._mapping.matrix and opens_legend(next(filter(None, cells), "")):
+            yield LeftOut(row, "heading")
+            return
         symptoms, chances = self._symptoms(row, cells)
         if why := (
             self._why_left_out(row, cells, parts, bool(symptoms)) if not (symptoms and parts[-1]) else None
