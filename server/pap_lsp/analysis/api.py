@@ -102,18 +102,16 @@ def check(
     if timeout is not None and not timeout >= 0:
         raise ValueError("timeout must not be negative")
     log, cases = (os.fspath(cases), ()) if isinstance(cases, os.PathLike) else (None, cases)
-    picked = (cases,) if isinstance(cases, str) else tuple(cases)
-    limit = None if budget else timeout
     options = Options(
-        algorithm,
-        explanations,
-        explain,
-        standing,
-        why_not,
-        next_checks,
-        partial,
-        limit,
-        picked,
+        algorithm=algorithm,
+        explanations=explanations,
+        explain=explain,
+        standing=standing,
+        why_not=why_not,
+        next_checks=next_checks,
+        partial=partial,
+        timeout=None if budget else timeout,
+        cases=(cases,) if isinstance(cases, str) else tuple(cases),
         posteriors=posteriors,
         importance=importance,
         procedure=procedure,
@@ -223,7 +221,7 @@ def _compare(ask: Inquiry, question: Callable[[Inquiry], object]) -> None:
 
 
 def _with_posteriors(ask: Inquiry, count: int) -> tuple[NamedExplanation, ...]:
-    ranked = (ranked_so_far.known(ask) or ranked_so_far.compute(ask)).explanations[:count]
+    ranked = ranked_so_far(ask).explanations[:count]
     return tuple(
         replace(_named(ask, each), posterior=explanation_posterior(ask, each.hypotheses)) for each in ranked
     )

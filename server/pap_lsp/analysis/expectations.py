@@ -18,7 +18,7 @@ from pap_lsp.model.model import Model
 from pap_lsp.model.names import resolve
 from pap_lsp.model.uses import uses
 from pap_lsp.source.diagnostics import SourceDiagnostic
-from pap_lsp.source.spans import Edit, Fix
+from pap_lsp.source.spans import replacement
 from pap_solver import Explanation, Interrupted, Solution, Solver
 from pap_solver.formula import Formula, atoms_of
 from pap_solver.problem import Cost, Hypothesis, impossible, stated
@@ -36,7 +36,8 @@ def unmet(ask: Inquiry, *, slow: bool) -> Iterator[SourceDiagnostic]:
         span, path = expectation.span, expectation.path
         try:
             if failure := _failure(ask, expectation):
-                fixes = _corrections(expectation, ask)
+                text = _correction(ask, expectation)
+                fixes = (replacement(f"Change to {quoted(text)}", span, text),) if text else ()
                 yield SourceDiagnostic("expectation-failed", failure, span, path, fixes=fixes)
         except Interrupted:
             if not ask.budget.cancelled:
@@ -249,17 +250,15 @@ def _completed(ask: Inquiry, listed: Explanation, defaults: tuple[int, ...]) -> 
     return Explanation(problem.cost_of(positions), positions) if is_explanation else None
 
 
-def _corrections(expectation: Expectation, ask: Inquiry) -> tuple[Fix, ...]:
+def _correction(ask: Inquiry, expectation: Expectation) -> str | None:
+    """The text of an `expect` that would be met in this one's place."""
     if expectation.kind.startswith("posterior"):
         found = probability_of.known(ask, _subject(ask.model, expectation), False)
         if not (found and found.exact):
-            return ()
+            return None
         name, figure = expectation.references[0].name, print_probability(Fraction(found.value), 3)
-        text = f"expect probability of {name} {figure}"
-        return (Fix(f"Change to {quoted(text)}", (Edit(expectation.span, text),)),)
-    analysis = Analysis.of(ask)
-    truths = true_expectations(analysis)
-    if not truths or (expectation.kind == "unique" and analysis.status == "optimal"):
-        return ()
-    text = truths.get(expectation.kind.partition("-at-")[0]) or next(iter(truths.values()))
-    return (Fix(f"Change to {quoted(text)}", (Edit(expectation.span, text),)),)
+        return f"expect probability of {name} {figure}"
+    if expectation.kind == "unique" and ask.solution.status == "optimal":
+        return None
+    truths = true_expectations(Analysis.of(ask))
+    return truths.get(expectation.kind.partition("-at-")[0]) or next(iter(truths.values()), None)

@@ -18,7 +18,7 @@ from pap_solver.formula import Formula
 _GUESS = " probability 0.01  # a guess: put the real figure here"
 # An `expect` could not spell out a smaller one within the limit on digits.
 _LEAST_PINNED = Fraction(1, 10 ** (MAX_COST_DIGITS - SHOWN_DIGITS))
-_INDENT = "    "
+INDENT = "    "
 
 
 def adding_hypothesis(model: Model, document: Document, formula: Formula) -> Fix | None:
@@ -45,7 +45,7 @@ def appending(model: Model, spans: Iterable[Span], lines: Sequence[str]) -> Edit
     root, case = model.root, model.case
     after = max((span.end_line for span in spans if root.block_at(span.line) == case), default=None)
     if case:
-        after, lines = case.span.end_line - 1 if after is None else after, [_INDENT + line for line in lines]
+        after, lines = case.span.end_line - 1 if after is None else after, [INDENT + line for line in lines]
     elif after is None:
         after = max((number for number, text in enumerate(root.lines) if text.strip()), default=0)
     return _insertion(root, after, lines)
@@ -53,14 +53,18 @@ def appending(model: Model, spans: Iterable[Span], lines: Sequence[str]) -> Edit
 
 def removing(document: Document, statement: Statement) -> Fix:
     """Takes out its whole lines, with the comments after it and right above it, which are its own."""
-    first, last = statement.span.line, statement.span.end_line
+    first = statement.span.line
     while first and document.lines[first - 1].lstrip().startswith("#"):
         first -= 1
-    if last + 1 < len(document.lines):
-        span = Span(first, 0, last + 1, 0)
-    else:
-        span = Span(first, 0, last, len(document.lines[last]))
-    return Fix(f"Remove the {noun_of(statement)} {quoted(statement.name)}", (Edit(span, ""),))
+    edit = without_lines(document, statement.span._replace(line=first))
+    return Fix(f"Remove the {noun_of(statement)} {quoted(statement.name)}", (edit,))
+
+
+def without_lines(document: Document, span: Span) -> Edit:
+    """The edit that deletes every line that the span touches."""
+    if span.end_line + 1 < len(document.lines):
+        return Edit(Span(span.line, 0, span.end_line + 1, 0), "")
+    return Edit(Span(span.line, 0, span.end_line, len(document.lines[-1])), "")
 
 
 def true_expectations(analysis: Analysis) -> dict[str, str]:
@@ -76,16 +80,16 @@ def true_expectations(analysis: Analysis) -> dict[str, str]:
         statements["cost"] = f"expect cost {print_cost(best)}"
     elif is_best and probability >= _LEAST_PINNED:
         statements["probability"] = f"expect probability {print_probability(probability)}"
-    if is_best and all(_can_be_named(analysis, hypothesis) for hypothesis in analysis.leading):
-        references = ", ".join(hypothesis.reference for hypothesis in analysis.leading)
+    faults = [each for each in analysis.chosen if not each.is_default_mode]
+    if is_best and all(_can_be_named(analysis.model, each) for each in faults):
+        references = ", ".join(each.reference for each in faults)
         statements["explanation"] = f"expect explanation {references}".rstrip()
     return statements
 
 
-def _can_be_named(analysis: Analysis, hypothesis: Statement) -> bool:
+def _can_be_named(model: Model, hypothesis: Statement) -> bool:
     """Another hypothesis may have this one's atom as its label."""
     written = hypothesis.formula if hypothesis.label is None else hypothesis.label
-    model = analysis.model
     return model.position_of(hypothesis) in resolve(model, "hypothesis", written)
 
 

@@ -10,10 +10,11 @@ from pap_lsp.analysis import posteriors, solving
 from pap_lsp.analysis.analyser import Analyser
 from pap_lsp.analysis.memory import Answers, Memory, Wording
 from pap_lsp.analysis.placing import diagnostics_of, of_reading, on_include_lines
+from pap_lsp.analysis.posteriors import likeliest_first
 from pap_lsp.analysis.queries import Inquiry, solve
 from pap_lsp.analysis.result import NamedExplanation, NamedPosteriors, Result, Status
 from pap_lsp.analysis.scale import Scale
-from pap_lsp.analysis.summary import diagnosis_in_words, priors_in_words
+from pap_lsp.analysis.summary import explanation_in_words, posteriors_in_words, priors_in_words
 from pap_lsp.analysis.wording import members, places
 from pap_lsp.formats.notation import quoted
 from pap_lsp.formats.statements import Statement
@@ -31,6 +32,7 @@ Stop: TypeAlias = Literal["deferred", "cancelled", "error"]
 
 _UNSOLVED = Solution("timeout")
 _DISMISSED = "Dismissed: the explanation takes this report to be wrong."
+_MOST_LEADING_SUSPECTS = 10
 _MOST_NAMES_IN_A_HINT = 20
 _MOST_PLACES_IN_A_HINT = 8
 
@@ -137,18 +139,26 @@ class Analysis:
     def posteriors(self) -> Posteriors | None:
         return posteriors.known_posteriors(self)
 
-    @property
+    @cached_property
     def suspected(self) -> list[int]:
-        """The positions of the faults that the diagnosis names: the chosen and the confirmed."""
+        """The positions of the faults that the diagnosis names, chosen or confirmed, likeliest first."""
         chosen = self.explanation.hypotheses if self.explanation else ()
-        return self.scale.leading(sorted({*chosen, *self.confirmed}))
+        return likeliest_first(self.posteriors, self.scale.leading(sorted({*chosen, *self.confirmed})))
+
+    @cached_property
+    def suspects(self) -> list[int]:
+        """The positions of the faults that the posteriors point to, named or not, likeliest first."""
+        return posteriors.suspects(self.model, self.posteriors) if self.posteriors else []
+
+    @property
+    def other_suspects(self) -> list[int]:
+        named = set(self.suspected)
+        return [at for at in self.suspects if at not in named]
 
     @cached_property
     def leading_posteriors(self) -> NamedPosteriors | None:
-        model, found = self.model, self.posteriors
-        if found is None:
-            return None
-        return posteriors.named(model, found, posteriors.leaders(model, found, self.suspected))
+        leading = sorted({*self.suspected, *self.suspects[:_MOST_LEADING_SUSPECTS]})
+        return posteriors.named(self.model, self.posteriors, leading) if self.posteriors else None
 
     @property
     def ties(self) -> Ties | None:
@@ -203,11 +213,6 @@ class Analysis:
     def chosen(self) -> tuple[Statement, ...]:
         positions = self.model.problem.visible(self.explanation.hypotheses) if self.explanation else ()
         return tuple(self.model.hypotheses[position] for position in positions)
-
-    @property
-    def leading(self) -> tuple[Statement, ...]:
-        """The chosen hypotheses that people are told of first: all but default modes."""
-        return tuple(hypothesis for hypothesis in self.chosen if not hypothesis.is_default_mode)
 
     @cached_property
     def diagnostics(self) -> tuple[SourceDiagnostic, ...]:
@@ -266,15 +271,14 @@ class Analysis:
                 return priors_in_words(self.model, self.posteriors)
             if self.model.cases:
                 return "The statements outside the cases are consistent"
-            return (
-                "Nothing to explain: the rules are consistent"
-                if self.model.case
-                else "Library: the rules are consistent"
-            )
+            return f"{'Nothing to explain' if self.model.case else 'Library'}: the rules are consistent"
         assert self.named
-        return diagnosis_in_words(
-            self.model, self.named, self.suspected, self.posteriors, self.is_best_on_show
-        )
+        faults, others = self.suspected, self.other_suspects
+        if self.posteriors:
+            return posteriors_in_words(
+                self.model, self.named, self.posteriors, faults, others, self.is_best_on_show
+            )
+        return explanation_in_words(self.model, self.named, faults, self.is_best_on_show)
 
     def givers(self, manifestation: int, word: Callable[[str], str], most: int) -> str:
         """The chosen hypotheses that give the manifestation, in words. It is empty if there are none."""

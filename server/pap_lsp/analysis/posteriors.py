@@ -4,7 +4,6 @@ from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from heapq import nlargest
 from typing import TYPE_CHECKING
 
 from pap_lsp.analysis.placing import diagnostic_on
@@ -21,7 +20,6 @@ from pap_solver.inference.posteriors import Bounded, NoWorldFits, Posteriors, To
 if TYPE_CHECKING:
     from pap_solver.inference.engine import Belief
 
-_LEADERS = 10
 # Evidence that moves a fault's odds by less than this factor says nothing of it.
 _NOTABLE_ODDS = 1.1
 _COMMON = 0.1
@@ -158,22 +156,18 @@ def posterior_in_words(
     return f"{whole} in all, " * (found.hypotheses[position] < 1 - 1e-9) + f"{own} by itself"
 
 
+def likeliest_first(found: Posteriors | None, positions: Iterable[int]) -> list[int]:
+    """Rounding keeps equal posteriors in the order given."""
+    return sorted(positions, key=lambda at: -round(found.arose[at], 12) if found else 0)
+
+
 def suspects(model: Model, found: Posteriors) -> list[int]:
-    """The hypotheses that say that something is wrong, and that the evidence points to."""
+    """The hypotheses that say that something is wrong and that the evidence points to, likeliest first."""
     typed = model.fault_model
     raised = [at for at, chance in enumerate(found.arose) if points_to(found.priors[at], chance)]
-    faults = frozenset(typed.faults if any(typed.hypotheses[at].modes for at in raised) else ())
-    return [
-        at
-        for at in raised
-        if at not in model.default_modes and (at in faults or not typed.hypotheses[at].modes)
-    ]
-
-
-def leaders(model: Model, found: Posteriors, chosen: Iterable[int]) -> list[int]:
-    """The explanation's own hypotheses, and the likeliest of the other suspects."""
-    likeliest = nlargest(_LEADERS, suspects(model, found), key=found.arose.__getitem__)
-    return sorted({*chosen, *likeliest})
+    modes = {at for at in raised if typed.hypotheses[at].modes}
+    working = modes.difference(typed.faults if modes else ()).union(model.default_modes)
+    return likeliest_first(found, (at for at in raised if at not in working))
 
 
 def named(

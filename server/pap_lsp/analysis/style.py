@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from urllib.parse import quote
 
 from pap_lsp.analysis.diagnosis.answers import Candidate, Citation, PartialAnswer, Share
-from pap_lsp.analysis.wording import members, weight
+from pap_lsp.analysis.wording import abridged, members, weight
 from pap_lsp.formats.notation import listed, quoted
 from pap_lsp.source import escaping
 
@@ -48,9 +48,8 @@ class Style:
         return f"{self.code(text)} ({chance}{self.place(cited.path, cited.line, cited.sheet)})"
 
     def bullets(self, items: Sequence[str], indent: str = "") -> str:
-        if self.uri_of and len(items) > MOST_MARKDOWN_ITEMS:
-            items = [*items[:MOST_MARKDOWN_ITEMS], f"and {len(items) - MOST_MARKDOWN_ITEMS:,} more"]
-        return "\n".join(f"{indent}- {item}" for item in items)
+        shown = abridged(items, MOST_MARKDOWN_ITEMS) if self.uri_of else items
+        return "\n".join(f"{indent}- {item}" for item in shown)
 
     def names(self, names: Sequence[str]) -> str:
         return listed(names, self.code, _LONGEST_LIST)

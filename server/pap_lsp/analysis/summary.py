@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from pap_lsp.analysis.posteriors import posterior_in_words, suspects
+from pap_lsp.analysis.posteriors import posterior_in_words
 from pap_lsp.analysis.result import NamedExplanation
 from pap_lsp.analysis.wording import chance, members, plain_name, shortened, weight
 from pap_lsp.formats.notation import listed
@@ -12,18 +12,32 @@ from pap_solver.inference.posteriors import Posteriors
 _MOST_NAMES = 3
 
 
-def diagnosis_in_words(
-    model: Model, shown: NamedExplanation, faults: Sequence[int], found: Posteriors | None, is_best: bool
+def posteriors_in_words(
+    model: Model,
+    shown: NamedExplanation,
+    found: Posteriors,
+    faults: Sequence[int],
+    others: Sequence[int],
+    is_best: bool,
 ) -> str:
-    """`faults` are the explanation's leading hypotheses, and the confirmed ones."""
-    dismissal = f", dismissing {listed(shown.dismisses, shortened, _MOST_NAMES)}" if shown.dismisses else ""
-    if found:
-        named = _with_posteriors(model, found, faults) or "No fault"
-        return (
-            f"{named}{dismissal}{_runner_up(model, found, faults)}"
-            if is_best
-            else f"Less likely: {named}{dismissal}"
-        )
+    """As in "seal, 83% (then strainer, 33%)". The faults and the other suspects come likeliest first."""
+
+    def with_posterior(at: int) -> str:
+        return f"{shortened(plain_name(model.hypotheses[at]))}, {posterior_in_words(found, at)}"
+
+    named = list(map(with_posterior, faults[:_MOST_NAMES]))
+    named += [f"{len(faults) - _MOST_NAMES:,} more"] * (len(faults) > _MOST_NAMES)
+    words = (" and ".join(named) or "No fault") + _dismissal(shown)
+    if not (is_best and others):
+        return words if is_best else f"Less likely: {words}"
+    # A fault that many lesser explanations share may be likelier than those of the best one.
+    lead = round(found.arose[others[0]] - (found.arose[faults[-1]] if faults else 0.5), 9)
+    return f"{words} ({'then' if lead < 0 else 'but' if lead > 0 else 'or'} {with_posterior(others[0])})"
+
+
+def explanation_in_words(model: Model, shown: NamedExplanation, faults: Sequence[int], is_best: bool) -> str:
+    """This is for a model with costs, or one whose posteriors are not known yet."""
+    dismissal = _dismissal(shown)
     chosen = members(shown.hypotheses, shown.default_modes, shortened)
     own, names = set(shown.hypotheses), (model.hypotheses[at].name for at in faults)
     if confirmed := listed([name for name in names if name not in own], shortened, _MOST_NAMES):
@@ -42,22 +56,5 @@ def priors_in_words(model: Model, found: Posteriors) -> str:
     return f"With nothing seen: {'; '.join(figures)}"
 
 
-def _with_posteriors(model: Model, found: Posteriors, positions: Sequence[int]) -> str:
-    ordered = sorted(positions, key=lambda at: -round(found.arose[at], 12))
-    words = [
-        f"{shortened(plain_name(model.hypotheses[at]))}, {posterior_in_words(found, at)}"
-        for at in ordered[:_MOST_NAMES]
-    ]
-    return " and ".join(words + [f"{len(ordered) - _MOST_NAMES:,} more"] * (len(ordered) > _MOST_NAMES))
-
-
-def _runner_up(model: Model, found: Posteriors, faults: Sequence[int]) -> str:
-    """A fault that many lesser explanations share may be likelier than those of the best one."""
-    named = set(faults)
-    others = (at for at in suspects(model, found) if at not in named)
-    if (other := max(others, key=lambda at: round(found.arose[at], 12), default=None)) is None:
-        return ""
-    lead = round(found.arose[other] - min((found.arose[at] for at in faults), default=0.5), 9)
-    return (
-        f" ({'then' if lead < 0 else 'but' if lead > 0 else 'or'} {_with_posteriors(model, found, [other])})"
-    )
+def _dismissal(shown: NamedExplanation) -> str:
+    return f", dismissing {listed(shown.dismisses, shortened, _MOST_NAMES)}" if shown.dismisses else ""

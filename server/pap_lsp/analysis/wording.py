@@ -30,6 +30,13 @@ def shortened(text: str) -> str:
     return printable(text if len(text) <= LONGEST_NAME else text[:LONGEST_NAME] + "...")
 
 
+def abridged(items: Sequence[str], most: int, noun: str = "") -> list[str]:
+    """The first few items, and then one that counts the others, as in "and 12 more"."""
+    if len(items) <= most:
+        return list(items)
+    return [*items[:most], f"and {len(items) - most:,} more {noun}".rstrip()]
+
+
 def weight(cost: Cost, probability: Cost | None) -> str:
     """With a probability the cost is its logarithm, which people are never shown."""
     return (

@@ -55,25 +55,15 @@ def reports(answers: "Sequence[Answer | None]", terminal: Terminal) -> Iterator[
 
 def _posteriors(found: NamedPosteriors, terminal: Terminal) -> list[str]:
     def figure(value: float | None) -> str:
-        return (
-            ""
-            if value is None
-            else "infinite"
-            if value == inf
-            else f"{'' if found.exact else '≈'}{value:.4g}"
-        )
+        if value is None:
+            return ""
+        return "infinite" if value == inf else f"{'' if found.exact else '≈'}{value:.4g}"
 
     measures = _MEASURES if any(each.birnbaum is not None for each in found.hypotheses) else {}
     rows = [["", "posterior", "prior", *measures.values()]]
-    rows += (
-        [
-            each.name,
-            figure(each.posterior),
-            f"{each.prior:.4g}",
-            *(figure(getattr(each, name)) for name in measures),
-        ]
-        for each in found.hypotheses
-    )
+    for each in found.hypotheses:
+        importance = (figure(getattr(each, name)) for name in measures)
+        rows.append([each.name, figure(each.posterior), f"{each.prior:.4g}", *importance])
     width = max(cell_width(text) for row in rows for text in row[1:])
     pairs = ((name, "  ".join(text.rjust(width) for text in figures)) for name, *figures in rows)
     return table(pairs, terminal._replace(width=None))

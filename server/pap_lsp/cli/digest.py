@@ -1,12 +1,11 @@
 """What people are told of one diagnosis, as plain values that the text, CSV and HTML reports lay out."""
 
 from decimal import MIN_EMIN, ROUND_CEILING, ROUND_FLOOR, Context, Decimal
-from heapq import nlargest
 from itertools import islice
 from typing import TYPE_CHECKING, NamedTuple
 
 from pap_lsp.analysis.outcome import Analysis
-from pap_lsp.analysis.posteriors import is_also_caused, posterior_in_words, suspects
+from pap_lsp.analysis.posteriors import is_also_caused, posterior_in_words
 from pap_lsp.analysis.result import NamedExplanation
 from pap_lsp.analysis.wording import chance, members, plain_name, shortened, weight
 from pap_lsp.cli.answers import Section, listings, reports
@@ -76,7 +75,7 @@ def diagnosis_of(analysis: Analysis) -> Digest:
     model, found, named = analysis.model, analysis.posteriors, analysis.named
     if named is None:
         return Digest(analysis.summary)
-    confirmed, faults, others = set(analysis.confirmed), analysis.suspected, []
+    confirmed = set(analysis.confirmed)
 
     def suspect(position: int) -> Suspect:
         statement = model.hypotheses[position]
@@ -94,14 +93,7 @@ def diagnosis_of(analysis: Analysis) -> Digest:
             is_also_caused=is_also_caused(found, position),
         )
 
-    if found and analysis.has_evidence:
-
-        def likelihood(position: int) -> float:
-            """Rounding keeps equal posteriors in source order."""
-            return round(found.arose[position], 12)
-
-        faults, listed = sorted(faults, key=likelihood, reverse=True), set(faults)
-        others = nlargest(_MOST_OTHERS, (at for at in suspects(model, found) if at not in listed), likelihood)
+    others = analysis.other_suspects[:_MOST_OTHERS] if analysis.has_evidence else ()
     caveats = {
         "relies on": named.relies_on,
         "did not happen this time": named.did_not_happen,
@@ -110,7 +102,7 @@ def diagnosis_of(analysis: Analysis) -> Digest:
     return Digest(
         analysis.summary,
         analysis.tie_words,
-        tuple(map(suspect, faults)),
+        tuple(map(suspect, analysis.suspected)),
         tuple(map(suspect, others)),
         found is None or found.exact,
         _runner_up(analysis.result.runner_up),

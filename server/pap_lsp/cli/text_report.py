@@ -152,12 +152,9 @@ def passage_of(analysis: Analysis, terminal: Terminal) -> Passage:
         lead += _observed([one.message for one in diagnostics if one.code in _OBSERVED], terminal)
     has_passed = replace(result, cases=()).passed
     is_expected = bool(model.expectations) and has_passed
+    has_answers = len(answers) > bool(result.partial and result.partial.explained)
     gist = None
-    if (
-        has_passed
-        and not result.warnings
-        and len(answers) <= bool(result.partial and result.partial.explained)
-    ):
+    if has_passed and not (result.warnings or has_answers):
         gist = _gist(analysis) if result.explanations else _VERDICTS[result.status]
     verdict = _verdict(analysis) + ", as expected" * is_expected
     if failed := sum(one.code == "expectation-failed" for one in diagnostics):

@@ -77,13 +77,10 @@ class Transcript:
             self._turn += 1
             self._show(self._reports[self._turn - 1])
         if self._turn < len(self._paths) and time.monotonic() >= self._next_draw:
-            self._draw_bar(
-                *(
-                    (cases_done, cases_known)
-                    if cases_known > len(self._paths)
-                    else (len(self._reports), len(self._paths))
-                )
-            )
+            if cases_known > len(self._paths):
+                self._draw_bar(cases_done, cases_known)
+            else:
+                self._draw_bar(len(self._reports), len(self._paths))
 
     def _show(self, report: Report) -> None:
         if report.passages:
@@ -160,14 +157,8 @@ def _diagnoses(reports: Sequence[Report]) -> list[tuple[Result, Digest]]:
     found = []
     for report in reports:
         own, digest = replace(report.result, cases=()), report.digests[0]
-        if (
-            not report.result.cases
-            or digest.seen
-            or digest.answers
-            or own.procedure
-            or own.errors
-            or own.warnings
-        ):
+        has_news = digest.seen or digest.answers or own.procedure or own.errors or own.warnings
+        if has_news or not report.result.cases:
             found.append((own, digest))
         found += zip(report.result.cases, report.digests[1:], strict=True)
     return found

@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 from pap_lsp.analysis import solving
 from pap_lsp.analysis.outcome import Analysis
-from pap_lsp.analysis.posteriors import posterior_in_words, suspects
+from pap_lsp.analysis.posteriors import likeliest_first, posterior_in_words
 from pap_lsp.analysis.wording import chance, shortened
 from pap_lsp.formats.notation import listed, print_cost, print_probability
 from pap_lsp.formats.statements import Statement
@@ -47,10 +47,7 @@ def _of_verdict(analysis: Analysis, lines: range) -> Iterator[Hint]:
         if position in caveats.dismissed_manifestations and may_show(manifestation):
             yield manifestation.span, "dismissed"
         elif may_show(manifestation):
-            yield (
-                manifestation.span,
-                f"← {analysis.givers(position, shortened, _MOST_NAMES) or unaided}",
-            )
+            yield manifestation.span, f"← {analysis.givers(position, shortened, _MOST_NAMES) or unaided}"
     for positions, words in zip(
         caveats, ("relied on", "did not happen this time", "dismissed"), strict=False
     ):
@@ -67,7 +64,7 @@ def _on_hypotheses(analysis: Analysis, may_show: Callable[[Statement], bool]) ->
     assert analysis.explanation
     chosen, confirmed = set(model.problem.visible(analysis.explanation.hypotheses)), set(analysis.confirmed)
     tied = {at for at, standing in enumerate(standings) if standing != "none"}
-    likely = {at for at in suspects(model, found) if found.arose[at] >= _LIKELY} if found else set()
+    likely = {at for at in analysis.suspects if found and found.arose[at] >= _LIKELY}
     has_tie, best = bool(analysis.tie_words), analysis.scale.best
     standing_words = {
         "every": "in every tie" if has_tie else f"in the {best} explanation",
@@ -81,7 +78,7 @@ def _on_hypotheses(analysis: Analysis, may_show: Callable[[Statement], bool]) ->
     def on_shared_line(positions: list[int]) -> str:
         """Only faults are marked, so that they stand out among the parts that work."""
         named = {at: shortened(model.hypotheses[at].name) for at in positions}
-        faults = sorted(analysis.scale.leading(positions), key=lambda at: -found.arose[at] if found else 0)
+        faults = likeliest_first(found, analysis.scale.leading(positions))
         groups: dict[str, list[str]] = defaultdict(list)
         for at in sorted(faults, key=lambda at: at not in chosen):
             if at in chosen:

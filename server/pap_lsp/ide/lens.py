@@ -19,16 +19,15 @@ class _Lens(NamedTuple):
     command: str
     arguments: dict[str, object]
 
-    def as_command(self) -> Command:
-        return Command(" · ".join(filter(None, (*self.phrases, self.verb))), self.command, self.arguments)
-
 
 def lenses(verdicts: Verdicts) -> list[tuple[int, Command]]:
     """Each lens, with its line."""
-    if not verdicts.cases:
-        return [(0, _of_verdict(verdicts.known.get(None)).as_command())]
-    on_cases = [(case.span.line, _of_case(verdicts, case.name)) for case in verdicts.cases]
-    return [(line, lens.as_command()) for line, lens in [(0, _of_file(verdicts)), *on_cases]]
+    placed = [(0, _of_file(verdicts) if verdicts.cases else _of_verdict(verdicts.known.get(None)))]
+    placed += ((case.span.line, _of_case(verdicts, case.name)) for case in verdicts.cases)
+    return [
+        (line, Command(" · ".join(filter(None, (*phrases, verb))), command, arguments))
+        for line, (phrases, verb, command, arguments) in placed
+    ]
 
 
 def headline(analysis: Analysis | None, so_far: Analysis | None = None) -> str:

@@ -2,13 +2,11 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from heapq import nlargest
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 from pap_lsp.analysis import solving
 from pap_lsp.analysis.outcome import Analysis
-from pap_lsp.analysis.posteriors import posterior_in_words, suspects
+from pap_lsp.analysis.posteriors import likeliest_first, posterior_in_words
 from pap_lsp.analysis.style import Style
 from pap_lsp.analysis.wording import chance
 from pap_lsp.formats.document import Document
@@ -37,9 +35,6 @@ _STANDINGS = {
 
 # An instance's faults are sought among this many of the likeliest.
 _MOST_SUSPECTS = 100
-
-# The exact product of thousands of probabilities takes longer than a hover may.
-_weights: WeakKeyDictionary[Analysis, str] = WeakKeyDictionary()
 
 
 class Subject(NamedTuple):
@@ -76,9 +71,8 @@ def _remarks(subject: Subject, model: Model, analysis: Analysis, style: Style) -
     placed = [(statement, position) for statement, position in found if position is not None]
     for statement, position in placed:
         yield from _posterior(statement, position, analysis, style)
-    if subject.covers and analysis.has_evidence and (chances := analysis.posteriors):
-        solved = analysis.model
-        likeliest = nlargest(_MOST_SUSPECTS, suspects(solved, chances), key=chances.arose.__getitem__)
+    if subject.covers and analysis.has_evidence:
+        solved, likeliest = analysis.model, analysis.suspects[:_MOST_SUSPECTS]
         if covered := [at for at in likeliest if subject.covers(solved, solved.hypotheses[at])]:
             yield f"Given the evidence: {listed(covered, lambda at: _named(at, analysis, style))}."
     yield from _under_the_explanation(subject, analysis, style)
@@ -100,7 +94,7 @@ def _posterior(statement: Statement, position: int, analysis: Analysis, style: S
         )
         yield f"{given}, {name} has probability {figure} ({prior} before)."
     elif statement.kind == "repair" and analysis.has_evidence:
-        faults = sorted(analysis.model.declared_repairs[position].faults, key=lambda at: -found.arose[at])
+        faults = likeliest_first(found, analysis.model.declared_repairs[position].faults)
         if faults:
             yield f"{given}, it would mend {listed(faults, lambda at: _named(at, analysis, style))}."
 
@@ -117,10 +111,8 @@ def _under_the_explanation(subject: Subject, analysis: Analysis, style: Style) -
     if not analysis.has_evidence:
         yield from () if value is None else [f"The rules alone make it {word}."]
         return
-    if analysis not in _weights:
-        assert analysis.explanation
-        _weights[analysis] = analysis.scale.of(analysis.explanation.hypotheses)
-    shown, solved = f"explanation on show ({_weights[analysis]})", analysis.model
+    # The exact product of thousands of probabilities takes longer than a hover may, so it is kept.
+    shown, solved = f"explanation on show ({analysis.worded(_weight)})", analysis.model
     if covers := subject.covers:
         faults = map(solved.hypotheses.__getitem__, analysis.suspected)
         names = style.names([each.reference for each in faults if covers(solved, each)])
@@ -129,6 +121,10 @@ def _under_the_explanation(subject: Subject, analysis: Analysis, style: Style) -
         yield f"Its value under the {shown} is not known."
     elif subject.atom is not None:
         yield f"The {shown} {'leaves' if value is None else 'makes'} it {word}."
+
+
+def _weight(analysis: Analysis) -> str:
+    return analysis.scale.of(analysis.explanation.hypotheses if analysis.explanation else ())
 
 
 def _part_played(statement: Statement, position: int, analysis: Analysis, style: Style) -> Iterator[str]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from pap_lsp.analysis.diagnosis.answers import Check, NextChecks
 from pap_lsp.analysis.style import Style, numbered
 from pap_lsp.analysis.troubleshooting.answers import Node, Procedure, Question, RepairChance, Testability
-from pap_lsp.analysis.wording import percent
+from pap_lsp.analysis.wording import abridged, percent
 from pap_lsp.formats.notation import listed, print_cost
 
 _MOST_CHECKS = 3
@@ -151,8 +151,6 @@ def testability_report(found: Testability, style: Style) -> Iterator[str]:
         yield f"No check detects {style.names(found.undetected)}."
     if found.groups:
         yield "No check tells apart the faults on each of these lines:"
-        hidden = len(found.groups) - _MOST_IN_A_LIST
-        lines = [style.names(group) for group in found.groups[:_MOST_IN_A_LIST]]
-        yield style.bullets(lines + [f"and {hidden:,} more such groups"] * (hidden > 0))
+        yield style.bullets(abridged(list(map(style.names, found.groups)), _MOST_IN_A_LIST, "such groups"))
     if found.best_additions:
         yield f"The checks that would add most, in order: {style.names(found.best_additions)}."

@@ -10,6 +10,7 @@ from pap_lsp.analysis.troubleshooting.checks import simulator
 from pap_lsp.analysis.troubleshooting.inventory import Name, inventory
 from pap_lsp.analysis.troubleshooting.recording import reports
 from pap_lsp.analysis.troubleshooting.suspects import certain, suspects
+from pap_lsp.analysis.wording import abridged
 from pap_lsp.formats.notation import listed, print_cost, print_probability, quoted
 from pap_lsp.formats.statements import Statement
 from pap_lsp.ide.panel.bars import Bar, fault_bars
@@ -50,7 +51,8 @@ def of_fault(ask: Inquiry, name: str) -> Details:
     atom = fault.formula if isinstance(fault.formula, str) else ""
     columns = [column for catalogue in ask.model.catalogues for column in catalogue.details(atom)]
     columns = columns or [("Notes", fault.doc)]
-    columns.append(("On its own it shows", _parted(_signs(ask, position))))
+    # A table's symptoms are often whole sentences, with commas of their own.
+    columns.append(("On its own it shows", "; ".join(abridged(_signs(ask, position), _MOST_LISTED))))
     if fault.probability is not None:
         columns.append(("Chance before any answer", print_probability(fault.probability * 100, 3) + "%"))
     steps = list(_derivation(ask, position)) if ask.solution.status == "optimal" else []
@@ -145,12 +147,6 @@ def _consequences(ask: Inquiry, fault: int, assumed: set[int]) -> list[Line]:
                 )
             )
     return lines
-
-
-def _parted(signs: Sequence[str]) -> str:
-    """A table's symptoms are often whole sentences, with commas of their own."""
-    hidden = len(signs) - _MOST_LISTED
-    return "; ".join([*signs[:_MOST_LISTED], *[f"and {hidden:,} more"] * (hidden > 0)])
 
 
 def _is_shown(formula: Formula) -> bool:

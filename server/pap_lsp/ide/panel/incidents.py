@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from itertools import count
 from typing import NamedTuple
 
-from pap_lsp.analysis.fixes import removing, true_expectations
+from pap_lsp.analysis.fixes import INDENT, removing, true_expectations, without_lines
 from pap_lsp.analysis.memory import CaseName, case_name
 from pap_lsp.analysis.outcome import Analysis
 from pap_lsp.analysis.queries import Inquiry
@@ -16,8 +16,6 @@ from pap_lsp.model.model import Model
 from pap_lsp.source.escaping import printable
 from pap_lsp.source.spans import Edit, Span, line_end_of
 from pap_solver.troubleshooting.answering import evidence_for, without_negation
-
-_INDENT = "    "
 
 
 class Refused(Exception):
@@ -73,9 +71,9 @@ def keep(ask: Inquiry, name: str | None) -> IncidentEdit:
         raise Refused(f"There is a case named {quoted(name)} already.")
     stale = [each.span for each in model.expectations if _is_ours(each)]
     if model.case:
-        edits = [_without_lines(model, span) for span in stale]
+        edits = [without_lines(root, span) for span in stale]
         end = Span(model.case.span.end_line, 0, model.case.span.end_line, 0)
-        edits.append(Edit(end, "".join(_INDENT + each + line_end_of(root.text) for each in expectations)))
+        edits.append(Edit(end, "".join(INDENT + each + line_end_of(root.text) for each in expectations)))
         edits += [Edit(model.case.name_span, print_name(name))] * (name not in ("", model.case.name))
         return IncidentEdit(tuple(edits), name or model.case.name)
     if model.cases:
@@ -122,13 +120,6 @@ def _lines_of(model: Model, spans: Sequence[Span]) -> list[str]:
     return [line.strip() for span in spans for line in model.root.lines[span.line : span.end_line + 1]]
 
 
-def _without_lines(model: Model, span: Span) -> Edit:
-    lines = model.root.lines
-    if span.end_line + 1 < len(lines):
-        return Edit(Span(span.line, 0, span.end_line + 1, 0), "")
-    return Edit(Span(span.line, 0, span.end_line, len(lines[-1])), "")
-
-
 def _new_cases(
     model: Model, cases: Mapping[str, Sequence[str]], removed: Sequence[Span] = ()
 ) -> IncidentEdit:
@@ -138,7 +129,7 @@ def _new_cases(
     last = max((at for at, text in enumerate(root.lines) if text.strip() and at not in gone), default=0)
     block = [""]
     for name, statements in cases.items():
-        block += ["", f"case {print_name(name)} {{", *(_INDENT + each for each in statements), "}"]
+        block += ["", f"case {print_name(name)} {{", *(INDENT + each for each in statements), "}"]
     tail = Span(last, len(root.lines[last]), len(root.lines) - 1, len(root.lines[-1]))
-    removals = (_without_lines(model, span) for span in removed if span.line < last)
+    removals = (without_lines(root, span) for span in removed if span.line < last)
     return IncidentEdit((*removals, Edit(tail, line_end.join(block) + line_end)), list(cases)[-1])
