@@ -94,19 +94,24 @@ def _step(mapping: ColumnMapping, columns: Columns) -> int | None:
 
 def _faults_parted(mapping: ColumnMapping, columns: Columns, step: int) -> int:
     """How many more faults there would be with this column in their names, of those that differ."""
-    named, shown = (*mapping.fault, step), (*mapping.symptom, *mapping.matrix)
+    shown, failure = (*mapping.symptom, *mapping.matrix), mapping.fault[-1]
+    names = list(zip(*(_filled_down(columns, column) for column in mapping.fault), strict=True))
+    repeated = {name for name, count in Counter(names).items() if count > 1}
     rows_of: dict[tuple[str, ...], dict[str, list[int]]] = defaultdict(dict)
-    parts = [""] * len(named)
-    for number, row in enumerate(columns.rows):
-        parts = [(row[at] if at < len(row) else "") or above for at, above in zip(named, parts, strict=True)]
-        if cell(row, mapping.fault[-1]):
-            rows_of[tuple(parts[:-1])].setdefault(parts[-1], []).append(number)
+    for number, text in enumerate(_filled_down(columns, step) if repeated else ()):
+        if names[number] in repeated and cell(columns.rows[number], failure):
+            rows_of[names[number]].setdefault(text, []).append(number)
 
     def symptoms(rows: list[int]) -> frozenset[tuple[int, str]]:
         return frozenset((at, text) for row in rows for at in shown if (text := cell(columns.rows[row], at)))
 
     alike = (steps for steps in rows_of.values() if len(steps) > 1)
     return sum(len({symptoms(rows) for rows in steps.values()} - {frozenset()} or {0}) - 1 for steps in alike)
+
+
+def _filled_down(columns: Columns, column: int) -> list[str]:
+    above = ""
+    return [above := (row[column] if column < len(row) else "") or above for row in columns.rows]
 
 
 def _lists(mapping: ColumnMapping, columns: Columns) -> list[int]:

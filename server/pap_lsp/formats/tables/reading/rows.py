@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from pap_lsp.formats.notation import excerpt
@@ -58,6 +59,9 @@ class RowReader:
         self._header, self._failure = mapping.header, mapping.fault[-1]
         self._parts = [""] * len(mapping.fault)
         self._above: dict[int, str] = {}
+        self._names_above: dict[int, Sequence[str]] = {}
+        # A cell with line breaks may be a list where the same text on one line is not.
+        self._names_in = lru_cache(None, typed=True)(self._symptoms_in)
         self._lead: Row = ()
         self._is_struck, self._last_row = False, rows[-1]
         self._weighed_component: str | None = None
@@ -198,22 +202,26 @@ class RowReader:
     def _symptoms(self, row: int, cells: Row) -> tuple[dict[str, int], Mapping[str, Cost]]:
         symptoms: dict[str, int] = {}
         for column in self._mapping.symptom:
-            if not (text := cell(cells, column)):
-                continue
-            if is_ditto(text):
-                text = self._above.get(column, "")
-            self._above[column] = text
-            if is_negative(text):
-                continue
-            if is_mark(text) and not text[0].isdigit():
-                symptoms.setdefault(str(self._header.label(column)), column)
-                continue
-            symptoms.setdefault(whole := str(text), column)
-            if (items := items_of(text, column in self._mapping.split))[0] != whole:
-                self.lists.add(whole)
-                for item in items:
-                    symptoms.setdefault(item, column)
+            if column < len(cells) and (text := cells[column]):
+                if (names := self._names_in(text, column)) is None:
+                    names = self._names_above.get(column, ())
+                self._names_above[column] = names
+                for name in names:
+                    symptoms.setdefault(name, column)
         return symptoms, self._marked(row, cells, symptoms) if self._mapping.matrix else _NO_CHANCES
+
+    def _symptoms_in(self, text: str, column: int) -> Sequence[str] | None:
+        """The symptoms that one cell names, or None if it says "ditto"."""
+        if is_ditto(text):
+            return None
+        if is_negative(text):
+            return ()
+        if is_mark(text) and not text[0].isdigit():
+            return (str(self._header.label(column)),)
+        if (items := items_of(text, column in self._mapping.split))[0] == (whole := str(text)):
+            return (whole,)
+        self.lists.add(whole)
+        return (whole, *items)
 
     def _marked(self, row: int, cells: Row, symptoms: dict[str, int]) -> Mapping[str, Cost]:
         """Adds the symptoms that a matrix gives, and returns the chances of those that are not sure."""

@@ -97,7 +97,9 @@ def add_statements(tables: Sequence[tuple[Target, Table]], budget: Budget) -> No
     for target, table in tables:
         for entry in table.entries:
             faults.setdefault(entry.fault, []).append(_Mention(target, table, entry))
-            if entry.likelihood and entry.likelihood > likelihoods.get(entry.fault, 0):
+            if entry.likelihood and (
+                entry.fault not in likelihoods or entry.likelihood > likelihoods[entry.fault]
+            ):
                 likelihoods[entry.fault] = entry.likelihood
     rarity, unknown = rarities(likelihoods)
     incidents = sum(len(table.entries) for _, table in tables if table.mapping.frequencies)

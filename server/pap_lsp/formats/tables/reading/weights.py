@@ -64,8 +64,10 @@ class Weigher:
     def likelihood(self, row: int, cells: Row, is_same_component: bool) -> Cost | None:
         """It only orders ties, so a cell that cannot be read is no error."""
         if self._mapping.ties is not None:
-            with suppress(Refusal):
+            try:
                 return self._shared(row, cells, self._mapping.ties, is_same_component)
+            except Refusal:
+                return None
         return None
 
     def _shared(self, row: int, cells: Row, column: int, is_same_component: bool) -> Cost | None:
@@ -138,8 +140,9 @@ class Weigher:
 
 def rarities(likelihoods: dict[str, Cost]) -> tuple[dict[str, int], int]:
     """How much rarer than the likeliest each fault is, and a rarity for those of which nothing is known."""
-    logarithm = lru_cache(None)(lambda value: math.log(value.numerator) - math.log(value.denominator))
-    known = {name: logarithm(value) for name, value in likelihoods.items() if value}
+    known = {
+        name: math.log(each.numerator) - math.log(each.denominator) for name, each in likelihoods.items()
+    }
     likeliest = max(known.values(), default=0)
     found = {name: round((likeliest - value) * _RARITY_STEPS) for name, value in known.items()}
     return found, max(found.values(), default=-1) + 1
