@@ -15,7 +15,7 @@ Tool = TypeVar("Tool")
 
 
 class Analyser:
-    """One thread at a time may use it. It holds native memory until it is closed.
+    """One thread at a time may use an analyser, which holds native memory until it is closed.
 
     One that `expects_edits` prefers speed to answering a case just as it would with no case before it.
     """
@@ -24,7 +24,7 @@ class Analyser:
         self.loader = loader or Loader()
         self.solver = Solver()
         self.tie_solver = Solver()
-        """It solves the problem whose costs break ties, so that neither solver is repriced at each edit."""
+        """This solver has the costs that break ties, so that neither is repriced at each edit."""
         self.memory = Memory()
         self.expects_edits = expects_edits
         self.stuck_on: Model | None = None

@@ -31,18 +31,18 @@ if TYPE_CHECKING:
 
 
 class _Question(NamedTuple):
-    """It is asked if the option of the field's name is set, and its module is loaded only then."""
+    """A question is asked if its option is set, and its module is loaded only then."""
 
     field: str
     function: str
     subject: str
-    """What it finds, as the warning of a time-out names it."""
+    """The warning of a time-out uses these words for the answer."""
     option: str | None = None
-    """The option that names what it is about, whose value the function takes."""
+    """The function takes this option's value. Without one, the option has the field's name."""
     status: Status | None = None
-    """The only verdict that it applies to."""
+    """If this is set, the question is asked only after that verdict."""
     has_one_answer: bool = False
-    """Whether it is free of the solver's choices, which depend on the cases before."""
+    """Whether the answer is free of the solver's choices, which depend on earlier cases."""
 
 
 _QUESTIONS = (
@@ -176,7 +176,7 @@ def check_model(analyser: Analyser, model: Model, options: Options, budget: Budg
         stage(ask)
     is_only_shared = model.cases and not model.manifestations
     if is_only_shared and (options.procedure or options.testability) and not (options.cases or options.log):
-        # These two are about the machine, and need no incident.
+        # The procedure and testability are about the machine, and need no incident.
         options, is_only_shared = Options(procedure=options.procedure, testability=options.testability), False
     analysis = Analysis.of(ask) if is_only_shared else _with_questions(ask, options)
     analyser.memory.keep(model, final(ask.answers))

@@ -29,7 +29,7 @@ _PRECISION = Fraction(1, 10**9)
 
 
 def unmet(ask: Inquiry, *, slow: bool) -> Iterator[SourceDiagnostic]:
-    """Diagnostics on the kinds that take another search, or else on all the other kinds."""
+    """The diagnostics of unmet expectations. The `slow` kinds are those that take another search."""
     for expectation in ask.model.expectations:
         if (expectation.kind in _SLOW_KINDS) != slow:
             continue
@@ -125,7 +125,7 @@ def _wrong_probability(expectation: Expectation, model: Model, solution: Solutio
 
 
 def _subject(model: Model, expectation: Expectation) -> Formula:
-    """The name is a query's, else a hypothesis's, else an atom."""
+    """The expectation's name is looked up among queries, then hypotheses, and else is an atom."""
     written, kinds = expectation.references[0].formula, tuple[Kind, ...](("query", "hypothesis"))
     named = (model.of_kind(kind)[at].formula for kind in kinds for at in resolve(model, kind, written))
     return next(named, written)
@@ -164,7 +164,7 @@ def _wrong_posterior(ask: Inquiry, expectation: Expectation) -> str | None:
 
 
 def _as_written(posterior: Fraction, expectation: Expectation) -> Fraction:
-    """Rounded to as many digits as the expectation has. A float a hair below a half still rounds up."""
+    """The posterior, to the expectation's digits. A float a hair below a half still rounds up."""
     return Fraction(rounded(Fraction(rounded(posterior, 12)), min(max(1, expectation.digits), 12)))
 
 

@@ -14,7 +14,7 @@ from pap_lsp.source.limits import MAX_COST_DIGITS
 from pap_lsp.source.spans import Edit, Fix, Span, line_end_of
 from pap_solver.formula import Formula
 
-# It must have some probability, and the comment asks for a better one.
+# A new hypothesis must have some probability, and the comment asks for a better one.
 _GUESS = " probability 0.01  # a guess: put the real figure here"
 # An `expect` could not spell out a smaller one within the limit on digits.
 _LEAST_PINNED = Fraction(1, 10 ** (MAX_COST_DIGITS - SHOWN_DIGITS))
@@ -52,7 +52,7 @@ def appending(model: Model, spans: Iterable[Span], lines: Sequence[str]) -> Edit
 
 
 def removing(document: Document, statement: Statement) -> Fix:
-    """Takes out its whole lines, with the comments after it and right above it, which are its own."""
+    """The fix deletes the statement's lines, with the comments after it and right above it."""
     first = statement.span.line
     while first and document.lines[first - 1].lstrip().startswith("#"):
         first -= 1

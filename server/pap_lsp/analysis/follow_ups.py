@@ -35,7 +35,7 @@ def _follow_up(
     is_worthwhile: Callable[[Inquiry], object] = lambda _: True,
     scope: Scope = "problem",
 ) -> Stage:
-    """One brief attempt after an optimal verdict. That it was made is remembered, even if it failed."""
+    """The stage tries briefly after an optimal verdict, and is not repeated even if that fails."""
 
     def attempt(ask: Inquiry) -> bool:
         if ask.solution.status == "optimal" and is_worthwhile(ask):

@@ -19,7 +19,7 @@ Scope: TypeAlias = Literal["problem", "text", "diagnostics"]
 
 
 class Remembered(NamedTuple):
-    """One that is not final was cut short, as a time-out's bounds are."""
+    """An answer is not final if it was cut short, as the bounds at a time-out are."""
 
     value: Any
     scope: Scope
@@ -39,11 +39,11 @@ def final(answers: Answers) -> Answers:
 
 
 Wording: TypeAlias = dict[Hashable, tuple[object, Any]]
-"""What was made of a problem's answers, each beside its basis. A list in it is one of diagnostics."""
+"""Texts made from a problem's answers, each beside what it was made from. Lists hold diagnostics."""
 
 
 class Memory:
-    """Holds the last problem of each case. That outlives versions of the text that have errors."""
+    """The memory has each case's last valid problem, so a syntax error in between loses nothing."""
 
     def __init__(self) -> None:
         self._last: dict[CaseName, tuple[Model, Answers, Wording]] = {}

@@ -29,11 +29,11 @@ class Options:
     partial: bool | Literal["if-quick"] = False
     timeout: float | None = None
     cases: tuple[str, ...] = ()
-    """Those to check. None named means all."""
+    """These are the names of the cases to check. With no name, all are checked."""
     shared: bool = True
     """Whether to solve the statements outside the cases, which one of several workers is enough for."""
     share: range | None = None
-    """The positions among those cases of the ones that are one worker's to check."""
+    """One worker checks only the cases at these positions among the named ones."""
     settings: ImportSettings = field(default_factory=ImportSettings)
     posteriors: bool = False
     importance: bool = False
@@ -44,7 +44,7 @@ class Options:
 
 
 BRIEF_SECONDS = 2
-"""For what is offered unasked: long enough for most models, and short beside the time limit."""
+"""What nobody asked for gets this long. That is enough for most models, and short beside the limit."""
 COMPARING_EFFORT = 500_000
 """Ties and the runner-up get this much each when nobody has asked. It takes about a tenth of a second.
 

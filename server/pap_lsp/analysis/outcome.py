@@ -39,7 +39,7 @@ _MOST_PLACES_IN_A_HINT = 8
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
-    """It never changes and never solves, so any thread may read it."""
+    """An analysis never changes and never solves, so any thread may read it."""
 
     model: Model
     answers: Answers = field(default_factory=dict)
@@ -60,7 +60,7 @@ class Analysis:
 
     @staticmethod
     def recalled(model: Model, memory: Memory) -> "Analysis":
-        """What is known already. Without cases, the verdict's figures say that this version took no work."""
+        """The analysis from remembered answers. Without cases, its statistics say that it took no work."""
         answers = memory.recall(model)
         analysis = Analysis(model, answers, wording=memory.wording_for(model) if answers else {})
         if (solution := solve.known(analysis)) and solution.status != "timeout" and not model.whole:
@@ -69,9 +69,9 @@ class Analysis:
         return analysis
 
     def worded(self, make: "Callable[[Analysis], Made]", basis: object = None) -> Made:
-        """`make(self)`, kept while the basis is equal. By default that is the verdict and what follows it.
+        """Return `make(self)`, which is kept until the basis changes. By default that is the answers.
 
-        It may hold names, but places only as a list of diagnostics, or if its basis has them.
+        The value may hold places only if it is a list of diagnostics, or if the basis has them.
         With many cases, wording them all again would take longer than solving the one that was edited.
         """
         basis = self._basis if basis is None else basis
@@ -102,7 +102,7 @@ class Analysis:
 
     @property
     def explanation(self) -> Explanation | None:
-        """The one on show."""
+        """The explanation on show, which is the best unless the user has stepped to another."""
         return self.picked or (solution.explanation if (solution := self.solution) else None)
 
     @cached_property
@@ -162,7 +162,7 @@ class Analysis:
 
     @property
     def ties(self) -> Ties | None:
-        """Once it is known whether there are any, though perhaps not how many."""
+        """The ties, or None until it is known whether there are any. The count may come later."""
         is_library = self.status == "optimal" and not self.has_evidence
         has_tie = False if is_library else solving.has_tie.known(self)
         return solving.ties.known(self) or (None if has_tie is None else Ties(1 + has_tie, not has_tie))
@@ -183,7 +183,7 @@ class Analysis:
 
     @property
     def at_best(self) -> "Analysis":
-        """What results report, since stepping to a worse alternative changes no verdict."""
+        """Results report this analysis, since stepping to a worse alternative changes no verdict."""
         return self if self.is_best_on_show else self._with_best_on_show
 
     @property
@@ -216,7 +216,7 @@ class Analysis:
 
     @cached_property
     def diagnostics(self) -> tuple[SourceDiagnostic, ...]:
-        """By file and place, the root first. Those of included files also show on the `include` line."""
+        """The diagnostics by file and place. Those of included files also show on the `include` line."""
         order = {path: rank for rank, path in enumerate(self.model.documents)}
 
         def by_place(diagnostics: Iterable[SourceDiagnostic]) -> list[SourceDiagnostic]:
@@ -288,7 +288,7 @@ class Analysis:
 
     @cached_property
     def _hypotheses(self) -> dict[int, Statement]:
-        """The chosen ones by position. Each gives many manifestations, and finding its place is slow."""
+        """The chosen hypotheses by position. They are kept because finding a statement's place is slow."""
         return dict(zip(self.explanation.hypotheses if self.explanation else (), self.chosen, strict=False))
 
     def _hints(self) -> list[SourceDiagnostic]:
@@ -311,7 +311,7 @@ class Analysis:
 
 
 def timeout_diagnostic(model: Model, message: str) -> SourceDiagnostic:
-    """It stands on the first manifestation: in a case, the first of its own."""
+    """The warning stands on the first manifestation, and in a case on the case's own first one."""
     own = model.own("manifestation")
     if model.case and not own:
         return SourceDiagnostic("timeout", message, model.case.name_span, model.case.path)

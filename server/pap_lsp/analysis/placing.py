@@ -23,7 +23,7 @@ def diagnostic_on(
     related: Iterable[Related] = (),
     fixes: tuple[Fix, ...] = (),
 ) -> SourceDiagnostic:
-    """One on what an instance made shows on the instance's line, and points on to the component's."""
+    """If an instance made the statement, this stands on the instance and points to the component."""
     if body := statement.body:
         related = (Related(body.path, body.span, f"{quoted(statement.name)} comes from this line"), *related)
     return SourceDiagnostic(code, message, statement.span, statement.path, tuple(related), fixes)
@@ -47,7 +47,7 @@ def diagnostics_of(
 
 
 MOST_WARNINGS = 50
-"""Of each code. A generated model may earn a warning on every line, and the first few say it all."""
+"""Each code gets at most this many. A generated model may earn a warning on every line."""
 
 
 def capped(diagnostics: Iterable[SourceDiagnostic], most: int = MOST_WARNINGS) -> list[SourceDiagnostic]:

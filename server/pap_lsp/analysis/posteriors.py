@@ -26,7 +26,7 @@ _COMMON = 0.1
 
 
 class _Beliefs:
-    """Keeps only the last belief, which is as large as its model. A file may have thousands of cases."""
+    """Only the last belief is kept, since each is as large as its model and cases may be many."""
 
     def __init__(self) -> None:
         # OxiDD takes longer to load than a small model with costs takes to check.
@@ -71,7 +71,7 @@ def _attempt(ask: Inquiry, thorough: bool) -> Posteriors | type[NoWorldFits | To
 
 
 def posteriors(ask: Inquiry, thorough: bool = False) -> Posteriors | None:
-    """They take a small counted effort. If that is not exact, a thorough search may use the whole budget."""
+    """The posteriors from a small effort. If they are inexact, `thorough` may use the whole budget."""
     if not has_posteriors(ask):
         return None
     found = _attempt(ask, False)
@@ -108,7 +108,7 @@ def weigh(ask: Inquiry) -> Iterator[SourceDiagnostic]:
 
 
 def _impossible_evidence(ask: Inquiry) -> SourceDiagnostic:
-    """It stands on the first report that cannot be true together with those before it."""
+    """The error stands on the first report that cannot be true together with those before it."""
     model, typed = ask.model, ask.model.fault_model
     observed = [at for at, rule in enumerate(typed.rules) if isinstance(rule, Observation)]
 

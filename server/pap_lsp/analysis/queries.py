@@ -91,7 +91,7 @@ class Inquiry:
 
 
 class Informed(Protocol):
-    """An inquiry, or an analysis."""
+    """An inquiry and an analysis both have answers to look up."""
 
     @property
     def answers(self) -> Answers: ...
@@ -128,19 +128,19 @@ class Query(Generic[Value, *Arguments]):
 
 
 def query(compute: Callable[[Inquiry, *Arguments], Value]) -> Query[Value, *Arguments]:
-    """Its answer is by position, and stands for as long as the problem is the same."""
+    """Declare a question whose answer has only positions, and so lasts while the problem is the same."""
     return Query(compute, "problem")
 
 
 def placed(compute: Callable[[Inquiry, *Arguments], Value]) -> Query[Value, *Arguments]:
-    """Its answer has names or places, and stands for one version of the text."""
+    """Declare a question whose answer has names or places, and so lasts for one version of the text."""
     return Query(compute, "text")
 
 
 def diagnostics(
     compute: Callable[[Inquiry], Iterable[SourceDiagnostic]],
 ) -> Query[tuple[SourceDiagnostic, ...]]:
-    """Its answer joins the diagnostics of this version of the text."""
+    """Declare a question whose answer joins the diagnostics of this version of the text."""
     return Query(lambda ask: tuple(compute(ask)), "diagnostics")
 
 

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 Status: TypeAlias = Literal["optimal", "no-solution", "inconsistent", "timeout", "invalid"]
 
-# A field that is in the JSON even when it is None.
+# A field with this metadata is in the JSON even when it is None.
 _ALWAYS = {"always": True}
 
 
@@ -136,7 +136,7 @@ class Result:
     procedure: "Procedure | None" = None
     testability: "Testability | None" = None
     columns: Mapping[str, str] | None = field(default=None, hash=False)
-    """For a row of a log, its cells that are no answers, by header."""
+    """A row of a log keeps its other cells here, such as a date or a serial number, by header."""
 
     @property
     def errors(self) -> tuple[Diagnostic, ...]:

@@ -13,7 +13,7 @@ from pap_lsp.model.model import Model
 from pap_solver.problem import Cost, Explanation, Solution
 
 _PLACES = 9
-# Enough for a bound or a ratio, which nobody reads more closely.
+# Nobody reads a bound or a ratio more closely than this.
 _ROUGH_DIGITS = 3
 
 
@@ -53,7 +53,7 @@ class Scale(NamedTuple):
         )
 
     def leading(self, positions: Sequence[int]) -> list[int]:
-        """Without default modes, so that a hundred parts that work do not bury one that does not."""
+        """Default modes are left out, so that a hundred parts that work do not bury one that does not."""
         return [at for at in self.model.problem.visible(positions) if at not in self.model.default_modes]
 
     def of(self, positions: Sequence[int]) -> str:

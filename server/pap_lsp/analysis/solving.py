@@ -87,7 +87,7 @@ def ties(ask: Inquiry) -> Ties:
 
 @query
 def runner_up(ask: Inquiry) -> Explanation | None:
-    """Of several that tie for second in a case, it is the likeliest or earliest, or none of too many."""
+    """The second best. A case breaks a tie by rarity and position, and gives None if too many tie."""
     ranked = ranking(ask, _COMPARED_IN_A_CASE if ask.model.case else 2)
     _, *others = ranked.explanations
     seconds = [each for each in others if each.cost == others[0].cost]

@@ -62,7 +62,7 @@ def chance(probability: float, exact: bool = True) -> str:
 
 
 def plain_name(statement: Statement) -> str:
-    """Its name without the quotes that the language needs."""
+    """The statement's name without the quotes that the language needs."""
     return (
         statement.formula
         if statement.label is None and isinstance(statement.formula, str)

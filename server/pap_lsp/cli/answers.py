@@ -19,7 +19,7 @@ _MEASURES = {"birnbaum": "Birnbaum", "criticality": "criticality", "raw": "RAW",
 
 
 def listings(analysis: Analysis, terminal: Terminal) -> Iterator[Section]:
-    """Their lines are indented, and stand under a heading."""
+    """The answers that are tables or lists. Their lines are indented to stand under a heading."""
     result = analysis.result
     if (partial := result.partial) and partial.explained:
         total = len(partial.explained) + len(partial.unexplained)
@@ -43,7 +43,7 @@ def listings(analysis: Analysis, terminal: Terminal) -> Iterator[Section]:
 
 
 def reports(answers: "Sequence[Answer | None]", terminal: Terminal) -> Iterator[Section]:
-    """Those that the editor shows too, in the words that it uses."""
+    """The answers that the editor also shows as reports, in the same words."""
     for answer in filter(None, answers):
         # The diagnosis package takes as long to load as a small model takes to check.
         from pap_lsp.analysis.diagnosis.reports import as_text  # noqa: PLC0415

@@ -39,14 +39,14 @@ class Backlog:
         self.cases_known += total
         count = min(total, max(1, workers, min(_MOST_SHARES, total // _FEWEST_CASES_IN_A_SHARE)))
         self._parts[task.position] = report, dict.fromkeys(range(count))
-        # Dealt out like cards, since hard cases tend to stand together.
+        # The cases are dealt out like cards, since hard ones tend to stand together.
         dealt = (task.asking(shared=False, share=range(first, total, count)) for first in range(count))
         self.pending.extendleft(dealt)
         return {}
 
 
 def run_in_shares(backlog: Backlog) -> Batches:
-    """In this process, where shares serve only to show progress."""
+    """Check in this process, where shares serve only to show progress."""
     while backlog.pending:
         task = backlog.pending.popleft()
         with closing(run_serially([task])) as batches:

@@ -29,7 +29,7 @@ from pap_lsp.source.limits import MAX_FILE_BYTES
 from pap_solver import Budget, Interrupted
 
 STDIN_NAME = "<stdin>"
-# What a pipe holds.
+# A pipe holds this much.
 _BYTES_IN_A_READ = 2**16
 _NOT_CHECKED = Digest("Not checked")
 
@@ -68,7 +68,7 @@ class Report(NamedTuple):
 
 
 Batches: TypeAlias = Generator[Mapping[int, Report], None, None]
-"""Each heartbeat, the new reports by their task's position. Closing a runner's batches stops its work."""
+"""A runner yields the new reports at each heartbeat, by task position. Closing it stops the work."""
 
 
 def tasks_for(

@@ -51,7 +51,7 @@ def _run(flags: Flags) -> int:
         write(f"pap-lsp {host.installed_version()}\n")
         return ExitStatus.PASSED
     if flags.mode in ("convert", "reformat"):
-        # Each is a module with a function of its name. A check should not wait for their writers to load.
+        # Each mode has a module with a function of its name, which a check should not have to load.
         status: ExitStatus = getattr(import_module(f"pap_lsp.cli.{flags.mode}"), flags.mode)(flags)
         return status
     return _serve(flags) if flags.mode == "serve" else _check(flags)

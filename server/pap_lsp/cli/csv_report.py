@@ -25,7 +25,7 @@ _HEADER = (
 _SURELY_NEEDED = 0.9
 # Spreadsheets run a cell that starts with one of these, in either width.
 _FORMULA_STARTS = tuple("=+-@＝＋－＠")
-# Without it, Excel reads the file in the system's code page.
+# Without this mark, Excel reads the file in the system's code page.
 _BYTE_ORDER_MARK = "\ufeff"
 
 

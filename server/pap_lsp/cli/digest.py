@@ -46,7 +46,7 @@ class Digest(NamedTuple):
     others: tuple[Suspect, ...] = ()
     is_exact: bool = True
     runner_up: str = ""
-    """With no posteriors, the next best explanation."""
+    """Where there are no posteriors, this is the next best explanation."""
     caveats: tuple[tuple[str, str], ...] = ()
     queries: tuple[tuple[str, str], ...] = ()
     evidence: str = ""
@@ -55,11 +55,11 @@ class Digest(NamedTuple):
     """Each report, with "yes" or "no"."""
     repairs: "tuple[RepairChance, ...]" = ()
     answers: tuple[Section, ...] = ()
-    """The titles and lines of those that HTML has no layout of its own for."""
+    """These answers have no layout of their own in HTML, which shows their text."""
 
 
 def digest_of(analysis: Analysis) -> Digest:
-    """With all that CSV and HTML show."""
+    """The diagnosis, with the further parts that only CSV and HTML show."""
     result, plain = analysis.result, Terminal()
     asked = (result.derivation, result.why_not, result.testability)
     is_about_the_machine = result.status == "optimal" and not (analysis.has_evidence or analysis.posteriors)

@@ -47,7 +47,7 @@ class Mark(NamedTuple):
 
 
 def show_diagnostics(diagnostics: Iterable[SourceDiagnostic], documents: Documents) -> None:
-    """On stderr, for the modes whose stdout is a model."""
+    """Print them on stderr, as the modes that write a model to stdout must."""
     for block in diagnostic_blocks(diagnostics, documents, terminal_of(sys.stderr)):
         print(defuse("\n".join(block)), end="\n\n", file=sys.stderr)
 
@@ -86,7 +86,7 @@ def _block(diagnostics: Sequence[SourceDiagnostic], documents: Documents, termin
         label = "" if _ONLY_NAMES_THE_STATEMENT.fullmatch(label) else label
         marks.setdefault((path, span), Mark(path, span, label, is_primary=False))
     if first.is_note:
-        # It names its own sheet and row.
+        # A note's message names its own sheet and row, so it needs no excerpt.
         return headline(first.severity, first.code, f"{host.as_written(first.path)}: {message}", terminal)
     rows = headline(first.severity, first.code, message, terminal)
     rows += _excerpts(list(marks.values()), documents, _HEADINGS[first.severity][1], terminal)

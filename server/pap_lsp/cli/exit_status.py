@@ -14,7 +14,7 @@ class ExitStatus(IntEnum):
     UNUSABLE = 2
     UNDECIDED = 3
     PIPE_CLOSED = 141
-    """As a shell reports a process that SIGPIPE ended."""
+    """A shell reports this status for a process that SIGPIPE ended."""
 
 
 class UsageError(Exception):

@@ -38,5 +38,5 @@ def main() -> None:
 
 
 def _status_after(signal_number: int) -> int:
-    """As a shell reports a process that this signal ended."""
+    """The status that a shell reports for a process that this signal ended."""
     return 128 + signal_number

@@ -131,7 +131,7 @@ def note(message: str) -> None:
 
 @_noticing_a_closed_pipe()
 def write_bytes(data: bytes) -> None:
-    """For a file's content, whose encoding and line ends are not the terminal's business."""
+    """Write a file's content, whose encoding and line ends must not depend on the terminal."""
     # Under `python -u` the stream is raw, and one write may take only a part.
     with open(sys.stdout.fileno(), "wb", closefd=False) as stream:
         stream.write(data)

@@ -83,7 +83,7 @@ def _count_of_cases(cases: Sequence[Result]) -> str:
 def _cases(
     cases: Sequence[tuple[Result, Passage]], own: Passage, terminal: Terminal
 ) -> Iterator[Sequence[str]]:
-    """Among many, those that need no attention take a line each, and the others come last."""
+    """If there are many cases, those that need no attention take a line each, and the others follow."""
     if len(cases) > _MOST_CASES_IN_FULL:
         yield _gists([(case, passage) for case, passage in cases if passage.gist], terminal)
         cases = [(case, passage) for case, passage in cases if not passage.gist]

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 # Loading rich takes longer than checking a small model does.
 _PATIENCE_SECONDS = 0.5
-# Smooth to the eye, and cheap.
+# Redrawing this often looks smooth and costs little.
 _SECONDS_BETWEEN_DRAWS = 0.1
 # The gravest comes first.
 _WORDS: dict[ExitStatus, tuple[str, Tone]] = {
@@ -132,14 +132,14 @@ def conclude(reports: Sequence[Report], total: int, flags: Flags) -> None:
 
 
 def _ci_reports() -> Any:
-    """They load pathlib and urllib, which the other formats should not wait for."""
+    """The CI reports load pathlib and urllib, which the other formats should not wait for."""
     return import_module("pap_lsp.cli.ci_reports")
 
 
 def _document(reports: Sequence[Report], is_whole: bool, flags: Flags) -> str:
     results = [report.result for report in reports]
     if flags.format in ("csv", "html"):
-        # Each is a module with a function of its name, and Jinja is slow to load.
+        # Each format has a module with a function of its name. It loads late, since Jinja is slow.
         name = f"{flags.format}_report"
         return str(getattr(import_module(f"pap_lsp.cli.{name}"), name)(_diagnoses(reports), is_whole))
     if flags.format == "sarif":
@@ -174,7 +174,7 @@ def _with_paths_as_written(value: Any) -> Any:
 
 
 def _unknown_cases(reports: Sequence[Report], flags: Flags) -> list[str]:
-    """Those of `--case` that no file has. One that was not read might."""
+    """The names after `--case` that no file has. There are none if a file could not be read."""
     if any(report.result.status in ("invalid", "timeout") and not report.cases for report in reports):
         return []
     return [name for name in flags.options.cases if not any(name in report.cases for report in reports)]

@@ -23,7 +23,7 @@ _LIKELY = 0.01
 
 
 def hints(verdicts: Verdicts, lines: range) -> list[Hint]:
-    """Those that end on these lines. A case's lines show its own verdict, and the others the active one."""
+    """The hints on these lines. A case's lines show its own verdict, and others the active one."""
     found: list[Hint] = []
     for case, analysis in verdicts.known.items():
         block = analysis.model.case

@@ -12,7 +12,7 @@ from pap_solver.problem import Ties
 
 
 class _Lens(NamedTuple):
-    """What it says, and what a click does."""
+    """A lens has phrases to show, and a verb for the command that a click runs."""
 
     phrases: list[str]
     verb: str

@@ -56,7 +56,7 @@ class Verdicts:
         return self.known.get(case) or Analysis(self.problems[case])
 
     def diagnostics(self) -> list[SourceDiagnostic]:
-        """Those to show in the file: what holds whatever the case, each case's own, and the active case's."""
+        """The file shows the shared diagnostics, those inside each case, and all of the active case's."""
         shared = _in_root(self.analysis_of(None))
         if self.active is not None:
             shared = [each for each in shared if each.code != "explanation"]
@@ -81,7 +81,7 @@ class Verdicts:
                     yield each._replace(message=f"In {where}{file_name(model.root.path)}: {each.message}")
 
     def outcome_of(self, case: CaseName) -> tuple[State, str, list[SourceDiagnostic]]:
-        """Its state, summary and errors, as a test reports them. A file's errors decide no case."""
+        """The case's state, summary and errors, for a test. A syntax error leaves a case undecided."""
         analysis = known.at_best if (known := self.known.get(case)) else None
         state, summary = state_of(analysis), summary_of(analysis)
         if analysis is None or not (state == "failed" or analysis.status == "invalid"):
@@ -107,13 +107,13 @@ class Verdicts:
         return replace(self, known={**self.known, **{case_name(each.model): each for each in analyses}})
 
     def undecided(self, stop: Stop | None) -> "Verdicts":
-        """With no problem left being solved: those without a verdict are undecided, or else invalid."""
+        """End the solving. Each problem without a verdict becomes undecided, or else invalid."""
         unsolved = (model for case, model in self.problems.items() if case not in self.known)
         return self.knowing(*(Analysis(model, stopped=stop if model.valid else None) for model in unsolved))
 
 
 def own_diagnostics(analysis: Analysis) -> Iterator[SourceDiagnostic]:
-    """Those in a case's block. One that fails on shared statements alone says so on its name."""
+    """The diagnostics in a case's block. If all its errors lie outside, its name gets the first."""
     case, diagnostics = analysis.model.case, _in_root(analysis)
     assert case
     yield from (each for each in diagnostics if _is_inside(each, case))

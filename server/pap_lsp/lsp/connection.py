@@ -29,12 +29,12 @@ from pap_lsp.source.escaping import printable
 from pap_lsp.source.spans import FILE_START, Span
 
 Json: TypeAlias = dict[str, Any]
-"""What goes out by the hundred at each key is made plain: lsprotocol's types take several times as long."""
+"""Messages that are sent at each key are plain dictionaries, since lsprotocol's types are slow."""
 
 # An indicator for shorter work would only flicker.
 _PROGRESS_DELAY_SECONDS = 0.5
 TICK_SECONDS = 0.2
-"""Between signs of life: often enough to look live, and seldom enough to cost nothing."""
+"""Signs of life are this far apart: often enough to look live, and seldom enough to cost nothing."""
 
 
 class Connection(LanguageServer):
@@ -180,7 +180,7 @@ class Connection(LanguageServer):
             client.end(token, types.WorkDoneProgressEnd())
 
     def show_report(self, markdown: str, text: str) -> None:
-        """For a client that ignores what commands return: open the Markdown, or else show the text."""
+        """Open the Markdown, or else show the text, for a client that ignores what commands return."""
         if not self.supports("window.show_document.support"):
             return self.tell(text)
         try:

@@ -47,7 +47,7 @@ log = logging.getLogger(__name__)
 
 
 class OpenDocument:
-    """Its two threads are its own, so a hard document cannot starve others. Only the event loop calls it."""
+    """Each document has its own two threads, so it starves no other. Only the event loop calls it."""
 
     def __init__(
         self,
@@ -355,7 +355,7 @@ class OpenDocument:
         is_large = model and not is_small(model)
         if (active := run.verdicts.at()) and active.model.has_probabilities and not active.posteriors:
             await self._ask_in_order(run, [weigh], [run.verdicts.active])
-            # The other `done` is not far off in a small file, and is long in one with many cases.
+            # A small file soon sends its last `done` anyway, and one with many cases is too slow to repeat.
             is_early = is_large and not run.verdicts.cases
             await (self._publisher.posteriors if is_early else self._publisher.news)(run.revision)
         if is_large:

@@ -19,7 +19,7 @@ from pap_lsp.lsp.pauses import shorten_pauses
 from pap_lsp.lsp.protocol import Stdout, read_stdin
 from pap_lsp.lsp.server import Server
 
-# Together, how long a server may outlive its editor.
+# A server outlives its editor by at most the sum of these two.
 _POLL_SECONDS = 0.5
 _GRACE_SECONDS = 1.0
 

@@ -36,7 +36,7 @@ _REPLACED = (
 )
 # Rendering this many takes a few milliseconds, about as long as handing them to a thread.
 _MOST_PLACES_ON_THE_LOOP = 60
-# What a pipe holds.
+# A pipe holds this much.
 _CHUNK_BYTES = 1 << 16
 
 
@@ -85,7 +85,7 @@ class Protocol(LanguageServerProtocol):
         return self._shutdown
 
     def encode(self, value: object) -> Encoded:
-        """lsprotocol's types."""
+        """Encode a value that is made of lsprotocol's types."""
         return Encoded(json.dumps(value, default=self._serialize_message))
 
     def decode(self, plain: object, kind: type[Made]) -> Made:
@@ -151,7 +151,7 @@ def _known_members(values: list[object], kind: Any) -> list[object]:
 
 class _InOrder(asyncio.StreamReader):
     async def readexactly(self, n: int) -> bytes:
-        # Lets the last request's handler begin, and so see the text as it was before the next edit.
+        # The last request's handler must begin now, to see the text as it was before the next edit.
         await asyncio.sleep(0)
         return await super().readexactly(n)
 

@@ -28,7 +28,7 @@ Messages: TypeAlias = Iterator[tuple[str, Encoded] | dict[str, Posting]]
 
 
 class Publisher:
-    """Sends in order. Only a current run's own tasks call it, so nothing stale is sent."""
+    """It sends messages in order. Only the current run's tasks call it, so nothing stale is sent."""
 
     def __init__(self, client: Connection, uri: str, reader: ModelReader) -> None:
         self._client, self._uri, self._reader = client, uri, reader
@@ -63,7 +63,7 @@ class Publisher:
         self._refresh(revision)
 
     async def posteriors(self, revision: Revision) -> None:
-        """Another `done`, if the last one's result lacked posteriors that are known now."""
+        """Send another `done` if the last one lacked posteriors that are known now."""
         figures = [
             (each.posteriors, each.ties) for each in revision.verdicts.known.values() if each.posteriors
         ]
@@ -72,7 +72,7 @@ class Publisher:
         self._done_with = revision.token, figures
 
     async def news(self, revision: Revision) -> None:
-        """Whatever has changed since it was last sent."""
+        """Send whatever has changed since it was last sent."""
         topics = self._diagnostics, self._cases, self._explanation
         await self._send(revision, lambda: (message for topic in topics for message in topic(revision)))
         self._refresh(revision)
@@ -209,13 +209,13 @@ def _marks_of(analysis: Analysis) -> object:
 
 
 def _members(analysis: Analysis) -> str:
-    """Its RESULT's members but `cases`, from parts that an edit to another case leaves as they are."""
+    """The JSON of the result's members other than `cases`. An edit to another case reuses the parts."""
     placed = analysis.worded(_placed_diagnostics, analysis.diagnostics)
     return f'{analysis.worded(_bare_members)}, "diagnostics": {placed}'
 
 
 def _placed_diagnostics(analysis: Analysis) -> str:
-    """They hold no weights, so they need none of the care that makes `exactly` slow."""
+    """Diagnostics hold no costs, so plain JSON will do, and it is quicker than `exactly`."""
     return json.dumps(diagnostics_of(analysis.diagnostics, analysis.model.documents), default=_set_members)
 
 

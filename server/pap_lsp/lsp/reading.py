@@ -67,7 +67,7 @@ class _NotingDisk(Disk):
         try:
             return super().read(path, budget)
         except PermissionError:
-            # On Windows, a program that is saving the file. Its stamp will not show when that is over.
+            # On Windows this means that a program is saving the file. No stamp will show when it is done.
             self.locked.add(path)
             raise
 

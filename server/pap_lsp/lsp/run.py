@@ -47,7 +47,7 @@ class Run:
     turn: asyncio.Lock = field(default_factory=asyncio.Lock)
     """Whoever asks the analyser holds it, so that each answer builds on the last."""
     questions: int = 0
-    """How many of the user's are waiting or being answered."""
+    """This many of the user's questions are waiting or being answered."""
     _tasks: set[asyncio.Task[Any]] = field(default_factory=set)
     _news: asyncio.Event = field(default_factory=asyncio.Event)
 

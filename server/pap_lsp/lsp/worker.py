@@ -12,7 +12,7 @@ Answer = TypeVar("Answer")
 
 
 class Worker(Generic[Tool]):
-    """Owns a tool with caches, which only its thread touches. So two jobs never overlap."""
+    """A worker owns a tool with caches. Only its one thread touches that, so jobs never overlap."""
 
     def __init__(self, make: Callable[[], Tool], free: Callable[[Tool], object] = lambda _: None) -> None:
         self._make = make
@@ -46,7 +46,7 @@ class Worker(Generic[Tool]):
         except Interrupted:
             raise
         except Exception:
-            # Its caches may be half updated, and nothing unsound may reach a later verdict.
+            # The tool's caches may be half updated, and nothing unsound may reach a later verdict.
             self._discard()
             raise
 

@@ -30,7 +30,7 @@ _MOST_SCENARIOS = 256
 _MOST_DRAWS, _DRAWN_CHOICES = 4096, 200_000
 _MOST_LISTED_TIES = 12
 _MOST_LISTED_CHECKS = 100
-# Each of these may need a decision diagram of its own.
+# Only this many checks get an exact chance, since each may need a decision diagram of its own.
 _MOST_EXACT = 10
 
 
@@ -86,7 +86,7 @@ def _scenarios(ask: Inquiry) -> Scenarios:
 
 
 def chances_of_yes(ask: Inquiry, ranked: Sequence[RankedCheck]) -> list[tuple[float, bool]]:
-    """Each with whether it is exact. The simulation's estimate stands where no posterior says the same."""
+    """The chance of each yes, and whether it is exact. Where inference gives none, it is simulated."""
     chances = [(each.probability, False) for each in ranked]
     if (believed := belief(ask)) and has_a_lead(ask):
         places = [place for place, each in enumerate(ranked[:_MOST_EXACT]) if each.is_decided]

@@ -75,7 +75,7 @@ def _outcomes(check: Check, alike: Sequence[Check], has_alternatives: bool, styl
 
 
 def repairs_report(repairs: Sequence[RepairChance], style: Style) -> Iterator[str]:
-    """It is empty if no repair is needed, or if the list would only repeat the faults."""
+    """The report is empty if no repair is needed, or if it would only repeat the faults."""
     needed = [each for each in repairs if each.suspected][:_MOST_REPAIRS]
     if says_more_than_faults(needed):
         yield style.heading("What to repair")
@@ -132,7 +132,7 @@ def procedure_report(procedure: Procedure, style: Style) -> Iterator[str]:
 
 
 def procedure_steps(procedure: Procedure) -> list[Question]:
-    """Its checks, in the order in which they are numbered."""
+    """The procedure's checks, in the order in which they are numbered."""
     nodes = [procedure.root]
     for node in nodes:
         if isinstance(node, Question):

@@ -28,7 +28,7 @@ class Suspects:
     """Faults by position, likeliest first. A share is a posterior unless there are `explanations`."""
 
     faults: list[int]
-    """Those that the evidence points to. Any other may be there by chance, but is not this incident."""
+    """The evidence points to these. Any other fault may be there by chance, but is not this incident."""
     shares: dict[int, float]
     is_exact: bool
     explanations: Scenarios | None = None
@@ -128,7 +128,7 @@ def suspects(ask: Inquiry) -> Suspects:
 
 
 def _in_order(ask: Inquiry, shares: dict[int, float]) -> dict[int, float]:
-    """Of equals, those of the verdict come first, so that every view leads with the same fault."""
+    """Among equal shares the verdict's faults come first, so that every view leads with the same one."""
     hypotheses, best = ask.model.fault_model.hypotheses, needed(ask)
     return {
         at: min(shares[at], 1.0)
@@ -181,7 +181,7 @@ def _posteriors(ask: Inquiry, repairs: list[int], sums: dict[int, float]) -> dic
 
 
 def prime_suspects(ask: Inquiry, repair: int) -> list[int]:
-    """Those of its suspected faults that are not far less likely than the likeliest, in order."""
+    """The repair's suspected faults, likeliest first, without those far less likely than the first."""
     found, members = suspects(ask), inventory(ask).repairs[repair].faults
     faults = sorted(found.places.keys() & members, key=found.places.__getitem__)
     return [at for at in faults if found.shares[at] * _FAR >= found.shares[faults[0]]]

@@ -105,7 +105,7 @@ def note(ask: Inquiry) -> str:
 
 
 def summary(ask: Inquiry, ties: Ties) -> str:
-    """It names all that are equally likely, or else the likeliest and the runner-up."""
+    """The summary names all that are equally likely, or else the likeliest and the runner-up."""
     stock, found = inventory(ask), suspects(ask)
     stuck = "" if ranked_checks(ask) else " No check in the model tells them apart."
     if ties.count > 1 and not ask.model.has_probabilities:

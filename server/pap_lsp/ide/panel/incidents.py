@@ -60,7 +60,7 @@ def new_incident(model: Model) -> IncidentEdit:
 
 
 def keep(ask: Inquiry, name: str | None) -> IncidentEdit:
-    """Pins the verdict. Outside cases, the answers move into a new case, unless other cases share them."""
+    """Pin the verdict. Answers outside cases move into a new case, unless other cases share them."""
     model, root = ask.model, ask.model.root
     _require_text(model)
     expectations = expectations_of(ask)
