@@ -150,3 +150,20 @@ def test_a_report_says_why_it_has_no_posteriors():
     kept = {key: each for key, each in unweighed.answers.items() if each.value is not unweighed.posteriors}
     assert "has no probabilities" in diagnosis_of(asked).evidence
     assert "these figures are priors" in diagnosis_of(replace(unweighed, answers=kept)).evidence
+
+
+def test_an_expected_explanation_with_a_spare_fault_is_called_less_likely_and_not_impossible():
+    model = """
+rule a -> s
+rule b -> t probability 90%
+modes ok, stuck probability 10%
+rule ok -> s
+rule b -> !ok
+hypothesis a probability 1%
+hypothesis b probability 1%
+manifestation s
+observed !t
+expect explanation a, b, stuck
+"""
+    (error,) = check(text=model).errors
+    assert "at probability 1e-6, but that is not the likeliest" in error.message

@@ -200,7 +200,7 @@ def _wrong_explanation(ask: Inquiry, expectation: Expectation) -> str | None:
         if not (meanings := resolve(model, "hypothesis", reference.formula)):
             hint = suggestion(reference.name, (hypothesis.name for hypothesis in model.hypotheses))
             return f"{quoted(reference.name)} is not a hypothesis, and {_best(model, solution)}.{hint}"
-        if meanings[0] in (confirmed.known(ask) or ()):
+        if problem.faults and meanings[0] in (confirmed.known(ask) or ()):
             return f"{quoted(reference.name)} is confirmed by what was observed, so no explanation lists it."
         chosen.add(meanings[0])
     expected = Explanation(problem.cost_of(chosen), tuple(sorted(chosen)))
@@ -241,13 +241,16 @@ def _completed(ask: Inquiry, listed: Explanation, defaults: tuple[int, ...]) -> 
         hypotheses[position] = problem.hypotheses[position]
     for position in listed.hypotheses:
         hypotheses[position] = Hypothesis(problem.hypotheses[position].formula, 0)
+    # Each listed one must hold even if it is spare, or what is added might contradict it.
+    goals = (*problem.manifestations, *(hypotheses[position].formula for position in listed.hypotheses))
     with Solver() as solver:
-        solution = solver.solve(replace(problem, hypotheses=tuple(hypotheses)), ask.budget)
+        solution = solver.solve(
+            replace(problem, hypotheses=tuple(hypotheses), manifestations=goals), ask.budget
+        )
     if solution.status == "timeout":
         raise Interrupted
     positions = tuple(sorted({*listed.hypotheses, *(solution.explanation or listed).hypotheses}))
-    is_explanation = solution.explanation and explains(ask, positions)
-    return Explanation(problem.cost_of(positions), positions) if is_explanation else None
+    return Explanation(problem.cost_of(positions), positions) if solution.explanation else None
 
 
 def _correction(ask: Inquiry, expectation: Expectation) -> str | None:
