@@ -124,7 +124,7 @@ def joined(options, connective, share, names):
 def hard_trees(options, folder):
     for connective, share, names in JOINS:
         (path := folder / "joined.xml").write_bytes(joined(options, connective, share, names.split()))
-        run = measure([*CHECK, "--posteriors", "--timeout", 15, path])
+        run = measure([*CHECK, "--posteriors", "--timeout", 18, path])
         lower, upper = run.result["posteriors"]["evidence_bounds"]
         figure = f"{upper / lower:.2f} in {run} s and {run.megabytes:.0f} MB"
         yield f"Ratio of bounds, {connective} of {names}", figure, "at most 2 in 20 s"

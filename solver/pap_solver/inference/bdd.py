@@ -18,7 +18,7 @@ Result = TypeVar("Result")
 
 LIMITS = (1 << 14, 1 << 17, 1 << 20, 1 << 23)
 """Limits on the nodes that one attempt may make. Only thorough work uses the last."""
-_BYTES_PER_NODE = 64
+_BYTES_PER_NODE = 80
 _LARGEST_WALKED = 12_000
 _NARROWEST_IN_ARRAYS = 8
 # OxiDD recurses once for each level, and the smallest stack that a thread may have holds this many.
@@ -177,7 +177,8 @@ def _manager(limit: int) -> BDDManager:
     os.environ.setdefault("OXIDD_STACK_SIZE", str(1 << 21))
     if not has_room(limit * _BYTES_PER_NODE):
         raise TooLarge
-    return BDDManager(limit + limit // 8, limit // 4, 1)
+    # With a smaller cache, a single operation can repeat its own work for minutes.
+    return BDDManager(limit + limit // 8, min(1 << limit.bit_length(), LIMITS[-1]), 1)
 
 
 def _on_deep_stack(levels: int, work: Callable[[], Result]) -> Result:

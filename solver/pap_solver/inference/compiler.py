@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from itertools import islice
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from pap_solver.budget import Budget, Interrupted
 from pap_solver.inference.bdd import LIMITS, Builder, TooLarge
@@ -15,7 +15,7 @@ from pap_solver.inference.orders import orders_of
 from pap_solver.inference.posteriors import TooHard
 from pap_solver.inference.weights import Weights
 
-_ORDERS_TRIED = (5, 5, 2, 2)
+_ORDERS_TRIED = (5, 5, 2, 5)
 # A netlist with more gates than one of these would only waste its time on the limit at that position.
 _TOO_MANY_GATES = (100, 2000)
 _MOST_KEPT = 1 << 23
@@ -27,6 +27,22 @@ class Effort(NamedTuple):
 
     budget: Budget
     thorough: bool
+
+
+class _Estimator(Protocol):
+    def refine(self, budget: Budget) -> None: ...
+    def estimate(self, budget: Budget) -> Estimate | None: ...
+
+
+def _estimator(netlist: Netlist, weights: Sequence[Weights], order: list[int], budget: Budget) -> _Estimator:
+    if not has_room_for_arrays():
+        raise TooHard
+    from pap_solver.inference.diagnoses import Diagnoses  # noqa: PLC0415
+    from pap_solver.inference.estimation import Estimation  # noqa: PLC0415
+
+    if any(gate.kind is FREE for gate in netlist):
+        return Diagnoses(netlist, weights, budget)
+    return Estimation(netlist, weights, order, budget)
 
 
 class _Search:
@@ -63,7 +79,7 @@ class Compiler:
     def __init__(self) -> None:
         self._searches: dict[Netlist, _Search] = {}
         self._size = 0
-        self._estimates: dict[object, Estimate] = {}
+        self._estimates: dict[object, tuple[_Estimator, dict[bool, Estimate | None]]] = {}
 
     def compile(self, netlist: Netlist, weights: Sequence[Weights], effort: Effort) -> Diagram | Estimate:
         """Only an estimate depends on the weights. Raises `TooHard`."""
@@ -72,38 +88,23 @@ class Compiler:
         # A diagram that only thorough work could find is not used otherwise, so that history does not show.
         if search.diagram and (effort.thorough or search.stage < len(LIMITS) - 1):
             return search.diagram
-        key = netlist, tuple(map(tuple, weights)), effort.thorough
+        key = netlist, tuple(map(tuple, weights))
         if key not in self._estimates:
-            found = self._beyond_small_effort(netlist, weights, search.best_order, effort)
-            if isinstance(found, Diagram):
-                return found
-            self._estimates = dict(list(self._estimates.items())[-_ESTIMATES_KEPT:]) | {key: found}
-        return self._estimates[key]
-
-    def _beyond_small_effort(
-        self, netlist: Netlist, weights: Sequence[Weights], order: list[int], effort: Effort
-    ) -> Diagram | Estimate:
-        if not has_room_for_arrays():
-            raise TooHard
-        from pap_solver.inference.diagnoses import Diagnoses  # noqa: PLC0415
-        from pap_solver.inference.estimation import Estimation  # noqa: PLC0415
-
-        budget, is_open = effort.budget, any(gate.kind is FREE for gate in netlist)
-        estimator = (
-            Diagnoses(netlist, weights, budget) if is_open else Estimation(netlist, weights, order, budget)
-        )
-        found = estimator.estimate(budget)
-        if effort.thorough:
+            estimator = _estimator(netlist, weights, search.best_order, budget)
+            recent = dict(list(self._estimates.items())[-_ESTIMATES_KEPT:])
+            self._estimates = recent | {key: (estimator, {False: estimator.estimate(budget)})}
+        estimator, by_effort = self._estimates[key]
+        if effort.thorough not in by_effort:
             # The search for an exact diagram must leave time to improve the estimate, and to report it.
             with suppress(Interrupted):
-                if diagram := self._search(
-                    netlist, len(LIMITS), _Share(budget, 0.3 if found else 0.6)
-                ).diagram:
+                share = _Share(budget, 0.3 if by_effort[False] else 0.6)
+                if diagram := self._search(netlist, len(LIMITS), share).diagram:
                     return diagram
             with suppress(Interrupted):
                 estimator.refine(_Share(budget, 0.8))
-            found = estimator.estimate(budget)
-        if not found:
+            budget.check()
+            by_effort[True] = estimator.estimate(budget)
+        if not (found := by_effort[effort.thorough]):
             raise TooHard
         return found
 

@@ -7,7 +7,9 @@ way are never negatively correlated, which is Harris's inequality.
 
 from collections.abc import Callable, Generator, Sequence
 from decimal import Decimal
-from itertools import chain
+from functools import reduce
+from itertools import accumulate, chain
+from operator import or_
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -43,6 +45,12 @@ class Pieces:
         self._netlist, self._weights, self._diagram_of, self._budget = netlist, weights, diagram_of, budget
         choices = [node for node, gate in enumerate(netlist) if gate.kind is CHOICE]
         self._inputs = {node: position for position, node in enumerate(choices)}
+        self._cones: list[int] = []
+        """The gates under each node, as bits."""
+        for node, gate in enumerate(netlist):
+            self._cones.append(
+                reduce(or_, (self._cones[each >> 1] for each in gate.inputs), bool(gate.inputs) << node)
+            )
         self._variances = np.array(
             [float(sum(weight * (ONE - weight) for weight in each) / 2) for each in weights]
         )
@@ -97,15 +105,22 @@ class Pieces:
         return counts[-1]
 
     def _halves(self, inputs: tuple[int, ...]) -> tuple[Gate, Gate]:
-        """Inputs that share gates are the most correlated, so they stay together if they can."""
-        netlist = self._netlist
+        """Inputs that share gates are the most correlated, so the cut is where the fewest are shared."""
         groups, _ = connected(
-            inputs, lambda node: [each for each in netlist[node].inputs if netlist[each >> 1].inputs]
+            inputs, lambda node: [each for each in self._netlist[node].inputs if self._cones[each >> 1]]
         )
-        if len(groups) == 1:
-            groups = [[each] for each in inputs]
-        middle = len(groups) // 2
-        return Gate(AND, tuple(chain(*groups[:middle]))), Gate(AND, tuple(chain(*groups[middle:])))
+        if middle := len(groups) // 2:
+            return Gate(AND, tuple(chain(*groups[:middle]))), Gate(AND, tuple(chain(*groups[middle:])))
+        cones, margin = [self._cones[each >> 1] for each in inputs], max(1, len(inputs) // 10)
+        before, after = list(accumulate(cones, or_)), list(accumulate(reversed(cones), or_))[::-1]
+
+        def overlap(cut: int) -> tuple[float, int]:
+            one, other = before[cut - 1], after[cut]
+            smaller = min(one.bit_count(), other.bit_count())
+            return ((one & other).bit_count() + 1) / (smaller + 1), abs(2 * cut - len(inputs))
+
+        cut = min(range(margin, len(inputs) - margin + 1), key=overlap)
+        return Gate(AND, inputs[:cut]), Gate(AND, inputs[cut:])
 
     def _of_choice(self, gate: Gate) -> Event | None:
         if len(gate.inputs) > 1 or (position := self._inputs.get(gate.inputs[0] >> 1)) is None:

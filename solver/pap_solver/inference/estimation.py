@@ -34,12 +34,12 @@ class Estimation:
         self._size, self._last_work = 200, 0
         self._truncate(_SMALL_EFFORT // 2, 2 * _SMALL_EFFORT, LIMITS[2], budget)
         if self._truncated:
-            self._bound_by_pieces(1, _SMALL_EFFORT, budget)
+            self._bound_by_pieces(1, 2 * _SMALL_EFFORT, budget)
 
     def refine(self, budget: Budget) -> None:
         """Go on until the bounds are close, or memory or the budget runs out."""
-        self._truncate(2 * _SMALL_EFFORT, 4 * _SMALL_EFFORT, LIMITS[3], budget)
-        self._bound_by_pieces(2, 8 * _SMALL_EFFORT, budget)
+        if self._truncated:
+            self._bound_by_pieces(2, 6 * _SMALL_EFFORT, budget)
         self._truncate(16 * _SMALL_EFFORT, 32 * _SMALL_EFFORT, LIMITS[3], budget)
 
     def estimate(self, budget: Budget) -> Estimate | None:
@@ -81,10 +81,12 @@ class Estimation:
         def diagram_of(piece: Netlist, depth: int) -> Diagram | None:
             nonlocal allowance
             limit = LIMITS[max(0, stage - depth)]
-            for order in islice(orders_of(piece, budget), 1 if depth else stage):
+            for order in islice(orders_of(piece, budget), 1 if depth else 2 * stage - 1):
                 allowance -= 20 * len(piece)
                 with suppress(TooLarge):
-                    return Builder(piece, order, limit, budget).diagram()
+                    diagram = (builder := Builder(piece, order, limit, budget)).diagram()
+                    allowance -= builder.manager.num_inner_nodes() + diagram.size // 2
+                    return diagram
                 allowance -= limit
             return None
 
