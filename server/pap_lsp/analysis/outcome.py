@@ -91,14 +91,22 @@ class Analysis:
     def scale(self) -> Scale:
         return Scale(self.model)
 
-    @property
+    @cached_property
     def solution(self) -> Solution | None:
         """The verdict, which is None if the model is invalid, and a time-out until it is solved."""
         return solve.known(self) or (_UNSOLVED if self.model.valid else None)
 
-    @property
+    @cached_property
     def status(self) -> Status:
         return solution.status if (solution := self.solution) else "invalid"
+
+    @cached_property
+    def state(self) -> Literal["passed", "failed", "undecided"]:
+        """What `--check` would make of the problem. One that cannot be read is undecided."""
+        if self.status != "invalid" and any(each.severity == "error" for each in self.found):
+            return "failed"
+        is_open = self.stopped or self.status in ("invalid", "timeout")
+        return "undecided" if is_open or any(each.code == "timeout" for each in self.found) else "passed"
 
     @property
     def explanation(self) -> Explanation | None:

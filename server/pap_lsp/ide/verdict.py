@@ -133,13 +133,7 @@ def _is_inside(diagnostic: SourceDiagnostic, case: Case) -> bool:
 
 
 def state_of(analysis: Analysis | None) -> State:
-    """What `--check` would make of the problem. One that cannot be read is undecided."""
-    if analysis is None:
-        return "solving"
-    if analysis.status != "invalid" and any(each.severity == "error" for each in analysis.found):
-        return "failed"
-    is_open = analysis.stopped or analysis.status in ("invalid", "timeout")
-    return "undecided" if is_open or any(each.code == "timeout" for each in analysis.found) else "passed"
+    return analysis.state if analysis else "solving"
 
 
 def summary_of(analysis: Analysis | None) -> str:

@@ -13,7 +13,7 @@ from pap_lsp.analysis.serialising import json_value
 from pap_lsp.analysis.solving import has_tie, ranked_so_far, standings
 from pap_lsp.analysis.stages import LATE_CODES
 from pap_lsp.ide.lens import headline
-from pap_lsp.ide.verdict import Verdicts, state_of, summary_of
+from pap_lsp.ide.verdict import Verdicts, summary_of
 from pap_lsp.lsp.board import Posting
 from pap_lsp.lsp.connection import Connection, Json
 from pap_lsp.lsp.protocol import Encoded, exactly, rendered
@@ -199,7 +199,7 @@ def _marks_of(analysis: Analysis) -> object:
     """All that the hints and the lens depend on."""
     ties = analysis.tie_words and (analysis.ties, standings.known(analysis))
     return (
-        state_of(analysis),
+        analysis.state,
         analysis.solution,
         analysis.picked,
         ranked_so_far.known(analysis),

@@ -7,7 +7,6 @@ from pygls.exceptions import JsonRpcException, JsonRpcInvalidParams
 
 from pap_lsp.analysis.posteriors import has_evidence
 from pap_lsp.formats.document import Document
-from pap_lsp.ide.verdict import state_of
 from pap_lsp.lsp.connection import Connection
 from pap_lsp.lsp.document import OpenDocument
 from pap_lsp.lsp.pauses import Sweeper
@@ -164,7 +163,7 @@ class Server(Connection):
     def _retry_undecided(self) -> None:
         for document in self.documents.values():
             if not (verdicts := document.revision.verdicts).are_decided:
-                undecided = {case for case, each in verdicts.known.items() if state_of(each) == "undecided"}
+                undecided = {case for case, each in verdicts.known.items() if each.state == "undecided"}
                 document.forget(undecided.__contains__)
                 document.reload("save")
 
