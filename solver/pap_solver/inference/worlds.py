@@ -6,19 +6,20 @@ So the values of the free atoms give exactly the models of a world's rules.
 
 from collections.abc import Sequence
 from fractions import Fraction
-from itertools import chain, product
+from itertools import chain, product, starmap
 
 from pap_solver import formula as formulas
 from pap_solver.budget import Budget, paced
 from pap_solver.fault_model import DoubtedManifestation, FaultModel, Probability, UncertainRule
 from pap_solver.formula import Formula, not_
-from pap_solver.inference.circuit import FALSE, TRUE, Circuit
+from pap_solver.inference.circuit import AND, FALSE, TRUE, Circuit
 from pap_solver.inference.definitions import CausalClause, CausalTheory, clauses_of, strongly_connected
 from pap_solver.inference.quantification import satisfiable, sharing_free_atoms
 from pap_solver.inference.weights import Weights, normalised
 
 # A cycle that would take more premises than this to unroll is quantified instead.
 _MOST_UNROLLED = 100_000
+_MOST_PAIRS = 1000
 
 
 class Worlds:
@@ -192,9 +193,8 @@ class Worlds:
         if not lowers:
             return circuit.any_of([is_true, circuit.free()])
         is_false = circuit.any_of(map(circuit.all_of, lowers))
-        if len(raises) * len(lowers) > 1000 or any(
-            circuit.all_of(circuit.conjuncts([*one, *other])) != FALSE and one[1] != other[1] ^ 1
-            for one, other in product(raises, lowers)
+        if len(raises) * len(lowers) > _MOST_PAIRS or not all(
+            starmap(self._exclude, product(raises, lowers))
         ):
             self._constraints.append(circuit.all_of([is_true, is_false]) ^ 1)
         # Nothing is left free if some clause always applies, as for a sensor with a rule for each mode.
@@ -202,6 +202,14 @@ class Worlds:
             return is_true
         unsettled = circuit.all_of([*(guard ^ 1 for guard, _ in lowers), circuit.free()])
         return circuit.any_of([is_true, unsettled])
+
+    def _exclude(self, one: tuple[int, int], other: tuple[int, int]) -> bool:
+        """Whether two clauses, each a guard and a value, plainly never hold at once, as in different modes."""
+        if one[1] == other[1] ^ 1:
+            return True
+        gates = [(each, self.circuit.gates[each >> 1]) for each in (one[0], other[0])]
+        premises = (gate.inputs if gate.kind is AND and not each & 1 else (each,) for each, gate in gates)
+        return self.circuit.all_of(chain(*premises)) == FALSE
 
     def _define_cycle(self, atoms: list[str], needs: dict[str, list[str]]) -> None:
         values, circuit, clauses = self._values, self.circuit, self._clauses
