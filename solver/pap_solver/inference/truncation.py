@@ -15,6 +15,8 @@ from pap_solver.inference.modules import Netlist, signs_of
 from pap_solver.inference.native import BDDFunction
 from pap_solver.inference.weights import ONE, ROUNDING, Weights
 
+_COMMON = 0.1
+
 
 class Truncated(NamedTuple):
     diagram: Diagram
@@ -106,7 +108,9 @@ class TruncatingBuilder(Builder):
             worth[nodes] = self._departures[tested] @ below[children]
             departs[nodes] = self._departures[tested].sum()
         worth *= reach
-        kept = np.argsort(worth, kind="stable")[-self._size :]
+        # Where the outcome is common anyway, a test matters only as far as it adds to the default's chance.
+        gain = worth - reach * departs * below[usual] if below[diagram.root] > _COMMON else worth
+        kept = np.argsort(gain, kind="stable")[-self._size :]
         usual[kept], worth[kept], departs[kept] = kept, 0, 0
         stand_ins = _followed(usual)
         functions, chances = {0: self.manager.false(), 1: self.manager.true()}, np.zeros(count)

@@ -204,7 +204,7 @@ class Worlds:
         return circuit.any_of([is_true, unsettled])
 
     def _exclude(self, one: tuple[int, int], other: tuple[int, int]) -> bool:
-        """Whether two clauses, each a guard and a value, plainly never hold at once, as in different modes."""
+        """Whether two clauses, each a guard and a value, plainly never hold together."""
         if one[1] == other[1] ^ 1:
             return True
         gates = [(each, self.circuit.gates[each >> 1]) for each in (one[0], other[0])]
