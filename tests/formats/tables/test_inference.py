@@ -83,6 +83,25 @@ def test_a_guide_is_in_doubt_if_its_effects_may_be_under_an_unknown_title(read):
     assert read("Failure,Cause,Seuraus\nLeak,Rust,Wet").fixes[1] == 'fault "Failure" symptom "Seuraus"'
 
 
+@pytest.mark.parametrize("header", ["Problem,Fix", "Issue,Solution", "Error,Corrective action"])
+def test_without_a_cause_the_remedy_stands_for_the_fault_in_doubt(read, header):
+    reading = read(f"{header}\nDark,Renew the bulb\n,Reset the fuse\nSilent,Reset the fuse\nSmell,")
+    assert reading.faults == {"Renew the bulb": ["Dark"], "Reset the fuse": ["Dark", "Silent"]}
+    assert any("stands for the fault that it mends" in each for each in reading.doubts)
+    assert "Left out, for naming a symptom but no cause: row 5." in reading.doubts
+
+
+@pytest.mark.parametrize("header", ["Failure mode,Mitigation", "Fault,Repair", "Risk,Action", "Fix,Issue"])
+def test_a_remedy_is_no_fault_unless_it_follows_a_complaint(read, header):
+    assert read(f"{header}\nLeak,Patch it\nRust,Paint it").error[0] == "table"
+
+
+def test_a_table_of_faults_beats_a_longer_one_of_remedies(read):
+    remedies = "# Help\n\n| Issue | Fix |\n|-|-|\n| Dark | Renew it |\n| Slow | Oil it |\n"
+    faults = "\n# Faults\n\n| Fault | Effect |\n|-|-|\n| Leak | Wet |\n"
+    assert read(remedies + faults, "md").faults == LEAK
+
+
 def test_a_guide_gives_the_code_and_its_meaning(read):
     assert read("Code,Problem,Cause\n104,No spin,Belt off").faults == {"Belt off": ["104", "No spin"]}
 

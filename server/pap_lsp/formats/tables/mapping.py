@@ -103,6 +103,7 @@ class ColumnMapping(NamedTuple):
     ties: int | None = None
     has_component: bool = False
     """Whether the first fault column names what a repair replaces."""
+    has_remedies_for_faults: bool = False
     is_guide: bool = False
     """Whether the faults are causes, listed to the right of their symptom."""
 

@@ -181,6 +181,8 @@ def roles_of(columns: Columns, settings: ImportSettings) -> Roles | None:
     if matrix and 0 in titled and columns.title(0).fault and columns.title(0).is_plain:
         return Roles((0,), (), tuple(matrix))
     fault = given or _fault_columns(columns, titled)
+    if not (lesser or titled or given):
+        return _remedy_guide(columns, free)
     return lesser or (Roles(fault) if fault and titled else None)
 
 
@@ -274,3 +276,19 @@ def _guide(columns: Columns, given: tuple[int, ...], free: Sequence[int]) -> Rol
         return None
     fault = given or _with_component(columns, columns.header.visible(causes)[0], symptom)
     return Roles(fault, tuple(symptom), (), True)
+
+
+def _remedy_guide(columns: Columns, free: Sequence[int]) -> Roles | None:
+    """A guide that goes straight from the problem to its remedy has only the remedy to name the fault by."""
+    titles = {at: columns.title(at) for at in free if columns.holding(at) == "text"}
+    if any(title.has("cause", "failure mode") for title in columns.titles.values()):
+        return None
+    problems = [
+        at
+        for at, title in titles.items()
+        if title.is_plain and title.complaint is not None and title.has("problem", "trouble")
+    ]
+    remedies = [at for at, title in titles.items() if title.is_remedy and problems and at > problems[-1]]
+    if not remedies:
+        return None
+    return Roles(_with_component(columns, remedies[0], problems), tuple(problems), (), True)

@@ -66,7 +66,13 @@ class Doubts:
         mapping, title_of = self._mapping, self._columns.title
         *leading, failure = mapping.fault
         others: list[int] = []
-        if title_of(failure).has("id", "code", "aside", "control", "action"):
+        if title_of(failure).is_remedy:
+            message = (
+                f"No column names a cause, so each remedy under {self._title(failure)} "
+                "stands for the fault that it mends."
+            )
+            yield doubt(message, self._header.place(failure), self._keep())
+        elif title_of(failure).has("id", "code", "aside", "control", "action"):
             others = self._texts
         elif title_of(failure).is_cause and any(title_of(at).has("effect") for at in mapping.symptom):
             before = [column for column in self._texts if column < max(failure, *mapping.symptom)]

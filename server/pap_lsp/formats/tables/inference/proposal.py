@@ -51,7 +51,10 @@ def propose(sheet: Sheet, section: Section, settings: ImportSettings) -> Proposa
         split=tuple(columns.required(settings.split) if settings.split else _lists(mapping, columns)),
         action=tuple(columns.required(settings.action) if settings.action else _actions(mapping, columns)),
         has_component=len(mapping.fault) > 1 and bool(first.component or not (first.fault or first.is_step)),
-        is_guide=failure.is_cause and bool(mapping.symptom) and max(mapping.symptom) < mapping.fault[-1],
+        has_remedies_for_faults=failure.is_remedy,
+        is_guide=(failure.is_cause or failure.is_remedy)
+        and bool(mapping.symptom)
+        and max(mapping.symptom) < mapping.fault[-1],
     )
     if stray := [at for at in mapping.split if at not in (mapping.fault[-1], *mapping.symptom)]:
         raise Refusal("Only the symptoms and the last fault column can be split.", header.place(stray[0]))

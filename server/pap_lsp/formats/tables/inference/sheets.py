@@ -56,13 +56,14 @@ def likeliest_header(sheet: Sheet, settings: ImportSettings) -> Header | None:
     return Header(range(row, row + 1), sheet.rows[row], sheet.rows[row], sheet.hidden_columns)
 
 
-def _unfitness(located: Located, book: Book) -> tuple[bool, bool, int]:
+def _unfitness(located: Located, book: Book) -> tuple[bool, bool, bool, int]:
     """In a workbook the first table is the main one. A document may well start with a summary."""
-    roles = located.sections[0].found.roles
+    found = located.sections[0].found
     size = sum(len(section.rows) for section in located.sections) if book.source else 0
     return (
         not located.has_symptoms,
-        roles.are_lesser and not (book.source and located.sections[0].found.has_plain_fault),
+        title_of(found.header.title(found.failure)).is_remedy,
+        found.roles.are_lesser and not (book.source and found.has_plain_fault),
         -size,
     )
 

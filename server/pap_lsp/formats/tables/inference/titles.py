@@ -94,6 +94,11 @@ class Title(NamedTuple):
         return "action" in self.keys and not self.has("id", "sign", "code", *_NUMBERS) and self._is_advice
 
     @property
+    def is_remedy(self) -> bool:
+        """Whether it is an action and nothing more, unlike "Cause and remedy"."""
+        return self.is_action and not self.fault
+
+    @property
     def _is_advice(self) -> bool:
         """An "Action taken" is no advice, but a "Recommended action / Status" is."""
         return "aside" not in self.keys or "filler" in self.keys

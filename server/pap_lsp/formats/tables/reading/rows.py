@@ -163,7 +163,7 @@ class RowReader:
             if is_lead or (filled(cells) == 1 and self._other_columns):
                 self._continue(parts)
                 return "heading"
-            return "no cause" if filled(cells) > 1 else None
+            return "no cause" if filled(cells) > 1 or self._mapping.has_remedies_for_faults else None
         # With a fault beside it, "Key" or "Source" is a component, and no "Total" or "Note: ...".
         if filled(parts) < 2 and opens_legend(next(filter(None, cells))):
             return "heading"
