@@ -134,7 +134,13 @@ def _with_probability(formula: Formula, probability: Probability) -> Hypothesis:
 
 
 def _cost(probability: Probability) -> Fraction:
-    return cost_of_probability(within_digit_limit(Fraction(probability)))
+    return _cost_of_ratio(*probability.as_integer_ratio())
+
+
+# A long table repeats few probabilities, and two integers hash far faster than their fraction does.
+@lru_cache(4096)
+def _cost_of_ratio(numerator: int, denominator: int) -> Fraction:
+    return cost_of_probability(within_digit_limit(Fraction(numerator, denominator)))
 
 
 _rules = _Column[Rule, Formula](_formula)

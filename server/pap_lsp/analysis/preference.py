@@ -7,14 +7,19 @@ from pap_lsp.model.model import Model
 from pap_solver import Explanation, Hypothesis, Problem
 
 
-def preferring_problem(model: Model) -> Problem | None:
-    """The model's problem with costs that rank as its own do, and rank its ties by rarity.
+def has_preferences(model: Model) -> bool:
+    """Whether some fault is rarer than another."""
+    return not model.has_probabilities and any(each.rarity for each in model.fault_model.hypotheses)
 
-    It is None if no fault is rarer than another.
-    """
-    if model.has_probabilities or not any(rarities := [each.rarity for each in model.fault_model.hypotheses]):
-        return None
-    problem = model.problem
+
+def rarity_of(model: Model, explanation: Explanation) -> int:
+    written = model.fault_model.hypotheses
+    return sum(written[at].rarity for at in model.problem.visible(explanation.hypotheses))
+
+
+def preferring_problem(model: Model) -> Problem:
+    """The model's problem with costs that rank as its own do, and rank its ties by rarity."""
+    problem, rarities = model.problem, [each.rarity for each in model.fault_model.hypotheses]
     # The least difference between two costs then outweighs all the rarities together.
     factor = lcm(*{each.cost.denominator for each in problem.hypotheses}) * (sum(rarities) + 1)
     pairs = zip(problem.hypotheses, rarities, strict=True)

@@ -13,7 +13,7 @@ from typing import Generic, Protocol, TypeVar, TypeVarTuple, cast
 from pap_lsp.analysis.analyser import Analyser
 from pap_lsp.analysis.memory import Answers, Remembered, Scope, case_name
 from pap_lsp.analysis.options import limited
-from pap_lsp.analysis.preference import at_its_own_cost, preferring_problem
+from pap_lsp.analysis.preference import at_its_own_cost, has_preferences, preferring_problem, rarity_of
 from pap_lsp.model.model import Model
 from pap_lsp.source.diagnostics import SourceDiagnostic
 from pap_solver import Budget, Explanation, Interrupted, Solution, Solver, paper
@@ -24,6 +24,8 @@ Arguments = TypeVarTuple("Arguments")
 
 # A search that is cancelled sooner than this was only overtaken by the next keystroke.
 _STUCK_SECONDS = 0.2
+# Listing this many ties is quicker than loading a long table into the second solver.
+_TIES_TO_LIST = 100
 
 
 @dataclass(eq=False)
@@ -158,10 +160,27 @@ def solve(ask: Inquiry) -> Solution:
     return replace(solution, stats=replace(solution.stats, seconds=round(solution.stats.seconds, 6)))
 
 
+@query
+def likeliest_ties(ask: Inquiry) -> tuple[Explanation, ...]:
+    """All the cheapest explanations, least rare first. There are none in a case, or if they are many."""
+    model, budget = ask.model, ask.budget
+    if model.case:
+        return ()
+    ties = ask.solver.count_ties(model.problem, budget, _TIES_TO_LIST)
+    if not (ties.complete and 0 < ties.count <= _TIES_TO_LIST):
+        return ()
+    if len(listed := ask.solver.rank(model.problem, ties.count, budget).explanations) < ties.count:
+        raise Interrupted
+    return tuple(sorted(listed, key=lambda each: rarity_of(model, each)))
+
+
 def _tie_to_show(ask: Inquiry) -> Explanation | None:
     """The likeliest tie, if a table says which that is. In a case, it must not depend on the cases before."""
     model, budget = ask.model, ask.budget
-    if (preferring := preferring_problem(model)) and ask.solver.has_tie(model.problem, budget):
+    if has_preferences(model) and ask.solver.has_tie(model.problem, budget):
+        if listed := likeliest_ties(ask):
+            return listed[0]
+        preferring = preferring_problem(model)
         if model.case:
             found = ask.tie_solver.earliest_tie(preferring, budget)
         else:

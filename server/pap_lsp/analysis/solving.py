@@ -5,8 +5,8 @@ from functools import partial
 from itertools import compress
 from typing import TYPE_CHECKING
 
-from pap_lsp.analysis.preference import at_its_own_cost, preferring_problem
-from pap_lsp.analysis.queries import Inquiry, query
+from pap_lsp.analysis.preference import at_its_own_cost, has_preferences, preferring_problem, rarity_of
+from pap_lsp.analysis.queries import Inquiry, likeliest_ties, query
 from pap_solver import Explanation, Ranking, not_
 from pap_solver.fault_model import Rule
 from pap_solver.formula import Compound
@@ -70,9 +70,11 @@ def ranking(ask: Inquiry, count: int) -> Ranking:
 
 
 def _rank(ask: Inquiry, count: int) -> Ranking:
-    if not (preferring := preferring_problem(ask.model)):
+    if not has_preferences(ask.model):
         return ask.solver.rank(ask.model.problem, count, ask.budget)
-    found = ask.tie_solver.rank(preferring, count, ask.budget)
+    if len(listed := likeliest_ties.known(ask) or ()) > count:
+        return Ranking(listed[:count], complete=False)
+    found = ask.tie_solver.rank(preferring_problem(ask.model), count, ask.budget)
     return replace(found, explanations=tuple(at_its_own_cost(ask.model, each) for each in found.explanations))
 
 
@@ -96,8 +98,7 @@ def runner_up(ask: Inquiry) -> Explanation | None:
 
 
 def _precedence(ask: Inquiry, explanation: Explanation) -> tuple[int, tuple[int, ...]]:
-    written, chosen = ask.model.fault_model.hypotheses, explanation.hypotheses
-    return sum(written[at].rarity for at in ask.model.problem.visible(chosen)), chosen
+    return rarity_of(ask.model, explanation), explanation.hypotheses
 
 
 @query
@@ -107,8 +108,10 @@ def confirmed(ask: Inquiry) -> tuple[int, ...]:
     if model.problem.faults:
         return ask.solver.confirmed(model.problem, ask.budget)
     # With nothing observed, the solver knows of no faults. A fact written as a rule may still give one.
-    faults = model.fault_model.faults if model.root.traits.is_native and model.manifestations else ()
-    if not faults or not any(map(_is_fact, model.fault_model.rules)):
+    may_be_given = model.root.traits.is_native and model.manifestations and model.hypotheses
+    if not (may_be_given and any(map(_is_fact, model.fault_model.rules))):
+        return ()
+    if not (faults := model.fault_model.faults):
         return ()
     absences = [not_(model.fault_model.hypotheses[at].formula) for at in faults]
     refuted = ask.analyser.prober.refuted(model.problem.rules, [absences], len(faults), ask.budget)

@@ -174,6 +174,15 @@ class Model(Contents):
         """The positions of a case's own statements. Outside cases, that is all of them."""
         return range(self.source_map.segments[0].size(kind) if self.case else 0, self.source_map.size(kind))
 
+    def native(self, kind: Kind) -> list[range]:
+        """The runs of positions whose statements stand in `.pap` files, and not in imported ones."""
+        runs, stop = [], 0
+        for segment in self.source_map.leaves():
+            start, stop = stop, stop + segment.size(kind)
+            if start < stop and (not isinstance(segment, FileSegment) or segment.document.traits.is_native):
+                runs.append(range(start, stop))
+        return runs
+
     def position_of(self, statement: Statement) -> int:
         if (position := self.source_map.position_of(statement)) is None:
             raise ValueError("the statement is not in this model")

@@ -189,3 +189,14 @@ def test_the_likeliest_tie_is_shown(tmp_path, title, cells, case):
     result = result.cases[0] if result.cases else result
     assert (result.cost, list(result.explanation), result.ties.count) == (1, ["b"], 3)
     assert [list(each.hypotheses) for each in result.explanations] == [["b"], ["c"], ["a"]]
+
+
+@pytest.mark.parametrize("faults", [3, 9, 12])
+def test_the_likeliest_ties_come_first_among_few_or_many(tmp_path, faults):
+    ranks = {"Dark": {1: 9, 2: 8}, "Hot": {2: 9}}
+    rows = (f"{seen}{at},{seen},{ranks[seen].get(at, 2)}\n" for seen in ranks for at in range(faults))
+    (tmp_path / "t.csv").write_text("Fault,Effect,Occurrence\n" + "".join(rows))
+    (tmp_path / "m.pap").write_text('include "t.csv"\nmanifestation Dark & Hot')
+    result = check(str(tmp_path / "m.pap"), explanations=2)
+    assert [list(each.hypotheses) for each in result.explanations] == [["Dark1", "Hot2"], ["Dark2", "Hot2"]]
+    assert (result.cost, list(result.explanation)) == (2, ["Dark1", "Hot2"])

@@ -1,9 +1,10 @@
 """Hypotheses that no explanation can hold."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import compress
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain, compress
 
 from pap_lsp.analysis.fixes import removing
+from pap_lsp.analysis.lints.usage import Tally
 from pap_lsp.analysis.placing import MOST_WARNINGS, capped, diagnostic_on
 from pap_lsp.analysis.queries import Inquiry, query
 from pap_lsp.analysis.wording import places, the_rules
@@ -42,15 +43,19 @@ def useless(
     )
 
 
-def unused(model: Model, unconnected: Iterable[int]) -> Iterator[SourceDiagnostic]:
+def unused(model: Model, tally: Tally) -> Iterator[SourceDiagnostic]:
     """A library's hypotheses serve all the models that include it, so one of those may leave some idle."""
+    own = model.own("hypothesis")
+    if not (model.manifestations and own and (native := model.native("hypothesis"))):
+        return
     with_symptoms = {
         path
         for path, document in model.documents.items()
         if document.traits.is_native and (document is model.root or document.manifestations)
     }
-    for position in filter(model.own("hypothesis").__contains__, unconnected):
-        if (hypothesis := model.hypotheses[position]).path in with_symptoms:
+    unconnected = set(tally.unconnected_hypotheses())
+    for position in filter(unconnected.__contains__, chain(*native) if unconnected else ()):
+        if position in own and (hypothesis := model.hypotheses[position]).path in with_symptoms:
             message = (
                 f"{quoted(hypothesis.name)} cannot explain anything: no rule links it to a manifestation."
             )
@@ -75,7 +80,9 @@ def decided_by_the_rules(ask: Inquiry) -> list[SourceDiagnostic]:
     has_observations = bool((model.whole or model).fault_model.observations)
     positions: Sequence[int] = range(len(model.hypotheses))
     if not (has_observations or all(document.traits.is_native for document in model.documents.values())):
-        positions = [at for at in positions if model.documents[model.hypotheses[at].path].traits.is_native]
+        positions = list(chain(*model.native("hypothesis")))
+    if not positions:
+        return []
     formulas = list(map(model.formulas("hypothesis").__getitem__, positions))
     groups: list[Sequence[Formula]] = [formulas, list(map(not_, formulas))]
     most = MOST_WARNINGS + _MOST_HINTS * has_observations

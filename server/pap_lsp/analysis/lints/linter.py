@@ -36,17 +36,13 @@ class Linter:
             self._misspelt = whole, capped(_once_each(self._typos(whole, budget)))
         usage = self._in_case if model.whole else self._in_file
         usage.update(model, budget)
-        may_be_unused = model.manifestations and model.own("hypothesis")
-        unconnected = (
-            (usage if model.case else self._in_file).unconnected_hypotheses() if may_be_unused else ()
-        )
         typos = (diagnostic for diagnostic in self._misspelt[1] if _case_of(model, diagnostic) == model.case)
         return [
             *_once_each(chain(typos, capped(unknown_names(model, (usage, self._in_file), budget)))),
             *capped(_once_each(idle_observations(model, usage if model.case else self._in_file, budget))),
             *capped(_once_each(idle_queries(model, usage if model.case else self._in_file))),
             *capped(_once_each(_duplicates(model, usage, budget))),
-            *capped(_once_each(unused(model, unconnected))),
+            *capped(_once_each(unused(model, usage if model.case else self._in_file))),
         ]
 
     def _typos(self, model: Model, budget: Budget) -> Iterator[SourceDiagnostic]:
