@@ -31,14 +31,15 @@ export function followCursor(verdicts: Verdicts): Disposable {
 }
 
 /** When a page chooses a case, a cursor left in another would choose that again once the editor has the focus. */
-function bringCursorAlong(verdicts: Verdicts): void {
+export function bringCursorAlong(verdicts: Verdicts, chosen?: string | null): void {
   const editor = currentModel();
   if (!editor) return;
   const [uri, { version }] = [editor.document.uri.toString(), editor.document];
   const known = verdicts.cases(uri, version);
   const around = verdicts.caseAt(uri, version, editor.selection.active.line);
-  if (!known || !around || around.name === known.active) return;
-  const active = known.cases.find(({ name }) => name === known.active);
+  const wanted = chosen === undefined ? known?.active : chosen;
+  if (!around || around.name === wanted) return;
+  const active = known?.cases.find(({ name }) => name === wanted);
   const start = active ? rangeOf(active.range).start : editor.document.positionAt(0);
   editor.selection = new Selection(start, start);
   editor.revealRange(editor.selection);

@@ -1,6 +1,7 @@
 /** The Diagnose panel. It follows one model, asks the server what to show, and turns clicks into edits. */
 import { CancellationTokenSource, commands, Disposable, window, workspace } from "vscode";
 import type { CancellationToken, TextDocument, Uri } from "vscode";
+import { bringCursorAlong } from "../cases/cursor";
 import { messageOf } from "../errors";
 import { fileName, goToLine, modelToFollow, showModel } from "../models";
 import type { Status } from "../protocol";
@@ -196,6 +197,8 @@ export class DiagnoseView {
         return this.refresh();
       case "select":
         this.show({ isCurrent: false });
+        // Undo puts the cursor back where it was, so it must move before any answer is written.
+        bringCursorAlong(this.verdicts, event.name);
         await commands.executeCommand("pap.selectCase", { uri, name: event.name });
         return this.refresh();
       case "keep":

@@ -93,7 +93,7 @@ const SCENARIOS: Scenarios = {
     await code.keepScreenshot("cases");
 
     await code.press("Show Graph");
-    await sees(drawn, /^trim\.stuck_closed[^,]*$/);
+    await sees(drawn, /^\s*trim\.stuck_closed[^,]*$/);
     await code.goTo('case "will not shut"');
     await sees(drawn, /main\.stuck_open/);
 
