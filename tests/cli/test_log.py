@@ -102,7 +102,8 @@ def test_a_bad_cell_is_named_and_the_other_rows_are_answered(cli):
         "invalid",
         [(3, 5, "'sometimes' under 'Überhitzt' is neither yes nor no. Leave it blank if unknown.")],
     )
-    assert "log.csv, cell E3" in cli("--check", "m.pap", "--cases", "log.csv").out
+    out = cli("--check", "m.pap", "--cases", "log.csv").out
+    assert "case b: not solved, as its row has errors" in out and "log.csv, cell E3" in out
 
 
 def test_a_header_that_names_nothing_above_answers_is_a_warning(cli):

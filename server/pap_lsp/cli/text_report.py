@@ -167,6 +167,8 @@ def passage_of(analysis: Analysis, terminal: Terminal) -> Passage:
 
 def _verdict(analysis: Analysis) -> str:
     result = analysis.result
+    if result.status == "invalid" and result.columns is not None:
+        return "not solved, as its row has errors"
     if result.status != "optimal":
         return _VERDICTS[result.status]
     if any(one.code == "empty" for one in analysis.found):
