@@ -4,6 +4,15 @@ import { until } from "./until";
 import { STEP_MILLISECONDS } from "./workbench";
 import type { Workbench } from "./workbench";
 
+const STATES = {
+  "unset-icon": "Not yet run",
+  "modifier-spin": "Running",
+  "passed-icon": "Passed",
+  "failed-icon": "Failed",
+  "error-icon": "Errored",
+  "skipped-icon": "Skipped",
+};
+
 export class TestingView {
   private readonly rows: Locator;
 
@@ -38,11 +47,13 @@ export class TestingView {
     return labels.sort();
   };
 
-  /** What a screen reader is told, such as "Passed" or "Passed, outdated". */
+  /** Such as "Passed" or "Passed, outdated". The icon tells, as VS Code does not keep the ARIA label up. */
   async state(name: string): Promise<string> {
     await this.cases();
-    const label = (await this.row(name).getAttribute("aria-label", { timeout: STEP_MILLISECONDS })) ?? "";
-    return `${/\(([A-Z][a-z ]+)\)/.exec(label)?.[1] ?? ""}${label.includes("outdated") ? ", outdated" : ""}`;
+    const icon = this.row(name).locator(".computed-state");
+    const classes = (await icon.getAttribute("class", { timeout: STEP_MILLISECONDS })) ?? "";
+    const state = Object.entries(STATES).find(([part]) => classes.includes(part))?.[1] ?? classes;
+    return classes.includes("retired") ? `${state}, outdated` : state;
   }
 
   run(name: string): Promise<void> {
