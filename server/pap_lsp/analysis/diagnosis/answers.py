@@ -6,10 +6,13 @@ Only a model with probabilities gives a `probability`. `default_modes` repeats t
 
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Literal, TypeAlias
+from typing import TYPE_CHECKING, Literal, TypeAlias
 
 from pap_lsp.analysis.troubleshooting.answers import Procedure, RepairChance, Testability
 from pap_solver.problem import Cost, Standing, Status, Ties
+
+if TYPE_CHECKING:
+    from pap_solver.insight.why_not import WhyNotOutcome
 
 
 @dataclass(frozen=True)
@@ -134,18 +137,7 @@ class WhyNot:
     hypothesis: str
     path: str
     line: int
-    verdict: Literal[
-        "chosen",
-        "best",
-        "confirmed",
-        "tied",
-        "dearer",
-        "passenger",
-        "impossible",
-        "contradicted",
-        "blocked",
-        "unexplained",
-    ]
+    verdict: "WhyNotOutcome | Literal['best']"
     cheapest: Candidate | None
     needing: Candidate | None
     conflict: Conflict | None
