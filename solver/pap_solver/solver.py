@@ -266,3 +266,10 @@ class Solver:
                     searches.append(session.solve_aside(goals, held, budget))
             return solving.run(searches, self._options.first_turn_steps)
         return solving.solution("timeout")
+
+
+def decided(solution: Solution) -> Explanation | None:
+    """The cheapest explanation, or None if it is proved that there is none. May raise `Interrupted`."""
+    if solution.status == "timeout":
+        raise Interrupted
+    return solution.explanation

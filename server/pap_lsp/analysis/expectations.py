@@ -22,6 +22,7 @@ from pap_lsp.source.spans import replacement
 from pap_solver import Explanation, Interrupted, Solution, Solver
 from pap_solver.formula import Formula, atoms_of
 from pap_solver.problem import Cost, Hypothesis, impossible, stated
+from pap_solver.solver import decided
 
 _SLOW_KINDS = ("unique", "posterior", "posterior-at-least", "posterior-at-most")
 # Exact posteriors are floats, which are right to this share of themselves.
@@ -244,13 +245,13 @@ def _completed(ask: Inquiry, listed: Explanation, defaults: tuple[int, ...]) -> 
     # Each listed one must hold even if it is spare, or what is added might contradict it.
     goals = (*problem.manifestations, *(hypotheses[position].formula for position in listed.hypotheses))
     with Solver() as solver:
-        solution = solver.solve(
-            replace(problem, hypotheses=tuple(hypotheses), manifestations=goals), ask.budget
+        found = decided(
+            solver.solve(replace(problem, hypotheses=tuple(hypotheses), manifestations=goals), ask.budget)
         )
-    if solution.status == "timeout":
-        raise Interrupted
-    positions = tuple(sorted({*listed.hypotheses, *(solution.explanation or listed).hypotheses}))
-    return Explanation(problem.cost_of(positions), positions) if solution.explanation else None
+    if found is None:
+        return None
+    positions = tuple(sorted({*listed.hypotheses, *found.hypotheses}))
+    return Explanation(problem.cost_of(positions), positions)
 
 
 def _correction(ask: Inquiry, expectation: Expectation) -> str | None:

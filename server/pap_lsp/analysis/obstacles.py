@@ -14,7 +14,7 @@ from pap_lsp.model.model import Model
 from pap_lsp.model.uses import uses
 from pap_lsp.source.diagnostics import SourceDiagnostic
 from pap_lsp.source.spans import Fix, Related
-from pap_solver.blame.causes import Cause, Excluded, Refuted, Unexplained, Unreached
+from pap_solver.blame.causes import Cause, Excluded, Unexplained, Unreached
 from pap_solver.blame.situations import Value
 from pap_solver.blame.theory import UnsatisfiableCore
 from pap_solver.formula import Formula, atoms_of, not_
@@ -35,7 +35,7 @@ def errors(model: Model, cause: Cause) -> list[SourceDiagnostic]:
 
 def _on_rules(model: Model, conflict: Cause) -> list[SourceDiagnostic]:
     rules = model.rules
-    if not isinstance(conflict, Refuted):
+    if not isinstance(conflict, UnsatisfiableCore):
         message = "The rules contradict each other. Time ran out before it was known which ones."
         return [diagnostic_on(rules[0], "inconsistent-theory", message)]
     if conflict.absent:
@@ -73,12 +73,12 @@ def _on_rules(model: Model, conflict: Cause) -> list[SourceDiagnostic]:
     return diagnostics
 
 
-def _on_impossible_observations(model: Model, conflict: Refuted) -> list[SourceDiagnostic]:
+def _on_impossible_observations(model: Model, conflict: UnsatisfiableCore) -> list[SourceDiagnostic]:
     """It stands on the last observation that has a part in it, since that is likely to be the newest."""
     cited = [model.rules[at] for at in conflict.rules]
     blamed = next((each for each in reversed(cited) if each.keyword == "observed"), cited[-1])
     message = f"No combination of faults fits {the_rules(model.rules, conflict.rules)}."
-    related = _conflicting(model, UnsatisfiableCore((), conflict.rules, conflict.minimal, conflict.absent))
+    related = _conflicting(model, conflict)
     return [diagnostic_on(blamed, "no-solution", message + _certainties(model, conflict.absent), related)]
 
 
@@ -96,7 +96,7 @@ def _on_manifestations(model: Model, cause: Cause) -> list[SourceDiagnostic]:
     related: Sequence[Related] = ()
     fixes: tuple[Fix, ...] = ()
     match cause:
-        case Refuted():
+        case UnsatisfiableCore():
             code = "refuted-manifestation"
             message = _refuted(model, cause) + _certainties(model, cause.absent)
             related = places(model.rules, cause.rules[:_MOST_PLACES])
@@ -127,7 +127,7 @@ def _together(model: Model, manifestations: Sequence[int]) -> str:
     return names(model.manifestations, manifestations) + " together" * (len(manifestations) > 1)
 
 
-def _refuted(model: Model, cause: Refuted) -> str:
+def _refuted(model: Model, cause: UnsatisfiableCore) -> str:
     subject = _together(model, cause.manifestations)
     if not cause.minimal:
         return f"The rules do not allow {subject}. {_UNFINISHED}"
@@ -236,7 +236,7 @@ def _need(model: Model, hypotheses: Sequence[int]) -> str:
 
 def _conflict(model: Model, conflict: UnsatisfiableCore) -> str:
     """An uncertain rule that is relied on is among the conflict's rules, so its hypothesis goes unsaid."""
-    assumed = model.problem.visible(conflict.formulas)
+    assumed = model.problem.visible(conflict.hypotheses)
     hypotheses, rules = names(model.hypotheses, assumed), the_rules(model.rules, conflict.rules)
     if not assumed:
         sentence = f"{rules} cannot hold together." if rules else "that has probability 0."
@@ -254,5 +254,5 @@ def _conflict(model: Model, conflict: UnsatisfiableCore) -> str:
 
 
 def _conflicting(model: Model, conflict: UnsatisfiableCore) -> tuple[Related, ...]:
-    most, hypotheses = _MOST_PLACES // 2, model.problem.visible([*conflict.formulas, *conflict.absent])
+    most, hypotheses = _MOST_PLACES // 2, model.problem.visible([*conflict.hypotheses, *conflict.absent])
     return places(model.hypotheses, hypotheses[:most]) + places(model.rules, conflict.rules[:most])

@@ -12,7 +12,7 @@ from pap_solver.budget import Budget, Interrupted
 from pap_solver.clauses.database import Relaxed
 from pap_solver.formula import TRUE, Formula, not_
 from pap_solver.problem import Hypothesis, Problem, stated
-from pap_solver.solver import Solver
+from pap_solver.solver import Solver, decided
 
 # Each becomes a free hypothesis, and shrinking the answer takes a SAT call for each.
 _MOST_OPTIONAL_RULES = 200
@@ -20,16 +20,6 @@ _MOST_OPTIONAL_RULES = 200
 _MOST_OTHER_CAUSES = 7
 # Each round sets aside one conflict among the absences of faults.
 _MOST_ROUNDS = 20
-
-
-class Refuted(NamedTuple):
-    """The rules contradict these manifestations. `minimal` is false if time ran out while shrinking."""
-
-    manifestations: tuple[int, ...]
-    rules: tuple[int, ...]
-    minimal: bool
-    absent: tuple[int, ...] = ()
-    """They do so only unless one of these impossible faults occurs."""
 
 
 class Unreached(NamedTuple):
@@ -73,7 +63,8 @@ class Unexplained(NamedTuple):
     manifestations: tuple[int, ...]
 
 
-Cause: TypeAlias = Refuted | Unreached | Excluded | Unexplained
+Cause: TypeAlias = UnsatisfiableCore | Unreached | Excluded | Unexplained
+"""A core is the cause if the rules contradict the manifestations, whatever is assumed."""
 
 
 def find_cause(
@@ -91,24 +82,25 @@ def find_cause(
     suspects = list(manifestations)
     try:
         theory.update(problem.rules, budget)
-        goals = [problem.manifestations[at] for at in suspects]
+        goals = {at: problem.manifestations[at] for at in suspects}
         absences = theory.certain_absences(problem, budget)
-        conflict = theory.conflict([], budget, absences) if absences else None
-        if conflict := conflict or theory.conflict(goals, budget, absences):
-            refuted = tuple(suspects[at] for at in conflict.formulas)
-            return Refuted(refuted, conflict.rules, conflict.minimal, conflict.absent)
+        conflict = theory.conflict(budget, absences) if absences else None
+        if conflict := conflict or theory.conflict(budget, absences, manifestations=goals):
+            return conflict
         suspects[:] = solver.unexplainable_part(problem, suspects, budget)
-        inquiry = _Inquiry(problem, suspects, absences, theory, solver, budget)
-        cause = inquiry.unreached() or inquiry.excluded()
+        investigation = _Investigation(problem, suspects, absences, theory, solver, budget)
+        cause = investigation.unreached() or investigation.excluded()
         if isinstance(cause, Unreached) and faults:
-            return cause._replace(is_normal=inquiry.follows_from_absence(cause.manifestations[0], faults))
+            return cause._replace(
+                is_normal=investigation.follows_from_absence(cause.manifestations[0], faults)
+            )
         return cause
     except Interrupted:
         return Unexplained(tuple(suspects))
 
 
-class _Inquiry:
-    """Narrows `suspects` in place, so that they are proved to have no explanation whenever time runs out."""
+class _Investigation:
+    """It narrows `suspects` in place, so whenever time runs out, they are proved to have no explanation."""
 
     def __init__(
         self,
@@ -193,7 +185,7 @@ class _Inquiry:
                     self.suspects[:] = [suspect]
                     return self._alone(suspect)
                 self.needs[suspect] = need
-        conflicting = set(self._conflict(self._needs_of(self.suspects)).formulas)
+        conflicting = set(self._conflict(self._needs_of(self.suspects)).hypotheses)
         likely = [suspect for suspect in self.suspects if not conflicting.isdisjoint(self.needs[suspect])]
         if likely != self.suspects and not self._can_be_explained(likely):
             self.suspects[:] = likely
@@ -242,12 +234,12 @@ class _Inquiry:
 
     def _other_causes(self, suspect: int, first: RuledOut, patches: Patches) -> Iterator[RuledOut | None]:
         """Each does without the hypotheses that are ruled out so far. None marks the end."""
-        blamed = set(first.conflict.formulas)
+        blamed = set(first.conflict.hypotheses)
         while blamed and (obstacles := patches.obstacles(blamed)):
             if not (found := self._ruled_out(suspect, self._conflict(obstacles), patches, blamed)):
                 break
             yield found
-            blamed.update(found.conflict.formulas)
+            blamed.update(found.conflict.hypotheses)
         yield None
 
     def _ruled_out(
@@ -270,7 +262,7 @@ class _Inquiry:
         A contradiction entails anything, so this tells what it needs from what merely conflicts nearby.
         """
         problem, near = self.problem, sorted(region.hypotheses.keys() - blamed)
-        rules = self.theory.positions(region.rules).values()
+        rules = sorted(region.rules)
         choices = [self.formulas[at] for at in near]
         choices += [problem.rules[at] for at in rules if at in optional][:_MOST_OPTIONAL_RULES]
         relaxed = Problem(
@@ -279,10 +271,7 @@ class _Inquiry:
             (problem.manifestations[suspect],),
         )
         with Solver() as solver:
-            solution = solver.solve(relaxed, self.budget)
-        if solution.status == "timeout":
-            raise Interrupted
-        found = solution.explanation
+            found = decided(solver.solve(relaxed, self.budget))
         return None if found is None else tuple(near[at] for at in found.hypotheses if at < len(near))
 
     def _needs_of(self, some: Sequence[int]) -> list[int]:
@@ -305,6 +294,6 @@ class _Inquiry:
         return sorted(parts)
 
     def _conflict(self, hypotheses: Sequence[int]) -> UnsatisfiableCore:
-        found = self.theory.conflict([self.formulas[at] for at in hypotheses], self.budget, self.absences)
+        found = self.theory.conflict(self.budget, self.absences, {at: self.formulas[at] for at in hypotheses})
         assert found is not None, "hypotheses that give the manifestations and agree would explain them"
-        return found._replace(formulas=tuple(hypotheses[at] for at in found.formulas))
+        return found

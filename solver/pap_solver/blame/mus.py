@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import count
 from typing import NamedTuple
 
@@ -21,8 +22,9 @@ class Mus(NamedTuple):
 
 
 def find_mus(groups: Sequence[Cnf], hard: Cnf, budget: Budget) -> Mus | None:
-    """Some of the groups that cannot hold together with `hard`, or None if all can. Prefers early ones.
+    """Some of the groups that cannot hold together with `hard`, or None if all can.
 
+    It tries to do without each member of a core in turn, from the last, so it prefers early groups.
     Raises `Interrupted` only if time runs out before any conflict is proved.
     """
     # Each SAT call takes time for every variable up to the largest, so a part of a theory is numbered anew.
@@ -31,50 +33,30 @@ def find_mus(groups: Sequence[Cnf], hard: Cnf, budget: Budget) -> Mus | None:
         [tuple(numbers[each] if each > 0 else -numbers[-each] for each in clause) for clause in group]
         for group in paced([*groups, hard], budget)
     )
-    first_selector = len(numbers) + 1
+    # Each group gets a selector, from this variable on.
+    first = len(numbers) + 1
     with Sat() as sat:
         sat.add_all(hard, budget)
-        guarded = (
-            (-selector, *clause) for selector, group in enumerate(groups, first_selector) for clause in group
-        )
+        guarded = ((-selector, *clause) for selector, group in enumerate(groups, first) for clause in group)
         sat.add_all(guarded, budget)
-        if sat.solve(range(first_selector, first_selector + len(groups)), budget):
+        if sat.solve(range(first, first + len(groups)), budget):
             return None
-        members = sorted(selector - first_selector for selector in sat.core())
-        search = _Deletion(sat, first_selector, members)
-        try:
-            search.run(_Rotation({member: groups[member] for member in members}, hard), budget)
-        except Interrupted:
-            return Mus(search.members(), minimal=False)
-        return Mus(search.members(), minimal=True)
-
-
-class _Deletion:
-    """Tries to do without each member of a core in turn, from the last."""
-
-    def __init__(self, sat: Sat, first_selector: int, members: list[int]) -> None:
-        self.sat = sat
-        self.first_selector = first_selector
-        self.untried = members
-        self.needed: set[int] = set()
-
-    def members(self) -> tuple[int, ...]:
-        return tuple(sorted(self.needed.union(self.untried)))
-
-    def run(self, rotation: "_Rotation", budget: Budget) -> None:
-        sat, first = self.sat, self.first_selector
-        while self.untried:
-            *others, last = self.untried
-            if sat.solve([first + member for member in others], budget):
-                for member in rotation.also_needed(last, sat.model(), self.needed, budget):
-                    sat.add((first + member,))
-                self.untried = [member for member in others if member not in self.needed]
-            else:
-                kept = sorted(selector - first for selector in sat.core())
-                for member in set(self.untried).difference(kept):
-                    sat.add((-first - member,))
-                    rotation.dropped.add(member)
-                self.untried = kept
+        untried, needed = sorted(selector - first for selector in sat.core()), set[int]()
+        rotation = _Rotation({member: groups[member] for member in untried}, hard)
+        with suppress(Interrupted):
+            while untried:
+                *others, last = untried
+                if sat.solve([first + member for member in others], budget):
+                    for member in rotation.also_needed(last, sat.model(), needed, budget):
+                        sat.add((first + member,))
+                    untried = [member for member in others if member not in needed]
+                else:
+                    kept = sorted(selector - first for selector in sat.core())
+                    for member in set(untried).difference(kept):
+                        sat.add((-first - member,))
+                        rotation.dropped.add(member)
+                    untried = kept
+        return Mus(tuple(sorted(needed.union(untried))), minimal=not untried)
 
 
 class _Rotation:

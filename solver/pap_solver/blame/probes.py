@@ -118,7 +118,7 @@ class Prober:
                 return
             formula, relaxed = next(iter(unknown.items()))
             theory.favour(unknown.values())
-            answer = theory.attempt([relaxed], budget, _CONFLICTS_PER_CALL)
+            answer = theory.sat.attempt([relaxed.literal], budget, _CONFLICTS_PER_CALL)
             if answer:
                 model = theory.sat.model()
                 true = set(model)
@@ -131,7 +131,7 @@ class Prober:
                     del unknown[other]
             elif answer is None:
                 undecided += 1
-            elif (conflict := theory.conflict([formula], budget)) and conflict.minimal:
+            elif (conflict := theory.conflict(budget, hypotheses={0: formula})) and conflict.minimal:
                 self._refuted[formula] = tuple(self._rules[at] for at in conflict.rules)
                 room -= _room_for(conflict.rules)
             unknown.pop(formula, None)

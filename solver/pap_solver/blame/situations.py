@@ -3,17 +3,16 @@
 from collections import deque
 from typing import NamedTuple
 
-from pap_solver.blame.patches import ClauseIndex, Owner
-from pap_solver.blame.theory import EncodedRule, Theory
+from pap_solver.blame.patches import ClauseIndex
 from pap_solver.budget import Budget
-from pap_solver.clauses.database import Relaxed
+from pap_solver.clauses.database import Literals, Relaxed
 from pap_solver.lowering import is_hidden
 
 
 class Value(NamedTuple):
-    """`rule` is the position of the rule that makes the atom matter, if one does.
+    """An atom's value in a situation. `rule` is the position of the rule that makes it matter, if one does.
 
-    It is a `loose_end` if no rule or hypothesis could give it the other value.
+    The atom is a `loose_end` if no rule or hypothesis could give it the other value.
     """
 
     atom: str
@@ -27,32 +26,19 @@ def situation(index: ClauseIndex, denial: Relaxed, true: set[int], budget: Budge
 
     It follows the denial through the clauses that it touches, and takes one true literal from each.
     """
-    reasons: dict[int, Owner | None] = {}
-    loose_ends = set()
-    pending: deque[tuple[Owner | None, tuple[int, ...]]] = deque((None, clause) for clause in denial.clauses)
+    names = {variable: atom for atom, variable in index.theory.encoder.atoms.items()}
+    values, taken = [], set[int]()
+    pending: deque[tuple[int, Literals]] = deque((-1, clause) for clause in denial.clauses)
     while pending:
         owner, clause = pending.popleft()
         literal = next(filter(true.__contains__, clause), None)
-        if literal is None or not reasons.keys().isdisjoint(clause):
+        if literal is None or not taken.isdisjoint(clause):
             continue
         budget.check()
-        reasons[literal] = owner
+        taken.add(literal)
         # What follows from a known fact holds anyway, so it does not matter.
-        if not _is_fact(index.theory, literal):
-            pending += (touched := list(index.touched(literal)))
-            if not touched:
-                loose_ends.add(literal)
-    atoms = index.theory.encoder.atoms
-    names = dict(zip(atoms.values(), atoms, strict=True))
-    rules = index.theory.positions(owner for owner in reasons.values() if isinstance(owner, EncodedRule))
-    return tuple(
-        Value(
-            name, literal > 0, rules[owner] if isinstance(owner, EncodedRule) else None, literal in loose_ends
-        )
-        for literal, owner in reasons.items()
-        if (name := names.get(abs(literal))) is not None and not is_hidden(name)
-    )
-
-
-def _is_fact(theory: Theory, literal: int) -> bool:
-    return any((literal,) in rule.clauses for rule in theory.rules_with(literal))
+        is_fact = (literal,) in index.theory.encoded.rules_with.get(literal, ())
+        pending += (touched := [] if is_fact else list(index.touched(literal)))
+        if (name := names.get(abs(literal))) is not None and not is_hidden(name):
+            values.append(Value(name, literal > 0, owner if owner >= 0 else None, not (is_fact or touched)))
+    return tuple(values)

@@ -1,67 +1,59 @@
 """A theory in a SAT solver that follows its edits, and can say which rules a conflict rests on."""
 
-from collections import defaultdict, deque
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
-from itertools import compress, count
-from typing import NamedTuple, Self
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+from itertools import compress
+from typing import NamedTuple, Self, TypeAlias
 
-from pap_solver.alignment import align
 from pap_solver.blame.mus import find_mus
 from pap_solver.budget import Budget, Interrupted, paced
-from pap_solver.clauses.database import Relaxed
+from pap_solver.clauses.database import Literals, Relaxed
+from pap_solver.clauses.encoded import EncodedProblem
 from pap_solver.clauses.groups import ClauseGroups
 from pap_solver.clauses.retractable import RetractableSat
-from pap_solver.encoding import Cnf, Encoder
+from pap_solver.encoding import Cnf
 from pap_solver.formula import Formula, not_
 from pap_solver.problem import Problem, stated
+
+ByPosition: TypeAlias = Mapping[int, Formula]
 
 # Every SAT call assumes each block, and every rule of a block that a conflict uses is a suspect.
 _CLAUSES_PER_BLOCK = 48
 # Removed rules leave clauses behind. Past this many, and as many as were live, a new solver is faster.
 _MOST_STALE_CLAUSES = 2000
-# About 5 ms of work.
-_RULES_BETWEEN_CHECKS = 1000
 
 
 class UnsatisfiableCore(NamedTuple):
-    """Positions of formulas and of rules that cannot all hold. `minimal` is false if time ran out."""
+    """The positions of statements that cannot all hold. None can be left out, unless time ran out."""
 
-    formulas: tuple[int, ...]
     rules: tuple[int, ...]
-    minimal: bool
     absent: tuple[int, ...] = ()
-    """The positions of impossible faults, one of which would have to occur."""
-
-
-@dataclass(eq=False, slots=True)
-class EncodedRule:
-    formula: Formula
-    clauses: Cnf = field(default_factory=list)
-    removed: bool = False
+    """The statements conflict only as long as none of these impossible faults occurs."""
+    hypotheses: tuple[int, ...] = ()
+    manifestations: tuple[int, ...] = ()
+    minimal: bool = True
 
 
 class Theory:
-    """One thread at a time may use it. It holds native memory until it is closed."""
+    """One thread at a time may use a theory, which holds native memory until it is closed."""
 
     def __init__(self) -> None:
         self._start()
 
     def _start(self) -> None:
-        self.encoder = Encoder()
+        self.encoded = EncodedProblem()
+        self.encoder = self.encoded.encoder
         self.sat = RetractableSat(True)
         self.size = 0
+        """About how many clauses the SAT solver has been given, stale ones included."""
         self._size_limit: int | None = None
-        self._formulas: Sequence[Formula] = ()
-        self._rules: list[EncodedRule] = []
-        self._unencoded: deque[EncodedRule] = deque()
         self._blocks = ClauseGroups(self.sat, _CLAUSES_PER_BLOCK, self.encoder.fresh)
-        self._with_empty_clause: list[EncodedRule] = []
-        # The rule of each other clause, by the clause's identity.
-        self._owners: dict[int, EncodedRule] = {}
         self._clauses: dict[Formula, Cnf] = {}
         self._relaxed: dict[Formula, Relaxed] = {}
-        self._containing: defaultdict[int, list[EncodedRule]] = defaultdict(list)
+
+    def _restart(self) -> None:
+        self.close()
+        self._start()
 
     def __enter__(self) -> Self:
         return self
@@ -73,53 +65,34 @@ class Theory:
         self.sat.close()
 
     def update(self, rules: Sequence[Formula], budget: Budget) -> None:
-        """Become these rules. If this is interrupted, the next call carries on from there."""
-        self._shed_garbage()
-        self.encoder.budget = budget
-        if rules is not self._formulas:
-            self._rules, added, removed = align(self._formulas, self._rules, rules, EncodedRule, budget)
-            self._formulas = rules
-            for rule in removed:
-                rule.removed = True
-            gone = [clause for rule in removed for clause in rule.clauses]
-            self._blocks.remove(gone)
-            self.size += _CLAUSES_PER_BLOCK * min(len(gone), len(self._blocks.loaded))
-            self._unencoded += added
-        while self._unencoded:
-            budget.check()
-            self._encode_some()
+        """Become these rules. If this is interrupted, nothing may be asked until a later call succeeds."""
+        if self._size_limit is None and self.size:
+            self._size_limit = 2 * self.size + _MOST_STALE_CLAUSES
+        elif self._size_limit and self.size > self._size_limit:
+            self._restart()
+        earlier = self.encoded.rule_clauses
+        try:
+            changes = self.encoded.update(Problem(tuple(rules)), budget)
+        except Interrupted:
+            self._restart()
+            raise
+        if self.encoded.rule_clauses is not earlier:
+            vars(self).pop("_rule_positions", None)
+        self._blocks.remove(changes.clauses_removed)
+        self._blocks.add(changes.clauses_added)
+        reloaded = _CLAUSES_PER_BLOCK * min(len(changes.clauses_removed), len(self._blocks.loaded))
+        self.size += len(changes.clauses_added) + reloaded
         self._blocks.load(budget)
 
-    def _shed_garbage(self) -> None:
-        if self._size_limit is None:
-            if self.size and not self._unencoded:
-                self._size_limit = 2 * self.size + _MOST_STALE_CLAUSES
-        elif self.size > self._size_limit:
-            self.close()
-            self._start()
+    def rule_of(self, clause: Literals) -> int:
+        """The position of the rule that gave this very clause."""
+        return self._rule_positions[id(clause)]
 
-    def _encode_some(self) -> None:
-        clauses: Cnf = []
-        try:
-            for _ in range(min(_RULES_BETWEEN_CHECKS, len(self._unencoded))):
-                if not (rule := self._unencoded[0]).removed:
-                    self._index(rule, self.encoder.clauses(rule.formula))
-                    clauses += rule.clauses
-                self._unencoded.popleft()
-        finally:
-            self._blocks.add(clauses)
-            self.size += len(clauses) + 1
-
-    def _index(self, rule: EncodedRule, clauses: Cnf) -> None:
-        literals: set[int] = set()
-        for clause in paced(clauses, self.encoder.budget):
-            self._owners[id(clause)] = rule
-            literals.update(clause)
-        rule.clauses = clauses
-        if not all(clauses):
-            self._with_empty_clause.append(rule)
-        for literal in literals:
-            self._containing[literal].append(rule)
+    @cached_property
+    def _rule_positions(self) -> dict[int, int]:
+        # All empty clauses are one object, and in this order the first rule that has one is blamed.
+        numbered = reversed(list(enumerate(self.encoded.rule_clauses)))
+        return {id(clause): position for position, clauses in numbered for clause in clauses}
 
     def clauses_of(self, formulas: Sequence[Formula], budget: Budget) -> list[Cnf]:
         """Each formula over the theory's variables, good until the next `update`. None is asserted."""
@@ -155,18 +128,6 @@ class Theory:
     def allows(self, statements: Iterable[Relaxed], budget: Budget) -> bool:
         return self.sat.solve([relaxed.literal for relaxed in statements], budget)
 
-    def attempt(self, statements: Iterable[Relaxed], budget: Budget, conflicts: int) -> bool | None:
-        """Like `allows`, but None if that many conflicts do not decide it."""
-        return self.sat.attempt([relaxed.literal for relaxed in statements], budget, conflicts)
-
-    def rules_with(self, literal: int) -> Iterator[EncodedRule]:
-        return (rule for rule in self._containing.get(literal, ()) if not rule.removed)
-
-    def positions(self, rules: Iterable[EncodedRule]) -> dict[EncodedRule, int]:
-        """Each rule's position, in ascending order."""
-        wanted = set(rules)
-        return {self._rules[at]: at for at in compress(count(), map(wanted.__contains__, self._rules))}
-
     def certain_absences(self, problem: Problem, budget: Budget) -> dict[int, Formula]:
         """The absence of each fault that no explanation can name, unless the rules confirm that fault.
 
@@ -183,48 +144,40 @@ class Theory:
         return dict(compress(absences.items(), (self.allows([each], budget) for each in statements)))
 
     def conflict(
-        self, formulas: Sequence[Formula], budget: Budget, absences: Mapping[int, Formula] | None = None
+        self,
+        budget: Budget,
+        absences: ByPosition | None = None,
+        hypotheses: ByPosition | None = None,
+        manifestations: ByPosition | None = None,
     ) -> UnsatisfiableCore | None:
-        """The fewest of these formulas and absences that the theory contradicts, and then of its rules.
+        """A minimal set of these formulas that the theory contradicts, and a minimal set of rules that do.
 
-        Each set is minimal, not smallest. Raises `Interrupted` only before any conflict is proved.
+        It does without the later formulas where it can. Raises `Interrupted` only before any is found.
         """
-        if not absences:
-            return self._conflict(formulas, budget)
-        faults, first = list(absences), len(absences)
-        found = self._conflict([*absences.values(), *formulas], budget)
-        return found and found._replace(
-            formulas=tuple(at - first for at in found.formulas if at >= first),
-            absent=tuple(faults[at] for at in found.formulas if at < first),
-        )
-
-    def _conflict(self, formulas: Sequence[Formula], budget: Budget) -> UnsatisfiableCore | None:
-        first_positions: dict[int, int] = {}
-        statements = self.relax_all(formulas, budget)
-        for position, relaxed in enumerate(statements):
-            first_positions.setdefault(relaxed.literal, position)
-        if self.allows(statements, budget):
+        stated_by: dict[int, tuple[int, int, Cnf]] = {}
+        for kind, formulas in enumerate((absences or {}, hypotheses or {}, manifestations or {})):
+            for position, relaxed in zip(formulas, self.relax_all(formulas.values(), budget), strict=True):
+                stated_by.setdefault(relaxed.literal, (kind, position, relaxed.clauses))
+        if self.sat.solve(members := list(stated_by), budget):
             return None
         core, blocks = set(self.sat.core()), self.sat.activations_used()
-        members = [position for literal, position in first_positions.items() if literal in core]
+        members = [each for each in members if each in core]
         try:
             for member in members[::-1]:
-                others = [other for other in members if other != member]
-                if others != members and not self.allows([statements[other] for other in others], budget):
+                others = [each for each in members if each != member]
+                if others != members and not self.sat.solve(others, budget):
                     core, blocks = set(self.sat.core()), self.sat.activations_used()
-                    members = [other for other in others if statements[other].literal in core]
-            suspects = self._rules_behind(blocks)
-            given = [clause for member in members for clause in statements[member].clauses]
-            found = find_mus([self._rules[at].clauses for at in suspects], given, budget)
+                    members = [each for each in others if each in core]
+            suspects = self._rules_in(blocks)
+            given = [clause for member in members for clause in stated_by[member][2]]
+            found = find_mus([self.encoded.rule_clauses[at] for at in suspects], given, budget)
+            assert found is not None
+            rules, minimal = [suspects[at] for at in found.members], found.minimal
         except Interrupted:
-            return UnsatisfiableCore(tuple(members), tuple(self._rules_behind(blocks)), minimal=False)
-        assert found is not None
-        return UnsatisfiableCore(
-            tuple(members), tuple(suspects[member] for member in found.members), found.minimal
-        )
+            rules, minimal = self._rules_in(blocks), False
+        kept = [stated_by[member] for member in members]
+        absent, assumed, seen = (tuple(at for own, at, _ in kept if own == kind) for kind in range(3))
+        return UnsatisfiableCore(tuple(rules), absent, assumed, seen, minimal)
 
-    def _rules_behind(self, blocks: set[int]) -> list[int]:
-        rules = [
-            self._owners[id(clause)] for block in blocks for clause in self._blocks.loaded[block] if clause
-        ]
-        return list(self.positions([*rules, *self._with_empty_clause]).values())
+    def _rules_in(self, blocks: set[int]) -> list[int]:
+        return sorted({self.rule_of(clause) for block in blocks for clause in self._blocks.loaded[block]})

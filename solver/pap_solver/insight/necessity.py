@@ -1,14 +1,14 @@
 """The cheapest explanation that cannot do without a given hypothesis."""
 
-from collections import Counter, defaultdict
-from collections.abc import Container, Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Container, Sequence
 
-from pap_solver.blame.patches import ClauseIndex, Owner
-from pap_solver.blame.theory import EncodedRule, Theory
-from pap_solver.budget import Budget, Interrupted
+from pap_solver.blame.patches import ClauseIndex
+from pap_solver.blame.theory import Theory
+from pap_solver.budget import Budget, paced
 from pap_solver.formula import Compound, Formula, and_, implies, not_, or_
-from pap_solver.problem import Explanation, Hypothesis, Problem, Solution, impossible, stated
-from pap_solver.solver import Solver
+from pap_solver.problem import Explanation, Hypothesis, Problem, impossible, stated
+from pap_solver.solver import Solver, decided
 
 # Listing more explanations than this takes longer than a remark beside an answer is worth.
 _MOST_RANKED = 256
@@ -26,7 +26,7 @@ def cheapest_needing(
     found = _cheapest_entailing_by(solver, index, problem, hypothesis, budget)
     fault = stated(formulas[hypothesis])
     is_fault = any(stated(formulas[at]) == fault for at in problem.faults)
-    if not (is_fault and _relevant(index, not_(fault), budget) - {hypothesis}):
+    if not (is_fault and _relevant(index, not_(fault), budget) - {~hypothesis}):
         return found, True
     for count in (_MOST_RANKED // 16, _MOST_RANKED):
         ranking = solver.rank(problem, count, budget)
@@ -51,11 +51,10 @@ def _cheapest_entailing_by(
     denial = not_(and_(*problem.manifestations))
     formulas = [hypothesis.formula for hypothesis in problem.hypotheses]
     relevant = _relevant(index, denial, budget)
-    if hypothesis not in relevant:
+    if ~hypothesis not in relevant:
         return None
-    others = sorted({*(each for each in relevant if isinstance(each, int)), *problem.faults} - {hypothesis})
-    positions = index.theory.positions(each for each in relevant if isinstance(each, EncodedRule))
-    needed = [problem.rules[at] for at in positions.values()]
+    others = sorted({*(~owner for owner in relevant if owner < 0), *problem.faults} - {hypothesis})
+    needed = [problem.rules[owner] for owner in sorted(relevant) if owner >= 0]
     rules = _copy([*problem.rules, formulas[hypothesis]], "1", budget) + _copy([*needed, denial], "2", budget)
     doubled = Problem(
         rules,
@@ -97,40 +96,29 @@ def _naming_faults(doubled: Problem, originals: Sequence[Formula], faults: Conta
     return Problem((*doubled.rules, *rules), tuple(hypotheses), doubled.manifestations, faults=everything)
 
 
-def decided(solution: Solution) -> Explanation | None:
-    """The cheapest explanation, or None if it is proved that there is none. May raise `Interrupted`."""
-    if solution.status == "timeout":
-        raise Interrupted
-    return solution.explanation
-
-
-def _relevant(index: ClauseIndex, denial: Formula, budget: Budget) -> set[Owner]:
-    """The rules and hypotheses that can be in a minimal conflict with the denial.
+def _relevant(index: ClauseIndex, denial: Formula, budget: Budget) -> set[int]:
+    """The owners of the clauses that can be in a minimal conflict with the denial.
 
     Any two clauses of such a conflict are joined by a path that goes from a literal to its opposite, and
     leaves each clause by another literal than it came in by.
     """
     (relaxed,) = index.theory.relax_all([denial], budget)
     pending, seen = [literal for clause in relaxed.clauses for literal in clause], set[int]()
-    entries: Counter[tuple[Owner, int]] = Counter()
+    entries: defaultdict[tuple[int, int], set[int]] = defaultdict(set)
     while pending:
         if (literal := pending.pop()) not in seen:
             budget.check()
             seen.add(literal)
             for owner, clause in index.touched(literal):
-                entries[owner, id(clause)] += 1
+                entries[owner, id(clause)].add(literal)
                 # After two ways in, every way out is taken.
-                if entries[owner, id(clause)] <= 2:
+                if len(entries[owner, id(clause)]) <= 2:
                     pending += [other for other in clause if other != -literal]
     return {owner for owner, _ in entries}
 
 
-def _copy(formulas: Iterable[Formula], prefix: str, budget: Budget) -> tuple[Formula, ...]:
-    renamed = []
-    for formula in formulas:
-        budget.check()
-        renamed.append(_rename(formula, prefix))
-    return tuple(renamed)
+def _copy(formulas: Sequence[Formula], prefix: str, budget: Budget) -> tuple[Formula, ...]:
+    return tuple(_rename(formula, prefix) for formula in paced(formulas, budget))
 
 
 def _rename(formula: Formula, prefix: str) -> Formula:

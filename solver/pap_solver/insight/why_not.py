@@ -5,13 +5,13 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
-from pap_solver.blame.theory import Theory, UnsatisfiableCore
+from pap_solver.blame.theory import ByPosition, Theory, UnsatisfiableCore
 from pap_solver.budget import Budget, Interrupted
-from pap_solver.formula import TRUE, Formula, not_
-from pap_solver.insight.necessity import cheapest_needing, decided
+from pap_solver.formula import Formula, not_
+from pap_solver.insight.necessity import cheapest_needing
 from pap_solver.lowering import as_reported
 from pap_solver.problem import Explanation, Problem, impossible, stated
-from pap_solver.solver import Solver
+from pap_solver.solver import Solver, decided
 
 WhyNotOutcome: TypeAlias = Literal[
     "chosen",
@@ -30,23 +30,13 @@ _EFFORT_FOR_NEEDING = 25_000_000
 
 
 @dataclass(frozen=True)
-class Objection:
-    """A minimal set of statements that cannot hold together with the hypothesis."""
-
-    rules: tuple[int, ...]
-    hypotheses: tuple[int, ...] = ()
-    manifestations: tuple[int, ...] = ()
-    absent: tuple[int, ...] = ()
-    """Impossible faults, one of which would have to occur."""
-
-
-@dataclass(frozen=True)
 class Assessment:
     """`cheapest` holds the hypothesis, and is redundant just if that is a `passenger`.
 
     In that case `needing` is the cheapest irredundant explanation that holds it. If that is None, there is no
     such explanation. If `timed_out`, there may be one, or a cheaper one.
 
+    `conflict` cannot hold together with the hypothesis, which it does not list itself.
     `gives` has the manifestations that the hypothesis entails alone, and `can_give` those that it entails if
     uncertain rules hold. A `confirmed` fault follows from the rules, so no explanation names it.
     """
@@ -54,7 +44,7 @@ class Assessment:
     verdict: WhyNotOutcome
     cheapest: Explanation | None = None
     needing: Explanation | None = None
-    conflict: Objection | None = None
+    conflict: UnsatisfiableCore | None = None
     gives: tuple[int, ...] = ()
     timed_out: bool = False
     can_give: tuple[int, ...] = ()
@@ -75,26 +65,32 @@ def assess(
     with Theory() as theory:
         theory.update(problem.rules, budget)
         formula = problem.hypotheses[hypothesis].formula
+        assumed, goals = {hypothesis: formula}, dict(enumerate(problem.manifestations))
+        absences = theory.certain_absences(problem, budget)
+
+        def objection(hypotheses: ByPosition, manifestations: ByPosition) -> UnsatisfiableCore | None:
+            core = theory.conflict(budget, absences, hypotheses, manifestations)
+            if core and not core.minimal:
+                raise Interrupted
+            return core and core._replace(
+                hypotheses=problem.visible(at for at in core.hypotheses if at != hypothesis)
+            )
+
         if best and hypothesis in problem.faults and _entailed(theory, [], [stated(formula)], budget):
             found = Assessment("confirmed", best)
-        elif objection := _objection(theory, problem, formula, problem.manifestations, budget):
+        elif conflict := objection(assumed, {}) or objection(assumed, goals):
             # If the manifestations cannot hold anyway, the hypothesis is not to blame.
-            if best is None and _objection(theory, problem, TRUE, problem.manifestations, budget):
+            if best is None and objection({}, goals):
                 return Assessment("unexplained")
-            conflict = Objection(objection.rules, (), objection.formulas, objection.absent)
-            return Assessment("contradicted" if objection.formulas else "impossible", conflict=conflict)
+            return Assessment("contradicted" if conflict.manifestations else "impossible", conflict=conflict)
         elif best is None or hypothesis in best.hypotheses:
             found = Assessment("chosen" if best else "unexplained", best)
         elif cheapest := decided(solver.solve_assuming(problem, hypothesis, budget)):
             found = _compared(solver, theory, problem, hypothesis, cheapest, best, budget, effort)
         else:
-            others = [problem.hypotheses[index].formula for index in best.hypotheses]
-            objection = _objection(theory, problem, formula, others, budget)
-            assert objection is not None, "adding a consistent hypothesis to an explanation gives another"
-            excluding = problem.visible(best.hypotheses[index] for index in objection.formulas)
-            found = Assessment(
-                "blocked", conflict=Objection(objection.rules, excluding, (), objection.absent)
-            )
+            conflict = objection(assumed | {at: problem.hypotheses[at].formula for at in best.hypotheses}, {})
+            assert conflict, "adding a consistent hypothesis to an explanation gives another"
+            found = Assessment("blocked", conflict=conflict)
         gives, can_give = _effects(theory, problem, stated(formula), budget)
     return replace(found, gives=gives, can_give=can_give)
 
@@ -135,19 +131,6 @@ def _some_explain(solver: Solver, problem: Problem, allowed: Collection[int], bu
     restricted, goals = replace(problem, hypotheses=hypotheses), range(len(problem.manifestations))
     with Solver() as aside:
         return aside.any_explanation(restricted, goals, budget) is not None
-
-
-def _objection(
-    theory: Theory, problem: Problem, assumed: Formula, others: Sequence[Formula], budget: Budget
-) -> UnsatisfiableCore | None:
-    """Rules, and as few of the others as will do, that contradict the assumption."""
-    absences = theory.certain_absences(problem, budget)
-    found = theory.conflict([assumed], budget, absences) or theory.conflict(
-        [assumed, *others], budget, absences
-    )
-    if found and not found.minimal:
-        raise Interrupted
-    return found and found._replace(formulas=tuple(at - 1 for at in found.formulas if at))
 
 
 def _effects(

@@ -21,9 +21,9 @@ def without_some_rules(problem):
 
 
 def assert_conflict_is_minimal(problem, table, conflict):
-    assumed = [problem.hypotheses[i].formula for i in conflict.formulas]
+    assumed = [problem.hypotheses[i].formula for i in conflict.hypotheses]
     assert not table.models(*assumed, *(problem.rules[i] for i in conflict.rules))
-    assert all(table.assuming(set(conflict.formulas) - {one}) for one in conflict.formulas)
+    assert all(table.assuming(set(conflict.hypotheses) - {one}) for one in conflict.hypotheses)
     for one in conflict.rules:
         assert table.models(*assumed, *(problem.rules[i] for i in conflict.rules if i != one))
 

@@ -4,7 +4,7 @@ import pytest
 
 from pap_solver import Budget, Interrupted, Problem, and_, implies, not_
 from pap_solver.blame.mus import find_mus
-from pap_solver.blame.theory import Theory
+from pap_solver.blame.theory import Theory, UnsatisfiableCore
 from tests.truth_tables import Table, random_formula
 
 
@@ -54,9 +54,9 @@ def test_a_theory_follows_edits_and_sheds_what_they_leave_behind():
         for edit in range(300):
             gap = edit % 100
             theory.update((*rules[:gap], implies(f"y{edit}", "x0"), *rules[gap + 1 :]), Budget())
-            assert theory.conflict(["x0", not_("x100")], Budget()) is None
-            conflict = theory.conflict(["z", f"y{edit}", not_(f"x{gap}")], Budget())
-            assert conflict[:3] == ((1, 2), tuple(range(gap + 1)), True)
+            assert theory.conflict(Budget(), hypotheses={0: "x0", 1: not_("x100")}) is None
+            conflict = theory.conflict(Budget(), hypotheses={0: "z", 1: f"y{edit}", 2: not_(f"x{gap}")})
+            assert conflict == UnsatisfiableCore(tuple(range(gap + 1)), hypotheses=(1, 2), minimal=True)
             assert theory.size < 3000
 
 
@@ -67,4 +67,4 @@ def test_an_interrupted_update_is_finished_by_the_next():
         with pytest.raises(Interrupted):
             theory.update(rules, cancelled)
         theory.update(rules, Budget())
-        assert theory.conflict((), Budget()).rules == (0, 1, 2)
+        assert theory.conflict(Budget()).rules == (0, 1, 2)

@@ -3,8 +3,8 @@
 from collections import Counter
 
 from pap_solver import Budget, Solver, and_, not_
-from pap_solver.blame.causes import Excluded, Refuted, Unreached, find_cause
-from pap_solver.blame.theory import Theory
+from pap_solver.blame.causes import Excluded, Unreached, find_cause
+from pap_solver.blame.theory import Theory, UnsatisfiableCore
 from pap_solver.formula import atoms_of
 from pap_solver.insight.derivation import as_assumed, derive
 from pap_solver.insight.why_not import assess
@@ -87,19 +87,24 @@ def test_each_reason_for_no_explanation_is_true():
             cause = find_cause(problem, goals, theory, solver, Budget(), model.faults)
         seen[type(cause)] += 1
         goal = and_(*(problem.manifestations[at] for at in cause.manifestations))
-        if isinstance(cause, Refuted):
+        if isinstance(cause, UnsatisfiableCore):
             seen["impossible fault"] += bool(cause.absent)
             rules = (problem.rules[at] for at in cause.rules)
             assert not table.models(goal, *rules, *absences(table, cause.absent))
         elif isinstance(cause, Excluded):
             seen["several causes"] += bool(cause.others)
             for need, conflict in [(sum(cause.needs, ()), cause.conflict), *cause.others]:
-                assert table.entails(table.assuming(need), goal) and set(conflict.formulas) <= set(need)
-                cited = [*(table.formulas[at] for at in conflict.formulas), *absences(table, conflict.absent)]
+                assert table.entails(table.assuming(need), goal) and set(conflict.hypotheses) <= set(need)
+                cited = [
+                    *(table.formulas[at] for at in conflict.hypotheses),
+                    *absences(table, conflict.absent),
+                ]
                 assert not table.models(*cited, *(problem.rules[at] for at in conflict.rules))
         else:
             assert not any(is_hidden(each.atom) for each in cause.situation)
             seen["normal"] += cause.is_normal
             if cause.is_normal:
                 assert table.entails(table.theory & table.models(*absences(table, model.faults)), goal)
-    assert all(seen[each] for each in (Refuted, Excluded, Unreached, "impossible fault", "normal")), seen
+    assert all(
+        seen[each] for each in (UnsatisfiableCore, Excluded, Unreached, "impossible fault", "normal")
+    ), seen

@@ -30,9 +30,9 @@ from pap_lsp.model.names import resolve_typed
 from pap_lsp.source.diagnostics import SourceDiagnostic
 from pap_solver import Budget, Interrupted
 from pap_solver.insight import derivation
-from pap_solver.insight.necessity import decided
 from pap_solver.insight.why_not import assess
 from pap_solver.problem import Cost, Explanation
+from pap_solver.solver import decided
 
 
 def explain_named(ask: Inquiry, name: str) -> Derivation | None:

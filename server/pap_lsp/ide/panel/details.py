@@ -16,9 +16,9 @@ from pap_lsp.formats.statements import Statement
 from pap_lsp.ide.panel.bars import Bar, fault_bars
 from pap_lsp.ide.panel.incidents import Refused
 from pap_solver.formula import Formula, atoms_of, not_
-from pap_solver.insight.necessity import decided
 from pap_solver.insight.propagation import Propagation
 from pap_solver.lowering import is_hidden
+from pap_solver.solver import decided
 from pap_solver.troubleshooting.answering import without_negation
 from pap_solver.troubleshooting.scenarios import Scenario, Scenarios, before_the_incident, incident_reports
 
