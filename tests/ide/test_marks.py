@@ -1,10 +1,11 @@
 """Hints, lenses, actions and findings, as functions of a model and its verdicts."""
 
+from pap_lsp.analysis.alternatives import step
 from pap_lsp.analysis.analyser import Analyser
-from pap_lsp.analysis.follow_ups import FOLLOW_UPS, step
+from pap_lsp.analysis.follow_ups import AFTER_THE_VERDICT
 from pap_lsp.analysis.outcome import Analysis
 from pap_lsp.analysis.queries import Inquiry, solve
-from pap_lsp.analysis.stages import WARNINGS, verdict
+from pap_lsp.analysis.stages import verdict
 from pap_lsp.ide.actions import WHY_NOT, Command, actions
 from pap_lsp.ide.hints import hints
 from pap_lsp.ide.lens import lenses
@@ -24,7 +25,7 @@ manifestation silent
 """
 
 
-def solved(text, active=..., stages=(verdict, *WARNINGS, *FOLLOW_UPS)):
+def solved(text, active=..., stages=(verdict, *AFTER_THE_VERDICT)):
     verdicts = Verdicts.of(load("model.pap", text))
     with Analyser() as analyser:
         for model in verdicts.problems.values():

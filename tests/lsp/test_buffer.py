@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from lsprotocol import types
 
+from pap_lsp.lsp.buffer import Buffer
 from pap_lsp.lsp.positions import to_column, to_units
-from pap_lsp.lsp.revision import Buffer
 
 ENCODINGS = {"utf-8": ("utf-8", 1), "utf-16": ("utf-16-le", 2), "utf-32": ("utf-32-le", 4)}
 texts = st.text("a\r\n\f\u2028\x85é€😀", max_size=12)

@@ -4,7 +4,8 @@ import pytest
 from lsprotocol import types
 
 from pap_lsp.lsp import reading
-from pap_lsp.lsp.revision import Buffer, Revision
+from pap_lsp.lsp.buffer import Buffer
+from pap_lsp.lsp.revision import Revision
 from pap_solver import Budget
 from tests.formats.tables.sheets import Tab, workbook
 from tests.lsp.editor import running_editor

@@ -8,8 +8,9 @@ import random
 from lsprotocol import types
 
 from pap_lsp import check
+from pap_lsp.lsp.buffer import Buffer
 from pap_lsp.lsp.reading import ModelReader
-from pap_lsp.lsp.revision import Buffer, Revision
+from pap_lsp.lsp.revision import Revision
 from pap_lsp.source import disk
 from pap_solver import Budget
 from tests.formats.tables.sheets import Tab, workbook

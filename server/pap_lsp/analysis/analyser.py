@@ -4,10 +4,10 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import Self, TypeVar, cast
 
-from pap_lsp.analysis.memory import Memory
+from pap_lsp.analysis.memory import CaseName, Memory
 from pap_lsp.model.loader import Loader
 from pap_lsp.model.model import Model
-from pap_solver import Solver
+from pap_solver import Hypothesis, Solver
 from pap_solver.blame.probes import Prober
 from pap_solver.blame.theory import Theory
 
@@ -29,6 +29,8 @@ class Analyser:
         self.expects_edits = expects_edits
         self.stuck_on: Model | None = None
         """The problem in which a long search was last stopped."""
+        self.preferred: dict[CaseName, list[Hypothesis]] = {}
+        """What is on show in each case where the user has stepped. Content outlives positions."""
         self._tools: dict[object, object] = {}
 
     def __enter__(self) -> Self:

@@ -45,6 +45,8 @@ class Options:
 
 BRIEF_SECONDS = 2
 """What nobody asked for gets this long. That is enough for most models, and short beside the limit."""
+FOLLOW_UP_SECONDS = 0.5
+"""An editor asks after each verdict, so a hard model must not burn the processor."""
 COMPARING_EFFORT = 500_000
 """Ties and the runner-up get this much each when nobody has asked. It takes about a tenth of a second.
 

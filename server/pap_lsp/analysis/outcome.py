@@ -25,7 +25,7 @@ from pap_lsp.source.spans import FILE_START, Related
 from pap_solver import Budget
 from pap_solver.inference.posteriors import Posteriors
 from pap_solver.lowering import Caveats
-from pap_solver.problem import Explanation, Solution, Stats, Ties
+from pap_solver.problem import Explanation, Ranking, Solution, Stats, Ties
 
 Made = TypeVar("Made")
 Stop: TypeAlias = Literal["deferred", "cancelled", "error"]
@@ -204,9 +204,15 @@ class Analysis:
         )
 
     @property
+    def ranking(self) -> Ranking:
+        """The explanations that are listed so far, best first."""
+        has_none = self.status in ("no-solution", "inconsistent")
+        return solving.ranked_so_far.known(self) or Ranking(tuple(filter(None, [self.explanation])), has_none)
+
+    @property
     def rank(self) -> int:
-        """The place of the explanation on show among those listed so far, from 0."""
-        listed = known.explanations if (known := solving.ranked_so_far.known(self)) else ()
+        """The place of the explanation on show in the ranking, from 0."""
+        listed = self.ranking.explanations
         return listed.index(self.explanation) if self.explanation in listed else 0
 
     @cached_property

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from math import lcm
+from operator import attrgetter
 
 from pap_lsp.model.model import Model
 from pap_solver import Explanation, Hypothesis, Problem
@@ -9,7 +10,7 @@ from pap_solver import Explanation, Hypothesis, Problem
 
 def has_preferences(model: Model) -> bool:
     """Whether some fault is rarer than another."""
-    return not model.has_probabilities and any(each.rarity for each in model.fault_model.hypotheses)
+    return not model.has_probabilities and any(map(attrgetter("rarity"), model.fault_model.hypotheses))
 
 
 def rarity_of(model: Model, explanation: Explanation) -> int:

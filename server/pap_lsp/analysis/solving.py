@@ -15,7 +15,8 @@ from pap_solver.problem import Standing, Ties
 if TYPE_CHECKING:
     from pap_solver.blame.causes import Cause
 
-_COMPARED_IN_A_CASE = 5
+# The third best mostly shows that the second has no tie.
+_COMPARED_IN_A_CASE = (3, 5)
 
 
 @query
@@ -90,11 +91,13 @@ def ties(ask: Inquiry) -> Ties:
 @query
 def runner_up(ask: Inquiry) -> Explanation | None:
     """The second best. A case breaks a tie by rarity and position, and gives None if too many tie."""
-    ranked = ranking(ask, _COMPARED_IN_A_CASE if ask.model.case else 2)
-    _, *others = ranked.explanations
-    seconds = [each for each in others if each.cost == others[0].cost]
-    is_arbitrary = ask.model.case and not ranked.complete and seconds == others
-    return None if is_arbitrary else min(seconds, key=partial(_precedence, ask), default=None)
+    for count in _COMPARED_IN_A_CASE if ask.model.case else (2,):
+        ranked = ranking(ask, count)
+        _, *others = ranked.explanations
+        seconds = [each for each in others if each.cost == others[0].cost]
+        if ranked.complete or seconds != others or not ask.model.case:
+            return min(seconds, key=partial(_precedence, ask), default=None)
+    return None
 
 
 def _precedence(ask: Inquiry, explanation: Explanation) -> tuple[int, tuple[int, ...]]:
@@ -108,10 +111,8 @@ def confirmed(ask: Inquiry) -> tuple[int, ...]:
     if model.problem.faults:
         return ask.solver.confirmed(model.problem, ask.budget)
     # With nothing observed, the solver knows of no faults. A fact written as a rule may still give one.
-    may_be_given = model.root.traits.is_native and model.manifestations and model.hypotheses
-    if not (may_be_given and any(map(_is_fact, model.fault_model.rules))):
-        return ()
-    if not (faults := model.fault_model.faults):
+    faults = model.fault_model.faults if model.root.traits.is_native and model.manifestations else ()
+    if not (faults and any(map(_is_fact, model.fault_model.rules))):
         return ()
     absences = [not_(model.fault_model.hypotheses[at].formula) for at in faults]
     refuted = ask.analyser.prober.refuted(model.problem.rules, [absences], len(faults), ask.budget)

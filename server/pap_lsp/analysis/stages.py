@@ -5,6 +5,7 @@ from contextlib import suppress
 from typing import Any, TypeAlias
 
 from pap_lsp.analysis import solving
+from pap_lsp.analysis.alternatives import keep_on_show
 from pap_lsp.analysis.lints.hypotheses import decided_by_the_rules
 from pap_lsp.analysis.lints.linter import Linter
 from pap_lsp.analysis.options import BRIEF_SECONDS
@@ -23,6 +24,7 @@ Stage: TypeAlias = Query[Any]
 def verdict(ask: Inquiry) -> Iterator[SourceDiagnostic]:
     """Solve, and give the errors. Outside cases, the slow kinds of `expect` are left to `review`."""
     solution = solve.known(ask) or solve(ask)
+    keep_on_show(ask)
     if solution.status == "timeout":
         if not ask.budget.cancelled:
             yield timeout_diagnostic(

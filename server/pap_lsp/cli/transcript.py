@@ -5,7 +5,7 @@ import sys
 import time
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import is_dataclass, replace
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, Self
 
@@ -146,9 +146,9 @@ def _document(reports: Sequence[Report], is_whole: bool, flags: Flags) -> str:
         return str(_ci_reports().sarif_log(results, is_whole))
     if flags.format == "junit":
         return str(_ci_reports().junit_report(results, is_whole, flags.strict))
-    from pap_lsp.analysis.serialising import exact_json, json_value  # noqa: PLC0415
+    from pap_lsp.analysis.serialising import exact_json  # noqa: PLC0415
 
-    files = results if sys.getfilesystemencoding() == "utf-8" else _with_paths_as_written(json_value(results))
+    files = results if sys.getfilesystemencoding() == "utf-8" else _with_paths_as_written(results)
     return exact_json({"version": 1, **({} if is_whole else {"interrupted": True}), "files": files}, 2) + "\n"
 
 
@@ -165,12 +165,13 @@ def _diagnoses(reports: Sequence[Report]) -> list[tuple[Result, Digest]]:
 
 
 def _with_paths_as_written(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {
+    if is_dataclass(value) and not isinstance(value, type):
+        members = {
             key: host.as_written(item) if key == "path" else _with_paths_as_written(item)
-            for key, item in value.items()
+            for key, item in vars(value).items()
         }
-    return list(map(_with_paths_as_written, value)) if isinstance(value, list) else value
+        return replace(value, **members)
+    return list(map(_with_paths_as_written, value)) if isinstance(value, list | tuple) else value
 
 
 def _unknown_cases(reports: Sequence[Report], flags: Flags) -> list[str]:

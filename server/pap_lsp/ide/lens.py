@@ -92,7 +92,7 @@ def _of_verdict(analysis: Analysis | None) -> _Lens:
 
 def _place(analysis: Analysis) -> list[str]:
     """Where the explanation on show stands among the others; with costs, only if some are as good."""
-    if (ranking := solving.ranked_so_far.known(analysis)) and (known := ranking.explanations):
+    if known := (ranking := analysis.ranking).explanations:
         index, scale, more = analysis.rank, analysis.scale, "" if ranking.complete else "+"
         ties = sum(each.cost == known[0].cost for each in known)
         if index >= ties:

@@ -1,19 +1,21 @@
 """The analyses of a document's problems, as one value that editor features read and nothing changes."""
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cache
 from typing import Literal, TypeAlias
 
 from pap_lsp.analysis.memory import CaseName, case_name
 from pap_lsp.analysis.outcome import Analysis, Stop
+from pap_lsp.analysis.solving import standings
 from pap_lsp.analysis.stages import LATE_CODES
 from pap_lsp.analysis.wording import shortened
 from pap_lsp.formats.notation import MOST_LISTED, quoted
 from pap_lsp.formats.statements import Case
 from pap_lsp.model.model import Model
 from pap_lsp.source.diagnostics import SourceDiagnostic
-from pap_lsp.source.spans import Related
+from pap_lsp.source.spans import Related, Span
 
 State: TypeAlias = Literal["solving", "passed", "failed", "undecided"]
 
@@ -77,7 +79,8 @@ class Verdicts:
             model = analysis.model
             where = f"the case {quoted(model.case.name)} of " if model.case else ""
             for each in analysis.found if analysis.status in ("no-solution", "inconsistent") else ():
-                if each.severity == "error" and each.path != model.root.path:
+                is_elsewhere = each.severity == "error" and each.path != model.root.path
+                if is_elsewhere and model.documents[each.path].location(each.span).can_open:
                     yield each._replace(message=f"In {where}{file_name(model.root.path)}: {each.message}")
 
     def outcome_of(self, case: CaseName) -> tuple[State, str, list[SourceDiagnostic]]:
@@ -93,12 +96,30 @@ class Verdicts:
             return state, summary, errors
         return "failed" if case is None else state, f"Not solved. {errors[0].message}", errors[:MOST_LISTED]
 
-    def may_yet_find(self, code: str, line: int) -> bool:
-        """Whether a stage that is still to come may put a diagnostic of this kind on the line."""
-        case = self.case_at(line)
-        is_shared = case == self.active and self.problems[None].case_at(line) is None
-        cases = (case, None) if is_shared else (case,)
-        return any(LATE_CODES[code].known(self.analysis_of(each)) is None for each in cases)
+    def stand_ins(
+        self,
+        earlier: Iterable[SourceDiagnostic],
+        old: Sequence[str],
+        new: Sequence[str],
+        fresh: Iterable[SourceDiagnostic],
+    ) -> Iterator[SourceDiagnostic]:
+        """The warnings on lines that an edit left alone, for as long as their stage is still to come."""
+        said, analysis_of = {(each.code, each.span) for each in fresh}, cache(self.analysis_of)
+        for each in earlier:
+            if (stage := LATE_CODES.get(each.code)) and (span := _unchanged(each.span, old, new)):
+                block = self.problems[None].root.block_at(span.line)
+                cases = (block.name,) if isinstance(block, Case) else (self.active, None)
+                is_pending = any(stage.known(analysis_of(case)) is None for case in cases)
+                if is_pending and (each.code, span) not in said:
+                    yield SourceDiagnostic(each.code, each.message, span, each.path, tags=each.tags)
+
+    def marks(self) -> object:
+        """All that the hints and the lenses depend on."""
+        return self.active, [
+            (case, each.state, each.solution, each.picked, each.ranking, each.posteriors)
+            + ((each.ties, standings.known(each)) if each.tie_words else ())
+            for case, each in self.known.items()
+        ]
 
     def selecting(self, case: CaseName) -> "Verdicts":
         return replace(self, active=case) if case in self.problems else self
@@ -122,6 +143,15 @@ def own_diagnostics(analysis: Analysis) -> Iterator[SourceDiagnostic]:
         first = errors[0]
         related = (Related(first.path, first.span, first.message), *first.related)
         yield SourceDiagnostic(first.code, first.message, case.name_span, case.path, related)
+
+
+def _unchanged(span: Span, old: Sequence[str], new: Sequence[str]) -> Span | None:
+    """Where the span is now, if its lines have stayed as they were above or below an edit."""
+    first, end = span.line, span.end_line + 1
+    for shift in (0, len(new) - len(old)):
+        if first + shift >= 0 and new[first + shift : end + shift] == old[first:end]:
+            return span.moved(shift)
+    return None
 
 
 def _in_root(analysis: Analysis) -> list[SourceDiagnostic]:

@@ -41,7 +41,7 @@ async def solvable_case(
 ) -> tuple[Revision, CaseName]:
     """A case that has its verdict or will get it: a question starts a solve that was put off."""
     revision, case = await valid_case(server, document, arguments, heeds_position)
-    if document.is_current(revision) and document.is_put_off(case):
+    if revision is document.revision and document.is_put_off(case):
         document.reload("command")
         return await valid_case(server, document, {"case": case})
     return revision, case

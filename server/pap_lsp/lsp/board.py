@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from lsprotocol import types
 
-from pap_lsp.lsp.protocol import Encoded, Protocol, exactly
+from pap_lsp.analysis.serialising import Encoded
+from pap_lsp.lsp.protocol import Protocol, exactly
 
 
 class Posting(NamedTuple):

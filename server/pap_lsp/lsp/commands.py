@@ -7,13 +7,14 @@ from functools import partial
 from lsprotocol import types
 from pygls.exceptions import JsonRpcInvalidParams
 
+from pap_lsp.analysis import alternatives
 from pap_lsp.analysis.diagnosis.answers import Answer
 from pap_lsp.analysis.diagnosis.asking import explain, weighed, why_not_any
 from pap_lsp.analysis.diagnosis.graph import draw
 from pap_lsp.analysis.diagnosis.reports import as_reply, as_text
 from pap_lsp.analysis.no_explanation import why_no_explanation
 from pap_lsp.analysis.queries import Inquiry
-from pap_lsp.analysis.solving import ranked_so_far
+from pap_lsp.analysis.serialising import Encoded
 from pap_lsp.analysis.troubleshooting.checks import next_checks
 from pap_lsp.analysis.troubleshooting.planning import procedure, testability
 from pap_lsp.analysis.wording import shortened
@@ -22,7 +23,7 @@ from pap_lsp.ide.panel.incidents import Refused
 from pap_lsp.lsp import panel
 from pap_lsp.lsp.arguments import Arguments, NoAnswer, cursor_of, named_case, solvable_case, valid_case
 from pap_lsp.lsp.document import OpenDocument
-from pap_lsp.lsp.protocol import Encoded, exactly
+from pap_lsp.lsp.protocol import exactly
 from pap_lsp.lsp.publishing import case_states
 from pap_lsp.lsp.server import Server
 from pap_lsp.lsp.settings import is_time_limit
@@ -92,7 +93,7 @@ async def _run_cases(server: Server, document: OpenDocument, arguments: Argument
     wanted = [case.name for case in revision.verdicts.cases if names is None or case.name in names]
     if (
         model.valid
-        and document.is_current(revision)
+        and revision is document.revision
         and any(document.is_put_off(name, True) for name in (None, *wanted))
     ):
         document.reload("command")
@@ -104,10 +105,12 @@ async def _run_cases(server: Server, document: OpenDocument, arguments: Argument
 async def _show_alternative(server: Server, document: OpenDocument, arguments: Arguments) -> None:
     if (step := arguments.get("step", 1)) not in (1, -1):
         raise JsonRpcInvalidParams("step must be 1 or -1.")
-    analysis = await document.show_alternative(*await solvable_case(server, document, arguments), int(step))
-    if not (analysis.picked and (ranking := ranked_so_far.known(analysis))):
+    revision, case = await solvable_case(server, document, arguments)
+    await document.ask(revision, case, "Finding an alternative", partial(alternatives.step, by=int(step)))
+    analysis = revision.verdicts.known[case]
+    if not analysis.picked:
         raise NoAnswer(f"There is no {analysis.scale.best} explanation to step from.")
-    if len(ranking.explanations) == 1:
+    if len(analysis.ranking.explanations) == 1:
         raise NoAnswer("This is the only explanation.")
 
 

@@ -17,24 +17,24 @@ from lsprotocol import types
 from pygls.exceptions import JsonRpcContentModified, JsonRpcRequestCancelled
 
 from pap_lsp.analysis.analyser import Analyser
-from pap_lsp.analysis.follow_ups import is_small, keep_on_show, on_show, step
-from pap_lsp.analysis.memory import CaseName, Memory, case_name, final
+from pap_lsp.analysis.follow_ups import AFTER_THE_VERDICT, is_small, still_to_judge
+from pap_lsp.analysis.memory import CaseName, Memory, final
 from pap_lsp.analysis.outcome import Analysis, Stop, unread
 from pap_lsp.analysis.posteriors import weigh
 from pap_lsp.analysis.queries import Inquiry, solve
-from pap_lsp.analysis.stages import WARNINGS, Stage, review, verdict
+from pap_lsp.analysis.stages import WARNINGS, Stage, verdict
 from pap_lsp.analysis.wording import shortened
 from pap_lsp.ide.verdict import Verdicts, file_name
+from pap_lsp.lsp.buffer import Buffer
 from pap_lsp.lsp.connection import TICK_SECONDS, Connection
 from pap_lsp.lsp.pauses import YieldingBudget
 from pap_lsp.lsp.publishing import Publisher
 from pap_lsp.lsp.reading import ModelReader
-from pap_lsp.lsp.revision import Buffer, Revision
-from pap_lsp.lsp.run import AFTER_THE_VERDICT, PATIENCE_SECONDS, Run
+from pap_lsp.lsp.revision import PATIENCE_SECONDS, Revision
 from pap_lsp.lsp.settings import Configuration, SolveOn
 from pap_lsp.lsp.worker import Worker
 from pap_lsp.model.model import Model
-from pap_solver import Budget, Hypothesis, Interrupted
+from pap_solver import Budget, Interrupted, Solution
 
 Answer = TypeVar("Answer")
 
@@ -60,28 +60,22 @@ class OpenDocument:
         self._client, self._configuration = client, configuration
         self._analyser = Worker(lambda: Analyser(expects_edits=True), Analyser.close)
         self._publisher = Publisher(client, item.uri, reader)
-        self._run = Run(Revision(item.version, Buffer.of(item.text)))
+        self.revision = Revision(item.version, Buffer.of(item.text))
         self._solving: asyncio.Task[None] | None = None
         self._memory = Memory()
-        # The alternative that the user stepped to stays on show for as long as it is a best one.
-        self._preferred: dict[CaseName, tuple[Hypothesis, ...]] = {}
         self._selected: tuple[CaseName] | None = None
         self._warns_quickly = True
-
-    @property
-    def revision(self) -> Revision:
-        return self._run.revision
 
     def verdict_at(self, line: int | None = None) -> Analysis | None:
         """The current verdict of the case around the line, else of the active one. None while solving."""
         return self.revision.verdicts.at(line)
 
     def edit(self, version: int, buffer: Buffer) -> None:
-        self._begin(Run(Revision(version, buffer, "change")))
+        self._begin(Revision(version, buffer, "change"))
 
     def reload(self, cause: SolveOn, timeout: float | None = None) -> None:
         """Start again on the same text. `timeout` overrides the setting."""
-        self._begin(Run(Revision(self.revision.version, self.revision.buffer, cause), timeout))
+        self._begin(Revision(self.revision.version, self.revision.buffer, cause, timeout))
 
     def forget(self, is_unwanted: Callable[[CaseName], bool]) -> None:
         """Have the next reload solve these cases again, though they have not changed."""
@@ -89,12 +83,12 @@ class OpenDocument:
 
     async def select(self, case: CaseName) -> None:
         """Make the case the active one, now or as soon as there is one of that name."""
-        self._selected, run = (case,), self._run
-        if (verdicts := run.verdicts.selecting(case)).active == run.verdicts.active:
+        self._selected, revision = (case,), self.revision
+        if (verdicts := revision.verdicts.selecting(case)).active == revision.verdicts.active:
             return
-        run.update(verdicts=verdicts)
-        run.favour_active()
-        await asyncio.wait([run.start(self._publisher.news(run.revision))])
+        revision.update(verdicts)
+        revision.favour_active()
+        await asyncio.wait([revision.start(self._publisher.news(revision))])
 
     def is_put_off(self, case: CaseName, or_stopped: bool = False) -> bool:
         """Whether `solveOn` leaves the case unsolved, or else it was cancelled or the solve failed."""
@@ -104,55 +98,36 @@ class OpenDocument:
 
     def cancel(self) -> None:
         """Stop all work. A solve that is under way still reports its bounds."""
-        run = self._run
-        run.is_cancelled = True
-        run.stop(but=self._solving)
-        if run.budget:
-            run.budget.cancel()
+        revision = self.revision
+        revision.is_cancelled = True
+        revision.stop(but=self._solving)
+        if revision.budget:
+            revision.budget.cancel()
 
     def close(self) -> None:
-        self._run.stop()
+        self.revision.stop()
         self.reader.close()
         self._analyser.close()
         self._publisher.clear()
 
     async def parsed(self) -> tuple[Revision, Model]:
         """The revision that is current now, and its model. This never waits for the solver."""
-        run = self._run
+        revision = self.revision
         try:
-            model = await self._read(run, Budget())
+            model = await self._read(revision, Budget())
         except Interrupted:
             raise JsonRpcContentModified("The document was closed.") from None
-        return run.revision, model
-
-    async def solved_if_quick(self) -> Revision:
-        """The revision that is current now, once it has had a moment to get its verdicts."""
-        run = self._run
-
-        async def wait_briefly(holds: Callable[[], bool]) -> None:
-            with suppress(TimeoutError):
-                async with asyncio.timeout(run.patient_until - time.monotonic()):
-                    await run.until(holds)
-
-        await wait_briefly(lambda: run.is_done)
-        if run.is_done and (model := run.revision.model) and is_small(model):
-            await wait_briefly(lambda: run.is_settled)
-        return run.revision
-
-    def is_current(self, revision: Revision) -> bool:
-        return revision.token is self.revision.token
+        return revision, model
 
     async def decided(self, revision: Revision, cases: Sequence[CaseName]) -> Verdicts:
         """The verdicts, once these cases have theirs, and every `expect` of theirs is judged."""
 
-        async def wait(run: Run) -> Verdicts:
-            await run.until(lambda: all(case in run.verdicts.known for case in cases))
+        async def wait() -> Verdicts:
+            await revision.until(lambda: all(case in revision.verdicts.known for case in cases))
             for case in cases:
-                # These two stages may still fail a problem that has its verdict.
-                for stage in (weigh, review) if case is None else (weigh,):
-                    if solve.known(analysis := run.verdicts.known[case]) and stage.known(analysis) is None:
-                        await self.ask(revision, case, "Checking what is expected", stage)
-            return run.verdicts
+                for stage in still_to_judge(revision.verdicts.known[case]):
+                    await self.ask(revision, case, "Checking what is expected", stage)
+            return revision.verdicts
 
         return await self._for_request(revision, wait)
 
@@ -161,231 +136,230 @@ class OpenDocument:
     ) -> Answer:
         """Answer right after the case's verdict, ahead of other work. Raises `Interrupted` at the limit."""
 
-        async def answer(run: Run) -> Answer:
-            await run.until(lambda: case in run.verdicts.known and (run.is_done or run.verdicts.cases))
-            async with run.next_turn():
-                before, task = run.verdicts.known[case], asyncio.current_task()
+        async def answer() -> Answer:
+            await revision.until(
+                lambda: case in revision.verdicts.known and (revision.is_done or revision.verdicts.cases)
+            )
+            async with revision.next_turn():
+                before, task = revision.verdicts.known[case], asyncio.current_task()
                 assert task
                 with (
                     self._configuration.settings.budget() as budget,
                     self._client.showing_progress(title, task.cancel),
                 ):
-                    job = partial(_asked, before, question, budget)
-                    found, after = await self._analyser.run(job, budget)
-                self._learn(run, after)
-                return found
+                    found, after = await self._analyser.run(partial(_asked, before, question, budget), budget)
+                self._learn(revision, after)
+            if after.picked != before.picked:
+                await self._publisher.news(revision)
+            return found
 
         return await self._for_request(revision, answer)
 
-    async def show_alternative(self, revision: Revision, case: CaseName, by: int) -> Analysis:
-        """The analysis after the step, which is unchanged unless it is `optimal`."""
-
-        async def show(run: Run) -> Analysis:
-            await self.ask(revision, case, "Finding an alternative", lambda ask: step(ask, by))
-            if (analysis := run.verdicts.known[case]).picked:
-                self._preferred[case] = on_show(analysis)
-                await self._publisher.news(run.revision)
-            return analysis
-
-        return await self._for_request(revision, show)
-
     async def _for_request(
-        self, revision: Revision, work: Callable[[Run], Coroutine[Any, Any, Answer]]
+        self, revision: Revision, work: Callable[[], Coroutine[Any, Any, Answer]]
     ) -> Answer:
-        """Do a request's work as part of the run, so that a change or `cancel` ends it."""
+        """Do a request's work as a task of the revision, so that a change or `cancel` ends it."""
         try:
-            if self.is_current(revision):
-                return await self._run.start(work(self._run))
+            if revision is self.revision:
+                return await revision.start(work())
         except asyncio.CancelledError:
             if (request := asyncio.current_task()) and request.cancelling():
                 raise
-            if self.is_current(revision):
+            if revision is self.revision:
                 raise JsonRpcRequestCancelled("Cancelled.") from None
         raise JsonRpcContentModified("The model changed before the answer was found.")
 
-    def _begin(self, run: Run) -> None:
-        self._run.stop()
-        self._run = run
-        self._solving = run.start(self._solve(run))
+    def _begin(self, revision: Revision) -> None:
+        self.revision.stop()
+        self.revision = revision
+        self._solving = revision.start(self._solve(revision))
 
-    def _learn(self, run: Run, *analyses: Analysis) -> None:
-        run.update(verdicts=run.verdicts.knowing(*analyses))
+    def _learn(self, revision: Revision, *analyses: Analysis) -> None:
+        revision.update(revision.verdicts.knowing(*analyses))
         for analysis in analyses:
             if solve.known(analysis) and not analysis.stopped:
                 self._memory.keep(analysis.model, analysis.answers, analysis.wording)
-            if analysis.status == "optimal" and (case := case_name(analysis.model)) in self._preferred:
-                self._preferred[case] = on_show(analysis)
 
-    async def _read(self, run: Run, budget: Budget) -> Model:
-        model = run.revision.model or await self.reader.read(run.revision, budget)
-        if run.revision.model is None:
+    async def _read(self, revision: Revision, budget: Budget) -> Model:
+        model = revision.model or await self.reader.read(revision, budget)
+        if revision.model is None:
             verdicts = Verdicts.of(model)
             if self._selected:
                 verdicts = verdicts.selecting(*self._selected)
-            if late := run.verdicts.known.get(None):
+            if late := revision.verdicts.known.get(None):
                 # The solve has ended already, without the text.
                 verdicts = verdicts.undecided(late.stopped)
-            run.update(model=model, verdicts=verdicts)
+            revision.model = model
+            revision.update(verdicts)
         return model
 
-    async def _solve(self, run: Run) -> None:
-        """Ends with a `done` whatever happens, unless a newer run cancels it."""
+    async def _solve(self, revision: Revision) -> None:
+        """Ends with a `done` whatever happens, unless a newer revision cancels it."""
         await self._configuration.is_known.wait()
-        name, ticking = file_name(self.path), run.start(self._tick(run))
+        name, ticking = file_name(self.path), revision.start(self._tick(revision))
         try:
-            with self._client.showing_progress(f"Solving {name}", self.cancel, partial(_progress, run)):
-                await self._decide(run)
+            with self._client.showing_progress(f"Solving {name}", self.cancel, partial(_progress, revision)):
+                await self._decide(revision)
         except Exception as error:
             log.exception("Solving %s failed", self.uri)
-            self._give_up(run, "error")
+            self._give_up(revision, "error")
             self._client.tell(
                 f"An internal error stopped the solve of {name}: {error!r}", types.MessageType.Error
             )
         finally:
             ticking.cancel()
-        if (model := run.revision.model) and self._warns_quickly and is_small(model):
-            await asyncio.wait([run.start(self._ask_in_order(run, WARNINGS))], timeout=PATIENCE_SECONDS)
-        run.is_done, run.patient_until = True, time.monotonic() + PATIENCE_SECONDS
-        run.update()
-        await self._publisher.done(run.revision)
-        run.start(self._follow_up(run))
+        if (model := revision.model) and self._warns_quickly and is_small(model):
+            await asyncio.wait(
+                [revision.start(self._ask_in_order(revision, WARNINGS))], timeout=PATIENCE_SECONDS
+            )
+        revision.is_done, revision.patient_until = True, time.monotonic() + PATIENCE_SECONDS
+        revision.update()
+        await self._publisher.done(revision)
+        revision.start(self._follow_up(revision))
 
-    async def _decide(self, run: Run) -> None:
+    async def _decide(self, revision: Revision) -> None:
         settings = self._configuration.settings
-        is_due = settings.solves_on(run.revision.cause)
-        with suppress(Interrupted), settings.budget(run.timeout) as budget:
-            run.budget = budget
-            if (await self._read(run, budget)).valid:
-                await self._recall(run, budget)
-                if is_due and not run.is_cancelled:
-                    await self._publisher.solving(run.revision)
+        is_due = settings.solves_on(revision.cause)
+        with suppress(Interrupted), settings.budget(revision.timeout) as budget:
+            revision.budget = budget
+            if (await self._read(revision, budget)).valid:
+                await self._recall(revision, budget)
+                if is_due and not revision.is_cancelled:
+                    await self._publisher.solving(revision)
                     # The first solve shares its time with the reading. Each further case has its own.
-                    run.seconds_left[run.verdicts.active, verdict] = budget.remaining
-                    await self._ask_in_order(run, [verdict])
-        self._give_up(run, "deferred" if not is_due else "cancelled" if run.is_cancelled else None)
+                    revision.seconds_left[revision.verdicts.active, verdict] = budget.remaining
+                    await self._ask_in_order(revision, [verdict])
+        self._give_up(revision, "deferred" if not is_due else "cancelled" if revision.is_cancelled else None)
 
-    async def _recall(self, run: Run, budget: Budget) -> None:
+    async def _recall(self, revision: Revision, budget: Budget) -> None:
         """Attach names and places to the verdicts of the problems that the edit has left alone."""
-        problems = run.verdicts.problems
+        problems = revision.verdicts.problems
         self._memory.forget(lambda case: case not in problems)
 
         def recall(analyser: Analyser) -> list[Analysis]:
             recalled = (Analysis.recalled(model, self._memory) for model in problems.values())
-            return [_asked(each, self._verdict, budget, analyser)[1] for each in recalled if each.answers]
+            return [_asked(each, verdict, budget, analyser)[1] for each in recalled if each.answers]
 
-        async with run.turn:
+        async with revision.turn:
             recalled = await self._analyser.run(recall, budget)
             budget.check()
-            self._learn(run, *recalled)
+            self._learn(revision, *recalled)
 
-    def _verdict(self, ask: Inquiry) -> object:
-        if preferred := self._preferred.get(case_name(ask.model)):
-            keep_on_show(ask, preferred)
-        return verdict(ask)
-
-    async def _ask_in_order(self, run: Run, stages: Sequence[Stage], only: Sequence[CaseName] = ()) -> None:
+    async def _ask_in_order(
+        self, revision: Revision, stages: Sequence[Stage], only: Sequence[CaseName] = ()
+    ) -> None:
         """Take every problem, or only some, through these stages, the most urgent first."""
-        waiting = deque(only or run.verdicts.problems)
-        while run.revision.model and run.revision.model.valid:
-            async with run.turn:
-                if run.is_cancelled or not (task := run.most_urgent(waiting, stages)):
+        waiting = deque(only or revision.verdicts.problems)
+        while revision.model and revision.model.valid:
+            async with revision.turn:
+                if revision.is_cancelled or not (task := revision.most_urgent(waiting, stages)):
                     return
-                if not run.questions:
-                    await self._ask_stage(run, *task)
+                if not revision.questions:
+                    await self._ask_stage(revision, *task)
 
-    async def _ask_stage(self, run: Run, case: CaseName, stage: Stage) -> None:
-        before, started = run.verdicts.analysis_of(case), time.process_time()
-        whole = self._configuration.settings.budget(run.timeout).remaining
-        budget = run.budget = YieldingBudget(run.seconds_left.get((case, stage), whole))
+    async def _ask_stage(self, revision: Revision, case: CaseName, stage: Stage) -> None:
+        before, started = revision.verdicts.analysis_of(case), time.process_time()
+        whole = self._configuration.settings.budget(revision.timeout).remaining
+        budget = revision.budget = YieldingBudget(revision.seconds_left.get((case, stage), whole))
 
-        def ask_it(ask: Inquiry) -> object:
-            ask.on_progress = lambda bounds: setattr(
-                run, "so_far", Analysis(ask.model, solve.answered(bounds))
-            )
-            return self._verdict(ask) if stage is verdict else stage(ask)
+        def on_progress(bounds: Solution) -> None:
+            revision.so_far = Analysis(before.model, solve.answered(bounds))
 
-        run.working_on, run.so_far = (case, stage), before if stage is verdict else None
+        job = partial(_asked, before, stage, budget, on_progress=on_progress)
+        revision.working_on, revision.so_far = (case, stage), before if stage is verdict else None
         try:
             with budget:
-                _, after = await self._analyser.run(partial(_asked, before, ask_it, budget), budget)
+                _, after = await self._analyser.run(job, budget)
         except Exception:
             if stage is verdict:
                 raise
             log.exception("Work on %s failed after its verdict", self.uri)
-            run.broken.add((case, stage))
+            revision.broken.add((case, stage))
             return
         finally:
-            run.working_on = run.so_far = None
-        run.seconds_left[case, stage] = budget.remaining
+            revision.working_on = revision.so_far = None
+        revision.seconds_left[case, stage] = budget.remaining
         if stage in WARNINGS:
             self._warns_quickly = time.process_time() - started < _QUICK_SECONDS
         if not budget.cancelled:
-            self._learn(run, after)
+            self._learn(revision, after)
         elif stage is not verdict:
-            self._learn(run, replace(after, answers={**before.answers, **final(after.answers)}))
-        elif run.is_cancelled:
+            self._learn(revision, replace(after, answers={**before.answers, **final(after.answers)}))
+        elif revision.is_cancelled:
             is_cut_short = after.status == "timeout" or after.model.whole
-            self._learn(run, replace(after, stopped="cancelled" if is_cut_short else None))
+            self._learn(revision, replace(after, stopped="cancelled" if is_cut_short else None))
 
-    def _give_up(self, run: Run, stop: Stop | None) -> None:
+    def _give_up(self, revision: Revision, stop: Stop | None) -> None:
         """Leave no problem without a verdict."""
-        if run.revision.model is None:
+        if revision.model is None:
             analysis = unread(self.path)
             analysis = Analysis(analysis.model, stopped=stop) if stop else analysis
-            run.update(verdicts=Verdicts({None: analysis.model}, {None: analysis}))
+            revision.update(Verdicts({None: analysis.model}, {None: analysis}))
         else:
-            run.update(verdicts=run.verdicts.undecided(stop))
+            revision.update(revision.verdicts.undecided(stop))
 
-    async def _tick(self, run: Run) -> None:
+    async def _tick(self, revision: Revision) -> None:
         """Take the last verdict off the screen if this one is slow to come, and give signs of life."""
         await asyncio.sleep(TICK_SECONDS)
-        if not (run.working_on or run.verdicts.known):
-            await self._publisher.solving(run.revision)
-        run.is_slow, reported = True, None
+        if not (revision.working_on or revision.verdicts.known):
+            await self._publisher.solving(revision)
+        revision.is_slow, reported = True, None
         while True:
-            run.favour_active()
-            await self._publisher.news(run.revision)
-            if (so_far := run.so_far) and so_far.answers and so_far is not reported and not run.is_done:
-                await self._publisher.solving(run.revision, reported := so_far)
+            revision.favour_active()
+            await self._publisher.news(revision)
+            if (
+                (so_far := revision.so_far)
+                and so_far.answers
+                and so_far is not reported
+                and not revision.is_done
+            ):
+                await self._publisher.solving(revision, reported := so_far)
             await asyncio.sleep(TICK_SECONDS)
 
-    async def _follow_up(self, run: Run) -> None:
+    async def _follow_up(self, revision: Revision) -> None:
         """Find the posteriors, warnings, ties, standings, values of atoms and what to check next."""
-        model = run.revision.model
+        model = revision.model
         is_large = model and not is_small(model)
-        if (active := run.verdicts.at()) and active.model.has_probabilities and not active.posteriors:
-            await self._ask_in_order(run, [weigh], [run.verdicts.active])
+        if (active := revision.verdicts.at()) and active.model.has_probabilities and not active.posteriors:
+            await self._ask_in_order(revision, [weigh], [revision.verdicts.active])
             # A small file soon sends its last `done` anyway, and one with many cases is too slow to repeat.
-            is_early = is_large and not run.verdicts.cases
-            await (self._publisher.posteriors if is_early else self._publisher.news)(run.revision)
+            is_early = is_large and not revision.verdicts.cases
+            await (self._publisher.posteriors if is_early else self._publisher.news)(revision)
         if is_large:
             await asyncio.sleep(_PAUSE_SECONDS)
-        ticking = run.start(self._tick(run))
-        if is_large and run.verdicts.cases:
+        ticking = revision.start(self._tick(revision))
+        if is_large and revision.verdicts.cases:
             # Every case's lens leads with its posteriors, which must not wait for the others' rankings.
-            await self._ask_in_order(run, WARNINGS, [run.verdicts.active])
-            await self._ask_in_order(run, [weigh])
-            await self._publisher.posteriors(run.revision)
-        await self._ask_in_order(run, AFTER_THE_VERDICT)
+            await self._ask_in_order(revision, WARNINGS, [revision.verdicts.active])
+            await self._ask_in_order(revision, [weigh])
+            await self._publisher.posteriors(revision)
+        await self._ask_in_order(revision, AFTER_THE_VERDICT)
         ticking.cancel()
-        await self._publisher.posteriors(run.revision)
-        run.is_settled = True
-        run.update()
+        await self._publisher.posteriors(revision)
+        revision.is_settled = True
+        revision.update()
 
 
 def _asked(
-    before: Analysis, question: Callable[[Inquiry], Answer], budget: Budget, analyser: Analyser
+    before: Analysis,
+    question: Callable[[Inquiry], Answer],
+    budget: Budget,
+    analyser: Analyser,
+    on_progress: Callable[[Solution], None] | None = None,
 ) -> tuple[Answer, Analysis]:
     """The answer, and the analysis with all that was found on the way."""
     ask = before.inquiry(analyser, budget)
+    ask.on_progress = on_progress
     return question(ask), replace(before, answers=ask.answers, picked=ask.picked)
 
 
-def _progress(run: Run) -> str | None:
-    if (so_far := run.so_far) is None:
+def _progress(revision: Revision) -> str | None:
+    if (so_far := revision.so_far) is None:
         return None
     bounds, case = so_far.scale.bounds(so_far.solution), so_far.model.case
-    decided = sum(name is not None for name in run.verdicts.known)
+    decided = sum(name is not None for name in revision.verdicts.known)
     return (
-        f"{shortened(case.name)} ({decided + 1} of {len(run.verdicts.cases)}): {bounds}" if case else bounds
+        f"{shortened(case.name)} ({decided + 1} of {len(revision.verdicts.cases)}): {bounds}"
+        if case
+        else bounds
     )

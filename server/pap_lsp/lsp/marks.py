@@ -4,11 +4,12 @@ import asyncio
 
 from lsprotocol import types
 
+from pap_lsp.analysis.serialising import Encoded
 from pap_lsp.formats.document import Document
 from pap_lsp.ide.actions import Change, Command, actions
 from pap_lsp.ide.hints import hints
 from pap_lsp.ide.lens import lenses
-from pap_lsp.lsp.protocol import Encoded, rendered
+from pap_lsp.lsp.protocol import rendered
 from pap_lsp.lsp.server import Server
 from pap_lsp.model.model import Model
 from pap_lsp.source.escaping import printable
@@ -23,8 +24,8 @@ def register(server: Server) -> None:
 
 async def _hints(server: Server, params: types.InlayHintParams) -> Encoded:
     document = server.document(params.text_document.uri)
-    revision = await document.solved_if_quick()
-    if revision.model is None or not document.is_current(revision):
+    await (revision := document.revision).until_solved_if_quick()
+    if revision.model is None or revision is not document.revision:
         return server.protocol.encode([])
     file, lines = revision.model.root, range(params.range.start.line, params.range.end.line + 1)
 
@@ -39,7 +40,7 @@ async def _hints(server: Server, params: types.InlayHintParams) -> Encoded:
 
 async def _lenses(server: Server, params: types.CodeLensParams) -> list[types.CodeLens]:
     document = server.document(params.text_document.uri)
-    await document.solved_if_quick()
+    await document.revision.until_solved_if_quick()
     return [
         types.CodeLens(types.Range(*[types.Position(line, 0)] * 2), _command(server, document.uri, command))
         for line, command in lenses(document.revision.verdicts)
@@ -49,8 +50,8 @@ async def _lenses(server: Server, params: types.CodeLensParams) -> list[types.Co
 async def _actions(server: Server, params: types.CodeActionParams) -> list[types.Command | types.CodeAction]:
     document = server.document(params.text_document.uri)
     revision, model = await document.parsed()
-    if document.is_current(revision):
-        revision = await document.solved_if_quick()
+    if revision is document.revision:
+        await revision.until_solved_if_quick()
     subject, file, only = server.subject_of(document), model.root, params.context.only
     selection = Span(*server.cursor(file, params.range.start), *server.cursor(file, params.range.end))
     is_asked = params.context.trigger_kind != types.CodeActionTriggerKind.Automatic

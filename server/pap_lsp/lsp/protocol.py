@@ -7,7 +7,6 @@ import os
 import sys
 import threading
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from enum import Enum
 from itertools import islice
 from typing import Any, TypeVar, get_args, get_origin
@@ -21,7 +20,7 @@ from pygls.exceptions import (
 )
 from pygls.protocol import LanguageServerProtocol
 
-from pap_lsp.analysis.serialising import exact_json
+from pap_lsp.analysis.serialising import Encoded, exact_json
 from pap_lsp.ide.verdict import Verdicts
 
 Made = TypeVar("Made")
@@ -40,23 +39,8 @@ _MOST_PLACES_ON_THE_LOOP = 60
 _CHUNK_BYTES = 1 << 16
 
 
-@dataclass(frozen=True)
-class Encoded:
-    """The params or result of a message, as ASCII JSON. Any thread may encode; only the event loop sends."""
-
-    json: str
-
-
 def exactly(value: object) -> Encoded:
-    """Plain data, in which costs are not rounded to floats. A dictionary's values may be encoded already."""
-    if isinstance(value, Encoded):
-        return value
-    if isinstance(value, dict) and any(isinstance(member, Encoded) for member in value.values()):
-        members = (
-            f'"{key}": {member.json}' if isinstance(member, Encoded) else exact_json({key: member})[1:-1]
-            for key, member in value.items()
-        )
-        return Encoded(f"{{{', '.join(members)}}}")
+    """The params or result of a message. Any thread may encode them, but only the event loop sends."""
     return Encoded(exact_json(value))
 
 

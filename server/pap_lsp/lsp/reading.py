@@ -82,7 +82,7 @@ class ModelReader:
         self._format = format_of(path) or _FORMATS.get(language_id.removeprefix("pap-"))
         self._unsaved, self._on_read = unsaved, on_read
         self._worker = Worker(lambda: Loader(unsaved, self._disk))
-        self._last: tuple[object, Model] | None = None
+        self._last: tuple[Revision, Model] | None = None
 
     async def read(self, revision: Revision, budget: Budget) -> Model:
         """Parse on a thread that no solve holds up."""
@@ -120,12 +120,12 @@ class ModelReader:
 
     def _load(self, loader: Loader, revision: Revision, budget: Budget) -> Model:
         # Requests that come while a revision is being read all wait for the one reading.
-        if self._last is None or self._last[0] is not revision.token:
+        if self._last is None or self._last[0] is not revision:
             self._disk.start_reading()
             model = loader.load(self.path, revision.buffer.text, budget, self._format)
             stamps = self._disk.stamps.copy()
             self._disk.stamps = {path: was for path, was in stamps.items() if path in model.dependencies}
-            self._last = revision.token, model
+            self._last = revision, model
         return self._last[1]
 
 

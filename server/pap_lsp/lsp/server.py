@@ -7,11 +7,11 @@ from pygls.exceptions import JsonRpcException, JsonRpcInvalidParams
 
 from pap_lsp.analysis.posteriors import has_evidence
 from pap_lsp.formats.document import Document
+from pap_lsp.lsp.buffer import Buffer
 from pap_lsp.lsp.connection import Connection
 from pap_lsp.lsp.document import OpenDocument
 from pap_lsp.lsp.pauses import Sweeper
 from pap_lsp.lsp.reading import CLIENT_WATCHING, DiskWatcher, ModelReader
-from pap_lsp.lsp.revision import Buffer
 from pap_lsp.lsp.settings import Configuration, SolveOn
 from pap_lsp.lsp.system import path_of
 from pap_lsp.model.model import Model

@@ -17,7 +17,7 @@ from pap_lsp.analysis.diagnosis.answers import (
     WhyNot,
 )
 from pap_lsp.analysis.scale import less_likely
-from pap_lsp.analysis.serialising import json_value
+from pap_lsp.analysis.serialising import json_members
 from pap_lsp.analysis.style import MOST_MARKDOWN_ITEMS, Style, numbered
 from pap_lsp.analysis.troubleshooting.answers import Procedure, Testability
 from pap_lsp.analysis.troubleshooting.reports import (
@@ -47,7 +47,7 @@ def as_text(answer: Answer, ascii_only: bool = False) -> str:
 
 def as_reply(answer: Answer, uri_of: Callable[[str], str]) -> dict[str, Any]:
     """The answer's JSON object, with its `markdown`."""
-    return {**json_value(answer), "markdown": as_markdown(answer, uri_of)}
+    return {**json_members(answer), "markdown": as_markdown(answer, uri_of)}
 
 
 def _report(answer: Answer, style: Style) -> str:
