@@ -21,6 +21,8 @@ LIMITS = (1 << 14, 1 << 17, 1 << 20, 1 << 23)
 _BYTES_PER_NODE = 80
 _LARGEST_WALKED = 12_000
 _NARROWEST_IN_ARRAYS = 8
+# In a deeper diagram, counting the nodes of every operand could take quadratic time.
+_DEEPEST_MEASURED = 1000
 # OxiDD recurses once for each level, and the smallest stack that a thread may have holds this many.
 _DEEPEST_ON_ANY_STACK = 1500
 
@@ -117,6 +119,9 @@ class Builder:
         return counts[-1]
 
     def _conjunction(self, operands: list[tuple[BDDFunction, int]]) -> BDDFunction:
+        if len(operands) > 2 and self.levels <= _DEEPEST_MEASURED:
+            # Each step copies much of the result so far, so operands that are far larger come last.
+            operands.sort(key=lambda operand: operand[0].node_count().bit_length() // 4)
         result = self.manager.true()
         for function, is_negated in operands:
             result = self._checked(function.imp_strict(result) if is_negated else function & result)
@@ -177,8 +182,8 @@ def _manager(limit: int) -> BDDManager:
     os.environ.setdefault("OXIDD_STACK_SIZE", str(1 << 21))
     if not has_room(limit * _BYTES_PER_NODE):
         raise TooLarge
-    # With a smaller cache, a single operation can repeat its own work for minutes.
-    return BDDManager(limit + limit // 8, min(1 << limit.bit_length(), LIMITS[-1]), 1)
+    # With a cache much smaller than the limit, a single operation can repeat its own work for minutes.
+    return BDDManager(limit + limit // 8, 1 << limit.bit_length() - 1, 1)
 
 
 def _on_deep_stack(levels: int, work: Callable[[], Result]) -> Result:
@@ -194,4 +199,8 @@ def _on_deep_stack(levels: int, work: Callable[[], Result]) -> Result:
             raise TooLarge from None
         finally:
             threading.stack_size(usual)
-        return future.result()
+        try:
+            return future.result()
+        finally:
+            # A failure would otherwise hold this frame in a cycle, and with it all the diagram's nodes.
+            del future

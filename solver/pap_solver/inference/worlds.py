@@ -181,6 +181,9 @@ class Worlds:
                 self._define_cycle(atoms, needs)
 
     def _value(self, clauses: Sequence[CausalClause]) -> int:
+        """The literal of the atom that these clauses define."""
+        if len(clauses) == 1 and not (clauses[0].premises or clauses[0].source):
+            return self._literal(clauses[0].value)
         circuit = self.circuit
         applies, raises, lowers = [], [], []
         for clause in clauses:
