@@ -22,8 +22,9 @@ from pap_lsp.lsp.revision import Revision
 from pap_lsp.source.diagnostics import SourceDiagnostic
 from pap_lsp.source.escaping import printable
 
-Messages: TypeAlias = Iterator[Callable[[], object]]
-"""Each message is encoded on any thread, and is then sent by calling it on the event loop."""
+Message: TypeAlias = Callable[[], object]
+"""A message is encoded on any thread, and is then sent by calling it on the event loop."""
+Messages: TypeAlias = Iterator[Message]
 
 
 class Publisher:
@@ -67,20 +68,19 @@ class Publisher:
     async def _send(
         self, revision: Revision, *topics: Callable[[Revision, Verdicts], Messages], repeats: bool = False
     ) -> None:
-        def render() -> list[Callable[[], object]]:
+        """Each topic goes out as soon as it is made, so that the client reads it while the next is made."""
+        async with self._order:
             if repeats:
                 # What was made for a task that was then cancelled never went out.
                 self._sent.clear()
-            return [message for topic in topics for message in topic(revision, verdicts)]
-
-        async with self._order:
-            # Until the text has been read, an empty model stands in for it.
-            is_read = revision.verdicts.problems
-            verdicts = (
-                revision.verdicts if is_read else Verdicts.of(unread(self._reader.path).model).undecided(None)
-            )
-            for send in await rendered(verdicts, render):
-                send()
+            verdicts = revision.verdicts
+            if not verdicts.problems:
+                # Until the text has been read, an empty model stands in for it.
+                verdicts = Verdicts.of(unread(self._reader.path).model).undecided(None)
+            for topic in topics:
+                messages = topic(revision, verdicts)
+                for send in await rendered(verdicts, partial(list[Message], messages)):
+                    send()
 
     def _is_new(self, topic: str, revision: Revision, content: object) -> bool:
         before, self._sent[topic] = self._sent.get(topic), (revision, content)
@@ -172,7 +172,7 @@ class Publisher:
             hypotheses=Encoded(json.dumps(hypotheses)),
         )
 
-    def _notification(self, method: str, revision: Revision, **fields: object) -> Callable[[], None]:
+    def _notification(self, method: str, revision: Revision, **fields: object) -> Message:
         params = exactly({"uri": self._uri, "version": revision.version, **fields})
         return partial(self._client.protocol.notify, method, params)
 
