@@ -55,6 +55,24 @@ def align(
     return Alignment(values, added, [value for unused in spare.values() for value in unused])
 
 
+class IncrementalMap(Generic[Key, Value]):
+    """Maps a function over one version of a sequence after another, and calls it only on what changed."""
+
+    def __init__(self, function: Callable[[Key], Value]) -> None:
+        self._function = function
+        self._last: tuple[Sequence[Key], tuple[Value, ...]] = (), ()
+
+    def __call__(self, keys: Sequence[Key]) -> tuple[Value, ...]:
+        # The pair is read and written whole, so any thread may call this.
+        old, values = self._last
+        if keys is not old:
+            head, tail = common_ends(old, keys)
+            changed = tuple(map(self._function, keys[head : len(keys) - tail]))
+            values = values[:head] + changed + values[len(old) - tail :]
+            self._last = keys, values
+        return values
+
+
 def common_ends(old: Sequence[Key], new: Sequence[Key], leaving: int = 0) -> tuple[int, int]:
     """How many items both start with, and both end with, leaving that many of the shorter between."""
     most = min(len(old), len(new)) - leaving

@@ -4,15 +4,14 @@ Every reader gives this, and each back end lowers it once. Answers refer to its 
 Evidence and modes stand among the rules, in source order, since a conflict may cite any of them.
 """
 
-from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import compress, count, repeat
+from itertools import chain, compress, count, filterfalse, repeat
 from operator import attrgetter
 from typing import Literal, NamedTuple, TypeAlias
 
-from pap_solver.alignment import common_ends
+from pap_solver.alignment import IncrementalMap
 from pap_solver.formula import Compound, Formula, not_
 from pap_solver.problem import Cost
 
@@ -144,22 +143,31 @@ class FaultModel:
     @cached_property
     def caused(self) -> frozenset[str]:
         """The atoms that a rule of the form `… -> atom`, `… -> atom & …` or `atom <-> …` gives."""
-        return _caused.by(self.rules)
+        return frozenset(chain.from_iterable(_effects(self.rules)))
 
-    @cached_property
+    @property
     def choices(self) -> tuple[Choice, ...]:
         """Each hypothesis is in exactly one."""
-        return _groupings.of(self.hypotheses).choices
+        return self._grouping.choices
+
+    @property
+    def default_modes(self) -> frozenset[int]:
+        """The positions of the hypotheses that say that a part works, which reports do not lead with."""
+        return self._grouping.default_modes
 
     @cached_property
     def faults(self) -> tuple[int, ...]:
         """The positions of the hypotheses that say that something has failed."""
-        grouping = _groupings.of(self.hypotheses)
-        atoms = grouping.unless_caused.keys()
-        if not atoms or atoms.isdisjoint(self.caused):
-            return grouping.faults
-        excused = {at for atom in atoms & self.caused for at in grouping.unless_caused[atom]}
-        return tuple(at for at in grouping.faults if at not in excused)
+        faults, unless_caused = self._grouping.faults
+        if not unless_caused or unless_caused.keys().isdisjoint(self.caused):
+            return faults
+        excused = {at for atom in unless_caused.keys() & self.caused for at in unless_caused[atom]}
+        return tuple(filterfalse(excused.__contains__, faults))
+
+    @cached_property
+    def _grouping(self) -> "_Grouping":
+        # As a sequence of one, the hypotheses are grouped again only if they have changed.
+        return _groupings((self.hypotheses,))[0]
 
     @cached_property
     def _rule_types(self) -> frozenset[type]:
@@ -167,38 +175,38 @@ class FaultModel:
 
 
 class _Grouping:
-    """What the hypotheses alone say. `faults` includes those in `unless_caused`, which rules may excuse."""
+    """What the hypotheses alone say. Most edits, and most cases, leave them as they were."""
 
     def __init__(self, hypotheses: tuple[Assumable, ...]) -> None:
-        self.hypotheses = hypotheses
-        self._exhaustive = (*_modes(hypotheses), *_complements(hypotheses))
-        members = {at for choice in self._exhaustive for at in choice.hypotheses}
-        self._lone = [at for at in range(len(hypotheses)) if at not in members]
-        faults = [at for choice in self._exhaustive for at in _faults_of(choice, hypotheses)]
-        self.unless_caused: dict[str, list[int]] = {}
-        for at in self._lone:
-            each = hypotheses[at]
-            if isinstance(each.formula, str) and (each.is_basic_event or each.measure == "probability"):
-                faults.append(at)
-                if not each.is_basic_event:
-                    self.unless_caused.setdefault(each.formula, []).append(at)
-        self.faults = tuple(sorted(faults))
+        self._hypotheses = hypotheses
+        complements = list(_complements(hypotheses))
+        self._exhaustive = (*_modes(hypotheses), *complements)
+        # A `!a` that is rarer than its `a` is worth reporting.
+        usual = (at for at in map(attrgetter("default"), complements) if 2 * hypotheses[at].weight >= 1)
+        self.default_modes = frozenset(compress(count(), map(attrgetter("is_default"), hypotheses))).union(
+            usual
+        )
 
     @cached_property
     def choices(self) -> tuple[Choice, ...]:
-        return tuple(sorted([*self._exhaustive, *(Choice((at,)) for at in self._lone)]))
+        return tuple(sorted([*self._exhaustive, *(Choice((at,)) for at in self._lone())]))
 
+    @cached_property
+    def faults(self) -> tuple[tuple[int, ...], dict[str, list[int]]]:
+        """All that may be faults, and by atom those that are none if a rule causes it."""
+        faults = [at for choice in self._exhaustive for at in _faults_of(choice, self._hypotheses)]
+        unless_caused: dict[str, list[int]] = {}
+        for at in self._lone():
+            each = self._hypotheses[at]
+            if isinstance(each.formula, str) and (each.is_basic_event or each.measure == "probability"):
+                faults.append(at)
+                if not each.is_basic_event:
+                    unless_caused.setdefault(each.formula, []).append(at)
+        return tuple(sorted(faults)), unless_caused
 
-class _LastGrouping:
-    """Most edits, and most cases, leave the hypotheses as they were. Any thread may call this."""
-
-    def __init__(self) -> None:
-        self._last = _Grouping(())
-
-    def of(self, hypotheses: tuple[Assumable, ...]) -> _Grouping:
-        if (grouping := self._last).hypotheses != hypotheses:
-            grouping = self._last = _Grouping(hypotheses)
-        return grouping
+    def _lone(self) -> Iterator[int]:
+        members = {at for choice in self._exhaustive for at in choice.hypotheses}
+        return filterfalse(members.__contains__, range(len(self._hypotheses)))
 
 
 def _modes(hypotheses: Sequence[Assumable]) -> Iterator[Choice]:
@@ -233,31 +241,12 @@ def _faults_of(choice: Choice, hypotheses: Sequence[Assumable]) -> list[int]:
     return [at for at in choice.hypotheses if hypotheses[at].weight != normal]
 
 
-class _LastCaused:
-    """Counts the rules that cause each atom, so that an edit looks only at the rules that it changed."""
-
-    def __init__(self) -> None:
-        self._last: tuple[Sequence[Rule], Counter[str]] = (), Counter()
-
-    def by(self, rules: Sequence[Rule]) -> frozenset[str]:
-        old, causes = self._last
-        head, tail = common_ends(old, rules)
-        causes = causes.copy()
-        causes.update(_effects_of(rules[head : len(rules) - tail]))
-        for atom in _effects_of(old[head : len(old) - tail]):
-            causes[atom] -= 1
-            if not causes[atom]:
-                del causes[atom]
-        self._last = rules, causes
-        return frozenset(causes)
+def _effects_of(rule: Rule) -> tuple[str, ...]:
+    formula = rule.formula if isinstance(rule, UncertainRule) else rule
+    return tuple(effects(formula)) if isinstance(formula, Compound) else ()
 
 
-def _effects_of(rules: Iterable[Rule]) -> Iterator[str]:
-    formulas = (rule.formula if isinstance(rule, UncertainRule) else rule for rule in rules)
-    return (atom for each in formulas if isinstance(each, Compound) for atom in effects(each))
-
-
-_groupings, _caused = _LastGrouping(), _LastCaused()
+_groupings, _effects = IncrementalMap(_Grouping), IncrementalMap(_effects_of)
 
 
 def effects(rule: Compound) -> Iterator[str]:

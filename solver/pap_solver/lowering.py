@@ -5,15 +5,14 @@ in place, over hidden atoms whose hypotheses follow the model's own.
 """
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import lru_cache
 from itertools import compress, count
 from operator import attrgetter
-from typing import Generic, Literal, NamedTuple, TypeAlias, TypeVar, cast
+from typing import Literal, NamedTuple, TypeAlias, cast
 
-from pap_solver.alignment import common_ends
+from pap_solver.alignment import IncrementalMap
 from pap_solver.fault_model import (
     Assumable,
     DoubtedManifestation,
@@ -29,8 +28,6 @@ from pap_solver.formula import Compound, Formula, and_, exactly, implies, not_, 
 from pap_solver.probability import cost_of_probability, within_digit_limit
 from pap_solver.problem import Hypothesis, Problem, impossible
 
-Statement = TypeVar("Statement")
-Lowered = TypeVar("Lowered")
 Caveat: TypeAlias = Literal[
     "relies_on", "did_not_happen", "dismissed_observations", "dismissed_manifestations"
 ]
@@ -50,8 +47,7 @@ class Caveats(NamedTuple):
     dismissed_manifestations: tuple[int, ...] = ()
 
 
-@dataclass(frozen=True)
-class Lowering:
+class Lowering(NamedTuple):
     problem: Problem
     origins: tuple[tuple[Caveat | None, int], ...] = ()
     """For each hidden hypothesis, what assuming it means, and the position of its statement."""
@@ -77,8 +73,8 @@ def as_reported(manifestation: Formula) -> Formula:
 
 
 def lower(model: FaultModel) -> Lowering:
-    rules = cast("tuple[Formula, ...]", model.rules) if model.has_plain_rules else _rules.lower(model.rules)
-    hypotheses = _hypotheses.lower(model.hypotheses)
+    rules = cast("tuple[Formula, ...]", model.rules) if model.has_plain_rules else _rules(model.rules)
+    hypotheses = _hypotheses(model.hypotheses)
     manifestations = tuple(map(_formula, model.manifestations))
     probabilities = tuple(map(attrgetter("weight"), model.hypotheses)) if model.has_probabilities else None
     faults = model.faults if model.names_every_fault else ()
@@ -99,24 +95,6 @@ def lower(model: FaultModel) -> Lowering:
     return Lowering(problem, tuple((each.caveat, position) for each, position in hidden))
 
 
-class _Column(Generic[Statement, Lowered]):
-    """Remembers the last statements that it lowered, so that a keystroke lowers only what it changed."""
-
-    def __init__(self, lower_one: Callable[[Statement], Lowered]) -> None:
-        self._lower_one = lower_one
-        self._last: tuple[Sequence[Statement], tuple[Lowered, ...]] = (), ()
-
-    def lower(self, statements: Sequence[Statement]) -> tuple[Lowered, ...]:
-        # The pair is read and written whole, so any thread may call this.
-        old, lowered = self._last
-        if statements is not old:
-            head, tail = common_ends(old, statements)
-            changed = map(self._lower_one, statements[head : len(statements) - tail])
-            lowered = (*lowered[:head], *changed, *lowered[len(old) - tail :])
-            self._last = statements, lowered
-        return lowered
-
-
 def _formula(statement: Rule | Manifestation) -> Formula:
     if isinstance(statement, str | tuple):
         return statement
@@ -130,10 +108,11 @@ def _hypothesis(written: Assumable) -> Hypothesis:
 
 
 def _with_probability(formula: Formula, probability: Probability) -> Hypothesis:
-    return Hypothesis(formula, _cost(probability)) if probability else impossible(formula)
+    return Hypothesis(formula, cost_of(probability)) if probability else impossible(formula)
 
 
-def _cost(probability: Probability) -> Fraction:
+def cost_of(probability: Probability) -> Fraction:
+    """The cost of a probability above 0, which may have more digits than a cost can."""
     return _cost_of_ratio(*probability.as_integer_ratio())
 
 
@@ -143,8 +122,8 @@ def _cost_of_ratio(numerator: int, denominator: int) -> Fraction:
     return cost_of_probability(within_digit_limit(Fraction(numerator, denominator)))
 
 
-_rules = _Column[Rule, Formula](_formula)
-_hypotheses = _Column(_hypothesis)
+_rules = IncrementalMap[Rule, Formula](_formula)
+_hypotheses = IncrementalMap(_hypothesis)
 
 
 class _Hidden(NamedTuple):
@@ -183,7 +162,7 @@ def _relaxed(kind: str, formula: Formula, copy: int, *ratio: int) -> tuple[Formu
     # Every explanation pays c for the report, and a dismissal turns that into 1 - c. So an explanation that
     # dismisses a report without need is redundant, and no ranking has to step through those.
     dismissed, is_observation = f"{name} dismissed", kind == Observation.__name__
-    dismissal = Hypothesis(dismissed, _cost(1 - chance) - _cost(chance)) if chance < 1 else None
+    dismissal = Hypothesis(dismissed, cost_of(1 - chance) - cost_of(chance)) if chance < 1 else None
     hidden = [
         _Hidden(_with_probability(name, chance), chance, is_observation),
         _Hidden(

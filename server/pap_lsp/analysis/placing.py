@@ -3,6 +3,7 @@
 import os
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
+from functools import cache
 from itertools import islice
 
 from pap_lsp.analysis.result import Diagnostic, RelatedPlace
@@ -35,6 +36,7 @@ def diagnostics_of(
     def located(path: str, span: Span) -> Location:
         return documents[path].location(span) if path in documents else Location.of(path, span)
 
+    @cache
     def related(path: str, span: Span, message: str) -> RelatedPlace:
         at = located(path, span)
         return RelatedPlace(*at[:5], message, at.sheet)

@@ -3,7 +3,6 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from fractions import Fraction
 from functools import cached_property
 from typing import Literal, NamedTuple, TypeAlias, TypeVar, overload
 
@@ -23,7 +22,7 @@ from pap_solver.fault_model import (
     UncertainRule,
 )
 from pap_solver.formula import Compound, Formula
-from pap_solver.probability import cost_of_probability, within_digit_limit
+from pap_solver.lowering import cost_of
 from pap_solver.problem import Cost
 
 Kind: TypeAlias = Literal["rule", "hypothesis", "manifestation", "query", "check", "repair"]
@@ -133,7 +132,7 @@ class Statement:
     def cost(self) -> Cost | None:
         """For a hypothesis, what the solver minimises. People are shown `weight`, as this may be -ln p."""
         if self.hypothesis and (probability := self.probability) is not None:
-            return probability and cost_of_probability(within_digit_limit(Fraction(probability)))
+            return probability and cost_of(probability)
         return self._number("cost")
 
     @property

@@ -1,20 +1,21 @@
 """Each file's diagnostics, gathered from its own document and from the open models that include it."""
 
+import json
 from collections import defaultdict
-from collections.abc import Hashable, Mapping
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 from lsprotocol import types
 
 from pap_lsp.analysis.serialising import Encoded
-from pap_lsp.lsp.protocol import Protocol, exactly
+from pap_lsp.lsp.protocol import Protocol
 
 
 class Posting(NamedTuple):
-    """What one document says of one file, in the given text. Entries are JSON, keyed by code and place."""
+    """What one document says of one file, in the given text."""
 
     text: str
-    entries: Mapping[Hashable, str]
+    diagnostics: list[dict[str, Any]]
     version: int | None = None
     """The version, if the file is the document itself."""
 
@@ -40,11 +41,15 @@ class Board:
 
     def _publish(self, uri: str, authors: Mapping[str, Posting]) -> None:
         own = authors.get(uri)
-        entries = dict(own.entries) if own else {}
+        shown = list(own.diagnostics) if own else []
         for other in authors.values():
             # A model that has yet to read the file's latest text would underline the wrong lines.
             if other is not own and (own is None or other.text == own.text):
-                entries = {**other.entries, **entries}
-        params = {"uri": uri, "diagnostics": Encoded(f"[{', '.join(entries.values())}]")}
-        version = {"version": own.version} if own else {}
-        self._protocol.notify(types.TEXT_DOCUMENT_PUBLISH_DIAGNOSTICS, exactly(params | version))
+                said = set(map(_identity, shown))
+                shown[:0] = [each for each in other.diagnostics if _identity(each) not in said]
+        params = {"uri": uri, "diagnostics": shown} | ({"version": own.version} if own else {})
+        self._protocol.notify(types.TEXT_DOCUMENT_PUBLISH_DIAGNOSTICS, Encoded(json.dumps(params)))
+
+
+def _identity(diagnostic: dict[str, Any]) -> tuple[str, str]:
+    return diagnostic["code"], str(diagnostic["range"])

@@ -26,11 +26,12 @@ from pap_lsp.model.model import Model
 from pap_lsp.source.diagnostics import SourceDiagnostic
 from pap_lsp.source.disk import Disk
 from pap_lsp.source.escaping import printable
-from pap_lsp.source.spans import FILE_START, Span
+from pap_lsp.source.spans import FILE_START, Related, Span
 
 Json: TypeAlias = dict[str, Any]
 """Messages that are sent at each key are plain dictionaries, since lsprotocol's types are slow."""
 
+_SEVERITIES = {each.name.lower(): each.value for each in types.DiagnosticSeverity}
 # An indicator for shorter work would only flicker.
 _PROGRESS_DELAY_SECONDS = 0.5
 TICK_SECONDS = 0.2
@@ -67,7 +68,9 @@ class Connection(LanguageServer):
         return locate(file.lines, position, self.encoding)
 
     def _units(self, file: Document, line: int, column: int) -> int:
-        return to_units(file.lines[line] if line < len(file.lines) else "", column, self.encoding)
+        if file.text.isascii() or line >= len(file.lines):
+            return column
+        return to_units(file.lines[line], column, self.encoding)
 
     def position(self, file: Document, line: int, column: int) -> types.Position:
         return types.Position(line, self._units(file, line, column))
@@ -90,7 +93,7 @@ class Connection(LanguageServer):
 
     def place(self, model: Model, path: str, span: Span) -> Json:
         """Where to send the editor: for a workbook or an archive, to the line that includes it."""
-        if not model.documents[path].location(span).can_open and (include := model.included_by.get(path)):
+        if (include := model.included_by.get(path)) and not model.documents[path].location(span).can_open:
             path, span = include.path, include.target_span
         return {"uri": self.uri_of(path), "range": self.plain_range(model.documents[path], span)}
 
@@ -109,37 +112,37 @@ class Connection(LanguageServer):
     def diagnostics(self, model: Model, diagnostics: Iterable[SourceDiagnostic]) -> Iterator[Json]:
         takes_related = self.supports("text_document.publish_diagnostics.related_information")
         takes_tags = self.supports("text_document.publish_diagnostics.tag_support")
-        # Many cases cite the same few hypotheses.
-        place = cache(partial(self.place, model))
+        # Many diagnostics cite the same few hypotheses.
+        related = cache(partial(self._related, model))
         for diagnostic in diagnostics:
             converted: Json = {
                 "range": self.plain_range(model.documents[diagnostic.path], diagnostic.span),
                 "message": printable(diagnostic.message),
-                "severity": types.DiagnosticSeverity[diagnostic.severity.capitalize()],
+                "severity": _SEVERITIES[diagnostic.severity],
                 "code": diagnostic.code,
                 "source": "pap",
             }
             if diagnostic.related and takes_related:
-                converted["relatedInformation"] = list(self._related(model, diagnostic, place))
+                said = diagnostic.message if diagnostic.is_echo else None
+                places = (related(each, said) for each in diagnostic.related)
+                converted["relatedInformation"] = list(filter(None, places))
             if "unnecessary" in diagnostic.tags and takes_tags:
                 converted["tags"] = [types.DiagnosticTag.Unnecessary]
             yield converted
 
-    def _related(
-        self, model: Model, diagnostic: SourceDiagnostic, place: Callable[[str, Span], Json]
-    ) -> Iterator[Json]:
-        """A place whose message an echo has said already is only a link, or is left out."""
-        for path, span, text in diagnostic.related:
-            if (file := model.documents.get(path)) is None:
-                continue
-            location = file.location(span)
-            if diagnostic.is_echo and text in diagnostic.message:
-                if not location.can_open:
-                    continue
-                text = "It is here."
-            elif not location.can_open:
-                text = f"{text} ({os.path.basename(path)}, {location.words})"
-            yield {"location": place(path, span), "message": printable(text)}
+    def _related(self, model: Model, related: Related, said: str | None) -> Json | None:
+        """A place whose message an echo has `said` already is only a link, or is left out."""
+        path, span, text = related
+        if path not in model.documents:
+            return None
+        location = model.documents[path].location(span)
+        if said and text in said:
+            if not location.can_open:
+                return None
+            text = "It is here."
+        elif not location.can_open:
+            text = f"{text} ({os.path.basename(path)}, {location.words})"
+        return {"location": self.place(model, path, span), "message": printable(text)}
 
     def tell(self, message: str, kind: types.MessageType = types.MessageType.Info) -> None:
         self.window_show_message(types.ShowMessageParams(kind, message))

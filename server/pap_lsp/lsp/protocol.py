@@ -8,7 +8,7 @@ import sys
 import threading
 from collections.abc import Callable, Sequence
 from enum import Enum
-from itertools import islice
+from itertools import accumulate
 from typing import Any, TypeVar, get_args, get_origin
 
 from lsprotocol import types
@@ -47,8 +47,9 @@ def exactly(value: object) -> Encoded:
 async def rendered(verdicts: Verdicts, render: Callable[[], Made]) -> Made:
     """Make messages about the verdicts: on another thread if they are long enough to stall the event loop."""
     # Counting the diagnostics themselves would place every hint, on the loop.
-    places = sum(analysis.size for analysis in islice(verdicts.known.values(), _MOST_PLACES_ON_THE_LOOP + 1))
-    return await asyncio.to_thread(render) if places > _MOST_PLACES_ON_THE_LOOP else render()
+    places = accumulate(analysis.size for analysis in verdicts.known.values())
+    is_long = any(count > _MOST_PLACES_ON_THE_LOOP for count in places)
+    return await asyncio.to_thread(render) if is_long else render()
 
 
 class Protocol(LanguageServerProtocol):

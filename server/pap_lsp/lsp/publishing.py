@@ -3,7 +3,7 @@
 import asyncio
 import json
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import TypeAlias
 
@@ -101,16 +101,12 @@ class Publisher:
         self._on_show, self._lines = diagnostics, lines
         diagnostics = [*diagnostics, *verdicts.errors_in_includes()]
         if self._is_new("diagnostics", revision, diagnostics):
-            entries: defaultdict[str, dict[Hashable, str]] = defaultdict(dict, {model.root.path: {}})
-            for each, converted in zip(
-                diagnostics, self._client.diagnostics(model, diagnostics), strict=True
-            ):
-                # One line may have several diagnostics of a kind, but another file's must not repeat them.
-                key, on_file = (each.code, each.span), entries[each.path]
-                on_file[(key, len(on_file)) if key in on_file else key] = json.dumps(converted)
-            own = Posting(revision.buffer.text, entries.pop(model.root.path), revision.version)
+            by_path: defaultdict[str, list[Json]] = defaultdict(list)
+            for each, plain in zip(diagnostics, self._client.diagnostics(model, diagnostics), strict=True):
+                by_path[each.path].append(plain)
+            own = Posting(revision.buffer.text, by_path.pop(model.root.path, []), revision.version)
             others = {
-                self._client.uri_of(at): Posting(model.documents[at].text, entries[at]) for at in entries
+                self._client.uri_of(at): Posting(model.documents[at].text, by_path[at]) for at in by_path
             }
             yield partial(self._client.board.post, self._uri, {**others, self._uri: own})
 

@@ -4,8 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
-from itertools import compress, count
-from operator import attrgetter
+from itertools import count
 
 from pap_lsp.formats.catalogue import Catalogue
 from pap_lsp.formats.document import Document
@@ -71,8 +70,7 @@ class Model(Contents):
         if self._entries() != earlier._entries():
             return False
         vars(self.source_map)["fault_model"] = earlier.fault_model
-        vars(self).update(lowering=earlier.lowering, default_modes=earlier.default_modes)
-        vars(self).update(_usual_absences=earlier._usual_absences)
+        vars(self)["lowering"] = earlier.lowering
         return True
 
     def _entries(self) -> list[object]:
@@ -115,23 +113,9 @@ class Model(Contents):
         texts = (each.action(atom) for atom in atoms if isinstance(atom, str) for each in self.catalogues)
         return list(dict.fromkeys(filter(None, texts)))
 
-    @cached_property
+    @property
     def default_modes(self) -> frozenset[int]:
-        """The positions of the hypotheses that say that a part works, which reports do not lead with."""
-        written = compress(count(), map(attrgetter("is_default"), self.fault_model.hypotheses))
-        return self._usual_absences.union(written)
-
-    @cached_property
-    def _usual_absences(self) -> frozenset[int]:
-        """Each `!a` that is the default beside `a`. One that is the rarer of the two is worth reporting."""
-        typed = self.fault_model
-        lone = (each.formula for each in typed.hypotheses if not each.modes)
-        if not self.has_probabilities or all(isinstance(formula, str) for formula in lone):
-            return frozenset()
-        defaults = (each.default for each in typed.choices if each.default is not None)
-        return frozenset(
-            at for at in defaults if not typed.hypotheses[at].modes and 2 * typed.hypotheses[at].weight >= 1
-        )
+        return self.fault_model.default_modes
 
     def of_kind(self, kind: Kind) -> Sequence[Statement]:
         """The statements, at the positions that they have in the fault model."""
@@ -140,7 +124,7 @@ class Model(Contents):
     def _statement(self, kind: Kind, position: int) -> Statement:
         statement = self.source_map.statement(kind, position)
         is_negation = kind == "hypothesis" and not isinstance(statement.formula, str)
-        if is_negation and position in self._usual_absences:
+        if is_negation and position in self.default_modes:
             return replace(statement, is_usual_absence=True)
         return statement
 
