@@ -123,12 +123,17 @@ class FaultModel:
         )
 
     @cached_property
-    def observations(self) -> tuple[Observation, ...]:
+    def observed_at(self) -> dict[int, Observation]:
+        """The observations, by their positions among the rules."""
         if Observation not in self._rule_types:
-            return ()
+            return {}
         # This runs after each edit, so the scan must not be a Python loop.
-        found = compress(self.rules, map(isinstance, self.rules, repeat(Observation)))
-        return tuple(rule for rule in found if isinstance(rule, Observation))
+        found = compress(count(), map(isinstance, self.rules, repeat(Observation)))
+        return {at: rule for at in found if isinstance(rule := self.rules[at], Observation)}
+
+    @cached_property
+    def observations(self) -> tuple[Observation, ...]:
+        return tuple(self.observed_at.values())
 
     @property
     def has_plain_rules(self) -> bool:

@@ -8,9 +8,9 @@ import pytest
 
 from pap_lsp.analysis.analyser import Analyser
 from pap_lsp.analysis.api import check_file
+from pap_lsp.analysis.digest import digest_of
 from pap_lsp.analysis.options import Options
 from pap_lsp.cli.csv_report import csv_report
-from pap_lsp.cli.digest import digest_of
 from pap_lsp.cli.html_report import html_report
 from pap_lsp.cli.terminal import Terminal
 from pap_lsp.cli.text_report import passage_of, text_report

@@ -8,8 +8,8 @@ from pap_lsp import check
 from pap_lsp.analysis.analyser import Analyser
 from pap_lsp.analysis.api import check_file
 from pap_lsp.analysis.diagnosis.reports import as_text
+from pap_lsp.analysis.digest import diagnosis_of
 from pap_lsp.analysis.options import Options
-from pap_lsp.cli.digest import diagnosis_of
 
 KNOCK_ON = """
 rule dry_run -> seal

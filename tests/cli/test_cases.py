@@ -1,6 +1,7 @@
 """Cases, probabilities and modes, in each mode and format."""
 
 import json
+import os
 import random
 import re
 import sys
@@ -10,7 +11,7 @@ from xml.etree import ElementTree
 import pytest
 
 from pap_lsp.cli.backlog import Backlog
-from pap_lsp.cli.checking import check_task, failed_report, tasks_for
+from pap_lsp.cli.checking import Tally, check_task, failed_report, tasks_for
 from pap_lsp.cli.flags import parse_flags
 from pap_solver import Budget
 from tests.cli.commands import BROKEN, GOOD, HARD, WARNED, case, finish, many_tied_cases, write_files
@@ -154,22 +155,27 @@ def test_one_files_cases_are_solved_in_several_processes(spawn):
 @pytest.mark.parametrize("mishap", ["The worker died.", "The file changed while it was checked."])
 def test_a_share_that_is_lost_costs_only_its_own_cases(mishap):
     write_files({"a.pap": CASES})
-    backlog = Backlog(tasks_for(["a.pap"], parse_flags(["--check"])))
+    backlog = Backlog(tasks_for(["a.pap"], parse_flags(["--check"])), Tally())
 
     def work(check=lambda task: check_task(task, Budget())):
         task = backlog.pending.pop()
-        return backlog.finish(task, check(task), workers=2)
+        return backlog.finish(task, check(task), most_shares=2)
 
     assert work() == work() == {}
     write_files({"a.pap": WEATHER})
     (report,) = (work(lambda task: failed_report(task, mishap)) if "died" in mishap else work()).values()
     lawn, lost = report.result.cases
-    assert (lawn.passed, lost.name, lost.errors[0].message, len(report.passages)) == (
-        True,
-        "dry spell",
-        mishap,
-        3,
-    )
+    assert (lawn.passed, lost.name, lost.errors[0].message) == (True, "dry spell", mishap)
+    assert [bool(each.passage) for each in (report, *report.cases)] == [True] * 3
+
+
+def test_a_file_that_vanishes_between_its_shares_still_gets_a_report():
+    write_files({"a.pap": CASES})
+    backlog = Backlog(tasks_for(["a.pap"], parse_flags(["--check"])), Tally())
+    backlog.finish(task := backlog.pending.pop(), check_task(task, Budget()), most_shares=1)
+    os.remove("a.pap")
+    (report,) = backlog.finish(task := backlog.pending.pop(), check_task(task, Budget()), 1).values()
+    assert [each.passage.verdict for each in report.cases] == ["not checked"] * 2
 
 
 def test_annotations_and_sarif_name_the_cases(cli):

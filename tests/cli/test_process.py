@@ -97,11 +97,14 @@ def test_a_long_run_shows_progress_and_gives_the_cursor_back(spawn):
 
 
 @posix_only
-def test_a_long_log_shows_progress_by_incident(spawn):
+@pytest.mark.parametrize("jobs", ["1", "2"])
+def test_a_long_log_shows_progress_by_incident(spawn, jobs):
     write_files({"a.pap": GOOD, "log.csv": "id,wet\n" + "a,yes\n" * 9000})
-    status, shown = on_terminal(spawn, "--check", "a.pap", "--cases", "log.csv", until="50/9000")
+    status, shown = on_terminal(
+        spawn, "--check", "a.pap", "--cases", "log.csv", "--jobs", jobs, until="1/9000"
+    )
     assert status == 130
-    assert "50/9000" in shown
+    assert "1/9000" in shown
 
 
 @posix_only

@@ -1,7 +1,7 @@
 """A whole check of one model, for the command line and for Python."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from importlib import import_module
@@ -129,8 +129,12 @@ def check_file(
     content: str | bytes | None = None,
     options: Options | None = None,
     budget: Budget | None = None,
+    track: Callable[[Sequence[Model]], Iterable[Model]] = iter,
 ) -> Analysis:
-    """Read the model, and check it and its cases. Raises `OSError`, `Unavailable` or `UnknownName`."""
+    """Read the model, and check it and its cases. Raises `OSError`, `Unavailable` or `UnknownName`.
+
+    The cases are taken from `track` one by one, so that it can show progress.
+    """
     options, budget = options or Options(), budget or Budget()
     with limited(budget, options.timeout) as own:
         try:
@@ -146,7 +150,7 @@ def check_file(
             cases = [cases[at] for at in options.share if at < len(cases)]
         analysis = check_model(analyser, model, options, own) if options.shared else Analysis(model)
     checked = []
-    for case in cases:
+    for case in track(cases):
         with limited(budget, options.timeout) as own:
             found = check_model(analyser, case, options, own) if case.valid else Analysis(case)
         if incident := incidents.get(case_name(case) or ""):

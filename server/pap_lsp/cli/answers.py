@@ -1,6 +1,6 @@
 """The answers to what the flags ask beyond the diagnosis, as titled lines of text."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from math import inf
 from typing import TYPE_CHECKING, TypeAlias
 
@@ -12,13 +12,13 @@ from pap_lsp.cli.terminal import Terminal, cell_width, table, wrapped
 if TYPE_CHECKING:
     from pap_lsp.analysis.diagnosis.answers import Answer
 
-Section: TypeAlias = tuple[str, list[str]]
+TitledLines: TypeAlias = tuple[str, list[str]]
 
 _STANDINGS = {"every": "in every {} explanation", "some": "in some {} explanations", "none": "in none"}
 _MEASURES = {"birnbaum": "Birnbaum", "criticality": "criticality", "raw": "RAW", "rrw": "RRW"}
 
 
-def listings(analysis: Analysis, terminal: Terminal) -> Iterator[Section]:
+def listings(analysis: Analysis, terminal: Terminal) -> Iterator[TitledLines]:
     """The answers that are tables or lists. Their lines are indented to stand under a heading."""
     result = analysis.result
     if (partial := result.partial) and partial.explained:
@@ -42,7 +42,7 @@ def listings(analysis: Analysis, terminal: Terminal) -> Iterator[Section]:
         yield "Standing of each hypothesis", list(_standing(analysis, terminal))
 
 
-def reports(answers: "Sequence[Answer | None]", terminal: Terminal) -> Iterator[Section]:
+def reports(answers: "Iterable[Answer | None]", terminal: Terminal) -> Iterator[TitledLines]:
     """The answers that the editor also shows as reports, in the same words."""
     for answer in filter(None, answers):
         # The diagnosis package takes as long to load as a small model takes to check.
@@ -51,6 +51,14 @@ def reports(answers: "Sequence[Answer | None]", terminal: Terminal) -> Iterator[
         if text := as_text(answer, ascii_only=not terminal.glyph("└", "")):
             title, *rows = map(terminal.plain, text.split("\n"))
             yield title, [f"  {row}".rstrip() for row in rows]
+
+
+def for_html(analysis: Analysis) -> tuple[TitledLines, ...]:
+    """The answers that have no layout of their own on the page, which shows their text."""
+    result, plain = analysis.result, Terminal()
+    return *listings(analysis, plain), *reports(
+        (result.derivation, result.why_not, result.testability), plain
+    )
 
 
 def _posteriors(found: NamedPosteriors, terminal: Terminal) -> list[str]:

@@ -3,7 +3,7 @@
 import os
 import stat
 import sys
-from collections.abc import Callable, Generator, Iterable, Mapping
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -11,12 +11,13 @@ from typing import Any, NamedTuple, TypeAlias
 
 from pap_lsp.analysis.analyser import Analyser
 from pap_lsp.analysis.api import check_file, load_with_cases
+from pap_lsp.analysis.digest import Digest, digest_of
 from pap_lsp.analysis.options import UnknownName
 from pap_lsp.analysis.outcome import Analysis, unread
 from pap_lsp.analysis.result import Diagnostic, Result
 from pap_lsp.cli import host
+from pap_lsp.cli.answers import for_html
 from pap_lsp.cli.background import Background, keep_until_exit, within
-from pap_lsp.cli.digest import Digest, digest_of
 from pap_lsp.cli.exit_status import describe_failure
 from pap_lsp.cli.flags import Flags
 from pap_lsp.cli.terminal import Terminal, note, terminal_of
@@ -31,7 +32,6 @@ from pap_solver import Budget, Interrupted
 STDIN_NAME = "<stdin>"
 # A pipe holds this much.
 _BYTES_IN_A_READ = 2**16
-_NOT_CHECKED = Digest("Not checked")
 
 
 class Task(NamedTuple):
@@ -53,18 +53,28 @@ class Task(NamedTuple):
 
 
 class Report(NamedTuple):
-    """What comes back from whoever checked a task. It has `passages` for text, and `digests` for CSV or HTML.
-
-    A `complaint` is a line for stderr: the path cannot be read, or a flag names nothing in it.
-    `cases` names all that the file has, and `picked` those that are to be checked.
-    """
+    """What is said of a file or of one of its cases: a `passage` for text, or a `digest` for CSV or HTML."""
 
     result: Result
-    passages: tuple[Passage, ...] = ()
+    passage: Passage | None = None
+    digest: Digest = Digest("Not checked")
+    cases: "tuple[Report, ...]" = ()
     complaint: str | None = None
-    cases: tuple[str, ...] = ()
-    picked: tuple[str, ...] = ()
-    digests: tuple[Digest, ...] = ()
+    """This line is for stderr. It says that the path cannot be read, or that a flag names nothing in it."""
+    case_names: tuple[str, ...] = ()
+    """The file has these cases, whether or not they were checked."""
+
+
+class Tally:
+    """The progress bar shows how many cases are known to need checking, and how many of them are done."""
+
+    known = done = 0
+
+    def track(self, cases: Sequence[Model]) -> Iterator[Model]:
+        self.known += len(cases)
+        for case in cases:
+            yield case
+            self.done += 1
 
 
 Batches: TypeAlias = Generator[Mapping[int, Report], None, None]
@@ -114,9 +124,9 @@ def read_stdin() -> bytes:
     return bytes(data)
 
 
-def check_task(task: Task, budget: Budget, is_last: bool = False) -> Report:
+def check_task(task: Task, budget: Budget, tally: Tally | None = None, is_last: bool = False) -> Report:
     analyser = Analyser(Loader(disk=task.disk, joined=task.joined))
-    report, analysis = check_with(analyser, task, budget)
+    report, analysis = check_with(analyser, task, budget, tally or Tally())
     if is_last:
         keep_until_exit(analysis, analyser.close)
     else:
@@ -124,43 +134,45 @@ def check_task(task: Task, budget: Budget, is_last: bool = False) -> Report:
     return report
 
 
-def check_with(analyser: Analyser, task: Task, budget: Budget) -> tuple[Report, Analysis | None]:
+def check_with(
+    analyser: Analyser, task: Task, budget: Budget, tally: Tally
+) -> tuple[Report, Analysis | None]:
     """There is no analysis if the check itself failed."""
     try:
-        analysis, complaint = _analyse(analyser, task, budget)
-        return _report_of(task, analysis, complaint), analysis
+        analysis, complaint = _analyse(analyser, task, budget, tally)
+        names = _case_names(analysis.model) if analysis.model.valid else ()
+        return _report_of(task, analysis)._replace(complaint=complaint, case_names=names), analysis
     except OSError as error:
         cause = error.strerror or str(error)
         is_log = error.filename and error.filename == task.flags.options.log
         task = task._replace(path=error.filename) if is_log else task
         result = _failure(task, "unreadable", f"Cannot read this file: {cause}.")
-        return Report(result, complaint=f"cannot read {task.path}: {cause}", digests=(_NOT_CHECKED,)), None
+        return Report(result, complaint=f"cannot read {task.path}: {cause}"), None
     except Exception as error:
         return failed_report(task, describe_failure(error)), None
 
 
 def failed_report(task: Task, message: str) -> Report:
     result = _failure(task, "internal-error", message)
-    passages = (failure_passage(result, task.terminal),) if task.flags.format == "text" else ()
-    return Report(result, passages, digests=(_NOT_CHECKED,))
+    return Report(result, failure_passage(result, task.terminal) if task.flags.format == "text" else None)
 
 
-def _analyse(analyser: Analyser, task: Task, budget: Budget) -> tuple[Analysis, str | None]:
+def _analyse(analyser: Analyser, task: Task, budget: Budget, tally: Tally) -> tuple[Analysis, str | None]:
     if task.has_stalled:
         return unread(task.path), None
     options = task.flags.options
     check = partial(check_file, analyser, task.path, task.content)
     try:
-        return check(options, budget), None
+        return check(options, budget, tally.track), None
     except UnknownName as error:
         model, _ = load_with_cases(analyser, task.path, task.content, options, budget)
         here = tuple(name for name in _case_names(model) if name in options.cases)
         if len(here) < len(options.cases):
             # The others may be in another file.
-            return _analyse(
-                analyser, task.asking(cases=here, share=options.share if here else range(0)), budget
-            )
-        return check(replace(options, explain=None, why_not=None), budget), f"{task.path}: {error}"
+            task = task.asking(cases=here, share=options.share if here else range(0))
+            return _analyse(analyser, task, budget, tally)
+        options = replace(options, explain=None, why_not=None)
+        return check(options, budget, tally.track), f"{task.path}: {error}"
 
 
 def _case_names(model: Model) -> tuple[str, ...]:
@@ -172,13 +184,15 @@ def _failure(task: Task, code: str, message: str) -> Result:
     return Result(task.path, "invalid", None, None, None, (), (diagnostic,))
 
 
-def _report_of(task: Task, analysis: Analysis, complaint: str | None) -> Report:
-    problems, format = (analysis, *analysis.cases), task.flags.format
-    passages = tuple(passage_of(problem, task.terminal) for problem in problems if format == "text")
-    digests = tuple(digest_of(problem) for problem in problems if format in ("csv", "html"))
-    cases, wanted = _case_names(analysis.model) if analysis.model.valid else (), task.flags.options.cases
-    picked = tuple(name for name in cases if name in wanted or not wanted)
-    return Report(analysis.result, passages, complaint, cases, picked, digests)
+def _report_of(task: Task, analysis: Analysis) -> Report:
+    report = Report(analysis.result, cases=tuple(_report_of(task, case) for case in analysis.cases))
+    if task.flags.format in ("csv", "html"):
+        return report._replace(digest=digest_of(analysis)._replace(answers=for_html(analysis)))
+    return (
+        report._replace(passage=passage_of(analysis, task.terminal))
+        if task.flags.format == "text"
+        else report
+    )
 
 
 def run_serially(tasks: Iterable[Task], check: Callable[[Task, Budget], Report] = check_task) -> Batches:

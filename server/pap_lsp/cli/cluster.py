@@ -135,7 +135,10 @@ class _Dispatch:
         if report is None:
             self._backlog.pending.append(task)
             return {}
-        return self._backlog.finish(task, report, self._threads)
+        options = task.flags.options
+        self._backlog.tally.done += len(options.share or ())
+        # A worker tells of its progress only by finishing a task, so a long log goes in smaller shares.
+        return self._backlog.finish(task, report, self._threads * (_TASKS_PER_THREAD if options.log else 1))
 
 
 def _check_on_worker(task: Task) -> Report | None:

@@ -8,12 +8,13 @@ from importlib import import_module
 
 from pap_lsp.cli import host
 from pap_lsp.cli.background import tune_collector
-from pap_lsp.cli.backlog import Backlog, run_in_shares
-from pap_lsp.cli.checking import Batches, Task, check_task, run_serially, tasks_for
+from pap_lsp.cli.backlog import Backlog
+from pap_lsp.cli.checking import Batches, Tally, Task, check_task, run_serially, tasks_for
+from pap_lsp.cli.conclusion import conclude, exit_status
 from pap_lsp.cli.exit_status import ExitStatus, UsageError, describe_failure
 from pap_lsp.cli.flags import Flags, parse_flags
 from pap_lsp.cli.terminal import note, prepare_streams, write, write_for_programs
-from pap_lsp.cli.transcript import Transcript, conclude, exit_status
+from pap_lsp.cli.transcript import Transcript
 from pap_lsp.formats.registry import MODEL_SUFFIXES, is_model
 from pap_lsp.model.joining import join_trees
 from pap_lsp.source.discovery import discover
@@ -88,12 +89,11 @@ def _check(flags: Flags) -> int:
         raise UsageError(f"found no model {where}. A fault tree or a table must be named.")
     joined = join_trees(files)
     tasks = tasks_for(joined, flags, joined)
-    backlog = Backlog(tasks)
     transcript = Transcript([task.path for task in tasks], flags)
     try:
-        with transcript, closing(_start(tasks, backlog, flags)) as batches:
+        with transcript, closing(_start(tasks, transcript.tally, flags)) as batches:
             for batch in batches:
-                transcript.add(batch, backlog.cases_done, backlog.cases_known)
+                transcript.add(batch)
     finally:
         # Hours of results are worth having, also from a run that was cut short.
         if transcript.reports:
@@ -101,15 +101,15 @@ def _check(flags: Flags) -> int:
     return exit_status(transcript.reports, flags)
 
 
-def _start(tasks: list[Task], backlog: Backlog, flags: Flags) -> Batches:
+def _start(tasks: list[Task], tally: Tally, flags: Flags) -> Batches:
     if flags.scheduler is not None:
         from pap_lsp.cli.cluster import run_on_cluster  # Loads Dask.  # noqa: PLC0415
 
-        return run_on_cluster(backlog, flags.scheduler)
+        return run_on_cluster(Backlog(tasks, tally), flags.scheduler)
     if flags.jobs > 1:
         from pap_lsp.cli.processes import run_in_processes  # Loads multiprocessing.  # noqa: PLC0415
 
-        return run_in_processes(backlog, host.possible_jobs(flags.jobs))
-    if flags.options.log is not None:
-        return run_in_shares(backlog)
-    return run_serially(tasks, lambda task, budget: check_task(task, budget, is_last=task is tasks[-1]))
+        return run_in_processes(Backlog(tasks, tally), host.possible_jobs(flags.jobs))
+    return run_serially(
+        tasks, lambda task, budget: check_task(task, budget, tally, is_last=task is tasks[-1])
+    )

@@ -2,11 +2,11 @@
 
 import csv
 import io
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
+from pap_lsp.analysis.digest import Digest, Suspect
 from pap_lsp.analysis.result import Result
 from pap_lsp.cli import host
-from pap_lsp.cli.digest import Digest, Suspect
 from pap_lsp.cli.terminal import escape_controls
 
 _HEADER = (
@@ -22,7 +22,6 @@ _HEADER = (
     "repair",
     "problems",
 )
-_SURELY_NEEDED = 0.9
 # Spreadsheets run a cell that starts with one of these, in either width.
 _FORMULA_STARTS = tuple("=+-@＝＋－＠")
 # Without this mark, Excel reads the file in the system's code page.
@@ -65,18 +64,9 @@ def _row(result: Result, digest: Digest) -> list[str]:
         names(second) or digest.runner_up,
         posteriors(second),
         checks[0].text if checks else "",
-        " | ".join(_repairs(digest)),
+        " | ".join(": ".join(filter(None, (each.name, each.text))) for each in digest.needed_repairs),
         " ".join(each.message for each in (*result.errors, *result.warnings)),
     ]
-
-
-def _repairs(digest: Digest) -> Iterator[str]:
-    """The likeliest, and any other that is all but sure to be needed as well."""
-    mended: set[str] = set()
-    for repair in digest.repairs:
-        if not mended or (repair.posterior >= _SURELY_NEEDED and mended.isdisjoint(repair.faults)):
-            mended.update(repair.faults)
-            yield ": ".join(filter(None, (repair.name, repair.text)))
 
 
 def _inert(text: str) -> str:

@@ -5,12 +5,12 @@ from importlib.resources import files
 
 from jinja2 import Environment, StrictUndefined
 
+from pap_lsp.analysis.digest import Digest
 from pap_lsp.analysis.result import Result
 from pap_lsp.analysis.troubleshooting.reports import procedure_steps, reported_checks, says_more_than_faults
 from pap_lsp.analysis.wording import percent
 from pap_lsp.cli import host
 from pap_lsp.cli.ci_reports import placed
-from pap_lsp.cli.digest import Digest
 from pap_lsp.cli.terminal import escape_controls
 from pap_lsp.formats.notation import print_cost, print_probability
 

@@ -12,6 +12,7 @@ import sys
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from multiprocessing.connection import Connection, wait
 from multiprocessing.process import BaseProcess
 from typing import NoReturn
@@ -19,7 +20,7 @@ from typing import NoReturn
 from pap_lsp.cli import host
 from pap_lsp.cli.background import GRACE_SECONDS, HEARTBEAT_SECONDS, tune_collector
 from pap_lsp.cli.backlog import Backlog
-from pap_lsp.cli.checking import Batches, Report, Task, failed_report, run_serially
+from pap_lsp.cli.checking import Batches, Report, Tally, Task, check_task, failed_report, run_serially
 
 
 @dataclass
@@ -44,15 +45,18 @@ def run_in_processes(backlog: Backlog, jobs: int) -> Batches:
             with contextlib.suppress(OSError):
                 idle.pipe.send(idle.task)
 
-    def collect(worker: _Worker, task: Task) -> Report:
-        worker.task = None
+    def collect(worker: _Worker, task: Task) -> dict[int, Report]:
         try:
-            report: Report = worker.pipe.recv()
+            cases_done, report = worker.pipe.recv()
         except (EOFError, OSError):
             _stop([worker])
             workers.remove(worker)
-            return failed_report(task, _cause_of_death(worker.process))
-        return report
+            cases_done, report = 0, failed_report(task, _cause_of_death(worker.process))
+        backlog.tally.done += cases_done
+        if report is None:
+            return {}
+        worker.task = None
+        return backlog.finish(task, report, jobs)
 
     try:
         hand_out()
@@ -61,7 +65,7 @@ def run_in_processes(backlog: Backlog, jobs: int) -> Batches:
             batch: dict[int, Report] = {}
             for worker, task in busy:
                 if worker.pipe in ready:
-                    batch |= backlog.finish(task, collect(worker, task), jobs)
+                    batch |= collect(worker, task)
             hand_out()
             yield batch
     finally:
@@ -109,17 +113,20 @@ def _cause_of_death(process: BaseProcess) -> str:
 
 
 def _work(pipe: Connection, inherited: Sequence[Connection]) -> NoReturn:
+    """At each heartbeat, send how many more cases are done, and the report if the task has ended."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     tune_collector()
     for other in inherited:
         other.close()
-    tasks = iter(pipe.recv, None)
-    with contextlib.suppress(EOFError, OSError), contextlib.closing(run_serially(tasks)) as batches:
+    tally, told = Tally(), 0
+    batches = run_serially(iter(pipe.recv, None), partial(check_task, tally=tally))
+    with contextlib.suppress(EOFError, OSError), contextlib.closing(batches):
         for batch in batches:
-            if batch:
-                pipe.send(*batch.values())
             # Nothing is sent to a busy worker, so a readable pipe is one that has ended.
-            elif pipe.poll():
+            if not batch and pipe.poll():
                 break
+            done = tally.done
+            pipe.send((done - told, next(iter(batch.values()), None)))
+            told = done
     os._exit(0)

@@ -5,12 +5,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from pap_lsp.analysis.digest import NO_ERRORS, Suspect, diagnosis_of, gist_of, verdict_in_words
 from pap_lsp.analysis.outcome import Analysis
 from pap_lsp.analysis.result import Result
-from pap_lsp.analysis.wording import counted_defaults, members, weight
+from pap_lsp.analysis.wording import counted_defaults
 from pap_lsp.cli import host
 from pap_lsp.cli.answers import listings, reports
-from pap_lsp.cli.digest import Suspect, diagnosis_of
 from pap_lsp.cli.excerpts import diagnostic_blocks, headline
 from pap_lsp.cli.terminal import Terminal, Tone, counted, defuse, table, wrapped
 from pap_lsp.formats.notation import MOST_LISTED, listed, quote
@@ -20,14 +20,7 @@ _MOST_MANIFESTATIONS = 50
 _MOST_CASES_IN_FULL = 3
 _MOST_EXPECTED_CASES = 20
 _CASE_MARGIN = "  "
-# Beside the tick, the name of a fault would read as a confirmation.
-_NO_ERRORS = "no errors"
-_VERDICTS = {
-    "no-solution": "no explanation",
-    "inconsistent": "the rules contradict each other",
-    "timeout": "undecided, as time ran out",
-    "invalid": "not solved, as the model has errors",
-}
+_REPORTED = ("derivation", "why_not", "repairs", "next_checks", "procedure", "testability")
 _OBSERVED = ("ruled-out", "confirmed")
 
 
@@ -136,14 +129,7 @@ def passage_of(analysis: Analysis, terminal: Terminal) -> Passage:
         for one in diagnostics
         if one.severity != "hint" or one.is_note or one.code == "expected-no-solution"
     )
-    asked = (
-        result.derivation,
-        result.why_not,
-        result.repairs,
-        result.next_checks,
-        result.procedure,
-        result.testability,
-    )
+    asked = (getattr(result, field) for field in _REPORTED)
     answers = [[_heading(title, terminal), *rows] for title, rows in listings(analysis, terminal)]
     answers += ([f"  {terminal.paint(title, 'strong')}", *rows] for title, rows in reports(asked, terminal))
     blocks = list(diagnostic_blocks(shown, model.documents, terminal))
@@ -153,45 +139,14 @@ def passage_of(analysis: Analysis, terminal: Terminal) -> Passage:
     has_passed = replace(result, cases=()).passed
     is_expected = bool(model.expectations) and has_passed
     has_answers = len(answers) > bool(result.partial and result.partial.explained)
-    gist = None
-    if has_passed and not (result.warnings or has_answers):
-        gist = _gist(analysis) if result.explanations else _VERDICTS[result.status]
-    verdict = _verdict(analysis) + ", as expected" * is_expected
+    gist = gist_of(analysis) if has_passed and not (result.warnings or has_answers) else None
+    verdict = verdict_in_words(analysis) + ", as expected" * is_expected
     if failed := sum(one.code == "expectation-failed" for one in diagnostics):
         failures = f"{counted(failed, 'expectation')} failed"
-        verdict = failures if verdict == _NO_ERRORS else f"{verdict} ({failures})"
+        verdict = failures if verdict == NO_ERRORS else f"{verdict} ({failures})"
     elif model.cases and result.status == "optimal" and not analysis.has_evidence:
         verdict = ""
     return Passage(verdict, lead, blocks, answers, gist, is_expected)
-
-
-def _verdict(analysis: Analysis) -> str:
-    result = analysis.result
-    if result.status == "invalid" and result.columns is not None:
-        return "not solved, as its row has errors"
-    if result.status != "optimal":
-        return _VERDICTS[result.status]
-    if any(one.code == "empty" for one in analysis.found):
-        return "the model is empty"
-    if not analysis.has_evidence:
-        return "the rules are consistent, and there is no manifestation to explain"
-    if analysis.model.has_probabilities:
-        is_impossible = any(one.code == "impossible-evidence" for one in analysis.found)
-        return "no combination of faults fits" if is_impossible else _NO_ERRORS
-    if not result.explanation and analysis.model.manifestations and not analysis.confirmed:
-        return "the rules alone explain everything, at cost 0"
-    return f"the cheapest explanation has {weight(result.cost or 0, None)}"
-
-
-def _gist(analysis: Analysis) -> str:
-    best, ties = analysis.result.explanations[0], f"; {analysis.tie_words}" * bool(analysis.tie_words)
-    if analysis.model.has_probabilities or analysis.confirmed:
-        return analysis.summary + ties
-    if not best.hypotheses:
-        return "nothing needs to be assumed"
-    second = diagnosis_of(analysis).runner_up
-    gist = f"{members(best.hypotheses, best.default_modes, str)} ({weight(best.cost, None)}{ties})"
-    return gist + f", {'or' if ties else 'then'} {second}" * bool(second)
 
 
 def _explanation(analysis: Analysis, terminal: Terminal) -> Iterator[str]:

@@ -11,10 +11,11 @@ import watchfiles
 
 from pap_lsp.analysis.analyser import Analyser
 from pap_lsp.cli.background import HEARTBEAT_SECONDS
-from pap_lsp.cli.checking import Report, Task, check_with, run_serially, tasks_for
+from pap_lsp.cli.checking import Report, Tally, Task, check_with, run_serially, tasks_for
+from pap_lsp.cli.conclusion import conclude
 from pap_lsp.cli.flags import Flags
 from pap_lsp.cli.terminal import note
-from pap_lsp.cli.transcript import Transcript, conclude
+from pap_lsp.cli.transcript import Transcript
 from pap_lsp.formats.notation import listed
 from pap_lsp.formats.registry import is_model
 from pap_lsp.model.joining import join_trees
@@ -132,7 +133,7 @@ class _Suite:
         # While in use it is out of `_warm`, where a cancelled check that is slow to stop could meet another.
         analyser, disk = self._warm.pop(task.path) if task.path in self._warm else _cold_analyser(task)
         disk.stamps = self._stamps[task.path] = {}
-        report, analysis = check_with(analyser, task, budget)
+        report, analysis = check_with(analyser, task, budget, Tally())
         if analysis is None:
             analyser.close()
         else:

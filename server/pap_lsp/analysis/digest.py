@@ -6,13 +6,9 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from pap_lsp.analysis.outcome import Analysis
 from pap_lsp.analysis.posteriors import is_also_caused, posterior_in_words
-from pap_lsp.analysis.result import NamedExplanation
 from pap_lsp.analysis.wording import chance, members, plain_name, shortened, weight
-from pap_lsp.cli.answers import Section, listings, reports
-from pap_lsp.cli.terminal import Terminal
 from pap_lsp.formats.notation import print_formula, print_probability
 from pap_lsp.formats.statements import Statement
-from pap_solver.fault_model import Observation
 
 if TYPE_CHECKING:
     from pap_lsp.analysis.troubleshooting.answers import RepairChance
@@ -20,6 +16,15 @@ if TYPE_CHECKING:
 _MOST_OTHERS = 5
 _MOST_SEEN = 50
 _PRIOR_DIGITS = 3
+_SURELY_NEEDED = 0.9
+# Beside the tick, the name of a fault would read as a confirmation.
+NO_ERRORS = "no errors"
+_VERDICTS = {
+    "no-solution": "no explanation",
+    "inconsistent": "the rules contradict each other",
+    "timeout": "undecided, as time ran out",
+    "invalid": "not solved, as the model has errors",
+}
 
 
 class Suspect(NamedTuple):
@@ -54,20 +59,28 @@ class Digest(NamedTuple):
     seen: tuple[tuple[str, str], ...] = ()
     """Each report, with "yes" or "no"."""
     repairs: "tuple[RepairChance, ...]" = ()
-    answers: tuple[Section, ...] = ()
-    """These answers have no layout of their own in HTML, which shows their text."""
+    answers: tuple[tuple[str, list[str]], ...] = ()
+    """The title and the lines of each answer that has no layout of its own in HTML."""
+
+    @property
+    def needed_repairs(self) -> "list[RepairChance]":
+        """The likeliest repair, and any other that is all but sure to be needed as well."""
+        needed, mended = [], set[str]()
+        for repair in self.repairs:
+            if not mended or (repair.posterior >= _SURELY_NEEDED and mended.isdisjoint(repair.faults)):
+                mended.update(repair.faults)
+                needed.append(repair)
+        return needed
 
 
 def digest_of(analysis: Analysis) -> Digest:
     """The diagnosis, with the further parts that only CSV and HTML show."""
-    result, plain = analysis.result, Terminal()
-    asked = (result.derivation, result.why_not, result.testability)
+    result = analysis.result
     is_about_the_machine = result.status == "optimal" and not (analysis.has_evidence or analysis.posteriors)
     return diagnosis_of(analysis)._replace(
         summary="Nothing has been seen yet" if is_about_the_machine else analysis.summary,
         seen=_seen(analysis),
         repairs=tuple(each for each in result.repairs or () if each.suspected)[:_MOST_OTHERS],
-        answers=(*listings(analysis, plain), *reports(asked, plain)),
     )
 
 
@@ -105,7 +118,7 @@ def diagnosis_of(analysis: Analysis) -> Digest:
         tuple(map(suspect, analysis.suspected)),
         tuple(map(suspect, others)),
         found is None or found.exact,
-        _runner_up(analysis.result.runner_up),
+        runner_up_in_words(analysis),
         tuple((words, name) for words, names in caveats.items() for name in names or ()),
         tuple(
             (plain_name(query), chance(figure.value, figure.exact))
@@ -115,8 +128,40 @@ def diagnosis_of(analysis: Analysis) -> Digest:
     )
 
 
-def _runner_up(second: NamedExplanation | None) -> str:
-    if second is None:
+def verdict_in_words(analysis: Analysis) -> str:
+    result = analysis.result
+    if result.status == "invalid" and result.columns is not None:
+        return "not solved, as its row has errors"
+    if result.status != "optimal":
+        return _VERDICTS[result.status]
+    if any(one.code == "empty" for one in analysis.found):
+        return "the model is empty"
+    if not analysis.has_evidence:
+        return "the rules are consistent, and there is no manifestation to explain"
+    if analysis.model.has_probabilities:
+        is_impossible = any(one.code == "impossible-evidence" for one in analysis.found)
+        return "no combination of faults fits" if is_impossible else NO_ERRORS
+    if not result.explanation and analysis.model.manifestations and not analysis.confirmed:
+        return "the rules alone explain everything, at cost 0"
+    return f"the cheapest explanation has {weight(result.cost or 0, None)}"
+
+
+def gist_of(analysis: Analysis) -> str:
+    """One line that stands for a whole report, where there are many."""
+    if not analysis.result.explanations:
+        return _VERDICTS[analysis.status]
+    best, ties = analysis.result.explanations[0], f"; {analysis.tie_words}" * bool(analysis.tie_words)
+    if analysis.model.has_probabilities or analysis.confirmed:
+        return analysis.summary + ties
+    if not best.hypotheses:
+        return "nothing needs to be assumed"
+    second = runner_up_in_words(analysis)
+    gist = f"{members(best.hypotheses, best.default_modes, str)} ({weight(best.cost, None)}{ties})"
+    return gist + f", {'or' if ties else 'then'} {second}" * bool(second)
+
+
+def runner_up_in_words(analysis: Analysis) -> str:
+    if (second := analysis.result.runner_up) is None:
         return ""
     names = members(second.hypotheses, second.default_modes, str) or "no fault"
     return f"{names} ({weight(second.cost, second.probability)})"
@@ -162,9 +207,8 @@ def _from_logarithm(logarithm: float, digits: int = 6) -> str:
 
 def _seen(analysis: Analysis) -> tuple[tuple[str, str], ...]:
     model = analysis.model
-    observed = (at for at, rule in enumerate(model.fault_model.rules) if isinstance(rule, Observation))
     shown = list(model.manifestations[:_MOST_SEEN])
-    shown += (model.rules[at] for at in islice(observed, _MOST_SEEN))
+    shown += (model.rules[at] for at in islice(model.fault_model.observed_at, _MOST_SEEN))
     total = len(model.manifestations) + len(model.fault_model.observations)
     return (*map(_report, shown), *[(f"and {total - len(shown):,} more", "")] * (total > len(shown)))
 
