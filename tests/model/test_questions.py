@@ -167,7 +167,7 @@ def test_every_setting_is_read_back_as_it_was_printed():
 
 def test_a_case_can_be_a_line_of_another_document():
     builder, row = DocumentBuilder("log.csv", "table", "name,rattle\nfirst,no"), Span(1, 6, 1, 8)
-    builder.add("rule", not_("seal"), 1, lambda: Parts(row, row, ()), is_observed=True)
+    builder.add("rule", Observation(not_("seal")), 1, Parts, row, row, ())
     case = load("m.pap", PUMP).with_case("first", builder.build(), 1)
     assert case.fault_model.observations == (Observation(not_("seal")),)
     assert (case.case.name, case.rules[1].path, case.rules[1].span) == ("first", "log.csv", row)

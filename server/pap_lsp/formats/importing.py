@@ -8,24 +8,24 @@ that format, which may name each other's parts, and gives a `Document` for each.
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property, partialmethod
+from functools import cached_property
 from itertools import chain
-from operator import attrgetter
-from typing import Generic, NamedTuple, TypeVar
+from operator import itemgetter
+from typing import Any, Generic, NamedTuple, TypeAlias, TypeVar, TypeVarTuple
 
 from pap_lsp.formats.catalogue import Catalogue
 from pap_lsp.formats.document import Cell, Document, Note, capped
-from pap_lsp.formats.document import SettingsFix as SettingsFix
 from pap_lsp.formats.import_settings import ImportSettings
 from pap_lsp.formats.item_table import ItemTable
 from pap_lsp.formats.statements import KINDS, Case, Entry, Kind, Parts, Statement, formula_of
-from pap_lsp.source.diagnostics import SourceDiagnostic
+from pap_lsp.source.diagnostics import Rejected, SourceDiagnostic
 from pap_lsp.source.spans import Span, split_lines
-from pap_solver.fault_model import Assumable, Measure, Observation, UncertainRule
-from pap_solver.formula import Formula, atoms_of
-from pap_solver.problem import Cost
+from pap_solver.formula import atoms_of
 
 Parsed = TypeVar("Parsed")
+Arguments = TypeVarTuple("Arguments")
+_Added: TypeAlias = tuple[Any, ...]
+"""A statement's line, its entry, the function that finds its parts, and that function's arguments."""
 _HYPOTHESES_FIRST: tuple[Kind, ...] = ("hypothesis", "manifestation", "rule")
 
 
@@ -38,18 +38,13 @@ class Imported(NamedTuple, Generic[Parsed]):
     is_root: bool = False
 
 
-class _Entry(NamedTuple):
-    line: int
-    value: Entry
-    locate: Callable[[], Parts]
-    case: str | None
-
-
 @dataclass(frozen=True, eq=False)
 class ImportedDocument(Document):
     """A fault tree or a table. Its text cannot be searched for an atom, so it keeps an index of them."""
 
-    entries: Mapping[Kind, Sequence[_Entry]] = field(repr=False)
+    added: Mapping[Kind, Sequence[_Added]] = field(repr=False)
+    has_cases: bool
+    """Whether each manifestation is a case of its own, as each of a tree's several top events is."""
     may_have_comments = True
 
     @property
@@ -58,16 +53,14 @@ class ImportedDocument(Document):
 
     @cached_property
     def cases(self) -> tuple[Case, ...]:
-        """A tree with several top events has a case for each."""
-        tops = enumerate(self.entries["manifestation"])
-        located = [(index, top.case, top.locate()) for index, top in tops if top.case is not None]
+        tops = self.manifestations if self.has_cases else ()
         return tuple(
-            Case(name, self.path, at.whole, at.formula, at.doc, index) for index, name, at in located
+            Case(str(top.formula), self.path, top.span, top.name_span, top.doc, top.index) for top in tops
         )
 
     def indices_between(self, start: int, stop: int) -> dict[Kind, range]:
         """A top event that is a case belongs to that case alone."""
-        return super().indices_between(start, stop) | ({"manifestation": range(0)} if self.cases else {})
+        return super().indices_between(start, stop) | ({"manifestation": range(0)} if self.has_cases else {})
 
     @cached_property
     def holders(self) -> Mapping[str, Sequence[int]]:
@@ -80,17 +73,19 @@ class ImportedDocument(Document):
         return dict(holders)
 
     def parts(self, kind: Kind, index: int) -> Parts:
-        return self.entries[kind][index].locate()
+        _, _, locate, *arguments = self.added[kind][index]
+        parts: Parts = locate(*arguments)
+        return parts
 
     def uses(self, atom: str, as_part: bool = False) -> Iterator[Statement]:
         """Hypotheses come first and rules last, so that a caller who stops early sees the atom's role."""
         atoms = [each for each in self.holders if atom in each and "." in each] if as_part else [atom]
         for number in dict.fromkeys(chain.from_iterable(self.holders.get(each, ()) for each in atoms)):
             for kind in _HYPOTHESES_FIRST:
-                if number < len(self.entries[kind]):
+                if number < len(self.added[kind]):
                     yield self.statement(kind, number)
                     break
-                number -= len(self.entries[kind])
+                number -= len(self.added[kind])
 
     def lines_naming(self, name: str, first_line: int = 0, as_part: bool = False) -> Iterator[int]:
         return iter(sorted({each.line for each in self.uses(name, as_part) if each.line >= first_line}))
@@ -99,76 +94,44 @@ class ImportedDocument(Document):
 class DocumentBuilder:
     """An importer adds its statements here, in any order. Lines and spans point into `text`."""
 
-    def __init__(
-        self, path: str, format: str, text: str, cell_of: Callable[[Span], Cell | None] | None = None
-    ) -> None:
-        self._path, self._format, self._text, self._cell_of = path, format, text, cell_of
-        self._entries: dict[Kind, list[_Entry]] = {kind: [] for kind in KINDS}
-        self._notes: list[Note] = []
-        self.catalogue: Catalogue | None = None
+    def __init__(self, path: str, format: str, text: str, lines: Sequence[str] = ()) -> None:
+        self.path, self._format, self._text, self._lines = path, format, text, lines
+        self._added: dict[Kind, list[_Added]] = {kind: [] for kind in KINDS}
         self.diagnostics: list[SourceDiagnostic] = []
+        self.notes: list[Note] = []
 
     def add(
         self,
         kind: Kind,
-        formula: Formula,
+        entry: Entry,
         line: int,
-        locate: Callable[[], Parts],
-        *,
-        cost: Cost = 1,
-        probability: Cost | None = None,
-        is_basic_event: bool = False,
-        is_observed: bool = False,
-        rarity: int = 0,
-        case: str | None = None,
+        locate: Callable[[*Arguments], Parts],
+        *arguments: *Arguments,
     ) -> None:
-        """`locate` is called only when the spans are needed. A manifestation may be a `case` of its own.
-
-        A rule with a `probability` is uncertain, and one that `is_observed` is an observation.
-        """
-        value: Entry = formula
-        if kind == "hypothesis":
-            measure: Measure = "cost" if probability is None else "probability"
-            weight = cost if probability is None else probability
-            value = Assumable(formula, weight, measure, is_basic_event=is_basic_event, rarity=rarity)
-        elif probability is not None:
-            value = UncertainRule(formula, probability)
-        elif is_observed:
-            value = Observation(formula)
-        self._entries[kind].append(_Entry(line, value, locate, case))
+        """`locate` is called with the arguments only when the statement's spans are needed."""
+        self._added[kind].append((line, entry, locate, *arguments))
 
     def report(self, diagnostic: SourceDiagnostic) -> None:
-        self.diagnostics.append(diagnostic.placed(self._path, 0))
+        self.diagnostics.append(diagnostic.placed(self.path, 0))
 
-    def note(
+    def build(
         self,
-        span: Span,
-        message: str,
-        settings: ImportSettings | None = None,
-        fixes: Sequence[SettingsFix] = (),
-        is_doubt: bool = False,
-    ) -> None:
-        """Say how the file was understood. It shows as the hint `table`."""
-        self._notes.append(Note(span, message, is_doubt, settings, tuple(fixes)))
-
-    doubt = partialmethod(note, is_doubt=True)
-    """Warn that the file could be understood in another way, which would change the answer."""
-
-    def build(self) -> ImportedDocument:
-        items = ItemTable.empty()
-        for kind, entries in self._entries.items():
-            entries.sort(key=attrgetter("line"))
+        cells: Callable[[Span], Cell | None] | None = None,
+        catalogue: Catalogue | None = None,
+        has_cases: bool = False,
+    ) -> Document:
+        items, lines = ItemTable.empty(), self._lines or split_lines(self._text)
+        for kind, added in self._added.items():
+            added.sort(key=itemgetter(0))
             column = items.of_kind(kind)
-            column.values, column.lines = [each.value for each in entries], [each.line for each in entries]
-        return ImportedDocument(
-            self._path,
-            self._format,
-            self._text,
-            split_lines(self._text),
-            capped(self.diagnostics),
-            items,
-            self._entries,
-            notes=tuple(self._notes),
-            cells=self._cell_of,
-            catalogue=self.catalogue,
-        )
+            column.lines, column.values = [each[0] for each in added], [each[1] for each in added]
+        file = self.path, self._format, self._text, lines, capped(self.diagnostics), items
+        notes = tuple(self.notes)
+        return ImportedDocument(*file, self._added, has_cases, notes=notes, cells=cells, catalogue=catalogue)
+
+
+def refused(path: str, format: str, rejection: Rejected) -> Document:
+    """The document of a file that an importer could not read at all."""
+    builder = DocumentBuilder(path, format, rejection.text)
+    builder.report(rejection.diagnostic)
+    return builder.build()

@@ -24,6 +24,10 @@ WEIGHTS_OF: dict[str, tuple[WeightWord, ...]] = {
     "repair": ("cost",),
 }
 """The words that may follow the formula of a statement with each keyword."""
+HOURS_IN_A_YEAR = 8760
+"""This is also the mission time of a tree or a table, unless its `include` gives another."""
+COMPUTED_DIGITS = 12
+"""A probability that is computed from a failure rate is rounded to this many significant digits."""
 # Three thirds, each written as 0.33, are the coarsest rounding that people use.
 _LARGEST_ROUNDING = Fraction(1, 100)
 

@@ -3,18 +3,21 @@
 import os
 from collections.abc import Sequence
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import Any
 
 from pap_lsp.formats.document import Document
 from pap_lsp.formats.import_settings import ImportSettings, print_include
 from pap_lsp.formats.importing import Imported
 from pap_lsp.formats.tables.book import Book
-from pap_lsp.formats.tables.grid import Sheet, cell, letters_of
-from pap_lsp.formats.tables.importer import link
-from pap_lsp.formats.tables.inference.doubts import with_step
-from pap_lsp.formats.tables.inference.sheets import Located, likeliest_header, locate
-from pap_lsp.formats.tables.interpretation import Interpretation, interpret
+from pap_lsp.formats.tables.grid import cell, letters_of
+from pap_lsp.formats.tables.importer import link, read_section
+from pap_lsp.formats.tables.inference.doubts import Doubts
+from pap_lsp.formats.tables.inference.header import likeliest_header
+from pap_lsp.formats.tables.inference.proposal import Proposal
+from pap_lsp.formats.tables.inference.sheets import Located, locate
 from pap_lsp.formats.tables.mapping import ColumnMapping, Header
+from pap_lsp.formats.tables.page import Page
+from pap_lsp.formats.tables.sheet import Sheet
 from pap_solver import Budget
 
 _FAULTS_PREVIEWED = 5
@@ -22,14 +25,6 @@ _EXAMPLES = 3
 _ROWS_WITH_EXAMPLES = 100
 # Nobody picks from a longer list.
 _MOST_SHEETS = 50
-
-
-class _Trial(NamedTuple):
-    """A mapping, as it would be written, and what comes of reading the sheet so."""
-
-    mapping: ColumnMapping | None
-    settings: ImportSettings
-    document: Document
 
 
 def describe(book: Book, target: str, settings: ImportSettings, budget: Budget) -> list[dict[str, Any]]:
@@ -49,16 +44,17 @@ def _described(
 ) -> dict[str, Any]:
     sheet, sections = located.sheet, [each for each in located.sections if each.is_meant]
     given = given._replace(sheet=sheet.name if len(book.sheets) > 1 else None)
-    read = interpret(book, sheet, sections[0], given, True, budget) if sections else None
-    mapping, settings, document = _best_trial(book, target, given, read, len(sections) > 1, budget)
-    header = (
-        mapping.header
-        if mapping
-        else sections[0].found.header
-        if sections
-        else likeliest_header(sheet, given)
-    )
-    doubts = [each.message for each in read.column_doubts] if read else []
+    header, proposal, table = likeliest_header(sheet, given), None, None
+    if sections:
+        header = sections[0].found.header
+        proposal, table = read_section(Page(target, book, [sheet]), located, sections[0], given, budget)
+    # One line cannot map the columns of several tables with different titles.
+    for mapping in _candidates(proposal) if proposal and len(sections) == 1 else [None]:
+        settings = mapping.written(given) if mapping else given
+        (document,) = link([Imported(target, book, (settings,))], budget)
+        if not document.diagnostics:
+            break
+    doubts = [each.message for each in Doubts(proposal, given).of_columns()] if proposal and table else []
     symptoms = document.catalogue.symptoms if document.catalogue else ()
     return {
         "name": sheet.name,
@@ -68,44 +64,23 @@ def _described(
         "error": next((each.message for each in document.diagnostics), None),
         "doubts": list(dict.fromkeys([*doubts, *(note.message for note in document.notes if note.is_doubt)])),
         "columnsInDoubt": bool(doubts),
-        "columns": _columns(sheet, header, mapping) if header else [],
+        "columns": _columns(sheet, mapping.header if mapping else header, mapping) if header else [],
         "faultCount": len(document.hypotheses),
         "symptomCount": len(symptoms),
-        "preview": _preview(document),
+        "preview": _preview(document, set(symptoms)),
     }
 
 
-def _best_trial(
-    book: Book,
-    target: str,
-    given: ImportSettings,
-    read: Interpretation | None,
-    has_several: bool,
-    budget: Budget,
-) -> _Trial:
-    """The mapping with the weights that the table offers, if it can be read so. Else the plain one."""
-
-    def trial(mapping: ColumnMapping | None) -> _Trial:
-        settings = mapping.written(given) if mapping else given
-        return _Trial(mapping, settings, link([Imported(target, book, (settings,))], budget)[0])
-
-    # One line cannot map the columns of several tables with different titles.
-    if not (read and read.proposal) or has_several:
-        return trial(None)
-    proposal = read.proposal
+def _candidates(proposal: Proposal) -> Sequence[ColumnMapping | None]:
+    """A new model takes the weights that the table offers if it can, and tells like-named faults apart."""
     mappings = [proposal.offer, proposal.mapping] if proposal.offer else [proposal.mapping]
-    if proposal.step is not None:
-        mappings = [with_step(mapping, proposal.step) for mapping in mappings]
-    for mapping in mappings:
-        if not (tried := trial(mapping)).document.diagnostics:
-            break
-    return tried
+    return mappings if proposal.step is None else [each.with_step(proposal.step) for each in mappings]
 
 
 def _as_json(settings: ImportSettings, mapping: ColumnMapping | None) -> dict[str, object]:
     """A picker ticks columns one by one, so no name here stands for several."""
     words = {word: getattr(settings, word) for word in settings.given if word not in ("time", "scale")}
-    for word in ("symptom", "matrix") if mapping else ():
+    for word in ("symptom", "matrix"):
         if mapping and (columns := getattr(mapping, word)):
             words[word] = list(map(mapping.header.name_of, columns))
     return {word: list(value) if isinstance(value, tuple) else value for word, value in words.items()}
@@ -118,24 +93,19 @@ def _columns(sheet: Sheet, header: Header, mapping: ColumnMapping | None) -> lis
         roles |= {at: word for word in ("fault", "symptom", "matrix") for at in getattr(mapping, word)}
     rows = list(islice(filter(None, sheet.rows[header.rows.stop :]), _ROWS_WITH_EXAMPLES))
     width = max(map(len, (header.titles, *rows)))
-    examples = [list(dict.fromkeys(filter(None, (cell(row, at) for row in rows)))) for at in range(width)]
+    examples = [
+        [*dict.fromkeys(filter(None, (cell(row, at) for row in rows)))][:_EXAMPLES] for at in range(width)
+    ]
     return [
-        {
-            "name": header.name_of(at),
-            "letter": letters_of(at),
-            "role": roles.get(at),
-            "examples": texts[:_EXAMPLES],
-        }
+        {"name": header.name_of(at), "letter": letters_of(at), "role": roles.get(at), "examples": texts}
         for at, texts in enumerate(examples)
         if texts or cell(header.titles, at)
     ]
 
 
-def _preview(document: Document) -> list[dict[str, object]]:
+def _preview(document: Document, shown: set[str]) -> list[dict[str, object]]:
     faults = list(islice(document.hypotheses, _FAULTS_PREVIEWED))
     symptoms: dict[object, dict[str, None]] = {each.formula: {} for each in faults}
-    known: Sequence[str] = document.catalogue.symptoms if document.catalogue else ()
-    shown = set(known)
     for rule in islice(document.rules, 100 * _FAULTS_PREVIEWED):
         fault, *effects = (each.name for each in rule.atoms)
         symptoms.get(fault, {}).update(dict.fromkeys(name for name in effects if name in shown))

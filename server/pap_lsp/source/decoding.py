@@ -64,9 +64,7 @@ def undecodable(message: str, before: str) -> Rejected:
     """The error for bytes that cannot be decoded after the text `before`, which is kept for display."""
     line = before.count("\n") + before.count("\r") - before.count("\r\n")
     column = len(before) - max(before.rfind("\n"), before.rfind("\r")) - 1
-    rejection = Rejected(message, Span(line, column, line, column + 1), code="encoding")
-    rejection.text = before + "\ufffd"
-    return rejection
+    return Rejected(message, Span(line, column, line, column + 1), code="encoding", text=before + "\ufffd")
 
 
 def decode(data: bytes, path: str, budget: Budget) -> Decoded:

@@ -82,14 +82,16 @@ class SourceDiagnostic(NamedTuple):
 
 
 class Rejected(Exception):
-    """A reader raises this to give up on one statement or file, and then records its diagnostic."""
+    """A reader raises this to give up on one statement or file, and then records its diagnostic.
 
-    text = ""
-    """If a whole file is rejected, this is the text that the span points into."""
+    If a whole file is rejected, `text` is what the span points into.
+    """
 
-    def __init__(self, message: str, span: Span, fix: Fix | None = None, code: str = "syntax") -> None:
+    def __init__(
+        self, message: str, span: Span, fix: Fix | None = None, code: str = "syntax", text: str = ""
+    ) -> None:
         super().__init__(message)
-        self.diagnostic = SourceDiagnostic(code, message, span, fixes=(fix,) if fix else ())
+        self.diagnostic, self.text = SourceDiagnostic(code, message, span, fixes=(fix,) if fix else ()), text
 
 
 def past_limit(message: str, span: Span = FILE_START) -> Rejected:

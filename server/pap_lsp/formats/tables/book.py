@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from pap_lsp.formats.tables.delimited import Delimited, read_delimited
-from pap_lsp.formats.tables.grid import Sheet
 from pap_lsp.formats.tables.markdown import Markdown, read_markdown
 from pap_lsp.formats.tables.refusals import damaged, other_kind
+from pap_lsp.formats.tables.sheet import Sheet
 from pap_lsp.formats.tables.workbooks.workbook import is_workbook, read_workbook
 from pap_lsp.source.archives import unpack
 from pap_lsp.source.decoding import decode
@@ -32,6 +32,11 @@ class Book:
     sheets: Sequence[Sheet]
     source: Delimited | Markdown | None = None
     is_legacy: bool = False
+
+    @property
+    def noun(self) -> str:
+        """What a message calls one of its sheets."""
+        return "section" if self.source else "sheet"
 
     @property
     def has_decimal_points(self) -> bool:

@@ -6,24 +6,26 @@ import re
 from array import array
 from bisect import bisect_right
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, partial
 from itertools import islice
 
+from pap_lsp.formats.notation import excerpt
 from pap_lsp.formats.reading import STEPS_BETWEEN_CHECKS, Lookup
-from pap_lsp.formats.tables.grid import Row, Sheet, tidy, trimmed
+from pap_lsp.formats.tables.grid import GridPlace, tidy, trimmed
 from pap_lsp.formats.tables.inference.titles import has_header_words
-from pap_lsp.formats.tables.refusals import check_size, too_many_cells
-from pap_lsp.source import limits
+from pap_lsp.formats.tables.mapping import Header
+from pap_lsp.formats.tables.refusals import check_cells, check_text
+from pap_lsp.formats.tables.sheet import Sheet
 from pap_lsp.source.diagnostics import Rejected
 from pap_lsp.source.spans import Span, split_lines
 from pap_solver.budget import Budget
 
 _SEPARATORS = "\t;,|"
 _DECLARATION = re.compile(r'(?i)"?sep=([^"\r\n\w ])"?[ ,;\t]*(?:\r\n?|\n|$)')
-# Enough to get past a title block and see many rows.
+# This is enough to get past a title block and see many rows.
 _CHARACTERS_TO_GUESS_BY = 50_000
 _ROWS_TO_GUESS_BY = 100
 _QUOTED = r'"(?:[^"]++|"")*+"'
@@ -54,9 +56,17 @@ class Delimited:
                 break
         return spans
 
-    def excess(self, row: int, header: int) -> int:
-        """How many more cells the row has than the header, but for blank ones at its end."""
-        return len(self.sheet.rows[row]) - self.widths[header]
+    def overlong(self, header: Header, rows: Sequence[int]) -> Iterator[Rejected]:
+        """A separator within a cell moves every later cell into the wrong column."""
+        most = max(len(header.titles), self.widths[header.rows[-1]])
+        mark = "a tab" if self.separator == "\t" else excerpt(self.separator)
+        for row in rows:
+            if (count := len(self.sheet.rows[row])) > most:
+                message = (
+                    f"This row has {count} cells, but the header has {most}. "
+                    f"Put quotes around a cell that holds {mark}, or give each column a title."
+                )
+                yield GridPlace(row, most).error(message)
 
     def line_of(self, row: int) -> int:
         return self.starts[row]
@@ -65,42 +75,34 @@ class Delimited:
         return min(bisect_right(self.starts, line), len(self.sheet.rows)) - 1
 
 
-class _Malformed(Rejected):
-    """`text` is what the span points into."""
-
-    def __init__(self, message: str, span: Span, code: str, lines: Sequence[str]) -> None:
-        super().__init__(message, span, code=code)
-        self.text = "\n".join(lines)
-
-
 def read_delimited(text: str, budget: Budget) -> Delimited:
     """Raises `Rejected`. A `sep=` line is an empty first row, so that rows are numbered as lines are."""
     declared = _DECLARATION.match(text)
     separator = declared[1] if declared else _guess_separator(text[:_CHARACTERS_TO_GUESS_BY])
-    check_size(text, separator)
+    check_text(text, separator)
     lines = split_lines(text)
     ended = (line + "\n" for line in (["", *lines[1:]] if declared else lines))
     reader = csv.reader(ended, delimiter=separator, skipinitialspace=True)
-    rows: list[Row] = []
-    starts, widths = array("l", [0]), array("l")
+    sheet, starts, widths = Sheet(None), array("l", [0]), array("l")
     # Equal cells then share one string.
     tidied = Lookup(tidy).__getitem__
     try:
         for cells in reader:
-            if not len(rows) % STEPS_BETWEEN_CHECKS:
+            if not len(widths) % STEPS_BETWEEN_CHECKS:
                 budget.check()
             if reader.line_num > starts[-1] + 1 or reader.line_num == len(lines):
                 _check_quotes(lines, starts[-1], reader.line_num, separator)
             starts.append(reader.line_num)
             widths.append(len(cells))
-            rows.append(trimmed(list(map(tidied, cells))))
+            sheet.rows.append(trimmed(list(map(tidied, cells))))
     except csv.Error:
         _check_quotes(lines, starts[-1], reader.line_num, separator)
         message = f"A cell of this row is longer than the limit of {csv.field_size_limit():,} characters."
-        raise _Malformed(message, Span(starts[-1], 0, starts[-1], 0), "limit", lines) from None
-    if len(rows) * max(map(len, rows)) > limits.MAX_TABLE_CELLS:
-        raise too_many_cells()
-    return Delimited(text, separator, Sheet(None, rows), lines, starts, widths)
+        raise Rejected(
+            message, Span(starts[-1], 0, starts[-1], 0), code="limit", text="\n".join(lines)
+        ) from None
+    check_cells(len(sheet.rows) * max(map(len, sheet.rows)))
+    return Delimited(text, separator, sheet, lines, starts, widths)
 
 
 def _guess_separator(sample: str) -> str:
@@ -139,7 +141,7 @@ def _check_quotes(lines: Sequence[str], start: int, stop: int, separator: str) -
                 "This quotation mark opens a cell, and none closes it. The file may be cut short. "
                 'If the mark is part of the text, put the cell in quotes and write the mark as "".'
             )
-            raise _Malformed(message, Span(line, column, line, column + 1), "table", lines)
+            raise Rejected(message, Span(line, column, line, column + 1), code="table", text="\n".join(lines))
 
 
 @cache

@@ -1,15 +1,15 @@
-"""A sheet of cells as their reader sees them, which is what every kind of table file comes to.
+"""Cells: their text as a reader sees it, and their places, which count from 0."""
 
-Places count from 0.
-"""
-
-from collections.abc import Collection, Mapping, Sequence
-from types import MappingProxyType
+from collections.abc import Sequence
 from typing import NamedTuple, TypeAlias
 
+from pap_lsp.formats.document import Note, SettingsFix
 from pap_lsp.formats.notation import normalize
+from pap_lsp.source.diagnostics import Rejected
+from pap_lsp.source.spans import Span
 
 Row: TypeAlias = Sequence[str]
+"""A row ends at its last cell with text."""
 
 UNCALCULATED = "#UNCALCULATED!"
 """Stands for a formula whose result the file does not hold."""
@@ -31,37 +31,22 @@ class Multiline(str):
 
 
 class GridPlace(NamedTuple):
+    """The span of an error or a doubt about a cell counts rows and cells, until a `Page` takes it."""
+
     row: int
     column: int
 
     def __str__(self) -> str:
         return f"{letters_of(self.column)}{self.row + 1}"
 
+    def error(self, message: str, code: str = "table") -> Rejected:
+        return Rejected(message, Span(*self, *self), code=code)
 
-class Merge(NamedTuple):
-    """Cells shown as one. The text is in `first`, and `last` is included."""
+    def doubt(self, message: str, *fixes: SettingsFix) -> Note:
+        return Note(Span(*self, *self), message, is_doubt=True, fixes=fixes)
 
-    first: GridPlace
-    last: GridPlace
-
-
-class Sheet(NamedTuple):
-    """Each row ends at its last cell with text. Delimited text is one sheet, with no name."""
-
-    name: str | None
-    rows: Sequence[Row]
-    merges: Sequence[Merge] = ()
-    is_hidden: bool = False
-    hidden_columns: Collection[int] = ()
-    hidden_rows: Collection[int] = ()
-    struck: Mapping[int, Mapping[int, str]] = MappingProxyType({})
-    """The text of the cells that are wholly struck out, by row and column. In `rows` they are blank."""
-    partly_struck: Sequence[GridPlace] = ()
-    covered: Sequence[GridPlace] = ()
-    """The cells whose values lie under a merge, and are left out."""
-    has_text_boxes: bool = False
-    is_one_table: bool = False
-    """Whether the file itself says that the first row with text is the only header, as Markdown does."""
+    def hint(self, message: str, *fixes: SettingsFix) -> Note:
+        return Note(Span(*self, *self), message, fixes=fixes)
 
 
 def letters_of(column: int) -> str:
@@ -92,15 +77,14 @@ def tidy(text: str) -> str:
         # This is Excel's escape for a carriage return, which programs that copy cells leave in their text.
         text = text.replace("_x000D_", "\r")
     name = " ".join(text.split())
-    if ("\n" in text or "\r" in text) and len(
-        lines := [each for each in text.splitlines() if each.strip()]
-    ) > 1:
+    lines = [line for line in text.splitlines() if line.strip()] if "\n" in text or "\r" in text else ()
+    if len(lines) > 1:
         name = Multiline(name)
         name.lines = [" ".join(line.split()) for line in lines]
     return name
 
 
-def trimmed(cells: list[str]) -> Row:
+def trimmed(cells: list[str]) -> list[str]:
     while cells and not cells[-1]:
         cells.pop()
-    return tuple(cells)
+    return cells

@@ -3,20 +3,21 @@
 import re
 from collections.abc import Iterator, Mapping
 from difflib import get_close_matches
-from functools import partial
 from typing import NamedTuple
 
-from pap_lsp.formats.document import Document
-from pap_lsp.formats.importing import DocumentBuilder
+from pap_lsp.formats.document import Document, Note
+from pap_lsp.formats.importing import refused
 from pap_lsp.formats.notation import listed, quoted
 from pap_lsp.formats.statements import Parts
 from pap_lsp.formats.tables.book import read_book
-from pap_lsp.formats.tables.grid import Row, Sheet, cell
-from pap_lsp.formats.tables.page import Page, span_at
+from pap_lsp.formats.tables.grid import GridPlace, Row, cell
+from pap_lsp.formats.tables.page import Page
+from pap_lsp.formats.tables.sheet import Sheet
 from pap_lsp.formats.tables.vocabulary import is_mark, is_negative, is_nothing
 from pap_lsp.source.diagnostics import Rejected, SourceDiagnostic
-from pap_lsp.source.spans import FILE_START, Span
+from pap_lsp.source.spans import FILE_START
 from pap_solver import Budget, Formula
+from pap_solver.fault_model import Observation
 from pap_solver.troubleshooting.answering import Answering
 
 # Titles and legends above a header take a few rows.
@@ -42,24 +43,22 @@ def read_log(
     try:
         book = read_book(content, path, budget)
     except Rejected as rejection:
-        refusal = DocumentBuilder(path, "table", rejection.text)
-        refusal.report(rejection.diagnostic)
-        return refusal.build(), []
-    reader = _LogReader(path, Page(book, book.sheets), subjects, answering)
+        return refused(path, "table", rejection), []
+    page = Page(path, book, book.sheets)
+    reader = _LogReader(page, subjects, answering)
     incidents = [each for sheet in book.sheets for each in reader.incidents(sheet, budget)]
     if not incidents:
         message = (
             "This log has no incident. It needs a header whose cells name atoms or checks of the model, such "
             f"as {listed(list(subjects), quoted, 4)}, and then a row of yes, no or blank for each one."
         )
-        reader.builder.report(SourceDiagnostic("table", message, FILE_START))
-    return reader.builder.build(), incidents
+        page.report(SourceDiagnostic("table", message, FILE_START))
+    return page.build(page.cell_of), incidents
 
 
 class _LogReader:
-    def __init__(self, path: str, page: Page, subjects: Mapping[str, Formula], answering: Answering) -> None:
-        self.builder = DocumentBuilder(path, "table", page.text, page.cell_of)
-        self._path, self._page, self._subjects, self._answering = path, page, subjects, answering
+    def __init__(self, page: Page, subjects: Mapping[str, Formula], answering: Answering) -> None:
+        self._page, self._subjects, self._answering = page, subjects, answering
         self._loosely: dict[str, list[str]] = {}
         for name in subjects:
             self._loosely.setdefault(_loose(name), []).append(name)
@@ -71,7 +70,7 @@ class _LogReader:
                 message = (
                     f"The sheet {quoted(sheet.name)} is left out, as no header names anything in the model."
                 )
-                self.builder.note(self._span(sheet, 0, 0), message)
+                self._page.note_cells(sheet, [GridPlace(0, 0).hint(message)])
             return
         header = sheet.rows[top]
         asked = self._asked(header)
@@ -81,7 +80,7 @@ class _LogReader:
         others = [column for column in used if column not in asked]
         naming = others.pop(0) if others[:1] == used[:1] else None
         titles = _titles(header, others)
-        self._remark_on(titles, sheet, top, rows)
+        self._page.note_cells(sheet, self._notes(titles, top, rows))
         for number, row in rows.items():
             budget.check()
             answers = (self._record(sheet, number, column, *subject) for column, subject in asked.items())
@@ -123,16 +122,16 @@ class _LogReader:
             message = (
                 f"{quoted(text)} under {quoted(title)} is neither yes nor no. Leave it blank if unknown."
             )
-            return SourceDiagnostic("table", message, self._span(sheet, row, column), self._path)
+            return SourceDiagnostic("table", message, self._page.span(sheet, row, column), self._page.path)
         keyword, formula = self._answering.evidence_for(subject, is_mark(text))
-        line, locate = self._page.line(sheet, row), partial(self._parts, sheet, row, column)
-        is_observed = keyword == "observed"
-        self.builder.add(
-            "rule" if is_observed else "manifestation", formula, line, locate, is_observed=is_observed
-        )
+        line = self._page.line(sheet, row)
+        if keyword == "observed":
+            self._page.add("rule", Observation(formula), line, self._parts, sheet, row, column)
+        else:
+            self._page.add("manifestation", formula, line, self._parts, sheet, row, column)
         return None
 
-    def _remark_on(self, titles: Mapping[int, str], sheet: Sheet, top: int, rows: Mapping[int, Row]) -> None:
+    def _notes(self, titles: Mapping[int, str], top: int, rows: Mapping[int, Row]) -> Iterator[Note]:
         """A column that looks like evidence would change the answers, so it gets a warning."""
         for column, title in titles.items():
             near = get_close_matches(_loose(title), self._loosely, 1, _LIKENESS)
@@ -140,11 +139,11 @@ class _LogReader:
             if filled and (_holds_answers(filled) if near else all(map(_is_answer, filled))):
                 meant = f" Did you mean {quoted(self._loosely[near[0]][0])}?" if near else ""
                 message = f"{quoted(title)} names nothing in the model, so its answers are not used.{meant}"
-                self.builder.doubt(self._span(sheet, top, column), message)
+                yield GridPlace(top, column).doubt(message)
         if titles:
             names = listed(list(titles.values()), quoted)
             message = f"These columns name nothing in the model, and are only carried through: {names}."
-            self.builder.note(self._span(sheet, top, next(iter(titles))), message)
+            yield GridPlace(top, next(iter(titles))).hint(message)
 
     def _unique(self, name: str, sheet: Sheet, row: int) -> str:
         """Logs are often keyed by date or by machine, which repeat."""
@@ -154,11 +153,8 @@ class _LogReader:
         self._names.add(unique)
         return unique
 
-    def _span(self, sheet: Sheet, row: int, column: int) -> Span:
-        return span_at(self._page.spans(sheet, row), column)
-
     def _parts(self, sheet: Sheet, row: int, column: int) -> Parts:
-        span = self._span(sheet, row, column)
+        span = self._page.span(sheet, row, column)
         return Parts(span, span, ())
 
 

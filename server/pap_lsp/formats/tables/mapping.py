@@ -10,6 +10,7 @@ from typing import Literal, NamedTuple, TypeAlias
 from pap_lsp.formats.import_settings import ImportSettings
 from pap_lsp.formats.notation import listed, quoted
 from pap_lsp.formats.tables.grid import GridPlace, Row, cell, column_of, letters_of, tidy
+from pap_lsp.formats.tables.sheet import Sheet
 from pap_solver.problem import Cost
 
 WeightKind: TypeAlias = Literal["probability", "cost", "rate", "occurrence"]
@@ -29,6 +30,11 @@ class Header(NamedTuple):
     labels: Row
     hidden: Collection[int] = ()
 
+    @classmethod
+    def on(cls, sheet: Sheet, row: int) -> "Header":
+        """The header that this one row would be."""
+        return cls(range(row, row + 1), sheet.rows[row], sheet.rows[row], sheet.hidden_columns)
+
     @property
     def in_words(self) -> str:
         return listed(list(filter(None, self.titles)), quoted, MOST_COLUMNS_LISTED)
@@ -38,6 +44,9 @@ class Header(NamedTuple):
 
     def title(self, column: int) -> str:
         return cell(self.titles, column) or f"column {letters_of(column)}"
+
+    def quoted(self, column: int) -> str:
+        return quoted(self.title(column))
 
     def label(self, column: int) -> str:
         return cell(self.labels, column) or self.title(column)
@@ -85,7 +94,7 @@ class WeightColumn(NamedTuple):
 class ColumnMapping(NamedTuple):
     """Each field is named after its word on an `include` line, and has the columns that the word names.
 
-    The last two follow from the titles of the fault columns, so they have no word.
+    The flags after `ties` follow from the titles of the columns, so they have no word.
     """
 
     header: Header
@@ -106,12 +115,36 @@ class ColumnMapping(NamedTuple):
     has_remedies_for_faults: bool = False
     is_guide: bool = False
     """Whether the faults are causes, listed to the right of their symptom."""
+    is_tentative: bool = False
+    """Whether only less telling words, such as "Issue" or "Impact", gave the faults and the symptoms."""
+
+    @property
+    def failure(self) -> int:
+        """The last fault column, which names the failure. Those before it say what fails."""
+        return self.fault[-1]
+
+    @property
+    def place(self) -> GridPlace:
+        """The cell that a message about the whole table points to."""
+        return self.header.place(self.failure)
+
+    @property
+    def shown(self) -> tuple[int, ...]:
+        """The columns that say which symptoms a fault shows."""
+        return self.symptom + self.matrix
+
+    def with_step(self, step: int) -> "ColumnMapping":
+        """The mapping with one more column in the faults' names, just before the failure."""
+        return self._replace(fault=(*self.fault[:-1], step, self.failure))
+
+    def weighed_by(self, kind: WeightKind, column: int, share: int | None = None) -> "ColumnMapping":
+        return self._replace(weight=WeightColumn(kind, column), share=share, ties=None)
 
     @property
     def decisive(self) -> tuple[int, ...]:
         """The columns on which the model depends."""
         numbers = (self.weight and self.weight.column, self.share if self.weight else None)
-        return (*self.fault, *self.symptom, *self.matrix, *(each for each in numbers if each is not None))
+        return (*self.fault, *self.shown, *(each for each in numbers if each is not None))
 
     def written(self, given: ImportSettings) -> ImportSettings:
         """The settings that say all this. Of those `given`, the ones that turn a column down are kept."""
@@ -135,9 +168,14 @@ class ColumnMapping(NamedTuple):
         return settings._replace(header=header.rows[0] + 1) if has_letters(settings) else settings
 
 
+def naming(settings: ImportSettings) -> list[str]:
+    """The names that the settings give to the columns of faults and symptoms."""
+    return [name for name in (*settings.fault, *settings.symptom, *settings.matrix) if name]
+
+
 def has_letters(settings: ImportSettings) -> bool:
     """Whether a column goes by its letter. That fits any row, so it cannot show which is the header."""
-    return any(map(_BY_LETTER.fullmatch, (*settings.fault, *settings.symptom, *settings.matrix)))
+    return any(map(_BY_LETTER.fullmatch, naming(settings)))
 
 
 def _key(name: str) -> str:

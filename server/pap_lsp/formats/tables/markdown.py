@@ -9,14 +9,13 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache
-from itertools import chain
 from typing import Any, NamedTuple
 
+from pap_lsp.formats.document import Note
 from pap_lsp.formats.reading import STEPS_BETWEEN_CHECKS, Lookup
-from pap_lsp.formats.tables.grid import Sheet, tidy
-from pap_lsp.formats.tables.refusals import check_size, too_many_cells
-from pap_lsp.formats.tables.sheet_builder import SheetBuilder, TextRun, finished
-from pap_lsp.source import limits
+from pap_lsp.formats.tables.grid import GridPlace, tidy
+from pap_lsp.formats.tables.refusals import check_cells, check_text
+from pap_lsp.formats.tables.sheet import Sheet, TextRun, finished
 from pap_lsp.source.diagnostics import Rejected
 from pap_lsp.source.spans import FILE_START, Span, split_lines, text_at
 from pap_solver.budget import Budget
@@ -49,12 +48,6 @@ class _Table(NamedTuple):
     """The first labels down the left of a table of two columns. Forms that are filled in alike share them."""
 
 
-class _Row(NamedTuple):
-    row: int
-    cells: list[str]
-    table: int
-
-
 @dataclass(frozen=True)
 class Markdown:
     """`widths` has the header's count of cells, for each line of a table.
@@ -68,10 +61,16 @@ class Markdown:
     gathered: dict[int, list[Span]] = field(default_factory=dict)
 
     def spans(self, row: int) -> list[Span]:
-        if row in self.gathered:
-            return self.gathered[row]
         cells = _cells(self.lines[row], self.widths.get(row, 0))
-        return [Span(row, start, row, start + len(text)) for start, text in cells] or [Span(row, 0, row, 0)]
+        written = [Span(row, start, row, start + len(text)) for start, text in cells]
+        return self.gathered.get(row, written) or [Span(row, 0, row, 0)]
+
+    def texts(self, row: int) -> list[str]:
+        """The markup of each cell that has a column."""
+        if row in self.gathered:
+            return [text_at(self.lines, span) for span in self.gathered[row]]
+        width = self.widths[row]
+        return [text for _, text in _cells(self.lines[row], width)[:width]]
 
     def line_of(self, row: int) -> int:
         return row
@@ -79,17 +78,19 @@ class Markdown:
     def row_at(self, line: int) -> int:
         return line
 
-    def excess(self, row: int, _: int) -> int:
-        """How many more cells the row has than its header."""
-        line, width = self.lines[row], self.widths.get(row, 0)
-        if row in self.gathered or line.count("|") < width + line[:1].count("|") + line[-1:].count("|"):
-            return 0
-        return len(_cells(line, width)) - width
+    def overlong(self, rows: Sequence[int]) -> Iterator[Note]:
+        """Markdown shows its reader the cells where they fall, so a row with too many is only a doubt."""
+        for row in rows:
+            line, width = self.lines[row], self.widths.get(row, 0)
+            has_enough_bars = line.count("|") >= width + line.startswith("|") + line.endswith("|")
+            if has_enough_bars and row not in self.gathered and len(_cells(line, width)) > width:
+                message = "This row has more cells than its header. Write \\| for a | within a cell."
+                yield GridPlace(row, 0).doubt(message)
 
 
 def read_markdown(text: str, budget: Budget) -> tuple[list[Sheet], Markdown]:
     """Raises `Rejected`."""
-    check_size(text, "|")
+    check_text(text, "|")
     source = Markdown(text, split_lines(text))
     tables = list(_tables(source.lines, budget))
     if not tables:
@@ -103,11 +104,11 @@ def read_markdown(text: str, budget: Budget) -> tuple[list[Sheet], Markdown]:
         groups.setdefault((is_form, table.form if is_form else table.titles), []).append(table)
         source.widths.update(dict.fromkeys((table.header, *table.rows), len(table.titles)))
     names: dict[str, int] = {}
-    builders = (
+    sheets = (
         _sheet(source, group, is_form, _name(group[0], names), budget)
         for (is_form, _), group in groups.items()
     )
-    return [sheet._replace(is_one_table=True) for sheet in finished(builders)], source
+    return finished(sheets), source
 
 
 def _tables(lines: Sequence[str], budget: Budget) -> Iterator[_Table]:
@@ -165,52 +166,42 @@ def _name(table: _Table, counts: dict[str, int]) -> str:
     return name if count == 1 else f"{name} ({count})"
 
 
-def _sheet(source: Markdown, tables: list[_Table], is_form: bool, name: str, budget: Budget) -> SheetBuilder:
-    builder, tidied = SheetBuilder(name, False), Lookup(tidy)
+def _sheet(source: Markdown, tables: list[_Table], is_form: bool, name: str, budget: Budget) -> Sheet:
+    sheet, tidied = Sheet(name), Lookup(tidy)
+    sheet.is_one_table = True
     headings = _distinctive_headings(tables)
-    rows = (_form_rows if is_form else _rows)(source, tables)
-    header = next(rows)
-    for row, cells, table in chain([header], rows):
+    rows = [(tables[0].header, HEADING_COLUMN * any(headings))]
+    for table, heading in zip(tables, headings, strict=True):
+        rows += ((row, heading) for row in ([table.header + 1] if is_form else table.rows))
+    width = _gather_forms(source, tables) if is_form else len(tables[0].titles)
+    for row, heading in rows:
         budget.check()
+        cells = source.texts(row)
         for column, text in enumerate(cells):
-            if _MARKUP.search(text):
-                builder.put_runs(row, column, _runs(text), False)
-            elif text := tidied[text]:
-                builder.put(row, column, text)
-        last = headings[table] if row != header.row else HEADING_COLUMN * any(headings)
+            sheet.put(row, column, _runs(text) if _MARKUP.search(text) else tidied[text])
         # A lone cell stays alone, by which it is known for a heading.
-        if last and sum(map(bool, cells)) > 1:
-            builder.put(row, len(header.cells), last)
-    return builder
+        if sum(map(bool, cells)) > 1:
+            sheet.put(row, width, heading)
+    return sheet
 
 
-def _rows(source: Markdown, tables: list[_Table]) -> Iterator[_Row]:
-    for index, table in enumerate(tables):
-        width = len(table.titles)
-        for row in table.rows if index else (table.header, *table.rows):
-            yield _Row(row, [text for _, text in _cells(source.lines[row], width)[:width]], index)
-
-
-def _form_rows(source: Markdown, tables: list[_Table]) -> Iterator[_Row]:
-    """Each form is one row, which stands on its line of dashes. The labels are the header."""
-    forms = [[spans for row in table.rows if len(spans := source.spans(row)) > 1] for table in tables]
-    keyed = [
-        {_plain(text_at(source.lines, label)).rstrip(":"): (label, value) for label, value, *_ in form}
-        for form in forms
-    ]
-    labels = {key: label for form in reversed(keyed) for key, (label, _) in form.items()}
-    keys = list(dict.fromkeys(key for form in keyed for key in form))
-    if len(keys) * len(forms) > limits.MAX_TABLE_CELLS:
-        raise too_many_cells()
-    source.gathered[tables[0].header] = [labels[key] for key in keys] or [
-        Span(tables[0].header, 0, tables[0].header, 0)
-    ]
-    yield _Row(tables[0].header, [text_at(source.lines, labels[key]) for key in keys], 0)
-    for index, (table, form) in enumerate(zip(tables, keyed, strict=True)):
+def _gather_forms(source: Markdown, tables: list[_Table]) -> int:
+    """Make each form one row, on its line of dashes. Their labels are the header, whose width is returned."""
+    labels: dict[str, Span] = {}
+    forms = []
+    for table in tables:
+        pairs = (spans[:2] for row in table.rows if len(spans := source.spans(row)) > 1)
+        forms.append(
+            {_plain(text_at(source.lines, label)).rstrip(":"): (label, value) for label, value in pairs}
+        )
+        for key, (label, _) in forms[-1].items():
+            labels.setdefault(key, label)
+    check_cells(len(labels) * len(forms))
+    source.gathered[tables[0].header] = list(labels.values())
+    for table, form in zip(tables, forms, strict=True):
         row = table.header + 1
-        spans = [form[key][1] if key in form else Span(row, 0, row, 0) for key in keys]
-        source.gathered[row] = spans or [Span(row, 0, row, 0)]
-        yield _Row(row, [text_at(source.lines, span) for span in spans], index)
+        source.gathered[row] = [form[key][1] if key in form else Span(row, 0, row, 0) for key in labels]
+    return len(labels)
 
 
 def _distinctive_headings(tables: list[_Table]) -> list[str]:

@@ -1,60 +1,73 @@
-"""The text that a table's spans point into: a text file as it is, and a workbook's sheets as lines."""
+"""Builds a table's document, in which each cell has a span."""
 
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import accumulate
 
-from pap_lsp.formats.document import Cell
+from pap_lsp.formats.document import Cell, Note
+from pap_lsp.formats.import_settings import ImportSettings
+from pap_lsp.formats.importing import DocumentBuilder
 from pap_lsp.formats.tables.book import Book
-from pap_lsp.formats.tables.grid import Row, Sheet
-from pap_lsp.source.spans import Span
+from pap_lsp.formats.tables.sheet import Sheet
+from pap_lsp.source.diagnostics import Rejected
+from pap_lsp.source.limits import MAX_ERRORS
+from pap_lsp.source.spans import Related, Span
 
 
-class Page:
-    """A workbook's row is a line, with tabs between its cells. One sheet follows another."""
+class Page(DocumentBuilder):
+    """A text file stays as it is. A workbook's `sheets` become lines, with tabs between their cells."""
 
-    def __init__(self, book: Book, sheets: Sequence[Sheet]) -> None:
-        self._source, self._sheets = book.source, sheets
-        self._starts = list(accumulate((max(len(sheet.rows), 1) for sheet in sheets), initial=0))
-        self._start_of = {sheet.name: start for sheet, start in zip(sheets, self._starts, strict=False)}
-        self._widths = {sheet.name: max(map(len, sheet.rows), default=0) for sheet in sheets}
-        rendered = (
-            "\t".join(_pad(row, self._widths[sheet.name])) for sheet in sheets for row in sheet.rows or [()]
+    def __init__(self, path: str, book: Book, sheets: Sequence[Sheet]) -> None:
+        self.book, self._source = book, book.source
+        self._starts: dict[Sheet, int] = {}
+        lines: list[str] = []
+        for sheet in () if book.source else sheets:
+            self._starts[sheet], width = len(lines), max(map(len, sheet.rows), default=0)
+            # A blank cell at the end of a row needs a place too, for a message that it is blank.
+            lines += ["\t".join(row) + "\t" * (width - len(row)) if row else "" for row in sheet.rows] or [""]
+        source = book.source
+        super().__init__(
+            path, "table", source.text if source else "\n".join(lines), source.lines if source else lines
         )
-        self.text = book.source.text if book.source else "\n".join(rendered)
 
     def line(self, sheet: Sheet, row: int) -> int:
-        return self._source.line_of(row) if self._source else self._start_of[sheet.name] + row
+        return self._source.line_of(row) if self._source else self._starts[sheet] + row
 
     def spans(self, sheet: Sheet, row: int) -> list[Span]:
         """The span of each cell in the row. There is at least one."""
         if self._source:
             return self._source.spans(row)
-        line, cells = (
-            self.line(sheet, row),
-            _pad(sheet.rows[row] if row < len(sheet.rows) else (), self._widths[sheet.name]),
-        )
+        cells = self._lines[line := self.line(sheet, row)].split("\t")
         starts = accumulate((len(text) + 1 for text in cells), initial=0)
-        return [Span(line, at, line, at + len(text)) for at, text in zip(starts, cells or [""], strict=False)]
+        return [Span(line, at, line, at + len(text)) for at, text in zip(starts, cells, strict=False)]
+
+    def span(self, sheet: Sheet, row: int, column: int) -> Span:
+        return span_at(self.spans(sheet, row), column)
 
     def cell_of(self, span: Span) -> Cell | None:
-        if not self._sheets:
+        if self._source:
+            name, row = None, self._source.row_at(span.line)
+            spans = self._source.spans(row)
+        elif above := [sheet for sheet, start in self._starts.items() if start <= span.line]:
+            name, row = above[-1].name, span.line - self._starts[above[-1]]
+            spans = self.spans(above[-1], row)
+        else:
             return None
-        index = min(bisect_right(self._starts, span.line), len(self._sheets)) - 1
-        row = self._source.row_at(span.line) if self._source else span.line - self._starts[index]
-        starts = [each[:2] for each in self.spans(self._sheets[index], row)]
-        return Cell(
-            None if self._source else self._sheets[index].name,
-            row + 1,
-            max(bisect_right(starts, span[:2]), 1),
+        return Cell(name, row + 1, max(bisect_right(spans, span[:2], key=lambda each: each[:2]), 1))
+
+    def report_cell(self, sheet: Sheet, error: Rejected, *related: Related) -> None:
+        """Take the error of a `GridPlace` on this sheet."""
+        if len(self.diagnostics) <= MAX_ERRORS:
+            span = self.span(sheet, *error.diagnostic.span[:2])
+            self.report(error.diagnostic._replace(span=span, related=related))
+
+    def note_cells(self, sheet: Sheet, notes: Iterable[Note], settings: ImportSettings | None = None) -> None:
+        """Take the hints and doubts of `GridPlace`s. They hold for an include with these settings."""
+        self.notes += (
+            each._replace(span=self.span(sheet, *each.span[:2]), settings=settings) for each in notes
         )
 
 
 def span_at(spans: Sequence[Span], column: int) -> Span:
     """A cell's span among those of its row, which may stop short of it."""
     return spans[column] if column < len(spans) else spans[-1].end
-
-
-def _pad(row: Row, width: int) -> Row:
-    """A blank cell at the end of a row needs a place too, for a message that it is blank."""
-    return (*row, *[""] * (width - len(row))) if row else ()

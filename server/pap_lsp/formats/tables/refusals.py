@@ -1,7 +1,7 @@
 """Why a file cannot be read as a table at all."""
 
 from pap_lsp.source import limits
-from pap_lsp.source.diagnostics import Rejected
+from pap_lsp.source.diagnostics import Rejected, past_limit
 from pap_lsp.source.spans import FILE_START
 
 
@@ -15,26 +15,24 @@ def locked() -> Rejected:
     return Rejected(message, FILE_START, code="encoding")
 
 
-def too_many_cells() -> Rejected:
-    message = f"This file has more cells than the limit of {limits.MAX_TABLE_CELLS:,}."
-    return Rejected(message, FILE_START, code="limit")
-
-
-def check_size(text: str, separator: str) -> None:
-    """Refuses a text that has too many lines or cells, before it is parsed."""
-    rows = max(text.count("\n"), text.count("\r"))
-    if rows > limits.MAX_TABLE_ROWS:
-        message = f"This file has more lines than the limit of {limits.MAX_TABLE_ROWS:,}."
-        raise Rejected(message, FILE_START, code="limit")
-    if rows + text.count(separator) > limits.MAX_TABLE_CELLS:
-        raise too_many_cells()
-
-
-def too_large_unpacked(what: str, limit: int) -> Rejected:
-    message = f"Unpacked, {what} is larger than the limit of {limit >> 20} MiB."
-    return Rejected(message, FILE_START, code="limit")
-
-
 def other_kind(kind: str) -> Rejected:
     message = f"This file is {kind}. Save the table as .xlsx, .ods, .xls or .csv."
     return Rejected(message, FILE_START, code="encoding")
+
+
+def check_cells(count: int, most: int = limits.MAX_TABLE_CELLS) -> None:
+    """A count of something else, such as tags, has its own `most`, which only too many cells can pass."""
+    if count > most:
+        raise past_limit(f"This file has more cells than the limit of {limits.MAX_TABLE_CELLS:,}.")
+
+
+def check_text(text: str, separator: str) -> None:
+    """Refuse a text that has too many lines or cells, before it is parsed."""
+    if (rows := max(text.count("\n"), text.count("\r"))) > limits.MAX_TABLE_ROWS:
+        raise past_limit(f"This file has more lines than the limit of {limits.MAX_TABLE_ROWS:,}.")
+    check_cells(rows + text.count(separator))
+
+
+def check_unpacked(what: str, size: int, limit: int = limits.MAX_UNPACKED_WORKBOOK_BYTES) -> None:
+    if size > limit:
+        raise past_limit(f"Unpacked, {what} is larger than the limit of {limit >> 20} MiB.")

@@ -3,37 +3,30 @@
 It leaves unsaid what the `include` line says already.
 """
 
-from collections import Counter
 from collections.abc import Iterator, Sequence, Sized
 
 from pap_lsp.formats.import_settings import ImportSettings, print_settings
 from pap_lsp.formats.notation import listed, quoted
-from pap_lsp.formats.tables.book import Book
 from pap_lsp.formats.tables.grid import GridPlace, cell, letters_of
 from pap_lsp.formats.tables.inference.proposal import Proposal
 from pap_lsp.formats.tables.mapping import MOST_COLUMNS_LISTED, ColumnMapping
-from pap_lsp.formats.tables.reading.table import MOST_EXAMPLES, Table, rows_in_words
-from pap_lsp.formats.tables.units import HOURS_IN_A_YEAR
+from pap_lsp.formats.tables.reading.table import MOST_EXAMPLES, Table, by_fault, rows_in_words
+from pap_lsp.formats.weights import HOURS_IN_A_YEAR
 from pap_lsp.source.escaping import printable
 
 
-def summary_of(
-    book: Book, table: Table, proposal: Proposal, skipped: Sequence[int], given: ImportSettings
-) -> str:
+def summary_of(table: Table, proposal: Proposal, skipped: Sequence[int]) -> str:
     """`skipped` has the rows of legends and the like, which were never read."""
+    book, given, symptoms = table.page.book, proposal.settings, table.single_symptoms
     is_written = bool(given.fault and (given.symptom or given.matrix))
-    rows = dict.fromkeys([entry.row for entry in table.entries])
-    symptoms = [name for name in table.symptoms if name not in table.lists] if table.lists else table.symptoms
+    rows = {entry.row for entry in table.entries}
     counts = f"Read {_counted(table.faults, 'fault')} and {_counted(symptoms, 'symptom')}"
     counts += f" from {_counted(rows, 'row')}"
     if table.sheet.name is not None and given.sheet is None:
-        counts += f" {'of the section' if book.source else 'of the sheet'} {quoted(table.sheet.name)}"
+        counts += f" of the {book.noun} {quoted(table.sheet.name)}"
     place = "" if is_written else f", under the header in row {table.mapping.header.rows.stop}"
-    sentences = [
-        f"{counts}{place}.",
-        *_columns(table, proposal, given, is_written),
-        *_left_out(table, skipped, proposal),
-    ]
+    sentences = [f"{counts}{place}.", *_columns(table, proposal, is_written)]
+    sentences += _left_out(table, rows, skipped, proposal)
     if not is_written:
         sentences += _surprises(table)
     names = (*table.faults, *symptoms) if book.is_legacy else ()
@@ -56,8 +49,8 @@ def _counted(items: Sized, noun: str) -> str:
     return f"{len(items):,} {noun}{'s' * (len(items) != 1)}"
 
 
-def _columns(table: Table, proposal: Proposal, given: ImportSettings, is_written: bool) -> Iterator[str]:
-    mapping = table.mapping
+def _columns(table: Table, proposal: Proposal, is_written: bool) -> Iterator[str]:
+    mapping, given = table.mapping, proposal.settings
 
     def title(column: int) -> str:
         text = cell(mapping.header.titles, column)
@@ -68,7 +61,7 @@ def _columns(table: Table, proposal: Proposal, given: ImportSettings, is_written
 
     if not is_written:
         yield f"Faults: {listed(mapping.fault, title)}."
-        noun = "chances" if any(entry.chances for entry in table.entries) else "marks"
+        noun = "chances" if table.has_chances else "marks"
         marks = f"the {noun} under {listed(mapping.matrix, title)}" if mapping.matrix else ""
         yield f"Symptoms: {', and '.join(filter(None, (listed(mapping.symptom, title), marks)))}."
     if mapping.split and not given.split:
@@ -91,23 +84,14 @@ def _columns(table: Table, proposal: Proposal, given: ImportSettings, is_written
         yield f"Not used, but shown on hover: {listed(others, title, MOST_COLUMNS_LISTED)}."
 
 
-def _left_out(table: Table, skipped: Sequence[int], proposal: Proposal) -> Iterator[str]:
+def _left_out(table: Table, read: set[int], skipped: Sequence[int], proposal: Proposal) -> Iterator[str]:
     sheet, used = table.sheet, {*table.mapping.decisive, *proposal.passed_over}
-    if rows := sorted([*skipped, *table.rows_left_out("heading")]):
+    if rows := sorted([*skipped, *table.left_out["heading"]]):
         yield f"Skipped as headings or notes: {rows_in_words(rows)}."
-    if rows := table.rows_left_out("struck"):
+    if rows := table.left_out["struck"]:
         yield f"Left out as struck out: {rows_in_words(rows)}."
-    read = (
-        {entry.row for entry in table.entries}
-        if sheet.struck or sheet.partly_struck or sheet.covered or sheet.hidden_rows
-        else set()
-    )
-    struck = [
-        GridPlace(row, at)
-        for row, texts in sheet.struck.items()
-        for at in texts
-        if at not in table.mapping.fault
-    ]
+    struck = [GridPlace(row, at) for row, texts in sheet.struck.items() for at in texts]
+    struck = [place for place in struck if place.column not in table.mapping.fault]
     for what, places in (
         ("struck-out text in", [*struck, *sheet.partly_struck]),
         ("values under a merge in", sheet.covered),
@@ -126,9 +110,7 @@ def _surprises(table: Table) -> Iterator[str]:
     if silent := [name for name in table.faults if name not in giving]:
         yield f"Faults with no symptom: {listed(silent, quoted, MOST_EXAMPLES)}."
     if len(table.faults) < len(table.entries) and not table.mapping.frequencies:
-        repeated = [
-            name for name, rows in Counter(entry.fault for entry in table.entries).items() if rows > 1
-        ]
+        repeated = [name for name, rows in by_fault([table]).items() if len(rows) > 1]
         yield f"Faults on several rows, which add up: {listed(repeated, quoted, MOST_EXAMPLES)}."
     seen = set(table.symptoms)
     if both := [name for name in table.faults if name in seen]:

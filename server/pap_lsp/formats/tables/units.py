@@ -4,7 +4,8 @@ import re
 from fractions import Fraction
 from typing import NamedTuple
 
-HOURS_IN_A_YEAR = 8760
+from pap_lsp.formats.weights import HOURS_IN_A_YEAR
+
 UNITS = ("FIT", "per hour", "per million hours", "per year", "MTBF")
 
 _INTERVAL = re.compile(r"\bmt[bt]f\b|mean time")

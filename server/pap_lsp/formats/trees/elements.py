@@ -93,6 +93,11 @@ def only_child(element: Element, what: str) -> Element:
     return element.children[0]
 
 
+def require_leaf(element: Element) -> None:
+    if element.children:
+        raise element.children[0].error(f"{shown(element)} takes no elements inside it.")
+
+
 def truth(element: Element) -> bool:
     """XFTA writes <true/> and <false/> for the standard's <constant value="…"/>."""
     value = element.tag if element.tag in ("true", "false") else required(element, "value")

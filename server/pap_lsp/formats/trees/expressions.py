@@ -1,38 +1,37 @@
 """The values of the standard's stochastic expressions.
 
 They are worked out in decimal, so every machine gets the same digits and a rate of 1e-18 keeps its own.
+The caller sets the context to `ARITHMETIC`.
 """
 
 import math
 import operator
 import re
 from collections.abc import Callable, Sequence
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal, localcontext
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from fractions import Fraction
 from functools import reduce
 from typing import NamedTuple, TypeAlias
 
 from pap_lsp.formats.notation import excerpt, print_cost, read_cost
 from pap_lsp.formats.trees import laws, units
-from pap_lsp.formats.trees.elements import Element, required, shown, truth
+from pap_lsp.formats.trees.elements import Element, require_leaf, required, shown, truth
 from pap_lsp.formats.trees.units import Quantity
+from pap_lsp.formats.weights import COMPUTED_DIGITS
 from pap_lsp.source.diagnostics import Rejected
 from pap_lsp.source.limits import MAX_COST_DIGITS, MAX_NESTING
 from pap_lsp.source.spans import FILE_START
 from pap_solver.probability import MAX_PROBABILITY_DIGITS
 
-SIGNIFICANT_DIGITS = 12
-"""A computed probability is rounded to this many digits."""
-
 # Twelve digits survive the subtraction of nearly equal numbers. The range is ten times a double's.
 ARITHMETIC = Context(prec=50, Emin=-3000, Emax=3000)
-_ROUNDING = Context(prec=SIGNIFICANT_DIGITS)
+_ROUNDING = Context(prec=COMPUTED_DIGITS)
 _LONGEST = Context(prec=MAX_PROBABILITY_DIGITS, rounding=ROUND_FLOOR)
 # This is the smallest probability that `.pap` can write with all of its significant digits.
-_SMALLEST_COMPUTED = Decimal(f"1e{SIGNIFICANT_DIGITS - 1 - MAX_COST_DIGITS}")
+_SMALLEST_COMPUTED = Decimal(f"1e{COMPUTED_DIGITS - 1 - MAX_COST_DIGITS}")
 NUMBER = re.compile(r"[-+]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]{1,9})?")
 _PI = Decimal("3.1415926535897932384626433832795028841971693993751")
-_TIMES = ("system-mission-time", "mission-time")
+_VARIABLES = ("parameter", "system-mission-time", "mission-time")
 _CONSTANTS = ("float", "int", "bool", "true", "false")
 _CERTAIN = "comes from a law that gives 1, as if failure were certain. Check the units and the mission time"
 
@@ -50,6 +49,7 @@ Variables: TypeAlias = Callable[[Element], Quantity]
 """This gives the value of a <parameter> or a <system-mission-time>."""
 
 _Function: TypeAlias = Callable[..., Decimal | bool]
+# The tables below have each tag's function for each number of arguments.
 _ONE_OR_MORE = -1
 
 
@@ -118,12 +118,6 @@ _UNSUPPORTED = {
 }
 
 
-def evaluate(expression: Element, variables: Variables) -> Quantity:
-    """A random deviate stands for its mean. Raises `Rejected`."""
-    with localcontext(ARITHMETIC):
-        return _value(expression, variables, 1)
-
-
 def in_declared_unit(value: Quantity, element: Element) -> Quantity:
     """The value in the unit that the element declares, if it declares one."""
     if (name := unit_name(element)) in units.PLAIN_UNITS:
@@ -132,8 +126,7 @@ def in_declared_unit(value: Quantity, element: Element) -> Quantity:
         return value.doubted(
             f"uses the unit {excerpt(name)}, which is not converted. Open-PSA has {', '.join(units.UNITS)}"
         )
-    with localcontext(ARITHMETIC):
-        return units.in_unit(value, units.UNITS[name])
+    return units.in_unit(value, units.UNITS[name])
 
 
 def unit_name(element: Element) -> str:
@@ -142,8 +135,7 @@ def unit_name(element: Element) -> str:
 
 def chances(value: Quantity, what: str, place: Element) -> Chances:
     """A written probability stays exact, and a computed one is rounded. `what` names it in a message."""
-    with localcontext(ARITHMETIC):
-        value = units.plain(value)
+    value = units.plain(value)
     number = as_probability(value, what, place)
     if value.is_written:
         if _LONGEST.plus(number) != number:
@@ -159,8 +151,7 @@ def chances(value: Quantity, what: str, place: Element) -> Chances:
 
 
 def as_probability(value: Quantity, what: str, place: Element) -> Decimal:
-    with localcontext(ARITHMETIC):
-        value = units.plain(value)
+    value = units.plain(value)
     number = value.number if value.is_written else _ROUNDING.plus(value.number)
     if not 0 <= number <= 1:
         written = excerpt(f"{number:g}")[1:-1]
@@ -168,11 +159,11 @@ def as_probability(value: Quantity, what: str, place: Element) -> Decimal:
     return min(value.number, laws.ONE)
 
 
-def _value(expression: Element, variables: Variables, depth: int) -> Quantity:
+def evaluate(expression: Element, variables: Variables, depth: int = 1) -> Quantity:
+    """A random deviate stands for its mean. Raises `Rejected`."""
     tag, operands = expression.tag, expression.children
-    if tag in _CONSTANTS or tag in _TIMES or tag == "parameter":
-        if operands:
-            raise operands[0].error(f"{shown(expression)} takes no elements inside it.")
+    if tag in _CONSTANTS or tag in _VARIABLES:
+        require_leaf(expression)
         if tag not in _CONSTANTS:
             return variables(expression)
         number = _number(expression) if tag in ("float", "int") else Decimal(truth(expression))
@@ -182,7 +173,7 @@ def _value(expression: Element, variables: Variables, depth: int) -> Quantity:
         raise expression.error(f"{message} Define a part of it as a parameter.", code="limit")
 
     def value_of(operand: Element) -> Quantity:
-        return _value(operand, variables, depth + 1)
+        return evaluate(operand, variables, depth + 1)
 
     if tag in ("ite", "switch"):
         cases, otherwise = _cases(expression)
@@ -195,10 +186,10 @@ def _value(expression: Element, variables: Variables, depth: int) -> Quantity:
 def _number(constant: Element) -> Decimal:
     text = required(constant, "value")
     if not NUMBER.fullmatch(text):
-        advice = "Write it like 0.025 or 2.5e-2"
-        if "," in text or "%" in text:
-            advice += ", with no comma" if "," in text else ", with no per cent sign"
-        raise constant.error(f"{excerpt(text)} is not a number. {advice}.", "value")
+        advice = ", with no comma" if "," in text else ", with no per cent sign" if "%" in text else ""
+        raise constant.error(
+            f"{excerpt(text)} is not a number. Write it like 0.025 or 2.5e-2{advice}.", "value"
+        )
     number = Decimal(text)
     if len(text) > 2 * MAX_COST_DIGITS or abs(number.adjusted()) + len(text) > MAX_COST_DIGITS:
         try:

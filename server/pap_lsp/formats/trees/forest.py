@@ -5,12 +5,13 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
 from typing import TypeVar
 
-from pap_lsp.formats.importing import Imported
+from pap_lsp.formats.document import Note
+from pap_lsp.formats.importing import DocumentBuilder, Imported
 from pap_lsp.formats.notation import excerpt
 from pap_lsp.formats.trees.definitions import Container, Definition, DefinitionKind, TreeFile
 from pap_lsp.formats.trees.elements import Element, SourceText
 from pap_lsp.formats.trees.names import Names, in_words, wanted_by
-from pap_lsp.source.diagnostics import Rejected, SourceDiagnostic
+from pap_lsp.source.diagnostics import Rejected
 from pap_lsp.source.limits import MAX_ERRORS
 from pap_lsp.source.spans import Related
 from pap_solver.budget import Budget
@@ -28,22 +29,27 @@ class AlreadyReported(Exception):
 
 
 class Forest:
-    """`neighbours` has, for each file, the others that it shares a name with by a reference."""
+    """It resolves references, and passes each error and doubt to the document of its file."""
 
-    def __init__(self, files: Sequence[Imported[TreeFile]], budget: Budget) -> None:
-        self.files = {file.content.source: file for file in files if file.content.source}
-        self.budget = budget
+    def __init__(
+        self, files: Sequence[Imported[TreeFile]], builders: Sequence[DocumentBuilder], budget: Budget
+    ) -> None:
+        self.files: dict[SourceText, Imported[TreeFile]] = {}
+        self.builders: dict[SourceText, DocumentBuilder] = {}
+        self.budget, self.error_count = budget, 0
         self.events, self.parameters = Names(), Names()
         self.groups: list[Definition] = []
         self.neighbours: dict[SourceText, set[SourceText]] = defaultdict(set)
-        self.errors: list[SourceDiagnostic] = []
+        """For each file, the others that it shares a name with by a reference."""
         self.is_whole = not any(file.content.errors for file in files)
         """If a file could not be read whole, a name that seems undefined may be in the lost part."""
         self.mislabelled: list[Element] = []
         """References to basic events that turn out to name gates."""
-        self._undefined: set[tuple[bool, str]] = set()
-        for file in files:
+        self._undefined: set[tuple[Names, str]] = set()
+        for file, builder in zip(files, builders, strict=True):
             budget.check()
+            if source := file.content.source:
+                self.files[source], self.builders[source] = file, builder
             for definition in file.content.definitions:
                 if definition.kind == "common-cause group":
                     self.groups.append(definition)
@@ -58,7 +64,7 @@ class Forest:
         """The work's result, or None once its error has been reported."""
         self.budget.check()
         try:
-            return work(definition) if len(self.errors) <= MAX_ERRORS else None
+            return work(definition) if self.error_count <= MAX_ERRORS else None
         except Rejected as error:
             self.report(definition, error)
         except AlreadyReported:
@@ -67,12 +73,18 @@ class Forest:
 
     def report(self, definition: Definition, error: Rejected, other: Definition | None = None) -> None:
         """`other` is a definition that conflicts with this one."""
-        if len(self.errors) <= MAX_ERRORS:
-            related = (Related(self.path_of(other), other.name_span, "The other is here."),) if other else ()
-            self.errors.append(error.diagnostic._replace(path=self.path_of(definition), related=related))
+        if self.error_count <= MAX_ERRORS:
+            self.error_count += 1
+            related = other and Related(
+                self.files[other.element.source].path, other.name_span, "The other is here."
+            )
+            diagnostic = error.diagnostic._replace(related=(related,) if related else ())
+            self.builders[definition.element.source].report(diagnostic)
 
-    def path_of(self, definition: Definition) -> str:
-        return self.files[definition.element.source].path
+    def doubt(self, element: Element, message: str, others: int = 0) -> None:
+        """Warn of what may make the answer differ from what the tree's author meant."""
+        more = f" The same goes for {others:,} more." if others else ""
+        self.builders[element.source].notes.append(Note(element.span("name"), message + more, is_doubt=True))
 
     def resolve(self, user: Definition, reference: Element) -> Definition | None:
         """What a reference in this definition means. Each undefined name is reported once."""
@@ -112,11 +124,9 @@ class Forest:
         start = cycle.index(min(cycle, key=ranks.__getitem__))
         cycle = cycle[start:] + cycle[:start]
         steps = [excerpt(atom, 80)[1:-1] for atom in cycle[:_NAMES_SHOWN]]
-        rest = [f"{len(cycle) - _NAMES_SHOWN:,} more"] * (len(cycle) > _NAMES_SHOWN)
+        steps += [f"{len(cycle) - _NAMES_SHOWN:,} more"] * (len(cycle) > _NAMES_SHOWN)
         first = names.by_atom[cycle[0]]
-        message = (
-            f"The {first.title} depends on itself, in the cycle {' -> '.join([*steps, *rest, steps[0]])}."
-        )
+        message = f"The {first.title} depends on itself, in the cycle {' -> '.join(steps)} -> {steps[0]}."
         self.report(first, first.element.error(message, "name"))
         return []
 
@@ -136,12 +146,14 @@ class Forest:
 
     def _report_undefined(self, user: Definition, reference: Element, names: Names) -> None:
         name = str(reference.name)
-        if not self.is_whole or (key := (names is self.events, name)) in self._undefined:
+        if not self.is_whole or (key := (names, name)) in self._undefined:
             return
         self._undefined.add(key)
         near = names.near(name) if len(self._undefined) <= _MOST_SUGGESTIONS else None
-        advice = "Define it, or name or include the file that does."
-        message = f"The {in_words(wanted_by(reference))} {excerpt(name, 80)} is not defined. " + (
-            f"Did you mean {excerpt(near, 80)}?" if near else advice
+        advice = (
+            f"Did you mean {excerpt(near, 80)}?"
+            if near
+            else "Define it, or name or include the file that does."
         )
+        message = f"The {in_words(wanted_by(reference))} {excerpt(name, 80)} is not defined. {advice}"
         self.report(user, reference.error(message, "name"))

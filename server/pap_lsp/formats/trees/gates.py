@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
 from pap_lsp.formats.reading import new_compound
-from pap_lsp.formats.trees.elements import Element, shown, truth, whole_number
+from pap_lsp.formats.trees.elements import Element, require_leaf, shown, truth, whole_number
 from pap_lsp.source import limits
 from pap_solver.formula import FALSE, TRUE, Compound, Formula, Operator, atoms_of, not_
 
@@ -27,8 +27,7 @@ def formula_of(
     """`atom_of` resolves a reference. The gate's own `<->` is the first level. Raises `Rejected`."""
     tag, children = element.tag, element.children
     if tag in REFERENCES or tag in CONSTANTS:
-        if children:
-            raise children[0].error(f"{shown(element)} takes no elements inside it.")
+        require_leaf(element)
         return atom_of(element) if tag in REFERENCES else TRUE if truth(element) else FALSE
     is_chain = tag in ("and", "or") and len(children) > 1 and depth <= limits.MAX_NESTING
     if is_chain and all(map(_is_name, children)):

@@ -2,47 +2,47 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from decimal import localcontext
 from fractions import Fraction
 from functools import cached_property, partial
-from itertools import chain
+from itertools import chain, combinations
 
 from pap_lsp.formats.document import Document
-from pap_lsp.formats.importing import DocumentBuilder, Imported
+from pap_lsp.formats.importing import Arguments, DocumentBuilder, Imported
 from pap_lsp.formats.notation import excerpt, listed, quoted
-from pap_lsp.formats.statements import Parts
+from pap_lsp.formats.statements import Entry, Kind, Parts
 from pap_lsp.formats.trees import groups, places
 from pap_lsp.formats.trees.definitions import Definition, TreeFile
 from pap_lsp.formats.trees.elements import Element, shown, truth
-from pap_lsp.formats.trees.expressions import Chances, chances
+from pap_lsp.formats.trees.expressions import ARITHMETIC, Chances
 from pap_lsp.formats.trees.forest import AlreadyReported, Forest
 from pap_lsp.formats.trees.gates import CONSTANTS, formula_of, reached_by_negation
+from pap_lsp.formats.trees.names import Names
 from pap_lsp.formats.trees.quantities import Quantities
 from pap_lsp.source.diagnostics import Rejected, SourceDiagnostic
 from pap_lsp.source.limits import MAX_GROUP_INPUTS
 from pap_lsp.source.spans import FILE_START
 from pap_solver.budget import Budget
+from pap_solver.fault_model import Assumable
 from pap_solver.formula import Formula, atoms_of, iff, not_, or_
 
 
 def link(files: Sequence[Imported[TreeFile]], budget: Budget) -> list[Document]:
-    builders = {file.path: DocumentBuilder(file.path, "tree", file.content.text) for file in files}
-    forest = Forest(files, budget)
-    _Linker(forest, builders).add_statements()
-    for file in files:
+    builders = [DocumentBuilder(file.path, "tree", file.content.text) for file in files]
+    for file, builder in zip(files, builders, strict=True):
         for error in file.content.errors:
-            builders[file.path].report(error)
-    for error in forest.errors:
-        builders[error.path].report(error)
+            builder.report(error)
+    with localcontext(ARITHMETIC):
+        tops = _Linker(Forest(files, builders, budget)).add_statements()
     if files[0].is_root and files[1:]:
         message = f"This tree is read together with {listed([file.path for file in files[1:]], quoted)}."
-        builders[files[0].path].report(SourceDiagnostic("tree", message, FILE_START, is_note=True))
-    return [builder.build() for builder in builders.values()]
+        builders[0].report(SourceDiagnostic("tree", message, FILE_START, is_note=True))
+    return [builder.build(has_cases=len(tops) > 1) for builder in builders]
 
 
 class _Linker:
-    def __init__(self, forest: Forest, builders: dict[str, DocumentBuilder]) -> None:
+    def __init__(self, forest: Forest) -> None:
         self._forest, self._events = forest, forest.events
-        self._builders = {source: builders[file.path] for source, file in forest.files.items()}
         self._root = next((file.content for file in forest.files.values() if file.is_root), None)
         self._formulas: dict[str, Formula] = {}
         for gate in forest.of_kind["gate"]:
@@ -52,42 +52,48 @@ class _Linker:
         forest.refuse_cycles(forest.events, inputs)
         self._used = set(chain.from_iterable(inputs.values()))
         self._quantities = Quantities(forest)
-        self._group_inputs = 0
+        self._has_probabilities = bool(forest.groups) or any(
+            each.parts for each in forest.of_kind["basic event"]
+        )
+        self._levels: dict[Definition, dict[int, Chances]] = {}
         self._member_totals: dict[Element, Fraction] = {}
+        self._group_inputs = 0
         self._doubted: dict[str, list[Definition]] = defaultdict(list)
 
-    def add_statements(self) -> None:
-        """Checking comes first, so that an error's report does not wait for a large tree's statements."""
-        forest = self._forest
+    def add_statements(self) -> list[Definition]:
+        """Return the top events. Checking comes first, so that an error need not wait for the statements."""
+        forest, events = self._forest, self._events
         tops = self._top_events()
         weights = {
             event: forest.attempt(self._quantities.event_chances, event)
             for event in forest.of_kind["basic event"]
-            if event.parts or not self._has_probabilities
         }
         for event in forest.of_kind["house event"]:
             forest.attempt(self._add_house_event, event)
-        self._add_groups()
-        for repeat, kept in (*forest.events.repeats, *forest.parameters.repeats):
+        # All groups are measured against the limit before any is expanded.
+        for group in forest.groups:
+            forest.attempt(self._measure, group)
+        for group in self._levels if self._group_inputs <= MAX_GROUP_INPUTS else ():
+            forest.attempt(self._expand, group)
+        for repeat, kept in (*events.repeats, *forest.parameters.repeats):
             forest.attempt(partial(self._check_repeat, kept), repeat)
-        if forest.is_whole:
+        if forest.is_whole and self._has_probabilities:
             self._check_probabilities_are_complete()
-        is_valid = forest.is_whole and not forest.errors
+        is_valid = forest.is_whole and not forest.error_count
         # A model that includes a wrong tree still needs its names, for completion.
         if is_valid or not self._root:
             for atom, formula in self._formulas.items():
-                gate = self._events.by_atom[atom]
-                self._add_rule(gate, iff(atom, formula), partial(places.of_gate, self._events, gate))
+                gate = events.by_atom[atom]
+                self._add(gate, "rule", iff(atom, formula), places.of_gate, gate)
             for event, chance in weights.items():
                 if chance or not self._has_probabilities:
-                    locate = partial(places.of_event, self._events, event, chance)
-                    self._add_hypotheses(event, event.atom, chance, event.atom in self._negated, locate)
+                    for each in self._hypotheses(event, event.atom, chance, event.atom in self._negated):
+                        self._add(event, "hypothesis", each, places.of_event, event, chance)
         if is_valid:
             for top in tops:
-                locate = partial(places.of_top_event, self._events, top)
-                case = top.atom if len(tops) > 1 else None
-                self._builder(top).add("manifestation", top.atom, top.element.line, locate, case=case)
+                self._add(top, "manifestation", top.atom, places.of_top_event, top)
             self._warn()
+        return tops
 
     def _formula(self, gate: Definition) -> Formula:
         if not (body := gate.body()):
@@ -108,102 +114,85 @@ class _Linker:
         return [gate for gate in unused if gate.element.source is root.source]
 
     def _warn(self) -> None:
-        """Warn once of each thing that may make the answer differ from what the tree's author meant."""
-        for file in self._forest.files.values():
+        forest = self._forest
+        for file in forest.files.values():
             if left_out := file.content.left_out:
                 message = "Event trees and initiating events are left out. Only fault trees are read."
-                self._doubt(left_out[0], message)
-        if references := self._forest.mislabelled:
+                forest.doubt(left_out[0], message)
+        if references := forest.mislabelled:
             message = (
                 f"{excerpt(str(references[0].name), 80)} is a gate, though written here as a basic event."
             )
-            self._doubt(references[0], message + _and_more(len(references) - 1))
+            forest.doubt(references[0], message, len(references) - 1)
         for doubt, (first, *others) in self._doubted.items():
-            more = _and_more(len(others))
-            self._doubt(first.element, f"The probability of {excerpt(first.atom, 80)} {doubt}.{more}")
-        if not self._has_probabilities and (events := self._forest.of_kind["basic event"]):
+            forest.doubt(first.element, f"The probability of {excerpt(first.atom, 80)} {doubt}.", len(others))
+        if not self._has_probabilities and (events := forest.of_kind["basic event"]):
             message = (
                 "No basic event has a probability, so each costs 1, and the answer is the shortest cut set, "
                 "not the likeliest. If another file has the probabilities, name or include it too."
             )
-            self._doubt(events[0].element, message)
+            forest.doubt(events[0].element, message)
 
-    def _doubt(self, element: Element, message: str) -> None:
-        self._builders[element.source].doubt(element.span("name"), message)
-
-    def _builder(self, owner: Definition) -> DocumentBuilder:
-        self._forest.budget.check()
-        return self._builders[owner.element.source]
-
-    def _add_house_event(self, event: Definition) -> None:
-        fact = event.atom if _is_set(event) else not_(event.atom)
-        self._add_rule(event, fact, partial(places.of_event, self._events, event))
-
-    def _add_groups(self) -> None:
-        """All groups are measured against the limit before any is expanded."""
-        measured = {group: self._forest.attempt(self._levels, group) for group in self._forest.groups}
-        for group, levels in measured.items():
-            if levels and self._group_inputs <= MAX_GROUP_INPUTS:
-                self._forest.attempt(partial(self._expand, levels), group)
-
-    def _levels(self, owner: Definition) -> dict[int, Chances]:
-        if self._group_inputs > MAX_GROUP_INPUTS:
-            raise AlreadyReported
-        group = groups.read_group(owner.element, owner.parts)
-        levels = groups.level_chances(group, self._quantities.value)
-        self._group_inputs += groups.inputs_of(group, levels)
-        groups.check_size(group, self._group_inputs)
-        distribution = self._quantities.value(group.distribution)
-        total = chances(distribution, "The group's distribution", group.distribution).occurs
-        self._member_totals |= dict.fromkeys(group.members, total)
-        return levels
-
-    def _expand(self, levels: dict[int, Chances], group: Definition) -> None:
-        listed = groups.members_of(group.element)
-        members = [self._members[each] for each in listed if each in self._members]
-        if len(members) < len(listed):
-            raise AlreadyReported
-        causes: list[list[str]] = [[] for _ in members]
-        for cause in groups.common_causes(group.atom, [member.atom for member in members], levels):
-            self._forest.budget.check()
-            if cause.name in self._taken:
-                message = f"This group's event {excerpt(cause.name, 80)} has a name that is already in use."
-                raise group.element.error(message, "name")
-            self._taken.add(cause.name)
-            struck = [members[position] for position in cause.members]
-            for position in cause.members:
-                causes[position].append(cause.name)
-            is_negated = any(member.atom in self._negated for member in struck)
-            locate = partial(places.of_common_cause, self._events, cause, group, struck)
-            self._add_hypotheses(
-                struck[0] if len(struck) == 1 else group, cause.name, cause.chances, is_negated, locate
-            )
-        for member, names in zip(members, causes, strict=True):
-            rule = iff(member.atom, or_(*names) if len(names) > 1 else names[0])
-            self._add_rule(member, rule, partial(places.of_member, self._events, member, group, names))
-
-    def _add_rule(self, owner: Definition, formula: Formula, locate: Callable[[], Parts]) -> None:
-        self._builder(owner).add("rule", formula, owner.element.line, locate)
-
-    def _add_hypotheses(
+    def _add(
         self,
         owner: Definition,
-        atom: str,
-        chance: Chances | None,
-        is_negated: bool,
-        locate: Callable[[], Parts],
+        kind: Kind,
+        entry: Entry,
+        locate: Callable[[Names, *Arguments], Parts],
+        *arguments: *Arguments,
     ) -> None:
-        add, line = self._builder(owner).add, owner.element.line
-        if chance and chance.doubt:
+        self._forest.budget.check()
+        builder = self._forest.builders[owner.element.source]
+        builder.add(kind, entry, owner.element.line, locate, self._events, *arguments)
+
+    def _hypotheses(
+        self, owner: Definition, atom: str, chance: Chances | None, is_negated: bool
+    ) -> list[Assumable]:
+        """The event, and its absence too if a negation reaches it."""
+        if chance is None:
+            return [Assumable(atom, is_basic_event=True), *[Assumable(not_(atom))] * is_negated]
+        if chance.doubt:
             self._doubted[chance.doubt].append(owner)
-        probability = chance and chance.occurs
-        if chance and is_negated and chance.does_not < chance.occurs:
-            # The two must add up to exactly 1, so the smaller is the one that keeps its digits.
-            probability = 1 - chance.does_not
-        add("hypothesis", atom, line, locate, probability=probability, is_basic_event=True)
-        if is_negated:
-            rest = None if probability is None else 1 - probability
-            add("hypothesis", not_(atom), line, locate, probability=rest)
+        # The two must add up to exactly 1, so the smaller is the one that keeps its digits.
+        occurs = 1 - chance.does_not if is_negated and chance.does_not < chance.occurs else chance.occurs
+        event = Assumable(atom, occurs, "probability", is_basic_event=True)
+        return [event, Assumable(not_(atom), 1 - occurs, "probability")] if is_negated else [event]
+
+    def _add_house_event(self, event: Definition) -> None:
+        self._add(event, "rule", event.atom if _is_set(event) else not_(event.atom), places.of_event, event)
+
+    def _measure(self, owner: Definition) -> None:
+        if self._group_inputs <= MAX_GROUP_INPUTS:
+            group = groups.read_group(owner.element, owner.parts, self._quantities.value)
+            self._group_inputs += group.inputs
+            groups.check_size(owner.element, self._group_inputs)
+            self._levels[owner] = group.levels
+            self._member_totals |= dict.fromkeys(groups.members_of(owner.element), group.total)
+
+    def _expand(self, group: Definition) -> None:
+        """Each member becomes a gate over the events that strike a set of members holding it."""
+        written = groups.members_of(group.element)
+        causes: dict[Definition, list[str]] = {
+            self._members[each]: [] for each in written if each in self._members
+        }
+        if len(causes) < len(written):
+            raise AlreadyReported
+        for level, chance in self._levels[group].items():
+            for number, struck in enumerate(combinations(causes, level), 1):
+                atoms, owner = [member.atom for member in struck], struck[0] if level == 1 else group
+                if (
+                    name := groups.event_name(group.atom, atoms, level == len(causes), number)
+                ) in self._taken:
+                    message = f"This group's event {excerpt(name, 80)} has a name that is already in use."
+                    raise group.element.error(message, "name")
+                self._taken.add(name)
+                for member in struck:
+                    causes[member].append(name)
+                for each in self._hypotheses(owner, name, chance, not self._negated.isdisjoint(atoms)):
+                    self._add(owner, "hypothesis", each, places.of_common_cause, name, chance, group, *struck)
+        for member, names in causes.items():
+            rule = iff(member.atom, or_(*names) if len(names) > 1 else names[0])
+            self._add(member, "rule", rule, places.of_member, member, group, names)
 
     def _check_repeat(self, kept: Definition, repeat: Definition) -> None:
         """Files may repeat each other, and a member's own definition may repeat its group's distribution."""
@@ -245,18 +234,13 @@ class _Linker:
 
     def _check_probabilities_are_complete(self) -> None:
         """On its own, a tree's answer does not depend on an event that no gate uses."""
-        events = self._forest.of_kind["basic event"]
-        bare = [each for each in events if not each.parts and (each.atom in self._used or not self._root)]
-        for event in bare if self._has_probabilities else ():
-            message = (
-                f"The {event.title} has no probability, but other events have. "
-                'Give it one, such as <float value="0.01"/>.'
-            )
-            self._forest.report(event, event.element.error(message, "name", "mixed-weights"))
-
-    @cached_property
-    def _has_probabilities(self) -> bool:
-        return bool(self._forest.groups) or any(event.parts for event in self._forest.of_kind["basic event"])
+        for event in self._forest.of_kind["basic event"]:
+            if not event.parts and (event.atom in self._used or not self._root):
+                message = (
+                    f"The {event.title} has no probability, but other events have. "
+                    'Give it one, such as <float value="0.01"/>.'
+                )
+                self._forest.report(event, event.element.error(message, "name", "mixed-weights"))
 
     @cached_property
     def _negated(self) -> set[str]:
@@ -269,10 +253,6 @@ class _Linker:
     @cached_property
     def _taken(self) -> set[str]:
         return set(self._forest.events.by_atom)
-
-
-def _and_more(count: int) -> str:
-    return f" The same goes for {count:,} more." if count else ""
 
 
 def _is_set(house_event: Definition) -> bool:

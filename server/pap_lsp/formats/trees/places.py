@@ -7,7 +7,6 @@ from pap_lsp.formats.trees.definitions import Definition, doc_of
 from pap_lsp.formats.trees.elements import Element
 from pap_lsp.formats.trees.expressions import Chances
 from pap_lsp.formats.trees.gates import formula_of
-from pap_lsp.formats.trees.groups import CommonCause
 from pap_lsp.formats.trees.names import Names
 from pap_solver.formula import atoms_of
 
@@ -44,16 +43,16 @@ def of_member(events: Names, member: Definition, group: Definition, causes: Sequ
 
 
 def of_common_cause(
-    events: Names, cause: CommonCause, group: Definition, members: Sequence[Definition]
+    events: Names, name: str, chances: Chances, group: Definition, *members: Definition
 ) -> Parts:
-    time = _mission_time(cause.chances)
+    time = _mission_time(chances)
     if len(members) == 1:
         meaning = f"{members[0].atom} fails on its own, not by a common cause of {group.atom}"
-        return _parts(members[0], cause.name, _lines(events.doc(members[0]), meaning, time))
+        return _parts(members[0], name, _lines(events.doc(members[0]), meaning, time))
     names = [member.atom for member in members[:_MEMBERS_SHOWN]]
     last = f"{len(members) - len(names):,} more" if len(members) > len(names) else names.pop()
     meaning = f"{', '.join(names)} and {last} fail together, by a common cause of {group.atom}"
-    return _parts(group, cause.name, _lines(doc_of(group.element), meaning, time))
+    return _parts(group, name, _lines(doc_of(group.element), meaning, time))
 
 
 def _mission_time(chances: Chances | None) -> str:

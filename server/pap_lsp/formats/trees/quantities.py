@@ -9,14 +9,12 @@ from pap_lsp.formats.trees.elements import Element, SourceText
 from pap_lsp.formats.trees.expressions import Chances, chances, evaluate, in_declared_unit, unit_name
 from pap_lsp.formats.trees.forest import AlreadyReported, Forest
 from pap_lsp.formats.trees.units import UNITS, Quantity
+from pap_lsp.formats.weights import HOURS_IN_A_YEAR
 from pap_solver.problem import Cost
-
-DEFAULT_MISSION_HOURS = 8760
-"""This is one year."""
 
 
 class Quantities:
-    """It must be made after the gates are resolved, since files that refer to each other share a time."""
+    """Evaluates expressions. Resolve the gates first, as files that refer to each other share a time."""
 
     def __init__(self, forest: Forest) -> None:
         self._forest = forest
@@ -69,7 +67,7 @@ class Quantities:
     def _variable(self, reference: Element) -> Quantity:
         self._forest.budget.check()
         if reference.tag != "parameter":
-            hours = self._mission_hours(reference.source, reference)
+            hours = self._mission_hours(reference)
             value, declared = Quantity(hours, unit=UNITS["hours"], hours=hours), "hours"
         elif (target := self._targets.get(reference)) and (known := self._values.get(target)):
             value, declared = known, unit_name(target.element)
@@ -85,8 +83,8 @@ class Quantities:
             raise reference.error(message, "unit", "unsupported")
         return value
 
-    def _mission_hours(self, source: SourceText, place: Element) -> Decimal:
-        if source not in self._hours:
+    def _mission_hours(self, place: Element) -> Decimal:
+        if (source := place.source) not in self._hours:
             times = sorted(self._times_for(source))
             self._hours[source] = Decimal(print_cost(times[0])) if len(times) == 1 else None
             if len(times) > 1:
@@ -107,7 +105,7 @@ class Quantities:
         while pending:
             pending += (new := self._forest.neighbours[pending.pop()] - joined)
             joined |= new
-        return self._times_given(joined) or {DEFAULT_MISSION_HOURS}
+        return self._times_given(joined) or {HOURS_IN_A_YEAR}
 
     def _times_given(self, sources: Iterable[SourceText]) -> set[Cost]:
         settings = (each for source in sources for each in self._forest.files[source].settings)

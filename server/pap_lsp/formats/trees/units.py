@@ -9,8 +9,9 @@ from collections.abc import Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
-HOURS_IN_A_YEAR = Decimal(8760)
-_ONE = Decimal(1)
+from pap_lsp.formats.weights import HOURS_IN_A_YEAR
+
+_ONE, _YEAR = Decimal(1), Decimal(HOURS_IN_A_YEAR)
 # A year may also be taken as 8,766 or 8,784 hours. This tolerance is in powers of ten.
 _SAME_FACTOR = 0.005
 # Beside a value in years, a time with no unit is in years up to the first, and a rate from the second up.
@@ -34,7 +35,7 @@ class TimeUnit(NamedTuple):
     @property
     def is_yearly(self) -> bool:
         """Whether the number is in years, as declared or as converted from hours by hand."""
-        year = HOURS_IN_A_YEAR**self.power
+        year = _YEAR**self.power
         if _distance(self.size, year) < _SAME_FACTOR:
             return _distance(self.factor, year) > _SAME_FACTOR
         return _distance(self.size, self.factor * year) < _SAME_FACTOR
@@ -45,7 +46,7 @@ UNITS = {
     for unit in (
         TimeUnit("hours", 1),
         TimeUnit("hours-1", -1),
-        TimeUnit("years", 1, HOURS_IN_A_YEAR),
+        TimeUnit("years", 1, _YEAR),
         TimeUnit("years-1", -1, Decimal("0.00011415525114155251141552511415525114155251141552511")),
         TimeUnit("fit", -1, Decimal("1e-9")),
     )

@@ -2,19 +2,17 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from itertools import accumulate, islice
-from typing import NamedTuple
 
 from pap_lsp.formats.import_settings import ImportSettings
 from pap_lsp.formats.notation import quoted
 from pap_lsp.formats.tables.grid import Row
 from pap_lsp.formats.tables.inference.titles import Title, title_of
-from pap_lsp.formats.tables.mapping import Header
+from pap_lsp.formats.tables.mapping import ColumnMapping, Header, naming
 from pap_lsp.formats.tables.markdown import HEADING_COLUMN
 from pap_lsp.formats.tables.numbers import says_percent
-from pap_lsp.formats.tables.remarks import Refusal
 from pap_lsp.formats.tables.vocabulary import (
     is_error,
     is_mark,
@@ -57,18 +55,20 @@ class Columns:
         return sorted({column for name in names if name for column in self.header.named(name)})
 
     def required(self, names: Sequence[str]) -> list[int]:
-        """As `named`, but raises `Refusal` if the header lacks one of them."""
+        """As `named`, but raises `Rejected` if the header lacks one of them."""
         for name in names:
             if name and not self.header.named(name):
                 message = f"No column is called {quoted(name)}. The header has {self.header.in_words}."
-                raise Refusal(message, self.header.place(0))
+                raise self.header.place(0).error(message)
         return self.named(names)
 
     def _tally(self, column: int) -> dict[str, int]:
+        """How often each text occurs in the column."""
         counts = Counter([row[column] for row in self.rows if column < len(row) and row[column]])
         return dict(islice(counts.items(), _TEXTS_TO_JUDGE_BY))
 
     def _holding(self, column: int) -> str:
+        """What the column mostly holds, in a word for a message."""
         kinds: Counter[str] = Counter()
         for text, count in self.tally(column).items():
             if is_text(text) or is_error(text):
@@ -81,24 +81,30 @@ class Columns:
             return "text"
         return "numbers" if kinds["numbers"] else "marks" if kinds["marks"] else "nothing"
 
+    def with_text(self, columns: Iterable[int]) -> list[int]:
+        return [column for column in columns if self.holding(column) == "text"]
+
+    def count(self, column: int, test: Callable[[str], object]) -> int:
+        """How many of the column's cells pass the test."""
+        return sum(count for text, count in self.tally(column).items() if test(text))
+
+    def is_mostly(self, column: int, test: Callable[[str], object]) -> bool:
+        return 2 * self.count(column, test) > self.count(column, bool)
+
     def has_names(self, column: int) -> bool:
         """Whether it has text, and more of that than of marks such as x."""
-        tally = self.tally(column)
-        marks = sum(count for text, count in tally.items() if is_mark(text) and not is_numeric(text))
-        return any(
-            total > marks for total in accumulate(count for text, count in tally.items() if is_text(text))
-        )
+        marks = self.count(column, lambda text: is_mark(text) and not is_numeric(text))
+        names = accumulate(count for text, count in self.tally(column).items() if is_text(text))
+        return any(total > marks for total in names)
 
     def holds_levels(self, column: int) -> bool:
         """Whether it is mostly words such as "High" and "Low"."""
-        tally = self.tally(column)
-        return 2 * sum(count for text, count in tally.items() if rank_of_level(text)) > sum(tally.values())
+        return self.is_mostly(column, rank_of_level)
 
     def holds_marks(self, column: int) -> bool:
         """A few strays such as "?" do not stop it, since they must be reported and not dropped."""
         tally = self.tally(column)
-        marks = sum(count for text, count in tally.items() if is_mark(text))
-        if not marks:
+        if not (marks := self.count(column, is_mark)):
             return False
         strays = {text: count for text, count in tally.items() if not (is_mark(text) or is_negative(text))}
         are_numbers = any(map(is_numeric, strays)) and all(map(is_numeric, filter(is_mark, tally)))
@@ -122,12 +128,9 @@ class Columns:
 
     def holds_chances(self, column: int) -> bool:
         """As among marks, a few strays do not stop it."""
-        given = {text: count for text, count in self.tally(column).items() if not is_negative(text)}
-        fractions = sum(count for text, count in given.items() if _FRACTION.fullmatch(text))
-        sure = sum(count for text, count in given.items() if is_mark(text))
-        return (fractions > 0 and 2 * (fractions + sure) >= sum(given.values())) or self.holds_percentages(
-            column
-        )
+        fractions, sure = self.count(column, _FRACTION.fullmatch), self.count(column, is_mark)
+        given = self.count(column, lambda text: not is_negative(text))
+        return (fractions > 0 and 2 * (fractions + sure) >= given) or self.holds_percentages(column)
 
     def may_hold_chances(self, column: int) -> bool:
         """Numbers from 0 to 100 are percentages too, if they reach either end."""
@@ -137,23 +140,13 @@ class Columns:
         return is_bare or self.holds_chances(column)
 
 
-class Roles(NamedTuple):
-    """The last fault column names the failure. Roles `are_lesser` if less telling words gave them."""
+def roles_of(columns: Columns, settings: ImportSettings) -> ColumnMapping | None:
+    """The mapping of the faults and the symptoms alone, or None if the header does not have both.
 
-    fault: tuple[int, ...]
-    symptom: tuple[int, ...] = ()
-    matrix: tuple[int, ...] = ()
-    are_lesser: bool = False
-
-
-def roles_of(columns: Columns, settings: ImportSettings) -> Roles | None:
-    """None unless there is a fault column, and a column that is or should be of symptoms.
-
-    In the second case the roles have no symptom.
+    If a title promises symptoms that its cells do not hold, the mapping has only the faults.
     """
     header = columns.header
-    names = [name for name in (*settings.fault, *settings.symptom, *settings.matrix) if name]
-    if not all(map(header.named, names)):
+    if not all(map(header.named, naming(settings))):
         return None
     given = tuple(header.named(name)[0] for name in settings.fault if name)
     if not given and not any(title.fault for title in columns.titles.values()):
@@ -167,7 +160,7 @@ def roles_of(columns: Columns, settings: ImportSettings) -> Roles | None:
         matrix += [at for at in named if columns.holds_marks(at) or columns.may_hold_chances(at)]
         return _with_faults(columns, given, [column for column in named if column not in matrix], matrix)
     titled = [column for column in free if columns.title(column).is_symptom and column not in matrix]
-    named = header.visible([column for column in titled if columns.holding(column) == "text"])
+    named = header.visible(columns.with_text(titled))
     if roles := _with_faults(columns, given, named, matrix, titled):
         return roles
     if not settings.matrix:
@@ -179,20 +172,20 @@ def roles_of(columns: Columns, settings: ImportSettings) -> Roles | None:
         return roles
     # The corner of a matrix may name both of its sides, as in "Cause / Effect".
     if matrix and 0 in titled and columns.title(0).fault and columns.title(0).is_plain:
-        return Roles((0,), (), tuple(matrix))
+        return ColumnMapping(header, (0,), (), tuple(matrix))
     fault = given or _fault_columns(columns, titled)
     if not (lesser or titled or given):
         return _remedy_guide(columns, free)
-    return lesser or (Roles(fault) if fault and titled else None)
+    return lesser or (ColumnMapping(header, fault) if fault and titled else None)
 
 
 def _with_faults(
     columns: Columns, given: tuple[int, ...], symptom: list[int], matrix: list[int], taken: Sequence[int] = ()
-) -> Roles | None:
+) -> ColumnMapping | None:
     if not ((symptom or matrix) and (fault := given or _fault_columns(columns, [*symptom, *matrix, *taken]))):
         return None
     is_lesser = not given and (columns.title(fault[-1]).fault or (0,))[0] == 2
-    return Roles(fault, tuple(symptom), tuple(sorted(matrix)), is_lesser)
+    return ColumnMapping(columns.header, fault, tuple(symptom), tuple(sorted(matrix)), is_tentative=is_lesser)
 
 
 def _fault_columns(columns: Columns, taken: Sequence[int]) -> tuple[int, ...]:
@@ -222,12 +215,12 @@ def _with_component(columns: Columns, fault: int, taken: Sequence[int]) -> tuple
 def _matrix(columns: Columns, free: Sequence[int]) -> list[int]:
     """The columns of marks. Two or more columns of chances are a matrix too."""
     titles = {column: columns.title(column) for column in free}
-    open_ = [at for at, title in titles.items() if not (title.is_cost or "probability" in title.keys)]
-    open_ = [at for at in open_ if not _is_cell_value(columns.header.label(at))]
+    eligible = [at for at, title in titles.items() if not (title.is_cost or "probability" in title.keys)]
+    eligible = [at for at in eligible if is_text(label := columns.header.label(at)) or is_error(label)]
     # "Severity" is no symptom, but "High error rate" is.
-    is_rating = {at: titles[at].is_plain and titles[at].has("rating", "id", "occurrence") for at in open_}
-    marked = [at for at in open_ if not is_rating[at] and columns.holds_marks(at)]
-    unrated = [at for at in open_ if not (titles[at].is_plain and titles[at].keys - {"symptom", "filler"})]
+    is_rating = {at: titles[at].is_plain and titles[at].has("rating", "id", "occurrence") for at in eligible}
+    marked = [at for at in eligible if not is_rating[at] and columns.holds_marks(at)]
+    unrated = [at for at in eligible if not (titles[at].is_plain and titles[at].keys - {"symptom", "filler"})]
     chances = [at for at in unrated if not titles[at].has("conditional") and columns.holds_chances(at)]
     if len(chances) < 2 and not (chances and any(columns.numbers(at) for at in marked if at not in chances)):
         numbers = {at: found for at in unrated if (found := columns.numbers(at)) and max(found) <= 100}
@@ -238,19 +231,15 @@ def _matrix(columns: Columns, free: Sequence[int]) -> list[int]:
     return sorted({*marked, *chances})
 
 
-def _is_cell_value(label: str) -> bool:
-    return not is_text(label) and not is_error(label)
-
-
-def _lesser_roles(columns: Columns, given: tuple[int, ...], free: Sequence[int]) -> Roles | None:
+def _lesser_roles(columns: Columns, given: tuple[int, ...], free: Sequence[int]) -> ColumnMapping | None:
     """The roles in a troubleshooting guide, or in a table whose symptoms are under a word like "Impact"."""
     guide = _guide(columns, given, free)
     if guide and columns.title(guide.symptom[0]).has("problem", "trouble", "code"):
         return guide
-    signs = [at for at in free if columns.title(at).is_sign and columns.holding(at) == "text"]
+    signs = columns.with_text(at for at in free if columns.title(at).is_sign)
     signs = columns.header.visible([column for column in signs if not columns.holds_levels(column)])
     roles = _with_faults(columns, given, signs, [])
-    return roles._replace(are_lesser=True) if roles else guide
+    return roles._replace(is_tentative=True) if roles else guide
 
 
 def _untitled_complaint(columns: Columns, cause: int, free: Sequence[int]) -> list[int]:
@@ -262,7 +251,7 @@ def _untitled_complaint(columns: Columns, cause: int, free: Sequence[int]) -> li
     return [column for column in free if columns.header.title(column) == HEADING_COLUMN]
 
 
-def _guide(columns: Columns, given: tuple[int, ...], free: Sequence[int]) -> Roles | None:
+def _guide(columns: Columns, given: tuple[int, ...], free: Sequence[int]) -> ColumnMapping | None:
     """In a guide the cause is the fault, and the problem and its code are the symptoms."""
     causes = [at for at in given[-1:] or free if columns.title(at).is_cause and columns.has_names(at)]
     if not causes or (not given and any(columns.title(at).has("failure mode") for at in free)):
@@ -271,16 +260,16 @@ def _guide(columns: Columns, given: tuple[int, ...], free: Sequence[int]) -> Rol
         (rank, at) for at in free if (rank := columns.title(at).complaint) is not None and columns.tally(at)
     )
     codes = [at for _, at in ranked if columns.title(at).has("code")]
-    problems = [at for _, at in ranked if at not in codes and columns.holding(at) == "text"]
+    problems = columns.with_text(at for _, at in ranked if at not in codes)
     if not (symptom := sorted(problems[:1] + codes[:1]) or _untitled_complaint(columns, causes[0], free)):
         return None
     fault = given or _with_component(columns, columns.header.visible(causes)[0], symptom)
-    return Roles(fault, tuple(symptom), (), True)
+    return ColumnMapping(columns.header, fault, tuple(symptom), is_tentative=True)
 
 
-def _remedy_guide(columns: Columns, free: Sequence[int]) -> Roles | None:
+def _remedy_guide(columns: Columns, free: Sequence[int]) -> ColumnMapping | None:
     """A guide that goes straight from the problem to its remedy has only the remedy to name the fault by."""
-    titles = {at: columns.title(at) for at in free if columns.holding(at) == "text"}
+    titles = {at: columns.title(at) for at in columns.with_text(free)}
     if any(title.has("cause", "failure mode") for title in columns.titles.values()):
         return None
     problems = [
@@ -291,4 +280,5 @@ def _remedy_guide(columns: Columns, free: Sequence[int]) -> Roles | None:
     remedies = [at for at, title in titles.items() if title.is_remedy and problems and at > problems[-1]]
     if not remedies:
         return None
-    return Roles(_with_component(columns, remedies[0], problems), tuple(problems), (), True)
+    fault = _with_component(columns, remedies[0], problems)
+    return ColumnMapping(columns.header, fault, tuple(problems), is_tentative=True)

@@ -4,15 +4,14 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
+from pap_lsp.formats.document import Note, SettingsFix
 from pap_lsp.formats.import_settings import ImportSettings
-from pap_lsp.formats.importing import SettingsFix
 from pap_lsp.formats.notation import listed, quoted
 from pap_lsp.formats.tables.inference.proposal import Proposal
 from pap_lsp.formats.tables.inference.weights import OWN_SCALE
 from pap_lsp.formats.tables.lists import items_of
-from pap_lsp.formats.tables.mapping import WEIGHT_KINDS, ColumnMapping, WeightColumn
+from pap_lsp.formats.tables.mapping import WEIGHT_KINDS, ColumnMapping
 from pap_lsp.formats.tables.markdown import HEADING_COLUMN
-from pap_lsp.formats.tables.remarks import Remark, doubt
 
 _MOST_ALTERNATIVES = 3
 
@@ -20,22 +19,23 @@ _MOST_ALTERNATIVES = 3
 class Doubts:
     """A doubt ends once the settings speak of its matter. Each fix writes a whole mapping over `base`."""
 
-    def __init__(self, proposal: Proposal, settings: ImportSettings, base: ImportSettings) -> None:
-        self._proposal, self._settings, self._base = proposal, settings, base
+    def __init__(self, proposal: Proposal, base: ImportSettings) -> None:
+        self._proposal, self._settings, self._base = proposal, proposal.settings, base
         self._mapping, self._columns = proposal.mapping, proposal.columns
-        self._header = proposal.mapping.header
+        self._place, self._title = proposal.mapping.header.place, proposal.mapping.header.quoted
         used = (*self._mapping.decisive, *self._mapping.action)
         self._unused = [column for column in self._columns.titles if column not in used]
-        holds_text = (column for column in self._unused if self._columns.holding(column) == "text")
-        self._texts = [column for column in holds_text if not self._columns.holds_levels(column)]
+        self._texts = [
+            at for at in self._columns.with_text(self._unused) if not self._columns.holds_levels(at)
+        ]
 
-    def of_columns(self) -> list[Remark]:
+    def of_columns(self) -> list[Note]:
         """The doubts about which columns are the faults and the symptoms."""
         faults = [] if self._settings.fault else [*self._like_named(), *self._lesser_fault()]
         is_said = self._settings.symptom or self._settings.matrix
         return [*faults, *([] if is_said else self._lesser_symptoms())]
 
-    def of_cells(self) -> list[Remark]:
+    def of_cells(self) -> list[Note]:
         return [*self._lists(), *self._likelihoods(), *self._percentages()]
 
     def fix(self, title: str, mapping: ColumnMapping, **refusals: Any) -> SettingsFix:
@@ -44,24 +44,16 @@ class Doubts:
     def _keep(self, **refusals: Any) -> SettingsFix:
         return self.fix("Keep reading the table as it is read now", self._mapping, **refusals)
 
-    def _title(self, column: int) -> str:
-        return quoted(self._header.title(column))
-
-    def _like_named(self) -> Iterator[Remark]:
+    def _like_named(self) -> Iterator[Note]:
         if (step := self._proposal.step) is not None:
             message = (
                 f"Some faults have the same name, but differ in {self._title(step)} and in their symptoms. "
                 "Each name is read as one fault, which gives all of them."
             )
-            title = f"Tell the faults apart by {self._title(step)}"
-            yield doubt(
-                message,
-                self._header.place(step),
-                self.fix(title, with_step(self._mapping, step)),
-                self._keep(),
-            )
+            fix = self.fix(f"Tell the faults apart by {self._title(step)}", self._mapping.with_step(step))
+            yield self._place(step).doubt(message, fix, self._keep())
 
-    def _lesser_fault(self) -> Iterator[Remark]:
+    def _lesser_fault(self) -> Iterator[Note]:
         """An ID, or a cause beside effects, is the fault only for want of a failure mode."""
         mapping, title_of = self._mapping, self._columns.title
         *leading, failure = mapping.fault
@@ -71,7 +63,7 @@ class Doubts:
                 f"No column names a cause, so each remedy under {self._title(failure)} "
                 "stands for the fault that it mends."
             )
-            yield doubt(message, self._header.place(failure), self._keep())
+            yield self._place(failure).doubt(message, self._keep())
         elif title_of(failure).has("id", "code", "aside", "control", "action"):
             others = self._texts
         elif title_of(failure).is_cause and any(title_of(at).has("effect") for at in mapping.symptom):
@@ -83,15 +75,15 @@ class Doubts:
         }
         if mappings:
             message = f"The faults are read from {self._title(failure)}, since no title names them better."
-            yield doubt(message, self._header.place(failure), *self._fixes("faults", mappings), self._keep())
+            yield self._place(failure).doubt(message, *self._fixes("faults", mappings), self._keep())
 
-    def _lesser_symptoms(self) -> Iterator[Remark]:
+    def _lesser_symptoms(self) -> Iterator[Note]:
         mapping, title_of = self._mapping, self._columns.title
         first = (mapping.symptom or mapping.matrix)[0]
         others: dict[int, ColumnMapping] = {}
         if not mapping.symptom and self._may_be_transposed():
             message = (
-                f"{self._title(mapping.fault[-1])} is read as the faults, and the marked columns as "
+                f"{self._title(mapping.failure)} is read as the faults, and the marked columns as "
                 "their symptoms. If those are the causes, swap the table's rows and columns."
             )
         elif not mapping.symptom:
@@ -110,12 +102,12 @@ class Doubts:
             message = f"The symptoms are read from {self._title(first)}, since no title names them better."
         else:
             return
-        yield doubt(message, self._header.place(first), self._keep(), *self._fixes("symptoms", others))
+        yield self._place(first).doubt(message, self._keep(), *self._fixes("symptoms", others))
 
     def _may_be_transposed(self) -> bool:
         """Manuals often list problems down the side, and their causes along the top."""
         titles = list(map(self._columns.title, self._mapping.matrix))
-        is_complaint = self._columns.title(self._mapping.fault[-1]).has("problem", "trouble")
+        is_complaint = self._columns.title(self._mapping.failure).has("problem", "trouble")
         is_sure = any(title.is_symptom for title in titles)
         return not is_sure and (is_complaint or all(title.has("cause") for title in titles))
 
@@ -135,10 +127,10 @@ class Doubts:
         return [self.fix(f"Read the {noun} from {self._title(at)}", mapping) for at, mapping in first]
 
     def _is_heading(self, column: int) -> bool:
-        return self._header.title(column) == HEADING_COLUMN
+        return self._mapping.header.title(column) == HEADING_COLUMN
 
-    def _lists(self) -> Iterator[Remark]:
-        failure = self._mapping.fault[-1]
+    def _lists(self) -> Iterator[Note]:
+        failure = self._mapping.failure
         if (
             self._settings.split
             or failure in self._mapping.split
@@ -149,9 +141,9 @@ class Doubts:
             message = f"{quoted(example)} looks like a list of causes, but is read as one fault."
             split = self._mapping._replace(split=(*self._mapping.split, failure))
             fixes = self.fix("Read each item as a fault", split), self._keep(split=("",))
-            yield doubt(message, self._header.place(failure), *fixes)
+            yield self._place(failure).doubt(message, *fixes)
 
-    def _likelihoods(self) -> Iterator[Remark]:
+    def _likelihoods(self) -> Iterator[Note]:
         """Ranks and rates are only offered. A column that looks like probabilities is expected to count."""
         offer, weight = self._proposal.offer, self._mapping.weight
         if any(getattr(self._settings, kind) is not None for kind in WEIGHT_KINDS):
@@ -161,31 +153,28 @@ class Doubts:
             title = self._title(column := offer.weight.column)
             message = f"The column {title} looks like the faults' probabilities, but is not read as them."
             fixes = self.fix(f"Read the probabilities from {title}", offer), self._keep(probability="")
-            yield doubt(message, self._header.place(column), *fixes)
+            yield self._place(column).doubt(message, *fixes)
         elif scaled and not (weight and weight.kind == "probability"):
             message = (
                 f"No probabilities are read from {listed(scaled, self._title)}, since the title gives them "
                 "a scale of their own. Add a column of plain probabilities, such as 0.02 or 2%."
             )
-            yield doubt(message, self._header.place(scaled[0]), self._keep(probability=""))
+            yield self._place(scaled[0]).doubt(message, self._keep(probability=""))
 
-    def _percentages(self) -> Iterator[Remark]:
+    def _percentages(self) -> Iterator[Note]:
         mapping, columns = self._mapping, self._columns
-        left_out = [
-            at for at in self._unused if at not in (mapping.ties, mapping.share) and self._has_chances(at)
-        ]
+        free = (at for at in self._unused if at not in (mapping.ties, mapping.share))
+        left_out = list(filter(self._has_chances, free))
         if self._settings.matrix or not left_out:
             return
         titles, it = listed(left_out, self._title), "them" if left_out[1:] else "it"
         matrix = mapping._replace(matrix=tuple(sorted((*mapping.matrix, *left_out))))
         fixes = [self.fix(f"Read {it} as how often each fault gives that symptom", matrix)]
         if not (left_out[1:] or mapping.weight or columns.title(left_out[0]).is_symptom):
-            weighted = mapping._replace(
-                weight=WeightColumn("probability", left_out[0]), ties=None, share=None
-            )
+            weighted = mapping.weighed_by("probability", left_out[0])
             fixes.insert(0, self.fix("Read it as the faults' probabilities", weighted))
         message = f"The percentages under {titles} are left out."
-        yield doubt(message, self._header.place(left_out[0]), *fixes, self._keep(matrix=("",)))
+        yield self._place(left_out[0]).doubt(message, *fixes, self._keep(matrix=("",)))
 
     def _has_chances(self, column: int) -> bool:
         """Whether it has percentages that may say how often a fault gives a symptom."""
@@ -193,7 +182,3 @@ class Doubts:
             return self._columns.may_hold_chances(column)
         is_other = title.is_likelihood or title.has("conditional", "rating", "action", "control")
         return not is_other and self._columns.holds_percentages(column)
-
-
-def with_step(mapping: ColumnMapping, step: int) -> ColumnMapping:
-    return mapping._replace(fault=(*mapping.fault[:-1], step, mapping.fault[-1]))

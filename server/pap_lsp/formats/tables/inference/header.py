@@ -1,14 +1,14 @@
-"""Finds the rows that name a table's columns."""
+"""Finds the rows that name a table's columns. A header comes with the mapping that its first rows suggest."""
 
 from collections.abc import Iterator
 from itertools import islice, takewhile, zip_longest
-from typing import NamedTuple
 
 from pap_lsp.formats.import_settings import ImportSettings
-from pap_lsp.formats.tables.grid import Row, Sheet, cell, filled, trimmed
-from pap_lsp.formats.tables.inference.columns import Columns, Roles, roles_of
+from pap_lsp.formats.tables.grid import Row, cell, filled, trimmed
+from pap_lsp.formats.tables.inference.columns import Columns, roles_of
 from pap_lsp.formats.tables.inference.titles import title_of
-from pap_lsp.formats.tables.mapping import Header
+from pap_lsp.formats.tables.mapping import ColumnMapping, Header, naming
+from pap_lsp.formats.tables.sheet import Sheet
 from pap_lsp.formats.tables.vocabulary import is_mark, is_negative, is_numeric, is_text
 from pap_solver.budget import Budget
 
@@ -19,91 +19,71 @@ _ROWS_TO_JUDGE_BY = 20
 _TALLEST_HEADER = 4
 
 
-class HeaderCandidate(NamedTuple):
-    """A header, and the roles that the first rows under it suggest."""
-
-    header: Header
-    roles: Roles
-
-    @property
-    def failure(self) -> int:
-        return self.roles.fault[-1]
-
-    @property
-    def has_plain_fault(self) -> bool:
-        return title_of(self.header.title(self.failure)).is_plain
-
-    @property
-    def has_plain_symptom(self) -> bool:
-        titles = list(map(title_of, self.header.titles))
-        return any(
-            title.is_plain and (title.is_symptom or at in self.roles.symptom)
-            for at, title in enumerate(titles)
-        )
-
-    @property
-    def is_plain(self) -> bool:
-        """A row may well say "Component failure". It will not say just "Effect" beside it."""
-        return self.has_plain_fault and self.has_plain_symptom
+def has_plain_fault(found: ColumnMapping) -> bool:
+    return title_of(found.header.title(found.failure)).is_plain
 
 
-def find_header(sheet: Sheet, settings: ImportSettings, budget: Budget) -> HeaderCandidate | None:
+def _has_plain_symptom(found: ColumnMapping) -> bool:
+    titles = enumerate(map(title_of, found.header.titles))
+    return any(title.is_plain and (title.is_symptom or at in found.symptom) for at, title in titles)
+
+
+def is_plain(found: ColumnMapping) -> bool:
+    """A row of data may well say "Component failure". It will not say just "Effect" beside it."""
+    return has_plain_fault(found) and _has_plain_symptom(found)
+
+
+def find_header(sheet: Sheet, settings: ImportSettings, budget: Budget) -> ColumnMapping | None:
     """The first header, unless only lesser words make it one and a plainer one follows."""
     if settings.header is not None:
-        return (
-            header_at(sheet, settings.header - 1, settings)
-            if 0 < settings.header <= len(sheet.rows)
-            else None
-        )
+        is_on_sheet = 0 < settings.header <= len(sheet.rows)
+        return header_at(sheet, settings.header - 1, settings) if is_on_sheet else None
     lesser = None
     for row in _searched(sheet):
         budget.check()
         if not (found := header_at(sheet, row, settings)) or (not settings.fault and _is_data(sheet, found)):
             continue
-        if not found.roles.are_lesser and (not lesser or found.is_plain):
+        if not found.is_tentative and (not lesser or is_plain(found)):
             return found
         # The lesser words are common in titles and in sentences.
-        if found.roles.are_lesser and (settings.fault or found.has_plain_fault or found.has_plain_symptom):
+        if found.is_tentative and (settings.fault or has_plain_fault(found) or _has_plain_symptom(found)):
             lesser = lesser or found
     return lesser
 
 
-def header_at(sheet: Sheet, row: int, settings: ImportSettings) -> HeaderCandidate | None:
+def header_at(sheet: Sheet, row: int, settings: ImportSettings) -> ColumnMapping | None:
     """The header that starts on this row, if one does. It takes in the rows below that carry it on."""
-    header = Header(range(row, row + 1), sheet.rows[row], sheet.rows[row], sheet.hidden_columns)
+    header = Header.on(sheet, row)
     best = _fit(sheet, header, settings)
     for lower in sheet.rows[row + 1 : row + _TALLEST_HEADER]:
         if not _may_be_stacked(header.labels, lower) or (best and not _carries_on(best, lower)):
             break
-        labels = tuple(below or above for above, below in zip_longest(header.labels, lower, fillvalue=""))
-        rows, titles = range(row, header.rows.stop + 1), _stack(header, lower)
-        if own := _fit(sheet, header._replace(rows=rows, titles=lower, labels=lower), settings):
-            header = header._replace(rows=rows, titles=labels, labels=labels)
-            best = _fit(sheet, header, settings) or own
-        else:
-            header = header._replace(rows=rows, titles=titles, labels=labels)
-            best = _fit(sheet, header, settings) or best
+        labels = [below or above for above, below in zip_longest(header.labels, lower, fillvalue="")]
+        rows = range(row, header.rows.stop + 1)
+        # If the lower row would do on its own, the row above only groups its titles.
+        own = _fit(sheet, header._replace(rows=rows, titles=lower, labels=lower), settings)
+        header = header._replace(rows=rows, titles=labels if own else _stack(header, lower), labels=labels)
+        best = _fit(sheet, header, settings) or own or best
     return best
 
 
-def likeliest_row(sheet: Sheet, settings: ImportSettings) -> tuple[int, int] | None:
-    """How like a header the likeliest row is, and the row. None if the sheet is empty."""
-    names = {name.casefold() for name in (*settings.fault, *settings.symptom, *settings.matrix) if name}
-
-    def likeness(row: int) -> int:
-        cells = sheet.rows[row]
-        known = sum(title_of(text).is_plain + len(cells) * (text.casefold() in names) for text in cells)
-        return sum(map(is_text, cells)) + known
-
+def likeliest_header(sheet: Sheet, settings: ImportSettings) -> Header | None:
+    """The row that is most like a header, for a sheet in which none was found. An empty sheet has none."""
     rows = list(_searched(sheet))
     if settings.header is not None and settings.header - 1 in rows:
-        rows = [settings.header - 1]
-    if not rows:
-        return None
-    scores = list(map(likeness, rows))
+        return Header.on(sheet, settings.header - 1)
+    scores = {row: likeness(sheet.rows[row], settings) for row in rows}
     # A header may lack the title of a column that the rows below it fill.
-    enough = max(scores) * 3 / 4
-    return next((score, row) for score, row in zip(scores, rows, strict=True) if score >= enough)
+    enough = max(scores.values(), default=0) * 3 / 4
+    return next((Header.on(sheet, row) for row in rows if scores[row] >= enough), None)
+
+
+def likeness(cells: Row, settings: ImportSettings) -> int:
+    """How like a header the row is. A name from the settings counts for more than all else."""
+    names = {name.casefold() for name in naming(settings)}
+    return sum(
+        is_text(text) + title_of(text).is_plain + len(cells) * (text.casefold() in names) for text in cells
+    )
 
 
 def widened(header: Header, sheet: Sheet, width: int) -> Header:
@@ -129,7 +109,7 @@ def _searched(sheet: Sheet) -> Iterator[int]:
     return islice(rows, 1 if sheet.is_one_table else _ROWS_TO_SEARCH)
 
 
-def _fit(sheet: Sheet, header: Header, settings: ImportSettings) -> HeaderCandidate | None:
+def _fit(sheet: Sheet, header: Header, settings: ImportSettings) -> ColumnMapping | None:
     if filled(header.titles) < 2 and settings.header is None:
         return None
     below = sheet.rows[header.rows.stop : header.rows.stop + 10 * _ROWS_TO_JUDGE_BY]
@@ -139,14 +119,10 @@ def _fit(sheet: Sheet, header: Header, settings: ImportSettings) -> HeaderCandid
     # Over a matrix's own header stands only its title.
     first = [cell(sample[0], column) for column in roles.matrix] if sample else []
     is_title = first and not any(is_mark(text) or is_negative(text) or is_numeric(text) for text in first)
-    return (
-        None
-        if is_title and not (roles.symptom or settings.symptom or settings.matrix)
-        else HeaderCandidate(header, roles)
-    )
+    return None if is_title and not (roles.symptom or settings.symptom or settings.matrix) else roles
 
 
-def _is_data(sheet: Sheet, found: HeaderCandidate) -> bool:
+def _is_data(sheet: Sheet, found: ColumnMapping) -> bool:
     """Under a header that we do not know, "Bearing failure" beside "Vibration alarm" is just another row."""
     row = found.header.rows[0]
     cells, nearest = sheet.rows[row], [each for each in reversed(sheet.rows[max(row - 4, 0) : row]) if each]
@@ -154,13 +130,13 @@ def _is_data(sheet: Sheet, found: HeaderCandidate) -> bool:
     if not above:
         return False
     is_like_above = bool(cell(above[0], found.failure)) and filled(above[0]) >= filled(cells)
-    if not found.has_plain_fault:
-        return is_like_above or not found.has_plain_symptom or len(above) > 1
-    has_number = any(is_numeric(text) for at, text in enumerate(cells) if at not in found.roles.matrix)
+    if not has_plain_fault(found):
+        return is_like_above or not _has_plain_symptom(found) or len(above) > 1
+    has_number = any(is_numeric(text) for at, text in enumerate(cells) if at not in found.matrix)
     return (
         len(above) > 1
-        and not found.has_plain_symptom
-        and (has_number or (not found.roles.matrix and is_like_above))
+        and not _has_plain_symptom(found)
+        and (has_number or (not found.matrix and is_like_above))
     )
 
 
@@ -182,7 +158,7 @@ def _may_be_stacked(upper: Row, lower: Row) -> bool:
     return all(shared) or (filled(lower) > 1 and (splits or any(shared)))
 
 
-def _carries_on(found: HeaderCandidate, lower: Row) -> bool:
+def _carries_on(found: ColumnMapping, lower: Row) -> bool:
     """Whether the row under a header that would do as it is belongs to the header, and not to the data."""
 
     def is_title(column: int) -> bool:
@@ -193,10 +169,11 @@ def _carries_on(found: HeaderCandidate, lower: Row) -> bool:
 
     is_first = len(found.header.rows) == 1
     is_blank = cell(lower, found.failure) in ("", found.header.label(found.failure))
-    return is_title(found.failure) and ((is_blank and is_first) or all(map(is_title, found.roles.symptom)))
+    return is_title(found.failure) and ((is_blank and is_first) or all(map(is_title, found.symptom)))
 
 
 def _stack(header: Header, lower: Row) -> Row:
+    """The titles with the lower row joined on. A title also stands over the blank cells to its right."""
     titles, group = [], ""
     for above, label, below in zip_longest(header.titles, header.labels, lower, fillvalue=""):
         group = above or (group if below else "")
@@ -206,4 +183,4 @@ def _stack(header: Header, lower: Row) -> Row:
             titles.append(
                 below if below == group or title_of(below).is_symptom else f"{group} {below}".strip()
             )
-    return tuple(titles)
+    return titles

@@ -4,15 +4,15 @@ from collections import Counter, defaultdict
 from typing import NamedTuple
 
 from pap_lsp.formats.import_settings import ImportSettings
-from pap_lsp.formats.notation import quoted
-from pap_lsp.formats.tables.grid import Sheet, cell
+from pap_lsp.formats.tables.grid import cell
 from pap_lsp.formats.tables.inference.columns import Columns, roles_of
 from pap_lsp.formats.tables.inference.header import widened
 from pap_lsp.formats.tables.inference.sections import Section
 from pap_lsp.formats.tables.inference.weights import weighed
 from pap_lsp.formats.tables.lists import items_of
 from pap_lsp.formats.tables.mapping import ColumnMapping
-from pap_lsp.formats.tables.remarks import Refusal
+from pap_lsp.formats.tables.sheet import Sheet
+from pap_lsp.source.diagnostics import Rejected
 
 # With fewer rows to a fault than this, a table is a list of its symptoms and not a log of incidents.
 _INCIDENTS_PER_FAULT = 5
@@ -25,6 +25,7 @@ class Proposal(NamedTuple):
     what some columns hold, whose titles promised symptoms or weights.
     """
 
+    settings: ImportSettings
     mapping: ColumnMapping
     columns: Columns
     offer: ColumnMapping | None
@@ -33,63 +34,55 @@ class Proposal(NamedTuple):
 
 
 def propose(sheet: Sheet, section: Section, settings: ImportSettings) -> Proposal:
-    """Raises `Refusal`."""
+    """Raises `Rejected`."""
     rows = [sheet.rows[row] for row in section.rows]
     header = widened(section.found.header, sheet, max(map(len, (section.found.header.titles, *rows))))
     columns = Columns(header, rows)
-    roles = roles_of(columns, settings)
+    mapping = roles_of(columns, settings)
     promising = [column for column, title in columns.titles.items() if title.is_symptom]
-    if not (roles and (roles.symptom or roles.matrix)):
+    if not (mapping and mapping.shown):
         raise _no_symptoms(columns, promising, section.found.failure)
-    mapping = ColumnMapping(header, roles.fault, roles.symptom, roles.matrix)
     step = None if settings.fault or settings.frequencies else _step(mapping, columns)
     # The names of faults that have a component are those of earlier releases.
     if step is not None and len(mapping.fault) == 1:
-        mapping, step = mapping._replace(fault=(step, *mapping.fault)), None
-    first, failure = columns.title(mapping.fault[0]), columns.title(mapping.fault[-1])
+        mapping, step = mapping.with_step(step), None
+    first, failure = columns.title(mapping.fault[0]), columns.title(mapping.failure)
+    follows_symptoms = bool(mapping.symptom) and max(mapping.symptom) < mapping.failure
     mapping = mapping._replace(
         split=tuple(columns.required(settings.split) if settings.split else _lists(mapping, columns)),
         action=tuple(columns.required(settings.action) if settings.action else _actions(mapping, columns)),
         has_component=len(mapping.fault) > 1 and bool(first.component or not (first.fault or first.is_step)),
         has_remedies_for_faults=failure.is_remedy,
-        is_guide=(failure.is_cause or failure.is_remedy)
-        and bool(mapping.symptom)
-        and max(mapping.symptom) < mapping.fault[-1],
+        is_guide=follows_symptoms and (failure.is_cause or failure.is_remedy),
     )
-    if stray := [at for at in mapping.split if at not in (mapping.fault[-1], *mapping.symptom)]:
-        raise Refusal("Only the symptoms and the last fault column can be split.", header.place(stray[0]))
-    mapping, offer, passed_over = weighed(mapping, columns, settings)
+    if stray := [at for at in mapping.split if at not in (mapping.failure, *mapping.symptom)]:
+        raise header.place(stray[0]).error("Only the symptoms and the last fault column can be split.")
+    passed_over: dict[int, str] = {}
+    mapping, offer = weighed(mapping, columns, settings, passed_over)
     if not (offer or mapping.weight or mapping.frequencies) and _is_log(mapping, columns):
         offer = mapping._replace(frequencies=True, ties=None, share=None)
     passed_over |= {at: columns.holding(at) for at in promising if columns.holding(at) != "text"}
     passed_over = {column: what for column, what in passed_over.items() if column not in mapping.decisive}
-    return Proposal(mapping, columns, offer, step, passed_over)
+    return Proposal(settings, mapping, columns, offer, step, passed_over)
 
 
-def _no_symptoms(columns: Columns, promising: list[int], failure: int) -> Refusal:
+def _no_symptoms(columns: Columns, promising: list[int], failure: int) -> Rejected:
     header = columns.header
     if not columns.has_names(failure) and columns.tally(failure):
-        message = f"The column {quoted(header.title(failure))} holds no names of faults."
-        return Refusal(message, header.place(failure))
-    found = "No"
-    if promising:
-        found = (
-            f"The column {quoted(header.title(promising[0]))} holds {columns.holding(promising[0])}, and no"
-        )
-    message = (
-        f"{found} other column holds symptoms: either their names, or marks such as x under their names."
-    )
-    return Refusal(message, header.place(promising[0] if promising else failure))
+        return header.place(failure).error(f"The column {header.quoted(failure)} holds no names of faults.")
+    lack = "other column holds symptoms: either their names, or marks such as x under their names."
+    if not promising:
+        return header.place(failure).error(f"No {lack}")
+    message = f"The column {header.quoted(promising[0])} holds {columns.holding(promising[0])}, and no {lack}"
+    return header.place(promising[0]).error(message)
 
 
 def _step(mapping: ColumnMapping, columns: Columns) -> int | None:
     """The column that tells most like-named faults apart. A cause is the same under any."""
-    if columns.title(mapping.fault[-1]).is_cause:
+    if columns.title(mapping.failure).is_cause:
         return None
-    steps = [
-        at for at, title in columns.titles.items() if title.is_step or (title.component and not title.english)
-    ]
-    steps = [column for column in steps if column not in mapping.decisive]
+    titles = {at: title for at, title in columns.titles.items() if at not in mapping.decisive}
+    steps = [at for at, title in titles.items() if title.is_step or (title.component and not title.english)]
     parted = {at: _faults_parted(mapping, columns, at) for at in steps if len(columns.tally(at)) > 1}
     best = max(parted, key=lambda at: (parted[at] > 0, columns.has_names(at), parted[at]), default=None)
     return best if best is not None and parted[best] else None
@@ -97,7 +90,7 @@ def _step(mapping: ColumnMapping, columns: Columns) -> int | None:
 
 def _faults_parted(mapping: ColumnMapping, columns: Columns, step: int) -> int:
     """How many more faults there would be with this column in their names, of those that differ."""
-    shown, failure = (*mapping.symptom, *mapping.matrix), mapping.fault[-1]
+    shown, failure = mapping.shown, mapping.failure
     names = list(zip(*(_filled_down(columns, column) for column in mapping.fault), strict=True))
     repeated = {name for name, count in Counter(names).items() if count > 1}
     rows_of: dict[tuple[str, ...], dict[str, list[int]]] = defaultdict(dict)
@@ -119,37 +112,32 @@ def _filled_down(columns: Columns, column: int) -> list[str]:
 
 def _lists(mapping: ColumnMapping, columns: Columns) -> list[int]:
     """Under a plural title, causes are lists. Symptoms are lists by comma if the pieces recur."""
-    failure = mapping.fault[-1]
-    title = columns.title(failure)
-    has_lists = (
-        title.is_cause and title.is_plural and any(len(items_of(text)) > 1 for text in columns.tally(failure))
+    title, texts = columns.title(mapping.failure), columns.tally(mapping.failure)
+    has_lists = title.is_cause and title.is_plural and any(len(items_of(text)) > 1 for text in texts)
+    return sorted(
+        [mapping.failure] * has_lists + [at for at in mapping.symptom if _has_comma_lists(columns, at)]
     )
-    return sorted([failure] * has_lists + [at for at in mapping.symptom if _has_comma_lists(columns, at)])
 
 
 def _has_comma_lists(columns: Columns, column: int) -> bool:
     title = columns.title(column)
     if not (title.has("symptom") and (title.is_plural or not title.english)):
         return False
-    lists = [items_of(text, by_comma=True) for text in columns.tally(column)]
-    with_commas = sum(
-        len(items) > len(items_of(text)) for text, items in zip(columns.tally(column), lists, strict=True)
-    )
-    counts = Counter(item.casefold() for items in lists for item in items)
+    lists = {text: items_of(text, by_comma=True) for text in columns.tally(column)}
+    with_commas = sum(len(items) > len(items_of(text)) for text, items in lists.items())
+    counts = Counter(item.casefold() for items in lists.values() for item in items)
     return 2 * with_commas >= len(lists) and max(counts.values(), default=0) > 1
 
 
 def _actions(mapping: ColumnMapping, columns: Columns) -> list[int]:
     actions = [at for at, title in columns.titles.items() if title.is_action and at not in mapping.decisive]
-    return columns.header.visible([column for column in actions if columns.holding(column) == "text"])
+    return columns.header.visible(columns.with_text(actions))
 
 
 def _is_log(mapping: ColumnMapping, columns: Columns) -> bool:
     """Whether each row is an incident: there are many to a fault, and they show more than one symptom."""
-    failure = mapping.fault[-1]
-    counts = columns.tally(failure)
-    is_repeated = (
-        sum(counts.values()) == len(columns.rows) >= _INCIDENTS_PER_FAULT * len(counts) > _INCIDENTS_PER_FAULT
-    )
+    failure = mapping.failure
+    faults, named = len(columns.tally(failure)), columns.count(failure, bool)
+    is_repeated = faults > 1 and named == len(columns.rows) and named >= _INCIDENTS_PER_FAULT * faults
     is_fmea = any(title.has("effect", "cause") for at, title in columns.titles.items() if at != failure)
     return is_repeated and len(mapping.fault) == 1 and not is_fmea and not mapping.is_guide

@@ -7,12 +7,13 @@ from pap_lsp.formats.import_settings import ImportSettings
 from pap_lsp.formats.notation import listed, quote, quoted
 from pap_lsp.formats.tables.book import Book
 from pap_lsp.formats.tables.delimited import Delimited
-from pap_lsp.formats.tables.grid import GridPlace, Sheet, tidy
-from pap_lsp.formats.tables.inference.header import likeliest_row
+from pap_lsp.formats.tables.grid import GridPlace, tidy
+from pap_lsp.formats.tables.inference.header import has_plain_fault, likeliest_header, likeness
 from pap_lsp.formats.tables.inference.sections import Section, sections_of
 from pap_lsp.formats.tables.inference.titles import title_of
-from pap_lsp.formats.tables.mapping import MOST_COLUMNS_LISTED, Header
-from pap_lsp.formats.tables.remarks import Remark
+from pap_lsp.formats.tables.mapping import MOST_COLUMNS_LISTED, naming
+from pap_lsp.formats.tables.sheet import Sheet
+from pap_lsp.source.diagnostics import Rejected
 from pap_lsp.source.escaping import printable
 from pap_solver.budget import Budget
 
@@ -22,38 +23,33 @@ class Located(NamedTuple):
 
     sheet: Sheet
     sections: Sequence[Section] = ()
-    error: Remark | None = None
+    error: Rejected | None = None
 
     @property
     def has_symptoms(self) -> bool:
         """A blank form has the titles and nothing under them."""
-        return any(each.found.roles.symptom or each.found.roles.matrix for each in self.sections)
+        return any(each.found.shown for each in self.sections)
 
 
 def locate(book: Book, settings: ImportSettings, file_name: str, budget: Budget) -> list[Located]:
     """The sheets with a table that fits the settings, best first, or else the one with the error."""
     # What its author has hidden is seldom the table that they mean.
-    everywhere = sorted(book.sheets, key=lambda sheet: sheet.is_hidden) or [Sheet(None, [()])]
+    everywhere = sorted(book.sheets, key=lambda sheet: sheet.is_hidden) or [Sheet(None)]
     sheets = everywhere if settings.sheet is None else _named(everywhere, settings.sheet)
     if not sheets:
-        return [Located(everywhere[0], (), Remark(_no_such_sheet(book, settings), GridPlace(0, 0)))]
+        return [Located(everywhere[0], (), GridPlace(0, 0).error(_no_such_sheet(book, settings)))]
     found = [Located(sheet, sections_of(sheet, settings, budget)) for sheet in sheets]
     full = [Located(sheet, [each for each in sections if each.rows]) for sheet, sections, _ in found]
     if full := [each for each in full if any(section.is_meant for section in each.sections)]:
         return sorted(full, key=lambda each: _unfitness(each, book))
     for sheet, sections, _ in found:
         if sections:
-            place = sections[0].found.header.place(sections[0].found.failure)
-            return [Located(sheet, (), Remark("This table has a header, but no rows under it.", place))]
+            return [
+                Located(
+                    sheet, (), sections[0].found.place.error("This table has a header, but no rows under it.")
+                )
+            ]
     return [_no_header(sheets, settings, file_name)]
-
-
-def likeliest_header(sheet: Sheet, settings: ImportSettings) -> Header | None:
-    """The row that is most like a header, for a sheet in which none was found."""
-    if not (found := likeliest_row(sheet, settings)):
-        return None
-    row = found[1]
-    return Header(range(row, row + 1), sheet.rows[row], sheet.rows[row], sheet.hidden_columns)
 
 
 def _unfitness(located: Located, book: Book) -> tuple[bool, bool, bool, int]:
@@ -63,7 +59,7 @@ def _unfitness(located: Located, book: Book) -> tuple[bool, bool, bool, int]:
     return (
         not located.has_symptoms,
         title_of(found.header.title(found.failure)).is_remedy,
-        found.roles.are_lesser and not (book.source and found.has_plain_fault),
+        found.is_tentative and not (book.source and has_plain_fault(found)),
         -size,
     )
 
@@ -82,24 +78,20 @@ def _no_such_sheet(book: Book, settings: ImportSettings) -> str:
 
 
 def _no_header(sheets: list[Sheet], settings: ImportSettings, file_name: str) -> Located:
-    likeness = [(found[0], sheet) for sheet in sheets if (found := likeliest_row(sheet, settings))]
-    sheet = max(likeness, key=lambda each: each[0])[1] if likeness else sheets[0]
-    if not (header := likeliest_header(sheet, settings)):
+    headers = {sheet: header for sheet in sheets if (header := likeliest_header(sheet, settings))}
+    if not headers:
         message = f"This {'file' if settings.sheet is None else 'sheet'} is empty."
-        return Located(sheet, (), Remark(message, GridPlace(0, 0)))
-    names = (*settings.fault, *settings.symptom, *settings.matrix)
-    if missing := [name for name in names if name and not header.named(name)]:
+        return Located(sheets[0], (), GridPlace(0, 0).error(message))
+    sheet, header = max(headers.items(), key=lambda each: likeness(each[1].titles, settings))
+    if missing := [name for name in naming(settings) if not header.named(name)]:
         problem = f"No header has {listed(missing, quoted)}."
     elif settings.header is not None:
         problem = f"Row {settings.header} is not a header with a column of faults and one of symptoms."
     else:
         problem = "No row is a header with a column of faults and one of symptoms."
     on_sheet = f" sheet {_as_typed(sheet.name)}" if sheet.name and len(sheets) > 1 else ""
-    ranked = [
-        (title.fault, text)
-        for text in header.titles
-        if (title := title_of(text)).fault and not title.is_symptom
-    ]
+    titles = {text: title_of(text) for text in header.titles}
+    ranked = [(title.fault, text) for text, title in titles.items() if title.fault and not title.is_symptom]
     fault = _as_typed(min(ranked)[1]) if ranked else '"COLUMN", "COLUMN"'
     message = (
         f"{problem} The likeliest, row {header.rows.stop}, has {header.in_words}. "
@@ -107,7 +99,7 @@ def _no_header(sheets: list[Sheet], settings: ImportSettings, file_name: str) ->
         'symptom "COLUMN" probability "COLUMN". The flags --fault, --symptom and --probability do the same.'
     )
     first = next(column for column, text in enumerate(header.titles) if text)
-    return Located(sheet, (), Remark(message, header.place(first)))
+    return Located(sheet, (), header.place(first).error(message))
 
 
 def _as_typed(name: str) -> str:

@@ -1,14 +1,12 @@
 """Which column weighs the faults, which one decides ties, and which weights a table has to offer."""
 
 from contextlib import suppress
-from typing import NamedTuple
 
 from pap_lsp.formats.import_settings import ImportSettings
 from pap_lsp.formats.notation import listed, quoted
 from pap_lsp.formats.tables.inference.columns import Columns
 from pap_lsp.formats.tables.mapping import WEIGHT_KINDS, ColumnMapping, WeightColumn, WeightKind
 from pap_lsp.formats.tables.numbers import amount_in, has_own_scale, probability_in, says_percent
-from pap_lsp.formats.tables.remarks import Refusal
 from pap_lsp.formats.tables.units import UNITS, unit_in
 from pap_lsp.formats.tables.vocabulary import is_error, is_nothing, is_numeric, rank_of_level
 
@@ -18,16 +16,13 @@ _NEEDS = {"share": ("rate", "ties"), "unit": ("rate",), "time": ("rate",), "scal
 _INITIALS = ("O", "A", "F", "L", "P")
 
 
-class Weighed(NamedTuple):
-    """`offer` has weights that must be asked for. `passed_over` says what some columns hold instead."""
+def weighed(
+    mapping: ColumnMapping, columns: Columns, settings: ImportSettings, passed_over: dict[int, str]
+) -> tuple[ColumnMapping, ColumnMapping | None]:
+    """The mapping with its weights and ties, and one with weights that must be asked for, if there are any.
 
-    mapping: ColumnMapping
-    offer: ColumnMapping | None
-    passed_over: dict[int, str]
-
-
-def weighed(mapping: ColumnMapping, columns: Columns, settings: ImportSettings) -> Weighed:
-    """Raises `Refusal`."""
+    `passed_over` gets what each column holds whose title only promises weights. Raises `Rejected`.
+    """
     _check_words(mapping, settings)
     mapping = mapping._replace(
         share=_named(columns, settings.share),
@@ -43,32 +38,33 @@ def weighed(mapping: ColumnMapping, columns: Columns, settings: ImportSettings) 
             mapping = mapping._replace(weight=WeightColumn(kind, column))
     free = [column for column in columns.titles if column not in mapping.decisive]
     free.sort(key=columns.header.hidden.__contains__)
-    passed_over: dict[int, str] = {}
     if not (mapping.weight or mapping.frequencies):
         mapping = mapping._replace(weight=_found_weight(mapping, columns, free, settings, passed_over))
     if mapping.frequencies or (mapping.weight and mapping.weight.kind != "cost"):
-        return Weighed(mapping, None, passed_over)
+        return mapping, None
     likelihoods = [at for at in free if _is_likelihood(columns, at) and columns.holding(at) != "nothing"]
     likelihoods.sort(key=lambda at: (at in columns.header.hidden, not columns.title(at).has("rate")))
-    ordered = [at for at in likelihoods if _holds_numbers(columns, at) or columns.holds_levels(at)]
+    ordered = [
+        at for at in likelihoods if columns.is_mostly(at, _starts_with_number) or columns.holds_levels(at)
+    ]
     if settings.ties is None and ordered:
         share = _share_of(columns, ordered[0], free) if settings.share is None else mapping.share
         mapping = mapping._replace(ties=ordered[0], share=share)
     offers = (_offer(mapping, columns, column, free) for column in ordered)
     is_declined = any(getattr(settings, kind) is not None for kind in WEIGHT_KINDS)
-    return Weighed(mapping, None if is_declined else next(filter(None, offers), None), passed_over)
+    return mapping, None if is_declined else next(filter(None, offers), None)
 
 
 def _check_words(mapping: ColumnMapping, settings: ImportSettings) -> None:
     asked = [word for word in (*WEIGHT_KINDS, "frequencies") if getattr(settings, word)]
     if len(asked) > 1:
         message = f"The faults can be weighed in only one way. Leave out {listed(asked[1:], quoted)}."
-        raise Refusal(message, mapping.header.place(0))
+        raise mapping.header.place(0).error(message)
     for word, needed in _NEEDS.items():
         is_given = word in settings.given and getattr(settings, word) != ""
         if is_given and not any(getattr(settings, each) for each in needed):
             message = f"For a table, '{word}' applies only with '{needed[0]}', which names a column."
-            raise Refusal(message, mapping.header.place(0))
+            raise mapping.header.place(0).error(message)
 
 
 def _named(columns: Columns, name: str | None) -> int | None:
@@ -81,11 +77,11 @@ def _check_column(kind: WeightKind, column: int, columns: Columns, settings: Imp
         what = f"The title {quoted(title)} gives" if settings.unit is None else f"{quoted(settings.unit)} is"
         units = ", ".join(f'"{unit}"' for unit in UNITS[1:-1])
         advice = f'Add unit "FIT", or {units} or "{UNITS[-1]}".'
-        raise Refusal(f"{what} no known unit of a failure rate. {advice}", place)
+        raise place.error(f"{what} no known unit of a failure rate. {advice}")
     if kind in ("probability", "cost") and (holding := _instead_of(kind, column, columns)):
         wanted = "costs" if kind == "cost" else "probabilities such as 0.02 or 2%"
         advice = " Name it with 'occurrence' instead." * (holding == "ranks" and kind == "probability")
-        raise Refusal(f"The column {quoted(title)} holds {holding}, not {wanted}.{advice}", place)
+        raise place.error(f"The column {quoted(title)} holds {holding}, not {wanted}.{advice}")
 
 
 def _found_weight(
@@ -96,13 +92,13 @@ def _found_weight(
     passed_over: dict[int, str],
 ) -> WeightColumn | None:
     """A model that names its columns may be older than the words of its language, and keeps its costs."""
-    is_foreign = not (settings.fault or settings.symptom or columns.is_english(mapping.fault[-1]))
+    is_foreign = not (settings.fault or settings.symptom or columns.is_english(mapping.failure))
     candidates: list[WeightColumn] = []
     if settings.probability is None:
-        likely = (
-            at for at in free if columns.title(at).is_likelihood and columns.title(at).has("probability")
-        )
-        candidates += [WeightColumn("probability", column) for column in likely]
+        likely = (at for at in free if columns.title(at).is_likelihood)
+        candidates += [
+            WeightColumn("probability", at) for at in likely if columns.title(at).has("probability")
+        ]
     if settings.cost is None and not any(map(columns.holds_chances, mapping.matrix)):
         candidates += [WeightColumn("cost", column) for column in free if columns.title(column).is_cost]
     for kind, column in candidates:
@@ -115,11 +111,8 @@ def _found_weight(
 
 def _instead_of(kind: WeightKind, column: int, columns: Columns) -> str | None:
     """What the column holds, if not such weights. Only a fraction or a % rules out ranks such as 1 to 10."""
-    title, given = (
-        columns.header.title(column),
-        [text for text in columns.tally(column) if not is_nothing(text)],
-    )
-    if not given:
+    title = columns.header.title(column)
+    if not (given := [text for text in columns.tally(column) if not is_nothing(text)]):
         return "nothing"
     if kind == "probability" and has_own_scale(title):
         return OWN_SCALE
@@ -144,15 +137,12 @@ def _is_likelihood(columns: Columns, column: int) -> bool:
     return is_initial or columns.title(column).is_likelihood
 
 
-def _holds_numbers(columns: Columns, column: int) -> bool:
-    """Whether most cells do, or start with one, as "3 (low)" does."""
-    tally = columns.tally(column)
-    numbers = sum(count for text, count in tally.items() if text[0].isdigit() or is_numeric(text))
-    return 2 * numbers > sum(tally.values())
+def _starts_with_number(text: str) -> bool:
+    return text[0].isdigit() or is_numeric(text)
 
 
 def _share_of(columns: Columns, rate: int, free: list[int]) -> int | None:
-    """A share to the left of a rate has gone into it already."""
+    """The column of each mode's share of the rate. One to the left of the rate has gone into it already."""
     if not columns.title(rate).has("rate") or columns.title(rate).has("mode"):
         return None
     for column in free:
@@ -165,15 +155,15 @@ def _share_of(columns: Columns, rate: int, free: list[int]) -> int | None:
 
 def _offer(mapping: ColumnMapping, columns: Columns, column: int, free: list[int]) -> ColumnMapping | None:
     """The mapping that takes its probabilities from this column, if its title and cells say how."""
-    title, plain = columns.header.title(column), mapping._replace(ties=None, share=None)
+    title = columns.header.title(column)
     if columns.title(column).has("rate") and unit_in(title):
-        return plain._replace(weight=WeightColumn("rate", column), share=_share_of(columns, column, free))
+        return mapping.weighed_by("rate", column, _share_of(columns, column, free))
     numbers = columns.numbers(column)
     is_chance = columns.holds_percentages(column) or not columns.title(column).has("rate")
     is_chance = is_chance and (columns.holds_chances(column) or not numbers)
     if is_chance and not _instead_of("probability", column, columns):
-        return plain._replace(weight=WeightColumn("probability", column))
+        return mapping.weighed_by("probability", column)
     given = [text for text in columns.tally(column) if not is_nothing(text)]
     are_ranks = all(each in range(1, 11) for each in numbers) if numbers else all(map(rank_of_level, given))
     is_rank_column = are_ranks and not columns.title(column).has("rate") and not has_own_scale(title)
-    return plain._replace(weight=WeightColumn("occurrence", column)) if is_rank_column else None
+    return mapping.weighed_by("occurrence", column) if is_rank_column else None

@@ -5,6 +5,11 @@ the commonest file. But nothing in a file says so, and other pages give other le
 """
 
 import re
+from itertools import chain
+
+from pap_lsp.formats.notation import excerpt
+from pap_lsp.formats.tables.grid import GridPlace, cell
+from pap_lsp.formats.tables.reading.table import Table
 
 _LETTERS = "À-ÏÑ-ÖØ-Üß-ïñ-öø-üœ"
 _SIGNS = "°µ±²³¼½¾×÷€£§®™«»–—‘’“”…•·ºª"
@@ -18,7 +23,15 @@ _FOREIGN = re.compile(
 )
 
 
-def doubtful_character(name: str) -> str | None:
-    """A character that shows the name to be in some other code page."""
-    found = None if name.isascii() else _FOREIGN.search(name)
-    return found[0][0] if found else None
+def check_code_page(table: Table) -> None:
+    """Raises `Rejected`. Only names matter: a wrong letter in another column changes no answer."""
+    mapping = table.mapping
+    in_rows = (GridPlace(each.row, at) for each in table.entries for at in mapping.fault + mapping.symptom)
+    for place in chain(map(mapping.header.place, mapping.matrix), in_rows):
+        name = cell(table.sheet.rows[place.row], place.column)
+        if not name.isascii() and (found := _FOREIGN.search(name)):
+            message = (
+                "This file's encoding is not UTF-8, and this cell does not look like Windows-1252, in "
+                f"which it would hold {excerpt(found[0][0])}. Save the file as 'CSV UTF-8'."
+            )
+            raise place.error(message, "encoding")

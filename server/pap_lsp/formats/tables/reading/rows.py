@@ -1,16 +1,19 @@
 """Reads each row under a header as a fault, its symptoms and its weight."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
-from typing import Literal, NamedTuple
 
 from pap_lsp.formats.notation import excerpt
-from pap_lsp.formats.tables.grid import UNCALCULATED, GridPlace, Row, Sheet, cell, filled
+from pap_lsp.formats.reading import STEPS_BETWEEN_CHECKS
+from pap_lsp.formats.tables.grid import UNCALCULATED, GridPlace, Row, cell, filled
 from pap_lsp.formats.tables.lists import items_of
 from pap_lsp.formats.tables.mapping import ColumnMapping
+from pap_lsp.formats.tables.page import Page
+from pap_lsp.formats.tables.reading.code_pages import check_code_page
+from pap_lsp.formats.tables.reading.table import FaultRow, Omission, Table
 from pap_lsp.formats.tables.reading.weights import Weigher
-from pap_lsp.formats.tables.remarks import Refusal
+from pap_lsp.formats.tables.sheet import Sheet
 from pap_lsp.formats.tables.vocabulary import (
     is_ditto,
     is_error,
@@ -20,6 +23,9 @@ from pap_lsp.formats.tables.vocabulary import (
     is_numeric,
     opens_legend,
 )
+from pap_lsp.source.diagnostics import Rejected
+from pap_lsp.source.limits import MAX_ERRORS
+from pap_solver.budget import Budget
 from pap_solver.problem import Cost
 
 _NUMBERING = re.compile(r"(?:[A-Z]{0,4}[-.]?\d{1,6}(?:[-.]\d{1,6}){0,5}|[A-Z]|[IVX]{1,4})\.?")
@@ -29,34 +35,46 @@ _CIRCLES = frozenset("○◯〇◎")
 _NO_CHANCES: Mapping[str, Cost] = {}
 
 
-class FaultRow(NamedTuple):
-    """What one row says of one fault. `symptoms` has the column of each, and `chances` the uncertain ones."""
+def read_table(
+    page: Page, sheet: Sheet, mapping: ColumnMapping, rows: Sequence[int], budget: Budget
+) -> Table:
+    """Raises `Rejected` if nothing of the table can be used."""
+    table = Table(page, sheet, mapping)
+    reader = _RowReader(table, rows)
+    for count, row in enumerate(rows):
+        if not count % STEPS_BETWEEN_CHECKS:
+            budget.check()
+        try:
+            if why := reader.read(row):
+                table.left_out[why].append(row)
+        except Rejected as error:
+            if len(table.errors) <= MAX_ERRORS:
+                table.errors.append(error)
+    if page.book.is_legacy:
+        check_code_page(table)
+    if not (table.entries or table.errors):
+        raise mapping.place.error("No row under this header names a fault.")
+    if not (table.errors or table.symptoms):
+        raise mapping.place.error("No fault under this header has a symptom.")
+    if table.has_chances and (mapping.frequencies or (mapping.weight and mapping.weight.kind == "cost")):
+        cause = (
+            "'frequencies' counts marks" if mapping.frequencies else "they need probabilities, and not costs"
+        )
+        raise mapping.place.error(f"The chances in this matrix cannot be used, since {cause}.")
+    return table
 
-    row: int
-    fault: str
-    component: str
-    symptoms: Mapping[str, int]
-    chances: Mapping[str, Cost]
-    weight: Cost | None
-    likelihood: Cost | None
 
+class _RowReader:
+    """Takes rows in their order, and remembers what blank cells continue."""
 
-class LeftOut(NamedTuple):
-    """A row with text that states no fault."""
-
-    row: int
-    why: Literal["heading", "struck", "no cause"]
-
-
-class RowReader:
-    """Takes rows in their order, and remembers what blank cells continue.
-
-    `lists` gathers the symptoms that are the whole text of a list.
-    """
-
-    def __init__(self, sheet: Sheet, mapping: ColumnMapping, rows: Sequence[int], weigher: Weigher) -> None:
-        self._sheet, self._rows, self._mapping, self._weigher = sheet, sheet.rows, mapping, weigher
-        self._header, self._failure = mapping.header, mapping.fault[-1]
+    def __init__(self, table: Table, rows: Sequence[int]) -> None:
+        sheet, mapping = table.sheet, table.mapping
+        self._table, self._sheet, self._rows, self._mapping = table, sheet, sheet.rows, mapping
+        self._weigher = Weigher(
+            mapping, [sheet.rows[row] for row in rows], table.page.book.has_decimal_points
+        )
+        self._header, self._failure = mapping.header, mapping.failure
+        # These are the parts of the current fault's name, one for each fault column.
         self._parts = [""] * len(mapping.fault)
         self._above: dict[int, str] = {}
         self._names_above: dict[int, Sequence[str]] = {}
@@ -65,39 +83,30 @@ class RowReader:
         self._lead: Row = ()
         self._is_struck, self._last_row = False, rows[-1]
         self._weighed_component: str | None = None
-        self._other_columns = filled(self._header.titles) - len(
-            {*mapping.fault, *mapping.symptom, *mapping.matrix}
-        )
+        self._other_columns = filled(self._header.titles) - len({*mapping.fault, *mapping.shown})
         self._spanned = {first.row for first, last in sheet.merges if last.column > first.column}
         marks = {text for row in rows for text in sheet.rows[row]} if mapping.matrix else set()
         self._cross_is_no = "×" in marks and not marks.isdisjoint(_CIRCLES)
-        self.lists: set[str] = set()
 
-    def read(self, row: int) -> Iterator[FaultRow | LeftOut]:
-        """Raises `Refusal`."""
+    def read(self, row: int) -> Omission | None:
+        """Add the row's faults to the table, or say why it has none. Raises `Rejected`."""
         cells = self._outlined(row)
         parts = [cell(cells, column) for column in self._mapping.fault]
         if (self._is_struck or row in self._sheet.struck) and self._is_struck_out(row, parts):
-            yield LeftOut(row, "struck")
-            return
+            return "struck"
         for column in self._mapping.decisive if "#" in (joined := "".join(cells)) or ":5" in joined else ():
             self._refuse_error(cell(cells, column), GridPlace(row, column))
         # The totals under a matrix would pass for one more fault's chances.
         if row == self._last_row and self._mapping.matrix and opens_legend(next(filter(None, cells), "")):
-            yield LeftOut(row, "heading")
-            return
+            return "heading"
         symptoms, chances = self._symptoms(row, cells)
-        if why := (
-            self._why_left_out(row, cells, parts, bool(symptoms)) if not (symptoms and parts[-1]) else None
-        ):
-            yield LeftOut(row, why)
-            return
+        if not (symptoms and parts[-1]) and (why := self._why_left_out(row, cells, parts, bool(symptoms))):
+            return why
         self._continue(parts)
         if not self._parts[-1]:
             if symptoms and not is_nothing(parts[-1] or self._above.get(self._failure, "blank")):
                 raise self._nameless(row)
-            yield LeftOut(row, "heading")
-            return
+            return "heading"
         *leading, failure = self._parts
         component = leading[0] if self._mapping.has_component else ""
         is_same, self._weighed_component = component == self._weighed_component, component
@@ -105,7 +114,9 @@ class RowReader:
         likelihood = self._weigher.likelihood(row, cells, is_same)
         for item in items_of(failure) if self._failure in self._mapping.split else (failure,):
             name = ": ".join([*filter(None, leading), item]) if leading else str(item)
-            yield FaultRow(row, name, str(component), symptoms, chances, weight, likelihood)
+            entry = FaultRow(self._table, row, name, str(component), symptoms, chances, weight, likelihood)
+            self._table.entries.append(entry)
+        return None
 
     def _is_struck_out(self, row: int, parts: list[str]) -> bool:
         """A struck-out component still stands over the rows below it. A failure takes its rows with it."""
@@ -142,19 +153,17 @@ class RowReader:
                     self._above.pop(self._failure, None)
                 self._parts[at], self._above[self._mapping.fault[at]] = name, text
 
-    def _nameless(self, row: int) -> Refusal:
+    def _nameless(self, row: int) -> Rejected:
         title = excerpt(self._header.label(self._failure))
         message = f"This row has symptoms, but neither it nor a row above has a {title}."
         if component := ": ".join(filter(None, self._parts[:-1])):
             message = (
                 f"This row has symptoms, but {excerpt(component)} has no {title} yet. Fill this cell in."
             )
-        return Refusal(message, GridPlace(row, self._failure))
+        return GridPlace(row, self._failure).error(message)
 
-    def _why_left_out(
-        self, row: int, cells: Row, parts: list[str], has_symptoms: bool
-    ) -> Literal["heading", "no cause"] | None:
-        """Looks at a row that lacks either a failure or symptoms."""
+    def _why_left_out(self, row: int, cells: Row, parts: list[str], has_symptoms: bool) -> Omission | None:
+        """Why a row that lacks either a failure or symptoms states no fault, unless it does state one."""
         if has_symptoms:
             if not self._mapping.is_guide:
                 return None
@@ -181,7 +190,7 @@ class RowReader:
         return "heading"
 
     def _is_heading(self, row: int) -> bool:
-        """Looks at a name with no symptoms. A fault may have none, so that alone makes no heading."""
+        """Whether a name with no symptoms is a heading. A fault may have none, so that is not enough."""
         cells, below = self._rows[row], self._below(row)
         first = next(at for at, text in enumerate(cells) if text)
         number = cells[first] if first < self._failure and _NUMBERING.fullmatch(cells[first]) else ""
@@ -220,7 +229,7 @@ class RowReader:
             return (str(self._header.label(column)),)
         if (items := items_of(text, column in self._mapping.split))[0] == (whole := str(text)):
             return (whole,)
-        self.lists.add(whole)
+        self._table.lists.add(whole)
         return (whole, *items)
 
     def _marked(self, row: int, cells: Row, symptoms: dict[str, int]) -> Mapping[str, Cost]:
@@ -248,13 +257,13 @@ class RowReader:
             f"{excerpt(text)} does not say whether this fault gives {excerpt(name)}. "
             "Write x if it always does, a chance such as 60% if it sometimes does, and nothing if not."
         )
-        raise Refusal(message, place)
+        raise place.error(message)
 
     def _refuse_error(self, text: str, place: GridPlace) -> None:
         if text == UNCALCULATED:
-            raise Refusal(
-                "This cell has a formula but not its result. Open the workbook and save it again.", place
+            raise place.error(
+                "This cell has a formula but not its result. Open the workbook and save it again."
             )
         if is_error(text):
             title = excerpt(self._header.label(place.column))
-            raise Refusal(f"This cell of the column {title} shows the error {text}.", place)
+            raise place.error(f"This cell of the column {title} shows the error {text}.")

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import lru_cache, partial
@@ -11,16 +11,16 @@ from pap_lsp.formats.notation import excerpt, listed, quoted, rounded
 from pap_lsp.formats.tables.grid import GridPlace, Row, cell
 from pap_lsp.formats.tables.mapping import ColumnMapping
 from pap_lsp.formats.tables.numbers import amount_in, decimal_mark_of, probability_in, says_percent
-from pap_lsp.formats.tables.remarks import Refusal
-from pap_lsp.formats.tables.units import HOURS_IN_A_YEAR, Unit, unit_in
+from pap_lsp.formats.tables.units import Unit, unit_in
 from pap_lsp.formats.tables.vocabulary import is_ditto, is_nothing, is_numeric, rank_of_level
+from pap_lsp.formats.weights import COMPUTED_DIGITS, HOURS_IN_A_YEAR
+from pap_lsp.source.diagnostics import Rejected
 from pap_solver.probability import within_digit_limit
 from pap_solver.problem import Cost
 
 # Rank 1 is one in the first of these. They are the figures of the AIAG manual's third edition.
 _ODDS_OF_RANKS = (1_500_000, 150_000, 15_000, 2_000, 400, 80, 20, 8, 3, 2)
 _RANK = re.compile(r"(\d{1,2})(?:[.,]0+)?(?: ?[-–(:=] ?\D.*)?")
-_COMPUTED_DIGITS = 12
 # A column whose numbers go above this cannot be of ranks.
 _HIGHEST_RANK = 10
 # Rarities are logarithms in these steps, so likelihoods that differ by one part in this many are told apart.
@@ -48,7 +48,7 @@ class Weigher:
         self._within_time = lru_cache(None)(self._probability_of_rate)
 
     def weight(self, row: int, cells: Row, is_same_component: bool) -> Cost | None:
-        """Raises `Refusal`."""
+        """Raises `Rejected`."""
         if not (weight := self._mapping.weight):
             return None
         value = self._shared(row, cells, weight.column, is_same_component)
@@ -58,16 +58,14 @@ class Weigher:
             message = (
                 "At this rate the fault is certain within the mission time. Check the unit and the time."
             )
-            raise Refusal(message, GridPlace(row, weight.column))
+            raise GridPlace(row, weight.column).error(message)
         return probability
 
     def likelihood(self, row: int, cells: Row, is_same_component: bool) -> Cost | None:
         """It only orders ties, so a cell that cannot be read is no error."""
         if self._mapping.ties is not None:
-            try:
+            with suppress(Rejected):
                 return self._shared(row, cells, self._mapping.ties, is_same_component)
-            except Refusal:
-                return None
         return None
 
     def _shared(self, row: int, cells: Row, column: int, is_same_component: bool) -> Cost | None:
@@ -87,7 +85,7 @@ class Weigher:
         try:
             return None if is_nothing(text) else self._readers[column](text)
         except ValueError as why:
-            raise Refusal(str(why), GridPlace(row, column)) from None
+            raise GridPlace(row, column).error(str(why)) from None
 
     def _texts(self, column: int) -> list[str]:
         return list(dict.fromkeys([row[column] for row in self._rows if column < len(row)]))
@@ -123,26 +121,23 @@ class Weigher:
     def _fractions(self, columns: Sequence[int], noun: str) -> _Reader:
         """Bare numbers are percentages if a title says so, or if some are too large to be anything else."""
         is_percent = any(says_percent(self._mapping.header.title(column)) for column in columns)
-        bare = (
-            text for column in columns for text in self._texts(column) if is_numeric(text) and "%" not in text
-        )
+        texts = (text for column in columns for text in self._texts(column))
+        bare = (probability_in(text, False) for text in texts if is_numeric(text) and "%" not in text)
         with suppress(ValueError):
-            is_percent = is_percent or any(
-                (probability_in(text, False) or 0) > _HIGHEST_RANK for text in bare
-            )
+            is_percent = is_percent or any((number or 0) > _HIGHEST_RANK for number in bare)
         return partial(_probability, noun, is_percent)
 
     def _probability_of_rate(self, rate: Cost) -> Cost:
         expected = rate * (HOURS_IN_A_YEAR if self._mapping.time is None else self._mapping.time)
         probability = Fraction(-math.expm1(-min(expected, 1000)))
-        return probability and within_digit_limit(Fraction(rounded(probability, _COMPUTED_DIGITS)))
+        return probability and within_digit_limit(Fraction(rounded(probability, COMPUTED_DIGITS)))
 
 
-def rarities(likelihoods: dict[str, Cost]) -> tuple[dict[str, int], int]:
+def rarities(likelihoods: Iterable[tuple[str, Cost]]) -> tuple[dict[str, int], int]:
     """How much rarer than the likeliest each fault is, and a rarity for those of which nothing is known."""
-    known = {
-        name: math.log(each.numerator) - math.log(each.denominator) for name, each in likelihoods.items()
-    }
+    known: dict[str, float] = {}
+    for name, each in likelihoods:
+        known[name] = max(known.get(name, -math.inf), math.log(each.numerator) - math.log(each.denominator))
     likeliest = max(known.values(), default=0)
     found = {name: round((likeliest - value) * _RARITY_STEPS) for name, value in known.items()}
     return found, max(found.values(), default=-1) + 1

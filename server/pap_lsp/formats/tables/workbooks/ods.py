@@ -3,27 +3,24 @@
 from functools import cache
 
 from pap_lsp.formats.reading import Lookup
-from pap_lsp.formats.tables.grid import UNCALCULATED, GridPlace, Merge, tidy
-from pap_lsp.formats.tables.refusals import locked, too_many_cells
-from pap_lsp.formats.tables.sheet_builder import MOST_COLUMNS, SheetBuilder, TextRun
+from pap_lsp.formats.tables.grid import UNCALCULATED, GridPlace, tidy
+from pap_lsp.formats.tables.refusals import check_cells, locked
+from pap_lsp.formats.tables.sheet import MOST_COLUMNS, Sheet, TextRun
 from pap_lsp.formats.tables.workbooks.number_formats import number_text
 from pap_lsp.formats.tables.workbooks.package import Attributes, Package, new_parser
-from pap_lsp.source import limits
 
 MEDIA_TYPE = b"application/vnd.oasis.opendocument.spreadsheet"
 _CELLS = ("table:table-cell", "table:covered-table-cell")
 _SPACES = {"text:line-break": "\n", "text:s": " ", "text:tab": " "}
 
 
-def read_sheets(package: Package) -> list[SheetBuilder]:
+def read_sheets(package: Package) -> list[Sheet]:
     if b"encryption-data" in package.read("meta-inf/manifest.xml"):
         raise locked()
     content = _ContentParser()
     if "styles.xml" in package.parts:
         package.parse("styles.xml", new_parser(content.take_style))
-    parser = new_parser(content.start)
-    parser.EndElementHandler, parser.CharacterDataHandler = content.end, content.take_text
-    package.parse("content.xml", parser)
+    package.parse("content.xml", new_parser(content.start, content.end, content.take_text))
     return content.sheets
 
 
@@ -31,7 +28,7 @@ class _ContentParser:
     """One element may stand for many equal rows, columns or cells."""
 
     def __init__(self) -> None:
-        self.sheets: list[SheetBuilder] = []
+        self.sheets: list[Sheet] = []
         self._style = ""
         self._struck_styles: dict[str | None, bool] = {}
         self._hidden_styles: set[str | None] = set()
@@ -86,9 +83,8 @@ class _ContentParser:
         elif tag == "table:table":
             is_hidden = attributes.get("table:style-name") in self._hidden_styles
             self._cells += self.sheets[-1].size if self.sheets else 0
-            if self._cells > limits.MAX_TABLE_CELLS:
-                raise too_many_cells()
-            self.sheets.append(SheetBuilder(attributes.get("table:name", ""), is_hidden))
+            check_cells(self._cells)
+            self.sheets.append(Sheet(attributes.get("table:name", ""), is_hidden))
             self._rows = self._columns = range(0)
             self._struck_columns = set()
         elif tag.startswith("draw:") or tag in ("office:annotation", "table:dde-links"):
@@ -119,7 +115,7 @@ class _ContentParser:
             height, width = (int(cell.get(f"table:number-{each}-spanned", 1)) for each in ("rows", "columns"))
             if height * width > 1:
                 last = GridPlace(rows[0] + height - 1, columns[0] + width - 1)
-                sheet.merges.append(Merge(GridPlace(rows[0], columns[0]), last))
+                sheet.merges.append((GridPlace(rows[0], columns[0]), last))
         if not (text := self._text()):
             return
         if len(rows) > 1 or len(columns) > 1:
@@ -132,10 +128,7 @@ class _ContentParser:
         for row in rows:
             for column in columns:
                 is_struck = self._struck_styles.get(style, False) if style else column in self._struck_columns
-                if runs:
-                    sheet.put_runs(row, column, runs, is_struck)
-                else:
-                    sheet.put(row, column, text, is_struck)
+                sheet.put(row, column, runs or text, is_struck)
 
     def _text(self) -> str:
         """A typed cell gives its value. For others, what the cell shows counts."""

@@ -6,10 +6,9 @@ from collections.abc import Callable
 from typing import TypeAlias
 from xml.parsers import expat
 
-from pap_lsp.formats.tables.refusals import locked, too_large_unpacked, too_many_cells
+from pap_lsp.formats.tables.refusals import check_cells, check_unpacked, locked
 from pap_lsp.source import limits
-from pap_lsp.source.diagnostics import Rejected
-from pap_lsp.source.spans import FILE_START
+from pap_lsp.source.diagnostics import past_limit
 from pap_solver.budget import Budget
 
 Attributes: TypeAlias = dict[str, str]
@@ -32,8 +31,7 @@ class Package:
         self.parts = {each.filename.replace("\\", "/").lower(): each for each in members}
         if any(each.flag_bits & _ENCRYPTED_FLAG for each in members):
             raise locked()
-        if sum(each.file_size for each in members) > limits.MAX_UNPACKED_WORKBOOK_BYTES:
-            raise too_large_unpacked("this workbook", limits.MAX_UNPACKED_WORKBOOK_BYTES)
+        check_unpacked("this workbook", sum(each.file_size for each in members))
 
     def read(self, part: str) -> bytes:
         """A missing part is empty. One that is longer than it claims is cut short, and fails its checksum."""
@@ -41,8 +39,7 @@ class Package:
             return b""
         # Many sheets may name one part, so each reading of it counts.
         self._bytes += self.parts[part].file_size
-        if self._bytes > limits.MAX_UNPACKED_WORKBOOK_BYTES:
-            raise too_large_unpacked("this workbook", limits.MAX_UNPACKED_WORKBOOK_BYTES)
+        check_unpacked("this workbook", self._bytes)
         with self._archive.open(self.parts[part]) as stream:
             return stream.read(self.parts[part].file_size + 1)
 
@@ -51,8 +48,7 @@ class Package:
         found: list[tuple[str, Attributes]] = []
 
         def start(tag: str, attributes: Attributes) -> None:
-            if len(found) > _MOST_LISTED_ELEMENTS:
-                raise too_many_cells()
+            check_cells(len(found), _MOST_LISTED_ELEMENTS)
             found.append((local(tag), {local(name): value for name, value in attributes.items()}))
 
         if part in self.parts:
@@ -63,8 +59,7 @@ class Package:
         xml = self.read(part)
         # Counting is many times quicker than parsing.
         self._tags += xml.count(b"<")
-        if self._tags > _MOST_TAGS:
-            raise too_many_cells()
+        check_cells(self._tags, _MOST_TAGS)
         start = 0
         while start < len(xml):
             self._budget.check()
@@ -76,9 +71,14 @@ class Package:
         parser.Parse(b"", True)
 
 
-def new_parser(start: Callable[[str, Attributes], None]) -> expat.XMLParserType:
+def new_parser(
+    start: Callable[[str, Attributes], None],
+    end: Callable[[str], None] | None = None,
+    text: Callable[[str], None] | None = None,
+) -> expat.XMLParserType:
     parser = expat.ParserCreate()
-    parser.StartElementHandler, parser.EntityDeclHandler, parser.buffer_text = start, _refuse_entity, True
+    parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = start, end, text
+    parser.EntityDeclHandler, parser.buffer_text = _refuse_entity, True
     return parser
 
 
@@ -87,4 +87,4 @@ def local(name: str) -> str:
 
 
 def _refuse_entity(*_: object) -> None:
-    raise Rejected("This workbook declares XML entities, which are not expanded.", FILE_START, code="limit")
+    raise past_limit("This workbook declares XML entities, which are not expanded.")

@@ -1,8 +1,9 @@
 """Tells the kinds of workbook apart by their content, and reads each."""
 
-from pap_lsp.formats.tables.grid import Sheet
+from collections.abc import Iterable
+
 from pap_lsp.formats.tables.refusals import damaged, other_kind
-from pap_lsp.formats.tables.sheet_builder import finished
+from pap_lsp.formats.tables.sheet import Sheet, finished
 from pap_lsp.formats.tables.workbooks import ods, xlsx
 from pap_lsp.formats.tables.workbooks.package import Package
 from pap_lsp.source.diagnostics import Rejected
@@ -26,7 +27,7 @@ def is_workbook(data: bytes) -> bool:
 def read_workbook(data: bytes, budget: Budget) -> list[Sheet]:
     """Raises `Rejected`."""
     try:
-        return _read(data, budget)
+        return finished(_sheets(data, budget))
     except (Rejected, Interrupted, MemoryError, ImportError):
         raise
     except Exception as error:
@@ -34,16 +35,16 @@ def read_workbook(data: bytes, budget: Budget) -> list[Sheet]:
         raise damaged() from error
 
 
-def _read(data: bytes, budget: Budget) -> list[Sheet]:
+def _sheets(data: bytes, budget: Budget) -> Iterable[Sheet]:
     if not data.startswith(b"PK"):
         # Few files need xlrd and olefile, which take as long to load as a small workbook takes to read.
         from pap_lsp.formats.tables.workbooks import xls  # noqa: PLC0415
 
-        return finished(xls.read_sheets(data, budget))
+        return xls.read_sheets(data, budget)
     package = Package(data, budget)
     if xlsx.WORKBOOK_PART in package.parts:
-        return finished(xlsx.read_sheets(package))
+        return xlsx.read_sheets(package)
     if package.read("mimetype").startswith(ods.MEDIA_TYPE):
-        return finished(ods.read_sheets(package))
+        return ods.read_sheets(package)
     kinds = (kind for part, kind in _OTHER_PACKAGES.items() if part in package.parts)
     raise other_kind(next(kinds, "a zip archive that is no workbook"))

@@ -10,14 +10,14 @@ import xlrd
 from xlrd.biffh import XLRDError
 
 from pap_lsp.formats.reading import Lookup
-from pap_lsp.formats.tables.grid import GridPlace, Merge, tidy
+from pap_lsp.formats.tables.grid import GridPlace, tidy
 from pap_lsp.formats.tables.refusals import damaged, locked, other_kind
-from pap_lsp.formats.tables.sheet_builder import SheetBuilder, TextRun
+from pap_lsp.formats.tables.sheet import Sheet, Text, TextRun
 from pap_lsp.formats.tables.workbooks.number_formats import number_format, number_text
 from pap_solver.budget import Budget
 
 
-def read_sheets(data: bytes, budget: Budget) -> Iterator[SheetBuilder]:
+def read_sheets(data: bytes, budget: Budget) -> Iterator[Sheet]:
     try:
         book = xlrd.open_workbook(
             file_contents=_workbook_stream(data),
@@ -47,25 +47,25 @@ def _workbook_stream(data: bytes) -> bytes:
     raise other_kind("an Office document that is no workbook")
 
 
-def _sheet(book: Any, sheet: Any, budget: Budget) -> SheetBuilder:
-    builder = SheetBuilder(sheet.name, bool(sheet.visibility))
-    builder.hidden_columns.update(column for column, about in sheet.colinfo_map.items() if about.hidden)
-    builder.hidden_rows.update(row for row, about in sheet.rowinfo_map.items() if about.hidden)
-    for top, bottom, left, right in sheet.merged_cells:
-        builder.merges.append(Merge(GridPlace(top, left), GridPlace(bottom - 1, right - 1)))
-    tidied = Lookup(tidy)
-    for row in range(sheet.nrows):
+def _sheet(book: Any, stored: Any, budget: Budget) -> Sheet:
+    sheet, tidied = Sheet(stored.name, bool(stored.visibility)), Lookup(tidy)
+    sheet.hidden_columns.update(column for column, about in stored.colinfo_map.items() if about.hidden)
+    sheet.hidden_rows.update(row for row, about in stored.rowinfo_map.items() if about.hidden)
+    for top, bottom, left, right in stored.merged_cells:
+        sheet.merges.append((GridPlace(top, left), GridPlace(bottom - 1, right - 1)))
+    for row in range(stored.nrows):
         budget.check()
-        for column, (kind, value) in enumerate(zip(sheet.row_types(row), sheet.row_values(row), strict=True)):
+        for column, (kind, value) in enumerate(
+            zip(stored.row_types(row), stored.row_values(row), strict=True)
+        ):
             if value == "":
                 continue
-            style = book.xf_list[sheet.cell_xf_index(row, column)]
-            is_struck = bool(book.font_list[style.font_index].struck_out)
-            if fonts := sheet.rich_text_runlist_map.get((row, column)):
-                builder.put_runs(row, column, _runs(book, value, fonts), is_struck)
-            elif text := tidied[value] if kind == xlrd.XL_CELL_TEXT else _text(book, kind, value, style):
-                builder.put(row, column, text, is_struck)
-    return builder
+            style = book.xf_list[stored.cell_xf_index(row, column)]
+            text: Text = tidied[value] if kind == xlrd.XL_CELL_TEXT else _text(book, kind, value, style)
+            if fonts := stored.rich_text_runlist_map.get((row, column)):
+                text = _runs(book, value, fonts)
+            sheet.put(row, column, text, bool(book.font_list[style.font_index].struck_out))
+    return sheet
 
 
 def _runs(book: Any, text: str, fonts: list[tuple[int, int]]) -> list[TextRun]:

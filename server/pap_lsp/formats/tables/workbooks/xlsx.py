@@ -5,20 +5,17 @@ import re
 from collections.abc import Iterator
 from functools import cache
 from string import digits
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 from pap_lsp.formats.reading import Lookup
-from pap_lsp.formats.tables.grid import UNCALCULATED, GridPlace, Merge, column_of, tidy
-from pap_lsp.formats.tables.sheet_builder import MOST_COLUMNS, SheetBuilder, TextRun
+from pap_lsp.formats.tables.grid import UNCALCULATED, GridPlace, column_of, tidy
+from pap_lsp.formats.tables.sheet import MOST_COLUMNS, Sheet, Text, TextRun
 from pap_lsp.formats.tables.workbooks.number_formats import NumberFormat, number_format, number_text
 from pap_lsp.formats.tables.workbooks.package import Attributes, Package, local, new_parser
 
 WORKBOOK_PART = "xl/workbook.xml"
 _ESCAPE = re.compile(r"_x(00[0-7][0-9A-Fa-f])_")
 _TRUE = ("1", "true")
-
-_Text: TypeAlias = str | list[TextRun]
-"""A text in the cell's own font is tidy already."""
 
 
 class _Style(NamedTuple):
@@ -32,14 +29,14 @@ _PLAIN = _Style()
 class _Shared(NamedTuple):
     """What all the sheets refer to."""
 
-    texts: list[_Text]
+    texts: list[Text]
     styles: dict[str, _Style]
     counts_from_1904: bool
     is_uncalculated: bool
     """Programs that cannot calculate store 0 for each formula, and ask Excel to calculate on loading."""
 
 
-def read_sheets(package: Package) -> Iterator[SheetBuilder]:
+def read_sheets(package: Package) -> Iterator[Sheet]:
     elements = package.elements(WORKBOOK_PART)
     settings = dict(elements)
     shared = _Shared(
@@ -51,11 +48,11 @@ def read_sheets(package: Package) -> Iterator[SheetBuilder]:
     links = _links(package, WORKBOOK_PART)
     for tag, about in elements:
         if tag == "sheet" and about.get("id") and (link := links[about["id"]])[0] == "worksheet":
-            builder = SheetBuilder(about["name"], about.get("state", "visible") != "visible")
-            _SheetParser(builder, shared).parse(package, link[1])
+            sheet = Sheet(about["name"], about.get("state", "visible") != "visible")
+            _SheetParser(sheet, shared).parse(package, link[1])
             drawings = (part for kind, part in _links(package, link[1]).values() if kind == "drawing")
-            builder.has_text_boxes = any(b"<a:t>" in package.read(part) for part in drawings)
-            yield builder
+            sheet.has_text_boxes = any(b"<a:t>" in package.read(part) for part in drawings)
+            yield sheet
 
 
 def _links(package: Package, part: str) -> dict[str, tuple[str, str]]:
@@ -95,7 +92,7 @@ class _TextParser:
     """Reads shared or inline texts, which are runs in several fonts, perhaps with a guide to their sound."""
 
     def __init__(self) -> None:
-        self.texts: list[_Text] = []
+        self.texts: list[Text] = []
         self.pieces: list[str] = []
         self._runs: list[TextRun] = []
         self._is_struck: bool | None = None
@@ -121,12 +118,10 @@ class _TextParser:
             self.texts.append(tidy(runs[0].text) if len(runs) == 1 and runs[0].is_struck is None else runs)
 
 
-def _shared_texts(package: Package) -> list[_Text]:
+def _shared_texts(package: Package) -> list[Text]:
     texts, part = _TextParser(), "xl/sharedstrings.xml"
     if part in package.parts:
-        parser = new_parser(texts.start)
-        parser.EndElementHandler, parser.CharacterDataHandler = texts.end, texts.pieces.append
-        package.parse(part, parser)
+        package.parse(part, new_parser(texts.start, texts.end, texts.pieces.append))
     return texts.texts
 
 
@@ -140,8 +135,8 @@ class _SheetParser:
     A cell is stored when the next element starts. A handler for the ends of elements would double the calls.
     """
 
-    def __init__(self, builder: SheetBuilder, shared: _Shared) -> None:
-        self._builder, self._shared, self._inline = builder, shared, _TextParser()
+    def __init__(self, sheet: Sheet, shared: _Shared) -> None:
+        self._sheet, self._shared, self._inline = sheet, shared, _TextParser()
         self._row = self._column = -1
         self._cell: Attributes = {}
         self._has_value = self._has_formula = False
@@ -149,8 +144,7 @@ class _SheetParser:
         self._columns = Lookup(column_of)
         # Equal numbers then share one string.
         self._number_text = cache(self._number)
-        self._parser = new_parser(self._start)
-        self._parser.CharacterDataHandler = self._pieces.append
+        self._parser = new_parser(self._start, text=self._pieces.append)
 
     def parse(self, package: Package, part: str) -> None:
         package.parse(part, self._parser)
@@ -179,15 +173,15 @@ class _SheetParser:
         elif tag == "row":
             self._row, self._column = int(attributes.get("r", self._row + 2)) - 1, -1
             if attributes.get("hidden") in _TRUE:
-                self._builder.hidden_rows.add(self._row)
+                self._sheet.hidden_rows.add(self._row)
         elif tag == "f":
             self._has_formula = True
         elif tag == "col" and attributes.get("hidden") in _TRUE:
             first, last = max(int(attributes["min"]), 1), min(int(attributes["max"]), MOST_COLUMNS)
-            self._builder.hidden_columns.update(range(first - 1, last))
+            self._sheet.hidden_columns.update(range(first - 1, last))
         elif tag == "mergeCell":
             corners = attributes["ref"].split(":")
-            self._builder.merges.append(Merge(_place(corners[0]), _place(corners[-1])))
+            self._sheet.merges.append((_place(corners[0]), _place(corners[-1])))
 
     def _end(self, tag: str) -> None:
         """Handles the elements of an inline text, until it ends."""
@@ -215,13 +209,10 @@ class _SheetParser:
         format = self._shared.styles.get(style, _PLAIN).format
         return number_text(float(value), format, self._shared.counts_from_1904)
 
-    def _put(self, text: _Text) -> None:
+    def _put(self, text: Text) -> None:
         self._has_value = self._has_formula = False
         is_struck = self._shared.styles.get(self._cell.get("s", "0"), _PLAIN).is_struck
-        if not isinstance(text, str):
-            self._builder.put_runs(self._row, self._column, text, is_struck)
-        elif text:
-            self._builder.put(self._row, self._column, text, is_struck)
+        self._sheet.put(self._row, self._column, text, is_struck)
 
 
 def _place(reference: str) -> GridPlace:
