@@ -84,7 +84,7 @@ class Choice(NamedTuple):
     default: int | None = None
 
 
-class Check(NamedTuple):
+class Checkable(NamedTuple):
     """Someone can find out, with this much effort, whether the formula holds."""
 
     formula: Formula

@@ -9,7 +9,7 @@ from functools import cache
 from statistics import mean
 
 from pap_solver import Budget, implies
-from pap_solver.fault_model import Assumable, Check, FaultModel, Repair
+from pap_solver.fault_model import Assumable, Checkable, FaultModel, Repair
 from pap_solver.troubleshooting.procedure import RepairNode, plan
 from pap_solver.troubleshooting.repairs import Repairs
 from pap_solver.troubleshooting.scenarios import single_faults
@@ -26,7 +26,7 @@ class RandomTable:
         density, dearest_repair = rng.choice((0.2, 0.35, 0.5)), rng.choice((10, 40, 400))
         self.chances = [Fraction(round(10 ** rng.uniform(0, 2)), 2000) for _ in range(FAULTS)]
         self.shows = [{f for f in range(FAULTS) if rng.random() < density} for _ in range(CHECKS)]
-        self.checks = [Check(f"s{check}", rng.randint(1, 10)) for check in range(CHECKS)]
+        self.checks = [Checkable(f"s{check}", rng.randint(1, 10)) for check in range(CHECKS)]
         self.repairs = [Repair((fault,), rng.randint(1, dearest_repair)) for fault in range(FAULTS)]
 
     def procedure(self):

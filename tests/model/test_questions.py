@@ -11,7 +11,7 @@ from pap_lsp.formats.statements import Parts
 from pap_lsp.model.loader import Loader, load
 from pap_lsp.source.spans import Span, apply_edits, text_at
 from pap_solver import implies, not_, or_
-from pap_solver.fault_model import Check, DoubtedManifestation, Observation, Repair, UncertainRule
+from pap_solver.fault_model import Checkable, DoubtedManifestation, Observation, Repair, UncertainRule
 from tests.formats.documents import atom_counts, format_text
 
 PUMP = """\
@@ -46,7 +46,7 @@ def test_each_statement_keeps_its_meaning():
     assert [each.weight for each in typed.hypotheses] == [Fraction(12, 1000), Fraction(1, 30)]
     assert typed.manifestations == (DoubtedManifestation("no_flow", Fraction(4, 5)),)
     assert typed.queries == (or_("seal", "clogged"),)
-    assert model.declared_checks == (Check("rattle", 1), Check("no_flow", 5))
+    assert model.declared_checks == (Checkable("rattle", 1), Checkable("no_flow", 5))
     assert model.declared_repairs == (Repair((0, 1), 400),)
     assert [(each.name, each.line) for each in model.repairs] == [("leak, clogged", 9)]
     assert [each.wish for each in model.expectations] == ["probability of pump >= 0.75"]
@@ -61,7 +61,7 @@ def test_components_cases_and_includes_bring_them(tmp_path):
     assert [each.name for each in model.queries] == ["a.bad"]
     assert [each.name for each in case.queries] == ["a.bad", "b.bad", "a.noise & b.noise"]
     assert [each.probability for each in case.rules] == [None, Fraction(1, 3), None, Fraction(1, 2)]
-    assert case.declared_checks == (Check("a.noise", 7), Check("b.noise", 2))
+    assert case.declared_checks == (Checkable("a.noise", 7), Checkable("b.noise", 2))
     assert case.declared_repairs == (Repair((1,), 7), Repair((3,), 2))
 
 

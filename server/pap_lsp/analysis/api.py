@@ -13,7 +13,7 @@ from pap_lsp.analysis.options import BRIEF_SECONDS, COMPARING_EFFORT, Options, U
 from pap_lsp.analysis.outcome import Analysis, timeout_diagnostic, unread
 from pap_lsp.analysis.posteriors import explanation_posterior, has_evidence, known_posteriors, weigh
 from pap_lsp.analysis.queries import Inquiry
-from pap_lsp.analysis.result import NamedExplanation, Result, Status
+from pap_lsp.analysis.result import NamedExplanation, Result, ResultStatus
 from pap_lsp.analysis.scale import Scale
 from pap_lsp.analysis.solving import confirmed, ranked_so_far, ranking, runner_up, ties
 from pap_lsp.analysis.stages import WARNINGS, verdict
@@ -39,7 +39,7 @@ class _Question(NamedTuple):
     """The warning of a time-out uses these words for the answer."""
     option: str | None = None
     """The function takes this option's value. Without one, the option has the field's name."""
-    status: Status | None = None
+    status: ResultStatus | None = None
     """If this is set, the question is asked only after that verdict."""
     has_one_answer: bool = False
     """Whether the answer is free of the solver's choices, which depend on earlier cases."""

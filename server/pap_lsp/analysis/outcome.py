@@ -12,7 +12,7 @@ from pap_lsp.analysis.memory import Answers, Memory, Wording
 from pap_lsp.analysis.placing import diagnostics_of, of_reading, on_include_lines
 from pap_lsp.analysis.posteriors import likeliest_first
 from pap_lsp.analysis.queries import Inquiry, solve
-from pap_lsp.analysis.result import NamedExplanation, NamedPosteriors, Result, Status
+from pap_lsp.analysis.result import NamedExplanation, NamedPosteriors, Result, ResultStatus
 from pap_lsp.analysis.scale import Scale
 from pap_lsp.analysis.summary import explanation_in_words, posteriors_in_words, priors_in_words
 from pap_lsp.analysis.wording import members, places
@@ -97,7 +97,7 @@ class Analysis:
         return solve.known(self) or (_UNSOLVED if self.model.valid else None)
 
     @cached_property
-    def status(self) -> Status:
+    def status(self) -> ResultStatus:
         return solution.status if (solution := self.solution) else "invalid"
 
     @cached_property

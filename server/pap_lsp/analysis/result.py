@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     )
     from pap_lsp.analysis.troubleshooting.answers import Procedure, RepairChance, Testability
 
-Status: TypeAlias = Literal["optimal", "no-solution", "inconsistent", "timeout", "invalid"]
+ResultStatus: TypeAlias = Literal["optimal", "no-solution", "inconsistent", "timeout", "invalid"]
 
 # A field with this metadata is in the JSON even when it is None.
 _ALWAYS = {"always": True}
@@ -110,7 +110,7 @@ class Result:
     """
 
     path: str
-    status: Status
+    status: ResultStatus
     cost: Cost | None
     lower_bound: Cost | None
     explanation: tuple[str, ...] | None

@@ -13,7 +13,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 from pap_lsp.formats.statements import ALL_KINDS, Case, Component, Instance, Kind, NamedRepair
 from pap_lsp.source.diagnostics import SourceDiagnostic
 from pap_lsp.source.limits import MAX_ERRORS, MAX_LINES
-from pap_solver.fault_model import Assumable, Check, Manifestation, Rule
+from pap_solver.fault_model import Assumable, Checkable, Manifestation, Rule
 from pap_solver.formula import Formula
 
 Value = TypeVar("Value")
@@ -71,7 +71,7 @@ class ItemTable(NamedTuple):
     hypotheses: Column[Assumable]
     manifestations: Column[Manifestation]
     queries: Column[Formula]
-    checks: Column[Check]
+    checks: Column[Checkable]
     repairs: Column[NamedRepair]
     labels: Column[str]
     instances: Column[Instance]

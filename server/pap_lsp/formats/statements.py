@@ -13,7 +13,7 @@ from pap_lsp.source.diagnostics import SourceDiagnostic
 from pap_lsp.source.spans import Span
 from pap_solver.fault_model import (
     Assumable,
-    Check,
+    Checkable,
     DoubtedManifestation,
     Manifestation,
     Modes,
@@ -42,7 +42,7 @@ class NamedRepair(NamedTuple):
         return self.faults[0] if len(self.faults) == 1 else Compound("or", self.faults)
 
 
-Entry: TypeAlias = Rule | Assumable | Manifestation | Check | NamedRepair
+Entry: TypeAlias = Rule | Assumable | Manifestation | Checkable | NamedRepair
 """What a statement means. It holds no place, so it stays the same object through edits elsewhere."""
 
 
@@ -58,7 +58,7 @@ def weight_of(entry: Entry) -> tuple[WeightWord, Cost] | None:
             return "probability", entry.probability
         case Observation() | DoubtedManifestation() if entry.confidence is not None:
             return "confidence", entry.confidence
-        case Check() | NamedRepair():
+        case Checkable() | NamedRepair():
             return "cost", entry.cost
     return None
 

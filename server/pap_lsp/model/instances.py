@@ -26,7 +26,7 @@ from pap_lsp.model.components import BodyLine, Call, Size
 from pap_lsp.source.diagnostics import Rejected, SourceDiagnostic
 from pap_lsp.source.spans import FILE_START, Related
 from pap_solver.budget import Budget
-from pap_solver.fault_model import Assumable, Check, Modes, UncertainRule
+from pap_solver.fault_model import Assumable, Checkable, Modes, UncertainRule
 from pap_solver.formula import Compound, Formula, atoms_of
 from pap_solver.problem import Cost
 
@@ -126,8 +126,8 @@ def _copied_entry(entry: Entry, names: Mapping[str, Formula], number: Cost | Non
             return Assumable(formula, entry.weight if number is None else number, entry.measure)
         case UncertainRule():
             return UncertainRule(formula, entry.probability if number is None else number)
-        case Check():
-            return Check(formula, entry.cost if number is None else number)
+        case Checkable():
+            return Checkable(formula, entry.cost if number is None else number)
     return formula
 
 

@@ -24,7 +24,7 @@ from pap_lsp.model.instances import Expansion
 from pap_lsp.model.source_map import FileSegment, SourceMap
 from pap_lsp.source.diagnostics import SourceDiagnostic
 from pap_lsp.source.spans import Span
-from pap_solver.fault_model import Check, FaultModel, Repair
+from pap_solver.fault_model import Checkable, FaultModel, Repair
 from pap_solver.formula import Formula
 from pap_solver.lowering import Lowering, lower
 from pap_solver.problem import Problem
@@ -83,7 +83,7 @@ class Model(Contents):
         return self.fault_model.has_probabilities
 
     @property
-    def declared_checks(self) -> tuple[Check, ...]:
+    def declared_checks(self) -> tuple[Checkable, ...]:
         return self.source_map.values("check")
 
     @cached_property

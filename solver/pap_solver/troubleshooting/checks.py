@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pap_solver.fault_model import Check
+from pap_solver.fault_model import Checkable
 from pap_solver.troubleshooting.scenarios import Scenarios
 from pap_solver.troubleshooting.simulation import Outcomes
 
@@ -27,7 +27,7 @@ class RankedCheck(NamedTuple):
     """Whether every trial settles it. Where one leaves it open, either outcome counts as equally likely."""
 
 
-def rank_checks(checks: Sequence[Check], scenarios: Scenarios, outcomes: Outcomes) -> list[RankedCheck]:
+def rank_checks(checks: Sequence[Checkable], scenarios: Scenarios, outcomes: Outcomes) -> list[RankedCheck]:
     """The checks that tell anything, best first. Equally good ones keep their order."""
     varying = outcomes.varying()
     weights, chances = outcomes.weights(scenarios), outcomes.chances(varying)

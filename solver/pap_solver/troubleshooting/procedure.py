@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pap_solver.budget import Budget
-from pap_solver.fault_model import Check
+from pap_solver.fault_model import Checkable
 from pap_solver.troubleshooting.checks import information
 from pap_solver.troubleshooting.repairs import Repairs
 from pap_solver.troubleshooting.scenarios import Scenarios
@@ -68,7 +68,7 @@ class _State:
 
 
 def plan(
-    checks: Sequence[Check], repairs: Repairs, scenarios: Scenarios, outcomes: Outcomes, budget: Budget
+    checks: Sequence[Checkable], repairs: Repairs, scenarios: Scenarios, outcomes: Outcomes, budget: Budget
 ) -> DecisionTree:
     return _Planner(checks, repairs, scenarios, outcomes, budget).plan()
 
@@ -76,7 +76,7 @@ def plan(
 class _Planner:
     def __init__(
         self,
-        checks: Sequence[Check],
+        checks: Sequence[Checkable],
         repairs: Repairs,
         scenarios: Scenarios,
         outcomes: Outcomes,

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from pap_solver.budget import Budget, paced
 from pap_solver.encoding import Cnf, Encoder
 from pap_solver.fault_model import (
-    Check,
+    Checkable,
     DoubtedManifestation,
     FaultModel,
     Modes,
@@ -88,7 +88,7 @@ class Outcomes:
 class Simulator:
     """The rules and the checks as clauses. It serves any evidence that consists of literals."""
 
-    def __init__(self, model: FaultModel, checks: Sequence[Check], budget: Budget) -> None:
+    def __init__(self, model: FaultModel, checks: Sequence[Checkable], budget: Budget) -> None:
         self._basis = _basis(model, checks)
         self._encoder = encoder = Encoder(budget)
         self._clauses: Cnf = []
@@ -122,7 +122,7 @@ class Simulator:
         self._false_unless_given = set(map(encoder.variable, watched & (Answering(model).effects | assumed)))
         self._noise = Noise(model, self._hypotheses, self._selectors)
 
-    def serves(self, model: FaultModel, checks: Sequence[Check]) -> bool:
+    def serves(self, model: FaultModel, checks: Sequence[Checkable]) -> bool:
         return self._basis == _basis(model, checks)
 
     def run(self, model: FaultModel, scenarios: Scenarios, budget: Budget) -> Outcomes:
@@ -213,7 +213,7 @@ class Simulator:
         return [values.get(each, 0) for each in self._checks], [values.get(-each, 0) for each in self._checks]
 
 
-def _basis(model: FaultModel, checks: Sequence[Check]) -> tuple[list[Rule], object, object]:
+def _basis(model: FaultModel, checks: Sequence[Checkable]) -> tuple[list[Rule], object, object]:
     """All that the clauses are made from."""
     rules = [
         rule

@@ -11,7 +11,7 @@ from itertools import accumulate
 from typing import NamedTuple, TypeAlias
 
 from pap_solver.budget import Budget
-from pap_solver.fault_model import Check, FaultModel, UncertainRule
+from pap_solver.fault_model import Checkable, FaultModel, UncertainRule
 from pap_solver.troubleshooting.scenarios import (
     Scenario,
     Scenarios,
@@ -43,12 +43,12 @@ class FaultCoverage(NamedTuple):
 
 
 def testability(
-    model: FaultModel, checks: Sequence[Check], tiers: Sequence[Sequence[str]], budget: Budget
+    model: FaultModel, checks: Sequence[Checkable], tiers: Sequence[Sequence[str]], budget: Budget
 ) -> FaultCoverage:
     """`tiers` has the atoms that could become checks. A later tier serves only where no earlier helps."""
     others = [atom for tier in tiers for atom in tier]
     weights = {each: weight for each, weight in stand_in_priors(model, failures(model)).items() if weight}
-    signatures = _signatures(_as_designed(model), [*checks, *map(Check, others)], list(weights), budget)
+    signatures = _signatures(_as_designed(model), [*checks, *map(Checkable, others)], list(weights), budget)
     alike: defaultdict[object, list[int]] = defaultdict(list)
     for fault, signature in signatures.items():
         alike[tuple(each for each in signature.items() if each[0] < len(checks))].append(fault)
@@ -79,7 +79,7 @@ def _as_designed(model: FaultModel) -> FaultModel:
 
 
 def _signatures(
-    model: FaultModel, checks: Sequence[Check], faults: Sequence[int], budget: Budget
+    model: FaultModel, checks: Sequence[Checkable], faults: Sequence[int], budget: Budget
 ) -> dict[int, Signature]:
     """A fault that the rules do not allow has none."""
     simulator, everything = Simulator(model, checks, budget), frozenset(range(len(model.hypotheses)))

@@ -3,7 +3,7 @@ from fractions import Fraction
 import pytest
 
 from pap_solver import Budget, and_, implies, not_, or_
-from pap_solver.fault_model import Assumable, Check, FaultModel, Observation, UncertainRule
+from pap_solver.fault_model import Assumable, Checkable, FaultModel, Observation, UncertainRule
 from pap_solver.troubleshooting.checks import rank_checks
 from pap_solver.troubleshooting.scenarios import failures, single_faults, thinned
 from pap_solver.troubleshooting.simulation import Simulator
@@ -19,14 +19,14 @@ def ranked(rules, checks, weights=(1, 1, 1, 1), others=()):
 
 
 def test_the_check_that_halves_the_weight_comes_first():
-    rules, checks = [implies(or_("p", "q"), "two"), implies("p", "one")], [Check("one"), Check("two")]
+    rules, checks = [implies(or_("p", "q"), "two"), implies("p", "one")], [Checkable("one"), Checkable("two")]
     assert ranked(rules, checks) == [("two", 1, 0.5), ("one", pytest.approx(0.811278), 0.25)]
     assert ranked(rules, checks, (3, 1, 1, 1))[0][0] == "one"
 
 
 def test_information_is_counted_for_each_unit_of_cost():
     rules = [implies(or_("p", "q"), "two"), implies("p", and_("one", "free"))]
-    found = ranked(rules, [Check("two", 5), Check("one", 4), Check("free", 0)])
+    found = ranked(rules, [Checkable("two", 5), Checkable("one", 4), Checkable("free", 0)])
     assert [each[0] for each in found] == ["free", "one", "two"]
 
 
@@ -34,20 +34,22 @@ def test_a_check_that_is_mostly_noise_ranks_below_a_telling_one():
     rules = [implies("p", "telling"), UncertainRule(implies("q", "leaky"), Fraction(1, 5))]
     rules += [UncertainRule(implies(or_(*"pqrs"), "coin"), Fraction(1, 2))]
     leak = Assumable("leaky", Fraction(1, 2), "probability")
-    telling, leaky = ranked(rules, [Check("coin"), Check("leaky"), Check("telling")], others=[leak])
+    telling, leaky = ranked(
+        rules, [Checkable("coin"), Checkable("leaky"), Checkable("telling")], others=[leak]
+    )
     assert (telling[0], leaky[0]) == ("telling", "leaky")
     assert leaky[1] < 0.05 and leaky[2] == pytest.approx(0.525, abs=0.02)
 
 
 def test_a_check_may_be_any_formula():
     rules = [implies("p", "x"), implies("q", "y"), implies(or_("p", "r"), "z")]
-    checks = [Check(or_("x", "y")), Check(and_("z", not_("x"))), Check(not_("y"))]
+    checks = [Checkable(or_("x", "y")), Checkable(and_("z", not_("x"))), Checkable(not_("y"))]
     assert [each[2] for each in ranked(rules, checks)] == [0.5, 0.25, 0.75]
 
 
 def test_what_was_observed_rules_scenarios_out_and_is_not_asked_again():
     rules = [implies(or_("p", "q"), "two"), implies("r", "one"), Observation(not_("two"))]
-    assert ranked(rules, [Check("two"), Check("one")]) == [("one", 1, 0.5)]
+    assert ranked(rules, [Checkable("two"), Checkable("one")]) == [("one", 1, 0.5)]
 
 
 def test_a_leak_is_no_failure_but_a_fault_that_another_causes_is():

@@ -3,7 +3,7 @@ from statistics import mean
 import pytest
 
 from pap_solver import Budget, implies
-from pap_solver.fault_model import Assumable, Check, FaultModel, Repair
+from pap_solver.fault_model import Assumable, Checkable, FaultModel, Repair
 from pap_solver.troubleshooting.procedure import MOST_QUESTIONS, CheckNode, RepairNode, plan
 from pap_solver.troubleshooting.repairs import Repairs
 from pap_solver.troubleshooting.scenarios import single_faults
@@ -40,18 +40,18 @@ def test_the_expected_cost_is_that_of_following_it(seed):
 )
 def test_it_stops_checking_when_repairing_is_cheaper(cost, root, expected):
     repairs = [Repair((0,), 10), Repair((1,), 10)]
-    assert planned([implies("f0", "s")], [3, 1], [Check("s", cost)], repairs) == (expected, root, True)
+    assert planned([implies("f0", "s")], [3, 1], [Checkable("s", cost)], repairs) == (expected, root, True)
 
 
 def test_it_does_not_tell_apart_faults_that_one_repair_mends():
-    procedure = planned([implies("f0", "s")], [1, 1], [Check("s", 0)], [Repair((0, 1), 100)])
+    procedure = planned([implies("f0", "s")], [1, 1], [Checkable("s", 0)], [Repair((0, 1), 100)])
     assert procedure.root == RepairNode((0,))
 
 
 def test_its_size_is_bounded_and_every_fault_still_has_its_repair():
     faults = range(256)
     rules = [implies(f"f{fault}", f"s{bit}") for fault in faults for bit in range(8) if fault >> bit & 1]
-    checks, repairs = [Check(f"s{bit}") for bit in range(8)], [Repair((fault,), 50) for fault in faults]
+    checks, repairs = [Checkable(f"s{bit}") for bit in range(8)], [Repair((fault,), 50) for fault in faults]
     procedure = planned(rules, [1] * 256, checks, repairs)
     assert len(leaves(procedure.root)) == MOST_QUESTIONS + 1 and not procedure.is_complete
     assert sorted(repair for leaf in leaves(procedure.root) for repair in leaf.repairs) == list(faults)

@@ -5,7 +5,7 @@ from fractions import Fraction
 import pytest
 
 from pap_solver import Budget, and_, iff, implies, not_, or_
-from pap_solver.fault_model import Assumable, Check, FaultModel, Modes, Observation, UncertainRule
+from pap_solver.fault_model import Assumable, Checkable, FaultModel, Modes, Observation, UncertainRule
 from pap_solver.troubleshooting import testability
 from tests.truth_tables import random_formula, rows_where
 
@@ -51,7 +51,7 @@ def test_it_agrees_with_simulating_each_fault_alone():
             alike[shown(model, caused, fault, checks)].append(position)
         undetected = alike.pop(shown(model, caused, None, checks), [])
         weights = [each.weight for each in model.hypotheses]
-        found = testability.testability(model, list(map(Check, checks)), [], Budget())
+        found = testability.testability(model, list(map(Checkable, checks)), [], Budget())
         assert list(found.undetected) == undetected, model
         assert sorted(map(list, found.groups)) == sorted(each for each in alike.values() if len(each) > 1)
         assert found.detection == pytest.approx(1 - sum(weights[each] for each in undetected) / sum(weights))
@@ -64,7 +64,7 @@ def test_it_agrees_with_simulating_each_fault_alone():
 def test_each_addition_adds_to_those_before_it():
     rules = [implies("p", and_("alarm", "odd")), implies("q", "alarm"), implies("r", and_("smell", "smoke"))]
     model = FaultModel(tuple(rules), (chance("p", 1), chance("q", 1), chance("r", 5)))
-    found = testability.testability(model, [Check("alarm")], [["odd", "smell", "smoke"], ["r"]], Budget())
+    found = testability.testability(model, [Checkable("alarm")], [["odd", "smell", "smoke"], ["r"]], Budget())
     assert (found.undetected, found.groups, found.best_additions) == ((2,), ((0, 1),), ("smell", "odd"))
 
 
@@ -78,4 +78,4 @@ def test_inputs_are_kept_but_an_incident_is_not():
     )
     evidence = (Observation("open"), Observation("flow"))
     model = FaultModel((*rules, *evidence), tuple(each._replace(modes=modes) for each in hypotheses))
-    assert testability.testability(model, [Check("flow")], [], Budget()) == ((), (), 1, 1, ())
+    assert testability.testability(model, [Checkable("flow")], [], Budget()) == ((), (), 1, 1, ())

@@ -9,7 +9,7 @@ from pap_lsp.analysis.queries import Inquiry, placed
 from pap_lsp.formats.notation import print_formula
 from pap_lsp.formats.statements import Kind, formula_of
 from pap_lsp.model.model import Model
-from pap_solver.fault_model import Check, Modes, Observation, Repair
+from pap_solver.fault_model import Checkable, Modes, Observation, Repair
 from pap_solver.formula import Formula, atoms_of
 from pap_solver.troubleshooting.answering import Answering, without_negation
 from pap_solver.troubleshooting.repairs import Repairs, with_own_repairs
@@ -48,7 +48,7 @@ class Inventory:
         self._hypothesis_labels = list(model.labels("hypothesis"))
         self._check_labels = list(model.labels("check"))
         symptoms = dict.fromkeys(atom for each in model.catalogues for atom in each.symptoms)
-        self.checks = model.declared_checks or tuple(map(Check, symptoms or self.atoms))
+        self.checks = model.declared_checks or tuple(map(Checkable, symptoms or self.atoms))
         self._checks_any_atom = not (model.declared_checks or symptoms)
         self.suppositions = (_ANY_ATOM,) * self._checks_any_atom
         self.repair_names, self.repairs = self._named_repairs()
@@ -68,11 +68,11 @@ class Inventory:
         return dict(sorted(roles.items(), key=lambda each: _ROLES.index(each[1])))
 
     @cached_property
-    def weighed_checks(self) -> tuple[Check, ...]:
+    def weighed_checks(self) -> tuple[Checkable, ...]:
         """Where nobody has said what can be checked, looking at a hypothesis itself counts for half."""
         if not self._checks_any_atom:
             return self.checks
-        return tuple(Check(atom, 2 if role == "hypothesis" else 1) for atom, role in self.atoms.items())
+        return tuple(Checkable(atom, 2 if role == "hypothesis" else 1) for atom, role in self.atoms.items())
 
     @cached_property
     def check_names(self) -> list[Name]:

@@ -28,7 +28,7 @@ from pap_lsp.source.spans import replacement, text_at
 from pap_solver.budget import Budget
 from pap_solver.fault_model import (
     Assumable,
-    Check,
+    Checkable,
     DoubtedManifestation,
     Measure,
     Modes,
@@ -160,7 +160,7 @@ def _entry(keyword: str, formulas: Sequence[Formula], weight: Weight | None) -> 
         case "manifestation":
             return "manifestation", DoubtedManifestation(formula, number) if weight else formula
         case "check":
-            return "check", Check(formula, number)
+            return "check", Checkable(formula, number)
         case "repair":
             return "repair", NamedRepair(tuple(formulas), number)
     return "query", formula

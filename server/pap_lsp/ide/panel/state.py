@@ -30,7 +30,7 @@ from pap_solver.formula import Formula
 from pap_solver.problem import Cost, Ties
 from pap_solver.troubleshooting.answering import without_negation
 
-State = Literal["ready", "waiting", "healthy", "no-explanation", "undecided", "invalid"]
+PanelState = Literal["ready", "waiting", "healthy", "no-explanation", "undecided", "invalid"]
 
 _MOST_PROBLEMS = 5
 # Once a fault is this likely, nobody is sent to make a check that would almost surely change nothing.
@@ -67,7 +67,7 @@ class NextCheck:
 class Panel:
     """docs/protocol.md says what each field holds."""
 
-    state: State
+    state: PanelState
     summary: str
     problems: Sequence[Related] = ()
     answered: Sequence[Symptom] = ()
