@@ -150,6 +150,7 @@ def test_checking_loads_no_other_mode_or_format(spawn):
     loaded = set(finish(spawn("--check", prelude=telling)).err.split())
     assert "pap_lsp.cli.text_report" in loaded
     assert not loaded & {"pap_lsp.cli.convert", "pap_lsp.cli.reformat", "pap_lsp.cli.ci_reports"}
+    assert "pap_solver.inference" not in loaded
 
 
 @pytest.mark.parametrize("module", ["pap_lsp.cli.command", "pysat"])

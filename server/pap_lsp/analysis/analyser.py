@@ -31,7 +31,7 @@ class Analyser:
         """The problem in which a long search was last stopped."""
         self.preferred: dict[CaseName, list[Hypothesis]] = {}
         """What is on show in each case where the user has stepped. Content outlives positions."""
-        self._tools: dict[object, object] = {}
+        self._tools: dict[object, tuple[object, object]] = {}
 
     def __enter__(self) -> Self:
         return self
@@ -52,11 +52,11 @@ class Analyser:
         if theory := vars(self).pop("theory", None):
             theory.close()
 
-    def tool(self, kind: Callable[[], Tool]) -> Tool:
-        """The document's own instance of a class with caches, made on first use."""
-        if kind not in self._tools:
-            self._tools[kind] = kind()
-        return cast(Tool, self._tools[kind])
+    def tool(self, kind: Callable[..., Tool], *arguments: object, basis: object = None) -> Tool:
+        """The document's own instance of a class with caches. It is made anew when the basis changes."""
+        if kind not in self._tools or self._tools[kind][0] != basis:
+            self._tools[kind] = basis, kind(*arguments)
+        return cast(Tool, self._tools[kind][1])
 
     @cached_property
     def theory(self) -> Theory:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain
-from typing import Any, Literal, TypeAlias, TypeVar, cast
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypeVar, cast
 
 from pap_lsp.analysis import posteriors, solving
 from pap_lsp.analysis.analyser import Analyser
@@ -23,9 +23,11 @@ from pap_lsp.model.model import Model
 from pap_lsp.source.diagnostics import SourceDiagnostic
 from pap_lsp.source.spans import FILE_START, Related
 from pap_solver import Budget
-from pap_solver.inference.posteriors import Posteriors
 from pap_solver.lowering import Caveats
 from pap_solver.problem import Explanation, Ranking, Solution, Stats, Ties
+
+if TYPE_CHECKING:
+    from pap_solver.inference.posteriors import Posteriors
 
 Made = TypeVar("Made")
 Stop: TypeAlias = Literal["deferred", "cancelled", "error"]
@@ -144,7 +146,7 @@ class Analysis:
         return self.scale.named(shown.hypotheses, solving.confirmed.known(self) or ()) if shown else None
 
     @property
-    def posteriors(self) -> Posteriors | None:
+    def posteriors(self) -> "Posteriors | None":
         return posteriors.known_posteriors(self)
 
     @cached_property

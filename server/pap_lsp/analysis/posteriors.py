@@ -4,7 +4,7 @@ from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal, TypeAlias, TypeVar
 
 from pap_lsp.analysis.placing import diagnostic_on
 from pap_lsp.analysis.queries import Informed, Inquiry, diagnostics, query
@@ -14,40 +14,47 @@ from pap_lsp.model.model import Model
 from pap_lsp.source.diagnostics import SourceDiagnostic
 from pap_lsp.source.spans import FILE_START
 from pap_solver import Formula, Interrupted
-from pap_solver.fault_model import FaultModel, Observation
-from pap_solver.inference.posteriors import Bounded, NoWorldFits, Posteriors, TooHard
+from pap_solver.fault_model import FaultModel
 
 if TYPE_CHECKING:
     from pap_solver.inference.engine import Belief
+    from pap_solver.inference.posteriors import Bounded, Posteriors
+
+Value = TypeVar("Value")
+_Failure: TypeAlias = Literal["impossible", "too hard"]
 
 # Evidence that moves a fault's odds by less than this factor says nothing of it.
 _NOTABLE_ODDS = 1.1
 _COMMON = 0.1
 
 
-class _Beliefs:
-    """Only the last belief is kept, since each is as large as its model and cases may be many."""
+def _infer(
+    ask: Inquiry, model: FaultModel, question: "Callable[[Belief], Value]", thorough: bool = False
+) -> Value | _Failure:
+    # OxiDD takes longer to load than a small model with costs takes to check.
+    from pap_solver.inference import engine, posteriors  # noqa: PLC0415
 
-    def __init__(self) -> None:
-        # OxiDD takes longer to load than a small model with costs takes to check.
-        from pap_solver.inference.engine import Inference  # noqa: PLC0415
-
-        self._inference = Inference()
-        self._last: tuple[FaultModel, bool, Belief] | None = None
-
-    def given(self, model: FaultModel, ask: Inquiry, thorough: bool = False) -> "Belief":
-        if not (self._last and self._last[1] >= thorough and self._last[0] == model):
-            self._last = None
-            self._last = model, thorough, self._inference.condition(model, ask.budget, thorough)
-        return self._last[2]
+    try:
+        return question(ask.analyser.tool(engine.Inference).condition(model, ask.budget, thorough))
+    except posteriors.NoWorldFits:
+        return "impossible"
+    except posteriors.TooHard:
+        return "too hard"
 
 
-def belief(ask: Inquiry, thorough: bool = False) -> "Belief | None":
-    """The model given its evidence. It is None with costs, if no world fits, or if it is too hard."""
-    if ask.model.has_probabilities:
-        with suppress(NoWorldFits, TooHard):
-            return ask.analyser.tool(_Beliefs).given(ask.model.fault_model, ask, thorough)
-    return None
+def believed(ask: Inquiry, question: "Callable[[Belief], Value]", thorough: bool = False) -> Value | None:
+    """The answer given the evidence. It is None with costs, if no world fits, or if it is too hard."""
+    if not ask.model.has_probabilities:
+        return None
+    found = _infer(ask, ask.model.fault_model, question, thorough)
+    return None if isinstance(found, str) else found
+
+
+def probabilities(ask: Inquiry, formulas: Sequence[Formula], thorough: bool = False) -> "list[Bounded]":
+    """The posterior of each formula, or else of none."""
+    if not formulas:
+        return []
+    return believed(ask, lambda belief: belief.probabilities(formulas, ask.budget), thorough) or []
 
 
 def has_posteriors(ask: Inquiry) -> bool:
@@ -63,39 +70,33 @@ def has_evidence(model: Model) -> bool:
 
 
 @query
-def _attempt(ask: Inquiry, thorough: bool) -> Posteriors | type[NoWorldFits | TooHard]:
-    try:
-        return ask.analyser.tool(_Beliefs).given(ask.model.fault_model, ask, thorough).posteriors(ask.budget)
-    except (NoWorldFits, TooHard) as failure:
-        return type(failure)
+def _attempt(ask: Inquiry, thorough: bool) -> "Posteriors | _Failure":
+    return _infer(ask, ask.model.fault_model, lambda belief: belief.posteriors(ask.budget), thorough)
 
 
-def posteriors(ask: Inquiry, thorough: bool = False) -> Posteriors | None:
+def posteriors(ask: Inquiry, thorough: bool = False) -> "Posteriors | None":
     """The posteriors from a small effort. If they are inexact, `thorough` may use the whole budget."""
     if not has_posteriors(ask):
         return None
     found = _attempt(ask, False)
-    if thorough and (found is TooHard or (isinstance(found, Posteriors) and not found.exact)):
+    if thorough and (found == "too hard" if isinstance(found, str) else not found.exact):
         _attempt(ask, True)
     return known_posteriors(ask)
 
 
 def is_impossible(ask: Inquiry) -> bool:
     """Whether no world fits the evidence."""
-    return _attempt(ask, False) is NoWorldFits
+    return _attempt(ask, False) == "impossible"
 
 
-def known_posteriors(source: Informed) -> Posteriors | None:
+def known_posteriors(source: Informed) -> "Posteriors | None":
     attempts = (_attempt.known(source, thorough) for thorough in (True, False))
-    return next((each for each in attempts if isinstance(each, Posteriors)), None)
+    return next((each for each in attempts if each and not isinstance(each, str)), None)
 
 
 @query
-def probability_of(ask: Inquiry, formula: Formula, thorough: bool) -> Bounded | None:
-    with suppress(TooHard):
-        if given := belief(ask, thorough):
-            return given.probabilities([formula], ask.budget)[0]
-    return None
+def probability_of(ask: Inquiry, formula: Formula, thorough: bool) -> "Bounded | None":
+    return next(iter(probabilities(ask, [formula], thorough)), None)
 
 
 @diagnostics
@@ -103,23 +104,21 @@ def weigh(ask: Inquiry) -> Iterator[SourceDiagnostic]:
     """Find the posteriors. It is an error if there are none because the evidence is impossible."""
     with suppress(Interrupted):
         posteriors(ask)
-    if _attempt.known(ask, False) is NoWorldFits:
+    if _attempt.known(ask, False) == "impossible":
         yield _impossible_evidence(ask)
 
 
 def _impossible_evidence(ask: Inquiry) -> SourceDiagnostic:
     """The error stands on the first report that cannot be true together with those before it."""
     model, typed = ask.model, ask.model.fault_model
-    observed = [at for at, rule in enumerate(typed.rules) if isinstance(rule, Observation)]
+    observed = list(typed.observed_at)
 
     def fits_no_world(count: int) -> bool:
         left_out = set(observed[count:])
         rules = tuple(rule for at, rule in enumerate(typed.rules) if at not in left_out)
         seen = typed.manifestations[: max(0, count - len(observed))]
-        try:
-            ask.analyser.tool(_Beliefs).given(replace(typed, rules=rules, manifestations=seen), ask)
-        except (NoWorldFits, TooHard, Interrupted) as failure:
-            return isinstance(failure, NoWorldFits)
+        with suppress(Interrupted):
+            return _infer(ask, replace(typed, rules=rules, manifestations=seen), bool) == "impossible"
         return False
 
     reports = [*(model.rules[at] for at in observed), *model.manifestations]
@@ -141,13 +140,13 @@ def points_to(prior: float, posterior: float) -> bool:
     return after > before * _NOTABLE_ODDS or (posterior >= _COMMON and before > after * _NOTABLE_ODDS)
 
 
-def is_also_caused(found: Posteriors, position: int) -> bool:
+def is_also_caused(found: "Posteriors", position: int) -> bool:
     """Whether the hypothesis may hold through other faults, without having arisen by itself."""
     return found.hypotheses[position] > found.arose[position] * (1 + 1e-6)
 
 
 def posterior_in_words(
-    found: Posteriors, position: int, words: Callable[[float, bool], str] = percent
+    found: "Posteriors", position: int, words: Callable[[float, bool], str] = percent
 ) -> str:
     """As in "41%". A leak on a symptom that was seen surely holds, so only its own share is of interest."""
     whole, own = (words(each[position], found.exact) for each in (found.hypotheses, found.arose))
@@ -156,12 +155,12 @@ def posterior_in_words(
     return f"{whole} in all, " * (found.hypotheses[position] < 1 - 1e-9) + f"{own} by itself"
 
 
-def likeliest_first(found: Posteriors | None, positions: Iterable[int]) -> list[int]:
+def likeliest_first(found: "Posteriors | None", positions: Iterable[int]) -> list[int]:
     """Rounding keeps equal posteriors in the order given."""
     return sorted(positions, key=lambda at: -round(found.arose[at], 12) if found else 0)
 
 
-def suspects(model: Model, found: Posteriors) -> list[int]:
+def suspects(model: Model, found: "Posteriors") -> list[int]:
     """The hypotheses that say that something is wrong and that the evidence points to, likeliest first."""
     typed = model.fault_model
     raised = [at for at, chance in enumerate(found.arose) if points_to(found.priors[at], chance)]
@@ -171,7 +170,7 @@ def suspects(model: Model, found: Posteriors) -> list[int]:
 
 
 def named(
-    model: Model, found: Posteriors, positions: Iterable[int], measures: Sequence[Sequence[float]] = ()
+    model: Model, found: "Posteriors", positions: Iterable[int], measures: Sequence[Sequence[float]] = ()
 ) -> NamedPosteriors:
     def hypothesis(at: int) -> HypothesisPosterior:
         statement, figures = model.hypotheses[at], (found.priors[at], found.hypotheses[at])
@@ -195,21 +194,21 @@ def every_posterior(ask: Inquiry, with_importance: bool = False) -> NamedPosteri
         return None
     if (found := posteriors(ask, thorough=True)) is None:
         raise Interrupted
-    measures: Sequence[Sequence[float]] = ()
-    if with_importance and (given := _best_belief(ask)):
-        measures = given.importance(ask.budget)
-    return named(ask.model, found, range(len(ask.model.hypotheses)), measures)
+    measures = _best_believed(ask, lambda belief: belief.importance(ask.budget)) if with_importance else ()
+    return named(ask.model, found, range(len(ask.model.hypotheses)), measures or ())
 
 
 def explanation_posterior(ask: Inquiry, hypotheses: Sequence[int]) -> float | None:
     """The chance that the hypotheses all arose, whatever else did."""
-    with suppress(TooHard, Interrupted):
-        if (others := known_posteriors(ask)) and (given := _best_belief(ask)):
-            found = given.explanation(ask.model.problem.visible(hypotheses), ask.budget)
+    visible = ask.model.problem.visible(hypotheses)
+    with suppress(Interrupted):
+        if others := known_posteriors(ask):
+            found = _best_believed(ask, lambda belief: belief.explanation(visible, ask.budget))
             # A result has one `exact` for all its figures, so an estimate among exact ones would go unmarked.
-            return found.value if found.exact or not others.exact else None
+            return found.value if found and (found.exact or not others.exact) else None
     return None
 
 
-def _best_belief(ask: Inquiry) -> "Belief | None":
-    return belief(ask, thorough=isinstance(_attempt.known(ask, True), Posteriors))
+def _best_believed(ask: Inquiry, question: "Callable[[Belief], Value]") -> Value | None:
+    """The answer is thorough if the posteriors are, so that they agree."""
+    return believed(ask, question, thorough=_attempt.known(ask, True) not in (None, "impossible", "too hard"))

@@ -37,7 +37,8 @@ def json_members(answer: Any) -> dict[str, Any]:
 
 @cache
 def _layout(kind: type) -> list[tuple[str, bool]]:
-    return [(each.name, each.default is None and not each.metadata) for each in fields(kind)]
+    in_order = sorted(fields(kind), key=lambda each: bool(each.kw_only))
+    return [(each.name, each.default is None and not each.metadata) for each in in_order]
 
 
 def _write(value: object, margin: str, step: str, key: str = "") -> str:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from urllib.parse import quote
 
-from pap_lsp.analysis.diagnosis.answers import Candidate, Citation, PartialAnswer, Share
+from pap_lsp.analysis.diagnosis.answers import Candidate, Citation, PartialAnswer, Qualified, Share
 from pap_lsp.analysis.wording import abridged, members, weight
 from pap_lsp.formats.notation import listed, quoted
 from pap_lsp.source import escaping
@@ -59,7 +59,7 @@ class Style:
         figure = "prior " * (found.probability is not None) + weight(found.cost, found.probability)
         return f"{chosen or ('no fault' if found.dismisses else 'the rules alone')} ({figure}{remark})"
 
-    def caveats(self, found: Share | Candidate | PartialAnswer) -> str:
+    def caveats(self, found: Qualified) -> str:
         """Sentences, each after a space, on the uncertain rules and doubted reports that it judges."""
         sentences = {
             "That relies on {}.": found.relies_on,

@@ -1,13 +1,16 @@
 """A diagnosis in one line, as every report and the editor word it."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from pap_lsp.analysis.posteriors import posterior_in_words
 from pap_lsp.analysis.result import NamedExplanation
 from pap_lsp.analysis.wording import chance, members, plain_name, shortened, weight
 from pap_lsp.formats.notation import listed
 from pap_lsp.model.model import Model
-from pap_solver.inference.posteriors import Posteriors
+
+if TYPE_CHECKING:
+    from pap_solver.inference.posteriors import Posteriors
 
 _MOST_NAMES = 3
 
@@ -15,7 +18,7 @@ _MOST_NAMES = 3
 def posteriors_in_words(
     model: Model,
     shown: NamedExplanation,
-    found: Posteriors,
+    found: "Posteriors",
     faults: Sequence[int],
     others: Sequence[int],
     is_best: bool,
@@ -50,7 +53,7 @@ def explanation_in_words(model: Model, shown: NamedExplanation, faults: Sequence
     return f"{rank}: {chosen}{dismissal} (prior {weight(shown.cost, shown.probability)})"
 
 
-def priors_in_words(model: Model, found: Posteriors) -> str:
+def priors_in_words(model: Model, found: "Posteriors") -> str:
     pairs = zip(model.queries[:_MOST_NAMES], found.queries, strict=False)
     figures = (f"{shortened(plain_name(each))}, {chance(prior.value, prior.exact)}" for each, prior in pairs)
     return f"With nothing seen: {'; '.join(figures)}"

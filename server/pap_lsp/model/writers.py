@@ -16,7 +16,7 @@ from pap_lsp.source.escaping import printable
 from pap_lsp.source.spans import split_lines
 from pap_solver.fault_model import Modes
 from pap_solver.formula import atoms_of
-from pap_solver.troubleshooting.scenarios import failures
+from pap_solver.troubleshooting.roles import failures
 
 _LEFT_OUT = "The tables' checks and repairs are left out, since a case replaces some of them with its own."
 

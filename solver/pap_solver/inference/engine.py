@@ -12,17 +12,10 @@ from pap_solver.formula import Formula
 from pap_solver.inference.compiler import Compiler, Effort
 from pap_solver.inference.definitions import CausalTheory
 from pap_solver.inference.evidence import Evidence
-from pap_solver.inference.posteriors import (
-    Bounded,
-    Importance,
-    NoWorldFits,
-    Posteriors,
-    Sample,
-    TooHard,
-    World,
-)
+from pap_solver.inference.posteriors import Bounded, Importance, NoWorldFits, Posteriors, TooHard
 from pap_solver.inference.weights import ARITHMETIC, ONE, ZERO, Interval, as_float, bounded, dot
 from pap_solver.inference.worlds import Worlds
+from pap_solver.scenarios import Scenario, Scenarios
 
 
 class Inference:
@@ -31,16 +24,21 @@ class Inference:
     def __init__(self) -> None:
         self._compiler = Compiler()
         self._theory: tuple[object, CausalTheory] | None = None
+        self._last: Belief | None = None
+        """Only the last belief is kept, since each is as large as its model and cases may be many."""
 
     def condition(self, model: FaultModel, budget: Budget, thorough: bool = False) -> "Belief":
         """Raises `NoWorldFits`, `TooHard` or `Interrupted`. Only a thorough answer depends on the clock."""
         if model.hypotheses and not model.has_probabilities:
             raise ValueError("this model has costs, not probabilities")
-        structure = _structure(model)
+        if self._last and self._last.thorough >= thorough and self._last.model == model:
+            return self._last
+        self._last, structure = None, _structure(model)
         if not self._theory or self._theory[0] != structure:
             self._theory = structure, CausalTheory(model, budget)
         with _computing():
-            return Belief(model, self._theory[1], self._compiler, Effort(budget, thorough))
+            self._last = Belief(model, self._theory[1], self._compiler, Effort(budget, thorough))
+        return self._last
 
 
 @contextmanager
@@ -66,7 +64,7 @@ class Belief:
     """A model given its evidence. Answers follow the positions of its hypotheses."""
 
     def __init__(self, model: FaultModel, theory: CausalTheory, compiler: Compiler, effort: Effort) -> None:
-        self._model, self._theory, self._thorough = model, theory, effort.thorough
+        self.model, self._theory, self.thorough = model, theory, effort.thorough
         self._worlds = Worlds(model, theory, effort.budget)
         self._evidence = Evidence(self._worlds, self._worlds.evidence, compiler, effort)
         if not self._evidence.chance.value:
@@ -74,7 +72,7 @@ class Belief:
         self._lifts = self._evidence.lifts(effort.budget)
 
     def posteriors(self, budget: Budget) -> Posteriors:
-        model, derivable = self._model, self._theory.derivable
+        model, derivable = self.model, self._theory.derivable
         priors = [each.weight.numerator / each.weight.denominator for each in model.hypotheses]
         arose, count = priors.copy(), self._evidence.count
         with _computing():
@@ -118,7 +116,7 @@ class Belief:
 
     def importance(self, budget: Budget) -> tuple[Importance, ...]:
         """Each measure compares the evidence if the hypothesis surely arose, and if it surely did not."""
-        found = [Importance(0.0, 0.0, 1.0, 1.0)] * len(self._model.hypotheses)
+        found = [Importance(0.0, 0.0, 1.0, 1.0)] * len(self.model.hypotheses)
         with _computing():
             for at, value, node in paced(self._relevant(), budget):
                 weights, lifts = self._worlds.weights[node], self._lifts[node]
@@ -132,7 +130,7 @@ class Belief:
                 found[at] = Importance(float(birnbaum), float(criticality), float(lifts[value]), rrw)
         return tuple(found)
 
-    def worlds(self, count: int, budget: Budget) -> Sample:
+    def worlds(self, count: int, budget: Budget) -> Scenarios:
         """This many draws from the posterior, with equal ones merged. The same call gives the same worlds."""
         from pap_solver.inference.sampling import draw, members  # noqa: PLC0415
 
@@ -142,9 +140,8 @@ class Belief:
         rules = {at: values[node] for node, at in self._worlds.rule_of.items() if node in values}
         columns = members(hypotheses, count), members(rules, count)
         merged = Counter(zip(*columns, strict=True)).most_common()
-        return Sample(
-            [World(times / count, *world) for world, times in merged], frozenset(hypotheses), frozenset(rules)
-        )
+        drawn = tuple(Scenario(times / count, *world) for world, times in merged)
+        return Scenarios(drawn, frozenset(hypotheses), frozenset(rules))
 
     def _relevant(self) -> list[tuple[int, int, int]]:
         """Each hypothesis that the evidence depends on, the value at which it arises, and its choice."""
@@ -159,4 +156,4 @@ class Belief:
     def _probabilities(self, literals: Iterable[int], budget: Budget) -> list[Bounded]:
         with _computing():
             asked = list(literals)
-            return self._evidence.probabilities(asked, Effort(budget, self._thorough)) if asked else []
+            return self._evidence.probabilities(asked, Effort(budget, self.thorough)) if asked else []

@@ -1,6 +1,5 @@
-"""What inference gives. This module loads no library, so results can be unpickled and shown anywhere."""
+"""What inference gives, and the two ways in which it fails."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 
@@ -33,24 +32,7 @@ class Importance(NamedTuple):
     rrw: float
 
 
-class World(NamedTuple):
-    """The hypotheses that arose and the uncertain rules that hold, by position."""
-
-    weight: float
-    hypotheses: frozenset[int]
-    rules: frozenset[int]
-
-
-class Sample(NamedTuple):
-    """Worlds drawn from the posterior. They settle these hypotheses and rules, and the rest keep priors."""
-
-    worlds: list[World]
-    hypotheses: frozenset[int]
-    rules: frozenset[int]
-
-
-@dataclass(frozen=True)
-class Posteriors:
+class Posteriors(NamedTuple):
     """Each tuple follows the positions of the model's hypotheses, or of its queries."""
 
     exact: bool

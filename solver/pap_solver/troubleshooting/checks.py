@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pap_solver.fault_model import Checkable
-from pap_solver.troubleshooting.scenarios import Scenarios
+from pap_solver.scenarios import Scenarios
 from pap_solver.troubleshooting.simulation import Outcomes
 
 # Sums of floats that differ by less than this are taken as equal, so that the order of the checks decides.

@@ -16,9 +16,9 @@ from numpy.typing import NDArray
 
 from pap_solver.budget import Budget
 from pap_solver.fault_model import Checkable
+from pap_solver.scenarios import Scenarios
 from pap_solver.troubleshooting.checks import information
 from pap_solver.troubleshooting.repairs import Repairs
-from pap_solver.troubleshooting.scenarios import Scenarios
 from pap_solver.troubleshooting.simulation import Outcomes
 
 MOST_QUESTIONS = 100

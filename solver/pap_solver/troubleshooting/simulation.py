@@ -24,10 +24,10 @@ from pap_solver.fault_model import (
 )
 from pap_solver.formula import Formula, atoms_of, exactly, iff, is_literal
 from pap_solver.sat import Sat
+from pap_solver.scenarios import Scenarios
 from pap_solver.troubleshooting.answering import Answering
 from pap_solver.troubleshooting.noise import TRIALS, Noise
 from pap_solver.troubleshooting.propagation import Propagator
-from pap_solver.troubleshooting.scenarios import Scenarios
 
 _BIT_COUNTS = np.array([byte.bit_count() for byte in range(256)], np.uint8)
 
@@ -89,13 +89,12 @@ class Simulator:
     """The rules and the checks as clauses. It serves any evidence that consists of literals."""
 
     def __init__(self, model: FaultModel, checks: Sequence[Checkable], budget: Budget) -> None:
-        self._basis = _basis(model, checks)
         self._encoder = encoder = Encoder(budget)
         self._clauses: Cnf = []
         self._selectors: list[int] = []
         """That of each uncertain rule, in order."""
         modes: Cnf = []
-        for rule in paced(self._basis[0], budget):
+        for rule in paced(_encoded_rules(model), budget):
             if isinstance(rule, Modes):
                 modes += encoder.clauses(exactly(1, *rule.members))
             elif isinstance(rule, UncertainRule):
@@ -122,8 +121,10 @@ class Simulator:
         self._false_unless_given = set(map(encoder.variable, watched & (Answering(model).effects | assumed)))
         self._noise = Noise(model, self._hypotheses, self._selectors)
 
-    def serves(self, model: FaultModel, checks: Sequence[Checkable]) -> bool:
-        return self._basis == _basis(model, checks)
+    @staticmethod
+    def basis(model: FaultModel, checks: Sequence[Checkable]) -> object:
+        """All that the clauses are made from."""
+        return _encoded_rules(model), model.hypotheses, tuple(checks)
 
     def run(self, model: FaultModel, scenarios: Scenarios, budget: Budget) -> Outcomes:
         """The model's sure evidence holds in every trial. A trial that contradicts it is not possible."""
@@ -213,14 +214,12 @@ class Simulator:
         return [values.get(each, 0) for each in self._checks], [values.get(-each, 0) for each in self._checks]
 
 
-def _basis(model: FaultModel, checks: Sequence[Checkable]) -> tuple[list[Rule], object, object]:
-    """All that the clauses are made from."""
-    rules = [
+def _encoded_rules(model: FaultModel) -> list[Rule]:
+    return [
         rule
         for rule in model.rules
         if not isinstance(rule, Observation) or (rule.confidence is None and not is_literal(rule.formula))
     ]
-    return rules, model.hypotheses, tuple(checks)
 
 
 def _whole_scenarios(worlds: int, count: int, trials: int) -> int:

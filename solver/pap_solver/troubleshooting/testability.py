@@ -12,14 +12,10 @@ from typing import NamedTuple, TypeAlias
 
 from pap_solver.budget import Budget
 from pap_solver.fault_model import Checkable, FaultModel, UncertainRule
-from pap_solver.troubleshooting.scenarios import (
-    Scenario,
-    Scenarios,
-    before_the_incident,
-    failures,
-    stand_in_priors,
-)
+from pap_solver.scenarios import Scenario, Scenarios
+from pap_solver.troubleshooting.roles import before_the_incident, failures
 from pap_solver.troubleshooting.simulation import Simulator
+from pap_solver.troubleshooting.stand_ins import stand_in_priors
 
 MOST_ADDITIONS = 5
 _FAULTS_AT_ONCE = 4000

@@ -106,4 +106,5 @@ def test_what_fits_in_no_order_gets_close_bounds_and_the_same_ones_each_time():
     assert lower < 0.995 * len(pairs) * 1e-6 and 0.98 * len(pairs) * 1e-6 < upper < 2 * lower
     (query,) = found.queries
     assert query.lower < sum("e0" in pair for pair in pairs) / len(pairs) < query.upper
+    inference.condition(replace(model, manifestations=("e0",)), BUDGET)
     assert inference.condition(model, BUDGET).posteriors(BUDGET) == found

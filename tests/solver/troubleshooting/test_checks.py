@@ -5,8 +5,9 @@ import pytest
 from pap_solver import Budget, and_, implies, not_, or_
 from pap_solver.fault_model import Assumable, Checkable, FaultModel, Observation, UncertainRule
 from pap_solver.troubleshooting.checks import rank_checks
-from pap_solver.troubleshooting.scenarios import failures, single_faults, thinned
+from pap_solver.troubleshooting.roles import failures
 from pap_solver.troubleshooting.simulation import Simulator
+from pap_solver.troubleshooting.stand_ins import single_faults
 
 FAULTS = tuple(Assumable(name, Fraction(1, 100), "probability") for name in "pqrs")
 
@@ -59,5 +60,5 @@ def test_a_leak_is_no_failure_but_a_fault_that_another_causes_is():
 
 
 def test_thinning_keeps_the_heavy_scenarios_and_the_mass_of_the_light():
-    found = thinned(single_faults({0: 1000, **dict.fromkeys(range(1, 1001), 1)}, ()), 100).members
+    found = single_faults({0: 1000, **dict.fromkeys(range(1, 1001), 1)}, ()).thinned(100).members
     assert len(found) == 51 and found[0].weight == 0.5

@@ -6,8 +6,8 @@ from pap_solver import Budget, implies
 from pap_solver.fault_model import Assumable, Checkable, FaultModel, Repair
 from pap_solver.troubleshooting.procedure import MOST_QUESTIONS, CheckNode, RepairNode, plan
 from pap_solver.troubleshooting.repairs import Repairs
-from pap_solver.troubleshooting.scenarios import single_faults
 from pap_solver.troubleshooting.simulation import Simulator
+from pap_solver.troubleshooting.stand_ins import single_faults
 from tests.benchmarks.procedures import RandomTable, excesses
 
 

@@ -1,10 +1,6 @@
-"""The answers as plain values, laid out as their JSON is. Lines count from 1.
+"""The answers as plain values, laid out as their JSON is. Lines count from 1."""
 
-Only a model with probabilities gives a `probability`. `default_modes` repeats the hypotheses that are such.
-`relies_on`, `did_not_happen` and `dismisses` name uncertain rules and doubted reports, as a result does.
-"""
-
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from fractions import Fraction
 from typing import TYPE_CHECKING, Literal, TypeAlias
 
@@ -46,18 +42,24 @@ class Step:
     hypothesis: Citation | None = None
 
 
-@dataclass(frozen=True)
-class Share:
-    """The part of the model's explanation that gives one manifestation."""
+@dataclass(frozen=True, kw_only=True)
+class Qualified:
+    """An answer that has a set of hypotheses also has these fields, as a result's explanations do."""
 
-    cost: Cost
-    hypotheses: tuple[str, ...]
-    steps: tuple[Step, ...]
     probability: Fraction | None = None
     default_modes: tuple[str, ...] | None = None
     relies_on: tuple[str, ...] | None = None
     did_not_happen: tuple[str, ...] | None = None
     dismisses: tuple[str, ...] | None = None
+
+
+@dataclass(frozen=True)
+class Share(Qualified):
+    """The part of the model's explanation that gives one manifestation."""
+
+    cost: Cost
+    hypotheses: tuple[str, ...]
+    steps: tuple[Step, ...]
 
 
 @dataclass(frozen=True)
@@ -72,7 +74,7 @@ class Obstacle:
 
 
 @dataclass(frozen=True)
-class Derivation:
+class Derivation(Qualified):
     """How one manifestation follows. The fields from `status` to `steps` are about explaining it alone."""
 
     manifestation: str
@@ -84,11 +86,7 @@ class Derivation:
     steps: tuple[Step, ...]
     share: Share | None
     obstacles: tuple[Obstacle, ...]
-    probability: Fraction | None = None
-    default_modes: tuple[str, ...] | None = None
-    relies_on: tuple[str, ...] | None = None
-    did_not_happen: tuple[str, ...] | None = None
-    dismisses: tuple[str, ...] | None = None
+    _: KW_ONLY
     diagnosis: str | None = field(default=None, compare=False)
     """The verdict with its posteriors, in one line, if the model has them."""
     ties: Ties | None = field(default=None, compare=False)
@@ -96,17 +94,12 @@ class Derivation:
 
 
 @dataclass(frozen=True)
-class Candidate:
+class Candidate(Qualified):
     """An explanation, and by how much it is dearer than the cheapest."""
 
     cost: Cost
     extra_cost: Cost
     hypotheses: tuple[str, ...]
-    probability: Fraction | None = None
-    default_modes: tuple[str, ...] | None = None
-    relies_on: tuple[str, ...] | None = None
-    did_not_happen: tuple[str, ...] | None = None
-    dismisses: tuple[str, ...] | None = None
 
 
 @dataclass(frozen=True)
@@ -204,18 +197,13 @@ class NextChecks:
 
 
 @dataclass(frozen=True)
-class PartialAnswer:
+class PartialAnswer(Qualified):
     """The most manifestations that can be explained together, and their cheapest explanation."""
 
     explained: tuple[str, ...]
     unexplained: tuple[str, ...]
     cost: Cost
     hypotheses: tuple[str, ...]
-    probability: Fraction | None = None
-    default_modes: tuple[str, ...] | None = None
-    relies_on: tuple[str, ...] | None = None
-    did_not_happen: tuple[str, ...] | None = None
-    dismisses: tuple[str, ...] | None = None
 
 
 @dataclass(frozen=True)

@@ -1,16 +1,15 @@
 """What to check next."""
 
 from collections.abc import Sequence
-from contextlib import suppress
-from dataclasses import replace
 
 from pap_lsp.analysis.diagnosis.answers import Check, NextChecks, Outcome
 from pap_lsp.analysis.diagnosis.asking import candidate
-from pap_lsp.analysis.posteriors import belief
+from pap_lsp.analysis.posteriors import believed, probabilities
 from pap_lsp.analysis.queries import Inquiry, placed
 from pap_lsp.analysis.troubleshooting.inventory import inventory
-from pap_lsp.analysis.troubleshooting.recording import reports, statement_for
+from pap_lsp.analysis.troubleshooting.recording import stated_evidence, statement_for
 from pap_lsp.analysis.troubleshooting.suspects import (
+    Chance,
     as_scenarios,
     has_a_lead,
     leaders,
@@ -19,11 +18,11 @@ from pap_lsp.analysis.troubleshooting.suspects import (
 )
 from pap_lsp.formats.notation import print_formula
 from pap_solver import Explanation
-from pap_solver.inference.posteriors import TooHard
+from pap_solver.scenarios import Scenarios
 from pap_solver.troubleshooting.answering import without_negation
 from pap_solver.troubleshooting.checks import RankedCheck, rank_checks
-from pap_solver.troubleshooting.scenarios import Scenarios, single_faults, stand_in_priors, thinned, without
 from pap_solver.troubleshooting.simulation import Outcomes, Simulator
+from pap_solver.troubleshooting.stand_ins import single_faults, stand_in_priors
 
 _MOST_SCENARIOS = 256
 # A small model can afford more draws from the posterior, which weigh its few scenarios more closely.
@@ -34,15 +33,9 @@ _MOST_LISTED_CHECKS = 100
 _MOST_EXACT = 10
 
 
-class _Kept:
-    simulator: Simulator | None = None
-
-
 def simulator(ask: Inquiry) -> Simulator:
-    kept, model, checks = ask.analyser.tool(_Kept), ask.model.fault_model, inventory(ask).checks
-    if kept.simulator is None or not kept.simulator.serves(model, checks):
-        kept.simulator = Simulator(model, checks, ask.budget)
-    return kept.simulator
+    model, checks = ask.model.fault_model, inventory(ask).checks
+    return ask.analyser.tool(Simulator, model, checks, ask.budget, basis=Simulator.basis(model, checks))
 
 
 def simulated(ask: Inquiry, scenarios: Scenarios) -> Outcomes:
@@ -68,32 +61,32 @@ def _ranked(ask: Inquiry, scenarios: Scenarios) -> list[RankedCheck]:
     checks = inventory(ask).checks
     if len(scenarios.members) < 2:
         return []
-    answered = {each.subject for each in reports(ask.model)}
+    answered = {each.subject for each in stated_evidence(ask.model)}
     ranked = rank_checks(inventory(ask).weighed_checks, scenarios, simulated(ask, scenarios))
     return [each for each in ranked if without_negation(checks[each.position].formula)[0] not in answered]
 
 
 def _scenarios(ask: Inquiry) -> Scenarios:
     if not has_a_lead(ask):
-        return thinned(each_fault_alone(ask), _MOST_SCENARIOS)
-    believed = belief(ask)
+        return each_fault_alone(ask).thinned(_MOST_SCENARIOS)
     draws = min(max(_MOST_SCENARIOS, _DRAWN_CHOICES // (len(ask.model.hypotheses) + 1)), _MOST_DRAWS)
-    if believed and (drawn := believed.worlds(draws, ask.budget)):
+    if drawn := believed(ask, lambda belief: belief.worlds(draws, ask.budget)):
         # A check that could only turn up an unrelated fault is no help with this incident.
-        members = without(drawn.worlds, frozenset(inventory(ask).failures).difference(suspects(ask).faults))
-        return thinned(Scenarios(members, drawn.hypotheses, drawn.rules), _MOST_SCENARIOS)
+        unrelated = frozenset(inventory(ask).failures).difference(suspects(ask).faults)
+        return drawn.without(unrelated).thinned(_MOST_SCENARIOS)
     return as_scenarios(ask, leaders(ask).explanations)
 
 
-def chances_of_yes(ask: Inquiry, ranked: Sequence[RankedCheck]) -> list[tuple[float, bool]]:
-    """The chance of each yes, and whether it is exact. Where inference gives none, it is simulated."""
-    chances = [(each.probability, False) for each in ranked]
-    if (believed := belief(ask)) and has_a_lead(ask):
-        places = [place for place, each in enumerate(ranked[:_MOST_EXACT]) if each.is_decided]
-        formulas = [inventory(ask).checks[ranked[place].position].formula for place in places]
-        with suppress(TooHard):
-            for place, found in zip(places, believed.probabilities(formulas, ask.budget), strict=True):
-                chances[place] = (found.value, True) if found.exact else chances[place]
+def chances_of_yes(ask: Inquiry, ranked: Sequence[RankedCheck]) -> list[Chance]:
+    """The chance of each yes. Where inference gives no exact one, it comes from the simulation."""
+    chances = [Chance(each.probability, False) for each in ranked]
+    places = (
+        [at for at, each in enumerate(ranked[:_MOST_EXACT]) if each.is_decided] if has_a_lead(ask) else []
+    )
+    formulas = [inventory(ask).checks[ranked[at].position].formula for at in places]
+    for at, found in zip(places, probabilities(ask, formulas), strict=False):
+        if found.exact:
+            chances[at] = Chance(found.value, True)
     return chances
 
 
@@ -118,7 +111,7 @@ def _named(ask: Inquiry, ranked: Sequence[RankedCheck], leading: Sequence[Explan
     stock, positions = inventory(ask), [each.position for each in ranked]
     # An explanation is judged as it stands, with no other hypothesis arising by chance.
     everything = frozenset(range(len(ask.model.hypotheses)))
-    scenarios = replace(as_scenarios(ask, leading), settled_hypotheses=everything)
+    scenarios = as_scenarios(ask, leading)._replace(settled_hypotheses=everything)
     predicted = simulated(ask, scenarios).chances(positions).tolist()
     denials = simulator(ask).denials(ask.model.fault_model, scenarios, ask.budget)
     checks = []
@@ -135,10 +128,21 @@ def _named(ask: Inquiry, ranked: Sequence[RankedCheck], leading: Sequence[Explan
         )
         atom = subject if isinstance(subject, str) else print_formula(subject)
         silent = tuple(number for number in seen.rules_out if not denials[found.position] >> number - 1 & 1)
+        name = stock.check_names[found.position]
         checks.append(
             Check(
-                *(atom, print_formula(formula), stock.atoms.get(atom, "symptom"), seen, absent, silent),
-                *(cost, *chance, found.information, *stock.check_names[found.position]),
+                atom,
+                print_formula(formula),
+                stock.atoms.get(atom, "symptom"),
+                seen,
+                absent,
+                silent,
+                cost,
+                chance.value,
+                chance.is_exact,
+                found.information,
+                name.written,
+                name.text,
             )
         )
     return tuple(checks)

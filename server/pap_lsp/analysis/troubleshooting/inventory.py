@@ -1,8 +1,9 @@
 """What can be checked and repaired in a model. An answer changes none of it, so it outlives such edits."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
+from itertools import filterfalse
 from typing import Literal, NamedTuple, TypeAlias
 
 from pap_lsp.analysis.queries import Inquiry, placed
@@ -12,8 +13,8 @@ from pap_lsp.model.model import Model
 from pap_solver.fault_model import Checkable, Modes, Observation, Repair
 from pap_solver.formula import Formula, atoms_of
 from pap_solver.troubleshooting.answering import Answering, without_negation
-from pap_solver.troubleshooting.repairs import Repairs, with_own_repairs
-from pap_solver.troubleshooting.scenarios import failures, premises
+from pap_solver.troubleshooting.repairs import Repairs
+from pap_solver.troubleshooting.roles import failures, premises
 
 Role: TypeAlias = Literal["symptom", "state", "hypothesis"]
 """A symptom leads to nothing further, so it is likely to be in the model because it can be seen."""
@@ -40,7 +41,7 @@ class Inventory:
     """Checks and repairs go by their positions here. The model's own `repair` statements come first."""
 
     def __init__(self, model: Model) -> None:
-        self._model, self._basis = model, _basis(model)
+        self._model = model
         self.answering = Answering(model.fault_model)
         # What looks like a leak is a fault after all if someone has written how to repair it.
         repaired = {at for each in model.declared_repairs for at in each.faults} - model.default_modes
@@ -53,9 +54,6 @@ class Inventory:
         self.suppositions = (_ANY_ATOM,) * self._checks_any_atom
         self.repair_names, self.repairs = self._named_repairs()
         self.mending = Repairs(self.repairs)
-
-    def serves(self, model: Model) -> bool:
-        return self._basis == _basis(model)
 
     @cached_property
     def atoms(self) -> dict[str, Role]:
@@ -106,41 +104,29 @@ class Inventory:
         """What to do: the statement's comment, else what the tables say of these of its faults, or of all."""
         if repair < len(model.repairs) and (comment := model.repairs[repair].doc):
             return [comment]
-        return self.actions(faults or self.repairs[repair].faults)
-
-    def actions(self, faults: Iterable[int]) -> list[str]:
-        """What the tables say to do about these faults, each once."""
-        return self._model.table_actions(faults)
+        return model.table_actions(faults or self.repairs[repair].faults)
 
     def _named_repairs(self) -> tuple[list[str], tuple[Repair, ...]]:
-        """A table's repair loses the faults that a written one mends."""
+        """The written repairs, then the tables', and then one for each fault that none of those mends."""
         model, repairs = self._model, list(self._model.declared_repairs)
         names = [Name.of(each.label, each.formula).text for each in model.repairs]
         for name, faults in model.table_repairs(self.failures):
             repairs.append(Repair(faults))
             names.append(name)
-        every = with_own_repairs(repairs, self.failures)
-        names += (self.fault_name(each.faults[0]).text for each in every[len(repairs) :])
+        covered = {fault for repair in repairs for fault in repair.faults}
+        for fault in filterfalse(covered.__contains__, self.failures):
+            repairs.append(Repair((fault,)))
+            names.append(self.fault_name(fault).text)
         seen: Counter[str] = Counter()
         for position, name in enumerate(names):
             seen[name] += 1
             names[position] += f" ({seen[name]})" * (seen[name] > 1)
-        return names, every
-
-
-class _KeptInventory:
-    inventory: Inventory | None = None
+        return names, tuple(repairs)
 
 
 @placed
 def inventory(ask: Inquiry) -> Inventory:
-    kept = ask.analyser.tool(_KeptInventory)
-    if kept.inventory is None or not kept.inventory.serves(ask.model):
-        kept.inventory = Inventory(ask.model)
-    return kept.inventory
-
-
-def _basis(model: Model) -> list[object]:
+    model = ask.model
     rules = [rule for rule in model.fault_model.rules if not isinstance(rule, Observation)]
     named = [(model.source_map.values(kind), list(model.labels(kind))) for kind in _NAMED]
-    return [rules, named, model.catalogues]
+    return ask.analyser.tool(Inventory, model, basis=(rules, named, model.catalogues))

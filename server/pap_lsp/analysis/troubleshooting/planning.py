@@ -1,6 +1,6 @@
 """Questions about all the checks together: the whole procedure, and testability."""
 
-from dataclasses import replace
+from itertools import compress
 
 from pap_lsp.analysis.queries import Inquiry, placed
 from pap_lsp.analysis.solving import ranking
@@ -17,9 +17,9 @@ from pap_lsp.analysis.troubleshooting.inventory import inventory
 from pap_lsp.analysis.troubleshooting.suspects import as_scenarios, has_a_lead, suppositions
 from pap_lsp.formats.notation import print_formula
 from pap_solver import Interrupted
+from pap_solver.scenarios import Scenarios
 from pap_solver.troubleshooting import procedure as planner
 from pap_solver.troubleshooting import testability as analysis
-from pap_solver.troubleshooting.scenarios import Scenarios, normalised
 
 _MOST_EXPLANATIONS = 200
 _MOST_SINGLE_FAULTS = 1000
@@ -63,7 +63,7 @@ def _scenarios(ask: Inquiry) -> tuple[Scenarios, bool]:
     if not has_a_lead(ask):
         alone = each_fault_alone(ask)
         likeliest = sorted(alone.members, key=lambda each: -each.weight)[:_MOST_SINGLE_FAULTS]
-        return replace(alone, members=normalised(likeliest)), len(likeliest) == len(alone.members)
+        return alone.among(likeliest), len(likeliest) == len(alone.members)
     with ask.within(ask.budget.remaining and ask.budget.remaining / 2):
         ranked = ranking(ask, _MOST_EXPLANATIONS)
     if ask.budget.spent:
@@ -75,8 +75,7 @@ def _scenarios(ask: Inquiry) -> tuple[Scenarios, bool]:
         or each.weight >= best.weight * _RAREST_COINCIDENCE
         for each in found.members
     ]
-    kept = normalised(each for each, stays in zip(found.members, is_kept, strict=True) if stays)
-    return replace(found, members=kept), ranked.complete or not is_kept[-1]
+    return found.among(compress(found.members, is_kept)), ranked.complete or not is_kept[-1]
 
 
 @placed

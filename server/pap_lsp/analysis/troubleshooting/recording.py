@@ -10,7 +10,6 @@ from pap_lsp.formats.parsing import parse
 from pap_lsp.formats.statements import Statement
 from pap_lsp.model.model import Model
 from pap_lsp.source.spans import Edit, Fix, Span
-from pap_solver.fault_model import Observation
 from pap_solver.formula import Formula, is_literal
 from pap_solver.troubleshooting.answering import AnswerStatement, evidence_for, without_negation
 
@@ -24,10 +23,9 @@ class StatedEvidence(NamedTuple):
     is_own: bool
 
 
-def reports(model: Model) -> list[StatedEvidence]:
+def stated_evidence(model: Model) -> list[StatedEvidence]:
     """The model's evidence, the root's last and in source order. An `&` of literals also gives each part."""
-    rules = model.fault_model.rules if model.fault_model.observations else ()
-    observed = (model.rules[at] for at, rule in enumerate(rules) if isinstance(rule, Observation))
+    observed = (model.rules[at] for at in model.fault_model.observed_at)
     statements = sorted(
         (*observed, *model.manifestations), key=lambda each: (each.path == model.root.path, each.line)
     )
@@ -71,7 +69,7 @@ def recording_fixes(model: Model, check: Check) -> tuple[Fix, ...]:
 def recording(model: Model, check: Formula, is_yes: bool | None) -> tuple[Edit, ...]:
     """Edits to a .pap root that put this answer in place of any earlier one. None only takes that away."""
     subject, is_affirmed = without_negation(check)
-    own = [each for each in reports(model) if each.is_own]
+    own = [each for each in stated_evidence(model) if each.is_own]
     earlier = [each for each in own if each.subject == subject]
     kept = next(
         (each for each in earlier if is_yes is not None and each.holds == (is_yes == is_affirmed)), None

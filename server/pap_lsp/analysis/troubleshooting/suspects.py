@@ -2,19 +2,18 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from pap_lsp.analysis.posteriors import belief, has_evidence, is_also_caused, points_to, posteriors
+from pap_lsp.analysis.posteriors import has_evidence, is_also_caused, points_to, posteriors, probabilities
 from pap_lsp.analysis.queries import Inquiry, placed, query
 from pap_lsp.analysis.solving import confirmed, ranking
 from pap_lsp.analysis.troubleshooting.answers import RepairChance
 from pap_lsp.analysis.troubleshooting.inventory import inventory
 from pap_solver import Explanation, Interrupted, or_
-from pap_solver.inference.posteriors import TooHard
-from pap_solver.troubleshooting.scenarios import Scenarios, of_explanations, stand_in_priors
+from pap_solver.scenarios import Scenarios
+from pap_solver.troubleshooting.stand_ins import of_explanations, stand_in_priors
 
 _LEADING = 5
 _MOST_TIES = 64
@@ -148,11 +147,12 @@ def repair_shares(ask: Inquiry, most: int | None = None) -> dict[int, Chance]:
     wanted = stock.mending.touching(found.shares if most is None else found.faults)
     sums: defaultdict[int, float] = defaultdict(float)
     for fault, share in found.shares.items():
-        for repair in stock.mending.mending.get(fault, ()):
+        for repair in stock.mending.of_fault.get(fault, ()):
             if repair in wanted:
                 sums[repair] += share
     if found.explanations:
-        shares = {at: Chance(share, False) for at, share in stock.mending.shares(found.explanations).items()}
+        chances = stock.mending.chances(each[:2] for each in found.explanations.members)
+        shares = {at: Chance(min(share, 1.0), False) for at, share in chances.items()}
     else:
         # The sum of its faults' posteriors bounds a repair's, so most need not be worked out.
         by_bound = sorted(sums, key=sums.__getitem__, reverse=True)
@@ -170,13 +170,10 @@ def _posteriors(ask: Inquiry, repairs: list[int], sums: dict[int, float]) -> dic
     stock, hypotheses, found = inventory(ask), ask.model.fault_model.hypotheses, suspects(ask)
     faults = {at: [each for each in stock.repairs[at].faults if each in found.shares] for at in repairs}
     shares = {at: Chance(min(sums[at], 1.0), found.is_exact and len(faults[at]) == 1) for at in repairs}
-    if (several := [at for at in repairs if len(faults[at]) > 1]) and (believed := belief(ask)):
-        formulas = [or_(*(hypotheses[each].formula for each in faults[at])) for at in several]
-        with suppress(TooHard):
-            values = believed.probabilities(formulas, ask.budget)
-            shares.update(
-                (at, Chance(each.value, each.exact)) for at, each in zip(several, values, strict=True)
-            )
+    several = [at for at in repairs if len(faults[at]) > 1]
+    formulas = [or_(*(hypotheses[each].formula for each in faults[at])) for at in several]
+    for at, each in zip(several, probabilities(ask, formulas), strict=False):
+        shares[at] = Chance(each.value, each.exact)
     return shares
 
 

@@ -47,7 +47,7 @@ def fault_bars(ask: Inquiry, positions: Iterable[int]) -> list[Bar]:
             _label(ask, [at], share, suspects(ask).is_exact),
             at in certain(ask),
             _is_tied(share, leading),
-            "; ".join(stock.actions([at])) or None,
+            "; ".join(ask.model.table_actions([at])) or None,
         )
         for at in positions
     ]

@@ -8,7 +8,7 @@ from pap_lsp.analysis import solving
 from pap_lsp.analysis.queries import Inquiry
 from pap_lsp.analysis.troubleshooting.checks import simulator
 from pap_lsp.analysis.troubleshooting.inventory import Name, inventory
-from pap_lsp.analysis.troubleshooting.recording import reports
+from pap_lsp.analysis.troubleshooting.recording import stated_evidence
 from pap_lsp.analysis.troubleshooting.suspects import certain, suspects
 from pap_lsp.analysis.wording import abridged
 from pap_lsp.formats.notation import listed, print_cost, print_probability, quoted
@@ -18,9 +18,10 @@ from pap_lsp.ide.panel.incidents import Refused
 from pap_solver.formula import Formula, atoms_of, not_
 from pap_solver.insight.propagation import Propagation
 from pap_solver.lowering import is_hidden
+from pap_solver.scenarios import Scenario, Scenarios
 from pap_solver.solver import decided
 from pap_solver.troubleshooting.answering import without_negation
-from pap_solver.troubleshooting.scenarios import Scenario, Scenarios, before_the_incident, incident_reports
+from pap_solver.troubleshooting.roles import before_the_incident, incident_reports
 
 _MOST_LISTED = 20
 _MOST_STEPS = 50
@@ -127,7 +128,9 @@ def _consequences(ask: Inquiry, fault: int, assumed: set[int]) -> list[Line]:
     # That another fault is absent is no news, even where this one excludes it.
     absences = (not_(model.fault_model.hypotheses[at].formula) for at in inventory(ask).failures)
     follows: dict[Formula, bool] = {**dict.fromkeys(absences, False), own: True}
-    answers = (propagation.known(each.subject) for each in reports(model) if isinstance(each.subject, str))
+    answers = (
+        propagation.known(each.subject) for each in stated_evidence(model) if isinstance(each.subject, str)
+    )
     pending = list(filter(None, answers))[::-1]
     while pending:
         if (literal := pending[-1]) in follows:

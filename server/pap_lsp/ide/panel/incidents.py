@@ -9,7 +9,7 @@ from pap_lsp.analysis.memory import CaseName, case_name
 from pap_lsp.analysis.outcome import Analysis
 from pap_lsp.analysis.queries import Inquiry
 from pap_lsp.analysis.solving import confirmed
-from pap_lsp.analysis.troubleshooting.recording import recording, reports, statement_for, typed_check
+from pap_lsp.analysis.troubleshooting.recording import recording, stated_evidence, statement_for, typed_check
 from pap_lsp.formats.notation import normalize, print_name, quoted
 from pap_lsp.formats.statements import Expectation, Statement
 from pap_lsp.model.model import Model
@@ -34,7 +34,7 @@ def answer(model: Model, symptom: str, is_yes: bool | None) -> IncidentEdit:
     _require_text(model)
     if (check := typed_check(symptom)) is None:
         raise Refused(f"{quoted(symptom)} is not a symptom.")
-    earlier = [each for each in reports(model) if each.subject == without_negation(check)[0]]
+    earlier = [each for each in stated_evidence(model) if each.subject == without_negation(check)[0]]
     for statement in (each.statement for each in earlier if not each.is_own):
         place = model.documents[statement.path].location(statement.span).with_file
         raise Refused(f"That answer is fixed by the statement at {printable(place)}.")
@@ -93,7 +93,7 @@ def _is_ours(expectation: Expectation) -> bool:
 def expectations_of(ask: Inquiry) -> list[str]:
     """A confirmed fault is in no explanation, so it takes an `expect` of its own."""
     explanation = true_expectations(Analysis.of(ask).at_best).get("explanation")
-    if explanation is None or not reports(ask.model):
+    if explanation is None or not stated_evidence(ask.model):
         return []
     certain = ask.model.problem.visible(confirmed(ask)) if ask.model.has_probabilities else ()
     return [
@@ -113,7 +113,7 @@ def _require_text(model: Model) -> None:
 
 
 def _own_answers(model: Model) -> list[Statement]:
-    return [each.statement for each in reports(model) if each.is_own]
+    return [each.statement for each in stated_evidence(model) if each.is_own]
 
 
 def _lines_of(model: Model, spans: Sequence[Span]) -> list[str]:

@@ -12,7 +12,7 @@ from pap_lsp.analysis.outcome import Analysis
 from pap_lsp.analysis.queries import Inquiry
 from pap_lsp.analysis.troubleshooting.checks import chances_of_yes, ranked_checks
 from pap_lsp.analysis.troubleshooting.inventory import Name, inventory
-from pap_lsp.analysis.troubleshooting.recording import StatedEvidence, is_list, reports
+from pap_lsp.analysis.troubleshooting.recording import StatedEvidence, is_list, stated_evidence
 from pap_lsp.analysis.troubleshooting.suspects import (
     has_a_lead,
     leaders,
@@ -116,7 +116,7 @@ def _errors(analysis: Analysis) -> list[Related]:
 
 def _symptoms(ask: Inquiry, view: PanelRequest) -> Panel:
     stock, said = inventory(ask), dict[Formula, StatedEvidence]()
-    for report in reports(ask.model):
+    for report in stated_evidence(ask.model):
         if (earlier := said.get(report.subject)) is None or earlier.is_own:
             said[report.subject] = report
 
