@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from pap_lsp.formats.import_settings import ImportSettings
 from pap_solver import Budget
@@ -13,8 +12,7 @@ class UnknownName(ValueError):
     """A question names no statement of the model. The message says so, and suggests the nearest name."""
 
 
-@dataclass(frozen=True)
-class Options:
+class Options(NamedTuple):
     """Each question adds a field to the result. `timeout` is in seconds, for each case and for the rest.
 
     `if-quick` is for offering the partial answer unasked: it gets little time, and is left out in silence.
@@ -34,7 +32,7 @@ class Options:
     """Whether to solve the statements outside the cases, which one of several workers is enough for."""
     share: range | None = None
     """One worker checks only the cases at these positions among the named ones."""
-    settings: ImportSettings = field(default_factory=ImportSettings)
+    settings: ImportSettings = ImportSettings()
     posteriors: bool = False
     importance: bool = False
     procedure: bool = False

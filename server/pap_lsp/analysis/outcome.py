@@ -39,7 +39,7 @@ _MOST_NAMES_IN_A_HINT = 20
 _MOST_PLACES_IN_A_HINT = 8
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Analysis:
     """An analysis never changes and never solves, so any thread may read it."""
 
@@ -54,7 +54,7 @@ class Analysis:
     remarks: tuple[SourceDiagnostic, ...] = ()
     """Warnings about the check itself, such as a question that time left open."""
     cases: "tuple[Analysis, ...]" = ()
-    wording: Wording = field(default_factory=dict, repr=False)
+    wording: Wording = field(default_factory=dict)
 
     @staticmethod
     def of(ask: Inquiry) -> "Analysis":

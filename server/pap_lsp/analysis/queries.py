@@ -28,7 +28,7 @@ _STUCK_SECONDS = 0.2
 _TIES_TO_LIST = 100
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Inquiry:
     """One turn of asking about one problem, on the thread that owns the analyser."""
 
@@ -99,10 +99,9 @@ class Informed(Protocol):
     def answers(self) -> Answers: ...
 
 
-@dataclass(frozen=True, eq=False)
 class Query(Generic[Value, *Arguments]):
-    compute: Callable[[Inquiry, *Arguments], Value]
-    scope: Scope
+    def __init__(self, compute: Callable[[Inquiry, *Arguments], Value], scope: Scope) -> None:
+        self.compute, self.scope = compute, scope
 
     def __call__(self, ask: Inquiry, *arguments: *Arguments) -> Value:
         """The answer. One that was cut short is sought again if there is time."""

@@ -26,6 +26,8 @@ _ALWAYS = {"always": True}
 
 @dataclass(frozen=True)
 class RelatedPlace:
+    """Another place that has a part in a diagnostic. It counts as a `Diagnostic` does."""
+
     path: str
     line: int
     column: int
@@ -87,6 +89,8 @@ class HypothesisPosterior:
 
 @dataclass(frozen=True)
 class QueryPosterior:
+    """`text` is the name without quotes."""
+
     name: str
     text: str
     probability: float

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Collection, Iterable, Sequence
-from difflib import SequenceMatcher
 from heapq import nlargest
 
 from pap_lsp.formats.notation import (
@@ -136,6 +135,8 @@ def suggestion(name: str, candidates: Iterable[str]) -> str:
 
 def nearest(name: str, candidates: Iterable[str]) -> list[str]:
     """The few that are most like the name, by their spelling or, in phrases, by the words that they share."""
+    from difflib import SequenceMatcher  # Few checks need it.  # noqa: PLC0415
+
     folded = name.casefold()[:LONGEST_NAME]
     words, pieces = set(_WORD.findall(folded)), {folded[at : at + 3] for at in range(len(folded))}
 

@@ -5,7 +5,6 @@ import stat
 import sys
 from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple, TypeAlias
 
@@ -49,7 +48,7 @@ class Task(NamedTuple):
     """The fault trees to read beside it."""
 
     def asking(self, **changes: Any) -> "Task":
-        return self._replace(flags=self.flags._replace(options=replace(self.flags.options, **changes)))
+        return self._replace(flags=self.flags._replace(options=self.flags.options._replace(**changes)))
 
 
 class Report(NamedTuple):
@@ -171,7 +170,7 @@ def _analyse(analyser: Analyser, task: Task, budget: Budget, tally: Tally) -> tu
             # The others may be in another file.
             task = task.asking(cases=here, share=options.share if here else range(0))
             return _analyse(analyser, task, budget, tally)
-        options = replace(options, explain=None, why_not=None)
+        options = options._replace(explain=None, why_not=None)
         return check(options, budget, tally.track), f"{task.path}: {error}"
 
 

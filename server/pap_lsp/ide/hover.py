@@ -156,8 +156,8 @@ def _of_instance(cursor: Cursor, mention: Mention, writer: "_Writer") -> Card:
         """A copy is judged by its origin, since one that assumes an argument has no prefix in its name."""
         if not chosen.body:
             return chosen.name.startswith(f"{name}.")
-        origin = model.expansions[chosen.path, chosen.line].copy.origins["hypothesis"][chosen.index]
-        return origin.prefix.startswith(f"{name}.")
+        call = model.expansions[chosen.path, chosen.line].copy.call
+        return call.prefix_of(call.template.origins["hypothesis"][chosen.index]).startswith(f"{name}.")
 
     subject = None if isinstance(cursor.block, Component) else Subject(covers=is_inside)
     return Card(mention.span, print_name(name), paragraphs or [writer.strong("Instance")], subject=subject)

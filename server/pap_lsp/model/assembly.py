@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import islice
 
 from pap_lsp.formats.document import Document, capped
-from pap_lsp.formats.statements import ALL_KINDS, Case, Expectation, Instance, placed
+from pap_lsp.formats.statements import ALL_KINDS, Case, Expectation, Instance
 from pap_lsp.model.components import ComponentTable, Template
 from pap_lsp.model.instances import Bodies, Copy, Expansion
 from pap_lsp.model.model import Model
@@ -155,7 +155,7 @@ class _Segmenter:
         if (copy := self._earlier.get(key) or self.copies.get(key)) is None:
             self._budget.check()
             is_worth_it = len(self._components.diagnostics) <= limits.MAX_ERRORS
-            if not (is_worth_it and (call := self._components.call(placed(written, path, line)))):
+            if not (is_worth_it and (call := self._components.call(written, path, line))):
                 return None
             copy = Copy(call)
         self.copies[key] = copy

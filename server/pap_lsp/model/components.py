@@ -1,9 +1,8 @@
 """Checks components and the arguments of their instances, and measures what they would expand to."""
 
-from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cached_property
 from itertools import groupby
 from operator import attrgetter
 from typing import NamedTuple
@@ -12,7 +11,16 @@ from pap_lsp.formats.document import Document
 from pap_lsp.formats.notation import excerpt, is_decimal, print_cost
 from pap_lsp.formats.pap.blocks import misuse, unknown_name
 from pap_lsp.formats.pap.near_misses import change_to
-from pap_lsp.formats.statements import Argument, Component, Entry, Instance, Kind, formula_of, placed
+from pap_lsp.formats.statements import (
+    ALL_KINDS,
+    Argument,
+    Component,
+    Entry,
+    Instance,
+    Kind,
+    formula_of,
+    placed,
+)
 from pap_lsp.formats.weights import Weight
 from pap_lsp.source import limits
 from pap_lsp.source.diagnostics import Rejected, SourceDiagnostic, past_limit
@@ -21,7 +29,6 @@ from pap_solver.formula import Formula
 from pap_solver.problem import Cost
 
 
-@dataclass
 class Size:
     """The size of a component once expanded, which is known without expanding it.
 
@@ -29,12 +36,10 @@ class Size:
     and how deep each parameter occurs, since the size of its argument is not known yet.
     """
 
-    statements: int = 0
-    characters: int = 0
-    names: int = 0
-    depth: int = 0
-    uses: Counter[str] = field(default_factory=Counter)
-    depths: dict[str, int] = field(default_factory=dict)
+    def __init__(self) -> None:
+        self.statements = self.characters = self.names = self.depth = 0
+        self.uses: dict[str, int] = {}
+        self.depths: dict[str, int] = {}
 
     def add_formula(
         self, formula: Formula, parameters: Collection[str], times: int = 1, depth: int = 0
@@ -45,7 +50,7 @@ class Size:
             for operand in formula.args:
                 self.add_formula(operand, parameters, times, depth + 1)
         elif formula in parameters:
-            self.uses[formula] += times
+            self.uses[formula] = self.uses.get(formula, 0) + times
             self.depths[formula] = max(self.depths.get(formula, 0), depth)
         else:
             self.characters += times * len(formula)
@@ -73,18 +78,39 @@ class BodyLine(NamedTuple):
     parameters: Sequence[Weight]
 
 
-@dataclass(eq=False)
+class Origin(NamedTuple):
+    """Where a copy comes from. `member` is a mode's position, and `prefix` names any inner instances."""
+
+    line: BodyLine
+    member: int
+    prefix: str = ""
+
+
 class Template:
     """A component, ready to be copied. It holds no place, so it outlives edits elsewhere in its file.
 
     `roles` says of each parameter that is used whether it is a "formula", a "cost" or a "probability".
     """
 
-    parameters: tuple[str, ...]
-    parts: "list[BodyLine | Call]" = field(default_factory=list)
-    roles: dict[str, str] = field(default_factory=dict)
-    size: Size = field(default_factory=Size)
-    levels: int = 1
+    def __init__(self, parameters: tuple[str, ...]) -> None:
+        self.parameters = parameters
+        self.parts: list[BodyLine | Call] = []
+        self.roles: dict[str, str] = {}
+        self.size, self.levels = Size(), 1
+
+    @cached_property
+    def origins(self) -> Mapping[Kind, Sequence[Origin]]:
+        """One for each statement that an instance makes. Ask only if `size` is within the limits."""
+        origins: dict[Kind, list[Origin]] = {kind: [] for kind in ALL_KINDS}
+        for part in self.parts:
+            if isinstance(part, Call):
+                for kind, inner in part.template.origins.items():
+                    origins[kind] += (each._replace(prefix=part.prefix_of(each)) for each in inner)
+            else:
+                # Only modes are several of one kind, and they follow their rule.
+                for position, (kind, _) in enumerate(part.entries):
+                    origins[kind].append(Origin(part, max(position - 1, 0)))
+        return origins
 
 
 class Call(NamedTuple):
@@ -93,6 +119,13 @@ class Call(NamedTuple):
     name: str
     template: Template
     arguments: Mapping[str, Formula | Cost]
+
+    def prefix_of(self, origin: Origin) -> str:
+        """What starts the local names in this instance's copy."""
+        return f"{self.name}.{origin.prefix}"
+
+    def label_of(self, origin: Origin) -> str | None:
+        return None if origin.line.label is None else self.prefix_of(origin) + origin.line.label
 
 
 class ComponentTable:
@@ -117,13 +150,13 @@ class ComponentTable:
         """The result is None if there is no such component, or it has an error."""
         return self._templates.get(name)
 
-    def call(self, instance: Instance, around: Template | None = None) -> Call | None:
-        """The result is None if the instance or its component has an error, which goes in `diagnostics`."""
+    def call(self, instance: Instance, path: str, line: int, around: Template | None = None) -> Call | None:
+        """The instance's spans count from its line. An error goes in `diagnostics`, and gives None."""
         try:
             template = self._callee(instance)
             return Call(instance.name, template, _bound(instance, template, around)) if template else None
         except Rejected as rejection:
-            self.diagnostics.append(rejection.diagnostic.placed(instance.path, 0))
+            self.diagnostics.append(rejection.diagnostic.placed(path, line))
             return None
 
     def _callee(self, instance: Instance) -> Template | None:
@@ -161,7 +194,7 @@ class ComponentTable:
             instance = placed(unplaced, component.path, line)
             if (earlier := names.setdefault(instance.name, instance)) is not instance:
                 self.diagnostics.append(repeated("an instance", instance, earlier))
-            parts[line] = self.call(instance, template)
+            parts[line] = self.call(unplaced, component.path, line, template)
         for line in sorted(parts):
             if part := parts[line]:
                 self._add(part, template, component)
@@ -202,21 +235,28 @@ def repeated(noun: str, again: Component | Instance, first: Component | Instance
 
 def _bound(instance: Instance, template: Template, around: Template | None) -> dict[str, Formula | Cost]:
     """The argument of each parameter that is used. Raises `Rejected`."""
-    parameters, component = template.parameters, excerpt(instance.component)
-    count = f"{len(parameters)} argument{'s' * (len(parameters) > 1)}"
-    takes = f"{count}, {excerpt(', '.join(parameters), 120)}" if parameters else "no argument"
+    parameters = template.parameters
+
+    def takes() -> str:
+        count = (
+            f"{len(parameters)} argument{'s' * (len(parameters) > 1)}, {excerpt(', '.join(parameters), 120)}"
+        )
+        return f"{excerpt(instance.component)} takes {count if parameters else 'no argument'}"
+
     given: dict[str, Argument] = {}
     for position, argument in enumerate(instance.arguments):
         if argument.parameter is None and position >= len(parameters):
-            raise misuse(f"{component} takes {takes}, so this one is too many.", argument.span)
+            raise misuse(f"{takes()}, so this one is too many.", argument.span)
         name, span = argument.parameter or (parameters[position], argument.span)
         if name not in parameters:
             unused = [each for each in parameters if each not in given]
-            raise unknown_name(f"{component} has no parameter {excerpt(name)}.", name, unused, span)
+            raise unknown_name(
+                f"{excerpt(instance.component)} has no parameter {excerpt(name)}.", name, unused, span
+            )
         if given.setdefault(name, argument) is not argument:
             raise misuse(f"The parameter {excerpt(name)} already has its argument.", span)
     if missing := [name for name in parameters if name not in given]:
-        message = f"{component} takes {takes}, and the one for {excerpt(missing[0])} is missing."
+        message = f"{takes()}, and the one for {excerpt(missing[0])} is missing."
         raise misuse(message, instance.component_span)
     for name, role in template.roles.items():
         _check_role(name, role, given[name], around.parameters if around else ())

@@ -1,7 +1,6 @@
 """Copies a component's statements for an instance, and maps each copy back to its original."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, partial
 from itertools import chain
@@ -33,18 +32,6 @@ from pap_solver.problem import Cost
 _CHAINS = ("and", "or", "xor", "iff")
 
 
-class Origin(NamedTuple):
-    """Where a copy comes from. `member` is a mode's position, and `prefix` starts its local names."""
-
-    line: BodyLine
-    member: int
-    prefix: str
-
-    @property
-    def label(self) -> str | None:
-        return None if self.line.label is None else self.prefix + self.line.label
-
-
 class Copy:
     """What one instance makes. It holds no place, so its formulas outlive an edit elsewhere."""
 
@@ -53,31 +40,36 @@ class Copy:
         self.size = Size()
         self.size.add_call(call, ())
         self.values: dict[Kind, list[Any]] = {}
-        self.origins: dict[Kind, list[Origin]] = {}
+        """The entries, in the order of the template's `origins`."""
         self.errors: dict[str, BodyLine] = {}
         """The errors in modes whose probabilities are arguments, each with its line in the component."""
 
     def make(self, budget: Budget) -> None:
-        if self.values:
-            return
-        self.values, self.origins = {kind: [] for kind in ALL_KINDS}, {kind: [] for kind in ALL_KINDS}
-        try:
-            self._expand(self.call, self.call.arguments, "", budget)
-        except BaseException:
-            self.values = {}
-            raise
+        if not self.values:
+            values: dict[Kind, list[Any]] = {kind: [] for kind in ALL_KINDS}
+            self._expand(self.call, self.call.arguments, "", values, budget)
+            self.values = values
 
     @cached_property
     def written_labels(self) -> list[str]:
-        labels = (origin.label for origin in chain.from_iterable(self.origins.values()))
-        return [label for label in labels if label is not None]
+        origins = chain.from_iterable(self.call.template.origins.values())
+        return [
+            self.call.prefix_of(each) + each.line.label for each in origins if each.line.label is not None
+        ]
 
     @cached_property
     def atoms(self) -> frozenset[str]:
         formulas = map(formula_of, chain.from_iterable(self.values.values()))
         return frozenset(chain.from_iterable(map(atoms_of, formulas)))
 
-    def _expand(self, call: Call, arguments: Mapping[str, Any], outer: str, budget: Budget) -> None:
+    def _expand(
+        self,
+        call: Call,
+        arguments: Mapping[str, Any],
+        outer: str,
+        values: dict[Kind, list[Any]],
+        budget: Budget,
+    ) -> None:
         budget.check()
         prefix = f"{outer}{call.name}."
         names: Lookup[Any] = Lookup(prefix.__add__)
@@ -88,39 +80,40 @@ class Copy:
                     name: value if isinstance(value, int | Fraction) else _substituted(value, names)
                     for name, value in part.arguments.items()
                 }
-                self._expand(part, passed, prefix, budget)
+                self._expand(part, passed, prefix, values, budget)
                 continue
-            try:
-                entries = _copied(part, names)
-            except Rejected as rejection:
-                self.errors[rejection.diagnostic.message] = part
-                continue
-            for position, ((kind, _), entry) in enumerate(zip(part.entries, entries, strict=True)):
-                self.values[kind].append(entry)
-                # Only modes are several of one kind, and they follow their rule.
-                self.origins[kind].append(Origin(part, max(position - 1, 0), prefix))
+            kind, entry = part.entries[0]
+            if isinstance(entry, Modes):
+                values[kind].append(
+                    group := Modes(tuple(_substituted(each, names) for each in entry.members))
+                )
+                values["hypothesis"] += self._modes(group, part, names)
+            else:
+                number = names[part.parameters[0].parameter or ""] if part.parameters else None
+                values[kind].append(_copied_entry(entry, names, number))
 
-
-def _copied(line: BodyLine, names: Mapping[str, Any]) -> list[Entry]:
-    """The line's entries with the arguments written in. Raises `Rejected` if modes then make no sense."""
-    first = line.entries[0][1]
-    numbers = {each.member: names[each.parameter or ""] for each in line.parameters}
-    if not isinstance(first, Modes):
-        return [_copied_entry(first, names, numbers.get(0))]
-    group = Modes(tuple(_substituted(each, names) for each in first.members))
-    written = (entry for _, entry in line.entries if isinstance(entry, Assumable))
-    modes = [
-        Assumable(group.members[at], numbers.get(at, each.weight), each.measure, group, each.is_default)
-        for at, each in enumerate(written)
-    ]
-    return [group, *(with_default_probability(modes, FILE_START) if numbers else modes)]
+    def _modes(self, group: Modes, line: BodyLine, names: Mapping[str, Any]) -> list[Assumable]:
+        numbers = {each.member: names[each.parameter or ""] for each in line.parameters}
+        written = (entry for _, entry in line.entries if isinstance(entry, Assumable))
+        modes = [
+            Assumable(group.members[at], numbers.get(at, each.weight), each.measure, group, each.is_default)
+            for at, each in enumerate(written)
+        ]
+        try:
+            return with_default_probability(modes, FILE_START) if numbers else modes
+        except Rejected as rejection:
+            self.errors[rejection.diagnostic.message] = line
+            return modes
 
 
 def _copied_entry(entry: Entry, names: Mapping[str, Formula], number: Cost | None) -> Entry:
+    """The entry with the arguments written in. `number` is its weight, if that is a parameter."""
+    if isinstance(entry, str | Compound):
+        return _substituted(entry, names)
     if isinstance(entry, NamedRepair):
         faults = tuple(_substituted(each, names) for each in entry.faults)
         return NamedRepair(faults, entry.cost if number is None else number)
-    formula = _substituted(formula_of(entry), names)
+    formula = _substituted(entry.formula, names)
     match entry:
         case Assumable():
             return Assumable(formula, entry.weight if number is None else number, entry.measure)
@@ -166,8 +159,7 @@ class Bodies(NamedTuple):
         return document.statement(kind, document.items.of_kind(kind).between(number, number + 1)[member])
 
 
-@dataclass(eq=False, slots=True)
-class Expansion:
+class Expansion(NamedTuple):
     """The segment of a source map that one instance makes. The spans of `written` count from `line`."""
 
     path: str
@@ -190,16 +182,18 @@ class Expansion:
         return self.copy.values[kind]
 
     def labels(self, kind: Kind) -> Iterable[str | None]:
-        return (origin.label for origin in self.copy.origins[kind])
+        return map(self.copy.call.label_of, self.copy.call.template.origins[kind])
 
     def written_labels(self) -> Sequence[str]:
         return self.copy.written_labels
 
     def statement(self, kind: Kind, position: int) -> Statement:
-        origin, value = self.copy.origins[kind][position], self.copy.values[kind][position]
+        origin, value = self.copy.call.template.origins[kind][position], self.copy.values[kind][position]
         body = self.bodies.statement(origin.line, kind, origin.member)
         locate = partial(self._parts, body)
-        return Statement(kind, self.path, position, self.line, value, origin.label, locate, body)
+        return Statement(
+            kind, self.path, position, self.line, value, self.copy.call.label_of(origin), locate, body
+        )
 
     def position_of(self, statement: Statement) -> int | None:
         is_ours = statement.body and (statement.path, statement.line) == (self.path, self.line)
@@ -208,7 +202,7 @@ class Expansion:
     def made_by(self, path: str, line: int) -> Iterator[Statement]:
         is_own_line = (path, line) == (self.path, self.line)
         if is_own_line or self.bodies.documents[path].block_at(line):
-            for kind, origins in self.copy.origins.items():
+            for kind, origins in self.copy.call.template.origins.items():
                 for position, origin in enumerate(origins):
                     if is_own_line or self.bodies.place_of(origin.line) == (path, line):
                         yield self.statement(kind, position)

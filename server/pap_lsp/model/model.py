@@ -30,7 +30,7 @@ from pap_solver.lowering import Lowering, lower
 from pap_solver.problem import Problem
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Model(Contents):
     """Included statements stand where their include line does, and an instance's where its line does.
 
@@ -44,13 +44,13 @@ class Model(Contents):
     included_by: Mapping[str, Include]
     targets: Mapping[Include, str]
     dependencies: frozenset[str]
-    components: Mapping[str, Component] = field(default_factory=dict, repr=False)
-    source_map: SourceMap = field(default=SourceMap(()), repr=False)
+    components: Mapping[str, Component] = field(default_factory=dict)
+    source_map: SourceMap = field(default=SourceMap(()))
     expectations: tuple[Expectation, ...] = ()
     case: Case | None = None
     """The case that this model is. Its statements follow those outside every case."""
-    cases: tuple["Model", ...] = field(default=(), repr=False)
-    whole: "Model | None" = field(default=None, repr=False)
+    cases: tuple["Model", ...] = ()
+    whole: "Model | None" = None
     """In a file with cases, this has the statements of all of them. It serves look-ups, never solving."""
 
     @property

@@ -2,7 +2,6 @@
 
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import accumulate, chain
 from typing import Any, NamedTuple, Protocol
@@ -73,13 +72,13 @@ class FileSegment(NamedTuple):
             )
 
 
-@dataclass(frozen=True, eq=False)
 class SourceMap:
     """A sequence of segments. It is a segment itself, so that all cases can share one."""
 
-    segments: Sequence[Segment]
-    _offsets_by_kind: dict[Kind, list[int]] = field(default_factory=dict, repr=False)
-    _values_by_kind: dict[Kind, tuple[Any, ...]] = field(default_factory=dict, repr=False)
+    def __init__(self, segments: Sequence[Segment]) -> None:
+        self.segments = segments
+        self._offsets_by_kind: dict[Kind, list[int]] = {}
+        self._values_by_kind: dict[Kind, tuple[Any, ...]] = {}
 
     @cached_property
     def fault_model(self) -> FaultModel:

@@ -1,7 +1,6 @@
 """Errors that only a whole model shows: repeated names, mixed weights, and names that nothing has."""
 
 from collections.abc import Iterable, Iterator
-from difflib import get_close_matches
 from itertools import chain, islice
 from operator import attrgetter
 
@@ -85,6 +84,8 @@ def _undefined_faults(model: Model, scope: SourceMap) -> Iterator[SourceDiagnost
 
 def _undefined(statement: Statement, name: Formula, cause: str, known: Iterable[str]) -> SourceDiagnostic:
     """A name that is local to a component shows once, on the body, however many instances copy it."""
+    from difflib import get_close_matches  # Few checks need it.  # noqa: PLC0415
+
     path, written = statement.path, Occurrence(print_formula(name), statement.parts.formula)
     if isinstance(name, str):
         body = statement.original

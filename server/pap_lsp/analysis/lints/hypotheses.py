@@ -1,7 +1,7 @@
 """Hypotheses that no explanation can hold."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import chain, compress
+from collections.abc import Iterator, Sequence
+from itertools import chain
 
 from pap_lsp.analysis.fixes import removing
 from pap_lsp.analysis.lints.usage import Tally
@@ -63,10 +63,15 @@ def unused(model: Model, tally: Tally) -> Iterator[SourceDiagnostic]:
 
 
 @query
-def _refuted(ask: Inquiry, formulas: tuple[Formula, ...], most: int) -> Mapping[Formula, Sequence[int]]:
-    """The formulas, and their negations, that the rules contradict, each with those rules."""
+def _settled(ask: Inquiry, positions: Sequence[int], most: int) -> list[list[tuple[int, Sequence[int]]]]:
+    """Of these hypotheses, those that the rules exclude and those that they entail, each with those rules."""
+    formulas = [ask.model.fault_model.hypotheses[at].formula for at in positions]
     groups: list[Sequence[Formula]] = [formulas, list(map(not_, formulas))]
-    return ask.analyser.prober.refuted(ask.model.problem.rules, groups, most, ask.budget)
+    refuted = ask.analyser.prober.refuted(ask.model.problem.rules, groups, most, ask.budget)
+    return [
+        [(at, refuted[each]) for at, each in zip(positions, group, strict=True) if each in refuted]
+        for group in groups
+    ]
 
 
 def decided_by_the_rules(ask: Inquiry) -> list[SourceDiagnostic]:
@@ -80,19 +85,12 @@ def decided_by_the_rules(ask: Inquiry) -> list[SourceDiagnostic]:
     has_observations = bool((model.whole or model).fault_model.observations)
     positions: Sequence[int] = range(len(model.hypotheses))
     if not (has_observations or all(document.traits.is_native for document in model.documents.values())):
-        positions = list(chain(*model.native("hypothesis")))
+        positions = tuple(chain(*model.native("hypothesis")))
     if not positions:
         return []
-    formulas = list(map(model.formulas("hypothesis").__getitem__, positions))
-    groups: list[Sequence[Formula]] = [formulas, list(map(not_, formulas))]
-    most = MOST_WARNINGS + _MOST_HINTS * has_observations
-    refuted = _refuted(ask, tuple(formulas), most + 1)
-    diagnostics = []
-    for code, group in zip(_SENTENCES, groups, strict=True) if refuted else ():
-        hits = compress(zip(positions, group, strict=True), map(refuted.__contains__, group))
-        found = list(
-            dict.fromkeys(filter(None, (_decided(model, code, at, refuted[formula]) for at, formula in hits)))
-        )
+    most, diagnostics = MOST_WARNINGS + _MOST_HINTS * has_observations, []
+    for code, hits in zip(_SENTENCES, _settled(ask, positions, most + 1), strict=True):
+        found = list(dict.fromkeys(filter(None, (_decided(model, code, *each) for each in hits))))
         diagnostics += capped(each for each in found if each.code == code)
         diagnostics += capped((each for each in found if each.code != code), _MOST_HINTS)
     return diagnostics

@@ -125,7 +125,7 @@ def _duplicate(model: Model, repeat: Statement, kept: Statement) -> SourceDiagno
     are_alternatives = repeat.kind == "hypothesis" and repeat.label is not None and kept.label is not None
     if are_alternatives or not model.documents[repeat.path].traits.is_native:
         return None
-    if canonical(repeat.formula) != canonical(kept.formula):
+    if canonical(repeat.formula, []) != canonical(kept.formula, []):
         return None
     where = f"on line {kept.line + 1}" if kept.path == repeat.path else f"in {quoted(basename(kept.path))}"
     better = f"has {kept.weight}" if model.has_probabilities else f"costs only {print_cost(kept.cost or 0)}"

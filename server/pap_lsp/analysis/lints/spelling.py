@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 from itertools import permutations
 
-_NUMBER = re.compile(r"\d+")
+_NUMBER = re.compile(r"(\d+)")
 _SEPARATORS = re.compile(r"[\W_]+")
 _WORD_BREAK = re.compile(r"[\W_]+|(?<=[a-z])(?=[A-Z])|(?<=0)|(?=0)")
 _FEWEST_LETTERS = 4
@@ -28,16 +28,16 @@ class Spellings:
         self._shared: set[str] = set()
 
     def add(self, name: str) -> None:
-        shape = _NUMBER.sub("0", name)
+        shape, numbers = _apart(name)
         if shape not in self._names:
             self._names[shape] = {}
             for key in _keys(shape):
                 self._set_family(key, (*self._families.get(key, ()), shape))
-        self._names[shape][tuple(_NUMBER.findall(name))] = name
+        self._names[shape][numbers] = name
 
     def remove(self, name: str) -> None:
-        shape = _NUMBER.sub("0", name)
-        del self._names[shape][tuple(_NUMBER.findall(name))]
+        shape, numbers = _apart(name)
+        del self._names[shape][numbers]
         if not self._names[shape]:
             del self._names[shape]
             for key in _keys(shape):
@@ -58,6 +58,12 @@ class Spellings:
             if _is_slip(shape, other):
                 names, others = self._names[shape], self._names[other]
                 yield from ((names[numbers], others[numbers]) for numbers in names.keys() & others.keys())
+
+
+def _apart(name: str) -> tuple[str, tuple[str, ...]]:
+    """The name's shape, and its numbers."""
+    pieces = _NUMBER.split(name)
+    return "0".join(pieces[::2]), tuple(pieces[1::2])
 
 
 def _letters(shape: str) -> str:

@@ -2,39 +2,39 @@
 
 from collections import defaultdict, deque
 from collections.abc import Hashable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from itertools import compress, count
 from operator import attrgetter
 
 from pap_lsp.analysis.lints.spelling import Spellings
-from pap_lsp.formats.statements import KINDS, Entry, Kind, formula_of
+from pap_lsp.formats.statements import KINDS, Entry, Kind, formula_of, weight_of
 from pap_lsp.model.model import Model
 from pap_solver import Budget, Formula
 from pap_solver.alignment import align
 from pap_solver.fault_model import DoubtedManifestation, Observation, UncertainRule
-from pap_solver.formula import atoms_of
 
 _STATEMENTS_BETWEEN_CHECKS = 50
 _KINDS: tuple[Kind, ...] = (*KINDS, "query", "check")
+_MAY_BE_CHANCES = (UncertainRule, Observation, DoubtedManifestation)
 _MODELLING = ("rule", "hypothesis")
 
 
-@dataclass(eq=False, slots=True)
 class _Counted:
-    """`role` is the statement's kind, or "observation"."""
+    """A statement in a tally. `role` is its kind, or "observation"."""
 
-    entry: Entry
-    role: str = ""
-    atoms: Sequence[str] = ()
-    fingerprint: int = 0
+    __slots__ = ("atoms", "entry", "fingerprint", "role")
+
+    def __init__(self, entry: Entry) -> None:
+        self.entry, self.role, self.fingerprint = entry, "", 0
+        self.atoms: list[str] = []
 
 
-def canonical(formula: Formula) -> Hashable:
-    """Equal for formulas that differ only in the order of operands where it has no meaning."""
+def canonical(formula: Formula, atoms: list[str]) -> Hashable:
+    """Equal for formulas that differ only in a meaningless order of operands. It also fills `atoms`."""
     if isinstance(formula, str):
+        atoms.append(formula)
         return formula
     op, args, bound = formula
-    operands = [operand if isinstance(operand, str) else canonical(operand) for operand in args]
+    operands = [canonical(operand, atoms) for operand in args]
     if op != "implies":
         operands.sort(key=hash)
     return op, bound, *operands
@@ -72,13 +72,12 @@ class Tally:
                     self._remove(entry)
 
     def _add(self, kind: Kind, entry: _Counted) -> None:
-        value, formula = entry.entry, formula_of(entry.entry)
-        entry.role, entry.atoms = "observation" if isinstance(value, Observation) else kind, atoms_of(formula)
+        value = entry.entry
+        entry.role = "observation" if isinstance(value, Observation) else kind
+        meaning = kind, canonical(formula_of(value), entry.atoms)
         # Two uncertain rules or doubted reports that say the same are two chances, and neither is spare.
-        is_chance = isinstance(value, UncertainRule | DoubtedManifestation) or (
-            isinstance(value, Observation) and value.confidence is not None
-        )
-        entry.fingerprint = id(entry) if is_chance else hash((kind, canonical(formula)))
+        is_chance = isinstance(value, _MAY_BE_CHANCES) and weight_of(value)
+        entry.fingerprint = id(entry) if is_chance else hash(meaning)
         self._count_copies(entry.fingerprint, 1)
         if entry.role not in _MODELLING:
             self._asking.add(entry)
