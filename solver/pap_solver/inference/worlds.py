@@ -9,7 +9,7 @@ from fractions import Fraction
 from itertools import chain, product, starmap
 
 from pap_solver import formula as formulas
-from pap_solver.budget import Budget, paced
+from pap_solver.budget import Budget, Interrupted, paced
 from pap_solver.fault_model import DoubtedManifestation, FaultModel, Probability, UncertainRule
 from pap_solver.formula import Formula, not_
 from pap_solver.inference.circuit import AND, FALSE, TRUE, Circuit
@@ -229,7 +229,7 @@ class Worlds:
             free = {atom: circuit.free() for atom in atoms}
             values.update(dict.fromkeys(feedback, FALSE))
             for _ in range(len(feedback) + 1):
-                self._budget.check()
+                self._check_amid(atoms)
                 for atom in atoms:
                     causes = [circuit.all_of(self._premises(each)) for each in clauses[atom]]
                     values[atom] = circuit.any_of([*causes, free[atom]])
@@ -241,3 +241,12 @@ class Worlds:
         for atom in feedback:
             for clause in clauses[atom]:
                 self._require(clause)
+
+    def _check_amid(self, cycle: list[str]) -> None:
+        """A belief outlives an interrupted question, so a cycle that is only partly unrolled is forgotten."""
+        try:
+            self._budget.check()
+        except Interrupted:
+            for atom in cycle:
+                self._values.pop(atom, None)
+            raise
