@@ -189,7 +189,10 @@ def check_model(analyser: Analyser, model: Model, options: Options, budget: Budg
 
 def _with_questions(ask: Inquiry, options: Options) -> Analysis:
     """A question that time leaves open gets a warning and no answer."""
-    _compare(ask, ties)
+    if ask.solution.status == "optimal" and has_evidence(ask.model):
+        # Every report says how far ahead its answer is, if a small effort finds that out.
+        with suppress(Interrupted), ask.budget.limited(COMPARING_EFFORT):
+            ties(ask)
     fields, remarks = ({}, []) if options.explanations is None else _ranked(ask, options.explanations)
     for question in _QUESTIONS if ask.solution.status != "timeout" else ():
         value = getattr(options, question.option or question.field)
@@ -212,16 +215,9 @@ def _with_questions(ask: Inquiry, options: Options) -> Analysis:
         fields["ties"] = Analysis.of(ask).ties or Ties(1, complete=False)
     if ties.known(ask) and not known_posteriors(ask):
         # The ranking that was asked for comes first, so that this one cannot change the order of its ties.
-        _compare(ask, runner_up)
+        runner_up(ask)
     warnings = tuple(timeout_diagnostic(ask.model, remark) for remark in remarks)
     return replace(Analysis.of(ask), fields=fields, remarks=warnings)
-
-
-def _compare(ask: Inquiry, question: Callable[[Inquiry], object]) -> None:
-    """Every report says how far ahead its answer is, if a small effort finds that out."""
-    if ask.solution.status == "optimal" and has_evidence(ask.model):
-        with suppress(Interrupted), ask.budget.limited(COMPARING_EFFORT):
-            question(ask)
 
 
 def _with_posteriors(ask: Inquiry, count: int) -> tuple[NamedExplanation, ...]:

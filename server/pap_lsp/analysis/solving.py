@@ -5,6 +5,7 @@ from functools import partial
 from itertools import compress
 from typing import TYPE_CHECKING
 
+from pap_lsp.analysis.options import COMPARING_EFFORT
 from pap_lsp.analysis.preference import at_its_own_cost, has_preferences, preferring_problem, rarity_of
 from pap_lsp.analysis.queries import Inquiry, likeliest_ties, query
 from pap_solver import Explanation, Ranking, not_
@@ -90,13 +91,19 @@ def ties(ask: Inquiry) -> Ties:
 
 @query
 def runner_up(ask: Inquiry) -> Explanation | None:
-    """The second best. A case breaks a tie by rarity and position, and gives None if too many tie."""
+    """The second best, if a small effort finds it.
+
+    A case breaks a tie by rarity and position, and gives None if too many tie.
+    """
     for count in _COMPARED_IN_A_CASE if ask.model.case else (2,):
-        ranked = ranking(ask, count)
+        with ask.budget.limited(COMPARING_EFFORT):
+            ranked = ranking(ask, count)
         _, *others = ranked.explanations
         seconds = [each for each in others if each.cost == others[0].cost]
         if ranked.complete or seconds != others or not ask.model.case:
             return min(seconds, key=partial(_precedence, ask), default=None)
+        if ranked.timed_out:
+            break
     return None
 
 

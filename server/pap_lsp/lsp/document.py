@@ -7,8 +7,8 @@ import asyncio
 import logging
 import time
 from collections import deque
-from collections.abc import Callable, Coroutine, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any, TypeVar
@@ -66,10 +66,6 @@ class OpenDocument:
         self._selected: tuple[CaseName] | None = None
         self._warns_quickly = True
 
-    def verdict_at(self, line: int | None = None) -> Analysis | None:
-        """The current verdict of the case around the line, else of the active one. None while solving."""
-        return self.revision.verdicts.at(line)
-
     def edit(self, version: int, buffer: Buffer) -> None:
         self._begin(Revision(version, buffer, "change"))
 
@@ -98,11 +94,10 @@ class OpenDocument:
 
     def cancel(self) -> None:
         """Stop all work. A solve that is under way still reports its bounds."""
-        revision = self.revision
-        revision.is_cancelled = True
-        revision.stop(but=self._solving)
-        if revision.budget:
-            revision.budget.cancel()
+        self.revision.is_cancelled = True
+        self.revision.stop(but=self._solving)
+        if self.revision.budget:
+            self.revision.budget.cancel()
 
     def close(self) -> None:
         self.revision.stop()
@@ -121,52 +116,42 @@ class OpenDocument:
 
     async def decided(self, revision: Revision, cases: Sequence[CaseName]) -> Verdicts:
         """The verdicts, once these cases have theirs, and every `expect` of theirs is judged."""
-
-        async def wait() -> Verdicts:
+        with self._as_work_on(revision):
             await revision.until(lambda: all(case in revision.verdicts.known for case in cases))
-            for case in cases:
-                for stage in still_to_judge(revision.verdicts.known[case]):
-                    await self.ask(revision, case, "Checking what is expected", stage)
-            return revision.verdicts
-
-        return await self._for_request(revision, wait)
+        for case in cases:
+            for stage in still_to_judge(revision.verdicts.known[case]):
+                await self.ask(revision, case, "Checking what is expected", stage)
+        return revision.verdicts
 
     async def ask(
         self, revision: Revision, case: CaseName, title: str, question: Callable[[Inquiry], Answer]
     ) -> Answer:
         """Answer right after the case's verdict, ahead of other work. Raises `Interrupted` at the limit."""
-
-        async def answer() -> Answer:
-            await revision.until(
-                lambda: case in revision.verdicts.known and (revision.is_done or revision.verdicts.cases)
-            )
-            async with revision.next_turn():
-                before, task = revision.verdicts.known[case], asyncio.current_task()
-                assert task
-                with (
-                    self._configuration.settings.budget() as budget,
-                    self._client.showing_progress(title, task.cancel),
-                ):
+        with self._as_work_on(revision) as request:
+            async with revision.next_turn(case):
+                before, budget = revision.verdicts.known[case], self._configuration.settings.budget()
+                with budget, self._client.showing_progress(title, request.cancel):
                     found, after = await self._analyser.run(partial(_asked, before, question, budget), budget)
                 self._learn(revision, after)
             if after.picked != before.picked:
                 await self._publisher.news(revision)
-            return found
+        return found
 
-        return await self._for_request(revision, answer)
-
-    async def _for_request(
-        self, revision: Revision, work: Callable[[], Coroutine[Any, Any, Answer]]
-    ) -> Answer:
-        """Do a request's work as a task of the revision, so that a change or `cancel` ends it."""
-        try:
-            if revision is self.revision:
-                return await revision.start(work())
-        except asyncio.CancelledError:
-            if (request := asyncio.current_task()) and request.cancelling():
-                raise
-            if revision is self.revision:
-                raise JsonRpcRequestCancelled("Cancelled.") from None
+    @contextmanager
+    def _as_work_on(self, revision: Revision) -> Iterator[asyncio.Task[Any]]:
+        """Inside the block, a change to the document or `cancel` ends the request with an error."""
+        request = asyncio.current_task()
+        assert request
+        if revision is self.revision:
+            revision.tasks.add(request)
+            try:
+                yield request
+                return
+            except asyncio.CancelledError:
+                if revision is self.revision:
+                    raise JsonRpcRequestCancelled("Cancelled.") from None
+            finally:
+                revision.tasks.discard(request)
         raise JsonRpcContentModified("The model changed before the answer was found.")
 
     def _begin(self, revision: Revision) -> None:
@@ -209,9 +194,8 @@ class OpenDocument:
         finally:
             ticking.cancel()
         if (model := revision.model) and self._warns_quickly and is_small(model):
-            await asyncio.wait(
-                [revision.start(self._ask_in_order(revision, WARNINGS))], timeout=PATIENCE_SECONDS
-            )
+            warning = revision.start(self._ask_in_order(revision, WARNINGS))
+            await asyncio.wait([warning], timeout=PATIENCE_SECONDS)
         revision.is_done, revision.patient_until = True, time.monotonic() + PATIENCE_SECONDS
         revision.update()
         await self._publisher.done(revision)
@@ -307,12 +291,8 @@ class OpenDocument:
         while True:
             revision.favour_active()
             await self._publisher.news(revision)
-            if (
-                (so_far := revision.so_far)
-                and so_far.answers
-                and so_far is not reported
-                and not revision.is_done
-            ):
+            so_far = revision.so_far
+            if so_far and so_far.answers and so_far is not reported and not revision.is_done:
                 await self._publisher.solving(revision, reported := so_far)
             await asyncio.sleep(TICK_SECONDS)
 

@@ -57,7 +57,8 @@ class Revision:
     """Whoever asks the analyser holds it, so that each answer builds on the last."""
     questions: int = 0
     """This many of the user's questions are waiting or being answered."""
-    _tasks: set[asyncio.Task[Any]] = field(default_factory=set)
+    tasks: set[asyncio.Task[Any]] = field(default_factory=set)
+    """All the work on this version, which `stop` cancels."""
     _news: asyncio.Event = field(default_factory=asyncio.Event)
 
     def update(self, verdicts: Verdicts | None = None) -> None:
@@ -86,8 +87,9 @@ class Revision:
             self._interrupt()
 
     @asynccontextmanager
-    async def next_turn(self) -> AsyncIterator[None]:
-        """The user's question interrupts the stage under way."""
+    async def next_turn(self, case: CaseName) -> AsyncIterator[None]:
+        """The user's question waits for the case's verdict, and then interrupts the stage under way."""
+        await self.until(lambda: case in self.verdicts.known and (self.is_done or self.verdicts.cases))
         self.questions += 1
         try:
             self._interrupt()
@@ -114,12 +116,12 @@ class Revision:
 
     def start(self, work: Coroutine[Any, Any, Answer]) -> asyncio.Task[Answer]:
         task = asyncio.create_task(work)
-        self._tasks.add(task)
-        task.add_done_callback(self._tasks.discard)
+        self.tasks.add(task)
+        task.add_done_callback(self.tasks.discard)
         return task
 
     def stop(self, but: asyncio.Task[Any] | None = None) -> None:
-        for task in self._tasks - {but}:
+        for task in self.tasks - {but}:
             task.cancel()
 
     def _interrupt(self) -> None:

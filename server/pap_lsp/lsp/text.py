@@ -120,7 +120,10 @@ async def _hover(server: Server, params: types.HoverParams) -> types.Hover | Non
     is_markdown = formats and formats[0] == types.MarkupKind.Markdown
     style = Style(server.uri_of if is_markdown else None)
     subject = server.subject_of(document)
-    verdict, solved = subject.verdict_at(cursor.line if subject is document else None), subject.revision.model
+    verdict, solved = (
+        subject.revision.verdicts.at(cursor.line if subject is document else None),
+        subject.revision.model,
+    )
     with in_a_hurry():
         card = await _in_thread(lambda _: hover_at(cursor, verdict, style))
     if card is None:
