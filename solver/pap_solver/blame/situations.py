@@ -26,7 +26,7 @@ def situation(index: ClauseIndex, denial: Relaxed, true: set[int], budget: Budge
 
     It follows the denial through the clauses that it touches, and takes one true literal from each.
     """
-    names = {variable: atom for atom, variable in index.theory.encoder.atoms.items()}
+    names = dict(zip(index.theory.encoder.atoms.values(), index.theory.encoder.atoms, strict=True))
     values, taken = [], set[int]()
     pending: deque[tuple[int, Literals]] = deque((-1, clause) for clause in denial.clauses)
     while pending:

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
-from itertools import compress
+from itertools import compress, count
 from typing import NamedTuple, Self, TypeAlias
 
+from pap_solver.alignment import common_ends
 from pap_solver.blame.mus import find_mus
 from pap_solver.budget import Budget, Interrupted, paced
 from pap_solver.clauses.database import Literals, Relaxed
@@ -48,6 +49,8 @@ class Theory:
         """About how many clauses the SAT solver has been given, stale ones included."""
         self._size_limit: int | None = None
         self._blocks = ClauseGroups(self.sat, _CLAUSES_PER_BLOCK, self.encoder.fresh)
+        self._owners: dict[int, int] = {}
+        """For the identity of each clause, that of its rule's list of clauses."""
         self._clauses: dict[Formula, Cnf] = {}
         self._relaxed: dict[Formula, Relaxed] = {}
 
@@ -70,14 +73,17 @@ class Theory:
             self._size_limit = 2 * self.size + _MOST_STALE_CLAUSES
         elif self._size_limit and self.size > self._size_limit:
             self._restart()
-        earlier = self.encoded.rule_clauses
+        head, tail = common_ends(self.encoded.problem.rules, rules)
         try:
             changes = self.encoded.update(Problem(tuple(rules)), budget)
         except Interrupted:
             self._restart()
             raise
-        if self.encoded.rule_clauses is not earlier:
-            vars(self).pop("_rule_positions", None)
+        if head < len(rules):
+            # The encoding keeps the clauses of the rules that both versions start and end with.
+            changed = self.encoded.rule_clauses[head : len(rules) - tail]
+            self._owners |= {id(clause): id(clauses) for clauses in changed for clause in clauses}
+            vars(self).pop("_positions", None)
         self._blocks.remove(changes.clauses_removed)
         self._blocks.add(changes.clauses_added)
         reloaded = _CLAUSES_PER_BLOCK * min(len(changes.clauses_removed), len(self._blocks.loaded))
@@ -86,13 +92,14 @@ class Theory:
 
     def rule_of(self, clause: Literals) -> int:
         """The position of the rule that gave this very clause."""
-        return self._rule_positions[id(clause)]
+        if not clause:
+            # All empty clauses are one object.
+            return next(at for at, clauses in enumerate(self.encoded.rule_clauses) if not all(clauses))
+        return self._positions[self._owners[id(clause)]]
 
     @cached_property
-    def _rule_positions(self) -> dict[int, int]:
-        # All empty clauses are one object, and in this order the first rule that has one is blamed.
-        numbered = reversed(list(enumerate(self.encoded.rule_clauses)))
-        return {id(clause): position for position, clauses in numbered for clause in clauses}
+    def _positions(self) -> dict[int, int]:
+        return dict(zip(map(id, self.encoded.rule_clauses), count()))
 
     def clauses_of(self, formulas: Sequence[Formula], budget: Budget) -> list[Cnf]:
         """Each formula over the theory's variables, good until the next `update`. None is asserted."""

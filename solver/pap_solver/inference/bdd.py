@@ -11,7 +11,7 @@ from pap_solver.budget import Budget
 from pap_solver.inference.circuit import AMONG, AND, AT_LEAST, CHOICE, EXISTS, FREE, XOR
 from pap_solver.inference.diagram import Diagram, Layer
 from pap_solver.inference.memory import has_room, has_room_for_arrays
-from pap_solver.inference.modules import Netlist
+from pap_solver.inference.modules import Netlist, nodes_of
 from pap_solver.inference.native import BDDFunction, BDDManager, DDMemoryError
 
 Result = TypeVar("Result")
@@ -46,20 +46,20 @@ class Builder:
             width = (netlist[node].number - 1).bit_length() if netlist[node].kind is CHOICE else 1
             self._bits[node] = range(self.levels, self.levels + width)
             self.levels += width
-        choices = [node for node, gate in enumerate(netlist) if gate.kind is CHOICE]
-        inputs = {node: position for position, node in enumerate(choices)}
+        inputs = {node: position for position, node in enumerate(nodes_of(netlist, CHOICE))}
         self._blocks = [
             (inputs[node], bits, netlist[node].number) for node, bits in self._bits.items() if node in inputs
         ]
+        """For each choice from the top down, its position, its levels and its number of values."""
         self.manager = _manager(limit)
         self.manager.add_vars(self.levels)
         self._functions: list[BDDFunction] = []
         self._steps = self._nodes = self._collections = 0
 
     def diagram(self) -> Diagram:
-        return _on_deep_stack(self.levels, lambda: self.layered(self._built()))
+        return _on_deep_stack(self.levels, lambda: self._layered(self._built()))
 
-    def layered(self, function: BDDFunction) -> Diagram:
+    def _layered(self, function: BDDFunction) -> Diagram:
         if (nodes := function.node_count()) > max(_LARGEST_WALKED, _NARROWEST_IN_ARRAYS * self.levels):
             if not has_room_for_arrays(nodes * _BYTES_PER_NODE):
                 raise TooLarge
@@ -159,13 +159,8 @@ class Builder:
                 for level in bits:
                     pairs = [[_branches(each, level) for each in column] for column in children]
                     children = [[pair[side] for pair in column] for column in pairs for side in (1, 0)]
-                layers.append(
-                    Layer(
-                        tested,
-                        list(map(number, nodes)),
-                        [list(map(number, each)) for each in children[:count]],
-                    )
-                )
+                numbered = [list(map(number, column)) for column in (nodes, *children[:count])]
+                layers.append(Layer(tested, numbered[0], numbered[1:]))
         depths = [len(layers)] * len(numbers)
         for depth, layer in enumerate(layers):
             for node in layer.nodes:

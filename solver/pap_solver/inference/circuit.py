@@ -3,6 +3,7 @@
 A literal is twice a node's number, plus one if it is negated. A gate's inputs have lower numbers than it.
 """
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from enum import IntEnum
 from typing import NamedTuple
@@ -11,7 +12,8 @@ TRUE, FALSE = 0, 1
 
 POSITIVE, NEGATIVE = 1, 2
 """The bits that say with which signs free atoms occur."""
-_FLIPPED = (0, NEGATIVE, POSITIVE, POSITIVE | NEGATIVE)
+BOTH = POSITIVE | NEGATIVE
+_FLIPPED = (0, NEGATIVE, POSITIVE, BOTH)
 
 
 class GateKind(IntEnum):
@@ -109,7 +111,7 @@ class Circuit:
                 inputs ^= {each & ~1}
         if len(inputs) < 2:
             return inputs.pop() ^ (result == TRUE) if inputs else result
-        signs = POSITIVE | NEGATIVE if any(map(self.signs, inputs)) else 0
+        signs = BOTH if any(map(self.signs, inputs)) else 0
         return self._shared(Gate(XOR, tuple(sorted(inputs))), signs) ^ (result == TRUE)
 
     def same(self, left: int, right: int) -> int:
@@ -133,16 +135,7 @@ class Circuit:
         return self._shared(Gate(EXISTS, (literal,)), 0) if self.signs(literal) else literal
 
     def cone(self, literals: Iterable[int], follows: Callable[[int], object] | None = None) -> list[int]:
-        """The nodes that these depend on through the literals that it `follows`, inputs first."""
-        gates = self.gates
-        seen: set[int] = set()
-        pending = list(literals)
-        while pending:
-            literal = pending.pop()
-            if literal >> 1 not in seen and (follows is None or follows(literal)):
-                seen.add(literal >> 1)
-                pending += gates[literal >> 1].inputs
-        return sorted(seen)
+        return cone(self.gates, literals, follows)
 
     def conjuncts(self, literals: Iterable[int]) -> list[int]:
         """The same conjunction, with every `and` taken apart."""
@@ -187,6 +180,32 @@ class Circuit:
         self.gates.append(gate)
         self._signs.append(signs)
         return 2 * len(self.gates) - 2
+
+
+def cone(
+    gates: Sequence[Gate], literals: Iterable[int], follows: Callable[[int], object] | None = None
+) -> list[int]:
+    """The nodes that these depend on through the literals that it `follows`, inputs first."""
+    seen: set[int] = set()
+    pending = list(literals)
+    while pending:
+        literal = pending.pop()
+        if literal >> 1 not in seen and (follows is None or follows(literal)):
+            seen.add(literal >> 1)
+            pending += gates[literal >> 1].inputs
+    return sorted(seen)
+
+
+def polarities(gates: Sequence[Gate], outputs: Iterable[int], nodes: Sequence[int]) -> dict[int, int]:
+    """The signs with which each of these nodes, which come inputs first, reaches the outputs."""
+    signs: defaultdict[int, int] = defaultdict(int)
+    for each in outputs:
+        signs[each >> 1] |= NEGATIVE if each & 1 else POSITIVE
+    for node in reversed(nodes):
+        sign = BOTH if gates[node].kind in (XOR, AMONG) else signs[node]
+        for each in gates[node].inputs:
+            signs[each >> 1] |= _FLIPPED[sign] if each & 1 else sign
+    return signs
 
 
 def renamed(literals: Iterable[int], replaced: dict[int, int]) -> Iterator[int]:

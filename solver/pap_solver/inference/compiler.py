@@ -53,16 +53,15 @@ class _Search:
         self.stage = sum(len(netlist) > gates for gates in _TOO_MANY_GATES)
         self.orders: list[list[int]] = []
         self.best_order: list[int] = []
-        """The one that got furthest with a small effort."""
+        """The order that got furthest with a small effort. Estimates use it."""
         self.size = 0
 
     def advance(self, netlist: Netlist, budget: Budget) -> None:
-        failures = []
+        """Try the orders under the next limit."""
+        failures, limit = [], LIMITS[self.stage] + 8 * len(netlist)
         for order in islice(self.orders or orders_of(netlist, budget), _ORDERS_TRIED[self.stage]):
             try:
-                self.diagram = Builder(
-                    netlist, order, LIMITS[self.stage] + 8 * len(netlist), budget
-                ).diagram()
+                self.diagram = Builder(netlist, order, limit, budget).diagram()
                 return
             except TooLarge as failure:
                 failures.append((failure.progress, order))

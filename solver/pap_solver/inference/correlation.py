@@ -15,10 +15,21 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from pap_solver.budget import Budget
-from pap_solver.inference.circuit import AND, AT_LEAST, CHOICE, NEGATIVE, POSITIVE, XOR, Gate, connected
+from pap_solver.inference.circuit import (
+    AND,
+    AT_LEAST,
+    BOTH,
+    CHOICE,
+    NEGATIVE,
+    POSITIVE,
+    XOR,
+    Gate,
+    cone,
+    connected,
+)
 from pap_solver.inference.diagram import Diagram
 from pap_solver.inference.large_diagram import Array
-from pap_solver.inference.modules import Netlist, signs_of
+from pap_solver.inference.modules import Netlist, nodes_of, signs_of
 from pap_solver.inference.weights import ONE, ROUNDING, ZERO, Weights
 
 
@@ -43,8 +54,7 @@ class Pieces:
         budget: Budget,
     ) -> None:
         self._netlist, self._weights, self._diagram_of, self._budget = netlist, weights, diagram_of, budget
-        choices = [node for node, gate in enumerate(netlist) if gate.kind is CHOICE]
-        self._inputs = {node: position for position, node in enumerate(choices)}
+        self._inputs = {node: position for position, node in enumerate(nodes_of(netlist, CHOICE))}
         self._cones: list[int] = []
         """The gates under each node, as bits."""
         for node, gate in enumerate(netlist):
@@ -139,13 +149,8 @@ class Pieces:
         influences = np.zeros((2, len(self._weights)))
         conditionals = diagram.conditionals(weights, outcome, self._budget)
         for node, sign, each in zip(choices, signs_of(piece, CHOICE), conditionals, strict=True):
-            influence = (
-                1 if sign == POSITIVE | NEGATIVE else float(abs(each[1] - each[0]) + ROUNDING * max(each))
-            )
-            influences[:, self._inputs[node]] = (
-                influence * bool(sign & POSITIVE),
-                influence * bool(sign & NEGATIVE),
-            )
+            influence = 1 if sign == BOTH else float(abs(each[1] - each[0]) + ROUNDING * max(each))
+            influences[:, self._inputs[node]] = [influence * bool(sign & one) for one in (POSITIVE, NEGATIVE)]
         event = Event(
             chance * (1 - ROUNDING), chance * (1 + ROUNDING), influences if outcome else influences[::-1]
         )
@@ -168,12 +173,7 @@ class Pieces:
 
 def _piece(netlist: Netlist, root: Gate) -> tuple[Netlist, list[int]]:
     """The netlist of one gate on this netlist's nodes, and which of those its choices are."""
-    seen, pending = set(), list(root.inputs)
-    while pending:
-        if (node := pending.pop() >> 1) not in seen:
-            seen.add(node)
-            pending += netlist[node].inputs
-    local = {node: 2 * position for position, node in enumerate(sorted(seen))}
+    local = {node: 2 * position for position, node in enumerate(cone(netlist, root.inputs))}
     gates = [*(netlist[node] for node in local), root]
     piece = [
         Gate(kind, tuple([local[each >> 1] | each & 1 for each in inputs]), number)

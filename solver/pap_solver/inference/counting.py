@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
-from functools import cached_property
+from functools import cached_property, reduce
 from heapq import heappop, heappush
 from itertools import accumulate
 from math import prod
@@ -91,10 +91,7 @@ class Count:
     def weigh(self, module: Module, inputs: Sequence[Weights], budget: Budget) -> Weights:
         if module.netlist:
             return [self.diagrams[module.node].chance(inputs, outcome, budget) for outcome in (0, 1)]
-        weights = _CERTAIN
-        for literal, each in zip(module.inputs, inputs, strict=True):
-            weights = _both(weights, each[::-1] if literal & 1 else each)
-        return weights
+        return reduce(_both, module.signed(inputs), _CERTAIN)
 
     def conditionals(self, budget: Budget) -> dict[int, Weights]:
         """For each value of each choice and module, what the count would be if it had that value."""
@@ -114,9 +111,7 @@ class Count:
         inputs = self.inputs_of(module)
         if module.netlist:
             return self.diagrams[module.node].conditionals(inputs, outcome, budget)
-        signed = [
-            each[::-1] if literal & 1 else each for literal, each in zip(module.inputs, inputs, strict=True)
-        ]
+        signed = module.signed(inputs)
         before = list(accumulate(signed, _both, initial=_CERTAIN))
         after = _CERTAIN
         found: list[Weights] = []
@@ -158,19 +153,14 @@ class Count:
             if user not in waiting:
                 heappush(queue, user)
             waiting[user].update(climbing)
-        return [
-            None
-            if at in refused
-            else Ratio(
-                prod(
-                    (dot(weights, conditionals[node]) / self.value for node, weights in each.items()),
-                    start=ONE,
-                ),
-                max([rounding[at], *(self._roundings.get(factor, ZERO) for factor in apart[at])]),
-                prod((1 + self._errors.get(factor, ZERO) for factor in apart[at]), start=ONE) - 1,
-            )
-            for at, each in enumerate(changes)
-        ]
+
+        def ratio(at: int) -> Ratio:
+            lifts = (dot(weights, conditionals[node]) / self.value for node, weights in changes[at].items())
+            loss = max([rounding[at], *(self._roundings.get(factor, ZERO) for factor in apart[at])])
+            error = prod((1 + self._errors.get(factor, ZERO) for factor in apart[at]), start=ONE) - 1
+            return Ratio(prod(lifts, start=ONE), loss, error)
+
+        return [None if at in refused else ratio(at) for at in range(len(variants))]
 
     def _weigh_variants(
         self, module: Module, variants: list[dict[int, Weights]], budget: Budget

@@ -7,26 +7,38 @@ from itertools import chain
 from math import prod
 
 from pap_solver.budget import Budget, Interrupted
-from pap_solver.formula import Compound, Formula, exactly, iff, not_, or_
+from pap_solver.formula import Compound, Formula, Operator, exactly, iff, not_, or_
 from pap_solver.inference.bdd import LIMITS, Builder, TooLarge
-from pap_solver.inference.circuit import AMONG, AND, AT_LEAST, CHOICE, EXISTS, FREE, POSITIVE, XOR, Gate
+from pap_solver.inference.circuit import (
+    AMONG,
+    AND,
+    AT_LEAST,
+    CHOICE,
+    EXISTS,
+    FREE,
+    POSITIVE,
+    XOR,
+    Gate,
+    GateKind,
+)
 from pap_solver.inference.diagram import Estimate
-from pap_solver.inference.modules import Netlist, signs_of
+from pap_solver.inference.modules import Netlist, nodes_of, signs_of
 from pap_solver.inference.weights import ONE, ROUNDING, ZERO, Weights, dot
 from pap_solver.problem import Hypothesis, Problem
 from pap_solver.solver import Solver
 
 _COST_UNITS = 1000
 _PROPAGATIONS_FOR_EACH = 20_000
+_OPERATORS: dict[GateKind, Operator] = {AT_LEAST: "atleast", XOR: "xor"}
 
 
 class Diagnoses:
     """A diagnosis is a minimal set of choices that must leave their likeliest values. Hyper ranks them."""
 
     def __init__(self, netlist: Netlist, weights: Sequence[Weights], budget: Budget) -> None:
-        """It takes a small counted effort at once."""
+        """The first diagnoses are ranked at once, with a small counted effort."""
         self._netlist, self._weights = netlist, weights
-        self._choices = [node for node, gate in enumerate(netlist) if gate.kind is CHOICE]
+        self._choices = nodes_of(netlist, CHOICE)
         self._faults = [
             (at, value)
             for at, each in enumerate(weights)
@@ -120,9 +132,7 @@ def _rules(netlist: Netlist) -> list[Formula]:
         elif kind is AMONG:
             rules.append(iff(str(node), _has(netlist, inputs[0] >> 1, number)))
         elif kind not in (CHOICE, FREE):
-            gate = Compound(
-                "atleast" if kind is AT_LEAST else "xor" if kind is XOR else "and", operands, number
-            )
+            gate = Compound(_OPERATORS.get(kind, "and"), operands, number)
             rules.append(iff(str(node), gate))
     return rules
 

@@ -19,7 +19,7 @@ from pap_solver.scenarios import Scenario, Scenarios
 
 
 class Inference:
-    """It remembers diagrams, so keep one across edits and cases. Use it from one thread at a time."""
+    """An inference remembers diagrams, so keep one across edits and cases. It serves one thread at a time."""
 
     def __init__(self) -> None:
         self._compiler = Compiler()
@@ -90,13 +90,12 @@ class Belief:
         entailed = arose.copy()
         for at, found in zip(derivable, asked, strict=False):
             entailed[at] = found.value
+        # Rounding to a float must not make unequal bounds look exact.
+        most = float(upper) if lower == upper else nextafter(float(upper), 1)
         return Posteriors(
             exact=not count.estimates and all(each.exact for each in asked),
             evidence=min(1.0, float(weight)),
-            evidence_bounds=(
-                min(1.0, float(lower)),
-                min(1.0, float(upper) if lower == upper else nextafter(float(upper), 1)),
-            ),
+            evidence_bounds=(min(1.0, float(lower)), min(1.0, most)),
             log_evidence=log_evidence,
             priors=tuple(priors),
             hypotheses=tuple(entailed),

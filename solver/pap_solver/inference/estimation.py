@@ -27,7 +27,7 @@ class Estimation:
     def __init__(
         self, netlist: Netlist, weights: Sequence[Weights], order: list[int], budget: Budget
     ) -> None:
-        """It takes a small counted effort at once."""
+        """The first bounds are found at once, with a small counted effort."""
         self._netlist, self._weights, self._order = netlist, weights, order
         self._lower, self._upper = ZERO, ONE
         self._truncated: Truncated | None = None
@@ -46,9 +46,8 @@ class Estimation:
         if not self._truncated:
             return None
         lower, upper, (diagram, error, understated) = self._lower, self._upper, self._truncated
-        if not self._is_close and (simulated := Simulated(self._netlist, diagram)).is_reliable(
-            self._weights, budget
-        ):
+        simulated = Simulated(self._netlist, diagram)
+        if not self._is_close and simulated.is_reliable(self._weights, budget):
             return Estimate(simulated, lower, upper, ONE)
         if understated is None:
             return Estimate(diagram, lower, upper, Decimal(error))

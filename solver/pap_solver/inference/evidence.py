@@ -36,6 +36,8 @@ class Absorbed(NamedTuple):
 
 
 class Evidence:
+    """The conjuncts that bear on one choice are absorbed into its weights, and the rest are counted."""
+
     def __init__(self, worlds: Worlds, literals: Iterable[int], compiler: Compiler, effort: Effort) -> None:
         self._worlds, self._circuit, self._compiler = worlds, worlds.circuit, compiler
         self._conjuncts = self._simplified(literals, effort.budget)
@@ -50,10 +52,8 @@ class Evidence:
         self.count = Count(modules, self.weights, compiler, effort)
         share = prod(self._shares.values(), start=ONE)
         lower, upper = self.count.bounds(effort.budget)
-        self.chance, self._least_count = (
-            Interval(share * self.count.value, share * lower, share * upper),
-            lower,
-        )
+        self.chance = Interval(share * self.count.value, share * lower, share * upper)
+        self._least_count = lower
         self._parts: dict[tuple[int, ...], Interval] = {}
 
     def lifts(self, budget: Budget) -> dict[int, Weights]:
@@ -90,11 +90,8 @@ class Evidence:
             if each not in known and each ^ 1 not in known:
                 side = each ^ (each in variants)
                 found = self._by_counting(side, effort)
-                if (
-                    side == each
-                    and found.lower == found.upper
-                    and ONE - found.value < _FLOAT_ROUNDING * _PRECISION
-                ):
+                is_exact = found.lower == found.upper
+                if side == each and is_exact and ONE - found.value < _FLOAT_ROUNDING * _PRECISION:
                     found = self._by_counting(side := each ^ 1, effort)
                 known[side] = found
         return [
@@ -103,7 +100,7 @@ class Evidence:
         ]
 
     def _around(self, chance: Decimal, error: Decimal, before: Decimal) -> Interval:
-        """Besides, the count cannot raise any chance by more than the inverse of its own."""
+        """The chance with its error. Evidence of probability p also raises no chance more than 1/p-fold."""
         lower, upper = max(ZERO, chance - error), min(ONE, chance + error)
         if error and (least := self._least_count):
             lower, upper = max(lower, ONE - (ONE - before) / least), min(upper, before / least)
@@ -119,10 +116,8 @@ class Evidence:
             self._parts[near] = (
                 self if is_whole else Evidence(self._worlds, conjuncts, self._compiler, effort)
             ).chance
-        part, joint = (
-            self._parts[near],
-            Evidence(self._worlds, [*conjuncts, literal], self._compiler, effort).chance,
-        )
+        part = self._parts[near]
+        joint = Evidence(self._worlds, [*conjuncts, literal], self._compiler, effort).chance
         if not part.value:
             raise TooHard
         upper = min(ONE, joint.upper / part.lower) if part.lower else ONE
@@ -173,7 +168,7 @@ class Evidence:
     def _absorb(self, conjuncts: list[int], used_elsewhere: Container[int]) -> Absorbed:
         circuit, weights = self._circuit, self._worlds.weights
         uses: Counter[int] = Counter()
-        if self._worlds.rules:
+        if self._worlds.rule_of:
             uses.update(each >> 1 for node in circuit.cone(conjuncts) for each in circuit.gates[node].inputs)
             uses.update(each >> 1 for each in conjuncts)
 

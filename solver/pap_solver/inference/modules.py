@@ -1,23 +1,12 @@
 """Independent modules: gates that share nothing with the rest, so that each can stand for one choice."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple, TypeAlias
 
 from pap_solver.budget import Budget, paced
-from pap_solver.inference.circuit import (
-    AMONG,
-    AND,
-    CHOICE,
-    FREE,
-    NEGATIVE,
-    POSITIVE,
-    XOR,
-    Circuit,
-    Gate,
-    GateKind,
-    connected,
-)
+from pap_solver.inference.circuit import AND, CHOICE, FREE, Circuit, Gate, GateKind, connected, polarities
+from pap_solver.inference.weights import Weights
 
 Netlist: TypeAlias = tuple[Gate, ...]
 """A circuit with numbers of its own, and its output last. Copies of one component have equal netlists."""
@@ -33,16 +22,20 @@ class Module(NamedTuple):
     inputs: tuple[int, ...]
     netlist: Netlist | None = None
 
+    def signed(self, weights: Sequence[Weights]) -> list[Weights]:
+        """The weights of its input literals, given those of their nodes."""
+        pairs = zip(self.inputs, weights, strict=True)
+        return [each[::-1] if literal & 1 else each for literal, each in pairs]
+
+
+def nodes_of(netlist: Netlist, kind: GateKind) -> list[int]:
+    return [node for node, gate in enumerate(netlist) if gate.kind is kind]
+
 
 def signs_of(netlist: Netlist, kind: GateKind) -> list[int]:
     """The signs with which each node of this kind reaches the output. A choice of several values has both."""
-    both = POSITIVE | NEGATIVE
-    signs = [0] * (len(netlist) - 1) + [POSITIVE]
-    for node in reversed(range(len(netlist))):
-        sign = both if netlist[node].kind in (XOR, AMONG) else signs[node]
-        for each in netlist[node].inputs:
-            signs[each >> 1] |= sign ^ both if each & 1 and sign != both else sign
-    return [sign for sign, gate in zip(signs, netlist, strict=True) if gate.kind is kind]
+    signs = polarities(netlist, [2 * len(netlist) - 2], range(len(netlist)))
+    return [signs[node] for node in nodes_of(netlist, kind)]
 
 
 def modules_of(circuit: Circuit, conjuncts: list[int], budget: Budget) -> list[Module]:

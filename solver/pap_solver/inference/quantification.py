@@ -1,18 +1,17 @@
 """Quantifying free atoms away, by their signs where that is enough. A diagram does the rest."""
 
-from collections import defaultdict
 from collections.abc import Iterable
 
 from pap_solver.budget import Budget
 from pap_solver.inference.circuit import (
+    BOTH,
     FALSE,
     FREE,
-    NEGATIVE,
     POSITIVE,
     TRUE,
-    XOR,
     Circuit,
     connected,
+    polarities,
     renamed,
 )
 
@@ -43,16 +42,7 @@ def sharing_free_atoms(circuit: Circuit, literals: list[int]) -> tuple[list[list
 
 def _settled(circuit: Circuit, conjuncts: list[int], nodes: list[int]) -> dict[int, int]:
     """The best value for each free atom that is a conjunct itself, or that occurs with one sign only."""
-    signs: defaultdict[int, int] = defaultdict(int)
-    for each in conjuncts:
-        signs[each >> 1] |= NEGATIVE if each & 1 else POSITIVE
-    settled = {each >> 1: each & 1 for each in conjuncts if circuit.gates[each >> 1].kind is FREE}
-    both = POSITIVE | NEGATIVE
-    for node in reversed(nodes):
-        kind, inputs, _ = circuit.gates[node]
-        sign = both if kind is XOR else signs[node]
-        if kind is FREE and sign != both:
-            settled[node] = TRUE if sign == POSITIVE else FALSE
-        for each in inputs:
-            signs[each >> 1] |= sign ^ both if each & 1 and sign != both else sign
-    return settled
+    signs = polarities(circuit.gates, conjuncts, nodes)
+    pure = (node for node in nodes if circuit.gates[node].kind is FREE and signs[node] != BOTH)
+    units = {each >> 1: each & 1 for each in conjuncts if circuit.gates[each >> 1].kind is FREE}
+    return units | {node: TRUE if signs[node] == POSITIVE else FALSE for node in pure}

@@ -1,18 +1,15 @@
 """Worlds drawn from the posterior, all at once, by walking down the modules and their diagrams."""
 
-from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pap_solver.budget import Budget, paced
 from pap_solver.inference.counting import Count
 from pap_solver.inference.diagram import Diagram
 from pap_solver.inference.evidence import Evidence
+from pap_solver.inference.large_diagram import Array
 from pap_solver.inference.weights import Weights
 from pap_solver.inference.worlds import Worlds
-
-Array: TypeAlias = NDArray[Any]
 
 
 def draw(worlds: Worlds, evidence: Evidence, count: int, budget: Budget) -> dict[int, Array]:
@@ -45,11 +42,7 @@ def _within(count: Count, size: int, random: np.random.Generator, budget: Budget
             drawn = _down(count.diagrams[module.node], weights, outcomes, random, budget)
         else:
             signs = np.array(module.inputs, int)[:, None] & 1
-            signed = [
-                each[::-1] if literal & 1 else each
-                for literal, each in zip(module.inputs, weights, strict=True)
-            ]
-            drawn = _conjuncts(signed, outcomes, random) ^ signs
+            drawn = _conjuncts(module.signed(weights), outcomes, random) ^ signs
         values.update(zip((each >> 1 for each in module.inputs), drawn, strict=True))
     return values
 

@@ -42,19 +42,17 @@ class Simulated(Diagram):
     def conditionals(self, weights: Sequence[Weights], outcome: int, budget: Budget) -> list[Weights]:
         hits, drawn = self._trials(weights, budget)
         hits ^= 0 if outcome else (1 << self._count) - 1
-        chance, before = (
-            Decimal(hits.bit_count()) / self._count,
-            self._truncated.chance(weights, outcome, budget),
-        )
+        chance = Decimal(hits.bit_count()) / self._count
+        before = self._truncated.chance(weights, outcome, budget)
 
         def estimate(trials: int, guess: Decimal) -> Decimal:
             # The guess is rescaled to agree with the trials on the whole, and stays 0 or 1 if it was.
-            guess = (
-                chance * guess / before if guess < before else 1 - (1 - chance) * (1 - guess) / (1 - before)
-            )
-            return ((trials & hits).bit_count() + _TRIALS_OF_DIAGRAM * guess) / (
-                trials.bit_count() + _TRIALS_OF_DIAGRAM
-            )
+            if guess < before:
+                guess = chance * guess / before
+            else:
+                guess = 1 - (1 - chance) * (1 - guess) / (1 - before)
+            successes = (trials & hits).bit_count() + _TRIALS_OF_DIAGRAM * guess
+            return successes / (trials.bit_count() + _TRIALS_OF_DIAGRAM)
 
         guesses = self._truncated.conditionals(weights, outcome, budget)
         return [list(map(estimate, *each)) for each in zip(drawn, guesses, strict=True)]
@@ -68,23 +66,11 @@ class Simulated(Diagram):
             budget.check()
             operands = [values[each >> 1] ^ every if each & 1 else values[each >> 1] for each in inputs]
             if kind is CHOICE:
-                uniform, ends = (
-                    random.random(self._count, np.float32),
-                    np.cumsum(np.array(weights[len(drawn)], float)),
-                )
-                below = [
-                    0,
-                    *(int.from_bytes(np.packbits(uniform < float(end)).tobytes()) for end in ends[:-1]),
-                    every,
-                ]
-                drawn[node] = list(map(xor, below, below[1:]))
+                drawn[node] = self._drawn(weights[len(drawn)], random)
                 values.append(drawn[node][1])
             elif kind is AMONG:
-                values.append(
-                    reduce(
-                        or_, (each for value, each in enumerate(drawn[inputs[0] >> 1]) if number >> value & 1)
-                    )
-                )
+                allowed = (each for value, each in enumerate(drawn[inputs[0] >> 1]) if number >> value & 1)
+                values.append(reduce(or_, allowed))
             elif kind in (AND, XOR):
                 values.append(reduce(and_ if kind is AND else xor, operands))
             else:
@@ -93,3 +79,9 @@ class Simulated(Diagram):
                     counts[1:] = [same | fewer & each for fewer, same in pairwise(counts)]
                 values.append(counts[-1])
         return values[-1], list(drawn.values())
+
+    def _drawn(self, weights: Weights, random: np.random.Generator) -> list[int]:
+        """For each value of a choice, the trials in which it has that value."""
+        uniform, ends = random.random(self._count, np.float32), np.cumsum(np.array(weights, float))
+        below = (int.from_bytes(np.packbits(uniform < float(end)).tobytes()) for end in ends[:-1])
+        return [fewer ^ more for fewer, more in pairwise([0, *below, (1 << self._count) - 1])]

@@ -2,16 +2,17 @@
 
 from collections.abc import Sequence
 from decimal import Decimal
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from pap_solver.budget import Budget
 from pap_solver.inference.bdd import Builder, TooLarge
-from pap_solver.inference.circuit import CHOICE, NEGATIVE, POSITIVE
+from pap_solver.inference.circuit import BOTH, CHOICE, NEGATIVE
 from pap_solver.inference.diagram import Diagram
 from pap_solver.inference.large_diagram import Array, exported, upward
-from pap_solver.inference.modules import Netlist, signs_of
+from pap_solver.inference.modules import Netlist, nodes_of, signs_of
 from pap_solver.inference.native import BDDFunction
 from pap_solver.inference.weights import ONE, ROUNDING, Weights
 
@@ -28,14 +29,11 @@ class Truncated(NamedTuple):
     def bounds(self, weights: Sequence[Weights], budget: Budget) -> tuple[Decimal, Decimal]:
         """Bounds on the chance that the netlist is true."""
         if_false, if_true = (self.diagram.chance(weights, outcome, budget) for outcome in (0, 1))
-        chance, error = (
-            if_true if if_true < if_false else ONE - if_false,
-            (1 + ROUNDING) * Decimal(self.error),
-        )
+        chance = if_true if if_true < if_false else ONE - if_false
+        error = (1 + ROUNDING) * Decimal(self.error)
         rounding = ROUNDING * min(if_false, if_true) + Diagram.rounding
-        return chance - rounding - error * (self.understated != 1), chance + rounding + error * (
-            self.understated != 0
-        )
+        below, above = (rounding + error * (self.understated != outcome) for outcome in (1, 0))
+        return chance - below, chance + above
 
 
 class TruncatingBuilder(Builder):
@@ -52,23 +50,17 @@ class TruncatingBuilder(Builder):
     ) -> None:
         super().__init__(netlist, order, limit, budget)
         self._size, self._error, self._allowance = size, 0.0, 0
-        self.work = 0
-        """How many nodes it has read, or their like."""
+        self.work = self.levels // 100 * sum(len(gate.inputs) for gate in netlist)
+        """How many nodes it has read, or their like. It starts with what its steps are sure to take."""
         self._weights = [np.array(each, float) for each in weights]
         self._understated, self._defaults = _defaults(netlist, self._weights)
-        self._departures = [
-            np.where(np.arange(len(each)) == default, 0, each)
-            for each, default in zip(self._weights, self._defaults, strict=True)
-        ]
-        choices = [node for node, gate in enumerate(netlist) if gate.kind is CHOICE]
-        self._tests = [
-            [
-                (value, self._among(node, 1 << value))
-                for value in range(netlist[node].number)
-                if value != default
-            ]
-            for node, default in zip(choices, self._defaults, strict=True)
-        ]
+        self._choices = nodes_of(netlist, CHOICE)
+
+    @cached_property
+    def _departures(self) -> list[Array]:
+        """The weights of each choice, with 0 for its default."""
+        pairs = zip(self._weights, self._defaults, strict=True)
+        return [np.where(np.arange(len(each)) == default, 0, each) for each, default in pairs]
 
     def truncated(self, allowance: int) -> Truncated:
         """Raises `TooLarge` if its `work` passes the allowance."""
@@ -78,7 +70,7 @@ class TruncatingBuilder(Builder):
     def _checked(self, function: BDDFunction) -> BDDFunction:
         self._budget.check()
         nodes = function.node_count()
-        self.work += self.levels // 100 + (nodes + 15 * self.levels if nodes > 2 * self._size else 0)
+        self.work += nodes + 15 * self.levels if nodes > 2 * self._size else 0
         if self.work > self._allowance:
             raise TooLarge
         if nodes > 2 * self._size:
@@ -119,8 +111,10 @@ class TruncatingBuilder(Builder):
             tested, nodes, children = diagram.layers[diagram.depths[node]]
             targets = stand_ins[children[:, node - nodes[0]]].tolist()
             functions[node] = functions[targets[self._defaults[tested]]]
-            for value, test in self._tests[tested]:
-                functions[node] = test.ite(functions[targets[value]], functions[node])
+            for value, target in enumerate(targets):
+                if value != self._defaults[tested]:
+                    test = self._among(self._choices[tested], 1 << value)
+                    functions[node] = test.ite(functions[target], functions[node])
             chances[node] = weights[tested] @ chances[targets]
         # Past a dropped test, the old and the new function differ only where one has the rare outcome.
         # If the netlist is monotone, the new one is right to have it.
@@ -138,7 +132,7 @@ def _followed(pointers: Array) -> Array:
 def _defaults(netlist: Netlist, weights: list[Array]) -> tuple[int | None, list[int]]:
     """In a monotone netlist the defaults all work against one outcome. Elsewhere they are the likeliest."""
     signs = signs_of(netlist, CHOICE)
-    if POSITIVE | NEGATIVE in signs:
+    if BOTH in signs:
         return None, [int(each.argmax()) for each in weights]
     against_true = [int(sign == NEGATIVE) for sign in signs]
     if sum(each[default] for each, default in zip(weights, against_true, strict=True)) > len(weights) / 2:

@@ -31,7 +31,7 @@ class Worlds:
         """The chance of each value, for each choice's node."""
         self.choices: dict[int, int] = {}
         """The node of each choice that is in the circuit, by the position of its first hypothesis."""
-        self.rules: dict[int, int] = {}
+        self._rules: dict[int, int] = {}
         """The node of each uncertain rule that is in the circuit, by its place among the uncertain rules."""
         self.rule_of: dict[int, int] = {}
         """The position among all rules that each of those nodes stands for."""
@@ -53,9 +53,8 @@ class Worlds:
                 self.evidence.append(self.entails(each, budget))
         for seen in model.observations:
             if seen.confidence is not None:
-                self.evidence.append(
-                    self._report(self.entails(not_(seen.formula), budget) ^ 1, seen.confidence)
-                )
+                agrees = self.entails(not_(seen.formula), budget) ^ 1
+                self.evidence.append(self._report(agrees, seen.confidence))
 
     def arises(self, hypothesis: int) -> int:
         choice, value = self._theory.place_of[hypothesis]
@@ -127,11 +126,11 @@ class Worlds:
         return premises
 
     def _holds(self, number: int) -> int:
-        if number not in self.rules:
+        if number not in self._rules:
             position, rule = self._uncertain[number]
-            self.rules[number] = self._choice(normalised([rule.probability]))
-            self.rule_of[self.rules[number]] = position
-        return 2 * self.rules[number]
+            self._rules[number] = self._choice(normalised([rule.probability]))
+            self.rule_of[self._rules[number]] = position
+        return 2 * self._rules[number]
 
     def _literal(self, formula: Formula) -> int:
         circuit = self.circuit
@@ -196,9 +195,8 @@ class Worlds:
         if not lowers:
             return circuit.any_of([is_true, circuit.free()])
         is_false = circuit.any_of(map(circuit.all_of, lowers))
-        if len(raises) * len(lowers) > _MOST_PAIRS or not all(
-            starmap(self._exclude, product(raises, lowers))
-        ):
+        is_few = len(raises) * len(lowers) <= _MOST_PAIRS
+        if not (is_few and all(starmap(self._exclude, product(raises, lowers)))):
             self._constraints.append(circuit.all_of([is_true, is_false]) ^ 1)
         # Nothing is left free if some clause always applies, as for a sensor with a rule for each mode.
         if circuit.any_of(applies) == TRUE:
