@@ -7,10 +7,11 @@ from functools import partial
 from typing import Any, NamedTuple, TypeAlias
 
 from pap_lsp.formats.clauses import ClauseReader, PlainLine, check_clause_length
+from pap_lsp.formats.editable import EditableDocument
 from pap_lsp.formats.item_table import ItemTable
 from pap_lsp.formats.notation import excerpt, read_cost
 from pap_lsp.formats.reading import STEPS_BETWEEN_CHECKS, LocatedParts, Lookup, NotPlain, new_compound
-from pap_lsp.formats.statements import Kind, Occurrence, Parts
+from pap_lsp.formats.statements import Kind, Occurrence, Parts, Statement
 from pap_lsp.source.diagnostics import Rejected, SourceDiagnostic
 from pap_lsp.source.limits import MAX_ERRORS
 from pap_lsp.source.spans import FILE_START, Span, replacement
@@ -119,31 +120,34 @@ class AbdReader(ClauseReader[_Found | Span]):
     def finish(self, lines: Sequence[str], items: ItemTable) -> ItemTable:
         return items.with_diagnostics(list(_header_diagnostics(lines, items)))
 
-    def label(self, items: ItemTable, kind: Kind, index: int) -> str | None:
-        return f"h{index + 1}" if kind == "hypothesis" else None
-
-    def find_label(self, items: ItemTable, label: str) -> Iterator[tuple[Kind, int]]:
-        match = re.fullmatch(r"h([1-9][0-9]{0,17})", label)
-        if match and int(match[1]) <= len(items.hypotheses.lines):
-            yield "hypothesis", int(match[1]) - 1
-
     def locate(self, lines: Sequence[str], chunk: range, items: ItemTable) -> Iterator[LocatedParts]:
         for found in self._clauses(lines, chunk):
             if not isinstance(found, Span):
                 yield found[0], found[2].whole.line, found[2]
 
-    def needle(self, atom: str) -> str:
-        return atom[1:]
 
-    def name_boundaries(self, as_part: bool) -> tuple[list[str], str]:
-        """A number may have leading zeros."""
-        return ["[1-9]"], "[0-9]"
+class AbdDocument(EditableDocument):
+    """The number 7 is the atom `x7`, and the first soft clause has the label `h1`."""
+
+    def label(self, kind: Kind, index: int) -> str | None:
+        return f"h{index + 1}" if kind == "hypothesis" else None
+
+    def labelled(self, label: str) -> Iterator[Statement]:
+        if match := re.fullmatch(r"h([1-9][0-9]{0,17})", label):
+            yield from self.hypotheses[int(match[1]) - 1 : int(match[1])]
 
     def spelling(self, atom: str) -> None:
         """Atoms are written as numbers, so there is no name to complete."""
 
+    def needle(self, atom: str) -> str:
+        return atom[1:]
 
-new_reader = AbdReader
+    def _name_boundaries(self, as_part: bool) -> tuple[list[str], str]:
+        """A number may have leading zeros."""
+        return ["[1-9]"], "[0-9]"
+
+
+new_reader, new_document = AbdReader, AbdDocument
 
 
 def _cost(word: str, top: Cost | None, span: Span) -> Cost | None:

@@ -6,6 +6,7 @@ from functools import partial
 from typing import NamedTuple, TypeAlias
 
 from pap_lsp.formats.clauses import ClauseReader, PlainLine, check_clause_length
+from pap_lsp.formats.editable import EditableDocument
 from pap_lsp.formats.item_table import Column, ItemTable
 from pap_lsp.formats.notation import excerpt, normalize
 from pap_lsp.formats.reading import STEPS_BETWEEN_CHECKS, LocatedParts, Lookup, NotPlain, new_compound
@@ -161,7 +162,7 @@ class AtmsReader(ClauseReader[_Rule]):
                 yield kind, line, Parts(rule.span, rule.span, rule.atoms)
 
 
-new_reader = AtmsReader
+new_reader, new_document = AtmsReader, EditableDocument
 
 
 def _marks_after(tokens: Sequence[Occurrence]) -> tuple[str, ...]:

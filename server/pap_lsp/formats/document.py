@@ -4,11 +4,12 @@ import heapq
 import os
 from abc import abstractmethod
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property, partial
 from operator import attrgetter
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar, TypeVarTuple
+from weakref import WeakKeyDictionary
 
 from pap_lsp.formats.catalogue import Catalogue
 from pap_lsp.formats.import_settings import ImportSettings
@@ -37,6 +38,9 @@ from pap_lsp.source.diagnostics import SourceDiagnostic
 from pap_lsp.source.spans import Span
 from pap_solver.fault_model import Assumable
 
+Fact = TypeVar("Fact")
+Keys = TypeVarTuple("Keys")
+
 
 class Cell(NamedTuple):
     """A place in a table, counted from 1. A delimited text has no sheet."""
@@ -48,11 +52,13 @@ class Cell(NamedTuple):
     @property
     def name(self) -> str:
         """The name that a spreadsheet shows, such as B7."""
-        letters, rest = "", self.column
-        while rest:
-            rest, digit = divmod(rest - 1, 26)
-            letters = chr(ord("A") + digit) + letters
-        return f"{letters}{self.row}"
+        return f"{letters_of(self.column - 1)}{self.row}"
+
+
+def letters_of(column: int) -> str:
+    """The letters of a table's column, counted from 0."""
+    before, last = divmod(column, 26)
+    return (letters_of(before - 1) if before else "") + chr(ord("A") + last)
 
 
 class Location(NamedTuple):
@@ -85,9 +91,8 @@ class Location(NamedTuple):
         """The place in words, such as "line 3" or "cell B7 of the sheet 'FMEA'"."""
         if self.cell is None:
             return f"line {self.line}"
-        return f"cell {self.cell.name}" + (
-            "" if self.sheet is None else f" of the sheet {excerpt(self.sheet)}"
-        )
+        sheet = "" if self.sheet is None else f" of the sheet {excerpt(self.sheet)}"
+        return f"cell {self.cell.name}{sheet}"
 
     @property
     def with_file(self) -> str:
@@ -141,15 +146,26 @@ class Document(Contents):
     def parts(self, kind: Kind, index: int) -> Parts: ...
 
     @abstractmethod
-    def uses(self, atom: str) -> Iterator[Statement]:
-        """The statements that hold the atom."""
+    def uses(self, atom: str, as_part: bool = False) -> Iterator[Statement]:
+        """The statements that hold the atom. With `as_part`, those with a dotted name that holds it."""
 
     @abstractmethod
-    def lines_naming(self, name: str, first_line: int = 0, as_part: bool = False) -> Iterator[int]:
+    def lines_naming(
+        self, name: str, first_line: int = 0, as_part: bool = False, after: str = ""
+    ) -> Iterator[int]:
         """Every line that holds the name, and a few that only seem to.
 
-        With `as_part`, it may also stand between the dots of a longer name.
+        With `as_part`, it may also stand between the dots of a longer name. `after` must come just before it.
         """
+
+    def lines_holding(self, text: str) -> Iterator[int]:
+        """Every line that holds this part of a name, in any letter case. A file with `holders` gives none."""
+        return iter(())
+
+    @property
+    def holders(self) -> Mapping[str, Sequence[int]]:
+        """Where the text cannot be searched, this has a number for each statement that holds each atom."""
+        return {}
 
     def label(self, kind: Kind, index: int) -> str | None:
         return None
@@ -160,6 +176,10 @@ class Document(Contents):
     def spelling(self, atom: str) -> str | None:
         """How a user types the atom in this file, or None if its atoms are not typed by name."""
         return None
+
+    def needle(self, atom: str) -> str:
+        """The text to search for. Every line that names the atom holds it, once normalised to NFC."""
+        return atom
 
     def tokens(self, line: int) -> Sequence[Token]:
         """A line's tokens, numbered as line 0. Only a `.pap` file has any."""
@@ -285,6 +305,18 @@ class Document(Contents):
         lines = self.items.of_kind(kind).lines
         above = bisect_left(lines, line)
         return range(bisect_left(lines, lines[above - 1]) if above else 0, bisect_right(lines, line))
+
+
+def per_document(compute: Callable[[Document, *Keys], Fact]) -> Callable[[Document, *Keys], Fact]:
+    """Cache a function of a document for as long as that document lives."""
+    known: WeakKeyDictionary[Document, dict[tuple[*Keys], Fact]] = WeakKeyDictionary()
+
+    def cached(document: Document, *keys: *Keys) -> Fact:
+        if keys not in (facts := known.setdefault(document, {})):
+            facts[keys] = compute(document, *keys)
+        return facts[keys]
+
+    return cached
 
 
 def capped(diagnostics: list[SourceDiagnostic]) -> tuple[SourceDiagnostic, ...]:

@@ -2,14 +2,13 @@
 
 import re
 from bisect import bisect_left
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache
 
 from pap_lsp.formats.document import Document
 from pap_lsp.formats.item_table import ItemTable
 from pap_lsp.formats.notation import is_bare, normalize
-from pap_lsp.formats.pap.tokens import Token
 from pap_lsp.formats.reading import Reader
 from pap_lsp.formats.statements import Kind, Parts, Statement
 from pap_solver.formula import atoms_of
@@ -24,7 +23,7 @@ _normalized = lru_cache(maxsize=64)(normalize)
 class EditableDocument(Document):
     """`draft` is the item table before the whole-file checks. The next version's is spliced from it.
 
-    It is None if reading stopped early.
+    It is None if reading stopped early. A format whose names or labels are special has a subclass.
     """
 
     reader: Reader = field(repr=False)
@@ -36,17 +35,8 @@ class EditableDocument(Document):
     def is_readable(self) -> bool:
         return not any(each.code == "encoding" or not self.text for each in self.diagnostics)
 
-    def label(self, kind: Kind, index: int) -> str | None:
-        return self.reader.label(self.items, kind, index)
-
-    def labelled(self, label: str) -> Iterator[Statement]:
-        return (self.statement(*place) for place in self.reader.find_label(self.items, label))
-
     def spelling(self, atom: str) -> str | None:
-        return self.reader.spelling(atom)
-
-    def tokens(self, line: int) -> Sequence[Token]:
-        return self.reader.tokens(self.lines[line])
+        return atom
 
     def chunk_at(self, line: int) -> range:
         return self.reader.chunk_around(self.lines, line, line + 1)
@@ -62,26 +52,32 @@ class EditableDocument(Document):
             self._located.update(found)
         return self._located[kind, line][index - bisect_left(lines, line)]
 
-    def uses(self, atom: str) -> Iterator[Statement]:
-        for chunk in self.chunks_of(self.lines_naming(atom)):
-            yield from (each for each in self.statements_in(chunk) if atom in atoms_of(each.formula))
+    def uses(self, atom: str, as_part: bool = False) -> Iterator[Statement]:
+        for chunk in self.chunks_of(self.lines_naming(atom, as_part=as_part)):
+            for statement in self.statements_in(chunk):
+                atoms = atoms_of(statement.formula)
+                if any(atom in each and "." in each for each in atoms) if as_part else atom in atoms:
+                    yield statement
 
     def lines_naming(
         self, name: str, first_line: int = 0, as_part: bool = False, after: str = ""
     ) -> Iterator[int]:
-        """This is as fast as a string search. `after` is text that must come just before the name."""
-        needle = self.reader.needle(name)
+        """This is as fast as a string search."""
+        needle = self.needle(name)
         pattern = re.escape(after + needle)
         if is_bare(name):
-            befores, behind = self.reader.name_boundaries(as_part)
+            befores, behind = self._name_boundaries(as_part)
             # The look-behinds come last, since `re` is far faster on a pattern that starts with plain text.
             pattern += f"(?!{behind})" + "".join(f"(?<!{before}{re.escape(needle)})" for before in befores)
         return self._lines_matching(after + needle, pattern, first_line, str)
 
     def lines_holding(self, text: str) -> Iterator[int]:
-        """Every line that holds this part of a name, in any letter case."""
-        needle = self.reader.needle(text).lower()
+        needle = self.needle(text).lower()
         return self._lines_matching(needle, re.escape(needle), 0, str.lower)
+
+    def _name_boundaries(self, as_part: bool) -> tuple[list[str], str]:
+        """Patterns for what cannot stand just before a whole name, and just after it."""
+        return [r"\w"], r"\w"
 
     def _lines_matching(
         self, needle: str, pattern: str, first_line: int, fold: Callable[[str], str]

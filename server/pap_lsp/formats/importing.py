@@ -87,7 +87,9 @@ class ImportedDocument(Document):
                     break
                 number -= len(self.added[kind])
 
-    def lines_naming(self, name: str, first_line: int = 0, as_part: bool = False) -> Iterator[int]:
+    def lines_naming(
+        self, name: str, first_line: int = 0, as_part: bool = False, after: str = ""
+    ) -> Iterator[int]:
         return iter(sorted({each.line for each in self.uses(name, as_part) if each.line >= first_line}))
 
 

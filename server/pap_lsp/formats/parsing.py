@@ -89,7 +89,8 @@ class FileParser:
         if diagnostics and (foreign := foreign_text(text, path, is_named, finished)):
             return _unreadable(path, format, foreign, text)
         draft = items if is_whole else None
-        document = EditableDocument(path, format, text, lines, capped(diagnostics), finished, reader, draft)
+        new_document: type[EditableDocument] = FORMATS[format].load().new_document
+        document = new_document(path, format, text, lines, capped(diagnostics), finished, reader, draft)
         self._previous = document if is_whole else None
         return document
 
@@ -142,8 +143,11 @@ def parse(
 def _unreadable(path: str, format: str, diagnostic: SourceDiagnostic, text: str = "") -> EditableDocument:
     """A document with this diagnostic and no statements."""
     lines, diagnostics = split_lines(text), (diagnostic.placed(path, 0),)
-    reader = FORMATS[format].load().new_reader(())
-    return EditableDocument(path, format, text, lines, diagnostics, ItemTable.empty(), reader, None)
+    module = FORMATS[format].load()
+    new_document: type[EditableDocument] = module.new_document
+    return new_document(
+        path, format, text, lines, diagnostics, ItemTable.empty(), module.new_reader(()), None
+    )
 
 
 def _check_limits(text: str) -> None:

@@ -5,7 +5,6 @@ from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import TypeAlias
 
 from pap_lsp.formats.item_table import ItemTable, Value
-from pap_lsp.formats.pap.tokens import Token
 from pap_lsp.formats.statements import Kind, Parts
 from pap_solver.alignment import common_ends
 from pap_solver.budget import Budget
@@ -64,27 +63,6 @@ class Reader(ABC):
     @abstractmethod
     def locate(self, lines: Sequence[str], chunk: range, items: ItemTable) -> Iterator[LocatedParts]:
         """The parts of each statement of the finished table on these lines, in order."""
-
-    def label(self, items: ItemTable, kind: Kind, index: int) -> str | None:
-        return None
-
-    def find_label(self, items: ItemTable, label: str) -> Iterator[tuple[Kind, int]]:
-        """The kind and index of each statement with this label."""
-        return iter(())
-
-    def needle(self, atom: str) -> str:
-        """The text to search for. Every line that names the atom holds it, once normalised to NFC."""
-        return atom
-
-    def name_boundaries(self, as_part: bool) -> tuple[list[str], str]:
-        """Patterns for what cannot stand just before a whole name, and just after it."""
-        return [r"\w"], r"\w"
-
-    def spelling(self, atom: str) -> str | None:
-        return atom
-
-    def tokens(self, line: str) -> Sequence[Token]:
-        return ()
 
     def chunk_around(self, lines: Sequence[str], start: int, stop: int) -> range:
         """These lines, widened to whole chunks."""

@@ -11,7 +11,7 @@ from pap_lsp.source.spans import split_lines
 
 
 class Format(NamedTuple):
-    """`module` has `new_reader(lines)`, which gives a `Reader`, or else is an importer: see `importing`."""
+    """`module` has `new_reader(lines)` and `new_document`, or else is an importer: see `importing`."""
 
     module: str
     suffixes: tuple[str, ...]

@@ -1,19 +1,17 @@
 """Completion of keywords, names, paths and include settings. The effort is bounded on any model."""
 
 import os
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from functools import lru_cache
 from itertools import chain, compress, count, islice, pairwise, repeat, takewhile
 from operator import contains, eq
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 from pap_lsp.analysis.wording import shortened
-from pap_lsp.formats.document import Document
-from pap_lsp.formats.editable import EditableDocument
+from pap_lsp.formats.document import Document, per_document
 from pap_lsp.formats.import_settings import SETTING_NOUNS
-from pap_lsp.formats.importing import ImportedDocument
 from pap_lsp.formats.notation import print_formula, print_name, quote
 from pap_lsp.formats.parsing import FileParser, Unlinked
 from pap_lsp.formats.registry import FORMATS, format_of
@@ -23,11 +21,11 @@ from pap_lsp.ide.matching import loosely
 from pap_lsp.ide.roles import formulas_of, role_of
 from pap_lsp.ide.signatures import signature_of, still_to_give
 from pap_lsp.ide.slots import Slot, arguments_before, parameter_named, slot_at
-from pap_lsp.model.mentions import mentions_on
+from pap_lsp.model.mentions import Mention, mentions_on
 from pap_lsp.model.model import Model
 from pap_lsp.model.names import Block, Symbol, owner_of
 from pap_lsp.source.disk import Disk, stamp
-from pap_lsp.source.spans import Edit, Span
+from pap_lsp.source.spans import Edit
 from pap_solver import Budget
 from pap_solver.formula import atoms_of
 
@@ -36,9 +34,9 @@ _MOST_CANDIDATES = 200
 # Each of these takes some tens of milliseconds to read.
 _MOST_LINES = 1000
 _MOST_NAMES = 10_000
-# In evidence, names are ranked by tier: a tree's top gates (0), its other gates and a table's symptoms (1),
-# the model's own atoms (2), and last the imported faults (3).
-_IMPORTED_TIERS, _OWN_TIER = (0, 1, 3), 2
+# In evidence, a tree's top gates come first, then its other gates and a table's symptoms, then the model's
+# own atoms, and last the imported faults.
+_TOP_TIER, _EFFECT_TIER, _OWN_TIER, _FAULT_TIER = range(4)
 # VS Code shows about this many characters of a label, and this many are kept of a shared start.
 _VISIBLE_LABEL, _LABEL_LEAD = 40, 14
 
@@ -78,10 +76,8 @@ _MEANINGS = {
     "of": "the posterior of a query, hypothesis or atom",
 }
 
-_imported: WeakKeyDictionary[Document, list[tuple[list[str], list[str]]]] = WeakKeyDictionary()
 
-
-class Suggestion(NamedTuple):
+class _Offer(NamedTuple):
     """`name` is what typed text is matched with, and `text` how it is written."""
 
     kind: str
@@ -106,9 +102,9 @@ def complete(cursor: Cursor, budget: Budget) -> tuple[list[Completion], bool]:
     """What may be written at the cursor, best first, and whether typing more could bring others."""
     if (slot := slot_at(cursor.file, cursor.line, cursor.column)) is None:
         return [], False
-    names = list(_SOURCES[slot.wanted](cursor, slot, budget)) if slot.wanted else []
+    names = list(getattr(_Offers(cursor, slot, budget), slot.wanted)()) if slot.wanted else []
     words = filter(loosely(slot.typed), slot.keywords)
-    offered = names[:_MOST_CANDIDATES] + [Suggestion("keyword", w, w, _MEANINGS.get(w, "")) for w in words]
+    offered = names[:_MOST_CANDIDATES] + [_Offer("keyword", w, w, _MEANINGS.get(w, "")) for w in words]
     is_partial = slot.wanted in ("atom", "argument", "subject") and not _is_small(cursor.model)
     is_partial |= len(names) > _MOST_CANDIDATES or (slot.is_quoted and slot.wanted != "path")
     labels = _distinct_labels([each.text for each in offered])
@@ -129,7 +125,7 @@ def _distinct_labels(texts: list[str]) -> dict[str, str]:
     return labels
 
 
-def _completion(candidate: Suggestion, label: str, slot: Slot, column: int) -> Completion:
+def _completion(candidate: _Offer, label: str, slot: Slot, column: int) -> Completion:
     kind, name, text, detail = candidate
     span, filter_text = slot.span, quote(name) if slot.is_quoted else name
     if kind == "file":
@@ -149,14 +145,6 @@ def _is_small(model: Model) -> bool:
     return sum(len(file.lines) for file in model.documents.values()) <= _MOST_LINES
 
 
-def _matcher(slot: Slot) -> Callable[[str], object]:
-    """In quotes a name must hold each typed word, in any order, and elsewhere the typed letters in order."""
-    words = slot.typed.lower().split()
-    if slot.is_quoted:
-        return lambda name: all(word in name.lower() for word in words)
-    return loosely(slot.typed)
-
-
 def _best(names: Iterable[str], typed: str, tier: Callable[[str], int] = lambda _: 0) -> list[str]:
     """Rank by tier, then by how early the typed text comes. One name past the limit shows it is passed."""
     part = typed.lower()
@@ -168,79 +156,181 @@ def _best(names: Iterable[str], typed: str, tier: Callable[[str], int] = lambda 
     return sorted(names, key=rank)[: _MOST_CANDIDATES + 1]
 
 
-def _atoms(cursor: Cursor, slot: Slot, budget: Budget) -> Iterator[Suggestion]:
-    """The atoms, parameters and instances in scope. After `instance.`, they are those of that instance."""
-    scopes, file, matches = cursor.scopes, cursor.file, _matcher(slot)
-    *passed, last = scopes.readings(slot.typed, cursor.block)[0]
-    block = scopes.block_of(last, cursor.block)
-    if passed and block is None:
-        return
-    qualified = "".join(f"{each.name}." for each in passed).__add__
-    written = map(qualified, _written(cursor, slot, block, bool(passed), budget))
-    tiers = dict.fromkeys(islice(filter(matches, written), _MOST_NAMES), _OWN_TIER)
-    tiers |= {} if isinstance(block, Component) else _in_imports(cursor.model, slot)
-    local = {qualified(name): name for name in scopes.instance_names(last.owner)}
-    instances = {
-        name: local[name] for name in islice(filter(matches, local), _MOST_NAMES) if name not in tiers
-    }
-    is_seen = bool(slot.before) and slot.before[0].is_symbol("manifestation", "observed", "check")
+class _Offers:
+    """There is a method for each thing that a slot may want."""
 
-    for name in _best([*tiers, *instances], slot.typed, lambda name: tiers.get(name, _OWN_TIER) * is_seen):
-        kind: str
-        if name in instances:
-            component = scopes.instances(Symbol("instance", instances[name], last.owner), block)[0].component
-            kind, detail = "instance", f"instance of {print_name(component)}" if component else "instance"
-        else:
-            symbol = scopes.readings(name, cursor.block)[0][-1]
-            kind = detail = "parameter" if symbol.space == "parameter" else role_of(scopes, symbol)
-        if (text := file.spelling(name)) is not None:
-            yield Suggestion(kind, name, text, detail)
+    def __init__(self, cursor: Cursor, slot: Slot, budget: Budget) -> None:
+        self._cursor, self._scopes, self._slot, self._budget = cursor, cursor.scopes, slot, budget
+        words = slot.typed.lower().split()
+        # In quotes a name must hold each typed word, in any order, and elsewhere the typed letters in order.
+        self._matches: Callable[[str], object] = (
+            (lambda name: all(word in name.lower() for word in words))
+            if slot.is_quoted
+            else loosely(slot.typed)
+        )
 
+    def atom(self) -> Iterator[_Offer]:
+        """The atoms, parameters and instances in scope, or after `instance.` those of that instance."""
+        scopes, slot, viewer = self._scopes, self._slot, self._cursor.block
+        *passed, last = scopes.readings(slot.typed, viewer)[0]
+        block = scopes.block_of(last, viewer)
+        if passed and block is None:
+            return
+        prefix = "".join(f"{each.name}." for each in passed)
+        tiers = dict.fromkeys(self._matching(prefix, self._written(block, bool(passed))), _OWN_TIER)
+        tiers |= () if isinstance(block, Component) else self._imported()
+        instances = set(self._matching(prefix, scopes.instance_names(last.owner))) - tiers.keys()
+        is_seen = bool(slot.before) and slot.before[0].is_symbol("manifestation", "observed", "check")
+        for name in _best(
+            [*tiers, *instances], slot.typed, lambda name: tiers.get(name, _OWN_TIER) * is_seen
+        ):
+            kind: str
+            if name in instances:
+                declared = scopes.instances(Symbol("instance", name.removeprefix(prefix), last.owner), block)[
+                    0
+                ]
+                kind = "instance"
+                detail = f"instance of {print_name(declared.component)}" if declared.component else kind
+            else:
+                symbol = scopes.readings(name, viewer)[0][-1]
+                kind = detail = "parameter" if symbol.space == "parameter" else role_of(scopes, symbol)
+            if (text := self._cursor.file.spelling(name)) is not None:
+                yield _Offer(kind, name, text, detail)
 
-def _written(cursor: Cursor, slot: Slot, block: Block, is_outside: bool, budget: Budget) -> Iterator[str]:
-    """The atoms that the block can name, as it writes them. Its parameters mean nothing outside it."""
-    model, owner = cursor.model, owner_of(block)
-    for file in model.documents.values():
-        budget.check()
-        lines: Iterable[int]
-        if isinstance(block, Component):
-            lines = range(block.span.line, block.span.end_line + 1) if file.path == block.path else ()
-        elif not isinstance(file, EditableDocument):
-            continue
-        else:
-            longest = max(slot.typed.split(), key=len, default="")
-            lines = range(len(file.lines)) if _is_small(model) else file.lines_holding(longest)
-            lines = (line for line in lines if owner_of(file.block_at(line)) is None)
-        lines, is_here = islice(lines, _MOST_LINES), file is model.root
-        if not file.traits.is_native:
-            for run in file.chunks_of(lines):
-                typed = slot.typed if is_here and slot.span.line in run else None
-                yield from (
-                    a for each in file.statements_in(run) for a in atoms_of(each.formula) if a != typed
+    def argument(self) -> Iterator[_Offer]:
+        """The parameters that have no argument yet. Atoms are offered too, until an argument is named."""
+        arguments = arguments_before(self._slot.before) or []
+        if component := self._scopes.components.get(self._slot.before[3].value):
+            detail = f"parameter of {print_name(component.name)}"
+            for name in filter(self._matches, still_to_give(component, arguments)):
+                yield _Offer("parameter", name, f"{print_name(name)}: ", detail)
+        if not any(map(parameter_named, arguments)):
+            yield from self.atom()
+
+    def component(self) -> Iterator[_Offer]:
+        components = self._scopes.components
+        others = (name for name in components if name and name != owner_of(self._cursor.block))
+        for name in _best(filter(self._matches, others), self._slot.typed):
+            yield _Offer("component", name, print_name(name), shortened(signature_of(components[name]).text))
+
+    def weight(self) -> Iterator[_Offer]:
+        """In a component, a parameter may stand for a number."""
+        if isinstance(block := self._cursor.block, Component):
+            for name in filter(self._matches, dict(block.parameters)):
+                yield _Offer("parameter", name, print_name(name), "parameter")
+
+    def hypothesis(self) -> Iterator[_Offer]:
+        """The hypotheses of the case around the cursor that the `expect` or `repair` does not list yet."""
+        model, typed = self._cursor.case, self._slot.typed
+        others = mentions_on(self._cursor.file, [self._cursor.line], self._scopes)
+        listed = {each.whole.name for each in others if each.listed and not self._is_typed(each)}
+        found: dict[str, int] = {}
+        for position, label, formula in zip(
+            count(), model.labels("hypothesis"), model.formulas("hypothesis")
+        ):
+            name = (
+                label
+                if label is not None
+                else formula
+                if isinstance(formula, str)
+                else print_formula(formula)
+            )
+            is_crowded_out = len(found) > _MOST_CANDIDATES and not name.lower().startswith(typed.lower())
+            if name not in listed and not is_crowded_out and self._matches(name):
+                found[name] = position
+            if len(found) > _MOST_LINES or self._budget.cancelled:
+                break
+        for name in _best(found, typed):
+            hypothesis = model.hypotheses[found[name]]
+            yield _Offer("hypothesis", name, hypothesis.reference, f"hypothesis, {hypothesis.weight}")
+
+    def subject(self) -> Iterable[_Offer]:
+        """What `expect probability of` may name: queries, then hypotheses, then other atoms."""
+        queries = (_Offer("query", each.name, each.reference, "query") for each in self._cursor.case.queries)
+        offers: dict[str, _Offer] = {}
+        for offer in chain(
+            (each for each in queries if self._matches(each.name)), self.hypothesis(), self.atom()
+        ):
+            offers.setdefault(offer.text, offer)
+        return offers.values()
+
+    def path(self) -> Iterator[_Offer]:
+        """What can be included from the folder that is typed so far, each with the whole of its path."""
+        lead, slash, typed = self._slot.typed.rpartition("/")
+        disk, here, matches, names = Disk(), self._cursor.file.path, loosely(typed), []
+        with suppress(OSError, ValueError), os.scandir(disk.locate(here, f"{lead}{slash}.")[0]) as children:
+            for child in children:
+                self._budget.check()
+                # Excel marks a workbook that is open with a file whose name starts with `~$`.
+                is_hidden = child.name.startswith((".", "~$")) and not typed.startswith(child.name[0])
+                if matches(child.name) and not is_hidden and child.name.isprintable():
+                    if os.path.isdir(child):
+                        names.append(child.name + "/")
+                    elif format_of(child.name) and disk.identity(child.path) != disk.identity(here):
+                        names.append(child.name)
+        for name in _best(names, typed):
+            kind = "folder" if name.endswith("/") else "file"
+            yield _Offer(kind, lead + slash + name, name, kind)
+
+    def setting(self) -> Iterator[_Offer]:
+        """A table's sheets or columns. The line is half typed, so the model does not have the table."""
+        tokens = self._slot.before
+        word = next(token.value for token in reversed(tokens) if token.kind == "keyword")
+        sheet = next((b.value for a, b in pairwise(tokens) if a.is_symbol("sheet")), None)
+        format = format_of(tokens[1].value)
+        with suppress(OSError, ValueError):
+            path = Disk().locate(self._cursor.file.path, tokens[1].value)[0]
+            if format and word in FORMATS[format].settings and (table := _unlinked(path, stamp(path))):
+                values = FORMATS[format].load().setting_values(table.content, word, sheet)
+                for name in filter(self._matches, dict.fromkeys(values)):
+                    yield _Offer("text", name, quote(name), SETTING_NOUNS.get(word, "column"))
+
+    def _matching(self, prefix: str, names: Iterable[str]) -> Iterator[str]:
+        return islice(filter(self._matches, map(prefix.__add__, names)), _MOST_NAMES)
+
+    def _written(self, block: Block, is_outside: bool) -> Iterator[str]:
+        """The atoms that the block can name, as it writes them. Its parameters mean nothing outside it."""
+        model, owner = self._cursor.model, owner_of(block)
+        part = "" if _is_small(model) else max(self._slot.typed.split(), key=len, default="")
+        for file in model.documents.values():
+            self._budget.check()
+            lines: Iterable[int]
+            if isinstance(block, Component):
+                lines = range(block.span.line, block.span.end_line + 1) if file.path == block.path else ()
+            else:
+                lines = (line for line in file.lines_holding(part) if owner_of(file.block_at(line)) is None)
+            lines = islice(lines, _MOST_LINES)
+            if not file.traits.is_native:
+                for chunk in file.chunks_of(lines):
+                    typed = self._slot.typed if file is model.root and self._cursor.line in chunk else None
+                    atoms = (atom for each in file.statements_in(chunk) for atom in atoms_of(each.formula))
+                    yield from (atom for atom in atoms if atom != typed)
+                continue
+            for mention in mentions_on(file, lines, self._scopes):
+                space, _, its_owner = mention.symbol
+                is_offered = space == "atom" or (
+                    space == "parameter" and its_owner == owner and not is_outside
                 )
-            continue
-        for mention in mentions_on(file, lines, cursor.scopes):
-            space, _, its_owner = mention.symbol
-            is_offered = space == "atom" or (space == "parameter" and its_owner == owner and not is_outside)
-            # The word being typed is no atom yet, and one on a line with no keyword may be half a keyword.
-            if (
-                is_offered
-                and mention.keyword not in ("", "expect", "query", "check", "repair")
-                and not (is_here and _is_typed(mention.whole.span, slot))
-            ):
-                yield mention.whole.name
+                # A word on a line with no keyword may be half a keyword.
+                is_stated = mention.keyword not in ("", "expect", "query", "check", "repair")
+                if is_offered and is_stated and not self._is_typed(mention):
+                    yield mention.whole.name
 
+    def _imported(self) -> Iterator[tuple[str, int]]:
+        """The matching names of trees and tables, with their tiers. A long list is searched at C speed."""
+        for file in self._cursor.model.documents.values():
+            for tier, (names, lowered) in _names_by_tier(file).items():
+                if len(names) <= _MOST_LINES:
+                    yield from zip(filter(self._matches, names), repeat(tier))
+                else:
+                    yield from zip(_holding(names, lowered, self._slot.typed.lower()), repeat(tier))
 
-def _in_imports(model: Model, slot: Slot) -> dict[str, int]:
-    """The matching names of trees and tables, with their tiers. A long list is searched at C speed."""
-    found: dict[str, int] = {}
-    typed = slot.typed.lower()
-    for file in (each for each in model.documents.values() if isinstance(each, ImportedDocument)):
-        for tier, (names, lowered) in zip(_IMPORTED_TIERS, _names_by_tier(file), strict=True):
-            is_short = len(names) <= _MOST_LINES
-            matching = filter(_matcher(slot), names) if is_short else _holding(names, lowered, typed)
-            found |= dict.fromkeys(matching, tier)
-    return found
+    def _is_typed(self, mention: Mention) -> bool:
+        """Whether it is the word in the slot, or a keyword that passes for an atom for now."""
+        span, slot = mention.whole.span, self._slot
+        is_keyword = bool(slot.before) and span == slot.before[0].span
+        is_word = span[:2] == slot.span[:2] and slot.span.column < slot.span.end_column
+        return mention.file is self._cursor.file and (is_keyword or is_word)
 
 
 def _holding(names: list[str], lowered: list[str], typed: str) -> Iterator[str]:
@@ -252,110 +342,15 @@ def _holding(names: list[str], lowered: list[str], typed: str) -> Iterator[str]:
     return chain(islice(starting, _MOST_LINES), names[:_MOST_LINES])
 
 
-def _names_by_tier(file: ImportedDocument) -> list[tuple[list[str], list[str]]]:
-    """Each list of names, and the same in lower case."""
-    if file not in _imported:
-        faults = formulas_of(file, "hypothesis")
-        tiers: tuple[list[str], ...] = ([], [], [])
-        for atom, holders in file.holders.items():
-            is_top = not file.cells and len(holders) == 1
-            tiers[2 if atom in faults else 0 if is_top else 1].append(atom)
-        _imported[file] = [(names, list(map(str.lower, names))) for names in tiers]
-    return _imported[file]
-
-
-def _arguments(cursor: Cursor, slot: Slot, budget: Budget) -> Iterator[Suggestion]:
-    """The parameters that have no argument yet. Atoms are offered too, until an argument is named."""
-    arguments = arguments_before(slot.before) or []
-    if component := cursor.scopes.components.get(slot.before[3].value):
-        for name in filter(_matcher(slot), still_to_give(component, arguments)):
-            yield Suggestion(
-                "parameter", name, f"{print_name(name)}: ", f"parameter of {print_name(component.name)}"
-            )
-    if not any(map(parameter_named, arguments)):
-        yield from _atoms(cursor, slot, budget)
-
-
-def _components(cursor: Cursor, slot: Slot, budget: Budget) -> Iterator[Suggestion]:
-    components = cursor.scopes.components
-    others = (name for name in components if name and name != owner_of(cursor.block))
-    for name in _best(filter(_matcher(slot), others), slot.typed):
-        yield Suggestion("component", name, print_name(name), shortened(signature_of(components[name]).text))
-
-
-def _weights(cursor: Cursor, slot: Slot, budget: Budget) -> Iterator[Suggestion]:
-    """In a component, a parameter may stand for a number."""
-    if isinstance(block := cursor.block, Component):
-        for name in filter(_matcher(slot), dict(block.parameters)):
-            yield Suggestion("parameter", name, print_name(name), "parameter")
-
-
-def _hypotheses(cursor: Cursor, slot: Slot, budget: Budget) -> Iterator[Suggestion]:
-    """The hypotheses of the case around the cursor that the `expect` or `repair` does not list yet."""
-    model, matches = cursor.model.case_at(cursor.line) or cursor.model, _matcher(slot)
-    others = mentions_on(cursor.file, [slot.span.line], cursor.scopes)
-    listed = {each.whole.name for each in others if each.listed and not _is_typed(each.whole.span, slot)}
-    found: dict[str, int] = {}
-    for position, label, formula in zip(count(), model.labels("hypothesis"), model.formulas("hypothesis")):
-        name = label if label is not None else formula if isinstance(formula, str) else print_formula(formula)
-        is_crowded_out = len(found) > _MOST_CANDIDATES and not name.lower().startswith(slot.typed.lower())
-        if name not in listed and not is_crowded_out and matches(name):
-            found[name] = position
-        if len(found) > _MOST_LINES or budget.cancelled:
-            break
-    for name in _best(found, slot.typed):
-        hypothesis = model.hypotheses[found[name]]
-        yield Suggestion("hypothesis", name, hypothesis.reference, f"hypothesis, {hypothesis.weight}")
-
-
-def _subjects(cursor: Cursor, slot: Slot, budget: Budget) -> Iterator[Suggestion]:
-    """What `expect probability of` may name: queries, then hypotheses, then other atoms."""
-    model, matches = cursor.model.case_at(cursor.line) or cursor.model, _matcher(slot)
-    queries = (
-        Suggestion("query", each.name, each.reference, "query")
-        for each in model.queries
-        if matches(each.name)
-    )
-    offers: dict[str, Suggestion] = {}
-    for offer in chain(queries, _hypotheses(cursor, slot, budget), _atoms(cursor, slot, budget)):
-        offers.setdefault(offer.text, offer)
-    yield from offers.values()
-
-
-def _paths(cursor: Cursor, slot: Slot, budget: Budget) -> Iterator[Suggestion]:
-    """What can be included from the folder that is typed so far, each with the whole of its path."""
-    lead, slash, typed = slot.typed.rpartition("/")
-    disk, matches, names = Disk(), loosely(typed), []
-    with (
-        suppress(OSError, ValueError),
-        os.scandir(disk.locate(cursor.file.path, f"{lead}{slash}.")[0]) as children,
-    ):
-        for child in children:
-            budget.check()
-            # Excel marks a workbook that is open with a file whose name starts with `~$`.
-            is_hidden = child.name.startswith((".", "~$")) and not typed.startswith(child.name[0])
-            if matches(child.name) and not is_hidden and child.name.isprintable():
-                if os.path.isdir(child):
-                    names.append(child.name + "/")
-                elif format_of(child.name) and disk.identity(child.path) != disk.identity(cursor.file.path):
-                    names.append(child.name)
-    for name in _best(names, typed):
-        kind = "folder" if name.endswith("/") else "file"
-        yield Suggestion(kind, lead + slash + name, name, kind)
-
-
-def _settings(cursor: Cursor, slot: Slot, budget: Budget) -> Iterator[Suggestion]:
-    """A table's sheets or columns. The line is half typed, so the model does not have the table."""
-    tokens = slot.before
-    word = next(token.value for token in reversed(tokens) if token.kind == "keyword")
-    sheet = next((b.value for a, b in pairwise(tokens) if a.is_symbol("sheet")), None)
-    format = format_of(tokens[1].value)
-    with suppress(OSError, ValueError):
-        path = Disk().locate(cursor.file.path, tokens[1].value)[0]
-        if format and word in FORMATS[format].settings and (table := _unlinked(path, stamp(path))):
-            values = FORMATS[format].load().setting_values(table.content, word, sheet)
-            for name in filter(_matcher(slot), dict.fromkeys(values)):
-                yield Suggestion("text", name, quote(name), SETTING_NOUNS.get(word, "column"))
+@per_document
+def _names_by_tier(file: Document) -> dict[int, tuple[list[str], list[str]]]:
+    """A tree's or a table's names of each tier, and the same in lower case."""
+    tiers: dict[int, list[str]] = defaultdict(list)
+    faults = formulas_of(file, "hypothesis", None) if file.holders else {}
+    for atom, holders in file.holders.items():
+        is_top = not file.cells and len(holders) == 1
+        tiers[_FAULT_TIER if atom in faults else _TOP_TIER if is_top else _EFFECT_TIER].append(atom)
+    return {tier: (names, list(map(str.lower, names))) for tier, names in tiers.items()}
 
 
 @lru_cache(maxsize=1)
@@ -364,22 +359,3 @@ def _unlinked(path: str, version: object) -> Unlinked | None:
     disk, budget = Disk(), Budget()
     found = FileParser().read(disk.read(path, budget), path, None, budget) if disk.is_regular(path) else None
     return found if isinstance(found, Unlinked) else None
-
-
-def _is_typed(span: Span, slot: Slot) -> bool:
-    """Whether it is the word in the slot, or a keyword that looks like an atom until its operand is typed."""
-    if slot.before and span == slot.before[0].span:
-        return True
-    return span.line == slot.span.line and span.column == slot.span.column < slot.span.end_column
-
-
-_SOURCES = {
-    "atom": _atoms,
-    "argument": _arguments,
-    "hypothesis": _hypotheses,
-    "subject": _subjects,
-    "component": _components,
-    "weight": _weights,
-    "path": _paths,
-    "setting": _settings,
-}

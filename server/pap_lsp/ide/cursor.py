@@ -32,6 +32,11 @@ class Cursor:
     def block(self) -> Block:
         return self.file.block_at(self.line)
 
+    @property
+    def case(self) -> Model:
+        """The case around the cursor, or else the whole model."""
+        return self.model.case_at(self.line) or self.model
+
     @cached_property
     def scopes(self) -> Scopes:
         return Scopes(self.model.documents.values())

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 from pap_lsp.analysis.outcome import Analysis
 from pap_lsp.analysis.style import Style, shortened
@@ -16,6 +17,7 @@ from pap_lsp.ide.signatures import signature_of
 from pap_lsp.model.flow import atom_of
 from pap_lsp.model.mentions import Mention
 from pap_lsp.model.model import Model
+from pap_lsp.model.names import Block
 from pap_lsp.source.escaping import code_block, printable
 from pap_lsp.source.spans import Span
 from pap_solver.formula import atoms_of
@@ -35,8 +37,8 @@ class Card:
     span: Span
     title: str
     paragraphs: list[str]
-    remarks: Sequence[str] = ()
     subject: Subject | None = None
+    remarks: Sequence[str] = ()
 
     def text(self, style: Style) -> str:
         title = shortened(self.title, _LONGEST_TITLE)
@@ -54,21 +56,192 @@ def hover_at(cursor: Cursor, analysis: Analysis | None, style: Style) -> Card | 
 
 
 def card_at(cursor: Cursor, style: Style) -> Card | None:
-    mention, here, writer = cursor.mention(), _statement_near(cursor), _Writer(cursor.model, style)
+    mention, cards = cursor.mention(), _Cards(cursor, style)
     if mention is None:
-        if here is None or _is_huge(here) or not here.span.touches(cursor.line, cursor.column):
-            return None
-        # For a certain rule with no comment, a hover would only repeat its text.
-        adds_something = here.kind != "rule" or here.doc or here.weight
-        return _of_statement(cursor, here, here.span, writer) if adds_something else None
+        return cards.of_place()
     match mention.symbol.space:
         case "atom":
-            return _of_atom(cursor, mention, here, writer)
+            return cards.of_atom(mention)
         case "label":
-            return _of_label(cursor, mention, here, writer)
+            return cards.of_label(mention)
         case "instance":
-            return _of_instance(cursor, mention, writer)
-    return _of_block(cursor, mention, writer)
+            return cards.of_instance(mention)
+    return cards.of_block(mention)
+
+
+class _Cards:
+    """Writes the card for each kind of thing that can be under one cursor."""
+
+    def __init__(self, cursor: Cursor, style: Style) -> None:
+        self._cursor, self._model, self._scopes, self._style = cursor, cursor.model, cursor.scopes, style
+        self._strong, self._code = partial(strong, style=style), style.code
+        self._here = _statement_near(cursor)
+
+    def of_place(self) -> Card | None:
+        here = self._here
+        if here is None or _is_huge(here) or not here.span.touches(self._cursor.line, self._cursor.column):
+            return None
+        # For a certain rule with no comment, a hover would only repeat its text.
+        return self._of_statement(here, here.span) if here.kind != "rule" or here.doc or here.weight else None
+
+    def of_label(self, mention: Mention) -> Card:
+        block = self._cursor.block
+        statement = (
+            next(self._scopes.labelled(mention.reading, block), None) if mention.listed else self._here
+        )
+        if statement is None:
+            return Card(
+                mention.span, print_name(mention.whole.name), ["The label of a statement with an error."]
+            )
+        kind = statement.kind
+        for each in (
+            self._scopes.instances(mention.reading[0], block) if mention.listed and mention.part else ()
+        ):
+            expansion = (self._model.whole or self._model).expansions.get((each.path, each.line))
+            if expansion and mention.whole.name in (labels := list(expansion.labels(kind))):
+                statement = expansion.statement(kind, labels.index(mention.whole.name))
+        return self._of_statement(statement, mention.span)
+
+    def of_atom(self, mention: Mention) -> Card:
+        atom = written = mention.whole.name
+        usage, here = usage_of(self._model, self._scopes, atom, self._cursor.block), self._here
+        body = self._scopes.block_of(mention.symbol, None)
+        if body and mention.part and not (usage.hypotheses or usage.deriving):
+            # Inside a component, or while it has an error, there is no copy. Its own statements serve.
+            local = usage_of(self._model, self._scopes, mention.symbol.name, body)
+            if local.hypotheses or local.deriving:
+                written, usage = mention.symbol.name, local
+        own = [each for each in usage.questions if each.kind == "query" and each.formula == atom]
+        if here and here.kind != "hypothesis" and _has_verdict(here) and not self._cursor.file.cells:
+            own = [here]
+        subject = self._subject(atom, [*usage.hypotheses[:_MOST_OF_A_ROLE], *own[:1]])
+        return Card(mention.span, print_name(atom), list(self._usage(written, usage)), subject)
+
+    def of_instance(self, mention: Mention) -> Card:
+        name = ".".join(each.name for each in mention.reading[: mention.part + 1])
+        role, paragraphs = self._strong("Instance"), list[str]()
+        for called, path, line, _ in self._scopes.instances(mention.symbol, self._cursor.block)[
+            :_MOST_OF_A_ROLE
+        ]:
+            component = self._scopes.components.get(called or "")
+            kind = f" of {self._code(signature_of(component).text)}" if component else ""
+            own = doc_comment(self._model.documents[path].lines, line, line)
+            paragraphs.append(f"{role}{kind} · {self._style.place(path, line + 1)}")
+            paragraphs += self._quotation(own or (component.doc if component else ""))
+
+        def is_inside(model: Model, chosen: Statement) -> bool:
+            """A copy's origin decides, since one that assumes an argument has no prefix in its name."""
+            if not chosen.body:
+                return chosen.name.startswith(f"{name}.")
+            call = model.expansions[chosen.path, chosen.line].copy.call
+            return call.prefix_of(call.template.origins["hypothesis"][chosen.index]).startswith(f"{name}.")
+
+        subject = None if isinstance(self._cursor.block, Component) else Subject(covers=is_inside)
+        return Card(mention.span, print_name(name), paragraphs or [role], subject)
+
+    def of_block(self, mention: Mention) -> Card | None:
+        """The card for the name of a case, a component or a parameter."""
+        space, name, owner = mention.symbol
+        role, title, subject = self._strong(space.capitalize()), print_name(name), None
+        block: Block = self._scopes.components.get(name if owner is None else owner)
+        if space == "case" and (block := self._cursor.block):
+            subject = Subject(covers=lambda *_: True)
+        elif isinstance(block, Component) and space == "component":
+            title = signature_of(block).text
+        elif isinstance(block, Component) and name in dict(block.parameters):
+            role += f" of {self._code(signature_of(block).text)}"
+        else:
+            return None
+        place = self._style.place(block.path, block.span.line + 1)
+        return Card(mention.span, title, [f"{role} · {place}", *self._quotation(block.doc)], subject)
+
+    def _of_statement(self, statement: Statement, span: Span) -> Card:
+        role = self._strong(_noun(statement).capitalize()) + _weight(statement)
+        subject = self._subject(None, [statement]) if _has_verdict(statement) else None
+        return Card(span, _written(statement), list(self._entry(role, statement)), subject)
+
+    def _subject(self, atom: str | None, statements: Sequence[Statement]) -> Subject | None:
+        """What to ask the verdict about. In a component, that is the copies of the statements."""
+        if not isinstance(self._cursor.block, Component):
+            return Subject(atom, statements)
+        faults = (each for each in statements if each.hypothesis and not each.is_default_mode)
+        originals, path = {(each.line, each.formula) for each in faults}, self._cursor.file.path
+
+        def is_copy(_: Model, chosen: Statement) -> bool:
+            body = chosen.body
+            return bool(body and (body.line, body.formula) in originals and is_same_file(body.path, path))
+
+        return Subject(covers=is_copy) if originals else None
+
+    def _usage(self, atom: str, usage: Usage) -> Iterator[str]:
+        shown: set[tuple[str, int]] = set()
+        for statements, noun in (
+            (usage.hypotheses, "hypotheses that use it"),
+            (usage.manifestations, "manifestations that use it"),
+            (usage.observations, "observations that use it"),
+            (usage.deriving, "rules that derive it"),
+            (usage.questions, "queries, checks and repairs that use it"),
+        ):
+            for statement in statements[:_MOST_OF_A_ROLE]:
+                yield from self._entry(self._role(atom, statement), statement, atom)
+                shown.add((statement.path, statement.line))
+            if len(statements) > _MOST_OF_A_ROLE:
+                yield f"There are {f'{len(statements):,}' if usage.complete else 'more'} {noun}."
+        if not (usage.hypotheses or usage.manifestations or usage.observations or usage.deriving):
+            yield self._without_role(usage)
+        if (here := self._here) and (here.path, here.line) not in shown and (doc := _doc(here)):
+            yield f"This {_noun(here)}:"
+            yield from self._quotation(doc)
+
+    def _entry(self, role: str, statement: Statement, atom: str | None = None) -> Iterator[str]:
+        """The role and its place, the row if that is in a workbook, and the comment."""
+        file, line = self._model.documents[statement.original.path], statement.original.line
+        if isinstance(case := self._model.documents[statement.path].block_at(statement.line), Case):
+            role += f", in the case {self._style.words(quoted(case.name))}"
+        span = atom_span(statement, atom) if file.cells and atom is not None else None
+        location = file.location(span or Span(line, 0, line, 0))
+        if location.can_open:
+            yield f"{role} · {self._style.place(file.path, line + 1)}"
+        else:
+            yield f"{role} · {self._style.words(location.with_file)}"
+            row = " | ".join(filter(None, file.lines[span.line].split("\t"))) if span else ""
+            yield from self._quotation(shortened(row, _LONGEST_TITLE))
+        yield from self._quotation(_doc(statement))
+
+    def _quotation(self, text: str) -> list[str]:
+        """One paragraph with the text's line breaks, or none."""
+        lines = map(self._style.words, shortened(text, _LONGEST_COMMENT).expandtabs(4).split("\n"))
+        if self._style.uri_of and text:
+            return ["\n".join(f"> {line}  " for line in lines).rstrip()]
+        return ["\n".join(lines)] if text else []
+
+    def _role(self, atom: str, statement: Statement) -> str:
+        noun, weight = _noun(statement), _weight(statement)
+        if self._model.documents[statement.path].cells:
+            if statement.kind == "rule":
+                return (
+                    f"{self._strong('Symptom')} of {self._code(print_name(statement.atoms[0].name))}{weight}"
+                )
+            noun = "fault"
+        if statement.formula == atom and statement.label is None:
+            return self._strong("Fact" if noun == "rule" else noun.capitalize()) + weight
+        written = self._code(_written(statement)) + weight
+        if statement.keyword == "rule":
+            return f"{self._strong('Derived')} by {written}"
+        if atom_of(statement.formula) == atom:
+            return f"{self._strong(noun.capitalize())} {written}"
+        return f"In the {self._strong(noun)} {written}"
+
+    def _without_role(self, usage: Usage) -> str:
+        if not usage.complete:
+            return "Its role does not show in its first uses, and there are too many to read."
+        if usage.instances:
+            return f"An argument of {listed(usage.instances, lambda name: self._code(print_name(name)))}."
+        if not (rules := usage.other_rules):
+            return "No valid statement uses it."
+        place = self._style.place(rules[0].path, rules[0].line + 1)
+        used = "one rule" if len(rules) == 1 else f"{len(rules)} rules"
+        return f"Not a hypothesis, and no rule concludes it. Used in {used} · {place}"
 
 
 def _statement_near(cursor: Cursor) -> Statement | None:
@@ -82,197 +255,9 @@ def _statement_near(cursor: Cursor) -> Statement | None:
     return next((mode for mode in modes if mode.span.touches(cursor.line, cursor.column)), first)
 
 
-def _of_statement(cursor: Cursor, statement: Statement, span: Span, writer: "_Writer") -> Card:
-    role = writer.strong(_noun(statement).capitalize()) + _weight(statement)
-    card = Card(span, _written(statement), list(writer.entry(role, statement)))
-    return _asking(card, cursor, None, [statement] if _has_verdict(statement) else [])
-
-
-def _of_label(cursor: Cursor, mention: Mention, here: Statement | None, writer: "_Writer") -> Card:
-    statement = next(cursor.scopes.labelled(mention.reading, cursor.block), None) if mention.listed else here
-    if statement is None:
-        return Card(mention.span, print_name(mention.whole.name), ["The label of a statement with an error."])
-    if mention.listed and mention.part:
-        kind = statement.kind
-        expansions = (cursor.model.whole or cursor.model).expansions
-        for each in cursor.scopes.instances(mention.reading[0], cursor.block):
-            expansion = expansions.get((each.path, each.line))
-            if expansion and mention.whole.name in (labels := list(expansion.labels(kind))):
-                statement = expansion.statement(kind, labels.index(mention.whole.name))
-    return _of_statement(cursor, statement, mention.span, writer)
-
-
-def _of_atom(cursor: Cursor, mention: Mention, here: Statement | None, writer: "_Writer") -> Card:
-    atom = written = mention.whole.name
-    usage = usage_of(cursor.model, cursor.scopes, atom, cursor.block)
-    body = cursor.scopes.block_of(mention.symbol, None)
-    if body and mention.part and not (usage.hypotheses or usage.deriving):
-        # Inside a component, or while it has an error, there is no copy. Its own statements serve instead.
-        local = usage_of(cursor.model, cursor.scopes, mention.symbol.name, body)
-        if local.hypotheses or local.deriving:
-            written, usage = mention.symbol.name, local
-    card = Card(mention.span, print_name(atom), list(writer.usage(written, usage, here)))
-    own = [each for each in usage.questions if each.kind == "query" and each.formula == atom]
-    if here and here.kind != "hypothesis" and _has_verdict(here) and not cursor.file.cells:
-        own = [here]
-    return _asking(card, cursor, atom, [*usage.hypotheses[:_MOST_OF_A_ROLE], *own[:1]])
-
-
 def _has_verdict(statement: Statement) -> bool:
     is_uncertain = statement.probability is not None or statement.confidence is not None
     return is_uncertain or statement.kind in ("hypothesis", "query", "repair")
-
-
-def _asking(card: Card, cursor: Cursor, atom: str | None, statements: Sequence[Statement]) -> Card:
-    """The card, with the subject to ask the verdict about. In a component, that is the copies."""
-    if not isinstance(cursor.block, Component):
-        return replace(card, subject=Subject(atom, statements)) if atom is not None or statements else card
-    originals = {
-        (each.line, each.formula) for each in statements if each.hypothesis and not each.is_default_mode
-    }
-
-    def is_copy(_: Model, chosen: Statement) -> bool:
-        body = chosen.body
-        return bool(
-            body and (body.line, body.formula) in originals and is_same_file(body.path, cursor.file.path)
-        )
-
-    return replace(card, subject=Subject(covers=is_copy)) if originals else card
-
-
-def _of_instance(cursor: Cursor, mention: Mention, writer: "_Writer") -> Card:
-    name = ".".join(each.name for each in mention.reading[: mention.part + 1])
-    paragraphs: list[str] = []
-    for declared in cursor.scopes.instances(mention.symbol, cursor.block)[:_MOST_OF_A_ROLE]:
-        component = cursor.scopes.components.get(declared.component or "")
-        kind = f" of {writer.style.code(signature_of(component).text)}" if component else ""
-        paragraphs.append(
-            f"{writer.strong('Instance')}{kind} · {writer.style.place(declared.path, declared.line + 1)}"
-        )
-        own = doc_comment(cursor.model.documents[declared.path].lines, declared.line, declared.line)
-        paragraphs += writer.quotation(own or (component.doc if component else ""))
-
-    def is_inside(model: Model, chosen: Statement) -> bool:
-        """A copy is judged by its origin, since one that assumes an argument has no prefix in its name."""
-        if not chosen.body:
-            return chosen.name.startswith(f"{name}.")
-        call = model.expansions[chosen.path, chosen.line].copy.call
-        return call.prefix_of(call.template.origins["hypothesis"][chosen.index]).startswith(f"{name}.")
-
-    subject = None if isinstance(cursor.block, Component) else Subject(covers=is_inside)
-    return Card(mention.span, print_name(name), paragraphs or [writer.strong("Instance")], subject=subject)
-
-
-def _of_block(cursor: Cursor, mention: Mention, writer: "_Writer") -> Card | None:
-    """The card for the name of a case, a component or a parameter."""
-    space, name, owner = mention.symbol
-    block = (
-        cursor.block if space == "case" else cursor.scopes.components.get(name if owner is None else owner)
-    )
-    if block is None:
-        return None
-    role, title = writer.strong(space.capitalize()), print_name(name)
-    if isinstance(block, Component):
-        if space == "component":
-            title = signature_of(block).text
-        elif name in dict(block.parameters):
-            role += f" of {writer.style.code(signature_of(block).text)}"
-        else:
-            return None
-    paragraphs = [
-        f"{role} · {writer.style.place(block.path, block.span.line + 1)}",
-        *writer.quotation(block.doc),
-    ]
-    return Card(
-        mention.span, title, paragraphs, subject=Subject(covers=lambda *_: True) if space == "case" else None
-    )
-
-
-@dataclass(frozen=True)
-class _Writer:
-    """Writes the paragraphs of a card."""
-
-    model: Model
-    style: Style
-
-    def usage(self, atom: str, usage: Usage, here: Statement | None) -> Iterator[str]:
-        shown: set[tuple[str, int]] = set()
-        for statements, noun in (
-            (usage.hypotheses, "hypotheses that use it"),
-            (usage.manifestations, "manifestations that use it"),
-            (usage.observations, "observations that use it"),
-            (usage.deriving, "rules that derive it"),
-            (usage.questions, "queries, checks and repairs that use it"),
-        ):
-            for statement in statements[:_MOST_OF_A_ROLE]:
-                yield from self.entry(self._role(atom, statement), statement, atom)
-                shown.add((statement.path, statement.line))
-            if len(statements) > _MOST_OF_A_ROLE:
-                yield (
-                    f"There are {len(statements):,} {noun}." if usage.complete else f"There are more {noun}."
-                )
-        if not (usage.hypotheses or usage.manifestations or usage.observations or usage.deriving):
-            yield self._without_role(usage)
-        if here and (here.path, here.line) not in shown and (doc := _doc(here)):
-            yield f"This {_noun(here)}:"
-            yield from self.quotation(doc)
-
-    def entry(self, role: str, statement: Statement, atom: str | None = None) -> Iterator[str]:
-        """The role and its place, the row if that is in a workbook, and the comment."""
-        original = statement.body or statement
-        file = self.model.documents[original.path]
-        if isinstance(case := self.model.documents[statement.path].block_at(statement.line), Case):
-            role += f", in the case {self.style.words(quoted(case.name))}"
-        span = atom_span(statement, atom) if file.cells and atom is not None else None
-        location = file.location(span or Span(original.line, 0, original.line, 0))
-        if location.can_open:
-            yield f"{role} · {self.style.place(file.path, original.line + 1)}"
-        else:
-            yield f"{role} · {self.style.words(location.with_file)}"
-            row = " | ".join(filter(None, file.lines[span.line].split("\t"))) if span else ""
-            yield from self.quotation(shortened(row, _LONGEST_TITLE))
-        yield from self.quotation(_doc(statement))
-
-    def quotation(self, text: str) -> list[str]:
-        """One paragraph with the text's line breaks, or none."""
-        lines = [
-            self.style.words(line) for line in shortened(text, _LONGEST_COMMENT).expandtabs(4).split("\n")
-        ]
-        marked = (
-            "\n".join(f"> {line}  " for line in lines).rstrip() if self.style.uri_of else "\n".join(lines)
-        )
-        return [marked] if text else []
-
-    def strong(self, text: str) -> str:
-        return strong(text, self.style)
-
-    def _role(self, atom: str, statement: Statement) -> str:
-        noun, written = _noun(statement), self.style.code(_written(statement))
-        if self.model.documents[statement.path].cells:
-            if statement.kind == "rule":
-                fault = self.style.code(print_name(statement.atoms[0].name))
-                return f"{self.strong('Symptom')} of {fault}{_weight(statement)}"
-            noun = "fault"
-        if statement.formula == atom and statement.label is None:
-            return self.strong("Fact" if noun == "rule" else noun.capitalize()) + _weight(statement)
-        if statement.keyword == "rule":
-            return f"{self.strong('Derived')} by {written}{_weight(statement)}"
-        if atom_of(statement.formula) == atom:
-            return f"{self.strong(noun.capitalize())} {written}{_weight(statement)}"
-        return f"In the {self.strong(noun)} {written}{_weight(statement)}"
-
-    def _without_role(self, usage: Usage) -> str:
-        if not usage.complete:
-            return "Its role does not show in its first uses, and there are too many to read."
-        if usage.instances:
-            return (
-                f"An argument of {listed(usage.instances, lambda name: self.style.code(print_name(name)))}."
-            )
-        if not (rules := usage.other_rules):
-            return "No valid statement uses it."
-        place = self.style.place(rules[0].path, rules[0].line + 1)
-        used = "one rule" if len(rules) == 1 else f"{len(rules)} rules"
-        return f"Not a hypothesis, and no rule concludes it. Used in {used} · {place}"
 
 
 def _is_huge(statement: Statement) -> bool:

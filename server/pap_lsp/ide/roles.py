@@ -5,11 +5,8 @@ from dataclasses import dataclass, field
 from itertools import compress, islice, repeat, takewhile
 from operator import attrgetter, contains
 from typing import Literal, TypeAlias
-from weakref import WeakKeyDictionary
 
-from pap_lsp.formats.document import Document
-from pap_lsp.formats.editable import EditableDocument
-from pap_lsp.formats.importing import ImportedDocument
+from pap_lsp.formats.document import Document, per_document
 from pap_lsp.formats.statements import KINDS, Component, Kind, Statement, formula_of
 from pap_lsp.model.flow import atom_of, concludes
 from pap_lsp.model.model import Model
@@ -22,10 +19,6 @@ AtomRole: TypeAlias = Literal["hypothesis", "manifestation", "symptom", "event",
 # Reading this many statements again takes about a millisecond.
 _MOST_READ = 50
 _ROLES: tuple[Literal["hypothesis", "manifestation"], ...] = ("hypothesis", "manifestation")
-
-_formulas: WeakKeyDictionary[Document, dict[tuple[Kind, str | None], dict[Formula, int]]] = (
-    WeakKeyDictionary()
-)
 
 
 @dataclass
@@ -67,7 +60,7 @@ def usage_of(model: Model, scopes: Scopes, atom: str, viewer: Block) -> Usage:
         declared = scopes.instances(prefix, viewer)
         made_at = {(each.path, each.line): "" for each in declared if sees(viewer, each.block)}
     for file in model.documents.values():
-        if not isinstance(file, EditableDocument):
+        if file.holders:
             _add_bounded(usage, iter(()) if isinstance(viewer, Component) else file.uses(atom), atom)
             continue
         lines = list(islice(_lines_in_sight(model, file, atom, viewer), allowance + 1))
@@ -99,27 +92,25 @@ def role_of(scopes: Scopes, symbol: Symbol) -> AtomRole:
         if any(each in formulas_of(file, role, symbol.owner) for file in scopes.files for each in literals):
             return role
     for file in scopes.files:
-        if isinstance(file, ImportedDocument) and symbol.owner is None and symbol.name in file.holders:
+        if symbol.owner is None and symbol.name in file.holders:
             return "symptom" if file.cells else "event"
     return "atom"
 
 
-def formulas_of(file: Document, kind: Kind, owner: str | None = None) -> Mapping[Formula, int]:
+@per_document
+def formulas_of(file: Document, kind: Kind, owner: str | None) -> Mapping[Formula, int]:
     """The formulas in the component of that name, or else outside all components, each with a line."""
-    known = _formulas.setdefault(file, {})
-    if (kind, owner) not in known:
-        edges = [0, *(end for each in file.components for end in (each.span.line, each.span.end_line + 1))]
-        runs = list(map(range, edges, [*edges[1:], len(file.lines)]))
-        inside = [run for run, each in zip(runs[1::2], file.components, strict=True) if each.name == owner]
-        column, lines = file.items.of_kind(kind), dict[Formula, int]()
-        # Hypotheses are read after each edit, and a call for each would triple the time.
-        formula = attrgetter("formula") if kind == "hypothesis" else formula_of
-        for run in runs[::2] if owner is None else inside:
-            found = column.between(run.start, run.stop)
-            indices = slice(found.start, found.stop)
-            lines.update(zip(map(formula, column.values[indices]), column.lines[indices], strict=True))
-        known[kind, owner] = lines
-    return known[kind, owner]
+    edges = [0, *(end for each in file.components for end in (each.span.line, each.span.end_line + 1))]
+    runs = list(map(range, edges, [*edges[1:], len(file.lines)]))
+    inside = [run for run, each in zip(runs[1::2], file.components, strict=True) if each.name == owner]
+    column, lines = file.items.of_kind(kind), dict[Formula, int]()
+    # Hypotheses are read after each edit, and a call for each would triple the time.
+    formula = attrgetter("formula") if kind == "hypothesis" else formula_of
+    for run in runs[::2] if owner is None else inside:
+        found = column.between(run.start, run.stop)
+        indices = slice(found.start, found.stop)
+        lines.update(zip(map(formula, column.values[indices]), column.lines[indices], strict=True))
+    return lines
 
 
 def _add_bounded(usage: Usage, statements: Iterator[Statement], atom: str) -> None:
@@ -141,11 +132,11 @@ def _is_in_sight(model: Model, file: Document, line: int, viewer: Block) -> bool
     return sees(viewer, block) and (block is None or file is model.root or isinstance(block, Component))
 
 
-def _likely_lines(file: EditableDocument, atom: str) -> Iterator[int]:
+def _likely_lines(file: Document, atom: str) -> Iterator[int]:
     """The lines most likely to show the role of an atom that has too many uses to read them all."""
-    needle = file.reader.needle(atom)
+    needle = file.needle(atom)
     for role in _ROLES:
-        column, lines = file.items.of_kind(role), formulas_of(file, role)
+        column, lines = file.items.of_kind(role), formulas_of(file, role, None)
         yield from (lines[literal] for literal in (atom, not_(atom)) if literal in lines)
         holding = map(contains, map(file.lines.__getitem__, column.lines), repeat(needle))
         yield from islice(compress(column.lines, holding), _MOST_READ // 10)

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from itertools import islice
 from typing import Any
 
-from pap_lsp.formats.document import Document
+from pap_lsp.formats.document import Document, letters_of
 from pap_lsp.formats.import_settings import ImportSettings, print_include
 from pap_lsp.formats.importing import Imported
 from pap_lsp.formats.tables.book import Book
-from pap_lsp.formats.tables.grid import cell, letters_of
+from pap_lsp.formats.tables.grid import cell
 from pap_lsp.formats.tables.importer import link, read_section
 from pap_lsp.formats.tables.inference.doubts import Doubts
 from pap_lsp.formats.tables.inference.header import likeliest_header

@@ -5,7 +5,6 @@ from itertools import accumulate, pairwise
 from typing import NamedTuple, TypeAlias
 
 from pap_lsp.formats.document import Document
-from pap_lsp.formats.importing import ImportedDocument
 from pap_lsp.formats.pap.tokens import Token, peek
 from pap_lsp.formats.statements import Kind, Occurrence, Statement
 from pap_lsp.model.names import Block, Reading, Scopes, Symbol, owner_of
@@ -74,7 +73,7 @@ def mentions_of(
             name = Occurrence(symbol.name, statement.name_span)
             yield Mention(file, name.span, name, (symbol,), 0, statement.kind)
         return
-    if isinstance(file, ImportedDocument) and lines is None:
+    if file.holders and lines is None:
         found = _in_import(file, symbol, scopes)
     else:
         lines = lines_mentioning(file, symbol) if lines is None else lines
@@ -182,7 +181,7 @@ def split_at_commas(tokens: Iterable[Token]) -> list[list[Token]]:
     return items
 
 
-def _in_import(file: ImportedDocument, symbol: Symbol, scopes: Scopes) -> Iterator[Mention]:
+def _in_import(file: Document, symbol: Symbol, scopes: Scopes) -> Iterator[Mention]:
     """A cell or an element may give several statements, and counts once."""
     seen: set[Span] = set()
     for statement in file.uses(symbol.name, _may_be_part(symbol)):

@@ -5,9 +5,8 @@ from collections.abc import Collection, Iterator, Mapping
 from functools import cached_property
 from itertools import islice
 from typing import Literal, NamedTuple, TypeAlias
-from weakref import WeakKeyDictionary
 
-from pap_lsp.formats.document import Document
+from pap_lsp.formats.document import Document, per_document
 from pap_lsp.formats.notation import normalize
 from pap_lsp.formats.parsing import parse
 from pap_lsp.formats.statements import Case, Component, Kind, Statement
@@ -41,9 +40,6 @@ class Declared(NamedTuple):
     path: str
     line: int
     block: Block
-
-
-_instances: WeakKeyDictionary[Document, dict[str, list[tuple[int, str | None]]]] = WeakKeyDictionary()
 
 
 def owner_of(block: Block) -> str | None:
@@ -144,18 +140,17 @@ class Scopes:
         )
 
 
+@per_document
 def _instances_in(file: Document) -> dict[str, list[tuple[int, str | None]]]:
     """The lines and components of the instances of each name. This avoids computing their spans."""
-    if file not in _instances:
-        table: dict[str, list[tuple[int, str | None]]] = defaultdict(list)
-        for each, line in file.items.instances.with_lines():
-            table[each.name].append((line, each.component))
-        for line in file.broken_lines:
-            names = {token.kind: token.value for token in file.tokens(line)}
-            if "instance" in names and not file.items.instances.on(line):
-                table[names["instance"]].append((line, names.get("component")))
-        _instances[file] = table
-    return _instances[file]
+    table: dict[str, list[tuple[int, str | None]]] = defaultdict(list)
+    for each, line in file.items.instances.with_lines():
+        table[each.name].append((line, each.component))
+    for line in file.broken_lines:
+        names = {token.kind: token.value for token in file.tokens(line)}
+        if "instance" in names and not file.items.instances.on(line):
+            table[names["instance"]].append((line, names.get("component")))
+    return table
 
 
 def resolve(model: Model, kind: Kind, name: Formula) -> list[int]:

@@ -58,6 +58,8 @@ def split_lines(text: str) -> list[str]:
 
 def line_end_of(text: str) -> str:
     """The text's most common line end."""
+    if "\r" not in text:
+        return "\n"
     both = text.count("\r\n")
     counts = {"\n": text.count("\n") - both, "\r\n": both, "\r": text.count("\r") - both}
     return max(counts, key=counts.__getitem__)

@@ -5,6 +5,7 @@ from functools import lru_cache
 from itertools import chain, compress, count, pairwise
 from typing import Any, TypeAlias
 
+from pap_lsp.formats.editable import EditableDocument
 from pap_lsp.formats.item_table import Column, ItemTable
 from pap_lsp.formats.notation import print_name
 from pap_lsp.formats.pap.blocks import with_blocks
@@ -21,7 +22,7 @@ from pap_lsp.formats.pap.tokens import (
     tokenize,
 )
 from pap_lsp.formats.reading import STEPS_BETWEEN_CHECKS, LocatedParts, NotPlain, Reader
-from pap_lsp.formats.statements import ALL_KINDS, Instance, Kind, Parts
+from pap_lsp.formats.statements import ALL_KINDS, Instance, Kind, Parts, Statement
 from pap_lsp.source.diagnostics import SourceDiagnostic
 from pap_lsp.source.limits import MAX_ERRORS
 from pap_solver.budget import Budget
@@ -89,15 +90,6 @@ class PapReader(Reader):
     def finish(self, lines: Sequence[str], items: ItemTable) -> ItemTable:
         return with_blocks(lines, items)
 
-    def label(self, items: ItemTable, kind: Kind, index: int) -> str | None:
-        return items.labels.on(items.of_kind(kind).lines[index])
-
-    def find_label(self, items: ItemTable, label: str) -> Iterator[tuple[Kind, int]]:
-        for line in compress(items.labels.lines, map(label.__eq__, items.labels.values)):
-            yield from (
-                (kind, at) for kind in ALL_KINDS for at in items.of_kind(kind).between(line, line + 1)
-            )
-
     def locate(self, lines: Sequence[str], chunk: range, items: ItemTable) -> Iterator[LocatedParts]:
         written = tuple(lines[chunk.start : chunk.stop])
         is_short = sum(map(len, written)) <= _LONGEST_REMEMBERED
@@ -105,20 +97,30 @@ class PapReader(Reader):
         doc = doc_comment(lines, chunk.start, chunk.start + found[0][1].whole.end_line)
         return ((kind, chunk.start, parts.placed(chunk.start, doc)) for kind, parts in found)
 
-    def needle(self, atom: str) -> str:
-        return atom.partition('"')[0].partition("\\")[0]
 
-    def name_boundaries(self, as_part: bool) -> tuple[list[str], str]:
-        return super().name_boundaries(as_part) if as_part else ([r"\w", r"\w\."], r"\.?\w")
+class PapDocument(EditableDocument):
+    def label(self, kind: Kind, index: int) -> str | None:
+        return self.items.labels.on(self.items.of_kind(kind).lines[index])
+
+    def labelled(self, label: str) -> Iterator[Statement]:
+        for line in compress(self.items.labels.lines, map(label.__eq__, self.items.labels.values)):
+            yield from self.statements(line, line)
 
     def spelling(self, atom: str) -> str:
         return print_name(atom)
 
-    def tokens(self, line: str) -> Sequence[Token]:
-        return (_short_line_tokens if len(line) <= _LONGEST_SHORT_LINE else _long_line_tokens)(line)
+    def needle(self, atom: str) -> str:
+        return atom.partition('"')[0].partition("\\")[0]
+
+    def tokens(self, line: int) -> Sequence[Token]:
+        text = self.lines[line]
+        return (_short_line_tokens if len(text) <= _LONGEST_SHORT_LINE else _long_line_tokens)(text)
+
+    def _name_boundaries(self, as_part: bool) -> tuple[list[str], str]:
+        return super()._name_boundaries(as_part) if as_part else ([r"\w", r"\w\."], r"\.?\w")
 
 
-new_reader = PapReader
+new_reader, new_document = PapReader, PapDocument
 
 
 def _parts(lines: Sequence[str]) -> list[tuple[Kind, Parts]]:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple, TypeAlias
 
-from pap_lsp.formats.document import Note, SettingsFix
+from pap_lsp.formats.document import Note, SettingsFix, letters_of
 from pap_lsp.formats.notation import normalize
 from pap_lsp.source.diagnostics import Rejected
 from pap_lsp.source.spans import Span
@@ -47,11 +47,6 @@ class GridPlace(NamedTuple):
 
     def hint(self, message: str, *fixes: SettingsFix) -> Note:
         return Note(Span(*self, *self), message, fixes=fixes)
-
-
-def letters_of(column: int) -> str:
-    before, last = divmod(column, 26)
-    return (letters_of(before - 1) if before else "") + chr(ord("A") + last)
 
 
 def column_of(letters: str) -> int:

@@ -7,9 +7,10 @@ import re
 from collections.abc import Collection, Sequence
 from typing import Literal, NamedTuple, TypeAlias
 
+from pap_lsp.formats.document import letters_of
 from pap_lsp.formats.import_settings import ImportSettings
 from pap_lsp.formats.notation import listed, quoted
-from pap_lsp.formats.tables.grid import GridPlace, Row, cell, column_of, letters_of, tidy
+from pap_lsp.formats.tables.grid import GridPlace, Row, cell, column_of, tidy
 from pap_lsp.formats.tables.sheet import Sheet
 from pap_solver.problem import Cost
 

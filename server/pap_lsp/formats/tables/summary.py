@@ -5,9 +5,10 @@ It leaves unsaid what the `include` line says already.
 
 from collections.abc import Iterator, Sequence, Sized
 
+from pap_lsp.formats.document import letters_of
 from pap_lsp.formats.import_settings import ImportSettings, print_settings
 from pap_lsp.formats.notation import listed, quoted
-from pap_lsp.formats.tables.grid import GridPlace, cell, letters_of
+from pap_lsp.formats.tables.grid import GridPlace, cell
 from pap_lsp.formats.tables.inference.proposal import Proposal
 from pap_lsp.formats.tables.mapping import MOST_COLUMNS_LISTED, ColumnMapping
 from pap_lsp.formats.tables.reading.table import MOST_EXAMPLES, Table, by_fault, rows_in_words

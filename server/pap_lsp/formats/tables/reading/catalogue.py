@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from functools import cached_property
 
 from pap_lsp.formats.catalogue import TableRepair
-from pap_lsp.formats.tables.grid import cell, letters_of
+from pap_lsp.formats.document import letters_of
+from pap_lsp.formats.tables.grid import cell
 from pap_lsp.formats.tables.reading.table import FaultRow, Table, by_fault
 from pap_lsp.formats.tables.vocabulary import is_nothing
 
