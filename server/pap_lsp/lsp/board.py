@@ -48,7 +48,9 @@ class Board:
                 said = set(map(_identity, shown))
                 shown[:0] = [each for each in other.diagnostics if _identity(each) not in said]
         params = {"uri": uri, "diagnostics": shown} | ({"version": own.version} if own else {})
-        self._protocol.notify(types.TEXT_DOCUMENT_PUBLISH_DIAGNOSTICS, Encoded(json.dumps(params)))
+        self._protocol.notify(
+            types.TEXT_DOCUMENT_PUBLISH_DIAGNOSTICS, Encoded(json.dumps(params, check_circular=False))
+        )
 
 
 def _identity(diagnostic: dict[str, Any]) -> tuple[str, str]:

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from itertools import count
+from typing import cast
 
 from pap_lsp.formats.catalogue import Catalogue
 from pap_lsp.formats.document import Document
 from pap_lsp.formats.statements import (
-    KINDS,
     Case,
     Component,
     Contents,
@@ -67,16 +67,17 @@ class Model(Contents):
 
     def adopt_problem(self, earlier: "Model") -> bool:
         """Whether an earlier version has the same problem. If so, this one need not be lowered again."""
-        if self._entries() != earlier._entries():
+        # A case is compared in its two parts, since joining those would copy the shared statements.
+        new, old = (each._parts for each in (self, earlier))
+        if not all(map(SourceMap.adopt, new, old)):
             return False
-        vars(self.source_map)["fault_model"] = earlier.fault_model
-        vars(self)["lowering"] = earlier.lowering
+        self.source_map.fault_model, vars(self)["lowering"] = earlier.fault_model, earlier.lowering
         return True
 
-    def _entries(self) -> list[object]:
-        """A case's own entries are kept apart, since joining them to the shared ones would copy those."""
-        segments = self.source_map.segments if self.case else [self.source_map]
-        return [segment.values(kind) for segment in reversed(segments) for kind in (*KINDS, "query")]
+    @property
+    def _parts(self) -> Sequence[SourceMap]:
+        """A case has the shared statements and then its own. Any other model has only its own."""
+        return cast(Sequence[SourceMap], self.source_map.segments) if self.case else [self.source_map]
 
     @property
     def has_probabilities(self) -> bool:
@@ -150,13 +151,12 @@ class Model(Contents):
     @property
     def own_statements(self) -> SourceMap:
         """The statements in a case's braces. A model that is no case owns all of its statements."""
-        own = self.source_map.segments[1] if self.case else self.source_map
-        assert isinstance(own, SourceMap)
-        return own
+        return self._parts[-1]
 
     def own(self, kind: Kind) -> range:
         """The positions of a case's own statements. Outside cases, that is all of them."""
-        return range(self.source_map.segments[0].size(kind) if self.case else 0, self.source_map.size(kind))
+        stop = self.source_map.size(kind)
+        return range(stop - self.own_statements.size(kind), stop)
 
     def native(self, kind: Kind) -> list[range]:
         """The runs of positions whose statements stand in `.pap` files, and not in imported ones."""

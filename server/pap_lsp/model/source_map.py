@@ -84,6 +84,12 @@ class SourceMap:
     def fault_model(self) -> FaultModel:
         return FaultModel(*map(self.values, (*KINDS, "query")))
 
+    def adopt(self, earlier: "SourceMap") -> bool:
+        """Whether the earlier one means the same. If so, they share a fault model from now on."""
+        if is_same := self.fault_model == earlier.fault_model:
+            self.fault_model = earlier.fault_model
+        return is_same
+
     def size(self, kind: Kind) -> int:
         return self._offsets(kind)[-1]
 
