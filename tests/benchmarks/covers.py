@@ -32,6 +32,11 @@ _CAUSES_PER_SYMPTOM = 6
 _MECHANISMS_PER_SYMPTOM = 3
 _CHEAP_CAUSES = 200
 _EXCLUSIONS = 50
+# The rounds, the kinds of edit, and the share of them that are to chosen hypotheses.
+_EDITS = {
+    "The median edit to a chosen cause": (3, ("cost changed", "hypothesis removed"), 1),
+    "The median edit of any kind": (1,),
+}
 
 
 def main():
@@ -162,13 +167,16 @@ def ranking(models, limit):
 
 
 async def edits(models, limit):
-    ratios = {}
+    ratios = {title: {} for title in _EDITS}
     for model in models:
         async with started_server(limit) as editor:
             tab, opening, result = await timed_open(editor, as_pap(model))
-            timings = await replay(tab, result, rounds=1)
-        ratios[model.name] = median(each.seconds for each in timings if each.kind != "undo") / opening
-    print_spread("The median edit in a server, over opening", ratios, "{:.2f}")
+            for title, arguments in _EDITS.items():
+                timings = await replay(tab, result, *arguments)
+                seconds = median(each.seconds for each in timings if each.kind != "undo")
+                ratios[title][model.name] = seconds / opening
+    for title, by_model in ratios.items():
+        print_spread(f"{title} in a server, over opening", by_model, "{:.2f}")
 
 
 def print_spread(title, by_model, style):

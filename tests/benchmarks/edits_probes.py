@@ -41,10 +41,11 @@ async def timed_edit(tab, edit, kind):
     return Timing(kind, time.perf_counter() - start, result["status"])
 
 
-async def replay(tab, opened, rounds):
+async def replay(tab, opened, rounds, kinds=KINDS, share_of_chosen=0.5):
     """Make and undo each kind of edit, that many times. An undo must give the first verdict again."""
-    script, pauses, timings = Script(tab.text, opened["explanation"] or ()), random.Random(0), []
-    for kind in KINDS * rounds:
+    script = Script(tab.text, opened["explanation"] or (), share_of_chosen)
+    pauses, timings = random.Random(0), []
+    for kind in kinds * rounds:
         edit = script.edit(kind)
         await asyncio.sleep(pauses.uniform(0, _LONGEST_PAUSE))
         timings += [await timed_edit(tab, edit, kind), await timed_edit(tab, edit.undo, "undo")]

@@ -34,12 +34,12 @@ class LineEdit:
 class Script:
     """Every edit is to the original text, so that the model does not drift into a trivial one.
 
-    Half of the edits to hypotheses are to chosen ones, since those are the edits that change the answer.
+    By default half of the edits to hypotheses are to chosen ones, since those change the answer.
     """
 
-    def __init__(self, text, chosen_names):
+    def __init__(self, text, chosen_names, share_of_chosen=0.5):
         self.file = parse(text, format="pap")
-        self.random = random.Random(0)
+        self.random, self.share_of_chosen = random.Random(0), share_of_chosen
         names = set(chosen_names)
         self.chosen = [hypothesis for hypothesis in self.file.hypotheses if hypothesis.name in names]
         self.atoms = [print_name(atom) for atom in atom_counts(self.file)]
@@ -62,7 +62,7 @@ class Script:
         return LineEdit(statement.line, old, apply_edits(old, [swap]))
 
     def _pick(self, kind):
-        if kind == "hypothesis" and self.chosen and self.random.random() < 0.5:
+        if kind == "hypothesis" and self.chosen and self.random.random() < self.share_of_chosen:
             return self.random.choice(self.chosen)
         return self.random.choice(self.file.of_kind(kind))
 

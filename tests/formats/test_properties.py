@@ -37,6 +37,14 @@ def test_a_warm_parse_equals_a_cold_one(format):
             document = check_warm(document, damaged(document.text, format, rng))
 
 
+@given(st.lists(st.text("ab\n", max_size=6) | st.text("a\r\n", max_size=6), min_size=2))
+def test_the_lines_after_any_edit_are_those_of_the_new_text(texts):
+    document = None
+    for text in texts:
+        document = parse(text, format="pap", previous=document)
+        assert document.lines == parse(text, format="pap").lines
+
+
 def test_a_printed_formula_reads_back_with_the_same_meaning():
     for seed in range(120):
         formula = random_formula(random.Random(seed), depth=3)

@@ -23,6 +23,7 @@ from pap_lsp.source.archives import check_size
 from pap_lsp.source.decoding import decode, legacy_diagnostic
 from pap_lsp.source.diagnostics import Rejected, SourceDiagnostic, past_limit
 from pap_lsp.source.spans import FILE_START, Edit, Fix, Span, split_lines
+from pap_solver.alignment import common_ends
 from pap_solver.budget import Budget
 
 _SPARE_REMEMBERED_CHARACTERS = 50_000
@@ -76,7 +77,7 @@ class FileParser:
         except Rejected as rejection:
             return _unreadable(path, format, rejection.diagnostic)
         budget.check()
-        lines = split_lines(text)
+        lines = _lines_after_edit(previous, text) if previous else split_lines(text)
         reader = self._reader_for(format, lines, len(text))
         with collector_paused():
             items, is_whole = self._read(reader, lines, budget)
@@ -138,6 +139,18 @@ def parse(
 ) -> EditableDocument:
     """One file, without its includes. With `previous`, only what differs from that version is read."""
     return FileParser(previous).parse(text, path, format, budget or Budget())
+
+
+def _lines_after_edit(old: Document, text: str) -> Sequence[str]:
+    """Only the changed lines are split. The others stay the same objects, which compare at once."""
+    if "\r" in text or "\r" in old.text:
+        return split_lines(text)
+    head, tail = common_ends(old.text, text)
+    start, end = text.rfind("\n", 0, head) + 1, text.find("\n", len(text) - tail)
+    first, lines = text.count("\n", 0, head), list(old.lines)
+    replaced = old.text.count("\n", head, len(old.text) - tail) + 1
+    lines[first : first + replaced] = text[start : None if end < 0 else end].split("\n")
+    return lines
 
 
 def _unreadable(path: str, format: str, diagnostic: SourceDiagnostic, text: str = "") -> EditableDocument:
