@@ -11,7 +11,7 @@ from pap_lsp.analysis.analyser import Analyser
 from pap_lsp.analysis.memory import case_name, final
 from pap_lsp.analysis.options import BRIEF_SECONDS, COMPARING_EFFORT, Options, UnknownName, limited
 from pap_lsp.analysis.outcome import Analysis, timeout_diagnostic, unread
-from pap_lsp.analysis.posteriors import explanation_posterior, has_evidence, known_posteriors, weigh
+from pap_lsp.analysis.posteriors import explanation_posterior, known_posteriors, weigh
 from pap_lsp.analysis.queries import Inquiry
 from pap_lsp.analysis.result import NamedExplanation, Result, ResultStatus
 from pap_lsp.analysis.scale import Scale
@@ -189,7 +189,7 @@ def check_model(analyser: Analyser, model: Model, options: Options, budget: Budg
 
 def _with_questions(ask: Inquiry, options: Options) -> Analysis:
     """A question that time leaves open gets a warning and no answer."""
-    if ask.solution.status == "optimal" and has_evidence(ask.model):
+    if ask.solution.status == "optimal" and ask.model.has_evidence:
         # Every report says how far ahead its answer is, if a small effort finds that out.
         with suppress(Interrupted), ask.budget.limited(COMPARING_EFFORT):
             ties(ask)

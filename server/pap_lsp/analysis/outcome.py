@@ -123,7 +123,7 @@ class Analysis:
 
     @property
     def has_evidence(self) -> bool:
-        return posteriors.has_evidence(self.model)
+        return self.model.has_evidence
 
     @property
     def confirmed(self) -> tuple[int, ...]:

@@ -61,12 +61,7 @@ def has_posteriors(ask: Inquiry) -> bool:
     model = ask.model
     is_asked = model.queries or any(each.kind.startswith("posterior") for each in model.expectations)
     is_explained = ask.solution.status == "optimal"
-    return is_explained and model.has_probabilities and bool(has_evidence(model) or is_asked)
-
-
-def has_evidence(model: Model) -> bool:
-    """Whether anything was seen. A library has nothing to diagnose."""
-    return bool(model.fault_model.manifestations or model.fault_model.observations)
+    return is_explained and model.has_probabilities and bool(model.has_evidence or is_asked)
 
 
 @query

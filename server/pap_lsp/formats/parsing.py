@@ -66,18 +66,12 @@ class FileParser:
     def parse(self, text: str, path: str, format: str | None, budget: Budget) -> EditableDocument:
         is_named = bool(format or format_of(path))
         format = format or format_of(path) or guess_format(text)
-        if (previous := self._previous) and (previous.path, previous.format, previous.text) == (
-            path,
-            format,
-            text,
-        ):
-            return previous
         try:
             _check_limits(text)
         except Rejected as rejection:
             return _unreadable(path, format, rejection.diagnostic)
         budget.check()
-        lines = _lines_after_edit(previous, text) if previous else split_lines(text)
+        lines = _lines_after_edit(self._previous, text) if self._previous else split_lines(text)
         reader = self._reader_for(format, lines, len(text))
         with collector_paused():
             items, is_whole = self._read(reader, lines, budget)

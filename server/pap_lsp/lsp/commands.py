@@ -128,7 +128,7 @@ async def _explain(server: Server, document: OpenDocument, arguments: Arguments)
 async def _why_not(server: Server, document: OpenDocument, arguments: Arguments) -> object:
     file = (await document.parsed())[1].root
     cursor = cursor_of(server, file, arguments)
-    for dependent in server.dependents(document):
+    for dependent in server.dependents(document.uri):
         await dependent.parsed()
     subject = server.subject_of(document)
     # A position in a library says nothing of the cases of the model that includes it.

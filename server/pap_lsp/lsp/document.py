@@ -25,7 +25,6 @@ from pap_lsp.analysis.queries import Inquiry, solve
 from pap_lsp.analysis.stages import WARNINGS, Stage, verdict
 from pap_lsp.analysis.wording import shortened
 from pap_lsp.ide.verdict import Verdicts, file_name
-from pap_lsp.lsp.buffer import Buffer
 from pap_lsp.lsp.connection import TICK_SECONDS, Connection
 from pap_lsp.lsp.pauses import YieldingBudget
 from pap_lsp.lsp.publishing import Publisher
@@ -50,28 +49,24 @@ class OpenDocument:
     """Each document has its own two threads, so it starves no other. Only the event loop calls it."""
 
     def __init__(
-        self,
-        client: Connection,
-        configuration: Configuration,
-        reader: ModelReader,
-        item: types.TextDocumentItem,
+        self, client: Connection, configuration: Configuration, reader: ModelReader, uri: str, first: Revision
     ) -> None:
-        self.uri, self.path, self.reader = item.uri, reader.path, reader
+        self.uri, self.path, self.reader = uri, reader.path, reader
         self._client, self._configuration = client, configuration
         self._analyser = Worker(lambda: Analyser(expects_edits=True), Analyser.close)
-        self._publisher = Publisher(client, item.uri, reader)
-        self.revision = Revision(item.version, Buffer.of(item.text))
-        self._solving: asyncio.Task[None] | None = None
+        self._publisher = Publisher(client, uri, reader)
         self._memory = Memory()
         self._selected: tuple[CaseName] | None = None
         self._warns_quickly = True
+        self.revision, self._solving = first, first.start(self._solve(first))
 
-    def edit(self, version: int, buffer: Buffer) -> None:
-        self._begin(Revision(version, buffer, "change"))
+    def begin(self, revision: Revision) -> None:
+        self.revision.stop()
+        self.revision, self._solving = revision, revision.start(self._solve(revision))
 
     def reload(self, cause: SolveOn, timeout: float | None = None) -> None:
         """Start again on the same text. `timeout` overrides the setting."""
-        self._begin(Revision(self.revision.version, self.revision.buffer, cause, timeout))
+        self.begin(Revision(self.revision.version, self.revision.buffer, cause, timeout))
 
     def forget(self, is_unwanted: Callable[[CaseName], bool]) -> None:
         """Have the next reload solve these cases again, though they have not changed."""
@@ -153,11 +148,6 @@ class OpenDocument:
             finally:
                 revision.tasks.discard(request)
         raise JsonRpcContentModified("The model changed before the answer was found.")
-
-    def _begin(self, revision: Revision) -> None:
-        self.revision.stop()
-        self.revision = revision
-        self._solving = revision.start(self._solve(revision))
 
     def _learn(self, revision: Revision, *analyses: Analysis) -> None:
         revision.update(revision.verdicts.knowing(*analyses))

@@ -84,6 +84,11 @@ class Model(Contents):
         return self.fault_model.has_probabilities
 
     @property
+    def has_evidence(self) -> bool:
+        """Whether anything was seen. A library has nothing to diagnose."""
+        return bool(self.fault_model.manifestations or self.fault_model.observations)
+
+    @property
     def declared_checks(self) -> tuple[Checkable, ...]:
         return self.source_map.values("check")
 

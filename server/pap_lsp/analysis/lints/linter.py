@@ -37,13 +37,15 @@ class Linter:
         usage = self._in_case if model.whole else self._in_file
         usage.update(model, budget)
         typos = (diagnostic for diagnostic in self._misspelt[1] if _case_of(model, diagnostic) == model.case)
-        return [
-            *_once_each(chain(typos, capped(unknown_names(model, (usage, self._in_file), budget)))),
-            *capped(_once_each(idle_observations(model, usage if model.case else self._in_file, budget))),
-            *capped(_once_each(idle_queries(model, usage if model.case else self._in_file))),
-            *capped(_once_each(_duplicates(model, usage, budget))),
-            *capped(_once_each(unused(model, usage if model.case else self._in_file))),
-        ]
+        tally = usage if model.case else self._in_file
+        others = (
+            idle_observations(model, tally, budget),
+            idle_queries(model, tally),
+            _duplicates(model, usage, budget),
+            unused(model, tally),
+        )
+        misnamed = chain(typos, capped(unknown_names(model, (usage, self._in_file), budget)))
+        return [*_once_each(misnamed), *chain.from_iterable(capped(_once_each(each)) for each in others)]
 
     def _typos(self, model: Model, budget: Budget) -> Iterator[SourceDiagnostic]:
         tally = self._in_file

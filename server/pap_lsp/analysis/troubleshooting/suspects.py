@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from pap_lsp.analysis.posteriors import has_evidence, is_also_caused, points_to, posteriors, probabilities
+from pap_lsp.analysis.posteriors import is_also_caused, points_to, posteriors, probabilities
 from pap_lsp.analysis.queries import Inquiry, placed, query
 from pap_lsp.analysis.solving import confirmed, ranking
 from pap_lsp.analysis.troubleshooting.answers import RepairChance
@@ -86,7 +86,7 @@ def needed(ask: Inquiry) -> frozenset[int]:
 
 def has_a_lead(ask: Inquiry) -> bool:
     """Whether the evidence takes anything to explain, or points to a fault all the same."""
-    if not has_evidence(ask.model):
+    if not ask.model.has_evidence:
         return False
     found = suspects(ask)
     priors = ask.model.fault_model.hypotheses
@@ -115,7 +115,7 @@ def suspects(ask: Inquiry) -> Suspects:
             return at in best or is_knock_on or points_to(found.priors[at], found.arose[at])
 
         return Suspects(list(filter(is_pointed_to, shares)), shares, found.exact)
-    if ask.model.has_probabilities and not has_evidence(ask.model):
+    if ask.model.has_probabilities and not ask.model.has_evidence:
         return Suspects([], _in_order(ask, stand_in_priors(ask.model.fault_model, failures)), True)
     scenarios = as_scenarios(ask, leaders(ask).explanations)
     sums: defaultdict[int, float] = defaultdict(float)
