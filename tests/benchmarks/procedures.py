@@ -35,7 +35,7 @@ class RandomTable:
         model = FaultModel(tuple(rules), tuple(hypotheses))
         scenarios = single_faults(dict(enumerate(map(float, self.chances))), range(FAULTS))
         outcomes = Simulator(model, self.checks, Budget()).run(model, scenarios, Budget())
-        return plan(self.checks, Repairs(self.repairs), scenarios, outcomes, Budget())
+        return plan(self.checks, Repairs(self.repairs), outcomes, Budget())
 
     def cost_of_following(self, root):
         total = 0

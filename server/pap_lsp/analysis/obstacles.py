@@ -19,11 +19,11 @@ from pap_solver.blame.situations import Value
 from pap_solver.blame.theory import UnsatisfiableCore
 from pap_solver.formula import Formula, atoms_of, not_
 
-# Of diagnostics, and of their related places all told.
+# This limits the diagnostics of one cause, and also all their related places together.
 _MOST_PLACES = 10_000
 _MOST_SITUATION_PLACES = 20
 _MOST_LOOSE_ENDS = 2
-# The related places have the others.
+# A message tells of this many causes, and its related places have the others.
 _MOST_CAUSES = 4
 _UNFINISHED = "Time ran out while narrowing this down, so some of them may be innocent."
 
@@ -41,21 +41,12 @@ def _on_rules(model: Model, conflict: Cause) -> list[SourceDiagnostic]:
     if conflict.absent:
         return _on_impossible_observations(model, conflict)
     members = conflict.rules
+    first = rules[members[0]]
     if not conflict.minimal:
         message = f"The rules contradict each other, somewhere among {len(members):,} of them. {_UNFINISHED}"
-        return [
-            diagnostic_on(
-                rules[members[0]], "inconsistent-theory", message, places(rules, members[1:MOST_LISTED])
-            )
-        ]
+        return [diagnostic_on(first, "inconsistent-theory", message, places(rules, members[1:MOST_LISTED]))]
     if len(members) == 1:
-        return [
-            diagnostic_on(
-                rules[members[0]],
-                "inconsistent-theory",
-                f"This {noun_of(rules[members[0]])} can never be true.",
-            )
-        ]
+        return [diagnostic_on(first, "inconsistent-theory", f"This {noun_of(first)} can never be true.")]
     everyone = places(rules, members[:_MOST_PLACES])
     shown = max(1, min(MOST_LISTED, _MOST_PLACES // len(members)))
     diagnostics = []
@@ -74,7 +65,7 @@ def _on_rules(model: Model, conflict: Cause) -> list[SourceDiagnostic]:
 
 
 def _on_impossible_observations(model: Model, conflict: UnsatisfiableCore) -> list[SourceDiagnostic]:
-    """It stands on the last observation that has a part in it, since that is likely to be the newest."""
+    """The error stands on the conflict's last observation, since that is likely to be the newest."""
     cited = [model.rules[at] for at in conflict.rules]
     blamed = next((each for each in reversed(cited) if each.keyword == "observed"), cited[-1])
     message = f"No combination of faults fits {the_rules(model.rules, conflict.rules)}."
@@ -142,7 +133,7 @@ def _refuted(model: Model, cause: UnsatisfiableCore) -> str:
 def _unreached(model: Model, cause: Unreached) -> tuple[str, list[Related]]:
     manifestation = model.manifestations[cause.manifestations[0]]
     subject = quoted(manifestation.name)
-    # That the manifestation's own atom has the wrong value goes without saying.
+    # The message need not say that the manifestation's own atom has the wrong value.
     values = [value for value in cause.situation if _opposite(value) != manifestation.formula]
     loose_ends = [value for value in cause.situation if value.loose_end]
     if cause.conflict:

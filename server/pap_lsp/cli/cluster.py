@@ -31,7 +31,7 @@ _CLIENT: Any = distributed.Client
 _OUR_VERSION = host.installed_version()
 _CONNECTING_SECONDS = 5
 _SECONDS_BETWEEN_CENSUSES = 2
-# This many keep the workers busy, without holding a whole suite in the scheduler's memory.
+# This many tasks keep the workers busy, without holding a whole suite in the scheduler's memory.
 _TASKS_PER_THREAD = 4
 
 

@@ -110,6 +110,6 @@ def _start(tasks: list[Task], tally: Tally, flags: Flags) -> Batches:
         from pap_lsp.cli.processes import run_in_processes  # Loads multiprocessing.  # noqa: PLC0415
 
         return run_in_processes(Backlog(tasks, tally), host.possible_jobs(flags.jobs))
-    return run_serially(
-        tasks, lambda task, budget: check_task(task, budget, tally, is_last=task is tasks[-1])
-    )
+    # Only a log has so many cases that progress is better counted in those than in files.
+    counted = tally if flags.options.log else None
+    return run_serially(tasks, lambda task, budget: check_task(task, budget, counted, task is tasks[-1]))

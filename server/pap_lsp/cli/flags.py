@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import partial
+from itertools import chain
 from typing import Any, NamedTuple, NoReturn
 
 from pap_lsp.analysis.options import Options
@@ -46,6 +47,7 @@ _ANSWERS_IN_FORMAT = {
     "csv": ("posteriors", "next_checks"),
 }
 _READING = ("timeout", "case", *ImportSettings._fields)
+_MODES = ("version", "convert", "reformat", "check")
 _FLAGS_OF_MODE = {
     "check": ("format", "strict", "cases", "algorithm", *_QUESTIONS, *_READING, "watch", "jobs", "scheduler"),
     "convert": ("max_cost", "flat", *_READING),
@@ -89,13 +91,10 @@ class Flags(NamedTuple):
     watch: bool = False
     jobs: int = 1
     scheduler: str | None = None
-    reformat: bool = False
     convert: str | None = None
     max_cost: Cost | None = None
     flat: bool = False
-    stdio: bool = False
     client_process_id: int | None = None
-    version: bool = False
 
 
 def parse_flags(arguments: Sequence[str]) -> Flags:
@@ -106,17 +105,18 @@ def parse_flags(arguments: Sequence[str]) -> Flags:
     for word in paths:
         if word.startswith("-") and word != STDIN:
             flag = word.partition("=")[0]
-            flags = map(_flag, {*Flags._fields, *_FLAGS_OF_MODE["check"]} - {"mode", "paths", "options"})
+            flags = map(_flag, {*_MODES, *chain(*_FLAGS_OF_MODE.values())})
             raise UsageError(f"unknown option {flag}.{suggestion(flag, flags)}")
     paths = list(host.with_wildcards_expanded([*paths, *arguments[end_of_flags + 1 :]]))
     given = vars(namespace)
-    mode = next((name for name in ("version", "convert", "reformat", "check") if name in given), "serve")
+    mode = next((name for name in _MODES if name in given), "serve")
     if mode != "version":
         _require_flags_to_fit(mode, given)
         _require_paths_to_fit(mode, given, paths)
     options = _take_options(given)
     _require_settings_to_fit(options.settings, paths)
-    return Flags(mode, paths or ["."], options=options, **given)
+    kept = {name: value for name, value in given.items() if name in Flags._fields}
+    return Flags(mode, paths or ["."], options=options, **kept)
 
 
 def _take_options(given: dict[str, Any]) -> Options:

@@ -67,7 +67,7 @@ class Terminal(NamedTuple):
 
 
 def columns_of(stream: TextIO) -> int | None:
-    """None if the stream is no terminal, and 0 if it is one of unknown width."""
+    """The stream's width, which is None if it is no terminal, and 0 if it is one of unknown width."""
     # The NUL device of Windows claims to be a terminal, but has no size.
     with suppress(OSError):
         if stream.isatty():

@@ -14,9 +14,9 @@ from pap_solver.formula import TRUE, Formula, not_
 from pap_solver.problem import Hypothesis, Problem, stated
 from pap_solver.solver import Solver, decided
 
-# Each becomes a free hypothesis, and shrinking the answer takes a SAT call for each.
+# Each optional rule becomes a free hypothesis, and shrinking the answer takes a SAT call for each.
 _MOST_OPTIONAL_RULES = 200
-# A message has room for about this many, and each takes a search.
+# A message has room for about this many causes, and each takes a search.
 _MOST_OTHER_CAUSES = 7
 # Each round sets aside one conflict among the absences of faults.
 _MOST_ROUNDS = 20
@@ -100,7 +100,7 @@ def find_cause(
 
 
 class _Investigation:
-    """It narrows `suspects` in place, so whenever time runs out, they are proved to have no explanation."""
+    """`suspects` is narrowed in place, and whenever time runs out, it is proved to have no explanation."""
 
     def __init__(
         self,
@@ -119,7 +119,7 @@ class _Investigation:
         self.absences = absences
         self.absent = theory.relax_all(absences.values(), budget)
         self.formulas = [formula for formula, _ in problem.hypotheses]
-        # That an uncertain rule failed entails nothing. It would only show as a conflict with its holding.
+        # The failure of an uncertain rule entails nothing, and would only conflict with the rule's holding.
         for hidden in set(problem.faults).difference(problem.visible(problem.faults)):
             self.formulas[hidden] = TRUE
         self.hypotheses = theory.relax_all(self.formulas, budget)
@@ -166,7 +166,7 @@ class _Investigation:
         return [at for at, relaxed in enumerate(self.hypotheses) if relaxed.literal in true]
 
     def _part_giving(self, suspect: int, chosen: Sequence[int]) -> list[int] | None:
-        """Those of the chosen hypotheses that entail the manifestation, or None if they do not."""
+        """A part of the chosen hypotheses that entails the manifestation, or None if they do not."""
         if self.theory.allows(
             [self.denials[suspect], *map(self.hypotheses.__getitem__, chosen)], self.budget
         ):
@@ -175,7 +175,7 @@ class _Investigation:
         return [at for at in chosen if self.hypotheses[at].literal in core]
 
     def _is_mentioned(self, denial: Relaxed) -> bool:
-        """One that nothing mentions is the plainest fault, and the quickest to find."""
+        """A manifestation that nothing mentions is the plainest mistake, and the quickest to find."""
         return any(any(self.index.touched(literal)) for clause in denial.clauses for literal in clause)
 
     def excluded(self) -> Excluded | Unreached:
@@ -284,7 +284,7 @@ class _Investigation:
         return self._can_hold(self._needs_of(some)) or self._explanation_of(some) is not None
 
     def _explanation_of(self, some: Sequence[int]) -> Sequence[int] | None:
-        """Any one will do, and the cheapest may be much harder to find."""
+        """Any explanation will do, and the cheapest may be much harder to find."""
         generous = self._generous_choice(some)
         parts: set[int] = set()
         for suspect in some:

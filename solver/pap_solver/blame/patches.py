@@ -15,7 +15,7 @@ from pap_solver.counterexamples.dual_rail import DualRail
 
 # Writing a clause out keeps the region, and so the message, to what bears on the manifestation.
 _LONGEST_WRITTEN_OUT = 16
-# Literals. Most causes lie this near, and a smaller step would save nothing beside its SAT call.
+# Most causes lie within this many literals, and a smaller step would save nothing beside its SAT call.
 _FIRST_REGION = 16
 
 
@@ -59,7 +59,7 @@ class Patches:
         self._formula.sat.close()
 
     def obstacles(self, breakable: Collection[int] = ()) -> list[int] | None:
-        """None if a patch breaks only these hypotheses, else others that no patch spares together."""
+        """Other hypotheses of which every patch breaks one, or None if some patch breaks only these."""
         while True:
             spared = {variable: at for at, variable in self.hypotheses.items() if at not in breakable}
             if not self._formula.sat.solve(list(spared), self._budget):

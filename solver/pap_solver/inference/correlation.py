@@ -66,7 +66,7 @@ class Pieces:
         )
 
     def bounds(self, may_try: Callable[[], bool]) -> tuple[Decimal, Decimal]:
-        """It tries for diagrams while it may. Generators stand in for recursion, as netlists are deep."""
+        """Pieces get diagrams while `may_try` holds. Generators replace recursion, as netlists are deep."""
         events: dict[Gate, Event] = {}
         root = Gate(AND, (2 * len(self._netlist) - 2,))
         path = [(root, self._from_inputs(root, -1, events))]

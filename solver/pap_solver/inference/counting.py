@@ -64,7 +64,7 @@ class Count:
         for module in paced(self.modules, budget):
             node, inputs = module.node, [each >> 1 for each in module.inputs]
             if estimate := self.estimates.get(node):
-                # Its own bounds took the estimates of its inputs for the truth.
+                # The estimate's own bounds took the estimates of its inputs for the truth.
                 slack = sum(
                     abs(side[each][1] - self.weights[each][1])
                     for each in unsure.intersection(inputs)

@@ -123,7 +123,7 @@ def _has(netlist: Netlist, choice: int, values: int) -> Formula:
 
 
 def _rules(netlist: Netlist) -> list[Formula]:
-    """Its output holds, and each gate is defined. The solver's own search quantifies the free atoms."""
+    """Rules that define each gate and assert the output. The solver's search quantifies the free atoms."""
     rules: list[Formula] = [str(len(netlist) - 1)]
     for node, (kind, inputs, number) in enumerate(netlist):
         operands = tuple(not_(str(each >> 1)) if each & 1 else str(each >> 1) for each in inputs)

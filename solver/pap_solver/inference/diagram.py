@@ -22,7 +22,7 @@ class Layer(NamedTuple):
 
 @dataclass(eq=False)
 class Diagram:
-    """Its layers run from the top. Nodes 0 and 1 are false and true, and lie below the last layer."""
+    """The layers run from the top. Nodes 0 and 1 are false and true, and lie below the last layer."""
 
     layers: Sequence[Layer]
     depths: Numbers

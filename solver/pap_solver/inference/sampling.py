@@ -1,6 +1,5 @@
 """Worlds drawn from the posterior, all at once, by walking down the modules and their diagrams."""
 
-
 import numpy as np
 
 from pap_solver.budget import Budget, paced

@@ -22,7 +22,7 @@ _COMMON = 0.1
 class Truncated(NamedTuple):
     diagram: Diagram
     error: float
-    """It differs from the netlist with at most this probability."""
+    """The diagram differs from the netlist with at most this probability."""
     understated: int | None
     """The outcome that it never gives wrongly, if the netlist is monotone in each choice."""
 

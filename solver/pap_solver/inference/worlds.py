@@ -97,7 +97,7 @@ class Worlds:
             self._constraints.append(circuit.same(self._literal(formula), self.arises(at)))
 
     def _report(self, agrees: int, confidence: Probability) -> int:
-        """It is true with chance c where the report agrees, and else 1 - c. Unlike `<->`, it is monotone."""
+        """A literal, monotone in `agrees`, that has chance c where the report agrees and else 1 - c."""
         kept, excused = (
             2 * self._choice(normalised([each]))
             for each in (confidence, Fraction(1 - confidence) / confidence)

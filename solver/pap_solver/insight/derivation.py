@@ -15,7 +15,7 @@ from pap_solver.insight.values import forced_values
 from pap_solver.lowering import Lowering, as_reported
 from pap_solver.problem import Problem
 
-# Statements. The usual argument by cases is a disjunction and a rule for each of its two or three cases.
+# The usual argument by cases takes this many statements: a disjunction, and a rule for each of its cases.
 _FIRST_NEIGHBOURHOOD = 4
 
 

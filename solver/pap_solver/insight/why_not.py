@@ -25,7 +25,7 @@ WhyNotOutcome: TypeAlias = Literal[
     "unexplained",
 ]
 
-# Propagations. They take about five seconds, which is as long as a person will wait for a remark.
+# This many propagations take about five seconds, which is as long as a person will wait for a remark.
 _EFFORT_FOR_NEEDING = 25_000_000
 
 

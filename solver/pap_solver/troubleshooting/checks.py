@@ -10,8 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pap_solver.fault_model import Checkable
-from pap_solver.scenarios import Scenarios
-from pap_solver.troubleshooting.simulation import Outcomes
+from pap_solver.troubleshooting.outcomes import Outcomes
 
 # Sums of floats that differ by less than this are taken as equal, so that the order of the checks decides.
 _DIGITS = 9
@@ -27,10 +26,10 @@ class RankedCheck(NamedTuple):
     """Whether every trial settles it. Where one leaves it open, either outcome counts as equally likely."""
 
 
-def rank_checks(checks: Sequence[Checkable], scenarios: Scenarios, outcomes: Outcomes) -> list[RankedCheck]:
+def rank_checks(checks: Sequence[Checkable], outcomes: Outcomes) -> list[RankedCheck]:
     """The checks that tell anything, best first. Equally good ones keep their order."""
     varying = outcomes.varying()
-    weights, chances = outcomes.weights(scenarios), outcomes.chances(varying)
+    weights, chances = outcomes.weights(), outcomes.chances(varying)
     bits = information(chances, weights).round(_DIGITS).tolist()
     decided = (outcomes.yes[each] | outcomes.no[each] == outcomes.possible for each in varying)
     found = map(RankedCheck, varying, bits, (chances @ weights).tolist(), decided)

@@ -16,10 +16,9 @@ from numpy.typing import NDArray
 
 from pap_solver.budget import Budget
 from pap_solver.fault_model import Checkable
-from pap_solver.scenarios import Scenarios
 from pap_solver.troubleshooting.checks import information
+from pap_solver.troubleshooting.outcomes import Outcomes
 from pap_solver.troubleshooting.repairs import Repairs
-from pap_solver.troubleshooting.simulation import Outcomes
 
 MOST_QUESTIONS = 100
 MOST_IN_A_ROW = 20
@@ -67,28 +66,21 @@ class _State:
     chosen: int | None = None
 
 
-def plan(
-    checks: Sequence[Checkable], repairs: Repairs, scenarios: Scenarios, outcomes: Outcomes, budget: Budget
-) -> DecisionTree:
-    return _Planner(checks, repairs, scenarios, outcomes, budget).plan()
+def plan(checks: Sequence[Checkable], repairs: Repairs, outcomes: Outcomes, budget: Budget) -> DecisionTree:
+    return _Planner(checks, repairs, outcomes, budget).plan()
 
 
 class _Planner:
     def __init__(
-        self,
-        checks: Sequence[Checkable],
-        repairs: Repairs,
-        scenarios: Scenarios,
-        outcomes: Outcomes,
-        budget: Budget,
+        self, checks: Sequence[Checkable], repairs: Repairs, outcomes: Outcomes, budget: Budget
     ) -> None:
         self._positions = sorted(outcomes.varying(), key=lambda position: checks[position].cost)
         self._chances = outcomes.chances(self._positions)
         self._costs = np.array([float(checks[position].cost) for position in self._positions])
-        self._faults = [scenario.hypotheses for scenario in scenarios.members]
+        self._faults = [scenario.hypotheses for scenario in outcomes.scenarios]
         self._repairs, self._budget = repairs, budget
         self._states: dict[frozenset[tuple[int, bool]], _State] = {}
-        weights = outcomes.weights(scenarios)
+        weights = outcomes.weights()
         self._root = self._state(frozenset(), np.arange(len(weights)), weights)
 
     def plan(self) -> DecisionTree:
@@ -150,9 +142,8 @@ class _Planner:
         if answers not in self._states:
             self._budget.check()
             scenarios, weights = scenarios[weights > 0], weights[weights > 0]
-            cases = list(
-                zip(weights.tolist(), map(self._faults.__getitem__, scenarios.tolist()), strict=True)
-            )
+            faults = map(self._faults.__getitem__, scenarios.tolist())
+            cases = list(zip(weights.tolist(), faults, strict=True))
             self._states[answers] = _State(answers, scenarios, weights, *self._repairs.sequence(cases))
         return self._states[answers]
 

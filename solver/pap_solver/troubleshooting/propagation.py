@@ -9,7 +9,7 @@ _STEPS_BETWEEN_CHECKS = 1000
 
 
 class Propagator:
-    """It never changes once it is made, so edits and threads can share it."""
+    """A propagator never changes once it is made, so edits and threads can share it."""
 
     def __init__(self, clauses: Iterable[tuple[int, ...]]) -> None:
         self._units: list[int] = []

@@ -16,7 +16,7 @@ def ranked(rules, checks, weights=(1, 1, 1, 1), others=()):
     model = FaultModel(tuple(rules), (*FAULTS, *others))
     scenarios = single_faults(dict(enumerate(weights)), range(4))
     outcomes = Simulator(model, checks, Budget()).run(model, scenarios, Budget())
-    return [(checks[each.position].formula, *each[1:3]) for each in rank_checks(checks, scenarios, outcomes)]
+    return [(checks[each.position].formula, *each[1:3]) for each in rank_checks(checks, outcomes)]
 
 
 def test_the_check_that_halves_the_weight_comes_first():

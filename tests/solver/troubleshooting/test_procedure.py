@@ -15,7 +15,7 @@ def planned(rules, weights, checks, repairs):
     model = FaultModel(tuple(rules), tuple(Assumable(f"f{each}") for each in range(len(weights))))
     scenarios = single_faults(dict(enumerate(weights)), range(len(weights)))
     outcomes = Simulator(model, checks, Budget()).run(model, scenarios, Budget())
-    return plan(checks, Repairs(repairs), scenarios, outcomes, Budget())
+    return plan(checks, Repairs(repairs), outcomes, Budget())
 
 
 def leaves(node):

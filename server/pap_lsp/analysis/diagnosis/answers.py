@@ -137,7 +137,7 @@ class WhyNot:
     gives: tuple[str, ...]
     timed_out: bool
     probability: Cost | None = None
-    """That of the hypothesis itself."""
+    """This is the prior of the hypothesis itself."""
     best: Candidate | None = None
     """With probabilities, the likeliest explanation, to compare with."""
     can_give: tuple[str, ...] | None = None

@@ -29,7 +29,8 @@ from pap_lsp.model.model import Model
 from pap_lsp.model.names import resolve_typed
 from pap_lsp.source.diagnostics import SourceDiagnostic
 from pap_solver import Budget, Interrupted
-from pap_solver.insight import derivation
+from pap_solver.budget import paced
+from pap_solver.insight.derivation import DerivationStep, as_assumed, derive
 from pap_solver.insight.why_not import assess
 from pap_solver.problem import Cost, Explanation
 from pap_solver.solver import decided
@@ -41,7 +42,7 @@ def explain_named(ask: Inquiry, name: str) -> Derivation | None:
 
 
 def explain(ask: Inquiry, manifestation: int) -> Derivation:
-    """Its share in the explanation on show, and its cheapest explanation alone or why it has none.
+    """How the explanation on show gives the manifestation, and its cheapest explanation alone, if it has one.
 
     If time runs out after the share is derived, the status is `timeout`.
     """
@@ -68,11 +69,11 @@ def explain(ask: Inquiry, manifestation: int) -> Derivation:
         target.path,
         target.line,
         solution.status,
-        None,
-        None,
-        (),
-        share,
-        obstacles,
+        cost=None,
+        hypotheses=None,
+        steps=(),
+        share=share,
+        obstacles=obstacles,
         diagnosis=analysis.summary if analysis.posteriors else None,
         ties=analysis.ties if analysis.tie_words and analysis.is_best_on_show else None,
     )
@@ -92,14 +93,12 @@ def _derived(model: Model, chosen: Sequence[int], manifestation: int, budget: Bu
     """A manifestation that is dismissed has no steps."""
     steps = []
     if manifestation not in model.lowering.caveats(chosen).dismissed_manifestations:
-        problem = derivation.as_assumed(model.fault_model, model.lowering, chosen)
-        goal = problem.manifestations[manifestation]
-        for number, step in enumerate(
-            derivation.derive(problem, model.problem.visible(chosen), [goal], budget), 1
-        ):
-            budget.check()
-            steps.append(_named_step(model, number, step))
-    return Share(steps=tuple(steps), **described(model, sorted(chosen)))
+        problem = as_assumed(model.fault_model, model.lowering, chosen)
+        steps = derive(
+            problem, model.problem.visible(chosen), [problem.manifestations[manifestation]], budget
+        )
+    named = (_named_step(model, number, step) for number, step in enumerate(paced(steps, budget), 1))
+    return Share(steps=tuple(named), **described(model, sorted(chosen)))
 
 
 def described(model: Model, chosen: Sequence[int]) -> dict[str, Any]:
@@ -107,7 +106,7 @@ def described(model: Model, chosen: Sequence[int]) -> dict[str, Any]:
     return {name: value for name, value in vars(Scale(model).named(chosen)).items() if name != "posterior"}
 
 
-def _named_step(model: Model, number: int, step: derivation.DerivationStep) -> Step:
+def _named_step(model: Model, number: int, step: DerivationStep) -> Step:
     conclusion = print_formula(step.conclusion)
     if step.hypothesis is not None:
         return Step(number, "assumption", conclusion, (), (), cite(model, model.hypotheses[step.hypothesis]))
@@ -128,7 +127,7 @@ def why_not_named(ask: Inquiry, name: str) -> WhyNot | None:
 
 
 def why_not_any(ask: Inquiry, hypotheses: Sequence[int]) -> WhyNot:
-    """It is about the first of these that is not on show."""
+    """The answer is about the first of these hypotheses that is not on show."""
     shown = ask.shown.hypotheses if ask.shown else ()
     return why_not(ask, next((each for each in hypotheses if each not in shown), hypotheses[0]))
 
@@ -148,29 +147,31 @@ def why_not(ask: Inquiry, hypothesis: int) -> WhyNot:
             cite_all(model, model.manifestations, found.conflict.manifestations),
             cite_all(model, model.hypotheses, model.problem.visible(found.conflict.absent)) or None,
         )
-    target, least_cost = cite(model, model.hypotheses[hypothesis]), best.cost if best else 0
-    analysis = weighed(ask)
-    chances = analysis.posteriors if analysis.has_evidence else None
-    return WhyNot(
+    target, analysis = cite(model, model.hypotheses[hypothesis]), weighed(ask)
+    is_off_show = found.verdict == "chosen" and shown and hypothesis not in shown.hypotheses
+    cheapest, needing, likeliest = (
+        candidate(model, each, best.cost if best else 0) if each else None
+        for each in (found.cheapest, found.needing, best if model.has_probabilities else None)
+    )
+    answer = WhyNot(
         target.name,
         target.path,
         target.line,
-        "best"
-        if found.verdict == "chosen" and shown and hypothesis not in shown.hypotheses
-        else found.verdict,
-        candidate(model, found.cheapest, least_cost) if found.cheapest else None,
-        candidate(model, found.needing, least_cost) if found.needing else None,
+        "best" if is_off_show else found.verdict,
+        cheapest,
+        needing,
         conflict,
-        names_of(model.manifestations, found.gives),
-        found.timed_out,
-        model.hypotheses[hypothesis].probability,
-        candidate(model, best, least_cost) if best and model.has_probabilities else None,
-        names_of(model.manifestations, found.can_give) or None,
-        chances.hypotheses[hypothesis] if chances else None,
-        chances.exact if chances else None,
-        analysis.ties if analysis.tie_words else None,
-        chances.arose[hypothesis] if chances and is_also_caused(chances, hypothesis) else None,
+        gives=names_of(model.manifestations, found.gives),
+        timed_out=found.timed_out,
+        probability=model.hypotheses[hypothesis].probability,
+        best=likeliest,
+        can_give=names_of(model.manifestations, found.can_give) or None,
+        ties=analysis.ties if analysis.tie_words else None,
     )
+    if not (analysis.has_evidence and (chances := analysis.posteriors)):
+        return answer
+    by_itself = chances.arose[hypothesis] if is_also_caused(chances, hypothesis) else None
+    return replace(answer, posterior=chances.hypotheses[hypothesis], exact=chances.exact, by_itself=by_itself)
 
 
 def cite(model: Model, statement: Statement) -> Citation:

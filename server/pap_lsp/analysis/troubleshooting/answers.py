@@ -51,7 +51,7 @@ class RepairAction:
 
 @dataclass(frozen=True)
 class Procedure:
-    """It is not `complete` if its bounds left out some checks, or some of the least likely explanations.
+    """A procedure is not `complete` if its bounds left out some checks or some unlikely explanations.
 
     `actions` has the text of each of its repairs that has one. Without repair costs, each repair costs 1.
     """

@@ -21,7 +21,8 @@ from pap_solver import Explanation
 from pap_solver.scenarios import Scenarios
 from pap_solver.troubleshooting.answering import without_negation
 from pap_solver.troubleshooting.checks import RankedCheck, rank_checks
-from pap_solver.troubleshooting.simulation import Outcomes, Simulator
+from pap_solver.troubleshooting.outcomes import Outcomes
+from pap_solver.troubleshooting.simulation import Simulator
 from pap_solver.troubleshooting.stand_ins import single_faults, stand_in_priors
 
 _MOST_SCENARIOS = 256
@@ -62,7 +63,7 @@ def _ranked(ask: Inquiry, scenarios: Scenarios) -> list[RankedCheck]:
     if len(scenarios.members) < 2:
         return []
     answered = {each.subject for each in stated_evidence(ask.model)}
-    ranked = rank_checks(inventory(ask).weighed_checks, scenarios, simulated(ask, scenarios))
+    ranked = rank_checks(inventory(ask).weighed_checks, simulated(ask, scenarios))
     return [each for each in ranked if without_negation(checks[each.position].formula)[0] not in answered]
 
 

@@ -34,7 +34,7 @@ def procedure(ask: Inquiry) -> Procedure | None:
     if ask.solution.status != "optimal":
         return None
     stock, (scenarios, are_all) = inventory(ask), _scenarios(ask)
-    found = planner.plan(stock.checks, stock.mending, scenarios, simulated(ask, scenarios), ask.budget)
+    found = planner.plan(stock.checks, stock.mending, simulated(ask, scenarios), ask.budget)
     used: dict[int, None] = {}
 
     def named(node: planner.PlanNode) -> Node:

@@ -12,12 +12,13 @@ from pap_lsp.analysis.solving import confirmed, ranking
 from pap_lsp.analysis.troubleshooting.answers import RepairChance
 from pap_lsp.analysis.troubleshooting.inventory import inventory
 from pap_solver import Explanation, Interrupted, or_
+from pap_solver.problem import Ties
 from pap_solver.scenarios import Scenarios
 from pap_solver.troubleshooting.stand_ins import of_explanations, stand_in_priors
 
 _LEADING = 5
 _MOST_TIES = 64
-# This takes about a second, and unlike a time limit gives the same ties on every run.
+# This effort takes about a second, and unlike a time limit gives the same ties on every run.
 _EFFORT_FOR_TIES = 5_000_000
 _FAR = 4
 
@@ -43,12 +44,11 @@ class Chance(NamedTuple):
 
 
 class Leaders(NamedTuple):
-    """The first `ties` of the explanations are equally good."""
+    """The best explanations. The first few, which `ties` counts, are equally good."""
 
     explanations: tuple[Explanation, ...]
     are_all: bool
-    ties: int
-    are_all_ties: bool
+    ties: Ties
 
 
 @query
@@ -65,7 +65,7 @@ def leaders(ask: Inquiry) -> Leaders:
         found = tuple(each for each in ranked.explanations if each.cost == found[0].cost)
     ties = sum(each.cost == found[0].cost for each in found)
     are_all = ranked.complete and found == ranked.explanations
-    return Leaders(found, are_all, ties, ranked.complete or ties < len(ranked.explanations))
+    return Leaders(found, are_all, Ties(ties, ranked.complete or ties < len(ranked.explanations)))
 
 
 @placed

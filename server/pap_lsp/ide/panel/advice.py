@@ -40,9 +40,8 @@ def advice(ask: Inquiry, shares: Mapping[int, Chance], is_last_word: bool) -> Ad
             mended.update(stock.repairs[at].faults)
     if chosen:
         text = f"Repair: {listed([stock.repair_names[at] for at in chosen], str)}"
-        text += (
-            "" if mended >= needed(ask).intersection(stock.failures) else ", but that is not the only fault"
-        )
+        if not mended >= needed(ask).intersection(stock.failures):
+            text += ", but that is not the only fault"
     elif is_last_word and not found.explanations and shares:
         worth = {at: share / float(stock.repairs[at].cost or CLOSE) for at, (share, _) in shares.items()}
         order = sorted((at for at in worth if shares[at].value >= _WORTH_A_TRY), key=lambda at: -worth[at])
@@ -60,9 +59,9 @@ def _clear(ask: Inquiry, shares: Mapping[int, Chance], is_last_word: bool) -> li
     """The repairs that stand out."""
     if (explanations := suspects(ask).explanations) is None:
         return [at for at, (share, _) in shares.items() if share >= CLEAR]
-    best = leaders(ask)
-    sets = [inventory(ask).mending.touching(each.hypotheses) for each in explanations.members[: best.ties]]
-    in_all = set.intersection(*sets) if best.are_all_ties else set()
+    ties = leaders(ask).ties
+    sets = [inventory(ask).mending.touching(each.hypotheses) for each in explanations.members[: ties.count]]
+    in_all = set.intersection(*sets) if ties.complete else set()
     return [
         at
         for at, (share, _) in shares.items()

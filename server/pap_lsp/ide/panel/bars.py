@@ -78,23 +78,19 @@ def _label(ask: Inquiry, faults: Collection[int], share: float, is_exact: bool) 
     found = suspects(ask)
     if ask.model.has_probabilities or not found.explanations:
         return percent(share, is_exact)
-    best = leaders(ask)
-    places = [
-        place
-        for place, each in enumerate(found.explanations.members)
-        if not each.hypotheses.isdisjoint(faults)
-    ]
-    if not places:
+    best, ties = leaders(ask).explanations, leaders(ask).ties.count
+    members = enumerate(found.explanations.members)
+    if not (places := [place for place, each in members if not each.hypotheses.isdisjoint(faults)]):
         return "in none"
-    if places[0] >= best.ties:
-        return f"costs {print_cost(best.explanations[places[0]].cost - best.explanations[0].cost)} more"
-    return f"in {sum(place < best.ties for place in places)} of {best.ties}" if best.ties > 1 else "best fit"
+    if places[0] >= ties:
+        return f"costs {print_cost(best[places[0]].cost - best[0].cost)} more"
+    return f"in {sum(place < ties for place in places)} of {ties}" if ties > 1 else "best fit"
 
 
 def note(ask: Inquiry) -> str:
     found = suspects(ask)
     if not ask.model.has_probabilities:
-        cut = "" if leaders(ask).are_all_ties else " More fit as well than are counted here."
+        cut = "" if leaders(ask).ties.complete else " More fit as well than are counted here."
         is_ordered = any(ask.model.fault_model.hypotheses[at].rarity for at in found.faults)
         order = " Of equals, the commonest comes first." * is_ordered
         return f"The model has no probabilities, so each bar is a share of the best explanations.{order}{cut}"

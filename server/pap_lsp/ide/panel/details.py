@@ -125,7 +125,7 @@ def _consequences(ask: Inquiry, fault: int, assumed: set[int]) -> list[Line]:
     )
     statements.update((~at, problem.hypotheses[at].formula) for at in (*assumed, *normal))
     propagation, lines = Propagation(statements, ask.theory, ask.budget), []
-    # That another fault is absent is no news, even where this one excludes it.
+    # The absence of another fault is no news, even where this fault excludes it.
     absences = (not_(model.fault_model.hypotheses[at].formula) for at in inventory(ask).failures)
     follows: dict[Formula, bool] = {**dict.fromkeys(absences, False), own: True}
     answers = (
@@ -143,12 +143,8 @@ def _consequences(ask: Inquiry, fault: int, assumed: set[int]) -> list[Line]:
         causes = [each for each in premises if follows[each]]
         follows[literal] = bool(causes)
         if _is_shown(literal) and (words := [_in_words(each) for each in causes if _is_shown(each)]):
-            lines.append(
-                Line(
-                    f"{listed(words, str, _MOST_LISTED)} → {_in_words(literal)}",
-                    model.rules[key] if key >= 0 else None,
-                )
-            )
+            text = f"{listed(words, str, _MOST_LISTED)} → {_in_words(literal)}"
+            lines.append(Line(text, model.rules[key] if key >= 0 else None))
     return lines
 
 

@@ -182,7 +182,7 @@ def _diagnosed(ask: Inquiry, view: PanelRequest, shown: Panel) -> Panel:
 def _ties(ask: Inquiry) -> Ties:
     """Posteriors do not wait for a hard search for ties, since the bars show them anyway."""
     if suspects(ask).explanations:
-        return Ties(leaders(ask).ties, leaders(ask).are_all_ties)
+        return leaders(ask).ties
     with suppress(Interrupted), ask.budget.limited(COMPARING_EFFORT):
         return solving.ties(ask)
     ask.budget.check()
