@@ -10,7 +10,7 @@ from pap_lsp.formats.clauses import ClauseReader, PlainLine, check_clause_length
 from pap_lsp.formats.editable import EditableDocument
 from pap_lsp.formats.item_table import ItemTable
 from pap_lsp.formats.notation import excerpt, read_cost
-from pap_lsp.formats.reading import STEPS_BETWEEN_CHECKS, LocatedParts, Lookup, NotPlain, new_compound
+from pap_lsp.formats.reading import LocatedParts, Lookup, NotPlain, new_compound, paced
 from pap_lsp.formats.statements import Kind, Occurrence, Parts, Statement
 from pap_lsp.source.diagnostics import Rejected, SourceDiagnostic
 from pap_lsp.source.limits import MAX_ERRORS
@@ -70,9 +70,7 @@ class AbdReader(ClauseReader[_Found | Span]):
     def _scan_line(
         self, line: str, number: int, words: list[Occurrence], budget: Budget
     ) -> Iterator[_Found | Span | SourceDiagnostic]:
-        for position, match in enumerate(_WORD.finditer(line)):
-            if position % STEPS_BETWEEN_CHECKS == 0:
-                budget.check()
+        for position, match in paced(enumerate(_WORD.finditer(line)), budget):
             word, span = match[0].lower(), Span(number, match.start(), number, match.end())
             if word == "c" or (position == 0 and word[0] == "c"):
                 return

@@ -9,7 +9,7 @@ from pap_lsp.formats.clauses import ClauseReader, PlainLine, check_clause_length
 from pap_lsp.formats.editable import EditableDocument
 from pap_lsp.formats.item_table import Column, ItemTable
 from pap_lsp.formats.notation import excerpt, normalize
-from pap_lsp.formats.reading import STEPS_BETWEEN_CHECKS, LocatedParts, Lookup, NotPlain, new_compound
+from pap_lsp.formats.reading import LocatedParts, Lookup, NotPlain, new_compound, paced
 from pap_lsp.formats.statements import Kind, Occurrence, Parts
 from pap_lsp.source.diagnostics import Rejected, SourceDiagnostic
 from pap_lsp.source.spans import Span, replacement
@@ -92,9 +92,7 @@ class AtmsReader(ClauseReader[_Rule]):
     def _scan_line(
         self, line: str, number: int, words: list[Occurrence], budget: Budget
     ) -> Iterator[_Rule | SourceDiagnostic]:
-        for position, match in enumerate(_TOKEN.finditer(line)):
-            if position % STEPS_BETWEEN_CHECKS == 0:
-                budget.check()
+        for position, match in paced(enumerate(_TOKEN.finditer(line)), budget):
             if match[0][0] in "%#":
                 break
             token = Occurrence(normalize(match[0]), Span(number, match.start(), number, match.end()))

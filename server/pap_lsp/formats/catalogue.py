@@ -1,14 +1,7 @@
 """What a table says beside its rules and hypotheses, for someone who troubleshoots with it."""
 
 from collections.abc import Sequence
-from typing import NamedTuple, Protocol
-
-
-class TableRepair(NamedTuple):
-    """One component, or one fault of a table that has no components."""
-
-    name: str
-    faults: tuple[str, ...]
+from typing import Protocol
 
 
 class Catalogue(Protocol):
@@ -19,7 +12,8 @@ class Catalogue(Protocol):
         """What can be checked, in the table's order. A list in a cell gives its items."""
 
     @property
-    def repairs(self) -> Sequence[TableRepair]: ...
+    def repairs(self) -> Sequence[tuple[str, tuple[str, ...]]]:
+        """The name and the faults of each component, or of each fault if the table has no components."""
 
     def action(self, fault: str) -> str:
         """What the table says to do about this fault, or nothing."""

@@ -1,7 +1,7 @@
 """The base of the readers of editable formats, which read only the changed lines again after an edit."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from typing import TypeAlias
 
 from pap_lsp.formats.item_table import ItemTable, Value
@@ -30,6 +30,14 @@ class Lookup(dict[str, Value]):
     def __missing__(self, key: str) -> Value:
         value = self[key] = self._compute(key)
         return value
+
+
+def paced(steps: Iterable[Value], budget: Budget) -> Iterator[Value]:
+    """The same steps, with a check of the budget now and then."""
+    for count, step in enumerate(steps):
+        if not count % STEPS_BETWEEN_CHECKS:
+            budget.check()
+        yield step
 
 
 class NotPlain(Exception):

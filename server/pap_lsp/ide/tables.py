@@ -8,7 +8,7 @@ from typing import Any
 from pap_lsp.formats.document import Document, letters_of
 from pap_lsp.formats.import_settings import ImportSettings, print_include
 from pap_lsp.formats.importing import Imported
-from pap_lsp.formats.tables.book import Book
+from pap_lsp.formats.tables.book import Book, read_book
 from pap_lsp.formats.tables.grid import cell
 from pap_lsp.formats.tables.importer import link, read_section
 from pap_lsp.formats.tables.inference.doubts import Doubts
@@ -18,6 +18,8 @@ from pap_lsp.formats.tables.inference.sheets import Located, locate
 from pap_lsp.formats.tables.mapping import ColumnMapping, Header
 from pap_lsp.formats.tables.page import Page
 from pap_lsp.formats.tables.sheet import Sheet
+from pap_lsp.source.diagnostics import Rejected
+from pap_lsp.source.disk import Disk
 from pap_solver import Budget
 
 _FAULTS_PREVIEWED = 5
@@ -25,6 +27,19 @@ _EXAMPLES = 3
 _ROWS_WITH_EXAMPLES = 100
 # Nobody picks from a longer list.
 _MOST_SHEETS = 50
+
+
+def describe_file(path: str, target: str, settings: ImportSettings, budget: Budget) -> dict[str, object]:
+    """`target` is the path that the new model's `include` line will have."""
+    try:
+        if not (disk := Disk()).is_regular(path):
+            return {"error": "It is not a regular file.", "sheets": []}
+        book = read_book(disk.read(path, budget), path, budget)
+    except Rejected as rejection:
+        return {"error": rejection.diagnostic.message, "sheets": []}
+    except (OSError, ValueError) as error:
+        return {"error": f"It cannot be read: {getattr(error, 'strerror', None) or error}.", "sheets": []}
+    return {"error": None, "sheets": describe(book, target, settings, budget)}
 
 
 def describe(book: Book, target: str, settings: ImportSettings, budget: Budget) -> list[dict[str, Any]]:

@@ -22,6 +22,7 @@ from pygls.protocol import LanguageServerProtocol
 
 from pap_lsp.analysis.serialising import Encoded, exact_json
 from pap_lsp.ide.verdict import Verdicts
+from pap_solver import Budget
 
 Made = TypeVar("Made")
 
@@ -42,6 +43,15 @@ _CHUNK_BYTES = 1 << 16
 def exactly(value: object) -> Encoded:
     """The params or result of a message. Any thread may encode them, but only the event loop sends."""
     return Encoded(exact_json(value))
+
+
+async def in_thread(job: Callable[[Budget], Made]) -> Made:
+    """Run a job off the event loop. Its budget is cancelled if the request is."""
+    budget = Budget()
+    try:
+        return await asyncio.to_thread(job, budget)
+    finally:
+        budget.cancel()
 
 
 async def rendered(verdicts: Verdicts, render: Callable[[], Made]) -> Made:

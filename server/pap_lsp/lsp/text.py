@@ -1,6 +1,5 @@
 """Requests that never wait for the solver. Each converts its arguments, calls `ide/`, and converts back."""
 
-import asyncio
 import string
 from collections.abc import Callable, Iterable
 from contextlib import suppress
@@ -29,6 +28,7 @@ from pap_lsp.ide.verdict import file_name
 from pap_lsp.ide.workspace import Project
 from pap_lsp.lsp.pauses import in_a_hurry
 from pap_lsp.lsp.positions import to_units
+from pap_lsp.lsp.protocol import in_thread
 from pap_lsp.lsp.server import Server
 from pap_lsp.model.model import Model
 from pap_lsp.source.limits import MAX_LINES
@@ -125,7 +125,7 @@ async def _hover(server: Server, params: types.HoverParams) -> types.Hover | Non
         subject.revision.model,
     )
     with in_a_hurry():
-        card = await _in_thread(lambda _: hover_at(cursor, verdict, style))
+        card = await in_thread(lambda _: hover_at(cursor, verdict, style))
     if card is None:
         return None
     if document.revision.model is not cursor.model or subject.revision.model is not solved:
@@ -137,7 +137,7 @@ async def _hover(server: Server, params: types.HoverParams) -> types.Hover | Non
 
 async def _completion(server: Server, params: types.CompletionParams) -> types.CompletionList:
     cursor = await _cursor(server, params)
-    completions, is_partial = await _in_thread(lambda budget: complete(cursor, budget))
+    completions, is_partial = await in_thread(lambda budget: complete(cursor, budget))
     items = [
         types.CompletionItem(
             label=each.label,
@@ -155,7 +155,7 @@ async def _completion(server: Server, params: types.CompletionParams) -> types.C
 
 async def _signature_help(server: Server, params: types.SignatureHelpParams) -> types.SignatureHelp | None:
     cursor = await _cursor(server, params)
-    if (signature := await _in_thread(lambda _: signature_at(cursor))) is None:
+    if (signature := await in_thread(lambda _: signature_at(cursor))) is None:
         return None
     text, doc, columns, active = signature
     # Clients count these offsets in UTF-16, whichever encoding was agreed for positions.
@@ -178,7 +178,7 @@ async def _signature_help(server: Server, params: types.SignatureHelpParams) -> 
 
 async def _definition(server: Server, params: types.DefinitionParams) -> list[types.Location] | None:
     cursor = await _cursor(server, params)
-    places = await _in_thread(lambda _: navigation.definitions(cursor))
+    places = await in_thread(lambda _: navigation.definitions(cursor))
     return [server.location(*each) for each in places] or None
 
 
@@ -190,7 +190,7 @@ async def _highlights(
         types.DocumentHighlight(
             server.range(each.file, each.span), kinds.Write if each.declares else kinds.Read
         )
-        for each in await _in_thread(lambda _: navigation.highlights(cursor))
+        for each in await in_thread(lambda _: navigation.highlights(cursor))
     ] or None
 
 
@@ -249,7 +249,7 @@ async def _document_symbols(
     server: Server, params: types.DocumentSymbolParams
 ) -> list[types.DocumentSymbol] | list[types.SymbolInformation]:
     file = (await _model(server, params)).root
-    outline = await _in_thread(lambda _: outline_of(file))
+    outline = await in_thread(lambda _: outline_of(file))
     if server.supports("text_document.document_symbol.hierarchical_document_symbol_support"):
         return [_symbol(server, file, entry) for entry in outline]
     return [_flat_symbol(server, file, entry) for each in outline for entry in (each, *each.children)]
@@ -284,7 +284,7 @@ def _flat_symbol(server: Server, file: Document, entry: OutlineItem) -> types.Sy
 
 async def _folding(server: Server, params: types.FoldingRangeParams) -> list[types.FoldingRange]:
     model = await _model(server, params)
-    folds = await _in_thread(lambda _: folds_of(model.root))
+    folds = await in_thread(lambda _: folds_of(model.root))
     return [types.FoldingRange(line, last_line, kind=kind) for line, last_line, kind in folds]
 
 
@@ -299,7 +299,7 @@ async def _tokens_in_range(server: Server, params: types.SemanticTokensRangePara
 
 async def _tokens(server: Server, params: "_InDocument", lines: range) -> types.SemanticTokens:
     model, encoding = await _model(server, params), server.encoding
-    return await _in_thread(lambda budget: _encoded(model.root, pieces_on(model, lines), encoding, budget))
+    return await in_thread(lambda budget: _encoded(model.root, pieces_on(model, lines), encoding, budget))
 
 
 def _encoded(
@@ -323,7 +323,7 @@ def _encoded(
 
 async def _formatting(server: Server, params: types.DocumentFormattingParams) -> list[types.TextEdit] | None:
     file = (await _model(server, params)).root
-    edits = await _in_thread(lambda budget: formatting_edits(file, budget))
+    edits = await in_thread(lambda budget: formatting_edits(file, budget))
     return None if edits is None else [_text_edit(server, file, each) for each in edits]
 
 
@@ -359,15 +359,6 @@ async def _in_workspace(server: Server, job: Callable[[Project], Answer], *own: 
             models.append((await document.parsed())[1])
     folders = [str(root) for root in server.roots]
     try:
-        return await _in_thread(lambda budget: job(Project(folders, [*models, *own], budget)))
+        return await in_thread(lambda budget: job(Project(folders, [*models, *own], budget)))
     except CannotRename as refusal:
         raise JsonRpcInvalidParams(str(refusal)) from None
-
-
-async def _in_thread(job: Callable[[Budget], Answer]) -> Answer:
-    """Run a job off the event loop. Its budget is cancelled if the request is."""
-    budget = Budget()
-    try:
-        return await asyncio.to_thread(job, budget)
-    finally:
-        budget.cancel()

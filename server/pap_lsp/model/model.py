@@ -109,9 +109,9 @@ class Model(Contents):
         """The name and the faults of each repair that a table gives, less those that a statement mends."""
         written = {fault for repair in self.declared_repairs for fault in repair.faults}
         left = {self.fault_model.hypotheses[at].formula: at for at in failures if at not in written}
-        for repair in (each for catalogue in self.catalogues for each in catalogue.repairs):
-            if faults := tuple(left[atom] for atom in repair.faults if atom in left):
-                yield repair.name, faults
+        for name, atoms in (each for catalogue in self.catalogues for each in catalogue.repairs):
+            if faults := tuple(left[atom] for atom in atoms if atom in left):
+                yield name, faults
 
     def table_actions(self, faults: Iterable[int]) -> list[str]:
         """What the tables say to do about these faults, each once."""

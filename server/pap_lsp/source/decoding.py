@@ -43,6 +43,7 @@ _ZIPPED_DOCUMENTS = {
     b"xl/workbook.xml": "an Excel workbook that is not named .xlsx",
     b"opendocument.text": "an OpenDocument text",
 }
+MIXED_ENCODINGS = "This file's encoding is UTF-8, but this character is in another. Type it again."
 OTHER_FORMAT = "This is {}, which pap-lsp does not read. It reads .pap models, fault trees and tables."
 
 
@@ -99,8 +100,7 @@ def legacy_diagnostic(
         if (column := next((at for at, char in enumerate(code) if not char.isascii()), None)) is None:
             continue
         if _first_stray_byte([line], encoding) is None and (stray := _first_stray_byte(lines, encoding)):
-            message = "This file's encoding is UTF-8, but this character is in another. Type it again."
-            return SourceDiagnostic("encoding", message, stray)
+            return SourceDiagnostic("encoding", MIXED_ENCODINGS, stray)
         message = (
             "This file's encoding is not UTF-8 but a legacy code page, and this character differs from "
             f"one page to another (in Windows-1252 it is {code[column]!r}). Save the file as UTF-8."

@@ -184,7 +184,7 @@ def test_beside_a_component_a_step_is_offered(read):
     assert reading.faults == {"Valve: Stuck": ["Dry", "Wet"]}
     parted = read(text, "csv", reading.fixes[0])
     assert parted.faults == {"Valve: Open: Stuck": ["Dry"], "Valve: Shut: Stuck": ["Wet"]}
-    assert [each.name for each in parted.document.catalogue.repairs] == ["Valve"]
+    assert [name for name, _ in parted.document.catalogue.repairs] == ["Valve"]
 
 
 def test_an_empty_column_names_nothing(read):

@@ -1,3 +1,4 @@
+import gzip
 import re
 
 import pytest
@@ -50,6 +51,15 @@ def test_an_error_cell_is_not_a_blank(read, kind):
     code, cell, message = read(workbook(kind, rows), kind).error
     assert (code, cell) == ("table", "B3")
     assert "#REF!" in message
+
+
+@pytest.mark.parametrize("text", ["Err:502", "Err:701", "Fehler:701"])
+def test_a_numbered_error_is_no_symptom(read, text):
+    assert read(f"Fault,Effect\nLeak,Wet\nRust,{text}\n").error[:2] == ("table", "B3")
+
+
+def test_text_that_is_named_xls_may_be_compressed(read):
+    assert read(gzip.compress(b"Fault\tEffect\nLeak\tWet\n"), "xls.gz").faults == {"Leak": ["Wet"]}
 
 
 @pytest.mark.parametrize("text", [b"#SPILL!", b"#CALC!", b"#GETTING_DATA"])

@@ -7,7 +7,6 @@ from pap_lsp.formats.item_table import Column, ItemTable
 from pap_lsp.formats.notation import excerpt, normalize, print_name
 from pap_lsp.formats.pap import near_misses
 from pap_lsp.formats.pap.formulas import parse_formula
-from pap_lsp.formats.pap.near_misses import syntax_error
 from pap_lsp.formats.pap.numbers import FORMS, must_end, read_argument
 from pap_lsp.formats.pap.tokens import Token, doc_comment, is_blank_or_comment, occurrences, peek, span_of
 from pap_lsp.formats.statements import (
@@ -47,7 +46,7 @@ class Closing(NamedTuple):
     span: Span
 
 
-def parse_opening(tokens: Sequence[Token]) -> Iterator[Opening | SourceDiagnostic]:
+def parse_opening(tokens: Sequence[Token]) -> Iterator[Opening | Rejected]:
     keyword, last = tokens[0].value, tokens[-1]
     opening = Opening(keyword, span_of(tokens), last.span)
     try:
@@ -56,7 +55,7 @@ def parse_opening(tokens: Sequence[Token]) -> Iterator[Opening | SourceDiagnosti
         opening = opening._replace(parameters=parameters)
         _check_brace(tokens, end)
     except Rejected as rejection:
-        yield rejection.diagnostic
+        yield rejection
     if last.text != "}":
         yield opening
 
@@ -217,7 +216,7 @@ class _Matcher:
         elif self._unclosed:
             position, inner = self._unclosed.pop()
             message = "A case or component cannot stand inside another."
-            self.diagnostics[position] = syntax_error(message, self._line(inner))
+            self.diagnostics[position] = SourceDiagnostic("syntax", message, self._line(inner))
         # If a misspelt `case` or `component` line has an error already, its `}` needs no second one.
         elif not any(self.lines[line].rstrip().endswith("{") for line in self.items.diagnostics.lines):
             self._report("This '}' ends no case or component.", brace, replacement("Remove '}'", brace, ""))
@@ -259,7 +258,7 @@ class _Matcher:
             self.diagnostics.append(unknown_name(message, name, names, span).diagnostic)
 
     def _report(self, message: str, span: Span, fix: Fix | None = None) -> None:
-        self.diagnostics.append(syntax_error(message, span, fix))
+        self.diagnostics.append(Rejected(message, span, fix).diagnostic)
 
     def _line(self, number: int) -> Span:
         text = self.lines[number]

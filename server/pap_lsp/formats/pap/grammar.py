@@ -8,7 +8,6 @@ from pap_lsp.formats.notation import excerpt, quote
 from pap_lsp.formats.pap import near_misses
 from pap_lsp.formats.pap.blocks import Closing, Opening, parse_instance, parse_opening, unquoted_phrase
 from pap_lsp.formats.pap.formulas import parse_formula
-from pap_lsp.formats.pap.near_misses import syntax_error
 from pap_lsp.formats.pap.numbers import must_end, read_number, read_weight
 from pap_lsp.formats.pap.tokens import EXPECT_WORDS, Token, occurrences, peek, span_of, unquote
 from pap_lsp.formats.statements import (
@@ -22,7 +21,7 @@ from pap_lsp.formats.statements import (
     Reference,
 )
 from pap_lsp.formats.weights import WEIGHT_WORDS, Weight, with_default_probability
-from pap_lsp.source.diagnostics import Rejected, SourceDiagnostic, past_limit
+from pap_lsp.source.diagnostics import Rejected, past_limit
 from pap_lsp.source.limits import MAX_BOUND_DIGITS, MAX_COUNTED
 from pap_lsp.source.spans import replacement, text_at
 from pap_solver.budget import Budget
@@ -56,7 +55,7 @@ class ParsedEntries(NamedTuple):
     members: Sequence[Member]
 
 
-Parsed: TypeAlias = ParsedEntries | Include | Expectation | Instance | Opening | Closing | SourceDiagnostic
+Parsed: TypeAlias = ParsedEntries | Include | Expectation | Instance | Opening | Closing | Rejected
 
 
 def parse_statement(tokens: list[Token], lines: Sequence[str], budget: Budget) -> Iterator[Parsed]:
@@ -65,7 +64,7 @@ def parse_statement(tokens: list[Token], lines: Sequence[str], budget: Budget) -
         span = span_of(tokens[1:])
         is_one_word = span.line == span.end_line and not set(path := text_at(lines, span)) & set(' ":<;')
         fix = replacement("Put the path in quotes", span, quote(path)) if is_one_word else None
-        yield syntax_error("The path after 'include' goes in double quotes.", span, fix)
+        yield Rejected("The path after 'include' goes in double quotes.", span, fix)
         return
     if tokens[0].text == "}" or (tokens[-1].text == "}" and all(token.text != "{" for token in tokens)):
         yield from _closing(tokens)
@@ -73,14 +72,14 @@ def parse_statement(tokens: list[Token], lines: Sequence[str], budget: Budget) -
     if tokens[0].is_symbol("case") and (phrase := unquoted_phrase(tokens, lines)):
         message = f"As the name of a case, {excerpt(phrase.name)} needs double quotes."
         fix = near_misses.quoting(phrase.span, phrase.name)
-        yield syntax_error(message, phrase.span, fix)
+        yield Rejected(message, phrase.span, fix)
         yield Opening("case", span_of(tokens), tokens[-1].span, phrase)
         return
     is_valid = True
     for position, token in enumerate(tokens):
         is_cost = position > 0 and tokens[position - 1].word in (*WEIGHT_WORDS, "<=", ">=", "time")
-        if token.kind == "error" and not is_cost and (diagnostic := near_misses.misspelt_name(token)):
-            yield diagnostic
+        if token.kind == "error" and not is_cost and (error := near_misses.misspelt_name(token)):
+            yield error
             is_valid = False
             tokens[position] = token._replace(kind="name")
     if tokens[0].is_symbol("case", "component"):
@@ -92,10 +91,10 @@ def parse_statement(tokens: list[Token], lines: Sequence[str], budget: Budget) -
         if is_valid and not ending:
             yield parsed
     except Rejected as rejection:
-        yield rejection.diagnostic
+        yield rejection
     if ending:
         fix = replacement(f"Remove '{ending.text}'", ending.span, "")
-        yield syntax_error(f"A statement ends with its line, not with '{ending.text}'.", ending.span, fix)
+        yield Rejected(f"A statement ends with its line, not with '{ending.text}'.", ending.span, fix)
 
 
 def _closing(tokens: Sequence[Token]) -> Iterator[Parsed]:
@@ -104,7 +103,7 @@ def _closing(tokens: Sequence[Token]) -> Iterator[Parsed]:
     if len(tokens) > 1:
         gap = None if brace is tokens[0] else tokens[-2].span.end.to(brace.span)
         fix = gap and replacement("Put '}' on its own line", gap, "\n}")
-        yield syntax_error("A '}' stands alone on its line.", brace.span, fix)
+        yield Rejected("A '}' stands alone on its line.", brace.span, fix)
     yield Closing(brace.span)
 
 
@@ -143,9 +142,8 @@ def _with_formula(tokens: Sequence[Token], budget: Budget) -> ParsedEntries:
             raise _missing_comma(tokens, end, "faults")
         raise near_misses.missing_operator(tokens, end)
     must_end(tokens, after)
-    return ParsedEntries(
-        keyword, label, [Member(*_entry(keyword, faults, weight), tokens[start:end], weight)]
-    )
+    kind, entry = _entry(keyword, faults, weight)
+    return ParsedEntries(keyword, label, [Member(kind, entry, tokens[start:end], weight)])
 
 
 def _entry(keyword: str, formulas: Sequence[Formula], weight: Weight | None) -> tuple[Kind, Entry]:

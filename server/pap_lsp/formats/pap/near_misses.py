@@ -2,7 +2,6 @@
 
 import unicodedata
 from collections.abc import Iterable, Sequence
-from difflib import get_close_matches
 
 from pap_lsp.formats.notation import (
     CONTEXTUAL_KEYWORDS,
@@ -15,7 +14,7 @@ from pap_lsp.formats.notation import (
 )
 from pap_lsp.formats.pap.tokens import Token, peek
 from pap_lsp.formats.weights import MEASURES, WEIGHT_WORDS, WEIGHTS_OF
-from pap_lsp.source.diagnostics import Rejected, SourceDiagnostic
+from pap_lsp.source.diagnostics import Rejected
 from pap_lsp.source.spans import Edit, Fix, Span, replacement
 
 _SYNONYMS = {
@@ -41,11 +40,9 @@ _WEIGHED = {
 _LONGEST_MISSPELLING = 20
 
 
-def syntax_error(message: str, span: Span, fix: Fix | None = None) -> SourceDiagnostic:
-    return SourceDiagnostic("syntax", message, span, fixes=(fix,) if fix else ())
-
-
 def closest(word: str, candidates: Iterable[str]) -> str | None:
+    from difflib import get_close_matches  # A valid model never needs it.  # noqa: PLC0415
+
     matches = get_close_matches(word[:_LONGEST_MISSPELLING], list(candidates), n=1, cutoff=0.7)
     return matches[0] if matches else None
 
@@ -94,9 +91,7 @@ def missing_keyword(tokens: Sequence[Token]) -> Rejected:
         "A keyword is missing: a statement starts with 'rule', 'hypothesis', 'manifestation', 'include' or "
         "'expect', and a comment with '#'."
     )
-    if first.kind == "error":
-        return unexpected(first, message)
-    return Rejected(message, first.span, fix)
+    return _unreadable(first) if first.kind == "error" else Rejected(message, first.span, fix)
 
 
 def missing_operand(tokens: Sequence[Token], position: int) -> Rejected:
@@ -218,41 +213,41 @@ _ADVICE = {
 _ADVICE[":-"] = _ADVICE["←"] = _ADVICE["<-"]
 
 
-def foreign_comment(token: Token) -> SourceDiagnostic:
+def foreign_comment(token: Token) -> Rejected:
     marker = "%" if token.text.startswith("%") else token.text[:2]
     span = Span(token.line, token.column, token.line, token.column + len(marker))
     is_whole = marker != "/*" or token.text.rstrip().endswith("*/")
     fix = replacement("Start the comment with '#'", span, "#") if is_whole else None
-    return syntax_error(f"A comment starts with '#', not '{marker}'.", span, fix)
+    return Rejected(f"A comment starts with '#', not '{marker}'.", span, fix)
 
 
-def misspelt_name(token: Token) -> SourceDiagnostic | None:
-    """The diagnostic of a token that is plainly meant as a name, else None."""
+def misspelt_name(token: Token) -> Rejected | None:
+    """The error of a token that is plainly meant as a name, else None."""
     text, span = token.text, token.span
     if token.value == "curly":
         which = "single" if text[0] == text[-1] == "'" else "curly"
         message = f'Names and paths take straight double quotes ("), not {which} quotes.'
-        return syntax_error(message, span, replacement("Use straight quotes", span, quote(text[1:-1])))
+        return Rejected(message, span, replacement("Use straight quotes", span, quote(text[1:-1])))
     if token.value == "hyphen":
         joined = text.replace("-", "_").replace("–", "_")
         meant = joined if is_bare(normalize(joined)) else quote(text)
         message = (
             f"A name cannot hold a hyphen: in {excerpt(text)}, use '_' or put the name in double quotes."
         )
-        return syntax_error(message, span, change_to(span, meant))
+        return Rejected(message, span, change_to(span, meant))
     if token.value != "word":
         return None
     if hidden := [offset for offset, char in enumerate(text) if unicodedata.category(char) == "Cf"]:
         spans = [Span(token.line, token.column + at, token.line, token.column + at + 1) for at in hidden]
         fix = Fix("Remove the invisible character", tuple(Edit(each, "") for each in spans))
-        return syntax_error(f"There is an invisible character in {excerpt(text)}.", span, fix)
+        return Rejected(f"There is an invisible character in {excerpt(text)}.", span, fix)
     if "\ufffd" in text:
         message = f"{excerpt(text)} holds a character that was lost to the wrong encoding. Type it again."
-        return SourceDiagnostic("encoding", message, span)
+        return Rejected(message, span, code="encoding")
     odd = next((char for char in normalize(text) if char != "." and not f"_{char}".isidentifier()), None)
     cause = f"hold {excerpt(odd)}" if odd else f"start with {excerpt(text[0])}"
     message = f"A name cannot {cause} unless it is in double quotes."
-    return syntax_error(message, span, quoting(span, text))
+    return Rejected(message, span, quoting(span, text))
 
 
 def _unreadable(token: Token) -> Rejected:

@@ -21,9 +21,9 @@ from pap_lsp.formats.pap.tokens import (
     starts_statement,
     tokenize,
 )
-from pap_lsp.formats.reading import STEPS_BETWEEN_CHECKS, LocatedParts, NotPlain, Reader
+from pap_lsp.formats.reading import LocatedParts, NotPlain, Reader, paced
 from pap_lsp.formats.statements import ALL_KINDS, Instance, Kind, Parts, Statement
-from pap_lsp.source.diagnostics import SourceDiagnostic
+from pap_lsp.source.diagnostics import Rejected, SourceDiagnostic
 from pap_lsp.source.limits import MAX_ERRORS
 from pap_solver.budget import Budget
 
@@ -60,9 +60,7 @@ class PapReader(Reader):
         entries = self._entries
         columns: dict[str, Column[Any]] = {kind: items.of_kind(kind) for kind in ALL_KINDS}
         columns |= {"instance": items.instances, "other": items.others}
-        for step, (first, end) in enumerate(split_chunks(lines, chunks.start, chunks.stop)):
-            if step % STEPS_BETWEEN_CHECKS == 0:
-                budget.check()
+        for first, end in paced(split_chunks(lines, chunks.start, chunks.stop), budget):
             text = lines[first] if end == first + 1 else "\n".join(lines[first:end])
             if (entry := entries.get(text)) is None:
                 budget.check()
@@ -126,12 +124,12 @@ new_reader, new_document = PapReader, PapDocument
 def _parts(lines: Sequence[str]) -> list[tuple[Kind, Parts]]:
     """The parts of a chunk's valid statement, with spans that count from its first line."""
     tokens = next(each for each in split_statements(lines, Budget()) if isinstance(each, list))
-    claim = next(parse_statement(tokens, lines, Budget()))
-    assert isinstance(claim, ParsedEntries)
-    found, label = [], claim.label.span if claim.label else None
-    for kind, _, written, weight in claim.members:
+    parsed = next(parse_statement(tokens, lines, Budget()))
+    assert isinstance(parsed, ParsedEntries)
+    found, label = [], parsed.label.span if parsed.label else None
+    for kind, _, written, weight in parsed.members:
         formula, number = span_of(written), weight.span if weight else None
-        is_mode = claim.keyword == "modes" and kind == "hypothesis"
+        is_mode = parsed.keyword == "modes" and kind == "hypothesis"
         whole = formula.to(number or formula) if is_mode else span_of(tokens)
         found.append((kind, Parts(whole, formula, occurrences(written), label, number)))
     return found
@@ -146,12 +144,12 @@ def parse_chunk(lines: Sequence[str], budget: Budget) -> _Chunk:
     label, values = None, list[tuple[str, object]]()
     diagnostics: list[SourceDiagnostic] = []
     found = chain.from_iterable(
-        [each] if isinstance(each, SourceDiagnostic) else parse_statement(each, lines, budget)
+        [each] if isinstance(each, Rejected) else parse_statement(each, lines, budget)
         for each in split_statements(lines, budget)
     )
     for parsed in found:
-        if isinstance(parsed, SourceDiagnostic):
-            diagnostics.append(parsed)
+        if isinstance(parsed, Rejected):
+            diagnostics.append(parsed.diagnostic)
             if len(diagnostics) > MAX_ERRORS:
                 break
         elif isinstance(parsed, ParsedEntries):

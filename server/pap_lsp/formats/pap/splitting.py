@@ -9,14 +9,14 @@ from pap_lsp.formats.pap.near_misses import foreign_comment
 from pap_lsp.formats.pap.tokens import Token, is_blank_or_comment, scan
 from pap_lsp.formats.reading import STEPS_BETWEEN_CHECKS
 from pap_lsp.source import limits
-from pap_lsp.source.diagnostics import SourceDiagnostic
+from pap_lsp.source.diagnostics import Rejected, past_limit
 from pap_solver.budget import Budget
 
 # If a chunk is past the limit on length, the error goes on its first statement with this many tokens.
 _MANY_TOKENS = 1000
 
 
-def split_statements(lines: Sequence[str], budget: Budget) -> Iterator[list[Token] | SourceDiagnostic]:
+def split_statements(lines: Sequence[str], budget: Budget) -> Iterator[list[Token] | Rejected]:
     """The tokens of each statement, without comments. Only the first line may start with a keyword."""
     longest = limits.MAX_STATEMENT_CHARACTERS
     is_long = (
@@ -31,7 +31,7 @@ def split_statements(lines: Sequence[str], budget: Budget) -> Iterator[list[Toke
                 budget.check()
                 if is_long and len(tokens) > _MANY_TOKENS:
                     message = f"This statement is longer than the limit of {longest:,} characters."
-                    yield SourceDiagnostic("limit", message, tokens[0].span)
+                    yield past_limit(message, tokens[0].span)
                     return
             if kind == "comment":
                 continue
@@ -43,7 +43,7 @@ def split_statements(lines: Sequence[str], budget: Budget) -> Iterator[list[Toke
                 tokens = []
             tokens.append(token)
             if kind == "punctuation" and (excess := parentheses.follow(tokens)):
-                yield SourceDiagnostic("limit", excess, token.span)
+                yield past_limit(excess, token.span)
                 return
     if tokens:
         yield tokens

@@ -1,9 +1,10 @@
-"""A table's file to its sheets."""
+"""Reads a table's file into sheets, whichever kind of file it is."""
 
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from pap_lsp.formats.registry import suffix_of
 from pap_lsp.formats.tables.delimited import Delimited, read_delimited
 from pap_lsp.formats.tables.markdown import Markdown, read_markdown
 from pap_lsp.formats.tables.refusals import damaged, other_kind
@@ -13,8 +14,6 @@ from pap_lsp.source.archives import unpack
 from pap_lsp.source.decoding import decode
 from pap_solver.budget import Budget
 
-_WORKBOOK_NAME = re.compile(r"\.(?:xlsx|xlsm|xls|ods)(?:\.gz|\.xz)?$", re.IGNORECASE)
-_MARKDOWN_NAME = re.compile(r"\.(?:md|markdown)(?:\.gz|\.xz)?$", re.IGNORECASE)
 _OTHER_KINDS = {
     b"%PDF-": "a PDF document",
     b"\x89PNG": "a picture",
@@ -46,7 +45,8 @@ class Book:
 
 def read_book(content: bytes | str, path: str, budget: Budget) -> Book:
     """Raises `Rejected`."""
-    is_legacy, claims_workbook = False, _WORKBOOK_NAME.search(path)
+    suffix, is_legacy = suffix_of(path), False
+    claims_workbook = suffix in (".xlsx", ".xlsm", ".xls", ".ods")
     if isinstance(content, bytes):
         data = unpack(content, path, budget)
         if is_workbook(data):
@@ -57,12 +57,12 @@ def read_book(content: bytes | str, path: str, budget: Budget) -> Book:
             raise damaged()
         decoded = decode(data, "", budget)
         content, is_legacy = decoded.text, decoded.is_legacy
-    if _MARKDOWN_NAME.search(path):
+    if suffix in (".md", ".markdown"):
         return Book(*read_markdown(content, budget), is_legacy)
     if _MARKUP.match(content):
         raise other_kind("a web page or XML, whatever its name says")
     # Many programs "export to Excel" by giving tab-separated text the suffix .xls, and Excel opens it.
-    if claims_workbook and not (claims_workbook[0].lower() == ".xls" and "\t" in content):
+    if claims_workbook and not (suffix == ".xls" and "\t" in content):
         raise other_kind("text, though its name is a workbook's")
     delimited = read_delimited(content, budget)
     return Book([delimited.sheet], delimited, is_legacy)

@@ -1,4 +1,4 @@
-"""CSV and its kin to a sheet, and a cell back to its place in the text."""
+"""Reads CSV and its kin into a sheet, and finds each cell's place in the text."""
 
 import csv
 import io
@@ -13,14 +13,14 @@ from functools import cache, partial
 from itertools import islice
 
 from pap_lsp.formats.notation import excerpt
-from pap_lsp.formats.reading import STEPS_BETWEEN_CHECKS, Lookup
+from pap_lsp.formats.reading import Lookup, paced
 from pap_lsp.formats.tables.grid import GridPlace, tidy, trimmed
 from pap_lsp.formats.tables.inference.titles import has_header_words
 from pap_lsp.formats.tables.mapping import Header
 from pap_lsp.formats.tables.refusals import check_cells, check_text
 from pap_lsp.formats.tables.sheet import Sheet
 from pap_lsp.source.diagnostics import Rejected
-from pap_lsp.source.spans import Span, split_lines
+from pap_lsp.source.spans import Span, split_lines, text_at
 from pap_solver.budget import Budget
 
 _SEPARATORS = "\t;,|"
@@ -44,17 +44,7 @@ class Delimited:
 
     def spans(self, row: int) -> list[Span]:
         """Where each cell of the row is written, with any quotes."""
-        line, stop = self.starts[row], self.starts[row + 1]
-        text, line_start, spans = "\n".join(self.lines[line:stop]), 0, []
-        for match in _field(self.separator).finditer(text):
-            start, end = match.span(1)
-            first = line, start - line_start
-            if breaks := match[1].count("\n"):
-                line, line_start = line + breaks, text.rindex("\n", start, end) + 1
-            spans.append(Span(*first, line, end - line_start))
-            if not match[2]:
-                break
-        return spans
+        return _spans(self.lines, range(self.starts[row], self.starts[row + 1]), self.separator)
 
     def overlong(self, header: Header, rows: Sequence[int]) -> Iterator[Rejected]:
         """A separator within a cell moves every later cell into the wrong column."""
@@ -87,16 +77,14 @@ def read_delimited(text: str, budget: Budget) -> Delimited:
     # Equal cells then share one string.
     tidied = Lookup(tidy).__getitem__
     try:
-        for cells in reader:
-            if not len(widths) % STEPS_BETWEEN_CHECKS:
-                budget.check()
+        for cells in paced(reader, budget):
             if reader.line_num > starts[-1] + 1 or reader.line_num == len(lines):
-                _check_quotes(lines, starts[-1], reader.line_num, separator)
+                _check_quotes(lines, range(starts[-1], reader.line_num), separator)
             starts.append(reader.line_num)
             widths.append(len(cells))
             sheet.rows.append(trimmed(list(map(tidied, cells))))
     except csv.Error:
-        _check_quotes(lines, starts[-1], reader.line_num, separator)
+        _check_quotes(lines, range(starts[-1], reader.line_num), separator)
         message = f"A cell of this row is longer than the limit of {csv.field_size_limit():,} characters."
         raise Rejected(
             message, Span(starts[-1], 0, starts[-1], 0), code="limit", text="\n".join(lines)
@@ -128,15 +116,26 @@ def _fitness(sample: str, separator: str) -> tuple[int, int]:
     return max((count, width) for width, count in widths.items())
 
 
-def _check_quotes(lines: Sequence[str], start: int, stop: int, separator: str) -> None:
-    """A stray quotation mark would make one cell of all the rows down to the next mark."""
-    text = "\n".join(lines[start:stop])
+def _spans(lines: Sequence[str], row: range, separator: str) -> list[Span]:
+    """Where each cell is written, in the row that takes these lines."""
+    text, line, line_start, spans = "\n".join(lines[row.start : row.stop]), row.start, 0, []
     for match in _field(separator).finditer(text):
-        written = match[1]
+        start, end = match.span(1)
+        first = line, start - line_start
+        if breaks := match[1].count("\n"):
+            line, line_start = line + breaks, text.rindex("\n", start, end) + 1
+        spans.append(Span(*first, line, end - line_start))
+        if not match[2]:
+            break
+    return spans
+
+
+def _check_quotes(lines: Sequence[str], row: range, separator: str) -> None:
+    """A stray quotation mark would make one cell of all the rows down to the next mark."""
+    for span in _spans(lines, row, separator):
+        (line, column, *_), written = span, text_at(lines, span)
         is_open = written.startswith('"') and not re.match(_QUOTED, written)
         if is_open or ("\n" in written and not re.fullmatch(_QUOTED, written)):
-            line = start + text.count("\n", 0, match.start(1))
-            column = match.start(1) - text.rfind("\n", 0, match.start(1)) - 1
             message = (
                 "This quotation mark opens a cell, and none closes it. The file may be cut short. "
                 'If the mark is part of the text, put the cell in quotes and write the mark as "".'

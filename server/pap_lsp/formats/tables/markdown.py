@@ -12,7 +12,7 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from pap_lsp.formats.document import Note
-from pap_lsp.formats.reading import STEPS_BETWEEN_CHECKS, Lookup
+from pap_lsp.formats.reading import Lookup, paced
 from pap_lsp.formats.tables.grid import GridPlace, tidy
 from pap_lsp.formats.tables.refusals import check_cells, check_text
 from pap_lsp.formats.tables.sheet import Sheet, TextRun, finished
@@ -114,9 +114,7 @@ def read_markdown(text: str, budget: Budget) -> tuple[list[Sheet], Markdown]:
 def _tables(lines: Sequence[str], budget: Budget) -> Iterator[_Table]:
     headings: dict[int, str] = {}
     closing, resume = "", 0
-    for number, line in enumerate(lines):
-        if not number % STEPS_BETWEEN_CHECKS:
-            budget.check()
+    for number, line in paced(enumerate(lines), budget):
         if number < resume:
             continue
         if closing:

@@ -63,6 +63,11 @@ def is_error(text: str) -> bool:
     return text[-4:-3] == ":" and bool(_NUMBERED_ERROR.fullmatch(text))
 
 
+def may_hold_error(text: str) -> bool:
+    """A quick test of a whole row's text, which spares most rows a test of each cell."""
+    return "#" in text or ":5" in text or ":7" in text
+
+
 def is_numeric(text: str) -> bool:
     return bool(_NUMERIC.fullmatch(text))
 
@@ -82,6 +87,5 @@ def names_scale(text: str) -> bool:
 
 
 def opens_legend(text: str) -> bool:
-    return re.split("[:：]", text, maxsplit=1)[0].rstrip().lower() in _LEGENDS or bool(
-        _LEGEND.fullmatch(text)
-    )
+    lead = re.split("[:：]", text, maxsplit=1)[0]
+    return lead.rstrip().lower() in _LEGENDS or bool(_LEGEND.fullmatch(text))

@@ -55,7 +55,7 @@ _UNSUPPORTED = {
 
 
 class Container(NamedTuple):
-    """A container. `path` is dotted and ends with a dot, but is empty outside all fault trees."""
+    """A fault tree or a component, or else the root. Its `path` ends with a dot, but the root's is empty."""
 
     path: str
     is_private: bool
@@ -120,8 +120,8 @@ def read(content: bytes | str, path: str, budget: Budget) -> TreeFile:
         if start == "toplevel" or (suffix_of(path) == ".dft" and not start.startswith("<")):
             root, file.errors = parse_galileo(text, budget)
         else:
-            root, with_text = parse_markup(text, budget)
-            file.errors += islice(_lost_text(with_text), 1)
+            root = parse_markup(text, budget)
+            file.errors += islice(_lost_text(root.source.texts), 1)
     except Rejected as rejection:
         return TreeFile(rejection.text or file.text, errors=[rejection.diagnostic])
     file.source = root.source

@@ -21,6 +21,8 @@ class SourceText(ABC):
 
     def __init__(self, text: str) -> None:
         self.text = text
+        self.texts: dict[Element, list[str]] = {}
+        """The pieces of text in each of the few elements that have any."""
 
     @abstractmethod
     def whole_span(self, element: "Element") -> Span:
@@ -46,12 +48,9 @@ class SourceText(ABC):
 
 
 class Element:
-    """Tags and attribute names are in lower case, and tags have no namespace prefix.
+    """Tags and attribute names are in lower case, and tags have no namespace prefix."""
 
-    Only a Galileo definition has an `end`, which is where its last token stops.
-    """
-
-    __slots__ = ("attributes", "children", "column", "end", "line", "name", "source", "tag", "text")
+    __slots__ = ("attributes", "children", "column", "line", "name", "source", "tag")
 
     source: SourceText
     tag: str
@@ -59,10 +58,12 @@ class Element:
     attributes: dict[str, str]
     """This has every attribute but `name`."""
     children: "Sequence[Element]"
-    text: str
     line: int
     column: int
-    end: tuple[int, int]
+
+    @property
+    def text(self) -> str:
+        return tidy("".join(self.source.texts.get(self, ())))
 
     def descendants(self) -> "Iterator[Element]":
         """The element itself and all inside it, in source order."""

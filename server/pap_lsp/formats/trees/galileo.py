@@ -6,6 +6,7 @@ toplevel "Top";  "Top" or "a" "Vote";  "Vote" 2of3 "b" "c" "d";  "a" prob=0.1;  
 import re
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
+from itertools import takewhile
 from typing import TypeAlias
 
 from pap_lsp.formats.notation import excerpt
@@ -37,7 +38,9 @@ class _GalileoText(SourceText):
     def whole_span(self, element: Element) -> Span:
         if not element.tag.startswith("define-"):
             return self.value_span(element, "")
-        return Span(element.line, element.column, *element.end)
+        start = self.offset(element.line, element.column)
+        tokens = takewhile(lambda token: not token["end"], _TOKEN.finditer(self.text, start))
+        return self.between(start, max(token.end() for token in tokens if not token["comment"]))
 
     def value_span(self, element: Element, attribute: str) -> Span:
         token = _TOKEN.match(self.text, self.offset(element.line, element.column))
@@ -48,7 +51,7 @@ class _GalileoText(SourceText):
         self, token: _Token | None, tag: str, *children: Element, name: str | None = None, **attributes: str
     ) -> Element:
         element = Element()
-        element.source, element.tag, element.name, element.text = self, tag, name, ""
+        element.source, element.tag, element.name = self, tag, name
         element.children, element.attributes = children, attributes or NO_ATTRIBUTES
         element.line, element.column = self.position(token.start() if token else 0)
         return element
@@ -63,8 +66,7 @@ def parse_galileo(text: str, budget: Budget) -> tuple[Element, list[SourceDiagno
     definitions, errors = list[Element](), list[SourceDiagnostic]()
     for tokens in _statements(source, budget):
         try:
-            definitions.append(definition := _definition(source, tokens))
-            definition.end = source.position(tokens[-1].end())
+            definitions.append(_definition(source, tokens))
         except Rejected as rejection:
             errors.append(rejection.diagnostic)
             if len(errors) > limits.MAX_ERRORS:
@@ -99,9 +101,8 @@ def _definition(source: _GalileoText, tokens: Sequence[_Token]) -> Element:
     first, *rest = tokens
     keyword = (first["word"] or "").lower()
     if keyword == "param":
-        raise source.error(
-            first, "A parameter is not supported. Write its value in its place.", "unsupported"
-        )
+        message = "A parameter is not supported. Write its value in its place."
+        raise source.error(first, message, "unsupported")
     if not rest:
         message = f'This statement stops after {excerpt(first[0])}. Write a gate, as in "A" or "B" "C"; '
         raise source.error(first, f'{message}or a basic event, as in "B" prob=0.01;')

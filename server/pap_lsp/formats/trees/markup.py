@@ -1,4 +1,4 @@
-"""XML as elements that know their places. No entity is expanded, and nothing is fetched."""
+"""Reads XML into elements that know their places. No entity is expanded, and nothing is fetched."""
 
 import re
 from collections.abc import Callable
@@ -9,7 +9,7 @@ from pap_lsp.formats.notation import excerpt
 from pap_lsp.formats.reading import Lookup
 from pap_lsp.formats.trees.elements import NO_ATTRIBUTES, Element, SourceText, shown, tidy
 from pap_lsp.source import limits
-from pap_lsp.source.decoding import decode, undecodable
+from pap_lsp.source.decoding import MIXED_ENCODINGS, decode, undecodable
 from pap_lsp.source.diagnostics import Rejected, past_limit
 from pap_lsp.source.spans import Span
 from pap_solver.budget import Budget
@@ -18,6 +18,8 @@ from pap_solver.budget import Budget
 _BYTES_BETWEEN_CHECKS = 2**18
 # The standard's root is <opsa-mef>, and XFTA writes <open-psa>.
 _ROOTS = ("opsa-mef", "open-psa")
+# These need no change of letter case.
+_USUAL_ATTRIBUTES = {"value", "min", "type"}
 
 _DECLARATION = re.compile(r"\ufeff?\s*+<\?xml\s[^<>]*+>|\ufeff", re.IGNORECASE)
 _DECLARED_ENCODING = re.compile(r"""\s*+<\?xml\s[^<>]*?encoding\s*=\s*["']([\w.:-]{1,40})""", re.IGNORECASE)
@@ -81,34 +83,27 @@ def _refuse_mixed_encodings(data: bytes) -> None:
     valid = data.decode(errors="ignore")
     strays = len(data) - len(valid.encode())
     if len(valid) - len(valid.encode("ascii", "ignore")) >= strays:
-        message = "This file's encoding is UTF-8, but this character is in another. Type it again."
-        raise undecodable(
-            message, re.split("[\udc80-\udcff]", data.decode(errors="surrogateescape"), maxsplit=1)[0]
-        )
+        before = re.split("[\udc80-\udcff]", data.decode(errors="surrogateescape"), maxsplit=1)[0]
+        raise undecodable(MIXED_ENCODINGS, before)
 
 
-def parse_markup(text: str, budget: Budget) -> tuple[Element, list[Element]]:
-    """The root, and the elements that hold text. Raises `Rejected` unless it is well-formed Open-PSA."""
+def parse_markup(text: str, budget: Budget) -> Element:
+    """The root element. Raises `Rejected` unless the text is well-formed Open-PSA."""
     if text.count("<") - text.count("</") > limits.MAX_TREE_ELEMENTS:
         raise past_limit(f"This file has more XML elements than the limit of {limits.MAX_TREE_ELEMENTS:,}.")
     return _TreeBuilder(_XmlText(text)).build(budget)
 
 
-_USUAL_ATTRIBUTES = {"value", "min", "type"}
-
-
 class _TreeBuilder:
     def __init__(self, source: _XmlText) -> None:
-        self._source, self._text = source, source.text
+        self._source, self._text, self._texts = source, source.text, source.texts
         self._parser = expat.ParserCreate("utf-8")
         self._open: list[Element] = []
-        self._roots: list[Element] = []
-        self._texts: dict[Element, list[str]] = {}
         self._tags = Lookup(lambda tag: tag.rpartition(":")[2].lower())
         self._names = Lookup(tidy)
         self._has_doctype = False
 
-    def build(self, budget: Budget) -> tuple[Element, list[Element]]:
+    def build(self, budget: Budget) -> Element:
         parser, close = self._parser, self._open.pop
         parser.buffer_text = True
         parser.StartElementHandler, parser.EndElementHandler = self._start_root, lambda _: close()
@@ -122,9 +117,8 @@ class _TreeBuilder:
             for start in range(0, len(data), _BYTES_BETWEEN_CHECKS):
                 budget.check()
                 if start - parser.CurrentByteIndex > limits.MAX_XML_TAG_BYTES:
-                    self._reject(
-                        f"This tag or comment is longer than the limit of {limits.MAX_XML_TAG_BYTES:,} bytes."
-                    )
+                    most = limits.MAX_XML_TAG_BYTES
+                    self._reject(f"This tag or comment is longer than the limit of {most:,} bytes.")
                 parser.Parse(data[start : start + _BYTES_BETWEEN_CHECKS], False)
             parser.Parse(b"", True)
         except expat.ExpatError as error:
@@ -134,9 +128,7 @@ class _TreeBuilder:
             del self._parser
         if self._has_doctype:
             self._refuse_entity_references()
-        for element, pieces in self._texts.items():
-            element.text = tidy("".join(pieces))
-        return self._roots[0], list(self._texts)
+        return self._root
 
     def _start_root(self, tag: str, attributes: dict[str, str]) -> None:
         if self._tags[tag] not in _ROOTS:
@@ -147,7 +139,7 @@ class _TreeBuilder:
             self._reject(message, "tree")
         self._parser.StartElementHandler = start = self._starter()
         start(tag, attributes)
-        self._roots.append(self._open[0])
+        self._root = self._open[0]
 
     def _starter(self) -> Callable[[str, dict[str, str]], None]:
         """The handler of start tags. A large tree has a million, so it keeps what it needs in locals."""
@@ -160,7 +152,7 @@ class _TreeBuilder:
                 name = attributes.pop("name", name)
             element.source, element.tag = source, tags[tag]
             element.name = name if not name or (name.isascii() and name.isidentifier()) else names[name]
-            element.attributes, element.children, element.text = attributes or NO_ATTRIBUTES, (), ""
+            element.attributes, element.children = attributes or NO_ATTRIBUTES, ()
             element.line, element.column = parser.CurrentLineNumber - 1, parser.CurrentColumnNumber
             if opened:
                 if type(siblings := opened[-1].children) is list:
@@ -186,10 +178,8 @@ class _TreeBuilder:
 
     def _attribute_list(self, _tag: str, name: str, _type: str, default: str | None, _required: int) -> None:
         if default is not None:
-            message = (
-                f"A default for the attribute {excerpt(name)} is not supported. Write it on each element."
-            )
-            self._reject(message, "unsupported")
+            message = f"A default for the attribute {excerpt(name)} is not supported."
+            self._reject(f"{message} Write it on each element.", "unsupported")
 
     def _refuse_entity_references(self) -> None:
         """Where a DTD that it does not read might declare an entity, expat drops the reference silently."""
@@ -211,10 +201,8 @@ class _TreeBuilder:
         cause, errors = expat.ErrorString(error.code), expat.errors
         unclosed = self._open and f"{shown(self._open[-1])} of line {self._open[-1].line + 1}"
         if not self._text.lstrip("\ufeff \t\n").startswith("<"):
-            return Rejected(
-                "This file is not XML, so it is no Open-PSA fault tree.", self._character_at(0, 0)
-            )
-        if unclosed and cause == errors.XML_ERROR_TAG_MISMATCH:
+            message, span = "This file is not XML, so it is no Open-PSA fault tree.", self._character_at(0, 0)
+        elif unclosed and cause == errors.XML_ERROR_TAG_MISMATCH:
             message = f"This end tag does not match: {unclosed} is still open."
         elif unclosed and cause in (errors.XML_ERROR_NO_ELEMENTS, errors.XML_ERROR_UNCLOSED_TOKEN):
             message = f"The file ends while {unclosed} is still open. It may be cut short."

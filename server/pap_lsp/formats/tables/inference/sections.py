@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from pap_lsp.formats.import_settings import ImportSettings
-from pap_lsp.formats.reading import STEPS_BETWEEN_CHECKS
+from pap_lsp.formats.reading import paced
 from pap_lsp.formats.tables.grid import Row, cell, filled
 from pap_lsp.formats.tables.inference.header import find_header, header_at, is_plain
 from pap_lsp.formats.tables.inference.titles import title_of
@@ -29,9 +29,7 @@ def sections_of(sheet: Sheet, settings: ImportSettings, budget: Budget) -> list[
         return []
     sections, follows_gap, is_in_legend, resume = [section := Section(found, [], [])], False, False, 0
     label = found.header.label(found.failure)
-    for row in range(found.header.rows.stop, len(sheet.rows)):
-        if not row % STEPS_BETWEEN_CHECKS:
-            budget.check()
+    for row in paced(range(found.header.rows.stop, len(sheet.rows)), budget):
         if row in sheet.struck and row >= resume:
             section.rows.append(row)
         elif not (cells := sheet.rows[row]) or row < resume:

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from functools import cached_property
 
-from pap_lsp.formats.catalogue import TableRepair
 from pap_lsp.formats.document import letters_of
 from pap_lsp.formats.tables.grid import cell
 from pap_lsp.formats.tables.reading.table import FaultRow, Table, by_fault
@@ -23,11 +22,11 @@ class TableCatalogue:
         return [name for name in names if name not in self._rows]
 
     @cached_property
-    def repairs(self) -> list[TableRepair]:
+    def repairs(self) -> list[tuple[str, tuple[str, ...]]]:
         faults: dict[str, list[str]] = {}
         for fault, rows in self._rows.items():
             faults.setdefault(rows[0].component or fault, []).append(fault)
-        return [TableRepair(name, tuple(names)) for name, names in faults.items()]
+        return [(name, tuple(names)) for name, names in faults.items()]
 
     def action(self, fault: str) -> str:
         rows = self._rows.get(fault, ())

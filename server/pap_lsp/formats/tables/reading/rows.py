@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from functools import lru_cache
 
 from pap_lsp.formats.notation import excerpt
-from pap_lsp.formats.reading import STEPS_BETWEEN_CHECKS
+from pap_lsp.formats.reading import paced
 from pap_lsp.formats.tables.grid import UNCALCULATED, GridPlace, Row, cell, filled
 from pap_lsp.formats.tables.lists import items_of
 from pap_lsp.formats.tables.mapping import ColumnMapping
@@ -21,6 +21,7 @@ from pap_lsp.formats.tables.vocabulary import (
     is_negative,
     is_nothing,
     is_numeric,
+    may_hold_error,
     opens_legend,
 )
 from pap_lsp.source.diagnostics import Rejected
@@ -41,9 +42,7 @@ def read_table(
     """Raises `Rejected` if nothing of the table can be used."""
     table = Table(page, sheet, mapping)
     reader = _RowReader(table, rows)
-    for count, row in enumerate(rows):
-        if not count % STEPS_BETWEEN_CHECKS:
-            budget.check()
+    for row in paced(rows, budget):
         try:
             if why := reader.read(row):
                 table.left_out[why].append(row)
@@ -94,7 +93,7 @@ class _RowReader:
         parts = [cell(cells, column) for column in self._mapping.fault]
         if (self._is_struck or row in self._sheet.struck) and self._is_struck_out(row, parts):
             return "struck"
-        for column in self._mapping.decisive if "#" in (joined := "".join(cells)) or ":5" in joined else ():
+        for column in self._mapping.decisive if may_hold_error("".join(cells)) else ():
             self._refuse_error(cell(cells, column), GridPlace(row, column))
         # The totals under a matrix would pass for one more fault's chances.
         if row == self._last_row and self._mapping.matrix and opens_legend(next(filter(None, cells), "")):

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from pap_lsp.formats.notation import excerpt, quote, quoted
-from pap_lsp.formats.reading import STEPS_BETWEEN_CHECKS
+from pap_lsp.formats.reading import paced
 from pap_lsp.formats.statements import Occurrence, Parts
 from pap_lsp.formats.tables.grid import GridPlace, cell
 from pap_lsp.formats.tables.mapping import WeightKind
@@ -27,9 +27,7 @@ def add_statements(tables: Sequence[Table], budget: Budget) -> None:
     ranked = (row for table in tables if table.mapping.ties is not None for row in table.entries)
     rarity, unknown = rarities((row.fault, row.likelihood) for row in ranked if row.likelihood)
     all_incidents = sum(len(table.entries) for table in tables if table.mapping.frequencies)
-    for count, (name, rows) in enumerate(faults.items()):
-        if not count % STEPS_BETWEEN_CHECKS:
-            budget.check()
+    for name, rows in paced(faults.items(), budget):
         _add_rules(name, rows)
         prior = None
         if all_incidents and (incidents := [row for row in rows if row.table.mapping.frequencies]):
