@@ -21,7 +21,8 @@ from pap_lsp.formats.registry import is_model
 from pap_lsp.model.joining import join_trees
 from pap_lsp.model.loader import Loader
 from pap_lsp.source.discovery import discover
-from pap_lsp.source.disk import Disk, stamp
+from pap_lsp.source.disk import stamp
+from pap_lsp.source.stamping import StampingDisk
 from pap_solver import Budget
 
 _SECONDS_BETWEEN_POLLS = 1.0
@@ -38,19 +39,6 @@ def watch(flags: Flags) -> NoReturn:
             note("watching for changes; Ctrl-C ends.")
             suite.await_change()
         note(f"{time.strftime('%H:%M:%S')} {listed(suite.news, str, 4)}")
-
-
-class StampingDisk(Disk):
-    """Stamps each file that a model reaches for before it is read, so that no later change is missed."""
-
-    def __init__(self) -> None:
-        self.stamps: dict[str, tuple[int, ...]] = {}
-
-    def real_path(self, path: str) -> str:
-        real = super().real_path(path)
-        for name in (path, real):
-            self.stamps.setdefault(name, stamp(name))
-        return real
 
 
 class _Suite:
@@ -132,6 +120,7 @@ class _Suite:
     def _check(self, task: Task, budget: Budget) -> Report:
         # While in use it is out of `_warm`, where a cancelled check that is slow to stop could meet another.
         analyser, disk = self._warm.pop(task.path) if task.path in self._warm else _cold_analyser(task)
+        disk.start_reading()
         disk.stamps = self._stamps[task.path] = {}
         report, analysis = check_with(analyser, task, budget, Tally())
         if analysis is None:

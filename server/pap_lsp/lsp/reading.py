@@ -15,7 +15,8 @@ from pap_lsp.lsp.worker import Worker
 from pap_lsp.model.loader import Loader
 from pap_lsp.model.model import Model
 from pap_lsp.source.archives import ARCHIVE_SUFFIXES
-from pap_lsp.source.disk import Disk, stamp
+from pap_lsp.source.disk import stamp
+from pap_lsp.source.stamping import StampingDisk
 from pap_solver import Budget
 
 _FORMATS: dict[str, str] = {"pap": "pap", "abd": "abd", "wcnf": "abd", "atms": "atms"}
@@ -24,8 +25,6 @@ _SUFFIXES = (*ALL_SUFFIXES, *ARCHIVE_SUFFIXES)
 _RECHECK_MILLISECONDS = 2000
 # A program that saves by renaming, as Excel does, leaves no file for a moment. That is no error yet.
 _SAVING_SECONDS = 0.5
-# Saves within one tick of the file system's clock may have one stamp, so a file is read after that tick.
-_CLOCK_SECONDS = 0.02
 
 CLIENT_WATCHING = types.Registration(
     id="pap-files",
@@ -42,42 +41,12 @@ CLIENT_WATCHING = types.Registration(
 log = logging.getLogger(__name__)
 
 
-class _NotingDisk(Disk):
-    """Notes each file's stamp before it is read, so that a change during the reading is not missed."""
-
-    def __init__(self) -> None:
-        self.stamps: dict[str, tuple[int, ...]] = {}
-        self.locked: set[str] = set()
-        self._noted: set[str] = set()
-
-    def start_reading(self) -> None:
-        self.locked.clear()
-        self._noted.clear()
-
-    def identity(self, path: str) -> str:
-        # A file is read once, however often it is included, so only the stamp from before then counts.
-        for name in {os.path.abspath(path), self.real_path(path)} - self._noted:
-            self._noted.add(name)
-            self.stamps[name] = stamp(name)
-        return super().identity(path)
-
-    def read(self, path: str, budget: Budget) -> bytes:
-        if (now := stamp(path)) and 0 <= (age := time.time() - max(now[:2]) / 1e9) < _CLOCK_SECONDS:
-            time.sleep(_CLOCK_SECONDS - age)
-        try:
-            return super().read(path, budget)
-        except PermissionError:
-            # On Windows this means that a program is saving the file. No stamp will show when it is done.
-            self.locked.add(path)
-            raise
-
-
 class ModelReader:
     def __init__(
         self, path: str, language_id: str, unsaved: Callable[[str], str | None], on_read: Callable[[], object]
     ) -> None:
         self.path = path
-        self._disk = _NotingDisk()
+        self._disk = StampingDisk()
         self._missing_since: dict[str, float] = {}
         self._format = format_of(path) or _FORMATS.get(language_id.removeprefix("pap-"))
         self._unsaved, self._on_read = unsaved, on_read

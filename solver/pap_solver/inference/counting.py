@@ -4,7 +4,6 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from functools import cached_property, reduce
-from heapq import heappop, heappush
 from itertools import accumulate
 from math import prod
 from typing import NamedTuple
@@ -135,11 +134,11 @@ class Count:
         for at, variant in enumerate(variants):
             for node in variant:
                 waiting[self.users[node]].add(at)
-        queue = sorted(waiting)
-        while queue and (position := heappop(queue)) < len(self.modules) - 1:
-            budget.check()
-            module, user = self.modules[position], self.users[self.modules[position].node]
+        for position, module in enumerate(self.modules[:-1]):
+            if position not in waiting:
+                continue
             climbing = sorted(at for at in waiting[position] if apart[at][factors[module.node]] > 1)
+            budget.check()
             places = {each >> 1: place for place, each in enumerate(module.inputs)}
             inner = [
                 {places[node]: changes[at].pop(node) for node in places.keys() & changes[at].keys()}
@@ -150,9 +149,7 @@ class Count:
             for at, merged, weights in zip(climbing, inner, weighed, strict=True):
                 changes[at][module.node], rounding[at] = weights, max(rounding[at], loss)
                 apart[at][factors[module.node]] -= len(merged) - 1
-            if user not in waiting:
-                heappush(queue, user)
-            waiting[user].update(climbing)
+            waiting[self.users[module.node]].update(climbing)
 
         def ratio(at: int) -> Ratio:
             lifts = (dot(weights, conditionals[node]) / self.value for node, weights in changes[at].items())

@@ -1,3 +1,4 @@
+import json
 import pickle
 import re
 from dataclasses import replace
@@ -7,6 +8,7 @@ from markdown_it import MarkdownIt
 
 from pap_lsp.analysis.diagnosis.asking import explain
 from pap_lsp.analysis.diagnosis.reports import as_markdown, as_reply, as_text
+from pap_lsp.analysis.serialising import exact_json
 from pap_solver import Budget, Interrupted
 from tests.analysis.diagnosis.asking import HOSTILE, analysed, ask, chain, uri_of
 
@@ -21,7 +23,7 @@ CAR = """
 
 
 def test_the_reply_has_the_explanation_alone_and_the_share():
-    reply = as_reply(ask(explain, CAR, 0), uri_of)
+    reply = json.loads(exact_json(as_reply(ask(explain, CAR, 0), uri_of)))
     assert (reply["manifestation"], reply["cost"], reply["hypotheses"]) == ("no_start", 1, ["tank"])
     assert reply["steps"][-1] == {
         "number": 2,
