@@ -61,7 +61,7 @@ def test_an_instance_gets_one_hint_and_only_a_fault_is_marked():
 
 def test_a_line_of_modes_gets_one_hint_with_its_alternatives():
     verdicts = solved(LAMP)
-    chosen = verdicts.at().chosen[0].name
+    chosen = next(iter(verdicts.at().chosen.values())).name
     [other] = {"blown", "loose"} - {chosen}
     assert hinted(verdicts) == {
         0: f"chosen: {chosen} (48%) · {other} (48%) and dirty (4.8%)",

@@ -9,7 +9,7 @@ from lsprotocol import types
 from pygls.exceptions import JsonRpcException
 
 from tests.lsp.editor import running_editor
-from tests.lsp.models import CAR, HARD, pigeonhole
+from tests.lsp.models import CAR, HARD, INCIDENTS, TIED, pigeonhole
 
 FAULTY_SERVER = (sys.executable, "-u", str(Path(__file__).with_name("faulty_server.py")))
 # The verdict is easy, but every other question about `doomed` is a pigeonhole problem.
@@ -195,3 +195,32 @@ async def test_a_question_after_time_ran_out_in_reading(editor):
     await tab.done(status="timeout")
     reply = await tab.command("pap.explainManifestation", position=tab.position("manifestation"))
     assert "Time ran out" in reply["markdown"]
+
+
+@pytest.mark.parametrize("text", [CAR, INCIDENTS, TIED, CAR + "manifestation nothing\n"])
+async def test_an_old_version_is_freed_without_a_collection(tmp_path, text):
+    log = tmp_path / "freed"
+    log.touch()
+    noting = f"""
+import gc
+from pap_lsp.formats.document import Document
+from pap_lsp.lsp.main import serve
+
+def note(document):
+    with open({str(log)!r}, "a") as file:
+        print(document.text.count("extra"), file=file)
+
+Document.__del__ = note
+gc.disable()
+gc.collect = lambda: 0
+serve(None)
+"""
+    async with running_editor(tmp_path, command=(sys.executable, "-c", noting)) as editor:
+        tab = editor.open(text)
+        for number in range(5):
+            await tab.done()
+            await tab.hints()
+            tab.append(f"rule extra{number}\n")
+        await tab.done()
+        await tab.hints()
+    assert {"0", "1", "2"} <= set(log.read_text().split())

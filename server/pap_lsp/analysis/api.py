@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, NamedTuple
 from pap_lsp.analysis.analyser import Analyser
 from pap_lsp.analysis.memory import case_name, final
 from pap_lsp.analysis.options import BRIEF_SECONDS, COMPARING_EFFORT, Options, UnknownName, limited
-from pap_lsp.analysis.outcome import Analysis, timeout_diagnostic, unread
+from pap_lsp.analysis.outcome import Analysis, unread
+from pap_lsp.analysis.placing import timeout_diagnostic
 from pap_lsp.analysis.posteriors import explanation_posterior, known_posteriors, weigh
 from pap_lsp.analysis.queries import Inquiry
 from pap_lsp.analysis.result import NamedExplanation, Result, ResultStatus

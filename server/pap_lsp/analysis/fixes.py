@@ -80,7 +80,7 @@ def true_expectations(analysis: Analysis) -> dict[str, str]:
         statements["cost"] = f"expect cost {print_cost(best)}"
     elif is_best and probability >= _LEAST_PINNED:
         statements["probability"] = f"expect probability {print_probability(probability)}"
-    faults = [each for each in analysis.chosen if not each.is_default_mode]
+    faults = [each for each in analysis.chosen.values() if not each.is_default_mode]
     if is_best and all(_can_be_named(analysis.model, each) for each in faults):
         references = ", ".join(each.reference for each in faults)
         statements["explanation"] = f"expect explanation {references}".rstrip()

@@ -3,13 +3,13 @@
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import chain
+from itertools import chain, count
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypeVar, cast
 
 from pap_lsp.analysis import posteriors, solving
 from pap_lsp.analysis.analyser import Analyser
 from pap_lsp.analysis.memory import Answers, Memory, Wording
-from pap_lsp.analysis.placing import diagnostics_of, of_reading, on_include_lines
+from pap_lsp.analysis.placing import diagnostics_of, of_reading, on_include_lines, timeout_diagnostic
 from pap_lsp.analysis.posteriors import likeliest_first
 from pap_lsp.analysis.queries import Inquiry, solve
 from pap_lsp.analysis.result import NamedExplanation, NamedPosteriors, Result, ResultStatus
@@ -21,7 +21,7 @@ from pap_lsp.formats.statements import Statement
 from pap_lsp.model.loader import load
 from pap_lsp.model.model import Model
 from pap_lsp.source.diagnostics import SourceDiagnostic
-from pap_lsp.source.spans import FILE_START, Related
+from pap_lsp.source.spans import Related
 from pap_solver import Budget
 from pap_solver.lowering import Caveats
 from pap_solver.problem import Explanation, Ranking, Solution, Stats, Ties
@@ -226,9 +226,10 @@ class Analysis:
         return (*(() if model.case else of_reading(model)), *hints, *chain(*asked), *self.remarks)
 
     @cached_property
-    def chosen(self) -> tuple[Statement, ...]:
+    def chosen(self) -> Mapping[int, Statement]:
+        """The hypotheses on show, by position. They are kept because finding a statement's place is slow."""
         positions = self.model.problem.visible(self.explanation.hypotheses) if self.explanation else ()
-        return tuple(self.model.hypotheses[position] for position in positions)
+        return {position: self.model.hypotheses[position] for position in positions}
 
     @cached_property
     def diagnostics(self) -> tuple[SourceDiagnostic, ...]:
@@ -298,42 +299,23 @@ class Analysis:
 
     def givers(self, manifestation: int, word: Callable[[str], str], most: int) -> str:
         """The chosen hypotheses that give the manifestation, in words. It is empty if there are none."""
-        named = [self._hypotheses[at] for at in self.supports[manifestation]]
+        named = [self.chosen[at] for at in self.supports[manifestation]]
         defaults = [each.name for each in named if each.is_default_mode]
         return members([each.name for each in named], defaults, word, most)
-
-    @cached_property
-    def _hypotheses(self) -> dict[int, Statement]:
-        """The chosen hypotheses by position. They are kept because finding a statement's place is slow."""
-        return dict(zip(self.explanation.hypotheses if self.explanation else (), self.chosen, strict=False))
 
     def _hints(self) -> list[SourceDiagnostic]:
         said: dict[tuple[int, ...], tuple[str, tuple[Related, ...]]] = {}
         unaided = "and observations" if self.confirmed else "alone"
         hints, dismissed = [], set(self.caveats.dismissed_manifestations)
-        for position, (support, each) in enumerate(
-            zip(self.supports, self.model.manifestations, strict=False)
-        ):
+        for position, support, each in zip(count(), self.supports, self.model.manifestations):
             if support not in said:
                 givers = self.givers(position, quoted, _MOST_NAMES_IN_A_HINT)
-                leading = [
-                    self._hypotheses[at] for at in self.scale.leading(support)[:_MOST_PLACES_IN_A_HINT]
-                ]
+                leading = self.scale.leading(support)[:_MOST_PLACES_IN_A_HINT]
                 message = f"Explained by {givers}." if givers else f"Follows from the rules {unaided}."
-                said[support] = message, places(leading, range(len(leading)))
+                said[support] = message, places(self.chosen, leading)
             message, related = (_DISMISSED, ()) if position in dismissed else said[support]
             hints.append(SourceDiagnostic("explanation", message, each.span, each.path, related))
         return hints
-
-
-def timeout_diagnostic(model: Model, message: str) -> SourceDiagnostic:
-    """The warning stands on the first manifestation, and in a case on the case's own first one."""
-    own = model.own("manifestation")
-    if model.case and not own:
-        return SourceDiagnostic("timeout", message, model.case.name_span, model.case.path)
-    first = model.manifestations[own[0]] if own else None
-    path, span = (first.path, first.span) if first else (model.root.path, FILE_START)
-    return SourceDiagnostic("timeout", message, span, path)
 
 
 def unread(path: str) -> Analysis:

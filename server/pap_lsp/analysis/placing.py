@@ -14,7 +14,7 @@ from pap_lsp.model.model import Model
 from pap_lsp.model.notes import import_notes
 from pap_lsp.model.uses import uses_in
 from pap_lsp.source.diagnostics import SourceDiagnostic
-from pap_lsp.source.spans import Fix, Related, Span, replacement, text_at
+from pap_lsp.source.spans import FILE_START, Fix, Related, Span, replacement, text_at
 
 
 def diagnostic_on(
@@ -28,6 +28,16 @@ def diagnostic_on(
     if body := statement.body:
         related = (Related(body.path, body.span, f"{quoted(statement.name)} comes from this line"), *related)
     return SourceDiagnostic(code, message, statement.span, statement.path, tuple(related), fixes)
+
+
+def timeout_diagnostic(model: Model, message: str) -> SourceDiagnostic:
+    """The warning stands on the first manifestation, and in a case on the case's own first one."""
+    own = model.own("manifestation")
+    if model.case and not own:
+        return SourceDiagnostic("timeout", message, model.case.name_span, model.case.path)
+    first = model.manifestations[own[0]] if own else None
+    path, span = (first.path, first.span) if first else (model.root.path, FILE_START)
+    return SourceDiagnostic("timeout", message, span, path)
 
 
 def diagnostics_of(
@@ -52,7 +62,8 @@ MOST_WARNINGS = 50
 """Each code gets at most this many. A generated model may earn a warning on every line."""
 
 
-def capped(diagnostics: Iterable[SourceDiagnostic], most: int = MOST_WARNINGS) -> list[SourceDiagnostic]:
+def first_few(diagnostics: Iterable[SourceDiagnostic], most: int = MOST_WARNINGS) -> list[SourceDiagnostic]:
+    """If any are left out, the last one says so."""
     shown = list(islice(diagnostics, most + 1))
     if len(shown) > most:
         shown.pop()

@@ -9,7 +9,7 @@ from pap_lsp.analysis.alternatives import keep_on_show
 from pap_lsp.analysis.lints.hypotheses import decided_by_the_rules
 from pap_lsp.analysis.lints.linter import Linter
 from pap_lsp.analysis.options import BRIEF_SECONDS
-from pap_lsp.analysis.outcome import timeout_diagnostic
+from pap_lsp.analysis.placing import timeout_diagnostic
 from pap_lsp.analysis.posteriors import weigh
 from pap_lsp.analysis.queries import Inquiry, Query, diagnostics, solve
 from pap_lsp.analysis.scale import Scale

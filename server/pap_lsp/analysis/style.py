@@ -26,11 +26,14 @@ class Style:
     def heading(self, text: str, level: int = 1) -> str:
         return f"{'#' * level} {text}" if self.uri_of else text
 
+    def strong(self, text: str) -> str:
+        return f"**{text}**" if self.uri_of else text
+
     def words(self, text: str) -> str:
         return escaping.escape(text) if self.uri_of else escaping.printable(text)
 
     def code(self, text: str) -> str:
-        text = shortened(text, _LONGEST_CODE)
+        text = clipped(text, _LONGEST_CODE)
         return escaping.code(text) if self.uri_of else escaping.printable(text)
 
     def place(self, path: str, line: int, sheet: str | None = None) -> str:
@@ -69,7 +72,8 @@ class Style:
         return "".join(f" {text.format(self.names(names))}" for text, names in sentences.items() if names)
 
 
-def shortened(text: str, length: int) -> str:
+def clipped(text: str, length: int) -> str:
+    """The text in at most this many characters. Unlike `shortened`, it escapes nothing."""
     return text if len(text) <= length else text[: length - 3] + "..."
 
 

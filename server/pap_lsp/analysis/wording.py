@@ -1,7 +1,7 @@
 """Pieces of messages, each of bounded length however large the model is."""
 
 import re
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from heapq import nlargest
 
 from pap_lsp.formats.notation import (
@@ -116,7 +116,9 @@ def the_rules(rules: Sequence[Statement], positions: Sequence[int]) -> str:
     )
 
 
-def places(statements: Sequence[Statement], positions: Iterable[int]) -> tuple[Related, ...]:
+def places(
+    statements: Sequence[Statement] | Mapping[int, Statement], positions: Iterable[int]
+) -> tuple[Related, ...]:
     chosen = (statements[position] for position in positions)
     return tuple(
         place(one, f"{'This makes the' if one.body else 'The'} {noun_of(one)} {quoted(one.name)}")

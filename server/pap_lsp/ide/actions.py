@@ -92,7 +92,7 @@ def _why_nots(own: Verdicts, asked: Verdicts, path: str, selection: Span) -> Ite
     if case is not None and (places or model.root.block_at(selection.line) != model.case):
         places.insert(0, f"the case {shortened(case)}")
     where = f" in {' of '.join(places)}" if places else ""
-    chosen = {each.formula for each in asked.analysis_of(case).chosen}
+    chosen = {each.formula for each in asked.analysis_of(case).chosen.values()}
     for span, hypotheses in hypotheses_under(model, path, selection) if model.manifestations else ():
         for each in islice((each for each in hypotheses if each.formula not in chosen), _MOST_OF_A_LINE):
             arguments = {"hypothesis": each.name} if each.body or each.keyword == "modes" else {}

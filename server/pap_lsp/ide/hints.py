@@ -71,6 +71,9 @@ def _on_hypotheses(analysis: Analysis, may_show: Callable[[Statement], bool]) ->
         "some": "in some ties",
         "none": f"in no {best} explanation",
     }
+    # Beside a posterior, a tick would read as "confirmed".
+    chosen_form = "chosen: {}" if found else "✓ {}"
+    mark = "chosen" if found else "✓ chosen" if analysis.status == "optimal" else "✓ best so far"
 
     def posterior(position: int) -> str:
         return posterior_in_words(found, position) if found else ""
@@ -93,9 +96,6 @@ def _on_hypotheses(analysis: Analysis, may_show: Callable[[Statement], bool]) ->
         working = [] if chosen_form in groups else [named[at] for at in positions if at in chosen]
         return " · ".join(filter(None, [listed(working, str, _MOST_NAMES), *words]))
 
-    # Beside a posterior, a tick would read as "confirmed".
-    chosen_form = "chosen: {}" if found else "✓ {}"
-    mark = "chosen" if found else "✓ chosen" if analysis.status == "optimal" else "✓ best so far"
     total = _total(analysis) if len(analysis.explanation.hypotheses) > 1 and not found else ""
     # An include, an instance and a line of modes each stand for several hypotheses.
     shared: dict[Span, list[int]] = defaultdict(list)

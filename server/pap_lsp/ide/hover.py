@@ -2,16 +2,15 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 
 from pap_lsp.analysis.outcome import Analysis
-from pap_lsp.analysis.style import Style, shortened
+from pap_lsp.analysis.style import Style, clipped
 from pap_lsp.formats.notation import listed, print_name, quoted
 from pap_lsp.formats.pap.tokens import doc_comment
 from pap_lsp.formats.statements import Case, Component, Statement
 from pap_lsp.ide.cursor import Cursor
 from pap_lsp.ide.navigation import atom_span
-from pap_lsp.ide.remarks import Subject, is_same_file, remarks_on, strong
+from pap_lsp.ide.remarks import Subject, is_same_file, remarks_on
 from pap_lsp.ide.roles import Usage, usage_of
 from pap_lsp.ide.signatures import signature_of
 from pap_lsp.model.flow import atom_of
@@ -41,7 +40,7 @@ class Card:
     remarks: Sequence[str] = ()
 
     def text(self, style: Style) -> str:
-        title = shortened(self.title, _LONGEST_TITLE)
+        title = clipped(self.title, _LONGEST_TITLE)
         heading = code_block(title) if style.uri_of else printable(title)
         rule = ["---"] if self.remarks and style.uri_of else []
         return "\n\n".join([heading, *self.paragraphs, *rule, *self.remarks])
@@ -74,7 +73,7 @@ class _Cards:
 
     def __init__(self, cursor: Cursor, style: Style) -> None:
         self._cursor, self._model, self._scopes, self._style = cursor, cursor.model, cursor.scopes, style
-        self._strong, self._code = partial(strong, style=style), style.code
+        self._strong, self._code = style.strong, style.code
         self._here = _statement_near(cursor)
 
     def of_place(self) -> Card | None:
@@ -205,12 +204,12 @@ class _Cards:
         else:
             yield f"{role} · {self._style.words(location.with_file)}"
             row = " | ".join(filter(None, file.lines[span.line].split("\t"))) if span else ""
-            yield from self._quotation(shortened(row, _LONGEST_TITLE))
+            yield from self._quotation(clipped(row, _LONGEST_TITLE))
         yield from self._quotation(_doc(statement))
 
     def _quotation(self, text: str) -> list[str]:
         """One paragraph with the text's line breaks, or none."""
-        lines = map(self._style.words, shortened(text, _LONGEST_COMMENT).expandtabs(4).split("\n"))
+        lines = map(self._style.words, clipped(text, _LONGEST_COMMENT).expandtabs(4).split("\n"))
         if self._style.uri_of and text:
             return ["\n".join(f"> {line}  " for line in lines).rstrip()]
         return ["\n".join(lines)] if text else []

@@ -45,10 +45,6 @@ class Subject(NamedTuple):
     covers: Callable[[Model, Statement], bool] | None = None
 
 
-def strong(text: str, style: Style) -> str:
-    return f"**{text}**" if style.uri_of else text
-
-
 def remarks_on(subject: Subject, model: Model, analysis: Analysis | None, style: Style) -> list[str]:
     """With no analysis, the model is being solved. The analysis may be of a model that includes this one."""
     if not model.valid:
@@ -85,14 +81,11 @@ def _posterior(statement: Statement, position: int, analysis: Analysis, style: S
         return
     name, given = style.code(statement.reference), "Given the evidence"
     if statement.kind == "query":
-        figure = strong(chance(found.queries[position].value, found.queries[position].exact), style)
+        figure = style.strong(chance(found.queries[position].value, found.queries[position].exact))
         yield f"{given if analysis.has_evidence else 'With nothing seen'}, {name} has probability {figure}."
     elif statement.kind == "hypothesis" and analysis.has_evidence:
-        figure, prior = (
-            strong(posterior_in_words(found, position, chance), style),
-            chance(found.priors[position]),
-        )
-        yield f"{given}, {name} has probability {figure} ({prior} before)."
+        figure = style.strong(posterior_in_words(found, position, chance))
+        yield f"{given}, {name} has probability {figure} ({chance(found.priors[position])} before)."
     elif statement.kind == "repair" and analysis.has_evidence:
         faults = likeliest_first(found, analysis.model.declared_repairs[position].faults)
         if faults:
@@ -107,7 +100,7 @@ def _named(position: int, analysis: Analysis, style: Style) -> str:
 def _under_the_explanation(subject: Subject, analysis: Analysis, style: Style) -> Iterator[str]:
     values = solving.atom_values.known(analysis, analysis.explanation)
     value = None if subject.atom is None else (values or {}).get(subject.atom)
-    word = strong("open" if value is None else str(value).lower(), style)
+    word = style.strong("open" if value is None else str(value).lower())
     if not analysis.has_evidence:
         yield from () if value is None else [f"The rules alone make it {word}."]
         return
@@ -136,18 +129,18 @@ def _part_played(statement: Statement, position: int, analysis: Analysis, style:
         rest = f". It is {_STANDINGS[standings[position]].format(analysis.scale.best)}" if standings else ""
         if position in analysis.confirmed:
             choice, rest = "confirmed", ": the rules and observations entail it"
-        yield f"The hypothesis {style.code(statement.reference)} is {strong(choice, style)}{rest}."
+        yield f"The hypothesis {style.code(statement.reference)} is {style.strong(choice)}{rest}."
     elif statement.confidence is not None:
         dismissed = (
             caveats.dismissed_observations if statement.kind == "rule" else caveats.dismissed_manifestations
         )
         verb = "dismisses" if position in dismissed else "keeps"
-        yield f"The explanation {strong(verb, style)} this report."
+        yield f"The explanation {style.strong(verb)} this report."
     elif statement.kind == "rule" and position in caveats.did_not_happen:
-        yield f"In the explanation, this rule's effect {strong('did not happen this time', style)}."
+        yield f"In the explanation, this rule's effect {style.strong('did not happen this time')}."
     elif statement.kind == "rule":
         verb = "relies on" if position in caveats.relies_on else "does not rely on"
-        yield f"The explanation {strong(verb, style)} this rule."
+        yield f"The explanation {style.strong(verb)} this rule."
 
 
 def is_same_file(path: str, other: str) -> bool:

@@ -149,7 +149,7 @@ class Publisher:
             {"name": chosen.name}
             | self._client.place(analysis.model, chosen.path, chosen.span)
             | ({"default": True} if chosen.is_default_mode else {})
-            for chosen in analysis.chosen
+            for chosen in analysis.chosen.values()
         ]
         yield self._notification(
             "pap/explanation",

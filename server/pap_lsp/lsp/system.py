@@ -9,7 +9,7 @@ import tempfile
 from urllib.parse import quote, unquote
 
 IS_WINDOWS: bool = sys.platform == "win32"
-"""The seam: tests replace it."""
+"""Tests set this, to try the paths of Windows on any system."""
 
 # An `untitled` URI with a folder is that of a file not saved yet. Other schemes name versions or other hosts.
 _FILE_URI = re.compile(r"(?is)(?:file|untitled):(?://([^/?#]*))?([^?#]*)")

@@ -172,6 +172,10 @@ class Model(Contents):
                 runs.append(range(start, stop))
         return runs
 
+    def is_in_pap(self, statement: Statement) -> bool:
+        """Only such a statement gets warnings and quick fixes, since programs write the other formats."""
+        return self.documents[statement.path].traits.is_native
+
     def position_of(self, statement: Statement) -> int:
         if (position := self.source_map.position_of(statement)) is None:
             raise ValueError("the statement is not in this model")

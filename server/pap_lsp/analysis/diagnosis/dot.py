@@ -5,7 +5,7 @@ from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, TypeAlias
 
-from pap_lsp.analysis.style import shortened
+from pap_lsp.analysis.style import clipped
 from pap_lsp.source.escaping import printable
 from pap_lsp.source.spans import Span
 
@@ -91,10 +91,10 @@ def _node(name: str, node: GraphNode, used: bool) -> str:
     label = [
         part
         for line in node.lines
-        for part in textwrap.wrap(printable(shortened(line, _LONGEST_LABEL)), _LINE_WIDTH)
+        for part in textwrap.wrap(printable(clipped(line, _LONGEST_LABEL)), _LINE_WIDTH)
     ]
     # Graphviz expands the escapes of a tooltip twice.
-    tooltip = _quoted([printable(shortened(node.tooltip, _LONGEST_TOOLTIP)).replace("\\", "\\\\")])
+    tooltip = _quoted([printable(clipped(node.tooltip, _LONGEST_TOOLTIP)).replace("\\", "\\\\")])
     shape, style, fill = _LOOKS[node.kind]
     shape += f', style="{style}{",dashed" * node.is_uncertain}"'
     marks = f'{_USED}, fontcolor=black, fillcolor="{fill}", ' * used

@@ -7,7 +7,7 @@ from itertools import islice
 from pap_lsp.analysis.diagnosis.dot import Graph
 from pap_lsp.analysis.diagnosis.sketch import MOST_ATOMS_OF_A_STATEMENT, Sketch
 from pap_lsp.analysis.outcome import Analysis
-from pap_lsp.analysis.style import shortened
+from pap_lsp.analysis.style import clipped
 from pap_lsp.analysis.wording import members
 from pap_lsp.formats.notation import print_probability
 from pap_lsp.formats.statements import KINDS
@@ -73,12 +73,12 @@ def _title(analysis: Analysis) -> list[str]:
         and analysis.status == "optimal"
         and analysis.has_evidence
     ):
-        return [shortened(analysis.summary, _LONGEST_CAPTION), *filter(None, [ties.capitalize()])]
+        return [clipped(analysis.summary, _LONGEST_CAPTION), *filter(None, [ties.capitalize()])]
     rank = (
         ("Shortest" if named.probability is None else "Likeliest") if analysis.is_best_on_show else "Another"
     )
     events = members(named.hypotheses, named.default_modes, str) or "empty"
-    lines = [shortened(f"{rank} cut set{f', {ties}' * bool(ties)}: {events}", _LONGEST_CAPTION)]
+    lines = [clipped(f"{rank} cut set{f', {ties}' * bool(ties)}: {events}", _LONGEST_CAPTION)]
     if named.probability is not None:
         lines.append(f"Probability of this cut set alone: {print_probability(named.probability)}")
     if found:

@@ -46,7 +46,7 @@ def meant_instead(
     """A question, after a space, that names the nearest of the known atoms, and a fix for each."""
     near = list(map(print_name, nearest(name, known)))
     span = span_of(name, statement)
-    is_written = span != statement.span and model.documents[statement.path].traits.is_native
+    is_written = span != statement.span and model.is_in_pap(statement)
     fixes = tuple(replacement(f"Change to {quoted(each)}", span, each) for each in near if is_written)
     return f" Did you mean {' or '.join(map(quoted, near))}?" if near else "", fixes
 
@@ -84,7 +84,7 @@ def idle_queries(model: Model, tally: Tally) -> Iterator[SourceDiagnostic]:
 
 def restated(model: Model, statement: Statement, keyword: str) -> tuple[Fix, ...]:
     """The fix that gives the statement another keyword, if it is written where one can."""
-    if statement.body or not model.documents[statement.path].traits.is_native:
+    if statement.body or not model.is_in_pap(statement):
         return ()
     line, column, *_ = statement.span
     span = Span(line, column, line, column + len(statement.keyword))

@@ -5,7 +5,7 @@ from itertools import chain
 
 from pap_lsp.analysis.fixes import removing
 from pap_lsp.analysis.lints.usage import Tally
-from pap_lsp.analysis.placing import MOST_WARNINGS, capped, diagnostic_on
+from pap_lsp.analysis.placing import MOST_WARNINGS, diagnostic_on, first_few
 from pap_lsp.analysis.queries import Inquiry, query
 from pap_lsp.analysis.wording import places, the_rules
 from pap_lsp.formats.notation import quoted
@@ -91,8 +91,8 @@ def decided_by_the_rules(ask: Inquiry) -> list[SourceDiagnostic]:
     most, diagnostics = MOST_WARNINGS + _MOST_HINTS * has_observations, []
     for code, hits in zip(_SENTENCES, _settled(ask, positions, most + 1), strict=True):
         found = list(dict.fromkeys(filter(None, (_decided(model, code, *each) for each in hits))))
-        diagnostics += capped(each for each in found if each.code == code)
-        diagnostics += capped((each for each in found if each.code != code), _MOST_HINTS)
+        diagnostics += first_few(each for each in found if each.code == code)
+        diagnostics += first_few((each for each in found if each.code != code), _MOST_HINTS)
     return diagnostics
 
 
@@ -107,7 +107,7 @@ def _decided(model: Model, code: str, position: int, positions: Sequence[int]) -
         message = f"{quoted(hypothesis.name)} is {verdict} by {the_rules(model.rules, observed)}."
         related = places(model.rules, list(dict.fromkeys([*observed, *positions]))[:_MOST_RULES_SHOWN])
         return diagnostic_on(hypothesis, _HINTS[code], message, related)._replace(span=hypothesis.name_span)
-    if hypothesis.probability == 0 or not model.documents[hypothesis.path].traits.is_native:
+    if hypothesis.probability == 0 or not model.is_in_pap(hypothesis):
         return None
     rules = [model.rules[at] for at in positions]
     if bodies := _in_one_body(model, [hypothesis, *rules]):

@@ -8,7 +8,7 @@ from os.path import basename
 from pap_lsp.analysis.lints.evidence import idle_observations, idle_queries, span_of, unknown_names
 from pap_lsp.analysis.lints.hypotheses import unused, useless
 from pap_lsp.analysis.lints.usage import Tally, canonical
-from pap_lsp.analysis.placing import MOST_WARNINGS, capped
+from pap_lsp.analysis.placing import MOST_WARNINGS, first_few
 from pap_lsp.analysis.wording import noun_of, place
 from pap_lsp.formats.notation import print_cost, print_name, quoted
 from pap_lsp.formats.statements import KINDS, Case, Statement
@@ -33,7 +33,7 @@ class Linter:
         whole = model.whole or model
         if not self._misspelt or self._misspelt[0] is not whole:
             self._in_file.update(whole, budget)
-            self._misspelt = whole, capped(_once_each(self._typos(whole, budget)))
+            self._misspelt = whole, first_few(_once_each(self._typos(whole, budget)))
         usage = self._in_case if model.whole else self._in_file
         usage.update(model, budget)
         typos = (diagnostic for diagnostic in self._misspelt[1] if _case_of(model, diagnostic) == model.case)
@@ -44,8 +44,8 @@ class Linter:
             _duplicates(model, usage, budget),
             unused(model, tally),
         )
-        misnamed = chain(typos, capped(unknown_names(model, (usage, self._in_file), budget)))
-        return [*_once_each(misnamed), *chain.from_iterable(capped(_once_each(each)) for each in others)]
+        misnamed = chain(typos, first_few(unknown_names(model, (usage, self._in_file), budget)))
+        return [*_once_each(misnamed), *chain.from_iterable(first_few(_once_each(each)) for each in others)]
 
     def _typos(self, model: Model, budget: Budget) -> Iterator[SourceDiagnostic]:
         tally = self._in_file
@@ -79,7 +79,7 @@ def _typo(model: Model, name: str, other: str) -> SourceDiagnostic | None:
     # Names side by side differ on purpose, and a library is not to blame for how its user spells its names.
     is_side_by_side = statement in others
     is_imitated = statement.path != model.root.path and all(use.path == model.root.path for use in others)
-    if is_side_by_side or is_imitated or not model.documents[statement.path].traits.is_native:
+    if is_side_by_side or is_imitated or not model.is_in_pap(statement):
         return None
     example = others[0]
     if statement.body and all(atom.name != name for atom in statement.atoms):
@@ -125,7 +125,7 @@ def _duplicate(model: Model, repeat: Statement, kept: Statement) -> SourceDiagno
         repeat, kept = repeat.body, kept.body
     # Two causes, each with a name of its own, may well have the same effect.
     are_alternatives = repeat.kind == "hypothesis" and repeat.label is not None and kept.label is not None
-    if are_alternatives or not model.documents[repeat.path].traits.is_native:
+    if are_alternatives or not model.is_in_pap(repeat):
         return None
     if canonical(repeat.formula, []) != canonical(kept.formula, []):
         return None
