@@ -1,6 +1,5 @@
 """The way in: condition a model on its evidence, and then ask about it."""
 
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from decimal import Decimal, localcontext
@@ -15,7 +14,7 @@ from pap_solver.inference.evidence import Evidence
 from pap_solver.inference.posteriors import Bounded, Importance, NoWorldFits, Posteriors, TooHard
 from pap_solver.inference.weights import ARITHMETIC, ONE, ZERO, Interval, as_float, bounded, dot
 from pap_solver.inference.worlds import Worlds
-from pap_solver.scenarios import Scenario, Scenarios
+from pap_solver.scenarios import Scenarios
 
 
 class Inference:
@@ -131,16 +130,13 @@ class Belief:
 
     def worlds(self, count: int, budget: Budget) -> Scenarios:
         """This many draws from the posterior, with equal ones merged. The same call gives the same worlds."""
-        from pap_solver.inference.sampling import draw, members  # noqa: PLC0415
+        from pap_solver.inference.sampling import draw, merged  # noqa: PLC0415
 
         with _computing():
             values = draw(self._worlds, self._evidence, count, budget)
         hypotheses = {at: values[node] == value for at, value, node in self._relevant()}
         rules = {at: values[node] for node, at in self._worlds.rule_of.items() if node in values}
-        columns = members(hypotheses, count), members(rules, count)
-        merged = Counter(zip(*columns, strict=True)).most_common()
-        drawn = tuple(Scenario(times / count, *world) for world, times in merged)
-        return Scenarios(drawn, frozenset(hypotheses), frozenset(rules))
+        return merged(hypotheses, rules, count)
 
     def _relevant(self) -> list[tuple[int, int, int]]:
         """Each hypothesis that the evidence depends on, the value at which it arises, and its choice."""

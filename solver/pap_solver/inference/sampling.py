@@ -1,5 +1,7 @@
 """Worlds drawn from the posterior, all at once, by walking down the modules and their diagrams."""
 
+from collections import Counter
+
 import numpy as np
 
 from pap_solver.budget import Budget, paced
@@ -9,6 +11,7 @@ from pap_solver.inference.evidence import Evidence
 from pap_solver.inference.large_diagram import Array
 from pap_solver.inference.weights import Weights
 from pap_solver.inference.worlds import Worlds
+from pap_solver.scenarios import Scenario, Scenarios
 
 
 def draw(worlds: Worlds, evidence: Evidence, count: int, budget: Budget) -> dict[int, Array]:
@@ -27,10 +30,17 @@ def draw(worlds: Worlds, evidence: Evidence, count: int, budget: Budget) -> dict
     return {node: each for node, each in values.items() if node in worlds.weights}
 
 
-def members(holds: dict[int, Array], count: int) -> list[frozenset[int]]:
-    """For each world, the positions that hold in it."""
-    positions, table = np.array(list(holds), int), np.array(list(holds.values()), bool).reshape(-1, count)
-    return [frozenset(positions[column].tolist()) for column in table.T]
+def merged(hypotheses: dict[int, Array], rules: dict[int, Array], count: int) -> Scenarios:
+    """The distinct worlds, commonest first, given the draws in which each hypothesis and each rule holds."""
+    table = np.array([*hypotheses.values(), *rules.values()], bool).reshape(-1, count)
+    rows = table.T.tobytes()
+    draws = Counter(rows[at * len(table) : (at + 1) * len(table)] for at in range(count))
+    own, uncertain, members = np.array(list(hypotheses), int), np.array(list(rules), int), []
+    for world, times in draws.most_common():
+        holds = np.frombuffer(world, bool)
+        arose, held = own[holds[: len(own)]], uncertain[holds[len(own) :]]
+        members.append(Scenario(times / count, frozenset(arose.tolist()), frozenset(held.tolist())))
+    return Scenarios(tuple(members), frozenset(hypotheses), frozenset(rules))
 
 
 def _within(count: Count, size: int, random: np.random.Generator, budget: Budget) -> dict[int, Array]:
