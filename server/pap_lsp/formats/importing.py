@@ -11,31 +11,20 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain
 from operator import itemgetter
-from typing import Any, Generic, NamedTuple, TypeAlias, TypeVar, TypeVarTuple
+from typing import Any, TypeAlias, TypeVarTuple
 
 from pap_lsp.formats.catalogue import Catalogue
 from pap_lsp.formats.document import Cell, Document, Note, capped
-from pap_lsp.formats.import_settings import ImportSettings
 from pap_lsp.formats.item_table import ItemTable
 from pap_lsp.formats.statements import KINDS, Case, Entry, Kind, Parts, Statement, formula_of
 from pap_lsp.source.diagnostics import Rejected, SourceDiagnostic
 from pap_lsp.source.spans import Span, split_lines
 from pap_solver.formula import atoms_of
 
-Parsed = TypeVar("Parsed")
 Arguments = TypeVarTuple("Arguments")
 _Added: TypeAlias = tuple[Any, ...]
 """A statement's line, its entry, the function that finds its parts, and that function's arguments."""
 _HYPOTHESES_FIRST: tuple[Kind, ...] = ("hypothesis", "manifestation", "rule")
-
-
-class Imported(NamedTuple, Generic[Parsed]):
-    """`settings` has one member for each distinct way in which the model includes the file."""
-
-    path: str
-    content: Parsed
-    settings: tuple[ImportSettings, ...] = (ImportSettings(),)
-    is_root: bool = False
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,7 +12,6 @@ from typing import NamedTuple
 from pap_lsp.formats.document import Document, capped
 from pap_lsp.formats.editable import EditableDocument
 from pap_lsp.formats.foreign import foreign_text
-from pap_lsp.formats.importing import refused
 from pap_lsp.formats.item_table import ItemTable, StopReading
 from pap_lsp.formats.pap.reader import split_chunks
 from pap_lsp.formats.pap.tokens import scan
@@ -185,6 +184,8 @@ def _import(content: str | bytes, path: str, format: str, budget: Budget) -> Doc
         with collector_paused():
             return Unlinked(format, FORMATS[format].load().read(content, path, budget))
     except Rejected as rejection:
+        from pap_lsp.formats.importing import refused  # The importer has loaded it.  # noqa: PLC0415
+
         return refused(path, format, rejection)
 
 

@@ -2,12 +2,23 @@
 
 import re
 from importlib import import_module
-from typing import Any, NamedTuple
+from typing import Any, Generic, NamedTuple, TypeVar
 
 from pap_lsp.formats.import_settings import ImportSettings
 from pap_lsp.formats.pap.tokens import starts_statement
 from pap_lsp.source.archives import without_archive_suffix
 from pap_lsp.source.spans import split_lines
+
+Parsed = TypeVar("Parsed")
+
+
+class Imported(NamedTuple, Generic[Parsed]):
+    """What an importer links. `settings` has each distinct way in which the model includes the file."""
+
+    path: str
+    content: Parsed
+    settings: tuple[ImportSettings, ...] = (ImportSettings(),)
+    is_root: bool = False
 
 
 class Format(NamedTuple):

@@ -7,7 +7,7 @@ from typing import Any
 
 from pap_lsp.formats.document import Document, letters_of
 from pap_lsp.formats.import_settings import ImportSettings, print_include
-from pap_lsp.formats.importing import Imported
+from pap_lsp.formats.registry import Imported
 from pap_lsp.formats.tables.book import Book, read_book
 from pap_lsp.formats.tables.grid import cell
 from pap_lsp.formats.tables.importer import link, read_section

@@ -8,10 +8,9 @@ from typing import Any, TypeAlias
 
 from pap_lsp.formats.document import Document
 from pap_lsp.formats.import_settings import ImportSettings
-from pap_lsp.formats.importing import Imported
 from pap_lsp.formats.notation import excerpt, quote
 from pap_lsp.formats.parsing import FileParser, IncludesOnly, Unlinked, collector_paused
-from pap_lsp.formats.registry import ALL_SUFFIXES, FORMATS, format_of
+from pap_lsp.formats.registry import ALL_SUFFIXES, FORMATS, Imported, format_of
 from pap_lsp.formats.statements import Include
 from pap_lsp.model.assembly import Assembler
 from pap_lsp.model.model import Model

@@ -1,7 +1,7 @@
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pap_lsp.formats.importing import Imported
+from pap_lsp.formats.registry import Imported
 from pap_lsp.formats.tables import importer
 from pap_lsp.model.loader import load
 from pap_lsp.model.writers import write_pap

@@ -6,7 +6,7 @@ from itertools import islice
 
 from pap_lsp.formats.document import Document, Note
 from pap_lsp.formats.import_settings import ImportSettings
-from pap_lsp.formats.importing import Imported
+from pap_lsp.formats.registry import Imported
 from pap_lsp.formats.tables.book import Book, read_book
 from pap_lsp.formats.tables.delimited import Delimited
 from pap_lsp.formats.tables.inference.doubts import Doubts

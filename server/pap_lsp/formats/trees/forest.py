@@ -6,8 +6,9 @@ from graphlib import CycleError, TopologicalSorter
 from typing import TypeVar
 
 from pap_lsp.formats.document import Note
-from pap_lsp.formats.importing import DocumentBuilder, Imported
+from pap_lsp.formats.importing import DocumentBuilder
 from pap_lsp.formats.notation import excerpt
+from pap_lsp.formats.registry import Imported
 from pap_lsp.formats.trees.definitions import Container, Definition, DefinitionKind, TreeFile
 from pap_lsp.formats.trees.elements import Element, SourceText
 from pap_lsp.formats.trees.names import Names, in_words, wanted_by

@@ -8,8 +8,9 @@ from functools import cached_property, partial
 from itertools import chain, combinations
 
 from pap_lsp.formats.document import Document
-from pap_lsp.formats.importing import Arguments, DocumentBuilder, Imported
+from pap_lsp.formats.importing import Arguments, DocumentBuilder
 from pap_lsp.formats.notation import excerpt, listed, quoted
+from pap_lsp.formats.registry import Imported
 from pap_lsp.formats.statements import Entry, Kind, Parts
 from pap_lsp.formats.trees import groups, places
 from pap_lsp.formats.trees.definitions import Definition, TreeFile
