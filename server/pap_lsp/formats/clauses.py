@@ -19,7 +19,7 @@ PlainLine: TypeAlias = tuple[Formula | None, tuple[Any, ...]]
 
 
 class ClauseReader(Reader, Generic[Clause]):
-    """A line with one valid clause is split by string methods, six to nine times as fast as by tokens."""
+    """A line with one valid clause is split by string methods, three to eight times as fast as by words."""
 
     def __init__(self) -> None:
         self._plain_lines: dict[str, PlainLine] = {}

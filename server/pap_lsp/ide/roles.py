@@ -7,7 +7,7 @@ from operator import attrgetter, contains
 from typing import Literal, TypeAlias
 
 from pap_lsp.formats.document import Document, per_document
-from pap_lsp.formats.statements import KINDS, Component, Kind, Statement, formula_of
+from pap_lsp.formats.statements import Component, Kind, Statement, formula_of
 from pap_lsp.model.flow import atom_of, concludes
 from pap_lsp.model.model import Model
 from pap_lsp.model.names import Block, Scopes, Symbol, sees
@@ -39,14 +39,13 @@ class Usage:
     complete: bool = True
 
     def add(self, statement: Statement, atom: str) -> None:
-        if statement.kind not in KINDS:
-            self.questions.append(statement)
-        elif statement.kind != "rule":
-            (self.hypotheses if statement.kind == "hypothesis" else self.manifestations).append(statement)
-        elif statement.keyword == "observed":
+        if statement.keyword == "observed":
             self.observations.append(statement)
-        else:
+        elif statement.kind == "rule":
             (self.deriving if concludes(statement.formula, atom) else self.other_rules).append(statement)
+        else:
+            by_kind = {"hypothesis": self.hypotheses, "manifestation": self.manifestations}
+            by_kind.get(statement.kind, self.questions).append(statement)
 
 
 def usage_of(model: Model, scopes: Scopes, atom: str, viewer: Block) -> Usage:
@@ -55,6 +54,7 @@ def usage_of(model: Model, scopes: Scopes, atom: str, viewer: Block) -> Usage:
     Hypotheses and manifestations that are just the atom, or its negation, come first.
     """
     usage, allowance = Usage(), _MOST_READ
+    # This has the place of each instance that may make or take the atom, and names those that take it.
     made_at: dict[tuple[str, int], str] = {}
     if (prefix := scopes.readings(atom, viewer)[0][0]).space == "instance" and prefix.owner is None:
         declared = scopes.instances(prefix, viewer)

@@ -31,8 +31,11 @@ class Project:
 
     def __init__(self, folders: Sequence[str], models: Sequence[Model], budget: Budget) -> None:
         self._folders, self.budget, self._key = folders, budget, cache(Disk().identity)
+        # For each key, these have the path to load it by, and the keys of the files that it includes.
         self._paths: dict[str, str] = {}
         self._targets: dict[str, list[str]] = {}
+        # One loader serves all, so that the models which include one tree or table have it read once.
+        self._loader = Loader()
         self._loaded = {self._key(model.root.path): model.root for model in models}
         for model in reversed(models):
             self._note_includes(model)
@@ -136,11 +139,6 @@ class Project:
             for target in targets:
                 includers[target].append(key)
         return dict(includers)
-
-    @cached_property
-    def _loader(self) -> Loader:
-        """One loader serves all, so that the models which include one tree or table have it read once."""
-        return Loader()
 
     def _documents(self, keys: Collection[str]) -> list[Document]:
         for key in keys:

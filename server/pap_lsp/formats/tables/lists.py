@@ -1,4 +1,4 @@
-"""Lists in a cell: by line, bullet or semicolon."""
+"""Splits a cell that holds a list, at its line breaks, bullets or semicolons."""
 
 import re
 from collections.abc import Sequence
@@ -46,10 +46,8 @@ def _unwrapped(lines: Sequence[str]) -> list[str]:
         if has_bullets:
             goes_on = not _BULLET.match(line)
         else:
-            is_mid_sentence = (
-                line[0].islower() and items[-1][0][0].isupper() and items[-1][-1][-1] not in ".;"
-            )
-            goes_on = is_mid_sentence or line[0] == "("
+            is_open_sentence = items[-1][0][0].isupper() and not items[-1][-1].endswith((".", ";"))
+            goes_on = (is_open_sentence and line[0].islower()) or line[0] == "("
         if goes_on:
             items[-1].append(line)
         else:

@@ -1,4 +1,4 @@
-"""The tables of a Markdown document to sheets, and a cell back to its place in the text.
+"""Reads the tables of a Markdown document into sheets, and finds each cell's place in the text.
 
 A row is its line. Tables with the same header are one sheet, named after the heading above the first.
 A document may instead give each fault a form of its own, with labels down the left.

@@ -25,7 +25,7 @@ _PER = re.compile(r"1 ?/|(?<=[a-z])\^?-1\b")
 
 
 class Unit(NamedTuple):
-    """A number in it is so many failures in `hours`. An interval is so many times `hours` between two."""
+    """A rate counts the failures in `hours`. An interval, such as an MTBF, is a multiple of `hours`."""
 
     hours: int
     is_interval: bool = False
@@ -42,11 +42,10 @@ def unit_in(text: str) -> Unit | None:
     text = _POWER.sub(" ", text)
     powers |= {zeros.count("0") for zeros in _ROUND_NUMBER.findall(text)}
     powers |= {power for pattern, power in _WORD_POWERS.items() if re.search(pattern, text)}
-    if len(powers) > 1 or re.search(
-        r"\d|cycle|demand|\bkm\b|mile", _PER.sub("", _ROUND_NUMBER.sub("", text))
-    ):
+    rest = _PER.sub("", _ROUND_NUMBER.sub("", text))
+    if len(powers) > 1 or re.search(r"\d|cycle|demand|\bkm\b|mile", rest):
         return None
     scale: int = 10 ** sum(powers)
     if _INTERVAL.search(text):
         return Unit((period or 1) * scale, True)
-    return (period and Unit(period * scale)) or None
+    return Unit(period * scale) if period else None

@@ -159,6 +159,7 @@ def roles_of(columns: Columns, settings: ImportSettings) -> ColumnMapping | None
         named = [column for column in columns.named(settings.symptom) if column not in (*given, *matrix)]
         matrix += [at for at in named if columns.holds_marks(at) or columns.may_hold_chances(at)]
         return _with_faults(columns, given, [column for column in named if column not in matrix], matrix)
+    # Columns whose titles say "symptom" come first, then a matrix, and then less telling titles.
     titled = [column for column in free if columns.title(column).is_symptom and column not in matrix]
     named = header.visible(columns.with_text(titled))
     if roles := _with_faults(columns, given, named, matrix, titled):
@@ -182,9 +183,10 @@ def roles_of(columns: Columns, settings: ImportSettings) -> ColumnMapping | None
 def _with_faults(
     columns: Columns, given: tuple[int, ...], symptom: list[int], matrix: list[int], taken: Sequence[int] = ()
 ) -> ColumnMapping | None:
+    """The mapping with these symptoms, and the faults that are `given` or else the best of the rest."""
     if not ((symptom or matrix) and (fault := given or _fault_columns(columns, [*symptom, *matrix, *taken]))):
         return None
-    is_lesser = not given and (columns.title(fault[-1]).fault or (0,))[0] == 2
+    is_lesser = not given and columns.title(fault[-1]).is_lesser_fault
     return ColumnMapping(columns.header, fault, tuple(symptom), tuple(sorted(matrix)), is_tentative=is_lesser)
 
 
@@ -201,6 +203,7 @@ def _fault_columns(columns: Columns, taken: Sequence[int]) -> tuple[int, ...]:
 
 
 def _with_component(columns: Columns, fault: int, taken: Sequence[int]) -> tuple[int, ...]:
+    """The fault column, after the best column of components if there is one."""
     components = [
         (column in columns.header.hidden, title.component, column)
         for column, title in columns.titles.items()
@@ -223,6 +226,7 @@ def _matrix(columns: Columns, free: Sequence[int]) -> list[int]:
     unrated = [at for at in eligible if not (titles[at].is_plain and titles[at].keys - {"symptom", "filler"})]
     chances = [at for at in unrated if not titles[at].has("conditional") and columns.holds_chances(at)]
     if len(chances) < 2 and not (chances and any(columns.numbers(at) for at in marked if at not in chances)):
+        # With no marks at all, several columns of bare numbers up to 100 may still be percentages.
         numbers = {at: found for at in unrated if (found := columns.numbers(at)) and max(found) <= 100}
         are_percentages = any(
             max(found) > 10 and columns.may_hold_chances(at) for at, found in numbers.items()

@@ -110,6 +110,7 @@ def _searched(sheet: Sheet) -> Iterator[int]:
 
 
 def _fit(sheet: Sheet, header: Header, settings: ImportSettings) -> ColumnMapping | None:
+    """The mapping that the header and the first rows under it suggest, if it can be a header."""
     if filled(header.titles) < 2 and settings.header is None:
         return None
     below = sheet.rows[header.rows.stop : header.rows.stop + 10 * _ROWS_TO_JUDGE_BY]
@@ -133,11 +134,8 @@ def _is_data(sheet: Sheet, found: ColumnMapping) -> bool:
     if not has_plain_fault(found):
         return is_like_above or not _has_plain_symptom(found) or len(above) > 1
     has_number = any(is_numeric(text) for at, text in enumerate(cells) if at not in found.matrix)
-    return (
-        len(above) > 1
-        and not _has_plain_symptom(found)
-        and (has_number or (not found.matrix and is_like_above))
-    )
+    looks_like_data = has_number or (not found.matrix and is_like_above)
+    return looks_like_data and len(above) > 1 and not _has_plain_symptom(found)
 
 
 def _may_be_stacked(upper: Row, lower: Row) -> bool:
@@ -163,9 +161,7 @@ def _carries_on(found: ColumnMapping, lower: Row) -> bool:
 
     def is_title(column: int) -> bool:
         below = cell(lower, column)
-        return (
-            not below or below == found.header.label(column) or below[0] in "([" or title_of(below).is_plain
-        )
+        return below in ("", found.header.label(column)) or below[0] in "([" or title_of(below).is_plain
 
     is_first = len(found.header.rows) == 1
     is_blank = cell(lower, found.failure) in ("", found.header.label(found.failure))
@@ -177,10 +173,6 @@ def _stack(header: Header, lower: Row) -> Row:
     titles, group = [], ""
     for above, label, below in zip_longest(header.titles, header.labels, lower, fillvalue=""):
         group = above or (group if below else "")
-        if below == label:
-            titles.append(above)
-        else:
-            titles.append(
-                below if below == group or title_of(below).is_symptom else f"{group} {below}".strip()
-            )
+        stands_alone = below == group or title_of(below).is_symptom
+        titles.append(above if below == label else below if stands_alone else f"{group} {below}".strip())
     return titles

@@ -102,7 +102,8 @@ def _faults_parted(mapping: ColumnMapping, columns: Columns, step: int) -> int:
         return frozenset((at, text) for row in rows for at in shown if (text := cell(columns.rows[row], at)))
 
     alike = (steps for steps in rows_of.values() if len(steps) > 1)
-    return sum(len({symptoms(rows) for rows in steps.values()} - {frozenset()} or {0}) - 1 for steps in alike)
+    kinds = (set(filter(None, map(symptoms, steps.values()))) for steps in alike)
+    return sum(len(each) - 1 for each in kinds if each)
 
 
 def _filled_down(columns: Columns, column: int) -> list[str]:

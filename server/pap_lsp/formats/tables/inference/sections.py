@@ -84,6 +84,5 @@ def _is_guidance(cells: Row, found: ColumnMapping) -> bool:
     """Forms number their columns, or ask "What can go wrong?", just under the header."""
     numbers = [text.strip("().") for text in cells if text]
     is_numbering = len(numbers) > 1 and numbers == [str(at + 1) for at in range(len(numbers))]
-    return is_numbering or (
-        cell(cells, found.failure).endswith("?") and sum("?" in text for text in cells) > 1
-    )
+    is_question = cell(cells, found.failure).endswith("?") and sum("?" in text for text in cells) > 1
+    return is_numbering or is_question

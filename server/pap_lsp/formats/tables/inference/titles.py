@@ -15,6 +15,8 @@ _FAULTS = ("failure mode", "fault", "problem", "disease", "diagnosis", "prognosi
 _LESSER_FAULTS = ("trouble", "risk")
 _COMPONENTS = ("component", "item", "part", "device")
 _COMPLAINTS = ("problem", "trouble", "code", "fault", "failure")
+# "Fault" names faults better than "Fault code", that better than "Risk", and that better than "Fault ID".
+_NAMED, _CODED, _LESSER, _ASIDE = range(4)
 
 _SYMPTOMS = frozenset(("symptom", "effect"))
 _LIKELIHOODS = frozenset(("probability", "occurrence", "rate"))
@@ -56,13 +58,18 @@ class Title(NamedTuple):
         # Earlier releases rank the English "Fault cause" as a fault, and their names must last.
         is_foreign_cause = "cause" in self.keys - self.english
         if (rank := _FAULTS.index("cause") if is_foreign_cause else self._rank(_FAULTS)) is not None:
-            return 3 if is_aside else int(self.has("code", "kind")), rank
+            return _ASIDE if is_aside else _CODED if self.has("code", "kind") else _NAMED, rank
         if (rank := self._rank(_LESSER_FAULTS)) is not None and not (is_aside or self.has("code", "sign")):
-            return 2, rank
+            return _LESSER, rank
         return None
 
     @property
+    def is_lesser_fault(self) -> bool:
+        return self.fault is not None and self.fault[0] == _LESSER
+
+    @property
     def component(self) -> tuple[bool, int] | None:
+        """How fit the column is to name components. Lower is better, and None is not at all."""
         if (rank := self._rank(_COMPONENTS)) is None or self.has("affected", *_FAULTS, *_NUMBERS):
             return None
         return self.has("id", "code", "kind") or (self.has(*_ASIDES) and not self.has("step")), rank
@@ -91,17 +98,14 @@ class Title(NamedTuple):
 
     @property
     def is_action(self) -> bool:
-        return "action" in self.keys and not self.has("id", "sign", "code", *_NUMBERS) and self._is_advice
+        """An "Action taken" is no advice, but a "Recommended action / Status" is."""
+        is_advice = self.has("filler") or not self.has("aside")
+        return self.has("action") and is_advice and not self.has("id", "sign", "code", *_NUMBERS)
 
     @property
     def is_remedy(self) -> bool:
         """Whether it is an action and nothing more, unlike "Cause and remedy"."""
         return self.is_action and not self.fault
-
-    @property
-    def _is_advice(self) -> bool:
-        """An "Action taken" is no advice, but a "Recommended action / Status" is."""
-        return "aside" not in self.keys or "filler" in self.keys
 
     @property
     def is_likelihood(self) -> bool:
@@ -130,9 +134,8 @@ def title_of(text: str) -> Title:
     if "mode" in keys and not keys.isdisjoint(("fault", "failure")):
         keys.add("failure mode")
     # "Cause analysis" is a column in Chinese. In English, and with a mode, it is the title of the table.
-    if "analysis" in english or (
-        "analysis" in keys and ("mode" in keys or keys.isdisjoint(("cause", "effect")))
-    ):
+    is_analysed = "mode" not in keys and not keys.isdisjoint(("cause", "effect"))
+    if "analysis" in english or ("analysis" in keys and not is_analysed):
         return Title()
     keys |= {"id"} if "#" in text else set()
     is_plain = "failure mode" in keys or all(term for term, _ in terms)
@@ -186,9 +189,8 @@ def _terms_within(word: str) -> Iterator[str]:
     """Finds the longest term at each place, in a script that has no spaces."""
     start = 0
     while start < len(word):
-        term = next(
-            (word[start:stop] for stop in range(start + 8, start, -1) if word[start:stop] in _keys()), ""
-        )
+        pieces = (word[start:stop] for stop in range(start + 8, start, -1))
+        term = next((piece for piece in pieces if piece in _keys()), "")
         yield term
         start += len(term) or 1
 

@@ -79,6 +79,7 @@ class _RowReader:
         self._names_above: dict[int, Sequence[str]] = {}
         # A cell with line breaks may be a list where the same text on one line is not.
         self._names_in = lru_cache(None, typed=True)(self._symptoms_in)
+        # In a guide, these are the symptom cells that stand over the rows below them.
         self._lead: Row = ()
         self._is_struck, self._last_row = False, rows[-1]
         self._weighed_component: str | None = None
@@ -129,7 +130,7 @@ class _RowReader:
         return is_out
 
     def _outlined(self, row: int) -> Row:
-        """A guide to troubleshooting gives a symptom once, and lists its causes further right."""
+        """The row with its symptoms filled in. A guide gives a symptom once, with its causes to the right."""
         cells, named = self._rows[row], self._mapping.symptom
         if not named or named[-1] > self._failure:
             return cells
@@ -143,7 +144,7 @@ class _RowReader:
         return cells
 
     def _continue(self, parts: list[str]) -> None:
-        """A new component does not take over the failure of the last one."""
+        """Update the current name from a row's parts. A new component does not inherit the last failure."""
         for at, text in enumerate(parts):
             if text and not is_ditto(text):
                 name = "" if is_nothing(text) else text

@@ -1,4 +1,4 @@
-"""Tables to hypotheses and rules. Rows that name one fault add up, across sheets and files too."""
+"""Turns tables into hypotheses and rules. Rows that name one fault add up, across sheets and files too."""
 
 from collections import Counter
 from collections.abc import Sequence

@@ -27,6 +27,7 @@ _HIGHEST_RANK = 10
 _RARITY_STEPS = 1000
 
 _Reader = Callable[[str], Cost]
+"""It gives the value of a cell's text, or raises a `ValueError` whose message is for the user."""
 
 
 class Weigher:
@@ -62,7 +63,7 @@ class Weigher:
         return probability
 
     def likelihood(self, row: int, cells: Row, is_same_component: bool) -> Cost | None:
-        """It only orders ties, so a cell that cannot be read is no error."""
+        """A likelihood only orders ties, so a cell that cannot be read is no error."""
         if self._mapping.ties is not None:
             with suppress(Rejected):
                 return self._shared(row, cells, self._mapping.ties, is_same_component)
@@ -77,6 +78,7 @@ class Weigher:
         return None if whole is None or part is None else whole * part
 
     def _value(self, row: int, cells: Row, column: int, continues: bool) -> Cost | None:
+        """The cell's value. A ditto stands for the cell above, and so does a blank that `continues` it."""
         text = cell(cells, column)
         if is_ditto(text) if text else continues:
             text = self._above.get(column, "")
@@ -104,7 +106,7 @@ class Weigher:
         return partial(_rate, unit, "%" in title, mark, self._has_decimal_points)
 
     def _likelihoods(self, column: int) -> _Reader:
-        """Only their order matters, and how they multiply."""
+        """A column that decides ties may hold ranks, rates or probabilities, since only the order matters."""
         texts, unit = self._texts(column), unit_in(self._mapping.header.title(column))
         if not unit and all(_rank(text) for text in texts if text[:1].isdigit() or is_numeric(text)):
             return partial(_occurrence, ())

@@ -1,4 +1,4 @@
-"""A workbook's numbers as text. A format may make one a percentage or a date, but never rounds it."""
+"""Writes a workbook's number as text. Its format may make it a percentage or a date, but never rounds it."""
 
 import re
 from contextlib import suppress

@@ -6,7 +6,7 @@ from pap_lsp.formats.reading import Lookup
 from pap_lsp.formats.tables.grid import UNCALCULATED, GridPlace, tidy
 from pap_lsp.formats.tables.refusals import check_cells, locked
 from pap_lsp.formats.tables.sheet import MOST_COLUMNS, Sheet, TextRun
-from pap_lsp.formats.tables.workbooks.number_formats import number_text
+from pap_lsp.formats.tables.workbooks.number_formats import NumberFormat, number_text
 from pap_lsp.formats.tables.workbooks.package import Attributes, Package, new_parser
 
 MEDIA_TYPE = b"application/vnd.oasis.opendocument.spreadsheet"
@@ -147,9 +147,8 @@ class _ContentParser:
 
 
 def _number_text(value: str, is_percentage: bool, has_percent_sign: bool) -> str:
-    return number_text(
-        float(value), "percent" if is_percentage else "percent sign" if has_percent_sign else "plain"
-    )
+    format: NumberFormat = "percent" if is_percentage else "percent sign" if has_percent_sign else "plain"
+    return number_text(float(value), format)
 
 
 def _following(previous: range, repeats: str | None) -> range:

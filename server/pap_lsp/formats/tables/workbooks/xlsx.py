@@ -5,7 +5,6 @@ import re
 from collections.abc import Iterator
 from functools import cache
 from string import digits
-from typing import NamedTuple
 
 from pap_lsp.formats.reading import Lookup
 from pap_lsp.formats.tables.grid import UNCALCULATED, GridPlace, column_of, tidy
@@ -18,38 +17,29 @@ _ESCAPE = re.compile(r"_x(00[0-7][0-9A-Fa-f])_")
 _TRUE = ("1", "true")
 
 
-class _Style(NamedTuple):
-    format: NumberFormat = "plain"
-    is_struck: bool = False
+class _Workbook:
+    """What all the sheets refer to. A style goes by its number, as text."""
 
+    def __init__(self, package: Package, settings: dict[str, Attributes]) -> None:
+        self.texts = _shared_texts(package)
+        styles = {str(at): style for at, style in enumerate(_styles(package))}
+        self._formats = {at: format for at, (format, _) in styles.items()}
+        self.struck_styles = {at for at, (_, is_struck) in styles.items() if is_struck}
+        self._counts_from_1904 = settings.get("workbookPr", {}).get("date1904") in _TRUE
+        # Programs that cannot calculate store 0 for each formula, and ask Excel to calculate on loading.
+        self.is_uncalculated = settings.get("calcPr", {}).get("fullCalcOnLoad") in _TRUE
 
-_PLAIN = _Style()
-
-
-class _Shared(NamedTuple):
-    """What all the sheets refer to."""
-
-    texts: list[Text]
-    styles: dict[str, _Style]
-    counts_from_1904: bool
-    is_uncalculated: bool
-    """Programs that cannot calculate store 0 for each formula, and ask Excel to calculate on loading."""
+    def number_text(self, value: str, style: str) -> str:
+        return number_text(float(value), self._formats.get(style, "plain"), self._counts_from_1904)
 
 
 def read_sheets(package: Package) -> Iterator[Sheet]:
     elements = package.elements(WORKBOOK_PART)
-    settings = dict(elements)
-    shared = _Shared(
-        _shared_texts(package),
-        _styles(package),
-        settings.get("workbookPr", {}).get("date1904") in _TRUE,
-        settings.get("calcPr", {}).get("fullCalcOnLoad") in _TRUE,
-    )
-    links = _links(package, WORKBOOK_PART)
+    workbook, links = _Workbook(package, dict(elements)), _links(package, WORKBOOK_PART)
     for tag, about in elements:
         if tag == "sheet" and about.get("id") and (link := links[about["id"]])[0] == "worksheet":
             sheet = Sheet(about["name"], about.get("state", "visible") != "visible")
-            _SheetParser(sheet, shared).parse(package, link[1])
+            _SheetParser(sheet, workbook).parse(package, link[1])
             drawings = (part for kind, part in _links(package, link[1]).values() if kind == "drawing")
             sheet.has_text_boxes = any(b"<a:t>" in package.read(part) for part in drawings)
             yield sheet
@@ -67,10 +57,11 @@ def _links(package: Package, part: str) -> dict[str, tuple[str, str]]:
     return links
 
 
-def _styles(package: Package) -> dict[str, _Style]:
+def _styles(package: Package) -> list[tuple[NumberFormat, bool]]:
+    """The number format of each style of cell, and whether its font is struck out."""
     codes: dict[str, str] = {}
     fonts: list[bool] = []
-    styles: list[_Style] = []
+    styles: list[tuple[NumberFormat, bool]] = []
     for tag, each in package.elements("xl/styles.xml"):
         if tag == "dxfs" and styles:
             break
@@ -84,8 +75,8 @@ def _styles(package: Package) -> dict[str, _Style]:
             styles.clear()
         elif tag == "xf":
             number, font = each.get("numFmtId", "0"), int(each.get("fontId", 0))
-            styles.append(_Style(number_format(int(number), codes.get(number)), any(fonts[font : font + 1])))
-    return {str(at): style for at, style in enumerate(styles)}
+            styles.append((number_format(int(number), codes.get(number)), any(fonts[font : font + 1])))
+    return styles
 
 
 class _TextParser:
@@ -135,15 +126,15 @@ class _SheetParser:
     A cell is stored when the next element starts. A handler for the ends of elements would double the calls.
     """
 
-    def __init__(self, sheet: Sheet, shared: _Shared) -> None:
-        self._sheet, self._shared, self._inline = sheet, shared, _TextParser()
+    def __init__(self, sheet: Sheet, workbook: _Workbook) -> None:
+        self._sheet, self._workbook, self._inline = sheet, workbook, _TextParser()
         self._row = self._column = -1
         self._cell: Attributes = {}
         self._has_value = self._has_formula = False
         self._pieces = self._inline.pieces
         self._columns = Lookup(column_of)
         # Equal numbers then share one string.
-        self._number_text = cache(self._number)
+        self._number_text = cache(workbook.number_text)
         self._parser = new_parser(self._start, text=self._pieces.append)
 
     def parse(self, package: Package, part: str) -> None:
@@ -184,7 +175,7 @@ class _SheetParser:
             self._sheet.merges.append((_place(corners[0]), _place(corners[-1])))
 
     def _end(self, tag: str) -> None:
-        """Handles the elements of an inline text, until it ends."""
+        """Within an inline text, its own parser gets the elements, until the text ends."""
         self._inline.end(tag)
         if self._inline.texts:
             self._parser.StartElementHandler, self._parser.EndElementHandler = self._start, None
@@ -193,10 +184,10 @@ class _SheetParser:
     def _store(self, value: str) -> None:
         kind = self._cell.get("t", "n")
         if kind == "s":
-            self._put(self._shared.texts[int(value)] if value.strip() else "")
+            self._put(self._workbook.texts[int(value)] if value.strip() else "")
         elif kind == "n":
             value = value.strip()
-            if self._has_formula and (not value or (self._shared.is_uncalculated and not float(value))):
+            if self._has_formula and (not value or (self._workbook.is_uncalculated and not float(value))):
                 self._put(UNCALCULATED)
             else:
                 self._put(value and self._number_text(value, self._cell.get("s", "0")))
@@ -205,13 +196,9 @@ class _SheetParser:
         else:
             self._put(tidy(_unescaped(value)))
 
-    def _number(self, value: str, style: str) -> str:
-        format = self._shared.styles.get(style, _PLAIN).format
-        return number_text(float(value), format, self._shared.counts_from_1904)
-
     def _put(self, text: Text) -> None:
         self._has_value = self._has_formula = False
-        is_struck = self._shared.styles.get(self._cell.get("s", "0"), _PLAIN).is_struck
+        is_struck = self._cell.get("s", "0") in self._workbook.struck_styles
         self._sheet.put(self._row, self._column, text, is_struck)
 
 
