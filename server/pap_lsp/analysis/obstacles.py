@@ -11,7 +11,7 @@ from pap_lsp.formats.notation import MOST_LISTED, listed, quoted
 from pap_lsp.formats.statements import Statement
 from pap_lsp.model.flow import atom_of
 from pap_lsp.model.model import Model
-from pap_lsp.model.uses import uses
+from pap_lsp.model.uses import is_only_manifested
 from pap_lsp.source.diagnostics import SourceDiagnostic
 from pap_lsp.source.spans import Fix, Related
 from pap_solver.blame.causes import Cause, Excluded, Unexplained, Unreached
@@ -158,7 +158,7 @@ def _unreached(model: Model, cause: Unreached) -> tuple[str, list[Related]]:
 def _meant_instead(model: Model, manifestation: Statement) -> tuple[str, tuple[Fix, ...]]:
     """A question that names the nearest atoms to one that nothing else mentions, and the fixes."""
     for name, _ in manifestation.atoms[:_MOST_LOOSE_ENDS]:
-        if all(use.kind == "manifestation" for use in uses(model, name)):
+        if is_only_manifested(model, name):
             formulas = chain(model.formulas("rule"), model.formulas("hypothesis"))
             known = set(chain.from_iterable(map(atoms_of, formulas)))
             if (found := meant_instead(model, manifestation, name, known))[0]:

@@ -124,7 +124,8 @@ class OpenDocument:
         """Answer right after the case's verdict, ahead of other work. Raises `Interrupted` at the limit."""
         with self._as_work_on(revision) as request:
             async with revision.next_turn(case):
-                before, budget = revision.verdicts.known[case], self._configuration.settings.budget()
+                before = revision.verdicts.known[case]
+                budget = YieldingBudget(self._configuration.settings.seconds())
                 with budget, self._client.showing_progress(title, request.cancel):
                     found, after = await self._analyser.run(partial(_asked, before, question, budget), budget)
                 self._learn(revision, after)
@@ -194,7 +195,7 @@ class OpenDocument:
     async def _decide(self, revision: Revision) -> None:
         settings = self._configuration.settings
         is_due = settings.solves_on(revision.cause)
-        with suppress(Interrupted), settings.budget(revision.timeout) as budget:
+        with suppress(Interrupted), YieldingBudget(settings.seconds(revision.timeout)) as budget:
             revision.budget = budget
             if (await self._read(revision, budget)).valid:
                 await self._recall(revision, budget)
@@ -209,6 +210,9 @@ class OpenDocument:
         """Attach names and places to the verdicts of the problems that the edit has left alone."""
         problems = revision.verdicts.problems
         self._memory.forget(lambda case: case not in problems)
+        if len(problems) == 1 and not self._memory.recall(problems[None]):
+            # Most keystrokes end here, and are spared a trip to the other thread.
+            return
 
         def recall(analyser: Analyser) -> list[Analysis]:
             recalled = (Analysis.recalled(model, self._memory) for model in problems.values())
@@ -233,7 +237,7 @@ class OpenDocument:
 
     async def _ask_stage(self, revision: Revision, case: CaseName, stage: Stage) -> None:
         before, started = revision.verdicts.analysis_of(case), time.process_time()
-        whole = self._configuration.settings.budget(revision.timeout).remaining
+        whole = self._configuration.settings.seconds(revision.timeout)
         budget = revision.budget = YieldingBudget(revision.seconds_left.get((case, stage), whole))
 
         def on_progress(bounds: Solution) -> None:

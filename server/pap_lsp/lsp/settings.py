@@ -12,8 +12,6 @@ from lsprotocol import types
 from pygls.exceptions import JsonRpcException
 
 from pap_lsp.lsp.connection import Connection
-from pap_lsp.lsp.pauses import YieldingBudget
-from pap_solver import Budget
 
 SECTION = "pap"
 # The first solve waits for the settings, but not for ever.
@@ -32,9 +30,9 @@ class Settings:
     def solves_on(self, cause: SolveOn) -> bool:
         return get_args(SolveOn).index(cause) >= get_args(SolveOn).index(self.solve_on)
 
-    def budget(self, timeout: float | None = None) -> Budget:
-        """A budget of that many seconds, or else of the setting."""
-        return YieldingBudget((self.timeout if timeout is None else timeout) or None)
+    def seconds(self, timeout: float | None = None) -> float | None:
+        """The time limit, which is that one or else the setting. None is no limit."""
+        return (self.timeout if timeout is None else timeout) or None
 
 
 def read_settings(given: object, fallback: Settings) -> tuple[Settings, list[str]]:

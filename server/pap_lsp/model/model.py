@@ -187,7 +187,8 @@ class Model(Contents):
 
     def statements_at(self, path: str, line: int) -> list[Statement]:
         """The statements that a line gives. A line in a component gives its copies in every instance."""
-        return list(self.source_map.made_by(path, line))
+        made = (each for expansion in self.expansions.values() for each in expansion.made_by(path, line))
+        return [*filter(self.holds, self.documents[path].statements(line, line)), *made]
 
     def case_at(self, line: int) -> "Model | None":
         """The case around this line of the root."""

@@ -28,9 +28,6 @@ class Segment(Protocol):
 
     def position_of(self, statement: Statement) -> int | None: ...
 
-    def made_by(self, path: str, line: int) -> Iterator[Statement]:
-        """The statements that this line gives."""
-
 
 class FileSegment(NamedTuple):
     """A run of lines in one file that no include, instance or block interrupts."""
@@ -64,12 +61,6 @@ class FileSegment(NamedTuple):
         indices = self.indices[statement.kind]
         is_ours = statement.path == self.document.path and statement.index in indices and not statement.body
         return statement.index - indices.start if is_ours else None
-
-    def made_by(self, path: str, line: int) -> Iterator[Statement]:
-        if path == self.document.path and line in self.lines:
-            yield from (
-                each for each in self.document.statements(line, line) if self.position_of(each) is not None
-            )
 
 
 class SourceMap:
@@ -117,9 +108,6 @@ class SourceMap:
             if (position := segment.position_of(statement)) is not None:
                 return offset + position
         return None
-
-    def made_by(self, path: str, line: int) -> Iterator[Statement]:
-        return chain.from_iterable(segment.made_by(path, line) for segment in self.segments)
 
     def leaves(self) -> Iterator[Segment]:
         for segment in self.segments:
