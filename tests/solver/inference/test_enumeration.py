@@ -1,5 +1,6 @@
 """Posteriors of random models, against enumeration of their worlds."""
 
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from random import Random
@@ -7,10 +8,11 @@ from random import Random
 import pytest
 
 from pap_solver.budget import Budget, Interrupted
-from pap_solver.fault_model import Observation
+from pap_solver.fault_model import FaultModel, Observation
+from pap_solver.formula import implies
 from pap_solver.inference.engine import Inference
 from pap_solver.inference.posteriors import NoWorldFits
-from tests.solver.inference.enumeration import SHAPES, Enumeration, literal, random_model
+from tests.solver.inference.enumeration import SHAPES, Enumeration, hypothesis, literal, random_model
 
 
 def close(expected):
@@ -125,3 +127,13 @@ def test_edits_and_cancellations_leave_nothing_stale(shape):
                 pass
             compare(inference, model)
     assert cancelled
+
+
+def test_an_interrupted_question_about_a_cycle_spoils_no_later_one():
+    ring = implies("a", "x"), implies("x", "y"), implies("y", "x")
+    model = FaultModel(ring, (hypothesis("a", "0.1"),), queries=("x", "y"))
+    for checks in range(8):
+        belief = Inference().condition(model, Budget())
+        with suppress(Interrupted):
+            belief.posteriors(Impatient(checks))
+        assert [each.value for each in belief.posteriors(Budget()).queries] == close([0.1, 0.1])
