@@ -4,8 +4,7 @@ No option changes a verdict. docs/algorithms.md describes each technique, and
 `python -m tests.benchmarks.techniques` measures what it is worth.
 """
 
-from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
 Use: TypeAlias = Literal["never", "auto", "always"]
 """With `auto`, a technique is used where counted effort says that it pays."""
@@ -15,8 +14,7 @@ def applies(use: Use, is_due: bool) -> bool:
     return use == "always" or (use == "auto" and is_due)
 
 
-@dataclass(frozen=True, kw_only=True)
-class Options:
+class Options(NamedTuple):
     components: Use = "auto"
     """Solve each connected component by itself."""
     autarky: bool = True
@@ -27,6 +25,8 @@ class Options:
     """Find minimal sets to hit with a dual-rail formula."""
     cut_patches: bool = True
     """Cut padded counterexamples down to patches."""
+    loose_counterexamples: Use = "auto"
+    """Where minimal patches are hard to find, take any counterexample that satisfies many hypotheses."""
     side_conditions: Use = "auto"
     """Learn from patches that break rules."""
     blocked_clauses: bool = True
@@ -41,10 +41,12 @@ class Options:
     """Find the cores anew once they have aged."""
     linear_program: Use = "auto"
     """Hit sets by branch and bound on a linear program."""
+    iterative_deepening: Use = "auto"
+    """While sets are still being found, have the linear program look only a little above the lower bound."""
     best_first: bool = True
-    """Rank small explanations by A*."""
+    """Hit sets by A* where explanations have few members."""
     completion: Use = "auto"
-    """Complete a candidate to an explanation now and then, for an upper bound."""
+    """Search near a candidate or the incumbent now and then, and complete the result, for an upper bound."""
     retraction: Use = "auto"
     """Keep the SAT solvers across edits, with clauses behind activation literals."""
     repair: bool = True
@@ -71,9 +73,9 @@ class Options:
     first_lead: int = 10_000
     """The leading hitter's first turn, in conflicts. Beside that half second, loading HiGHS costs little."""
     trial_share: float = 1 / 8
-    """The length of the other hitter's trial, beside the leader's turn."""
-    best_first_allowance: int = 400_000
-    """The sets that A* may look at before it gives up. This is twice what the hardest Aralia tree needs."""
+    """The length of each other hitter's trial, beside the leader's turn."""
+    best_first_allowance: int = 800_000
+    """The sets that A* may look at in a ranking before it gives up, and more for each explanation."""
     columns_per_row: int = 5
     """Few columns of a wide linear program are ever basic, so it starts with this many to a row."""
     columns_to_narrow: int = 100

@@ -28,6 +28,8 @@ _CONFLICTS_PER_SLICE = 20_000
 _CONFLICTS_PER_COUNTED_SLICE = 1000
 # A call and the Python code around it take about as long as this many propagations.
 _EFFORT_PER_CALL = 500
+# An easy conflict takes some 25 microseconds, and so do this many propagations.
+_PROPAGATIONS_PER_CONFLICT = 200
 
 
 class _Native(dict[str, Any]):
@@ -133,6 +135,11 @@ class Sat:
         """Conflicts so far: a measure of effort that, unlike time, is the same on every run."""
         conflicts: int = self._native["acc_stats"]()["conflicts"]
         return conflicts
+
+    @property
+    def effort(self) -> int:
+        """All the work so far, as so many easy conflicts."""
+        return max(self.conflicts, self.propagations // _PROPAGATIONS_PER_CONFLICT)
 
     @property
     def propagations(self) -> int:

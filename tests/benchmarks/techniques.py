@@ -41,6 +41,7 @@ TECHNIQUES = {
     "propagated_patches": (False, {"cover/scpa1": "solve", "2,000 symptoms with a common cause": "solve"}),
     "minimal_patches": (False, {"trees/das9601": "solve", "abd/wpms-random_net*-m5": "solve"}),
     "cut_patches": (False, {"abd/pms-mancoosi": "solve", "abd/wpms-103c9978*-m15": "solve"}),
+    "loose_counterexamples": ("never", {"abd/wpms-cnf3_150_500*-m5": "solve"}),
     "side_conditions": ("never", {"abd/wpms-4a69cf16*-m15": "solve", "abd/wpms-ab9005be*-m5": "solve"}),
     "blocked_clauses": (False, {"trees/das9601": "solve", "abd/iscas-c1908-m2": "solve"}),
     "longest_chain": (1, {"trees/das9601": "solve", "abd/wpms-cap121*-m15": "solve"}),
@@ -48,8 +49,9 @@ TECHNIQUES = {
     "theory_in_hitter": ("never", {"circuits/c3540": "solve", "abd/pms-driverlog04ac": "solve"}),
     "core_restarts": ("never", {"abd/wpms-random_net*-m5": "solve", "abd/wpms-ab9005be*-m5": "solve"}),
     "linear_program": ("never", {"cover/scp61": "solve", "an FMEA of 2,000 rows": "solve"}),
-    "best_first": (False, {"trees/edf9204": "rank 100", "trees/baobab3": "rank 100"}),
-    "completion": ("never", {"abd/pms-cnf3_150_250": "solve", "abd/pms-rand307": "solve"}),
+    "iterative_deepening": ("never", {"abd/iscas-c1355-m6": "solve"}),
+    "best_first": (False, {"trees/baobab3": "rank 100", "abd/wpms-cnf3_150_250*-m5": "solve"}),
+    "completion": ("never", {"abd/pms-cnf3_150_250": "solve", "abd/iscas-c1355-m6": "solve"}),
     "retraction": ("never", {"abd/wpms-zenotravel*-m5": "edit rules", "circuits/c3540": "edit rules"}),
     "repair": (False, {"abd/wpms-ab9005be*-m5": "edit chosen"}),
 }
@@ -89,7 +91,9 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("corpus", type=Path, help="holds abd/, circuits/, cover/ and trees/")
     parser.add_argument("--only", nargs="+", choices=TECHNIQUES, default=TECHNIQUES)
-    parser.add_argument("--limit", type=float, default=5, metavar="SECONDS", help="for each run; default: 5")
+    parser.add_argument(
+        "--limit", type=float, default=10, metavar="SECONDS", help="for each run; default: 10"
+    )
     given = parser.parse_args()
     # So that loading HiGHS does not fall on the first row that needs it.
     Solver(options=Options(linear_program="always")).solve(assemblies.pairs(1))

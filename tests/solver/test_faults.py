@@ -347,5 +347,5 @@ def test_observations_alone_are_diagnosed_component_by_component(solver):
 
 def test_one_name_of_a_fault_that_a_fact_rules_out_can_be_asked_about():
     problem = Problem([not_("a")], [Hypothesis("a"), Hypothesis("a"), Hypothesis("m")], ["m"], faults=[0, 1])
-    with Solver(options=replace(test_parts.split_into(1), theory_in_hitter="always")) as solver:
+    with Solver(options=test_parts.split_into(1)._replace(theory_in_hitter="always")) as solver:
         assert solver.solve_assuming(problem, 0).status == "no-solution"

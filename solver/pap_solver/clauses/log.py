@@ -8,8 +8,7 @@ from pap_solver.clauses.database import Literals
 from pap_solver.clauses.retractable import RetractableSat
 from pap_solver.sat import Clause
 
-# An easy conflict takes some 25 microseconds. So do this many propagations, or variables of a totalizer.
-_PROPAGATIONS_PER_CONFLICT = 200
+# Building this many variables of a totalizer takes as long as an easy conflict.
 _VARIABLES_PER_CONFLICT = 2
 
 
@@ -42,9 +41,9 @@ class ClauseLog:
     @property
     def effort(self) -> int:
         """All the work so far, as so many easy conflicts."""
-        propagating = self.sat.propagations // _PROPAGATIONS_PER_CONFLICT
-        counting = len(self._passing_variables) // _VARIABLES_PER_CONFLICT
-        return self._earlier_effort + max(self.sat.conflicts, propagating) + counting
+        return (
+            self._earlier_effort + self.sat.effort + len(self._passing_variables) // _VARIABLES_PER_CONFLICT
+        )
 
     @property
     def size(self) -> int:

@@ -131,6 +131,10 @@ class Checker:
         """Have counterexamples satisfy as many hypotheses as they can, the earlier before the later."""
         self._decide_first(self._literals(order))
 
+    def spare_loosely(self, order: Iterable[Key]) -> None:
+        """As `spare_first`, but in whatever order makes the search easy."""
+        self.stay_near(self._literals(order))
+
     def satisfied(self) -> list[Key]:
         """The hypotheses that the last model puts in force."""
         model = self.model()

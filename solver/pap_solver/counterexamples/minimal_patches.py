@@ -14,6 +14,8 @@ _LONGEST_WRITTEN_OUT = 5
 _LITERALS_BETWEEN_CHECKS = 64
 # A counterexample always gives a constraint too, so a patch that is hard to find is not worth finding.
 _CONFLICTS_PER_PATCH = 2000
+# Rules that make patches cost this much on average leave them little room to be smaller than counterexamples.
+_HARD_PATCH, _FEWEST_PATCHES_JUDGED = 100, 20
 # A removed rule stays in the formula, where it hides some patches but makes none wrong.
 _MOST_STALE_CLAUSES = 20
 
@@ -32,11 +34,15 @@ class MinimalPatches:
         self._formula = DualRail("minisat-gh", _LONGEST_WRITTEN_OUT, database.facts.copy())
         self._sat = self._formula.sat
         self._goals: dict[Goal, int] = {}
-        self._phased = 0
+        self._phased = self._searches = 0
         self._stale_clauses = 0
 
     def close(self) -> None:
         self._sat.close()
+
+    @property
+    def are_hard(self) -> bool:
+        return self._sat.conflicts > _HARD_PATCH * max(self._searches, _FEWEST_PATCHES_JUDGED)
 
     def survives(self, changes: Changes) -> bool:
         is_stale = self._stale_clauses + len(changes.clauses_removed) > _MOST_STALE_CLAUSES
@@ -79,6 +85,7 @@ class MinimalPatches:
     def find(self, goal: Goal, spared: Iterable[Key], budget: Budget) -> LearnedConstraint | None:
         """A patch that breaks none of the spared hypotheses, unless there is none or it is hard to find."""
         broken = self.broken
+        self._searches += 1
         assumptions = [self._goals[goal], *[-broken[key] for key in spared if key in broken]]
         if not self._sat.attempt(assumptions, budget, _CONFLICTS_PER_PATCH):
             return None

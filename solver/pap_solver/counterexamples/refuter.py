@@ -87,13 +87,14 @@ class Refuter:
                 return
         self._choose_means(goals, budget)
         is_slow = self._padded or self._rounds > _ROUNDS_BEFORE_SIDE_CONDITIONS
-        if witness and applies(self._options.side_conditions, is_slow):
+        patches = self._workspace.minimal_patches() if self._finds_minimal else None
+        is_loose = applies(self._options.loose_counterexamples, patches is not None and patches.are_hard)
+        if witness and applies(self._options.side_conditions, is_slow and not is_loose):
             nearby = list(self._near(checker, goals, chosen, witness(), budget))
             yield from nearby
             if not (goals := [constraint.goal for constraint in nearby]):
                 return
-        if self._finds_minimal:
-            patches = self._workspace.minimal_patches()
+        if patches and not is_loose:
             patches.cover(goals, budget)
             find = partial(patches.find, budget=budget)
             chains = self._chains(goals, chosen, residuals(), list(patches.broken), patches.spare_first, find)
@@ -102,7 +103,8 @@ class Refuter:
                 yield from chains
                 return
         find = partial(self._from_counterexample, checker, budget=budget)
-        yield from self._chains(goals, chosen, residuals(), self._database.keys, checker.spare_first, find)
+        spare = checker.spare_loosely if is_loose else checker.spare_first
+        yield from self._chains(goals, chosen, residuals(), self._database.keys, spare, find)
 
     def _choose_means(self, goals: Sequence[Goal], budget: Budget) -> None:
         """Turn to blocked clauses and to minimal patches once cutting has cost as much as they would."""

@@ -94,7 +94,8 @@ class CoreGuidedHitter:
         self._steps += 1
         sat, chosen = self.maxsat.sat, self.over_selectors(tuple(candidate))
         keys, members = {own: key for key, own in self.selectors.items()}, set(chosen)
-        if sat.solve([*(-own for own in keys if own not in members), *chosen], budget):
+        # With the chosen ones first, a conflict among them is put in their terms, which is far shorter.
+        if sat.solve([*chosen, *(-own for own in keys if own not in members)], budget):
             return None
         return tuple(sorted(-keys[own] if own > 0 else keys[-own] for own in sat.core()))
 

@@ -46,30 +46,32 @@ class _Ties:
         assert search.bounds.have_met
         self._search, self._budget = search, budget
         search.prepare(budget)
-        # Cores answer only once they have proved the optimum themselves.
-        while search.hitter is search.cores and search.cores.lower_bound < search.bounds.lower:
+        hitters = search.hitters
+        self._cores = hitters.cores
+        # A* finds no ties, and cores find them only once they have proved the optimum themselves.
+        while hitters.current is not hitters.linear and self._cores.lower_bound < search.bounds.lower:
             search.step(budget)
-        self._linear = search.linear.branch() if search.hitter is search.linear else None
-        self._activation = search.cores.maxsat.fresh()
+        self._linear = hitters.linear.branch() if hitters.current is hitters.linear else None
+        self._activation = self._cores.maxsat.fresh()
 
     def close(self) -> None:
-        self._search.cores.maxsat.add([-self._activation])
+        self._cores.maxsat.add([-self._activation])
 
     def require(self, clause: Literals) -> None:
         if self._linear:
             self._linear.require(clause)
         else:
-            cores, kept = self._search.cores, (key for key in clause if key < 0 or not self.rules_out(key))
+            cores, kept = self._cores, (key for key in clause if key < 0 or not self.rules_out(key))
             cores.maxsat.add([-self._activation, *cores.over_selectors(tuple(kept))])
 
     def rules_out(self, key: Key) -> bool:
         """Whether the cores prove the optimum without this hypothesis, which could only add its cost."""
         search = self._search
-        return self._linear is None and key not in search.cores.selectors and search.database.weights[key] > 0
+        return self._linear is None and key not in self._cores.selectors and search.database.weights[key] > 0
 
     def find(self, without: Collection[Key] = ()) -> list[Key] | None:
         """An irredundant part of a cheapest explanation that meets the clauses, and lacks these keys."""
-        search, budget, cores = self._search, self._budget, self._search.cores
+        search, budget, cores = self._search, self._budget, self._cores
         if self._linear is None:
             assumed = [
                 self._activation,

@@ -5,6 +5,9 @@ from collections.abc import Callable
 
 from pap_solver.clauses.database import Changes, ClauseDatabase, Key
 
+# An aim goes this fraction of the way from the lower bound to the upper one.
+_AIMS_PER_GAP = 8
+
 
 class Bounds:
     """The bounds on one version of a problem. In a ranking, they are on the next explanation to list."""
@@ -15,6 +18,7 @@ class Bounds:
         # Each explanation comes with its weight. The cheapest is first, and only a ranking keeps others.
         self._found: list[tuple[int, list[Key]]] = []
         self._ahead: int | None = None
+        self._aim = self._stride = 0
 
     @property
     def lower(self) -> int:
@@ -34,6 +38,15 @@ class Bounds:
     @property
     def have_met(self) -> bool:
         return bool(self._found) and self._found[0][0] <= self._lower
+
+    def aim(self) -> int | None:
+        """A weight between the bounds, which stays until the lower one has reached it."""
+        if (upper := self.upper) is None:
+            return None
+        if self._aim <= self._lower:
+            self._stride = max(1, self._stride, (upper - self._lower) // _AIMS_PER_GAP)
+            self._aim = self._lower + self._stride
+        return min(self._aim, upper)
 
     def raise_lower(self, weight: int) -> None:
         self._lower = max(self._lower, weight)

@@ -7,70 +7,54 @@ from pap_solver.clauses.database import Changes, Goal, Key
 from pap_solver.counterexamples.patch import LearnedConstraint
 from pap_solver.counterexamples.refuter import Refuter
 from pap_solver.counterexamples.workspace import Workspace
-from pap_solver.hitting.best_first import BestFirstHitter
-from pap_solver.hitting.core_guided import CoreGuidedHitter
 from pap_solver.hitting.hitter import Hitter
-from pap_solver.hitting.linear.hitter import LinearHitter
+from pap_solver.hitting.portfolio import Portfolio
 from pap_solver.hitting.store import ConstraintStore, not_all, visibly_other
-from pap_solver.hitting.turns import Turns, has_equal_weights, is_table
 from pap_solver.options import applies
 from pap_solver.search.bounds import Bounds
-from pap_solver.search.upper_bounds import completed, shrunk
+from pap_solver.search.upper_bounds import LocalSearch, shrunk
 
 # The core-guided hitter gets the rules once doing without has cost about as much as loading them would.
 _CLAUSES_PER_CONFLICT = 25_000
 _CLAUSES_PER_ROUND = 1000
-# Completing a candidate costs a few rounds, so easy problems are left to finish without it.
-_EFFORT_BEFORE_COMPLETION = 1500
-# Testing a candidate takes about as long as this many conflicts.
-_EFFORT_PER_ROUND = 200
+# Testing a candidate's consistency, and whether it entails the goals, take as long as this many conflicts.
+_EFFORT_FOR_CONSISTENCY, _EFFORT_FOR_ENTAILMENT = 10, 190
 # A repair that takes more candidates than this is seldom cheap. What it learns serves the search anyway.
 _REPAIR_ROUNDS = 12
-# Where a linear program would rank well, A* gets this many times less work.
-_ALLOWANCE_ON_A_TABLE = 10
+# Local search is repeated, so each attempt gives up sooner.
+_LOCAL_ROUNDS = 4
+# After so many refuted candidates, the sets are taken to be far from complete.
+_REFUTED_WHERE_SETS_LACK = 8
 
 
 class Search:
     """Looks for explanations of some goals that hold the `required` hypotheses. It can be resumed."""
 
     def __init__(self, workspace: Workspace, goals: Sequence[Goal], required: Sequence[Key] = ()) -> None:
-        self.workspace, self.database, options = workspace, workspace.database, workspace.options
+        self.workspace, self.database = workspace, workspace.database
         self.store = ConstraintStore(workspace.cache, goals)
         self.bounds = Bounds(self.database)
-        self.cores = CoreGuidedHitter(self.database, self.store, options)
-        self.linear = LinearHitter(self.database, self.store, options)
-        hitters: list[Hitter] = (
-            [self.cores] if options.linear_program == "never" else [self.cores, self.linear]
-        )
-        self._turns = Turns(hitters, options)
-        self._best_first: BestFirstHitter | None = None
+        self.hitters = Portfolio(self.database, self.store, workspace.options)
         self._refuter = Refuter(workspace)
         self._required = set(required)
+        self._local_search = LocalSearch(workspace, self._required)
         self._listed: set[frozenset[Key]] = set()
         self._is_new_version = True
-        self._rounds = self._overhead = self._last_completion = 0
+        self._rounds = self._refuted = 0
         for key in required:
             self.store.impose((key,))
 
     def close(self) -> None:
-        self.cores.close()
+        self.hitters.cores.close()
 
     def follow(self, changes: Changes, weakened: Collection[LearnedConstraint]) -> None:
         """Follow an edit, and from then on explain all the goals."""
-        self.linear.forget()
         self.store.follow(self.database, changes)
         self.bounds, self._is_new_version = self.bounds.after(changes), True
-        self._rounds = self._last_completion = 0
-        if not self.cores.follow(changes, weakened, self.workspace.wants_retraction):
+        self._rounds = self._refuted = 0
+        if not self.hitters.follow(changes, weakened, self.workspace.wants_retraction):
             self._refuter = Refuter(self.workspace)
-        self.bounds.raise_lower(self.cores.lower_bound)
-
-    @property
-    def hitter(self) -> Hitter:
-        """The hitter whose turn it is. A ranking starts with A*, unless the problem is a table."""
-        if self._best_first and not self._best_first.has_given_up and self._turns.current is self.cores:
-            return self._best_first
-        return self._turns.current
+        self.bounds.raise_lower(self.hitters.cores.lower_bound)
 
     def minimise(self, budget: Budget) -> Iterator[None]:
         """Work step by step until the incumbent is a cheapest explanation, or is None for want of any."""
@@ -85,55 +69,51 @@ class Search:
         if self._is_new_version:
             for constraint in self._refuter.first_constraints(self.store.goals, self.store.learned, budget):
                 self._learn(constraint, budget)
-            # With no goal there is no set to guide A*.
-            if self._listed and self.store.goals and (options := self.workspace.options).best_first:
-                allowance = options.best_first_allowance // (_ALLOWANCE_ON_A_TABLE if self._suits_rows else 1)
-                self._best_first = BestFirstHitter(self.database.weights, self.store, allowance)
-            self._judge_shape()
-            self._turns.begin(self._effort)
+            self.hitters.begin(bool(self._listed), self._refuter.has_all_sets)
+            self._local_search.begin(self.hitters.effort)
             self._is_new_version = False
 
     def step(self, budget: Budget) -> bool:
         """Let a hitter work a little. False if it has proved that there is no explanation but those found."""
-        hitter, bounds = self.hitter, self.bounds
-        candidate = hitter.step(upper := bounds.upper, budget)
-        if hitter.is_exhausted and upper is None:
-            return False
-        bounds.raise_lower(upper if hitter.is_exhausted and upper is not None else hitter.lower_bound)
+        hitters, bounds = self.hitters, self.bounds
+        hitter = hitters.current
+        candidate = hitter.step(limit := self._limit(hitter), budget)
+        if hitter.is_exhausted:
+            if (proved := bounds.upper if limit is None else limit) is None:
+                return False
+            bounds.raise_lower(proved)
+        bounds.raise_lower(hitter.lower_bound)
         if candidate is not None:
             if self.accepts(candidate, hitter, budget):
                 self.offer(candidate, budget)
-            elif self._rounds == 1 and hitter is self.cores:
-                self._judge_shape()
-        if hitter is not self._best_first:
-            self._complete_if_due(candidate or [], hitter, budget)
-            self._turns.note(self._effort)
-        elif (
-            self._best_first.has_given_up
-            and self._suits_rows
-            and not has_equal_weights(self.store.learned, self.database.weights)
-        ):
-            self._turns.lead_on_a_table(self.linear)
+            elif self._rounds == 1 and hitter is hitters.cores:
+                hitters.judge_shape()
+        if not (bounds.have_met or hitters.has_head_start) and self._local_search.is_due(hitters.effort):
+            self._search_locally(candidate, hitter, budget)
+        hitters.note_step(hitter, candidate)
         return True
 
     def accepts(self, candidate: list[Key], source: Hitter, budget: Budget) -> bool:
         """Whether a hitter's last candidate is an explanation. If not, the store gains the reason."""
-        cores = self.cores
-        if source is not cores:
-            if cores.has_theory and (objection := cores.objection(candidate, budget)) is not None:
-                self.store.clauses.append(objection)
-                return False
-            self._overhead += _EFFORT_PER_ROUND
+        cores = self.hitters.cores
+        if (
+            source is not cores
+            and cores.wants_theory
+            and (objection := cores.objection(candidate, budget)) is not None
+        ):
+            self.store.clauses.append(objection)
+            return False
         self._rounds += 1
         budget.candidates += 1
         if cores.has_theory:
             return self._entails(candidate, source, budget)
-        if source is not cores:
-            return self._is_consistent(candidate, budget) and self._entails(candidate, source, budget)
-        if self._entails(candidate, source, budget) & self._is_consistent(candidate, budget):
-            return True
-        self._judge_theory()
-        return False
+        if source is cores:
+            is_accepted = self._entails(candidate, source, budget) & self._is_consistent(candidate, budget)
+        else:
+            is_accepted = self._is_consistent(candidate, budget) and self._entails(candidate, source, budget)
+        if not is_accepted and (source is cores or self._lacks_sets):
+            self._judge_theory()
+        return is_accepted
 
     def offer(self, explanation: list[Key], budget: Budget, wins_ties: bool = False) -> None:
         """Give the bounds an explanation, without its spare hypotheses."""
@@ -142,8 +122,7 @@ class Search:
             self.store.impose(not_all(explanation))
         if not self._is_listed(explanation):
             self.bounds.offer(explanation, wins_ties)
-            if self._best_first:
-                self._best_first.reward()
+            self.hitters.note_explanation()
 
     def shrink(self, explanation: list[Key], budget: Budget) -> list[Key]:
         # The bound does not hold for an explanation that differs from a listed one only in what is hidden.
@@ -163,8 +142,13 @@ class Search:
     def any_explanation(self, budget: Budget) -> list[Key] | None:
         """An explanation at any cost, and perhaps with hypotheses to spare, that has not been listed."""
         self.prepare(budget)
-        while self.bounds.incumbent is None and (chosen := self.cores.any_choice(budget)) is not None:
-            if self.accepts(chosen, self.cores, budget):
+        # A* has the next one in its queue, where the cores would first have to load every set.
+        while self.hitters.has_head_start and self.bounds.incumbent is None:
+            if not self.step(budget):
+                return None
+        cores = self.hitters.cores
+        while self.bounds.incumbent is None and (chosen := cores.any_choice(budget)) is not None:
+            if self.accepts(chosen, cores, budget):
                 if not (self._listed and self.database.hidden):
                     return chosen
                 self.offer(chosen, budget)
@@ -173,21 +157,49 @@ class Search:
     def repair(self, near: list[Key], budget: Budget) -> None:
         """Look for an incumbent that keeps most of these hypotheses, and adds the few that they lack."""
         self.prepare(budget)
-        for _ in range(_REPAIR_ROUNDS if self.hitter is self.cores else 0):
-            if (chosen := self.cores.choice_near(near, budget)) is None:
-                return
-            if self.accepts(chosen, self.cores, budget):
+        if self.hitters.current is not self.hitters.linear:
+            self._try_near(near, _REPAIR_ROUNDS, budget)
+
+    def _try_near(self, near: list[Key], rounds: int, budget: Budget) -> list[Key]:
+        """Test cheap candidates that keep most of these hypotheses, as MaxHS does. Gives the last one."""
+        cores, upper, last = self.hitters.cores, self.bounds.upper, near
+        for _ in range(rounds):
+            if (chosen := cores.choice_near(near, budget)) is None:
+                break
+            if upper is not None and self.database.weight_of(chosen) >= upper:
+                break
+            if self.accepts(last := chosen, cores, budget):
                 self.offer(chosen, budget)
-                return
+                break
+        return last
+
+    def _search_locally(self, candidate: list[Key] | None, source: Hitter, budget: Budget) -> None:
+        local, hitters, bounds = self._local_search, self.hitters, self.bounds
+        # While the sets are all known, the linear program's rounding gives better explanations.
+        if source is hitters.linear and bounds.incumbent and not self._lacks_sets:
+            return
+        earlier, upper = hitters.effort, bounds.upper
+        start, prices = local.start(candidate, bounds.incumbent, source.residuals())
+        if bounds.incumbent:
+            start = self._try_near(start, _LOCAL_ROUNDS, budget)
+        if bounds.upper == upper:
+            found = local.completed(self.store.goals, start, prices, budget)
+            if found is not None and self.store.allows(found):
+                self.offer(found, budget)
+        local.end(earlier, hitters.effort, has_gained=bounds.upper != upper)
+
+    def _limit(self, hitter: Hitter) -> int | None:
+        """The weight under which a hitter is to look."""
+        if self._listed:
+            # A ranking's upper bound rises again, and A* could not take back what it had dropped.
+            return None if hitter is self.hitters.best_first else self.bounds.upper
+        # Depth-first search would spend its time on expensive candidates, whose sets do not raise the bound.
+        deepens = applies(self.workspace.options.iterative_deepening, self._lacks_sets)
+        return self.bounds.aim() if deepens and hitter is self.hitters.linear else self.bounds.upper
 
     @property
-    def _effort(self) -> int:
-        return self.cores.effort + self.linear.effort + self._overhead
-
-    @property
-    def _suits_rows(self) -> bool:
-        """Whether this is a table, perhaps with uncertain rules. A linear program ranks those well."""
-        return self._refuter.has_all_sets or bool(self.database.hidden)
+    def _lacks_sets(self) -> bool:
+        return self._refuted >= _REFUTED_WHERE_SETS_LACK
 
     def _is_listed(self, explanation: list[Key]) -> bool:
         return bool(self._listed) and self.database.visible(explanation) in self._listed
@@ -197,40 +209,24 @@ class Search:
         self.store.learn(constraint)
 
     def _entails(self, chosen: list[Key], source: Hitter, budget: Budget) -> bool:
-        witness = self.cores.witness if self.cores.has_theory else None
-        earlier = len(self.store.learned)
+        cores, earlier = self.hitters.cores, len(self.store.learned)
+        witness = cores.witness if cores.has_theory else None
         for constraint in self._refuter.refute(self.store.goals, chosen, source.residuals, witness, budget):
             self._learn(constraint, budget)
-        return len(self.store.learned) == earlier
+        self.hitters.overhead += _EFFORT_FOR_ENTAILMENT
+        self._refuted += (is_refuted := len(self.store.learned) > earlier)
+        return not is_refuted
 
     def _is_consistent(self, chosen: list[Key], budget: Budget) -> bool:
-        if (
-            conflict := self.workspace.checker(budget).conflict(chosen, self.store.goals, budget)
-        ) is not None:
+        self.hitters.overhead += _EFFORT_FOR_CONSISTENCY
+        conflict = self.workspace.checker(budget).conflict(chosen, self.store.goals, budget)
+        if conflict is not None:
             self.store.add_conflict(conflict)
         return conflict is None
-
-    def _judge_shape(self) -> None:
-        use, store = self.workspace.options.linear_program, self.store
-        if applies(use, is_table(store.learned, len(store.goals), self.database.weights)):
-            self._turns.lead_on_a_table(self.linear)
 
     def _judge_theory(self) -> None:
         withheld = sum(1 for each in self.store.learned if each.side_conditions)
         rounds = 0 if self._refuter.has_all_sets else self._rounds + withheld
         wasted = len(self.store.conflicts) * _CLAUSES_PER_CONFLICT + rounds * _CLAUSES_PER_ROUND
         use = self.workspace.options.theory_in_hitter
-        self.cores.wants_theory = applies(use, wasted > self.database.clause_count)
-
-    def _complete_if_due(self, candidate: list[Key], source: Hitter, budget: Budget) -> None:
-        """Complete a candidate to an explanation, at intervals of effort that double."""
-        bounds, effort = self.bounds, self.cores.maxsat.conflicts + _EFFORT_PER_ROUND * self._rounds
-        # Where the sets are all known, rounding gives better explanations than completing would.
-        is_rounded = source is self.linear and self._refuter.has_all_sets and bounds.incumbent is not None
-        is_due = applies(self.workspace.options.completion, effort >= _EFFORT_BEFORE_COMPLETION)
-        if is_due and effort >= 2 * self._last_completion and not (is_rounded or bounds.have_met):
-            self._last_completion = max(1, effort)
-            goals, residuals = self.store.goals, source.residuals()
-            found = completed(self.workspace, goals, self._required, candidate, residuals, budget)
-            if found is not None and self.store.allows(found):
-                self.offer(found, budget)
+        self.hitters.cores.wants_theory = applies(use, wasted > self.database.clause_count)

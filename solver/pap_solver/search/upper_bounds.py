@@ -1,33 +1,86 @@
-"""Explanations that need not be cheapest: one made from any candidate, and one with nothing to spare."""
+"""Explanations that need not be cheapest: those of a local search, and one with nothing to spare."""
 
 from collections.abc import Mapping, Sequence, Set
+from random import Random
 
 from pap_solver.budget import Budget
 from pap_solver.clauses.database import Goal, Key
 from pap_solver.counterexamples.checker import Checker
 from pap_solver.counterexamples.workspace import Workspace
+from pap_solver.options import applies
+
+# An attempt costs a few rounds, so easy problems are left to finish without one.
+_EFFORT_BEFORE_FIRST_ATTEMPT = 1500
+# The hitters then work this many times as long as the last attempt did, and longer as attempts keep failing.
+_WAIT_PER_EFFORT = 6
+# Apart from its SAT calls, completing takes as long as this many conflicts, and one for so many hypotheses.
+_EFFORT_PER_COMPLETION, _KEYS_PER_CONFLICT = 50, 10
 
 
-def completed(
-    workspace: Workspace,
+class LocalSearch:
+    """Says when and where to look for a better incumbent, and completes what is found there."""
+
+    def __init__(self, workspace: Workspace, required: Set[Key]) -> None:
+        self._workspace, self._required = workspace, required
+        self._random = Random(0)
+        self.begin(0)
+
+    def begin(self, effort: int) -> None:
+        """Start on a new version of the problem, after so much effort of the hitters."""
+        self._due_at, self._failures, self._own_effort = effort + _EFFORT_BEFORE_FIRST_ATTEMPT, 0, 0
+
+    def is_due(self, effort: int) -> bool:
+        return applies(self._workspace.options.completion, effort >= self._due_at)
+
+    def start(
+        self, candidate: list[Key] | None, incumbent: list[Key] | None, residuals: Mapping[Key, int]
+    ) -> tuple[list[Key], Mapping[Key, int]]:
+        """The candidate or a random part of the incumbent, in turn, and prices for what may be added."""
+        if not incumbent or (candidate is not None and not self._failures % 2):
+            return list(candidate or ()), residuals
+        pick, weights = self._random.randrange, self._workspace.database.weights
+        part = self._random.sample(incumbent, pick(len(incumbent) // 2, len(incumbent)))
+        return part, {key: weight * self._random.getrandbits(10) for key, weight in weights.items()}
+
+    def completed(
+        self, goals: Sequence[Goal], chosen: list[Key], prices: Mapping[Key, int], budget: Budget
+    ) -> list[Key] | None:
+        """Add to these all the hypotheses that fit, cheapest first. If that explains, those that it used."""
+        checker = self._workspace.checker(budget)
+        earlier, found = (
+            checker.sat.effort,
+            _completed(checker, goals, self._required, chosen, prices, budget),
+        )
+        self._own_effort = (
+            checker.sat.effort - earlier + _EFFORT_PER_COMPLETION + len(prices) // _KEYS_PER_CONFLICT
+        )
+        return found
+
+    def end(self, earlier: int, effort: int, has_gained: bool) -> None:
+        """Plan the next attempt, after one during which the hitters' effort rose from `earlier`."""
+        self._failures = 0 if has_gained else self._failures + 1
+        spent, self._own_effort = effort - earlier + self._own_effort, 0
+        self._due_at = effort + spent * (_WAIT_PER_EFFORT + self._failures // 2)
+
+
+def _completed(
+    checker: Checker,
     goals: Sequence[Goal],
     required: Set[Key],
-    candidate: list[Key],
-    residuals: Mapping[Key, int],
+    chosen: list[Key],
+    prices: Mapping[Key, int],
     budget: Budget,
 ) -> list[Key] | None:
-    """Add to the candidate all the hypotheses that fit, cheapest first. If that explains, those it used."""
-    checker, database = workspace.checker(budget), workspace.database
-    checker.spare_first(sorted(database.keys, key=residuals.__getitem__))
-    while not checker.has_model([*required, *candidate], goals, budget):
-        if not (conflict := checker.core(candidate)):
+    checker.spare_first(sorted(checker.database.keys, key=prices.__getitem__))
+    while not checker.has_model([*required, *chosen], goals, budget):
+        if not (conflict := checker.core(chosen)):
             return None
-        candidate = [key for key in candidate if key != conflict[-1]]
+        chosen = [key for key in chosen if key != conflict[-1]]
     generous = checker.satisfied()
     if not checker.entails_all(generous, goals, budget):
         return None
     used = sorted({*required, *(key for goal in goals for key in checker.reason(generous, goal))})
-    needed = checker.faults_needed(used, budget) if database.faults else []
+    needed = checker.faults_needed(used, budget) if checker.database.faults else []
     return None if needed is None else used + needed
 
 

@@ -16,7 +16,6 @@ if TYPE_CHECKING:
 
 # As measured on covers, so that the two hitters' efforts can be compared.
 _WORK_PER_CONFLICT = 10_000
-_WORK_PER_PROPAGATION = 50
 # Well inside the 100 ms in which a cancellation must take effect.
 _SECONDS_BETWEEN_CHECKS = 0.01
 
@@ -74,7 +73,6 @@ class LinearHitter:
         earlier = tree.work
         choice = None if tree.is_exhausted else tree.step(upper_bound, budget)
         self._work += tree.work - earlier
-        budget.spend((tree.work - earlier) // _WORK_PER_PROPAGATION)
         return choice
 
     def _current_tree(self, upper_bound: int | None, budget: Budget) -> "Tree":

@@ -22,6 +22,8 @@ _WORK_PER_RUN = 20_000_000
 _ENTRIES_PER_ROW = 50
 # Calling HiGHS and proving a bound take as long as about this much work, however small the program.
 _WORK_PER_CALL = 300_000
+# As measured on covers, so that a limit on effort means about the same time to every hitter.
+_WORK_PER_PROPAGATION = 50
 _Entries = tuple[int, NDArray[np.int32], NDArray[np.int32], Floats]
 _STATUS = highspy.HighsModelStatus
 
@@ -109,6 +111,7 @@ class Simplex:
     def _run(self, budget: Budget) -> int:
         """Run in slices of so many iterations, not seconds, so that every run takes the same path."""
         highs, work = self._highs, _WORK_PER_CALL
+        budget.spend(work // _WORK_PER_PROPAGATION)
         size = 1 + self._entries + _ENTRIES_PER_ROW * self._height
         highs.setOptionValue("simplex_iteration_limit", max(20, _WORK_PER_RUN // size))
         while True:
@@ -120,6 +123,7 @@ class Simplex:
             elif highs.getOptionValue("threads")[1] == 1:
                 # This run may have made a pool of one thread, which would refuse that program in turn.
                 highspy.Highs.resetGlobalScheduler(False)
-            work += size * max(0, int(highs.getInfoValue("simplex_iteration_count")[1]))
+            work += (done := size * max(0, int(highs.getInfoValue("simplex_iteration_count")[1])))
+            budget.spend(done // _WORK_PER_PROPAGATION)
             if highs.getModelStatus() != _STATUS.kIterationLimit:
                 return work

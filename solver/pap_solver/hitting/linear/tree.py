@@ -156,13 +156,15 @@ class Tree:
         return [replace(node, high=without), replace(node, low=taken)]
 
     def _branching_column(self, node: _Node, bound: Bound) -> int:
-        """An expensive column that is much used but not whole, so that both branches raise the bound."""
+        """An expensive, much used, fractional column in many binding rows, so that both branches gain."""
         free = np.flatnonzero(node.high & ~node.low)
         values = np.fmin(np.fmax(bound.values[free], 0), 1)
         if not (split := (values > _TOLERANCE) & (values < 1 - _TOLERANCE)).any():
             return int(free[np.argmax(values)])
         prices = self._prices[node.relaxation.keys[free]] + 1e-12
-        return int(free[np.argmax(split * prices * values * np.sqrt(1 - values))])
+        matrix = node.relaxation.matrix
+        binding = np.bincount(matrix.column, bound.duals[matrix.row] > 0, matrix.width)[free]
+        return int(free[np.argmax(split * prices * values * np.sqrt(1 - values) * (1 + binding))])
 
 
 def _everything(relaxation: Relaxation, lower_bound: int) -> _Node:
