@@ -2,12 +2,20 @@
 
 import asyncio
 import sys
+import threading
 from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 from lsprotocol import types
 from pygls.exceptions import JsonRpcException
 
+from pap_lsp.analysis.outcome import Analysis
+from pap_lsp.ide.verdict import Verdicts
+from pap_lsp.lsp.buffer import Buffer
+from pap_lsp.lsp.publishing import Publisher
+from pap_lsp.lsp.revision import Revision
+from pap_lsp.model.loader import load
 from tests.lsp.editor import running_editor
 from tests.lsp.models import CAR, HARD, INCIDENTS, TIED, pigeonhole
 
@@ -224,3 +232,30 @@ serve(None)
         await tab.done()
         await tab.hints()
     assert {"0", "1", "2"} <= set(log.read_text().split())
+
+
+async def test_a_slow_reading_is_not_shown_as_a_time_out(editor):
+    tab = editor.open(CAR + "".join(f"rule a{number} & b -> a{number + 1}\n" for number in range(60_000)))
+    await tab.done()
+    assert all(each["headline"].startswith("Solving") for each in tab.notifications()[:-1])
+
+
+async def test_news_that_was_cancelled_while_it_was_made_is_sent_next_time():
+    analysis = Analysis(load("model.pap", "rule (\n" * 70))
+    revision = Revision(1, Buffer.of(analysis.model.root.text), model=analysis.model)
+    revision.update(Verdicts.of(analysis.model).knowing(analysis))
+    is_being_made, may_finish, client = threading.Event(), threading.Event(), Mock()
+
+    def convert(_, diagnostics):
+        is_being_made.set()
+        may_finish.wait(30)
+        return [{} for _ in diagnostics]
+
+    client.diagnostics = convert
+    publisher = Publisher(client, "file:///model.pap", Mock())
+    first = asyncio.create_task(publisher.news(revision))
+    await asyncio.to_thread(is_being_made.wait, 30)
+    first.cancel()
+    may_finish.set()
+    await publisher.news(revision)
+    client.board.post.assert_called_once()

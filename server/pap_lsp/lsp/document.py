@@ -93,6 +93,9 @@ class OpenDocument:
         self.revision.stop(but=self._solving)
         if self.revision.budget:
             self.revision.budget.cancel()
+        if self.revision.is_done:
+            # What was found may not all have been sent.
+            self.revision.start(self._publisher.news(self.revision))
 
     def close(self) -> None:
         self.revision.stop()

@@ -3,9 +3,9 @@
 import asyncio
 import json
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
-from typing import TypeAlias
+from typing import NamedTuple
 
 from pap_lsp.analysis.memory import CaseName
 from pap_lsp.analysis.outcome import Analysis, unread
@@ -22,9 +22,13 @@ from pap_lsp.lsp.revision import Revision
 from pap_lsp.source.diagnostics import SourceDiagnostic
 from pap_lsp.source.escaping import printable
 
-Message: TypeAlias = Callable[[], object]
-"""A message is encoded on any thread, and is then sent by calling it on the event loop."""
-Messages: TypeAlias = Iterator[Message]
+
+class _Message(NamedTuple):
+    """Any thread may make a message. Once the event loop has sent it, the client has this content."""
+
+    topic: str
+    content: object
+    send: Callable[[], object]
 
 
 class Publisher:
@@ -37,6 +41,7 @@ class Publisher:
         self._on_show: Sequence[SourceDiagnostic] = ()
         self._lines: Sequence[str] = ()
         self._sent: dict[str, tuple[Revision, object]] = {}
+        """What the client was last told of each topic."""
         self._had_cases = False
         self._done_with: object = None
 
@@ -66,53 +71,53 @@ class Publisher:
         self._client.board.post(self._uri, {})
 
     async def _send(
-        self, revision: Revision, *topics: Callable[[Revision, Verdicts], Messages], repeats: bool = False
+        self,
+        revision: Revision,
+        *topics: Callable[[Revision, Verdicts], _Message | None],
+        repeats: bool = False,
     ) -> None:
-        """Each topic goes out as soon as it is made, so that the client reads it while the next is made."""
+        """Each message goes out as soon as it is made, so that the client reads it while the next is made."""
         async with self._order:
             if repeats:
-                # What was made for a task that was then cancelled never went out.
                 self._sent.clear()
-            verdicts = revision.verdicts
-            if not verdicts.problems:
-                # Until the text has been read, an empty model stands in for it.
-                verdicts = Verdicts.of(unread(self._reader.path).model).undecided(None)
+            # Until the text has been read, an empty model stands in for it.
+            is_read = bool(revision.verdicts.problems)
+            verdicts = revision.verdicts if is_read else Verdicts.of(unread(self._reader.path).model)
             for topic in topics:
-                messages = topic(revision, verdicts)
-                for send in await rendered(verdicts, partial(list[Message], messages)):
-                    send()
-
-    def _is_new(self, topic: str, revision: Revision, content: object) -> bool:
-        before, self._sent[topic] = self._sent.get(topic), (revision, content)
-        return before != self._sent[topic]
+                if message := await rendered(verdicts, partial(topic, revision, verdicts)):
+                    message.send()
+                    self._sent[message.topic] = revision, message.content
+                    if message.topic == "cases":
+                        self._had_cases = bool(verdicts.cases)
 
     def _refresh(self, revision: Revision) -> None:
         """Have the client ask again for hints and lenses, if they would differ."""
-        if self._is_new("marks", revision, revision.verdicts.marks()):
+        before, self._sent["marks"] = self._sent.get("marks"), (revision, revision.verdicts.marks())
+        if before != self._sent["marks"]:
             if self._client.supports("workspace.inlay_hint.refresh_support"):
                 self._client.workspace_inlay_hint_refresh(None)
             if self._client.supports("workspace.code_lens.refresh_support"):
                 self._client.workspace_code_lens_refresh(None)
 
-    def _diagnostics(self, revision: Revision, verdicts: Verdicts) -> Messages:
+    def _diagnostics(self, revision: Revision, verdicts: Verdicts) -> _Message | None:
         model, diagnostics, lines = verdicts.problems[None], verdicts.diagnostics(), revision.buffer.lines
         if model is revision.model:
             diagnostics += verdicts.stand_ins(self._on_show, self._lines, lines, diagnostics)
         self._on_show, self._lines = diagnostics, lines
         diagnostics = [*diagnostics, *verdicts.errors_in_includes()]
-        if self._is_new("diagnostics", revision, diagnostics):
-            by_path: defaultdict[str, list[Json]] = defaultdict(list)
-            for each, plain in zip(diagnostics, self._client.diagnostics(model, diagnostics), strict=True):
-                by_path[each.path].append(plain)
-            own = Posting(revision.buffer.text, by_path.pop(model.root.path, []), revision.version)
-            others = {
-                self._client.uri_of(at): Posting(model.documents[at].text, by_path[at]) for at in by_path
-            }
-            yield partial(self._client.board.post, self._uri, {**others, self._uri: own})
+        if self._sent.get("diagnostics") == (revision, diagnostics):
+            return None
+        by_path: defaultdict[str, list[Json]] = defaultdict(list)
+        for each, plain in zip(diagnostics, self._client.diagnostics(model, diagnostics), strict=True):
+            by_path[each.path].append(plain)
+        own = Posting(revision.buffer.text, by_path.pop(model.root.path, []), revision.version)
+        others = {self._client.uri_of(at): Posting(model.documents[at].text, by_path[at]) for at in by_path}
+        post = partial(self._client.board.post, self._uri, {**others, self._uri: own})
+        return _Message("diagnostics", diagnostics, post)
 
     def _status(
         self, state: str, so_far: Analysis | None, revision: Revision, verdicts: Verdicts
-    ) -> Messages:
+    ) -> _Message:
         shared, *cases = (
             so_far if so_far and so_far.model is model else verdicts.analysis_of(case).at_best
             for case, model in verdicts.problems.items()
@@ -127,31 +132,32 @@ class Publisher:
         if stop := next(filter(None, (each.stopped for each in verdicts.known.values())), None):
             fields["reason"] = stop
         # A status voids the explanation, which must therefore follow again.
-        self._sent.pop("explanation", None)
-        yield self._notification("pap/status", revision, **fields)
+        return _Message("explanation", None, self._notifying("pap/status", revision, **fields))
 
-    def _cases(self, revision: Revision, verdicts: Verdicts) -> Messages:
-        if (model := verdicts.problems[None]) is revision.model and (model.cases or self._had_cases):
-            self._had_cases = bool(model.cases)
-            states = case_states(self._client, verdicts)
-            encoded = {name: Encoded(json.dumps(each)) for name, each in states.items()}
-            if self._is_new("cases", revision, (verdicts.active, encoded)):
-                yield self._notification("pap/cases", revision, active=verdicts.active, **encoded)
+    def _cases(self, revision: Revision, verdicts: Verdicts) -> _Message | None:
+        if (model := verdicts.problems[None]) is not revision.model or not (model.cases or self._had_cases):
+            return None
+        states = {
+            name: Encoded(json.dumps(each)) for name, each in case_states(self._client, verdicts).items()
+        }
+        if self._sent.get("cases") == (revision, fields := {"active": verdicts.active, **states}):
+            return None
+        return _Message("cases", fields, self._notifying("pap/cases", revision, **fields))
 
-    def _explanation(self, revision: Revision, verdicts: Verdicts) -> Messages:
-        if not (revision.verdicts.problems and (analysis := verdicts.at())):
-            return
+    def _explanation(self, revision: Revision, verdicts: Verdicts) -> _Message | None:
+        if (analysis := verdicts.at()) is None:
+            return None
         shown, ranking = analysis.named, analysis.ranking
         content = verdicts.active, analysis.explanation, ranking, analysis.ties, analysis.posteriors
-        if not self._is_new("explanation", revision, content):
-            return
+        if self._sent.get("explanation") == (revision, content):
+            return None
         hypotheses = [
             {"name": chosen.name}
             | self._client.place(analysis.model, chosen.path, chosen.span)
             | ({"default": True} if chosen.is_default_mode else {})
             for chosen in analysis.chosen.values()
         ]
-        yield self._notification(
+        send = self._notifying(
             "pap/explanation",
             revision,
             case=verdicts.active,
@@ -167,8 +173,9 @@ class Publisher:
             diagnosed=analysis.has_evidence,
             hypotheses=Encoded(json.dumps(hypotheses)),
         )
+        return _Message("explanation", content, send)
 
-    def _notification(self, method: str, revision: Revision, **fields: object) -> Message:
+    def _notifying(self, method: str, revision: Revision, **fields: object) -> Callable[[], None]:
         params = exactly({"uri": self._uri, "version": revision.version, **fields})
         return partial(self._client.protocol.notify, method, params)
 
