@@ -1,6 +1,6 @@
 """The SAT solver that tests candidates against the rules."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import chain, filterfalse
 
 from pap_solver.budget import Budget
@@ -62,21 +62,21 @@ class Checker:
         opposed = self._among(chosen, core.difference(needed))
         return (*(-key for key in opposed), *chain.from_iterable(map(database.faults.__getitem__, needed)))
 
-    def entails(self, chosen: Iterable[Key], goal: Goal, budget: Budget) -> bool:
-        """If so, `reason` tells which hypotheses suffice. If not, `model` is a counterexample."""
-        literals = self._literals(chosen)
-        if (reason := self._reasons.get(goal)) is not None and reason.issubset(literals):
-            return True
-        if self.sat.solve([goal.fails.literal, *literals], budget):
-            return False
-        self._reasons[goal] = set(self.sat.core()).intersection(literals)
-        return True
+    def unentailed(self, chosen: Iterable[Key], goals: Iterable[Goal], budget: Budget) -> Iterator[Goal]:
+        """The goals that do not follow, each while `model` is its counterexample. The rest get a `reason`."""
+        held = set(literals := self._literals(chosen))
+        for goal in goals:
+            if (reason := self._reasons.get(goal)) is None or not reason <= held:
+                if self.sat.solve([goal.fails.literal, *literals], budget):
+                    yield goal
+                else:
+                    self._reasons[goal] = held.intersection(self.sat.core())
 
-    def entails_all(self, chosen: Collection[Key], goals: Iterable[Goal], budget: Budget) -> bool:
-        return all(self.entails(chosen, goal, budget) for goal in goals)
+    def entails(self, chosen: Iterable[Key], goals: Iterable[Goal], budget: Budget) -> bool:
+        return next(self.unentailed(chosen, goals, budget), None) is None
 
     def explains(self, chosen: Collection[Key], goals: Iterable[Goal], budget: Budget) -> bool:
-        return self.entails_all(chosen, goals, budget) and self.conflict(chosen, (), budget) is None
+        return self.entails(chosen, goals, budget) and self.conflict(chosen, (), budget) is None
 
     def reason(self, chosen: Iterable[Key], goal: Goal) -> list[Key]:
         """Those of the hypotheses that the goal was last found to follow from."""

@@ -79,7 +79,7 @@ class Refuter:
         checker = self._workspace.checker(budget)
         if self.has_all_sets:
             # Then most candidates pass, so nothing is built for finding patches until one fails.
-            failed = [goal for goal in goals if not checker.entails(chosen, goal, budget)]
+            failed = list(checker.unentailed(chosen, goals, budget))
             found = filter(None, (propagated_constraint(self._database, goal, budget) for goal in failed))
             missed = [constraint for constraint in found if set(chosen).isdisjoint(constraint.hypotheses)]
             if missed or not failed:
@@ -127,9 +127,8 @@ class Refuter:
         """For each unexplained goal, a patch of few changes to the model. It may break rules."""
         checker.stay_near(model)
         witness = {*model, *(self._database.hypotheses[key].literal for key in chosen)}
-        for goal in goals:
-            if not checker.entails(chosen, goal, budget):
-                yield cut_patch(self._database, self._blocked, goal, checker.model(), witness)
+        for goal in checker.unentailed(chosen, goals, budget):
+            yield cut_patch(self._database, self._blocked, goal, checker.model(), witness)
 
     def _chains(
         self,
@@ -176,7 +175,7 @@ class Refuter:
     def _from_counterexample(
         self, checker: Checker, goal: Goal, spared: Sequence[Key], budget: Budget
     ) -> LearnedConstraint | None:
-        if checker.entails(spared, goal, budget):
+        if checker.entails(spared, [goal], budget):
             return None
         if self._padded and self._options.cut_patches:
             constraint = cut_patch(self._database, self._blocked, goal, checker.model())

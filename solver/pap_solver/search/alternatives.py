@@ -155,7 +155,7 @@ def _settle_by_few_sets(search: Search, keys: list[Key], in_some: set[Key], budg
     ]
     # One SAT call usually shows that all of them are consistent.
     are_consistent = not database.faults and checker.has_model(set(chain(*choices)), (), budget)
-    explains = checker.entails_all if are_consistent else checker.explains
+    explains = checker.entails if are_consistent else checker.explains
     for choice in choices:
         if choice[0] not in in_some and explains(choice, goals, budget):
             in_some.update(search.shrink(choice, budget))

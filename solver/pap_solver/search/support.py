@@ -41,13 +41,13 @@ def supports(
 
 def _support(workspace: Workspace, explanation: Sequence[Key], goal: Goal, budget: Budget) -> list[Key]:
     checker = workspace.checker(budget)
-    if not checker.entails(explanation, goal, budget):
+    if not checker.entails(explanation, [goal], budget):
         raise ValueError("these hypotheses do not explain every manifestation")
     kept, undecided = list[Key](), list(explanation)
     # Members after the last one that the proof uses are dropped with no SAT call.
     while used := checker.reason(undecided, goal):
         del undecided[undecided.index(last := used[-1]) :]
         is_needed = last in workspace.cache.sole_hitters([*kept, *undecided, last], [goal])
-        if is_needed or not checker.entails([*kept, *undecided], goal, budget):
+        if is_needed or not checker.entails([*kept, *undecided], [goal], budget):
             kept.append(last)
     return kept

@@ -77,7 +77,7 @@ def _completed(
             return None
         chosen = [key for key in chosen if key != conflict[-1]]
     generous = checker.satisfied()
-    if not checker.entails_all(generous, goals, budget):
+    if not checker.entails(generous, goals, budget):
         return None
     used = sorted({*required, *(key for goal in goals for key in checker.reason(generous, goal))})
     needed = checker.faults_needed(used, budget) if checker.database.faults else []
@@ -124,7 +124,7 @@ def _part_without(
     while pending:
         dropped = pending.pop()
         rest = [each for each in explanation if each not in dropped]
-        if dropped not in seen and checker.entails_all(rest, goals, budget):
+        if dropped not in seen and checker.entails(rest, goals, budget):
             if checker.database.absence_of.keys().isdisjoint(dropped):
                 return rest
             if (conflict := checker.conflict(rest, (), budget)) is None:
