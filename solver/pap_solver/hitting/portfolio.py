@@ -4,7 +4,7 @@ The leader works alone for a while, and then each of the others has a shorter tr
 highest bound, or the same with less effort, leads next, for twice as long.
 """
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from itertools import chain
 
 from pap_solver.clauses.database import Changes, ClauseDatabase, Key
@@ -53,7 +53,8 @@ class Portfolio:
 
     def _begin_turns(self) -> None:
         self._turn, self._length, self._start = 0, self._first_length, self.effort
-        # A hitter's bound falls when it starts afresh, so its highest is kept here, with the effort that it took.
+        self._share = 1.0
+        # A hitter's bound falls when it starts afresh, so its highest is kept, with the effort it took.
         self._highest = dict.fromkeys(self._order, (0, 0))
 
     def follow(self, changes: Changes, weakened: Collection[LearnedConstraint], is_retractable: bool) -> bool:
@@ -88,10 +89,7 @@ class Portfolio:
             )
 
     def judge_shape(self) -> None:
-        store = self._store
-        if applies(
-            self._options.linear_program, _is_table(store.learned, len(store.goals), self._database.weights)
-        ):
+        if applies(self._options.linear_program, self._is_table):
             self._lead_on_a_table()
 
     def note_explanation(self) -> None:
@@ -103,21 +101,24 @@ class Portfolio:
         self._members = self._members if candidate is None else len(candidate)
         if not self.has_head_start:
             self._highest[hitter] = max(self._highest[hitter], (hitter.lower_bound, -hitter.effort))
-            length = self._length * (self._options.trial_share if self._turn else 1)
-            if self.effort - self._start >= length or (hitter is self.best_first and hitter.is_exhausted):
+            if self.effort - self._start >= self._length * self._share or (
+                hitter is self.best_first and hitter.is_exhausted
+            ):
                 self._end_turn()
         elif self.best_first.work >= self._head_start:
             self._head_start, self._start = 0, self.effort
-            if self._suits_rows and not _has_equal_weights(self._store.learned, self._database.weights):
+            if self._suits_rows and not self._has_equal_weights:
                 self._lead_on_a_table()
 
     def _end_turn(self) -> None:
-        self._start, self._turn = self.effort, (self._turn + 1) % len(self._order)
+        later = [at for at, each in enumerate(self._order) if at > self._turn and self._is_of_use(each)]
+        self._start, self._turn = self.effort, min(later, default=0)
         if not self._turn:
             self._length *= 2
             self._order.sort(key=lambda each: (self._is_of_use(each), self._highest[each]), reverse=True)
-        elif not self._is_of_use(self.current):
-            self._end_turn()
+        # On unequal weights a tree often finishes first, although its bound stays low until it does.
+        is_favoured = self.current is self.linear and not self._has_equal_weights
+        self._share = 1 if is_favoured or not self._turn else self._options.trial_share
 
     def _is_of_use(self, hitter: Hitter) -> bool:
         if hitter is self.best_first:
@@ -128,27 +129,27 @@ class Portfolio:
     def _lead_on_a_table(self) -> None:
         if self._is_of_use(self.linear):
             self._order.sort(key=lambda each: each is not self.linear)
-            self._turn, self._length = 0, _LEAD_ON_A_TABLE * self._options.first_lead
+            self._turn, self._share, self._length = 0, 1, _LEAD_ON_A_TABLE * self._options.first_lead
             self._first_length = self._length
 
+    @property
+    def _is_table(self) -> bool:
+        """Whether many overlapping sets were found at once, so that hitting them is the work."""
+        learned = self._store.learned
+        if len(learned) > _MOST_SETS_PER_GOAL * len(self._store.goals):
+            return False
+        sets = [each.hypotheses for each in learned if not each.side_conditions and len(each.hypotheses) > 1]
+        members, keys = sum(map(len, sets)), set(chain.from_iterable(sets))
+        if len(sets) < _FEWEST_SETS_IN_A_TABLE:
+            # Many hypotheses that hit the same few sets are alternatives, which cores would try one by one.
+            least = _WIDE_OVERLAP_IF_EQUAL if self._has_equal_weights else _WIDE_OVERLAP
+            return members - len(keys) >= least and all(
+                isinstance(each, PropagatedConstraint) for each in learned
+            )
+        factor = _EQUAL_WEIGHTS_FACTOR if self._has_equal_weights else 1
+        return members >= max(factor * _FEWEST_MEMBERS_IN_A_TABLE, 3 * len(keys) // 2)
 
-def _is_table(learned: Collection[LearnedConstraint], goals: int, weights: Mapping[Key, int]) -> bool:
-    """Whether the constraints are many overlapping sets, found at once, so that hitting them is the work."""
-    sets = [each.hypotheses for each in learned if not each.side_conditions and len(each.hypotheses) > 1]
-    if len(learned) > _MOST_SETS_PER_GOAL * goals:
-        return False
-    members, keys = sum(map(len, sets)), set(chain.from_iterable(sets))
-    is_equal = _has_equal_weights(learned, weights)
-    if len(sets) < _FEWEST_SETS_IN_A_TABLE:
-        # Many hypotheses that hit the same few sets are alternatives, which cores would try one by one.
-        is_propagated = all(isinstance(each, PropagatedConstraint) for each in learned)
-        return is_propagated and members - len(keys) >= (
-            _WIDE_OVERLAP_IF_EQUAL if is_equal else _WIDE_OVERLAP
-        )
-    factor = _EQUAL_WEIGHTS_FACTOR if is_equal else 1
-    return members >= max(factor * _FEWEST_MEMBERS_IN_A_TABLE, 3 * len(keys) // 2)
-
-
-def _has_equal_weights(learned: Collection[LearnedConstraint], weights: Mapping[Key, int]) -> bool:
-    sets = (each.hypotheses for each in learned if len(each.hypotheses) > 1)
-    return len(set(map(weights.__getitem__, chain.from_iterable(sets)))) < 2
+    @property
+    def _has_equal_weights(self) -> bool:
+        sets = (each.hypotheses for each in self._store.learned if len(each.hypotheses) > 1)
+        return len(set(map(self._database.weights.__getitem__, chain.from_iterable(sets)))) < 2
