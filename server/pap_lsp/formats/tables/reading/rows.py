@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 
 from pap_lsp.formats.notation import excerpt
 from pap_lsp.formats.reading import paced
@@ -78,7 +78,7 @@ class _RowReader:
         self._above: dict[int, str] = {}
         self._names_above: dict[int, Sequence[str]] = {}
         # A cell with line breaks may be a list where the same text on one line is not.
-        self._names_in = lru_cache(None, typed=True)(self._symptoms_in)
+        self._names_in = lru_cache(None, typed=True)(partial(_symptoms_in, table))
         # In a guide, these are the symptom cells that stand over the rows below them.
         self._lead: Row = ()
         self._is_struck, self._last_row = False, rows[-1]
@@ -112,9 +112,12 @@ class _RowReader:
         is_same, self._weighed_component = component == self._weighed_component, component
         weight = self._weigher.weight(row, cells, is_same)
         likelihood = self._weigher.likelihood(row, cells, is_same)
+        line = self._table.page.line(self._sheet, row)
         for item in items_of(failure) if self._failure in self._mapping.split else (failure,):
             name = ": ".join([*filter(None, leading), item]) if leading else str(item)
-            entry = FaultRow(self._table, row, name, str(component), symptoms, chances, weight, likelihood)
+            entry = FaultRow(
+                self._table, row, line, name, str(component), symptoms, chances, weight, likelihood
+            )
             self._table.entries.append(entry)
         return None
 
@@ -219,19 +222,6 @@ class _RowReader:
                     symptoms.setdefault(name, column)
         return symptoms, self._marked(row, cells, symptoms) if self._mapping.matrix else _NO_CHANCES
 
-    def _symptoms_in(self, text: str, column: int) -> Sequence[str] | None:
-        """The symptoms that one cell names, or None if it says "ditto"."""
-        if is_ditto(text):
-            return None
-        if is_negative(text):
-            return ()
-        if is_mark(text) and not text[0].isdigit():
-            return (str(self._header.label(column)),)
-        if (items := items_of(text, column in self._mapping.split))[0] == (whole := str(text)):
-            return (whole,)
-        self._table.lists.add(whole)
-        return (whole, *items)
-
     def _marked(self, row: int, cells: Row, symptoms: dict[str, int]) -> Mapping[str, Cost]:
         """Adds the symptoms that a matrix gives, and returns the chances of those that are not sure."""
         chances = {}
@@ -267,3 +257,17 @@ class _RowReader:
         if is_error(text):
             title = excerpt(self._header.label(place.column))
             raise place.error(f"This cell of the column {title} shows the error {text}.")
+
+
+def _symptoms_in(table: Table, text: str, column: int) -> Sequence[str] | None:
+    """The symptoms that one cell names, or None if it says "ditto"."""
+    if is_ditto(text):
+        return None
+    if is_negative(text):
+        return ()
+    if is_mark(text) and not text[0].isdigit():
+        return (str(table.mapping.header.label(column)),)
+    if (items := items_of(text, column in table.mapping.split))[0] == (whole := str(text)):
+        return (whole,)
+    table.lists.add(whole)
+    return (whole, *items)

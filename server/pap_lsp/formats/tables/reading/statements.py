@@ -33,9 +33,8 @@ def add_statements(tables: Sequence[Table], budget: Budget) -> None:
         if all_incidents and (incidents := [row for row in rows if row.table.mapping.frequencies]):
             _add_frequencies(name, incidents)
             prior = Fraction(len(incidents), all_incidents)
-        first, page = rows[0], rows[0].table.page
         hypothesis = _hypothesis(name, rows, prior, rarity.get(name, unknown))
-        page.add("hypothesis", hypothesis, page.line(first.table.sheet, first.row), _hypothesis_parts, *rows)
+        rows[0].table.page.add("hypothesis", hypothesis, rows[0].line, _hypothesis_parts, *rows)
 
 
 def _add_rules(fault: str, rows: list[FaultRow]) -> None:
@@ -63,9 +62,9 @@ def _add_frequencies(fault: str, incidents: list[FaultRow]) -> None:
 
 
 def _add_rule(row: FaultRow, symptoms: Formula, chance: Cost | None = None) -> None:
-    page, rule = row.table.page, implies(row.fault, symptoms)
+    rule = implies(row.fault, symptoms)
     entry = rule if chance is None else UncertainRule(rule, chance)
-    page.add("rule", entry, page.line(row.table.sheet, row.row), _rule_parts, row, symptoms)
+    row.table.page.add("rule", entry, row.line, _rule_parts, row, symptoms)
 
 
 def _hypothesis(name: str, rows: list[FaultRow], prior: Cost | None, rarity: int) -> Assumable:

@@ -29,6 +29,7 @@ class FaultRow(NamedTuple):
 
     table: "Table"
     row: int
+    line: int
     fault: str
     component: str
     symptoms: Mapping[str, int]

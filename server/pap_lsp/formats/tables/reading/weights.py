@@ -46,7 +46,7 @@ class Weigher:
         # A typed number and a text that look the same may differ in value.
         self._readers = {at: lru_cache(None, typed=True)(read) for at, read in self._readers.items()}
         self.chance = lru_cache(None)(self._fractions(mapping.matrix, "chance"))
-        self._within_time = lru_cache(None)(self._probability_of_rate)
+        self._within_time = lru_cache(None)(partial(_probability_of_rate, mapping.time))
 
     def weight(self, row: int, cells: Row, is_same_component: bool) -> Cost | None:
         """Raises `Rejected`."""
@@ -129,11 +129,6 @@ class Weigher:
             is_percent = is_percent or any((number or 0) > _HIGHEST_RANK for number in bare)
         return partial(_probability, noun, is_percent)
 
-    def _probability_of_rate(self, rate: Cost) -> Cost:
-        expected = rate * (HOURS_IN_A_YEAR if self._mapping.time is None else self._mapping.time)
-        probability = Fraction(-math.expm1(-min(expected, 1000)))
-        return probability and within_digit_limit(Fraction(rounded(probability, COMPUTED_DIGITS)))
-
 
 def rarities(likelihoods: Iterable[tuple[str, Cost]]) -> tuple[dict[str, int], int]:
     """How much rarer than the likeliest each fault is, and a rarity for those of which nothing is known."""
@@ -143,6 +138,12 @@ def rarities(likelihoods: Iterable[tuple[str, Cost]]) -> tuple[dict[str, int], i
     likeliest = max(known.values(), default=0)
     found = {name: round((likeliest - value) * _RARITY_STEPS) for name, value in known.items()}
     return found, max(found.values(), default=-1) + 1
+
+
+def _probability_of_rate(hours: Cost | None, rate: Cost) -> Cost:
+    expected = rate * (HOURS_IN_A_YEAR if hours is None else hours)
+    probability = Fraction(-math.expm1(-min(expected, 1000)))
+    return probability and within_digit_limit(Fraction(rounded(probability, COMPUTED_DIGITS)))
 
 
 def _amount(noun: str, decimal_mark: str | None, has_decimal_points: bool, text: str) -> Cost:
