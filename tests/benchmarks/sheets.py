@@ -1,4 +1,4 @@
-"""`pap-lsp --check` on a table of 100,000 rows beside one of 10,000, and on files that it must refuse.
+"""`pap-lsp --check` on a table of 100,000 rows beside one of 10,000, on a wide matrix, and on refusals.
 
 All run under a 2 GB cap.
 """
@@ -84,6 +84,19 @@ def scale(writer, kinds):
         print(f"| .{kind} | {' | '.join(cells + ratios)} |", flush=True)
 
 
+def width():
+    print("\n| Columns of a matrix | Seconds | Peak MB |\n| --: | --: | --: |")
+    for size in (500, 5_000):
+        draw = random.Random(size).choice
+        rows = [["Disease", *(f"Sign {number}x" for number in range(size))]]
+        rows += ([f"D{number}", *(draw("0001") for _ in range(size))] for number in range(20))
+        with tempfile.TemporaryDirectory() as folder:
+            (table := Path(folder, "matrix.csv")).write_text("\n".join(map(",".join, rows)))
+            result, seconds, megabytes = check(table)
+        assert result["status"] == "optimal", result
+        print(f"| {size:,} | {seconds:.2f} | {megabytes:.0f} |", flush=True)
+
+
 def refusals(writer):
     print("\n| Refused | Seconds | Peak MB |\n| --- | --: | --: |")
     for what, (_, _, code, _) in REFUSED.items():
@@ -100,6 +113,7 @@ def main():
     # A child's peak memory starts from its parent's, so another process writes the files.
     with ProcessPoolExecutor(1) as writer:
         scale(writer, kinds)
+        width()
         refusals(writer)
 
 

@@ -113,14 +113,13 @@ def hypotheses_under(model: Model, path: str, selection: Span) -> Iterator[tuple
     written = statements_under(file, selection)
     for line, statement in {each.line: each for each in written if each.keyword == "modes"}.items():
         made = made_on(line)
-        pointed = [each for each in made if (each.body or each).span.touches(*selection[:2])]
-        yield ((pointed[0].body or pointed[0]) if pointed else statement).span, pointed or made
+        pointed = [each for each in made if each.original.span.touches(*selection[:2])]
+        yield (pointed[0].original if pointed else statement).span, pointed or made
     for statement in (each for each in written if each.keyword == "hypothesis"):
-        copies = [each for each in made_on(statement.line) if (each.body or each).index == statement.index]
+        copies = [each for each in made_on(statement.line) if each.original.index == statement.index]
         yield statement.span, copies
-    for instance in islice(
-        (each for each in file.instances if _meet(each.span, selection)), _MOST_STATEMENTS
-    ):
+    instances = (each for each in file.instances if _meet(each.span, selection))
+    for instance in islice(instances, _MOST_STATEMENTS):
         yield instance.span, made_on(instance.span.line)
 
 
@@ -136,10 +135,10 @@ def statements_under(file: Document, selection: Span) -> list[Statement]:
 
 def _about_verdict(analysis: Analysis, statements: Sequence[Statement], selection: Span) -> Iterator[Action]:
     ranking, checks = solving.ranked_so_far.known(analysis), next_checks.known(analysis)
-    has_no_rival = ranking and ranking.complete and len(ranking.explanations) == 1
+    is_the_only_one = ranking and ranking.complete and len(ranking.explanations) == 1
     if analysis.status in ("no-solution", "inconsistent"):
         yield Command("Why is there no explanation?", WHY_NO_EXPLANATION)
-    elif analysis.status == "optimal" and not has_no_rival:
+    elif analysis.status == "optimal" and not is_the_only_one:
         yield Command("Show the next explanation", SHOW_ALTERNATIVE, {"step": 1})
         if analysis.rank:
             yield Command("Show the previous explanation", SHOW_ALTERNATIVE, {"step": -1})

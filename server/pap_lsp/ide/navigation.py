@@ -89,7 +89,7 @@ def highlights(cursor: Cursor) -> list[Mention]:
 def references(cursor: Cursor, workspace: Project, with_declarations: bool) -> Iterator[Mention]:
     """The mentions in files that include this one or that it includes, if an editor can open them."""
     if mention := workspace.mention_at(cursor):
-        for file in workspace.scope(cursor.file, mention.symbol):
+        for file in workspace.files_sharing(cursor.file, mention.symbol):
             for each in workspace.mentions([file], mention.symbol):
                 if not file.location(each.span).can_open:
                     break

@@ -62,6 +62,7 @@ def search(workspace: Project, query: str) -> list[tuple[Document, OutlineItem]]
         return part in name.lower() or (len(loose) < _MOST_IN_WORKSPACE and matches(name))
 
     for file in workspace.files(_LARGEST_CLOSED_FILE):
+        # An editor cannot open a workbook or a compressed file. One place in it is enough to tell.
         if not all(file.location(each.span).can_open for each in file.hypotheses[:1]):
             continue
         for entry in _entries(file, is_wanted):
@@ -78,9 +79,8 @@ def _entries(file: Document, is_wanted: Callable[[str], object]) -> Iterator[Out
         for each, line in file.items.instances.with_lines()
         if is_wanted(print_name(each.name))
     )
-    others = (
-        each for each in chain(_broken_entries(file), map(_of_block, file.blocks)) if is_wanted(each.name)
-    )
+    blocks_and_broken = chain(_broken_entries(file), map(_of_block, file.blocks))
+    others = (each for each in blocks_and_broken if is_wanted(each.name))
     valid = (_of_statement(each) for each in _named_statements(file) if is_wanted(each.reference))
     return chain(others, valid, instances)
 
@@ -94,12 +94,11 @@ def _named_statements(file: Document) -> Iterator[Statement]:
 
 
 def _of_block(block: Case | Component) -> OutlineItem:
-    if isinstance(block, Case):
-        return OutlineItem("case", print_name(block.name), "case", block.span, block.name_span)
     name = print_name(block.name)
-    return OutlineItem(
-        "component", name, signature_of(block).text.removeprefix(name), block.span, block.name_span
-    )
+    if isinstance(block, Case):
+        return OutlineItem("case", name, "case", block.span, block.name_span)
+    parameters = signature_of(block).text.removeprefix(name)
+    return OutlineItem("component", name, parameters, block.span, block.name_span)
 
 
 def _of_instance(instance: Instance) -> OutlineItem:

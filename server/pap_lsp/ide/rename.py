@@ -53,7 +53,7 @@ def target_of(cursor: Cursor, workspace: Project) -> Mention:
 def edits_to_rename(cursor: Cursor, workspace: Project, typed: str) -> dict[Document, list[Edit]]:
     """Raises `CannotRename` unless every model keeps its meaning."""
     old, name = target_of(cursor, workspace).symbol, read_name(typed)
-    files, new = workspace.scope(cursor.file, old), old._replace(name=name)
+    files, new = workspace.files_sharing(cursor.file, old), old._replace(name=name)
     edits: dict[Document, list[Edit]] = {}
     for file in files:
         if not file.is_readable:
@@ -129,9 +129,8 @@ def _check_nothing_is_captured(
         file: parse(apply_edits(file.text, each), file.path, file.format, budget=workspace.budget)
         for file, each in edits.items()
     }
-    found = workspace.with_versions(versions.values()).mentions(
-        [versions.get(each, each) for each in files], new
-    )
+    edited = [versions.get(each, each) for each in files]
+    found = workspace.with_versions(versions.values()).mentions(edited, new)
     before = Counter((file.path, edit.span.line) for file, each in edits.items() for edit in each)
     after = Counter((each.file.path, each.span.line) for each in found)
     for path, line in (before - after) + (after - before):
@@ -145,10 +144,8 @@ def _spelling(mention: Mention, new: Symbol) -> str:
     name = ".".join((new if each == mention.symbol else each).name for each in mention.reading)
     line, span = mention.file.lines[mention.span.line], mention.whole.span
     neighbours = line[max(span.column - 1, 0) : span.column] + line[span.end_column : span.end_column + 1]
-    is_tight = line[span.column] == '"' and any(
-        f"_{char}".isidentifier() or char == "." for char in neighbours
-    )
-    return quote(name) if is_tight else print_name(name)
+    touches_word = any(f"_{char}".isidentifier() or char == "." for char in neighbours)
+    return quote(name) if touches_word and line[span.column] == '"' else print_name(name)
 
 
 def _place(mention: Mention) -> str:

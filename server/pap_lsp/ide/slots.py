@@ -136,6 +136,7 @@ def _statement_keywords(block: Block, line: int) -> Sequence[str]:
 
 
 def _expected(before: Sequence[Token]) -> _Expected:
+    """The keywords that may follow these tokens, and the kind of name that may."""
     first, last, depth = before[0], before[-1], _depth(before)
     if first.is_symbol("include"):
         return _in_include(before)
@@ -156,11 +157,8 @@ def _expected(before: Sequence[Token]) -> _Expected:
             return (), "subject"
         if not (before[1].is_symbol("explanation") or any(token.is_symbol("of") for token in before)):
             return (), None
-    if (
-        first.is_symbol("expect", "repair")
-        and depth <= 0
-        and last.is_symbol("explanation", "repair", ":", ",")
-    ):
+    starts_item = depth <= 0 and last.is_symbol("explanation", "repair", ":", ",")
+    if starts_item and first.is_symbol("expect", "repair"):
         return (), "hypothesis"
     if last.is_symbol("(") and len(before) > 1 and before[-2].kind == "counting":
         return (), None
@@ -180,16 +178,15 @@ def _in_include(before: Sequence[Token]) -> _Expected:
     last = before[-1]
     if len(before) == 1:
         return (), "path"
-    form = next(
-        (SETTING_FORMS.get(token.value) for token in reversed(before) if token.kind == "keyword"), None
-    )
+    words = [token.value for token in before if token.kind == "keyword"]
+    form = SETTING_FORMS.get(words[-1])
     if (last.kind == "keyword" and form != "flag") or last.is_symbol(","):
         return (), None if form in ("number", "whole") else "setting"
     if form == "scale" and last.kind == "text":
         return (), None
     format = format_of(before[1].value)
     heeded = FORMATS[format].settings if format else ()
-    return [word for word in heeded if not any(token.is_symbol(word) for token in before)], None
+    return [word for word in heeded if word not in words], None
 
 
 def _in_other_format(file: Document, line: int, column: int) -> Slot | None:

@@ -80,7 +80,7 @@ class Project:
             for span, mention in sorted({each.span: each for each in found}.items()):
                 yield mention._replace(is_ambiguous=mention.is_ambiguous or counts[span] <= len(others))
 
-    def scope(self, start: Document, symbol: Symbol) -> list[Document]:
+    def files_sharing(self, start: Document, symbol: Symbol) -> list[Document]:
         """The files of every model in which the symbol is the one that it is in `start`.
 
         Two models share a name only if a file that both include has it too.
@@ -177,6 +177,7 @@ def _is_native(path: str) -> bool:
 
 
 def _may_declare(file: Document) -> bool:
+    """Whether the file may have a component or an instance, which would change how dotted names are read."""
     return bool(file.components or file.broken_lines or file.items.instances.lines)
 
 

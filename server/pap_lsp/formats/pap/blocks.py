@@ -157,9 +157,8 @@ def _check_brace(tokens: Sequence[Token], position: int) -> None:
         fix = replacement("Move '{' up", before.span.end.to(brace.span), " {")
         raise Rejected(f"{message}.", brace.span, fix if position == len(tokens) - 1 else None)
     if position + 1 < len(tokens):
-        raise Rejected(
-            f"{message}, and each statement in it needs a line of its own.", tokens[position + 1].span
-        )
+        message += ", and each statement in it needs a line of its own."
+        raise Rejected(message, tokens[position + 1].span)
 
 
 def with_blocks(lines: Sequence[str], items: ItemTable) -> ItemTable:

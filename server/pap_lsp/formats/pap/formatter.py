@@ -33,10 +33,8 @@ def _formatted_lines(document: Document, budget: Budget) -> Iterator[str]:
             block = document.block_at(start)
             margin = _INDENT if block and block.span.line < start < block.span.end_line else ""
             rows = [tokenize(line) for line in lines[start:stop]]
-            yield from (
-                margin + row
-                for row in (_as_written(rows) if len(rows) > 1 else [_statement(lines[start], budget)])
-            )
+            formatted = _as_written(rows) if len(rows) > 1 else [_statement(lines[start], budget)]
+            yield from (margin + row for row in formatted)
             done, margin = stop, _INDENT if block and start < block.span.end_line else ""
     yield from map(_lone_comment, lines[done:])
 
@@ -51,9 +49,8 @@ def _statement(line: str, budget: Budget) -> str:
     match next(parse_statement(tokens, [], budget)):
         case ParsedEntries(keyword, label, [member]) if keyword != "modes":
             named = f"{print_name(label.value)}: " if label else ""
-            weight = [
-                token for token in tokenize(line)[: len(tokens)] if token.column > member.tokens[-1].column
-            ]
+            code, formula_end = tokenize(line)[: len(tokens)], member.tokens[-1].column
+            weight = [token for token in code if token.column > formula_end]
             entry = member.entry
             formulas = entry.faults if isinstance(entry, NamedRepair) else [formula_of(entry)]
             text = f"{keyword} {named}{', '.join(map(print_formula, formulas))} {_joined(weight)}".rstrip()
@@ -83,9 +80,8 @@ def _gap(before: Token, token: Token) -> str:
     if token.kind == "comment":
         return "  "
     is_call = before.kind in ("counting", "component")
-    return (
-        "" if is_call or before.is_symbol("(", "!", "/") or token.is_symbol(")", ",", ":", "%", "/") else " "
-    )
+    is_tight = is_call or before.is_symbol("(", "!", "/") or token.is_symbol(")", ",", ":", "%", "/")
+    return "" if is_tight else " "
 
 
 def _spelling(token: Token) -> str:

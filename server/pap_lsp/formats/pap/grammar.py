@@ -189,10 +189,11 @@ def _modes(tokens: Sequence[Token]) -> ParsedEntries:
         members[name.value] = name, weight and weight._replace(member=len(members))
     names, weights = zip(*members.values(), strict=True)
     group, usual = Modes(tuple(members)), _measure(*weights)
+    # A mode with no weight is the default, which takes what the others leave.
     modes = [
-        Assumable(mode, weight.value, _measure(weight), group)
-        if weight
-        else Assumable(mode, 0, usual, group, True)
+        Assumable(
+            mode, weight.value if weight else 0, _measure(weight) if weight else usual, group, not weight
+        )
         for mode, weight in zip(members, weights, strict=True)
     ]
     if not any(weight and weight.parameter is not None for weight in weights):
@@ -229,23 +230,18 @@ def _setting(tokens: Sequence[Token], start: int) -> tuple[object, int]:
         if not (digits.isdigit() and len(digits) <= MAX_BOUND_DIGITS and int(digits)):
             raise Rejected(f"A row's number, from 1, must follow '{word}'.", tokens[: end + 1][-1].span)
         return int(digits), end + 1
-    texts, chances, end = list[str](), list[Cost](), start
+    texts, ranks, end = list[str](), dict[str, Cost](), start
     while not texts or (form != "text" and peek(tokens, end).is_symbol(",")):
-        if peek(tokens, end + 1).kind != "name":
-            noun, before = SETTING_NOUNS.get(word, "column"), tokens[end]
-            raise Rejected(
-                f"The name of a {noun}, in double quotes, must follow '{before.text}'.", before.span
-            )
-        texts.append(tokens[end + 1].value)
+        if (name := peek(tokens, end + 1)).kind != "name":
+            message = f"The name of a {SETTING_NOUNS.get(word, 'column')}, in double quotes, must follow"
+            raise Rejected(f"{message} '{tokens[end].text}'.", tokens[end].span)
+        texts.append(name.value)
         end += 2
+        if name.value in ranks:
+            raise Rejected(f"The rank {excerpt(name.value)} is given twice.", name.span)
         if form == "scale":
-            if texts[-1] in texts[:-1]:
-                raise Rejected(f"The rank {excerpt(texts[-1])} is given twice.", tokens[end - 1].span)
-            chance, end = read_number(tokens, end, "probability")
-            chances.append(chance)
-    if form == "scale":
-        return tuple(zip(texts, chances, strict=True)), end
-    return texts[0] if form == "text" else tuple(texts), end
+            ranks[name.value], end = read_number(tokens, end, "probability")
+    return texts[0] if form == "text" else tuple(ranks.items() if ranks else texts), end
 
 
 def _expectation(tokens: Sequence[Token], budget: Budget) -> Expectation:

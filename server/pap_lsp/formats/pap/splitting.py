@@ -19,11 +19,10 @@ _MANY_TOKENS = 1000
 def split_statements(lines: Sequence[str], budget: Budget) -> Iterator[list[Token] | Rejected]:
     """The tokens of each statement, without comments. Only the first line may start with a keyword."""
     longest = limits.MAX_STATEMENT_CHARACTERS
-    is_long = (
-        sum(map(len, lines)) > longest and sum(map(len, filterfalse(is_blank_or_comment, lines))) > longest
-    )
+    code = filterfalse(is_blank_or_comment, lines)
+    is_long = sum(map(len, lines)) > longest and sum(map(len, code)) > longest
     tokens: list[Token] = []
-    parentheses = Parentheses()
+    parentheses = _Parentheses()
     for number, line in enumerate(lines):
         for position, token in enumerate(scan(line, number)):
             kind, value = token[:2]
@@ -66,7 +65,7 @@ class _Levels(NamedTuple):
         return _Levels(token.value, self.depth + 1) if is_new_level else self
 
 
-class Parentheses:
+class _Parentheses:
     """Tracks a statement's open parentheses, to refuse deep nesting before the rest is tokenized."""
 
     def __init__(self) -> None:

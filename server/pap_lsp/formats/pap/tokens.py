@@ -115,6 +115,7 @@ starts_statement = re.compile(
     )""",
     re.VERBOSE,
 ).match
+"""Whether a line starts with a statement's keyword, or with the `}` that ends a block."""
 is_blank_or_comment = re.compile(r"[\s\ufeff]*+(?:#|\Z)").match
 
 
@@ -164,13 +165,13 @@ def tokenize(text: str, line: int = 0) -> list[Token]:
     for position, token in enumerate(tokens):
         if token.kind in ("name", "error") and (kind := _kind_in_context(keyword, tokens, position)):
             value = token.word if kind in ("keyword", "punctuation") else token.value
-            tokens[position] = token._replace(
-                kind=kind, value=unquote(token.text) if kind == "path" else value
-            )
+            value = unquote(token.text) if kind == "path" else value
+            tokens[position] = token._replace(kind=kind, value=value)
     return tokens
 
 
 def _kind_in_context(keyword: str, tokens: Sequence[Token], position: int) -> TokenKind | None:
+    """The kind of a name or a stray mark that has a meaning at this place in the statement."""
     token, before = tokens[position], tokens[position - 1] if position else None
     after = peek(tokens, position + 1).text
     if token.kind == "error":

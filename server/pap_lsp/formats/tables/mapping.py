@@ -4,7 +4,10 @@ Every mapping can be written on an `include` line.
 """
 
 import re
+from collections import defaultdict
 from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal, NamedTuple, TypeAlias
 
 from pap_lsp.formats.document import letters_of
@@ -23,7 +26,8 @@ _BY_LETTER = re.compile(r"(?i)column ([a-z]{1,3})")
 _NUMBERING = re.compile(r"[ _#-]{0,2}\d{1,4}$")
 
 
-class Header(NamedTuple):
+@dataclass(frozen=True)
+class Header:
     """In a header of two rows, "Effects" over "Local" has the title "Effects Local" and the label "Local"."""
 
     rows: range
@@ -54,12 +58,23 @@ class Header(NamedTuple):
 
     def named(self, name: str) -> list[int]:
         """The columns that a user means by this name. "Folge" takes in "Folge 1" and "Folge 2"."""
-        for key in (_key, _unnumbered):
-            pairs = enumerate(zip(self.titles, self.labels, strict=True))
-            if found := [column for column, both in pairs if both[0] and _key(name) in map(key, both)]:
+        for columns in self._by_name:
+            if found := columns.get(_key(name)):
                 return self.visible(found)
         letters = _BY_LETTER.fullmatch(name)
         return [column_of(letters[1])] if letters else []
+
+    @cached_property
+    def _by_name(self) -> tuple[dict[str, list[int]], ...]:
+        """The columns with each title or label, and then those with each that has lost its number."""
+        exact, unnumbered = defaultdict(list), defaultdict(list)
+        for column, (title, label) in enumerate(zip(self.titles, self.labels, strict=True)):
+            keys = {_key(title), _key(label)} if title else set()
+            for key in keys:
+                exact[key].append(column)
+            for key in {_NUMBERING.sub("", each) for each in keys}:
+                unnumbered[key].append(column)
+        return exact, unnumbered
 
     def visible(self, columns: Sequence[int]) -> list[int]:
         """Those that are not hidden, or else all of them."""
@@ -181,7 +196,3 @@ def has_letters(settings: ImportSettings) -> bool:
 
 def _key(name: str) -> str:
     return tidy(name).casefold()
-
-
-def _unnumbered(name: str) -> str:
-    return _NUMBERING.sub("", _key(name))

@@ -81,6 +81,10 @@ class Columns:
             return "text"
         return "numbers" if kinds["numbers"] else "marks" if kinds["marks"] else "nothing"
 
+    def other_than(self, used: Iterable[int]) -> list[int]:
+        """The columns with a title that are not among these."""
+        return sorted(self.titles.keys() - used)
+
     def with_text(self, columns: Iterable[int]) -> list[int]:
         return [column for column in columns if self.holding(column) == "text"]
 
@@ -153,14 +157,14 @@ def roles_of(columns: Columns, settings: ImportSettings) -> ColumnMapping | None
         return None
     others = (settings.probability, settings.cost, settings.rate, settings.share, settings.occurrence)
     taken = {*given, *columns.named(filter(None, (*others, settings.ties, *settings.action)))}
-    free = [column for column in columns.titles if column not in taken]
-    matrix = [column for column in columns.named(settings.matrix) if column not in given]
+    free = columns.other_than(taken)
+    matrix = sorted(set(columns.named(settings.matrix)).difference(given))
     if settings.symptom:
-        named = [column for column in columns.named(settings.symptom) if column not in (*given, *matrix)]
-        matrix += [at for at in named if columns.holds_marks(at) or columns.may_hold_chances(at)]
-        return _with_faults(columns, given, [column for column in named if column not in matrix], matrix)
+        named = sorted(set(columns.named(settings.symptom)).difference(given, matrix))
+        marked = {at for at in named if columns.holds_marks(at) or columns.may_hold_chances(at)}
+        return _with_faults(columns, given, [at for at in named if at not in marked], [*matrix, *marked])
     # Columns whose titles say "symptom" come first, then a matrix, and then less telling titles.
-    titled = [column for column in free if columns.title(column).is_symptom and column not in matrix]
+    titled = [at for at in columns.other_than([*taken, *matrix]) if columns.title(at).is_symptom]
     named = header.visible(columns.with_text(titled))
     if roles := _with_faults(columns, given, named, matrix, titled):
         return roles
@@ -192,7 +196,7 @@ def _with_faults(
 
 def _fault_columns(columns: Columns, taken: Sequence[int]) -> tuple[int, ...]:
     """The column of the failure, after that of its component if there is one. Numbers are no failures."""
-    free = {column: title for column, title in columns.titles.items() if column not in taken}
+    free = {column: columns.title(column) for column in columns.other_than(taken)}
     hidden = columns.header.hidden
     faults = [(at in hidden, title.fault, at) for at, title in free.items() if title.fault]
     named = [each for each in faults if columns.has_names(each[-1])]
@@ -206,8 +210,8 @@ def _with_component(columns: Columns, fault: int, taken: Sequence[int]) -> tuple
     """The fault column, after the best column of components if there is one."""
     components = [
         (column in columns.header.hidden, title.component, column)
-        for column, title in columns.titles.items()
-        if title.component and column != fault and column not in taken and columns.tally(column)
+        for column in columns.other_than([fault, *taken])
+        if (title := columns.title(column)).component and columns.tally(column)
         if title.english or not columns.is_english(fault)
         # An "Item" may be only the row's number.
         if columns.has_names(column) or not title.has("item")

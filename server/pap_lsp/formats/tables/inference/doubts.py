@@ -23,8 +23,7 @@ class Doubts:
         self._proposal, self._settings, self._base = proposal, proposal.settings, base
         self._mapping, self._columns = proposal.mapping, proposal.columns
         self._place, self._title = proposal.mapping.header.place, proposal.mapping.header.quoted
-        used = (*self._mapping.decisive, *self._mapping.action)
-        self._unused = [column for column in self._columns.titles if column not in used]
+        self._unused = self._columns.other_than([*self._mapping.decisive, *self._mapping.action])
         self._texts = [
             at for at in self._columns.with_text(self._unused) if not self._columns.holds_levels(at)
         ]

@@ -1,6 +1,7 @@
 """Finds the rows that name a table's columns. A header comes with the mapping that its first rows suggest."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice, takewhile, zip_longest
 
 from pap_lsp.formats.import_settings import ImportSettings
@@ -61,8 +62,8 @@ def header_at(sheet: Sheet, row: int, settings: ImportSettings) -> ColumnMapping
         labels = [below or above for above, below in zip_longest(header.labels, lower, fillvalue="")]
         rows = range(row, header.rows.stop + 1)
         # If the lower row would do on its own, the row above only groups its titles.
-        own = _fit(sheet, header._replace(rows=rows, titles=lower, labels=lower), settings)
-        header = header._replace(rows=rows, titles=labels if own else _stack(header, lower), labels=labels)
+        own = _fit(sheet, replace(header, rows=rows, titles=lower, labels=lower), settings)
+        header = replace(header, rows=rows, titles=labels if own else _stack(header, lower), labels=labels)
         best = _fit(sheet, header, settings) or own or best
     return best
 
@@ -101,7 +102,7 @@ def widened(header: Header, sheet: Sheet, width: int) -> Header:
                 if titles[column]:
                     break
                 titles[column], labels[column] = title, labels[start]
-    return header._replace(titles=trimmed(titles), labels=trimmed(labels))
+    return replace(header, titles=trimmed(titles), labels=trimmed(labels))
 
 
 def _searched(sheet: Sheet) -> Iterator[int]:

@@ -61,8 +61,9 @@ def propose(sheet: Sheet, section: Section, settings: ImportSettings) -> Proposa
     mapping, offer = weighed(mapping, columns, settings, passed_over)
     if not (offer or mapping.weight or mapping.frequencies) and _is_log(mapping, columns):
         offer = mapping._replace(frequencies=True, ties=None, share=None)
+    used = set(mapping.decisive)
     passed_over |= {at: columns.holding(at) for at in promising if columns.holding(at) != "text"}
-    passed_over = {column: what for column, what in passed_over.items() if column not in mapping.decisive}
+    passed_over = {at: passed_over[at] for at in passed_over if at not in used}
     return Proposal(settings, mapping, columns, offer, step, passed_over)
 
 
@@ -81,7 +82,7 @@ def _step(mapping: ColumnMapping, columns: Columns) -> int | None:
     """The column that tells most like-named faults apart. A cause is the same under any."""
     if columns.title(mapping.failure).is_cause:
         return None
-    titles = {at: title for at, title in columns.titles.items() if at not in mapping.decisive}
+    titles = {at: columns.title(at) for at in columns.other_than(mapping.decisive)}
     steps = [at for at, title in titles.items() if title.is_step or (title.component and not title.english)]
     parted = {at: _faults_parted(mapping, columns, at) for at in steps if len(columns.tally(at)) > 1}
     best = max(parted, key=lambda at: (parted[at] > 0, columns.has_names(at), parted[at]), default=None)
@@ -131,7 +132,7 @@ def _has_comma_lists(columns: Columns, column: int) -> bool:
 
 
 def _actions(mapping: ColumnMapping, columns: Columns) -> list[int]:
-    actions = [at for at, title in columns.titles.items() if title.is_action and at not in mapping.decisive]
+    actions = [at for at in columns.other_than(mapping.decisive) if columns.title(at).is_action]
     return columns.header.visible(columns.with_text(actions))
 
 

@@ -1,5 +1,6 @@
 """Parts a sheet into headers, the rows under each, and the titles and legends around them."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 from pap_lsp.formats.import_settings import ImportSettings
@@ -62,7 +63,7 @@ def _next_section(sheet: Sheet, row: int, last: ColumnMapping, settings: ImportS
         if settings.fault or is_repeat or is_plain(found):
             return Section(found, [], [])
     if cells in (sheet.rows[last.header.rows[0]], sheet.rows[last.header.rows[-1]]):
-        return Section(last._replace(header=last.header._replace(rows=range(row, row + 1))), [], [])
+        return Section(last._replace(header=replace(last.header, rows=range(row, row + 1))), [], [])
     other = header_at(sheet, row, ImportSettings()) if settings.given else None
     return Section(other, [], [], False) if other and is_plain(other) else None
 

@@ -36,8 +36,7 @@ def weighed(
         if (column := _named(columns, getattr(settings, kind))) is not None:
             _check_column(kind, column, columns, settings)
             mapping = mapping._replace(weight=WeightColumn(kind, column))
-    free = [column for column in columns.titles if column not in mapping.decisive]
-    free.sort(key=columns.header.hidden.__contains__)
+    free = sorted(columns.other_than(mapping.decisive), key=columns.header.hidden.__contains__)
     if not (mapping.weight or mapping.frequencies):
         mapping = mapping._replace(weight=_found_weight(mapping, columns, free, settings, passed_over))
     if mapping.frequencies or (mapping.weight and mapping.weight.kind != "cost"):
