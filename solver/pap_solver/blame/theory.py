@@ -22,6 +22,8 @@ ByPosition: TypeAlias = Mapping[int, Formula]
 _CLAUSES_PER_BLOCK = 48
 # Removed rules leave clauses behind. Past this many, and as many as were live, a new solver is faster.
 _MOST_STALE_CLAUSES = 2000
+# So few are encoded without a look at the budget, unless one of them is huge.
+_RULES_PER_STEP = 1000
 
 
 class UnsatisfiableCore(NamedTuple):
@@ -68,11 +70,20 @@ class Theory:
         self.sat.close()
 
     def update(self, rules: Sequence[Formula], budget: Budget) -> None:
-        """Become these rules. If this is interrupted, nothing may be asked until a later call succeeds."""
-        if self._size_limit is None and self.size:
-            self._size_limit = 2 * self.size + _MOST_STALE_CLAUSES
-        elif self._size_limit and self.size > self._size_limit:
+        """Become these rules. If this is interrupted, nothing may be asked until a later call carries on."""
+        if self._size_limit and self.size > self._size_limit:
             self._restart()
+        # An interrupted encoding is lost, so many new rules at the end are taken in a few at a time.
+        held, _ = common_ends(self.encoded.problem.rules, rules)
+        if held == len(self.encoded.problem.rules):
+            for end in range(held + _RULES_PER_STEP, len(rules), _RULES_PER_STEP):
+                self._encode(rules[:end], budget)
+                budget.check()
+        self._encode(rules, budget)
+        self._size_limit = self._size_limit or 2 * self.size + _MOST_STALE_CLAUSES
+        self._blocks.load(budget)
+
+    def _encode(self, rules: Sequence[Formula], budget: Budget) -> None:
         head, tail = common_ends(self.encoded.problem.rules, rules)
         try:
             changes = self.encoded.update(Problem(tuple(rules)), budget)
@@ -88,7 +99,6 @@ class Theory:
         self._blocks.add(changes.clauses_added)
         reloaded = _CLAUSES_PER_BLOCK * min(len(changes.clauses_removed), len(self._blocks.loaded))
         self.size += len(changes.clauses_added) + reloaded
-        self._blocks.load(budget)
 
     def rule_of(self, clause: Literals) -> int:
         """The position of the rule that gave this very clause."""

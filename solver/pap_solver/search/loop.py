@@ -17,8 +17,10 @@ from pap_solver.search.upper_bounds import LocalSearch, shrunk
 # The core-guided hitter gets the rules once doing without has cost about as much as loading them would.
 _CLAUSES_PER_CONFLICT = 25_000
 _CLAUSES_PER_ROUND = 1000
-# Testing a candidate's consistency, and whether it entails the goals, take as long as this many conflicts.
-_EFFORT_FOR_CONSISTENCY, _EFFORT_FOR_ENTAILMENT = 10, 190
+# Testing a candidate's consistency takes as long as this many conflicts. Entailment takes longer, and more so
+# on more clauses.
+_EFFORT_FOR_CONSISTENCY, _LEAST_FOR_ENTAILMENT, _MOST_FOR_ENTAILMENT = 10, 40, 190
+_CLAUSES_PER_EFFORT = 25
 # A repair that takes more candidates than this is seldom cheap. What it learns serves the search anyway.
 _REPAIR_ROUNDS = 12
 # Local search is repeated, so each attempt gives up sooner.
@@ -213,7 +215,8 @@ class Search:
         witness = cores.witness if cores.has_theory else None
         for constraint in self._refuter.refute(self.store.goals, chosen, source.residuals, witness, budget):
             self._learn(constraint, budget)
-        self.hitters.overhead += _EFFORT_FOR_ENTAILMENT
+        effort = _LEAST_FOR_ENTAILMENT + self.database.clause_count // _CLAUSES_PER_EFFORT
+        self.hitters.overhead += min(effort, _MOST_FOR_ENTAILMENT)
         self._refuted += (is_refuted := len(self.store.learned) > earlier)
         return not is_refuted
 

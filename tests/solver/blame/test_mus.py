@@ -1,10 +1,12 @@
 import random
+from contextlib import suppress
 
 import pytest
 
 from pap_solver import Budget, Interrupted, Problem, and_, implies, not_
 from pap_solver.blame.mus import find_mus
 from pap_solver.blame.theory import Theory, UnsatisfiableCore
+from tests.solver.edits import CancelledAfter
 from tests.truth_tables import Table, random_formula
 
 
@@ -68,3 +70,15 @@ def test_an_interrupted_update_is_finished_by_the_next():
             theory.update(rules, cancelled)
         theory.update(rules, Budget())
         assert theory.conflict(Budget()).rules == (0, 1, 2)
+
+
+def test_a_long_theory_is_loaded_over_several_interrupted_updates():
+    rules = ("x0", *(implies(f"x{at}", f"x{at + 1}") for at in range(6000)))
+    with Theory() as theory:
+        for _ in range(100):
+            with suppress(Interrupted):
+                theory.update(rules, CancelledAfter(3))
+                break
+        else:
+            pytest.fail("each update started over")
+        assert theory.conflict(Budget(), hypotheses={0: not_("x2")}).rules == (0, 1, 2)
