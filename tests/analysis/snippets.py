@@ -6,7 +6,7 @@ from textwrap import dedent
 
 from pap_lsp.analysis.analyser import Analyser
 from pap_lsp.analysis.api import check_file
-from pap_lsp.analysis.options import Options
+from pap_lsp.analysis.options import CheckOptions
 from pap_lsp.source.spans import apply_edits
 from pap_solver import Budget
 
@@ -19,7 +19,7 @@ def tidy(text):
 
 def analyse(text, path="model.pap", budget=None, **options):
     with Analyser() as analyser:
-        return check_file(analyser, str(path), tidy(text), Options(**options), budget)
+        return check_file(analyser, str(path), tidy(text), CheckOptions(**options), budget)
 
 
 def check(snippet, path="model.pap", hints=False, **options):

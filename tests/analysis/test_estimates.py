@@ -9,7 +9,7 @@ import pytest
 from pap_lsp.analysis.analyser import Analyser
 from pap_lsp.analysis.api import check_file
 from pap_lsp.analysis.digest import digest_of
-from pap_lsp.analysis.options import Options
+from pap_lsp.analysis.options import CheckOptions
 from pap_lsp.cli.csv_report import csv_report
 from pap_lsp.cli.html_report import html_report
 from pap_lsp.cli.terminal import Terminal
@@ -22,7 +22,7 @@ def analyse():
     """All tests share one analyser, which makes the estimate once."""
     with Analyser() as analyser:
         yield lambda more="", **options: check_file(
-            analyser, "m.pap", too_tangled() + more, Options(**options)
+            analyser, "m.pap", too_tangled() + more, CheckOptions(**options)
         )
 
 

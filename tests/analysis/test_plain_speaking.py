@@ -9,7 +9,7 @@ from pap_lsp.analysis.analyser import Analyser
 from pap_lsp.analysis.api import check_file
 from pap_lsp.analysis.diagnosis.reports import as_text
 from pap_lsp.analysis.digest import diagnosis_of
-from pap_lsp.analysis.options import Options
+from pap_lsp.analysis.options import CheckOptions
 
 KNOCK_ON = """
 rule dry_run -> seal
@@ -145,7 +145,9 @@ def test_a_query_that_cannot_be_answered_as_meant_is_warned_of(model, warning):
 
 def test_a_report_says_why_it_has_no_posteriors():
     with Analyser() as analyser:
-        asked = check_file(analyser, "model.pap", "hypothesis a\nmanifestation a", Options(posteriors=True))
+        asked = check_file(
+            analyser, "model.pap", "hypothesis a\nmanifestation a", CheckOptions(posteriors=True)
+        )
         unweighed = check_file(analyser, "model.pap", KNOCK_ON)
     kept = {key: each for key, each in unweighed.answers.items() if each.value is not unweighed.posteriors}
     assert "has no probabilities" in diagnosis_of(asked).evidence

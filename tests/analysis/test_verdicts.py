@@ -5,7 +5,7 @@ import pytest
 
 from pap_lsp.analysis.analyser import Analyser
 from pap_lsp.analysis.api import check_file, check_model
-from pap_lsp.analysis.options import Options
+from pap_lsp.analysis.options import CheckOptions
 from pap_lsp.analysis.outcome import Analysis
 from pap_lsp.analysis.queries import Inquiry
 from pap_lsp.analysis.solving import supports
@@ -165,5 +165,5 @@ def test_what_is_offered_unasked_ends_with_the_budget_and_leaves_the_model_decid
         with ask.within(100):
             budget.cancel()
             assert ask.budget.spent
-        assert check_model(analyser, ask.model, Options(partial="if-quick"), budget).result.passed
-        assert check_model(analyser, ask.model, Options(partial=True), budget).result.undecided
+        assert check_model(analyser, ask.model, CheckOptions(partial="if-quick"), budget).result.passed
+        assert check_model(analyser, ask.model, CheckOptions(partial=True), budget).result.undecided

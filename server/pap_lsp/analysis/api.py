@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from pap_lsp.analysis.analyser import Analyser
 from pap_lsp.analysis.memory import case_name, final
-from pap_lsp.analysis.options import BRIEF_SECONDS, COMPARING_EFFORT, Options, UnknownName, limited
+from pap_lsp.analysis.options import BRIEF_SECONDS, COMPARING_EFFORT, CheckOptions, UnknownName, time_limited
 from pap_lsp.analysis.outcome import Analysis, unread
 from pap_lsp.analysis.placing import timeout_diagnostic
 from pap_lsp.analysis.posteriors import explanation_posterior, known_posteriors, weigh
@@ -103,7 +103,7 @@ def check(
     if timeout is not None and not timeout >= 0:
         raise ValueError("timeout must not be negative")
     log, cases = (os.fspath(cases), ()) if isinstance(cases, os.PathLike) else (None, cases)
-    options = Options(
+    options = CheckOptions(
         algorithm=algorithm,
         explanations=explanations,
         explain=explain,
@@ -128,7 +128,7 @@ def check_file(
     analyser: Analyser,
     path: str,
     content: str | bytes | None = None,
-    options: Options | None = None,
+    options: CheckOptions | None = None,
     budget: Budget | None = None,
     track: Callable[[Sequence[Model]], Iterable[Model]] = iter,
 ) -> Analysis:
@@ -136,8 +136,8 @@ def check_file(
 
     The cases are taken from `track` one by one, so that it can show progress.
     """
-    options, budget = options or Options(), budget or Budget()
-    with limited(budget, options.timeout) as own:
+    options, budget = options or CheckOptions(), budget or Budget()
+    with time_limited(budget, options.timeout) as own:
         try:
             model, incidents = load_with_cases(analyser, path, content, options, own)
         except Interrupted:
@@ -152,7 +152,7 @@ def check_file(
         analysis = check_model(analyser, model, options, own) if options.shared else Analysis(model)
     checked = []
     for case in track(cases):
-        with limited(budget, options.timeout) as own:
+        with time_limited(budget, options.timeout) as own:
             found = check_model(analyser, case, options, own) if case.valid else Analysis(case)
         if incident := incidents.get(case_name(case) or ""):
             fields = {**found.fields, "columns": incident.columns}
@@ -162,7 +162,7 @@ def check_file(
 
 
 def load_with_cases(
-    analyser: Analyser, path: str, content: str | bytes | None, options: Options, budget: Budget
+    analyser: Analyser, path: str, content: str | bytes | None, options: CheckOptions, budget: Budget
 ) -> "tuple[Model, dict[str, Incident]]":
     """The model, and the incidents of the log if there is one."""
     model = analyser.loader.load(path, content, budget, settings=options.settings)
@@ -173,7 +173,7 @@ def load_with_cases(
     return with_log(model, options.log, analyser.loader.disk, budget)
 
 
-def check_model(analyser: Analyser, model: Model, options: Options, budget: Budget) -> Analysis:
+def check_model(analyser: Analyser, model: Model, options: CheckOptions, budget: Budget) -> Analysis:
     """Ask about one problem, in order: the verdict, the warnings, and what the options name."""
     known = Analysis.recalled(model, analyser.memory).answers
     ask = Inquiry(analyser, model, budget, known, algorithm=options.algorithm)
@@ -182,13 +182,16 @@ def check_model(analyser: Analyser, model: Model, options: Options, budget: Budg
     is_only_shared = model.cases and not model.manifestations
     if is_only_shared and (options.procedure or options.testability) and not (options.cases or options.log):
         # The procedure and testability are about the machine, and need no incident.
-        options, is_only_shared = Options(procedure=options.procedure, testability=options.testability), False
+        options, is_only_shared = (
+            CheckOptions(procedure=options.procedure, testability=options.testability),
+            False,
+        )
     analysis = Analysis.of(ask) if is_only_shared else _with_questions(ask, options)
     analyser.memory.keep(model, final(ask.answers))
     return analysis
 
 
-def _with_questions(ask: Inquiry, options: Options) -> Analysis:
+def _with_questions(ask: Inquiry, options: CheckOptions) -> Analysis:
     """A question that time leaves open gets a warning and no answer."""
     if ask.solution.status == "optimal" and ask.model.has_evidence:
         # Every report says how far ahead its answer is, if a small effort finds that out.
@@ -251,7 +254,7 @@ def picked_cases(model: Model, names: Sequence[str]) -> Sequence[Model]:
     return [each for name, each in known.items() if name in wanted or not wanted]
 
 
-def require_subjects(models: Sequence[Model], options: Options) -> None:
+def require_subjects(models: Sequence[Model], options: CheckOptions) -> None:
     """Raise `UnknownName` unless each name that is asked about is in one of the problems."""
     asked: dict[Kind, str | None] = {"manifestation": options.explain, "hypothesis": options.why_not}
     for kind, name in asked.items():

@@ -12,7 +12,7 @@ class UnknownName(ValueError):
     """A question names no statement of the model. The message says so, and suggests the nearest name."""
 
 
-class Options(NamedTuple):
+class CheckOptions(NamedTuple):
     """Each question adds a field to the result. `timeout` is in seconds, for each case and for the rest.
 
     `if-quick` is for offering the partial answer unasked: it gets little time, and is left out in silence.
@@ -53,7 +53,7 @@ On a hard model each would take as long as the verdict. Unlike a time limit, it 
 
 
 @contextmanager
-def limited(budget: Budget, seconds: float | None) -> Iterator[Budget]:
+def time_limited(budget: Budget, seconds: float | None) -> Iterator[Budget]:
     """A budget that ends after that long, or when this one does. No seconds means this one."""
     if not seconds:
         yield budget

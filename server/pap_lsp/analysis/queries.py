@@ -12,7 +12,7 @@ from typing import Generic, Protocol, TypeVar, TypeVarTuple, cast
 
 from pap_lsp.analysis.analyser import Analyser
 from pap_lsp.analysis.memory import Answers, Remembered, Scope, case_name
-from pap_lsp.analysis.options import limited
+from pap_lsp.analysis.options import time_limited
 from pap_lsp.analysis.preference import at_its_own_cost, has_preferences, preferring_problem, rarity_of
 from pap_lsp.model.model import Model
 from pap_lsp.source.diagnostics import SourceDiagnostic
@@ -69,7 +69,7 @@ class Inquiry:
         """Give the questions in the block at most this much of the budget."""
         whole = self.budget
         try:
-            with limited(whole, seconds) as self.budget:
+            with time_limited(whole, seconds) as self.budget:
                 yield
         finally:
             self.budget = whole

@@ -10,7 +10,7 @@ from functools import partial
 from itertools import chain
 from typing import Any, NamedTuple, NoReturn
 
-from pap_lsp.analysis.options import Options
+from pap_lsp.analysis.options import CheckOptions
 from pap_lsp.analysis.wording import suggestion
 from pap_lsp.cli import host
 from pap_lsp.cli.exit_status import UsageError
@@ -87,7 +87,7 @@ class Flags(NamedTuple):
     check: bool = False
     format: str = "text"
     strict: bool = False
-    options: Options = Options()
+    options: CheckOptions = CheckOptions()
     watch: bool = False
     jobs: int = 1
     scheduler: str | None = None
@@ -119,12 +119,12 @@ def parse_flags(arguments: Sequence[str]) -> Flags:
     return Flags(mode, paths or ["."], options=options, **kept)
 
 
-def _take_options(given: dict[str, Any]) -> Options:
+def _take_options(given: dict[str, Any]) -> CheckOptions:
     given |= {word: tuple(value) for word, value in given.items() if isinstance(value, list)}
     settings = ImportSettings(**{word: given.pop(word) for word in ImportSettings._fields if word in given})
     if given.get("format") in ("csv", "html"):
         given["next_checks"] = True
-    return Options(
+    return CheckOptions(
         partial="if-quick",
         timeout=given.pop("timeout", _DEFAULT_SECONDS),
         cases=tuple(dict.fromkeys(map(normalize, given.pop("case", ())))),

@@ -11,7 +11,7 @@ from markdown_it import MarkdownIt
 from pap_lsp.analysis.analyser import Analyser
 from pap_lsp.analysis.api import check_file
 from pap_lsp.analysis.diagnosis.reports import as_markdown
-from pap_lsp.analysis.options import Options
+from pap_lsp.analysis.options import CheckOptions
 from pap_lsp.cli.command import run
 from pap_lsp.formats.notation import quote
 from pap_lsp.model.loader import load
@@ -54,7 +54,7 @@ QUOTED = "'::error::<U+001B><b>&]]>%0A' is not a cost"
 
 def test_markdown(model):
     with Analyser() as analyser:
-        analysis = check_file(analyser, model(), options=Options(explain=quote(SYMPTOM)))
+        analysis = check_file(analyser, model(), options=CheckOptions(explain=quote(SYMPTOM)))
     blocks = (
         MarkdownIt("commonmark").enable("table").parse(as_markdown(analysis.result.derivation, lambda _: "a"))
     )

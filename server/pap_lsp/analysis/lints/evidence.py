@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 
-from pap_lsp.analysis.lints.usage import Tally
+from pap_lsp.analysis.lints.usage import Usage
 from pap_lsp.analysis.placing import diagnostic_on
 from pap_lsp.analysis.wording import nearest, noun_of
 from pap_lsp.formats.notation import print_name, quoted
@@ -19,13 +19,13 @@ from pap_solver.formula import atoms_of
 _MOST_SUGGESTIONS = 5
 
 
-def unknown_names(model: Model, tallies: Sequence[Tally], budget: Budget) -> Iterator[SourceDiagnostic]:
-    """Atoms of the model's own evidence that no rule or hypothesis has, in any of the tallies."""
+def unknown_names(model: Model, usages: Sequence[Usage], budget: Budget) -> Iterator[SourceDiagnostic]:
+    """Atoms of the model's own evidence that no rule or hypothesis has, in any of the indexes."""
     unknown = (
         (model.of_kind(kind)[position], name)
         for kind, position, formula in _own_evidence(model)
         for name in dict.fromkeys(atoms_of(formula))
-        if not any(tally.is_modelled(name) for tally in tallies)
+        if not any(usage.is_modelled(name) for usage in usages)
     )
     for count, (statement, name) in enumerate(unknown):
         budget.check()
@@ -34,7 +34,7 @@ def unknown_names(model: Model, tallies: Sequence[Tally], budget: Budget) -> Ite
             f"so this {noun_of(statement)} says nothing about any fault."
         )
         question, fixes = meant_instead(
-            model, statement, name, tallies[0].modelled_atoms() if count < _MOST_SUGGESTIONS else ()
+            model, statement, name, usages[0].modelled_atoms() if count < _MOST_SUGGESTIONS else ()
         )
         diagnostic = diagnostic_on(statement, "unknown-evidence", message + question, fixes=fixes)
         yield diagnostic._replace(span=span_of(name, statement))
@@ -51,12 +51,12 @@ def meant_instead(
     return f" Did you mean {' or '.join(map(quoted, near))}?" if near else "", fixes
 
 
-def idle_observations(model: Model, tally: Tally, budget: Budget) -> Iterator[SourceDiagnostic]:
+def idle_observations(model: Model, usage: Usage, budget: Budget) -> Iterator[SourceDiagnostic]:
     """Observed symptoms that fit every set of faults, since no rule says that only a fault gives them."""
     for kind, position, formula in _own_evidence(model):
         budget.check()
         literals = _literals(formula) if kind == "rule" else None
-        if literals and not any(literals.values()) and _are_free_effects(literals, tally):
+        if literals and not any(literals.values()) and _are_free_effects(literals, usage):
             statement = model.rules[position]
             message = (
                 f"This observation changes nothing: it lets {quoted(statement.name)} hold without a cause. "
@@ -66,13 +66,13 @@ def idle_observations(model: Model, tally: Tally, budget: Budget) -> Iterator[So
             yield diagnostic_on(statement, "idle-observation", message, fixes=fixes)
 
 
-def idle_queries(model: Model, tally: Tally) -> Iterator[SourceDiagnostic]:
+def idle_queries(model: Model, usage: Usage) -> Iterator[SourceDiagnostic]:
     """Queries among costs, and those on the absence of a symptom, which no rule ever concludes."""
     for query in map(model.queries.__getitem__, model.own("query")):
         denied = (atom for atom, is_negated in negations(query.formula).items() if is_negated)
         if model.hypotheses and not model.has_probabilities:
             message = "A query needs a model with probabilities, and this one has costs."
-        elif atom := next((each for each in denied if _are_free_effects([each], tally)), None):
+        elif atom := next((each for each in denied if _are_free_effects([each], usage)), None):
             message = (
                 f"The rules say when {quoted(print_name(atom))} holds, but never that it does not, so its "
                 "absence counts as probability 0. Ask for its presence, or list all its causes with '<->'."
@@ -104,11 +104,11 @@ def _own_evidence(model: Model) -> Iterator[tuple[Kind, int, Formula]]:
         yield "manifestation", position, formula_of(each)
 
 
-def _are_free_effects(atoms: Collection[str], tally: Tally) -> bool:
+def _are_free_effects(atoms: Collection[str], usage: Usage) -> bool:
     """Whether rules give these atoms, and they and all that they give can be true whatever else is."""
     reached, pending, given = set(atoms), list(atoms), set[str]()
     for atom in pending:
-        for role, formula in tally.users(atom):
+        for role, formula in usage.users(atom):
             if role == "rule" and not isinstance(formula, str) and formula.op == "implies":
                 effects = _literals(formula.args[-1])
                 is_premise = any(atom in atoms_of(each) for each in formula.args[:-1])

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import chain
 
 from pap_lsp.analysis.fixes import removing
-from pap_lsp.analysis.lints.usage import Tally
+from pap_lsp.analysis.lints.usage import Usage
 from pap_lsp.analysis.placing import MOST_WARNINGS, diagnostic_on, first_few
 from pap_lsp.analysis.queries import Inquiry, query
 from pap_lsp.analysis.wording import places, the_rules
@@ -43,7 +43,7 @@ def useless(
     )
 
 
-def unused(model: Model, tally: Tally) -> Iterator[SourceDiagnostic]:
+def unused(model: Model, usage: Usage) -> Iterator[SourceDiagnostic]:
     """A library's hypotheses serve all the models that include it, so one of those may leave some idle."""
     own = model.own("hypothesis")
     if not (model.manifestations and own and (native := model.native("hypothesis"))):
@@ -53,7 +53,7 @@ def unused(model: Model, tally: Tally) -> Iterator[SourceDiagnostic]:
         for path, document in model.documents.items()
         if document.traits.is_native and (document is model.root or document.manifestations)
     }
-    unconnected = set(tally.unconnected_hypotheses())
+    unconnected = set(usage.unconnected_hypotheses())
     for position in filter(unconnected.__contains__, chain(*native) if unconnected else ()):
         if position in own and (hypothesis := model.hypotheses[position]).path in with_symptoms:
             message = (

@@ -7,7 +7,7 @@ from os.path import basename
 
 from pap_lsp.analysis.lints.evidence import idle_observations, idle_queries, span_of, unknown_names
 from pap_lsp.analysis.lints.hypotheses import unused, useless
-from pap_lsp.analysis.lints.usage import Tally, canonical
+from pap_lsp.analysis.lints.usage import Usage, canonical
 from pap_lsp.analysis.placing import MOST_WARNINGS, first_few
 from pap_lsp.analysis.wording import noun_of, place
 from pap_lsp.formats.notation import print_cost, print_name, quoted
@@ -24,8 +24,8 @@ class Linter:
 
     def __init__(self) -> None:
         # An atom counts as used, and a shared hypothesis as linked, if it is so in any case.
-        self._in_file = Tally()
-        self._in_case = Tally()
+        self._in_file = Usage()
+        self._in_case = Usage()
         self._misspelt: tuple[Model, list[SourceDiagnostic]] | None = None
 
     def warnings(self, model: Model, budget: Budget) -> list[SourceDiagnostic]:
@@ -34,28 +34,28 @@ class Linter:
         if not self._misspelt or self._misspelt[0] is not whole:
             self._in_file.update(whole, budget)
             self._misspelt = whole, first_few(_once_each(self._typos(whole, budget)))
-        usage = self._in_case if model.whole else self._in_file
-        usage.update(model, budget)
+        own = self._in_case if model.whole else self._in_file
+        own.update(model, budget)
         typos = (diagnostic for diagnostic in self._misspelt[1] if _case_of(model, diagnostic) == model.case)
-        tally = usage if model.case else self._in_file
+        usage = own if model.case else self._in_file
         others = (
-            idle_observations(model, tally, budget),
-            idle_queries(model, tally),
-            _duplicates(model, usage, budget),
-            unused(model, tally),
+            idle_observations(model, usage, budget),
+            idle_queries(model, usage),
+            _duplicates(model, own, budget),
+            unused(model, usage),
         )
-        misnamed = chain(typos, first_few(unknown_names(model, (usage, self._in_file), budget)))
+        misnamed = chain(typos, first_few(unknown_names(model, (own, self._in_file), budget)))
         return [*_once_each(misnamed), *chain.from_iterable(first_few(_once_each(each)) for each in others)]
 
     def _typos(self, model: Model, budget: Budget) -> Iterator[SourceDiagnostic]:
-        tally = self._in_file
+        usage = self._in_file
         resembled = defaultdict(list)
-        for name, other in tally.spellings.alike():
-            if tally.occurs_once(name):
+        for name, other in usage.spellings.alike():
+            if usage.occurs_once(name):
                 resembled[name].append(other)
         for name in sorted(resembled)[: 4 * MOST_WARNINGS]:
             budget.check()
-            other = min(resembled[name], key=lambda candidate: (-tally.occurrences(candidate), candidate))
+            other = min(resembled[name], key=lambda candidate: (-usage.occurrences(candidate), candidate))
             if diagnostic := _typo(model, name, other):
                 yield diagnostic
 
@@ -101,7 +101,7 @@ def _typo(model: Model, name: str, other: str) -> SourceDiagnostic | None:
     return SourceDiagnostic("possible-typo", message, span, statement.path, (related,), (fix,))
 
 
-def _duplicates(model: Model, usage: Tally, budget: Budget) -> Iterator[SourceDiagnostic]:
+def _duplicates(model: Model, usage: Usage, budget: Budget) -> Iterator[SourceDiagnostic]:
     for kind in KINDS:
         statements, own = model.of_kind(kind), model.own(kind)
         for positions in usage.maybe_repeated(kind) if own else ():

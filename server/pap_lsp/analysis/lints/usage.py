@@ -19,7 +19,7 @@ _MODELLING = ("rule", "hypothesis")
 
 
 class _Counted:
-    """A statement in a tally. `role` is its kind, or "observation"."""
+    """A statement in the index. `role` is its kind, or "observation"."""
 
     __slots__ = ("atoms", "entry", "fingerprint", "role")
 
@@ -40,7 +40,9 @@ def canonical(formula: Formula, atoms: list[str]) -> Hashable:
     return op, bound, *operands
 
 
-class Tally:
+class Usage:
+    """An index from each atom to the statements that hold it, and of the statements that repeat."""
+
     def __init__(self) -> None:
         self.spellings = Spellings()
         self._values: dict[Kind, Sequence[Entry]] = defaultdict(tuple)
