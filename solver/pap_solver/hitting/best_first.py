@@ -20,12 +20,12 @@ from pap_solver.budget import Budget
 from pap_solver.clauses.database import ClauseDatabase, Key
 from pap_solver.hitting.store import ConstraintStore
 
-# Work is counted in sets looked at. These equivalents were measured on fault trees and random formulas.
+# Work is counted in sets looked at, each of which takes about as long as a SAT solver's propagation. These
+# equivalents were measured on fault trees and random formulas.
 _WORK_PER_NODE = 30
 _WORK_PER_PAIR = 8
 _WORK_PER_CANDIDATE = 300
 _WORK_PER_CONFLICT = 200
-_PROPAGATIONS_PER_WORK = 4
 # Each so many hypotheses make a mask twice as expensive to look at.
 _KEYS_PER_WORK = 2000
 # A few milliseconds.
@@ -86,7 +86,7 @@ class BestFirstHitter:
                 self._queue.clear()
         work = self._looked_at * (1 + len(self._keys) // _KEYS_PER_WORK)
         self.work += work
-        budget.spend(work * _PROPAGATIONS_PER_WORK)
+        budget.spend(work)
         return choice
 
     def _start(self) -> list[_Node]:
