@@ -59,9 +59,9 @@ def _described(
 ) -> dict[str, Any]:
     sheet, sections = located.sheet, [each for each in located.sections if each.is_meant]
     given = given._replace(sheet=sheet.name if len(book.sheets) > 1 else None)
-    header, proposal, table = likeliest_header(sheet, given), None, None
+    header = sections[0].found.header if sections else likeliest_header(sheet, given)
+    proposal = table = None
     if sections:
-        header = sections[0].found.header
         proposal, table = read_section(Page(target, book, [sheet]), located, sections[0], given, budget)
     # One line cannot map the columns of several tables with different titles.
     for mapping in _candidates(proposal) if proposal and len(sections) == 1 else [None]:

@@ -95,9 +95,8 @@ def _notes(table: Table, proposal: Proposal, section: Section, base: ImportSetti
     doubts, fixes = Doubts(proposal, base), []
     if proposal.offer:
         fixes.append(doubts.fix(f"Weigh the faults: {weights_in_words(proposal.offer)}", proposal.offer))
-    if (
-        written := doubts.fix("Write down how the table is read", table.mapping)
-    ).settings != proposal.settings:
+    written = doubts.fix("Write down how the table is read", table.mapping)
+    if written.settings != proposal.settings:
         fixes.append(written)
     if not table.errors:
         yield table.mapping.place.hint(summary_of(table, proposal, section.skipped), *fixes)

@@ -134,9 +134,11 @@ class _LogReader:
     def _notes(self, titles: Mapping[int, str], top: int, rows: Mapping[int, Row]) -> Iterator[Note]:
         """A column that looks like evidence would change the answers, so it gets a warning."""
         for column, title in titles.items():
-            near = get_close_matches(_loose(title), self._loosely, 1, _LIKENESS)
             filled = [text for row in rows.values() if not _is_blank(text := cell(row, column))]
-            if filled and (_holds_answers(filled) if near else all(map(_is_answer, filled))):
+            if not _holds_answers(filled):
+                continue
+            near = get_close_matches(_loose(title), self._loosely, 1, _LIKENESS)
+            if near or all(map(_is_answer, filled)):
                 meant = f" Did you mean {quoted(self._loosely[near[0]][0])}?" if near else ""
                 message = f"{quoted(title)} names nothing in the model, so its answers are not used.{meant}"
                 yield GridPlace(top, column).doubt(message)

@@ -2,6 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from itertools import accumulate
 
 from pap_lsp.formats.document import Cell, Note
@@ -19,21 +20,23 @@ class Page(DocumentBuilder):
 
     def __init__(self, path: str, book: Book, sheets: Sequence[Sheet]) -> None:
         self.book, self._source = book, book.source
+        # A wide row of a matrix may give a statement for each cell, and each of them asks for its spans.
+        self.spans = lru_cache(maxsize=8)(self._spans)
         self._starts: dict[Sheet, int] = {}
+        if book.source:
+            super().__init__(path, "table", book.source.text, book.source.lines)
+            return
         lines: list[str] = []
-        for sheet in () if book.source else sheets:
+        for sheet in sheets:
             self._starts[sheet], width = len(lines), max(map(len, sheet.rows), default=0)
             # A blank cell at the end of a row needs a place too, for a message that it is blank.
             lines += ["\t".join(row) + "\t" * (width - len(row)) if row else "" for row in sheet.rows] or [""]
-        source = book.source
-        super().__init__(
-            path, "table", source.text if source else "\n".join(lines), source.lines if source else lines
-        )
+        super().__init__(path, "table", "\n".join(lines), lines)
 
     def line(self, sheet: Sheet, row: int) -> int:
         return self._source.line_of(row) if self._source else self._starts[sheet] + row
 
-    def spans(self, sheet: Sheet, row: int) -> list[Span]:
+    def _spans(self, sheet: Sheet, row: int) -> list[Span]:
         """The span of each cell in the row. There is at least one."""
         if self._source:
             return self._source.spans(row)
@@ -56,16 +59,15 @@ class Page(DocumentBuilder):
         return Cell(name, row + 1, max(bisect_right(spans, span[:2], key=lambda each: each[:2]), 1))
 
     def report_cell(self, sheet: Sheet, error: Rejected, *related: Related) -> None:
-        """Take the error of a `GridPlace` on this sheet."""
+        """Report the error of a `GridPlace` at that cell's span."""
         if len(self.diagnostics) <= MAX_ERRORS:
             span = self.span(sheet, *error.diagnostic.span[:2])
             self.report(error.diagnostic._replace(span=span, related=related))
 
     def note_cells(self, sheet: Sheet, notes: Iterable[Note], settings: ImportSettings | None = None) -> None:
-        """Take the hints and doubts of `GridPlace`s. They hold for an include with these settings."""
-        self.notes += (
-            each._replace(span=self.span(sheet, *each.span[:2]), settings=settings) for each in notes
-        )
+        """Keep the hints and doubts of `GridPlace`s. They hold for an include with these settings."""
+        for note in notes:
+            self.notes.append(note._replace(span=self.span(sheet, *note.span[:2]), settings=settings))
 
 
 def span_at(spans: Sequence[Span], column: int) -> Span:

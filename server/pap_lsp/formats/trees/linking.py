@@ -42,6 +42,8 @@ def link(files: Sequence[Imported[TreeFile]], budget: Budget) -> list[Document]:
 
 
 class _Linker:
+    """It resolves the gates first, since a mission time depends on which files refer to each other."""
+
     def __init__(self, forest: Forest) -> None:
         self._forest, self._events = forest, forest.events
         self._root = next((file.content for file in forest.files.values() if file.is_root), None)
@@ -53,12 +55,13 @@ class _Linker:
         forest.refuse_cycles(forest.events, inputs)
         self._used = set(chain.from_iterable(inputs.values()))
         self._quantities = Quantities(forest)
-        self._has_probabilities = bool(forest.groups) or any(
-            each.parts for each in forest.of_kind["basic event"]
-        )
+        given = (each.parts for each in forest.of_kind["basic event"])
+        self._has_probabilities = bool(forest.groups) or any(given)
+        # These three describe the common-cause groups that are measured so far.
         self._levels: dict[Definition, dict[int, Chances]] = {}
         self._member_totals: dict[Element, Fraction] = {}
         self._group_inputs = 0
+        # For each doubt about a probability, this has the definitions that it concerns.
         self._doubted: dict[str, list[Definition]] = defaultdict(list)
 
     def add_statements(self) -> list[Definition]:
@@ -173,17 +176,15 @@ class _Linker:
     def _expand(self, group: Definition) -> None:
         """Each member becomes a gate over the events that strike a set of members holding it."""
         written = groups.members_of(group.element)
-        causes: dict[Definition, list[str]] = {
-            self._members[each]: [] for each in written if each in self._members
-        }
-        if len(causes) < len(written):
+        # A member is missing if another definition has its name, which is an error.
+        if not all(each in self._members for each in written):
             raise AlreadyReported
+        causes: dict[Definition, list[str]] = {self._members[each]: [] for each in written}
         for level, chance in self._levels[group].items():
             for number, struck in enumerate(combinations(causes, level), 1):
                 atoms, owner = [member.atom for member in struck], struck[0] if level == 1 else group
-                if (
-                    name := groups.event_name(group.atom, atoms, level == len(causes), number)
-                ) in self._taken:
+                name = groups.event_name(group.atom, atoms, level == len(causes), number)
+                if name in self._taken:
                     message = f"This group's event {excerpt(name, 80)} has a name that is already in use."
                     raise group.element.error(message, "name")
                 self._taken.add(name)
