@@ -22,7 +22,7 @@ def split_statements(lines: Sequence[str], budget: Budget) -> Iterator[list[Toke
     code = filterfalse(is_blank_or_comment, lines)
     is_long = sum(map(len, lines)) > longest and sum(map(len, code)) > longest
     tokens: list[Token] = []
-    parentheses = _Parentheses()
+    parentheses = Parentheses()
     for number, line in enumerate(lines):
         for position, token in enumerate(scan(line, number)):
             kind, value = token[:2]
@@ -65,7 +65,7 @@ class _Levels(NamedTuple):
         return _Levels(token.value, self.depth + 1) if is_new_level else self
 
 
-class _Parentheses:
+class Parentheses:
     """Tracks a statement's open parentheses, to refuse deep nesting before the rest is tokenized."""
 
     def __init__(self) -> None:
