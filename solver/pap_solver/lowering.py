@@ -18,13 +18,12 @@ from pap_solver.fault_model import (
     DoubtedManifestation,
     FaultModel,
     Manifestation,
-    Modes,
     Observation,
     Probability,
     Rule,
     UncertainRule,
 )
-from pap_solver.formula import Compound, Formula, and_, exactly, implies, not_, or_
+from pap_solver.formula import Compound, Formula, and_, implies, not_, or_
 from pap_solver.probability import cost_of_probability, within_digit_limit
 from pap_solver.problem import Hypothesis, Problem, impossible
 
@@ -96,9 +95,7 @@ def lower(model: FaultModel) -> Lowering:
 
 
 def _formula(statement: Rule | Manifestation) -> Formula:
-    if isinstance(statement, str | tuple):
-        return statement
-    return exactly(1, *statement.members) if isinstance(statement, Modes) else statement.formula
+    return statement if isinstance(statement, str | Compound) else statement.formula
 
 
 def _hypothesis(written: Assumable) -> Hypothesis:
