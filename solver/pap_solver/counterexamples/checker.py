@@ -78,9 +78,9 @@ class Checker:
     def explains(self, chosen: Collection[Key], goals: Iterable[Goal], budget: Budget) -> bool:
         return self.entails(chosen, goals, budget) and self.conflict(chosen, (), budget) is None
 
-    def reason(self, chosen: Iterable[Key], goal: Goal) -> list[Key]:
-        """Those of the hypotheses that the goal was last found to follow from."""
-        return self._among(chosen, self._reasons[goal])
+    def reason(self, chosen: Iterable[Key], goals: Iterable[Goal]) -> list[Key]:
+        """Those of the hypotheses that the goals were last found to follow from."""
+        return self._among(chosen, set[int]().union(*map(self._reasons.__getitem__, goals)))
 
     def present_faults(
         self, absences: Sequence[int], chosen: Iterable[Key], budget: Budget

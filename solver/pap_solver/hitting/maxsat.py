@@ -103,6 +103,8 @@ class MaxSat(ClauseLog):
             # A few choices use up a count, where refusals would take one decision per variable.
             self.sat.prefer([-each if each in weights else each for each in objective.costs])
         ranked = sorted(weights, key=weights.__getitem__, reverse=True)
+        # Sorting a literal takes about as long as a propagation.
+        budget.spend(len(ranked))
         if (level := self._level) is None:
             level = self._level = weights[ranked[0]] // 2 if ranked else 0
         assumed = [-literal for literal in ranked if weights[literal] > level]

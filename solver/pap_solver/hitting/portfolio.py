@@ -19,6 +19,8 @@ from pap_solver.options import Options, applies
 
 # Past this many members, A* has too many choices to go through.
 _MOST_MEMBERS_FOR_BEST_FIRST = 12
+# Its masks take a bit for each hypothesis in each clause, and building this many takes some 50 ms.
+_MOST_BITS_FOR_BEST_FIRST = 10**8
 # In a ranking, no other hitter finds a further explanation in the time in which A* looks at this many sets.
 _HEAD_START_PER_EXPLANATION = 5000
 # Where a linear program would rank well, the head start is this many times shorter.
@@ -83,7 +85,12 @@ class Portfolio:
         # Uncertain rules keep propagation from finding a table's sets.
         self._suits_rows = has_all_sets or bool(self._database.hidden)
         # With no goal there is no set to guide A*.
-        if is_ranking and self._store.goals and self._options.best_first and self.current is self.cores:
+        if (
+            is_ranking
+            and self._store.goals
+            and self._is_of_use(self.best_first)
+            and self.current is self.cores
+        ):
             self._head_start = self._options.best_first_allowance // (
                 _HEAD_START_ON_A_TABLE if self._suits_rows else 1
             )
@@ -123,7 +130,8 @@ class Portfolio:
     def _is_of_use(self, hitter: Hitter) -> bool:
         if hitter is self.best_first:
             is_small = self._members <= _MOST_MEMBERS_FOR_BEST_FIRST
-            return self._options.best_first and is_small and not hitter.is_exhausted
+            fits = len(self._database.weights) * len(self._store.clauses) <= _MOST_BITS_FOR_BEST_FIRST
+            return self._options.best_first and is_small and fits and not hitter.is_exhausted
         return hitter is self.cores or self._options.linear_program != "never"
 
     def _lead_on_a_table(self) -> None:

@@ -45,7 +45,7 @@ def _support(workspace: Workspace, explanation: Sequence[Key], goal: Goal, budge
         raise ValueError("these hypotheses do not explain every manifestation")
     kept, undecided = list[Key](), list(explanation)
     # Members after the last one that the proof uses are dropped with no SAT call.
-    while used := checker.reason(undecided, goal):
+    while used := checker.reason(undecided, [goal]):
         del undecided[undecided.index(last := used[-1]) :]
         is_needed = last in workspace.cache.sole_hitters([*kept, *undecided, last], [goal])
         if is_needed or not checker.entails([*kept, *undecided], [goal], budget):

@@ -79,7 +79,7 @@ def _completed(
     generous = checker.satisfied()
     if not checker.entails(generous, goals, budget):
         return None
-    used = sorted({*required, *(key for goal in goals for key in checker.reason(generous, goal))})
+    used = sorted({*required, *checker.reason(generous, goals)})
     needed = checker.faults_needed(used, budget) if checker.database.faults else []
     return None if needed is None else used + needed
 
