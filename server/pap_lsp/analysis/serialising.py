@@ -58,8 +58,6 @@ def _write(value: object, margin: str, step: str, key: str = "") -> str:
         assert isinstance(members, Mapping)
         brackets = "{}"
         items = [f"{_json_string(key)}: {_write(item, inner, step, key)}" for key, item in members.items()]
-    return (
-        f"{brackets[0]}{inner}{(',' + (inner or ' ')).join(items)}{margin}{brackets[1]}"
-        if items
-        else brackets
-    )
+    if not items:
+        return brackets
+    return brackets[0] + inner + f",{inner or ' '}".join(items) + margin + brackets[1]
