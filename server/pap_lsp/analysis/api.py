@@ -193,10 +193,7 @@ def check_model(analyser: Analyser, model: Model, options: CheckOptions, budget:
 
 def _with_questions(ask: Inquiry, options: CheckOptions) -> Analysis:
     """A question that time leaves open gets a warning and no answer."""
-    if ask.solution.status == "optimal" and ask.model.has_evidence:
-        # Every report says how far ahead its answer is, if a small effort finds that out.
-        with suppress(Interrupted), ask.budget.limited(COMPARING_EFFORT):
-            ties(ask)
+    _compare(ask, ties)
     fields, remarks = ({}, []) if options.explanations is None else _ranked(ask, options.explanations)
     for question in _QUESTIONS if ask.solution.status != "timeout" else ():
         value = getattr(options, question.option or question.field)
@@ -219,9 +216,16 @@ def _with_questions(ask: Inquiry, options: CheckOptions) -> Analysis:
         fields["ties"] = Analysis.of(ask).ties or Ties(1, complete=False)
     if ties.known(ask) and not known_posteriors(ask):
         # The ranking that was asked for comes first, so that this one cannot change the order of its ties.
-        runner_up(ask)
+        _compare(ask, runner_up)
     warnings = tuple(timeout_diagnostic(ask.model, remark) for remark in remarks)
     return replace(Analysis.of(ask), fields=fields, remarks=warnings)
+
+
+def _compare(ask: Inquiry, question: Callable[[Inquiry], object]) -> None:
+    """Every report says how far ahead its answer is, if a small effort finds that out."""
+    if ask.solution.status == "optimal" and ask.model.has_evidence:
+        with suppress(Interrupted), ask.budget.limited(COMPARING_EFFORT):
+            question(ask)
 
 
 def _with_posteriors(ask: Inquiry, count: int) -> tuple[NamedExplanation, ...]:

@@ -5,7 +5,6 @@ from functools import partial
 from itertools import compress
 from typing import TYPE_CHECKING
 
-from pap_lsp.analysis.options import COMPARING_EFFORT
 from pap_lsp.analysis.preference import at_its_own_cost, has_preferences, preferring_problem, rarity_of
 from pap_lsp.analysis.queries import Inquiry, likeliest_ties, query
 from pap_solver import Explanation, Ranking, not_
@@ -16,8 +15,7 @@ from pap_solver.problem import Standing, Ties
 if TYPE_CHECKING:
     from pap_solver.blame.causes import Cause
 
-# The third best mostly shows that the second has no tie.
-_COMPARED_IN_A_CASE = (3, 5)
+_COMPARED_IN_A_CASE = 5
 
 
 @query
@@ -91,20 +89,12 @@ def ties(ask: Inquiry) -> Ties:
 
 @query
 def runner_up(ask: Inquiry) -> Explanation | None:
-    """The second best, if a small effort finds it.
-
-    A case breaks a tie by rarity and position, and gives None if too many tie.
-    """
-    for count in _COMPARED_IN_A_CASE if ask.model.case else (2,):
-        with ask.budget.limited(COMPARING_EFFORT):
-            ranked = ranking(ask, count)
-        _, *others = ranked.explanations
-        seconds = [each for each in others if each.cost == others[0].cost]
-        if ranked.complete or seconds != others or not ask.model.case:
-            return min(seconds, key=partial(_precedence, ask), default=None)
-        if ranked.timed_out:
-            break
-    return None
+    """The second best. A case breaks a tie by rarity and position, and gives None if too many tie."""
+    ranked = ranking(ask, _COMPARED_IN_A_CASE if ask.model.case else 2)
+    _, *others = ranked.explanations
+    seconds = [each for each in others if each.cost == others[0].cost]
+    is_arbitrary = ask.model.case and not ranked.complete and seconds == others
+    return None if is_arbitrary else min(seconds, key=partial(_precedence, ask), default=None)
 
 
 def _precedence(ask: Inquiry, explanation: Explanation) -> tuple[int, tuple[int, ...]]:
