@@ -34,6 +34,8 @@ _WORK_PER_STEP = 20_000
 _LOOKAHEAD = 3
 # The smallest sets rule out nearly as much as all of them would.
 _SETS_SAMPLED = 200
+# Of a wider set only the cheapest members get nodes at first, since the rest seldom come up.
+_MOST_TRIED_AT_ONCE = 8
 # In a longer queue, a node that must wait drops its sets, which would take most of the memory.
 _MOST_NODES_WITH_SETS = 10_000
 
@@ -154,6 +156,8 @@ class BestFirstHitter:
         if weight <= room < (_LOOKAHEAD + 1) * least:
             tried = sum(self._first_members(sets[:_SETS_SAMPLED], most := room // least))
             return weight if tried else (most + 1) * least, tried
+        if sets[0].bit_count() <= _MOST_TRIED_AT_ONCE:
+            return weight, sets[0]
         return weight, sets[0] & (1 << bisect_right(self._weights, self._cheapest(sets[0]))) - 1
 
     def _first_members(self, sets: list[int], most: int) -> Iterator[int]:

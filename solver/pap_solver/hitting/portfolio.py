@@ -23,6 +23,8 @@ _MOST_MEMBERS_FOR_BEST_FIRST = 12
 _MOST_BITS_FOR_BEST_FIRST = 10**8
 # In a ranking, no other hitter finds a further explanation in the time in which A* looks at this many sets.
 _HEAD_START_PER_EXPLANATION = 5000
+# A* gains the most on a ranking of this length or more, and gets a shorter head start on a shorter one.
+_LONG_RANKING = 100
 # Where a linear program would rank well, the head start is this many times shorter.
 _HEAD_START_ON_A_TABLE = 10
 # Loading a table's sets into a SAT solver is slow and seldom helps, so its first turn is this much longer.
@@ -78,22 +80,16 @@ class Portfolio:
         """Whether A* works alone, as it does in a ranking until it goes too long without an explanation."""
         return self._head_start > 0
 
-    def begin(self, is_ranking: bool, has_all_sets: bool) -> None:
-        """Start on a new version of the problem, with the same leader."""
+    def begin(self, to_rank: int, has_all_sets: bool) -> None:
+        """Start on a new version of the problem, with the same leader. `to_rank` is 0 outside a ranking."""
         self.judge_shape()
         self._begin_turns()
         # Uncertain rules keep propagation from finding a table's sets.
         self._suits_rows = has_all_sets or bool(self._database.hidden)
         # With no goal there is no set to guide A*.
-        if (
-            is_ranking
-            and self._store.goals
-            and self._is_of_use(self.best_first)
-            and self.current is self.cores
-        ):
-            self._head_start = self._options.best_first_allowance // (
-                _HEAD_START_ON_A_TABLE if self._suits_rows else 1
-            )
+        if self._store.goals and self._is_of_use(self.best_first) and self.current is self.cores:
+            allowance = self._options.best_first_allowance * min(to_rank, _LONG_RANKING) // _LONG_RANKING
+            self._head_start = allowance // (_HEAD_START_ON_A_TABLE if self._suits_rows else 1)
 
     def judge_shape(self) -> None:
         if applies(self._options.linear_program, self._is_table):

@@ -22,7 +22,7 @@ def successors(
     workspace: Workspace, first: list[Key], count: int, budget: Budget
 ) -> Generator[list[Key] | None, None, None]:
     """Up to `count` irredundant explanations after the cheapest, in cost order, then None if that is all."""
-    with closing(Search(workspace, workspace.database.goals)) as search:
+    with closing(Search(workspace, workspace.database.goals, to_rank=count + 1)) as search:
         latest, batch_end = first, 0
         for done in range(count):
             if done == batch_end:

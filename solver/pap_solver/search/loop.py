@@ -32,13 +32,16 @@ _REFUTED_WHERE_SETS_LACK = 8
 class Search:
     """Looks for explanations of some goals that hold the `required` hypotheses. It can be resumed."""
 
-    def __init__(self, workspace: Workspace, goals: Sequence[Goal], required: Sequence[Key] = ()) -> None:
+    def __init__(
+        self, workspace: Workspace, goals: Sequence[Goal], required: Sequence[Key] = (), to_rank: int = 0
+    ) -> None:
+        """A ranking says in `to_rank` how many explanations it may list."""
         self.workspace, self.database = workspace, workspace.database
         self.store = ConstraintStore(workspace.cache, goals)
         self.bounds = Bounds(self.database)
         self.hitters = Portfolio(self.database, self.store, workspace.options)
         self._refuter = Refuter(workspace)
-        self._required = set(required)
+        self._required, self._to_rank = set(required), to_rank
         self._local_search = LocalSearch(workspace, self._required)
         self._listed: set[frozenset[Key]] = set()
         self._is_new_version = True
@@ -71,7 +74,7 @@ class Search:
         if self._is_new_version:
             for constraint in self._refuter.first_constraints(self.store.goals, self.store.learned, budget):
                 self._learn(constraint, budget)
-            self.hitters.begin(bool(self._listed), self._refuter.has_all_sets)
+            self.hitters.begin(self._to_rank, self._refuter.has_all_sets)
             self._local_search.begin(self.hitters.effort)
             self._is_new_version = False
 
