@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 
-from pap_lsp.analysis.lints.usage import Usage
+from pap_lsp.analysis.lints.usage import UsageIndex
 from pap_lsp.analysis.placing import diagnostic_on
 from pap_lsp.analysis.wording import nearest, noun_of
 from pap_lsp.formats.notation import print_name, quoted
@@ -19,7 +19,7 @@ from pap_solver.formula import atoms_of
 _MOST_SUGGESTIONS = 5
 
 
-def unknown_names(model: Model, usages: Sequence[Usage], budget: Budget) -> Iterator[SourceDiagnostic]:
+def unknown_names(model: Model, usages: Sequence[UsageIndex], budget: Budget) -> Iterator[SourceDiagnostic]:
     """Atoms of the model's own evidence that no rule or hypothesis has, in any of the indexes."""
     unknown = (
         (model.of_kind(kind)[position], name)
@@ -51,7 +51,7 @@ def meant_instead(
     return f" Did you mean {' or '.join(map(quoted, near))}?" if near else "", fixes
 
 
-def idle_observations(model: Model, usage: Usage, budget: Budget) -> Iterator[SourceDiagnostic]:
+def idle_observations(model: Model, usage: UsageIndex, budget: Budget) -> Iterator[SourceDiagnostic]:
     """Observed symptoms that fit every set of faults, since no rule says that only a fault gives them."""
     for kind, position, formula in _own_evidence(model):
         budget.check()
@@ -66,7 +66,7 @@ def idle_observations(model: Model, usage: Usage, budget: Budget) -> Iterator[So
             yield diagnostic_on(statement, "idle-observation", message, fixes=fixes)
 
 
-def idle_queries(model: Model, usage: Usage) -> Iterator[SourceDiagnostic]:
+def idle_queries(model: Model, usage: UsageIndex) -> Iterator[SourceDiagnostic]:
     """Queries among costs, and those on the absence of a symptom, which no rule ever concludes."""
     for query in map(model.queries.__getitem__, model.own("query")):
         denied = (atom for atom, is_negated in negations(query.formula).items() if is_negated)
@@ -104,7 +104,7 @@ def _own_evidence(model: Model) -> Iterator[tuple[Kind, int, Formula]]:
         yield "manifestation", position, formula_of(each)
 
 
-def _are_free_effects(atoms: Collection[str], usage: Usage) -> bool:
+def _are_free_effects(atoms: Collection[str], usage: UsageIndex) -> bool:
     """Whether rules give these atoms, and they and all that they give can be true whatever else is."""
     reached, pending, given = set(atoms), list(atoms), set[str]()
     for atom in pending:

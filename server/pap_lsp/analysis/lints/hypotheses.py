@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import chain
 
 from pap_lsp.analysis.fixes import removing
-from pap_lsp.analysis.lints.usage import Usage
+from pap_lsp.analysis.lints.usage import UsageIndex
 from pap_lsp.analysis.placing import MOST_WARNINGS, diagnostic_on, first_few
 from pap_lsp.analysis.queries import Inquiry, query
 from pap_lsp.analysis.wording import places, the_rules
@@ -43,7 +43,7 @@ def useless(
     )
 
 
-def unused(model: Model, usage: Usage) -> Iterator[SourceDiagnostic]:
+def unused(model: Model, usage: UsageIndex) -> Iterator[SourceDiagnostic]:
     """A library's hypotheses serve all the models that include it, so one of those may leave some idle."""
     own = model.own("hypothesis")
     if not (model.manifestations and own and (native := model.native("hypothesis"))):

@@ -7,7 +7,7 @@ from os.path import basename
 
 from pap_lsp.analysis.lints.evidence import idle_observations, idle_queries, span_of, unknown_names
 from pap_lsp.analysis.lints.hypotheses import unused, useless
-from pap_lsp.analysis.lints.usage import Usage, canonical
+from pap_lsp.analysis.lints.usage import UsageIndex, canonical
 from pap_lsp.analysis.placing import MOST_WARNINGS, first_few
 from pap_lsp.analysis.wording import noun_of, place
 from pap_lsp.formats.notation import print_cost, print_name, quoted
@@ -24,8 +24,8 @@ class Linter:
 
     def __init__(self) -> None:
         # An atom counts as used, and a shared hypothesis as linked, if it is so in any case.
-        self._in_file = Usage()
-        self._in_case = Usage()
+        self._in_file = UsageIndex()
+        self._in_case = UsageIndex()
         self._misspelt: tuple[Model, list[SourceDiagnostic]] | None = None
 
     def warnings(self, model: Model, budget: Budget) -> list[SourceDiagnostic]:
@@ -101,7 +101,7 @@ def _typo(model: Model, name: str, other: str) -> SourceDiagnostic | None:
     return SourceDiagnostic("possible-typo", message, span, statement.path, (related,), (fix,))
 
 
-def _duplicates(model: Model, usage: Usage, budget: Budget) -> Iterator[SourceDiagnostic]:
+def _duplicates(model: Model, usage: UsageIndex, budget: Budget) -> Iterator[SourceDiagnostic]:
     for kind in KINDS:
         statements, own = model.of_kind(kind), model.own(kind)
         for positions in usage.maybe_repeated(kind) if own else ():

@@ -40,7 +40,7 @@ def canonical(formula: Formula, atoms: list[str]) -> Hashable:
     return op, bound, *operands
 
 
-class Usage:
+class UsageIndex:
     """An index from each atom to the statements that hold it, and of the statements that repeat."""
 
     def __init__(self) -> None:
