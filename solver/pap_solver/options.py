@@ -37,8 +37,6 @@ class Options(NamedTuple):
     """Solve long chains of components with no SAT call."""
     theory_in_hitter: Use = "auto"
     """Give the core-guided hitter the rules, in place of one conflict at a time."""
-    core_restarts: Use = "auto"
-    """Find the cores anew once they have aged."""
     linear_program: Use = "auto"
     """Hit sets by branch and bound on a linear program."""
     iterative_deepening: Use = "auto"
@@ -49,8 +47,6 @@ class Options(NamedTuple):
     """Search near a candidate or the incumbent now and then, and complete the result, for an upper bound."""
     retraction: Use = "auto"
     """Keep the SAT solvers across edits, with clauses behind activation literals."""
-    repair: bool = True
-    """After an edit, mend the previous explanation for an upper bound."""
 
     batch_goals: int = 32
     """Small components are solved together, up to this many manifestations. The cost is flat from 8 to 64."""

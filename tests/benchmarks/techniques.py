@@ -39,21 +39,19 @@ TECHNIQUES = {
     ),
     "autarky": (False, {"a plant of 30,000 rules": "solve", "abd/pms-mancoosi": "solve"}),
     "propagated_patches": (False, {"cover/scpa1": "solve", "2,000 symptoms with a common cause": "solve"}),
-    "minimal_patches": (False, {"trees/das9601": "solve", "abd/wpms-random_net*-m5": "solve"}),
+    "minimal_patches": (False, {"abd/wpms-random_net*-m5": "solve"}),
     "cut_patches": (False, {"abd/pms-mancoosi": "solve", "abd/wpms-103c9978*-m15": "solve"}),
     "loose_counterexamples": ("never", {"abd/wpms-cnf3_150_500*-m5": "solve"}),
     "side_conditions": ("never", {"abd/wpms-4a69cf16*-m15": "solve", "abd/wpms-ab9005be*-m5": "solve"}),
     "blocked_clauses": (False, {"trees/das9601": "solve", "abd/iscas-c1908-m2": "solve"}),
     "longest_chain": (1, {"trees/das9601": "solve", "abd/wpms-cap121*-m15": "solve"}),
     "dual_ascent": ("never", {"1,000 valves in series": "solve", "abd/iscas-c2670-m2": "solve"}),
-    "theory_in_hitter": ("never", {"circuits/c3540": "solve", "abd/pms-driverlog04ac": "solve"}),
-    "core_restarts": ("never", {"abd/wpms-random_net*-m5": "solve", "abd/wpms-ab9005be*-m5": "solve"}),
+    "theory_in_hitter": ("never", {"circuits/c3540": "solve", "abd/wpms-4a69cf16*-m15": "solve"}),
     "linear_program": ("never", {"cover/scp61": "solve", "an FMEA of 2,000 rows": "solve"}),
     "iterative_deepening": ("never", {"abd/iscas-c1355-m6": "solve"}),
     "best_first": (False, {"trees/baobab3": "rank 100", "abd/wpms-cnf3_150_250*-m5": "solve"}),
     "completion": ("never", {"abd/pms-cnf3_150_250": "solve", "abd/iscas-c1355-m6": "solve"}),
     "retraction": ("never", {"abd/wpms-zenotravel*-m5": "edit rules", "circuits/c3540": "edit rules"}),
-    "repair": (False, {"abd/wpms-ab9005be*-m5": "edit chosen"}),
 }
 
 

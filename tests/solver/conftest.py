@@ -13,7 +13,6 @@ STRATEGIES = {
         side_conditions="always",
         longest_chain=1,
         completion="always",
-        core_restarts="always",
         best_first=False,
         conflicts_before_phases=-1,
         set_piece=1,
@@ -39,12 +38,10 @@ STRATEGIES = {
         blocked_clauses=False,
         dual_ascent="never",
         theory_in_hitter="always",
-        core_restarts="never",
         linear_program="never",
         iterative_deepening="never",
         completion="never",
         retraction="never",
-        repair=False,
     ),
 }
 

@@ -11,7 +11,6 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, rule, run_sta
 
 from pap_solver import Budget, Hypothesis, Interrupted, Problem, Solver, and_, implies, not_, or_
 from pap_solver.clauses.groups import TheoryGroups
-from pap_solver.clauses.log import ClauseLog
 from pap_solver.counterexamples.cache import ConstraintCache
 from pap_solver.hitting.maxsat import MaxSat
 from pap_solver.options import Options
@@ -105,7 +104,7 @@ def keep_lower_bound(old, changes, after=Bounds.after):
     [
         (ConstraintCache, "follow", lambda *_: set()),
         (Bounds, "after", keep_lower_bound),
-        (MaxSat, "retract", ClauseLog.retract),
+        (MaxSat, "follow_retractions", lambda _: None),
         (TheoryGroups, "survives", lambda self, _: self._solver.is_retractable),
     ],
     ids=["sets always stand", "bounds always stand", "cores always stand", "facts always stand"],

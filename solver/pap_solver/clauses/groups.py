@@ -6,7 +6,6 @@ from itertools import compress, count
 
 from pap_solver.budget import Budget
 from pap_solver.clauses.database import Changes, ClauseDatabase, Literals
-from pap_solver.clauses.log import ClauseLog
 from pap_solver.clauses.retractable import RetractableSat
 from pap_solver.encoding import Cnf
 
@@ -26,7 +25,7 @@ class ClauseGroups:
 
     def __init__(
         self,
-        solver: RetractableSat | ClauseLog,
+        solver: RetractableSat,
         size: int,
         fresh: Callable[[], int],
         renumbered: Callable[[Cnf], Iterable[Literals]] = iter,
@@ -82,7 +81,7 @@ class TheoryGroups(ClauseGroups):
     def __init__(
         self,
         database: ClauseDatabase,
-        solver: RetractableSat | ClauseLog,
+        solver: RetractableSat,
         fresh: Callable[[], int],
         renumbered: Callable[[Cnf], Iterable[Literals]] = iter,
     ) -> None:

@@ -120,11 +120,9 @@ class Session:
         search = self._search
         if proved is not None:
             search.bounds.close_at(sorted(filter(proved.__contains__, self.keys)))
-        if previous and set(previous) != set(search.bounds.incumbent or ()):
-            if self.workspace.checker(budget).explains(previous, search.store.goals, budget):
-                search.offer(previous, budget, wins_ties=True)
-            elif search.bounds.incumbent is None and self._options.repair:
-                search.repair(previous, budget)
+        is_other = previous and set(previous) != set(search.bounds.incumbent or ())
+        if is_other and self.workspace.checker(budget).explains(previous, search.store.goals, budget):
+            search.offer(previous, budget, wins_ties=True)
 
     def solve_aside(self, goals: Sequence[Goal], required: Sequence[Key], budget: Budget) -> Steps:
         """Solve another question than the session's own."""

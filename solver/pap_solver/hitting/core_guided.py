@@ -33,7 +33,7 @@ class CoreGuidedHitter:
         self.maxsat = MaxSat(self._options, is_retractable)
         self.selectors: dict[Key, int] = {}
         self.is_exhausted = False
-        self._own = Renumbering(self.maxsat.fresh)
+        self._own = Renumbering(self.maxsat.variables.fresh)
         self._side_conditions: dict[SideCondition, int] = {}
         self._theory: TheoryGroups | None = None
         # What the solver holds, each with its group. A number is the absence of a fault.
@@ -105,7 +105,7 @@ class CoreGuidedHitter:
 
     def selector(self, key: Key) -> int:
         if (selector := self.selectors.get(key)) is None:
-            selector = self.selectors[key] = self.maxsat.fresh()
+            selector = self.selectors[key] = self.maxsat.variables.fresh()
             self.maxsat.objective.add_cost(selector, self._database.weights[key])
             if self.has_theory:
                 self._link(key)
@@ -118,12 +118,12 @@ class CoreGuidedHitter:
         """Follow an edit, by retracting whatever may no longer be true. False if it had to start afresh."""
         maxsat, doubted = self.maxsat, self._doubted_groups(changes, weakened)
         if self._held and self._most_variables is None:
-            self._most_variables = 2 * maxsat.top + self._options.stale_variables
+            self._most_variables = 2 * maxsat.variables.top + self._options.stale_variables
         if (
             self._most_variables is None
-            or maxsat.top > self._most_variables
+            or maxsat.variables.top > self._most_variables
             or changes.is_large
-            or (doubted and not maxsat.is_retractable)
+            or (doubted and not maxsat.sat.is_retractable)
             or (self._theory and not self._theory.survives(changes))
         ):
             self.close()
@@ -133,10 +133,11 @@ class CoreGuidedHitter:
         self.is_exhausted, self._size_seen = False, None
         if doubted:
             for group in sorted(doubted):
-                maxsat.retract(self._activations.pop(group))
+                maxsat.sat.retract(self._activations.pop(group))
             self._held = {each: group for each, group in self._held.items() if group not in doubted}
         if self._theory:
             self._theory.follow(changes)
+        maxsat.follow_retractions()
         if changes.rescaled != 1:
             maxsat.objective.rescale(changes.rescaled)
         for key, amount in changes.weights_moved.items():
@@ -144,7 +145,7 @@ class CoreGuidedHitter:
                 maxsat.objective.add_cost(self.selectors[key], amount)
         for key in changes.hypotheses_removed:
             if key in self.selectors:
-                maxsat.add([-self.selectors.pop(key)])
+                maxsat.sat.add([-self.selectors.pop(key)])
         return True
 
     def _doubted_groups(self, changes: Changes, weakened: Collection[LearnedConstraint]) -> set[int]:
@@ -168,7 +169,7 @@ class CoreGuidedHitter:
         if self.wants_theory:
             self._load_theory(budget)
         for clause in store.imposed[self._imposed :]:
-            self.maxsat.add(self.over_selectors(clause))
+            self.maxsat.sat.add(self.over_selectors(clause))
         self._imposed = len(store.imposed)
         for constraint in filterfalse(is_held, store.learned):
             if self.has_theory or not constraint.side_conditions:
@@ -185,7 +186,7 @@ class CoreGuidedHitter:
     def _load_theory(self, budget: Budget) -> None:
         database, own, is_held = self._database, self._own, self._held.__contains__
         if self._theory is None:
-            self._theory = TheoryGroups(database, self.maxsat, self.maxsat.fresh, own.clauses)
+            self._theory = TheoryGroups(database, self.maxsat.sat, self.maxsat.variables.fresh, own.clauses)
             for key in self.selectors:
                 self._link(key)
         self._theory.load(budget)
@@ -193,7 +194,7 @@ class CoreGuidedHitter:
             budget.check()
             activation = self._activation(self._group(goal))
             for clauses in batches(goal.holds.clauses, budget):
-                self.maxsat.add_to(activation, own.clauses(clauses))
+                self.maxsat.sat.add_to(activation, own.clauses(clauses))
             self._held[goal] = self._group(goal)
         for absence in paced(list(filterfalse(is_held, database.faults)), budget):
             unless_named = (own[absence], *map(self.selector, database.faults[absence]))
@@ -201,7 +202,7 @@ class CoreGuidedHitter:
             self._hold(absence, _FAULTS, [unless_named, *definition])
 
     def _hold(self, source: LearnedConstraint | Literals | int, group: int, clauses: list[Literals]) -> None:
-        self.maxsat.add_to(self._activation(group), clauses)
+        self.maxsat.sat.add_to(self._activation(group), clauses)
         self._held[source] = group
 
     def _chosen(self) -> list[Key]:
@@ -212,13 +213,13 @@ class CoreGuidedHitter:
 
     def _activation(self, group: int) -> int:
         if group not in self._activations:
-            self._activations[group] = self.maxsat.fresh()
-            self.maxsat.open_group(self._activations[group])
+            self._activations[group] = self.maxsat.variables.fresh()
+            self.maxsat.sat.open_group(self._activations[group])
         return self._activations[group]
 
     def _link(self, key: Key) -> None:
         for clause in self._own.clauses(self._database.hypotheses[key].clauses):
-            self.maxsat.add((-self.selectors[key], *clause))
+            self.maxsat.sat.add((-self.selectors[key], *clause))
 
     def _side_condition(self, condition: SideCondition) -> int:
         """A literal that implies the side condition."""
@@ -229,8 +230,8 @@ class CoreGuidedHitter:
             if len(literals) == 1:
                 name = literals[0]
             else:
-                name = self.maxsat.fresh()
+                name = self.maxsat.variables.fresh()
                 for literal in literals:
-                    self.maxsat.add((-name, literal))
+                    self.maxsat.sat.add((-name, literal))
             self._side_conditions[condition] = name
         return name

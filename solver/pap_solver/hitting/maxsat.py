@@ -1,11 +1,13 @@
 """Incremental core-guided MaxSAT, whose weights and clauses may change between solves."""
 
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import groupby
 
 from pap_solver.budget import Budget
-from pap_solver.clauses.log import ClauseLog
-from pap_solver.hitting.objective import Core, Objective
+from pap_solver.clauses.database import Literals
+from pap_solver.clauses.retractable import RetractableSat
+from pap_solver.hitting.objective import Core, Objective, Variables
 from pap_solver.options import Options
 
 # Under a tenth of a second, so that the caller can report bounds and give other work its turn.
@@ -16,34 +18,56 @@ _CONFLICTS_PER_DROP = 200
 _FAILURES_BEFORE_KEEPING_CORE = 8
 # About a millisecond, so that the first cores are shrunk although finding them took no effort.
 _FREE_PROPAGATIONS = 10_000
-# Cores that have cost less than this since the last optimum are not worth finding anew.
-_FEWEST_CONFLICTS_BEFORE_RESTART = 200
-# Loading this many clauses takes about as long as one conflict.
-_CLAUSES_PER_CONFLICT = 50
+# Building this many variables of a totalizer takes as long as an easy conflict.
+_VARIABLES_PER_CONFLICT = 2
 
 
-class MaxSat(ClauseLog):
-    """Minimises the objective, subject to the clauses."""
+class MaxSat:
+    """Minimises the objective, subject to the clauses in `sat`, which are over `variables`."""
 
     def __init__(self, options: Options, is_retractable: bool = False) -> None:
-        super().__init__(is_retractable, options.set_piece)
+        self.sat = RetractableSat(is_retractable)
+        self.variables = Variables()
         self._options = options
+        self._sets: set[Literals] = set()
+        self._pieces: dict[Literals, int] = {}
         # Only literals that weigh more than this are assumed. It is None at the start of a descent.
         self._level: int | None = None
-        self.objective = Objective()
+        self.objective = Objective(self.sat, self.variables)
         # Cores to use again, in their first order, since a later one may hold an earlier one's count.
         self._set_aside: deque[Core] = deque()
         self._spent_on_shrinking = 0
-        self._restart_at: int | None = None
 
     def close(self) -> None:
-        super().close()
+        self.sat.close()
         self.objective.forget_cores()
         self._set_aside.clear()
 
-    def retract(self, activation: int) -> None:
-        super().retract(activation)
-        if any(activation in core.activations for core in self.objective.cores):
+    @property
+    def effort(self) -> int:
+        """All the work so far, as so many easy conflicts."""
+        return self.sat.effort + self.variables.counting // _VARIABLES_PER_CONFLICT
+
+    def clause_for_set(self, literals: Iterable[int]) -> Literals:
+        """A clause to add for literals that may be many, and are likely to turn up as a core."""
+        clause, span = tuple(sorted(set(literals))), self._options.set_piece
+        self._sets.add(clause)
+        if len(clause) <= 2 * span:
+            return clause
+        # Watching a clause takes time quadratic in its length, and long sets have much in common.
+        return tuple(self._any_of(tuple(piece)) for _, piece in groupby(clause, lambda each: each // span))
+
+    def _any_of(self, literals: Literals) -> int:
+        if len(literals) == 1:
+            return literals[0]
+        if literals not in self._pieces:
+            name = self._pieces[literals] = self.variables.fresh()
+            self.sat.add((-name, *literals))
+        return self._pieces[literals]
+
+    def follow_retractions(self) -> None:
+        """Call this once groups of `sat` have been retracted, since a core may have rested on one."""
+        if not all(core.activations <= self.sat.activations.keys() for core in self.objective.cores):
             self._set_aside.extendleft(reversed(self.objective.cores))
             self.objective.forget_cores()
             self._level = None
@@ -55,7 +79,7 @@ class MaxSat(ClauseLog):
         """Whether a model with these literals costs just `lower_bound`. If so, `model` is one."""
         objective = self.objective
         while self.sat.solve([*assumptions, *(-literal for literal in objective.weights)], budget):
-            if not objective.count_exceeded_cores(self.model(), self, budget):
+            if not objective.count_exceeded_cores(self.model(), budget):
                 return True
         return False
 
@@ -96,8 +120,6 @@ class MaxSat(ClauseLog):
         if self._set_aside:
             self._recover_cores(budget)
             return False
-        if self._restart_at is not None and self.sat.conflicts > self._restart_at:
-            self._restart(budget)
         weights = objective.weights
         if self.sat.conflicts > self._options.conflicts_before_phases:
             # A few choices use up a count, where refusals would take one decision per variable.
@@ -113,11 +135,10 @@ class MaxSat(ClauseLog):
             if not (core := self._small_core(budget)).literals:
                 return None
             self._use_proved(core)
-        elif answer and not objective.count_exceeded_cores(model := self.model(), self, budget):
+        elif answer and not objective.count_exceeded_cores(model := self.model(), budget):
             heaviest = next(filter(model.__contains__, ranked[len(assumed) :]), 0)
             self._level = weights[heaviest] // 2 if heaviest else None
             if not heaviest:
-                self._plan_restart()
                 return True
         return False
 
@@ -139,21 +160,6 @@ class MaxSat(ClauseLog):
         if len(core.literals) == 1:
             self.sat.add([*core.literals, *(-activation for activation in core.activations)])
 
-    def _plan_restart(self) -> None:
-        # Cores age by splitting weights, which equal weights never do.
-        if (use := self._options.core_restarts) == "always":
-            self._restart_at = -1
-        elif use == "auto" and self._restart_at is None and len(set(self.objective.costs.values())) > 1:
-            rebuilding = self.size // _CLAUSES_PER_CONFLICT
-            self._restart_at = 3 * self.sat.conflicts + rebuilding + _FEWEST_CONFLICTS_BEFORE_RESTART
-
-    def _restart(self, budget: Budget) -> None:
-        """Find the cores anew. Those found while the clauses were few make every later proof far harder."""
-        self.renew(budget)
-        self.objective.forget_cores()
-        self._spent_on_shrinking = 0
-        self._restart_at = self._level = None
-
     def _small_core(self, budget: Budget) -> Core:
         """The last core, less literals that it can do without, tried lightest first.
 
@@ -163,7 +169,7 @@ class MaxSat(ClauseLog):
         sat, weights = self.sat, self.objective.weights
         core = sorted((-literal for literal in sat.core()), key=weights.__getitem__, reverse=True)
         activations = sat.activations_used()
-        if self.is_set(core):
+        if tuple(sorted(core)) in self._sets:
             return Core(core, activations)
         needed: list[int] = []
         patience = _FAILURES_BEFORE_KEEPING_CORE

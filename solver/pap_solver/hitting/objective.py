@@ -6,18 +6,29 @@ This is OLL (Morgado, Dodaro and Marques-Silva, 2014), with incremental totalize
 from dataclasses import dataclass
 
 from pap_solver.budget import Budget
-from pap_solver.clauses.log import ClauseLog
+from pap_solver.sat import Sat
+
+
+class Variables:
+    """Gives out a SAT solver's variables, of which so many are `counting` in totalizers."""
+
+    def __init__(self) -> None:
+        self.top = self.counting = 0
+
+    def fresh(self) -> int:
+        self.top += 1
+        return self.top
 
 
 class Totalizer:
-    """Counts true literals as far as is needed, on variables that last until the solver is renewed."""
+    """Counts true literals as far as is needed."""
 
-    def __init__(self, literals: list[int], log: ClauseLog) -> None:
+    def __init__(self, literals: list[int], sat: Sat, variables: Variables) -> None:
         # Easy problems need no totalizer, and should not wait for this library to load.
         from pysat.card import ITotalizer  # noqa: PLC0415
 
         self.size = len(literals)
-        self._log = log
+        self._sat, self._variables = sat, variables
         self._totalizer = ITotalizer(range(1, self.size + 1), 1)
         self._literals = [0, *literals]
 
@@ -27,10 +38,11 @@ class Totalizer:
         totalizer.increase(bound)
         clauses, totalizer.cnf.clauses = totalizer.cnf.clauses, []
         if clauses:
-            ours += [self._log.passing_variable() for _ in range(len(ours), totalizer.top_id + 1)]
+            self._variables.counting += (added := totalizer.top_id + 1 - len(ours))
+            ours += [self._variables.fresh() for _ in range(added)]
             # Negative positions count from the end, so one list translates both signs.
             translate = [*ours, *(-literal for literal in reversed(ours[1:]))].__getitem__
-            add = self._log.sat.add
+            add = self._sat.add
             for clause in clauses:
                 add(list(map(translate, clause)))
         literal: int = ours[totalizer.rhs[bound]]
@@ -53,7 +65,8 @@ class Objective:
     is still `uncounted`. Counts are large, and most are never needed.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, sat: Sat, variables: Variables) -> None:
+        self._sat, self._variables = sat, variables
         self.costs: dict[int, int] = {}
         self.forget_cores()
 
@@ -97,12 +110,12 @@ class Objective:
         elif len(core.literals) > 1:
             self.uncounted[core] = least
 
-    def count_exceeded_cores(self, model: set[int], log: ClauseLog, budget: Budget) -> bool:
+    def count_exceeded_cores(self, model: set[int], budget: Budget) -> bool:
         """Count the cores of which the model makes several literals true. Returns whether there was one."""
         exceeded = [core for core in self.uncounted if len(model.intersection(core.literals)) > 1]
         for core in reversed(exceeded):
             budget.check()
-            core.totalizer = Totalizer(core.literals, log)
+            core.totalizer = Totalizer(core.literals, self._sat, self._variables)
             self._weigh_count(core.totalizer, 1, self.uncounted.pop(core))
         return bool(exceeded)
 

@@ -52,17 +52,17 @@ class _Ties:
         while hitters.current is not hitters.linear and self._cores.lower_bound < search.bounds.lower:
             search.step(budget)
         self._linear = hitters.linear.branch() if hitters.current is hitters.linear else None
-        self._activation = self._cores.maxsat.fresh()
+        self._activation = self._cores.maxsat.variables.fresh()
 
     def close(self) -> None:
-        self._cores.maxsat.add([-self._activation])
+        self._cores.maxsat.sat.add([-self._activation])
 
     def require(self, clause: Literals) -> None:
         if self._linear:
             self._linear.require(clause)
         else:
             cores, kept = self._cores, (key for key in clause if key < 0 or not self.rules_out(key))
-            cores.maxsat.add([-self._activation, *cores.over_selectors(tuple(kept))])
+            cores.maxsat.sat.add([-self._activation, *cores.over_selectors(tuple(kept))])
 
     def rules_out(self, key: Key) -> bool:
         """Whether the cores prove the optimum without this hypothesis, which could only add its cost."""

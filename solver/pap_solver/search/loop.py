@@ -21,9 +21,7 @@ _CLAUSES_PER_ROUND = 1000
 # on more clauses.
 _EFFORT_FOR_CONSISTENCY, _LEAST_FOR_ENTAILMENT, _MOST_FOR_ENTAILMENT = 10, 40, 190
 _CLAUSES_PER_EFFORT = 25
-# A repair that takes more candidates than this is seldom cheap. What it learns serves the search anyway.
-_REPAIR_ROUNDS = 12
-# Local search is repeated, so each attempt gives up sooner.
+# An attempt of the local search that takes more candidates than this seldom finds a cheap one.
 _LOCAL_ROUNDS = 4
 # After so many refuted candidates, the sets are taken to be far from complete.
 _REFUTED_WHERE_SETS_LACK = 8
@@ -159,16 +157,10 @@ class Search:
                 self.offer(chosen, budget)
         return self.bounds.incumbent
 
-    def repair(self, near: list[Key], budget: Budget) -> None:
-        """Look for an incumbent that keeps most of these hypotheses, and adds the few that they lack."""
-        self.prepare(budget)
-        if self.hitters.current is not self.hitters.linear:
-            self._try_near(near, _REPAIR_ROUNDS, budget)
-
-    def _try_near(self, near: list[Key], rounds: int, budget: Budget) -> list[Key]:
+    def _try_near(self, near: list[Key], budget: Budget) -> list[Key]:
         """Test cheap candidates that keep most of these hypotheses, as MaxHS does. Gives the last one."""
         cores, upper, last = self.hitters.cores, self.bounds.upper, near
-        for _ in range(rounds):
+        for _ in range(_LOCAL_ROUNDS):
             if (chosen := cores.choice_near(near, budget)) is None:
                 break
             if upper is not None and self.database.weight_of(chosen) >= upper:
@@ -186,7 +178,7 @@ class Search:
         earlier, upper = hitters.effort, bounds.upper
         start, prices = local.start(candidate, bounds.incumbent, source.residuals())
         if bounds.incumbent:
-            start = self._try_near(start, _LOCAL_ROUNDS, budget)
+            start = self._try_near(start, budget)
         if bounds.upper == upper:
             found = local.completed(self.store.goals, start, prices, budget)
             if found is not None and self.store.allows(found):

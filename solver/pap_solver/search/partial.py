@@ -30,7 +30,9 @@ def most_explainable(workspace: Workspace, budget: Budget) -> list[int]:
         return group
 
     with closing(MaxSat(workspace.options)) as maxsat:
-        given_up = {position: maxsat.fresh() for position in range(len(goals)) if explainable([position])}
+        given_up = {
+            position: maxsat.variables.fresh() for position in range(len(goals)) if explainable([position])
+        }
         for variable in given_up.values():
             maxsat.objective.add_cost(variable, 1)
         for attempt, _ in enumerate(filter(None, iter(lambda: maxsat.step(budget), None))):
@@ -41,5 +43,5 @@ def most_explainable(workspace: Workspace, budget: Budget) -> list[int]:
             # Giving up any one often suffices, and finding that out is far cheaper than shrinking.
             if attempt:
                 kept = minimal(kept)
-            maxsat.add([given_up[position] for position in kept])
+            maxsat.sat.add([given_up[position] for position in kept])
     return []
