@@ -53,9 +53,7 @@ class Copy:
     @cached_property
     def written_labels(self) -> list[str]:
         origins = chain.from_iterable(self.call.template.origins.values())
-        return [
-            self.call.prefix_of(each) + each.line.label for each in origins if each.line.label is not None
-        ]
+        return list(filter(None, map(self.call.label_of, origins)))
 
     @cached_property
     def atoms(self) -> frozenset[str]:

@@ -74,9 +74,10 @@ class Theory:
         if self._size_limit and self.size > self._size_limit:
             self._restart()
         # An interrupted encoding is lost, so many new rules at the end are taken in a few at a time.
-        held, _ = common_ends(self.encoded.problem.rules, rules)
-        if held == len(self.encoded.problem.rules):
-            for end in range(held + _RULES_PER_STEP, len(rules), _RULES_PER_STEP):
+        held = self.encoded.problem.rules
+        ends = range(len(held) + _RULES_PER_STEP, len(rules), _RULES_PER_STEP)
+        if ends and common_ends(held, rules)[0] == len(held):
+            for end in ends:
                 self._encode(rules[:end], budget)
                 budget.check()
         self._encode(rules, budget)

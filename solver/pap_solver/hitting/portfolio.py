@@ -1,7 +1,7 @@
 """The three hitters, and which of them works next.
 
-The leader works alone for a while, and then each of the others has a shorter trial. Whichever has proved the
-highest bound, or the same with less effort, leads next, for twice as long.
+The leader works alone for a while, and then each of the others has a trial. Whichever has proved the highest
+bound, or the same with less effort, leads next, for twice as long.
 """
 
 from collections.abc import Collection

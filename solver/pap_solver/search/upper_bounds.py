@@ -47,13 +47,10 @@ class LocalSearch:
     ) -> list[Key] | None:
         """Add to these all the hypotheses that fit, cheapest first. If that explains, those that it used."""
         checker = self._workspace.checker(budget)
-        earlier, found = (
-            checker.sat.effort,
-            _completed(checker, goals, self._required, chosen, prices, budget),
-        )
-        self._own_effort = (
-            checker.sat.effort - earlier + _EFFORT_PER_COMPLETION + len(prices) // _KEYS_PER_CONFLICT
-        )
+        earlier = checker.sat.effort
+        found = _completed(checker, goals, self._required, chosen, prices, budget)
+        sorting = len(prices) // _KEYS_PER_CONFLICT
+        self._own_effort = checker.sat.effort - earlier + _EFFORT_PER_COMPLETION + sorting
         return found
 
     def end(self, earlier: int, effort: int, has_gained: bool) -> None:
