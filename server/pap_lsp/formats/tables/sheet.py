@@ -102,7 +102,9 @@ class Sheet:
         )
         for first, last in self.merges:
             self._spread(first, last)
-        self.rows = list(map(trimmed, self.rows))
+        # A Markdown table has a blank row for each line above it, so those rows share one list.
+        blank: list[str] = []
+        self.rows = [trimmed(row) or blank for row in self.rows]
 
     def _spread(self, first: GridPlace, last: GridPlace) -> None:
         """Put a merged cell's text in each of its rows, and a mark in each of its columns too."""
