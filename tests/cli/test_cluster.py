@@ -129,7 +129,7 @@ def test_a_file_that_kills_its_workers_costs_no_other(cli, on_cluster):
 
 
 def test_a_cluster_with_another_version_is_refused(cli, on_cluster, monkeypatch):
-    monkeypatch.setattr("pap_lsp.cli.cluster._OUR_VERSION", "99")
+    monkeypatch.setattr("pap_lsp.cli.host.installed_version", lambda: "99")
     status, out, err = cli(*on_cluster, "-", stdin=GOOD)
     assert (status, out) == (2, "")
     assert "needs pap-lsp 99" in err
@@ -144,8 +144,7 @@ def test_an_empty_cluster_is_waited_for_until_its_scheduler_goes(spawn, tmp_path
     assert finish(process) == (2, "", f"pap-lsp: lost the connection to the Dask scheduler at {address}.\n")
 
 
-def test_an_unreachable_scheduler_is_a_clear_error(cli, monkeypatch):
-    monkeypatch.setattr("pap_lsp.cli.cluster._CONNECTING_SECONDS", 0.2)
+def test_an_unreachable_scheduler_is_a_clear_error(cli):
     with closing(socket.socket()) as deaf:
         deaf.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"

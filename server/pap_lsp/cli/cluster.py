@@ -28,7 +28,6 @@ except ImportError:
     ) from None
 
 _CLIENT: Any = distributed.Client
-_OUR_VERSION = host.installed_version()
 _CONNECTING_SECONDS = 5
 _SECONDS_BETWEEN_CENSUSES = 2
 # This many tasks keep the workers busy, without holding a whole suite in the scheduler's memory.
@@ -63,10 +62,11 @@ def _require_same_version(client: Any) -> None:
         # A worker that has just been lost gives some other error, and is no obstacle.
         if isinstance(theirs, str | PackageNotFoundError):
             found[f"the worker {worker}"] = theirs
+    ours = host.installed_version()
     for machine, theirs in found.items():
-        if theirs != _OUR_VERSION:
+        if theirs != ours:
             has = f"version {theirs}" if isinstance(theirs, str) else "none"
-            raise UsageError(f"the whole cluster needs pap-lsp {_OUR_VERSION}, but {machine} has {has}.")
+            raise UsageError(f"the whole cluster needs pap-lsp {ours}, but {machine} has {has}.")
 
 
 class _Dispatch:
