@@ -1,3 +1,4 @@
+import gc
 import io
 import sys
 from contextlib import suppress
@@ -23,7 +24,12 @@ def cli(capfd, monkeypatch):
     def call(*arguments, stdin=b""):
         data = stdin.encode() if isinstance(stdin, str) else stdin
         monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(data)))
-        return Ran(run(list(map(str, arguments))), *capfd.readouterr())
+        # Collecting the whole suite's objects can outlast a short --timeout, so they are set aside.
+        gc.freeze()
+        try:
+            return Ran(run(list(map(str, arguments))), *capfd.readouterr())
+        finally:
+            gc.unfreeze()
 
     return call
 
